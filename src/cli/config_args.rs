@@ -1,0 +1,34 @@
+//! The arguments that every subcommand shares.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::{Config, Result};
+
+#[derive(Args)]
+pub(super) struct ConfigArgs {
+    /// The TOML config [default: the built-in defaults]
+    pub config: Option<PathBuf>,
+    /// Overrides one key of the config, as in decoder.list=8
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    pub overrides: Vec<String>,
+    /// Prints one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+impl ConfigArgs {
+    /// Loads the config and prints its warnings.
+    pub fn load(&self) -> Result<Config> {
+        let overrides: Vec<&str> = self.overrides.iter().map(String::as_str).collect();
+        let config = match &self.config {
+            Some(path) => Config::load(path, &overrides)?,
+            None => Config::parse("", &overrides)?,
+        };
+        for warning in config.warnings() {
+            eprintln!("warning: {warning}");
+        }
+        Ok(config)
+    }
+}

@@ -1,0 +1,247 @@
+//! Cyclic redundancy checks: zero start, first bit as the highest power, no final XOR.
+
+use std::fmt;
+use std::str::FromStr;
+
+const MAX_WIDTH: u32 = 32;
+
+/// The CRCs of TS 38.212, clause 5.1.
+const NAMED: [(&str, Crc); 7] = [
+    ("none", Crc::NONE),
+    (
+        "nr6",
+        Crc {
+            width: 6,
+            low_terms: 0x21,
+        },
+    ),
+    (
+        "nr11",
+        Crc {
+            width: 11,
+            low_terms: 0x621,
+        },
+    ),
+    (
+        "nr16",
+        Crc {
+            width: 16,
+            low_terms: 0x1021,
+        },
+    ),
+    (
+        "nr24a",
+        Crc {
+            width: 24,
+            low_terms: 0x86_4CFB,
+        },
+    ),
+    (
+        "nr24b",
+        Crc {
+            width: 24,
+            low_terms: 0x80_0063,
+        },
+    ),
+    (
+        "nr24c",
+        Crc {
+            width: 24,
+            low_terms: 0xB2_B117,
+        },
+    ),
+];
+
+/// A generator polynomial of degree 32 or less.
+///
+/// Parses from `"x^3+x+1"`, from `"0x3/3"` (the terms below the leading one, then the degree),
+/// from an NR name such as `"nr11"`, or from `"none"`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Crc {
+    width: u32,
+    low_terms: u32,
+}
+
+impl Crc {
+    pub(crate) const NONE: Self = Self {
+        width: 0,
+        low_terms: 0,
+    };
+    /// The paper's polynomial, with its missing +1 restored.
+    pub(crate) const PAPER: Self = Self {
+        width: 8,
+        low_terms: 0xFD,
+    };
+
+    /// The number of check bits.
+    pub fn width(&self) -> usize {
+        self.width as usize
+    }
+
+    /// The check bits of `message`, in the order in which they are sent.
+    pub fn parity(&self, message: &[bool]) -> Vec<bool> {
+        let remainder = message.iter().fold(0, |state, &bit| self.shift(state, bit));
+        (0..self.width)
+            .rev()
+            .map(|power| remainder >> power & 1 == 1)
+            .collect()
+    }
+
+    /// Without the +1 term, the last check bits are always zero.
+    pub(crate) fn wastes_bits(&self) -> bool {
+        self.width > 0 && self.low_terms & 1 == 0
+    }
+
+    /// What each bit of a payload and its check bits adds to the syndrome, which is zero for a
+    /// valid word.
+    pub(crate) fn syndrome_columns(&self, payload_bits: usize) -> Vec<u32> {
+        let powers = std::iter::successors(Some(self.low_terms), |&power| {
+            Some(self.shift(power, false))
+        });
+        let mut columns: Vec<u32> = (0..self.width)
+            .map(|power| 1 << power)
+            .chain(powers.take(payload_bits))
+            .collect();
+        columns.reverse();
+        columns
+    }
+
+    fn shift(&self, state: u32, bit: bool) -> u32 {
+        let shifted = u64::from(state) << 1;
+        let feedback = (shifted >> self.width & 1 == 1) != bit;
+        (shifted & ((1 << self.width) - 1)) as u32 ^ if feedback { self.low_terms } else { 0 }
+    }
+
+    fn from_hex(digits: &str) -> Result<Self, String> {
+        let (digits, width) = digits
+            .split_once('/')
+            .ok_or("a hexadecimal polynomial needs its degree, as in \"0x621/11\"")?;
+        let width = parse_degree(width)
+            .filter(|&width| width > 0)
+            .ok_or_else(|| format!("the degree `{width}` is not from 1 to {MAX_WIDTH}"))?;
+        let terms = u64::from_str_radix(digits, 16)
+            .map_err(|_| format!("`{digits}` is not a hexadecimal number"))?;
+        // The leading term may be written or left out.
+        if terms >> width > 1 {
+            return Err(format!("0x{digits} has terms above x^{width}"));
+        }
+        Ok(Self {
+            width,
+            low_terms: (terms & ((1 << width) - 1)) as u32,
+        })
+    }
+
+    fn from_terms(text: &str) -> Result<Self, String> {
+        let mut terms = 0u64;
+        for term in text.split('+') {
+            let power = match term {
+                "1" => Some(0),
+                "x" | "d" => Some(1),
+                _ => term
+                    .strip_prefix("x^")
+                    .or(term.strip_prefix("d^"))
+                    .and_then(parse_degree),
+            };
+            let power = power.ok_or_else(|| {
+                let names = NAMED.map(|(name, _)| name).join(", ");
+                format!("`{term}` is not a term from 1 to x^{MAX_WIDTH}; write \"x^3+x+1\", \"0x3/3\" or one of {names}")
+            })?;
+            if terms >> power & 1 == 1 {
+                return Err(format!("the term `{term}` stands twice"));
+            }
+            terms |= 1 << power;
+        }
+        match terms.ilog2() {
+            0 => Err("a polynomial of degree 0 checks nothing; write \"none\"".into()),
+            width => Ok(Self {
+                width,
+                low_terms: (terms ^ 1 << width) as u32,
+            }),
+        }
+    }
+}
+
+fn parse_degree(text: &str) -> Option<u32> {
+    text.parse().ok().filter(|&degree| degree <= MAX_WIDTH)
+}
+
+impl FromStr for Crc {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let text = text.split_whitespace().collect::<String>().to_lowercase();
+        if let Some((_, crc)) = NAMED.iter().find(|(name, _)| *name == text) {
+            return Ok(*crc);
+        }
+        match text.strip_prefix("0x") {
+            Some(digits) => Self::from_hex(digits),
+            None => Self::from_terms(&text),
+        }
+    }
+}
+
+impl fmt::Display for Crc {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.width {
+            0 => write!(f, "none"),
+            width => write!(f, "0x{:X}/{width}", self.low_terms),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_notation_names_the_same_polynomial() {
+        let nr11: Crc = "nr11".parse().unwrap();
+        for text in [
+            "0x621/11",
+            "0xE21/11",
+            "x^11 + x^10 + x^9 + x^5 + 1",
+            "1+D^5+D^9+D^10+D^11",
+        ] {
+            assert_eq!(text.parse(), Ok(nr11), "{text}");
+        }
+        assert_eq!(nr11.to_string().parse(), Ok(nr11));
+    }
+
+    #[test]
+    fn bad_polynomials_are_refused() {
+        for text in [
+            "",
+            "1",
+            "x^33+1",
+            "0x621",
+            "0x621/8",
+            "0x1/0",
+            "x^3+x^3+1",
+            "nr12",
+        ] {
+            assert!(text.parse::<Crc>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn check_values_match_the_crc_catalogue() {
+        let message: Vec<bool> = b"123456789"
+            .iter()
+            .flat_map(|byte| (0..8).rev().map(move |i| byte >> i & 1 == 1))
+            .collect();
+        // XMODEM, LTE-A, and CKSUM without its final inversion.
+        for (name, expected) in [
+            ("nr16", 0x31C3),
+            ("nr24a", 0xCD_E703),
+            ("0x04C11DB7/32", !0x765E_7680_u32),
+        ] {
+            let parity = name.parse::<Crc>().unwrap().parity(&message);
+            assert_eq!(
+                parity
+                    .iter()
+                    .fold(0, |word, &bit| word << 1 | u32::from(bit)),
+                expected
+            );
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The `[decoder]` section.
+
+use serde::{Deserialize, Serialize};
+
+use super::source::Source;
+use crate::{Code, Result};
+
+/// Fixed-point α has this many steps per unit.
+pub(crate) const ALPHA_STEPS: u64 = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Nodes {
+    Fast,
+    Bit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Retry {
+    None,
+    Single,
+    Votes,
+    Guided,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Decoder {
+    pub list: usize,
+    pub nodes: Nodes,
+    /// The most bits in a node that is decoded whole.
+    pub node_size: usize,
+    /// The most bits among which a node looks for its least reliable ones.
+    pub search: usize,
+    /// The most splits in a rate-1 or parity node.
+    pub splits: usize,
+    pub retry: Retry,
+    /// One value for `single` and two for `votes`.
+    pub alpha: Vec<f64>,
+    pub attempts: usize,
+}
+
+impl Decoder {
+    pub(super) fn read(
+        source: &Source,
+        code: &Code,
+        lanes: usize,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let list = source.power_of_two("decoder.list", 4, 1..=32)?;
+        let mut retry = source.get("decoder.retry")?;
+        if code.crc.width() == 0 {
+            if retry.is_some_and(|retry| retry != Retry::None) {
+                warnings.push("decoder.retry: without a CRC there is no retry".into());
+            }
+            retry = Some(Retry::None);
+        }
+        let retry = retry.unwrap_or(Retry::Votes);
+        let node_size =
+            source.power_of_two("decoder.node_size", lanes.min(32), 1..=code.n() / 2)?;
+        let search = source
+            .power_of_two("decoder.search", (2 * list).max(8), 1..=2048)?
+            .min(node_size);
+        Ok(Self {
+            list,
+            nodes: source.get("decoder.nodes")?.unwrap_or(Nodes::Fast),
+            node_size,
+            search,
+            splits: source.integer("decoder.splits", default_splits(list, retry), 1..=32)?,
+            retry,
+            alpha: read_alpha(source, retry, warnings)?,
+            attempts: source.integer("decoder.attempts", 1, 1..=65_535)?,
+        })
+    }
+
+    /// The α values in units of 1/[`ALPHA_STEPS`].
+    pub fn fixed_alpha(&self) -> Vec<u64> {
+        self.alpha
+            .iter()
+            .map(|alpha| (alpha * ALPHA_STEPS as f64).round() as u64)
+            .collect()
+    }
+
+    /// How many positions each ranked list keeps: the paper's Q.
+    pub fn ranked_depth(&self) -> usize {
+        match self.retry {
+            Retry::Votes => self.attempts.max(8),
+            _ => self.attempts,
+        }
+    }
+}
+
+/// The guided retry cannot recover a candidate that was never formed, so it splits more.
+fn default_splits(list: usize, retry: Retry) -> usize {
+    (list / 2).max(2) + usize::from(retry == Retry::Guided)
+}
+
+fn read_alpha(source: &Source, retry: Retry, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+    const KEY: &str = "decoder.alpha";
+    let mut alpha: Vec<f64> = match source.get(KEY) {
+        Ok(Some(one)) => vec![one],
+        _ => source.get(KEY)?.unwrap_or(vec![1.25, 2.0]),
+    };
+    if let Some(value) = alpha.iter().find(|value| !(1.0..=8.0).contains(*value)) {
+        return Err(source.error(KEY, format!("{value} is not from 1 to 8")));
+    }
+    match (retry, alpha.len()) {
+        (Retry::Votes, 2) => {}
+        (Retry::Votes, count) => {
+            return Err(source.error(
+                KEY,
+                format!("retry = \"votes\" takes two values, not {count}"),
+            ));
+        }
+        (_, 1 | 2) => alpha.truncate(1),
+        (_, count) => {
+            return Err(source.error(KEY, format!("takes one or two values, not {count}")));
+        }
+    }
+    for value in alpha
+        .iter()
+        .filter(|value| (*value * ALPHA_STEPS as f64).fract() != 0.0)
+    {
+        warnings.push(format!(
+            "{KEY}: fixed point rounds {value} to a multiple of 1/{ALPHA_STEPS}"
+        ));
+    }
+    Ok(alpha)
+}

@@ -1,0 +1,61 @@
+//! The `[fixed]` section: the number formats that every fixed-point decoder shares.
+
+use serde::Serialize;
+
+use super::source::Source;
+use crate::Result;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) struct Fixed {
+    pub channel_bits: usize,
+    pub llr_bits: usize,
+    pub metric_bits: usize,
+    pub scale: f64,
+}
+
+impl Fixed {
+    pub(super) fn read(source: &Source) -> Result<Self> {
+        let channel_bits = source.integer("fixed.channel_bits", 6, 2..=8)?;
+        let llr_bits = source.integer("fixed.llr_bits", channel_bits.max(6) + 1, 2..=16)?;
+        if llr_bits < channel_bits {
+            return Err(source.error(
+                "fixed.llr_bits",
+                format!("{llr_bits} bits cannot hold a channel LLR of {channel_bits}"),
+            ));
+        }
+        let metric_bits = source.integer("fixed.metric_bits", llr_bits.max(7) + 1, 2..=24)?;
+        if metric_bits < llr_bits - 1 {
+            let cause =
+                format!("{metric_bits} bits cannot hold the magnitude of an LLR of {llr_bits}");
+            return Err(source.error("fixed.metric_bits", cause));
+        }
+        let scale = source.get("fixed.scale")?.unwrap_or(2.0);
+        if !(1e-6..=1e6).contains(&scale) {
+            return Err(source.error("fixed.scale", format!("{scale} is not from 1e-6 to 1e6")));
+        }
+        Ok(Self {
+            channel_bits,
+            llr_bits,
+            metric_bits,
+            scale,
+        })
+    }
+
+    pub fn channel_max(&self) -> i32 {
+        (1 << (self.channel_bits - 1)) - 1
+    }
+
+    pub fn llr_max(&self) -> i32 {
+        (1 << (self.llr_bits - 1)) - 1
+    }
+
+    pub fn metric_max(&self) -> u32 {
+        (1 << self.metric_bits) - 1
+    }
+
+    /// Scales a real LLR, rounds it half away from zero, and saturates it symmetrically.
+    pub fn quantize(&self, llr: f64) -> i8 {
+        let limit = f64::from(self.channel_max());
+        (llr * self.scale).round().clamp(-limit, limit) as i8
+    }
+}

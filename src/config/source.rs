@@ -1,0 +1,199 @@
+//! The keys that a user gave, each with the place where it was given.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use serde::de::DeserializeOwned;
+use toml::de::{DeTable, DeValue};
+use toml::{Table, Value};
+
+use super::KEYS;
+use crate::{Error, Result};
+
+struct Entry {
+    value: Value,
+    place: String,
+    /// The folder that a relative path in the value starts from.
+    folder: PathBuf,
+}
+
+/// A config file with its `--set` overrides, flattened to dotted keys.
+pub(super) struct Source {
+    name: String,
+    entries: BTreeMap<String, Entry>,
+}
+
+impl Source {
+    pub fn parse(text: &str, name: &str, folder: PathBuf) -> Result<Self> {
+        let place = |offset: usize| {
+            format!(
+                "{name}:{}",
+                text.bytes()
+                    .take(offset)
+                    .filter(|&byte| byte == b'\n')
+                    .count()
+                    + 1
+            )
+        };
+        let syntax = |error: toml::de::Error| {
+            Error::input(
+                place(error.span().map_or(0, |span| span.start)),
+                error.message(),
+            )
+        };
+        let spans = DeTable::parse(text).map_err(syntax)?.into_inner();
+        let values: Table = text.parse().map_err(syntax)?;
+
+        let mut source = Self {
+            name: name.into(),
+            entries: BTreeMap::new(),
+        };
+        let mut add = |key: String, value: &Value, offset: usize| {
+            source.insert(
+                key,
+                Entry {
+                    value: value.clone(),
+                    place: place(offset),
+                    folder: folder.clone(),
+                },
+            )
+        };
+        for (outer, spanned) in &spans {
+            let (section, value) = (outer.get_ref().as_ref(), &values[outer.get_ref().as_ref()]);
+            match spanned.get_ref() {
+                DeValue::Table(table) if !table.is_empty() || is_section(section) => {
+                    for inner in table.keys() {
+                        let key = inner.get_ref().as_ref();
+                        add(format!("{section}.{key}"), &value[key], inner.span().start)?;
+                    }
+                }
+                _ => add(section.into(), value, outer.span().start)?,
+            }
+        }
+        Ok(source)
+    }
+
+    /// Applies one `KEY=VALUE`, where the value is TOML or else a bare string.
+    pub fn set(&mut self, assignment: &str) -> Result<()> {
+        let place = format!("--set {assignment}");
+        let Some((key, text)) = assignment.split_once('=') else {
+            return Err(Error::input(
+                place,
+                "expected KEY=VALUE, as in decoder.list=8",
+            ));
+        };
+        let value = text
+            .trim()
+            .parse()
+            .unwrap_or_else(|_| Value::String(text.trim().into()));
+        self.insert(
+            key.trim().into(),
+            Entry {
+                value,
+                place,
+                folder: PathBuf::new(),
+            },
+        )
+    }
+
+    fn insert(&mut self, key: String, entry: Entry) -> Result<()> {
+        if !KEYS.contains(&key.as_str()) {
+            return Err(Error::input(
+                entry.place,
+                format!("unknown key `{key}`; did you mean `{}`?", nearest_key(&key)),
+            ));
+        }
+        self.entries.insert(key, entry);
+        Ok(())
+    }
+
+    pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
+        debug_assert!(KEYS.contains(&key), "{key} is missing from KEYS");
+        let read = |entry: &Entry| {
+            T::deserialize(entry.value.clone()).map_err(|error| self.error(key, error.message()))
+        };
+        self.entries.get(key).map(read).transpose()
+    }
+
+    pub fn integer(
+        &self,
+        key: &str,
+        default: usize,
+        range: RangeInclusive<usize>,
+    ) -> Result<usize> {
+        let value = match self.get::<Value>(key)? {
+            None => Value::Integer(default as i64),
+            Some(value) => value,
+        };
+        let valid = value
+            .as_integer()
+            .and_then(|value| usize::try_from(value).ok())
+            .filter(|value| range.contains(value));
+        valid.ok_or_else(|| {
+            self.error(
+                key,
+                format!(
+                    "{value} is not a whole number from {} to {}",
+                    range.start(),
+                    range.end()
+                ),
+            )
+        })
+    }
+
+    pub fn power_of_two(
+        &self,
+        key: &str,
+        default: usize,
+        range: RangeInclusive<usize>,
+    ) -> Result<usize> {
+        match self.integer(key, default, range)? {
+            value if value.is_power_of_two() => Ok(value),
+            value => Err(self.error(key, format!("{value} is not a power of two"))),
+        }
+    }
+
+    /// A path named in the value of `key`, taken from the folder of the file that gave the key.
+    pub fn path(&self, key: &str, path: &str) -> PathBuf {
+        self.entries
+            .get(key)
+            .map_or_else(|| path.into(), |entry| entry.folder.join(path))
+    }
+
+    pub fn error(&self, key: &str, cause: impl Display) -> Error {
+        match self.entries.get(key) {
+            Some(entry) => Error::input(&entry.place, format!("{key}: {cause}")),
+            None => Error::input(&self.name, format!("{key} (left at its default): {cause}")),
+        }
+    }
+
+    /// Where each given key was given.
+    pub fn places(&self) -> BTreeMap<String, String> {
+        self.entries
+            .iter()
+            .map(|(key, entry)| (key.clone(), entry.place.clone()))
+            .collect()
+    }
+}
+
+fn is_section(name: &str) -> bool {
+    KEYS.iter().any(|key| {
+        key.split_once('.')
+            .is_some_and(|(section, _)| section == name)
+    })
+}
+
+/// A key in the wrong section is as near as a misspelt one.
+fn nearest_key(key: &str) -> &'static str {
+    let leaf = |key: &str| key.rsplit('.').next().unwrap_or_default().to_lowercase();
+    let distance = |known: &&str| {
+        2 * strsim::damerau_levenshtein(&leaf(key), &leaf(known))
+            + strsim::damerau_levenshtein(key, known).min(3)
+    };
+    KEYS.iter()
+        .copied()
+        .min_by_key(distance)
+        .unwrap_or_default()
+}

@@ -1,0 +1,3 @@
+//! Decoders in software, written to be read.
+
+pub(crate) mod golden;

@@ -1,0 +1,90 @@
+//! Walks the decoding tree and cuts it into nodes.
+
+use super::{Node, NodeKind, Span, Step};
+use crate::code::Role;
+use crate::config::{Decoder, Nodes};
+
+pub(super) fn steps(roles: &[Role], decoder: &Decoder) -> Vec<Step> {
+    let mut walk = Walk {
+        roles,
+        decoder,
+        steps: Vec::new(),
+        splits: 0,
+    };
+    walk.descend(
+        Span {
+            level: roles.len().ilog2() as usize,
+            start: 0,
+        },
+        decoder.splits,
+    );
+    walk.steps
+}
+
+struct Walk<'a> {
+    roles: &'a [Role],
+    decoder: &'a Decoder,
+    steps: Vec<Step>,
+    splits: usize,
+}
+
+impl Walk<'_> {
+    fn visit(&mut self, span: Span, allowed_splits: usize) {
+        let Some(kind) = self.kind(span) else {
+            return self.descend(span, allowed_splits);
+        };
+        let (splits, searches) = match kind {
+            NodeKind::Rate0 | NodeKind::Check(_) => (0, false),
+            NodeKind::Repetition => (1, false),
+            NodeKind::Rate1 => (allowed_splits.min(span.size()), allowed_splits > 0),
+            NodeKind::Parity => (allowed_splits.min(span.size() - 1), true),
+        };
+        let limit = if searches {
+            self.decoder.search
+        } else {
+            self.decoder.node_size
+        };
+        if span.size() > limit {
+            return self.descend(span, allowed_splits);
+        }
+        self.steps.push(Step::Node(Node {
+            kind,
+            span,
+            splits: self.splits..self.splits + splits,
+        }));
+        self.splits += splits;
+    }
+
+    fn descend(&mut self, span: Span, allowed_splits: usize) {
+        let [left, right] = span.children();
+        if self.roles[..left.end()]
+            .iter()
+            .any(|&role| role != Role::Frozen)
+        {
+            self.steps.push(Step::F(left));
+            self.visit(left, allowed_splits);
+        }
+        // f keeps the less reliable bit of each pair, so the left half of a wide node makes all
+        // its splits and the right half follows by hard decision. Too narrow a left half would
+        // have no room for them.
+        let folds = matches!(self.kind(span), Some(NodeKind::Rate1 | NodeKind::Parity))
+            && left.size().min(self.decoder.search) > allowed_splits;
+        self.steps.push(Step::G(right));
+        self.visit(right, if folds { 0 } else { allowed_splits });
+    }
+
+    fn kind(&self, span: Span) -> Option<NodeKind> {
+        let all = |roles: &[Role], role: Role| roles.iter().all(|&other| other == role);
+        match &self.roles[span.range()] {
+            [Role::Check(bit)] => Some(NodeKind::Check(*bit)),
+            [_, _, ..] if self.decoder.nodes == Nodes::Bit => None,
+            roles if all(roles, Role::Frozen) => Some(NodeKind::Rate0),
+            [frozen @ .., Role::Information] if all(frozen, Role::Frozen) => {
+                Some(NodeKind::Repetition)
+            }
+            roles if all(roles, Role::Information) => Some(NodeKind::Rate1),
+            [Role::Frozen, rest @ ..] if all(rest, Role::Information) => Some(NodeKind::Parity),
+            _ => None,
+        }
+    }
+}
