@@ -5,6 +5,7 @@ mod code;
 mod config;
 mod error;
 mod model;
+mod rtl;
 mod schedule;
 
 pub use cli::run_command_line;
@@ -12,3 +13,4 @@ pub use code::{Code, Crc};
 pub use config::Config;
 pub use error::{Error, Result};
 pub use model::golden::{Decoded, Golden};
+pub use rtl::{Core, Memory};

@@ -1,0 +1,180 @@
+//! The list: the sorter, and the registers that follow a path when it changes slot.
+
+use super::retry::Frame;
+use super::sequencer::Control;
+use super::shape::Shape;
+use crate::rtl::hdl::{Expr, Netlist, Ram, Write, concat, mux, one_hot_select};
+use crate::rtl::units::sorter::{Order, survivors};
+
+/// The registers that the sorter reads.
+pub(crate) struct Metrics {
+    /// Each path's metric, which within a node is that of choice 0 at the next split.
+    pub keep: Vec<Expr>,
+    /// The metric of choice 1 at the next split.
+    pub flip: Vec<Expr>,
+    pub live: Vec<Expr>,
+}
+
+impl Metrics {
+    pub fn declare(m: &mut Netlist, shape: &Shape) -> Self {
+        Self {
+            keep: m.declare_each("metric", shape.list, shape.fixed.metric_bits),
+            flip: m.declare_each("flipped_metric", shape.list, shape.fixed.metric_bits),
+            live: m.declare_each("live", shape.list, 1),
+        }
+    }
+
+    /// Choice 0 of every path, then choice 1: the order that breaks ties.
+    pub fn candidates(&self) -> Vec<Expr> {
+        [&self.keep[..], &self.flip].concat()
+    }
+}
+
+/// What ranks each candidate ahead of its metric.
+pub(crate) struct Standing {
+    pub live: Vec<Expr>,
+    /// Of no width without a guided retry.
+    pub unprotected: Vec<Expr>,
+}
+
+pub(crate) struct List<'a> {
+    pub shape: &'a Shape,
+    pub frame: &'a Frame,
+    pub control: &'a Control,
+    /// For each place in the sorted order, one flag per candidate.
+    pub places: Vec<Vec<Expr>>,
+    /// For each slot, one flag per candidate.
+    pub survivors: Vec<Vec<Expr>>,
+    /// For each slot, one flag per slot that its survivor may come from.
+    parents: Vec<Vec<Expr>>,
+    /// Each register that a retry restores, with the wire that its saved value arrives on.
+    restored: Vec<(Expr, Expr)>,
+}
+
+impl<'a> List<'a> {
+    pub fn sort(
+        m: &mut Netlist,
+        (shape, frame, control): (&'a Shape, &'a Frame, &'a Control),
+        metrics: &Metrics,
+        standing: &Standing,
+        shifted: &Expr,
+    ) -> Self {
+        let key = |(index, metric): (usize, Expr)| {
+            m.wire(
+                format!("key{index}"),
+                concat([
+                    metric,
+                    standing.unprotected[index].clone(),
+                    !&standing.live[index],
+                ]),
+            )
+        };
+        let keys: Vec<Expr> = metrics
+            .candidates()
+            .into_iter()
+            .enumerate()
+            .map(key)
+            .collect();
+        let order = Order::by_key(&keys)
+            .map_rows(|candidate, row| m.wire(format!("overtakes{candidate}"), row));
+        let places = order.places(m, "rank", 2 * shape.list);
+        let survivors = survivors(m, &places, shifted);
+        let parent = |(slot, flags): (usize, &Vec<Expr>)| {
+            m.wire(
+                format!("parent{slot}"),
+                concat(&flags[..shape.list]) | concat(&flags[shape.list..]),
+            )
+            .bits()
+        };
+        let parents = survivors.iter().enumerate().map(parent).collect();
+        Self {
+            shape,
+            frame,
+            control,
+            places,
+            survivors,
+            parents,
+            restored: Vec::new(),
+        }
+    }
+
+    pub fn slots(&self) -> std::ops::Range<usize> {
+        0..self.shape.list
+    }
+
+    pub fn slot_number(&self, slot: usize) -> Expr {
+        Expr::constant(self.shape.slot_bits(), slot)
+    }
+
+    /// At a split, the value of the survivor in `slot`. `values` has one for each path if the
+    /// choice does not matter, and else one for each candidate.
+    pub fn after_split(&self, slot: usize, values: &[Expr], otherwise: Expr) -> Expr {
+        let flags = if values.len() == self.shape.list {
+            &self.parents[slot]
+        } else {
+            &self.survivors[slot]
+        };
+        mux(
+            &self.control.now.split,
+            one_hot_select(flags, values),
+            otherwise,
+        )
+    }
+
+    /// Puts `register` in the checkpoint. Returns its saved value when a retry begins.
+    pub fn restoring(&mut self, m: &mut Netlist, register: &Expr, otherwise: Expr) -> Expr {
+        if self.shape.attempts == 0 {
+            return otherwise;
+        }
+        let saved = m.declare(format!("saved_{}", m.name_of(register)), register.width());
+        self.restored.push((register.clone(), saved.clone()));
+        mux(&self.frame.restore, saved, otherwise)
+    }
+
+    /// Drives registers that follow their path, are restored for a retry, and start at zero.
+    pub fn carry(
+        &mut self,
+        m: &mut Netlist,
+        registers: &[Expr],
+        at_split: &[Expr],
+        mut otherwise: impl FnMut(usize) -> Expr,
+    ) {
+        for (slot, register) in registers.iter().enumerate() {
+            let otherwise = self.restoring(m, register, otherwise(slot));
+            m.reset_to(
+                register,
+                &self.frame.clear,
+                0,
+                self.after_split(slot, at_split, otherwise),
+            );
+        }
+    }
+
+    /// One pointer per path to the slot that it was in when `renew` was last high.
+    pub fn pointers(&mut self, m: &mut Netlist, name: &str, renew: &Expr) -> Vec<Expr> {
+        let pointers = m.declare_each(name, self.shape.list, self.shape.slot_bits());
+        let renewed: Vec<Expr> = self
+            .slots()
+            .map(|slot| mux(renew, self.slot_number(slot), &pointers[slot]))
+            .collect();
+        self.carry(m, &pointers, &pointers, |slot| renewed[slot].clone());
+        pointers
+    }
+
+    /// Saves, for each split of the first pass, the state from which a retry can reach it.
+    pub fn checkpoint(self, m: &mut Netlist, restart_split: &Expr) {
+        let now = &self.control.now;
+        let (mut state, mut saved): (Vec<Expr>, Vec<Expr>) = self.restored.into_iter().unzip();
+        state.push(self.control.address.clone());
+        saved.push(self.control.restart_address.clone());
+        let write = Write {
+            enable: &now.split & !&self.frame.retrying,
+            address: now.split_index.resize(restart_split.width()),
+            data: m.hold("snapshot", &now.snapshot, concat(&state)),
+        };
+        let row = m.ram("checkpoints", Ram::Block, write, restart_split);
+        for (wire, value) in saved.iter().zip(row.split_like(&state)) {
+            m.drive(wire, value);
+        }
+    }
+}

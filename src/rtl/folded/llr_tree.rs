@@ -1,0 +1,178 @@
+//! The f/g lanes and the memory of LLR vectors.
+//!
+//! Each path writes only its own RAM. A split copies pointers, and g reads through them.
+
+use std::collections::BTreeMap;
+
+use super::input::Channel;
+use super::list::List;
+use crate::rtl::hdl::{Expr, Netlist, Ram, Write, any, bits_for, concat, mux, select};
+use crate::rtl::units::llr::{Butterfly, Llr};
+
+/// For each level, each path's pointer. While the left child at that level is decoded it names the
+/// slot that has the parent's LLRs, and during the right child the one that has the left sums.
+pub(crate) type Pointers = BTreeMap<usize, Vec<Expr>>;
+
+pub(crate) fn pointers(m: &mut Netlist, list: &mut List) -> Pointers {
+    let (shape, now) = (list.shape, &list.control.now);
+    let is_needed =
+        |level: &usize| *level >= shape.word_level() || shape.shared_levels.contains(level);
+    let build = |level: usize| {
+        let renew = m.wire(
+            format!("renew_level{level}"),
+            now.level.is(level) & ((&now.compute & !&now.right) | &now.closes_sums),
+        );
+        (
+            level,
+            list.pointers(m, &format!("level{level}_pointer"), &renew),
+        )
+    };
+    (0..shape.levels() - 1)
+        .filter(is_needed)
+        .map(build)
+        .collect()
+}
+
+/// Returns each path's LLRs of the last word computed.
+pub(crate) fn build(
+    m: &mut Netlist,
+    list: &List,
+    channel: &Channel,
+    pointers: &Pointers,
+    partial_sums: &[Expr],
+) -> Vec<Vec<Llr>> {
+    let (shape, now) = (list.shape, &list.control.now);
+    let bits = shape.fixed.llr_bits;
+    let results = m.declare_each("result", shape.list, shape.lanes * bits);
+    let mut stored: Vec<Expr> = m.unit("llr_memory", |m| memory(m, list, &results));
+    // The channel is shared, so it comes in as slot 0's.
+    let channel = concat(
+        channel
+            .halves
+            .iter()
+            .flatten()
+            .map(|llr| llr.widen(bits).pack()),
+    );
+    stored[0] = m.wire(
+        "stored_or_channel",
+        mux(&now.from_channel, channel, &stored[0]),
+    );
+
+    let sources = sources(m, list, pointers);
+    let path = |(slot, source): (usize, Expr)| {
+        let operands = m
+            .wire(format!("operands{slot}"), select(&source, &stored))
+            .chunks(bits);
+        let lane = |lane: usize| {
+            let name = format!("path{slot}_lane{lane}");
+            let butterfly = Butterfly::new(
+                m,
+                &name,
+                Llr::unpack(&operands[lane]),
+                Llr::unpack(&operands[shape.lanes + lane]),
+            );
+            m.wire(
+                name,
+                mux(
+                    &now.right,
+                    butterfly.g(&partial_sums[slot].bit(lane), bits).pack(),
+                    butterfly.f().pack(),
+                ),
+            )
+        };
+        let result = concat((0..shape.lanes).map(lane));
+        m.drive(&results[slot], result);
+        m.hold(format!("node_llrs{slot}"), &now.compute, &results[slot])
+            .chunks(bits)
+            .iter()
+            .map(Llr::unpack)
+            .collect()
+    };
+    sources.into_iter().enumerate().map(path).collect()
+}
+
+/// The slot that each path reads from. It is chosen a cycle ahead, through the split if there is one.
+fn sources(m: &mut Netlist, list: &List, pointers: &Pointers) -> Vec<Expr> {
+    let (shape, next) = (list.shape, &list.control.next);
+    let wanted = |slot: usize| {
+        let options = shape
+            .shared_levels
+            .iter()
+            .map(|&level| pointers[&level][slot].when(&next.level.is(level)));
+        m.wire(
+            format!("wanted_slot{slot}"),
+            any(options).resize(shape.slot_bits()),
+        )
+    };
+    let wanted: Vec<Expr> = list.slots().map(wanted).collect();
+    let source = |slot: usize| {
+        let own = list.slot_number(slot).when(&!&next.from_channel);
+        m.delay(
+            format!("source{slot}"),
+            list.after_split(slot, &wanted, mux(&next.own_parent, own, &wanted[slot])),
+        )
+    };
+    list.slots().map(source).collect()
+}
+
+/// Returns each slot's row: a word of first halves, then a word of second halves.
+///
+/// The address is the register and the read is combinational, so a word can be read in the cycle
+/// after it was computed.
+fn memory(m: &mut Netlist, list: &List, results: &[Expr]) -> Vec<Expr> {
+    let (shape, next, now) = (list.shape, &list.control.next, &list.control.now);
+    let bits = shape.fixed.llr_bits;
+    let reaches =
+        |level: usize, lane: usize| shape.rows_at_level[level] > 0 && 1 << level > 2 * lane;
+    let rows = |lane: usize| {
+        (0..shape.levels())
+            .filter(|&level| reaches(level, lane))
+            .map(|level| shape.rows_at_level[level])
+            .sum::<usize>()
+    };
+    let lanes: Vec<usize> = (0..shape.lanes).filter(|&lane| rows(lane) > 0).collect();
+    let is_level: Vec<Expr> = (0..=shape.word_level())
+        .map(|level| m.delay(format!("stores_level{level}"), next.level.is(level)))
+        .collect();
+
+    let path = |(slot, result): (usize, &Expr)| {
+        let result = result.chunks(bits);
+        // A vector of one word or less is cut in two here, so that reading needs no multiplexer.
+        let second_half = |lane: usize| {
+            let narrow = (1..shape.levels().min(shape.word_level() + 1))
+                .filter(|&level| reaches(level, lane));
+            narrow.rev().fold(result[lane].clone(), |wider, level| {
+                mux(&is_level[level], &result[lane + (1 << (level - 1))], wider)
+            })
+        };
+        let banks = [
+            ("low", &now.write_low, result.clone()),
+            (
+                "high",
+                &now.write_high,
+                (0..shape.lanes).map(second_half).collect(),
+            ),
+        ];
+        let row = banks.map(|(bank, enable, data)| {
+            let group = |group: &[usize]| {
+                let address_bits = bits_for(rows(group[0]));
+                let write = Write {
+                    enable: enable & !now.write_row.at_least(1 << address_bits),
+                    address: now.write_row.resize(address_bits),
+                    data: concat(group.iter().map(|&lane| &data[lane])),
+                };
+                m.ram(
+                    format!("path{slot}_{bank}_from{}", group[0]),
+                    Ram::Combinational,
+                    write,
+                    &now.read_row.resize(address_bits),
+                )
+            };
+            let same_depth =
+                |a: &usize, b: &usize| bits_for(rows(*a)).max(4) == bits_for(rows(*b)).max(4);
+            concat(lanes.chunk_by(same_depth).map(group)).resize(shape.lanes * bits)
+        });
+        m.wire(format!("stored{slot}"), concat(row))
+    };
+    results.iter().enumerate().map(path).collect()
+}

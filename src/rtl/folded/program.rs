@@ -1,0 +1,162 @@
+//! Compiles a schedule into one instruction per cycle.
+
+use super::instruction::Instruction;
+use super::shape::{Rows, Shape};
+use crate::Config;
+use crate::schedule::{Node, NodeKind, Schedule, Span, Step};
+
+/// The most LLRs that a node adds up in the cycle in which it is entered.
+pub(super) const SUM_GROUP: usize = 8;
+
+pub(crate) struct Program {
+    pub instructions: Vec<Instruction>,
+    pub shape: Shape,
+}
+
+impl Program {
+    pub fn new(config: &Config, schedule: &Schedule) -> Self {
+        let rows = Rows::new(config, schedule);
+        let mut compiler = Compiler {
+            schedule,
+            rows: &rows,
+            lanes: config.hardware.lanes,
+            root_level: config.code.n().ilog2() as usize,
+            first_node: schedule.nodes().next().map_or(0, |node| node.span.start),
+            splits_at_level: vec![0; config.code.n().ilog2() as usize + 1],
+            instructions: Vec::new(),
+            draft: Instruction::default(),
+        };
+        for step in &schedule.steps {
+            match step {
+                Step::F(span) | Step::G(span) => compiler.compute(*span),
+                Step::Node(node) => compiler.node(node),
+            }
+        }
+        let instructions = compiler.finish();
+        Self {
+            shape: Shape::new(config, schedule, &rows, &instructions),
+            instructions,
+        }
+    }
+
+    /// The instruction from which a retry reaches `split`.
+    pub fn restart_point(&self, split: usize) -> usize {
+        self.instructions
+            .iter()
+            .rposition(|step| step.snapshot == 1 && step.split_index <= split)
+            .unwrap_or(0)
+    }
+}
+
+struct Compiler<'a> {
+    schedule: &'a Schedule,
+    rows: &'a Rows,
+    lanes: usize,
+    root_level: usize,
+    first_node: usize,
+    /// How many splits there had been when each level's vector was computed.
+    splits_at_level: Vec<usize>,
+    instructions: Vec<Instruction>,
+    /// The next instruction, which starts with the work that earlier steps left to it.
+    draft: Instruction,
+}
+
+impl Compiler<'_> {
+    fn emit(&mut self, instruction: Instruction) {
+        self.draft = Instruction {
+            split_index: instruction.split_index + instruction.split,
+            ..Instruction::default()
+        };
+        self.instructions.push(instruction);
+    }
+
+    fn compute(&mut self, span: Span) {
+        let parent = span.parent();
+        let words = span.size().div_ceil(self.lanes);
+        let closes_word = span.is_right_child() && span.size() >= self.lanes;
+        let splits = self.draft.split_index;
+        let stored = self.rows.first_row(span);
+        let rows = words.div_ceil(2);
+        for word in 0..words {
+            self.emit(Instruction {
+                compute: 1,
+                right: span.is_right_child().into(),
+                level: span.level,
+                position: span.start + word * self.lanes,
+                from_channel: (parent.level == self.root_level).into(),
+                own_parent: (self.splits_at_level[parent.level] == splits).into(),
+                closes_sums: (closes_word && word + 1 == words).into(),
+                read_row: self.rows.first_row(parent).unwrap_or(0) + word,
+                write_row: stored.map_or(0, |first| first + word % rows),
+                write_low: (stored.is_some() && word < rows).into(),
+                write_high: (stored.is_some() && (word >= rows || words == 1)).into(),
+                sums_used: if span.is_right_child() {
+                    self.sums_used(span, word)
+                } else {
+                    0
+                },
+                commit: (closes_word && word == 0).into(),
+                // An overlapped node needs LLRs that a retry would not have.
+                snapshot: (self.draft.enter == 0).into(),
+                ..self.draft
+            });
+        }
+        self.splits_at_level[span.level] = splits;
+    }
+
+    /// The left sibling of `span` ends in a chain of right children. A word of its codeword takes
+    /// the left sibling of each one in whose first half it lies, unless that was skipped.
+    fn sums_used(&self, span: Span, word: usize) -> usize {
+        let word_level = self.lanes.ilog2() as usize;
+        let used = |index: &usize| {
+            word >> index & 1 == 0 && span.start - (self.lanes << index) > self.first_node
+        };
+        (0..span.level.saturating_sub(word_level))
+            .filter(used)
+            .map(|index| 1 << index)
+            .sum()
+    }
+
+    fn node(&mut self, node: &Node) {
+        let during = Instruction {
+            position: node.span.start,
+            node_level: node.span.level,
+            sums: matches!(node.kind, NodeKind::Rate0 | NodeKind::Repetition).into(),
+            repetition: (node.kind == NodeKind::Repetition).into(),
+            hard: matches!(node.kind, NodeKind::Rate1 | NodeKind::Parity).into(),
+            parity: (node.kind == NodeKind::Parity).into(),
+            ..self.draft
+        };
+        if during.sums == 1 && node.span.size() > SUM_GROUP {
+            self.emit(during.clone());
+        }
+        self.draft = Instruction { enter: 1, ..during };
+        // A rate-0 node changes only the metrics, so the next step need not wait for it.
+        if node.kind != NodeKind::Rate0 {
+            self.emit(self.draft.clone());
+        }
+        for split_index in node.splits.clone() {
+            let split = &self.schedule.splits[split_index];
+            self.emit(Instruction {
+                split: 1,
+                split_index,
+                prunes: split.prunes.into(),
+                guide_bias: split.guide_bias as usize,
+                ..during
+            });
+            self.draft.normalize = 1;
+        }
+    }
+
+    fn finish(mut self) -> Vec<Instruction> {
+        if self.draft.enter == 1 {
+            self.emit(self.draft.clone());
+        }
+        self.emit(Instruction {
+            commit: 1,
+            last: 1,
+            ..self.draft
+        });
+        self.instructions
+    }
+}

@@ -1,0 +1,169 @@
+//! The sizes that the datapath is built for.
+
+use std::collections::BTreeSet;
+
+use super::instruction::Instruction;
+use crate::Config;
+use crate::config::{Fixed, Retry};
+use crate::rtl::hdl::bits_for;
+use crate::schedule::{Node, NodeKind, Schedule, Span, Step};
+
+pub(crate) struct Shape {
+    pub n: usize,
+    pub list: usize,
+    pub lanes: usize,
+    pub fixed: Fixed,
+    pub retry: Retry,
+    /// Zero if there is no retry, or nothing for one to change.
+    pub attempts: usize,
+    /// The width of each field of an instruction.
+    pub layout: Instruction,
+    pub instructions: usize,
+    pub splits: usize,
+    /// The rows of the LLR memory that hold vectors of each level.
+    pub rows_at_level: Vec<usize>,
+    /// The levels at which a g may read another path's vector.
+    pub shared_levels: BTreeSet<usize>,
+    /// The levels of rate-1 and parity nodes.
+    pub hard_levels: BTreeSet<usize>,
+    /// The size of the widest rate-0 or repetition node.
+    pub sum_lanes: usize,
+    /// The size of the widest node that looks for its least reliable bits.
+    pub search_lanes: usize,
+    /// The most splits in a rate-1 or parity node.
+    pub turns: usize,
+    /// The width of a metric with the normalisation offset added back.
+    pub total_bits: usize,
+    /// The list is in the order of its metrics when a pass ends.
+    pub ends_sorted: bool,
+}
+
+impl Shape {
+    pub(super) fn new(
+        config: &Config,
+        schedule: &Schedule,
+        rows: &Rows,
+        program: &[Instruction],
+    ) -> Self {
+        let is_hard = |node: &&Node| matches!(node.kind, NodeKind::Rate1 | NodeKind::Parity);
+        let is_silent = |node: &&Node| node.kind == NodeKind::Rate1 && node.splits.is_empty();
+        let hard = || schedule.nodes().filter(is_hard);
+        let size = |node: &Node| node.span.size();
+        let shares = |step: &&Instruction| {
+            step.compute == 1 && step.own_parent == 0 && step.from_channel == 0
+        };
+        Self {
+            n: config.code.n(),
+            list: config.decoder.list,
+            lanes: config.hardware.lanes,
+            fixed: config.fixed,
+            retry: config.decoder.retry,
+            attempts: crate::rtl::attempts(config, schedule),
+            layout: Instruction::layout(program),
+            instructions: program.len(),
+            splits: schedule.splits.len(),
+            rows_at_level: rows.at_level.clone(),
+            shared_levels: program
+                .iter()
+                .filter(shares)
+                .map(|step| step.level)
+                .collect(),
+            hard_levels: hard().map(|node| node.span.level).collect(),
+            sum_lanes: schedule
+                .nodes()
+                .filter(|node| !is_hard(node))
+                .map(size)
+                .max()
+                .unwrap_or(1),
+            search_lanes: hard()
+                .filter(|node| !is_silent(node))
+                .map(size)
+                .max()
+                .unwrap_or(1),
+            turns: hard().map(|node| node.splits.len()).max().unwrap_or(0),
+            total_bits: crate::rtl::total_metric_bits(config, schedule),
+            ends_sorted: schedule
+                .nodes()
+                .filter(|node| !is_silent(node))
+                .last()
+                .is_some_and(|node| !node.splits.is_empty()),
+        }
+    }
+
+    pub fn levels(&self) -> usize {
+        bits_for(self.n)
+    }
+
+    /// The level of a vector that just fills the lanes.
+    pub fn word_level(&self) -> usize {
+        bits_for(self.lanes)
+    }
+
+    pub fn slot_bits(&self) -> usize {
+        bits_for(self.list)
+    }
+
+    pub fn split_bits(&self) -> usize {
+        bits_for(self.splits)
+    }
+
+    pub fn is_guided(&self) -> bool {
+        self.retry == Retry::Guided && self.attempts > 0
+    }
+}
+
+/// Places the LLR vectors in memory. A row holds a word of each half of a vector, and the widest
+/// vectors come first, so that the high lanes need fewer rows.
+///
+/// With a retry no vector overwrites another, so the retry finds the tree as the first pass had it
+/// at the flip position. Without one, each level has one place.
+pub(super) struct Rows {
+    first_rows: Vec<(Span, usize)>,
+    at_level: Vec<usize>,
+}
+
+impl Rows {
+    pub fn new(config: &Config, schedule: &Schedule) -> Self {
+        let keeps_all = crate::rtl::attempts(config, schedule) > 0;
+        let parents: Vec<Span> = schedule
+            .steps
+            .iter()
+            .filter_map(|step| {
+                if let Step::G(span) = step {
+                    Some(span.parent())
+                } else {
+                    None
+                }
+            })
+            .collect();
+        let levels = bits_for(config.code.n());
+        let mut rows = Self {
+            first_rows: Vec::new(),
+            at_level: vec![0; levels],
+        };
+        for level in (1..levels).rev() {
+            let (base, height) = (
+                rows.at_level.iter().sum::<usize>(),
+                (1usize << (level - 1)).div_ceil(config.hardware.lanes),
+            );
+            for (index, &span) in parents
+                .iter()
+                .filter(|span| span.level == level)
+                .enumerate()
+            {
+                let offset = if keeps_all { index * height } else { 0 };
+                rows.first_rows.push((span, base + offset));
+                rows.at_level[level] = offset + height;
+            }
+        }
+        rows
+    }
+
+    /// `None` for the channel and for nodes, which are not in this memory.
+    pub fn first_row(&self, span: Span) -> Option<usize> {
+        self.first_rows
+            .iter()
+            .find(|(other, _)| *other == span)
+            .map(|(_, row)| *row)
+    }
+}

@@ -1,0 +1,244 @@
+//! Named helpers, so that a datapath reads like its equations.
+
+use std::borrow::Borrow;
+use std::rc::Rc;
+
+use super::expr::{Expr, Form, Operator};
+
+/// The width that tells `count` values apart.
+pub(crate) fn bits_for(count: usize) -> usize {
+    count.next_power_of_two().ilog2() as usize
+}
+
+/// Joins parts, the first in the lowest bits.
+pub(crate) fn concat(parts: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
+    Expr::join(parts.into_iter().map(|part| part.borrow().clone()))
+}
+
+pub(crate) fn mux(condition: &Expr, then: impl Borrow<Expr>, otherwise: impl Borrow<Expr>) -> Expr {
+    let (then, otherwise) = (then.borrow().clone(), otherwise.borrow().clone());
+    assert_eq!(
+        (condition.width(), then.width()),
+        (1, otherwise.width()),
+        "mux widths"
+    );
+    let same = Rc::ptr_eq(&then.form, &otherwise.form)
+        || then
+            .as_constant()
+            .is_some_and(|bits| Some(bits) == otherwise.as_constant());
+    if same || condition.is_all(true) {
+        then
+    } else if condition.is_all(false) {
+        otherwise
+    } else if then.width() == 1 && otherwise.is_all(false) {
+        condition & then
+    } else {
+        Expr::new(
+            then.width(),
+            Form::Mux {
+                condition: condition.clone(),
+                then,
+                otherwise,
+            },
+        )
+    }
+}
+
+/// `options[index]`. An index past the end gives any of them.
+pub(crate) fn select(index: &Expr, options: &[Expr]) -> Expr {
+    match bits_for(options.len()).checked_sub(1) {
+        None => options[0].clone(),
+        Some(top) => mux(
+            &index.bit(top),
+            select(index, &options[1 << top..]),
+            select(index, &options[..1 << top]),
+        ),
+    }
+}
+
+/// The option whose flag is set, or zero if none is.
+pub(crate) fn one_hot_select(
+    flags: &[Expr],
+    options: impl IntoIterator<Item = impl Borrow<Expr>>,
+) -> Expr {
+    any(flags
+        .iter()
+        .zip(options)
+        .map(|(flag, option)| option.borrow().when(flag)))
+}
+
+/// The bitwise OR. Of nothing, one low bit.
+pub(crate) fn any(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
+    balanced(terms, false, |a, b| a | b)
+}
+
+/// The bitwise AND. Of nothing, one high bit.
+pub(crate) fn all(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
+    balanced(terms, true, |a, b| a & b)
+}
+
+pub(crate) fn xor_all(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
+    balanced(terms, false, |a, b| a ^ b)
+}
+
+/// An adder tree, wide enough never to wrap.
+pub(crate) fn sum(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
+    balanced(terms, false, Expr::plus)
+}
+
+fn balanced(
+    terms: impl IntoIterator<Item = impl Borrow<Expr>>,
+    empty: bool,
+    combine: impl Fn(&Expr, &Expr) -> Expr,
+) -> Expr {
+    let mut layer: Vec<Expr> = terms
+        .into_iter()
+        .map(|term| term.borrow().clone())
+        .collect();
+    while layer.len() > 1 {
+        layer = layer
+            .chunks(2)
+            .map(|pair| {
+                pair.get(1)
+                    .map_or_else(|| pair[0].clone(), |second| combine(&pair[0], second))
+            })
+            .collect();
+    }
+    layer.pop().unwrap_or_else(|| Expr::flag(empty))
+}
+
+impl Expr {
+    pub fn bit(&self, index: usize) -> Self {
+        self.slice(index, 1)
+    }
+
+    pub fn top_bit(&self) -> Self {
+        self.bit(self.width() - 1)
+    }
+
+    /// The bits from `offset` up.
+    pub fn above(&self, offset: usize) -> Self {
+        self.slice(offset, self.width() - offset)
+    }
+
+    pub fn bits(&self) -> Vec<Self> {
+        self.chunks(1)
+    }
+
+    pub fn chunks(&self, width: usize) -> Vec<Self> {
+        (0..self.width() / width)
+            .map(|index| self.slice(index * width, width))
+            .collect()
+    }
+
+    /// Undoes [`concat`] of parts as wide as `like`.
+    pub fn split_like<'a>(&self, like: impl IntoIterator<Item = &'a Self>) -> Vec<Self> {
+        let mut offset = 0;
+        let take = |part: &Self| {
+            offset += part.width();
+            self.slice(offset - part.width(), part.width())
+        };
+        like.into_iter().map(take).collect()
+    }
+
+    /// Pads with zeros or drops high bits.
+    pub fn resize(&self, width: usize) -> Self {
+        let kept = width.min(self.width());
+        concat([self.slice(0, kept), Self::zeros(width - kept)])
+    }
+
+    /// Resizes, giving all ones for a value that does not fit.
+    pub fn saturate(&self, width: usize) -> Self {
+        mux(
+            &self.above(width.min(self.width())).any_set(),
+            Self::ones(width),
+            self.resize(width),
+        )
+    }
+
+    /// The sum, one bit wider than the wider operand.
+    pub fn plus(&self, other: &Self) -> Self {
+        let width = self.width().max(other.width()) + 1;
+        self.resize(width) + other.resize(width)
+    }
+
+    /// The next value, wrapping.
+    pub fn increment(&self) -> Self {
+        self + Self::flag(true).resize(self.width())
+    }
+
+    /// The value before, wrapping.
+    pub fn decrement(&self) -> Self {
+        self + Self::ones(self.width())
+    }
+
+    /// This value if `condition` holds, else zero.
+    pub fn when(&self, condition: &Self) -> Self {
+        mux(condition, self, Self::zeros(self.width()))
+    }
+
+    pub fn any_set(&self) -> Self {
+        self.reduce(Operator::Or)
+    }
+
+    pub fn all_set(&self) -> Self {
+        self.reduce(Operator::And)
+    }
+
+    pub fn parity(&self) -> Self {
+        self.reduce(Operator::Xor)
+    }
+
+    pub fn equals(&self, other: &Self) -> Self {
+        self.binary(Operator::Equal, other)
+    }
+
+    pub fn less_than(&self, other: &Self) -> Self {
+        self.binary(Operator::Less, other)
+    }
+
+    pub fn is(&self, value: usize) -> Self {
+        if bits_for(value + 1) > self.width() {
+            return Self::flag(false);
+        }
+        self.equals(&Self::constant(self.width(), value))
+    }
+
+    /// Plain logic, because a comparison with a constant would take a carry chain.
+    pub fn at_least(&self, value: usize) -> Self {
+        if bits_for(value + 1) > self.width() {
+            return Self::flag(false);
+        }
+        let step = |lower: Self, (index, bit): (usize, Self)| {
+            if value >> index & 1 == 1 {
+                bit & lower
+            } else {
+                bit | lower
+            }
+        };
+        self.bits()
+            .into_iter()
+            .enumerate()
+            .fold(Self::flag(true), step)
+    }
+
+    /// A ROM of constant `rows`, with this as its address.
+    pub fn look_up(&self, rows: Vec<Self>) -> Self {
+        if rows
+            .iter()
+            .all(|row| row.as_constant() == rows[0].as_constant())
+        {
+            return rows[0].clone();
+        }
+        match self.as_constant() {
+            Some(_) => select(self, &rows),
+            None => Self::new(
+                rows[0].width(),
+                Form::Table {
+                    address: self.clone(),
+                    rows,
+                },
+            ),
+        }
+    }
+}
