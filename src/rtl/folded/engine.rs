@@ -31,9 +31,6 @@ pub(super) fn build(
         m.hold("next_instruction", enable, address.look_up(words))
     };
     let control = m.unit("sequencer", |m| sequencer::build(m, shape, &frame, rom));
-    let (channel, input_ready) = m.unit("receiver", |m| {
-        input::build(m, shape, &inputs.llrs, &frame, &control)
-    });
 
     let metrics = m.unit("node", |m| Metrics::declare(m, shape));
     let steering = shape
@@ -71,10 +68,14 @@ pub(super) fn build(
         List::sort(m, (shape, &frame, &control), &metrics, &standing, &shifted)
     });
 
+    let fetch = m.unit("sequencer", |m| llr_tree::Fetch::new(m, &mut list));
+    let (channel, input_ready) = m.unit("receiver", |m| {
+        input::build(m, shape, &inputs.llrs, &frame, &control, &fetch)
+    });
     let pointers = m.unit("pointers", |m| llr_tree::pointers(m, &mut list));
     let sums = m.unit("partial_sums", |m| PartialSums::read(m, &list, &pointers));
     let llrs = m.unit("llr_tree", |m| {
-        llr_tree::build(m, &list, &channel, &pointers, &sums.lanes)
+        llr_tree::build(m, &list, &fetch, &channel, &pointers, &sums.lanes)
     });
     let node = m.unit("node", |m| {
         node::build(m, &mut list, &metrics, &standing, &llrs)

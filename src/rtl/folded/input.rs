@@ -1,5 +1,6 @@
 //! Receives packets into two frame buffers, so that one fills while the other is decoded.
 
+use super::llr_tree::Fetch;
 use super::retry::Frame;
 use super::sequencer::Control;
 use super::shape::Shape;
@@ -22,6 +23,7 @@ pub(super) fn build(
     beat: &Beat,
     frame: &Frame,
     control: &Control,
+    fetch: &Fetch,
 ) -> (Channel, Expr) {
     let beat_llrs = beat.data.width() / 8;
     let ready = m.declare("in_ready", 1);
@@ -83,6 +85,7 @@ pub(super) fn build(
                 .map(|byte| Llr::from_byte(byte, shape.fixed.channel_bits).pack()),
         ),
     );
+    let row = fetch.row.resize(row.width());
     let buffers = Buffers {
         shape,
         llrs,

@@ -33,8 +33,13 @@ instruction! {
     level,
     /// The place in u of the word that is computed, or else of the node.
     position,
+    /// The lanes read a row: for this f, or to prepare the g of the next instruction.
+    reads,
+    /// The row is the channel's.
     from_channel,
-    /// No split lies between the parent vector and this step, so each path reads its own.
+    /// This g takes slot 0's operands: it is the root's, or no other path exists yet.
+    shared_parent,
+    /// No split lies between the parent vector and this g, so each path takes its own operands.
     own_parent,
     /// This is the last word of a g that is at least a word wide, which uses up the partial sums.
     closes_sums,

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use super::input::Channel;
 use super::list::List;
 use crate::rtl::hdl::{Expr, Netlist, Ram, Write, any, bits_for, concat, mux, select};
-use crate::rtl::units::llr::{Butterfly, Llr};
+use crate::rtl::units::llr::{Butterfly, Llr, Outcomes};
 
 /// For each level, each path's pointer. While the left child at that level is decoded it names the
 /// slot that has the parent's LLRs, and during the right child the one that has the left sums.
@@ -18,10 +18,9 @@ pub(crate) fn pointers(m: &mut Netlist, list: &mut List) -> Pointers {
     let is_needed =
         |level: &usize| *level >= shape.word_level() || shape.shared_levels.contains(level);
     let build = |level: usize| {
-        let renew = m.wire(
-            format!("renew_level{level}"),
-            now.level.is(level) & ((&now.compute & !&now.right) | &now.closes_sums),
-        );
+        // Until the first split only slot 0 has LLRs, and every pointer stays at it.
+        let renews = ((&now.compute & !&now.right) | &now.closes_sums) & now.split_index.any_set();
+        let renew = m.wire(format!("renew_level{level}"), now.level.is(level) & renews);
         (
             level,
             list.pointers(m, &format!("level{level}_pointer"), &renew),
@@ -33,10 +32,37 @@ pub(crate) fn pointers(m: &mut Netlist, list: &mut List) -> Pointers {
         .collect()
 }
 
+/// The row that the lanes read in the next cycle.
+pub(crate) struct Fetch {
+    pub row: Expr,
+    pub from_channel: Expr,
+}
+
+impl Fetch {
+    /// A retry that begins with a g first repeats the read that prepared it.
+    pub fn new(m: &mut Netlist, list: &mut List) -> Self {
+        let (next, now) = (&list.control.next, &list.control.now);
+        let wanted = concat([&next.from_channel, &next.read_row]);
+        let fetched = m.declare("fetched", wanted.width());
+        let prepared = m.hold("prepared", &(&now.reads | &list.frame.resume), &fetched);
+        let fetch = list.restoring(m, &prepared, wanted);
+        let fetch = m.wire("fetch", fetch);
+        m.clock_in(&fetched, &fetch);
+        Self {
+            from_channel: fetch.bit(0),
+            row: fetch.above(1),
+        }
+    }
+}
+
 /// Returns each path's LLRs of the last word computed.
+///
+/// Each slot's lanes read only that slot's RAM. They give f at once. For g they work a cycle
+/// ahead, on both outcomes, so that after a split g is only a selection by pointer and partial sum.
 pub(crate) fn build(
     m: &mut Netlist,
     list: &List,
+    fetch: &Fetch,
     channel: &Channel,
     pointers: &Pointers,
     partial_sums: &[Expr],
@@ -44,8 +70,8 @@ pub(crate) fn build(
     let (shape, now) = (list.shape, &list.control.now);
     let bits = shape.fixed.llr_bits;
     let results = m.declare_each("result", shape.list, shape.lanes * bits);
-    let mut stored: Vec<Expr> = m.unit("llr_memory", |m| memory(m, list, &results));
-    // The channel is shared, so it comes in as slot 0's.
+    let mut operands: Vec<Expr> = m.unit("llr_memory", |m| memory(m, list, fetch, &results));
+    // Only slot 0 needs the channel: the root's f comes before the first split, and its g is shared.
     let channel = concat(
         channel
             .halves
@@ -53,35 +79,51 @@ pub(crate) fn build(
             .flatten()
             .map(|llr| llr.widen(bits).pack()),
     );
-    stored[0] = m.wire(
+    let from_channel = m.delay("reads_channel", &fetch.from_channel);
+    operands[0] = m.wire(
         "stored_or_channel",
-        mux(&now.from_channel, channel, &stored[0]),
+        mux(&from_channel, channel, &operands[0]),
     );
+
+    let prepares = m.wire("prepares", &now.reads | &list.frame.resume);
+    let (mut f, mut outcomes) = (Vec::new(), Vec::new());
+    for (slot, operands) in operands.iter().enumerate() {
+        let llrs: Vec<Llr> = operands.chunks(bits).iter().map(Llr::unpack).collect();
+        let lane = |lane: usize| {
+            Butterfly::new(
+                m,
+                format!("path{slot}_lane{lane}"),
+                llrs[lane].clone(),
+                llrs[shape.lanes + lane].clone(),
+            )
+        };
+        let lanes: Vec<Butterfly> = (0..shape.lanes).map(lane).collect();
+        f.push(m.wire(
+            format!("f{slot}"),
+            concat(lanes.iter().map(|lane| lane.f().pack())),
+        ));
+        outcomes.push(m.hold(
+            format!("g_outcomes{slot}"),
+            &prepares,
+            concat(lanes.iter().map(|lane| lane.outcomes(bits).pack())),
+        ));
+    }
 
     let sources = sources(m, list, pointers);
     let path = |(slot, source): (usize, Expr)| {
-        let operands = m
-            .wire(format!("operands{slot}"), select(&source, &stored))
-            .chunks(bits);
-        let lane = |lane: usize| {
-            let name = format!("path{slot}_lane{lane}");
-            let butterfly = Butterfly::new(
-                m,
-                &name,
-                Llr::unpack(&operands[lane]),
-                Llr::unpack(&operands[shape.lanes + lane]),
-            );
-            m.wire(
-                name,
-                mux(
-                    &now.right,
-                    butterfly.g(&partial_sums[slot].bit(lane), bits).pack(),
-                    butterfly.f().pack(),
-                ),
-            )
-        };
-        let result = concat((0..shape.lanes).map(lane));
-        m.drive(&results[slot], result);
+        let outcomes = m.wire(format!("source_outcomes{slot}"), select(&source, &outcomes));
+        let lanes = outcomes
+            .chunks(outcomes.width() / shape.lanes)
+            .into_iter()
+            .zip(partial_sums[slot].bits());
+        let g = m.wire(
+            format!("g{slot}"),
+            concat(
+                lanes
+                    .map(|(lane, partial_sum)| Outcomes::unpack(&lane).choose(&partial_sum).pack()),
+            ),
+        );
+        m.drive(&results[slot], mux(&now.right, g, &f[slot]));
         m.hold(format!("node_llrs{slot}"), &now.compute, &results[slot])
             .chunks(bits)
             .iter()
@@ -91,7 +133,7 @@ pub(crate) fn build(
     sources.into_iter().enumerate().map(path).collect()
 }
 
-/// The slot that each path reads from. It is chosen a cycle ahead, through the split if there is one.
+/// The slot that each path's g reads from. It is chosen a cycle ahead, through the split if there is one.
 fn sources(m: &mut Netlist, list: &List, pointers: &Pointers) -> Vec<Expr> {
     let (shape, next) = (list.shape, &list.control.next);
     let wanted = |slot: usize| {
@@ -106,10 +148,10 @@ fn sources(m: &mut Netlist, list: &List, pointers: &Pointers) -> Vec<Expr> {
     };
     let wanted: Vec<Expr> = list.slots().map(wanted).collect();
     let source = |slot: usize| {
-        let own = list.slot_number(slot).when(&!&next.from_channel);
+        let unsplit = mux(&next.own_parent, list.slot_number(slot), &wanted[slot]);
         m.delay(
             format!("source{slot}"),
-            list.after_split(slot, &wanted, mux(&next.own_parent, own, &wanted[slot])),
+            list.after_split(slot, &wanted, unsplit.when(&!&next.shared_parent)),
         )
     };
     list.slots().map(source).collect()
@@ -119,9 +161,10 @@ fn sources(m: &mut Netlist, list: &List, pointers: &Pointers) -> Vec<Expr> {
 ///
 /// The address is the register and the read is combinational, so a word can be read in the cycle
 /// after it was computed.
-fn memory(m: &mut Netlist, list: &List, results: &[Expr]) -> Vec<Expr> {
+fn memory(m: &mut Netlist, list: &List, fetch: &Fetch, results: &[Expr]) -> Vec<Expr> {
     let (shape, next, now) = (list.shape, &list.control.next, &list.control.now);
     let bits = shape.fixed.llr_bits;
+    let read_row = m.delay("read_row", &fetch.row);
     let reaches =
         |level: usize, lane: usize| shape.rows_at_level[level] > 0 && 1 << level > 2 * lane;
     let rows = |lane: usize| {
@@ -165,7 +208,7 @@ fn memory(m: &mut Netlist, list: &List, results: &[Expr]) -> Vec<Expr> {
                     format!("path{slot}_{bank}_from{}", group[0]),
                     Ram::Combinational,
                     write,
-                    &now.read_row.resize(address_bits),
+                    &read_row.resize(address_bits),
                 )
             };
             let same_depth =

@@ -7,7 +7,7 @@ use crate::rtl::units::llr::Llr;
 use crate::rtl::units::node::{WeakBit, costs, least_reliable, penalize};
 use crate::rtl::units::sorter::Order;
 
-/// For each path, the bits of a rate-1 or parity node.
+/// For each path, the bits of a node. A repetition node has one.
 pub(crate) struct Words {
     /// The codeword that it enters with.
     pub first: Vec<Expr>,
@@ -148,7 +148,8 @@ pub(crate) fn build(
             .map(|slot| {
                 m.wire(
                     format!("flips{slot}"),
-                    by_origin(slot, &|entry| &entry.flips),
+                    by_origin(slot, &|entry| &entry.flips)
+                        | now.repetition.resize(shape.search_lanes),
                 )
             })
             .collect(),

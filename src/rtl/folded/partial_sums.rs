@@ -6,20 +6,33 @@
 use super::list::List;
 use super::llr_tree::Pointers;
 use super::node::Words;
-use crate::rtl::hdl::{Expr, Netlist, Ram, Write, all, any, concat, mux, select, xor_all};
+use crate::rtl::hdl::{
+    Expr, Netlist, Ram, Write, all, any, concat, mux, one_hot_select, select, xor_all,
+};
 
 pub(crate) struct PartialSums {
     /// Each path's codeword for the current word of u.
     pub words: Vec<Expr>,
     /// Each path's partial sum for each lane of this cycle's g.
     pub lanes: Vec<Expr>,
+    /// `words` without the last cycle's change.
+    settled: Vec<Expr>,
+    /// What the last cycle changed in the node's codeword. It is spread over the word a cycle
+    /// late, which keeps that logic off the paths through the sorter and the search.
+    changes: Vec<Expr>,
 }
 
 impl PartialSums {
     pub fn read(m: &mut Netlist, list: &List, pointers: &Pointers) -> Self {
         let (shape, next, now) = (list.shape, &list.control.next, &list.control.now);
         let word_level = shape.word_level();
-        let words = m.declare_each("word_sums", shape.list, shape.lanes);
+        let settled = m.declare_each("settled_sums", shape.list, shape.lanes);
+        let changes = m.declare_each(
+            "node_change",
+            shape.list,
+            1 << shape.hard_levels.last().unwrap_or(&0),
+        );
+        let words = apply(m, list, &settled, &changes);
         let lanes = m.declare_each("lane_sums", shape.list, shape.lanes);
 
         // Each place in the word where a left sibling can lie: its start, size and select.
@@ -76,61 +89,72 @@ impl PartialSums {
         for (lane_sums, terms) in lanes.iter().zip(terms) {
             m.drive(lane_sums, xor_all(terms));
         }
-        Self { words, lanes }
+        Self {
+            words,
+            lanes,
+            settled,
+            changes,
+        }
     }
 
     pub fn update(&self, m: &mut Netlist, list: &mut List, node: &Words) {
-        let (shape, next, now) = (list.shape, &list.control.next, &list.control.now);
-        // A node's codeword repeats in each block of the word whose index has no bit that its own lacks.
-        let covered = |bit: usize| {
-            next.position.resize(shape.levels()).bit(bit) | next.node_level.at_least(bit + 1)
-        };
-        let reach = (0..shape.lanes).map(|lane| {
-            all((0..shape.word_level())
-                .filter(|bit| lane >> bit & 1 == 1)
-                .map(covered))
-        });
-        let reach = m.delay("node_reach", concat(reach));
-        let levels: Vec<(usize, Expr)> = shape
-            .hard_levels
-            .iter()
-            .map(|&level| {
-                (
-                    1 << level,
-                    m.delay(
-                        format!("hard_level{level}"),
-                        &next.hard & next.node_level.is(level),
-                    ),
-                )
-            })
-            .collect();
-        let spread = |bits: &Expr| {
-            let fitting = levels.iter().filter(|(size, _)| *size <= bits.width());
-            any(fitting.map(|(size, selected)| {
-                concat(vec![bits.resize(*size); shape.lanes / size]).when(selected)
-            }))
-            .resize(shape.lanes)
-        };
-
-        let flip = |(slot, word): (usize, &Expr)| {
-            let flips = mux(
-                &now.repetition,
-                Expr::ones(shape.lanes),
-                spread(&node.flips[slot]),
+        let now = &list.control.now;
+        for slot in list.slots() {
+            let between = list.restoring(m, &self.words[slot], self.words[slot].clone());
+            m.reset_to(
+                &self.settled[slot],
+                &(&list.frame.clear | &now.closes_sums),
+                0,
+                list.after_split(slot, &self.words, between),
             );
-            m.wire(format!("flipped_sums{slot}"), word ^ (flips & &reach))
-        };
-        let candidates: Vec<Expr> = self
-            .words
-            .iter()
-            .cloned()
-            .chain(self.words.iter().enumerate().map(flip))
-            .collect();
-        list.carry(m, &self.words, &candidates, |slot| {
-            (&self.words[slot] ^ (spread(&node.first[slot]) & &reach).when(&now.enter))
-                .when(&!&now.closes_sums)
-        });
+            let width = self.changes[slot].width();
+            let flipped =
+                one_hot_select(&list.survivors[slot][list.shape.list..], &node.flips).resize(width);
+            let change = mux(&now.split, flipped, node.first[slot].resize(width));
+            m.reset_to(
+                &self.changes[slot],
+                &!(&now.split | (&now.enter & &now.hard)),
+                0,
+                change,
+            );
+        }
     }
+}
+
+/// A node's codeword repeats in each block of the word whose index has no bit that its own lacks.
+fn apply(m: &mut Netlist, list: &List, settled: &[Expr], changes: &[Expr]) -> Vec<Expr> {
+    let (shape, now) = (list.shape, &list.control.now);
+    let covered = |bit: usize| {
+        now.position.resize(shape.levels()).bit(bit) | now.node_level.at_least(bit + 1)
+    };
+    let reach = (0..shape.lanes).map(|lane| {
+        all((0..shape.word_level())
+            .filter(|bit| lane >> bit & 1 == 1)
+            .map(covered))
+    });
+
+    let reach = m.delay("node_reach", concat(reach));
+    // A repetition node has one bit to repeat.
+    let mut periods = vec![(1, m.delay("change_period1", &now.repetition))];
+    for &level in &shape.hard_levels {
+        periods.push((
+            1 << level,
+            m.delay(
+                format!("change_period{}", 1 << level),
+                &now.hard & now.node_level.is(level),
+            ),
+        ));
+    }
+    let word = |(slot, (settled, change)): (usize, (&Expr, &Expr))| {
+        let repeat = |(period, selected): &(usize, Expr)| {
+            concat(vec![change.resize(*period); shape.lanes / period]).when(selected)
+        };
+        m.wire(
+            format!("word_sums{slot}"),
+            settled ^ (any(periods.iter().map(repeat)) & &reach),
+        )
+    };
+    settled.iter().zip(changes).enumerate().map(word).collect()
 }
 
 /// Left sums at `level` are stored by their place in u, less the bit that says "left". A g at that

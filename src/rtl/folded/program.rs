@@ -77,16 +77,24 @@ impl Compiler<'_> {
         let splits = self.draft.split_index;
         let stored = self.rows.first_row(span);
         let rows = words.div_ceil(2);
+        let from_channel = parent.level == self.root_level;
         for word in 0..words {
+            let row = self.rows.first_row(parent).unwrap_or(0) + word;
+            let reader = if span.is_right_child() {
+                self.earlier_reader(row, from_channel)
+            } else {
+                &mut self.draft
+            };
+            (reader.reads, reader.read_row, reader.from_channel) = (1, row, from_channel.into());
             self.emit(Instruction {
                 compute: 1,
                 right: span.is_right_child().into(),
                 level: span.level,
                 position: span.start + word * self.lanes,
-                from_channel: (parent.level == self.root_level).into(),
+                shared_parent: (from_channel || splits == 0).into(),
                 own_parent: (self.splits_at_level[parent.level] == splits).into(),
                 closes_sums: (closes_word && word + 1 == words).into(),
-                read_row: self.rows.first_row(parent).unwrap_or(0) + word,
+
                 write_row: stored.map_or(0, |first| first + word % rows),
                 write_low: (stored.is_some() && word < rows).into(),
                 write_high: (stored.is_some() && (word >= rows || words == 1)).into(),
@@ -102,6 +110,21 @@ impl Compiler<'_> {
             });
         }
         self.splits_at_level[span.level] = splits;
+    }
+
+    /// The instruction that reads `row` for the g that comes next. That is the last one, unless it
+    /// reads for itself or is still writing the row.
+    fn earlier_reader(&mut self, row: usize, from_channel: bool) -> &mut Instruction {
+        let is_free = |last: &Instruction| {
+            last.reads == 0
+                && (from_channel || last.write_low + last.write_high == 0 || last.write_row != row)
+        };
+        if !self.instructions.last().is_some_and(is_free) {
+            self.emit(self.draft.clone());
+        }
+        self.instructions
+            .last_mut()
+            .expect("an instruction was just emitted")
     }
 
     /// The left sibling of `span` ends in a chain of right children. A word of its codeword takes

@@ -71,6 +71,8 @@ pub(crate) struct Frame {
     pub launch: Expr,
     /// The cycle after `launch`, in which the list is restored.
     pub restore: Expr,
+    /// The cycle after `restore`, in which the first instruction is issued.
+    pub resume: Expr,
     pub retries: Expr,
     pub retrying: Expr,
 }
@@ -97,12 +99,14 @@ impl Frame {
             0,
             mux(&launches, retries.increment(), &retries),
         );
+        let restore = m.delay_cleared("restore", reset, &launches);
         Self {
             reset: reset.clone(),
             store: m.declare("store", 1),
             send,
             clear,
-            restore: m.delay_cleared("restore", reset, &launches),
+            resume: m.delay("resume", &restore),
+            restore,
             launch: launches,
             retrying: m.wire("retrying", retries.any_set()),
             retries,

@@ -6,7 +6,8 @@ use super::shape::Shape;
 use crate::rtl::hdl::{Expr, Netlist, bits_for, mux};
 
 /// Fields that make something happen, and so are low when nothing is issued.
-const STROBES: [&str; 11] = [
+const STROBES: [&str; 12] = [
+    "reads",
     "compute",
     "closes_sums",
     "write_low",

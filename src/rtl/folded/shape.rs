@@ -50,7 +50,7 @@ impl Shape {
         let hard = || schedule.nodes().filter(is_hard);
         let size = |node: &Node| node.span.size();
         let shares = |step: &&Instruction| {
-            step.compute == 1 && step.own_parent == 0 && step.from_channel == 0
+            step.right == 1 && step.own_parent == 0 && step.shared_parent == 0
         };
         Self {
             n: config.code.n(),

@@ -190,6 +190,8 @@ impl Body<'_> {
                 };
                 self.storage += &format!(
                     "{attribute}reg [{top}:0] {ram} [0:{last}];\n\
+                     integer {ram}_row;\n\
+                     initial for ({ram}_row = 0; {ram}_row <= {last}; {ram}_row = {ram}_row + 1) {ram}[{ram}_row] = 0;\n\
                      always @(posedge {clock}) if ({enable}) {ram}[{row}] <= {data};\n\
                      {read} {ram}[{address}];\n"
                 );

@@ -304,7 +304,8 @@ impl Netlist {
         register
     }
 
-    /// A RAM with a row for every address. Returns its read data.
+    /// A RAM with a row for every address. Returns its read data. It starts as zeros, which only
+    /// keeps X out of simulations.
     pub fn ram(&mut self, name: impl Display, kind: Ram, write: Write, address: &Expr) -> Expr {
         assert_eq!(
             write.address.width(),

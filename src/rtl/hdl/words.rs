@@ -48,6 +48,24 @@ pub(crate) fn mux(condition: &Expr, then: impl Borrow<Expr>, otherwise: impl Bor
 pub(crate) fn select(index: &Expr, options: &[Expr]) -> Expr {
     match bits_for(options.len()).checked_sub(1) {
         None => options[0].clone(),
+        // Two 4-input LUTs, where a tree of multiplexers takes three: for the upper pair the
+        // first LUT passes the low index bit on.
+        Some(1)
+            if options.len() == 4
+                && options.iter().all(|option| option.as_constant().is_none()) =>
+        {
+            let (low, high, width) = (index.bit(0), index.bit(1), options[0].width());
+            let first = mux(
+                &high,
+                Expr::ones(width).when(&low),
+                mux(&low, &options[1], &options[0]),
+            );
+            mux(
+                &high,
+                (&first & &options[3]) | (!&first & &options[2]),
+                &first,
+            )
+        }
         Some(top) => mux(
             &index.bit(top),
             select(index, &options[1 << top..]),
@@ -195,6 +213,20 @@ impl Expr {
 
     pub fn less_than(&self, other: &Self) -> Self {
         self.binary(Operator::Less, other)
+    }
+
+    /// As `less_than`, in plain logic. For a few bits this is half the size of a carry chain with
+    /// its entry and exit, and merges with the logic around it.
+    pub fn less_than_in_luts(&self, other: &Self) -> Self {
+        fn compare(less: &[Expr], same: &[Expr]) -> Expr {
+            if let [only] = less {
+                return only.clone();
+            }
+            let low = less.len().next_power_of_two() / 2;
+            compare(&less[low..], &same[low..])
+                | (concat(&same[low..]).all_set() & compare(&less[..low], &same[..low]))
+        }
+        compare(&(!self & other).bits(), &(!(self ^ other)).bits())
     }
 
     pub fn is(&self, value: usize) -> Self {

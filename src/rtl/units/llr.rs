@@ -54,49 +54,91 @@ impl Llr {
 pub(crate) struct Butterfly {
     a: Llr,
     b: Llr,
-    b_minus_a: Expr,
     a_is_larger: Expr,
+    smaller: Expr,
 }
 
 impl Butterfly {
     pub fn new(m: &mut Netlist, name: impl Display, a: Llr, b: Llr) -> Self {
-        let width = a.magnitude.width();
-        let difference = m.wire(
-            format!("{name}_b_minus_a"),
-            b.magnitude.resize(width + 1) - a.magnitude.resize(width + 1),
+        let a_is_larger = m.wire(
+            format!("{name}_a_is_larger"),
+            b.magnitude.less_than_in_luts(&a.magnitude),
+        );
+        let smaller = m.wire(
+            format!("{name}_smaller"),
+            mux(&a_is_larger, &b.magnitude, &a.magnitude),
         );
         Self {
             a,
             b,
-            b_minus_a: difference.resize(width),
-            a_is_larger: difference.top_bit(),
+            a_is_larger,
+            smaller,
         }
     }
 
     pub fn f(&self) -> Llr {
         Llr {
-            magnitude: mux(&self.a_is_larger, &self.b.magnitude, &self.a.magnitude),
+            magnitude: self.smaller.clone(),
             negative: &self.a.negative ^ &self.b.negative,
         }
     }
 
     /// b + a, or b − a if the partial sum is set, saturated to `bits`.
     pub fn g(&self, partial_sum: &Expr, bits: usize) -> Llr {
+        self.outcomes(bits).choose(partial_sum)
+    }
+
+    /// All of g that does not depend on the partial sum.
+    pub fn outcomes(&self, bits: usize) -> Outcomes {
         let (a, b) = (&self.a, &self.b);
-        let a_negative = &a.negative ^ partial_sum;
-        let distance = mux(
+        let larger = mux(&self.a_is_larger, &a.magnitude, &b.magnitude);
+        Outcomes {
+            total: a.magnitude.plus(&b.magnitude).saturate(bits - 1),
+            distance: (larger - &self.smaller).resize(bits - 1),
+            unlike_signs: &a.negative ^ &b.negative,
+            a_is_larger: self.a_is_larger.clone(),
+            b_negative: b.negative.clone(),
+        }
+    }
+}
+
+/// Both results of g.
+pub(crate) struct Outcomes {
+    total: Expr,
+    distance: Expr,
+    unlike_signs: Expr,
+    a_is_larger: Expr,
+    b_negative: Expr,
+}
+
+impl Outcomes {
+    pub fn pack(&self) -> Expr {
+        concat([
+            &self.total,
+            &self.distance,
+            &self.unlike_signs,
             &self.a_is_larger,
-            &a.magnitude - &b.magnitude,
-            &self.b_minus_a,
-        );
-        let total = a.magnitude.plus(&b.magnitude).saturate(bits - 1);
+            &self.b_negative,
+        ])
+    }
+
+    pub fn unpack(word: &Expr) -> Self {
+        let width = (word.width() - 3) / 2;
+        let flag = |index: usize| word.bit(2 * width + index);
+        Self {
+            total: word.slice(0, width),
+            distance: word.slice(width, width),
+            unlike_signs: flag(0),
+            a_is_larger: flag(1),
+            b_negative: flag(2),
+        }
+    }
+
+    pub fn choose(&self, partial_sum: &Expr) -> Llr {
+        let subtracts = &self.unlike_signs ^ partial_sum;
         Llr {
-            magnitude: mux(
-                &(&a_negative ^ &b.negative),
-                distance.resize(bits - 1),
-                total,
-            ),
-            negative: mux(&self.a_is_larger, &a_negative, &b.negative),
+            magnitude: mux(&subtracts, &self.distance, &self.total),
+            negative: &self.b_negative ^ (subtracts & &self.a_is_larger),
         }
     }
 }

@@ -30,7 +30,10 @@ pub(crate) fn least_reliable(
     count: usize,
 ) -> Vec<WeakBit> {
     let order = Order::new(llrs.len(), |later, earlier| {
-        &active[later] & llrs[later].magnitude.less_than(&llrs[earlier].magnitude)
+        &active[later]
+            & llrs[later]
+                .magnitude
+                .less_than_in_luts(&llrs[earlier].magnitude)
     });
     let order = order.map_rows(|bit, row| m.wire(format!("{name}_weaker{bit}"), row));
     let places = order.places(m, &format!("{name}_rank"), count);

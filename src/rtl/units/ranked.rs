@@ -57,6 +57,7 @@ pub(crate) fn merge(old: &[Entry], new: &[Entry], depth: usize) -> Vec<Entry> {
             options.extend(
                 old_words
                     .get(i)
+                    .filter(|_| j > 0)
                     .map(|word| word.when(&(new_first(i + 1, j) & !new_first(i + 1, j + 1)))),
             );
             options.extend(
@@ -65,7 +66,16 @@ pub(crate) fn merge(old: &[Entry], new: &[Entry], depth: usize) -> Vec<Entry> {
                     .map(|word| word.when(&(new_first(i + 1, j + 1) & !new_first(i, j + 1)))),
             );
         }
-        new[0].unpack(&any(options))
+        // An entry that stays is set apart, so that its register gets a clock enable.
+        let moved = new[0].unpack(&any(options));
+        old.get(place).map_or(moved.clone(), |old| {
+            let pick = |moved: &Expr, old: &Expr| mux(&overtakes[place][0], moved, old);
+            Entry {
+                key: pick(&moved.key, &old.key),
+                tag: pick(&moved.tag, &old.tag),
+                valid: pick(&moved.valid, &old.valid),
+            }
+        })
     };
     (0..depth.min(old.len() + new.len())).map(fill).collect()
 }

@@ -26,8 +26,14 @@ impl Order {
 
     /// The lowest key first. Of equal keys, the lower index.
     pub fn by_key(keys: &[Expr]) -> Self {
+        // Thousands of comparisons in plain logic would make the Verilog slow to simulate.
+        let less = if keys.len() <= 16 {
+            Expr::less_than_in_luts
+        } else {
+            Expr::less_than
+        };
         Self::new(keys.len(), |later, earlier| {
-            keys[later].less_than(&keys[earlier])
+            less(&keys[later], &keys[earlier])
         })
     }
 
