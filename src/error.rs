@@ -26,19 +26,27 @@ pub enum Error {
         /// What the operating system said.
         source: std::io::Error,
     },
+    /// An outside program is missing or has failed.
+    #[error("{tool}: {cause}")]
+    Tool {
+        /// The program.
+        tool: String,
+        /// How to install it, or what it said.
+        cause: String,
+    },
 }
 
 impl Error {
     pub(crate) fn input(place: impl Display, cause: impl Display) -> Self {
-        Self::Input {
-            place: place.to_string(),
-            cause: cause.to_string(),
-        }
+        Self::Input { place: place.to_string(), cause: cause.to_string() }
+    }
+
+    pub(crate) fn tool(tool: impl Display, cause: impl Display) -> Self {
+        Self::Tool { tool: tool.to_string(), cause: cause.to_string() }
     }
 
     /// An adapter for `map_err` that names the file.
     pub(crate) fn io(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
-        let path = path.to_owned();
-        |source| Self::Io { path, source }
+        |source| Self::Io { path: path.to_owned(), source }
     }
 }

@@ -1,23 +1,48 @@
 //! The command line: one file per subcommand, and all printing.
 
+mod completions;
 mod config_args;
+mod cosim;
+mod decode;
+mod diagnose;
+mod encode;
+mod generate;
+mod init;
+mod input_args;
+mod output;
+mod ranges;
+mod selftest;
+mod simulate;
+mod slot;
+mod sweep;
+mod synth;
+mod vectors;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::Parser;
 
-use crate::Result;
+use crate::{Error, Result};
 
 /// Turns a short TOML file into a verified FPGA decoder for polar codes.
 #[derive(Parser)]
-#[command(version)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
+#[command(name = "polarflip", version)]
+#[command(
+    after_help = "Exit status: 0 for success, 1 for a failed check, 2 for bad input or a missing tool."
+)]
+enum Command {
+    Init(init::Init),
+    Generate(generate::Generate),
+    Cosim(cosim::Cosim),
+    Vectors(vectors::Vectors),
+    Encode(encode::Encode),
+    Decode(decode::Decode),
+    Simulate(simulate::Simulate),
+    Synth(synth::Synth),
+    Slot(slot::Slot),
+    Selftest(selftest::Selftest),
+    Completions(completions::Completions),
 }
-
-#[derive(Subcommand)]
-enum Command {}
 
 /// How a command that could do its work ended.
 enum Outcome {
@@ -25,18 +50,40 @@ enum Outcome {
     CheckFailed,
 }
 
+impl Outcome {
+    fn of_check(passed: bool) -> Self {
+        if passed { Self::Success } else { Self::CheckFailed }
+    }
+}
+
 impl Command {
     fn run(self) -> Result<Outcome> {
-        match self {}
+        match self {
+            Self::Init(command) => command.run(),
+            Self::Generate(command) => command.run(),
+            Self::Cosim(command) => command.run(),
+            Self::Vectors(command) => command.run(),
+            Self::Encode(command) => command.run(),
+            Self::Decode(command) => command.run(),
+            Self::Simulate(command) => command.run(),
+            Self::Synth(command) => command.run(),
+            Self::Slot(command) => command.run(),
+            Self::Selftest(command) => command.run(),
+            Self::Completions(command) => command.run(),
+        }
     }
 }
 
 /// Runs the `polarflip` command on this process's arguments.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    match Cli::parse().command.run() {
+    match Command::parse().run() {
         Ok(Outcome::Success) => ExitCode::SUCCESS,
         Ok(Outcome::CheckFailed) => ExitCode::from(1),
+        // The reader has all that it wants, as with `| head`.
+        Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
         Err(error) => {
             eprintln!("error: {error}");
             ExitCode::from(2)

@@ -3,18 +3,14 @@
 //! The Gaussian approximation follows Trifonov, "Efficient Design and Decoding of Polar Codes"
 //! (2012), with the closed forms for φ of Chung, Richardson and Urbanke (2001).
 
-use super::nr_sequence::NR_SEQUENCE;
+use super::nr::sequence::NR_SEQUENCE;
 
 /// The longest code that the NR sequence covers.
 pub(crate) const NR_MAX_LENGTH: usize = NR_SEQUENCE.len();
 
 /// Indices below `n` in the NR order, least reliable first.
 pub(crate) fn nr_order(n: usize) -> Vec<usize> {
-    NR_SEQUENCE
-        .iter()
-        .map(|&index| usize::from(index))
-        .filter(|&index| index < n)
-        .collect()
+    NR_SEQUENCE.iter().map(|&index| usize::from(index)).filter(|&index| index < n).collect()
 }
 
 /// Indices below `n` by the Gaussian approximation, least reliable first.
@@ -30,10 +26,7 @@ pub(crate) fn gaussian_order(n: usize, k: usize, design_ebn0_db: f64) -> Vec<usi
 pub(crate) fn mean_llrs(n: usize, channel_mean: f64) -> Vec<f64> {
     let mut means = vec![channel_mean];
     while means.len() < n {
-        means = means
-            .iter()
-            .flat_map(|&mean| [check_node_mean(mean), 2.0 * mean])
-            .collect();
+        means = means.iter().flat_map(|&mean| [check_node_mean(mean), 2.0 * mean]).collect();
     }
     means
 }
@@ -41,19 +34,12 @@ pub(crate) fn mean_llrs(n: usize, channel_mean: f64) -> Vec<f64> {
 /// Solves φ(x) = 1 − (1 − φ(mean))² by bisection, in logarithms because φ underflows.
 fn check_node_mean(mean: f64) -> f64 {
     let log = log_phi(mean);
-    let target = if log < -1.0 {
-        log + (2.0 - log.exp()).ln()
-    } else {
-        (-log.exp_m1().powi(2)).ln_1p()
-    };
+    let target =
+        if log < -1.0 { log + (2.0 - log.exp()).ln() } else { (-log.exp_m1().powi(2)).ln_1p() };
     let (mut low, mut high) = (0.0, mean);
     for _ in 0..100 {
         let middle = (low + high) / 2.0;
-        if log_phi(middle) > target {
-            low = middle
-        } else {
-            high = middle
-        }
+        if log_phi(middle) > target { low = middle } else { high = middle }
     }
     high
 }
@@ -84,10 +70,7 @@ mod tests {
         for channel_mean in [0.3, 3.0, 30.0] {
             let means = mean_llrs(4096, channel_mean);
             for (index, bit) in (0..4096).flat_map(|index| (0..12).map(move |bit| (index, bit))) {
-                assert!(
-                    means[index | 1 << bit] >= means[index] - 1e-9,
-                    "{index} {bit}"
-                );
+                assert!(means[index | 1 << bit] >= means[index] - 1e-9, "{index} {bit}");
             }
         }
     }

@@ -8,49 +8,26 @@ const MAX_WIDTH: u32 = 32;
 /// The CRCs of TS 38.212, clause 5.1.
 const NAMED: [(&str, Crc); 7] = [
     ("none", Crc::NONE),
-    (
-        "nr6",
-        Crc {
-            width: 6,
-            low_terms: 0x21,
-        },
-    ),
-    (
-        "nr11",
-        Crc {
-            width: 11,
-            low_terms: 0x621,
-        },
-    ),
-    (
-        "nr16",
-        Crc {
-            width: 16,
-            low_terms: 0x1021,
-        },
-    ),
-    (
-        "nr24a",
-        Crc {
-            width: 24,
-            low_terms: 0x86_4CFB,
-        },
-    ),
-    (
-        "nr24b",
-        Crc {
-            width: 24,
-            low_terms: 0x80_0063,
-        },
-    ),
-    (
-        "nr24c",
-        Crc {
-            width: 24,
-            low_terms: 0xB2_B117,
-        },
-    ),
+    ("nr6", Crc::NR6),
+    ("nr11", Crc::NR11),
+    ("nr16", Crc { width: 16, low_terms: 0x1021 }),
+    ("nr24a", Crc { width: 24, low_terms: 0x86_4CFB }),
+    ("nr24b", Crc { width: 24, low_terms: 0x80_0063 }),
+    ("nr24c", Crc::NR24C),
 ];
+
+/// How a hexadecimal polynomial is written. CRC-16/XMODEM is 0x1021, 0x8408 and 0x8810.
+#[derive(Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Notation {
+    /// Without the leading term.
+    #[default]
+    Normal,
+    /// As `Normal`, with the lowest power in the highest bit.
+    Reversed,
+    /// Without the +1.
+    Koopman,
+}
 
 /// A generator polynomial of degree 32 or less.
 ///
@@ -63,15 +40,13 @@ pub struct Crc {
 }
 
 impl Crc {
-    pub(crate) const NONE: Self = Self {
-        width: 0,
-        low_terms: 0,
-    };
+    pub(crate) const NONE: Self = Self { width: 0, low_terms: 0 };
     /// The paper's polynomial, with its missing +1 restored.
-    pub(crate) const PAPER: Self = Self {
-        width: 8,
-        low_terms: 0xFD,
-    };
+    pub(crate) const PAPER: Self = Self { width: 8, low_terms: 0xFD };
+
+    pub(super) const NR6: Self = Self { width: 6, low_terms: 0x21 };
+    pub(super) const NR11: Self = Self { width: 11, low_terms: 0x621 };
+    pub(super) const NR24C: Self = Self { width: 24, low_terms: 0xB2_B117 };
 
     /// The number of check bits.
     pub fn width(&self) -> usize {
@@ -80,11 +55,23 @@ impl Crc {
 
     /// The check bits of `message`, in the order in which they are sent.
     pub fn parity(&self, message: &[bool]) -> Vec<bool> {
-        let remainder = message.iter().fold(0, |state, &bit| self.shift(state, bit));
-        (0..self.width)
-            .rev()
-            .map(|power| remainder >> power & 1 == 1)
-            .collect()
+        let remainder = self.remainder(message);
+        (0..self.width).rev().map(|power| remainder >> power & 1 == 1).collect()
+    }
+
+    pub(super) fn remainder(&self, message: &[bool]) -> u32 {
+        message.iter().fold(0, |state, &bit| self.shift(state, bit))
+    }
+
+    pub(crate) fn parse_in(text: &str, notation: Notation) -> Result<Self, String> {
+        let text = text.split_whitespace().collect::<String>().to_lowercase();
+        if let Some((_, crc)) = NAMED.iter().find(|(name, _)| *name == text) {
+            return Ok(*crc);
+        }
+        match text.strip_prefix("0x") {
+            Some(digits) => Self::from_hex(digits, notation),
+            None => Self::from_terms(&text),
+        }
     }
 
     /// Without the +1 term, the last check bits are always zero.
@@ -95,13 +82,10 @@ impl Crc {
     /// What each bit of a payload and its check bits adds to the syndrome, which is zero for a
     /// valid word.
     pub(crate) fn syndrome_columns(&self, payload_bits: usize) -> Vec<u32> {
-        let powers = std::iter::successors(Some(self.low_terms), |&power| {
-            Some(self.shift(power, false))
-        });
-        let mut columns: Vec<u32> = (0..self.width)
-            .map(|power| 1 << power)
-            .chain(powers.take(payload_bits))
-            .collect();
+        let powers =
+            std::iter::successors(Some(self.low_terms), |&power| Some(self.shift(power, false)));
+        let mut columns: Vec<u32> =
+            (0..self.width).map(|power| 1 << power).chain(powers.take(payload_bits)).collect();
         columns.reverse();
         columns
     }
@@ -112,7 +96,7 @@ impl Crc {
         (shifted & ((1 << self.width) - 1)) as u32 ^ if feedback { self.low_terms } else { 0 }
     }
 
-    fn from_hex(digits: &str) -> Result<Self, String> {
+    fn from_hex(digits: &str, notation: Notation) -> Result<Self, String> {
         let (digits, width) = digits
             .split_once('/')
             .ok_or("a hexadecimal polynomial needs its degree, as in \"0x621/11\"")?;
@@ -125,10 +109,15 @@ impl Crc {
         if terms >> width > 1 {
             return Err(format!("0x{digits} has terms above x^{width}"));
         }
-        Ok(Self {
-            width,
-            low_terms: (terms & ((1 << width) - 1)) as u32,
-        })
+        let terms = match notation {
+            Notation::Normal => terms,
+            Notation::Reversed => (terms >> (terms >> width)).reverse_bits() >> (u64::BITS - width),
+            Notation::Koopman if terms >> (width - 1) == 1 => terms << 1 | 1,
+            Notation::Koopman => {
+                return Err(format!("0x{digits} is not of degree {width} in Koopman's notation"));
+            }
+        };
+        Ok(Self { width, low_terms: (terms & ((1 << width) - 1)) as u32 })
     }
 
     fn from_terms(text: &str) -> Result<Self, String> {
@@ -137,10 +126,7 @@ impl Crc {
             let power = match term {
                 "1" => Some(0),
                 "x" | "d" => Some(1),
-                _ => term
-                    .strip_prefix("x^")
-                    .or(term.strip_prefix("d^"))
-                    .and_then(parse_degree),
+                _ => term.strip_prefix("x^").or(term.strip_prefix("d^")).and_then(parse_degree),
             };
             let power = power.ok_or_else(|| {
                 let names = NAMED.map(|(name, _)| name).join(", ");
@@ -153,10 +139,7 @@ impl Crc {
         }
         match terms.ilog2() {
             0 => Err("a polynomial of degree 0 checks nothing; write \"none\"".into()),
-            width => Ok(Self {
-                width,
-                low_terms: (terms ^ 1 << width) as u32,
-            }),
+            width => Ok(Self { width, low_terms: (terms ^ 1 << width) as u32 }),
         }
     }
 }
@@ -169,14 +152,7 @@ impl FromStr for Crc {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let text = text.split_whitespace().collect::<String>().to_lowercase();
-        if let Some((_, crc)) = NAMED.iter().find(|(name, _)| *name == text) {
-            return Ok(*crc);
-        }
-        match text.strip_prefix("0x") {
-            Some(digits) => Self::from_hex(digits),
-            None => Self::from_terms(&text),
-        }
+        Self::parse_in(text, Notation::Normal)
     }
 }
 
@@ -196,29 +172,17 @@ mod tests {
     #[test]
     fn every_notation_names_the_same_polynomial() {
         let nr11: Crc = "nr11".parse().unwrap();
-        for text in [
-            "0x621/11",
-            "0xE21/11",
-            "x^11 + x^10 + x^9 + x^5 + 1",
-            "1+D^5+D^9+D^10+D^11",
-        ] {
+        for text in ["0x621/11", "0xE21/11", "x^11 + x^10 + x^9 + x^5 + 1", "1+D^5+D^9+D^10+D^11"] {
             assert_eq!(text.parse(), Ok(nr11), "{text}");
         }
         assert_eq!(nr11.to_string().parse(), Ok(nr11));
+        assert_eq!(Crc::parse_in("0x8408/16", Notation::Reversed), "nr16".parse());
+        assert_eq!(Crc::parse_in("0x8810/16", Notation::Koopman), "nr16".parse());
     }
 
     #[test]
     fn bad_polynomials_are_refused() {
-        for text in [
-            "",
-            "1",
-            "x^33+1",
-            "0x621",
-            "0x621/8",
-            "0x1/0",
-            "x^3+x^3+1",
-            "nr12",
-        ] {
+        for text in ["", "1", "x^33+1", "0x621", "0x621/8", "0x1/0", "x^3+x^3+1", "nr12"] {
             assert!(text.parse::<Crc>().is_err(), "{text}");
         }
     }
@@ -230,18 +194,11 @@ mod tests {
             .flat_map(|byte| (0..8).rev().map(move |i| byte >> i & 1 == 1))
             .collect();
         // XMODEM, LTE-A, and CKSUM without its final inversion.
-        for (name, expected) in [
-            ("nr16", 0x31C3),
-            ("nr24a", 0xCD_E703),
-            ("0x04C11DB7/32", !0x765E_7680_u32),
-        ] {
+        for (name, expected) in
+            [("nr16", 0x31C3), ("nr24a", 0xCD_E703), ("0x04C11DB7/32", !0x765E_7680_u32)]
+        {
             let parity = name.parse::<Crc>().unwrap().parity(&message);
-            assert_eq!(
-                parity
-                    .iter()
-                    .fold(0, |word, &bit| word << 1 | u32::from(bit)),
-                expected
-            );
+            assert_eq!(parity.iter().fold(0, |word, &bit| word << 1 | u32::from(bit)), expected);
         }
     }
 }

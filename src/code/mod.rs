@@ -2,9 +2,14 @@
 
 pub(crate) mod construction;
 mod crc;
-mod nr_sequence;
+pub(crate) mod nr;
+mod rate_matching;
+
+use std::fmt;
 
 pub use crc::Crc;
+use nr::Link;
+pub(crate) use rate_matching::RateMatching;
 
 use crate::{Error, Result};
 
@@ -20,6 +25,9 @@ pub(crate) enum Role {
 
 /// A polar code with its CRC, in natural bit order and non-systematic.
 ///
+/// A block of [`k`](Self::k) payload bits is sent as [`e`](Self::e) bits. It is one frame, except
+/// that NR cuts a long uplink block into two.
+///
 /// Every check is linear, so all decoders test a word the same way: they XOR one column for each
 /// set input bit and compare the sum with a constant.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,12 +42,24 @@ pub struct Code {
     pub(crate) syndrome_columns: Vec<u32>,
     /// The syndrome of a valid word.
     pub(crate) valid_syndrome: u32,
+    /// The mask that `valid_syndrome` includes, for a code that has one.
+    pub(crate) rnti: Option<u16>,
+    pub(crate) link: Option<Link>,
+    pub(crate) rate_matching: RateMatching,
+    /// The frames in a block.
+    pub(crate) segments: usize,
+    k: usize,
+    e: usize,
 }
 
 impl Code {
     /// The code whose `information` positions carry the payload and then the CRC, in rising order.
     pub(crate) fn new(n: usize, mut information: Vec<usize>, crc: Crc) -> Self {
         information.sort_unstable();
+        Self::in_order(n, information, crc)
+    }
+
+    fn in_order(n: usize, mut information: Vec<usize>, crc: Crc) -> Self {
         let k = information.len() - crc.width();
         let mut roles = vec![Role::Frozen; n];
         let mut syndrome_columns = vec![0; n];
@@ -55,17 +75,28 @@ impl Code {
             crc_positions,
             syndrome_columns,
             valid_syndrome: 0,
+            rnti: None,
+            link: None,
+            rate_matching: RateMatching::identity(n),
+            segments: 1,
+            k,
+            e: n,
         }
     }
 
-    /// The number of coded bits.
+    /// The length of the polar transform.
     pub fn n(&self) -> usize {
         self.roles.len()
     }
 
-    /// The number of payload bits, without the CRC.
+    /// The number of payload bits in a block, without the CRC.
     pub fn k(&self) -> usize {
-        self.payload_positions.len()
+        self.k
+    }
+
+    /// The number of bits that are sent for a block. Without rate matching it is [`n`](Self::n).
+    pub fn e(&self) -> usize {
+        self.e
     }
 
     /// The code's CRC.
@@ -73,19 +104,58 @@ impl Code {
         self.crc
     }
 
-    /// Encodes `k` payload bits into `n` coded bits.
+    /// Encodes `k` payload bits into `e` bits.
     pub fn encode(&self, payload: &[bool]) -> Result<Vec<bool>> {
-        if payload.len() != self.k() {
-            let cause = format!(
-                "has {} bits, but the code takes {}",
-                payload.len(),
-                self.k()
-            );
+        if payload.len() != self.k {
+            let cause = format!("has {} bits, but the code takes {}", payload.len(), self.k);
             return Err(Error::input("payload", cause));
         }
-        let mut bits = self.transform_input(payload);
-        polar_transform(&mut bits);
-        Ok(bits)
+        let mut sent: Vec<bool> =
+            self.segment(payload).iter().flat_map(|payload| self.encode_frame(payload)).collect();
+        sent.resize(self.e, false);
+        Ok(sent)
+    }
+
+    pub(crate) fn encode_frame(&self, payload: &[bool]) -> Vec<bool> {
+        let mut codeword = self.transform_input(payload);
+        polar_transform(&mut codeword);
+        self.rate_matching.select(&codeword).collect()
+    }
+
+    /// The payload of each frame of a block. An odd block gets a zero in front.
+    pub(crate) fn segment(&self, payload: &[bool]) -> Vec<Vec<bool>> {
+        let filled = [&vec![false; self.filler_bits()][..], payload].concat();
+        filled.chunks(self.frame_payload()).map(<[bool]>::to_vec).collect()
+    }
+
+    pub(crate) fn filler_bits(&self) -> usize {
+        self.segments * self.frame_payload() - self.k
+    }
+
+    /// The LLRs of each frame of a block.
+    pub(crate) fn frames<'a, T>(&self, llrs: &'a [T]) -> Result<std::slice::ChunksExact<'a, T>> {
+        match llrs.len() == self.e {
+            true => Ok(llrs.chunks_exact(self.frame_length())),
+            false => Err(Error::input(
+                "frame",
+                format!("has {} LLRs, but the code takes {}", llrs.len(), self.e),
+            )),
+        }
+    }
+
+    /// The payload bits in one frame.
+    pub(crate) fn frame_payload(&self) -> usize {
+        self.payload_positions.len()
+    }
+
+    /// The LLRs in one frame.
+    pub(crate) fn frame_length(&self) -> usize {
+        self.rate_matching.sources.len()
+    }
+
+    /// Payload bits over sent bits.
+    pub(crate) fn rate(&self) -> f64 {
+        self.k as f64 / self.e as f64
     }
 
     /// The vector u: payload, CRC and parity-check bits in their places.
@@ -94,16 +164,20 @@ impl Code {
         for (&position, &bit) in self.payload_positions.iter().zip(payload) {
             input[position] = bit;
         }
-        let missing = self.syndrome(&input) ^ self.valid_syndrome;
-        for (power, &position) in self.crc_positions.iter().rev().enumerate() {
-            input[position] = missing >> power & 1 == 1;
-        }
-        for (position, role) in self.roles.iter().enumerate() {
-            if let Role::Check(bit) = role {
-                input[position] = self.syndrome(&input[..position]) >> bit & 1 == 1;
-            }
+        for (bit, position) in self.check_positions() {
+            input[position] = (self.syndrome(&input) ^ self.valid_syndrome) >> bit & 1 == 1;
         }
         input
+    }
+
+    /// Each syndrome bit with the position that settles it, in an order in which to encode them.
+    pub(crate) fn check_positions(&self) -> impl Iterator<Item = (usize, usize)> {
+        let parity_checks =
+            self.roles.iter().enumerate().filter_map(|(position, role)| match role {
+                Role::Check(bit) => Some((*bit, position)),
+                _ => None,
+            });
+        self.crc_positions.iter().rev().copied().enumerate().chain(parity_checks)
     }
 
     /// The syndrome of the first bits of u.
@@ -117,12 +191,7 @@ impl Code {
 
     /// The number of syndrome bits.
     pub(crate) fn syndrome_width(&self) -> usize {
-        self.crc.width()
-            + self
-                .roles
-                .iter()
-                .filter(|role| matches!(role, Role::Check(_)))
-                .count()
+        self.crc.width() + self.roles.iter().filter(|role| matches!(role, Role::Check(_))).count()
     }
 
     pub(crate) fn passes(&self, input: &[bool]) -> bool {
@@ -130,11 +199,32 @@ impl Code {
     }
 
     pub(crate) fn payload(&self, input: &[bool]) -> Vec<bool> {
-        self.payload_positions
-            .iter()
-            .map(|&position| input[position])
-            .collect()
+        self.payload_positions.iter().map(|&position| input[position]).collect()
     }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(link) = self.link {
+            write!(f, "{} ", format!("{link:?}").to_uppercase())?;
+        }
+        write!(f, "({},{}+{})", self.e, self.k, self.segments * self.crc.width())
+    }
+}
+
+/// `index` with the bits of a position among `n` in reverse order.
+pub(crate) fn bit_reverse(index: usize, n: usize) -> usize {
+    index.reverse_bits() >> (usize::BITS - n.ilog2())
+}
+
+/// What each bit of a word's codeword adds to the syndrome, given that of each of its inputs. With
+/// these, a check needs no transform.
+pub(crate) fn codeword_columns(input_columns: &[u32]) -> Vec<u32> {
+    // Reversed order gives the transpose of the transform.
+    let mut columns: Vec<u32> = input_columns.iter().rev().copied().collect();
+    polar_transform(&mut columns);
+    columns.reverse();
+    columns
 }
 
 /// Multiplies by the Kronecker power of Arıkan's kernel. The transform is its own inverse.
@@ -156,14 +246,8 @@ mod tests {
     #[test]
     fn rows_of_the_generator_are_in_natural_order() {
         let code = Code::new(4, vec![1, 2], Crc::NONE);
-        assert_eq!(
-            code.encode(&[true, false]).unwrap(),
-            [true, true, false, false]
-        );
-        assert_eq!(
-            code.encode(&[false, true]).unwrap(),
-            [true, false, true, false]
-        );
+        assert_eq!(code.encode(&[true, false]).unwrap(), [true, true, false, false]);
+        assert_eq!(code.encode(&[false, true]).unwrap(), [true, false, true, false]);
         assert!(code.encode(&[true]).is_err());
     }
 

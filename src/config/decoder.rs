@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Hardware;
 use super::source::Source;
 use crate::{Code, Result};
 
@@ -21,7 +22,20 @@ pub(crate) enum Retry {
     None,
     Single,
     Votes,
+    Critical,
     Guided,
+    /// Retries where the sent path was lost, which only a simulation knows.
+    Genie,
+}
+
+/// What "least reliable first" means for the critical set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum CriticalOrder {
+    /// By the mean LLR of each bit channel.
+    Code,
+    /// By the confidence of each pruning in this frame.
+    Frame,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -38,13 +52,20 @@ pub(crate) struct Decoder {
     /// One value for `single` and two for `votes`.
     pub alpha: Vec<f64>,
     pub attempts: usize,
+    /// The paper's Q.
+    pub vote_depth: usize,
+    /// What the guided retry expects a metric to grow by per frozen bit, in natural-log units.
+    pub guide_weight: f64,
+    /// The most positions that one attempt flips.
+    pub flips: usize,
+    pub critical_order: CriticalOrder,
 }
 
 impl Decoder {
     pub(super) fn read(
         source: &Source,
         code: &Code,
-        lanes: usize,
+        hardware: &Hardware,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let list = source.power_of_two("decoder.list", 4, 1..=32)?;
@@ -56,11 +77,19 @@ impl Decoder {
             retry = Some(Retry::None);
         }
         let retry = retry.unwrap_or(Retry::Votes);
-        let node_size =
-            source.power_of_two("decoder.node_size", lanes.min(32), 1..=code.n() / 2)?;
-        let search = source
-            .power_of_two("decoder.search", (2 * list).max(8), 1..=2048)?
-            .min(node_size);
+        let node_size = source.power_of_two(
+            "decoder.node_size",
+            hardware.lanes.min(32),
+            1..=hardware.max_n / 2,
+        )?;
+        let search = source.power_of_two("decoder.search", list.max(4), 1..=2048)?.min(node_size);
+        let flips = source.integer("decoder.flips", 1, 1..=8)?;
+        if flips > 1 && !matches!(retry, Retry::None | Retry::Single | Retry::Critical) {
+            return Err(source.error(
+                "decoder.flips",
+                "only the retries \"single\" and \"critical\" flip several positions",
+            ));
+        }
         Ok(Self {
             list,
             nodes: source.get("decoder.nodes")?.unwrap_or(Nodes::Fast),
@@ -70,21 +99,27 @@ impl Decoder {
             retry,
             alpha: read_alpha(source, retry, warnings)?,
             attempts: source.integer("decoder.attempts", 1, 1..=65_535)?,
+            vote_depth: source.integer("decoder.vote_depth", 8, 1..=32)?,
+            guide_weight: source.real("decoder.guide_weight", 0.4, 0.0..=8.0)?,
+            flips,
+            critical_order: source.get("decoder.critical_order")?.unwrap_or(CriticalOrder::Code),
         })
     }
 
     /// The α values in units of 1/[`ALPHA_STEPS`].
     pub fn fixed_alpha(&self) -> Vec<u64> {
-        self.alpha
-            .iter()
-            .map(|alpha| (alpha * ALPHA_STEPS as f64).round() as u64)
-            .collect()
+        self.alpha.iter().map(|alpha| (alpha * ALPHA_STEPS as f64).round() as u64).collect()
     }
 
-    /// How many positions each ranked list keeps: the paper's Q.
+    /// What the first pass depends on.
+    pub fn first_pass(&self) -> impl PartialEq + use<> {
+        (self.list, self.nodes, self.node_size, self.search, self.splits)
+    }
+
+    /// How many positions each ranked list keeps.
     pub fn ranked_depth(&self) -> usize {
         match self.retry {
-            Retry::Votes => self.attempts.max(8),
+            Retry::Votes => self.attempts.max(self.vote_depth),
             _ => self.attempts,
         }
     }
@@ -107,23 +142,18 @@ fn read_alpha(source: &Source, retry: Retry, warnings: &mut Vec<String>) -> Resu
     match (retry, alpha.len()) {
         (Retry::Votes, 2) => {}
         (Retry::Votes, count) => {
-            return Err(source.error(
-                KEY,
-                format!("retry = \"votes\" takes two values, not {count}"),
-            ));
+            return Err(
+                source.error(KEY, format!("retry = \"votes\" takes two values, not {count}"))
+            );
         }
         (_, 1 | 2) => alpha.truncate(1),
         (_, count) => {
             return Err(source.error(KEY, format!("takes one or two values, not {count}")));
         }
     }
-    for value in alpha
-        .iter()
-        .filter(|value| (*value * ALPHA_STEPS as f64).fract() != 0.0)
-    {
-        warnings.push(format!(
-            "{KEY}: fixed point rounds {value} to a multiple of 1/{ALPHA_STEPS}"
-        ));
+    for value in alpha.iter().filter(|value| (*value * ALPHA_STEPS as f64).fract() != 0.0) {
+        warnings
+            .push(format!("{KEY}: fixed point rounds {value} to a multiple of 1/{ALPHA_STEPS}"));
     }
     Ok(alpha)
 }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::source::Source;
-use crate::Result;
+use crate::{Code, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Fixed {
@@ -14,7 +14,7 @@ pub(crate) struct Fixed {
 }
 
 impl Fixed {
-    pub(super) fn read(source: &Source) -> Result<Self> {
+    pub(super) fn read(source: &Source, code: &Code) -> Result<Self> {
         let channel_bits = source.integer("fixed.channel_bits", 6, 2..=8)?;
         let llr_bits = source.integer("fixed.llr_bits", channel_bits.max(6) + 1, 2..=16)?;
         if llr_bits < channel_bits {
@@ -29,16 +29,8 @@ impl Fixed {
                 format!("{metric_bits} bits cannot hold the magnitude of an LLR of {llr_bits}");
             return Err(source.error("fixed.metric_bits", cause));
         }
-        let scale = source.get("fixed.scale")?.unwrap_or(2.0);
-        if !(1e-6..=1e6).contains(&scale) {
-            return Err(source.error("fixed.scale", format!("{scale} is not from 1e-6 to 1e6")));
-        }
-        Ok(Self {
-            channel_bits,
-            llr_bits,
-            metric_bits,
-            scale,
-        })
+        let scale = source.real("fixed.scale", default_scale(code, channel_bits), 1e-6..=1e6)?;
+        Ok(Self { channel_bits, llr_bits, metric_bits, scale })
     }
 
     pub fn channel_max(&self) -> i32 {
@@ -58,4 +50,14 @@ impl Fixed {
         let limit = f64::from(self.channel_max());
         (llr * self.scale).round().clamp(-limit, limit) as i8
     }
+}
+
+/// A code of low rate works where LLRs are small, and needs finer steps.
+fn default_scale(code: &Code, channel_bits: usize) -> f64 {
+    let for_six_bits = match code.rate() {
+        0.35.. => 2.0,
+        0.15.. => 3.0,
+        _ => 4.0,
+    };
+    for_six_bits * [0.125, 0.25, 0.375, 0.75, 1.0, 2.0, 4.0][channel_bits - 2]
 }

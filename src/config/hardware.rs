@@ -5,10 +5,23 @@ use serde::{Deserialize, Serialize};
 use super::source::Source;
 use crate::{Code, Result};
 
+/// The longest CRC of NR, which every core with slots has room for.
+const NR_SYNDROME_BITS: usize = 24;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Architecture {
     Folded,
+    Unrolled,
+}
+
+/// Where the folded core begins a retry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Restart {
+    /// At the flip position, which takes memory for the whole tree.
+    Flip,
+    Start,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -18,25 +31,74 @@ pub(crate) struct Hardware {
     pub lanes: usize,
     /// Folded decoders that take frames in turn.
     pub engines: usize,
+    pub restart: Restart,
+    /// Codes that a programmable core holds, or zero for a core made for one code.
+    pub slots: usize,
+    /// The longest code that the core takes.
+    pub max_n: usize,
+    /// The widest CRC that a slot takes.
+    pub syndrome_bits: usize,
+    /// Cycles between the frames of an unrolled core.
+    pub interval: usize,
+    /// Operations between the registers of an unrolled core.
+    pub stage_depth: usize,
     pub llrs_per_beat: usize,
     pub bits_per_beat: usize,
+    /// The clock that the constraints ask for.
+    pub clock_mhz: f64,
 }
 
 impl Hardware {
-    pub(super) fn read(source: &Source, code: &Code) -> Result<Self> {
-        let n = code.n();
-        let default_lanes = if n <= 128 { 16 } else { 32 };
+    pub(super) fn read(source: &Source, code: &Code, preloaded: &[Code]) -> Result<Self> {
+        let architecture = source.get("hardware.architecture")?.unwrap_or(Architecture::Folded);
+        let codes = 1 + preloaded.len();
+        let needs_slots = code.link.is_some() || codes > 1 || source.has("hardware.max_n");
+        let slots = match needs_slots {
+            true => source.integer("hardware.slots", codes, codes..=256)?,
+            false => source.integer("hardware.slots", 0, 0..=256)?,
+        };
+        let longest = preloaded.iter().map(Code::n).fold(code.n(), usize::max);
+        let max_n = match slots {
+            0 => longest,
+            _ => source.power_of_two("hardware.max_n", longest.max(32), longest.max(32)..=4096)?,
+        };
+        let restart = source.get("hardware.restart")?;
+        if slots > 0 && restart == Some(Restart::Flip) {
+            return Err(
+                source.error("hardware.restart", "a core with slots retries from the start")
+            );
+        }
+        // The unrolled core is starved unless a frame arrives and leaves within its interval.
+        let interval = source.integer("hardware.interval", 1, 1..=16)?;
+        let (llrs_per_beat, bits_per_beat) = match architecture {
+            Architecture::Folded => (8, 8),
+            Architecture::Unrolled => (
+                max_n.div_ceil(interval).next_power_of_two(),
+                code.k().div_ceil(interval).next_multiple_of(8).min(1024),
+            ),
+        };
         Ok(Self {
-            architecture: source
-                .get("hardware.architecture")?
-                .unwrap_or(Architecture::Folded),
+            architecture,
             // No step is wider than half the code, so further lanes would stay idle.
-            lanes: source
-                .power_of_two("hardware.lanes", default_lanes, 1..=512)?
-                .min(n / 2),
+            lanes: source.power_of_two("hardware.lanes", 16, 1..=512)?.min(max_n / 2),
             engines: source.integer("hardware.engines", 1, 1..=16)?,
-            llrs_per_beat: source.power_of_two("hardware.llrs_per_beat", 8, 1..=n)?,
-            bits_per_beat: source.integer("hardware.bits_per_beat", 8, 1..=1024)?,
+            restart: restart.unwrap_or(if slots > 0 { Restart::Start } else { Restart::Flip }),
+            slots,
+            max_n,
+            syndrome_bits: preloaded
+                .iter()
+                .chain([code])
+                .map(Code::syndrome_width)
+                .fold(NR_SYNDROME_BITS, usize::max),
+            interval,
+            stage_depth: source.integer("hardware.stage_depth", 1, 1..=16)?,
+            llrs_per_beat: source.power_of_two(
+                "hardware.llrs_per_beat",
+                llrs_per_beat,
+                1..=max_n,
+            )?,
+            bits_per_beat: source.integer("hardware.bits_per_beat", bits_per_beat, 1..=1024)?,
+            clock_mhz: source.real("hardware.clock_mhz", 80.0, 1.0..=2000.0)?,
         })
     }
 }

@@ -1,30 +1,40 @@
 //! Parses and validates a config, once.
 
 mod code;
+mod conventions;
 mod decoder;
 mod fixed;
+mod frozen_set;
 mod hardware;
 mod name;
 mod source;
 
-use std::collections::BTreeMap;
-use std::fmt::Display;
+use std::fmt::{Debug, Display};
 use std::path::{Path, PathBuf};
 
-pub(crate) use decoder::{ALPHA_STEPS, Decoder, Nodes, Retry};
+use conventions::Conventions;
+pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes, Retry};
 pub(crate) use fixed::Fixed;
-pub(crate) use hardware::{Architecture, Hardware};
+pub(crate) use hardware::{Architecture, Hardware, Restart};
 pub(crate) use name::is_keyword;
 use source::Source;
 
+use crate::files::text::read_small;
 use crate::{Code, Error, Result};
 
-const KEYS: &[&str] = &[
+pub(crate) const KEYS: &[&str] = &[
     "name",
     "code.n",
     "code.k",
     "code.crc",
+    "code.crc_notation",
     "code.construction",
+    "code.marks",
+    "code.index_base",
+    "code.reversed_indices",
+    "code.nr",
+    "code.e",
+    "code.rnti",
     "decoder.list",
     "decoder.nodes",
     "decoder.node_size",
@@ -33,6 +43,10 @@ const KEYS: &[&str] = &[
     "decoder.retry",
     "decoder.alpha",
     "decoder.attempts",
+    "decoder.vote_depth",
+    "decoder.guide_weight",
+    "decoder.flips",
+    "decoder.critical_order",
     "fixed.channel_bits",
     "fixed.llr_bits",
     "fixed.metric_bits",
@@ -40,8 +54,18 @@ const KEYS: &[&str] = &[
     "hardware.architecture",
     "hardware.lanes",
     "hardware.engines",
+    "hardware.restart",
+    "hardware.slots",
+    "hardware.max_n",
+    "hardware.preload",
+    "hardware.interval",
+    "hardware.stage_depth",
     "hardware.llrs_per_beat",
     "hardware.bits_per_beat",
+    "hardware.clock_mhz",
+    "files.negate",
+    "files.bit_reversed",
+    "files.gain",
 ];
 
 /// A validated description of one decoder, with every default filled in.
@@ -49,27 +73,46 @@ const KEYS: &[&str] = &[
 pub struct Config {
     pub(crate) name: String,
     pub(crate) code: Code,
+    /// The codes that slots 1 and up start with.
+    pub(crate) preloaded: Vec<Code>,
     pub(crate) decoder: Decoder,
     pub(crate) fixed: Fixed,
     pub(crate) hardware: Hardware,
+    pub(crate) files: Conventions,
     warnings: Vec<String>,
-    places: BTreeMap<String, String>,
+    source: Source,
 }
 
 impl Config {
     /// Reads a TOML file, then applies `overrides` of the form `decoder.list=8`.
     pub fn load(path: &Path, overrides: &[&str]) -> Result<Self> {
-        let text = std::fs::read_to_string(path).map_err(Error::io(path))?;
         let folder = path.parent().map(Path::to_owned).unwrap_or_default();
-        Self::resolve(
-            Source::parse(&text, &path.display().to_string(), folder)?,
-            overrides,
-        )
+        let source = Source::parse(&read_small(path)?, &path.display().to_string(), folder)?;
+        Self::resolve(source, overrides)
     }
 
     /// Reads TOML text, then applies `overrides`. Empty text gives the default decoder.
     pub fn parse(text: &str, overrides: &[&str]) -> Result<Self> {
         Self::resolve(Source::parse(text, "config", PathBuf::new())?, overrides)
+    }
+
+    /// This config with further overrides. Defaults adapt to them.
+    pub(crate) fn with(&self, overrides: &[&str]) -> Result<Self> {
+        Self::resolve(self.source.clone(), overrides)
+    }
+
+    /// The same decoder and number formats for another code, as a slot of a programmable core
+    /// decodes it. `code` holds keys of the `[code]` section: `nr = "dci", k = 40, e = 108`.
+    pub fn with_code(&self, code: &str) -> Result<Self> {
+        let mut warnings = Vec::new();
+        let code = code::read(&Source::of_code(code)?, &mut warnings)?;
+        Ok(Self { code, warnings, ..self.clone() })
+    }
+
+    /// One config for each slot that the core starts with.
+    pub(crate) fn slot_configs(&self) -> Vec<Self> {
+        let codes = std::iter::once(&self.code).chain(&self.preloaded);
+        codes.map(|code| Self { code: code.clone(), ..self.clone() }).collect()
     }
 
     fn resolve(mut source: Source, overrides: &[&str]) -> Result<Self> {
@@ -79,17 +122,22 @@ impl Config {
         let mut warnings = Vec::new();
         let name = name::read(&source)?;
         let code = code::read(&source, &mut warnings)?;
-        let hardware = Hardware::read(&source, &code)?;
-        let decoder = Decoder::read(&source, &code, hardware.lanes, &mut warnings)?;
-        let fixed = Fixed::read(&source)?;
+        let preloaded = source.codes("hardware.preload")?;
+        let preloaded: Vec<Code> = preloaded
+            .iter()
+            .map(|source| code::read(source, &mut warnings))
+            .collect::<Result<_>>()?;
+        let hardware = Hardware::read(&source, &code, &preloaded)?;
         Ok(Self {
+            decoder: Decoder::read(&source, &code, &hardware, &mut warnings)?,
+            fixed: Fixed::read(&source, &code)?,
+            files: Conventions::read(&source, &code)?,
             name,
             code,
-            decoder,
-            fixed,
+            preloaded,
             hardware,
             warnings,
-            places: source.places(),
+            source,
         })
     }
 
@@ -115,9 +163,16 @@ impl Config {
 
     /// An error for a key that is valid in itself, but that one use of the config cannot take.
     pub(crate) fn refuse(&self, key: &str, cause: impl Display) -> Error {
-        Error::input(
-            self.places.get(key).map_or("config", String::as_str),
-            format!("{key}: {cause}"),
-        )
+        self.source.error(key, cause)
     }
+
+    /// The code and the decoder in a few words.
+    pub(crate) fn summary(&self) -> String {
+        format!("{}, L={}, retry {}", self.code, self.decoder.list, spelling(self.decoder.retry))
+    }
+}
+
+/// A choice as a config spells it.
+pub(crate) fn spelling(choice: impl Debug) -> String {
+    format!("{choice:?}").to_lowercase()
 }

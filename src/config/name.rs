@@ -35,9 +35,7 @@ pub(crate) fn is_keyword(word: &str) -> bool {
 pub(super) fn read(source: &Source) -> Result<String> {
     let name: String = source.get("name")?.unwrap_or("polarflip_decoder".into());
     let is_identifier = name.starts_with(|first: char| first.is_ascii_alphabetic())
-        && name
-            .chars()
-            .all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
     if !is_identifier || name.len() > MAX_LENGTH {
         let cause = format!(
             "{name:?} is not a letter followed by letters, digits and underscores, {MAX_LENGTH} at most"

@@ -12,6 +12,7 @@ use toml::{Table, Value};
 use super::KEYS;
 use crate::{Error, Result};
 
+#[derive(Clone, Debug)]
 struct Entry {
     value: Value,
     place: String,
@@ -20,6 +21,7 @@ struct Entry {
 }
 
 /// A config file with its `--set` overrides, flattened to dotted keys.
+#[derive(Clone, Debug)]
 pub(super) struct Source {
     name: String,
     entries: BTreeMap<String, Entry>,
@@ -30,34 +32,20 @@ impl Source {
         let place = |offset: usize| {
             format!(
                 "{name}:{}",
-                text.bytes()
-                    .take(offset)
-                    .filter(|&byte| byte == b'\n')
-                    .count()
-                    + 1
+                text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
             )
         };
         let syntax = |error: toml::de::Error| {
-            Error::input(
-                place(error.span().map_or(0, |span| span.start)),
-                error.message(),
-            )
+            Error::input(place(error.span().map_or(0, |span| span.start)), error.message())
         };
         let spans = DeTable::parse(text).map_err(syntax)?.into_inner();
         let values: Table = text.parse().map_err(syntax)?;
 
-        let mut source = Self {
-            name: name.into(),
-            entries: BTreeMap::new(),
-        };
+        let mut source = Self { name: name.into(), entries: BTreeMap::new() };
         let mut add = |key: String, value: &Value, offset: usize| {
             source.insert(
                 key,
-                Entry {
-                    value: value.clone(),
-                    place: place(offset),
-                    folder: folder.clone(),
-                },
+                Entry { value: value.clone(), place: place(offset), folder: folder.clone() },
             )
         };
         for (outer, spanned) in &spans {
@@ -75,27 +63,51 @@ impl Source {
         Ok(source)
     }
 
+    /// The keys of a `[code]` section, written as the inside of an inline table. As in `--set`, a
+    /// string may be bare.
+    pub fn of_code(text: &str) -> Result<Self> {
+        let mut source = Self { name: text.into(), entries: BTreeMap::new() };
+        for assignment in
+            text.trim().trim_matches(['{', '}']).split(',').filter(|part| !part.trim().is_empty())
+        {
+            source.assign(&format!("code.{}", assignment.trim()), format!("`{text}`"))?;
+        }
+        Ok(source)
+    }
+
+    /// One source for each table of `[code]` keys in the array at `key`.
+    pub fn codes(&self, key: &str) -> Result<Vec<Self>> {
+        let source = |(index, table): (usize, Table)| {
+            let outer = &self.entries[key];
+            let name = format!("{}: {key}, entry {}", outer.place, index + 1);
+            let mut source = Self { name: name.clone(), entries: BTreeMap::new() };
+            for (key, value) in table {
+                source.insert(
+                    format!("code.{key}"),
+                    Entry { value, place: name.clone(), folder: outer.folder.clone() },
+                )?;
+            }
+            Ok(source)
+        };
+        self.get::<Vec<Table>>(key)?
+            .unwrap_or_default()
+            .into_iter()
+            .enumerate()
+            .map(source)
+            .collect()
+    }
+
     /// Applies one `KEY=VALUE`, where the value is TOML or else a bare string.
     pub fn set(&mut self, assignment: &str) -> Result<()> {
-        let place = format!("--set {assignment}");
+        self.assign(assignment, format!("--set {assignment}"))
+    }
+
+    fn assign(&mut self, assignment: &str, place: String) -> Result<()> {
         let Some((key, text)) = assignment.split_once('=') else {
-            return Err(Error::input(
-                place,
-                "expected KEY=VALUE, as in decoder.list=8",
-            ));
+            return Err(Error::input(place, "expected KEY=VALUE, as in decoder.list=8"));
         };
-        let value = text
-            .trim()
-            .parse()
-            .unwrap_or_else(|_| Value::String(text.trim().into()));
-        self.insert(
-            key.trim().into(),
-            Entry {
-                value,
-                place,
-                folder: PathBuf::new(),
-            },
-        )
+        let value = text.trim().parse().unwrap_or_else(|_| Value::String(text.trim().into()));
+        self.insert(key.trim().into(), Entry { value, place, folder: PathBuf::new() })
     }
 
     fn insert(&mut self, key: String, entry: Entry) -> Result<()> {
@@ -107,6 +119,20 @@ impl Source {
         }
         self.entries.insert(key, entry);
         Ok(())
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.entries.contains_key(key)
+    }
+
+    pub fn real(&self, key: &str, default: f64, range: RangeInclusive<f64>) -> Result<f64> {
+        match self.get(key)?.unwrap_or(default) {
+            value if range.contains(&value) => Ok(value),
+            value => Err(self.error(
+                key,
+                format!("{value:?} is not from {:?} to {:?}", range.start(), range.end()),
+            )),
+        }
     }
 
     pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
@@ -134,11 +160,7 @@ impl Source {
         valid.ok_or_else(|| {
             self.error(
                 key,
-                format!(
-                    "{value} is not a whole number from {} to {}",
-                    range.start(),
-                    range.end()
-                ),
+                format!("{value} is not a whole number from {} to {}", range.start(), range.end()),
             )
         })
     }
@@ -157,9 +179,7 @@ impl Source {
 
     /// A path named in the value of `key`, taken from the folder of the file that gave the key.
     pub fn path(&self, key: &str, path: &str) -> PathBuf {
-        self.entries
-            .get(key)
-            .map_or_else(|| path.into(), |entry| entry.folder.join(path))
+        self.entries.get(key).map_or_else(|| path.into(), |entry| entry.folder.join(path))
     }
 
     pub fn error(&self, key: &str, cause: impl Display) -> Error {
@@ -168,21 +188,10 @@ impl Source {
             None => Error::input(&self.name, format!("{key} (left at its default): {cause}")),
         }
     }
-
-    /// Where each given key was given.
-    pub fn places(&self) -> BTreeMap<String, String> {
-        self.entries
-            .iter()
-            .map(|(key, entry)| (key.clone(), entry.place.clone()))
-            .collect()
-    }
 }
 
 fn is_section(name: &str) -> bool {
-    KEYS.iter().any(|key| {
-        key.split_once('.')
-            .is_some_and(|(section, _)| section == name)
-    })
+    KEYS.iter().any(|key| key.split_once('.').is_some_and(|(section, _)| section == name))
 }
 
 /// A key in the wrong section is as near as a misspelt one.
@@ -192,8 +201,5 @@ fn nearest_key(key: &str) -> &'static str {
         2 * strsim::damerau_levenshtein(&leaf(key), &leaf(known))
             + strsim::damerau_levenshtein(key, known).min(3)
     };
-    KEYS.iter()
-        .copied()
-        .min_by_key(distance)
-        .unwrap_or_default()
+    KEYS.iter().copied().min_by_key(distance).unwrap_or_default()
 }

@@ -1,3 +1,106 @@
 //! Decoders in software, written to be read.
+//!
+//! The retry is that of Zhang and Wu, "Low-Latency SCL Bit-Flipping Decoding of Polar Codes".
 
+pub(crate) mod flip;
 pub(crate) mod golden;
+pub(crate) mod reference;
+pub(crate) mod sorter;
+
+#[cfg(test)]
+mod tests;
+
+use flip::{Planner, Retries};
+use sorter::{Pruning, Sorter};
+
+use crate::config::Retry;
+use crate::{Code, Config, Result};
+
+/// The outcome of decoding one block.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Decoded {
+    /// The best path that passes the CRC, or else the best path of the first pass.
+    pub payload: Vec<bool>,
+    /// The payload passed its CRC. Always true for a code without one.
+    pub crc_ok: bool,
+    /// The number of passes after the first.
+    pub retries: usize,
+    /// The first split at which the last retry left the first pass.
+    pub flip_position: Option<usize>,
+    /// The metrics at the end of the last pass, in list order. The list may not be full.
+    pub metrics: Vec<f64>,
+}
+
+impl Decoded {
+    /// `crc_ok` in bit 0 and `retried` in bit 1, as the core's `m_axis_tuser` has them.
+    pub(crate) fn flags(&self) -> usize {
+        usize::from(self.crc_ok) | usize::from(self.retries > 0) << 1
+    }
+}
+
+/// A path at the end of a pass.
+struct Finalist {
+    input: Vec<bool>,
+    metric: f64,
+}
+
+/// The paper's Algorithm 2. `pass` decodes the frame once, with the sorter that it is given.
+fn decode_with_retries(
+    code: &Code,
+    planner: &Planner,
+    sent_choices: Option<&[bool]>,
+    mut pass: impl FnMut(&mut Sorter) -> Vec<Finalist>,
+) -> Decoded {
+    let mut run = |pruning: Pruning| {
+        let flip_position = pruning.flip_position();
+        let mut sorter = Sorter::new(planner.list(), pruning);
+        let mut finalists = pass(&mut sorter);
+        let metrics = finalists.iter().map(|path| path.metric).collect();
+        // The sort is stable, so of equal metrics the first in the list wins.
+        finalists.sort_by(|a, b| a.metric.total_cmp(&b.metric));
+        let valid = finalists.iter().find(|path| code.passes(&path.input));
+        let payload = code.payload(&valid.unwrap_or(&finalists[0]).input);
+        (Decoded { payload, crc_ok: valid.is_some(), retries: 0, flip_position, metrics }, sorter)
+    };
+    let (mut decoded, sorter) = run(Pruning::Best);
+    if decoded.crc_ok {
+        return decoded;
+    }
+    let mut retries = Retries::new(planner, sorter.history(), sent_choices);
+    while let Some(pruning) = retries.next() {
+        let (retry, sorter) = run(pruning);
+        let payload = if retry.crc_ok { retry.payload } else { decoded.payload };
+        decoded = Decoded { payload, retries: decoded.retries + 1, ..retry };
+        if decoded.crc_ok {
+            break;
+        }
+        retries.learn(sorter.history());
+    }
+    decoded
+}
+
+/// Decodes each frame of a block, and joins the results.
+fn decode_block<T>(
+    config: &Config,
+    llrs: &[T],
+    decode: impl Fn(&[T]) -> Decoded,
+) -> Result<Decoded> {
+    refuse_genie(config)?;
+    let join = |first: Decoded, second: Decoded| Decoded {
+        payload: [&first.payload[config.code.filler_bits()..], &second.payload].concat(),
+        crc_ok: first.crc_ok && second.crc_ok,
+        retries: first.retries + second.retries,
+        ..second
+    };
+    Ok(config.code.frames(llrs)?.map(decode).reduce(join).expect("a block has a frame"))
+}
+
+fn refuse_genie(config: &Config) -> Result<()> {
+    match config.decoder.retry {
+        Retry::Genie => {
+            Err(config.refuse("decoder.retry", "the genie knows what was sent only in `simulate`"))
+        }
+        _ => Ok(()),
+    }
+}

@@ -3,13 +3,12 @@
 //! Whole nodes follow Hashemi, Condo and Gross, "Fast and Flexible Successive-Cancellation List
 //! Decoders for Polar Codes" (2017).
 
+mod splits;
 mod tree;
 
-use crate::Config;
-use crate::code::Role;
+pub(crate) use splits::{Split, bit_splits};
 
-/// The expected metric growth per frozen bit, in natural-log LLR units.
-const GUIDE_WEIGHT: f64 = 0.4;
+use crate::Config;
 
 /// The `2^level` inputs of the transform that begin at `start`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,10 +36,7 @@ impl Span {
     }
 
     pub fn parent(self) -> Self {
-        Self {
-            level: self.level + 1,
-            start: self.start & !self.size(),
-        }
+        Self { level: self.level + 1, start: self.start & !self.size() }
     }
 
     pub fn is_right_child(self) -> bool {
@@ -80,20 +76,11 @@ pub(crate) enum Step {
     Node(Node),
 }
 
-/// One doubling of the list. A flip position is the index of a split.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Split {
-    /// The list is full, so half the candidates are discarded.
-    pub prunes: bool,
-    /// What the guided retry adds to the metric of a candidate that is discarded here.
-    pub guide_bias: u64,
-}
-
 /// The steps of one pass.
 ///
 /// Frozen bits before the first information bit have no steps: the one path has nothing to
 /// compete with, and its partial sums are zero.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Schedule {
     pub steps: Vec<Step>,
     pub splits: Vec<Split>,
@@ -101,25 +88,11 @@ pub(crate) struct Schedule {
 
 impl Schedule {
     pub fn new(config: &Config) -> Self {
-        let roles = &config.code.roles;
-        let mut schedule = Self {
-            steps: tree::steps(roles, &config.decoder),
-            splits: Vec::new(),
-        };
-        let filling_splits = config.decoder.list.ilog2() as usize;
-        let describe = |node: &Node| {
-            let frozen_after = roles[node.span.end()..]
-                .iter()
-                .filter(|&&role| role != Role::Information)
-                .count();
-            let guide_bias =
-                (GUIDE_WEIGHT * config.fixed.scale * frozen_after as f64).round() as u64;
-            node.splits.clone().map(move |index| Split {
-                prunes: index >= filling_splits,
-                guide_bias,
-            })
-        };
-        schedule.splits = schedule.nodes().flat_map(describe).collect();
+        let mut schedule =
+            Self { steps: tree::steps(&config.code.roles, &config.decoder), splits: Vec::new() };
+        schedule.splits = splits::describe(config, schedule.nodes(), |metric| {
+            (metric * config.fixed.scale).round()
+        });
         schedule
     }
 
@@ -145,10 +118,7 @@ mod tests {
         // 18 nodes, less the two rate-0 ones before the first information bit.
         let whole = ["decoder.node_size=64", "decoder.search=64"];
         assert_eq!(counts(&[whole[0], whole[1], "decoder.splits=3"]), (16, 32));
-        assert_eq!(
-            counts(&[whole[0], whole[1], "decoder.splits=7", "decoder.list=8"]),
-            (16, 46)
-        );
+        assert_eq!(counts(&[whole[0], whole[1], "decoder.splits=7", "decoder.list=8"]), (16, 46));
     }
 
     #[test]

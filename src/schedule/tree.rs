@@ -5,19 +5,8 @@ use crate::code::Role;
 use crate::config::{Decoder, Nodes};
 
 pub(super) fn steps(roles: &[Role], decoder: &Decoder) -> Vec<Step> {
-    let mut walk = Walk {
-        roles,
-        decoder,
-        steps: Vec::new(),
-        splits: 0,
-    };
-    walk.descend(
-        Span {
-            level: roles.len().ilog2() as usize,
-            start: 0,
-        },
-        decoder.splits,
-    );
+    let mut walk = Walk { roles, decoder, steps: Vec::new(), splits: 0 };
+    walk.descend(Span { level: roles.len().ilog2() as usize, start: 0 }, decoder.splits);
     walk.steps
 }
 
@@ -39,28 +28,17 @@ impl Walk<'_> {
             NodeKind::Rate1 => (allowed_splits.min(span.size()), allowed_splits > 0),
             NodeKind::Parity => (allowed_splits.min(span.size() - 1), true),
         };
-        let limit = if searches {
-            self.decoder.search
-        } else {
-            self.decoder.node_size
-        };
+        let limit = if searches { self.decoder.search } else { self.decoder.node_size };
         if span.size() > limit {
             return self.descend(span, allowed_splits);
         }
-        self.steps.push(Step::Node(Node {
-            kind,
-            span,
-            splits: self.splits..self.splits + splits,
-        }));
+        self.steps.push(Step::Node(Node { kind, span, splits: self.splits..self.splits + splits }));
         self.splits += splits;
     }
 
     fn descend(&mut self, span: Span, allowed_splits: usize) {
         let [left, right] = span.children();
-        if self.roles[..left.end()]
-            .iter()
-            .any(|&role| role != Role::Frozen)
-        {
+        if self.roles[..left.end()].iter().any(|&role| role != Role::Frozen) {
             self.steps.push(Step::F(left));
             self.visit(left, allowed_splits);
         }

@@ -20,10 +20,7 @@ pub(super) fn hard_decision(llr: i32) -> bool {
 
 /// The penalty for taking all of `llrs` as `bit`.
 pub(super) fn cost(llrs: &[i32], bit: bool) -> u32 {
-    llrs.iter()
-        .filter(|&&llr| hard_decision(llr) != bit)
-        .map(|llr| llr.unsigned_abs())
-        .sum()
+    llrs.iter().filter(|&&llr| hard_decision(llr) != bit).map(|llr| llr.unsigned_abs()).sum()
 }
 
 pub(super) fn penalize(metric: u32, penalty: u32, fixed: &Fixed) -> u32 {

@@ -1,93 +1,69 @@
 //! The golden model: it defines every bit, tie and saturation of the hardware.
-//!
-//! The retry is that of Zhang and Wu, "Low-Latency SCL Bit-Flipping Decoding of Polar Codes".
 
 mod arithmetic;
-mod flip;
 mod pass;
 mod path;
-mod sorter;
 
 use pass::Pass;
-use sorter::Pruning;
+pub(crate) use pass::TracedStep;
 
+use super::flip::{Confidence, Planner};
+use super::{Decoded, decode_block, decode_with_retries};
 use crate::schedule::Schedule;
-use crate::{Config, Error, Result};
-
-/// The outcome of decoding one frame.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Decoded {
-    /// The best path that passes the CRC, or else the best path of the first pass.
-    pub payload: Vec<bool>,
-    /// The payload passed its CRC. Always true for a code without one.
-    pub crc_ok: bool,
-    /// The number of passes after the first.
-    pub retries: usize,
-    /// The split at which the last retry left the first pass.
-    pub flip_position: Option<usize>,
-    /// The metrics at the end of the last pass, in list order. The list may not be full.
-    pub metrics: Vec<u32>,
-}
+use crate::{Config, Result};
 
 /// The fixed-point decoder that the hardware must equal.
 #[derive(Clone, Debug)]
 pub struct Golden {
-    config: Config,
-    schedule: Schedule,
+    pub(crate) config: Config,
+    pub(crate) schedule: Schedule,
+    pub(crate) planner: Planner,
 }
 
 impl Golden {
     /// The model of the decoder that `config` describes.
     pub fn new(config: &Config) -> Self {
-        Self {
-            config: config.clone(),
-            schedule: Schedule::new(config),
-        }
-    }
-
-    /// Decodes one frame of LLRs, given as the bytes that the core's input takes.
-    pub fn decode(&self, llrs: &[i8]) -> Result<Decoded> {
-        let code = &self.config.code;
-        if llrs.len() != code.n() {
-            return Err(Error::input(
-                "frame",
-                format!("has {} LLRs, but the code takes {}", llrs.len(), code.n()),
-            ));
-        }
-        let run = |pruning: &Pruning| Pass::run(&self.config, &self.schedule, llrs, pruning);
-        let first = run(&Pruning::Best);
-        let mut decoded = Decoded {
-            payload: first
-                .best(|_| true)
-                .map(|path| code.payload(&path.decisions))
-                .unwrap_or_default(),
-            crc_ok: false,
-            retries: 0,
-            flip_position: None,
-            metrics: Vec::new(),
+        let schedule = Schedule::new(config);
+        let planner = Planner {
+            decoder: config.decoder.clone(),
+            splits: schedule.splits.clone(),
+            form: Confidence::MaxLog,
         };
-        self.conclude(&first, &mut decoded);
-        if decoded.crc_ok {
-            return Ok(decoded);
-        }
-        for pruning in flip::plan(&first.discards, &self.config.decoder, &self.schedule) {
-            decoded.retries += 1;
-            decoded.flip_position = pruning.flip_position();
-            self.conclude(&run(&pruning), &mut decoded);
-            if decoded.crc_ok {
-                break;
-            }
-        }
-        Ok(decoded)
+        Self { config: config.clone(), schedule, planner }
     }
 
-    fn conclude(&self, pass: &Pass, decoded: &mut Decoded) {
-        let code = &self.config.code;
-        decoded.metrics = pass.paths.iter().map(|path| path.metric).collect();
-        if let Some(path) = pass.best(|path| code.passes(&path.decisions)) {
-            decoded.payload = code.payload(&path.decisions);
-            decoded.crc_ok = true;
-        }
+    /// Decodes one block of LLRs, given as the bytes that the core's input takes.
+    pub fn decode(&self, llrs: &[i8]) -> Result<Decoded> {
+        decode_block(&self.config, llrs, |frame| self.decode_frame(frame, None))
+    }
+
+    /// `trace` receives the steps of each pass.
+    pub(crate) fn decode_frame(
+        &self,
+        received: &[i8],
+        mut trace: Option<&mut Vec<Vec<TracedStep>>>,
+    ) -> Decoded {
+        let channel = self.recover(received);
+        decode_with_retries(&self.config.code, &self.planner, None, |sorter| {
+            let (finalists, steps) =
+                Pass::new(&self.config, &channel).run(&self.schedule, sorter, trace.is_some());
+            if let Some(trace) = &mut trace {
+                trace.push(steps);
+            }
+            finalists
+        })
+    }
+
+    /// The choice at each split that leads to the vector u that was `sent`.
+    pub(crate) fn sent_choices(&self, channel: &[i8], sent: &[bool]) -> Vec<bool> {
+        Pass::new(&self.config, channel).follow(&self.schedule, sent)
+    }
+
+    /// Saturates each byte, and each sum of repeats, to the channel's width.
+    fn recover(&self, received: &[i8]) -> Vec<i8> {
+        let (code, limit) = (&self.config.code, self.config.fixed.channel_max() as i8);
+        let saturated = received.iter().map(|&llr| llr.clamp(-limit, limit));
+        code.rate_matching
+            .recover(code.n(), saturated, limit, |a, b| a.saturating_add(b).clamp(-limit, limit))
     }
 }

@@ -1,105 +1,127 @@
 //! One pass of list decoding over the schedule.
 
+use serde::Serialize;
+
 use super::path::Path;
-use super::sorter::Pruning;
 use crate::Config;
+use crate::code::polar_transform;
+use crate::files::bit_string;
+use crate::model::Finalist;
+use crate::model::sorter::{Candidate, Sorter};
 use crate::schedule::{Node, Schedule, Step};
 
-/// A discarded candidate.
-pub(super) struct Discard {
-    /// With the normalisation offset added back.
-    pub metric: u64,
-    pub choices: Vec<bool>,
+/// The list after one step, with one entry for each path.
+#[derive(Serialize)]
+#[serde(tag = "step", rename_all = "lowercase")]
+pub(crate) enum TracedStep {
+    F { start: usize, llrs: Vec<Vec<i32>> },
+    G { start: usize, llrs: Vec<Vec<i32>> },
+    Split { index: usize, survivors: Vec<Candidate>, discards: Vec<Candidate> },
+    Node { start: usize, kind: String, metrics: Vec<u32>, decisions: Vec<String> },
 }
 
-/// What one pruning split threw away.
-pub(super) struct Discards {
-    pub split: usize,
-    /// The best surviving metric, with the normalisation offset added back.
-    pub best_survivor: u64,
-    /// Best first.
-    pub candidates: Vec<Discard>,
-}
-
-pub(super) struct Pass {
-    pub paths: Vec<Path>,
-    pub discards: Vec<Discards>,
+pub(super) struct Pass<'a> {
+    config: &'a Config,
+    paths: Vec<Path>,
     /// All that normalisation has taken off the metrics.
     offset: u64,
 }
 
-impl Pass {
-    pub fn run(config: &Config, schedule: &Schedule, channel: &[i8], pruning: &Pruning) -> Self {
-        let mut pass = Self {
-            paths: vec![Path::new(channel, &config.fixed)],
-            discards: Vec::new(),
-            offset: 0,
-        };
+impl<'a> Pass<'a> {
+    pub fn new(config: &'a Config, channel: &[i8]) -> Self {
+        Self { config, paths: vec![Path::new(channel)], offset: 0 }
+    }
+
+    pub fn run(
+        mut self,
+        schedule: &Schedule,
+        sorter: &mut Sorter,
+        traced: bool,
+    ) -> (Vec<Finalist>, Vec<TracedStep>) {
+        let mut trace = Vec::new();
         for step in &schedule.steps {
-            match step {
-                Step::F(span) => pass.paths.iter_mut().for_each(|path| path.step_f(*span)),
-                Step::G(span) => pass
-                    .paths
-                    .iter_mut()
-                    .for_each(|path| path.step_g(*span, &config.fixed)),
-                Step::Node(node) => pass.decode_node(node, config, pruning),
+            self.paths.iter_mut().for_each(|path| path.begin(step, self.config));
+            if let Step::Node(node) = step {
+                (0..node.splits.len()).for_each(|turn| self.split(node, turn, sorter));
+                self.leave(node);
+            }
+            if traced {
+                self.describe(step, sorter, &mut trace);
             }
         }
-        pass
+        let finalist = |path: Path| Finalist { input: path.decisions, metric: path.metric.into() };
+        (self.paths.into_iter().map(finalist).collect(), trace)
     }
 
-    /// The path of lowest metric among those that `accept` takes. Of equals, the first.
-    pub fn best(&self, accept: impl Fn(&Path) -> bool) -> Option<&Path> {
-        self.paths
+    /// Takes one path along the vector u that was `sent`, and returns its choices.
+    pub fn follow(mut self, schedule: &Schedule, sent: &[bool]) -> Vec<bool> {
+        let (path, mut choices) = (&mut self.paths[0], Vec::new());
+        for step in &schedule.steps {
+            path.begin(step, self.config);
+            if let Step::Node(node) = step {
+                let mut codeword = sent[node.span.range()].to_vec();
+                polar_transform(&mut codeword);
+                choices.extend(
+                    (0..node.splits.len()).map(|turn| path.choice_towards(node, turn, &codeword)),
+                );
+                path.codeword(node.span).copy_from_slice(&codeword);
+                path.leave(node.span);
+            }
+        }
+        choices
+    }
+
+    fn split(&mut self, node: &Node, turn: usize, sorter: &mut Sorter) {
+        let fixed = &self.config.fixed;
+        let metric =
+            |slot: usize, choice: bool| self.paths[slot].metric_after(node, turn, choice, fixed);
+        let survivors =
+            sorter.split(|slot, choice| (self.offset + u64::from(metric(slot, choice))) as f64);
+        let fork = |survivor: &Candidate| {
+            self.paths[survivor.parent].fork(node, turn, survivor.choice, fixed)
+        };
+        self.paths = survivors.iter().map(fork).collect();
+    }
+
+    /// Only a node that has split normalises the metrics.
+    fn leave(&mut self, node: &Node) {
+        let least = self
+            .paths
             .iter()
-            .filter(|path| accept(path))
-            .min_by_key(|path| path.metric)
-    }
-
-    fn decode_node(&mut self, node: &Node, config: &Config, pruning: &Pruning) {
-        self.paths
-            .iter_mut()
-            .for_each(|path| path.enter(node, config));
-        for (turn, split) in node.splits.clone().enumerate() {
-            // This order is the tie rule: choice 0 before choice 1, then by place in the list.
-            let forks = |choice: bool| {
-                self.paths
-                    .iter()
-                    .map(move |path| path.fork(node, turn, choice, &config.fixed))
-            };
-            let candidates = forks(false).chain(forks(true)).collect();
-            let (survivors, discarded) = pruning.prune(candidates, split, config.decoder.list);
-            self.paths = survivors;
-            self.record(split, discarded);
-        }
-        self.paths.iter_mut().for_each(|path| path.leave(node.span));
-        if !node.splits.is_empty() {
-            self.normalize();
-        }
-    }
-
-    fn record(&mut self, split: usize, discarded: Vec<Path>) {
-        if discarded.is_empty() {
-            return;
-        }
-        let total = |path: &Path| self.offset + u64::from(path.metric);
-        let candidates = discarded
-            .into_iter()
-            .map(|path| Discard {
-                metric: total(&path),
-                choices: path.choices,
-            })
-            .collect();
-        self.discards.push(Discards {
-            split,
-            best_survivor: total(&self.paths[0]),
-            candidates,
-        });
-    }
-
-    fn normalize(&mut self) {
-        let least = self.paths.iter().map(|path| path.metric).min().unwrap_or(0);
-        self.paths.iter_mut().for_each(|path| path.metric -= least);
+            .map(|path| path.metric)
+            .min()
+            .filter(|_| !node.splits.is_empty())
+            .unwrap_or(0);
         self.offset += u64::from(least);
+        for path in &mut self.paths {
+            path.metric -= least;
+            path.leave(node.span);
+        }
+    }
+
+    fn describe(&self, step: &Step, sorter: &Sorter, trace: &mut Vec<TracedStep>) {
+        let llrs = |span| self.paths.iter().map(|path| path.llrs(span).to_vec()).collect();
+        match step {
+            Step::F(span) => trace.push(TracedStep::F { start: span.start, llrs: llrs(*span) }),
+            Step::G(span) => trace.push(TracedStep::G { start: span.start, llrs: llrs(*span) }),
+            Step::Node(node) => {
+                let history = sorter.history();
+                trace.extend(node.splits.clone().map(|index| TracedStep::Split {
+                    index,
+                    survivors: history.survivors(index).to_vec(),
+                    discards: history.discards(index).to_vec(),
+                }));
+                trace.push(TracedStep::Node {
+                    start: node.span.start,
+                    kind: crate::config::spelling(node.kind),
+                    metrics: self.paths.iter().map(|path| path.metric).collect(),
+                    decisions: self
+                        .paths
+                        .iter()
+                        .map(|path| bit_string(&path.decisions[node.span.range()]))
+                        .collect(),
+                });
+            }
+        }
     }
 }

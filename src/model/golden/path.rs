@@ -4,13 +4,12 @@ use super::arithmetic::{cost, f, g, hard_decision, penalize};
 use crate::Config;
 use crate::code::polar_transform;
 use crate::config::Fixed;
-use crate::schedule::{Node, NodeKind, Span};
+use crate::schedule::{Node, NodeKind, Span, Step};
 
 #[derive(Clone)]
 pub(super) struct Path {
     pub metric: u32,
-    /// The choice made at each split so far, which identifies the path.
-    pub choices: Vec<bool>,
+
     /// The estimate of u.
     pub decisions: Vec<bool>,
     /// The LLRs of the current subtree of size s are at `s..2s`.
@@ -20,48 +19,51 @@ pub(super) struct Path {
 }
 
 impl Path {
-    pub fn new(channel: &[i8], fixed: &Fixed) -> Self {
+    pub fn new(channel: &[i8]) -> Self {
         let n = channel.len();
-        let saturated = channel
-            .iter()
-            .map(|&llr| i32::from(llr).clamp(-fixed.channel_max(), fixed.channel_max()));
         Self {
             metric: 0,
-            choices: Vec::new(),
             decisions: vec![false; n],
-            llrs: std::iter::repeat_n(0, n).chain(saturated).collect(),
+            llrs: std::iter::repeat_n(0, n).chain(channel.iter().map(|&llr| llr.into())).collect(),
             partial_sums: vec![false; n],
         }
+    }
+
+    /// Does all of a step that comes before its splits.
+    pub fn begin(&mut self, step: &Step, config: &Config) {
+        match step {
+            Step::F(span) => self.step_f(*span),
+            Step::G(span) => self.step_g(*span, &config.fixed),
+            Step::Node(node) => self.enter(node, config),
+        }
+    }
+
+    pub fn codeword(&mut self, span: Span) -> &mut [bool] {
+        &mut self.partial_sums[span.range()]
     }
 
     pub fn llrs(&self, span: Span) -> &[i32] {
         &self.llrs[span.size()..2 * span.size()]
     }
 
-    pub fn step_f(&mut self, span: Span) {
+    fn step_f(&mut self, span: Span) {
         let size = span.size();
         for i in 0..size {
             self.llrs[size + i] = f(self.llrs[2 * size + i], self.llrs[3 * size + i]);
         }
     }
 
-    pub fn step_g(&mut self, span: Span, fixed: &Fixed) {
+    fn step_g(&mut self, span: Span, fixed: &Fixed) {
         let size = span.size();
-        for (i, &partial_sum) in self.partial_sums[span.start - size..span.start]
-            .iter()
-            .enumerate()
+        for (i, &partial_sum) in self.partial_sums[span.start - size..span.start].iter().enumerate()
         {
-            self.llrs[size + i] = g(
-                self.llrs[2 * size + i],
-                self.llrs[3 * size + i],
-                partial_sum,
-                fixed,
-            );
+            self.llrs[size + i] =
+                g(self.llrs[2 * size + i], self.llrs[3 * size + i], partial_sum, fixed);
         }
     }
 
     /// Takes the node's codeword before any split.
-    pub fn enter(&mut self, node: &Node, config: &Config) {
+    fn enter(&mut self, node: &Node, config: &Config) {
         let span = node.span;
         let llrs = self.llrs(span);
         let (word, penalty) = match node.kind {
@@ -88,38 +90,50 @@ impl Path {
         self.metric = penalize(self.metric, penalty, &config.fixed);
     }
 
-    /// The path after `choice` at the node's split number `turn`.
-    pub fn fork(&self, node: &Node, turn: usize, choice: bool, fixed: &Fixed) -> Self {
-        let span = node.span;
-        let llrs = self.llrs(span);
-        let mut child = self.clone();
-        child.choices.push(choice);
-        let word = &mut child.partial_sums[span.range()];
+    /// The metric after `choice` at the node's split number `turn`.
+    pub fn metric_after(&self, node: &Node, turn: usize, choice: bool, fixed: &Fixed) -> u32 {
+        let (span, llrs) = (node.span, self.llrs(node.span));
+        let magnitude = |rank: usize| llrs[self.least_reliable(span, rank)].unsigned_abs();
         let penalty = match node.kind {
-            NodeKind::Repetition => {
-                word.fill(choice);
-                cost(llrs, choice)
-            }
-            NodeKind::Rate1 if choice => {
-                let bit = self.least_reliable(span, turn);
-                word[bit] ^= true;
-                llrs[bit].unsigned_abs()
-            }
+            NodeKind::Repetition => cost(llrs, choice),
+            NodeKind::Rate1 if choice => magnitude(turn),
             NodeKind::Parity if choice => {
-                let [weakest, bit] = [0, turn + 1].map(|rank| self.least_reliable(span, rank));
-                word[bit] ^= true;
-                word[weakest] ^= true;
+                let weakest = self.least_reliable(span, 0);
                 // Flipping the weakest bit back refunds its penalty.
-                if word[weakest] == hard_decision(llrs[weakest]) {
-                    llrs[bit].unsigned_abs() - llrs[weakest].unsigned_abs()
-                } else {
-                    llrs[bit].unsigned_abs() + llrs[weakest].unsigned_abs()
+                match self.partial_sums[span.start + weakest] == hard_decision(llrs[weakest]) {
+                    true => magnitude(turn + 1) + magnitude(0),
+                    false => magnitude(turn + 1) - magnitude(0),
                 }
             }
             _ => 0,
         };
-        child.metric = penalize(self.metric, penalty, fixed);
+        penalize(self.metric, penalty, fixed)
+    }
+
+    /// The path after `choice` at the node's split number `turn`.
+    pub fn fork(&self, node: &Node, turn: usize, choice: bool, fixed: &Fixed) -> Self {
+        let mut child =
+            Self { metric: self.metric_after(node, turn, choice, fixed), ..self.clone() };
+        let word = child.codeword(node.span);
+        match node.kind {
+            NodeKind::Repetition => word.fill(choice),
+            NodeKind::Rate1 if choice => word[self.least_reliable(node.span, turn)] ^= true,
+            NodeKind::Parity if choice => {
+                word[self.least_reliable(node.span, turn + 1)] ^= true;
+                word[self.least_reliable(node.span, 0)] ^= true;
+            }
+            _ => {}
+        }
         child
+    }
+
+    /// The choice at `turn` that agrees with the node's `codeword`.
+    pub fn choice_towards(&self, node: &Node, turn: usize, codeword: &[bool]) -> bool {
+        if node.kind == NodeKind::Repetition {
+            return codeword[0];
+        }
+        let bit = self.least_reliable(node.span, turn + usize::from(node.kind == NodeKind::Parity));
+        codeword[bit] != hard_decision(self.llrs(node.span)[bit])
     }
 
     /// Records the node's bits of u, and passes its codeword up the tree.

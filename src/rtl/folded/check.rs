@@ -1,13 +1,16 @@
 //! Checks the CRC word by word, and picks the path to send.
 
 use super::list::{List, Metrics};
-use crate::code::polar_transform;
+
 use crate::rtl::hdl::{Expr, Netlist, any, concat, mux, one_hot_select, select};
+use crate::rtl::units::check::{eligible, syndrome};
 use crate::rtl::units::sorter::{Order, first_set};
 
 /// The word of u that is completed when an instruction commits.
 pub(crate) struct Commit {
     pub word: Expr,
+    /// `word`, a cycle earlier.
+    pub next_word: Expr,
     /// The slot that each path was in at the previous commit.
     pub origins: Vec<Expr>,
 }
@@ -15,14 +18,11 @@ pub(crate) struct Commit {
 impl Commit {
     pub fn new(m: &mut Netlist, list: &mut List) -> Self {
         let (shape, control) = (list.shape, list.control);
-        let word = control
-            .next
-            .position
-            .resize(shape.levels())
-            .above(shape.word_level())
-            .decrement();
+        let word =
+            control.next.position.resize(shape.levels()).above(shape.word_level()).decrement();
         Self {
-            word: m.delay("committed_word", word),
+            word: m.delay("committed_word", &word),
+            next_word: word,
             origins: list.pointers(m, "word_origin", &control.now.commit),
         }
     }
@@ -41,37 +41,13 @@ impl Commit {
                 format!("new_{}", m.name_of(register)),
                 update(slot, select(&self.origins[slot], registers)),
             );
-            let next = list.restoring(
-                m,
-                register,
-                mux(&list.control.now.commit, &updated, register),
-            );
+            let next =
+                list.restoring(m, register, mux(&list.control.now.commit, &updated, register));
             m.reset_to(register, &list.frame.clear, 0, next);
             updated
         };
         registers.iter().enumerate().map(drive).collect()
     }
-}
-
-/// For each word of u, what each bit of its codeword adds to the syndrome: one mask over the lanes
-/// for each syndrome bit. With these the check needs no transform.
-pub(crate) fn syndrome_masks(columns: &[u32], syndrome_bits: usize, lanes: usize) -> Vec<Expr> {
-    let masks = |columns: &[u32]| {
-        // Reversed order gives the transpose of the transform.
-        let mut columns: Vec<u32> = columns.iter().rev().copied().collect();
-        polar_transform(&mut columns);
-        Expr::from_bits(
-            (0..syndrome_bits)
-                .flat_map(|bit| {
-                    columns
-                        .iter()
-                        .rev()
-                        .map(move |column| column >> bit & 1 == 1)
-                })
-                .collect(),
-        )
-    };
-    columns.chunks(lanes).map(masks).collect()
 }
 
 /// Each path's syndrome with its current word included.
@@ -82,11 +58,8 @@ pub(crate) fn syndromes(
     words: &[Expr],
     masks: &Expr,
 ) -> Vec<Expr> {
-    let masks = masks.chunks(list.shape.lanes);
-    let registers = m.declare_each("syndrome", list.shape.list, masks.len());
-    commit.accumulate(m, list, &registers, |slot, before| {
-        before ^ concat(masks.iter().map(|mask| (mask & &words[slot]).parity()))
-    })
+    let registers = m.declare_each("syndrome", list.shape.list, masks.width() / list.shape.lanes);
+    commit.accumulate(m, list, &registers, |slot, before| before ^ syndrome(masks, &words[slot]))
 }
 
 pub(crate) struct Judgement {
@@ -112,11 +85,7 @@ pub(crate) fn judge(
     );
     let passes = m.hold("passes", commit, passes).bits();
     let passed = m.wire("passed", any(&passes));
-    let eligible: Vec<Expr> = passes
-        .iter()
-        .zip(&metrics.live)
-        .map(|(passes, live)| mux(&passed, passes, live))
-        .collect();
+    let eligible = eligible(&passes, &metrics.live);
     let winner = if list.shape.ends_sorted {
         first_set(&eligible)
     } else {
@@ -124,10 +93,7 @@ pub(crate) fn judge(
             .map_rows(|slot, row| m.hold(format!("final_order{slot}"), commit, row))
             .first_of(&eligible)
     };
-    Judgement {
-        passed,
-        winner: m.wire("winner", concat(winner)).bits(),
-    }
+    Judgement { passed, winner: m.wire("winner", concat(winner)).bits() }
 }
 
 /// The slot in which the winner stored this `word` of u.
@@ -142,11 +108,8 @@ pub(crate) fn winning_slot(
     if word + 1 == list.shape.n / list.shape.lanes {
         return one_hot_select(winner, numbers);
     }
-    let owners = m.declare_each(
-        format!("word{word}_owner"),
-        list.shape.list,
-        list.shape.slot_bits(),
-    );
+    let owners =
+        m.declare_each(format!("word{word}_owner"), list.shape.list, list.shape.slot_bits());
     commit.accumulate(m, list, &owners, |slot, before| {
         mux(&commit.word.is(word), &numbers[slot], before)
     });

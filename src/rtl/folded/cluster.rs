@@ -18,20 +18,14 @@ pub(super) fn build(
     let build = |index: usize| {
         let inputs = Inputs {
             reset: inputs.reset.clone(),
-            llrs: Beat {
-                valid: &inputs.llrs.valid & receiving.is(index),
-                ..inputs.llrs.clone()
-            },
+            beat: Beat { valid: &inputs.beat.valid & receiving.is(index), ..inputs.beat.clone() },
             output_ready: &inputs.output_ready & sending.is(index),
         };
         m.unit(format!("engine{index}"), |m| engine(m, &inputs))
     };
     let engines: Vec<Outputs> = (0..count).map(build).collect();
     let pick = |turn: &Expr, signal: fn(&Outputs) -> &Expr| {
-        select(
-            turn,
-            &engines.iter().map(signal).cloned().collect::<Vec<_>>(),
-        )
+        select(turn, &engines.iter().map(signal).cloned().collect::<Vec<_>>())
     };
     let outputs = Outputs {
         input_ready: pick(&receiving, |engine| &engine.input_ready),
@@ -49,7 +43,7 @@ pub(super) fn build(
         },
     };
     for (turn, beat, ready) in [
-        (&receiving, &inputs.llrs, &outputs.input_ready),
+        (&receiving, &inputs.beat, &outputs.input_ready),
         (&sending, &outputs.payload, &inputs.output_ready),
     ] {
         let following = turn.increment().when(&!turn.is(count - 1));

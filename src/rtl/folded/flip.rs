@@ -46,12 +46,7 @@ impl Stage {
 /// All that normalisation has taken off the metrics. With α ≠ 1 the confidence depends on it.
 pub(crate) fn offset(m: &mut Netlist, list: &List, least_metric: &Expr) -> Expr {
     let offset = m.declare("metric_offset", list.shape.total_bits);
-    m.reset_to(
-        &offset,
-        &list.frame.clear,
-        0,
-        &offset + least_metric.resize(offset.width()),
-    );
+    m.reset_to(&offset, &list.frame.clear, 0, &offset + least_metric.resize(offset.width()));
     offset
 }
 
@@ -65,29 +60,17 @@ pub(crate) fn rank(
 ) -> Plan {
     let (shape, frame) = (list.shape, list.frame);
     let sorted = Stage::first(m, list);
-    let discard = m.delay(
-        "best_discard",
-        one_hot_select(&list.places[shape.list], metrics.candidates()),
-    );
+    let discard =
+        m.delay("best_discard", one_hot_select(&list.places[shape.list], metrics.candidates()));
     let totalled = sorted.then(m, list, "totalled");
     let discard = m.delay("discard_total", offset + discard.resize(offset.width()));
-    let survivor = m.delay(
-        "survivor_total",
-        offset + metrics.keep[0].resize(offset.width()),
-    );
+    let survivor = m.delay("survivor_total", offset + metrics.keep[0].resize(offset.width()));
     let scored = totalled.then(m, list, "scored");
 
     let is_single = shape.retry == Retry::Single;
     let build = |(index, alpha): (usize, u64)| {
-        let key = m.delay(
-            format!("confidence{index}"),
-            confidence(&discard, &survivor, alpha),
-        );
-        let new = Entry {
-            key,
-            tag: scored.split.clone(),
-            valid: scored.valid.clone(),
-        };
+        let key = m.delay(format!("confidence{index}"), confidence(&discard, &survivor, alpha));
+        let new = Entry { key, tag: scored.split.clone(), valid: scored.valid.clone() };
         let advance = &frame.launch & Expr::flag(is_single && shape.attempts > 1);
         ranked_list(
             m,
@@ -98,17 +81,9 @@ pub(crate) fn rank(
             &advance,
         )
     };
-    let lists: Vec<Vec<Entry>> = decoder
-        .fixed_alpha()
-        .into_iter()
-        .enumerate()
-        .map(build)
-        .collect();
+    let lists: Vec<Vec<Entry>> = decoder.fixed_alpha().into_iter().enumerate().map(build).collect();
     if is_single {
-        return Plan {
-            position: lists[0][0].tag.clone(),
-            ready: !scored.busy,
-        };
+        return Plan { position: lists[0][0].tag.clone(), ready: !scored.busy };
     }
 
     let matched = scored.then(m, list, "listed").then(m, list, "matched");
@@ -124,18 +99,9 @@ pub(crate) fn rank(
         &tried,
         &frame.clear,
         0,
-        mux(
-            &frame.launch,
-            &tried | elected.resize(tried.width()),
-            &tried,
-        ),
+        mux(&frame.launch, &tried | elected.resize(tried.width()), &tried),
     );
-    let position = any(lists[0]
-        .iter()
-        .zip(elected.bits())
-        .map(|(entry, elected)| entry.tag.when(&elected)));
-    Plan {
-        position: m.delay("voted_position", position),
-        ready: !matched.busy,
-    }
+    let position =
+        any(lists[0].iter().zip(elected.bits()).map(|(entry, elected)| entry.tag.when(&elected)));
+    Plan { position: m.delay("voted_position", position), ready: !matched.busy }
 }

@@ -26,19 +26,13 @@ impl Steering {
     pub fn new(m: &mut Netlist, shape: &Shape) -> Self {
         let list = shape.list;
         let route = m.declare("route", 2 * list);
-        let (leads, follows) = (
-            m.declare_each("leads", list, list),
-            m.declare_each("follows", list, 1),
-        );
+        let (leads, follows) =
+            (m.declare_each("leads", list, list), m.declare_each("follows", list, 1));
         let (choices, ends) = (route.resize(list), route.above(list));
         let (mut candidate_leads, mut candidate_follows) = (Vec::new(), Vec::new());
         for candidate in 0..2 * list {
             let on_route = &leads[candidate % list]
-                & if candidate < list {
-                    !&choices
-                } else {
-                    choices.clone()
-                };
+                & if candidate < list { !&choices } else { choices.clone() };
             candidate_leads.push(m.wire(format!("candidate_leads{candidate}"), &on_route & !&ends));
             candidate_follows.push(m.wire(
                 format!("candidate_follows{candidate}"),
@@ -56,28 +50,17 @@ impl Steering {
     }
 
     pub fn standing(&self, m: &mut Netlist, metrics: &Metrics) -> Standing {
-        let mut standing = Standing {
-            live: Vec::new(),
-            unprotected: Vec::new(),
-        };
-        for (candidate, (leads, follows)) in self
-            .candidate_leads
-            .iter()
-            .zip(&self.candidate_follows)
-            .enumerate()
+        let mut standing = Standing { live: Vec::new(), unprotected: Vec::new() };
+        for (candidate, (leads, follows)) in
+            self.candidate_leads.iter().zip(&self.candidate_follows).enumerate()
         {
-            let protected = m.wire(
-                format!("protected{candidate}"),
-                &self.active & leads.any_set(),
-            );
+            let protected = m.wire(format!("protected{candidate}"), &self.active & leads.any_set());
             let stays = mux(
                 &self.active,
                 leads.any_set() | follows,
                 &metrics.live[candidate % metrics.live.len()],
             );
-            standing
-                .live
-                .push(m.wire(format!("stays{candidate}"), stays));
+            standing.live.push(m.wire(format!("stays{candidate}"), stays));
             standing.unprotected.push(!protected);
         }
         standing
@@ -91,10 +74,7 @@ impl Steering {
         let route = m.ram("routes", Ram::Registered, trace.routes, &split);
         m.drive(&self.route, route);
 
-        m.clock_in(
-            &self.active,
-            &list.frame.retrying & !split.less_than(&trace.plan.position),
-        );
+        m.clock_in(&self.active, &list.frame.retrying & !split.less_than(&trace.plan.position));
         for slot in list.slots() {
             let (leads, follows) = (&self.leads[slot], &self.follows[slot]);
             let first_leads = concat(trace.slots.iter().map(|ancestor| ancestor.is(slot)));
@@ -118,9 +98,7 @@ impl Steering {
 }
 
 fn candidate_numbers(shape: &Shape) -> Vec<Expr> {
-    (0..2 * shape.list)
-        .map(|candidate| Expr::constant(shape.slot_bits() + 1, candidate))
-        .collect()
+    (0..2 * shape.list).map(|candidate| Expr::constant(shape.slot_bits() + 1, candidate)).collect()
 }
 
 /// Returns the guides of all attempts, and whether a discard is still on its way to them.
@@ -151,21 +129,10 @@ fn collect(m: &mut Netlist, list: &List, metrics: &Metrics, offset: &Expr) -> (V
             valid: scored.valid.clone(),
         }
     };
-    let discards: Vec<Entry> = list.places[shape.list..]
-        .iter()
-        .enumerate()
-        .map(discard)
-        .collect();
+    let discards: Vec<Entry> = list.places[shape.list..].iter().enumerate().map(discard).collect();
     let advance = &frame.launch & Expr::flag(shape.attempts > 1);
     (
-        ranked_list(
-            m,
-            "guide",
-            shape.attempts * shape.list,
-            &discards,
-            &frame.clear,
-            &advance,
-        ),
+        ranked_list(m, "guide", shape.attempts * shape.list, &discards, &frame.clear, &advance),
         scored.busy,
     )
 }
@@ -185,46 +152,30 @@ fn trace_back(m: &mut Netlist, list: &List, guides: &[Entry], busy: &Expr) -> Tr
         ["trace_wanted", "tracing", "trace_ready"].map(|name| m.declare(name, 1));
     let cursor = m.declare("trace_split", shape.split_bits());
     let starts = m.wire("trace_starts", &wanted & !busy);
-    let row = m.wire(
-        "trace_row",
-        mux(
-            &starts,
-            Expr::constant(cursor.width(), shape.splits - 1),
-            cursor.decrement(),
-        ),
-    );
+    let last_split = match shape.programmable {
+        true => m.hold("last_split", &now.last, now.split_index.decrement().resize(cursor.width())),
+        false => Expr::constant(cursor.width(), shape.splits - 1),
+    };
+    let row = m.wire("trace_row", mux(&starts, last_split, cursor.decrement()));
 
-    let taken = concat(
-        list.survivors
-            .iter()
-            .map(|flags| one_hot_select(flags, candidate_numbers(shape))),
-    );
+    let taken =
+        concat(list.survivors.iter().map(|flags| one_hot_select(flags, candidate_numbers(shape))));
     let write = Write {
         enable: m.delay("history_enable", &now.split & !&frame.retrying),
         address: m.delay("history_split", now.split_index.resize(cursor.width())),
         data: m.delay("history_row", taken),
     };
-    let history = m
-        .ram("history", Ram::Registered, write, &row)
-        .chunks(number_bits);
+    let history = m.ram("history", Ram::Registered, write, &row).chunks(number_bits);
 
     let slots = m.declare_each("guide_slot", shape.list, shape.slot_bits());
     let found = m.declare_each("guide_found", shape.list, 1);
     let (mut choices, mut ends) = (Vec::new(), Vec::new());
     for (index, guide) in guides.iter().enumerate() {
-        let ends_here = m.wire(
-            format!("guide_ends{index}"),
-            guide.tag.above(number_bits).equals(&cursor),
-        );
-        let number = mux(
-            &found[index],
-            select(&slots[index], &history),
-            guide.tag.resize(number_bits),
-        );
-        m.clock_in(
-            &slots[index],
-            mux(&walking, number.resize(shape.slot_bits()), &slots[index]),
-        );
+        let ends_here =
+            m.wire(format!("guide_ends{index}"), guide.tag.above(number_bits).equals(&cursor));
+        let number =
+            mux(&found[index], select(&slots[index], &history), guide.tag.resize(number_bits));
+        m.clock_in(&slots[index], mux(&walking, number.resize(shape.slot_bits()), &slots[index]));
         m.reset_to(&found[index], &starts, 0, &found[index] | &ends_here);
         choices.push(number.top_bit());
         ends.push(ends_here);
@@ -233,10 +184,7 @@ fn trace_back(m: &mut Netlist, list: &List, guides: &[Entry], busy: &Expr) -> Tr
         "trace_arrives",
         &walking & all(found.iter().zip(&ends).map(|(found, ends)| found | ends)),
     );
-    m.clock_in(
-        &cursor,
-        mux(&(&starts | (&walking & !&arrives)), &row, &cursor),
-    );
+    m.clock_in(&cursor, mux(&(&starts | (&walking & !&arrives)), &row, &cursor));
     m.reset_to(&wanted, &frame.clear, 0, &now.last | (&wanted & busy));
     m.reset_to(&walking, &frame.clear, 0, starts | (&walking & !&arrives));
     m.reset_to(&ready, &(&frame.clear | &frame.launch), 0, &ready | arrives);
@@ -245,12 +193,5 @@ fn trace_back(m: &mut Netlist, list: &List, guides: &[Entry], busy: &Expr) -> Tr
         address: cursor.clone(),
         data: concat(choices.iter().chain(&ends)),
     };
-    Trace {
-        plan: Plan {
-            position: cursor,
-            ready,
-        },
-        slots,
-        routes,
-    }
+    Trace { plan: Plan { position: cursor, ready }, slots, routes }
 }

@@ -62,19 +62,10 @@ impl<'a> List<'a> {
         let key = |(index, metric): (usize, Expr)| {
             m.wire(
                 format!("key{index}"),
-                concat([
-                    metric,
-                    standing.unprotected[index].clone(),
-                    !&standing.live[index],
-                ]),
+                concat([metric, standing.unprotected[index].clone(), !&standing.live[index]]),
             )
         };
-        let keys: Vec<Expr> = metrics
-            .candidates()
-            .into_iter()
-            .enumerate()
-            .map(key)
-            .collect();
+        let keys: Vec<Expr> = metrics.candidates().into_iter().enumerate().map(key).collect();
         let order = Order::by_key(&keys)
             .map_rows(|candidate, row| m.wire(format!("overtakes{candidate}"), row));
         let places = order.places(m, "rank", 2 * shape.list);
@@ -87,15 +78,7 @@ impl<'a> List<'a> {
             .bits()
         };
         let parents = survivors.iter().enumerate().map(parent).collect();
-        Self {
-            shape,
-            frame,
-            control,
-            places,
-            survivors,
-            parents,
-            restored: Vec::new(),
-        }
+        Self { shape, frame, control, places, survivors, parents, restored: Vec::new() }
     }
 
     pub fn slots(&self) -> std::ops::Range<usize> {
@@ -114,17 +97,13 @@ impl<'a> List<'a> {
         } else {
             &self.survivors[slot]
         };
-        mux(
-            &self.control.now.split,
-            one_hot_select(flags, values),
-            otherwise,
-        )
+        mux(&self.control.now.split, one_hot_select(flags, values), otherwise)
     }
 
     /// Puts `register` in the checkpoint. Returns its saved value when a retry begins.
     pub fn restoring(&mut self, m: &mut Netlist, register: &Expr, otherwise: Expr) -> Expr {
-        if self.shape.attempts == 0 {
-            return otherwise;
+        if self.shape.attempts == 0 || !self.shape.checkpoints {
+            return otherwise.when(&!&self.frame.restore);
         }
         let saved = m.declare(format!("saved_{}", m.name_of(register)), register.width());
         self.restored.push((register.clone(), saved.clone()));
@@ -141,24 +120,22 @@ impl<'a> List<'a> {
     ) {
         for (slot, register) in registers.iter().enumerate() {
             let otherwise = self.restoring(m, register, otherwise(slot));
-            m.reset_to(
-                register,
-                &self.frame.clear,
-                0,
-                self.after_split(slot, at_split, otherwise),
-            );
+            m.reset_to(register, &self.frame.clear, 0, self.after_split(slot, at_split, otherwise));
         }
     }
 
     /// One pointer per path to the slot that it was in when `renew` was last high.
     pub fn pointers(&mut self, m: &mut Netlist, name: &str, renew: &Expr) -> Vec<Expr> {
         let pointers = m.declare_each(name, self.shape.list, self.shape.slot_bits());
-        let renewed: Vec<Expr> = self
-            .slots()
-            .map(|slot| mux(renew, self.slot_number(slot), &pointers[slot]))
-            .collect();
+        let renewed: Vec<Expr> =
+            self.slots().map(|slot| mux(renew, self.slot_number(slot), &pointers[slot])).collect();
         self.carry(m, &pointers, &pointers, |slot| renewed[slot].clone());
         pointers
+    }
+
+    /// Makes every retry begin as the first pass does.
+    pub fn restart_from_the_start(self, m: &mut Netlist) {
+        m.drive(&self.control.restart_address, Expr::zeros(self.control.address.width()));
     }
 
     /// Saves, for each split of the first pass, the state from which a retry can reach it.

@@ -21,15 +21,9 @@ pub(crate) fn pointers(m: &mut Netlist, list: &mut List) -> Pointers {
         // Until the first split only slot 0 has LLRs, and every pointer stays at it.
         let renews = ((&now.compute & !&now.right) | &now.closes_sums) & now.split_index.any_set();
         let renew = m.wire(format!("renew_level{level}"), now.level.is(level) & renews);
-        (
-            level,
-            list.pointers(m, &format!("level{level}_pointer"), &renew),
-        )
+        (level, list.pointers(m, &format!("level{level}_pointer"), &renew))
     };
-    (0..shape.levels() - 1)
-        .filter(is_needed)
-        .map(build)
-        .collect()
+    (0..shape.levels() - 1).filter(is_needed).map(build).collect()
 }
 
 /// The row that the lanes read in the next cycle.
@@ -48,10 +42,7 @@ impl Fetch {
         let fetch = list.restoring(m, &prepared, wanted);
         let fetch = m.wire("fetch", fetch);
         m.clock_in(&fetched, &fetch);
-        Self {
-            from_channel: fetch.bit(0),
-            row: fetch.above(1),
-        }
+        Self { from_channel: fetch.bit(0), row: fetch.above(1) }
     }
 }
 
@@ -72,18 +63,9 @@ pub(crate) fn build(
     let results = m.declare_each("result", shape.list, shape.lanes * bits);
     let mut operands: Vec<Expr> = m.unit("llr_memory", |m| memory(m, list, fetch, &results));
     // Only slot 0 needs the channel: the root's f comes before the first split, and its g is shared.
-    let channel = concat(
-        channel
-            .halves
-            .iter()
-            .flatten()
-            .map(|llr| llr.widen(bits).pack()),
-    );
+    let channel = concat(channel.iter().flatten().map(|llr| llr.widen(bits).pack()));
     let from_channel = m.delay("reads_channel", &fetch.from_channel);
-    operands[0] = m.wire(
-        "stored_or_channel",
-        mux(&from_channel, channel, &operands[0]),
-    );
+    operands[0] = m.wire("stored_or_channel", mux(&from_channel, channel, &operands[0]));
 
     let prepares = m.wire("prepares", &now.reads | &list.frame.resume);
     let (mut f, mut outcomes) = (Vec::new(), Vec::new());
@@ -98,10 +80,7 @@ pub(crate) fn build(
             )
         };
         let lanes: Vec<Butterfly> = (0..shape.lanes).map(lane).collect();
-        f.push(m.wire(
-            format!("f{slot}"),
-            concat(lanes.iter().map(|lane| lane.f().pack())),
-        ));
+        f.push(m.wire(format!("f{slot}"), concat(lanes.iter().map(|lane| lane.f().pack()))));
         outcomes.push(m.hold(
             format!("g_outcomes{slot}"),
             &prepares,
@@ -141,10 +120,7 @@ fn sources(m: &mut Netlist, list: &List, pointers: &Pointers) -> Vec<Expr> {
             .shared_levels
             .iter()
             .map(|&level| pointers[&level][slot].when(&next.level.is(level)));
-        m.wire(
-            format!("wanted_slot{slot}"),
-            any(options).resize(shape.slot_bits()),
-        )
+        m.wire(format!("wanted_slot{slot}"), any(options).resize(shape.slot_bits()))
     };
     let wanted: Vec<Expr> = list.slots().map(wanted).collect();
     let source = |slot: usize| {
@@ -190,11 +166,7 @@ fn memory(m: &mut Netlist, list: &List, fetch: &Fetch, results: &[Expr]) -> Vec<
         };
         let banks = [
             ("low", &now.write_low, result.clone()),
-            (
-                "high",
-                &now.write_high,
-                (0..shape.lanes).map(second_half).collect(),
-            ),
+            ("high", &now.write_high, (0..shape.lanes).map(second_half).collect()),
         ];
         let row = banks.map(|(bank, enable, data)| {
             let group = |group: &[usize]| {

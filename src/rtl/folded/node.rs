@@ -1,10 +1,10 @@
 //! Decodes a node: its first codeword and metrics, then what each split would cost and change.
 
 use super::list::{List, Metrics, Standing};
-use super::program::SUM_GROUP;
+use super::program::QUICK_SUM;
 use crate::rtl::hdl::{Expr, Netlist, bits_for, concat, mux, one_hot_select, select, sum};
 use crate::rtl::units::llr::Llr;
-use crate::rtl::units::node::{WeakBit, costs, least_reliable, penalize};
+use crate::rtl::units::node::{HardNode, costs, least_reliable, penalize};
 use crate::rtl::units::sorter::Order;
 
 /// For each path, the bits of a node. A repetition node has one.
@@ -37,6 +37,7 @@ pub(crate) fn build(
     metrics: &Metrics,
     standing: &Standing,
     llrs: &[Vec<Llr>],
+    check_bits: &[Expr],
 ) -> Words {
     let (shape, now) = (list.shape, &list.control.now);
     let masks = Masks::decode(m, list);
@@ -50,6 +51,7 @@ pub(crate) fn build(
                 &format!("path{slot}"),
                 &llrs[slot],
                 &metrics.keep[slot],
+                &check_bits[slot],
             )
         })
         .collect();
@@ -60,17 +62,10 @@ pub(crate) fn build(
     let by_origin = |slot: usize, field: &dyn Fn(&Entry) -> &Expr| {
         select(
             &origins[slot],
-            &entries
-                .iter()
-                .map(|entry| field(entry).clone())
-                .collect::<Vec<_>>(),
+            &entries.iter().map(|entry| field(entry).clone()).collect::<Vec<_>>(),
         )
     };
-    let odd_after: Vec<Expr> = odd
-        .iter()
-        .cloned()
-        .chain(odd.iter().map(|odd| !odd))
-        .collect();
+    let odd_after: Vec<Expr> = odd.iter().cloned().chain(odd.iter().map(|odd| !odd)).collect();
     let candidates = metrics.candidates();
     let flip_after = |candidate: usize| {
         let slot = candidate % shape.list;
@@ -84,20 +79,14 @@ pub(crate) fn build(
         };
         m.wire(
             format!("next_flipped{candidate}"),
-            penalize(
-                &candidates[candidate],
-                &mux(&odd_after[candidate], penalty(1), penalty(0)),
-            ),
+            penalize(&candidates[candidate], &mux(&odd_after[candidate], penalty(1), penalty(0))),
         )
     };
     let flip_after: Vec<Expr> = (0..2 * shape.list).map(flip_after).collect();
 
     // A guided retry puts protected paths first, so there the first path need not be the best.
     let least = if shape.is_guided() {
-        one_hot_select(
-            &Order::by_key(&metrics.keep).first_of(&metrics.live),
-            &metrics.keep,
-        )
+        one_hot_select(&Order::by_key(&metrics.keep).first_of(&metrics.live), &metrics.keep)
     } else {
         metrics.keep[0].clone()
     };
@@ -110,36 +99,25 @@ pub(crate) fn build(
             keep,
             &list.frame.clear,
             0,
-            mux(
-                &now.enter,
-                &entry.keep,
-                list.after_split(slot, &candidates, between_nodes),
-            ),
+            mux(&now.enter, &entry.keep, list.after_split(slot, &candidates, between_nodes)),
         );
         let later_flip = if shape.turns > 1 {
             one_hot_select(&list.survivors[slot], &flip_after)
         } else {
             entry.flip.clone()
         };
-        m.clock_in(
-            &metrics.flip[slot],
-            mux(&now.enter, &entry.flip, later_flip),
-        );
-        let still_live = list.restoring(m, live, live.clone());
+        m.clock_in(&metrics.flip[slot], mux(&now.enter, &entry.flip, later_flip));
+        // The first slot is never empty, whether a retry starts from a checkpoint or from zeros.
+        let still_live =
+            if slot == 0 { Expr::flag(true) } else { list.restoring(m, live, live.clone()) };
         m.reset_to(
             live,
             &list.frame.clear,
             usize::from(slot == 0),
             list.after_split(slot, &standing.live, still_live),
         );
-        m.clock_in(
-            &origins[slot],
-            list.after_split(slot, &origins, list.slot_number(slot)),
-        );
-        m.clock_in(
-            &odd[slot],
-            list.after_split(slot, &odd_after, entry.odd.clone()),
-        );
+        m.clock_in(&origins[slot], list.after_split(slot, &origins, list.slot_number(slot)));
+        m.clock_in(&odd[slot], list.after_split(slot, &odd_after, entry.odd.clone()));
     }
     Words {
         first: entries.iter().map(|entry| entry.word.clone()).collect(),
@@ -175,24 +153,19 @@ impl Masks {
                     )
                 })
                 .collect();
-            (0..lanes)
-                .map(|lane| by_level[bits_for(lane + 1)].clone())
-                .collect()
+            (0..lanes).map(|lane| by_level[bits_for(lane + 1)].clone()).collect()
         };
         Self {
-            // Lanes past the first group are added up in the cycle before the node is entered.
-            summed: mask("sums", shape.sum_lanes, &|level| {
-                if 1 << level > SUM_GROUP {
-                    &next.sums & !&next.enter
-                } else {
-                    next.sums.clone()
-                }
+            // A wide node is added up in the cycle before it is entered.
+            summed: mask("sums", shape.sum_lanes, &|_| {
+                &next.sums & (&next.enter ^ next.node_level.at_least(bits_for(QUICK_SUM) + 1))
             }),
             searched: mask("searches", shape.search_lanes, &|_| Expr::flag(true)),
         }
     }
 }
 
+/// `check_bit` is the parity that the node must have: zero, but for a parity-check bit.
 fn enter(
     m: &mut Netlist,
     list: &List,
@@ -200,101 +173,60 @@ fn enter(
     name: &str,
     llrs: &[Llr],
     metric: &Expr,
+    check_bit: &Expr,
 ) -> Entry {
     let (shape, now) = (list.shape, &list.control.now);
     let [cost_of_zeros, cost_of_ones] = [false, true].map(|bit| {
         let terms = costs(&llrs[..shape.sum_lanes], &masks.summed, bit);
-        let mut groups = terms.chunks(SUM_GROUP).map(sum);
-        let first = groups.next().unwrap_or(Expr::zeros(0));
-        let earlier: Vec<Expr> = groups
-            .map(|group| m.delay(format!("{name}_partial_cost"), group))
-            .collect();
-        let total = if earlier.is_empty() {
-            first
-        } else {
-            first.plus(&sum(earlier))
+        let quick: Vec<Expr> = terms.chunks(QUICK_SUM).map(sum).collect();
+        let early = |group: &[Expr]| {
+            m.delay_cleared(format!("{name}_partial_cost"), &now.enter, sum(group))
+        };
+        let total = match quick.as_slice() {
+            [only] => only.clone(),
+            _ => merge(&sum(quick.chunks(2).map(early)), quick[0].clone()),
         };
         m.wire(format!("{name}_cost_of{}", u8::from(bit)), total)
     });
 
-    let hard = m.wire(
-        format!("{name}_hard"),
-        concat(llrs.iter().map(Llr::hard_decision)),
+    let hard = m.wire(format!("{name}_hard"), concat(llrs.iter().map(Llr::hard_decision)));
+    let violated = m.wire(
+        format!("{name}_violated"),
+        (hard.resize(shape.search_lanes) & concat(&masks.searched)).parity() ^ check_bit,
     );
-    let odd = m.wire(
-        format!("{name}_odd"),
-        &now.parity & (hard.resize(shape.search_lanes) & concat(&masks.searched)).parity(),
-    );
-    let mut weak = least_reliable(
+    let weak = least_reliable(
         m,
         name,
         &llrs[..shape.search_lanes],
         &masks.searched,
         shape.search_lanes.min(shape.turns + 1),
     );
-    weak.resize_with(shape.turns + 2, || WeakBit {
-        magnitude: Expr::zeros(shape.fixed.llr_bits - 1),
-        position: Expr::zeros(shape.search_lanes),
-    });
-    let weakest = &weak[0];
-    let merge = |cost: &Expr, magnitude: Expr| {
-        let width = cost.width().max(magnitude.width());
-        cost.resize(width) | magnitude.resize(width)
-    };
-    let flip_base = metric.plus(&weakest.magnitude.when(&(&now.hard & !&odd)));
+    let node = HardNode::new(violated, hard, weak, now.parity.clone());
+    let flip_base = metric.plus(&node.weak(0).magnitude.when(&(&now.hard & !&node.odd)));
+    let flip = flip_base.plus(&merge(&cost_of_ones, node.weak(1).magnitude.when(&now.parity)));
 
-    let flips = |turn: usize| {
-        mux(
-            &now.parity,
-            &weak[turn + 1].position | &weakest.position,
-            &weak[turn].position,
-        )
-    };
-    let penalty = |turn: usize, refund: bool| {
-        let width = shape.fixed.llr_bits;
-        let own = mux(
-            &now.parity,
-            &weak[turn + 1].magnitude,
-            &weak[turn].magnitude,
-        )
-        .resize(width);
-        let partner = weakest.magnitude.when(&now.parity).resize(width);
-        if refund { own - partner } else { own + partner }
-    };
     let penalties = [(false, "charge"), (true, "refund")].map(|(refund, kind)| {
-        queue(
-            m,
-            &format!("{name}_{kind}"),
-            &now.enter,
-            (1..shape.turns).map(|turn| penalty(turn, refund)).collect(),
-        )
-        .resize(shape.fixed.llr_bits)
+        let penalties = (1..shape.turns).map(|turn| node.penalty(turn, refund)).collect();
+        queue(m, &format!("{name}_{kind}"), &now.enter, penalties).resize(shape.fixed.llr_bits)
     });
+    let flips = (0..shape.turns).map(|turn| node.flips(turn)).collect();
     Entry {
-        word: m.wire(
-            format!("{name}_word"),
-            &hard ^ weakest.position.when(&odd).resize(hard.width()),
-        ),
+        word: m.wire(format!("{name}_word"), node.word()),
         keep: m.wire(
             format!("{name}_entry_metric"),
-            penalize(metric, &merge(&cost_of_zeros, weakest.magnitude.when(&odd))),
+            penalize(metric, &merge(&cost_of_zeros, node.parity_penalty())),
         ),
-        flip: m.wire(
-            format!("{name}_entry_flipped"),
-            flip_base
-                .plus(&merge(&cost_of_ones, weak[1].magnitude.when(&now.parity)))
-                .saturate(metric.width()),
-        ),
-        flips: queue(
-            m,
-            &format!("{name}_flips"),
-            &now.enter,
-            (0..shape.turns).map(flips).collect(),
-        )
-        .resize(shape.search_lanes),
+        flip: m.wire(format!("{name}_entry_flipped"), flip.saturate(metric.width())),
+        flips: queue(m, &format!("{name}_flips"), &now.enter, flips).resize(shape.search_lanes),
         penalties,
-        odd,
+        odd: node.odd,
     }
+}
+
+/// Whichever of two penalties is not zero.
+fn merge(one: &Expr, other: Expr) -> Expr {
+    let width = one.width().max(other.width());
+    one.resize(width) | other.resize(width)
 }
 
 /// Takes `values` on `load`, and then shows one a cycle.
@@ -303,10 +235,5 @@ fn queue(m: &mut Netlist, name: &str, load: &Expr, values: Vec<Expr>) -> Expr {
         let next = behind.map_or(value.clone(), |behind| mux(load, value, behind));
         Some(m.delay(format!("{name}{turn}"), next))
     };
-    values
-        .into_iter()
-        .enumerate()
-        .rev()
-        .fold(None, stage)
-        .unwrap_or(Expr::zeros(0))
+    values.into_iter().enumerate().rev().fold(None, stage).unwrap_or(Expr::zeros(0))
 }

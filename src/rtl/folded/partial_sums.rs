@@ -27,20 +27,14 @@ impl PartialSums {
         let (shape, next, now) = (list.shape, &list.control.next, &list.control.now);
         let word_level = shape.word_level();
         let settled = m.declare_each("settled_sums", shape.list, shape.lanes);
-        let changes = m.declare_each(
-            "node_change",
-            shape.list,
-            1 << shape.hard_levels.last().unwrap_or(&0),
-        );
+        let changes =
+            m.declare_each("node_change", shape.list, 1 << shape.hard_levels.last().unwrap_or(&0));
         let words = apply(m, list, &settled, &changes);
         let lanes = m.declare_each("lane_sums", shape.list, shape.lanes);
 
         // Each place in the word where a left sibling can lie: its start, size and select.
-        let mut siblings = vec![(
-            0,
-            shape.lanes,
-            m.delay("sibling_is_wide", next.level.at_least(word_level)),
-        )];
+        let mut siblings =
+            vec![(0, shape.lanes, m.delay("sibling_is_wide", next.level.at_least(word_level)))];
         for level in 0..word_level {
             let pair = next.position.resize(word_level).above(level + 1);
             for start in (0..shape.lanes).step_by(2 << level) {
@@ -73,12 +67,7 @@ impl PartialSums {
                     address: address.clone(),
                     data: lanes[slot].clone(),
                 };
-                m.ram(
-                    format!("path{slot}_level{level}_sums"),
-                    Ram::Combinational,
-                    write,
-                    &address,
-                )
+                m.ram(format!("path{slot}_level{level}_sums"), Ram::Combinational, write, &address)
             };
             let stored: Vec<Expr> = list.slots().map(ram).collect();
             let used = now.sums_used.resize(shape.levels()).bit(level - word_level);
@@ -89,12 +78,7 @@ impl PartialSums {
         for (lane_sums, terms) in lanes.iter().zip(terms) {
             m.drive(lane_sums, xor_all(terms));
         }
-        Self {
-            words,
-            lanes,
-            settled,
-            changes,
-        }
+        Self { words, lanes, settled, changes }
     }
 
     pub fn update(&self, m: &mut Netlist, list: &mut List, node: &Words) {
@@ -111,12 +95,7 @@ impl PartialSums {
             let flipped =
                 one_hot_select(&list.survivors[slot][list.shape.list..], &node.flips).resize(width);
             let change = mux(&now.split, flipped, node.first[slot].resize(width));
-            m.reset_to(
-                &self.changes[slot],
-                &!(&now.split | (&now.enter & &now.hard)),
-                0,
-                change,
-            );
+            m.reset_to(&self.changes[slot], &!(&now.split | (&now.enter & &now.hard)), 0, change);
         }
     }
 }
@@ -127,11 +106,8 @@ fn apply(m: &mut Netlist, list: &List, settled: &[Expr], changes: &[Expr]) -> Ve
     let covered = |bit: usize| {
         now.position.resize(shape.levels()).bit(bit) | now.node_level.at_least(bit + 1)
     };
-    let reach = (0..shape.lanes).map(|lane| {
-        all((0..shape.word_level())
-            .filter(|bit| lane >> bit & 1 == 1)
-            .map(covered))
-    });
+    let reach = (0..shape.lanes)
+        .map(|lane| all((0..shape.word_level()).filter(|bit| lane >> bit & 1 == 1).map(covered)));
 
     let reach = m.delay("node_reach", concat(reach));
     // A repetition node has one bit to repeat.
@@ -139,20 +115,14 @@ fn apply(m: &mut Netlist, list: &List, settled: &[Expr], changes: &[Expr]) -> Ve
     for &level in &shape.hard_levels {
         periods.push((
             1 << level,
-            m.delay(
-                format!("change_period{}", 1 << level),
-                &now.hard & now.node_level.is(level),
-            ),
+            m.delay(format!("change_period{}", 1 << level), &now.hard & now.node_level.is(level)),
         ));
     }
     let word = |(slot, (settled, change)): (usize, (&Expr, &Expr))| {
         let repeat = |(period, selected): &(usize, Expr)| {
             concat(vec![change.resize(*period); shape.lanes / period]).when(selected)
         };
-        m.wire(
-            format!("word_sums{slot}"),
-            settled ^ (any(periods.iter().map(repeat)) & &reach),
-        )
+        m.wire(format!("word_sums{slot}"), settled ^ (any(periods.iter().map(repeat)) & &reach))
     };
     settled.iter().zip(changes).enumerate().map(word).collect()
 }
@@ -164,8 +134,5 @@ fn left_sums_row(list: &List, level: usize) -> Expr {
     let position = next.position.resize(shape.levels());
     let upper = (level + 1..shape.levels())
         .map(|bit| (position.bit(bit) | next.level.at_least(bit + 1)) & !next.level.is(bit));
-    concat([
-        position.slice(shape.word_level(), level - shape.word_level()),
-        concat(upper),
-    ])
+    concat([position.slice(shape.word_level(), level - shape.word_level()), concat(upper)])
 }

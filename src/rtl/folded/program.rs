@@ -3,10 +3,13 @@
 use super::instruction::Instruction;
 use super::shape::{Rows, Shape};
 use crate::Config;
+use crate::code::nr::CHECK_BITS;
+use crate::config::Retry;
 use crate::schedule::{Node, NodeKind, Schedule, Span, Step};
 
-/// The most LLRs that a node adds up in the cycle in which it is entered.
-pub(super) const SUM_GROUP: usize = 8;
+/// The most LLRs that a node adds up in the cycle in which it is entered. A wider node takes a
+/// cycle before that.
+pub(super) const QUICK_SUM: usize = 4;
 
 pub(crate) struct Program {
     pub instructions: Vec<Instruction>,
@@ -20,6 +23,8 @@ impl Program {
             schedule,
             rows: &rows,
             lanes: config.hardware.lanes,
+            max_n: config.hardware.max_n,
+            is_guided: config.decoder.retry == Retry::Guided,
             root_level: config.code.n().ilog2() as usize,
             first_node: schedule.nodes().next().map_or(0, |node| node.span.start),
             splits_at_level: vec![0; config.code.n().ilog2() as usize + 1],
@@ -33,17 +38,20 @@ impl Program {
             }
         }
         let instructions = compiler.finish();
-        Self {
-            shape: Shape::new(config, schedule, &rows, &instructions),
-            instructions,
-        }
+        let shape = match config.hardware.slots {
+            0 => Shape::new(config, schedule, &rows, &instructions),
+            _ => Shape::programmable(config),
+        };
+        Self { shape, instructions }
     }
 
     /// The instruction from which a retry reaches `split`.
     pub fn restart_point(&self, split: usize) -> usize {
         self.instructions
             .iter()
-            .rposition(|step| step.snapshot == 1 && step.split_index <= split)
+            .rposition(|step| {
+                self.shape.checkpoints && step.snapshot == 1 && step.split_index <= split
+            })
             .unwrap_or(0)
     }
 }
@@ -52,6 +60,8 @@ struct Compiler<'a> {
     schedule: &'a Schedule,
     rows: &'a Rows,
     lanes: usize,
+    max_n: usize,
+    is_guided: bool,
     root_level: usize,
     first_node: usize,
     /// How many splits there had been when each level's vector was computed.
@@ -98,11 +108,7 @@ impl Compiler<'_> {
                 write_row: stored.map_or(0, |first| first + word % rows),
                 write_low: (stored.is_some() && word < rows).into(),
                 write_high: (stored.is_some() && (word >= rows || words == 1)).into(),
-                sums_used: if span.is_right_child() {
-                    self.sums_used(span, word)
-                } else {
-                    0
-                },
+                sums_used: if span.is_right_child() { self.sums_used(span, word) } else { 0 },
                 commit: (closes_word && word == 0).into(),
                 // An overlapped node needs LLRs that a retry would not have.
                 snapshot: (self.draft.enter == 0).into(),
@@ -122,9 +128,7 @@ impl Compiler<'_> {
         if !self.instructions.last().is_some_and(is_free) {
             self.emit(self.draft.clone());
         }
-        self.instructions
-            .last_mut()
-            .expect("an instruction was just emitted")
+        self.instructions.last_mut().expect("an instruction was just emitted")
     }
 
     /// The left sibling of `span` ends in a chain of right children. A word of its codeword takes
@@ -134,10 +138,7 @@ impl Compiler<'_> {
         let used = |index: &usize| {
             word >> index & 1 == 0 && span.start - (self.lanes << index) > self.first_node
         };
-        (0..span.level.saturating_sub(word_level))
-            .filter(used)
-            .map(|index| 1 << index)
-            .sum()
+        (0..span.level.saturating_sub(word_level)).filter(used).map(|index| 1 << index).sum()
     }
 
     fn node(&mut self, node: &Node) {
@@ -146,11 +147,18 @@ impl Compiler<'_> {
             node_level: node.span.level,
             sums: matches!(node.kind, NodeKind::Rate0 | NodeKind::Repetition).into(),
             repetition: (node.kind == NodeKind::Repetition).into(),
-            hard: matches!(node.kind, NodeKind::Rate1 | NodeKind::Parity).into(),
-            parity: (node.kind == NodeKind::Parity).into(),
+            hard: matches!(node.kind, NodeKind::Rate1 | NodeKind::Parity | NodeKind::Check(_))
+                .into(),
+            // A parity-check bit is a parity node of one bit, whose parity need not be even.
+            parity: matches!(node.kind, NodeKind::Parity | NodeKind::Check(_)).into(),
             ..self.draft
         };
-        if during.sums == 1 && node.span.size() > SUM_GROUP {
+        if let NodeKind::Check(bit) = node.kind {
+            // The syndrome takes in the word before `position`.
+            let position = (node.span.start + self.lanes) % self.max_n;
+            self.emit(Instruction { check: 1 + bit - CHECK_BITS.start, position, ..self.draft });
+        }
+        if during.sums == 1 && node.span.size() > QUICK_SUM {
             self.emit(during.clone());
         }
         self.draft = Instruction { enter: 1, ..during };
@@ -164,7 +172,7 @@ impl Compiler<'_> {
                 split: 1,
                 split_index,
                 prunes: split.prunes.into(),
-                guide_bias: split.guide_bias as usize,
+                guide_bias: if self.is_guided { split.guide_bias as usize } else { 0 },
                 ..during
             });
             self.draft.normalize = 1;
@@ -175,11 +183,8 @@ impl Compiler<'_> {
         if self.draft.enter == 1 {
             self.emit(self.draft.clone());
         }
-        self.emit(Instruction {
-            commit: 1,
-            last: 1,
-            ..self.draft
-        });
+        let position = self.lanes.max(1 << self.root_level) % self.max_n;
+        self.emit(Instruction { commit: 1, last: 1, position, ..self.draft });
         self.instructions
     }
 }

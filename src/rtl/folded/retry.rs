@@ -81,7 +81,7 @@ pub(crate) struct Frame {
 pub(crate) struct Events<'a> {
     pub pass_ends: &'a Expr,
     pub passed: &'a Expr,
-    pub framing_error: &'a Expr,
+    pub may_retry: &'a Expr,
     pub flip_ready: &'a Expr,
     pub output_busy: &'a Expr,
 }
@@ -93,12 +93,7 @@ impl Frame {
         let clear = m.delay("clear", reset | &send);
         let retries = m.declare("retries", bits_for(attempts + 1));
         let launches = launch.resize(1);
-        m.reset_to(
-            &retries,
-            &clear,
-            0,
-            mux(&launches, retries.increment(), &retries),
-        );
+        m.reset_to(&retries, &clear, 0, mux(&launches, retries.increment(), &retries));
         let restore = m.delay_cleared("restore", reset, &launches);
         Self {
             reset: reset.clone(),
@@ -115,7 +110,7 @@ impl Frame {
 
     pub fn run(&self, m: &mut Netlist, core_name: &str, attempts: usize, events: &Events) {
         let definition = Definition::of_block(
-            &format!("{core_name}_retry_transitions"),
+            &format!("{core_name}__retry_transitions"),
             Transitions::default(),
         );
         let state = m.declare("retry_state", State::BITS);
@@ -126,20 +121,12 @@ impl Frame {
                 ("state", &state),
                 ("pass_ends", events.pass_ends),
                 ("passed", events.passed),
-                (
-                    "may_retry",
-                    &(!events.framing_error & !self.retries.is(attempts)),
-                ),
+                ("may_retry", events.may_retry),
                 ("flip_ready", events.flip_ready),
                 ("output_free", &!events.output_busy),
             ],
         );
-        m.reset_to(
-            &state,
-            &self.reset,
-            State::FirstPass as usize,
-            port("next_state"),
-        );
+        m.reset_to(&state, &self.reset, State::FirstPass as usize, port("next_state"));
         m.drive(&self.store, port("store"));
         m.drive(&self.send, port("send"));
         if attempts > 0 {
@@ -170,10 +157,7 @@ mod tests {
                     ("launch", &machine.launch),
                 ];
                 seen.extend(
-                    outputs
-                        .iter()
-                        .filter(|(_, signal)| signal.val())
-                        .map(|(name, _)| *name),
+                    outputs.iter().filter(|(_, signal)| signal.val()).map(|(name, _)| *name),
                 );
                 machine.state.next = machine.next_state.val();
             }
@@ -186,13 +170,7 @@ mod tests {
     fn only_a_rescue_replaces_the_first_payload() {
         assert_eq!(strobes(&[true], 1), ["store", "send"]);
         assert_eq!(strobes(&[false], 0), ["store", "send"]);
-        assert_eq!(
-            strobes(&[false, true], 1),
-            ["store", "launch", "store", "send"]
-        );
-        assert_eq!(
-            strobes(&[false, false, false], 2),
-            ["store", "launch", "launch", "send"]
-        );
+        assert_eq!(strobes(&[false, true], 1), ["store", "launch", "store", "send"]);
+        assert_eq!(strobes(&[false, false, false], 2), ["store", "launch", "launch", "send"]);
     }
 }

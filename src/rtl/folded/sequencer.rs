@@ -1,6 +1,7 @@
 //! Fetches one instruction a cycle.
 
 use super::instruction::Instruction;
+use super::program::Program;
 use super::retry::Frame;
 use super::shape::Shape;
 use crate::rtl::hdl::{Expr, Netlist, bits_for, mux};
@@ -34,13 +35,47 @@ pub(crate) struct Control {
     pub restart_address: Expr,
 }
 
-/// `fetch` is the program memory: given an enable and an address, it gives the word a cycle later.
-pub(crate) fn build(
+/// For one code. The first instruction waits, already fetched, for its channel LLRs.
+pub(crate) fn from_rom(m: &mut Netlist, program: &Program, frame: &Frame) -> Control {
+    let shape = &program.shape;
+    let words =
+        program.instructions.iter().map(|instruction| instruction.pack(&shape.layout)).collect();
+    build(m, shape, frame, &Expr::flag(false), |m, enable, address, _| {
+        Instruction::unpack(
+            &m.hold("next_instruction", enable, address.look_up(words)),
+            &shape.layout,
+        )
+    })
+}
+
+/// For a program in RAM, which `read` gives a cycle after its address. It starts once a frame has
+/// `arrived` whole. A `refused` frame ends at once, and so does a program at the end of its slot.
+pub(crate) fn from_slot(
     m: &mut Netlist,
     shape: &Shape,
     frame: &Frame,
-    fetch: impl FnOnce(&mut Netlist, &Expr, &Expr) -> Expr,
+    arrived: &Expr,
+    refused: &Expr,
+    read: impl FnOnce(&mut Netlist, &Expr) -> Expr,
 ) -> Control {
+    let waiting = m.declare("awaits_frame", 1);
+    m.reset_to(&waiting, &frame.reset, 1, &frame.send | (&waiting & !arrived));
+    let begins = m.delay_cleared("frame_begins", &frame.reset, waiting & arrived);
+    build(m, shape, frame, &begins, |m, enable, address, current| {
+        let next = Instruction::unpack(&read(m, &mux(enable, address, current)), &shape.layout);
+        Instruction { last: &next.last | refused | current.all_set(), ..next }
+    })
+}
+
+/// `fetch` gets an enable, an address and the address before, and gives the instruction a cycle later.
+fn build(
+    m: &mut Netlist,
+    shape: &Shape,
+    frame: &Frame,
+    begins: &Expr,
+    fetch: impl FnOnce(&mut Netlist, &Expr, &Expr, &Expr) -> Instruction<Expr>,
+) -> Control {
+    let jumps = &frame.restore | begins;
     let address_bits = bits_for(shape.instructions);
     let channel_ready = m.declare("channel_ready", 1);
     let restart_address = m.declare("restart_address", address_bits);
@@ -49,23 +84,20 @@ pub(crate) fn build(
     let issue = m.declare("issue", 1);
     let wraps = m.declare("program_wraps", 1);
 
-    let following = mux(
-        &frame.restore,
-        &restart_address,
-        next_address.increment().when(&!&wraps),
-    );
+    let following = mux(&jumps, &restart_address, next_address.increment().when(&!&wraps));
     let fetch_address = m.wire("fetch_address", following.when(&!&frame.reset));
-    let fetching = m.wire("fetching", &issue | &frame.restore | &frame.reset);
+    let fetching = m.wire("fetching", &issue | &jumps | &frame.reset);
     m.clock_in(&next_address, mux(&fetching, &fetch_address, &next_address));
-    let next = Instruction::unpack(&fetch(m, &fetching, &fetch_address), &shape.layout);
+    let next = fetch(m, &fetching, &fetch_address, &next_address);
 
     m.drive(&wraps, &next.last);
     m.drive(&issue, &running & (!&next.from_channel | &channel_ready));
+    let rewinds = !shape.programmable;
     m.reset_to(
         &running,
         &frame.reset,
-        1,
-        &frame.send | &frame.restore | (&running & !&next.last),
+        rewinds.into(),
+        (&frame.send & Expr::flag(rewinds)) | jumps | (&running & !&next.last),
     );
 
     let fields = next.fields();

@@ -1,5 +1,6 @@
 //! Modules as rust-hdl sees them: its `Block` and `Atom` for run-time widths.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use rust_hdl::core::ast::{BlackBox, Verilog, VerilogLiteral};
@@ -28,6 +29,8 @@ pub(crate) struct Definition {
     pub name: String,
     pub ports: Vec<Port>,
     pub memories: Vec<Memory>,
+    /// The unit that drives each signal. The top module's name is empty.
+    pub owners: HashMap<String, String>,
     /// The text of each module, the top first.
     pub(super) modules: Vec<Rc<str>>,
 }
@@ -47,16 +50,13 @@ impl Definition {
         block.accept(name, &mut defines);
         let mut finder = PortFinder::default();
         block.accept(name, &mut finder);
-        let text: String = defines
-            .defines()
-            .trim()
-            .lines()
-            .flat_map(|line| [line.trim_end(), "\n"])
-            .collect();
+        let text: String =
+            defines.defines().trim().lines().flat_map(|line| [line.trim_end(), "\n"]).collect();
         Self {
             name: name.into(),
             ports: finder.ports,
             memories: Vec::new(),
+            owners: HashMap::new(),
             modules: vec![text.into()],
         }
     }
@@ -117,10 +117,7 @@ impl Atom for Declaration {
     }
 
     fn descriptor(&self) -> TypeDescriptor {
-        TypeDescriptor {
-            name: format!("Bits<{}>", self.width),
-            kind: TypeKind::Bits(self.width),
-        }
+        TypeDescriptor { name: format!("Bits<{}>", self.width), kind: TypeKind::Bits(self.width) }
     }
 
     fn vcd(&self) -> VCDValue {
@@ -153,16 +150,10 @@ impl Module {
         let declare = |port: &Port| Declaration {
             name: port.name.clone(),
             width: port.width,
-            kind: if port.is_input {
-                AtomKind::InputParameter
-            } else {
-                AtomKind::OutputParameter
-            },
+            kind: if port.is_input { AtomKind::InputParameter } else { AtomKind::OutputParameter },
         };
-        let code = Verilog::Blackbox(BlackBox {
-            code: String::new(),
-            name: definition.name.clone(),
-        });
+        let code =
+            Verilog::Blackbox(BlackBox { code: String::new(), name: definition.name.clone() });
         Self {
             declarations: definition.ports.iter().map(declare).collect(),
             children: Vec::new(),

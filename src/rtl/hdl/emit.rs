@@ -20,7 +20,18 @@ const NET: AtomKind = AtomKind::StubOutputSignal;
 
 impl Netlist {
     pub fn finish(self) -> Definition {
-        self.emit_unit(0, &self.units[0].name, &self.partition())
+        let mut definition = self.emit_unit(0, &self.units[0].name, &self.partition());
+        let unit_name =
+            |unit: usize| if unit == 0 { String::new() } else { self.units[unit].name.clone() };
+        definition.owners = self
+            .signals
+            .iter()
+            .map(|signal| (signal.name.clone(), unit_name(signal.unit)))
+            .collect();
+        definition
+            .owners
+            .extend(self.instances.into_iter().flat_map(|instance| instance.definition.owners));
+        definition
     }
 
     fn emit_unit(&self, unit: usize, name: &str, all: &[Contents]) -> Definition {
@@ -30,10 +41,7 @@ impl Netlist {
             .collect();
         let name_of = |index: usize| {
             let signal = &self.signals[index].name;
-            match subunits
-                .iter()
-                .find(|&&child| all[child].outputs.contains(&index))
-            {
+            match subunits.iter().find(|&&child| all[child].outputs.contains(&index)) {
                 Some(&child) => format!("{}${signal}", self.units[child].name),
                 None => signal.clone(),
             }
@@ -43,13 +51,9 @@ impl Netlist {
             .iter()
             .filter(|&&index| !matches!(self.signals[index].driver, Driver::Port(..)))
             .flat_map(|&index| self.operands(index));
-        let instances = contents
-            .instances
-            .iter()
-            .map(|&index| &self.instances[index]);
-        let instance_inputs = instances
-            .clone()
-            .flat_map(|instance| instance.inputs.iter().map(|(_, value)| value));
+        let instances = contents.instances.iter().map(|&index| &self.instances[index]);
+        let instance_inputs =
+            instances.clone().flat_map(|instance| instance.inputs.iter().map(|(_, value)| value));
         let mut body = Body {
             lowering: Lowering::new(&name_of, roots.chain(instance_inputs).collect()),
             declarations: Vec::new(),
@@ -63,15 +67,10 @@ impl Netlist {
         }
         for &index in contents.outputs.difference(&contents.own) {
             body.declare(&self.signals[index], AtomKind::OutputParameter);
-            body.lowering
-                .assign(&self.signals[index].name, &self.reference(index));
+            body.lowering.assign(&self.signals[index].name, &self.reference(index));
         }
         for &index in &contents.own {
-            body.define(
-                self,
-                &self.signals[index],
-                contents.outputs.contains(&index),
-            );
+            body.define(self, &self.signals[index], contents.outputs.contains(&index));
         }
         for &child in &subunits {
             let instance = &self.units[child].name;
@@ -82,16 +81,13 @@ impl Netlist {
                 .collect();
             body.instantiate(
                 instance,
-                self.emit_unit(child, &format!("{name}_{instance}"), all),
+                // Two underscores, so that a core named `a_node` does not clash with one named `a`.
+                self.emit_unit(child, &format!("{name}__{instance}"), all),
                 &inputs,
             );
         }
         for instance in instances {
-            body.instantiate(
-                &instance.name,
-                instance.definition.clone(),
-                &instance.inputs,
-            );
+            body.instantiate(&instance.name, instance.definition.clone(), &instance.inputs);
         }
         body.finish(name)
     }
@@ -121,13 +117,7 @@ impl Body<'_> {
 
     fn define(&mut self, netlist: &Netlist, signal: &Signal, is_output: bool) {
         let name = &signal.name;
-        let is_net = matches!(
-            signal.driver,
-            Driver::Ram {
-                kind: Ram::Combinational,
-                ..
-            }
-        );
+        let is_net = matches!(signal.driver, Driver::Ram { kind: Ram::Combinational, .. });
         let kind = match (is_output, is_net) {
             (true, true) => AtomKind::OutputPassthrough,
             (true, false) => AtomKind::OutputParameter,
@@ -146,10 +136,7 @@ impl Body<'_> {
                     0,
                     signal.width,
                 );
-                lowering.blocks.push(vec![Statement::Assignment(
-                    Ast::Signal(name.clone()),
-                    value,
-                )]);
+                lowering.blocks.push(vec![Statement::Assignment(Ast::Signal(name.clone()), value)]);
             }
             Driver::Register { clock, next, reset } => {
                 let [clock, next] = [clock, next].map(|value| lowering.whole(name, value));
@@ -161,13 +148,14 @@ impl Body<'_> {
                     )
                 });
                 self.storage += &format!("always @(posedge {clock}) {reset}{name} <= {next};\n");
+                for (_, value) in &signal.initial {
+                    self.storage += &format!(
+                        "initial {name} = {};\n",
+                        hex(value.as_constant().unwrap_or_default())
+                    );
+                }
             }
-            Driver::Ram {
-                kind,
-                clock,
-                write,
-                address,
-            } => {
+            Driver::Ram { kind, clock, write, address } => {
                 let memory = Memory {
                     name: format!("{name}_ram"),
                     width: signal.width,
@@ -179,19 +167,27 @@ impl Body<'_> {
                 let (ram, top, last) = (&memory.name, memory.width - 1, memory.depth - 1);
                 let (attribute, read) = match kind {
                     Ram::Combinational => ("", format!("assign {name} =")),
-                    Ram::Registered => (
-                        "(* no_rw_check *) ",
-                        format!("always @(posedge {clock}) {name} <="),
-                    ),
+                    Ram::Registered => {
+                        ("(* no_rw_check *) ", format!("always @(posedge {clock}) {name} <="))
+                    }
                     Ram::Block => (
                         "(* no_rw_check, ram_style = \"block\" *) ",
                         format!("always @(posedge {clock}) {name} <="),
                     ),
                 };
+                let fill = |(row, value): &(usize, Expr)| {
+                    format!(
+                        "    {ram}[{row}] = {};\n",
+                        hex(value.as_constant().unwrap_or_default())
+                    )
+                };
+                let contents: String = signal.initial.iter().map(fill).collect();
                 self.storage += &format!(
                     "{attribute}reg [{top}:0] {ram} [0:{last}];\n\
                      integer {ram}_row;\n\
-                     initial for ({ram}_row = 0; {ram}_row <= {last}; {ram}_row = {ram}_row + 1) {ram}[{ram}_row] = 0;\n\
+                     initial begin\n    \
+                     for ({ram}_row = 0; {ram}_row <= {last}; {ram}_row = {ram}_row + 1) {ram}[{ram}_row] = 0;\n\
+                     {contents}end\n\
                      always @(posedge {clock}) if ({enable}) {ram}[{row}] <= {data};\n\
                      {read} {ram}[{address}];\n"
                 );
@@ -210,26 +206,17 @@ impl Body<'_> {
     /// Lint passes over a signal called `unused`, and so over the bits that only it reads.
     fn sink_unused_bits(&mut self) {
         let own = self.declarations.iter().filter(|signal| {
-            !matches!(
-                signal.kind,
-                AtomKind::OutputParameter | AtomKind::OutputPassthrough
-            )
+            !matches!(signal.kind, AtomKind::OutputParameter | AtomKind::OutputPassthrough)
         });
-        let mut signals: Vec<(String, usize)> = own
-            .map(|signal| (signal.name.clone(), signal.width))
-            .collect();
+        let mut signals: Vec<(String, usize)> =
+            own.map(|signal| (signal.name.clone(), signal.width)).collect();
         for (instance, definition) in &self.children {
             let outputs = definition.ports.iter().filter(|port| !port.is_input);
             signals.extend(outputs.map(|port| (format!("{instance}${}", port.name), port.width)));
         }
         let mut block = Vec::new();
         for (name, width) in signals {
-            let read = self
-                .lowering
-                .read
-                .get(&name)
-                .cloned()
-                .unwrap_or_else(|| vec![false; width]);
+            let read = self.lowering.read.get(&name).cloned().unwrap_or_else(|| vec![false; width]);
             let mut offset = 0;
             for run in read.chunk_by(|a, b| a == b) {
                 if !run[0] {
@@ -238,10 +225,7 @@ impl Body<'_> {
                         Box::new(Ast::Signal("unused".into())),
                         Box::new(Ast::Signal(block.len().to_string())),
                     );
-                    block.push(Statement::Assignment(
-                        place,
-                        Ast::Unary(VerilogOpUnary::All, bits),
-                    ));
+                    block.push(Statement::Assignment(place, Ast::Unary(VerilogOpUnary::All, bits)));
                 }
                 offset += run.len();
             }
@@ -261,19 +245,11 @@ impl Body<'_> {
 
     fn finish(mut self, name: &str) -> Definition {
         for (name, width) in self.lowering.temporaries.drain(..) {
-            self.declarations.push(Declaration {
-                name,
-                width,
-                kind: AtomKind::LocalSignal,
-            });
+            self.declarations.push(Declaration { name, width, kind: AtomKind::LocalSignal });
         }
         for (name, bits) in self.lowering.constants.drain(..) {
             self.storage += &format!("assign {name} = {};\n", hex(&bits));
-            self.declarations.push(Declaration {
-                name,
-                width: bits.len(),
-                kind: NET,
-            });
+            self.declarations.push(Declaration { name, width: bits.len(), kind: NET });
         }
         self.sink_unused_bits();
         let mut names = HashSet::new();
@@ -323,20 +299,7 @@ impl Body<'_> {
 }
 
 fn hex(bits: &[bool]) -> String {
-    let digit = |nibble: &[bool]| {
-        char::from_digit(
-            nibble
-                .iter()
-                .rev()
-                .fold(0, |digit, &bit| digit << 1 | u32::from(bit)),
-            16,
-        )
-    };
-    format!(
-        "{}'h{}",
-        bits.len(),
-        bits.chunks(4).rev().filter_map(digit).collect::<String>()
-    )
+    format!("{}'h{}", bits.len(), crate::files::hex_string(bits))
 }
 
 #[cfg(test)]
@@ -353,10 +316,7 @@ mod tests {
         });
         netlist.output("y", inverted);
         let verilog = netlist.finish().verilog();
-        assert!(
-            verilog.contains("module top_inner(a,inverted);"),
-            "{verilog}"
-        );
+        assert!(verilog.contains("module top__inner(a,inverted);"), "{verilog}");
         assert!(!verilog.contains("forgotten"));
     }
 

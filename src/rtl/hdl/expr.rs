@@ -45,15 +45,8 @@ pub(crate) struct Expr {
 
 impl Expr {
     pub(super) fn new(width: usize, form: Form) -> Self {
-        let form = if width == 0 {
-            Form::Constant(Vec::new())
-        } else {
-            form
-        };
-        Self {
-            width,
-            form: Rc::new(form),
-        }
+        let form = if width == 0 { Form::Constant(Vec::new()) } else { form };
+        Self { width, form: Rc::new(form) }
     }
 
     pub fn from_bits(bits: Vec<bool>) -> Self {
@@ -66,9 +59,7 @@ impl Expr {
             "{value} does not fit in {width} bits"
         );
         Self::from_bits(
-            (0..width as u32)
-                .map(|bit| value.checked_shr(bit).unwrap_or(0) & 1 == 1)
-                .collect(),
+            (0..width as u32).map(|bit| value.checked_shr(bit).unwrap_or(0) & 1 == 1).collect(),
         )
     }
 
@@ -88,7 +79,11 @@ impl Expr {
         self.width
     }
 
-    pub(super) fn as_constant(&self) -> Option<&[bool]> {
+    pub fn is_constant(&self) -> bool {
+        self.as_constant().is_some()
+    }
+
+    pub fn as_constant(&self) -> Option<&[bool]> {
         match &*self.form {
             Form::Constant(bits) => Some(bits),
             _ => None,
@@ -96,8 +91,7 @@ impl Expr {
     }
 
     pub(super) fn is_all(&self, value: bool) -> bool {
-        self.as_constant()
-            .is_some_and(|bits| bits.iter().all(|&bit| bit == value))
+        self.as_constant().is_some_and(|bits| bits.iter().all(|&bit| bit == value))
     }
 
     pub(super) fn operands(&self) -> Vec<&Expr> {
@@ -109,11 +103,7 @@ impl Expr {
             | Form::Table { address: inner, .. } => vec![inner],
             Form::Concat(parts) => parts.iter().collect(),
             Form::Binary(_, left, right) => vec![left, right],
-            Form::Mux {
-                condition,
-                then,
-                otherwise,
-            } => vec![condition, then, otherwise],
+            Form::Mux { condition, then, otherwise } => vec![condition, then, otherwise],
         }
     }
 
@@ -196,10 +186,7 @@ impl Expr {
             Sub if other.is_all(false) => self.clone(),
             Less if other.is_all(false) || self.is_all(true) => Self::flag(false),
             Equal | Less => Self::new(1, Form::Binary(operator, self.clone(), other.clone())),
-            _ => Self::new(
-                self.width,
-                Form::Binary(operator, self.clone(), other.clone()),
-            ),
+            _ => Self::new(self.width, Form::Binary(operator, self.clone(), other.clone())),
         }
     }
 }

@@ -23,21 +23,15 @@ impl Netlist {
             Driver::Input => Vec::new(),
             Driver::Pending => panic!("{} has no driver", signal.name),
             Driver::Wire(value) => vec![value],
-            Driver::Register { clock, next, reset } => [clock, next]
-                .into_iter()
-                .chain(reset.iter().map(|(when, _)| when))
-                .collect(),
-            Driver::Ram {
-                clock,
-                write,
-                address,
-                ..
-            } => vec![clock, &write.enable, &write.address, &write.data, address],
-            Driver::Port(instance, _) => self.instances[*instance]
-                .inputs
-                .iter()
-                .map(|(_, value)| value)
-                .collect(),
+            Driver::Register { clock, next, reset } => {
+                [clock, next].into_iter().chain(reset.iter().map(|(when, _)| when)).collect()
+            }
+            Driver::Ram { clock, write, address, .. } => {
+                vec![clock, &write.enable, &write.address, &write.data, address]
+            }
+            Driver::Port(instance, _) => {
+                self.instances[*instance].inputs.iter().map(|(_, value)| value).collect()
+            }
         }
     }
 
@@ -97,12 +91,8 @@ impl Netlist {
             "a combinational loop through {}",
             self.signals[index].name
         );
-        if let Driver::Wire(value)
-        | Driver::Ram {
-            kind: Ram::Combinational,
-            address: value,
-            ..
-        } = &self.signals[index].driver
+        if let Driver::Wire(value) | Driver::Ram { kind: Ram::Combinational, address: value, .. } =
+            &self.signals[index].driver
         {
             trail.push(index);
             signals_in(vec![value])

@@ -85,9 +85,8 @@ impl<'a> Lowering<'a> {
 
     /// Reads some bits of a signal.
     pub fn part(&mut self, name: &str, full_width: usize, offset: usize, width: usize) -> Ast {
-        self.read
-            .entry(name.into())
-            .or_insert_with(|| vec![false; full_width])[offset..offset + width]
+        self.read.entry(name.into()).or_insert_with(|| vec![false; full_width])
+            [offset..offset + width]
             .fill(true);
         let signal = Ast::Signal(name.into());
         match width {
@@ -112,18 +111,11 @@ impl<'a> Lowering<'a> {
         if let Some(bits) = value.as_constant() {
             self.constants.push((name.clone(), bits.to_vec()));
         } else {
-            let block = self.expand(
-                Target {
-                    name: &name,
-                    offset: None,
-                },
-                value,
-            );
+            let block = self.expand(Target { name: &name, offset: None }, value);
             self.blocks.push(block);
             self.temporaries.push((name.clone(), value.width()));
         }
-        self.temporary_of
-            .insert(Rc::as_ptr(&value.form), name.clone());
+        self.temporary_of.insert(Rc::as_ptr(&value.form), name.clone());
         name
     }
 
@@ -133,37 +125,23 @@ impl<'a> Lowering<'a> {
             Form::Not(inner) => matches!(*inner.form, Form::Signal(_) | Form::Slice(..)),
             _ => false,
         };
-        !is_cheap
-            && self
-                .uses
-                .get(&Rc::as_ptr(&value.form))
-                .is_some_and(|&count| count > 1)
+        !is_cheap && self.uses.get(&Rc::as_ptr(&value.form)).is_some_and(|&count| count > 1)
     }
 
     fn statements(&mut self, target: Target, value: &Expr) -> VerilogBlock {
         if self.is_shared(value) {
-            return vec![store(
-                target,
-                value.width(),
-                self.operand(target.name, value),
-            )];
+            return vec![store(target, value.width(), self.operand(target.name, value))];
         }
         self.expand(target, value)
     }
 
     fn expand(&mut self, target: Target, value: &Expr) -> VerilogBlock {
-        let at = |offset: usize| Target {
-            offset: Some(target.offset.unwrap_or(0) + offset),
-            ..target
-        };
+        let at =
+            |offset: usize| Target { offset: Some(target.offset.unwrap_or(0) + offset), ..target };
         match &*value.form {
             Form::Constant(bits) if bits.len() > LITERAL_BITS => {
                 let piece = |(number, bits): (usize, &[bool])| {
-                    store(
-                        at(number * LITERAL_BITS),
-                        bits.len(),
-                        Ast::Literal(literal(bits)),
-                    )
+                    store(at(number * LITERAL_BITS), bits.len(), Ast::Literal(literal(bits)))
                 };
                 bits.chunks(LITERAL_BITS).enumerate().map(piece).collect()
             }
@@ -175,11 +153,7 @@ impl<'a> Lowering<'a> {
                 }
                 block
             }
-            Form::Mux {
-                condition,
-                then,
-                otherwise,
-            } => {
+            Form::Mux { condition, then, otherwise } => {
                 let test = self.bare(target.name, condition);
                 let then = self.statements(target, then);
                 let otherwise = match self.statements(target, otherwise) {
@@ -188,11 +162,7 @@ impl<'a> Lowering<'a> {
                     }
                     block => Otherwise::Block(block),
                 };
-                vec![Statement::If(VerilogConditional {
-                    test,
-                    then,
-                    otherwise,
-                })]
+                vec![Statement::If(VerilogConditional { test, then, otherwise })]
             }
             Form::Table { address, rows } => {
                 let test = self.bare(target.name, address);
@@ -200,22 +170,12 @@ impl<'a> Lowering<'a> {
                     .map(|row| format!("{}'d{row}", address.width()))
                     .chain(["default".into()]);
                 let zero = Expr::zeros(value.width());
-                let cases = labels
-                    .zip(rows.iter().chain([&zero]))
-                    .map(|(condition, row)| VerilogCase {
-                        condition,
-                        block: self.expand(target, row),
-                    });
-                vec![Statement::Match(VerilogMatch {
-                    test,
-                    cases: cases.collect(),
-                })]
+                let cases = labels.zip(rows.iter().chain([&zero])).map(|(condition, row)| {
+                    VerilogCase { condition, block: self.expand(target, row) }
+                });
+                vec![Statement::Match(VerilogMatch { test, cases: cases.collect() })]
             }
-            _ => vec![store(
-                target,
-                value.width(),
-                self.operation(target.name, value),
-            )],
+            _ => vec![store(target, value.width(), self.operation(target.name, value))],
         }
     }
 
@@ -280,12 +240,9 @@ fn store(target: Target, width: usize, value: Ast) -> Statement {
     let base = Ast::Signal(target.name.into());
     match target.offset {
         None => Statement::Assignment(base, value),
-        Some(offset) => Statement::SliceAssignment {
-            base,
-            width,
-            offset: index(offset),
-            replacement: value,
-        },
+        Some(offset) => {
+            Statement::SliceAssignment { base, width, offset: index(offset), replacement: value }
+        }
     }
 }
 
@@ -296,10 +253,7 @@ fn index(value: usize) -> Ast {
 
 /// A literal's fields are private, so its width has to come from a type.
 fn literal(bits: &[bool]) -> VerilogLiteral {
-    let value = bits
-        .iter()
-        .rev()
-        .fold(0u64, |word, &bit| word << 1 | u64::from(bit));
+    let value = bits.iter().rev().fold(0u64, |word, &bit| word << 1 | u64::from(bit));
     macro_rules! sized {
         ($($width:literal)*) => {
             match bits.len() {

@@ -65,6 +65,8 @@ pub(super) struct Signal {
     pub width: usize,
     pub unit: usize,
     pub driver: Driver,
+    /// What a register or rows of a RAM hold at power-up.
+    pub initial: Vec<(usize, Expr)>,
 }
 
 /// A module of the hierarchy. Unit 0 is the top.
@@ -75,7 +77,6 @@ pub(super) struct Unit {
 
 pub(super) struct Instance {
     pub name: String,
-    pub unit: usize,
     pub definition: Definition,
     pub inputs: Vec<(String, Expr)>,
 }
@@ -97,10 +98,7 @@ impl Netlist {
     pub fn new(name: &str) -> Self {
         let mut netlist = Self {
             signals: Vec::new(),
-            units: vec![Unit {
-                name: name.into(),
-                parent: 0,
-            }],
+            units: vec![Unit { name: name.into(), parent: 0 }],
             instances: Vec::new(),
             outputs: Vec::new(),
             probes: Vec::new(),
@@ -120,11 +118,8 @@ impl Netlist {
     pub fn unit<T>(&mut self, name: impl Display, build: impl FnOnce(&mut Self) -> T) -> T {
         let (name, parent) = (name.to_string(), self.unit);
         assert!(!is_keyword(&name), "{name} is a keyword");
-        let known = self
-            .units
-            .iter()
-            .skip(1)
-            .position(|unit| unit.parent == parent && unit.name == name);
+        let known =
+            self.units.iter().skip(1).position(|unit| unit.parent == parent && unit.name == name);
         self.unit = known.map_or(self.units.len(), |index| index + 1);
         if known.is_none() {
             self.units.push(Unit { name, parent });
@@ -144,22 +139,14 @@ impl Netlist {
                 .find(|name| !self.names.contains(name) && !is_keyword(name))
                 .expect("endless numbers");
             self.names.insert(name.clone());
-            self.signals.push(Signal {
-                name,
-                width,
-                unit: self.unit,
-                driver,
-            });
+            self.signals.push(Signal { name, width, unit: self.unit, driver, initial: Vec::new() });
         }
         Expr::new(width, Form::Signal(self.signals.len().wrapping_sub(1)))
     }
 
     /// Adds a signal of the top module under exactly this name.
     fn add_exact(&mut self, name: &str, width: usize, driver: Driver) -> Expr {
-        assert!(
-            self.unit == 0 && width > 0 && !self.names.contains(name),
-            "cannot declare {name}"
-        );
+        assert!(self.unit == 0 && width > 0 && !self.names.contains(name), "cannot declare {name}");
         self.add(name, width, driver)
     }
 
@@ -169,21 +156,13 @@ impl Netlist {
 
     pub fn output(&mut self, name: &str, value: impl Borrow<Expr>) {
         self.outputs.push(self.signals.len());
-        self.add_exact(
-            name,
-            value.borrow().width(),
-            Driver::Wire(value.borrow().clone()),
-        );
+        self.add_exact(name, value.borrow().width(), Driver::Wire(value.borrow().clone()));
     }
 
     /// A signal of the top module that is kept for testbenches, though nothing reads it.
     pub fn probe(&mut self, name: &str, value: impl Borrow<Expr>) {
         self.probes.push(self.signals.len());
-        self.add_exact(
-            name,
-            value.borrow().width(),
-            Driver::Wire(value.borrow().clone()),
-        );
+        self.add_exact(name, value.borrow().width(), Driver::Wire(value.borrow().clone()));
     }
 
     /// Names a value, and places its logic in the current unit.
@@ -202,9 +181,7 @@ impl Netlist {
 
     /// `count` signals, numbered after `name`.
     pub fn declare_each(&mut self, name: impl Display, count: usize, width: usize) -> Vec<Expr> {
-        (0..count)
-            .map(|index| self.declare(format!("{name}{index}"), width))
-            .collect()
+        (0..count).map(|index| self.declare(format!("{name}{index}"), width)).collect()
     }
 
     fn connect(&mut self, signal: &Expr, value: &Expr, driver: Driver) {
@@ -216,11 +193,7 @@ impl Netlist {
         );
         if let Form::Signal(index) = *signal.form {
             let signal = &mut self.signals[index];
-            assert!(
-                matches!(signal.driver, Driver::Pending),
-                "{} has two drivers",
-                signal.name
-            );
+            assert!(matches!(signal.driver, Driver::Pending), "{} has two drivers", signal.name);
             signal.driver = driver;
         } else {
             assert_eq!(signal.width(), 0, "only a declared signal takes a driver");
@@ -244,11 +217,7 @@ impl Netlist {
         self.connect(
             signal,
             next.borrow(),
-            Driver::Register {
-                clock: self.clock(),
-                next: next.borrow().clone(),
-                reset: None,
-            },
+            Driver::Register { clock: self.clock(), next: next.borrow().clone(), reset: None },
         );
     }
 
@@ -264,11 +233,7 @@ impl Netlist {
         self.connect(
             signal,
             next.borrow(),
-            Driver::Register {
-                clock: self.clock(),
-                next: next.borrow().clone(),
-                reset,
-            },
+            Driver::Register { clock: self.clock(), next: next.borrow().clone(), reset },
         );
     }
 
@@ -307,26 +272,21 @@ impl Netlist {
     /// A RAM with a row for every address. Returns its read data. It starts as zeros, which only
     /// keeps X out of simulations.
     pub fn ram(&mut self, name: impl Display, kind: Ram, write: Write, address: &Expr) -> Expr {
-        assert_eq!(
-            write.address.width(),
-            address.width(),
-            "RAM addresses of unequal width"
-        );
+        assert_eq!(write.address.width(), address.width(), "RAM addresses of unequal width");
         let address_bits = address.width().max(1);
-        let write = Write {
-            address: write.address.resize(address_bits),
-            ..write
-        };
+        let write = Write { address: write.address.resize(address_bits), ..write };
         self.add(
             name,
             write.data.width(),
-            Driver::Ram {
-                kind,
-                clock: self.clock(),
-                write,
-                address: address.resize(address_bits),
-            },
+            Driver::Ram { kind, clock: self.clock(), write, address: address.resize(address_bits) },
         )
+    }
+
+    /// Gives constant contents at power-up to rows of a RAM, or to a register as its row 0.
+    pub fn initialize(&mut self, signal: &Expr, rows: Vec<(usize, Expr)>) {
+        if let Form::Signal(index) = *signal.form {
+            self.signals[index].initial = rows;
+        }
     }
 
     /// Instantiates a finished module. `connect` gives each input, but for `clk`, by its name. The
@@ -361,12 +321,7 @@ impl Netlist {
                 ));
             }
         }
-        self.instances.push(Instance {
-            name,
-            unit: self.unit,
-            definition: definition.clone(),
-            inputs,
-        });
+        self.instances.push(Instance { name, definition: definition.clone(), inputs });
         move |port: &str| {
             outputs
                 .iter()

@@ -17,15 +17,9 @@ pub(crate) fn concat(parts: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr
 
 pub(crate) fn mux(condition: &Expr, then: impl Borrow<Expr>, otherwise: impl Borrow<Expr>) -> Expr {
     let (then, otherwise) = (then.borrow().clone(), otherwise.borrow().clone());
-    assert_eq!(
-        (condition.width(), then.width()),
-        (1, otherwise.width()),
-        "mux widths"
-    );
+    assert_eq!((condition.width(), then.width()), (1, otherwise.width()), "mux widths");
     let same = Rc::ptr_eq(&then.form, &otherwise.form)
-        || then
-            .as_constant()
-            .is_some_and(|bits| Some(bits) == otherwise.as_constant());
+        || then.as_constant().is_some_and(|bits| Some(bits) == otherwise.as_constant());
     if same || condition.is_all(true) {
         then
     } else if condition.is_all(false) {
@@ -33,14 +27,7 @@ pub(crate) fn mux(condition: &Expr, then: impl Borrow<Expr>, otherwise: impl Bor
     } else if then.width() == 1 && otherwise.is_all(false) {
         condition & then
     } else {
-        Expr::new(
-            then.width(),
-            Form::Mux {
-                condition: condition.clone(),
-                then,
-                otherwise,
-            },
-        )
+        Expr::new(then.width(), Form::Mux { condition: condition.clone(), then, otherwise })
     }
 }
 
@@ -55,16 +42,9 @@ pub(crate) fn select(index: &Expr, options: &[Expr]) -> Expr {
                 && options.iter().all(|option| option.as_constant().is_none()) =>
         {
             let (low, high, width) = (index.bit(0), index.bit(1), options[0].width());
-            let first = mux(
-                &high,
-                Expr::ones(width).when(&low),
-                mux(&low, &options[1], &options[0]),
-            );
-            mux(
-                &high,
-                (&first & &options[3]) | (!&first & &options[2]),
-                &first,
-            )
+            let first =
+                mux(&high, Expr::ones(width).when(&low), mux(&low, &options[1], &options[0]));
+            mux(&high, (&first & &options[3]) | (!&first & &options[2]), &first)
         }
         Some(top) => mux(
             &index.bit(top),
@@ -79,10 +59,7 @@ pub(crate) fn one_hot_select(
     flags: &[Expr],
     options: impl IntoIterator<Item = impl Borrow<Expr>>,
 ) -> Expr {
-    any(flags
-        .iter()
-        .zip(options)
-        .map(|(flag, option)| option.borrow().when(flag)))
+    any(flags.iter().zip(options).map(|(flag, option)| option.borrow().when(flag)))
 }
 
 /// The bitwise OR. Of nothing, one low bit.
@@ -109,16 +86,12 @@ fn balanced(
     empty: bool,
     combine: impl Fn(&Expr, &Expr) -> Expr,
 ) -> Expr {
-    let mut layer: Vec<Expr> = terms
-        .into_iter()
-        .map(|term| term.borrow().clone())
-        .collect();
+    let mut layer: Vec<Expr> = terms.into_iter().map(|term| term.borrow().clone()).collect();
     while layer.len() > 1 {
         layer = layer
             .chunks(2)
             .map(|pair| {
-                pair.get(1)
-                    .map_or_else(|| pair[0].clone(), |second| combine(&pair[0], second))
+                pair.get(1).map_or_else(|| pair[0].clone(), |second| combine(&pair[0], second))
             })
             .collect();
     }
@@ -144,9 +117,7 @@ impl Expr {
     }
 
     pub fn chunks(&self, width: usize) -> Vec<Self> {
-        (0..self.width() / width)
-            .map(|index| self.slice(index * width, width))
-            .collect()
+        (0..self.width() / width).map(|index| self.slice(index * width, width)).collect()
     }
 
     /// Undoes [`concat`] of parts as wide as `like`.
@@ -167,11 +138,7 @@ impl Expr {
 
     /// Resizes, giving all ones for a value that does not fit.
     pub fn saturate(&self, width: usize) -> Self {
-        mux(
-            &self.above(width.min(self.width())).any_set(),
-            Self::ones(width),
-            self.resize(width),
-        )
+        mux(&self.above(width.min(self.width())).any_set(), Self::ones(width), self.resize(width))
     }
 
     /// The sum, one bit wider than the wider operand.
@@ -242,35 +209,19 @@ impl Expr {
             return Self::flag(false);
         }
         let step = |lower: Self, (index, bit): (usize, Self)| {
-            if value >> index & 1 == 1 {
-                bit & lower
-            } else {
-                bit | lower
-            }
+            if value >> index & 1 == 1 { bit & lower } else { bit | lower }
         };
-        self.bits()
-            .into_iter()
-            .enumerate()
-            .fold(Self::flag(true), step)
+        self.bits().into_iter().enumerate().fold(Self::flag(true), step)
     }
 
     /// A ROM of constant `rows`, with this as its address.
     pub fn look_up(&self, rows: Vec<Self>) -> Self {
-        if rows
-            .iter()
-            .all(|row| row.as_constant() == rows[0].as_constant())
-        {
+        if rows.iter().all(|row| row.as_constant() == rows[0].as_constant()) {
             return rows[0].clone();
         }
         match self.as_constant() {
             Some(_) => select(self, &rows),
-            None => Self::new(
-                rows[0].width(),
-                Form::Table {
-                    address: self.clone(),
-                    rows,
-                },
-            ),
+            None => Self::new(rows[0].width(), Form::Table { address: self.clone(), rows }),
         }
     }
 }

@@ -25,11 +25,7 @@ pub(crate) fn matches(first: &[Entry], second: &[Entry]) -> Vec<Expr> {
     first
         .iter()
         .map(|ours| {
-            concat(
-                second
-                    .iter()
-                    .map(|theirs| &theirs.valid & ours.tag.equals(&theirs.tag)),
-            )
+            concat(second.iter().map(|theirs| &theirs.valid & ours.tag.equals(&theirs.tag)))
         })
         .collect()
 }
@@ -44,10 +40,8 @@ pub(crate) fn vote(matches: &[Expr], eligible: &[Expr]) -> Vec<Expr> {
         ballots.push((head, matches[head].slice(0, head + 1).any_set()));
     }
     ballots.extend((0..depth).map(|member| (member, Expr::flag(true))));
-    let counted: Vec<Expr> = ballots
-        .iter()
-        .map(|(member, ballot)| ballot & &eligible[*member])
-        .collect();
+    let counted: Vec<Expr> =
+        ballots.iter().map(|(member, ballot)| ballot & &eligible[*member]).collect();
     let winner = first_set(&counted);
     (0..depth)
         .map(|member| {

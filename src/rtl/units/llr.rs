@@ -20,17 +20,16 @@ impl Llr {
         // Negation flips every bit above the lowest set one; plain logic beats a carry chain here.
         let magnitude =
             concat((0..8).map(|bit| byte.bit(bit) ^ (&negative & byte.slice(0, bit).any_set())));
-        Self {
-            magnitude: magnitude.saturate(bits - 1),
-            negative,
-        }
+        Self { magnitude: magnitude.saturate(bits - 1), negative }
+    }
+
+    /// Each byte of a beat, packed.
+    pub fn from_bytes(bytes: &Expr, bits: usize) -> Expr {
+        concat(bytes.chunks(8).iter().map(|byte| Self::from_byte(byte, bits).pack()))
     }
 
     pub fn unpack(word: &Expr) -> Self {
-        Self {
-            magnitude: word.slice(0, word.width() - 1),
-            negative: word.top_bit(),
-        }
+        Self { magnitude: word.slice(0, word.width() - 1), negative: word.top_bit() }
     }
 
     /// The sign above the magnitude.
@@ -39,10 +38,7 @@ impl Llr {
     }
 
     pub fn widen(&self, bits: usize) -> Self {
-        Self {
-            magnitude: self.magnitude.resize(bits - 1),
-            negative: self.negative.clone(),
-        }
+        Self { magnitude: self.magnitude.resize(bits - 1), negative: self.negative.clone() }
     }
 
     pub fn hard_decision(&self) -> Expr {
@@ -60,41 +56,41 @@ pub(crate) struct Butterfly {
 
 impl Butterfly {
     pub fn new(m: &mut Netlist, name: impl Display, a: Llr, b: Llr) -> Self {
-        let a_is_larger = m.wire(
-            format!("{name}_a_is_larger"),
-            b.magnitude.less_than_in_luts(&a.magnitude),
-        );
-        let smaller = m.wire(
-            format!("{name}_smaller"),
-            mux(&a_is_larger, &b.magnitude, &a.magnitude),
-        );
-        Self {
-            a,
-            b,
-            a_is_larger,
-            smaller,
-        }
+        let a_is_larger =
+            m.wire(format!("{name}_a_is_larger"), b.magnitude.less_than_in_luts(&a.magnitude));
+        let smaller =
+            m.wire(format!("{name}_smaller"), mux(&a_is_larger, &b.magnitude, &a.magnitude));
+        Self { a, b, a_is_larger, smaller }
     }
 
     pub fn f(&self) -> Llr {
-        Llr {
-            magnitude: self.smaller.clone(),
-            negative: &self.a.negative ^ &self.b.negative,
-        }
+        Llr { magnitude: self.smaller.clone(), negative: &self.a.negative ^ &self.b.negative }
     }
 
     /// b + a, or b − a if the partial sum is set, saturated to `bits`.
     pub fn g(&self, partial_sum: &Expr, bits: usize) -> Llr {
-        self.outcomes(bits).choose(partial_sum)
+        let subtracts = &self.a.negative ^ &self.b.negative ^ partial_sum;
+        // One adder: a bit below the operands carries the +1 of the negation in.
+        let larger = concat([&subtracts, &self.larger(), &Expr::flag(false)]);
+        let smaller = concat([&Expr::flag(false), &self.smaller, &Expr::flag(false)]);
+        let total = &larger + (smaller ^ Expr::ones(larger.width()).when(&subtracts));
+        Llr {
+            magnitude: total.above(1).saturate(bits - 1),
+            negative: &self.b.negative ^ (subtracts & &self.a_is_larger),
+        }
+    }
+
+    fn larger(&self) -> Expr {
+        mux(&self.a_is_larger, &self.a.magnitude, &self.b.magnitude)
     }
 
     /// All of g that does not depend on the partial sum.
     pub fn outcomes(&self, bits: usize) -> Outcomes {
         let (a, b) = (&self.a, &self.b);
-        let larger = mux(&self.a_is_larger, &a.magnitude, &b.magnitude);
+
         Outcomes {
             total: a.magnitude.plus(&b.magnitude).saturate(bits - 1),
-            distance: (larger - &self.smaller).resize(bits - 1),
+            distance: (self.larger() - &self.smaller).resize(bits - 1),
             unlike_signs: &a.negative ^ &b.negative,
             a_is_larger: self.a_is_larger.clone(),
             b_negative: b.negative.clone(),

@@ -32,10 +32,8 @@ impl Entry {
 pub(crate) fn merge(old: &[Entry], new: &[Entry], depth: usize) -> Vec<Entry> {
     let compare =
         |old: &Entry, new: &Entry| &new.valid & (!&old.valid | new.key.less_than(&old.key));
-    let overtakes: Vec<Vec<Expr>> = old
-        .iter()
-        .map(|old| new.iter().map(|new| compare(old, new)).collect())
-        .collect();
+    let overtakes: Vec<Vec<Expr>> =
+        old.iter().map(|old| new.iter().map(|new| compare(old, new)).collect()).collect();
     // Whether new entry j − 1 comes before old entry i − 1, with index 0 before all.
     let new_first = |i: usize, j: usize| match (i, j) {
         (0, _) => Expr::flag(false),
@@ -44,15 +42,12 @@ pub(crate) fn merge(old: &[Entry], new: &[Entry], depth: usize) -> Vec<Entry> {
         _ if i > old.len() => Expr::flag(true),
         _ => overtakes[i - 1][j - 1].clone(),
     };
-    let (old_words, new_words): (Vec<Expr>, Vec<Expr>) = (
-        old.iter().map(Entry::pack).collect(),
-        new.iter().map(Entry::pack).collect(),
-    );
+    let (old_words, new_words): (Vec<Expr>, Vec<Expr>) =
+        (old.iter().map(Entry::pack).collect(), new.iter().map(Entry::pack).collect());
     let fill = |place: usize| {
         let mut options = Vec::new();
-        for (i, j) in (0..=place.min(new.len()))
-            .map(|j| (place - j, j))
-            .filter(|&(i, _)| i <= old.len())
+        for (i, j) in
+            (0..=place.min(new.len())).map(|j| (place - j, j)).filter(|&(i, _)| i <= old.len())
         {
             options.extend(
                 old_words
@@ -100,12 +95,7 @@ pub(crate) fn ranked_list(
         let (entry, later) = (&list[place], list.get(place + new.len()).unwrap_or(merged));
         m.clock_in(&entry.key, mux(advance, &later.key, &merged.key));
         m.clock_in(&entry.tag, mux(advance, &later.tag, &merged.tag));
-        m.reset_to(
-            &entry.valid,
-            clear,
-            0,
-            mux(advance, &later.valid, &merged.valid),
-        );
+        m.reset_to(&entry.valid, clear, 0, mux(advance, &later.valid, &merged.valid));
     }
     list
 }

@@ -15,11 +15,7 @@ impl Order {
     pub fn new(count: usize, mut overtakes: impl FnMut(usize, usize) -> Expr) -> Self {
         Self {
             overtakes: (0..count)
-                .map(|later| {
-                    (0..later)
-                        .map(|earlier| overtakes(later, earlier))
-                        .collect()
-                })
+                .map(|later| (0..later).map(|earlier| overtakes(later, earlier)).collect())
                 .collect(),
         }
     }
@@ -27,14 +23,8 @@ impl Order {
     /// The lowest key first. Of equal keys, the lower index.
     pub fn by_key(keys: &[Expr]) -> Self {
         // Thousands of comparisons in plain logic would make the Verilog slow to simulate.
-        let less = if keys.len() <= 16 {
-            Expr::less_than_in_luts
-        } else {
-            Expr::less_than
-        };
-        Self::new(keys.len(), |later, earlier| {
-            less(&keys[later], &keys[earlier])
-        })
+        let less = if keys.len() <= 16 { Expr::less_than_in_luts } else { Expr::less_than };
+        Self::new(keys.len(), |later, earlier| less(&keys[later], &keys[earlier]))
     }
 
     /// Passes each key's comparisons through `name`, to make them a wire or a register.
@@ -47,6 +37,15 @@ impl Order {
                 .map(|(key, row)| name(key, concat(row)).bits())
                 .collect(),
         }
+    }
+
+    /// All comparisons as one word, to put a register after them.
+    pub fn pack(&self) -> Expr {
+        concat(self.overtakes.iter().flatten())
+    }
+
+    pub fn unpack(count: usize, word: &Expr) -> Self {
+        Self::new(count, |later, earlier| word.bit(later * (later - 1) / 2 + earlier))
     }
 
     /// Each other key, with whether it comes before `key`.
@@ -77,18 +76,14 @@ impl Order {
             m.wire(format!("{name}{key}"), concat(one_hot))
         };
         let ranks: Vec<Expr> = (0..self.overtakes.len()).map(rank).collect();
-        (0..places)
-            .map(|place| ranks.iter().map(|rank| rank.bit(place)).collect())
-            .collect()
+        (0..places).map(|place| ranks.iter().map(|rank| rank.bit(place)).collect()).collect()
     }
 
     /// One flag per key, set for the first of the eligible ones.
     pub fn first_of(&self, eligible: &[Expr]) -> Vec<Expr> {
         let is_first = |key: usize| {
             &eligible[key]
-                & all(self
-                    .ahead_of(key)
-                    .map(|(other, ahead)| !(ahead & &eligible[other])))
+                & all(self.ahead_of(key).map(|(other, ahead)| !(ahead & &eligible[other])))
         };
         (0..eligible.len()).map(is_first).collect()
     }
@@ -96,9 +91,7 @@ impl Order {
 
 /// Keeps the first set flag.
 pub(crate) fn first_set(flags: &[Expr]) -> Vec<Expr> {
-    (0..flags.len())
-        .map(|index| &flags[index] & !any(&flags[..index]))
-        .collect()
+    (0..flags.len()).map(|index| &flags[index] & !any(&flags[..index])).collect()
 }
 
 /// Flag `n` says that exactly `n` of `flags` are set, for `n` below `limit`.

@@ -1,9 +1,44 @@
-//! The core's two AXI4-Stream ports, and the unit that sends a decoded frame.
+//! The core's two AXI4-Stream ports.
 
-use crate::Config;
-use crate::rtl::hdl::{Expr, Netlist, bits_for, concat, mux};
+use serde::{Deserialize, Serialize};
 
-pub(crate) const ID_BITS: usize = 8;
+use crate::rtl::hdl::{Expr, Netlist, concat};
+
+const ID_BITS: usize = 8;
+/// The widths of the fields of [`Sideband`], lowest first.
+const SIDEBAND_BITS: [usize; 3] = [8, 16, 1];
+/// Flags of `m_axis_tuser`.
+pub(crate) const FRAMING_ERROR: usize = 1 << 2;
+pub(crate) const SLOT_ERROR: usize = 1 << 3;
+
+/// `s_axis_tuser` of a core with slots.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub(crate) struct Sideband<T> {
+    pub slot: T,
+    pub rnti: T,
+    pub no_retry: T,
+}
+
+impl Sideband<usize> {
+    pub fn pack(&self) -> usize {
+        (self.no_retry << SIDEBAND_BITS[1] | self.rnti) << SIDEBAND_BITS[0] | self.slot
+    }
+
+    pub fn fits(&self) -> bool {
+        [self.slot, self.rnti, self.no_retry]
+            .iter()
+            .zip(SIDEBAND_BITS)
+            .all(|(value, bits)| value >> bits == 0)
+    }
+}
+
+impl Sideband<Expr> {
+    pub fn declare(m: &mut Netlist) -> Self {
+        let [slot, rnti, _] = SIDEBAND_BITS;
+        let user = m.input("s_axis_tuser", SIDEBAND_BITS.iter().sum());
+        Self { slot: user.resize(slot), rnti: user.slice(slot, rnti), no_retry: user.top_bit() }
+    }
+}
 
 /// What the source of a stream drives. The sink drives `tready`.
 #[derive(Clone)]
@@ -14,11 +49,11 @@ pub(crate) struct Beat {
     pub id: Expr,
 }
 
-/// What the world drives into a decoder.
+/// What the world drives into a core.
 #[derive(Clone)]
 pub(crate) struct Inputs {
     pub reset: Expr,
-    pub llrs: Beat,
+    pub beat: Beat,
     pub output_ready: Expr,
 }
 
@@ -31,7 +66,7 @@ pub(crate) struct Probes {
     pub metrics: Expr,
 }
 
-/// What a decoder drives.
+/// What a core drives.
 #[derive(Clone)]
 pub(crate) struct Outputs {
     pub input_ready: Expr,
@@ -41,11 +76,11 @@ pub(crate) struct Outputs {
 }
 
 impl Inputs {
-    pub fn declare(m: &mut Netlist, config: &Config) -> Self {
+    pub fn declare(m: &mut Netlist, data_bits: usize) -> Self {
         Self {
             reset: m.input("rst", 1),
-            llrs: Beat {
-                data: m.input("s_axis_tdata", 8 * config.hardware.llrs_per_beat),
+            beat: Beat {
+                data: m.input("s_axis_tdata", data_bits),
                 valid: m.input("s_axis_tvalid", 1),
                 last: m.input("s_axis_tlast", 1),
                 id: m.input("s_axis_tid", ID_BITS),
@@ -63,9 +98,11 @@ impl Outputs {
         m.output("m_axis_tlast", &self.payload.last);
         m.output("m_axis_tid", &self.payload.id);
         m.output("m_axis_tuser", &self.user);
-        m.probe("probe_flip", self.probes.flip.resize(16));
-        m.probe("probe_retries", self.probes.retries.resize(4));
-        m.probe("probe_metrics", &self.probes.metrics);
+        if self.probes.metrics.width() > 0 {
+            m.probe("probe_flip", self.probes.flip.resize(16));
+            m.probe("probe_retries", self.probes.retries.resize(4));
+            m.probe("probe_metrics", &self.probes.metrics);
+        }
     }
 }
 
@@ -74,82 +111,29 @@ pub(crate) struct Verdict {
     pub id: Expr,
     pub crc_ok: Expr,
     pub retried: Expr,
-    pub framing_error: Expr,
+    /// The framing error, and above it the slot error of a core with slots.
+    pub errors: Expr,
     pub probes: Probes,
 }
 
-/// Takes `payload` on `store`, and on `send` starts a packet with the last payload stored. Both
-/// may be high only while the output's `valid` is low.
-pub(crate) struct Sender<'a> {
-    pub payload: &'a Expr,
-    pub store: &'a Expr,
-    pub send: &'a Expr,
-    pub verdict: &'a Verdict,
-}
-
-impl Sender<'_> {
-    pub fn build(
+impl Verdict {
+    /// The outputs, with this verdict held from `send` on. `[data, valid, last]` is the payload's stream.
+    pub fn hold(
         &self,
         m: &mut Netlist,
-        inputs: &Inputs,
+        send: &Expr,
         input_ready: &Expr,
-        bits_per_beat: usize,
+        [data, valid, last]: [Expr; 3],
     ) -> Outputs {
-        let Self {
-            payload,
-            store,
-            send,
-            verdict,
-        } = *self;
-        let beats = payload.width().div_ceil(bits_per_beat);
-        let width = beats * bits_per_beat;
-        let valid = m.declare("out_valid", 1);
-        let taken = m.wire("out_taken", &valid & &inputs.output_ready);
-
-        let pending = m.declare("out_bits", width);
-        let shifted = mux(&taken, pending.above(bits_per_beat).resize(width), &pending);
-        m.reset_to(
-            &pending,
-            &(store & &verdict.framing_error),
-            0,
-            mux(store, payload.resize(width), shifted),
-        );
-
-        let beat = m.declare("out_beat", bits_for(beats));
-        m.reset_to(&beat, &!&valid, 0, mux(&taken, beat.increment(), &beat));
-        let last = m.declare("out_last", 1);
-        m.reset_to(
-            &last,
-            &!&valid,
-            usize::from(beats == 1),
-            mux(&taken, beat.is(beats.saturating_sub(2)), &last),
-        );
-        m.reset_to(
-            &valid,
-            &inputs.reset,
-            0,
-            send | (&valid & !(&taken & &last)),
-        );
-
-        let well_formed = !&verdict.framing_error;
-        let user = concat([
-            &verdict.crc_ok & &well_formed,
-            &verdict.retried & &well_formed,
-            verdict.framing_error.clone(),
-        ]);
+        let flags = concat([&self.crc_ok, &self.retried]).when(&!self.errors.any_set());
         Outputs {
             input_ready: input_ready.clone(),
-            payload: Beat {
-                data: pending.resize(bits_per_beat),
-                valid,
-                last,
-                id: m.hold("out_id", send, &verdict.id),
-            },
-            user: m.hold("out_user", send, user),
+            payload: Beat { data, valid, last, id: m.hold("out_id", send, &self.id) },
+            user: m.hold("out_user", send, concat([&flags, &self.errors])),
             probes: Probes {
-                flip: m.hold("out_flip", send, &verdict.probes.flip),
-                retries: m.hold("out_retries", send, &verdict.probes.retries),
-                metrics: m.hold("out_metrics", send, &verdict.probes.metrics),
+                flip: m.hold("out_flip", send, &self.probes.flip),
+                retries: m.hold("out_retries", send, &self.probes.retries),
+                metrics: m.hold("out_metrics", send, &self.probes.metrics),
             },
         }
     }

@@ -1,0 +1,58 @@
+/* polarflip's golden model as a C library: libpolarflip.so, from `cargo build --release`.
+ *
+ * A bit is a byte that is 0 or 1, and bit 0 comes first. A positive LLR means bit 0.
+ * A function that fails returns -1 or NULL, and polarflip_error() then says why.
+ * Threads may share a model. */
+#ifndef POLARFLIP_H
+#define POLARFLIP_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The flags that polarflip_decode returns, as in the core's m_axis_tuser. */
+#define POLARFLIP_CRC_OK 1
+#define POLARFLIP_RETRIED 2
+
+typedef struct polarflip_model polarflip_model;
+
+/* A model from a config's text, which may be empty, or from its file. */
+polarflip_model *polarflip_new(const char *toml);
+polarflip_model *polarflip_open(const char *path);
+
+/* The same decoder for another code, given as "nr=dci,k=40,e=108": a slot of a programmable core. */
+polarflip_model *polarflip_with_code(const polarflip_model *model, const char *code);
+
+void polarflip_free(polarflip_model *model);
+
+/* The last error on this thread. The text lasts until the thread's next error. */
+const char *polarflip_error(void);
+
+/* The bits in a block's payload, and the bits that are sent for it. */
+int polarflip_payload_bits(const polarflip_model *model);
+int polarflip_coded_bits(const polarflip_model *model);
+
+/* Each count is the length of the array before it, and must be that of the code. */
+int polarflip_encode(const polarflip_model *model, const uint8_t *payload, size_t payload_count,
+                     uint8_t *coded, size_t coded_count);
+
+/* Scales, rounds and saturates any number of natural-log LLRs into the core's bytes. */
+int polarflip_quantize(const polarflip_model *model, const double *llrs, int8_t *bytes, size_t count);
+
+/* Decodes one block exactly as the core does. Returns its flags. */
+int polarflip_decode(const polarflip_model *model, const int8_t *llrs, size_t llr_count,
+                     uint8_t *payload, size_t payload_count);
+
+/* The AXI4-Lite writes that put the model's code into a slot. Returns their number, and stores the
+ * first `capacity` of them; so a call with a capacity of 0 asks how many there are. */
+int polarflip_slot_writes(const polarflip_model *model, size_t slot, uint32_t *addresses,
+                          uint32_t *words, size_t capacity);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

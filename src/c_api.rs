@@ -1,0 +1,170 @@
+//! The C library. `include/polarflip.h` documents each function.
+//!
+//! Every function is safe to call if each pointer is null or valid for its stated length, and a
+//! model is one that this library made and that has not been freed.
+
+use std::cell::RefCell;
+use std::ffi::{CStr, CString, c_char, c_int};
+
+use crate::{Config, Error, Golden, Result, Slot};
+
+thread_local! {
+    static LAST_ERROR: RefCell<CString> = RefCell::default();
+}
+
+/// The result of `call`, or `failure` with the error kept for `polarflip_error`.
+fn guard<T>(failure: T, call: impl FnOnce() -> Result<T>) -> T {
+    call().unwrap_or_else(|error| {
+        LAST_ERROR.set(CString::new(error.to_string().replace('\0', " ")).unwrap_or_default());
+        failure
+    })
+}
+
+fn create(config: impl FnOnce() -> Result<Config>) -> Option<Box<Golden>> {
+    guard(None, || Ok(Some(Box::new(Golden::new(&config()?)))))
+}
+
+fn with_model(model: Option<&Golden>, call: impl FnOnce(&Golden) -> Result<usize>) -> c_int {
+    guard(-1, || Ok(call(model.ok_or_else(|| null("model"))?)? as c_int))
+}
+
+fn null(name: &str) -> Error {
+    Error::input(name, "is a null pointer")
+}
+
+unsafe fn text<'a>(name: &str, pointer: *const c_char) -> Result<&'a str> {
+    if pointer.is_null() {
+        return Err(null(name));
+    }
+    unsafe { CStr::from_ptr(pointer) }.to_str().map_err(|_| Error::input(name, "is not UTF-8"))
+}
+
+unsafe fn array<'a, T>(name: &str, pointer: *const T, count: usize) -> Result<&'a [T]> {
+    if pointer.is_null() {
+        Err(null(name))
+    } else {
+        Ok(unsafe { std::slice::from_raw_parts(pointer, count) })
+    }
+}
+
+unsafe fn store<T: Copy>(name: &str, values: &[T], pointer: *mut T, count: usize) -> Result<()> {
+    if count != values.len() {
+        return Err(Error::input(
+            name,
+            format!("has room for {count} values, but the code gives {}", values.len()),
+        ));
+    }
+    match (count, pointer.is_null()) {
+        (0, _) => {}
+        (_, true) => return Err(null(name)),
+        _ => unsafe { pointer.copy_from(values.as_ptr(), count) },
+    }
+    Ok(())
+}
+
+fn bytes(bits: Vec<bool>) -> Vec<u8> {
+    bits.into_iter().map(u8::from).collect()
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn polarflip_new(toml: *const c_char) -> Option<Box<Golden>> {
+    create(|| Config::parse(unsafe { text("toml", toml) }?, &[]))
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn polarflip_open(path: *const c_char) -> Option<Box<Golden>> {
+    create(|| Config::load(unsafe { text("path", path) }?.as_ref(), &[]))
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn polarflip_with_code(
+    model: Option<&Golden>,
+    code: *const c_char,
+) -> Option<Box<Golden>> {
+    create(|| model.ok_or_else(|| null("model"))?.config.with_code(unsafe { text("code", code) }?))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn polarflip_free(_model: Option<Box<Golden>>) {}
+
+#[unsafe(no_mangle)]
+extern "C" fn polarflip_error() -> *const c_char {
+    LAST_ERROR.with_borrow(|error| error.as_ptr())
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn polarflip_payload_bits(model: Option<&Golden>) -> c_int {
+    with_model(model, |model| Ok(model.config.code.k()))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn polarflip_coded_bits(model: Option<&Golden>) -> c_int {
+    with_model(model, |model| Ok(model.config.code.e()))
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn polarflip_encode(
+    model: Option<&Golden>,
+    payload: *const u8,
+    payload_count: usize,
+    coded: *mut u8,
+    coded_count: usize,
+) -> c_int {
+    with_model(model, |model| {
+        let payload = unsafe { array("payload", payload, payload_count) }?;
+        if let Some(index) = payload.iter().position(|&bit| bit > 1) {
+            return Err(Error::input("payload", format!("entry {index} is not 0 or 1")));
+        }
+        let bits =
+            model.config.code.encode(&payload.iter().map(|&bit| bit == 1).collect::<Vec<_>>())?;
+        unsafe { store("coded", &bytes(bits), coded, coded_count) }.map(|()| 0)
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn polarflip_quantize(
+    model: Option<&Golden>,
+    llrs: *const f64,
+    bytes: *mut i8,
+    count: usize,
+) -> c_int {
+    with_model(model, |model| {
+        unsafe { store("bytes", &model.config.quantize(array("llrs", llrs, count)?), bytes, count) }
+            .map(|()| 0)
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn polarflip_decode(
+    model: Option<&Golden>,
+    llrs: *const i8,
+    llr_count: usize,
+    payload: *mut u8,
+    payload_count: usize,
+) -> c_int {
+    with_model(model, |model| {
+        let decoded = model.decode(unsafe { array("llrs", llrs, llr_count) }?)?;
+        let flags = decoded.flags();
+        unsafe { store("payload", &bytes(decoded.payload), payload, payload_count) }.map(|()| flags)
+    })
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn polarflip_slot_writes(
+    model: Option<&Golden>,
+    slot: usize,
+    addresses: *mut u32,
+    words: *mut u32,
+    capacity: usize,
+) -> c_int {
+    with_model(model, |model| {
+        let slot = Slot::new(&model.config, slot)?;
+        let (first, second): (Vec<u32>, Vec<u32>) =
+            slot.writes().iter().take(capacity).copied().unzip();
+        unsafe {
+            store("addresses", &first, addresses, first.len())
+                .and_then(|()| store("words", &second, words, second.len()))
+        }?;
+        Ok(slot.writes().len())
+    })
+}

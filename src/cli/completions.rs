@@ -1,0 +1,23 @@
+//! `polarflip completions`
+
+use clap::{Args, CommandFactory};
+use clap_complete::Shell;
+
+use super::output::print;
+use super::{Command, Outcome};
+use crate::Result;
+
+/// Prints a shell's completion script
+#[derive(Args)]
+#[command(after_help = "Example:\n  source <(polarflip completions bash)")]
+pub(super) struct Completions {
+    shell: Shell,
+}
+
+impl Completions {
+    pub fn run(self) -> Result<Outcome> {
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut Command::command(), "polarflip", &mut script);
+        print(String::from_utf8_lossy(&script)).map(|()| Outcome::Success)
+    }
+}

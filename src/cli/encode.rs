@@ -1,0 +1,34 @@
+//! `polarflip encode`
+
+use clap::Args;
+
+use super::Outcome;
+use super::config_args::ConfigArgs;
+use super::input_args::InputArgs;
+use super::output::FrameList;
+use crate::Result;
+use crate::files::bit_string;
+use crate::files::frames::Content;
+
+/// Encodes payloads, and prints one block of coded bits a line
+#[derive(Args)]
+#[command(after_help = "Example:\n  echo 1011 | polarflip encode --set code.n=16 --set code.k=4")]
+pub(super) struct Encode {
+    #[command(flatten)]
+    config: ConfigArgs,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+impl Encode {
+    pub fn run(self) -> Result<Outcome> {
+        let config = self.config.load()?;
+        let mut list = FrameList::new(self.config.json);
+        for block in self.input.blocks(&config, Content::Bits)? {
+            let payload: Vec<bool> = block?.iter().map(|&bit| bit == 1.0).collect();
+            let coded = bit_string(&config.files.reorder(&config.code.encode(&payload)?));
+            list.add(&coded, || serde_json::json!({ "coded": coded }))?;
+        }
+        list.finish().map(|()| Outcome::Success)
+    }
+}

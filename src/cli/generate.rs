@@ -1,0 +1,56 @@
+//! `polarflip generate`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::Outcome;
+use super::config_args::ConfigArgs;
+use super::output::print;
+use crate::flow::package;
+use crate::{Core, Result};
+
+/// Writes the core's Verilog, data sheet, constraints and testbench
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  polarflip generate --set decoder.list=8 --clock-mhz 60 --out core"
+)]
+pub(super) struct Generate {
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// The folder to write to
+    #[arg(long, value_name = "DIR", default_value = "hdl_out")]
+    out: PathBuf,
+    /// The clock of the constraints; short for --set hardware.clock_mhz=MHZ
+    #[arg(long, value_name = "MHZ")]
+    clock_mhz: Option<f64>,
+    /// Also writes an encoder core for the code
+    #[arg(long)]
+    encoder: bool,
+}
+
+impl Generate {
+    pub fn run(mut self) -> Result<Outcome> {
+        self.config
+            .overrides
+            .extend(self.clock_mhz.map(|clock| format!("hardware.clock_mhz={clock}")));
+        let config = self.config.load()?;
+        let core = Core::new(&config)?;
+        let encoder = self.encoder.then(|| Core::encoder(&config)).transpose()?;
+        let files = package::write(&config, &core, encoder.as_ref(), &self.out)?;
+        if self.config.json {
+            let mut description = package::description(&config, &core);
+            description["files"] = files.into();
+            print(description)?;
+        } else {
+            print(format!("{}: {}", config.name, config.summary()))?;
+            print(format!(
+                "latency: {} cycles, and at most {} with retries",
+                core.first_pass_cycles(),
+                core.worst_cycles()
+            ))?;
+            print(format!("wrote to {}: {}", self.out.display(), files.join(" ")))?;
+        }
+        Ok(Outcome::Success)
+    }
+}

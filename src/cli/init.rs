@@ -1,0 +1,40 @@
+//! `polarflip init`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::Outcome;
+use super::output::print;
+use crate::Result;
+use crate::files::store;
+
+const TEMPLATE: &str = include_str!("../../examples/default.toml");
+
+/// Writes a commented config to start from
+#[derive(Args)]
+#[command(after_help = "Example:\n  polarflip init my_decoder.toml")]
+pub(super) struct Init {
+    /// The file to write, or - for standard output
+    #[arg(default_value = "polarflip.toml")]
+    config: PathBuf,
+    /// Prints one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Init {
+    pub fn run(self) -> Result<Outcome> {
+        if self.config.as_os_str() == "-" {
+            return print(TEMPLATE.trim_end()).map(|()| Outcome::Success);
+        }
+        store::write(&self.config, TEMPLATE)?;
+        let path = self.config.display().to_string();
+        print(if self.json {
+            serde_json::json!({ "config": path }).to_string()
+        } else {
+            format!("wrote {path}")
+        })?;
+        Ok(Outcome::Success)
+    }
+}

@@ -1,0 +1,58 @@
+//! `polarflip selftest`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::Outcome;
+use super::config_args::ConfigArgs;
+use super::output::print;
+use crate::Result;
+use crate::flow::board::SelfTest;
+
+/// Writes and simulates a self-test for the ULX3S 85F board, which shows its result on LEDs
+#[derive(Args)]
+#[command(after_help = "Example:\n  polarflip selftest --bitstream --out ulx3s")]
+pub(super) struct Selftest {
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// The folder to write to
+    #[arg(long, value_name = "DIR", default_value = "ulx3s")]
+    out: PathBuf,
+    /// The frames in its ROM
+    #[arg(long, default_value_t = 16, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    frames: u16,
+    /// Seeds their noise
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Also builds the bitstream
+    #[arg(long)]
+    bitstream: bool,
+    /// Makes one expected bit wrong, to see the test fail
+    #[arg(long)]
+    sabotage: bool,
+}
+
+impl Selftest {
+    pub fn run(self) -> Result<Outcome> {
+        let test =
+            SelfTest::new(&self.config.load()?, self.frames.into(), self.seed, self.sabotage)?;
+        test.write(&self.out)?;
+        eprintln!("simulating");
+        let passed = test.simulate()?;
+        let bitstream = self
+            .bitstream
+            .then(|| test.build_bitstream(&self.out, &|stage| eprintln!("{stage}")))
+            .transpose()?;
+        if self.config.json {
+            print(serde_json::json!({ "passed": passed, "bitstream": bitstream }))?;
+        } else {
+            print(format!(
+                "in simulation the {} LED lights",
+                if passed { "pass" } else { "fail" }
+            ))?;
+            print(format!("wrote {}", self.out.join(bitstream.unwrap_or_default()).display()))?;
+        }
+        Ok(Outcome::of_check(passed))
+    }
+}

@@ -1,0 +1,242 @@
+//! `polarflip simulate`
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use serde_json::json;
+
+use super::config_args::ConfigArgs;
+use super::output::{Bar, print};
+use super::sweep::Sweep;
+use super::{Outcome, ranges};
+use crate::files::store;
+use crate::sim::Instructions;
+use crate::sim::cluster::Cluster;
+use crate::sim::plot::{Plot, Quantity, is_png};
+use crate::sim::results::{Curve, Results, to_csv};
+use crate::sim::runner::{Limits, Run};
+use crate::sim::statistics::{Decibels, crossing, symbol_gain_db};
+use crate::sim::variant::{Arithmetic, Variant};
+use crate::{Error, Result};
+
+/// Measures error rates over BPSK and AWGN, bit-exact with the hardware
+#[derive(Args)]
+#[command(after_help = "Example:
+  polarflip simulate --ebn0 2:0.5:4 --decoder ca-scl --decoder ll-scl-flip --plot bler.svg")]
+pub(super) struct Simulate {
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// Eb/N0 in dB: a value, a list, or FIRST:STEP:LAST
+    #[arg(long, default_value = "1:0.5:3", allow_hyphen_values = true)]
+    ebn0: Sweep,
+    /// The same as Es/N0 of QPSK, for the config's own code
+    #[arg(long, allow_hyphen_values = true, conflicts_with = "ebn0")]
+    esn0: Option<Sweep>,
+    /// Adds a decoder: sc, scl, ca-scl, sc-flip, critical-sc-flip, multi-sc-flip, partial-scl-flip,
+    /// post-processing, ll-scl-flip, guided or genie, or settings, as in ca-scl,list=8,label=Big
+    #[arg(long = "decoder", value_name = "SPEC")]
+    decoders: Vec<String>,
+    /// The number format of every decoder that names none
+    #[arg(long, value_enum, default_value = "fixed")]
+    arithmetic: Arithmetic,
+    /// Ends a point at this many frame errors
+    #[arg(long, default_value = "100", value_parser = ranges::count)]
+    errors: u64,
+    /// Ends a point at this many frames
+    #[arg(long, default_value = "10000000", value_parser = ranges::count)]
+    max_frames: u64,
+    /// Ends a point after this time
+    #[arg(long, value_parser = ranges::seconds)]
+    max_seconds: Option<f64>,
+    /// Ends a curve at its first point below this BLER
+    #[arg(long, default_value = "0", value_parser = ranges::probability)]
+    min_bler: f64,
+    /// Threads on each machine [default: all]
+    #[arg(long, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Uses no AVX2; the counts are the same
+    #[arg(long)]
+    portable: bool,
+    /// The same seed gives the same counts
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Sends nothing, so that `undetected` counts false alarms
+    #[arg(long)]
+    noise_only: bool,
+    /// The BLER at which each decoder's gain over the first is given
+    #[arg(long, default_value = "1e-3", value_parser = ranges::probability)]
+    gain_at: f64,
+    /// Saves the counts here as they come, and resumes from them
+    #[arg(long, value_name = "FILE", visible_alias = "output")]
+    out: Option<PathBuf>,
+    /// Writes the table as CSV
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Plots BLER, as .svg or .png
+    #[arg(long, value_name = "FILE")]
+    plot: Vec<PathBuf>,
+    /// Plots the average list size, as .svg or .png
+    #[arg(long, value_name = "FILE")]
+    plot_complexity: Vec<PathBuf>,
+    /// The plots' title [default: the code]
+    #[arg(long)]
+    title: Option<String>,
+}
+
+impl Simulate {
+    pub fn run(self) -> Result<Outcome> {
+        let cluster = Cluster::join()?;
+        let result = self.run_on(&cluster);
+        if let (Err(error), 2..) = (&result, cluster.size) {
+            eprintln!("error: {error}");
+            cluster.abort(2);
+        }
+        result.map(|()| Outcome::Success)
+    }
+
+    fn run_on(&self, cluster: &Cluster) -> Result<()> {
+        let config = self.config.load()?;
+        let mut variants: Vec<Variant> = self
+            .decoders
+            .iter()
+            .map(|spec| Variant::parse(spec, &config, self.arithmetic))
+            .collect::<Result<_>>()?;
+        if variants.is_empty() {
+            variants.push(Variant::plain(&config, self.arithmetic));
+        }
+        let ebn0_db = self
+            .esn0
+            .as_ref()
+            .map_or(self.ebn0.shifted(0.0), |esn0| esn0.shifted(-symbol_gain_db(&config)));
+        let leads = cluster.rank == 0;
+        let out = self.out.as_deref().filter(|_| leads);
+        let mut results = Results::new(self.seed, self.noise_only);
+        if leads {
+            self.check_destinations()?;
+        }
+        if let Some(path) = out {
+            results = results.resume(path)?;
+        }
+
+        let run = Run {
+            variants: &variants,
+            ebn0_db: &ebn0_db,
+            limits: Limits {
+                errors: self.errors,
+                frames: self.max_frames,
+                time: self.max_seconds.map_or(Duration::MAX, Duration::from_secs_f64),
+                bler: self.min_bler,
+            },
+            threads: self.threads.map_or_else(
+                || std::thread::available_parallelism().map_or(1, usize::from),
+                usize::from,
+            ),
+            instructions: if self.portable { Instructions::Portable } else { Instructions::Best },
+            cluster,
+        };
+        let (bar, started) = (Bar::new(leads), Instant::now());
+        let frames = run.execute(&mut results, &mut |results, progress| {
+            let counts = progress.counts;
+            bar.show(
+                progress.fraction,
+                format!(
+                    "{:.2} dB: {} errors in {} frames",
+                    progress.ebn0_db, counts.frame_errors, counts.frames
+                ),
+            );
+            out.map_or(Ok(()), |path| results.save(path))
+        })?;
+        let frames_per_second = frames as f64 / started.elapsed().as_secs_f64();
+        drop(bar);
+        if !leads {
+            return Ok(());
+        }
+        eprintln!("{frames} frames at {frames_per_second:.0} frames/s");
+        let curves: Vec<Curve> =
+            variants.iter().map(|variant| results.curve(variant, &ebn0_db)).collect();
+        self.report(&curves)?;
+        self.write_files(
+            &curves,
+            self.title.as_ref().unwrap_or(&format!("Polar code {}", config.code)),
+        )
+    }
+
+    /// A long run must not end in a refusal that was known at its start.
+    fn check_destinations(&self) -> Result<()> {
+        let plots = || self.plot.iter().chain(&self.plot_complexity);
+        plots().try_for_each(|path| is_png(path).map(drop))?;
+        for path in plots().chain(&self.csv) {
+            if Some(path) == self.out.as_ref() {
+                return Err(Error::input(path.display(), "is already the result file"));
+            }
+            store::check_replaceable(path)?;
+        }
+        Ok(())
+    }
+
+    fn write_files(&self, curves: &[Curve], title: &str) -> Result<()> {
+        if let Some(path) = &self.csv {
+            store::write(
+                path,
+                to_csv(curves).map_err(|error| Error::input(path.display(), error))?,
+            )?;
+        }
+        for (paths, quantity) in
+            [(&self.plot, Quantity::Bler), (&self.plot_complexity, Quantity::AverageList)]
+        {
+            paths.iter().try_for_each(|path| Plot { title, curves, quantity }.save(path))?;
+        }
+        Ok(())
+    }
+
+    fn report(&self, curves: &[Curve]) -> Result<()> {
+        let levels: Vec<Option<Decibels>> =
+            curves.iter().map(|curve| crossing(&curve.points, self.gain_at)).collect();
+        let gain = |index: usize| Some(levels[index]?.gain_over(levels[0].filter(|_| index > 0)?));
+        if self.config.json {
+            let describe = |(index, curve): (usize, &Curve)| {
+                let mut fields = json!(curve);
+                (fields["crossing"], fields["gain"]) = (json!(levels[index]), json!(gain(index)));
+                fields
+            };
+            let described: Vec<_> = curves.iter().enumerate().map(describe).collect();
+            return print(
+                json!({ "seed": self.seed, "gain_at": self.gain_at, "points": curves[0].points, "curves": described }),
+            );
+        }
+        for (index, curve) in curves.iter().enumerate() {
+            print(format!("{}{}", if index > 0 { "\n" } else { "" }, curve.label))?;
+            print(
+                " Eb/N0   Es/N0       frames   errors  undetected      BLER     95% interval       BER  avg list",
+            )?;
+            for point in &curve.points {
+                print(format!(
+                    "{:6.2} {:7.2} {:12} {:8} {:11} {:9.2e} {:7.1e}..{:<7.1e} {:9.2e} {:9.3}",
+                    point.ebn0_db,
+                    point.esn0_db,
+                    point.counts.frames,
+                    point.counts.frame_errors,
+                    point.counts.undetected,
+                    point.bler,
+                    point.bler_low,
+                    point.bler_high,
+                    point.ber,
+                    point.average_list
+                ))?;
+            }
+            if let Some(level) = levels[index] {
+                let gain = gain(index)
+                    .map(|gain| format!(", a gain of {:.3} ± {:.3} dB", gain.db, gain.margin_db));
+                print(format!(
+                    "BLER {:e} at Eb/N0 {:.3} ± {:.3} dB{}",
+                    self.gain_at,
+                    level.db,
+                    level.margin_db,
+                    gain.unwrap_or_default()
+                ))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,50 @@
+//! `polarflip slot`
+
+use clap::Args;
+
+use super::Outcome;
+use super::config_args::ConfigArgs;
+use super::output::print;
+use crate::Result;
+
+/// Prints the AXI4-Lite writes that put a code into a slot: an address and a word a line
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  polarflip slot examples/nr.toml --index 2 --code nr=dci,k=40,e=108"
+)]
+pub(super) struct Slot {
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// The slot to fill
+    #[arg(long, default_value_t = 0)]
+    index: usize,
+    /// Keys of the `code` section, separated by commas [default: the config's code]
+    #[arg(long, value_name = "KEYS")]
+    code: Option<String>,
+}
+
+impl Slot {
+    pub fn run(self) -> Result<Outcome> {
+        let mut config = self.config.load()?;
+        if let Some(code) = &self.code {
+            config = config.with_code(code)?;
+            config.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+        }
+        let (slot, code) = (crate::Slot::new(&config, self.index)?, config.code());
+        if self.config.json {
+            print(serde_json::json!({
+                "slot": self.index,
+                "n": code.n(),
+                "frames_per_block": code.segments,
+                "llrs_per_frame": code.frame_length(),
+                "bits_per_frame": code.frame_payload(),
+                "writes": slot.writes(),
+            }))?;
+        } else {
+            slot.writes()
+                .iter()
+                .try_for_each(|(address, word)| print(format!("{address:08x} {word:08x}")))?;
+        }
+        Ok(Outcome::Success)
+    }
+}

@@ -1,0 +1,61 @@
+//! A list of levels in dB.
+
+use std::str::FromStr;
+
+use super::ranges::decibels;
+
+const MAX_POINTS: f64 = 1000.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Sweep(Vec<f64>);
+
+impl Sweep {
+    /// The levels plus `offset_db`, rising, and rounded so that every way to write one is the same
+    /// point.
+    pub fn shifted(&self, offset_db: f64) -> Vec<f64> {
+        let mut levels: Vec<f64> =
+            self.0.iter().map(|level| ((level + offset_db) * 1e6).round() / 1e6 + 0.0).collect();
+        levels.sort_by(f64::total_cmp);
+        levels.dedup();
+        levels
+    }
+}
+
+impl FromStr for Sweep {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let mut levels = Vec::new();
+        for part in text.split(',') {
+            match part.split(':').map(decibels).collect::<Result<Vec<_>, _>>()?[..] {
+                [level] => levels.push(level),
+                [first, step, last] if (0.0..MAX_POINTS).contains(&((last - first) / step)) => {
+                    let steps = ((last - first) / step + 1e-9) as usize;
+                    levels.extend((0..=steps).map(|index| first + index as f64 * step));
+                }
+                _ => {
+                    return Err(format!(
+                        "`{part}` is not a level, or FIRST:STEP:LAST with at most {MAX_POINTS} points"
+                    ));
+                }
+            }
+        }
+        Ok(Self(levels))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_range_includes_its_end_despite_rounding() {
+        assert_eq!(
+            "0.1:0.1:0.3,-1,0.2".parse::<Sweep>().unwrap().shifted(0.0),
+            [-1.0, 0.1, 0.2, 0.3]
+        );
+        for text in ["1:0:3", "3:1:1", "1:3", "nan", "", "0:1e-9:1"] {
+            assert!(text.parse::<Sweep>().is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! `polarflip synth`
+
+use std::time::Instant;
+
+use clap::Args;
+
+use super::Outcome;
+use super::config_args::ConfigArgs;
+use super::output::print;
+use crate::flow::synth::{Options, Report, Target, synthesize};
+use crate::{Core, Result};
+
+/// Measures area and Fmax with Yosys and nextpnr
+#[derive(Args)]
+#[command(after_help = "Example:\n  polarflip synth --target ecp5-85f --seed 1,2,3")]
+pub(super) struct Synth {
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// The device
+    #[arg(long, value_enum, default_value = "ecp5-85f")]
+    target: Target,
+    /// Placement seeds; Fmax is their median
+    #[arg(long, default_value = "1", value_delimiter = ',')]
+    seed: Vec<u32>,
+    /// Stops after packing, with resources but no Fmax
+    #[arg(long, conflicts_with = "seed")]
+    no_route: bool,
+    /// Passes one more argument to nextpnr
+    #[arg(long, value_name = "ARGUMENT", allow_hyphen_values = true)]
+    nextpnr: Vec<String>,
+}
+
+impl Synth {
+    pub fn run(self) -> Result<Outcome> {
+        let config = self.config.load()?;
+        let core = Core::new(&config)?;
+        let options = Options {
+            target: self.target,
+            clock_mhz: config.hardware.clock_mhz,
+            seeds: if self.no_route { &[] } else { &self.seed },
+            router_arguments: &self.nextpnr,
+        };
+        let started = Instant::now();
+        let report = synthesize(&core, &options, &|stage| {
+            eprintln!("[{:5} s] {stage}", started.elapsed().as_secs())
+        })?;
+        for shortage in &report.shortages {
+            eprintln!("the design does not fit: {shortage}");
+        }
+        if self.target == Target::Xilinx7 {
+            eprintln!(
+                "note: resources only, in 6-input LUTs; no open tool here routes or times this family"
+            );
+        }
+        let latency_us = report.fmax_mhz.map(|fmax| core.first_pass_cycles() as f64 / fmax);
+        if self.config.json {
+            let mut fields = serde_json::json!(report);
+            fields["first_pass_us"] = serde_json::json!(latency_us);
+            print(fields)?;
+        } else {
+            print(summary(&report, latency_us))?;
+        }
+        Ok(Outcome::of_check(report.shortages.is_empty()))
+    }
+}
+
+fn summary(report: &Report, latency_us: Option<f64>) -> String {
+    let mut lines =
+        vec![format!("{} LUTs, {} flip-flops, {} RAM blocks", report.lut, report.ff, report.bram)];
+    lines.push(match report.fmax_mhz.zip(latency_us) {
+        Some((fmax, latency)) => format!(
+            "Fmax {fmax:.1} MHz, routed (seeds: {:.1?}); a first pass takes {latency:.2} µs",
+            report.fmax_by_seed
+        ),
+        None => "no Fmax: the design was not routed".into(),
+    });
+    lines.push("\nLUTs by unit, before packing:".into());
+    let mut units: Vec<_> = report.lut_by_unit.iter().collect();
+    units.sort_by_key(|(_, luts)| std::cmp::Reverse(**luts));
+    lines.extend(units.iter().map(|(unit, luts)| format!("{luts:8}  {unit}")));
+    lines.extend((!report.critical_path.is_empty()).then(|| "\nCritical path:".into()));
+    lines.extend(
+        report
+            .critical_path
+            .iter()
+            .map(|hop| format!("{:8.2} ns  {:14}{}", hop.arrival_ns, hop.unit, hop.signal)),
+    );
+    lines.join("\n")
+}

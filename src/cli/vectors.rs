@@ -1,0 +1,72 @@
+//! `polarflip vectors`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::config_args::ConfigArgs;
+use super::input_args::InputArgs;
+use super::output::print;
+use super::{Outcome, ranges};
+use crate::flow::packet::Frame;
+use crate::flow::vectors::{self, noisy_samples};
+use crate::{Core, Result};
+
+/// Writes golden vectors, and a Verilog testbench that checks the core against them
+#[derive(Args)]
+#[command(after_help = "Example:\n  polarflip vectors --frames 500 --ebn0 2 --trace --out vectors")]
+pub(super) struct Vectors {
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// The folder to write to
+    #[arg(long, value_name = "DIR", default_value = "vectors")]
+    out: PathBuf,
+    /// The number of frames [default: 100, or all of --input]
+    #[arg(long, value_parser = ranges::count)]
+    frames: Option<u64>,
+    /// Their Eb/N0 in dB
+    #[arg(long, default_value = "2", value_parser = ranges::decibels, allow_hyphen_values = true)]
+    ebn0: f64,
+    /// The same seed gives the same vectors
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    #[command(flatten)]
+    input: InputArgs,
+    /// Adds the LLRs, candidates and metrics of every step to frames.jsonl
+    #[arg(long)]
+    trace: bool,
+}
+
+impl Vectors {
+    pub fn run(self) -> Result<Outcome> {
+        let config = self.config.load()?;
+        let core = Core::new(&config)?;
+        let vectors =
+            |origin| vectors::Vectors { config: &config, core: &core, traced: self.trace, origin };
+        let tally = if let Some(path) = &self.input.input {
+            let frames = self
+                .input
+                .quantized_frames(&config)?
+                .take(self.frames.map_or(usize::MAX, |frames| frames as usize));
+            let samples = frames.map(|llrs| Ok((Frame::new(&config, 0, llrs?), None)));
+            vectors(json!({ "input": path.file_name().map(|name| name.to_string_lossy()) }))
+                .write(&self.out, samples)?
+        } else {
+            let samples = noisy_samples(&config, self.ebn0, self.seed)
+                .take(self.frames.unwrap_or(100) as usize);
+            vectors(json!({ "ebn0_db": self.ebn0, "seed": self.seed }))
+                .write(&self.out, samples.map(Ok))?
+        };
+        if self.config.json {
+            print(json!(tally))?;
+        } else {
+            let (frames, folder) = (tally.frames, self.out.display());
+            print(format!(
+                "wrote {frames} frames to {folder}: {} retried, {} rescued",
+                tally.retried, tally.rescued
+            ))?;
+        }
+        Ok(Outcome::Success)
+    }
+}

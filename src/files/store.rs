@@ -1,0 +1,134 @@
+//! Writes files atomically, and replaces only those that this tool wrote and nobody has changed.
+//!
+//! Beside its files the tool keeps a folder `.polarflip`, with the SHA-256 of each.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha256};
+use tempfile::NamedTempFile;
+
+use crate::{Error, Result};
+
+const LEDGER_FOLDER: &str = ".polarflip";
+const LEDGER_HEADER: &str = "polarflip-written 1";
+
+/// The SHA-256 of `bytes`, in hexadecimal.
+pub(crate) fn digest(bytes: impl AsRef<[u8]>) -> String {
+    hex::encode(Sha256::digest(bytes))
+}
+
+/// A file under construction. Dropping it leaves its destination untouched.
+pub(crate) struct Draft {
+    path: PathBuf,
+    writer: BufWriter<NamedTempFile>,
+}
+
+impl Draft {
+    pub fn new(path: &Path) -> Result<Self> {
+        check_replaceable(path)?;
+        Self::adopting(path)
+    }
+
+    /// For a destination that the caller has read and knows to be this tool's.
+    pub fn adopting(path: &Path) -> Result<Self> {
+        Ok(Self { path: path.into(), writer: BufWriter::new(temporary_beside(path)?) })
+    }
+
+    pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> Result<()> {
+        self.writer.write_all(bytes.as_ref()).map_err(Error::io(&self.path))
+    }
+
+    pub fn copy_from(&mut self, source: &Path) -> Result<()> {
+        let mut file = File::open(source).map_err(Error::io(source))?;
+        io::copy(&mut file, &mut self.writer).map(drop).map_err(Error::io(&self.path))
+    }
+
+    pub fn commit(self) -> Result<()> {
+        let path = self.path;
+        let file =
+            self.writer.into_inner().map_err(|error| Error::io(&path)(error.into_error()))?;
+        let new = file_digest(file.path())?.unwrap_or_default();
+        // Until the file is in place the ledger holds both digests, so that a kill loses neither.
+        let old = file_digest(&path)?.unwrap_or_default();
+        write_ledger(&path, &format!("{new}\n{old}"))?;
+        persist(file, &path)?;
+        write_ledger(&path, &new)
+    }
+}
+
+pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    let mut draft = Draft::new(path)?;
+    draft.write(bytes)?;
+    draft.commit()
+}
+
+/// Writes none of the files if any of them may not be replaced.
+pub(crate) fn write_all(folder: &Path, files: &[(String, String)]) -> Result<()> {
+    let stale: Vec<_> = files
+        .iter()
+        .map(|(name, text)| (folder.join(name), text))
+        .filter(|(path, text)| !file_digest(path).is_ok_and(|old| old == Some(digest(text))))
+        .collect();
+    stale.iter().try_for_each(|(path, _)| check_replaceable(path))?;
+    stale.iter().try_for_each(|(path, text)| write(path, text))
+}
+
+pub(crate) fn check_replaceable(path: &Path) -> Result<()> {
+    let Some(present) = file_digest(path)? else {
+        return Ok(());
+    };
+    let ledger = fs::read_to_string(ledger_path(path)).unwrap_or_default();
+    if ledger.lines().any(|line| line == present) {
+        return Ok(());
+    }
+    let cause = "exists, and polarflip did not write it or it has been changed since; move it away, or choose another place";
+    Err(Error::input(path.display(), cause))
+}
+
+fn file_digest(path: &Path) -> Result<Option<String>> {
+    match fs::symlink_metadata(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        Ok(found) if !found.is_file() => {
+            return Err(Error::input(path.display(), "is not a plain file"));
+        }
+        _ => {}
+    }
+    let mut hasher = Sha256::new();
+    File::open(path)
+        .and_then(|mut file| io::copy(&mut file, &mut hasher))
+        .map_err(Error::io(path))?;
+    Ok(Some(hex::encode(hasher.finalize())))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The suffix keeps a record from being taken for the file that it describes.
+fn ledger_path(path: &Path) -> PathBuf {
+    let mut name = path.file_name().unwrap_or_default().to_owned();
+    name.push(".sha256");
+    folder_of(path).join(LEDGER_FOLDER).join(name)
+}
+
+fn write_ledger(path: &Path, digests: &str) -> Result<()> {
+    let ledger = ledger_path(path);
+    let mut file = temporary_beside(&ledger)?;
+    writeln!(file, "{LEDGER_HEADER}\n{digests}").map_err(Error::io(&ledger))?;
+    persist(file, &ledger)
+}
+
+fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
+    let folder = folder_of(path);
+    fs::create_dir_all(folder).map_err(Error::io(folder))?;
+    // Unlike tempfile's own, a file opened this way gets the user's usual permissions.
+    let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+    tempfile::Builder::new().prefix(".polarflip-").make_in(folder, create).map_err(Error::io(path))
+}
+
+fn persist(file: NamedTempFile, path: &Path) -> Result<()> {
+    file.as_file().sync_data().map_err(Error::io(path))?;
+    file.persist(path).map(drop).map_err(|error| Error::io(path)(error.error))
+}

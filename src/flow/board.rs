@@ -1,0 +1,81 @@
+//! The self-test for the ULX3S 85F: its design, its simulation and its bitstream.
+
+use std::path::Path;
+
+use super::cosim::{packet_id, patience};
+use super::packet::Expected;
+use super::synth::{Target, netlist};
+use super::tools::{ECPPACK, ICARUS, ICARUS_RUNNER, NEXTPNR_ECP5, Workspace};
+use super::vectors::noisy_samples;
+use crate::files::store::{self, Draft};
+use crate::rtl::selftest::{self, Packet};
+use crate::{Config, Core, Error, Golden, Result};
+
+const PINS: &str = include_str!("../../constraints/ulx3s.lpf");
+const BENCH: &str = include_str!("../../testbenches/verilog/selftest_tb.v");
+/// Noisy enough that some frames are retried.
+const EBN0_DB: f64 = 1.5;
+
+pub(crate) struct SelfTest {
+    top: String,
+    verilog: String,
+}
+
+impl SelfTest {
+    /// With `sabotaged`, one expected bit is wrong, which must light the other LED.
+    pub fn new(config: &Config, frames: usize, seed: u64, sabotaged: bool) -> Result<Self> {
+        let core = Core::new(config)?;
+        let models: Vec<Golden> = config.slot_configs().iter().map(Golden::new).collect();
+        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
+        for (index, (frame, _)) in noisy_samples(config, EBN0_DB, seed).take(frames).enumerate() {
+            let (id, mut expected) = (
+                packet_id(index),
+                Expected::of(config, Some(&models[frame.sideband.slot]), &frame),
+            );
+            expected.beats[0][0] ^= sabotaged && index + 1 == frames;
+            inputs.push(Packet { beats: frame.beats(config), id, user: frame.sideband.pack() });
+            outputs.push(Packet { beats: expected.beats, id, user: expected.flags });
+        }
+        let definition =
+            selftest::build(&core.definition, &inputs, &outputs, patience(config, &core));
+        Ok(Self { verilog: definition.verilog(), top: definition.name })
+    }
+
+    fn bench(&self) -> String {
+        format!("`define TOP {}\n{BENCH}", self.top)
+    }
+
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        let files = [(".v", self.verilog.clone()), (".lpf", PINS.into()), ("_tb.v", self.bench())];
+        store::write_all(
+            folder,
+            &files.map(|(ending, text)| (format!("{}{ending}", self.top), text)),
+        )
+    }
+
+    /// Whether the pass LED lights in Icarus, which also shows that no unknown value reaches it.
+    pub fn simulate(&self) -> Result<bool> {
+        let workspace = Workspace::new()?;
+        workspace.write("design.v", self.bench() + &self.verilog)?;
+        ICARUS.find()?.run(&workspace, "compile.log", ["-o", "design.vvp", "design.v"])?;
+        ICARUS_RUNNER.find()?.run(&workspace, "run.log", ["design.vvp"])?;
+        Ok(workspace.read("run.log")?.lines().any(|line| line.starts_with("PASS")))
+    }
+
+    /// nextpnr fails unless the design meets the board's clock.
+    pub fn build_bitstream(&self, folder: &Path, progress: &dyn Fn(&str)) -> Result<String> {
+        let (name, router, packer) =
+            (format!("{}.bit", self.top), NEXTPNR_ECP5.find()?, ECPPACK.find()?);
+        let mut bitstream = Draft::new(&folder.join(&name))?;
+        let workspace = Workspace::new()?;
+        let netlist = netlist(Target::Ecp5, &self.top, &self.verilog, progress)?;
+        std::fs::copy(&netlist, workspace.path("netlist.json")).map_err(Error::io(&netlist))?;
+        workspace.write("pins.lpf", PINS)?;
+        progress("placing and routing");
+        let options = "--85k --package CABGA381 --speed 6 --json netlist.json --lpf pins.lpf --textcfg board.config";
+        router.run(&workspace, "route.log", options.split(' '))?;
+        packer.run(&workspace, "pack.log", ["--compress", "board.config", "board.bit"])?;
+        bitstream.copy_from(&workspace.path("board.bit"))?;
+        bitstream.commit().map(|()| name)
+    }
+}

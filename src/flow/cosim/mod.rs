@@ -1,0 +1,278 @@
+//! Runs a core in Verilator against the golden model.
+
+mod bench;
+mod encoder;
+mod replay;
+mod scoreboard;
+mod traffic;
+
+use std::path::Path;
+
+use bench::{Bench, Build};
+pub(crate) use encoder::{check_encoder, check_loopback};
+pub(crate) use replay::Replay;
+pub(crate) use scoreboard::packet_id;
+use scoreboard::{Score, score};
+use serde::Serialize;
+use traffic::{Case, Traffic};
+
+use super::defines::defines;
+use super::packet::Frame;
+use crate::sim::channel::Transmitter;
+use crate::{Config, Core, Result};
+
+/// Each run of the simulator gets this many LLRs, which bounds memory.
+const RUN_LLRS: usize = 1 << 21;
+/// Above this many LLRs in all, compiling with optimisation pays.
+const OPTIMIZED_LLRS: u64 = 1 << 21;
+/// How many frames that need no retry, and how many that do, are sent again to an idle core.
+const TIMED: [usize; 2] = [48, 200];
+
+pub(crate) struct Options<'a> {
+    pub frames: u64,
+    pub ebn0_db: f64,
+    pub seed: u64,
+    pub stall: f64,
+    /// Mixes in resets, malformed packets and extreme inputs.
+    pub faults: bool,
+    /// The number of random NR codes to write into slots under traffic.
+    pub codes: u64,
+    pub waves: Option<&'a Path>,
+    /// Verilog to check in place of the generated core.
+    pub verilog: Option<&'a str>,
+}
+
+/// Where the frames come from.
+pub(crate) enum Stimulus {
+    Noise,
+    Frames(Box<dyn Iterator<Item = Result<Vec<i8>>>>),
+    Replay(Replay),
+}
+
+#[derive(Default, Serialize)]
+pub(crate) struct Report {
+    /// Those that came out and were compared.
+    pub frames: u64,
+    pub mismatches: u64,
+    pub retried: u64,
+    pub rescued: u64,
+    /// Frames whose CRC failed in the end.
+    pub failed: u64,
+    /// Packets that came back with a framing or slot error.
+    pub refused: u64,
+    pub lost_to_resets: u64,
+    /// The longest latency of an idle core without a retry, if there was such a frame.
+    pub first_pass_cycles: Option<usize>,
+    pub mean_retried_cycles: Option<f64>,
+    /// The longest latency that was seen on an idle core.
+    pub worst_cycles: Option<usize>,
+    /// The bound that the data sheet states.
+    pub worst_case_bound: usize,
+    pub cycles_per_frame: Option<f64>,
+    pub first_mismatch: Option<Mismatch>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Mismatch {
+    pub frame: u64,
+    pub what: String,
+    #[serde(skip)]
+    pub replay: Option<Replay>,
+}
+
+impl Report {
+    /// `first` is the number of the run's first frame.
+    fn add_mismatches(
+        &mut self,
+        score: &Score,
+        first: u64,
+        replay: impl Fn(usize) -> Option<Replay>,
+    ) {
+        self.mismatches += score.mismatches.len() as u64;
+        if let (None, Some((index, what))) = (&self.first_mismatch, score.mismatches.first()) {
+            self.first_mismatch = Some(Mismatch {
+                frame: first + *index as u64,
+                what: what.clone(),
+                replay: replay(*index),
+            });
+        }
+    }
+}
+
+/// Cycles without a beat on either stream that no correct core reaches.
+pub(crate) fn patience(config: &Config, core: &Core) -> usize {
+    2 * core.stall_bound() + 4 * config.hardware.max_n + 100
+}
+
+/// `progress` gets the number of frames so far.
+pub(crate) fn cosimulate(
+    config: &Config,
+    options: &Options,
+    mut stimulus: Stimulus,
+    progress: &dyn Fn(u64),
+) -> Result<Report> {
+    let core = Core::new(config)?;
+    if options.codes > 0 && config.hardware.slots == 0 {
+        return Err(config.refuse("hardware.slots", "--codes needs a core with slots"));
+    }
+    let llrs = options.frames.saturating_mul(config.code.n() as u64) + options.codes * 4096;
+    let build = Build {
+        waves: options.waves.is_some(),
+        optimized: llrs > OPTIMIZED_LLRS && matches!(stimulus, Stimulus::Noise),
+    };
+    let defines = defines(&core) + "`define PROBES\n";
+    let bench = Bench::new(
+        &defines,
+        options.verilog.unwrap_or(core.verilog()),
+        &build,
+        patience(config, &core),
+    )?;
+
+    let mut report = Report { worst_case_bound: core.worst_cycles(), ..Report::default() };
+    let mut transmitter = Transmitter::new(options.ebn0_db, options.seed);
+    let (mut sent, mut busy_cycles, mut gaps, mut timed) = (0, 0, 0, Vec::new());
+    while report.mismatches == 0 {
+        let seed = options.seed.wrapping_add(sent);
+        let mut traffic = Traffic::new(config, seed);
+        fill(&mut traffic, config, options, &mut stimulus, &mut transmitter, sent)?;
+        if traffic.cases.is_empty() {
+            break;
+        }
+        let score = play(&bench, config, &traffic, (seed, options.stall), options.waves)?;
+        report.add_mismatches(&score, sent, |index| traffic.cases.get(index).map(Replay::of));
+        for case in score.arrivals.iter().map(|arrival| &traffic.cases[arrival.index]) {
+            let decoded = case.expected.decoded.as_ref();
+            let (retried, crc_ok) = (is_retried(case), decoded.map(|decoded| decoded.crc_ok));
+            report.frames += 1;
+            report.retried += u64::from(retried);
+            report.rescued += u64::from(retried && crc_ok == Some(true));
+            report.failed += u64::from(crc_ok == Some(false));
+            report.refused += u64::from(crc_ok.is_none());
+            let is_timed =
+                decoded.is_some() && case.code.is_none() && case.frame.sideband.slot == 0;
+            if is_timed
+                && timed.iter().filter(|other| is_retried(other) == retried).count()
+                    < TIMED[usize::from(retried)]
+            {
+                timed.push(case.clone());
+            }
+        }
+        if let [first, .., last] = &score.arrivals[..] {
+            (busy_cycles, gaps) =
+                (busy_cycles + last.cycle - first.cycle, gaps + last.index - first.index);
+        }
+        sent += traffic.cases.len() as u64;
+        progress(sent);
+    }
+    report.cycles_per_frame = (gaps > 0).then(|| busy_cycles as f64 / gaps as f64);
+    if report.mismatches == 0 {
+        report.lost_to_resets = sent - report.frames;
+        time(&bench, config, timed, options.seed, &mut report)?;
+    }
+    Ok(report)
+}
+
+fn is_retried(case: &Case) -> bool {
+    case.expected.decoded.as_ref().is_some_and(|decoded| decoded.retries > 0)
+}
+
+/// Adds the frames of one run, after `sent` earlier ones.
+fn fill(
+    traffic: &mut Traffic,
+    config: &Config,
+    options: &Options,
+    stimulus: &mut Stimulus,
+    transmitter: &mut Transmitter,
+    sent: u64,
+) -> Result<()> {
+    let room = (RUN_LLRS / config.code.frame_length()) as u64;
+    match stimulus {
+        Stimulus::Replay(replay) if sent == 0 => replay.send(config, traffic)?,
+        Stimulus::Replay(_) => {}
+        Stimulus::Frames(frames) => {
+            for llrs in frames.take(room as usize) {
+                traffic.send(Frame::new(config, 0, llrs?));
+            }
+        }
+        Stimulus::Noise => {
+            let count = room.min(options.frames - sent) as usize;
+            let codes_by = |frames: usize| {
+                (u128::from(options.codes) * u128::from(sent + frames as u64))
+                    .div_ceil(options.frames.into())
+            };
+            let mut codes = codes_by(0);
+            while traffic.cases.len() < count {
+                let frames = traffic.cases.len();
+                if codes < codes_by(frames + 1) && frames + 2 < count {
+                    traffic.use_new_code(transmitter);
+                    traffic.load_random_code()?;
+                    codes += 1;
+                } else if frames + 1 == count {
+                    traffic.use_new_code(transmitter);
+                }
+                if traffic.cases.len() < count {
+                    let frame = traffic.noisy_frame(transmitter);
+                    if options.faults {
+                        traffic.send_with_faults(frame)
+                    } else {
+                        traffic.send(frame)
+                    }
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+fn play(
+    bench: &Bench,
+    config: &Config,
+    traffic: &Traffic,
+    (seed, stall): (u64, f64),
+    waves: Option<&Path>,
+) -> Result<Score> {
+    let expected: Vec<_> = traffic.cases.iter().map(|case| &case.expected).collect();
+    Ok(score(config, &expected, bench.play(&traffic.script, seed, stall, waves)?))
+}
+
+/// Sends `cases` again, one at a time and without stalls, to measure latency.
+fn time(
+    bench: &Bench,
+    config: &Config,
+    cases: Vec<Case>,
+    seed: u64,
+    report: &mut Report,
+) -> Result<()> {
+    let mut traffic = Traffic::new(config, seed);
+    // A core with slots clears its buffers after a reset.
+    traffic.script.command("idle", &[config.hardware.max_n]);
+    for case in cases {
+        traffic.drain();
+        traffic.repeat(case);
+    }
+    let mut score = play(bench, config, &traffic, (seed, 0.0), None)?;
+    let bound = report.worst_case_bound;
+    let late = score.arrivals.iter().filter(|arrival| arrival.latency > bound);
+    score.mismatches.extend(late.map(|arrival| {
+        (arrival.index, format!("took {} cycles, but the bound is {bound}", arrival.latency))
+    }));
+    score
+        .mismatches
+        .iter_mut()
+        .for_each(|(_, what)| what.insert_str(0, "in the run on an idle core, "));
+    report.add_mismatches(&score, 0, |index| traffic.cases.get(index).map(Replay::of));
+
+    let latencies = |retried: bool| {
+        let arrivals = score
+            .arrivals
+            .iter()
+            .filter(|arrival| is_retried(&traffic.cases[arrival.index]) == retried);
+        arrivals.map(|arrival| arrival.latency).collect::<Vec<_>>()
+    };
+    let retried = latencies(true);
+    report.first_pass_cycles = latencies(false).into_iter().max();
+    report.mean_retried_cycles =
+        (!retried.is_empty()).then(|| retried.iter().sum::<usize>() as f64 / retried.len() as f64);
+    report.worst_cycles = score.arrivals.iter().map(|arrival| arrival.latency).max();
+    Ok(())
+}

@@ -1,0 +1,68 @@
+//! The input of a frame that went wrong, saved so that it can be run alone and with waves.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::traffic::{Case, Traffic};
+use crate::files::store;
+use crate::files::text::read_small;
+use crate::flow::packet::Frame;
+use crate::{Config, Error, Result};
+
+const FORMAT: &str = "polarflip-replay";
+const FORMAT_VERSION: u64 = 1;
+
+#[derive(Deserialize, Serialize)]
+pub(crate) struct Replay {
+    format: String,
+    format_version: u64,
+    /// What to write into the frame's slot first.
+    code: Option<String>,
+    #[serde(flatten)]
+    frame: Frame,
+}
+
+impl Replay {
+    pub(super) fn of(case: &Case) -> Self {
+        Self {
+            format: FORMAT.into(),
+            format_version: FORMAT_VERSION,
+            code: case.code.clone(),
+            frame: case.frame.clone(),
+        }
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        store::write(path, format!("{}\n", serde_json::json!(self)))
+    }
+
+    pub fn load(path: &Path) -> Result<Self> {
+        let refuse = |cause: String| Error::input(path.display(), cause);
+        let replay: Self = serde_json::from_str(&read_small(path)?)
+            .map_err(|error| refuse(format!("is not a replay file: {error}")))?;
+        if (replay.format.as_str(), replay.format_version) != (FORMAT, FORMAT_VERSION) {
+            return Err(refuse(format!("is not of format \"{FORMAT}\", version {FORMAT_VERSION}")));
+        }
+        match replay.frame.llrs.is_empty() || !replay.frame.sideband.fits() {
+            true => {
+                Err(refuse("has no LLRs, or a slot, rnti or no_retry that is out of range".into()))
+            }
+            false => Ok(replay),
+        }
+    }
+
+    pub(super) fn send(&self, config: &Config, traffic: &mut Traffic) -> Result<()> {
+        if config.hardware.slots == 0 && self.frame.sideband.pack() != 0 {
+            return Err(
+                config.refuse("hardware.slots", "the replayed frame is for a core with slots")
+            );
+        }
+        if let Some(code) = &self.code {
+            traffic.rewrite(self.frame.sideband.slot, code)?;
+            traffic.finish_rewrite();
+        }
+        traffic.send(self.frame.clone());
+        Ok(())
+    }
+}

@@ -1,0 +1,102 @@
+//! Compares what came out of a core with what its model expects.
+
+use super::bench::{Event, OutputBeat};
+use crate::files::{hex_string, number};
+use crate::flow::packet::Expected;
+use crate::{Config, Decoded};
+
+/// A packet that came out whole.
+pub(super) struct Arrival {
+    pub index: usize,
+    /// The cycle of its first beat.
+    pub cycle: usize,
+    /// From the last beat of its input.
+    pub latency: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Score {
+    pub arrivals: Vec<Arrival>,
+    /// The index of each wrong packet, with what is wrong.
+    pub mismatches: Vec<(usize, String)>,
+}
+
+/// The `tid` of the packet at `index`. It changes in every bit, unlike a count.
+pub(crate) fn packet_id(index: usize) -> u8 {
+    (index as u8).wrapping_mul(167).wrapping_add(13)
+}
+
+pub(super) fn score(config: &Config, expected: &[&Expected], events: Vec<Event>) -> Score {
+    let (mut score, mut sent, mut beats, mut index) = (Score::default(), Vec::new(), Vec::new(), 0);
+    for event in events {
+        match event {
+            Event::Sent(cycle) => sent.push(cycle),
+            Event::Reset => (index, beats) = (sent.len(), Vec::new()),
+            Event::Fault(fault) => {
+                score.mismatches.push((index, fault));
+                return score;
+            }
+            Event::Beat(_) if index >= sent.len() => {
+                score.mismatches.push((index, "an extra beat came out".into()));
+                return score;
+            }
+            Event::Beat(beat) => {
+                beats.push(beat);
+                if let [first, ..] = &beats[..]
+                    && beats[beats.len() - 1].last
+                {
+                    score.arrivals.push(Arrival {
+                        index,
+                        cycle: first.cycle,
+                        latency: first.cycle - sent[index],
+                    });
+                    let differences =
+                        differences(config, expected[index], packet_id(index), &beats);
+                    score
+                        .mismatches
+                        .extend((!differences.is_empty()).then(|| (index, differences.join("; "))));
+                    (index, beats) = (index + 1, Vec::new());
+                }
+            }
+        }
+    }
+    score
+}
+
+fn differences(config: &Config, expected: &Expected, id: u8, beats: &[OutputBeat]) -> Vec<String> {
+    let mut found = Vec::new();
+    let mut compare = |what: &str, core: String, model: String| {
+        let difference = (core != model)
+            .then(|| format!("{what} is {core} in the core and {model} in the model"));
+        found.extend(difference.filter(|difference| !found.contains(difference)));
+    };
+    let digits = expected.beats[0].len().div_ceil(4);
+    let core: Vec<String> = beats.iter().map(|beat| format!("{:0>digits$}", beat.data)).collect();
+    let model: Vec<String> = expected.beats.iter().map(|beat| hex_string(beat)).collect();
+    compare("tdata", core.join(" "), model.join(" "));
+    for beat in beats {
+        compare("tuser", format!("{:#b}", beat.flags), format!("{:#b}", expected.flags));
+        compare("tid", beat.id.to_string(), id.to_string());
+    }
+    if let (Some(Decoded { retries, flip_position, metrics, .. }), Some(last)) =
+        (&expected.decoded, beats.last())
+    {
+        compare("the number of retries", last.retries.to_string(), retries.to_string());
+        if let Some(position) = flip_position {
+            compare("the flip position", last.flip.to_string(), position.to_string());
+        }
+        compare(
+            "the list of metrics",
+            format!("{:?}", live_metrics(config, last)),
+            format!("{metrics:?}"),
+        );
+    }
+    found
+}
+
+/// Each slot's metric lies below its live flag.
+fn live_metrics(config: &Config, beat: &OutputBeat) -> Vec<f64> {
+    let width = config.fixed.metric_bits;
+    let live = beat.metrics.chunks(width + 1).filter(|slot| slot.get(width) == Some(&true));
+    live.map(|slot| number(&slot[..width]) as f64).collect()
+}

@@ -1,0 +1,188 @@
+//! Writes the script of one simulation run: frames, faults, and slots rewritten under traffic.
+
+use rand::prelude::*;
+
+use super::bench::Script;
+use super::scoreboard::packet_id;
+use crate::flow::packet::{Expected, Frame};
+use crate::sim::channel::Transmitter;
+use crate::{Config, Golden, Result, Slot};
+
+/// A frame with all that is needed to judge it and to replay it.
+#[derive(Clone)]
+pub(super) struct Case {
+    pub frame: Frame,
+    pub expected: Expected,
+    /// The code that was written into its slot, unless that is the config's.
+    pub code: Option<String>,
+}
+
+#[derive(Clone)]
+struct Loaded {
+    model: Golden,
+    code: Option<String>,
+}
+
+pub(super) struct Traffic<'a> {
+    config: &'a Config,
+    pub script: Script,
+    pub cases: Vec<Case>,
+    slots: Vec<Option<Loaded>>,
+    /// The slot whose writes may still be under way.
+    rewriting: Option<(usize, Loaded)>,
+    rng: StdRng,
+}
+
+impl<'a> Traffic<'a> {
+    pub fn new(config: &'a Config, seed: u64) -> Self {
+        let load = |config: &Config| Some(Loaded { model: Golden::new(config), code: None });
+        let mut slots: Vec<_> = config.slot_configs().iter().map(load).collect();
+        slots.resize(config.hardware.slots.max(1), None);
+        Self {
+            config,
+            script: Script::default(),
+            cases: Vec::new(),
+            slots,
+            rewriting: None,
+            rng: StdRng::seed_from_u64(seed),
+        }
+    }
+
+    pub fn send(&mut self, frame: Frame) {
+        let loaded = self.slots.get(frame.sideband.slot).and_then(Option::as_ref);
+        let expected = Expected::of(self.config, loaded.map(|loaded| &loaded.model), &frame);
+        let code = loaded.and_then(|loaded| loaded.code.clone());
+        self.repeat(Case { frame, expected, code });
+    }
+
+    pub fn repeat(&mut self, case: Case) {
+        self.script.beats(
+            &case.frame.beats(self.config),
+            true,
+            packet_id(self.cases.len()),
+            case.frame.sideband.pack(),
+        );
+        self.cases.push(case);
+    }
+
+    /// Waits until the core is idle.
+    pub fn drain(&mut self) {
+        self.script.command("await", &[self.cases.len()]);
+        let pause = self.config.hardware.interval;
+        self.script.command("idle", &[4 + self.rng.random_range(0..pause)]);
+    }
+
+    /// A noisy frame for one of the slots that hold a code.
+    pub fn noisy_frame(&mut self, transmitter: &mut Transmitter) -> Frame {
+        if self.slots.iter().all(Option::is_none) {
+            self.finish_rewrite();
+        }
+        let loaded = (0..self.slots.len()).filter(|&slot| self.slots[slot].is_some());
+        let slot = loaded.choose(&mut self.rng).unwrap_or(0);
+        self.noisy_frame_for(slot, transmitter)
+    }
+
+    fn noisy_frame_for(&self, slot: usize, transmitter: &mut Transmitter) -> Frame {
+        let config = self.slots[slot].as_ref().map_or(self.config, |loaded| &loaded.model.config);
+        Frame::new(config, slot, config.quantize(&transmitter.frame(&config.code).llrs))
+    }
+
+    /// Sends `frame`, or about half the time something that a core meets more rarely.
+    pub fn send_with_faults(&mut self, mut frame: Frame) {
+        let (rng, per_beat) = (&mut self.rng, self.config.hardware.llrs_per_beat);
+        let (length, has_slots) = (frame.llrs.len(), self.config.hardware.slots > 0);
+        match rng.random_range(0..24) {
+            0 => frame.llrs.fill(*[0, 0, -128, 127].choose(rng).unwrap_or(&0)),
+            1 => frame.llrs.fill_with(|| if rng.random() { -128 } else { 127 }),
+            2 => frame.llrs.fill_with(|| rng.random_range(-1..=1)),
+            3 => frame.llrs.fill_with(|| rng.random()),
+            4 => frame.llrs.iter_mut().for_each(|llr| *llr = llr.signum()),
+            5 => frame.llrs.truncate(rng.random_range(1..=length)),
+            6 => frame.llrs.resize(length + rng.random_range(1..=2 * length), 5),
+            7 => frame.llrs.resize(
+                if rng.random() {
+                    length + per_beat
+                } else {
+                    length.saturating_sub(per_beat).max(1)
+                },
+                -3,
+            ),
+            8 => self.reset_during(&frame),
+            9 if has_slots => frame.sideband.no_retry = 1,
+            10 if has_slots => frame.sideband.rnti ^= 1 << rng.random_range(0..16),
+            11 if has_slots => {
+                // A slot that is being written is neither empty nor full.
+                let settled =
+                    |slot: &usize| self.rewriting.as_ref().is_none_or(|(other, _)| other != slot);
+                let slots = (0..self.slots.len() + 2)
+                    .chain([255])
+                    .filter(|slot| *slot < 256 && settled(slot));
+                frame.sideband.slot = slots.choose(rng).unwrap_or(255);
+            }
+            _ => {}
+        }
+        self.send(frame);
+    }
+
+    /// Resets the core within a packet, or while it decodes the ones before.
+    fn reset_during(&mut self, frame: &Frame) {
+        self.finish_rewrite();
+        let beats = frame.beats(self.config);
+        let sent = self.rng.random_range(0..beats.len());
+        self.script.beats(&beats[..sent], false, 0, frame.sideband.pack());
+        let delay =
+            self.rng.random_range(0..2 * self.config.hardware.max_n) >> self.rng.random_range(0..6);
+        self.script.command("reset", &[delay]);
+    }
+
+    /// Starts to write `code` into `slot`, while the other slots go on decoding.
+    pub fn rewrite(&mut self, slot: usize, code: &str) -> Result<()> {
+        let config = self.config.with_code(code)?;
+        let contents = Slot::new(&config, slot)?;
+        self.finish_rewrite();
+        self.slots[slot] = None;
+        let last_use = self.cases.iter().rposition(|case| case.frame.sideband.slot == slot);
+        self.script.command("await", &[last_use.map_or(0, |index| index + 1)]);
+        for &(address, data) in contents.writes() {
+            self.script.command("write", &[address as usize, data as usize]);
+        }
+        self.rewriting =
+            Some((slot, Loaded { model: Golden::new(&config), code: Some(code.into()) }));
+        Ok(())
+    }
+
+    /// Waits for the writes. Returns the slot that they went to.
+    pub fn finish_rewrite(&mut self) -> Option<usize> {
+        let (slot, loaded) = self.rewriting.take()?;
+        self.script.command("written", &[]);
+        self.slots[slot] = Some(loaded);
+        Some(slot)
+    }
+
+    /// Sends a frame of the code that was written last, if there is one.
+    pub fn use_new_code(&mut self, transmitter: &mut Transmitter) {
+        if let Some(slot) = self.finish_rewrite() {
+            self.send(self.noisy_frame_for(slot, transmitter));
+        }
+    }
+
+    /// Starts to write a random legal NR code into a random slot.
+    pub fn load_random_code(&mut self) -> Result<()> {
+        let slot = self.rng.random_range(0..self.slots.len());
+        let max_n = self.config.hardware.max_n;
+        loop {
+            // Most control messages are short, so sizes are drawn on a logarithmic scale.
+            let mut size = |low: usize, high: usize| {
+                (low as f64 * (high as f64 / low as f64).powf(self.rng.random())) as usize
+            };
+            let e = size(18, (4 * max_n).min(8192));
+            let code = match size(1, 4) {
+                1 => format!("nr=uci,k={},e={e}", size(12, e.min(1706))),
+                _ => format!("nr=dci,k={},e={e},rnti={}", size(12, 141), size(1, 65_536)),
+            };
+            if self.config.with_code(&code).is_ok_and(|config| config.code.n() <= max_n) {
+                return self.rewrite(slot, &code);
+            }
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! The data sheet of one core, in Markdown.
+
+use std::collections::BTreeMap;
+
+use crate::config::spelling;
+use crate::rtl::port_meaning;
+use crate::{Config, Core};
+
+pub(super) fn data_sheet(config: &Config, core: &Core) -> String {
+    let (code, fixed, hardware) = (&config.code, &config.fixed, &config.hardware);
+    let ports: String = core
+        .definition
+        .ports
+        .iter()
+        .map(|port| {
+            let direction = if port.is_input { "in" } else { "out" };
+            format!(
+                "| `{}` | {direction} | {} | {} |\n",
+                port.name,
+                port.width,
+                port_meaning(config, &port.name)
+            )
+        })
+        .collect();
+    let mut shapes: BTreeMap<(usize, usize), Vec<&str>> = BTreeMap::new();
+    for memory in core.memories() {
+        shapes.entry((memory.depth, memory.width)).or_default().push(&memory.name);
+    }
+    let memories: String = shapes
+        .iter()
+        .map(|((depth, width), names)| {
+            format!("| {} | {depth} | {width} | `{}` |\n", names.len(), names[0])
+        })
+        .collect();
+    let slots = match hardware.slots {
+        0 => String::new(),
+        slots => {
+            let codes: Vec<String> =
+                config.slot_configs().iter().map(|slot| slot.code.to_string()).collect();
+            format!(
+                "\nIt has {slots} slots for codes up to N={}, and starts with {}. The figures below are for slot 0.\n",
+                hardware.max_n,
+                codes.join(", ")
+            )
+        }
+    };
+    let latency = |cycles: usize| format!("{cycles} | {:.3}", cycles as f64 / hardware.clock_mhz);
+    format!(
+        "\
+# {name}
+
+A {architecture} list decoder for the polar code {summary}, with CRC {crc}.
+{slots}
+The core is plain Verilog-2005, and may be used for any purpose without conditions. Its testbench is in
+`sim/`. It has not run on a board.
+
+## Ports
+
+| Port | Direction | Bits | Meaning |
+|---|---|---|---|
+{ports}
+A frame is {in_beats} beats in and {out_beats} beats out. Each input packet gives one output packet, in order.
+
+## Number formats
+
+| Quantity | Bits | Range |
+|---|---|---|
+| Channel LLR: round({scale} × LLR), positive for bit 0 | {channel_bits} | ±{channel_max} |
+| Internal LLR | {llr_bits} | ±{llr_max} |
+| Path metric | {metric_bits} | 0 to {metric_max} |
+
+## Latency
+
+From the last input beat to the first output beat of an idle core that gets the frame without pauses.
+The constraints ask for {clock} MHz; only your own place and route shows whether the core meets that.
+
+| Case | Cycles | µs at {clock} MHz |
+|---|---|---|
+| First pass | {first} |
+| Worst case, with every retry | {worst} |
+
+## Memory
+
+| Count | Rows | Bits a row | For example |
+|---|---|---|---|
+{memories}",
+        name = config.name,
+        architecture = spelling(hardware.architecture),
+        summary = config.summary(),
+        crc = code.crc(),
+        in_beats = code.frame_length().div_ceil(hardware.llrs_per_beat),
+        out_beats = code.frame_payload().div_ceil(hardware.bits_per_beat),
+        scale = fixed.scale,
+        channel_bits = fixed.channel_bits,
+        channel_max = fixed.channel_max(),
+        llr_bits = fixed.llr_bits,
+        llr_max = fixed.llr_max(),
+        metric_bits = fixed.metric_bits,
+        metric_max = fixed.metric_max(),
+        clock = hardware.clock_mhz,
+        first = latency(core.first_pass_cycles()),
+        worst = latency(core.worst_cycles()),
+    )
+}

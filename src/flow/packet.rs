@@ -1,0 +1,85 @@
+//! A frame as the core's input takes it, and the packet that the golden model expects for it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::config::Retry;
+use crate::files::bits_of;
+use crate::rtl::units::stream::{FRAMING_ERROR, SLOT_ERROR, Sideband};
+use crate::{Config, Decoded, Golden};
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub(crate) struct Frame {
+    /// Of any length: the wrong number of beats makes a malformed packet.
+    pub llrs: Vec<i8>,
+    #[serde(flatten)]
+    pub sideband: Sideband<usize>,
+}
+
+impl Frame {
+    /// A frame of the config's code, in `slot` if the core has slots.
+    pub fn new(config: &Config, slot: usize, llrs: Vec<i8>) -> Self {
+        Self {
+            llrs,
+            sideband: Sideband { slot, rnti: config.code.rnti.unwrap_or(0).into(), no_retry: 0 },
+        }
+    }
+
+    pub fn beats(&self, config: &Config) -> Vec<Vec<bool>> {
+        let bits: Vec<bool> = self.llrs.iter().flat_map(|&llr| bits_of(llr as usize, 8)).collect();
+        beats(&bits, 8 * config.hardware.llrs_per_beat)
+    }
+}
+
+/// Cuts bits into beats, and pads the last with zeros.
+pub(crate) fn beats(bits: &[bool], width: usize) -> Vec<Vec<bool>> {
+    bits.chunks(width).map(|beat| [beat, &vec![false; width - beat.len()]].concat()).collect()
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expected {
+    pub beats: Vec<Vec<bool>>,
+    pub flags: usize,
+    /// What the model found, unless the packet was refused.
+    pub decoded: Option<Decoded>,
+}
+
+impl Expected {
+    /// `model` is that of the frame's slot, or `None` if the slot holds no code.
+    pub fn of(config: &Config, model: Option<&Golden>, frame: &Frame) -> Self {
+        let (width, per_beat) = (config.hardware.bits_per_beat, config.hardware.llrs_per_beat);
+        let refused = |bits: usize, flags: usize| Self {
+            beats: beats(&vec![false; bits], width),
+            flags,
+            decoded: None,
+        };
+        let Some(model) = model else {
+            return refused(1, SLOT_ERROR);
+        };
+        let code = &model.config.code;
+        if frame.llrs.len().div_ceil(per_beat) != code.frame_length().div_ceil(per_beat) {
+            return refused(code.frame_payload(), FRAMING_ERROR);
+        }
+        let mut llrs = frame.llrs.clone();
+        llrs.resize(code.frame_length(), 0);
+        let decoded = match for_sideband(model, &frame.sideband) {
+            Some(adjusted) => adjusted.decode_frame(&llrs, None),
+            None => model.decode_frame(&llrs, None),
+        };
+        let flags = decoded.flags();
+        Self { beats: beats(&decoded.payload, width), flags, decoded: Some(decoded) }
+    }
+}
+
+/// The model with the frame's own RNTI and retry, where they differ from the config's.
+fn for_sideband(model: &Golden, sideband: &Sideband<usize>) -> Option<Golden> {
+    let other_rnti =
+        model.config.code.rnti.map_or(0, |rnti| u32::from(rnti) ^ sideband.rnti as u32);
+    (other_rnti != 0 || sideband.no_retry == 1).then(|| {
+        let mut adjusted = model.clone();
+        adjusted.config.code.valid_syndrome ^= other_rnti;
+        if sideband.no_retry == 1 {
+            adjusted.planner.decoder.retry = Retry::None;
+        }
+        adjusted
+    })
+}

@@ -1,0 +1,214 @@
+//! The floating-point reference: list decoding bit by bit, as the paper describes it.
+//!
+//! Metrics follow Balatsoukas-Stimming, Bastani Parizi and Burg, "LLR-Based Successive
+//! Cancellation List Decoding of Polar Codes" (2015).
+
+use super::flip::{Confidence, Planner};
+use super::sorter::Sorter;
+use super::{Decoded, Finalist, decode_block, decode_with_retries};
+use crate::code::{Role, polar_transform};
+use crate::schedule::{Span, bit_splits};
+use crate::{Code, Config, Error, Result};
+
+/// Stands in for an infinite LLR, so that two of them can cancel.
+const CERTAIN: f64 = 1e9;
+
+/// The floating-point decoder. It ignores the config's nodes and number formats.
+#[derive(Clone, Debug)]
+pub struct Reference {
+    config: Config,
+    planner: Planner,
+    exact: bool,
+}
+
+impl Reference {
+    /// With the min-sum approximation of f and of the metric, as hardware has it.
+    pub fn min_sum(config: &Config) -> Self {
+        let planner = Planner {
+            decoder: config.decoder.clone(),
+            splits: bit_splits(config),
+            form: Confidence::LogSum,
+        };
+        Self { config: config.clone(), planner, exact: false }
+    }
+
+    /// With the exact f and metric.
+    pub fn exact(config: &Config) -> Self {
+        Self { exact: true, ..Self::min_sum(config) }
+    }
+
+    /// Decodes one block of natural-log LLRs.
+    pub fn decode(&self, llrs: &[f64]) -> Result<Decoded> {
+        if let Some(index) = llrs.iter().position(|llr| llr.is_nan()) {
+            return Err(Error::input("frame", format!("LLR {index} is not a number")));
+        }
+        decode_block(&self.config, llrs, |frame| self.decode_frame(frame, None))
+    }
+
+    /// `sent` is the vector u, for the genie.
+    pub(crate) fn decode_frame(&self, received: &[f64], sent: Option<&[bool]>) -> Decoded {
+        let code = &self.config.code;
+        let bounded = received.iter().map(|llr| llr.clamp(-CERTAIN, CERTAIN));
+        let channel = code.rate_matching.recover(code.n(), bounded, CERTAIN, |a, b| a + b);
+        let choices: Option<Vec<bool>> = sent.map(|input| {
+            input
+                .iter()
+                .zip(&code.roles)
+                .filter(|(_, role)| **role == Role::Information)
+                .map(|(bit, _)| *bit)
+                .collect()
+        });
+        decode_with_retries(code, &self.planner, choices.as_deref(), |sorter| {
+            Pass::new(self, &channel, sorter).run()
+        })
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Path {
+    metric: f64,
+    syndrome: u32,
+}
+
+/// One subtree's vectors, path after path.
+#[derive(Default)]
+struct Level {
+    llrs: Vec<f64>,
+    codewords: Vec<bool>,
+    /// The slot that each path was in when the subtree was entered.
+    origins: Vec<usize>,
+    /// The same two for the left child.
+    left_codewords: Vec<bool>,
+    left_origins: Vec<usize>,
+}
+
+struct Pass<'a> {
+    code: &'a Code,
+    exact: bool,
+    sorter: &'a mut Sorter,
+    paths: Vec<Path>,
+    parents: Vec<Path>,
+    levels: Vec<Level>,
+}
+
+impl<'a> Pass<'a> {
+    fn new(reference: &'a Reference, channel: &[f64], sorter: &'a mut Sorter) -> Self {
+        let mut levels: Vec<Level> = (0..channel.len().ilog2()).map(|_| Level::default()).collect();
+        levels.push(Level { llrs: channel.to_vec(), ..Level::default() });
+        let (code, exact) = (&reference.config.code, reference.exact);
+        Self { code, exact, sorter, paths: vec![Path::default()], parents: Vec::new(), levels }
+    }
+
+    fn run(mut self) -> Vec<Finalist> {
+        let root = Span { level: self.levels.len() - 1, start: 0 };
+        self.decode(root);
+        let finalist = |(codeword, path): (&[bool], &Path)| {
+            let mut input = codeword.to_vec();
+            polar_transform(&mut input);
+            Finalist { input, metric: path.metric }
+        };
+        self.levels[root.level]
+            .codewords
+            .chunks(root.size())
+            .zip(&self.paths)
+            .map(finalist)
+            .collect()
+    }
+
+    fn decode(&mut self, span: Span) {
+        if span.level == 0 {
+            return self.decide(span.start);
+        }
+        let ([left, right], half, exact) = (span.children(), span.size() / 2, self.exact);
+
+        let (child, own) = self.child_and_parent(span);
+        child.llrs.clear();
+        for llrs in own.llrs.chunks_exact(2 * half) {
+            child.llrs.extend(llrs.iter().zip(&llrs[half..]).map(|(&a, &b)| f(a, b, exact)));
+        }
+        self.decode(left);
+
+        let (child, own) = self.child_and_parent(span);
+        std::mem::swap(&mut own.left_codewords, &mut child.codewords);
+        std::mem::swap(&mut own.left_origins, &mut child.origins);
+        child.llrs.clear();
+        for (sums, origin) in own.left_codewords.chunks_exact(half).zip(&own.left_origins) {
+            let (a, b) = own.llrs[2 * half * origin..].split_at(half);
+            child.llrs.extend(sums.iter().zip(a).zip(b).map(|((&sum, &a), &b)| b + signed(a, sum)));
+        }
+        self.decode(right);
+
+        let (child, own) = self.child_and_parent(span);
+        own.codewords.clear();
+        own.origins.clear();
+        for (right, &origin) in child.codewords.chunks_exact(half).zip(&child.origins) {
+            let left = &own.left_codewords[half * origin..];
+            own.codewords.extend(right.iter().zip(left).map(|(right, left)| left ^ right));
+            own.codewords.extend(right);
+            own.origins.push(own.left_origins[origin]);
+        }
+    }
+
+    fn child_and_parent(&mut self, span: Span) -> (&mut Level, &mut Level) {
+        let (below, above) = self.levels.split_at_mut(span.level);
+        (&mut below[span.level - 1], &mut above[0])
+    }
+
+    fn decide(&mut self, position: usize) {
+        std::mem::swap(&mut self.paths, &mut self.parents);
+        let Level { llrs, codewords, origins, .. } = &mut self.levels[0];
+        let (parents, column) = (&self.parents, self.code.syndrome_columns[position]);
+        let metric = |slot: usize, bit: bool| {
+            parents[slot].metric + penalty(signed(llrs[slot], bit), self.exact)
+        };
+        self.paths.clear();
+        codewords.clear();
+        origins.clear();
+        let mut keep = |slot: usize, bit: bool, metric: f64| {
+            self.paths.push(Path {
+                metric,
+                syndrome: parents[slot].syndrome ^ (column * u32::from(bit)),
+            });
+            codewords.push(bit);
+            origins.push(slot);
+        };
+        match self.code.roles[position] {
+            Role::Information => {
+                self.sorter
+                    .split(metric)
+                    .iter()
+                    .for_each(|path| keep(path.parent, path.choice, path.metric));
+            }
+            role => {
+                for (slot, parent) in parents.iter().enumerate() {
+                    let bit =
+                        matches!(role, Role::Check(index) if parent.syndrome >> index & 1 == 1);
+                    keep(slot, bit, metric(slot, bit));
+                }
+            }
+        }
+    }
+}
+
+/// The LLR in favour of `bit`.
+fn signed(llr: f64, bit: bool) -> f64 {
+    f64::from_bits(llr.to_bits() ^ u64::from(bit) << 63)
+}
+
+/// The check-node update, 2·atanh(tanh(a/2)·tanh(b/2)), in a form that cannot overflow.
+fn f(a: f64, b: f64, exact: bool) -> f64 {
+    let smaller = if a.abs() < b.abs() { a.abs() } else { b.abs() };
+    let min_sum = smaller.copysign(a * b);
+    match exact {
+        // The product keeps its sign where the two corrections would cancel it.
+        true if smaller < 1.0 => 2.0 * ((a / 2.0).tanh() * (b / 2.0).tanh()).atanh(),
+        true => min_sum + (-(a + b).abs()).exp().ln_1p() - (-(a - b).abs()).exp().ln_1p(),
+        false => min_sum,
+    }
+}
+
+/// ln(1 + e^−llr): what a decision costs, given the LLR in its favour.
+fn penalty(llr: f64, exact: bool) -> f64 {
+    let disagreement = if llr < 0.0 { -llr } else { 0.0 };
+    if exact { disagreement + (-llr.abs()).exp().ln_1p() } else { disagreement }
+}

@@ -1,0 +1,138 @@
+//! Ranks the 2L candidates of each split, chooses the survivors, and keeps a record of both.
+
+/// How a pass chooses its survivors.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Pruning {
+    /// The best L everywhere.
+    Best,
+    /// The worst L at these splits, which are in rising order, and the best elsewhere.
+    Shifted(Vec<usize>),
+    /// Towards these discards of the first pass, each given by its choices.
+    Guided(Vec<Vec<bool>>),
+}
+
+impl Pruning {
+    /// The first split that differs from the first pass.
+    pub fn flip_position(&self) -> Option<usize> {
+        match self {
+            Self::Best => None,
+            Self::Shifted(splits) => splits.first().copied(),
+            Self::Guided(guides) => guides.iter().map(|guide| guide.len() - 1).min(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
+pub(crate) struct Candidate {
+    /// Never normalised. Fixed-point metrics are whole numbers, which this holds exactly.
+    pub metric: f64,
+    /// The slot of the path that it continues.
+    pub parent: usize,
+    pub choice: bool,
+    /// One bit per guide of which it is a proper prefix.
+    #[serde(skip)]
+    leads: u32,
+    /// It is a guide, or descends from one.
+    #[serde(skip)]
+    follows: bool,
+}
+
+/// The candidates of every split so far, each split's survivors first and in rank order.
+#[derive(Default)]
+pub(crate) struct History {
+    candidates: Vec<Candidate>,
+    /// Where each split's survivors begin, where they end, and where its discards end.
+    bounds: Vec<[usize; 3]>,
+}
+
+impl History {
+    pub fn splits(&self) -> usize {
+        self.bounds.len()
+    }
+
+    pub fn survivors(&self, split: usize) -> &[Candidate] {
+        let [start, end, _] = self.bounds[split];
+        &self.candidates[start..end]
+    }
+
+    pub fn discards(&self, split: usize) -> &[Candidate] {
+        let [_, start, end] = self.bounds[split];
+        &self.candidates[start..end]
+    }
+
+    /// The choices that led to a candidate of `split`, its own included.
+    pub fn choices(&self, split: usize, mut candidate: Candidate) -> Vec<bool> {
+        let mut choices = vec![candidate.choice; split + 1];
+        for earlier in (0..split).rev() {
+            candidate = self.survivors(earlier)[candidate.parent];
+            choices[earlier] = candidate.choice;
+        }
+        choices
+    }
+}
+
+/// The sorter of one pass.
+pub(crate) struct Sorter {
+    list: usize,
+    pruning: Pruning,
+    flip_position: Option<usize>,
+    history: History,
+}
+
+impl Sorter {
+    pub fn new(list: usize, pruning: Pruning) -> Self {
+        Self { list, flip_position: pruning.flip_position(), pruning, history: History::default() }
+    }
+
+    pub fn history(&self) -> &History {
+        &self.history
+    }
+
+    /// Takes the next split, given the metric of each slot's path after each choice. Returns the
+    /// survivors, in the order of their new slots.
+    pub fn split(&mut self, metric: impl Fn(usize, bool) -> f64) -> &[Candidate] {
+        let split = self.history.splits();
+        let History { candidates, bounds } = &mut self.history;
+        let parents = bounds.last().map_or(0..1, |&[start, end, _]| start..end);
+        let guides = if let Pruning::Guided(guides) = &self.pruning { &guides[..] } else { &[] };
+        let steers = !guides.is_empty() && self.flip_position <= Some(split);
+        let guides_where = |test: &dyn Fn(&Vec<bool>) -> bool| {
+            guides.iter().rev().fold(0, |mask, guide| mask << 1 | u32::from(test(guide)))
+        };
+        let ending = guides_where(&|guide| guide.len() == split + 1);
+
+        // This order is the tie rule: choice 0 before choice 1, then by place in the list.
+        let start = candidates.len();
+        for choice in [false, true] {
+            let agreeing = guides_where(&|guide| guide.get(split) == Some(&choice));
+            for (slot, index) in parents.clone().enumerate() {
+                let (leads, follows) = match split {
+                    0 => (agreeing, false),
+                    _ => (candidates[index].leads & agreeing, candidates[index].follows),
+                };
+                let (leads, follows) = (leads & !ending, follows || leads & ending != 0);
+                if !steers || leads != 0 || follows {
+                    candidates.push(Candidate {
+                        metric: metric(slot, choice),
+                        parent: slot,
+                        choice,
+                        leads,
+                        follows,
+                    });
+                }
+            }
+        }
+
+        let ranked = &mut candidates[start..];
+        ranked.sort_by(|a, b| a.metric.total_cmp(&b.metric));
+        if steers {
+            ranked.sort_by_key(|candidate| candidate.leads == 0);
+        }
+        let kept = self.list.min(ranked.len());
+        if matches!(&self.pruning, Pruning::Shifted(splits) if splits.contains(&split)) {
+            ranked.rotate_left(kept);
+        }
+        bounds.push([start, start + kept, candidates.len()]);
+        &candidates[start..start + kept]
+    }
+}

@@ -1,0 +1,175 @@
+//! Places operations in time, and delays each value until it is needed.
+//!
+//! An operation runs as early as its inputs allow. Frames enter an interval apart, so one register
+//! holds a value for a whole interval, and a delay needs that many times fewer of them.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::rc::Rc;
+
+use crate::rtl::hdl::{Expr, Netlist, Ram, Write, bits_for, concat, mux};
+
+/// From this many registers on, a delay is a RAM.
+const RAM_FROM: usize = 5;
+
+/// One word for each path, or for each of some other things.
+#[derive(Clone)]
+pub(super) struct Value {
+    name: String,
+    pub count: usize,
+    /// The cycle in which it is computed.
+    cycle: usize,
+    /// The first operation that can use it.
+    ready: usize,
+    /// The value after each number of registers that has been asked for.
+    taps: Rc<RefCell<BTreeMap<usize, Expr>>>,
+}
+
+pub(super) struct Pipeline {
+    reset: Expr,
+    stage_depth: usize,
+    /// Flag `i` is high in the cycles of a frame's journey that leave the remainder `i`.
+    phases: Vec<Expr>,
+    /// Each phase's count of intervals.
+    counters: RefCell<BTreeMap<(usize, usize), Expr>>,
+}
+
+/// The place of one operation.
+#[derive(Clone, Copy)]
+pub(super) struct Stage<'a> {
+    pipeline: &'a Pipeline,
+    operation: usize,
+}
+
+impl Pipeline {
+    pub fn new(m: &mut Netlist, reset: &Expr, interval: usize, stage_depth: usize) -> Self {
+        let mut phases = vec![Expr::flag(true)];
+        if interval > 1 {
+            phases = m.declare_each("phase", interval, 1);
+            for (index, phase) in phases.iter().enumerate() {
+                m.reset_to(
+                    phase,
+                    reset,
+                    usize::from(index == 0),
+                    &phases[(index + interval - 1) % interval],
+                );
+            }
+        }
+        Self { reset: reset.clone(), stage_depth, phases, counters: RefCell::default() }
+    }
+
+    pub fn phase(&self, cycle: usize) -> &Expr {
+        &self.phases[cycle % self.phases.len()]
+    }
+
+    /// A value that is there in cycle 0.
+    pub fn input(&self, name: &str, words: Vec<Expr>) -> Value {
+        Value::new(name.into(), &words, concat(&words), 0, 0)
+    }
+
+    pub fn after<'v>(&self, inputs: impl IntoIterator<Item = &'v Value>) -> Stage<'_> {
+        Stage {
+            pipeline: self,
+            operation: inputs.into_iter().map(|value| value.ready).max().unwrap_or(0),
+        }
+    }
+
+    pub fn at_cycle(&self, cycle: usize) -> Stage<'_> {
+        Stage { pipeline: self, operation: cycle * self.stage_depth }
+    }
+
+    /// A flag of cycle 0, as a pulse in `cycle`. Unlike a value, it is cleared by a reset.
+    pub fn pulse(&self, m: &mut Netlist, name: &str, flag: &Expr, cycle: usize) -> Expr {
+        let hop = |flag: Expr, hop: usize| {
+            let register = m.declare(format!("{name}_d{hop}"), 1);
+            m.reset_to(&register, &self.reset, 0, mux(self.phase(0), flag, &register));
+            register
+        };
+        (1..=cycle.div_ceil(self.phases.len())).fold(flag.clone(), hop) & self.phase(cycle)
+    }
+
+    fn delay(&self, m: &mut Netlist, value: &Value, cycle: usize) -> Expr {
+        let (interval, enable) = (self.phases.len(), self.phase(value.cycle));
+        let wanted = (cycle - value.cycle).div_ceil(interval);
+        let mut taps = value.taps.borrow_mut();
+        let (mut hops, mut word) = taps
+            .range(..=wanted)
+            .next_back()
+            .map(|(hops, word)| (*hops, word.clone()))
+            .expect("tap 0");
+        while hops < wanted && !word.is_constant() {
+            // A register on each side keeps the RAM's routing and its slow output off other paths.
+            let length = if hops > 0 && wanted - hops >= RAM_FROM { wanted - hops } else { 1 };
+            hops += length;
+            let name = format!("{}_d{hops}", value.name);
+            if length > 1 {
+                // With an interval of one, the read itself takes a whole interval.
+                word =
+                    self.ring(m, &name, value.cycle, word, length - 1 - usize::from(interval == 1));
+            }
+            word = m.hold(name, enable, word);
+            taps.insert(hops, word.clone());
+        }
+        word
+    }
+
+    /// Reads what was written `lag` intervals before.
+    fn ring(&self, m: &mut Netlist, name: &str, cycle: usize, data: Expr, lag: usize) -> Expr {
+        let (bits, enable) = (bits_for(lag + 1), self.phase(cycle));
+        let mut counters = self.counters.borrow_mut();
+        let counter = counters.entry((cycle % self.phases.len(), bits)).or_insert_with(|| {
+            let counter = m.declare(format!("{name}_row"), bits);
+            m.reset_to(&counter, &self.reset, 0, mux(enable, counter.increment(), &counter));
+            counter
+        });
+        let behind =
+            m.hold(format!("{name}_read_row"), enable, &*counter - Expr::constant(bits, lag - 1));
+        m.ram(
+            format!("{name}_line"),
+            Ram::Registered,
+            Write { enable: enable.clone(), address: counter.clone(), data },
+            &behind,
+        )
+    }
+}
+
+impl Value {
+    fn new(name: String, words: &[Expr], joined: Expr, cycle: usize, ready: usize) -> Self {
+        Self {
+            name,
+            count: words.len(),
+            cycle,
+            ready,
+            taps: Rc::new(RefCell::new(BTreeMap::from([(0, joined)]))),
+        }
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.taps.borrow()[&0].is_constant()
+    }
+}
+
+impl Stage<'_> {
+    pub fn cycle(self) -> usize {
+        self.operation / self.pipeline.stage_depth
+    }
+
+    pub fn get(self, m: &mut Netlist, value: &Value) -> Vec<Expr> {
+        let joined = self.pipeline.delay(m, value, self.cycle());
+        let width = joined.width() / value.count.max(1);
+        (0..value.count).map(|index| joined.slice(index * width, width)).collect()
+    }
+
+    /// A value of one word.
+    pub fn get_one(self, m: &mut Netlist, value: &Value) -> Expr {
+        self.pipeline.delay(m, value, self.cycle())
+    }
+
+    pub fn put(self, m: &mut Netlist, name: impl Display, words: Vec<Expr>) -> Value {
+        let joined = m.wire(&name, concat(&words));
+        let (cycle, ready) =
+            if joined.is_constant() { (0, 0) } else { (self.cycle(), self.operation + 1) };
+        Value::new(name.to_string(), &words, joined, cycle, ready)
+    }
+}

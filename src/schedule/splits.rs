@@ -1,0 +1,81 @@
+//! What the retries need to know about each split.
+
+use super::{Node, NodeKind, Span};
+use crate::Config;
+use crate::code::Role;
+use crate::code::construction::mean_llrs;
+
+/// The Eb/N0, as a ratio, at which the critical set is ranked.
+const CRITICAL_EBN0: f64 = 1.6;
+
+/// One doubling of the list. A flip position is the index of a split.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Split {
+    /// The list is full, so half the candidates are discarded.
+    pub prunes: bool,
+    /// What the guided retry adds to the metric of a candidate that is discarded here.
+    pub guide_bias: f64,
+    /// For a split that stands for a bit of the critical set, that bit's mean LLR.
+    pub critical: Option<f64>,
+}
+
+/// The splits of `nodes`. `in_units` takes a natural-log metric to the decoder's own.
+pub(super) fn describe<'a>(
+    config: &Config,
+    nodes: impl Iterator<Item = &'a Node>,
+    in_units: impl Fn(f64) -> f64,
+) -> Vec<Split> {
+    let (code, decoder) = (&config.code, &config.decoder);
+    let means = match decoder.retry {
+        crate::config::Retry::Critical => {
+            mean_llrs(code.n(), 4.0 * CRITICAL_EBN0 * code.frame_payload() as f64 / code.n() as f64)
+        }
+        _ => vec![0.0; code.n()],
+    };
+    let mut splits = Vec::new();
+    for node in nodes {
+        let frozen_after =
+            code.roles[node.span.end()..].iter().filter(|&&role| role != Role::Information).count();
+        let mut critical = node.span.range().filter(|&bit| is_critical(&code.roles, bit));
+        splits.extend(node.splits.clone().map(|index| Split {
+            prunes: index >= decoder.list.ilog2() as usize,
+            guide_bias: in_units(decoder.guide_weight * frozen_after as f64),
+            critical: critical.next().map(|bit| means[bit]),
+        }));
+    }
+    splits
+}
+
+/// The splits of the floating-point reference: one for each information bit.
+pub(crate) fn bit_splits(config: &Config) -> Vec<Split> {
+    let information =
+        (0..config.code.n()).filter(|&bit| config.code.roles[bit] == Role::Information);
+    let node = |(index, start): (usize, usize)| Node {
+        kind: NodeKind::Repetition,
+        span: Span { level: 0, start },
+        splits: index..index + 1,
+    };
+    let nodes: Vec<Node> = information.enumerate().map(node).collect();
+    describe(config, nodes.iter(), |metric| metric)
+}
+
+/// The bit is the first of a rate-1 subtree that is in no larger one.
+fn is_critical(roles: &[Role], bit: usize) -> bool {
+    // The smallest subtree that holds the bit and does not begin with it.
+    let size = 2 << bit.trailing_zeros().min(roles.len().ilog2() - 1);
+    let is_rate1 = roles[bit / size * size..][..size].iter().all(|&role| role == Role::Information);
+    roles[bit] == Role::Information && (bit == 0 || !is_rate1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_critical_set_is_the_first_bit_of_each_rate_1_node() {
+        let roles = b"0001011101111111"
+            .map(|bit| if bit == b'1' { Role::Information } else { Role::Frozen });
+        let critical: Vec<usize> = (0..16).filter(|&bit| is_critical(&roles, bit)).collect();
+        assert_eq!(critical, [3, 5, 6, 9, 10, 12]);
+    }
+}

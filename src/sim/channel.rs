@@ -1,0 +1,58 @@
+//! BPSK over AWGN. A sample is the inverse normal distribution of a uniform number, so its tails
+//! are exact to 8.2 standard deviations.
+
+use rand::prelude::*;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use statrs::function::erf::erfc_inv;
+
+use crate::Code;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Awgn {
+    mean: f64,
+    deviation: f64,
+}
+
+impl Awgn {
+    /// `rate` is payload bits over sent bits.
+    pub fn new(ebn0_db: f64, rate: f64) -> Self {
+        let mean = 4.0 * rate * 10f64.powf(ebn0_db / 10.0);
+        Self { mean, deviation: (2.0 * mean).sqrt() }
+    }
+
+    /// The same receiver and noise, with nothing sent.
+    pub fn without_signal(self) -> Self {
+        Self { mean: 0.0, ..self }
+    }
+
+    /// The LLR in favour of the sent bit. It never falls as `uniform` rises.
+    pub fn llr(self, uniform: u64) -> f64 {
+        let probability = ((uniform >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
+        self.mean - self.deviation * std::f64::consts::SQRT_2 * erfc_inv(2.0 * probability)
+    }
+}
+
+/// One frame as it was sent and received.
+pub(crate) struct Sent {
+    pub payload: Vec<bool>,
+    pub llrs: Vec<f64>,
+}
+
+/// Makes random frames one at a time, for cosimulation and vectors.
+pub(crate) struct Transmitter {
+    ebn0_db: f64,
+    rng: Xoshiro256PlusPlus,
+}
+
+impl Transmitter {
+    pub fn new(ebn0_db: f64, seed: u64) -> Self {
+        Self { ebn0_db, rng: Xoshiro256PlusPlus::seed_from_u64(seed) }
+    }
+
+    pub fn frame(&mut self, code: &Code) -> Sent {
+        let channel = Awgn::new(self.ebn0_db, code.rate());
+        let payload: Vec<bool> = (0..code.frame_payload()).map(|_| self.rng.random()).collect();
+        let receive = |bit: bool| channel.llr(self.rng.next_u64()) * if bit { -1.0 } else { 1.0 };
+        Sent { llrs: code.encode_frame(&payload).into_iter().map(receive).collect(), payload }
+    }
+}

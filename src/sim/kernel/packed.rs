@@ -1,0 +1,62 @@
+//! Vectors of bits, sixteen positions to a word, so that a path's decisions are cheap to copy.
+
+use super::lanes::{Lanes, Word};
+
+pub(crate) const WORD_BITS: usize = 16;
+
+/// One word of every frame.
+pub(crate) type Packed = Lanes<i16>;
+
+pub(crate) fn words_for(bits: usize) -> usize {
+    bits.div_ceil(WORD_BITS)
+}
+
+pub(crate) fn mask(bits: usize, is_set: impl Fn(usize) -> bool) -> Vec<u16> {
+    let mut words = vec![0; words_for(bits)];
+    for position in (0..bits).filter(|&position| is_set(position)) {
+        words[position / WORD_BITS] |= 1 << (position % WORD_BITS);
+    }
+    words
+}
+
+/// The positions that add to this bit of the syndrome.
+pub(crate) fn syndrome_mask(columns: &[u32], bit: usize) -> Vec<u16> {
+    mask(columns.len(), |position| columns[position] >> bit & 1 == 1)
+}
+
+/// The sum modulo two of the bits under `mask`, as 0 or 1.
+#[inline(always)]
+pub(crate) fn parity<T: Word>(words: &[Lanes<T>], mask: &[u16]) -> Lanes<T> {
+    let mut sum = Lanes::of(0);
+    for (&word, &mask) in words.iter().zip(mask) {
+        sum = sum ^ (word & Lanes::of(mask.into()));
+    }
+    for shift in [8, 4, 2, 1] {
+        sum = sum ^ sum >> shift;
+    }
+    sum & Lanes::of(1)
+}
+
+/// The polar transform. A vector shorter than a word must be padded with zeros.
+#[inline(always)]
+pub(crate) fn transform(words: &mut [Packed]) {
+    for word in words.iter_mut() {
+        for (shift, left) in [(1, 0x5555), (2, 0x3333), (4, 0x0F0F), (8, 0x00FF)] {
+            *word = *word ^ (*word >> shift & Lanes::of(left));
+        }
+    }
+    crate::code::polar_transform(words);
+}
+
+/// One frame's words.
+pub(crate) fn lane(words: &[Packed], lane: usize) -> impl Iterator<Item = i16> {
+    words.iter().map(move |word| word.0[lane])
+}
+
+pub(crate) fn unpack(words: impl IntoIterator<Item = i16>, bits: usize) -> Vec<bool> {
+    words
+        .into_iter()
+        .flat_map(|word| crate::files::bits_of(word as usize, WORD_BITS))
+        .take(bits)
+        .collect()
+}

@@ -1,0 +1,87 @@
+//! What the kernel works out once for a config.
+
+use super::packed::syndrome_mask;
+use crate::Golden;
+use crate::code::codeword_columns;
+use crate::config::Fixed;
+use crate::schedule::{Node, Step};
+
+pub(super) struct Plan {
+    pub n: usize,
+    pub list: usize,
+    pub fixed: Fixed,
+    /// Each step, and for a node the bits of its codeword that add to each parity check.
+    pub steps: Vec<(Step, Vec<Vec<u16>>)>,
+    pub first_node: usize,
+    pub widest_node: usize,
+    pub turns: usize,
+    /// The syndrome bit of the first parity check.
+    pub first_check: usize,
+    /// For each syndrome bit, the bits of the codeword that add to it, and its valid value.
+    pub syndrome: Vec<(Vec<u16>, bool)>,
+    /// A sorting network for each power of two.
+    pub networks: Vec<Vec<(u8, u8)>>,
+}
+
+impl Plan {
+    pub fn new(golden: &Golden) -> Self {
+        let (config, schedule) = (&golden.config, &golden.schedule);
+        let code = &config.code;
+        let checks = code.crc.width()..code.syndrome_width();
+        let with_checks = |step: &Step| match step {
+            Step::Node(node) if !checks.is_empty() => {
+                let columns = codeword_columns(&code.syndrome_columns[node.span.range()]);
+                (step.clone(), checks.clone().map(|bit| syndrome_mask(&columns, bit)).collect())
+            }
+            _ => (step.clone(), Vec::new()),
+        };
+        let most = |measure: fn(&Node) -> usize| schedule.nodes().map(measure).max().unwrap_or(0);
+        let columns = codeword_columns(&code.syndrome_columns);
+        Self {
+            n: code.n(),
+            list: config.decoder.list,
+            fixed: config.fixed,
+            steps: schedule.steps.iter().map(with_checks).collect(),
+            first_node: schedule.nodes().next().map_or(0, |node| node.span.start),
+            widest_node: most(|node| node.span.size()),
+            turns: most(|node| node.splits.len()),
+            first_check: checks.start,
+            syndrome: (0..checks.end)
+                .map(|bit| (syndrome_mask(&columns, bit), code.valid_syndrome >> bit & 1 == 1))
+                .collect(),
+            networks: (0..=config.decoder.list.ilog2() + 1)
+                .map(|level| sorting_network(1 << level))
+                .collect(),
+        }
+    }
+
+    /// The bits that a lane needs, its sign included.
+    pub fn word_bits(&self) -> usize {
+        let (slot_bits, fixed) = (self.list.ilog2() as usize, &self.fixed);
+        let sort_key = fixed.metric_bits + slot_bits + 1;
+        let search_key = fixed.llr_bits - 1 + self.widest_node.ilog2() as usize;
+        let sum = fixed.metric_bits.max(fixed.llr_bits) + 1;
+        1 + sort_key.max(search_key).max(sum).max(self.turns + slot_bits)
+    }
+}
+
+/// Batcher's odd-even merge sort.
+fn sorting_network(size: usize) -> Vec<(u8, u8)> {
+    let mut pairs = Vec::new();
+    for run in (0..size.ilog2()).map(|level| 1 << level) {
+        for distance in
+            std::iter::successors(Some(run), |distance| Some(distance / 2).filter(|&half| half > 0))
+        {
+            let compared = |low: &usize| {
+                (low & distance == 0) == (distance == run)
+                    && low / (2 * run) == (low + distance) / (2 * run)
+            };
+            pairs.extend(
+                (0..size - distance)
+                    .filter(compared)
+                    .map(|low| (low as u8, (low + distance) as u8)),
+            );
+        }
+    }
+    pairs
+}

@@ -1,0 +1,149 @@
+//! The result file, which is also the checkpoint that a run resumes from.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::statistics::{Counts, Point};
+use super::variant::Variant;
+use crate::files::store::Draft;
+use crate::files::text::read_small;
+use crate::{Error, Result};
+
+const FORMAT: &str = "polarflip-simulation";
+const FORMAT_VERSION: u64 = 1;
+
+#[derive(Clone, Deserialize, Serialize)]
+pub(crate) struct Curve {
+    pub label: String,
+    settings: serde_json::Value,
+    /// By rising Eb/N0.
+    pub points: Vec<Point>,
+}
+
+#[derive(Deserialize, Serialize)]
+pub(crate) struct Results {
+    format: String,
+    format_version: u64,
+    pub seed: u64,
+    /// Nothing was sent, so an undetected error is a false alarm.
+    pub noise_only: bool,
+    /// Those of earlier runs too, whether or not this run adds to them.
+    curves: Vec<Curve>,
+}
+
+impl Results {
+    pub fn new(seed: u64, noise_only: bool) -> Self {
+        Self {
+            format: FORMAT.into(),
+            format_version: FORMAT_VERSION,
+            seed,
+            noise_only,
+            curves: Vec::new(),
+        }
+    }
+
+    /// Takes over the curves in `path`, if it exists.
+    pub fn resume(self, path: &Path) -> Result<Self> {
+        if !path.exists() {
+            return Ok(self);
+        }
+        let refuse = |cause: String| Error::input(path.display(), cause);
+        let foreign = |error: &dyn std::fmt::Display| {
+            refuse(format!("exists, and is not a result file to resume: {error}"))
+        };
+        let json: serde_json::Value =
+            serde_json::from_str(&read_small(path)?).map_err(|error| foreign(&error))?;
+        if json["format"] != FORMAT {
+            return Err(foreign(&format!("its format is not \"{FORMAT}\"")));
+        }
+        if json["format_version"] != FORMAT_VERSION {
+            return Err(refuse(format!(
+                "has format version {}, but this release reads {FORMAT_VERSION}",
+                json["format_version"]
+            )));
+        }
+        let stored = Self::deserialize(json).map_err(|error| foreign(&error))?;
+        if (stored.seed, stored.noise_only) != (self.seed, self.noise_only) {
+            let noise = if stored.noise_only { "with" } else { "without" };
+            return Err(refuse(format!(
+                "was made with --seed {} and {noise} --noise-only; give the same, or another file",
+                stored.seed
+            )));
+        }
+        match stored
+            .curves
+            .iter()
+            .flat_map(|curve| &curve.points)
+            .find(|point| point.counts.frame_errors > point.counts.frames)
+        {
+            Some(point) => {
+                Err(refuse(format!("has more errors than frames at {} dB", point.ebn0_db)))
+            }
+            None => Ok(stored),
+        }
+    }
+
+    /// `path` must be the one that was given to `resume`.
+    pub fn save(&self, path: &Path) -> Result<()> {
+        let mut draft = Draft::adopting(path)?;
+        draft.write(format!("{:#}\n", serde_json::json!(self)))?;
+        draft.commit()
+    }
+
+    /// The variant's points at these Eb/N0 values, as far as they have frames.
+    pub fn curve(&self, variant: &Variant, ebn0_db: &[f64]) -> Curve {
+        let settings = variant.settings();
+        let stored = self
+            .curves
+            .iter()
+            .filter(|curve| curve.settings == settings)
+            .flat_map(|curve| &curve.points);
+        let points = stored.filter(|point| ebn0_db.contains(&point.ebn0_db)).cloned().collect();
+        Curve { label: variant.label.clone(), settings, points }
+    }
+
+    pub(super) fn counts(&self, variant: &Variant, ebn0_db: f64) -> Counts {
+        self.curve(variant, &[ebn0_db]).points.first().map(|point| point.counts).unwrap_or_default()
+    }
+
+    pub(super) fn record(&mut self, variant: &Variant, ebn0_db: f64, counts: Counts) {
+        let settings = variant.settings();
+        let index =
+            self.curves.iter().position(|curve| curve.settings == settings).unwrap_or_else(|| {
+                self.curves.push(Curve {
+                    label: variant.label.clone(),
+                    settings,
+                    points: Vec::new(),
+                });
+                self.curves.len() - 1
+            });
+        let points = &mut self.curves[index].points;
+        points.retain(|point| point.ebn0_db != ebn0_db);
+        points.push(Point::new(&variant.config, ebn0_db, counts));
+        points.sort_by(|a, b| a.ebn0_db.total_cmp(&b.ebn0_db));
+    }
+}
+
+/// One row for each point of each curve.
+pub(crate) fn to_csv(curves: &[Curve]) -> csv::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut writer = csv::Writer::from_writer(&mut bytes);
+    let points = curves.iter().flat_map(|curve| {
+        curve.points.iter().map(|point| (&curve.label, serde_json::json!(point)))
+    });
+    for (row, (label, point)) in points.enumerate() {
+        let fields = || point.as_object().into_iter().flatten();
+        if row == 0 {
+            writer.write_record(
+                ["decoder"].into_iter().chain(fields().map(|(name, _)| name.as_str())),
+            )?;
+        }
+        writer.write_record(
+            [label.clone()].into_iter().chain(fields().map(|(_, value)| value.to_string())),
+        )?;
+    }
+    writer.flush()?;
+    drop(writer);
+    Ok(bytes)
+}

@@ -1,0 +1,208 @@
+//! Spreads frames over threads and ranks, in rounds.
+//!
+//! Frames come in numbered units. Their counts are added in order, and a decoder stops at the first
+//! unit that gives it enough errors, so the result does not depend on who decoded what.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use super::channel::Awgn;
+use super::cluster::Cluster;
+use super::group::Group;
+use super::kernel::Instructions;
+use super::results::Results;
+use super::statistics::Counts;
+use super::variant::Variant;
+use crate::Result;
+
+/// The LLRs in a unit: enough for its failures to fill batches.
+const UNIT_LLRS: usize = 1 << 19;
+/// How often counts are gathered and saved.
+const ROUND: Duration = Duration::from_millis(500);
+
+/// When a point is finished.
+pub(crate) struct Limits {
+    pub errors: u64,
+    pub frames: u64,
+    pub time: Duration,
+    /// A decoder that has reached this BLER skips the points after it.
+    pub bler: f64,
+}
+
+pub(crate) struct Run<'a> {
+    pub variants: &'a [Variant],
+    /// In rising order.
+    pub ebn0_db: &'a [f64],
+    pub limits: Limits,
+    pub threads: usize,
+    pub instructions: Instructions,
+    pub cluster: &'a Cluster,
+}
+
+/// Where a point stands after a round.
+pub(crate) struct Progress {
+    pub ebn0_db: f64,
+    /// Those of the decoder that is furthest from its end.
+    pub counts: Counts,
+    pub fraction: f64,
+}
+
+type Observer<'a> = dyn FnMut(&Results, Progress) -> Result<()> + 'a;
+
+impl Run<'_> {
+    /// Adds to `results`. Returns the number of frames that went through a first pass.
+    pub fn execute(&self, results: &mut Results, observe: &mut Observer) -> Result<u64> {
+        let mut groups: Vec<Vec<&Variant>> = Vec::new();
+        for variant in self.variants {
+            match groups.iter_mut().find(|group| group[0].shares_first_pass(variant)) {
+                Some(group) => group.push(variant),
+                None => groups.push(vec![variant]),
+            }
+        }
+        let mut frames = 0;
+        for &ebn0_db in self.ebn0_db {
+            for group in groups.iter_mut().filter(|group| !group.is_empty()) {
+                frames += self.point(group, ebn0_db, results, observe)?;
+                group.retain(|variant| {
+                    let counts = results.counts(variant, ebn0_db);
+                    counts.frame_errors as f64 >= self.limits.bler * counts.frames as f64
+                });
+            }
+        }
+        Ok(frames)
+    }
+
+    fn fraction(&self, counts: &Counts) -> f64 {
+        (counts.frame_errors as f64 / self.limits.errors as f64)
+            .max(counts.frames as f64 / self.limits.frames as f64)
+    }
+
+    fn is_open(&self, counts: &Counts) -> bool {
+        counts.frame_errors < self.limits.errors && counts.frames < self.limits.frames
+    }
+
+    /// Rank 0's `values`.
+    fn agree(&self, values: Vec<u64>) -> Vec<u64> {
+        self.cluster.sum(
+            values.into_iter().map(|value| value * u64::from(self.cluster.rank == 0)).collect(),
+        )
+    }
+
+    fn point(
+        &self,
+        variants: &[&Variant],
+        ebn0_db: f64,
+        results: &mut Results,
+        observe: &mut Observer,
+    ) -> Result<u64> {
+        let code = &variants[0].config.code;
+        let channel = Awgn::new(ebn0_db, code.rate());
+        let channel = if results.noise_only { channel.without_signal() } else { channel };
+        let group = Group::new(variants, channel, results.seed, ebn0_db);
+        let unit = (UNIT_LLRS / code.e().max(code.n()).next_power_of_two()).min(4096) as u64;
+
+        let stored = self.agree(
+            variants
+                .iter()
+                .flat_map(|variant| results.counts(variant, ebn0_db).to_array())
+                .collect(),
+        );
+        let mut totals: Vec<Counts> =
+            stored.chunks(Counts::FIELDS).map(|counts| Counts::default().plus(counts)).collect();
+        let workers = self.agree(self.cluster.sum(vec![self.threads as u64]))[0];
+        let (started, mut round_units, mut decoded, mut in_time) =
+            (Instant::now(), workers, 0, true);
+        let mut behind = self.furthest_behind(&totals);
+        loop {
+            for (variant, counts) in
+                variants.iter().zip(&totals).filter(|(_, counts)| counts.frames > 0)
+            {
+                results.record(variant, ebn0_db, *counts);
+            }
+            observe(
+                results,
+                Progress { ebn0_db, counts: behind, fraction: self.fraction(&behind) },
+            )?;
+            let open = totals.iter().filter(|counts| self.is_open(counts));
+            let Some(first) = open.map(|counts| counts.frames / unit).min().filter(|_| in_time)
+            else {
+                return Ok(decoded);
+            };
+            let wanted: Vec<Range<u64>> = totals
+                .iter()
+                .map(|counts| {
+                    counts.frames..if self.is_open(counts) { self.limits.frames } else { 0 }
+                })
+                .collect();
+            let units = first..(first + round_units).min(self.limits.frames.div_ceil(unit));
+
+            let round_started = Instant::now();
+            for row in
+                self.round(&group, units, unit, &wanted).chunks(Counts::FIELDS * variants.len())
+            {
+                decoded += row.chunks(Counts::FIELDS).map(|counts| counts[0]).max().unwrap_or(0);
+                for (total, counts) in totals.iter_mut().zip(row.chunks(Counts::FIELDS)) {
+                    *total = if self.is_open(total) { total.plus(counts) } else { *total };
+                }
+            }
+            behind = self.furthest_behind(&totals);
+            let by_time =
+                round_units as f64 * ROUND.div_duration_f64(round_started.elapsed()).min(8.0);
+            let by_need =
+                (1.0 / self.fraction(&behind) - 1.0) * behind.frames.div_ceil(unit) as f64;
+            let next = self.agree(vec![
+                by_time.min(by_need) as u64,
+                (started.elapsed() < self.limits.time).into(),
+            ]);
+            (round_units, in_time) = (next[0].max(1).next_multiple_of(workers), next[1] == 1);
+        }
+    }
+
+    fn furthest_behind(&self, totals: &[Counts]) -> Counts {
+        totals
+            .iter()
+            .copied()
+            .min_by(|a, b| self.fraction(a).total_cmp(&self.fraction(b)))
+            .unwrap_or_default()
+    }
+
+    /// The counts of each decoder in each of `units`, as one array.
+    fn round(
+        &self,
+        group: &Group,
+        units: Range<u64>,
+        unit: u64,
+        wanted: &[Range<u64>],
+    ) -> Vec<u64> {
+        let next = AtomicU64::new(units.start + self.cluster.rank);
+        let stride = self.cluster.size;
+        let work = || {
+            let mut kernel = group.kernel(self.instructions);
+            let numbers = std::iter::repeat_with(|| next.fetch_add(stride, Ordering::Relaxed));
+            let count = |number: u64| {
+                let within = |range: &Range<u64>| {
+                    range.start.max(number * unit)..range.end.min((number + 1) * unit)
+                };
+                (
+                    number,
+                    group.count(kernel.as_mut(), &wanted.iter().map(within).collect::<Vec<_>>()),
+                )
+            };
+            numbers.take_while(|number| *number < units.end).map(count).collect::<Vec<_>>()
+        };
+        let mut table =
+            vec![[0; Counts::FIELDS]; (units.end - units.start) as usize * wanted.len()];
+        std::thread::scope(|scope| {
+            let helpers: Vec<_> = (1..self.threads).map(|_| scope.spawn(work)).collect();
+            let theirs = helpers
+                .into_iter()
+                .flat_map(|helper| helper.join().expect("a worker has panicked"));
+            for (number, counts) in work().into_iter().chain(theirs) {
+                let row = &mut table[(number - units.start) as usize * wanted.len()..];
+                row.iter_mut().zip(counts).for_each(|(cell, counts)| *cell = counts.to_array());
+            }
+        });
+        self.cluster.sum(table.concat())
+    }
+}

@@ -1,0 +1,137 @@
+//! Counts, the rates and intervals that follow from them, and gains in dB.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Config;
+
+/// The normal quantile of a two-sided 95% interval.
+const Z: f64 = 1.959_963_984_540_054;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+pub(crate) struct Counts {
+    pub frames: u64,
+    pub frame_errors: u64,
+    pub undetected: u64,
+    pub bit_errors: u64,
+    pub retries: u64,
+}
+
+impl Counts {
+    pub const FIELDS: usize = 5;
+
+    pub fn to_array(self) -> [u64; Self::FIELDS] {
+        [self.frames, self.frame_errors, self.undetected, self.bit_errors, self.retries]
+    }
+
+    /// These counts and those of `to_array`.
+    pub fn plus(self, other: &[u64]) -> Self {
+        let own = self.to_array();
+        let [frames, frame_errors, undetected, bit_errors, retries] =
+            std::array::from_fn(|field| own[field].saturating_add(other[field]));
+        Self { frames, frame_errors, undetected, bit_errors, retries }
+    }
+
+    /// Wilson's 95% interval of the block error rate.
+    fn interval(self) -> (f64, f64) {
+        let (errors, frames) = (self.frame_errors as f64, self.frames as f64);
+        let spread = Z * (errors * (frames - errors) / frames + Z * Z / 4.0).sqrt();
+        let bound =
+            |offset: f64| ((errors + Z * Z / 2.0 + offset) / (frames + Z * Z)).clamp(0.0, 1.0);
+        (bound(-spread).min(errors / frames), bound(spread).max(errors / frames))
+    }
+}
+
+/// One decoder at one Eb/N0.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+pub(crate) struct Point {
+    pub ebn0_db: f64,
+    /// For QPSK, which carries two sent bits in a symbol.
+    pub esn0_db: f64,
+    #[serde(flatten)]
+    pub counts: Counts,
+    pub bler: f64,
+    pub bler_low: f64,
+    pub bler_high: f64,
+    pub ber: f64,
+    /// The paper's complexity: the list size times the passes per frame.
+    pub average_list: f64,
+}
+
+impl Point {
+    /// `counts` must have a frame.
+    pub fn new(config: &Config, ebn0_db: f64, counts: Counts) -> Self {
+        let (frames, (bler_low, bler_high)) = (counts.frames as f64, counts.interval());
+        let retries = counts.retries as f64 / frames / config.code.segments as f64;
+        Self {
+            ebn0_db,
+            esn0_db: ebn0_db + symbol_gain_db(config),
+            counts,
+            bler: counts.frame_errors as f64 / frames,
+            bler_low,
+            bler_high,
+            ber: counts.bit_errors as f64 / frames / config.code.k() as f64,
+            average_list: config.decoder.list as f64 * (1.0 + retries),
+        }
+    }
+}
+
+/// Es/N0 less Eb/N0, for QPSK.
+pub(crate) fn symbol_gain_db(config: &Config) -> f64 {
+    10.0 * (2.0 * config.code.rate()).log10()
+}
+
+/// A level in dB, with the half-width of its 95% interval.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Decibels {
+    pub db: f64,
+    pub margin_db: f64,
+}
+
+impl Decibels {
+    /// The margins add as if independent, which is cautious for curves on the same noise.
+    pub fn gain_over(self, baseline: Self) -> Self {
+        Self { db: baseline.db - self.db, margin_db: self.margin_db.hypot(baseline.margin_db) }
+    }
+}
+
+/// The Eb/N0 at which a curve reaches `bler`, by a line in log BLER between two of its points.
+pub(crate) fn crossing(points: &[Point], bler: f64) -> Option<Decibels> {
+    let brackets =
+        |pair: &&[Point]| pair[0].bler >= bler && bler > pair[1].bler && pair[1].bler > 0.0;
+    let [above, below] = points.windows(2).find(brackets)? else { return None };
+    let (fall, step) = ((above.bler / below.bler).ln(), below.ebn0_db - above.ebn0_db);
+    let share = (above.bler / bler).ln() / fall;
+    let spread = |point: &Point| (point.bler_high / point.bler_low).ln() / 2.0;
+    let margin = ((1.0 - share) * spread(above)).hypot(share * spread(below));
+    Some(Decibels { db: above.ebn0_db + share * step, margin_db: margin * step / fall })
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_abs_diff_eq;
+
+    use super::*;
+
+    fn point(ebn0_db: f64, frame_errors: u64, frames: u64) -> Point {
+        Point::new(
+            &Config::parse("", &[]).unwrap(),
+            ebn0_db,
+            Counts { frames, frame_errors, ..Counts::default() },
+        )
+    }
+
+    #[test]
+    fn the_interval_is_wilsons() {
+        let (low, high) = point(0.0, 10, 100).counts.interval();
+        assert_abs_diff_eq!(low, 0.0552, epsilon = 1e-4);
+        assert_abs_diff_eq!(high, 0.1744, epsilon = 1e-4);
+        assert_eq!(point(0.0, 0, 100).bler_low, 0.0);
+    }
+
+    #[test]
+    fn a_crossing_is_interpolated_and_never_extrapolated() {
+        let curve = [point(2.0, 100, 10_000), point(3.0, 100, 1_000_000)];
+        assert_abs_diff_eq!(crossing(&curve, 1e-3).unwrap().db, 2.5, epsilon = 1e-9);
+        assert!(crossing(&curve, 1e-5).is_none());
+    }
+}

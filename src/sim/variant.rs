@@ -1,0 +1,122 @@
+//! One decoder of a simulation, and the names for those of the paper.
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use crate::config::{KEYS, spelling};
+use crate::files::store::digest;
+use crate::{Config, Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Arithmetic {
+    /// The golden model's, which is the hardware's
+    Fixed,
+    /// Floating point, with min-sum
+    Float,
+    /// Floating point, with the exact f and metric
+    Exact,
+}
+
+/// Each decoder is a setting of the one mechanism.
+const PRESETS: [(&str, &str); 11] = [
+    ("sc", "list=1,retry=none"),
+    ("scl", "crc=none,retry=none"),
+    ("ca-scl", "retry=none"),
+    ("sc-flip", "list=1,nodes=bit,retry=single,alpha=1"),
+    ("critical-sc-flip", "list=1,nodes=bit,retry=critical,critical_order=frame"),
+    ("multi-sc-flip", "list=1,nodes=bit,retry=single,alpha=1,flips=2"),
+    ("partial-scl-flip", "nodes=bit,retry=critical,critical_order=code"),
+    ("post-processing", "retry=single,alpha=2"),
+    ("ll-scl-flip", "retry=votes"),
+    ("guided", "retry=guided"),
+    ("genie", "retry=genie"),
+];
+
+pub(crate) struct Variant {
+    pub label: String,
+    pub config: Config,
+    pub arithmetic: Arithmetic,
+}
+
+impl Variant {
+    pub fn plain(config: &Config, arithmetic: Arithmetic) -> Self {
+        Self { label: config.summary(), config: config.clone(), arithmetic }
+    }
+
+    /// `spec` is a comma-separated list of preset names and `KEY=VALUE` settings.
+    pub fn parse(spec: &str, base: &Config, arithmetic: Arithmetic) -> Result<Self> {
+        let refuse = |cause: String| Error::input(format!("--decoder {spec}"), cause);
+        let (mut label, mut arithmetic, mut overrides) = (spec.to_owned(), arithmetic, Vec::new());
+        for item in items(spec) {
+            match item.split_once('=').map(|(key, value)| (key.trim(), value)) {
+                Some(("label", text)) => label = text.trim_matches('"').into(),
+                Some(("arithmetic", name)) => {
+                    arithmetic = clap::ValueEnum::from_str(name, true).map_err(refuse)?
+                }
+                Some(_) => overrides.push(in_full(item)),
+                None => {
+                    let names = PRESETS.map(|(name, _)| name).join(", ");
+                    let preset = PRESETS.iter().find(|(name, _)| name.eq_ignore_ascii_case(item));
+                    let (_, settings) = preset.ok_or_else(|| {
+                        refuse(format!("`{item}` is not KEY=VALUE or one of {names}"))
+                    })?;
+                    overrides.extend(items(settings).map(in_full));
+                }
+            }
+        }
+        let config = base.with(&overrides.iter().map(String::as_str).collect::<Vec<_>>())?;
+        Ok(Self { label, config, arithmetic })
+    }
+
+    /// The two decode every frame alike until a first pass fails.
+    pub(super) fn shares_first_pass(&self, other: &Self) -> bool {
+        let (ours, theirs) = (&self.config, &other.config);
+        let same_decoder = match self.arithmetic {
+            Arithmetic::Fixed => {
+                ours.fixed == theirs.fixed
+                    && ours.decoder.first_pass() == theirs.decoder.first_pass()
+            }
+            _ => ours.decoder.list == theirs.decoder.list,
+        };
+        self.arithmetic == other.arithmetic && ours.code == theirs.code && same_decoder
+    }
+
+    /// All that the counts depend on. A result file is resumed only where this is unchanged.
+    pub(super) fn settings(&self) -> serde_json::Value {
+        let code = &self.config.code;
+        json!({
+            "code": {
+                "n": code.n(),
+                "k": code.k(),
+                "e": code.e(),
+                "crc": code.crc().to_string(),
+                "nr": code.link.map(spelling),
+                "rnti": code.rnti,
+                "positions_sha256": digest(json!([code.payload_positions, code.crc_positions]).to_string()),
+            },
+            "decoder": self.config.decoder,
+            "arithmetic": self.arithmetic,
+            "fixed": (self.arithmetic == Arithmetic::Fixed).then_some(self.config.fixed),
+        })
+    }
+}
+
+/// Cuts at the commas that are outside brackets and quotes.
+fn items(spec: &str) -> impl Iterator<Item = &str> {
+    let (mut depth, mut quoted) = (0, false);
+    let separates = move |letter: char| {
+        depth += i32::from("[(".contains(letter)) - i32::from("])".contains(letter));
+        quoted ^= letter == '"';
+        letter == ',' && depth == 0 && !quoted
+    };
+    spec.split(separates).map(str::trim)
+}
+
+/// A setting with its section, which a spec may leave out.
+fn in_full(setting: &str) -> String {
+    let key = setting.split('=').next().unwrap_or_default().trim();
+    let section =
+        KEYS.iter().filter_map(|known| known.split_once('.')).find(|(_, leaf)| *leaf == key);
+    section.map_or(setting.into(), |(section, _)| format!("{section}.{setting}"))
+}
