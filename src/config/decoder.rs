@@ -82,7 +82,7 @@ impl Decoder {
             hardware.lanes.min(32),
             1..=hardware.max_n / 2,
         )?;
-        let search = source.power_of_two("decoder.search", list.max(4), 1..=2048)?.min(node_size);
+        let search = source.power_of_two("decoder.search", list.max(8), 1..=2048)?.min(node_size);
         let flips = source.integer("decoder.flips", 1, 1..=8)?;
         if flips > 1 && !matches!(retry, Retry::None | Retry::Single | Retry::Critical) {
             return Err(source.error(
@@ -95,11 +95,12 @@ impl Decoder {
             nodes: source.get("decoder.nodes")?.unwrap_or(Nodes::Fast),
             node_size,
             search,
-            splits: source.integer("decoder.splits", default_splits(list, retry), 1..=32)?,
+            splits: source.integer("decoder.splits", (list / 2).max(2), 1..=32)?,
+
             retry,
             alpha: read_alpha(source, retry, warnings)?,
             attempts: source.integer("decoder.attempts", 1, 1..=65_535)?,
-            vote_depth: source.integer("decoder.vote_depth", 8, 1..=32)?,
+            vote_depth: source.integer("decoder.vote_depth", 4, 1..=32)?,
             guide_weight: source.real("decoder.guide_weight", 0.4, 0.0..=8.0)?,
             flips,
             critical_order: source.get("decoder.critical_order")?.unwrap_or(CriticalOrder::Code),
@@ -123,11 +124,6 @@ impl Decoder {
             _ => self.attempts,
         }
     }
-}
-
-/// The guided retry cannot recover a candidate that was never formed, so it splits more.
-fn default_splits(list: usize, retry: Retry) -> usize {
-    (list / 2).max(2) + usize::from(retry == Retry::Guided)
 }
 
 fn read_alpha(source: &Source, retry: Retry, warnings: &mut Vec<String>) -> Result<Vec<f64>> {

@@ -130,7 +130,7 @@ impl Config {
         let hardware = Hardware::read(&source, &code, &preloaded)?;
         Ok(Self {
             decoder: Decoder::read(&source, &code, &hardware, &mut warnings)?,
-            fixed: Fixed::read(&source, &code)?,
+            fixed: Fixed::read(&source, &code, &hardware)?,
             files: Conventions::read(&source, &code)?,
             name,
             code,

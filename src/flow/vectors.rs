@@ -89,6 +89,7 @@ impl Vectors<'_> {
                 "frame": tally.frames,
                 "id": id,
                 "slot": frame.sideband.slot,
+                "rnti": frame.sideband.rnti,
                 "llrs": frame.llrs,
                 "sent": sent.as_deref().map(bit_string),
                 "payload": bit_string(&decoded.payload),

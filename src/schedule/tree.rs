@@ -42,13 +42,13 @@ impl Walk<'_> {
             self.steps.push(Step::F(left));
             self.visit(left, allowed_splits);
         }
-        // f keeps the less reliable bit of each pair, so the left half of a wide node makes all
-        // its splits and the right half follows by hard decision. Too narrow a left half would
-        // have no room for them.
+        // f keeps the less reliable bit of each pair, so the left half of a wide node finds nearly
+        // all its candidates. The right half adds only those that flip both bits of a pair. Too
+        // narrow a left half would have no room for its share.
         let folds = matches!(self.kind(span), Some(NodeKind::Rate1 | NodeKind::Parity))
             && left.size().min(self.decoder.search) > allowed_splits;
         self.steps.push(Step::G(right));
-        self.visit(right, if folds { 0 } else { allowed_splits });
+        self.visit(right, if folds { allowed_splits / 2 } else { allowed_splits });
     }
 
     fn kind(&self, span: Span) -> Option<NodeKind> {

@@ -127,6 +127,9 @@ impl<'a> Traffic<'a> {
     /// Resets the core within a packet, or while it decodes the ones before.
     fn reset_during(&mut self, frame: &Frame) {
         self.finish_rewrite();
+        // Otherwise resets would wipe out nearly all frames of a deep pipeline.
+        let in_flight = self.rng.random_range(1..12);
+        self.script.command("await", &[self.cases.len().saturating_sub(in_flight)]);
         let beats = frame.beats(self.config);
         let sent = self.rng.random_range(0..beats.len());
         self.script.beats(&beats[..sent], false, 0, frame.sideband.pack());

@@ -69,10 +69,12 @@ pub(super) struct Usage {
     pub lut_by_unit: BTreeMap<String, usize>,
     pub ff: usize,
     pub bram: usize,
+    /// For each cell, the nearest named signal that it feeds, and the unit of that.
+    pub signals: HashMap<String, (String, String)>,
 }
 
 /// The signal behind a flattened net's name, with the unit that drives it.
-pub(super) fn signal<'a>(top: &'a Definition, net: &str) -> Option<(&'a String, &'a String)> {
+fn signal<'a>(top: &'a Definition, net: &str) -> Option<(&'a String, &'a String)> {
     net.split(['.', '[', '$', ' ']).rev().find_map(|part| top.owners.get_key_value(part))
 }
 
@@ -94,20 +96,17 @@ pub(super) fn usage(path: &Path, top: &Definition) -> Result<Usage> {
         .flat_map(|(index, cell)| cell.nets("output").map(move |net| (net, index)))
         .collect();
 
-    let mut pending: VecDeque<(u64, &str)> = VecDeque::new();
+    let mut pending: VecDeque<(u64, (&String, &String))> = VecDeque::new();
     for (name, net) in &module.netnames {
-        if let Some((_, unit)) = signal(top, name) {
+        if let Some(named) = signal(top, name) {
             pending.extend(
-                net.bits
-                    .iter()
-                    .filter_map(serde_json::Value::as_u64)
-                    .map(|net| (net, unit.as_str())),
+                net.bits.iter().filter_map(serde_json::Value::as_u64).map(|net| (net, named)),
             );
         }
     }
     // Where the core's output and a register outside it share a net, the core has built it.
-    pending.make_contiguous().sort_by_key(|(_, unit)| unit.is_empty());
-    let mut units: Vec<Option<&str>> = vec![None; cells.len()];
+    pending.make_contiguous().sort_by_key(|(_, (_, unit))| unit.is_empty());
+    let mut units = vec![None; cells.len()];
     while let Some((net, unit)) = pending.pop_front() {
         if let Some(&driver) = drivers.get(&net).filter(|&&driver| units[driver].is_none()) {
             units[driver] = Some(unit);
@@ -116,14 +115,20 @@ pub(super) fn usage(path: &Path, top: &Definition) -> Result<Usage> {
     }
 
     let mut lut_by_unit = BTreeMap::new();
-    for (cell, unit) in cells.iter().zip(units).filter(|(cell, _)| cell.lut_sites() > 0) {
+    for (cell, unit) in cells.iter().zip(&units).filter(|(cell, _)| cell.lut_sites() > 0) {
         // Numbered copies of a unit count together.
-        let unit =
-            unit.unwrap_or_default().trim_end_matches(|letter: char| letter.is_ascii_digit());
+        let unit = unit
+            .map_or("", |(_, unit)| unit)
+            .trim_end_matches(|letter: char| letter.is_ascii_digit());
+        let unit = unit.trim_end_matches("_at");
         *lut_by_unit.entry(if unit.is_empty() { "top" } else { unit }.into()).or_default() +=
             cell.lut_sites();
     }
+    let named = |(cell, named): (&String, Option<(&String, &String)>)| {
+        named.map(|(signal, unit)| (cell.clone(), (signal.clone(), unit.clone())))
+    };
     Ok(Usage {
+        signals: module.cells.keys().zip(units).filter_map(named).collect(),
         lut_by_unit,
         ff: cells.iter().filter(|cell| cell.is_flip_flop()).count(),
         bram: cells.iter().map(|cell| cell.ram_blocks()).sum(),

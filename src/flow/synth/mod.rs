@@ -140,7 +140,7 @@ pub(crate) fn synthesize(
     let mut routed = Vec::new();
     for seed in options.seeds.iter().filter(|_| report.shortages.is_empty()) {
         progress(&format!("placing and routing with seed {seed}"));
-        routed.push(router.route(*seed, options, &top)?);
+        routed.push(router.route(*seed, options, &usage.signals)?);
     }
     report.fmax_by_seed = routed.iter().map(|(fmax, _)| *fmax).collect();
     routed.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -1,14 +1,14 @@
 //! Runs nextpnr, and reads its reports.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::Options;
-use super::cells::signal;
+
 use crate::flow::tools::{Program, cached, read_text};
-use crate::rtl::hdl::Definition;
+
 use crate::{Error, Result};
 
 /// A named signal on the critical path.
@@ -49,7 +49,7 @@ struct CriticalPath {
 #[derive(Deserialize)]
 struct Segment {
     delay: f64,
-    net: Option<String>,
+
     to: Pin,
 }
 
@@ -110,7 +110,12 @@ impl Router<'_> {
     }
 
     /// Fmax in MHz, and the path that sets it.
-    pub fn route(&self, seed: u32, options: &Options, top: &Definition) -> Result<(f64, Vec<Hop>)> {
+    pub fn route(
+        &self,
+        seed: u32,
+        options: &Options,
+        signals: &HashMap<String, (String, String)>,
+    ) -> Result<(f64, Vec<Hop>)> {
         let arguments = format!("--timing-allow-fail --seed {seed} --freq {}", options.clock_mhz);
         let report = self.run(
             arguments
@@ -126,15 +131,22 @@ impl Router<'_> {
             .find(|path| path.from.contains("edge") && path.to.contains("edge"));
         let (mut hops, mut arrival_ns): (Vec<Hop>, f64) = (Vec::new(), 0.0);
         let segments = clocked.map_or(&[][..], |path| &path.path);
-        for (index, segment) in segments.iter().enumerate() {
+        for segment in segments {
             arrival_ns += segment.delay;
-            let is_end = index + 1 == segments.len();
-            let name = segment.net.as_deref().unwrap_or(if is_end { &segment.to.cell } else { "" });
-            let named = signal(top, name).map(|(signal, unit)| (signal.as_str(), unit.as_str()));
-            if let Some((signal, unit)) = named.or(is_end.then_some(("a register", "")))
-                && (is_end || hops.last().is_none_or(|last| last.signal != signal))
-            {
-                hops.push(Hop { signal: signal.into(), unit: unit.into(), arrival_ns });
+            // Packing splits a cell into parts, and adds a suffix to its name for each.
+            let cell = segment.to.cell.as_str();
+            let named = signals
+                .get(cell)
+                .or_else(|| signals.get(cell.rsplit_once('$')?.0))
+                .or_else(|| signals.get(cell.rsplit_once('_')?.0));
+            match (hops.last_mut(), named) {
+                (last, Some((signal, unit)))
+                    if last.as_ref().is_none_or(|last| last.signal != *signal) =>
+                {
+                    hops.push(Hop { signal: signal.clone(), unit: unit.clone(), arrival_ns });
+                }
+                (Some(last), _) => last.arrival_ns = arrival_ns,
+                _ => {}
             }
         }
         Ok((fmax.ok_or_else(|| Error::tool("nextpnr", "reported no clock"))?, hops))

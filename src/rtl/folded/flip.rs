@@ -61,7 +61,7 @@ pub(crate) fn rank(
     let (shape, frame) = (list.shape, list.frame);
     let sorted = Stage::first(m, list);
     let discard =
-        m.delay("best_discard", one_hot_select(&list.places[shape.list], metrics.candidates()));
+        m.delay("best_discard", one_hot_select(&list.ranks.at(shape.list), metrics.candidates()));
     let totalled = sorted.then(m, list, "totalled");
     let discard = m.delay("discard_total", offset + discard.resize(offset.width()));
     let survivor = m.delay("survivor_total", offset + metrics.keep[0].resize(offset.width()));
@@ -86,7 +86,7 @@ pub(crate) fn rank(
         return Plan { position: lists[0][0].tag.clone(), ready: !scored.busy };
     }
 
-    let matched = scored.then(m, list, "listed").then(m, list, "matched");
+    let matched = scored.then(m, list, "listed").then(m, list, "matched").then(m, list, "elected");
     let matches: Vec<Expr> = matches(&lists[0], &lists[1])
         .iter()
         .enumerate()
@@ -94,7 +94,7 @@ pub(crate) fn rank(
         .collect();
     let tried = m.declare("tried", if shape.attempts > 1 { matches.len() } else { 0 });
     let eligible = concat(lists[0].iter().map(|entry| &entry.valid)) & !tried.resize(matches.len());
-    let elected = m.wire("elected", concat(vote(&matches, &eligible.bits())));
+    let elected = m.delay("elected", concat(vote(&matches, &eligible.bits())));
     m.reset_to(
         &tried,
         &frame.clear,

@@ -114,8 +114,9 @@ fn collect(m: &mut Netlist, list: &List, metrics: &Metrics, offset: &Expr) -> (V
         .collect();
     let base = m.delay("score_base", offset.plus(&now.guide_bias));
     let scored = sorted.then(m, list, "scored");
-    let discard = |(rank, flags): (usize, &Vec<Expr>)| {
-        let flags = m.delay(format!("discard{rank}"), concat(flags)).bits();
+    let discard = |rank: usize| {
+        let flags =
+            m.delay(format!("discard{rank}"), concat(list.ranks.at(shape.list + rank))).bits();
         let number = m.delay(
             format!("discard_number{rank}"),
             one_hot_select(&flags, candidate_numbers(shape)),
@@ -129,7 +130,7 @@ fn collect(m: &mut Netlist, list: &List, metrics: &Metrics, offset: &Expr) -> (V
             valid: scored.valid.clone(),
         }
     };
-    let discards: Vec<Entry> = list.places[shape.list..].iter().enumerate().map(discard).collect();
+    let discards: Vec<Entry> = list.slots().map(discard).collect();
     let advance = &frame.launch & Expr::flag(shape.attempts > 1);
     (
         ranked_list(m, "guide", shape.attempts * shape.list, &discards, &frame.clear, &advance),

@@ -17,8 +17,9 @@ record! {
         reads,
         /// The row is the channel's.
         from_channel,
-        /// This g takes slot 0's operands: it is the root's, or no other path exists yet.
-        shared_parent,
+        /// One bit per level: this g reads through that level's pointer. Without this or `own_parent`
+        /// it takes slot 0's operands: it is the root's, or no other path exists yet.
+        source_level,
         /// No split lies between the parent vector and this g, so each path takes its own operands.
         own_parent,
         /// This is the last word of a g that is at least a word wide, which uses up the partial sums.

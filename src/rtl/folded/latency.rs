@@ -68,7 +68,7 @@ fn retries(config: &Config, schedule: &Schedule, program: &Program) -> usize {
     let (first_wait, wait) = match shape.retry {
         Retry::Guided => (drains(3), 1 + schedule.splits.len() - first_pruning),
         Retry::Single => (drains(4), 0),
-        _ => (drains(6), 0),
+        _ => (drains(7), 0),
     };
     let retry = wait
         + LAUNCH_TO_ISSUE

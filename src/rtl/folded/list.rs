@@ -4,7 +4,7 @@ use super::retry::Frame;
 use super::sequencer::Control;
 use super::shape::Shape;
 use crate::rtl::hdl::{Expr, Netlist, Ram, Write, concat, mux, one_hot_select};
-use crate::rtl::units::sorter::{Order, survivors};
+use crate::rtl::units::sorter::{Order, Ranks};
 
 /// The registers that the sorter reads.
 pub(crate) struct Metrics {
@@ -41,9 +41,8 @@ pub(crate) struct List<'a> {
     pub shape: &'a Shape,
     pub frame: &'a Frame,
     pub control: &'a Control,
-    /// For each place in the sorted order, one flag per candidate.
-    pub places: Vec<Vec<Expr>>,
-    /// For each slot, one flag per candidate.
+    pub ranks: Ranks,
+    /// For each slot, one flag per candidate. All are low outside a split.
     pub survivors: Vec<Vec<Expr>>,
     /// For each slot, one flag per slot that its survivor may come from.
     parents: Vec<Vec<Expr>>,
@@ -68,8 +67,8 @@ impl<'a> List<'a> {
         let keys: Vec<Expr> = metrics.candidates().into_iter().enumerate().map(key).collect();
         let order = Order::by_key(&keys)
             .map_rows(|candidate, row| m.wire(format!("overtakes{candidate}"), row));
-        let places = order.places(m, "rank", 2 * shape.list);
-        let survivors = survivors(m, &places, shifted);
+        let ranks = order.ranks(m, "rank");
+        let survivors = ranks.survivors(m, &control.now.split, shifted);
         let parent = |(slot, flags): (usize, &Vec<Expr>)| {
             m.wire(
                 format!("parent{slot}"),
@@ -78,7 +77,7 @@ impl<'a> List<'a> {
             .bits()
         };
         let parents = survivors.iter().enumerate().map(parent).collect();
-        Self { shape, frame, control, places, survivors, parents, restored: Vec::new() }
+        Self { shape, frame, control, ranks, survivors, parents, restored: Vec::new() }
     }
 
     pub fn slots(&self) -> std::ops::Range<usize> {
@@ -97,7 +96,8 @@ impl<'a> List<'a> {
         } else {
             &self.survivors[slot]
         };
-        mux(&self.control.now.split, one_hot_select(flags, values), otherwise)
+        // No multiplexer follows the sorter, whose loop sets the clock.
+        one_hot_select(flags, values) | otherwise.when(&!&self.control.now.split)
     }
 
     /// Puts `register` in the checkpoint. Returns its saved value when a retry begins.

@@ -6,7 +6,9 @@ use std::collections::BTreeMap;
 
 use super::input::Channel;
 use super::list::List;
-use crate::rtl::hdl::{Expr, Netlist, Ram, Write, any, bits_for, concat, mux, select};
+use crate::rtl::hdl::{
+    Expr, Netlist, Ram, Write, any, bits_for, concat, mux, one_hot_select, select,
+};
 use crate::rtl::units::llr::{Butterfly, Llr, Outcomes};
 
 /// For each level, each path's pointer. While the left child at that level is decoded it names the
@@ -70,16 +72,7 @@ pub(crate) fn build(
     let prepares = m.wire("prepares", &now.reads | &list.frame.resume);
     let (mut f, mut outcomes) = (Vec::new(), Vec::new());
     for (slot, operands) in operands.iter().enumerate() {
-        let llrs: Vec<Llr> = operands.chunks(bits).iter().map(Llr::unpack).collect();
-        let lane = |lane: usize| {
-            Butterfly::new(
-                m,
-                format!("path{slot}_lane{lane}"),
-                llrs[lane].clone(),
-                llrs[shape.lanes + lane].clone(),
-            )
-        };
-        let lanes: Vec<Butterfly> = (0..shape.lanes).map(lane).collect();
+        let lanes = Butterfly::lanes(operands, shape.lanes);
         f.push(m.wire(format!("f{slot}"), concat(lanes.iter().map(|lane| lane.f().pack()))));
         outcomes.push(m.hold(
             format!("g_outcomes{slot}"),
@@ -116,19 +109,15 @@ pub(crate) fn build(
 fn sources(m: &mut Netlist, list: &List, pointers: &Pointers) -> Vec<Expr> {
     let (shape, next) = (list.shape, &list.control.next);
     let wanted = |slot: usize| {
-        let options = shape
-            .shared_levels
-            .iter()
-            .map(|&level| pointers[&level][slot].when(&next.level.is(level)));
+        let options = shape.shared_levels.iter().map(|&level| {
+            pointers[&level][slot].when(&next.source_level.resize(shape.levels()).bit(level))
+        });
         m.wire(format!("wanted_slot{slot}"), any(options).resize(shape.slot_bits()))
     };
     let wanted: Vec<Expr> = list.slots().map(wanted).collect();
     let source = |slot: usize| {
-        let unsplit = mux(&next.own_parent, list.slot_number(slot), &wanted[slot]);
-        m.delay(
-            format!("source{slot}"),
-            list.after_split(slot, &wanted, unsplit.when(&!&next.shared_parent)),
-        )
+        let unsplit = list.slot_number(slot).when(&next.own_parent) | &wanted[slot];
+        m.delay(format!("source{slot}"), list.after_split(slot, &wanted, unsplit))
     };
     list.slots().map(source).collect()
 }
@@ -154,15 +143,21 @@ fn memory(m: &mut Netlist, list: &List, fetch: &Fetch, results: &[Expr]) -> Vec<
         .map(|level| m.delay(format!("stores_level{level}"), next.level.is(level)))
         .collect();
 
+    let is_wide = m.delay("stores_wide", next.level.at_least(shape.word_level() + 1));
+
     let path = |(slot, result): (usize, &Expr)| {
         let result = result.chunks(bits);
         // A vector of one word or less is cut in two here, so that reading needs no multiplexer.
         let second_half = |lane: usize| {
             let narrow = (1..shape.levels().min(shape.word_level() + 1))
                 .filter(|&level| reaches(level, lane));
-            narrow.rev().fold(result[lane].clone(), |wider, level| {
-                mux(&is_level[level], &result[lane + (1 << (level - 1))], wider)
-            })
+            let (flags, options): (Vec<Expr>, Vec<&Expr>) = narrow
+                .map(|level| (is_level[level].clone(), &result[lane + (1 << (level - 1))]))
+                .unzip();
+            match shape.rows_at_level[shape.word_level() + 1..].iter().sum::<usize>() {
+                0 => one_hot_select(&flags, options).resize(bits),
+                _ => one_hot_select(&flags, options).resize(bits) | result[lane].when(&is_wide),
+            }
         };
         let banks = [
             ("low", &now.write_low, result.clone()),

@@ -2,10 +2,15 @@
 
 use super::list::{List, Metrics, Standing};
 use super::program::QUICK_SUM;
-use crate::rtl::hdl::{Expr, Netlist, bits_for, concat, mux, one_hot_select, select, sum};
+use crate::rtl::hdl::{
+    Expr, Netlist, bits_for, concat, mux, one_hot_select, select, sum, sum_of_three,
+};
 use crate::rtl::units::llr::Llr;
-use crate::rtl::units::node::{HardNode, costs, least_reliable, penalize};
+use crate::rtl::units::node::{HardNode, WeakBit, costs, least_reliable, penalize};
 use crate::rtl::units::sorter::Order;
+
+/// The pairs of LLRs that are added up in the cycle before a wide node is entered.
+const EARLY_PAIRS: usize = 4;
 
 /// For each path, the bits of a node. A repetition node has one.
 pub(crate) struct Words {
@@ -99,14 +104,14 @@ pub(crate) fn build(
             keep,
             &list.frame.clear,
             0,
-            mux(&now.enter, &entry.keep, list.after_split(slot, &candidates, between_nodes)),
+            list.after_split(slot, &candidates, mux(&now.enter, &entry.keep, between_nodes)),
         );
-        let later_flip = if shape.turns > 1 {
-            one_hot_select(&list.survivors[slot], &flip_after)
+        let flip = if shape.turns > 1 {
+            list.after_split(slot, &flip_after, entry.flip.clone())
         } else {
             entry.flip.clone()
         };
-        m.clock_in(&metrics.flip[slot], mux(&now.enter, &entry.flip, later_flip));
+        m.clock_in(&metrics.flip[slot], flip);
         // The first slot is never empty, whether a retry starts from a checkpoint or from zeros.
         let still_live =
             if slot == 0 { Expr::flag(true) } else { list.restoring(m, live, live.clone()) };
@@ -176,23 +181,28 @@ fn enter(
     check_bit: &Expr,
 ) -> Entry {
     let (shape, now) = (list.shape, &list.control.now);
+    // Each cost comes as two halves, which the metric's own adder joins.
     let [cost_of_zeros, cost_of_ones] = [false, true].map(|bit| {
         let terms = costs(&llrs[..shape.sum_lanes], &masks.summed, bit);
-        let quick: Vec<Expr> = terms.chunks(QUICK_SUM).map(sum).collect();
+        let pairs: Vec<Expr> = terms.chunks(QUICK_SUM / 2).map(sum).collect();
         let early = |group: &[Expr]| {
             m.delay_cleared(format!("{name}_partial_cost"), &now.enter, sum(group))
         };
-        let total = match quick.as_slice() {
-            [only] => only.clone(),
-            _ => merge(&sum(quick.chunks(2).map(early)), quick[0].clone()),
-        };
-        m.wire(format!("{name}_cost_of{}", u8::from(bit)), total)
+        let early: Vec<Expr> =
+            pairs.chunks(EARLY_PAIRS).filter(|_| terms.len() > QUICK_SUM).map(early).collect();
+        [0, 1].map(|half| {
+            merge(
+                &sum(early.iter().skip(half).step_by(2)),
+                pairs.get(half).cloned().unwrap_or(Expr::zeros(0)),
+            )
+        })
     });
 
     let hard = m.wire(format!("{name}_hard"), concat(llrs.iter().map(Llr::hard_decision)));
-    let violated = m.wire(
-        format!("{name}_violated"),
-        (hard.resize(shape.search_lanes) & concat(&masks.searched)).parity() ^ check_bit,
+    // The search has the cycle before the node is entered.
+    let odd_signs = m.delay(
+        format!("{name}_odd_signs"),
+        (hard.resize(shape.search_lanes) & concat(&masks.searched)).parity(),
     );
     let weak = least_reliable(
         m,
@@ -201,9 +211,25 @@ fn enter(
         &masks.searched,
         shape.search_lanes.min(shape.turns + 1),
     );
-    let node = HardNode::new(violated, hard, weak, now.parity.clone());
-    let flip_base = metric.plus(&node.weak(0).magnitude.when(&(&now.hard & !&node.odd)));
-    let flip = flip_base.plus(&merge(&cost_of_ones, node.weak(1).magnitude.when(&now.parity)));
+    let hold = |(rank, bit): (usize, WeakBit)| WeakBit {
+        magnitude: m.delay(format!("{name}_magnitude{rank}"), bit.magnitude),
+        position: m.delay(format!("{name}_position{rank}"), bit.position),
+    };
+    let node = HardNode::new(
+        odd_signs ^ check_bit,
+        hard,
+        weak.into_iter().enumerate().map(hold).collect(),
+        now.parity.clone(),
+    );
+    let total = |[one, other]: &[Expr; 2], first: Expr, second: Expr| {
+        sum_of_three([metric, &merge(one, first), &merge(other, second)]).saturate(metric.width())
+    };
+    let keep = total(&cost_of_zeros, node.parity_penalty(), Expr::zeros(0));
+    let flip = total(
+        &cost_of_ones,
+        node.weak(0).magnitude.when(&(&now.hard & !&node.odd)),
+        node.weak(1).magnitude.when(&now.parity),
+    );
 
     let penalties = [(false, "charge"), (true, "refund")].map(|(refund, kind)| {
         let penalties = (1..shape.turns).map(|turn| node.penalty(turn, refund)).collect();
@@ -212,11 +238,8 @@ fn enter(
     let flips = (0..shape.turns).map(|turn| node.flips(turn)).collect();
     Entry {
         word: m.wire(format!("{name}_word"), node.word()),
-        keep: m.wire(
-            format!("{name}_entry_metric"),
-            penalize(metric, &merge(&cost_of_zeros, node.parity_penalty())),
-        ),
-        flip: m.wire(format!("{name}_entry_flipped"), flip.saturate(metric.width())),
+        keep: m.wire(format!("{name}_entry_metric"), keep),
+        flip: m.wire(format!("{name}_entry_flipped"), flip),
         flips: queue(m, &format!("{name}_flips"), &now.enter, flips).resize(shape.search_lanes),
         penalties,
         odd: node.odd,

@@ -7,7 +7,7 @@ use super::list::List;
 use super::llr_tree::Pointers;
 use super::node::Words;
 use crate::rtl::hdl::{
-    Expr, Netlist, Ram, Write, all, any, concat, mux, one_hot_select, select, xor_all,
+    Expr, Netlist, Ram, Write, all, any, concat, one_hot_select, select, xor_all,
 };
 
 pub(crate) struct PartialSums {
@@ -29,7 +29,12 @@ impl PartialSums {
         let settled = m.declare_each("settled_sums", shape.list, shape.lanes);
         let changes =
             m.declare_each("node_change", shape.list, 1 << shape.hard_levels.last().unwrap_or(&0));
-        let words = apply(m, list, &settled, &changes);
+        let repeated = repeat(m, list, &changes);
+        let reach = reach(m, list);
+        let word = |slot: usize| {
+            m.wire(format!("word_sums{slot}"), &settled[slot] ^ (&repeated[slot] & &reach))
+        };
+        let words: Vec<Expr> = list.slots().map(word).collect();
         let lanes = m.declare_each("lane_sums", shape.list, shape.lanes);
 
         // Each place in the word where a left sibling can lie: its start, size and select.
@@ -46,7 +51,8 @@ impl PartialSums {
             }
         }
         let mut terms: Vec<Vec<Expr>> = Vec::new();
-        for word in &words {
+        // The node that has just changed is the last of the sibling, so it repeats over all of it.
+        for (word, change) in settled.iter().zip(repeated) {
             // Lanes past the sibling's size do not matter, so the upper half needs no select.
             let lane = |lane: usize| match 2 * lane >= shape.lanes {
                 true => word.bit(lane),
@@ -55,7 +61,7 @@ impl PartialSums {
                     .filter(|(_, size, _)| lane < *size)
                     .map(|(start, _, selected)| word.bit(start + lane) & selected)),
             };
-            terms.push(vec![concat((0..shape.lanes).map(lane))]);
+            terms.push(vec![concat((0..shape.lanes).map(lane)), change]);
         }
 
         for level in word_level..shape.levels() - 1 {
@@ -94,14 +100,16 @@ impl PartialSums {
             let width = self.changes[slot].width();
             let flipped =
                 one_hot_select(&list.survivors[slot][list.shape.list..], &node.flips).resize(width);
-            let change = mux(&now.split, flipped, node.first[slot].resize(width));
-            m.reset_to(&self.changes[slot], &!(&now.split | (&now.enter & &now.hard)), 0, change);
+            m.clock_in(
+                &self.changes[slot],
+                flipped | node.first[slot].resize(width).when(&(&now.enter & &now.hard)),
+            );
         }
     }
 }
 
 /// A node's codeword repeats in each block of the word whose index has no bit that its own lacks.
-fn apply(m: &mut Netlist, list: &List, settled: &[Expr], changes: &[Expr]) -> Vec<Expr> {
+fn reach(m: &mut Netlist, list: &List) -> Expr {
     let (shape, now) = (list.shape, &list.control.now);
     let covered = |bit: usize| {
         now.position.resize(shape.levels()).bit(bit) | now.node_level.at_least(bit + 1)
@@ -109,7 +117,12 @@ fn apply(m: &mut Netlist, list: &List, settled: &[Expr], changes: &[Expr]) -> Ve
     let reach = (0..shape.lanes)
         .map(|lane| all((0..shape.word_level()).filter(|bit| lane >> bit & 1 == 1).map(covered)));
 
-    let reach = m.delay("node_reach", concat(reach));
+    m.delay("node_reach", concat(reach))
+}
+
+/// Each path's change, repeated over the lanes.
+fn repeat(m: &mut Netlist, list: &List, changes: &[Expr]) -> Vec<Expr> {
+    let (shape, now) = (list.shape, &list.control.now);
     // A repetition node has one bit to repeat.
     let mut periods = vec![(1, m.delay("change_period1", &now.repetition))];
     for &level in &shape.hard_levels {
@@ -118,13 +131,13 @@ fn apply(m: &mut Netlist, list: &List, settled: &[Expr], changes: &[Expr]) -> Ve
             m.delay(format!("change_period{}", 1 << level), &now.hard & now.node_level.is(level)),
         ));
     }
-    let word = |(slot, (settled, change)): (usize, (&Expr, &Expr))| {
+    let word = |(slot, change): (usize, &Expr)| {
         let repeat = |(period, selected): &(usize, Expr)| {
             concat(vec![change.resize(*period); shape.lanes / period]).when(selected)
         };
-        m.wire(format!("word_sums{slot}"), settled ^ (any(periods.iter().map(repeat)) & &reach))
+        m.wire(format!("repeated_change{slot}"), any(periods.iter().map(repeat)))
     };
-    settled.iter().zip(changes).enumerate().map(word).collect()
+    changes.iter().enumerate().map(word).collect()
 }
 
 /// Left sums at `level` are stored by their place in u, less the bit that says "left". A g at that

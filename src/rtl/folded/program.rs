@@ -88,6 +88,8 @@ impl Compiler<'_> {
         let stored = self.rows.first_row(span);
         let rows = words.div_ceil(2);
         let from_channel = parent.level == self.root_level;
+        let (is_shared, is_own) =
+            (from_channel || splits == 0, self.splits_at_level[parent.level] == splits);
         for word in 0..words {
             let row = self.rows.first_row(parent).unwrap_or(0) + word;
             let reader = if span.is_right_child() {
@@ -101,8 +103,9 @@ impl Compiler<'_> {
                 right: span.is_right_child().into(),
                 level: span.level,
                 position: span.start + word * self.lanes,
-                shared_parent: (from_channel || splits == 0).into(),
-                own_parent: (self.splits_at_level[parent.level] == splits).into(),
+                source_level: usize::from(span.is_right_child() && !is_shared && !is_own)
+                    << span.level,
+                own_parent: (is_own && !is_shared).into(),
                 closes_sums: (closes_word && word + 1 == words).into(),
 
                 write_row: stored.map_or(0, |first| first + word % rows),
@@ -153,13 +156,16 @@ impl Compiler<'_> {
             parity: matches!(node.kind, NodeKind::Parity | NodeKind::Check(_)).into(),
             ..self.draft
         };
-        if let NodeKind::Check(bit) = node.kind {
-            // The syndrome takes in the word before `position`.
-            let position = (node.span.start + self.lanes) % self.max_n;
-            self.emit(Instruction { check: 1 + bit - CHECK_BITS.start, position, ..self.draft });
-        }
-        if during.sums == 1 && node.span.size() > QUICK_SUM {
-            self.emit(during.clone());
+        // The syndrome takes in the word before `position`.
+        let (check, position) = match node.kind {
+            NodeKind::Check(bit) => {
+                (1 + bit - CHECK_BITS.start, (node.span.start + self.lanes) % self.max_n)
+            }
+            _ => (0, node.span.start),
+        };
+        let searches = during.parity == 1 || (during.hard == 1 && !node.splits.is_empty());
+        if searches || (during.sums == 1 && node.span.size() > QUICK_SUM) {
+            self.emit(Instruction { check, position, ..during });
         }
         self.draft = Instruction { enter: 1, ..during };
         // A rate-0 node changes only the metrics, so the next step need not wait for it.

@@ -54,9 +54,7 @@ impl Shape {
         let is_silent = |node: &&Node| node.kind == NodeKind::Rate1 && node.splits.is_empty();
         let hard = || schedule.nodes().filter(is_hard);
         let size = |node: &Node| node.span.size();
-        let shares = |step: &&Instruction| {
-            step.right == 1 && step.own_parent == 0 && step.shared_parent == 0
-        };
+        let shares = |step: &&Instruction| step.source_level != 0;
         Self {
             n: config.code.n(),
             list: config.decoder.list,
@@ -95,6 +93,7 @@ impl Shape {
         let largest = Instruction {
             level: levels - 1,
             position: n - 1,
+            source_level: n / 4,
             read_row: last_row,
             write_row: last_row,
             sums_used: (n / 2 / lanes) - 1,

@@ -18,4 +18,6 @@ pub(crate) use block::Definition;
 pub(crate) use expr::Expr;
 pub use netlist::Memory;
 pub(crate) use netlist::{Netlist, Ram, Write};
-pub(crate) use words::{all, any, bits_for, concat, mux, one_hot_select, select, sum, xor_all};
+pub(crate) use words::{
+    all, any, bits_for, concat, count_set, mux, one_hot_select, select, sum, sum_of_three, xor_all,
+};

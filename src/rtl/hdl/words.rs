@@ -5,6 +5,9 @@ use std::rc::Rc;
 
 use super::expr::{Expr, Form, Operator};
 
+/// The widest operands that are added in plain logic where a carry chain is not asked for.
+const RIPPLE_BITS: usize = 5;
+
 /// The width that tells `count` values apart.
 pub(crate) fn bits_for(count: usize) -> usize {
     count.next_power_of_two().ilog2() as usize
@@ -81,6 +84,22 @@ pub(crate) fn sum(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
     balanced(terms, false, Expr::plus)
 }
 
+/// The number of set flags.
+pub(crate) fn count_set(flags: &[Expr]) -> Expr {
+    // Hundreds of adders in plain logic would make the Verilog slow to simulate.
+    let add = |a: &Expr, b: &Expr| {
+        if flags.len() < 16 { a.plus_or_minus(b, &Expr::flag(false)) } else { a.plus(b) }
+    };
+    balanced(flags, false, add).resize(bits_for(flags.len() + 1))
+}
+
+/// The sum of three through one carry chain.
+pub(crate) fn sum_of_three(terms: [&Expr; 3]) -> Expr {
+    let width = terms.iter().map(|term| term.width()).max().unwrap_or(0);
+    let [a, b, c] = terms.map(|term| term.resize(width));
+    (&a ^ &b ^ &c).plus(&concat([Expr::flag(false), (&a & &b) | ((a | b) & c)]))
+}
+
 fn balanced(
     terms: impl IntoIterator<Item = impl Borrow<Expr>>,
     empty: bool,
@@ -145,6 +164,30 @@ impl Expr {
     pub fn plus(&self, other: &Self) -> Self {
         let width = self.width().max(other.width()) + 1;
         self.resize(width) + other.resize(width)
+    }
+
+    /// The sum, or the difference if `subtracts`, with the carry or borrow on top. For a few bits,
+    /// plain logic is smaller than a carry chain with its entry and exit.
+    pub fn plus_or_minus(&self, other: &Self, subtracts: &Self) -> Self {
+        let width = self.width().max(other.width());
+        let (a, b) = (self.resize(width), other.resize(width));
+        if width > RIPPLE_BITS {
+            let (a, b) = (a.resize(width + 1), b.resize(width + 1));
+            return mux(subtracts, &a - &b, &a + &b);
+        }
+        let (mut bits, mut carry) = (Vec::new(), Self::flag(false));
+        for (a, b) in a.bits().into_iter().zip(b.bits()) {
+            bits.push(&a ^ &b ^ &carry);
+            carry = ((&a ^ subtracts) & (&b | &carry)) | (b & carry);
+        }
+        concat(bits.iter().chain([&carry]))
+    }
+
+    /// Negation flips every bit above the lowest set one.
+    pub fn negated_when(&self, condition: &Self) -> Self {
+        concat(
+            (0..self.width()).map(|bit| self.bit(bit) ^ (condition & self.slice(0, bit).any_set())),
+        )
     }
 
     /// The next value, wrapping.

@@ -3,9 +3,7 @@
 //! In this form f is one comparison, and the partial sum enters g only in its last multiplexer.
 //! Zero may carry either sign, so decisions go through [`Llr::hard_decision`].
 
-use std::fmt::Display;
-
-use crate::rtl::hdl::{Expr, Netlist, concat, mux};
+use crate::rtl::hdl::{Expr, concat, mux};
 
 #[derive(Clone)]
 pub(crate) struct Llr {
@@ -17,10 +15,7 @@ impl Llr {
     /// Saturates a two's-complement byte symmetrically to `bits`.
     pub fn from_byte(byte: &Expr, bits: usize) -> Self {
         let negative = byte.top_bit();
-        // Negation flips every bit above the lowest set one; plain logic beats a carry chain here.
-        let magnitude =
-            concat((0..8).map(|bit| byte.bit(bit) ^ (&negative & byte.slice(0, bit).any_set())));
-        Self { magnitude: magnitude.saturate(bits - 1), negative }
+        Self { magnitude: byte.negated_when(&negative).saturate(bits - 1), negative }
     }
 
     /// Each byte of a beat, packed.
@@ -46,54 +41,58 @@ impl Llr {
     }
 }
 
-/// Two LLRs of the same width, with the comparison that f and g share.
+/// The two operands of f or g, of the same width.
 pub(crate) struct Butterfly {
-    a: Llr,
-    b: Llr,
-    a_is_larger: Expr,
-    smaller: Expr,
+    pub a: Llr,
+    pub b: Llr,
 }
 
 impl Butterfly {
-    pub fn new(m: &mut Netlist, name: impl Display, a: Llr, b: Llr) -> Self {
-        let a_is_larger =
-            m.wire(format!("{name}_a_is_larger"), b.magnitude.less_than_in_luts(&a.magnitude));
-        let smaller =
-            m.wire(format!("{name}_smaller"), mux(&a_is_larger, &b.magnitude, &a.magnitude));
-        Self { a, b, a_is_larger, smaller }
+    /// The lanes of a vector of packed LLRs: each of its first half with one of its second.
+    pub fn lanes(vector: &Expr, lanes: usize) -> Vec<Self> {
+        let llr = |index: usize| {
+            Llr::unpack(
+                &vector.slice(index * vector.width() / (2 * lanes), vector.width() / (2 * lanes)),
+            )
+        };
+        (0..lanes).map(|lane| Self { a: llr(lane), b: llr(lanes + lane) }).collect()
+    }
+
+    fn unlike_signs(&self) -> Expr {
+        &self.a.negative ^ &self.b.negative
     }
 
     pub fn f(&self) -> Llr {
-        Llr { magnitude: self.smaller.clone(), negative: &self.a.negative ^ &self.b.negative }
+        let (a, b) = (&self.a.magnitude, &self.b.magnitude);
+        Llr { magnitude: mux(&b.less_than_in_luts(a), b, a), negative: self.unlike_signs() }
     }
 
     /// b + a, or b − a if the partial sum is set, saturated to `bits`.
     pub fn g(&self, partial_sum: &Expr, bits: usize) -> Llr {
-        let subtracts = &self.a.negative ^ &self.b.negative ^ partial_sum;
-        // One adder: a bit below the operands carries the +1 of the negation in.
-        let larger = concat([&subtracts, &self.larger(), &Expr::flag(false)]);
-        let smaller = concat([&Expr::flag(false), &self.smaller, &Expr::flag(false)]);
-        let total = &larger + (smaller ^ Expr::ones(larger.width()).when(&subtracts));
+        let subtracts = self.unlike_signs() ^ partial_sum;
+        let result = self.b.magnitude.plus_or_minus(&self.a.magnitude, &subtracts);
+        let borrows = result.top_bit() & subtracts;
         Llr {
-            magnitude: total.above(1).saturate(bits - 1),
-            negative: &self.b.negative ^ (subtracts & &self.a_is_larger),
+            magnitude: result.negated_when(&borrows).saturate(bits - 1),
+            negative: &self.b.negative ^ borrows,
         }
-    }
-
-    fn larger(&self) -> Expr {
-        mux(&self.a_is_larger, &self.a.magnitude, &self.b.magnitude)
     }
 
     /// All of g that does not depend on the partial sum.
     pub fn outcomes(&self, bits: usize) -> Outcomes {
-        let (a, b) = (&self.a, &self.b);
-
+        let [total, difference] = [false, true].map(|subtracts| {
+            self.b.magnitude.plus_or_minus(&self.a.magnitude, &Expr::flag(subtracts))
+        });
+        let a_is_larger = self.b.magnitude.less_than_in_luts(&self.a.magnitude);
         Outcomes {
-            total: a.magnitude.plus(&b.magnitude).saturate(bits - 1),
-            distance: (self.larger() - &self.smaller).resize(bits - 1),
-            unlike_signs: &a.negative ^ &b.negative,
-            a_is_larger: self.a_is_larger.clone(),
-            b_negative: b.negative.clone(),
+            total: total.saturate(bits - 1),
+            distance: difference
+                .resize(self.a.magnitude.width())
+                .negated_when(&a_is_larger)
+                .resize(bits - 1),
+            unlike_signs: self.unlike_signs(),
+            a_is_larger,
+            b_negative: self.b.negative.clone(),
         }
     }
 }

@@ -34,15 +34,16 @@ pub(crate) fn least_reliable(
         &active[later] & llrs[later].magnitude.less_than_in_luts(&llrs[earlier].magnitude)
     });
     let order = order.map_rows(|bit, row| m.wire(format!("{name}_weaker{bit}"), row));
-    let places = order.places(m, &format!("{name}_rank"), count);
-    let pick = |(rank, flags): (usize, &Vec<Expr>)| WeakBit {
-        magnitude: m.wire(
-            format!("{name}_weak_magnitude{rank}"),
-            one_hot_select(flags, llrs.iter().map(|llr| &llr.magnitude)),
-        ),
-        position: concat(flags),
+    let ranks = order.ranks(m, &format!("{name}_rank"));
+    let pick = |rank: usize| {
+        let flags = ranks.at(rank);
+        let magnitude = one_hot_select(&flags, llrs.iter().map(|llr| &llr.magnitude));
+        WeakBit {
+            magnitude: m.wire(format!("{name}_weak_magnitude{rank}"), magnitude),
+            position: concat(flags),
+        }
     };
-    places.iter().enumerate().map(pick).collect()
+    (0..count).map(pick).collect()
 }
 
 /// One path's view of a rate-1 or parity node.

@@ -1,9 +1,6 @@
 //! Sorting in one step: compare all pairs, then count how many keys come before each.
 
-use crate::rtl::hdl::{Expr, Netlist, all, any, concat, sum};
-
-/// Above this many products for one key, a binary count is smaller than a one-hot one.
-const ONE_HOT_LIMIT: usize = 128;
+use crate::rtl::hdl::{Expr, Netlist, all, any, concat, count_set};
 
 /// Which key of each pair comes first.
 pub(crate) struct Order {
@@ -22,9 +19,7 @@ impl Order {
 
     /// The lowest key first. Of equal keys, the lower index.
     pub fn by_key(keys: &[Expr]) -> Self {
-        // Thousands of comparisons in plain logic would make the Verilog slow to simulate.
-        let less = if keys.len() <= 16 { Expr::less_than_in_luts } else { Expr::less_than };
-        Self::new(keys.len(), |later, earlier| less(&keys[later], &keys[earlier]))
+        Self::new(keys.len(), |later, earlier| keys[later].less_than(&keys[earlier]))
     }
 
     /// Passes each key's comparisons through `name`, to make them a wire or a register.
@@ -62,21 +57,13 @@ impl Order {
             .map(move |other| (other, ahead(other)))
     }
 
-    /// For each of the first `places` places, one flag per key, set for the key that belongs there.
-    pub fn places(&self, m: &mut Netlist, name: &str, places: usize) -> Vec<Vec<Expr>> {
+    /// The number of keys that come before each.
+    pub fn ranks(&self, m: &mut Netlist, name: &str) -> Ranks {
         let rank = |key: usize| {
             let ahead: Vec<Expr> = self.ahead_of(key).map(|(_, ahead)| ahead).collect();
-            let mut one_hot = if ahead.len() * places <= ONE_HOT_LIMIT {
-                count_one_hot(&ahead, places)
-            } else {
-                let count = sum(&ahead);
-                (0..places).map(|place| count.is(place)).collect()
-            };
-            one_hot.resize(places, Expr::flag(false));
-            m.wire(format!("{name}{key}"), concat(one_hot))
+            m.wire(format!("{name}{key}"), count_set(&ahead))
         };
-        let ranks: Vec<Expr> = (0..self.overtakes.len()).map(rank).collect();
-        (0..places).map(|place| ranks.iter().map(|rank| rank.bit(place)).collect()).collect()
+        Ranks((0..self.overtakes.len()).map(rank).collect())
     }
 
     /// One flag per key, set for the first of the eligible ones.
@@ -94,37 +81,27 @@ pub(crate) fn first_set(flags: &[Expr]) -> Vec<Expr> {
     (0..flags.len()).map(|index| &flags[index] & !any(&flags[..index])).collect()
 }
 
-/// Flag `n` says that exactly `n` of `flags` are set, for `n` below `limit`.
-fn count_one_hot(flags: &[Expr], limit: usize) -> Vec<Expr> {
-    let mut counts = match flags {
-        [] => vec![Expr::flag(true)],
-        [flag] => vec![!flag, flag.clone()],
-        _ => {
-            let (low, high) = flags.split_at(flags.len().div_ceil(2));
-            let (low, high) = (count_one_hot(low, limit), count_one_hot(high, limit));
-            let ways = |total: usize| {
-                any(low
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(part, flag)| Some(flag & high.get(total.checked_sub(part)?)?)))
-            };
-            (0..=flags.len()).map(ways).collect()
-        }
-    };
-    counts.truncate(limit);
-    counts
-}
+pub(crate) struct Ranks(Vec<Expr>);
 
-/// Chooses the survivors of a split from the places of its 2L candidates: the best half, or with
-/// `shifted` the worst.
-pub(crate) fn survivors(m: &mut Netlist, places: &[Vec<Expr>], shifted: &Expr) -> Vec<Vec<Expr>> {
-    let (best, worst) = places.split_at(places.len() / 2);
-    let choose = |(slot, (best, worst)): (usize, (&Vec<Expr>, &Vec<Expr>))| {
-        m.wire(
-            format!("survivor{slot}"),
-            crate::rtl::hdl::mux(shifted, concat(worst), concat(best)),
-        )
-        .bits()
-    };
-    best.iter().zip(worst).enumerate().map(choose).collect()
+impl Ranks {
+    /// One flag per key, set for the key that belongs at `place`.
+    pub fn at(&self, place: usize) -> Vec<Expr> {
+        self.0.iter().map(|rank| rank.is(place)).collect()
+    }
+
+    /// The same flags for each survivor of a split: the better half, or with `shifted` the worse.
+    /// Unless `enabled`, all are low.
+    pub fn survivors(&self, m: &mut Netlist, enabled: &Expr, shifted: &Expr) -> Vec<Vec<Expr>> {
+        let survives = |rank: &Expr, slot: usize| {
+            rank.resize(rank.width() - 1).is(slot) & (!(rank.top_bit() ^ shifted) & enabled)
+        };
+        let flags = |slot: usize| {
+            m.wire(
+                format!("survivor{slot}"),
+                concat(self.0.iter().map(|rank| survives(rank, slot))),
+            )
+            .bits()
+        };
+        (0..self.0.len() / 2).map(flags).collect()
+    }
 }

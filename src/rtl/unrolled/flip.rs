@@ -1,5 +1,5 @@
-//! Finds the flip position. Each frame's ranked lists travel beside it, and every pruning inserts
-//! one entry.
+//! Finds the flip position. Each pruning leaves two metrics, which wait until the end of the frame and
+//! then enter the ranked lists one after another. They are far narrower to delay than the lists.
 
 use super::pipeline::{Pipeline, Stage, Value};
 use crate::Config;
@@ -17,6 +17,8 @@ pub(super) struct Locator {
     /// All that normalisation has taken off the metrics.
     offset: Value,
     lists: Vec<RankedList>,
+    /// Each pruning, with its best discard and best survivor.
+    prunings: Vec<(usize, Value)>,
 }
 
 struct RankedList {
@@ -52,6 +54,7 @@ impl Locator {
                 vec![Expr::zeros(crate::rtl::total_metric_bits(config, schedule))],
             ),
             lists: config.decoder.fixed_alpha().into_iter().map(list).collect(),
+            prunings: Vec::new(),
         }
     }
 
@@ -73,7 +76,7 @@ impl Locator {
         self.offset = stage.put(m, format!("{name}_offset"), vec![offset + least]);
     }
 
-    pub fn rank(
+    pub fn note(
         &mut self,
         m: &mut Netlist,
         pipeline: &Pipeline,
@@ -85,10 +88,20 @@ impl Locator {
         let offset = stage.get_one(m, &self.offset);
         let totals = [discard, survivors]
             .map(|metrics| &offset + stage.get(m, metrics)[0].resize(offset.width()));
-        let totals = stage.put(m, format!("split{split}_totals"), totals.into());
+        self.prunings.push((split, stage.put(m, format!("split{split}_totals"), totals.into())));
+    }
+
+    fn rank(
+        &mut self,
+        m: &mut Netlist,
+        pipeline: &Pipeline,
+        split: usize,
+        stage: Stage,
+        totals: &Value,
+    ) {
         for (index, list) in self.lists.iter_mut().enumerate() {
-            let (stage, name) = (pipeline.after([&totals]), format!("split{split}_list{index}"));
-            let totals = stage.get(m, &totals);
+            let name = format!("split{split}_list{index}");
+            let totals = stage.get(m, totals);
             let key = stage.put(
                 m,
                 format!("split{split}_confidence{index}"),
@@ -112,7 +125,12 @@ impl Locator {
         }
     }
 
-    pub fn position(&self, m: &mut Netlist, pipeline: &Pipeline) -> Value {
+    pub fn position(&mut self, m: &mut Netlist, pipeline: &Pipeline) -> Value {
+        let prunings = std::mem::take(&mut self.prunings);
+        let last = pipeline.after(prunings.iter().map(|(_, totals)| totals));
+        for (index, (split, totals)) in prunings.iter().enumerate() {
+            self.rank(m, pipeline, *split, last.earlier(prunings.len() - 1 - index), totals);
+        }
         let first = &self.lists[0];
         let stage = pipeline.after(self.lists.iter().flat_map(|list| [&list.keys, &list.tags]));
         let Some(second) = self.lists.get(1) else {

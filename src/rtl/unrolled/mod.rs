@@ -170,7 +170,7 @@ fn decode(
     let winner = tree::build(m, config, schedule, &mut list, channel);
     let position = list
         .locator
-        .as_ref()
+        .as_mut()
         .map_or(flipped_at.clone(), |locator| m.unit("flip", |m| locator.position(m, pipeline)));
 
     // A retry must come back in a cycle in which frames enter.

@@ -7,7 +7,7 @@ use crate::Config;
 use crate::rtl::hdl::{Expr, Netlist, bits_for, concat, mux, one_hot_select, select, sum, xor_all};
 use crate::rtl::units::llr::Llr;
 use crate::rtl::units::node::{HardNode, WeakBit, costs, least_reliable, penalize};
-use crate::rtl::units::sorter::{Order, survivors};
+use crate::rtl::units::sorter::Order;
 use crate::schedule::{Node, NodeKind};
 
 /// The most terms that one operation adds up.
@@ -230,13 +230,14 @@ impl List<'_> {
             [&order, &routes.origins, &routes.choices, &routes.odd].into_iter().chain(&shifted),
         );
         let candidates = [stage.get(m, &self.metrics), stage.get(m, flipped)].concat();
-        let places = Order::unpack(2 * paths, &stage.get_one(m, &order)).places(
-            m,
-            &format!("{name}_rank"),
-            2 * paths,
-        );
+        let ranks =
+            Order::unpack(2 * paths, &stage.get_one(m, &order)).ranks(m, &format!("{name}_rank"));
         let shifted = shifted.map_or(Expr::flag(false), |shifted| stage.get_one(m, &shifted));
-        let kept = if prunes { survivors(m, &places, &shifted) } else { places.clone() };
+        let kept = if prunes {
+            ranks.survivors(m, &Expr::flag(true), &shifted)
+        } else {
+            (0..2 * paths).map(|place| ranks.at(place)).collect()
+        };
         let mut follow = |kind: &str, value: &Value, after: &dyn Fn(&Expr, bool) -> Expr| {
             let before = stage.get(m, value);
             let options: Vec<Expr> = [false, true]
@@ -265,9 +266,9 @@ impl List<'_> {
             let discard = stage.put(
                 m,
                 format!("{name}_best_discard"),
-                vec![one_hot_select(&places[paths], &candidates)],
+                vec![one_hot_select(&ranks.at(paths), &candidates)],
             );
-            m.unit("flip", |m| locator.rank(m, pipeline, split, &self.metrics, &discard));
+            m.unit("flip", |m| locator.note(m, pipeline, split, &self.metrics, &discard));
         }
         routes
     }

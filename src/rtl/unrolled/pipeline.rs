@@ -13,6 +13,9 @@ use crate::rtl::hdl::{Expr, Netlist, Ram, Write, bits_for, concat, mux};
 /// From this many registers on, a delay is a RAM.
 const RAM_FROM: usize = 5;
 
+/// From this size on, it asks for block RAM, which a pipeline has little other use for.
+const BLOCK_FROM_BITS: usize = 512;
+
 /// One word for each path, or for each of some other things.
 #[derive(Clone)]
 pub(super) struct Value {
@@ -125,9 +128,11 @@ impl Pipeline {
         });
         let behind =
             m.hold(format!("{name}_read_row"), enable, &*counter - Expr::constant(bits, lag - 1));
+        let kind =
+            if data.width() << bits >= BLOCK_FROM_BITS { Ram::Block } else { Ram::Registered };
         m.ram(
             format!("{name}_line"),
-            Ram::Registered,
+            kind,
             Write { enable: enable.clone(), address: counter.clone(), data },
             &behind,
         )
@@ -151,6 +156,10 @@ impl Value {
 }
 
 impl Stage<'_> {
+    pub fn earlier(self, operations: usize) -> Self {
+        Self { operation: self.operation - operations, ..self }
+    }
+
     pub fn cycle(self) -> usize {
         self.operation / self.pipeline.stage_depth
     }

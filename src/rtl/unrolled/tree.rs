@@ -7,7 +7,7 @@ use crate::Config;
 use crate::code::polar_transform;
 use crate::rtl::hdl::{Expr, Netlist, any, concat, one_hot_select, select};
 use crate::rtl::units::check::{eligible, syndrome, syndrome_masks};
-use crate::rtl::units::llr::{Butterfly, Llr};
+use crate::rtl::units::llr::Butterfly;
 use crate::rtl::units::sorter::Order;
 use crate::schedule::{Schedule, Span, Step};
 
@@ -61,31 +61,12 @@ fn name(step: &str, span: Span) -> String {
     format!("{step}_of{}_at{}", span.size(), span.start)
 }
 
-fn butterflies(m: &mut Netlist, name: &str, size: usize, parent: &Expr) -> Vec<Butterfly> {
-    let llrs: Vec<Llr> =
-        parent.chunks(parent.width() / (2 * size)).iter().map(Llr::unpack).collect();
-    (0..size)
-        .map(|lane| {
-            Butterfly::new(
-                m,
-                format!("{name}_lane{lane}"),
-                llrs[lane].clone(),
-                llrs[size + lane].clone(),
-            )
-        })
-        .collect()
-}
-
 fn f(m: &mut Netlist, pipeline: &Pipeline, span: Span, parent: &Value) -> Value {
     let (stage, name) = (pipeline.after([parent]), name("f", span));
-    let mut results = Vec::new();
-    for (slot, llrs) in stage.get(m, parent).iter().enumerate() {
-        results.push(concat(
-            butterflies(m, &format!("{name}_path{slot}"), span.size(), llrs)
-                .iter()
-                .map(|lane| lane.f().pack()),
-        ));
-    }
+    let path = |llrs: &Expr| {
+        concat(Butterfly::lanes(llrs, span.size()).iter().map(|lane| lane.f().pack()))
+    };
+    let results = stage.get(m, parent).iter().map(path).collect();
     stage.put(m, format!("{name}_llrs"), results)
 }
 
@@ -116,9 +97,7 @@ fn g(
     let bits = llr_bits.min(operands[0].width() / (2 * span.size()) + 1);
     let mut results = vec![Vec::new(); sums.len()];
     for (slot, llrs) in operands.iter().enumerate() {
-        for (lane, butterfly) in
-            butterflies(m, &format!("{name}_path{slot}"), span.size(), llrs).iter().enumerate()
-        {
+        for (lane, butterfly) in Butterfly::lanes(llrs, span.size()).iter().enumerate() {
             if operands.len() == sums.len() {
                 results[slot].push(butterfly.g(&sums[slot].bit(lane), bits).pack());
             } else {

@@ -39,35 +39,35 @@ impl Kernel {
     /// Takes the narrowest lanes that hold the config exactly.
     pub fn new(golden: &Golden, instructions: Instructions) -> Self {
         let plan = Plan::new(golden);
-        match (plan.word_bits(), plan.list) {
-            (..=16, 2) => Self::of::<i16, 2>(plan, instructions),
-            (..=16, 4) => Self::of::<i16, 4>(plan, instructions),
-            (..=16, 8) => Self::of::<i16, 8>(plan, instructions),
-            (..=16, _) => Self::of::<i16, 0>(plan, instructions),
-            (..=32, _) => Self::of::<i32, 0>(plan, instructions),
-            _ => Self::of::<i64, 0>(plan, instructions),
+        #[cfg(target_arch = "x86_64")]
+        if instructions == Instructions::Best && is_x86_feature_detected!("avx2") {
+            // SAFETY: the processor has AVX2.
+            match (plan.word_bits(), plan.list) {
+                (..=16, 2) => return unsafe { Self::avx2::<i16, 2>(plan) },
+                (..=16, 4) => return unsafe { Self::avx2::<i16, 4>(plan) },
+                (..=16, 8) => return unsafe { Self::avx2::<i16, 8>(plan) },
+                (..=16, _) => return unsafe { Self::avx2::<i16, 0>(plan) },
+                (..=32, _) => return unsafe { Self::avx2::<i32, 0>(plan) },
+                _ => {}
+            }
+        }
+        let _ = instructions;
+        if plan.word_bits() <= 16 {
+            Self::portable::<i16>(plan)
+        } else {
+            Self::portable::<i64>(plan)
         }
     }
 
-    fn of<T: Word, const LIST: usize>(plan: Plan, instructions: Instructions) -> Self {
-        #[cfg(target_arch = "x86_64")]
-        if instructions == Instructions::Best && is_x86_feature_detected!("avx2") {
-            #[target_feature(enable = "avx2")]
-            fn run<T: Word, const LIST: usize>(
-                tree: &mut Tree<T, LIST>,
-                plan: &Plan,
-                channel: &[Packed],
-                sorters: &mut [Sorter],
-            ) -> Winners {
-                tree.run(plan, channel, sorters)
-            }
-            let mut tree = Tree::<T, LIST>::new(&plan);
-            // SAFETY: the processor has AVX2, which is all that `run` asks for.
-            return Self(Box::new(move |channel, sorters| unsafe {
-                run(&mut tree, &plan, channel, sorters)
-            }));
-        }
-        let _ = instructions;
+    /// The closure inherits this function's instruction set.
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    fn avx2<T: Word, const LIST: usize>(plan: Plan) -> Self {
+        let mut tree = Tree::<T, LIST>::new(&plan);
+        Self(Box::new(move |channel, sorters| tree.run(&plan, channel, sorters)))
+    }
+
+    fn portable<T: Word>(plan: Plan) -> Self {
         let mut tree = Tree::<T, 0>::new(&plan);
         Self(Box::new(move |channel, sorters| tree.run(&plan, channel, sorters)))
     }

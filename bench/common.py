@@ -1,0 +1,82 @@
+"""Runs the release binary, and keeps the docs' tables in step with what it measures."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+BINARY = os.environ.get("POLARFLIP", str(ROOT / "target/release/polarflip"))
+RESULTS = ROOT / "build/bench"
+
+Json = dict[str, Any]
+
+
+def arguments(config: str) -> list[str]:
+    """A config file, if any, and `--set` before each KEY=VALUE."""
+    return [
+        part for word in config.split() for part in (["--set", word] if "=" in word else [word])
+    ]
+
+
+def polarflip(command: str, config: str, *options: str, may_fail: bool = False) -> Json:
+    line = [BINARY, command, *arguments(config), *options, "--json"]
+    print("$ polarflip", *line[1:], flush=True)
+    done = subprocess.run(line, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=False)
+    if done.returncode > may_fail or done.returncode < 0:
+        raise SystemExit(f"polarflip {command} ended with status {done.returncode}")
+    result: Json = json.loads(done.stdout)
+    return result
+
+
+def simulate(name: str, config: str, decoders: dict[str, str], options: str) -> dict[str, Json]:
+    """Each labelled decoder's curve. The run resumes from its file under build/."""
+    specs = [f'--decoder={spec},label="{label}"' for label, spec in decoders.items()]
+    report = polarflip("simulate", config, *specs, *options.split(), f"--out={RESULTS}/{name}.json")
+    return {curve["label"]: curve for curve in report["curves"]}
+
+
+def plot_option(name: str, option: str = "--plot") -> str:
+    return f"{option}=build/bench/{name}.png"
+
+
+def publish_plot(name: str) -> None:
+    (ROOT / "docs/figures").mkdir(exist_ok=True)
+    shutil.copyfile(RESULTS / f"{name}.png", ROOT / f"docs/figures/{name}.png")
+
+
+def gain(curve: Json, baseline: Json) -> str:
+    """How much less Eb/N0 the curve needs for its BLER, with the 95% margin."""
+    ours, theirs = curve["crossing"], baseline["crossing"]
+    margin = (ours["margin_db"] ** 2 + theirs["margin_db"] ** 2) ** 0.5
+    return f"{theirs['db'] - ours['db']:.2f} ± {margin:.2f}"
+
+
+def rate(value: float) -> str:
+    return f"{value:.2e}".replace("e-0", "e-")
+
+
+def read_table(page: str, name: str) -> list[list[str]]:
+    """The rows below the header of the table that follows the comment `<!-- name -->`."""
+    lines = _table(name).findall((ROOT / "docs" / page).read_text())[0][1].splitlines()
+    return [[cell.strip() for cell in line.strip("|").split("|")] for line in lines[2:]]
+
+
+def write_table(page: str, name: str, header: str, rows: Sequence[Sequence[object]]) -> None:
+    columns = header.split("|")
+    lines = [columns, ["---"] * len(columns), *rows]
+    table = "".join(f"| {' | '.join(str(cell).strip() for cell in line)} |\n" for line in lines)
+    print(table)
+    path = ROOT / "docs" / page
+    text, count = _table(name).subn(lambda found: found[1] + table, path.read_text())
+    if count != 1:
+        raise SystemExit(f"{path} has no comment <!-- {name} -->")
+    path.write_text(text)
+
+
+def _table(name: str) -> re.Pattern[str]:
+    return re.compile(rf"(<!-- {name} -->\n)((?:\|.*\n)*)")

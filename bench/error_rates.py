@@ -1,0 +1,90 @@
+"""Remakes the fixed-point error rates of docs/choosing.md and docs/nr.md."""
+
+from common import gain, plot_option, publish_plot, rate, read_table, simulate, write_table
+
+# The settings were chosen with seed 1, so the figures come from another.
+SEED = "--seed=2"
+RETRIES = {"CA-SCL": "ca-scl", "Votes": "ll-scl-flip", "Guided": "guided"}
+
+
+def choice() -> None:
+    decoders = {
+        "CA-SCL, L=4": ("ca-scl", "plain"),
+        "Votes, L=4": ("ll-scl-flip", "default"),
+        "Guided, L=4": ("guided", "guided"),
+        "CA-SCL, L=8": ("ca-scl,list=8", "plain8"),
+    }
+    options = f"{SEED} --ebn0=2:0.25:4 --errors=2000 --max-frames=1e7 {plot_option('choosing')}"
+    curves = simulate("choice", "", {label: spec for label, (spec, _) in decoders.items()}, options)
+    publish_plot("choosing")
+    hardware = {row[0]: row for row in read_table("performance.md", "hardware")}
+    rows = []
+    for label, (_, name) in decoders.items():
+        first, retried, worst = hardware[name][2:5]
+        point = next(point for point in curves[label]["points"] if point["ebn0_db"] == 3)
+        share = point["retries"] / point["frames"]
+        mean = int(first) + share * (int(retried or first) - int(first))
+        gained = gain(curves[label], curves["CA-SCL, L=4"]) if name != "plain" else ""
+        rows.append([label, gained, hardware[name][-3], f"{mean:.1f}", worst])
+    header = "Decoder|Gain at BLER 1e-3, dB|LUTs|Mean latency at 3 dB|Worst latency"
+    write_table("choosing.md", "choice", header, rows)
+
+
+def retries() -> None:
+    rows = []
+    for name, config, size, ebn0_db in [
+        ("(128,64+8)", "", 4, 3.0),
+        ("(128,64+8)", "", 4, 3.5),
+        ("(128,64+8)", "", 8, 3.0),
+        ("(256,128+8)", "examples/paper-256.toml", 4, 2.5),
+        ("(512,256+11)", "code.n=512 code.k=256 code.crc=nr11", 4, 2.0),
+    ]:
+        decoders = RETRIES | {"Guided, 4 attempts": "guided,attempts=4"}
+        decoders["CA-SCL, 2L"] = f"ca-scl,list={2 * size}"
+        options = f"{SEED} --ebn0={ebn0_db} --errors=4000 --max-frames=3e7"
+        curves = simulate("retries", f"{config} decoder.list={size}", decoders, options)
+        rows.append([name, size, ebn0_db, *(rate(c["points"][0]["bler"]) for c in curves.values())])
+    write_table("choosing.md", "retries", "Code|L|Eb/N0|" + "|".join(decoders), rows)
+
+
+def nr_channels() -> None:
+    rows = []
+    for name, code, published in [
+        ("Uplink (32,108)", "code.nr=uci code.k=32 code.e=108", 1.60),
+        ("Uplink (64,216)", "code.nr=uci code.k=64 code.e=216", 0.72),
+        ("Downlink (40,108)", "code.nr=dci code.k=40 code.e=108", 3.85),
+        ("Broadcast", "code.nr=pbch", -7.2),
+    ]:
+        levels = f"--esn0={published - 0.5:.2f}:0.25:{published + 0.5:.2f}"
+        options = f"{SEED} {levels} --errors=600 --min-bler=1e-3"
+        curves = simulate("nr", f"{code} decoder.list=8", RETRIES, options)
+        plain = curves["CA-SCL"]
+        point, level = plain["points"][0], plain["crossing"]
+        esn0_db = level["db"] + point["esn0_db"] - point["ebn0_db"]
+        gains = [gain(curves[retry], plain) for retry in ("Votes", "Guided")]
+        rows.append([name, f"{published:.2f}", f"{esn0_db:.2f} ± {level['margin_db']:.2f}", *gains])
+    write_table("nr.md", "channels", "Code (k, e)|Published|CA-SCL|Gain, votes|Gain, guided", rows)
+
+
+def false_alarms() -> None:
+    rows = []
+    for name, k, frames in [
+        ("CRC6, uplink (16,108)", 16, 30_000),
+        ("CRC11, uplink (32,108)", 32, 200_000),
+    ]:
+        config = f"code.nr=uci code.k={k} code.e=108 decoder.list=8"
+        options = f"{SEED} --noise-only --ebn0=3 --errors=1e9 --max-frames={frames}"
+        points = [
+            curve["points"][0] for curve in simulate("noise", config, RETRIES, options).values()
+        ]
+        rows.append(
+            [name, f"{frames:,}", *(rate(point["undetected"] / frames) for point in points)]
+        )
+    write_table("nr.md", "alarms", "Code|Frames|No retry|Votes|Guided", rows)
+
+
+if __name__ == "__main__":
+    retries()
+    nr_channels()
+    false_alarms()
+    choice()

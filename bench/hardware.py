@@ -1,0 +1,88 @@
+"""Remakes rows of the table in docs/performance.md: cycles from Verilator, the rest from nextpnr.
+
+Syntheses are cached, so a second run costs only what has changed.
+"""
+
+import argparse
+from dataclasses import dataclass
+
+from common import polarflip, read_table, write_table
+
+PAGE, TABLE = "performance.md", "hardware"
+HEADER = (
+    "Row|Core|First pass|Mean if retried|Worst|Cycles a frame|At dB|Fmax, MHz|Seeds"
+    "|First pass, µs|Payload, Mb/s|LUTs|FFs|RAMs"
+)
+
+
+@dataclass(frozen=True)
+class Row:
+    core: str
+    config: str
+    ebn0_db: float = 3.0
+    frames: int = 4000
+    target: str = "ecp5-85f"
+
+
+UNROLLED = "hardware.architecture=unrolled decoder.vote_depth=2"
+ROWS = {
+    "default": Row("(128,64+8), L=4", ""),
+    "bit": Row('the same, `nodes = "bit"`', "decoder.nodes=bit"),
+    "plain": Row("the same, no retry", "decoder.retry=none"),
+    "guided": Row("the same, guided", "decoder.retry=guided"),
+    "list2": Row("(128,64+8), L=2", "decoder.list=2"),
+    "list8": Row("(128,64+8), L=8", "examples/paper-128-list8.toml"),
+    "plain8": Row("the same, no retry", "examples/paper-128-list8.toml decoder.retry=none"),
+    "n256": Row("(256,128+8), L=4", "examples/paper-256.toml", 2.5, 2000),
+    "throughput": Row("throughput.toml", "examples/throughput.toml"),
+    "long": Row("long.toml: (1024,200+11), L=8", "examples/long.toml", 2.0, 200),
+    "small": Row("small.toml, iCE40 HX8K", "examples/small.toml", target="ice40-hx8k"),
+    "nr": Row("nr.toml, on UCI (216,64+11)", "examples/nr.toml hardware.preload=[]", 2.0, 400),
+    "unrolled": Row("unrolled.toml: L=2, interval 1", "examples/unrolled.toml", 3.5, 10000),
+    "unrolled4": Row("unrolled-list4.toml: L=4", "examples/unrolled-list4.toml", 3.5, 10000),
+    "xc7-list4": Row("unrolled, L=4, interval 1, 7-series", UNROLLED, 3.5, 3000, "xc7"),
+    "xc7-list8": Row("the same, L=8", f"{UNROLLED} decoder.list=8", 3.5, 3000, "xc7"),
+}
+
+
+def measure(name: str, seeds: str) -> list[str]:
+    row = ROWS[name]
+    core = polarflip("generate", row.config, f"--out=build/bench/{name}")
+    cycles = polarflip("cosim", row.config, f"--frames={row.frames}", f"--ebn0={row.ebn0_db}")
+    placement = f"--seed={seeds}" if seeds else "--no-route"
+    area = polarflip("synth", row.config, f"--target={row.target}", placement, may_fail=True)
+    fmax, retried = area["fmax_mhz"], cycles["mean_retried_cycles"]
+    routed = ["does not fit" if area["shortages"] else "not routed", "", "", ""]
+    if fmax:
+        routed = [
+            f"{fmax:.1f}",
+            str(len(area["fmax_by_seed"])),
+            f"{cycles['first_pass_cycles'] / fmax:.2f}",
+            f"{core['k'] * fmax / cycles['cycles_per_frame']:,.1f}",
+        ]
+    return [
+        name,
+        row.core,
+        str(cycles["first_pass_cycles"]),
+        f"{retried:.0f}" if retried else "",
+        str(cycles["worst_case_bound"]),
+        f"{cycles['cycles_per_frame']:.2f}",
+        str(row.ebn0_db),
+        *routed,
+        *(f"{area[resource]:,}" for resource in ("lut", "ff", "bram")),
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"of {', '.join(ROWS)} [all]")
+    parser.add_argument("--seeds", default="1,2,3", help="placement seeds; empty to pack only")
+    options = parser.parse_args()
+    for name in options.rows or ROWS:
+        cells = measure(name, options.seeds)
+        table = {row[0]: row for row in read_table(PAGE, TABLE)} | {name: cells}
+        write_table(PAGE, TABLE, HEADER, [table[known] for known in ROWS if known in table])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,122 @@
+"""Checks a core against golden vectors, through cocotbext-axi's source and sink.
+
+Run it with the Makefile beside it. CORE is a folder that `polarflip generate` has written.
+"""
+
+import json
+import os
+import random
+from pathlib import Path
+
+import cocotb
+from cocotb.clock import Clock
+from cocotb.triggers import ClockCycles, with_timeout
+from cocotbext.axi import (
+    AxiLiteBus,
+    AxiLiteMaster,
+    AxiResp,
+    AxiStreamBus,
+    AxiStreamFrame,
+    AxiStreamSink,
+    AxiStreamSource,
+)
+
+VECTORS = Path(os.environ["CORE"]) / "sim"
+CORE = json.loads((VECTORS / "manifest.json").read_text())["core"]
+FRAMES = [json.loads(line) for line in (VECTORS / "frames.jsonl").read_text().splitlines()]
+FRAMING_ERROR, SLOT_ERROR = 4, 8
+PERIOD_NS = 10
+
+
+def pauses(seed):
+    generator = random.Random(seed)
+    while True:
+        yield generator.random() < 0.3
+
+
+class Bench:
+    def __init__(self, dut):
+        self.dut = dut
+        cocotb.start_soon(Clock(dut.clk, PERIOD_NS, units="ns").start())
+        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
+        outputs = AxiStreamBus.from_prefix(dut, "m_axis")
+        self.sink = AxiStreamSink(outputs, dut.clk, dut.rst, byte_lanes=1)
+        self.source.set_pause_generator(pauses(1))
+        self.sink.set_pause_generator(pauses(2))
+        if CORE["hardware"]["slots"]:
+            self.bus = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), dut.clk, dut.rst)
+
+    async def reset(self):
+        self.dut.rst.value = 1
+        await ClockCycles(self.dut.clk, 2)
+        self.dut.rst.value = 0
+
+    async def send(self, frame, llrs=None, slot=None):
+        data = bytes(llr & 0xFF for llr in llrs or frame["llrs"])
+        user = (frame["slot"] if slot is None else slot) | frame["rnti"] << 8
+        await self.source.send(AxiStreamFrame(data, tid=frame["id"], tuser=user))
+
+    async def receive(self):
+        patience_ns = PERIOD_NS * (20 * CORE["worst_cycles"] + 1000)
+        return await with_timeout(self.sink.recv(), patience_ns, "ns")
+
+    async def expect(self, frame):
+        packet = await self.receive()
+        bits = "".join(f"{beat:0{CORE['bits_per_beat']}b}"[::-1] for beat in packet.tdata)
+        assert bits == frame["payload"].ljust(len(bits), "0")
+        assert packet.tid == frame["id"]
+        assert packet.tuser == frame["crc_ok"] | (frame["retries"] > 0) << 1
+
+
+@cocotb.test()
+async def golden_vectors(dut):
+    bench = Bench(dut)
+    await bench.reset()
+    for frame in FRAMES:
+        await bench.send(frame)
+    for frame in FRAMES:
+        await bench.expect(frame)
+    await ClockCycles(dut.clk, 2 * CORE["worst_cycles"])
+    assert bench.sink.empty()
+
+
+@cocotb.test()
+async def a_long_packet_is_flagged_and_the_next_decodes(dut):
+    bench = Bench(dut)
+    await bench.reset()
+    await bench.send(FRAMES[0], llrs=2 * FRAMES[0]["llrs"])
+    await bench.send(FRAMES[1])
+    assert (await bench.receive()).tuser == FRAMING_ERROR
+    await bench.expect(FRAMES[1])
+
+
+if CORE["hardware"]["slots"]:
+
+    @cocotb.test()
+    async def a_slot_decodes_only_while_it_is_whole(dut):
+        """SLOT_WRITES is the output of `polarflip slot --index 1`, for the code of slot 0."""
+        lines = Path(os.environ["SLOT_WRITES"]).read_text().splitlines()
+        *body, (seal_address, seal) = [[int(word, 16) for word in line.split()] for line in lines]
+        bench = Bench(dut)
+        await bench.reset()
+        for address, word in body:
+            await bench.bus.write_dword(address, word)
+        for word, sealed in [(seal ^ 2, 0), (seal, 1)]:
+            await bench.bus.write_dword(seal_address, word)
+            assert await bench.bus.read_dword(seal_address) == sealed
+            await bench.send(FRAMES[0], slot=1)
+            if sealed:
+                await bench.expect(FRAMES[0])
+            else:
+                assert (await bench.receive()).tuser == SLOT_ERROR
+        assert (await bench.bus.write(seal_address, b"\0")).resp == AxiResp.SLVERR
+
+        # A sealed slot full of nonsense still gives one packet for each.
+        generator = random.Random(3)
+        for address, _ in body:
+            await bench.bus.write_dword(address, generator.getrandbits(32))
+        await bench.bus.write_dword(seal_address, seal)
+        await bench.send(FRAMES[0], slot=1)
+        await bench.send(FRAMES[0])
+        assert (await bench.receive()).tid == FRAMES[0]["id"]
+        await bench.expect(FRAMES[0])

@@ -1,0 +1,51 @@
+// A core among free inputs, from any register contents, after one cycle of reset. Further resets
+// may come at any time. The proof defines the macros, and AXI or PACKETS to choose the property.
+module property_top (
+    input wire clk,
+    input wire any_reset,
+    input wire [`IN_BITS-1:0] in_data,
+    input wire [7:0] in_id,
+    input wire in_last, in_valid, out_ready,
+    output wire bad
+);
+  reg started = 0;
+  always @(posedge clk) started <= 1;
+  wire rst = any_reset || !started;
+
+  wire in_ready, out_valid, out_last;
+  wire [`OUT_BITS-1:0] out_data;
+  wire [7:0] out_id;
+  wire [2:0] out_flags;
+  wire [3:0] retries;
+  unit unit (
+      .clk(clk), .rst(rst), .probe_retries(retries),
+      .s_axis_tdata(in_data), .s_axis_tid(in_id), .s_axis_tlast(in_last), .s_axis_tvalid(in_valid), .s_axis_tready(in_ready),
+      .m_axis_tdata(out_data), .m_axis_tid(out_id), .m_axis_tlast(out_last), .m_axis_tuser(out_flags),
+      .m_axis_tvalid(out_valid), .m_axis_tready(out_ready)
+  );
+
+`ifdef AXI
+  // tvalid is low after a reset, and a beat that waits stays valid and unchanged.
+  wire [`OUT_BITS+11:0] beat = {out_data, out_id, out_last, out_flags};
+  reg [`OUT_BITS+11:0] held = 0;
+  reg waited = 0, was_reset = 0;
+  always @(posedge clk) begin
+    held <= beat;
+    waited <= out_valid && !out_ready && !rst;
+    was_reset <= rst;
+  end
+  assign bad = (was_reset && out_valid) || (waited && (!out_valid || beat != held));
+`endif
+
+`ifdef PACKETS
+  // Nothing comes out unless a packet is owed. While one is, the output is never silent for longer
+  // than the bound. No packet has had more than the allowed retries.
+  reg [2:0] owed = 0;
+  reg [7:0] silent = 0;
+  always @(posedge clk) begin
+    owed <= rst ? 0 : owed + (in_valid && in_ready && in_last) - (out_valid && out_ready && out_last);
+    silent <= rst || owed == 0 || out_valid ? 0 : silent + 1;
+  end
+  assign bad = !rst && (&owed || silent > `BOUND || (out_valid && (owed == 0 || retries > `ATTEMPTS)));
+`endif
+endmodule

@@ -1,0 +1,37 @@
+/* Uses every function of the header, and prints a slot's writes as `polarflip slot` does. */
+#include <assert.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "polarflip.h"
+
+int main(void) {
+    assert(!polarflip_new("[code]\nn = 100") && strstr(polarflip_error(), "power of two"));
+    assert(!polarflip_open("missing.toml") && strstr(polarflip_error(), "missing.toml"));
+    assert(polarflip_payload_bits(NULL) == -1);
+
+    polarflip_model *core = polarflip_new("[hardware]\nslots = 2");
+    polarflip_model *model = polarflip_with_code(core, "nr=dci,k=40,e=108,rnti=7");
+    assert(polarflip_payload_bits(model) == 40 && polarflip_coded_bits(model) == 108);
+
+    uint8_t payload[40] = {1, 0, 1, 1}, coded[108], decoded[40];
+    double llrs[108];
+    int8_t bytes[108];
+    assert(polarflip_encode(model, payload, 40, coded, 107) == -1);
+    assert(polarflip_encode(model, payload, 40, coded, 108) == 0);
+    for (int i = 0; i < 108; i++) llrs[i] = coded[i] ? -4.0 : 4.0;
+    assert(polarflip_quantize(model, llrs, bytes, 108) == 0);
+    assert(polarflip_decode(model, bytes, 108, decoded, 40) == POLARFLIP_CRC_OK);
+    assert(memcmp(payload, decoded, 40) == 0);
+
+    assert(polarflip_slot_writes(model, 2, NULL, NULL, 0) == -1);
+    int count = polarflip_slot_writes(model, 1, NULL, NULL, 0);
+    uint32_t *addresses = calloc(count, 4), *words = calloc(count, 4);
+    assert(polarflip_slot_writes(model, 1, addresses, words, count) == count);
+    for (int i = 0; i < count; i++) printf("%08x %08x\n", addresses[i], words[i]);
+    free(addresses);
+    free(words);
+    polarflip_free(model);
+    polarflip_free(core);
+}

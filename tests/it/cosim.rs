@@ -1,0 +1,171 @@
+//! The cores against their models in Verilator.
+
+use crate::support::{Folder, SMALL, SMALL_NR, number};
+
+/// Runs under stalls and faults, and holds the data sheet's cycles to the simulated ones.
+fn check(config: &str, frames: usize) {
+    let folder = Folder::new();
+    let report = folder
+        .polarflip(&format!(
+            "cosim {config} --frames {frames} --ebn0 1.5 --stall 0.25 --faults --json"
+        ))
+        .json();
+    let count = |field: &str| number(&report[field]);
+    assert_eq!(count("mismatches"), 0.0);
+    assert!(
+        count("frames") > count("retried") + count("failed").min(1.0) + count("refused"),
+        "no first pass succeeded: {report}"
+    );
+    assert!(
+        count("refused") > 0.0 && count("lost_to_resets") > 0.0 && count("failed") > 0.0,
+        "{report}"
+    );
+    if !config.contains("retry=none") {
+        assert!(count("retried") > count("rescued") && count("rescued") > 0.0, "{report}");
+    }
+    let sheet = folder.polarflip(&format!("generate {config} --json")).json();
+    assert_eq!(report["first_pass_cycles"], sheet["first_pass_cycles"]);
+    let (seen, bound) = (count("worst_cycles"), number(&sheet["worst_cycles"]));
+    assert!(
+        seen <= bound && (seen > 0.9 * bound || config.contains("attempts")),
+        "{seen} of {bound}"
+    );
+}
+
+macro_rules! matrix {
+    ($($name:ident: $frames:literal, $config:expr;)*) => {$(
+        #[test]
+        fn $name() {
+            check($config.as_ref(), $frames);
+        }
+    )*};
+}
+
+matrix! {
+    default_core: 600, "";
+    no_retry: 400, format!("{SMALL} decoder.retry=none hardware.llrs_per_beat=32 hardware.bits_per_beat=5");
+    single_bit_by_bit: 600, format!("{SMALL} decoder.retry=single decoder.nodes=bit hardware.lanes=1 hardware.llrs_per_beat=1");
+    one_path_eight_attempts: 600, format!("{SMALL} decoder.list=1 decoder.retry=single decoder.attempts=8");
+    votes_three_attempts_from_the_start: 600, format!("{SMALL} decoder.attempts=3 hardware.restart=start");
+    guided: 900, format!("{SMALL} decoder.retry=guided decoder.list=4 hardware.lanes=8");
+    guided_attempts: 600, format!("{SMALL} decoder.retry=guided decoder.attempts=3");
+    eight_paths: 900, format!("{SMALL} decoder.list=8 code.crc=nr11 code.k=14");
+    longest_code: 150, "code.n=1024 code.k=512 code.crc=nr11 decoder.list=2 hardware.lanes=8";
+    two_engines: 600, format!("{SMALL} hardware.engines=2");
+    slots: 600, SMALL_NR;
+    unrolled: 900, format!("{SMALL} hardware.architecture=unrolled");
+    unrolled_interval: 900, format!("{SMALL} hardware.architecture=unrolled decoder.retry=single hardware.interval=3 hardware.stage_depth=2");
+}
+
+#[test]
+fn hundreds_of_nr_codes_are_written_under_traffic() {
+    let config = format!("{SMALL_NR} hardware.max_n=256 decoder.retry=guided");
+    let report = Folder::new()
+        .polarflip(&format!(
+            "cosim {config} --frames 500 --codes 200 --ebn0 3 --stall 0.1 --faults --json"
+        ))
+        .json();
+    assert_eq!(report["mismatches"], 0);
+    assert!(
+        number(&report["rescued"]) > 0.0
+            && number(&report["failed"]) < 0.8 * number(&report["frames"]),
+        "{report}"
+    );
+}
+
+#[test]
+fn an_unrolled_core_takes_a_frame_a_clock_and_half_that_when_all_fail() {
+    let run = |ebn0: i32| {
+        Folder::new()
+            .polarflip(&format!(
+                "cosim {SMALL} hardware.architecture=unrolled --frames 3000 --ebn0 {ebn0} --json"
+            ))
+            .json()
+    };
+    assert_eq!(run(9)["cycles_per_frame"], 1.0);
+    let burst = run(-20);
+    assert!(
+        number(&burst["retried"]) > 2800.0 && number(&burst["cycles_per_frame"]) <= 2.0,
+        "{burst}"
+    );
+}
+
+#[test]
+fn a_deep_queue_survives_heavy_back_pressure() {
+    let report = Folder::new().polarflip(&format!("cosim {SMALL} hardware.architecture=unrolled hardware.bits_per_beat=1 --frames 1500 --ebn0 0 --stall 0.3 --json")).json();
+    assert_eq!((&report["frames"], &report["mismatches"]), (&1500.into(), &0.into()));
+}
+
+#[test]
+fn the_encoder_matches_and_loops_back() {
+    let folder = Folder::new();
+    for (config, core) in [
+        (SMALL, "encoder"),
+        ("code.nr=uci code.k=19 code.e=100", "encoder"),
+        ("code.nr=dci code.rnti=77", "encoder"),
+        (SMALL, "loopback"),
+    ] {
+        let report = folder
+            .polarflip(&format!(
+                "cosim {config} --core {core} --frames 200 --stall 0.3 --faults --json"
+            ))
+            .json();
+        assert_eq!((&report["frames"], &report["mismatches"]), (&200.into(), &0.into()));
+    }
+}
+
+#[test]
+fn each_fault_in_the_rtl_is_caught_and_can_be_replayed() {
+    let folder = Folder::new();
+    folder.polarflip(&format!("generate {SMALL} --out core")).ok();
+    let sound = folder.read("core/polarflip_decoder.v");
+    for (fault, right, wrong, symptom) in [
+        ("sorter", " overtakes1 = ", " overtakes1 = key0[0] | ", " in the model"),
+        ("saturation", "_entry_flipped = 6'h3f", "_entry_flipped = 6'h0", " in the model"),
+        (
+            "vote",
+            "voted_position <= ",
+            "voted_position <= 1 ? list0_tag0 : ",
+            "the flip position is",
+        ),
+        ("shift", " shifted <= ", " shifted <= 1'b0 & ", "the list of metrics is"),
+        ("hang", "transitions$flip_ready = ", "transitions$flip_ready = 1'b0 & ", "hang"),
+        (
+            "extra beat",
+            "if (rst) out_valid <= 1'h0; else out_valid <= ",
+            "if (rst) out_valid <= 1'h0; else out_valid <= out_valid | ",
+            "extra",
+        ),
+    ] {
+        assert!(sound.contains(right), "{fault}");
+        folder.write("broken.v", sound.replace(right, wrong));
+        let ran = folder.polarflip(&format!(
+            "cosim {SMALL} --verilog broken.v --frames 1500 --ebn0 3 --faults"
+        ));
+        assert!(ran.status == 1 && ran.stderr.contains("mismatch in frame"), "{fault}: {ran:?}");
+        assert!(ran.stderr.contains(symptom), "{fault}: {ran:?}");
+        if fault == "shift" {
+            let replay = format!("cosim {SMALL} --replay polarflip-mismatch.json");
+            assert_eq!(
+                folder.polarflip(&format!("{replay} --verilog broken.v --waves waves.vcd")).status,
+                1
+            );
+            assert!(folder.read("waves.vcd").contains("flip_position"));
+            folder.polarflip(&replay).ok();
+        }
+    }
+}
+
+#[test]
+fn a_current_verilator_works_too() {
+    let current = format!("{}/.tools/verilator/verilator/bin/verilator", crate::support::ROOT);
+    let folder = Folder::new().with("POLARFLIP_VERILATOR", &current);
+    assert!(!folder.tool(&current, "--version").ok().contains("5.006"));
+    assert_eq!(
+        folder.polarflip(&format!("cosim {SMALL} --frames 200 --faults --json")).json()["mismatches"],
+        0
+    );
+    folder
+        .tool(&current, "--lint-only -Wall -Wno-DECLFILENAME $ROOT/hdl_out/polarflip_decoder.v")
+        .ok();
+}

@@ -1,0 +1,152 @@
+//! Encoding and decoding files, with the conventions and mistakes of other tools.
+
+use rand::prelude::*;
+
+use crate::support::Folder;
+
+/// Writes `llrs.txt` for random payloads, as a sender with `keys` would. Returns the payloads.
+fn transmit(folder: &Folder, keys: &str, k: usize, amplitude: f64) -> Vec<String> {
+    let mut rng = StdRng::seed_from_u64(1);
+    let payloads: Vec<String> =
+        (0..12).map(|_| (0..k).map(|_| if rng.random() { '1' } else { '0' }).collect()).collect();
+    folder.write("payloads.txt", payloads.join("\n"));
+    let coded = folder.polarflip(&format!("encode {keys} --input payloads.txt")).ok();
+    let mut llr = |bit: char| {
+        format!(
+            "{:e},",
+            amplitude * (rng.random_range(-1.1..1.1) + if bit == '1' { -1.0 } else { 1.0 })
+        )
+    };
+    folder.write(
+        "llrs.txt",
+        coded
+            .lines()
+            .map(|line| line.chars().map(&mut llr).collect::<String>() + "\n")
+            .collect::<String>(),
+    );
+    payloads
+}
+
+fn passing_payloads(output: &str) -> Vec<&str> {
+    output
+        .lines()
+        .filter(|line| line.contains(" crc_ok=1"))
+        .map(|line| line.split(' ').next().unwrap())
+        .collect()
+}
+
+#[test]
+fn what_is_encoded_decodes_in_every_arithmetic() {
+    let folder = Folder::new();
+    for (keys, k) in [
+        ("", 64),
+        ("code.n=4096 code.k=2000", 2000),
+        ("code.nr=uci code.k=361 code.e=1089", 361),
+        ("code.nr=pbch", 32),
+    ] {
+        let payloads = transmit(&folder, keys, k, 3.0);
+        for arithmetic in ["fixed", "float", "exact"] {
+            let output = folder
+                .polarflip(&format!("decode {keys} --input llrs.txt --arithmetic {arithmetic}"))
+                .ok();
+            assert_eq!(passing_payloads(&output), payloads, "{keys} {arithmetic}");
+        }
+    }
+    assert_eq!(
+        folder.polarflip("decode code.nr=pbch --input llrs.txt --json").json()["frames"][11]["crc_ok"],
+        true
+    );
+    assert_eq!(
+        folder.polarflip("vectors code.nr=pbch decoder.list=1 --input llrs.txt --json").json()["frames"],
+        12
+    );
+}
+
+#[test]
+fn decode_names_the_reading_that_would_pass() {
+    let folder = Folder::new();
+    let half_rate = "code.n=32 code.k=8 code.construction=file:set.txt";
+    folder.write("set.txt", "7 11 13 14 15 19 21 22 23 25 26 27 28 29 30 12");
+    for (sender, receiver, amplitude, hint) in [
+        ("".into(), "".into(), -3.0, "files.negate=true"),
+        (
+            "files.bit_reversed=true".into(),
+            "".into(),
+            -3.0,
+            "files.negate=true --set files.bit_reversed=true",
+        ),
+        ("code.crc=nr16".into(), "code.crc=0x8408/16".into(), 3.0, "code.crc_notation=reversed"),
+        ("code.crc=nr16".into(), "code.crc=0x8810/16".into(), 3.0, "code.crc_notation=koopman"),
+        (
+            half_rate.to_string(),
+            format!("{half_rate} code.marks=frozen"),
+            3.0,
+            "code.marks=information",
+        ),
+        (format!("{half_rate} code.index_base=1"), half_rate.to_string(), 3.0, "code.index_base=1"),
+        ("".into(), "".into(), 1e-3, "files.gain="),
+        ("".into(), "".into(), 1e4, "files.gain="),
+    ] {
+        transmit(&folder, &sender, if sender.contains("code.k=8") { 8 } else { 64 }, amplitude);
+        let ran = folder.polarflip(&format!("decode {receiver} --input llrs.txt"));
+        assert!(ran.stderr.contains(&format!("--set {hint}")), "{hint}: {}", ran.stderr);
+    }
+    transmit(&folder, "", 64, 3.0);
+    assert_eq!(folder.polarflip("decode --input llrs.txt").stderr, "");
+}
+
+#[test]
+fn every_form_of_a_frozen_set_gives_the_same_code() {
+    let folder = Folder::new();
+    let encode = |construction: &str| {
+        folder.polarflip(&format!("encode code.n=8 code.k=3 code.crc=none code.construction={construction} --input payloads.txt"))
+    };
+    folder.write("payloads.txt", "100\n010\n001");
+    assert_eq!(encode("nr").ok(), "11001100\n10101010\n11111111\n");
+    for text in [
+        "8\nawgn\n*\n7 6 5 3 4 2 1 0\n",
+        "8\r\nawgn\r\n0.794\r\n7 6 5 3 4 2 1 0",
+        "0,1,2,4,3,5,6,7",
+        "index\n8\n7\n6\n4\n5\n3\n2\n1\n",
+        "0 1 2 4 8 3 5 9 6 10 12 7 11 13 14 15",
+        "00000111",
+        "# frozen\n1.0e+00;1;1;1;1;0;0;0",
+        "[5, 6, 7]",
+        "6 7 8",
+        "0 1 2 3 4",
+    ] {
+        folder.write("set", text);
+        assert_eq!(encode("file:set").ok(), encode("nr").ok(), "{text}");
+    }
+    for (text, message) in [
+        ("5 6", "marks 2 positions"),
+        ("5 5 7", "stands twice"),
+        ("5 6 9", "entry 3: index 9"),
+        ("5 6\n7.5", "set:2"),
+        ("0 1 1", "the mask has 3"),
+    ] {
+        folder.write("set", text);
+        encode("file:set").refused(message);
+    }
+}
+
+#[test]
+fn a_config_from_powershell_is_read() {
+    let folder = Folder::new();
+    folder.write(
+        "wide.toml",
+        "\u{feff}[code]\r\nn = 16\r\nk = 4\r\n"
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<u8>>(),
+    );
+    folder.write("payload.txt", "0000");
+    assert_eq!(folder.polarflip("encode wide.toml --input payload.txt").ok(), "0000000000000000\n");
+}
+
+#[test]
+fn an_endless_file_is_refused() {
+    let folder = Folder::new();
+    folder.polarflip("generate /dev/zero").refused("limit of 4 MiB");
+    folder.polarflip("decode --input /dev/zero").refused("is not text");
+}

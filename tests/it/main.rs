@@ -1,0 +1,10 @@
+//! Tests of the `polarflip` command, as a user runs it. `make test` installs the tools they need.
+
+mod commands;
+mod cosim;
+mod files;
+mod outside_tools;
+mod simulate;
+mod soak;
+mod support;
+mod verilog;

@@ -1,0 +1,113 @@
+//! FuseSoC, cocotb, the C library's callers, and a second NR implementation.
+
+use std::path::Path;
+
+use crate::support::{BINARY, Folder, SMALL, SMALL_NR, finish};
+
+/// Where Cargo has put libpolarflip.so.
+fn library_folder() -> String {
+    Path::new(BINARY).with_file_name("deps").display().to_string()
+}
+
+#[test]
+fn fusesoc_lints_and_simulates() {
+    let folder = Folder::new();
+    folder.polarflip(&format!("generate {SMALL} --out core")).ok();
+    let run = |target: &str| {
+        folder
+            .tool(
+                "fusesoc",
+                &format!(
+                    "--cores-root core run --target {target} polarflip:cores:polarflip_decoder"
+                ),
+            )
+            .ok()
+    };
+    run("lint");
+    assert!(run("sim").contains("PASS"));
+}
+
+#[test]
+fn cocotb_passes_with_a_third_partys_source_and_sink() {
+    for (config, tests) in [(SMALL, "TESTS=2 PASS=2"), (SMALL_NR, "TESTS=3 PASS=3")] {
+        let folder = Folder::new();
+        folder.polarflip(&format!("generate {config} --out core")).ok();
+        folder.write("writes.txt", folder.polarflip(&format!("slot {config} --index 1")).stdout);
+        let log = folder
+            .with("SLOT_WRITES", "writes.txt")
+            .tool("make", "-f $ROOT/testbenches/cocotb/Makefile CORE=core")
+            .ok();
+        assert!(log.contains(tests), "{log}");
+    }
+}
+
+#[test]
+fn the_c_library_matches_its_header_and_the_command() {
+    let (folder, library) = (Folder::new(), library_folder());
+    folder.tool("cc", &format!("-Wall -Werror -I $ROOT/include $ROOT/tests/c_library.c -o caller -L{library} -Wl,-rpath,{library} -lpolarflip")).ok();
+    let writes = folder.tool(folder.path("caller").to_str().unwrap(), "").ok();
+    assert_eq!(
+        writes,
+        folder.polarflip("slot hardware.slots=2 --index 1 --code nr=dci,k=40,e=108,rnti=7").ok()
+    );
+}
+
+#[test]
+fn python_measures_the_error_rate_through_the_library() {
+    let line = Folder::new()
+        .tool(
+            "python",
+            &format!("$ROOT/examples/python/golden_model.py {}/libpolarflip.so", library_folder()),
+        )
+        .ok();
+    let errors: usize = line.split(' ').next().unwrap().parse().unwrap();
+    assert!((50..115).contains(&errors), "{line}");
+}
+
+#[test]
+fn the_dpi_scoreboard_passes_and_can_fail() {
+    let (folder, library) = (Folder::new(), library_folder());
+    let config = |list: usize| {
+        format!(
+            "code = {{ n = 32, k = 12, crc = \"nr6\" }}\ndecoder.list = {list}\nhardware.lanes = 4"
+        )
+    };
+    folder.write("right.toml", config(2));
+    folder.write("wrong.toml", config(1));
+    folder.polarflip("generate right.toml --out core").ok();
+    let arguments = "--binary --timing -Wno-fatal -DN=32 -DK=12 -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0 \
+                     $ROOT/testbenches/dpi/scoreboard.sv core/polarflip_decoder.v -LDFLAGS";
+    finish(
+        folder
+            .command("verilator", arguments)
+            .arg(format!("-L{library} -Wl,-rpath,{library} -lpolarflip")),
+    )
+    .ok();
+    let run = |config: &str| {
+        folder.tool(
+            folder.path("obj_dir/Vscoreboard").to_str().unwrap(),
+            &format!("+config={config}"),
+        )
+    };
+    assert!(run("right.toml").ok().contains("PASS: 200 frames"));
+    assert!(run("wrong.toml").stdout.contains("FAIL: frame"));
+}
+
+#[test]
+fn the_downlink_matches_py3gpp() {
+    let folder = Folder::new();
+    let cases = folder.tool("python", "$ROOT/tests/downlink_peer.py").ok();
+    assert_eq!(cases.lines().count(), 5);
+    for case in cases.lines() {
+        let [link, k, e, rnti, payload, coded] = case.split(' ').collect::<Vec<_>>()[..] else {
+            panic!("{case}")
+        };
+        folder.write("payload.txt", payload);
+        let ours = folder
+            .polarflip(&format!(
+                "encode code.nr={link} code.k={k} code.e={e} code.rnti={rnti} --input payload.txt"
+            ))
+            .ok();
+        assert_eq!(ours.trim(), coded, "{link} {k} {e}");
+    }
+}

@@ -1,0 +1,158 @@
+//! Error rates, and the promises about seeds, resuming and ranks.
+
+use serde_json::Value;
+
+use crate::support::{BINARY, Folder, number};
+
+fn blers(report: &Value) -> Vec<f64> {
+    report["curves"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|curve| number(&curve["points"][0]["bler"]))
+        .collect()
+}
+
+/// The values are those of an independent floating-point decoder, at L=4 and 2 dB.
+#[test]
+fn the_float_decoders_meet_the_reference_values() {
+    let decoders = "--decoder ca-scl --decoder retry=single,alpha=1 --decoder post-processing --decoder ll-scl-flip --decoder genie";
+    let report = Folder::new()
+        .polarflip(&format!(
+            "simulate --arithmetic float --ebn0 2 --errors 1e9 --max-frames 12288 {decoders} --json"
+        ))
+        .json();
+    for (ours, theirs) in
+        blers(&report).into_iter().zip([9.64e-2, 8.09e-2, 7.97e-2, 7.77e-2, 2.6e-2])
+    {
+        approx::assert_abs_diff_eq!(
+            ours,
+            theirs,
+            epsilon = 0.04 * theirs + 3.0 * (theirs / 12288.0).sqrt()
+        );
+    }
+}
+
+#[test]
+fn each_decoder_beats_the_one_it_builds_on() {
+    let run = |decoders: &[&str]| {
+        let decoders: String =
+            decoders.iter().map(|decoder| format!(" --decoder {decoder}")).collect();
+        blers(
+            &Folder::new()
+                .polarflip(&format!(
+                    "simulate --ebn0 2.5 --errors 1e9 --max-frames 8192{decoders} --json"
+                ))
+                .json(),
+        )
+    };
+    for ladder in [
+        &["sc", "sc-flip", "sc-flip,attempts=30", "multi-sc-flip,attempts=30"][..],
+        &["sc", "critical-sc-flip,attempts=4", "critical-sc-flip,attempts=16"],
+        &["ca-scl,nodes=bit", "partial-scl-flip,attempts=4"],
+        &["sc", "scl"],
+        &["ca-scl", "ll-scl-flip", "guided", "genie"],
+    ] {
+        let blers = run(ladder);
+        assert!(blers.is_sorted_by(|worse, better| worse > better), "{ladder:?}: {blers:?}");
+    }
+}
+
+const RUN: &str = "simulate --ebn0 1.5,2.5 --errors 400 --decoder ca-scl --decoder guided --json";
+
+#[test]
+fn counts_depend_on_the_seed_alone() {
+    let folder = Folder::new();
+    let alone = folder.polarflip(&format!("{RUN} --threads 1")).json();
+    assert_eq!(folder.polarflip(&format!("{RUN} --threads 3 --portable")).json(), alone);
+    assert_ne!(folder.polarflip(&format!("{RUN} --seed 2")).json()["points"], alone["points"]);
+}
+
+#[test]
+fn two_ranks_give_the_counts_of_one() {
+    let folder = Folder::new()
+        .with("OMPI_ALLOW_RUN_AS_ROOT", "1")
+        .with("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
+    let ranks = folder.tool(
+        "mpirun",
+        &format!(
+            "-n 2 --oversubscribe --mca btl self,vader {BINARY} {RUN} --threads 1 --out ranks.json"
+        ),
+    );
+    if cfg!(feature = "mpi") {
+        assert_eq!(ranks.json(), folder.polarflip(RUN).json());
+    } else {
+        ranks.refused("--features mpi");
+    }
+}
+
+#[test]
+fn a_killed_run_resumes_to_the_same_counts() {
+    let folder = Folder::new();
+    let run = "simulate --ebn0 3 --errors 1e9 --threads 1 --json";
+    let mut child = folder.command(BINARY, &format!("{run} --out run.json")).spawn().unwrap();
+    let saved_frames = || {
+        let stored: Value =
+            serde_json::from_str(&std::fs::read_to_string(folder.path("run.json")).ok()?).unwrap();
+        stored["curves"][0]["points"][0]["frames"].as_u64()
+    };
+    while saved_frames().is_none() {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    child.kill().unwrap();
+    child.wait().unwrap();
+
+    let saved = saved_frames().unwrap();
+    for (more, decoded) in [(1001, 1001), (6000, 4999)] {
+        let resumed =
+            folder.polarflip(&format!("{run} --out run.json --max-frames {}", saved + more));
+        assert!(resumed.stderr.starts_with(&format!("{decoded} frames")), "{resumed:?}");
+        assert_eq!(
+            resumed.json(),
+            folder.polarflip(&format!("{run} --max-frames {}", saved + more)).json()
+        );
+    }
+    folder.polarflip(&format!("{run} --out run.json --seed 2")).refused("--seed 1");
+    folder.polarflip("simulate --ebn0 1 decoder.list=2 --out run.json").ok();
+    assert_eq!(saved_frames(), Some(saved + 6000));
+    folder.write("mine.json", "{}");
+    folder.polarflip(&format!("{run} --out mine.json")).refused("not a result file");
+}
+
+#[test]
+fn a_result_file_of_format_version_1_resumes() {
+    let folder = Folder::new();
+    folder.write("old.json", include_str!("../data/simulation-v1.json"));
+    let ran = folder.polarflip("simulate --ebn0 2 --out old.json --json");
+    assert!(ran.stderr.starts_with("0 frames"), "{ran:?}");
+    assert_eq!(ran.json()["points"][0]["frames"], 4096);
+}
+
+#[test]
+fn one_run_gives_plots_a_table_and_gains() {
+    let folder = Folder::new();
+    let outputs = "--plot a.svg --plot a.png --plot-complexity b.svg --csv a.csv";
+    let report = folder.polarflip(&format!("simulate --ebn0 1:1:3 --decoder ca-scl,label=Plain --decoder guided --gain-at 3e-2 {outputs} --json")).json();
+    assert!((0.05..0.4).contains(&number(&report["curves"][1]["gain"]["db"])), "{report}");
+    assert_eq!(report["points"][0]["average_list"], 4.0);
+    assert!(number(&report["curves"][1]["points"][0]["average_list"]) > 5.0);
+    assert!(
+        folder.read("a.svg").contains("Plain")
+            && folder.read("b.svg").contains("Average list size")
+    );
+    assert!(std::fs::read(folder.path("a.png")).unwrap().starts_with(b"\x89PNG"));
+    assert_eq!(folder.read("a.csv").lines().count(), 7);
+}
+
+#[test]
+fn noise_passes_a_crc_about_once_in_its_range_for_each_path() {
+    let run = "simulate code.nr=uci code.k=12 code.e=100 --noise-only --ebn0 3 --errors 1e9 --max-frames 20000";
+    let report = Folder::new()
+        .polarflip(&format!("{run} --decoder ca-scl --decoder ll-scl-flip --json"))
+        .json();
+    for (curve, paths) in [(0, 4), (1, 8)] {
+        let rate = number(&report["curves"][curve]["points"][0]["undetected"]) / 20000.0;
+        approx::assert_relative_eq!(rate, 1.0 - (63.0f64 / 64.0).powi(paths), max_relative = 0.12);
+    }
+}

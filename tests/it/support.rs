@@ -1,0 +1,116 @@
+//! Runs programs in a folder of their own.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+pub const BINARY: &str = env!("CARGO_BIN_EXE_polarflip");
+/// A core that builds in a few seconds, and still retries and rescues.
+pub const SMALL: &str = "code.n=32 code.k=12 code.crc=nr6 decoder.list=2 hardware.lanes=4";
+pub const SMALL_NR: &str =
+    "code.nr=uci code.k=14 code.e=50 decoder.list=2 hardware.lanes=8 hardware.slots=3";
+
+pub struct Folder {
+    folder: TempDir,
+    pub environment: Vec<(String, String)>,
+}
+
+#[derive(Debug)]
+pub struct Ran {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Ran {
+    #[track_caller]
+    pub fn ok(self) -> String {
+        assert_eq!(self.status, 0, "{}{}", self.stdout, self.stderr);
+        self.stdout
+    }
+
+    #[track_caller]
+    pub fn json(self) -> Value {
+        serde_json::from_str(&self.ok()).unwrap()
+    }
+
+    #[track_caller]
+    pub fn refused(self, message: &str) {
+        assert!(self.status == 2 && self.stderr.contains(message), "wanted `{message}`: {self:?}");
+    }
+}
+
+impl Folder {
+    pub fn new() -> Self {
+        let path = format!("{ROOT}/.tools/venv/bin:{}", std::env::var("PATH").unwrap());
+        let environment = vec![
+            ("PATH".into(), path),
+            ("POLARFLIP_CACHE".into(), format!("{}/cache", env!("CARGO_TARGET_TMPDIR"))),
+        ];
+        Self { folder: tempfile::tempdir().unwrap(), environment }
+    }
+
+    pub fn with(mut self, name: &str, value: &str) -> Self {
+        self.environment.push((name.into(), value.into()));
+        self
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// `$ROOT` in an argument is the repository.
+    pub fn command(&self, program: &str, arguments: &str) -> Command {
+        let mut command = Command::new(program);
+        command.args(arguments.split_whitespace().map(|word| word.replace("$ROOT", ROOT)));
+        command
+            .current_dir(self.folder.path())
+            .envs(self.environment.clone())
+            .env_remove("MAKEFLAGS");
+        command
+    }
+
+    pub fn tool(&self, program: &str, arguments: &str) -> Ran {
+        finish(&mut self.command(program, arguments))
+    }
+
+    /// A word that starts with a config's key becomes a `--set`.
+    pub fn polarflip(&self, arguments: &str) -> Ran {
+        self.tool(BINARY, &with_sets(arguments))
+    }
+}
+
+pub fn finish(command: &mut Command) -> Ran {
+    let output =
+        command.output().unwrap_or_else(|error| panic!("{command:?}: {error}; run `make setup`"));
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into());
+    Ran { status: output.status.code().unwrap_or(-1), stdout, stderr }
+}
+
+pub fn with_sets(arguments: &str) -> String {
+    let is_key = |word: &str| {
+        ["name=", "code.", "decoder.", "fixed.", "hardware.", "files."]
+            .iter()
+            .any(|start| word.starts_with(start))
+    };
+    arguments
+        .split_whitespace()
+        .map(|word| if is_key(word) { format!("--set {word} ") } else { format!("{word} ") })
+        .collect()
+}
+
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
