@@ -44,7 +44,7 @@ fn with_ample_widths_the_golden_model_is_the_reference() {
         "decoder.retry=none",
         "decoder.retry=critical decoder.attempts=3",
         "decoder.list=1 decoder.retry=votes",
-        "decoder.list=1 decoder.retry=single decoder.attempts=20 decoder.flips=2",
+        "decoder.list=1 decoder.retry=single decoder.alpha=1 decoder.attempts=20 decoder.flips=2",
         "decoder.retry=guided decoder.guide_weight=0",
         "code.nr=uci code.k=14 code.e=50 decoder.retry=none",
     ] {

@@ -27,13 +27,17 @@ fn holds(design: &str, property: &str) -> bool {
         assert!(output.status.success(), "{text}");
         text
     };
-    // A register without an initial value becomes a free input, so any contents are covered.
-    let script = "read_verilog design.v; proc; expose unit/w:probe_retries; hierarchy -top property_top; flatten; \
-                  memory; opt_clean; techmap; opt -fast -nodffe -nosdff; dffunmap; setundef -zero; aigmap; opt_clean; write_aiger -zinit design.aig";
+    // Free inputs stand for the CRC's verdicts, the confidences and every register's first
+    // contents. That covers more than the core can do, and leaves the solver only the control.
+    let script = "read_verilog design.v; proc; expose unit/w:probe_retries; hierarchy -top property_top; \
+                  flatten; expose -input w:unit.crc.passes w:unit.flip.confidence?; memory; opt_clean; \
+                  techmap; opt -fast -nodffe -nosdff; dffunmap; setundef -zero; aigmap; opt_clean; \
+                  write_aiger -zinit design.aig";
     run("yosys", "-qp", script);
-    let verdict = run("yosys-abc", "-c", "read design.aig; strash; dprove");
-    let (proved, refuted) =
-        (verdict.contains("are equivalent"), verdict.to_lowercase().contains("not equivalent"));
+    let engine = if design.contains("posedge") { "scleanup; dc2; scorr; pdr" } else { "iprove" };
+    let verdict = run("yosys-abc", "-c", &format!("read design.aig; strash; {engine}"));
+    let proved = verdict.contains("Property proved") || verdict.contains("UNSATISFIABLE");
+    let refuted = verdict.contains("was asserted") || verdict.contains("\nSATISFIABLE");
     assert!(proved != refuted, "{verdict}");
     proved
 }
@@ -71,13 +75,17 @@ fn f_g_and_the_metrics_never_wrap() {
     m.output("g_ahead", butterfly.outcomes(6).choose(&partial_sum).pack());
     m.output("channel", Llr::from_bytes(&received, 6));
     m.output("penalized", penalize(&metric, &penalty));
-    assert_proves(&m.finish().verilog(), ARITHMETIC, &[("6'h3f", "6'h0"), ("5'h1f", "5'h0")]);
+    assert_proves(
+        &m.finish().verilog(),
+        ARITHMETIC,
+        &[("= 6'b111111", "= 6'b0"), ("= 5'b11111", "= 5'b0")],
+    );
 }
 
 /// The smallest core that has a sorter, a retry and packets of several beats.
 fn small_core(property: &str) -> (String, String) {
     let text = "name = \"unit\"\ncode = { n = 8, k = 2, crc = \"0x3/2\" }\ndecoder = { list = 2, vote_depth = 2 }\n\
-                fixed = { channel_bits = 2, llr_bits = 2, metric_bits = 2 }\nhardware = { llrs_per_beat = 4, bits_per_beat = 1 }";
+                fixed = { channel_bits = 2, llr_bits = 2, metric_bits = 2 }\nhardware = { llrs_per_beat = 4, bits_per_beat = 1, restart = \"start\" }";
     let core = Core::new(&Config::parse(text, &[]).unwrap()).unwrap();
     let macros = format!(
         "`define {property}\n`define IN_BITS 32\n`define OUT_BITS 1\n`define BOUND {}\n`define ATTEMPTS 1\n",

@@ -1,8 +1,8 @@
 // A scoreboard that calls the golden model through DPI, for a core with 8 LLRs and 8 bits a beat.
 //
-//   verilator --binary --timing -Wno-fatal -DN=128 -DK=64 scoreboard.sv polarflip_decoder.v \
+//   $ verilator --binary --timing -Wno-fatal -DN=128 -DK=64 scoreboard.sv polarflip_decoder.v \
 //       -LDFLAGS "-L$LIB -Wl,-rpath,$LIB -lpolarflip"
-//   obj_dir/Vscoreboard +config=polarflip.toml
+//   $ obj_dir/Vscoreboard +config=polarflip.toml
 module scoreboard;
   import "DPI-C" function chandle polarflip_open(input string path);
   import "DPI-C" function void polarflip_free(input chandle model);
@@ -15,6 +15,12 @@ module scoreboard;
       output byte payload[`K], input longint payload_count);
 
   localparam int FRAMES = 200;
+  localparam int BEATS = `N / 8;
+
+  // Each frame's LLRs, and the model's answer to it: {flags, payload}.
+  logic [8*`N-1:0] frames[FRAMES];
+  logic [`K+2:0] answers[FRAMES];
+  int sent = 0, checked = 0, position = 0, retried = 0;
 
   logic clk = 0, rst = 1;
   logic [63:0] s_axis_tdata;
@@ -24,45 +30,46 @@ module scoreboard;
   logic m_axis_tvalid, m_axis_tlast, m_axis_tready = 1;
   polarflip_decoder core (.*);
 
-  initial forever #5 clk = !clk;
-
   initial begin
     string path;
     chandle model;
-    byte sent[`K], coded[`N], llrs[`N], expected[`K];
-    int flags, retried;
-    retried = 0;
+    byte payload[`K], coded[`N], llrs[`N], decoded[`K];
+    int flags;
     if (!$value$plusargs("config=%s", path)) $fatal(1, "give +config=FILE");
     model = polarflip_open(path);
     if (model == null) $fatal(1, "%s", polarflip_error());
-    repeat (2) @(negedge clk);
-    rst = 0;
-
     for (int frame = 0; frame < FRAMES; frame++) begin
-      foreach (sent[i]) sent[i] = byte'($urandom_range(1));
-      if (polarflip_encode(model, sent, `K, coded, `N) < 0) $fatal(1, "%s", polarflip_error());
-      foreach (llrs[i]) llrs[i] = byte'((coded[i] != 0 ? -6 : 6) + $urandom_range(16) - 8);
-      flags = polarflip_decode(model, llrs, `N, expected, `K);
+      foreach (payload[i]) payload[i] = byte'($urandom_range(1));
+      if (polarflip_encode(model, payload, `K, coded, `N) < 0) $fatal(1, "%s", polarflip_error());
+      foreach (llrs[i]) llrs[i] = byte'((coded[i] != 0 ? -5 : 5) + $urandom_range(16) - 8);
+      flags = polarflip_decode(model, llrs, `N, decoded, `K);
       retried += flags >> 1;
-
-      for (int beat = 0; beat < `N / 8; beat++) begin
-        for (int lane = 0; lane < 8; lane++) s_axis_tdata[8*lane+:8] = llrs[8*beat+lane];
-        s_axis_tlast = beat == `N / 8 - 1;
-        s_axis_tvalid = 1;
-        while (!s_axis_tready) @(negedge clk);
-        @(negedge clk);
-      end
-      s_axis_tvalid = 0;
-
-      for (int index = 0; index < `K; index++) begin
-        while (!m_axis_tvalid) @(negedge clk);
-        if (m_axis_tdata[index%8] != expected[index][0] || int'(m_axis_tuser) != flags)
-          $fatal(1, "FAIL: frame %0d, bit %0d", frame, index);
-        if (index % 8 == 7 || index == `K - 1) @(negedge clk);
-      end
+      foreach (llrs[i]) frames[frame][8*i+:8] = llrs[i];
+      foreach (decoded[i]) answers[frame][i] = decoded[i][0];
+      answers[frame][`K+:3] = 3'(flags);
     end
     polarflip_free(model);
-    $display("PASS: %0d frames, %0d retried", FRAMES, retried);
-    $finish;
+  end
+
+  initial forever #5 clk = !clk;
+
+  always @(posedge clk) begin
+    rst <= 0;
+    if (!rst && (s_axis_tready || !s_axis_tvalid)) begin
+      s_axis_tvalid <= sent < FRAMES * BEATS;
+      s_axis_tdata <= frames[sent/BEATS%FRAMES][64*(sent%BEATS)+:64];
+      s_axis_tlast <= sent % BEATS == BEATS - 1;
+      sent <= sent + 1;
+    end
+    if (!rst && m_axis_tvalid) begin
+      if (m_axis_tdata != 8'(answers[checked][`K-1:0] >> position) || m_axis_tuser != answers[checked][`K+:3])
+        $fatal(1, "FAIL: frame %0d, from bit %0d", checked, position);
+      position <= m_axis_tlast ? 0 : position + 8;
+      checked <= checked + int'(m_axis_tlast);
+    end
+    if (checked == FRAMES) begin
+      $display("PASS: %0d frames, %0d retried", FRAMES, retried);
+      $finish;
+    end
   end
 endmodule

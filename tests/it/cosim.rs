@@ -116,12 +116,13 @@ fn the_encoder_matches_and_loops_back() {
 
 #[test]
 fn each_fault_in_the_rtl_is_caught_and_can_be_replayed() {
-    let folder = Folder::new();
-    folder.polarflip(&format!("generate {SMALL} --out core")).ok();
+    // With these two values the vote often differs from the head of the first list.
+    let (folder, config) = (Folder::new(), format!("{SMALL} decoder.alpha=[8,1]"));
+    folder.polarflip(&format!("generate {config} --out core")).ok();
     let sound = folder.read("core/polarflip_decoder.v");
     for (fault, right, wrong, symptom) in [
         ("sorter", " overtakes1 = ", " overtakes1 = key0[0] | ", " in the model"),
-        ("saturation", "_entry_flipped = 6'h3f", "_entry_flipped = 6'h0", " in the model"),
+        ("saturation", "_entry_flipped = 6'b111111", "_entry_flipped = 6'b0", " in the model"),
         (
             "vote",
             "voted_position <= ",
@@ -139,13 +140,13 @@ fn each_fault_in_the_rtl_is_caught_and_can_be_replayed() {
     ] {
         assert!(sound.contains(right), "{fault}");
         folder.write("broken.v", sound.replace(right, wrong));
-        let ran = folder.polarflip(&format!(
-            "cosim {SMALL} --verilog broken.v --frames 1500 --ebn0 3 --faults"
-        ));
+        let traffic = if fault == "extra beat" { "--frames 1" } else { "--frames 1500 --faults" };
+        let ran =
+            folder.polarflip(&format!("cosim {config} --verilog broken.v --ebn0 3 {traffic}"));
         assert!(ran.status == 1 && ran.stderr.contains("mismatch in frame"), "{fault}: {ran:?}");
         assert!(ran.stderr.contains(symptom), "{fault}: {ran:?}");
         if fault == "shift" {
-            let replay = format!("cosim {SMALL} --replay polarflip-mismatch.json");
+            let replay = format!("cosim {config} --replay polarflip-mismatch.json");
             assert_eq!(
                 folder.polarflip(&format!("{replay} --verilog broken.v --waves waves.vcd")).status,
                 1

@@ -43,8 +43,9 @@ fn cocotb_passes_with_a_third_partys_source_and_sink() {
 
 #[test]
 fn the_c_library_matches_its_header_and_the_command() {
-    let (folder, library) = (Folder::new(), library_folder());
-    folder.tool("cc", &format!("-Wall -Werror -I $ROOT/include $ROOT/tests/c_library.c -o caller -L{library} -Wl,-rpath,{library} -lpolarflip")).ok();
+    let library = library_folder();
+    let folder = Folder::new().with("LD_LIBRARY_PATH", &library);
+    folder.tool("cc", &format!("-Wall -Werror -I $ROOT/include $ROOT/tests/c_library.c -o caller -L{library} -lpolarflip")).ok();
     let writes = folder.tool(folder.path("caller").to_str().unwrap(), "").ok();
     assert_eq!(
         writes,
@@ -66,7 +67,8 @@ fn python_measures_the_error_rate_through_the_library() {
 
 #[test]
 fn the_dpi_scoreboard_passes_and_can_fail() {
-    let (folder, library) = (Folder::new(), library_folder());
+    let library = library_folder();
+    let folder = Folder::new().with("LD_LIBRARY_PATH", &library);
     let config = |list: usize| {
         format!(
             "code = {{ n = 32, k = 12, crc = \"nr6\" }}\ndecoder.list = {list}\nhardware.lanes = 4"
@@ -77,12 +79,7 @@ fn the_dpi_scoreboard_passes_and_can_fail() {
     folder.polarflip("generate right.toml --out core").ok();
     let arguments = "--binary --timing -Wno-fatal -DN=32 -DK=12 -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0 \
                      $ROOT/testbenches/dpi/scoreboard.sv core/polarflip_decoder.v -LDFLAGS";
-    finish(
-        folder
-            .command("verilator", arguments)
-            .arg(format!("-L{library} -Wl,-rpath,{library} -lpolarflip")),
-    )
-    .ok();
+    finish(folder.command("verilator", arguments).arg(format!("-L{library} -lpolarflip"))).ok();
     let run = |config: &str| {
         folder.tool(
             folder.path("obj_dir/Vscoreboard").to_str().unwrap(),

@@ -28,7 +28,7 @@ fn the_float_decoders_meet_the_reference_values() {
         approx::assert_abs_diff_eq!(
             ours,
             theirs,
-            epsilon = 0.04 * theirs + 3.0 * (theirs / 12288.0).sqrt()
+            epsilon = 0.04 * theirs + 3.0 * f64::sqrt(theirs / 12288.0)
         );
     }
 }

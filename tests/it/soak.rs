@@ -95,5 +95,5 @@ fn soak() {
             failures.push(seed);
         }
     }
-    assert_eq!(failures, []);
+    assert!(failures.is_empty(), "{failures:?}");
 }

@@ -132,7 +132,7 @@ fn synth_gives_no_fmax_for_xilinx_and_says_so() {
 
 #[test]
 fn a_design_that_does_not_fit_gets_a_plain_message() {
-    let config = format!("{TINY} decoder.list=1 decoder.retry=none hardware.slots=32");
+    let config = format!("{TINY} decoder.list=1 decoder.retry=none hardware.slots=64");
     let ran = with_debian_tools().polarflip(&format!("synth {config} --target ice40-hx8k"));
     assert!(ran.status == 1 && ran.stderr.contains("does not fit: it needs"), "{ran:?}");
 }

@@ -13,7 +13,7 @@ const ISSUE_TO_JUDGE: usize = 2;
 const LAUNCH_TO_ISSUE: usize = 2;
 
 /// In a core with slots, the pipeline registers of rate recovery, the start and the extraction.
-const SLOT_OVERHEAD: usize = 15;
+const SLOT_OVERHEAD: usize = 13;
 
 pub(super) fn latency(config: &Config, schedule: &Schedule, program: &Program) -> Latency {
     let shape = &program.shape;

@@ -58,14 +58,25 @@ impl<'a> List<'a> {
         standing: &Standing,
         shifted: &Expr,
     ) -> Self {
+        // A guided retry's classes come late, so they join the comparison only at its end.
+        let class = |index: usize| concat([&standing.unprotected[index], &!&standing.live[index]]);
         let key = |(index, metric): (usize, Expr)| {
             m.wire(
                 format!("key{index}"),
-                concat([metric, standing.unprotected[index].clone(), !&standing.live[index]]),
+                if shape.is_guided() { metric } else { concat([metric, class(index)]) },
             )
         };
         let keys: Vec<Expr> = metrics.candidates().into_iter().enumerate().map(key).collect();
-        let order = Order::by_key(&keys)
+        let overtakes = |later: usize, earlier: usize| {
+            let (by_key, ours, theirs) =
+                (keys[later].less_than(&keys[earlier]), class(later), class(earlier));
+            if shape.is_guided() {
+                mux(&ours.equals(&theirs), by_key, ours.less_than_in_luts(&theirs))
+            } else {
+                by_key
+            }
+        };
+        let order = Order::new(keys.len(), overtakes)
             .map_rows(|candidate, row| m.wire(format!("overtakes{candidate}"), row));
         let ranks = order.ranks(m, "rank");
         let survivors = ranks.survivors(m, &control.now.split, shifted);

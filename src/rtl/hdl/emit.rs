@@ -18,6 +18,10 @@ use super::netlist::{Driver, Memory, Netlist, Ram, Signal};
 /// rust-hdl's kind for a plain `wire`.
 const NET: AtomKind = AtomKind::StubOutputSignal;
 
+/// A deeper RAM starts as zeros only in simulation, since synthesis tools take minutes over such a
+/// loop or refuse it.
+const MAX_ZEROED_ROWS: usize = 512;
+
 impl Netlist {
     pub fn finish(self) -> Definition {
         let mut definition = self.emit_unit(0, &self.units[0].name, &self.partition());
@@ -182,12 +186,16 @@ impl Body<'_> {
                     )
                 };
                 let contents: String = signal.initial.iter().map(fill).collect();
+                let mut zeros = format!(
+                    "    for ({ram}_row = 0; {ram}_row <= {last}; {ram}_row = {ram}_row + 1) {ram}[{ram}_row] = 0;\n"
+                );
+                if memory.depth > MAX_ZEROED_ROWS {
+                    zeros = format!("`ifndef SYNTHESIS\n{zeros}`endif\n");
+                }
                 self.storage += &format!(
                     "{attribute}reg [{top}:0] {ram} [0:{last}];\n\
                      integer {ram}_row;\n\
-                     initial begin\n    \
-                     for ({ram}_row = 0; {ram}_row <= {last}; {ram}_row = {ram}_row + 1) {ram}[{ram}_row] = 0;\n\
-                     {contents}end\n\
+                     initial begin\n{zeros}{contents}end\n\
                      always @(posedge {clock}) if ({enable}) {ram}[{row}] <= {data};\n\
                      {read} {ram}[{address}];\n"
                 );

@@ -84,13 +84,18 @@ pub(crate) fn sum(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
     balanced(terms, false, Expr::plus)
 }
 
-/// The number of set flags.
-pub(crate) fn count_set(flags: &[Expr]) -> Expr {
+/// The number of set flags, saturated to `width`.
+pub(crate) fn count_set(flags: &[Expr], width: usize) -> Expr {
     // Hundreds of adders in plain logic would make the Verilog slow to simulate.
     let add = |a: &Expr, b: &Expr| {
         if flags.len() < 16 { a.plus_or_minus(b, &Expr::flag(false)) } else { a.plus(b) }
     };
-    balanced(flags, false, add).resize(bits_for(flags.len() + 1))
+    let saturating = |a: &Expr, b: &Expr| {
+        let total = add(a, b);
+        let total = total.resize(total.width().min(bits_for(flags.len() + 1)));
+        total.saturate(total.width().min(width))
+    };
+    balanced(flags, false, saturating).resize(width)
 }
 
 /// The sum of three through one carry chain.

@@ -34,7 +34,7 @@ pub(crate) fn least_reliable(
         &active[later] & llrs[later].magnitude.less_than_in_luts(&llrs[earlier].magnitude)
     });
     let order = order.map_rows(|bit, row| m.wire(format!("{name}_weaker{bit}"), row));
-    let ranks = order.ranks(m, &format!("{name}_rank"));
+    let ranks = order.first_ranks(m, &format!("{name}_rank"), count);
     let pick = |rank: usize| {
         let flags = ranks.at(rank);
         let magnitude = one_hot_select(&flags, llrs.iter().map(|llr| &llr.magnitude));

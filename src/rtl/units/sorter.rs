@@ -1,6 +1,6 @@
 //! Sorting in one step: compare all pairs, then count how many keys come before each.
 
-use crate::rtl::hdl::{Expr, Netlist, all, any, concat, count_set};
+use crate::rtl::hdl::{Expr, Netlist, all, any, bits_for, concat, count_set};
 
 /// Which key of each pair comes first.
 pub(crate) struct Order {
@@ -59,9 +59,15 @@ impl Order {
 
     /// The number of keys that come before each.
     pub fn ranks(&self, m: &mut Netlist, name: &str) -> Ranks {
+        self.first_ranks(m, name, self.overtakes.len())
+    }
+
+    /// As `ranks`, but exact only for the first `places`, which takes less logic.
+    pub fn first_ranks(&self, m: &mut Netlist, name: &str, places: usize) -> Ranks {
+        let width = bits_for(self.overtakes.len().min(places + 1));
         let rank = |key: usize| {
             let ahead: Vec<Expr> = self.ahead_of(key).map(|(_, ahead)| ahead).collect();
-            m.wire(format!("{name}{key}"), count_set(&ahead))
+            m.wire(format!("{name}{key}"), count_set(&ahead, width))
         };
         Ranks((0..self.overtakes.len()).map(rank).collect())
     }

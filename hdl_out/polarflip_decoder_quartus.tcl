@@ -1,0 +1,15 @@
+# Compiles polarflip_decoder with virtual pins. NOT RUN by polarflip's authors, who have no Quartus.
+# Usage: quartus_sh -t polarflip_decoder_quartus.tcl [DEVICE]
+package require ::quartus::project
+package require ::quartus::flow
+set device [expr {$argc > 0 ? [lindex $argv 0] : "5CEFA9F31C7"}]
+set here [file dirname [file normalize [info script]]]
+if {[project_exists polarflip_decoder]} {project_open polarflip_decoder} else {project_new polarflip_decoder}
+set_global_assignment -name DEVICE $device
+set_global_assignment -name TOP_LEVEL_ENTITY polarflip_decoder
+set_global_assignment -name VERILOG_FILE [file join $here polarflip_decoder.v]
+set_global_assignment -name SDC_FILE [file join $here polarflip_decoder.sdc]
+set_instance_assignment -name VIRTUAL_PIN ON -to s_axi*
+set_instance_assignment -name VIRTUAL_PIN ON -to m_axis_*
+execute_flow -compile
+project_close
