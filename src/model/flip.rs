@@ -1,6 +1,6 @@
 //! Plans the retries from what the first pass discarded. Every software decoder uses this.
 
-use super::sorter::{Candidate, History, Pruning};
+use super::sorter::{Candidate, History, Pruning, Sorter};
 use crate::config::{ALPHA_STEPS, CriticalOrder, Decoder, Retry};
 use crate::schedule::Split;
 
@@ -22,8 +22,8 @@ pub(crate) struct Planner {
 }
 
 impl Planner {
-    pub fn list(&self) -> usize {
-        self.decoder.list
+    pub fn sorter(&self, pruning: Pruning) -> Sorter {
+        Sorter::new(self.decoder.list, self.splits.len(), pruning)
     }
 
     fn confidence(&self, history: &History, split: usize, alpha: f64) -> f64 {
@@ -71,7 +71,7 @@ impl Planner {
             );
         }
         scored.sort_by(|a, b| a.0.total_cmp(&b.0));
-        scored.truncate(self.decoder.attempts * self.list());
+        scored.truncate(self.decoder.attempts * self.decoder.list);
         scored.iter().map(|&(_, split, discard)| history.choices(split, *discard)).collect()
     }
 }

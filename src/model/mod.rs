@@ -54,7 +54,7 @@ fn decode_with_retries(
 ) -> Decoded {
     let mut run = |pruning: Pruning| {
         let flip_position = pruning.flip_position();
-        let mut sorter = Sorter::new(planner.list(), pruning);
+        let mut sorter = planner.sorter(pruning);
         let mut finalists = pass(&mut sorter);
         let metrics = finalists.iter().map(|path| path.metric).collect();
         // The sort is stable, so of equal metrics the first in the list wins.

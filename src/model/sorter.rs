@@ -38,7 +38,6 @@ pub(crate) struct Candidate {
 }
 
 /// The candidates of every split so far, each split's survivors first and in rank order.
-#[derive(Default)]
 pub(crate) struct History {
     candidates: Vec<Candidate>,
     /// Where each split's survivors begin, where they end, and where its discards end.
@@ -80,8 +79,13 @@ pub(crate) struct Sorter {
 }
 
 impl Sorter {
-    pub fn new(list: usize, pruning: Pruning) -> Self {
-        Self { list, flip_position: pruning.flip_position(), pruning, history: History::default() }
+    /// `splits` only sizes the history.
+    pub fn new(list: usize, splits: usize, pruning: Pruning) -> Self {
+        let history = History {
+            candidates: Vec::with_capacity(2 * list * splits),
+            bounds: Vec::with_capacity(splits),
+        };
+        Self { list, flip_position: pruning.flip_position(), pruning, history }
     }
 
     pub fn history(&self) -> &History {

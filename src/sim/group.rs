@@ -4,8 +4,9 @@
 use std::ops::Range;
 
 use super::channel::Awgn;
-use super::kernel::lanes::{LANES, Lanes};
+use super::kernel::lanes::Lanes;
 use super::kernel::packed::{self, Packed};
+use super::kernel::vector::{LANES, Vector};
 use super::kernel::{Instructions, Kernel};
 use super::source::{Quantizer, Source};
 use super::statistics::Counts;
@@ -173,7 +174,7 @@ impl<'a> Group<'a> {
                 .input
                 .iter()
                 .zip(&winners.input)
-                .fold(Lanes::of(0), |any, (&a, &b)| any | (a ^ b));
+                .fold(Packed::of(0), |any, (&a, &b)| any | (a ^ b));
             for lane in (0..LANES).filter(|&lane| differs.0[lane] != 0) {
                 let first = Outcome {
                     frame: number * LANES as u64 + lane as u64,
@@ -212,7 +213,7 @@ impl<'a> Group<'a> {
             let channel: Vec<Packed> = (0..self.code.n()).map(gather).collect();
             let (indices, mut sorters): (Vec<usize>, Vec<Sorter>) = attempts
                 .into_iter()
-                .map(|(index, pruning)| (index, Sorter::new(decoder.list, pruning)))
+                .map(|(index, pruning)| (index, model.planner.sorter(pruning)))
                 .unzip();
             (kernel.pass(&channel, &mut sorters), indices.into_iter().zip(sorters))
         };

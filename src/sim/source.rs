@@ -4,14 +4,17 @@ use rand::prelude::*;
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 use super::channel::Awgn;
-use super::kernel::lanes::{LANES, Lanes};
+use super::kernel::lanes::Lanes;
 use super::kernel::packed::{self, Packed, WORD_BITS};
+use super::kernel::vector::{LANES, Vector};
 use crate::Code;
 
 use crate::config::Fixed;
 
 /// Each sample draws this many bits, and the rest only where they matter.
 const COARSE_BITS: u32 = 16;
+/// The table is indexed by this many of them, and so fits the first-level cache.
+const TABLE_BITS: u32 = 14;
 /// In the table, a cell that holds a boundary between two quantised values.
 const UNDECIDED: i8 = i8::MIN;
 
@@ -60,7 +63,7 @@ impl<'a> Source<'a> {
             .map(|&mask| Lanes(draw(&mut rng).map(|bits| (bits & mask) as i16)))
             .collect();
         for (position, mask, constant) in &self.checks {
-            let bit = packed::parity(&input, mask) ^ Lanes::of(usize::from(*constant));
+            let bit = packed::parity(&input, mask) ^ Packed::of(usize::from(*constant));
             input[position / WORD_BITS] =
                 input[position / WORD_BITS] | bit << (position % WORD_BITS);
         }
@@ -98,22 +101,34 @@ impl<'a> Source<'a> {
         frames
     }
 
+    #[cold]
+    fn decide(
+        &self,
+        batch: &Batch,
+        quantizer: &Quantizer,
+        index: usize,
+        noise: [u16; LANES],
+        values: &mut Packed,
+    ) {
+        for (lane, value) in
+            values.0.iter_mut().enumerate().filter(|(_, value)| **value == i16::from(UNDECIDED))
+        {
+            *value = quantizer.fixed.quantize(self.llr(batch, index, lane, noise[lane])).into();
+        }
+    }
+
     /// The same LLRs quantised, with rate matching undone.
     pub fn fixed_llrs(&self, batch: &Batch, quantizer: &Quantizer, llrs: &mut Vec<Packed>) {
         let (matching, limit) =
-            (&self.code.rate_matching, Lanes::of(quantizer.fixed.channel_max() as usize));
+            (&self.code.rate_matching, Packed::of(quantizer.fixed.channel_max() as usize));
         llrs.clear();
-        llrs.resize(self.code.n(), if matching.shortened { limit } else { Lanes::of(0) });
+        llrs.resize(self.code.n(), if matching.shortened { limit } else { Packed::of(0) });
         self.send(batch, |index, ones, noise| {
-            let mut values =
-                Lanes::from_fn(|lane| i16::from(quantizer.table[usize::from(noise[lane])]));
-            if values.equals(Lanes([UNDECIDED.into(); LANES])).any() {
-                for lane in (0..LANES)
-                    .filter(|&lane| quantizer.table[usize::from(noise[lane])] == UNDECIDED)
-                {
-                    values.0[lane] =
-                        quantizer.fixed.quantize(self.llr(batch, index, lane, noise[lane])).into();
-                }
+            let mut values = Lanes::from_fn(|lane| {
+                i16::from(quantizer.table[usize::from(noise[lane] >> (COARSE_BITS - TABLE_BITS))])
+            });
+            if values.0.iter().fold(false, |any, &value| any | (value == i16::from(UNDECIDED))) {
+                self.decide(batch, quantizer, index, noise, &mut values);
             }
             let (llr, total) = (values.negate_where(ones), &mut llrs[matching.sources[index]]);
             *total = if matching.shortened { llr } else { (*total + llr).clamp(limit) };
@@ -124,15 +139,15 @@ impl<'a> Source<'a> {
 /// The quantised LLR for each value of the coarse noise.
 pub(super) struct Quantizer {
     fixed: Fixed,
-    table: Box<[i8; 1 << COARSE_BITS]>,
+    table: Box<[i8; 1 << TABLE_BITS]>,
 }
 
 impl Quantizer {
     pub fn new(channel: Awgn, fixed: Fixed) -> Self {
-        let mut table = Box::new([0; 1 << COARSE_BITS]);
+        let mut table = Box::new([0; 1 << TABLE_BITS]);
         for (coarse, entry) in table.iter_mut().enumerate() {
-            let first = (coarse as u64) << (u64::BITS - COARSE_BITS);
-            let [low, high] = [first, first | u64::MAX >> COARSE_BITS]
+            let first = (coarse as u64) << (u64::BITS - TABLE_BITS);
+            let [low, high] = [first, first | u64::MAX >> TABLE_BITS]
                 .map(|uniform| fixed.quantize(channel.llr(uniform)));
             *entry = if low == high { low } else { UNDECIDED };
         }

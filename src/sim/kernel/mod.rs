@@ -3,16 +3,22 @@
 //! A first pass sorts in the lanes. A pass that a retry needs, to record or to steer, hands each
 //! lane's candidates to the golden model's own sorter.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
 pub(super) mod lanes;
 mod node;
 pub(super) mod packed;
 mod plan;
 mod tree;
+pub(super) mod vector;
 
-use lanes::{LANES, Word};
+#[cfg(target_arch = "x86_64")]
+use avx2::Avx2;
+use lanes::Lanes;
 use packed::Packed;
 use plan::Plan;
 use tree::Tree;
+use vector::{LANES, Vector};
 
 use crate::Golden;
 use crate::model::sorter::Sorter;
@@ -43,32 +49,32 @@ impl Kernel {
         if instructions == Instructions::Best && is_x86_feature_detected!("avx2") {
             // SAFETY: the processor has AVX2.
             match (plan.word_bits(), plan.list) {
-                (..=16, 2) => return unsafe { Self::avx2::<i16, 2>(plan) },
-                (..=16, 4) => return unsafe { Self::avx2::<i16, 4>(plan) },
-                (..=16, 8) => return unsafe { Self::avx2::<i16, 8>(plan) },
-                (..=16, _) => return unsafe { Self::avx2::<i16, 0>(plan) },
-                (..=32, _) => return unsafe { Self::avx2::<i32, 0>(plan) },
+                (..=16, 2) => return unsafe { Self::avx2::<Avx2, 2>(plan) },
+                (..=16, 4) => return unsafe { Self::avx2::<Avx2, 4>(plan) },
+                (..=16, 8) => return unsafe { Self::avx2::<Avx2, 8>(plan) },
+                (..=16, _) => return unsafe { Self::avx2::<Avx2, 0>(plan) },
+                (..=32, _) => return unsafe { Self::avx2::<Lanes<i32>, 0>(plan) },
                 _ => {}
             }
         }
         let _ = instructions;
         if plan.word_bits() <= 16 {
-            Self::portable::<i16>(plan)
+            Self::portable::<Lanes<i16>>(plan)
         } else {
-            Self::portable::<i64>(plan)
+            Self::portable::<Lanes<i64>>(plan)
         }
     }
 
     /// The closure inherits this function's instruction set.
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2")]
-    fn avx2<T: Word, const LIST: usize>(plan: Plan) -> Self {
-        let mut tree = Tree::<T, LIST>::new(&plan);
+    fn avx2<V: Vector, const LIST: usize>(plan: Plan) -> Self {
+        let mut tree = Tree::<V, LIST>::new(&plan);
         Self(Box::new(move |channel, sorters| tree.run(&plan, channel, sorters)))
     }
 
-    fn portable<T: Word>(plan: Plan) -> Self {
-        let mut tree = Tree::<T, 0>::new(&plan);
+    fn portable<V: Vector>(plan: Plan) -> Self {
+        let mut tree = Tree::<V, 0>::new(&plan);
         Self(Box::new(move |channel, sorters| tree.run(&plan, channel, sorters)))
     }
 

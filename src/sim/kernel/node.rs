@@ -1,40 +1,40 @@
 //! Decodes a node. During its splits a path is only a metric, the slot in which it entered, and its
 //! choices; its codeword is put together at the end.
 
-use super::lanes::{LANES, Lanes, Word};
 use super::packed::{self, WORD_BITS, words_for};
 use super::plan::Plan;
 use super::tree::Subtree;
+use super::vector::{LANES, Vector};
 use crate::model::sorter::Sorter;
 use crate::schedule::{Node, NodeKind};
 
-pub(super) struct List<T, const LIST: usize> {
+pub(super) struct List<V, const LIST: usize> {
     pub paths: usize,
-    pub metrics: Vec<Lanes<T>>,
+    pub metrics: Vec<V>,
     /// What normalisation has taken off, kept only for sorters outside the lanes.
     offsets: [f64; LANES],
     /// The running sum of each parity check, one bit each.
-    checks: Vec<Lanes<T>>,
+    checks: Vec<V>,
     /// The choices in this node, above the slot in which the path entered it.
-    routes: Vec<Lanes<T>>,
+    routes: Vec<V>,
     /// In a parity node, what flipping the weakest bit adds to the metric. It may be a refund.
-    partners: Vec<Lanes<T>>,
+    partners: Vec<V>,
     /// By word, then by entry slot.
-    first_words: Vec<Lanes<T>>,
+    first_words: Vec<V>,
     /// The cost of choice 1, by turn and then by entry slot.
-    penalties: Vec<Lanes<T>>,
+    penalties: Vec<V>,
     /// What choice 1 flips, by turn, word and entry slot.
-    flips: Vec<Lanes<T>>,
+    flips: Vec<V>,
     /// Magnitudes above indices in a search, and metrics above candidate numbers in a sort.
-    keys: Vec<Lanes<T>>,
+    keys: Vec<V>,
     /// Where values wait while their registers are still being read.
-    scratch: [Vec<Lanes<T>>; 2],
+    scratch: [Vec<V>; 2],
 }
 
-impl<T: Word, const LIST: usize> List<T, LIST> {
+impl<V: Vector, const LIST: usize> List<V, LIST> {
     pub fn new(plan: &Plan) -> Self {
         let (zeros, words) =
-            (|count: usize| vec![Lanes::of(0); count * plan.list], words_for(plan.widest_node));
+            (|count: usize| vec![V::of(0); count * plan.list], words_for(plan.widest_node));
         Self {
             paths: 1,
             metrics: zeros(1),
@@ -58,7 +58,7 @@ impl<T: Word, const LIST: usize> List<T, LIST> {
     #[inline(always)]
     pub fn clear(&mut self) {
         (self.paths, self.offsets) = (1, [0.0; LANES]);
-        (self.metrics[0], self.checks[0]) = (Lanes::of(0), Lanes::of(0));
+        (self.metrics[0], self.checks[0]) = (V::of(0), V::of(0));
     }
 
     #[inline(always)]
@@ -66,18 +66,18 @@ impl<T: Word, const LIST: usize> List<T, LIST> {
         &mut self,
         plan: &Plan,
         node: &Node,
-        llrs: &[Lanes<T>],
+        llrs: &[V],
         sorters: &mut [Sorter],
-        result: &mut Subtree<T>,
+        result: &mut Subtree<V>,
     ) {
         let (size, list, turns) = (node.span.size(), self.size(), node.splits.len());
         for slot in 0..self.paths {
-            self.routes[slot] = Lanes::of(slot);
+            self.routes[slot] = V::of(slot);
             match node.kind {
                 NodeKind::Rate1 | NodeKind::Parity => {
-                    self.enter_hard(plan, node, slot, &llrs[slot * size..][..size])
+                    self.enter_hard(plan, node, slot, &llrs[slot..])
                 }
-                _ => self.enter_summed(plan, node, slot, &llrs[slot * size..][..size]),
+                _ => self.enter_summed(plan, node, slot, &llrs[slot..]),
             }
         }
         for turn in 0..turns {
@@ -85,7 +85,7 @@ impl<T: Word, const LIST: usize> List<T, LIST> {
         }
         let words = words_for(size);
         for path in 0..self.paths {
-            let (route, origin) = (self.routes[path], self.routes[path] & Lanes::of(list - 1));
+            let (route, origin) = (self.routes[path], self.routes[path] & V::of(list - 1));
             result.origins[path] = origin;
             for word in 0..words {
                 let entered = &self.first_words[word * list..][..list];
@@ -103,7 +103,7 @@ impl<T: Word, const LIST: usize> List<T, LIST> {
     }
 
     #[inline(always)]
-    pub fn update_checks(&mut self, masks: &[Vec<u16>], node: &Subtree<T>) {
+    pub fn update_checks(&mut self, masks: &[Vec<u16>], node: &Subtree<V>) {
         if masks.is_empty() {
             return;
         }
@@ -118,13 +118,14 @@ impl<T: Word, const LIST: usize> List<T, LIST> {
         std::mem::swap(&mut self.checks, &mut self.scratch[0]);
     }
 
-    /// A rate-0, repetition or parity-check node.
+    /// A rate-0, repetition or parity-check node. The path's LLRs lie as many apart as there are paths.
     #[inline(always)]
-    fn enter_summed(&mut self, plan: &Plan, node: &Node, slot: usize, llrs: &[Lanes<T>]) {
-        let (zero, limit, list) =
-            (Lanes::of(0), Lanes::of(plan.fixed.metric_max() as usize), self.size());
+    fn enter_summed(&mut self, plan: &Plan, node: &Node, slot: usize, llrs: &[V]) {
+        let (zero, limit, list) = (V::of(0), V::of(plan.fixed.metric_max() as usize), self.size());
         let (mut zeros, mut ones) = (self.metrics[slot], self.metrics[slot]);
-        for &llr in llrs {
+        let size = node.span.size();
+        for index in 0..size {
+            let llr = llrs[index * self.paths];
             zeros = (zeros - llr.min(zero)).min(limit);
             ones = (ones + llr.max(zero)).min(limit);
         }
@@ -134,23 +135,25 @@ impl<T: Word, const LIST: usize> List<T, LIST> {
         };
         self.metrics[slot] = forced.choose(ones, zeros);
         self.penalties[slot] = ones - zeros;
-        for word in 0..words_for(llrs.len()) {
-            self.first_words[word * list + slot] = forced & Lanes::of(1);
-            self.flips[word * list + slot] = Lanes::of((1 << llrs.len().min(WORD_BITS)) - 1);
+        for word in 0..words_for(size) {
+            self.first_words[word * list + slot] = forced & V::of(1);
+            self.flips[word * list + slot] = V::of((1 << size.min(WORD_BITS)) - 1);
         }
     }
 
     /// A rate-1 or parity node.
     #[inline(always)]
-    fn enter_hard(&mut self, plan: &Plan, node: &Node, slot: usize, llrs: &[Lanes<T>]) {
-        let (zero, list, words) = (Lanes::of(0), self.size(), words_for(llrs.len()));
+    fn enter_hard(&mut self, plan: &Plan, node: &Node, slot: usize, llrs: &[V]) {
+        let (zero, list, words) = (V::of(0), self.size(), words_for(node.span.size()));
+        let (size, stride) = (node.span.size(), self.paths);
         let (level, turns, is_parity) =
             (node.span.level, node.splits.len(), node.kind == NodeKind::Parity);
         let mut signs = zero;
-        for (word, llrs) in llrs.chunks(WORD_BITS).enumerate() {
+        for word in 0..words {
             let mut hard = zero;
-            for &llr in llrs.iter().rev() {
-                hard = hard << 1 | (llr.is_negative() & Lanes::of(1));
+            for bit in (0..size.min(WORD_BITS)).rev() {
+                let llr = llrs[(word * WORD_BITS + bit) * stride];
+                hard = hard << 1 | (llr.negative_mask() & V::of(1));
                 signs = signs ^ llr;
             }
             self.first_words[word * list + slot] = hard;
@@ -160,18 +163,18 @@ impl<T: Word, const LIST: usize> List<T, LIST> {
         if weak.is_empty() {
             return;
         }
-        weak.fill(Lanes::of((1 << (plan.fixed.llr_bits - 1 + level)) - 1));
-        for (index, &llr) in llrs.iter().enumerate() {
-            let mut key = llr.abs() << level | Lanes::of(index);
+        weak.fill(V::of((1 << (plan.fixed.llr_bits - 1 + level)) - 1));
+        for index in 0..size {
+            let mut key = llrs[index * stride].abs() << level | V::of(index);
             for place in weak.iter_mut() {
                 (*place, key) = (place.min(key), place.max(key));
             }
         }
 
-        let (odd, weakest) = (signs.is_negative(), weak[0] >> level);
+        let (odd, weakest) = (signs.negative_mask(), weak[0] >> level);
         if is_parity {
-            self.metrics[slot] = (self.metrics[slot] + (weakest & odd))
-                .min(Lanes::of(plan.fixed.metric_max() as usize));
+            self.metrics[slot] =
+                (self.metrics[slot] + (weakest & odd)).min(V::of(plan.fixed.metric_max() as usize));
             self.partners[slot] = weakest.negate_where(odd);
         }
         for word in 0..words {
@@ -189,8 +192,8 @@ impl<T: Word, const LIST: usize> List<T, LIST> {
     #[inline(always)]
     fn split(&mut self, plan: &Plan, turn: usize, is_parity: bool, sorters: &mut [Sorter]) {
         let (list, paths, limit) =
-            (self.size(), self.paths, Lanes::of(plan.fixed.metric_max() as usize));
-        let (slot_bits, slot_mask) = (list.ilog2() as usize, Lanes::of(list - 1));
+            (self.size(), self.paths, V::of(plan.fixed.metric_max() as usize));
+        let (slot_bits, slot_mask) = (list.ilog2() as usize, V::of(list - 1));
         let penalties = &self.penalties[turn * list..][..list];
         let keys = &mut self.keys[..2 * paths];
         for slot in 0..paths {
@@ -200,9 +203,9 @@ impl<T: Word, const LIST: usize> List<T, LIST> {
                 (self.routes[slot] & slot_mask).gather(penalties)
             };
             let penalty = if is_parity { own + self.partners[slot] } else { own };
-            keys[slot] = self.metrics[slot] << (slot_bits + 1) | Lanes::of(slot);
-            keys[paths + slot] = (self.metrics[slot] + penalty).min(limit) << (slot_bits + 1)
-                | Lanes::of(list + slot);
+            keys[slot] = self.metrics[slot] << (slot_bits + 1) | V::of(slot);
+            keys[paths + slot] =
+                (self.metrics[slot] + penalty).min(limit) << (slot_bits + 1) | V::of(list + slot);
         }
         if sorters.is_empty() {
             for &(low, high) in &plan.networks[keys.len().ilog2() as usize] {
@@ -218,7 +221,7 @@ impl<T: Word, const LIST: usize> List<T, LIST> {
         for (slot, &key) in keys[..self.paths].iter().enumerate() {
             let parent = key & slot_mask;
             self.metrics[slot] = key >> (slot_bits + 1);
-            routes[slot] = parent.gather(&self.routes[..list]) | (key & Lanes::of(list)) << turn;
+            routes[slot] = parent.gather(&self.routes[..list]) | (key & V::of(list)) << turn;
             if is_parity {
                 partners[slot] =
                     parent.gather(&self.partners[..list]).negate_where(key.bit_mask(slot_bits));
@@ -237,19 +240,21 @@ impl<T: Word, const LIST: usize> List<T, LIST> {
         for metric in &mut self.metrics[..self.paths] {
             *metric = *metric - least;
         }
-        for (offset, least) in self.offsets[..recorded_lanes].iter_mut().zip(least.0) {
-            *offset += least.into() as f64;
+        for (lane, offset) in self.offsets[..recorded_lanes].iter_mut().enumerate() {
+            *offset += least.lane(lane) as f64;
         }
     }
 }
 
 /// This word of the vector whose only set bit is at the index in the low `level` bits of `key`.
 #[inline(always)]
-fn one_hot<T: Word>(key: Lanes<T>, level: usize, word: usize) -> Lanes<T> {
-    let index = key & Lanes::of((1 << level) - 1);
-    let mut bit = (index >> WORD_BITS.ilog2() as usize).equals(Lanes::of(word)) & Lanes::of(1);
+fn one_hot<V: Vector>(key: V, level: usize, word: usize) -> V {
+    let index = key & V::of((1 << level) - 1);
+    let mut bit = (index >> WORD_BITS.ilog2() as usize).equals(V::of(word)) & V::of(1);
     for digit in 0..WORD_BITS.ilog2() as usize {
-        bit = index.bit_mask(digit).choose(bit << (1 << digit), bit);
+        if digit < level {
+            bit = index.bit_mask(digit).choose(bit << (1 << digit), bit);
+        }
     }
     bit
 }
@@ -257,21 +262,21 @@ fn one_hot<T: Word>(key: Lanes<T>, level: usize, word: usize) -> Lanes<T> {
 /// Puts each sorter's survivors first in its lane. Where a guided retry leaves slots empty they
 /// copy slot 0, which changes neither the least metric nor the winner.
 #[inline(never)]
-fn sort_outside<T: Word>(
-    keys: &mut [Lanes<T>],
+fn sort_outside<V: Vector>(
+    keys: &mut [V],
     number_bits: usize,
     offsets: &[f64],
     sorters: &mut [Sorter],
 ) {
-    let (paths, mut lane_keys) = (keys.len() / 2, [T::wrap(0); 64]);
+    let (paths, mut lane_keys) = (keys.len() / 2, [0; 64]);
     for (lane, sorter) in sorters.iter_mut().enumerate() {
-        lane_keys.iter_mut().zip(keys.iter()).for_each(|(own, key)| *own = key.0[lane]);
+        lane_keys.iter_mut().zip(keys.iter()).for_each(|(own, key)| *own = key.lane(lane));
         let key = |slot: usize, choice: bool| lane_keys[usize::from(choice) * paths + slot];
-        let survivors = sorter
-            .split(|slot, choice| offsets[lane] + (key(slot, choice).into() >> number_bits) as f64);
+        let survivors =
+            sorter.split(|slot, choice| offsets[lane] + (key(slot, choice) >> number_bits) as f64);
         for (slot, place) in keys.iter_mut().enumerate() {
             let survivor = survivors.get(slot).unwrap_or(&survivors[0]);
-            place.0[lane] = key(survivor.parent, survivor.choice);
+            place.set_lane(lane, key(survivor.parent, survivor.choice));
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Vectors of bits, sixteen positions to a word, so that a path's decisions are cheap to copy.
 
-use super::lanes::{Lanes, Word};
+use super::lanes::Lanes;
+use super::vector::Vector;
 
 pub(crate) const WORD_BITS: usize = 16;
 
@@ -26,15 +27,15 @@ pub(crate) fn syndrome_mask(columns: &[u32], bit: usize) -> Vec<u16> {
 
 /// The sum modulo two of the bits under `mask`, as 0 or 1.
 #[inline(always)]
-pub(crate) fn parity<T: Word>(words: &[Lanes<T>], mask: &[u16]) -> Lanes<T> {
-    let mut sum = Lanes::of(0);
+pub(crate) fn parity<V: Vector>(words: &[V], mask: &[u16]) -> V {
+    let mut sum = V::of(0);
     for (&word, &mask) in words.iter().zip(mask) {
-        sum = sum ^ (word & Lanes::of(mask.into()));
+        sum = sum ^ (word & V::of(mask.into()));
     }
     for shift in [8, 4, 2, 1] {
         sum = sum ^ sum >> shift;
     }
-    sum & Lanes::of(1)
+    sum & V::of(1)
 }
 
 /// The polar transform. A vector shorter than a word must be padded with zeros.

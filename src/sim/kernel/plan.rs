@@ -61,7 +61,7 @@ impl Plan {
         let sort_key = fixed.metric_bits + slot_bits + 1;
         let search_key = fixed.llr_bits - 1 + self.widest_node.ilog2() as usize;
         let sum = fixed.metric_bits.max(fixed.llr_bits) + 1;
-        1 + sort_key.max(search_key).max(sum).max(self.turns + slot_bits)
+        (1 + sort_key.max(search_key).max(sum).max(self.turns + slot_bits)).max(2 * fixed.llr_bits)
     }
 }
 

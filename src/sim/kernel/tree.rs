@@ -2,51 +2,58 @@
 //! path entered it, and its parent reads through that.
 
 use super::Winners;
-use super::lanes::{Lanes, Word};
 use super::node::List;
 use super::packed::{self, Packed, WORD_BITS, words_for};
 use super::plan::Plan;
+use super::vector::Vector;
 use crate::model::sorter::Sorter;
 use crate::schedule::{Span, Step};
 
 /// What a decoded subtree gives each path.
 #[derive(Clone)]
-pub(super) struct Subtree<T> {
+pub(super) struct Subtree<V> {
     /// Path after path.
-    pub codewords: Vec<Lanes<T>>,
-    pub origins: Vec<Lanes<T>>,
+    pub codewords: Vec<V>,
+    pub origins: Vec<V>,
 }
 
-struct Level<T> {
-    /// Path after path.
-    llrs: Vec<Lanes<T>>,
+struct Level<V> {
+    /// Position after position, each with all its paths.
+    llrs: Vec<V>,
     /// The number of paths that `llrs` has.
     paths: usize,
     /// The left and the right subtree at this level.
-    sides: [Subtree<T>; 2],
+    sides: [Subtree<V>; 2],
 }
 
 /// `LIST` is the list size where it is known at compile time, and else zero.
-pub(super) struct Tree<T, const LIST: usize> {
-    levels: Vec<Level<T>>,
-    list: List<T, LIST>,
+pub(super) struct Tree<V, const LIST: usize> {
+    levels: Vec<Level<V>>,
+    list: List<V, LIST>,
+    /// Within g, the operands of each parent.
+    options: Vec<V>,
 }
 
-impl<T: Word, const LIST: usize> Tree<T, LIST> {
+impl<V: Vector, const LIST: usize> Tree<V, LIST> {
     pub fn new(plan: &Plan) -> Self {
-        let zeros = |count: usize| vec![Lanes::of(0); plan.list * count];
+        let zeros = |count: usize| vec![V::of(0); plan.list * count];
         let level = |level: u32| {
             let side = Subtree { codewords: zeros(words_for(1 << level)), origins: zeros(1) };
             Level { llrs: zeros(1 << level), paths: 1, sides: [side.clone(), side] }
         };
-        Self { levels: (0..=plan.n.ilog2()).map(level).collect(), list: List::new(plan) }
+        Self {
+            levels: (0..=plan.n.ilog2()).map(level).collect(),
+            list: List::new(plan),
+
+            options: zeros(1),
+        }
     }
 
     #[inline(always)]
     pub fn run(&mut self, plan: &Plan, channel: &[Packed], sorters: &mut [Sorter]) -> Winners {
         let root = self.levels.len() - 1;
         for (llr, received) in self.levels[root].llrs.iter_mut().zip(channel) {
-            *llr = received.convert();
+            *llr = V::from_packed(*received);
         }
         self.list.clear();
         for (step, check_masks) in &plan.steps {
@@ -70,44 +77,28 @@ impl<T: Word, const LIST: usize> Tree<T, LIST> {
         let (size, paths) = (span.size(), self.list.paths);
         let [child, parent, ..] = &mut self.levels[span.level..] else { return };
         child.paths = paths;
-        for path in 0..paths {
-            let (a, b) = parent.llrs[2 * size * path..][..2 * size].split_at(size);
-            for ((result, &a), &b) in child.llrs[size * path..].iter_mut().zip(a).zip(b) {
-                *result = a.min(b).max(a.max(b).negated());
-            }
+        let (a, b) = parent.llrs[..2 * size * paths].split_at(size * paths);
+        for ((result, &a), &b) in child.llrs.iter_mut().zip(a).zip(b) {
+            *result = a.min(b).max(a.max(b).negated());
         }
     }
 
     #[inline(always)]
     fn g(&mut self, plan: &Plan, span: Span) {
         let (size, paths, limit) =
-            (span.size(), self.list.paths, Lanes::of(plan.fixed.llr_max() as usize));
+            (span.size(), self.list.paths, V::of(plan.fixed.llr_max() as usize));
         let [child, parent, ..] = &mut self.levels[span.level..] else { return };
         child.paths = paths;
         let left = &mut child.sides[0];
         if span.start <= plan.first_node {
-            left.codewords[..words_for(size)].fill(Lanes::of(0));
-            left.origins[0] = Lanes::of(0);
+            left.codewords[..words_for(size)].fill(V::of(0));
+            left.origins[0] = V::of(0);
         }
-        let list = self.list.size();
-        let llrs = &parent.llrs[..list * 2 * size];
-        for path in 0..paths {
-            let (origin, results) = (left.origins[path], &mut child.llrs[size * path..][..size]);
-            for (word, results) in results.chunks_mut(WORD_BITS).enumerate() {
-                let mut sums = left.codewords[path * words_for(size) + word];
-                for (bit, result) in results.iter_mut().enumerate() {
-                    let index = word * WORD_BITS + bit;
-                    let (a, b) = match parent.paths {
-                        1 => (llrs[index], llrs[size + index]),
-                        _ => (
-                            origin.gather_strided(&llrs[index..], list, 2 * size),
-                            origin.gather_strided(&llrs[size + index..], list, 2 * size),
-                        ),
-                    };
-                    *result = (b + a.negate_where(sums.bit_mask(0))).clamp(limit);
-                    sums = sums >> 1;
-                }
-            }
+        let step = G { left, size, limit, operands: &parent.llrs, results: &mut child.llrs };
+        // Most steps have a full list, and these counts are then constants.
+        match self.list.size() {
+            list if parent.paths == list => step.run(list, list, &mut self.options),
+            _ => step.run(parent.paths, paths, &mut self.options),
         }
     }
 
@@ -144,23 +135,58 @@ impl<T: Word, const LIST: usize> Tree<T, LIST> {
             (&self.levels[self.levels.len() - 1].sides[0].codewords, words_for(plan.n));
         let slot_bits = self.list.size().ilog2() as usize;
         let failure_bit = slot_bits + plan.fixed.metric_bits;
-        let mut best = Lanes::of((2 << failure_bit) - 1);
+        let mut best = V::of((2 << failure_bit) - 1);
         for path in 0..self.list.paths {
-            let mut fails = Lanes::of(0);
+            let mut fails = V::of(0);
             for (mask, valid) in &plan.syndrome {
                 fails = fails
                     | (packed::parity(&codewords[path * words..], mask)
-                        ^ Lanes::of(usize::from(*valid)));
+                        ^ V::of(usize::from(*valid)));
             }
-            best = best
-                .min(fails << failure_bit | self.list.metrics[path] << slot_bits | Lanes::of(path));
+            best =
+                best.min(fails << failure_bit | self.list.metrics[path] << slot_bits | V::of(path));
         }
-        let slot = best & Lanes::of(self.list.size() - 1);
-        let mut input = vec![Lanes::of(0); words];
+        let slot = best & V::of(self.list.size() - 1);
+        let mut input = vec![Packed::of(0); words];
         for (word, bits) in input.iter_mut().enumerate() {
-            *bits = slot.gather_strided(&codewords[word..], self.list.size(), words).convert();
+            *bits = slot.gather_strided(&codewords[word..], self.list.size(), words).to_packed();
         }
         packed::transform(&mut input);
-        Winners { input, crc_ok: (best >> failure_bit).0.map(|fails| fails.into() == 0) }
+        Winners { input, crc_ok: (best >> failure_bit).to_packed().0.map(|fails| fails == 0) }
+    }
+}
+
+struct G<'a, V> {
+    left: &'a Subtree<V>,
+    size: usize,
+    limit: V,
+    operands: &'a [V],
+    results: &'a mut [V],
+}
+
+impl<V: Vector> G<'_, V> {
+    #[inline(always)]
+    fn run(self, parents: usize, paths: usize, options: &mut [V]) {
+        let (words, half, options) = (words_for(self.size), V::BITS / 2, &mut options[..parents]);
+        let (first, second) =
+            self.operands[..2 * self.size * parents].split_at(self.size * parents);
+        let (origins, sums) = (&self.left.origins[..paths], &self.left.codewords[..paths * words]);
+        let operands = first.chunks_exact(parents).zip(second.chunks_exact(parents));
+        for (index, ((a, b), results)) in
+            operands.zip(self.results.chunks_exact_mut(paths)).enumerate()
+        {
+            // The two operands share a word, which halves the cost of reading through the origins.
+            for parent in 0..parents {
+                options[parent] = b[parent] << half | (a[parent] & V::of((1 << half) - 1));
+            }
+            for path in 0..paths {
+                let (both, subtracts) = (
+                    origins[path].gather(options),
+                    sums[path * words + index / WORD_BITS].bit_mask(index % WORD_BITS),
+                );
+                results[path] = ((both >> half) + (both << half >> half).negate_where(subtracts))
+                    .clamp(self.limit);
+            }
+        }
     }
 }
