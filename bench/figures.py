@@ -3,7 +3,7 @@
 from common import Json, gain, plot_option, publish_plot, rate, simulate, write_table
 
 PAGE = "paper.md"
-SWEEP = "--arithmetic=float --ebn0=1.5:0.25:4.5 --errors=400 --min-bler=1e-3"
+SWEEP = "--arithmetic=float --ebn0=1.5:0.25:4.5 --errors=300 --min-bler=1e-3"
 CODE_256 = "examples/paper-256.toml"
 
 
@@ -27,7 +27,7 @@ def figures_and_gains() -> None:
     lists = figure("paper-2", "", trio(8) | trio(16))
     longer = figure("paper-3", CODE_256, trio(4) | {"Partial SCL-Flip, L=4": "partial-scl-flip"})
     complexity = f"--arithmetic=float --ebn0=1:0.25:3 {plot_option('paper-4', '--plot-complexity')}"
-    simulate("paper", "", trio(8), f"{complexity} --errors=400")
+    simulate("paper", "", trio(8), f"{complexity} --errors=300")
     publish_plot("paper-4")
 
     claims = [

@@ -20,8 +20,9 @@ class Row:
     core: str
     config: str
     ebn0_db: float = 3.0
-    frames: int = 4000
+    frames: int = 3000
     target: str = "ecp5-85f"
+    only_in_cosim: str = ""
 
 
 UNROLLED = "hardware.architecture=unrolled decoder.vote_depth=2"
@@ -37,9 +38,15 @@ ROWS = {
     "throughput": Row("throughput.toml", "examples/throughput.toml"),
     "long": Row("long.toml: (1024,200+11), L=8", "examples/long.toml", 2.0, 200),
     "small": Row("small.toml, iCE40 HX8K", "examples/small.toml", target="ice40-hx8k"),
-    "nr": Row("nr.toml, on UCI (216,64+11)", "examples/nr.toml hardware.preload=[]", 2.0, 400),
-    "unrolled": Row("unrolled.toml: L=2, interval 1", "examples/unrolled.toml", 3.5, 10000),
-    "unrolled4": Row("unrolled-list4.toml: L=4", "examples/unrolled-list4.toml", 3.5, 10000),
+    "nr": Row(
+        "nr.toml, on UCI (216,64+11)",
+        "examples/nr.toml",
+        2.0,
+        300,
+        only_in_cosim="hardware.preload=[]",
+    ),
+    "unrolled": Row("unrolled.toml: L=2, interval 1", "examples/unrolled.toml", 3.5, 5000),
+    "unrolled4": Row("unrolled-list4.toml: L=4", "examples/unrolled-list4.toml", 3.5, 5000),
     "xc7-list4": Row("unrolled, L=4, interval 1, 7-series", UNROLLED, 3.5, 3000, "xc7"),
     "xc7-list8": Row("the same, L=8", f"{UNROLLED} decoder.list=8", 3.5, 3000, "xc7"),
 }
@@ -48,7 +55,8 @@ ROWS = {
 def measure(name: str, seeds: str) -> list[str]:
     row = ROWS[name]
     core = polarflip("generate", row.config, f"--out=build/bench/{name}")
-    cycles = polarflip("cosim", row.config, f"--frames={row.frames}", f"--ebn0={row.ebn0_db}")
+    simulated = f"{row.config} {row.only_in_cosim}"
+    cycles = polarflip("cosim", simulated, f"--frames={row.frames}", f"--ebn0={row.ebn0_db}")
     placement = f"--seed={seeds}" if seeds else "--no-route"
     area = polarflip("synth", row.config, f"--target={row.target}", placement, may_fail=True)
     fmax, retried = area["fmax_mhz"], cycles["mean_retried_cycles"]

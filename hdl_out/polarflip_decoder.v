@@ -3,7 +3,7 @@
 //
 // clk            The one clock.
 // rst            Synchronous, active high. One cycle is enough.
-// s_axis_tdata   8 LLRs, a two's-complement byte each, the earliest lowest: round(2.5 * LLR), positive for bit 0, saturated inside to 6 bits.
+// s_axis_tdata   8 LLRs, a two's-complement byte each, the earliest lowest: round(2.25 * LLR), positive for bit 0, saturated inside to 6 bits.
 // s_axis_tlast   High on the last beat of a frame.
 // s_axis_tid     Sampled on the last beat, and returned with the frame.
 // m_axis_tdata   8 payload bits, the earliest in bit 0, the last beat padded with zeros.

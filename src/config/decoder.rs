@@ -95,7 +95,7 @@ impl Decoder {
             nodes: source.get("decoder.nodes")?.unwrap_or(Nodes::Fast),
             node_size,
             search,
-            splits: source.integer("decoder.splits", (list / 2).max(2), 1..=32)?,
+            splits: source.integer("decoder.splits", default_splits(list, retry), 1..=32)?,
 
             retry,
             alpha: read_alpha(source, retry, warnings)?,
@@ -124,6 +124,12 @@ impl Decoder {
             _ => self.attempts,
         }
     }
+}
+
+/// The guided retry cannot recover a candidate that was never formed, and two splits are too few
+/// for its four guides.
+fn default_splits(list: usize, retry: Retry) -> usize {
+    (list / 2).max(2) + usize::from(retry == Retry::Guided && list == 4)
 }
 
 fn read_alpha(source: &Source, retry: Retry, warnings: &mut Vec<String>) -> Result<Vec<f64>> {

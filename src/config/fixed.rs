@@ -19,7 +19,7 @@ impl Fixed {
         let channel_bits = source.integer("fixed.channel_bits", 6, 2..=8)?;
         // Long codes and low rates gather more evidence for a bit, and need the range for it.
         let headroom =
-            usize::from(hardware.max_n > 256 || hardware.slots > 0 || code.rate() < 0.35);
+            usize::from(hardware.max_n > 128 || hardware.slots > 0 || code.rate() < 0.35);
         let llr_bits = source.integer("fixed.llr_bits", channel_bits.max(5) + headroom, 2..=16)?;
         if llr_bits < channel_bits {
             return Err(source.error(
@@ -27,7 +27,11 @@ impl Fixed {
                 format!("{llr_bits} bits cannot hold a channel LLR of {channel_bits}"),
             ));
         }
-        let metric_bits = source.integer("fixed.metric_bits", llr_bits, 2..=24)?;
+        // Nothing is normalised within a run of frozen bits, and the runs grow with the code. A metric
+        // that is too narrow for them saturates in every path, which costs whole decibels.
+        let for_runs =
+            headroom + usize::from(hardware.max_n > 256) + usize::from(hardware.max_n > 1024);
+        let metric_bits = source.integer("fixed.metric_bits", llr_bits + for_runs, 2..=24)?;
         if metric_bits < llr_bits - 1 {
             let cause =
                 format!("{metric_bits} bits cannot hold the magnitude of an LLR of {llr_bits}");
@@ -59,10 +63,10 @@ impl Fixed {
 /// A code of low rate works where LLRs are small, and needs finer steps.
 fn default_scale(code: &Code, channel_bits: usize) -> f64 {
     let for_six_bits = match code.rate() {
-        0.35.. => 2.5,
+        0.35.. => 2.25,
         0.15.. => 3.0,
         _ => 4.0,
     };
-    let scale: f64 = for_six_bits * [0.1, 0.2, 0.3, 0.5, 1.0, 1.6, 3.2][channel_bits - 2];
+    let scale: f64 = for_six_bits * [0.1, 0.2, 0.3, 0.55, 1.0, 1.6, 3.2][channel_bits - 2];
     (8.0 * scale).round() / 8.0
 }

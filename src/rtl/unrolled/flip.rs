@@ -129,7 +129,13 @@ impl Locator {
         let prunings = std::mem::take(&mut self.prunings);
         let last = pipeline.after(prunings.iter().map(|(_, totals)| totals));
         for (index, (split, totals)) in prunings.iter().enumerate() {
-            self.rank(m, pipeline, *split, last.earlier(prunings.len() - 1 - index), totals);
+            self.rank(
+                m,
+                pipeline,
+                *split,
+                pipeline.after([totals]).just_before(last, prunings.len() - 1 - index),
+                totals,
+            );
         }
         let first = &self.lists[0];
         let stage = pipeline.after(self.lists.iter().flat_map(|list| [&list.keys, &list.tags]));

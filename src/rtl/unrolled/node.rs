@@ -227,7 +227,9 @@ impl List<'_> {
         let shifted = locator.as_ref().map(|locator| locator.is_flipped(m, stage, split));
 
         let stage = pipeline.after(
-            [&order, &routes.origins, &routes.choices, &routes.odd].into_iter().chain(&shifted),
+            [&order, &self.metrics, flipped, &routes.origins, &routes.choices, &routes.odd]
+                .into_iter()
+                .chain(&shifted),
         );
         let candidates = [stage.get(m, &self.metrics), stage.get(m, flipped)].concat();
         let ranks =

@@ -156,8 +156,9 @@ impl Value {
 }
 
 impl Stage<'_> {
-    pub fn earlier(self, operations: usize) -> Self {
-        Self { operation: self.operation - operations, ..self }
+    /// This stage, or the one that many `operations` before `end` if that is later.
+    pub fn just_before(self, end: Self, operations: usize) -> Self {
+        Self { operation: self.operation.max(end.operation.saturating_sub(operations)), ..self }
     }
 
     pub fn cycle(self) -> usize {
