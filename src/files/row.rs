@@ -1,5 +1,9 @@
 //! Cuts one line into cells, and reads a cell as a number.
 
+/// What a spreadsheet writes for a failed cell. These must not pass for comments.
+const CELL_ERRORS: [&str; 8] =
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!"];
+
 /// What a comma between two digits is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Comma {
@@ -11,11 +15,12 @@ pub(super) enum Comma {
 pub(super) fn content(line: &str) -> String {
     let mut text = String::new();
     let mut quoted = false;
-    for letter in line.chars() {
+    for (offset, letter) in line.char_indices() {
         match letter {
             '"' => quoted = !quoted,
-            // Excel's errors start with # too, and must not pass for comments.
-            '#' if text.ends_with([',', ';']) => text.push(letter),
+            '#' if CELL_ERRORS.iter().any(|error| line[offset..].starts_with(error)) => {
+                text.push(letter)
+            }
             '#' | '%' => break,
             '/' if text.ends_with('/') => {
                 text.pop();
@@ -37,14 +42,19 @@ pub(super) fn content(line: &str) -> String {
 pub(super) fn cells(content: &str, comma: Comma) -> Vec<&str> {
     let separates = |letter: char| {
         letter.is_whitespace()
-            || ";|[](){}".contains(letter)
+            || ";|[]{}".contains(letter)
             || (letter == ',' && comma == Comma::Separator)
     };
     content
         .split(separates)
-        .map(|cell| cell.trim_matches(','))
+        .map(|cell| without_tuple(cell.trim_matches(',')))
         .filter(|cell| !cell.is_empty())
         .collect()
+}
+
+/// One number alone in parentheses is an accountant's negative, and keeps them, to be refused.
+fn without_tuple(cell: &str) -> &str {
+    if cell.starts_with('(') && cell.ends_with(')') { cell } else { cell.trim_matches(['(', ')']) }
 }
 
 pub(super) fn number(cell: &str) -> Option<f64> {

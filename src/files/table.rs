@@ -97,6 +97,7 @@ impl Table {
                 self.bracketed |= content.matches('[').count() > content.matches(']').count();
                 let under_empty_cell = content.starts_with([',', ';', '\t']);
                 if self.is_header(&cells, under_empty_cell) {
+                    self.check_column_order(&cells)?;
                     self.numbered |= under_empty_cell && !cells.is_empty();
                     continue;
                 }
@@ -127,6 +128,19 @@ impl Table {
         if is_decimal { decimal } else { separated }
     }
 
+    /// Sorting by name puts llr10 before llr2, and values are taken by their place.
+    fn check_column_order(&self, header: &[&str]) -> Result<()> {
+        let index = |name: &&str| {
+            name.trim_start_matches(|letter: char| !letter.is_ascii_digit()).parse::<usize>().ok()
+        };
+        match header.iter().map(index).collect::<Option<Vec<_>>>() {
+            Some(indices) if indices.len() == self.width && !indices.is_sorted() => {
+                Err(self.lines.error("the numbered columns are not in rising order"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// A damaged row of data must not pass for a header, or its frame would vanish.
     fn is_header(&self, cells: &[&str], under_empty_cell: bool) -> bool {
         let counts_from = |first: usize| {
@@ -142,7 +156,9 @@ impl Table {
         let letters: usize = cells.iter().map(|cell| cell.len()).sum();
         let mostly_numbers = 2 * numbers > cells.len() && 2 * cells.len() >= self.width;
         let mostly_bits = self.content == Content::Bits && 4 * digits > 3 * letters;
-        cells.is_empty() || (numbers < cells.len() && !mostly_numbers && !mostly_bits)
+        let is_failed_cell = cells.iter().any(|cell| cell.starts_with('#'));
+        cells.is_empty()
+            || (numbers < cells.len() && !mostly_numbers && !mostly_bits && !is_failed_cell)
     }
 
     fn values(&self, cells: &[&str]) -> Result<Vec<f64>> {

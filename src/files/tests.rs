@@ -42,6 +42,7 @@ fn every_dialect_gives_the_same_frames() {
         "0,1,2,3\n1.5,-2,0.25,30\n-0.5,4,-7,0\n",
         "llr = [1.5 -2 0.25 30; -0.5 4 -7 0];\n",
         "[[ 1.5 -2.  0.25\n  30. ]\n [-0.5 4. -7.\n 0. ]]\n",
+        "(1.5, -2, 0.25, 30)\n(-0.5, 4, -7, 0)\n",
         "first,1.5,-2,0.25,30\nsecond,-0.5,4,-7,0\n",
     ] {
         let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
@@ -111,6 +112,9 @@ fn damage_is_named_by_line_and_cause() {
         ("1 2 4 4\n1 2 3\n", "data:2: has 3 LLRs"),
         ("1 2 3x 4\n1 2 4 4\n", "data:1: value 3: `3x` is not a number"),
         ("1,2,#N/A,4\n", "data:1: value 3: `#N/A`"),
+        ("#DIV/0!,2,3,4\n1,2,4,4\n", "data:1: value 1: `#DIV/0!`"),
+        ("1\n(2.5)\n3\n4\n", "data:2: value 1: `(2.5)`"),
+        ("x0,x2,x1,x3\n1,2,4,4\n", "data:1: the numbered columns are not in rising order"),
         ("1 NaN 3 4\n", "data:1: value 2: `NaN`"),
         ("1\n2\n3\n4\n5\n", "data:5: the file ends 1 values into"),
         ("1 2 3 4 5 6 7 8\n1 2 3 4 5 6 7 8\n", "data:1: has 8 LLRs"),

@@ -74,6 +74,15 @@ fn hundreds_of_nr_codes_are_written_under_traffic() {
 }
 
 #[test]
+fn changing_the_slot_costs_two_cycles() {
+    let cycles = |slots: &str| {
+        let run = format!("cosim {SMALL} hardware.lanes=2 {slots} --frames 200 --ebn0 12 --json");
+        number(&Folder::new().polarflip(&run).json()["cycles_per_frame"])
+    };
+    assert_eq!(cycles("hardware.preload=[{n=32,k=12,crc=\"nr6\"}]"), cycles("") + 2.0);
+}
+
+#[test]
 fn an_unrolled_core_takes_a_frame_a_clock_and_half_that_when_all_fail() {
     let run = |ebn0: i32| {
         Folder::new()

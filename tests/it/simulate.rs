@@ -156,3 +156,14 @@ fn noise_passes_a_crc_about_once_in_its_range_for_each_path() {
         approx::assert_relative_eq!(rate, 1.0 - (63.0f64 / 64.0).powi(paths), max_relative = 0.12);
     }
 }
+
+#[test]
+fn the_default_widths_lose_nothing_on_a_long_code_of_low_rate() {
+    let run = "simulate code.n=1024 code.k=200 code.crc=nr11 --ebn0 1 --errors 1e9 --max-frames 1536 --json";
+    let report = Folder::new()
+        .polarflip(&format!("{run} --decoder ca-scl --decoder ca-scl,llr_bits=8,metric_bits=12"))
+        .json();
+    let [default, ample] =
+        [0, 1].map(|curve| number(&report["curves"][curve]["points"][0]["frame_errors"]));
+    assert!(ample > 20.0 && default < 1.1 * ample, "{default} {ample}");
+}
