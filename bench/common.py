@@ -53,7 +53,7 @@ def gain(curve: Json, baseline: Json) -> str:
     """How much less Eb/N0 the curve needs for its BLER, with the 95% margin."""
     ours, theirs = curve["crossing"], baseline["crossing"]
     margin = (ours["margin_db"] ** 2 + theirs["margin_db"] ** 2) ** 0.5
-    return f"{theirs['db'] - ours['db']:.2f} ± {margin:.2f}"
+    return f"{theirs['db'] - ours['db']:z.2f} ± {margin:.2f}"
 
 
 def rate(value: float) -> str:
