@@ -33,7 +33,7 @@ ROWS = {
     "guided": Row("the same, guided", "decoder.retry=guided"),
     "list2": Row("(128,64+8), L=2", "decoder.list=2"),
     "list8": Row("(128,64+8), L=8", "examples/paper-128-list8.toml"),
-    "plain8": Row("the same, no retry", "examples/paper-128-list8.toml decoder.retry=none"),
+    "plain8": Row("(128,64+8), L=8, no retry", "examples/paper-128-list8.toml decoder.retry=none"),
     "n256": Row("(256,128+8), L=4", "examples/paper-256.toml", 2.5, 2000),
     "throughput": Row("throughput.toml", "examples/throughput.toml"),
     "long": Row("long.toml: (1024,200+11), L=8", "examples/long.toml", 2.0, 200),
