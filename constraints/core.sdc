@@ -1,5 +1,9 @@
 # Timing of @NAME@ on its own, at @MHZ@ MHz. Inside a larger design, that design's clock applies.
 create_clock -name clk -period @PERIOD@ [get_ports clk]
 # The ports are timed as if registers lay just outside them.
-set_input_delay -clock clk 0 [get_ports {rst s_axi*data* s_axis_tvalid s_axis_tlast s_axis_tid* m_axis_tready}]
-set_output_delay -clock clk 0 [all_outputs]
+set_input_delay -clock clk 0 [get_ports {
+@INPUTS@
+}]
+set_output_delay -clock clk 0 [get_ports {
+@OUTPUTS@
+}]

@@ -9,7 +9,9 @@ set_global_assignment -name DEVICE $device
 set_global_assignment -name TOP_LEVEL_ENTITY @NAME@
 set_global_assignment -name VERILOG_FILE [file join $here @NAME@.v]
 set_global_assignment -name SDC_FILE [file join $here @NAME@.sdc]
-set_instance_assignment -name VIRTUAL_PIN ON -to s_axi*
-set_instance_assignment -name VIRTUAL_PIN ON -to m_axis_*
+foreach port {
+@INPUTS@
+@OUTPUTS@
+} {set_instance_assignment -name VIRTUAL_PIN ON -to $port}
 execute_flow -compile
 project_close

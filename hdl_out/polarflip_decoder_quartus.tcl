@@ -9,7 +9,19 @@ set_global_assignment -name DEVICE $device
 set_global_assignment -name TOP_LEVEL_ENTITY polarflip_decoder
 set_global_assignment -name VERILOG_FILE [file join $here polarflip_decoder.v]
 set_global_assignment -name SDC_FILE [file join $here polarflip_decoder.sdc]
-set_instance_assignment -name VIRTUAL_PIN ON -to s_axi*
-set_instance_assignment -name VIRTUAL_PIN ON -to m_axis_*
+foreach port {
+    rst
+    s_axis_tdata[*]
+    s_axis_tvalid
+    s_axis_tlast
+    s_axis_tid[*]
+    m_axis_tready
+    s_axis_tready
+    m_axis_tdata[*]
+    m_axis_tvalid
+    m_axis_tlast
+    m_axis_tid[*]
+    m_axis_tuser[*]
+} {set_instance_assignment -name VIRTUAL_PIN ON -to $port}
 execute_flow -compile
 project_close

@@ -23,10 +23,12 @@
 //! # Ok::<(), polarflip::Error>(())
 //! ```
 
+mod bits;
 mod c_api;
 mod cli;
 mod code;
 mod config;
+mod digest;
 mod error;
 mod files;
 mod flow;

@@ -1,10 +1,10 @@
 //! `polarflip completions`
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
+use super::outcome::Outcome;
 use super::output::print;
-use super::{Command, Outcome};
 use crate::Result;
 
 /// Prints a shell's completion script
@@ -15,9 +15,9 @@ pub(super) struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Result<Outcome> {
+    pub fn run(self, mut command: Command) -> Result<Outcome> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Command::command(), "polarflip", &mut script);
+        clap_complete::generate(self.shell, &mut command, "polarflip", &mut script);
         print(String::from_utf8_lossy(&script)).map(|()| Outcome::Success)
     }
 }

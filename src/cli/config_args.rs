@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::output::warn;
 use crate::{Config, Result};
 
 #[derive(Args)]
@@ -26,9 +27,7 @@ impl ConfigArgs {
             Some(path) => Config::load(path, &overrides)?,
             None => Config::parse("", &overrides)?,
         };
-        for warning in config.warnings() {
-            eprintln!("warning: {warning}");
-        }
+        warn(config.warnings());
         Ok(config)
     }
 }

@@ -6,8 +6,9 @@ use clap::{Args, ValueEnum};
 
 use super::config_args::ConfigArgs;
 use super::input_args::InputArgs;
+use super::outcome::Outcome;
 use super::output::{Bar, print};
-use super::{Outcome, ranges};
+use super::ranges;
 use crate::files::store;
 use crate::flow::cosim::{
     Options, Replay, Report, Stimulus, check_encoder, check_loopback, cosimulate,

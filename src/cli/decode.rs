@@ -4,13 +4,15 @@ use clap::Args;
 use serde_json::json;
 
 use super::config_args::ConfigArgs;
+use super::diagnose;
+use super::file_decoder::file_decoder;
 use super::input_args::InputArgs;
+use super::outcome::Outcome;
 use super::output::FrameList;
-use super::{Outcome, diagnose};
-use crate::files::bit_string;
-use crate::files::frames::Content;
+use crate::bits::bit_string;
+use crate::files::content::Content;
 use crate::sim::variant::Arithmetic;
-use crate::{Config, Decoded, Golden, Reference, Result};
+use crate::{Decoded, Result};
 
 /// How many of a file's first blocks are kept, to try other readings on.
 const SAMPLE_BLOCKS: usize = 32;
@@ -26,26 +28,6 @@ pub(super) struct Decode {
     /// The number format
     #[arg(long, value_enum, default_value = "fixed")]
     arithmetic: Arithmetic,
-}
-
-/// Decodes blocks as a file has them.
-pub(super) fn file_decoder(
-    config: &Config,
-    arithmetic: Arithmetic,
-) -> impl Fn(&[f64]) -> Result<Decoded> {
-    let golden = Golden::new(config);
-    let reference = if arithmetic == Arithmetic::Exact {
-        Reference::exact(config)
-    } else {
-        Reference::min_sum(config)
-    };
-    move |values| {
-        let llrs = config.files.llrs(values);
-        match arithmetic {
-            Arithmetic::Fixed => golden.decode(&config.quantize(&llrs)),
-            _ => reference.decode(&llrs),
-        }
-    }
 }
 
 impl Decode {

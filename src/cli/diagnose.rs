@@ -1,6 +1,6 @@
 //! Finds the convention under which a file that fails would decode.
 
-use super::decode::file_decoder;
+use super::file_decoder::file_decoder;
 use crate::Config;
 use crate::sim::variant::Arithmetic;
 

@@ -2,13 +2,13 @@
 
 use clap::Args;
 
-use super::Outcome;
 use super::config_args::ConfigArgs;
 use super::input_args::InputArgs;
+use super::outcome::Outcome;
 use super::output::FrameList;
 use crate::Result;
-use crate::files::bit_string;
-use crate::files::frames::Content;
+use crate::bits::bit_string;
+use crate::files::content::Content;
 
 /// Encodes payloads, and prints one block of coded bits a line
 #[derive(Args)]

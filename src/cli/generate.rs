@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Outcome;
 use super::config_args::ConfigArgs;
-use super::output::print;
+use super::outcome::Outcome;
+use super::output::{print, warn};
+use crate::flow::description::description;
 use crate::flow::package;
 use crate::{Core, Result};
 
@@ -37,9 +38,10 @@ impl Generate {
         let config = self.config.load()?;
         let core = Core::new(&config)?;
         let encoder = self.encoder.then(|| Core::encoder(&config)).transpose()?;
+        encoder.iter().chain([&core]).for_each(|core| warn(core.warnings()));
         let files = package::write(&config, &core, encoder.as_ref(), &self.out)?;
         if self.config.json {
-            let mut description = package::description(&config, &core);
+            let mut description = description(&config, &core);
             description["files"] = files.into();
             print(description)?;
         } else {

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use crate::files::frames::{Content, Format, Frames};
+use crate::files::content::Content;
+use crate::files::frames::{Format, Frames};
 use crate::files::text::Input;
 use crate::{Config, Result};
 

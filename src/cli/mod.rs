@@ -6,9 +6,11 @@ mod cosim;
 mod decode;
 mod diagnose;
 mod encode;
+mod file_decoder;
 mod generate;
 mod init;
 mod input_args;
+mod outcome;
 mod output;
 mod ranges;
 mod selftest;
@@ -20,7 +22,8 @@ mod vectors;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
+use outcome::Outcome;
 
 use crate::{Error, Result};
 
@@ -44,18 +47,6 @@ enum Command {
     Completions(completions::Completions),
 }
 
-/// How a command that could do its work ended.
-enum Outcome {
-    Success,
-    CheckFailed,
-}
-
-impl Outcome {
-    fn of_check(passed: bool) -> Self {
-        if passed { Self::Success } else { Self::CheckFailed }
-    }
-}
-
 impl Command {
     fn run(self) -> Result<Outcome> {
         match self {
@@ -69,7 +60,7 @@ impl Command {
             Self::Synth(command) => command.run(),
             Self::Slot(command) => command.run(),
             Self::Selftest(command) => command.run(),
-            Self::Completions(command) => command.run(),
+            Self::Completions(command) => command.run(Self::command()),
         }
     }
 }

@@ -14,6 +14,10 @@ pub(super) fn print(line: impl Display) -> Result<()> {
     writeln!(std::io::stdout(), "{line}").map_err(Error::io("standard output".as_ref()))
 }
 
+pub(super) fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+}
+
 /// A progress bar, which shows only on a terminal.
 pub(super) struct Bar(ProgressBar);
 

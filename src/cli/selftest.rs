@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Outcome;
 use super::config_args::ConfigArgs;
+use super::outcome::Outcome;
 use super::output::print;
 use crate::Result;
 use crate::flow::board::SelfTest;

@@ -7,9 +7,10 @@ use clap::Args;
 use serde_json::json;
 
 use super::config_args::ConfigArgs;
+use super::outcome::Outcome;
 use super::output::{Bar, print};
+use super::ranges;
 use super::sweep::Sweep;
-use super::{Outcome, ranges};
 use crate::files::store;
 use crate::sim::Instructions;
 use crate::sim::cluster::Cluster;

@@ -2,9 +2,9 @@
 
 use clap::Args;
 
-use super::Outcome;
 use super::config_args::ConfigArgs;
-use super::output::print;
+use super::outcome::Outcome;
+use super::output::{print, warn};
 use crate::Result;
 
 /// Prints the AXI4-Lite writes that put a code into a slot: an address and a word a line
@@ -28,7 +28,7 @@ impl Slot {
         let mut config = self.config.load()?;
         if let Some(code) = &self.code {
             config = config.with_code(code)?;
-            config.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+            warn(config.warnings());
         }
         let (slot, code) = (crate::Slot::new(&config, self.index)?, config.code());
         if self.config.json {

@@ -4,9 +4,9 @@ use std::time::Instant;
 
 use clap::Args;
 
-use super::Outcome;
 use super::config_args::ConfigArgs;
-use super::output::print;
+use super::outcome::Outcome;
+use super::output::{print, warn};
 use crate::flow::synth::{Options, Report, Target, synthesize};
 use crate::{Core, Result};
 
@@ -34,6 +34,7 @@ impl Synth {
     pub fn run(self) -> Result<Outcome> {
         let config = self.config.load()?;
         let core = Core::new(&config)?;
+        warn(core.warnings());
         let options = Options {
             target: self.target,
             clock_mhz: config.hardware.clock_mhz,
@@ -74,16 +75,20 @@ fn summary(report: &Report, latency_us: Option<f64>) -> String {
         ),
         None => "no Fmax: the design was not routed".into(),
     });
-    lines.push("\nLUTs by unit, before packing:".into());
+    lines.push("\nLUTs by module, each synthesised apart:".into());
     let mut units: Vec<_> = report.lut_by_unit.iter().collect();
     units.sort_by_key(|(_, luts)| std::cmp::Reverse(**luts));
     lines.extend(units.iter().map(|(unit, luts)| format!("{luts:8}  {unit}")));
     lines.extend((!report.critical_path.is_empty()).then(|| "\nCritical path:".into()));
-    lines.extend(
-        report
-            .critical_path
-            .iter()
-            .map(|hop| format!("{:8.2} ns  {:14}{}", hop.arrival_ns, hop.unit, hop.signal)),
-    );
+    for hop in &report.critical_path {
+        lines.extend(
+            (hop.unnamed_cells > 0)
+                .then(|| format!("{:13}through {} more cells", "", hop.unnamed_cells)),
+        );
+        lines.push(format!(
+            "{:8.2} ns  {} in {} ({})",
+            hop.arrival_ns, hop.signal, hop.unit, hop.instance
+        ));
+    }
     lines.join("\n")
 }

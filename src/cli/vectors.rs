@@ -7,8 +7,9 @@ use serde_json::json;
 
 use super::config_args::ConfigArgs;
 use super::input_args::InputArgs;
+use super::outcome::Outcome;
 use super::output::print;
-use super::{Outcome, ranges};
+use super::ranges;
 use crate::flow::packet::Frame;
 use crate::flow::vectors::{self, noisy_samples};
 use crate::{Core, Result};

@@ -2,13 +2,14 @@
 
 pub(crate) mod construction;
 mod crc;
+mod link;
 pub(crate) mod nr;
 mod rate_matching;
 
 use std::fmt;
 
 pub use crc::Crc;
-use nr::Link;
+pub(crate) use link::Link;
 pub(crate) use rate_matching::RateMatching;
 
 use crate::{Error, Result};

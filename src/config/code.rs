@@ -2,8 +2,9 @@
 
 use super::frozen_set;
 use super::source::Source;
+use crate::code::Link;
 use crate::code::construction::{NR_MAX_LENGTH, gaussian_order, nr_order};
-use crate::code::nr::{self, Forbidden, Link};
+use crate::code::nr::{self, Forbidden};
 use crate::{Code, Crc, Result};
 
 const MAX_LENGTH: usize = 4096;

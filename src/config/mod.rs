@@ -6,6 +6,7 @@ mod decoder;
 mod fixed;
 mod frozen_set;
 mod hardware;
+mod keys;
 mod name;
 mod source;
 
@@ -16,57 +17,13 @@ use conventions::Conventions;
 pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes, Retry};
 pub(crate) use fixed::Fixed;
 pub(crate) use hardware::{Architecture, Hardware, Restart};
+pub(crate) use keys::KEYS;
 pub(crate) use name::is_keyword;
-use source::Source;
+use source::{Source, assignment};
+use toml::Table;
 
 use crate::files::text::read_small;
 use crate::{Code, Error, Result};
-
-pub(crate) const KEYS: &[&str] = &[
-    "name",
-    "code.n",
-    "code.k",
-    "code.crc",
-    "code.crc_notation",
-    "code.construction",
-    "code.marks",
-    "code.index_base",
-    "code.reversed_indices",
-    "code.nr",
-    "code.e",
-    "code.rnti",
-    "decoder.list",
-    "decoder.nodes",
-    "decoder.node_size",
-    "decoder.search",
-    "decoder.splits",
-    "decoder.retry",
-    "decoder.alpha",
-    "decoder.attempts",
-    "decoder.vote_depth",
-    "decoder.guide_weight",
-    "decoder.flips",
-    "decoder.critical_order",
-    "fixed.channel_bits",
-    "fixed.llr_bits",
-    "fixed.metric_bits",
-    "fixed.scale",
-    "hardware.architecture",
-    "hardware.lanes",
-    "hardware.engines",
-    "hardware.restart",
-    "hardware.slots",
-    "hardware.max_n",
-    "hardware.preload",
-    "hardware.interval",
-    "hardware.stage_depth",
-    "hardware.llrs_per_beat",
-    "hardware.bits_per_beat",
-    "hardware.clock_mhz",
-    "files.negate",
-    "files.bit_reversed",
-    "files.gain",
-];
 
 /// A validated description of one decoder, with every default filled in.
 #[derive(Clone, Debug)]
@@ -80,6 +37,8 @@ pub struct Config {
     pub(crate) hardware: Hardware,
     pub(crate) files: Conventions,
     warnings: Vec<String>,
+    /// The keys that gave `code`, which `with_code` takes from elsewhere than `source`.
+    code_keys: Vec<String>,
     source: Source,
 }
 
@@ -105,8 +64,9 @@ impl Config {
     /// decodes it. `code` holds keys of the `[code]` section: `nr = "dci", k = 40, e = 108`.
     pub fn with_code(&self, code: &str) -> Result<Self> {
         let mut warnings = Vec::new();
-        let code = code::read(&Source::of_code(code)?, &mut warnings)?;
-        Ok(Self { code, warnings, ..self.clone() })
+        let source = Source::of_code(code)?;
+        let code = code::read(&source, &mut warnings)?;
+        Ok(Self { code, warnings, code_keys: source.given("code."), ..self.clone() })
     }
 
     /// One config for each slot that the core starts with.
@@ -137,6 +97,7 @@ impl Config {
             preloaded,
             hardware,
             warnings,
+            code_keys: source.given("code."),
             source,
         })
     }
@@ -164,6 +125,28 @@ impl Config {
     /// An error for a key that is valid in itself, but that one use of the config cannot take.
     pub(crate) fn refuse(&self, key: &str, cause: impl Display) -> Error {
         self.source.error(key, cause)
+    }
+
+    /// The overrides that give the same core from an empty config, with no default left to adapt.
+    pub(crate) fn settings(&self) -> Vec<String> {
+        let mut settings = vec![assignment("name", &self.name.as_str().into())];
+        settings.extend(self.code_keys.iter().cloned());
+        let sections = [
+            ("decoder", Table::try_from(&self.decoder)),
+            ("fixed", Table::try_from(self.fixed)),
+            ("hardware", Table::try_from(&self.hardware)),
+        ];
+        for (section, table) in sections {
+            for (name, value) in table.expect("a section is a table") {
+                let key = format!("{section}.{name}");
+                // Setting max_n would give a core for one code a slot.
+                let applies = key != "hardware.max_n" || self.hardware.slots > 0;
+                settings
+                    .extend((KEYS.contains(&&*key) && applies).then(|| assignment(&key, &value)));
+            }
+        }
+        settings.extend(self.source.given("hardware.preload"));
+        settings
     }
 
     /// The code and the decoder in a few words.

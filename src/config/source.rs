@@ -9,11 +9,11 @@ use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
-use super::KEYS;
+use super::keys::KEYS;
 use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
-struct Entry {
+struct Setting {
     value: Value,
     place: String,
     /// The folder that a relative path in the value starts from.
@@ -24,7 +24,7 @@ struct Entry {
 #[derive(Clone, Debug)]
 pub(super) struct Source {
     name: String,
-    entries: BTreeMap<String, Entry>,
+    settings: BTreeMap<String, Setting>,
 }
 
 impl Source {
@@ -41,11 +41,11 @@ impl Source {
         let spans = DeTable::parse(text).map_err(syntax)?.into_inner();
         let values: Table = text.parse().map_err(syntax)?;
 
-        let mut source = Self { name: name.into(), entries: BTreeMap::new() };
+        let mut source = Self { name: name.into(), settings: BTreeMap::new() };
         let mut add = |key: String, value: &Value, offset: usize| {
             source.insert(
                 key,
-                Entry { value: value.clone(), place: place(offset), folder: folder.clone() },
+                Setting { value: value.clone(), place: place(offset), folder: folder.clone() },
             )
         };
         for (outer, spanned) in &spans {
@@ -66,7 +66,7 @@ impl Source {
     /// The keys of a `[code]` section, written as the inside of an inline table. As in `--set`, a
     /// string may be bare.
     pub fn of_code(text: &str) -> Result<Self> {
-        let mut source = Self { name: text.into(), entries: BTreeMap::new() };
+        let mut source = Self { name: text.into(), settings: BTreeMap::new() };
         for assignment in
             text.trim().trim_matches(['{', '}']).split(',').filter(|part| !part.trim().is_empty())
         {
@@ -78,13 +78,13 @@ impl Source {
     /// One source for each table of `[code]` keys in the array at `key`.
     pub fn codes(&self, key: &str) -> Result<Vec<Self>> {
         let source = |(index, table): (usize, Table)| {
-            let outer = &self.entries[key];
+            let outer = &self.settings[key];
             let name = format!("{}: {key}, entry {}", outer.place, index + 1);
-            let mut source = Self { name: name.clone(), entries: BTreeMap::new() };
+            let mut source = Self { name: name.clone(), settings: BTreeMap::new() };
             for (key, value) in table {
                 source.insert(
                     format!("code.{key}"),
-                    Entry { value, place: name.clone(), folder: outer.folder.clone() },
+                    Setting { value, place: name.clone(), folder: outer.folder.clone() },
                 )?;
             }
             Ok(source)
@@ -107,22 +107,28 @@ impl Source {
             return Err(Error::input(place, "expected KEY=VALUE, as in decoder.list=8"));
         };
         let value = text.trim().parse().unwrap_or_else(|_| Value::String(text.trim().into()));
-        self.insert(key.trim().into(), Entry { value, place, folder: PathBuf::new() })
+        self.insert(key.trim().into(), Setting { value, place, folder: PathBuf::new() })
     }
 
-    fn insert(&mut self, key: String, entry: Entry) -> Result<()> {
+    fn insert(&mut self, key: String, setting: Setting) -> Result<()> {
         if !KEYS.contains(&key.as_str()) {
             return Err(Error::input(
-                entry.place,
+                setting.place,
                 format!("unknown key `{key}`; did you mean `{}`?", nearest_key(&key)),
             ));
         }
-        self.entries.insert(key, entry);
+        self.settings.insert(key, setting);
         Ok(())
     }
 
+    /// The keys that were given and begin with `prefix`, as `--set` takes them.
+    pub fn given(&self, prefix: &str) -> Vec<String> {
+        let settings = self.settings.iter().filter(|(key, _)| key.starts_with(prefix));
+        settings.map(|(key, setting)| assignment(key, &setting.value)).collect()
+    }
+
     pub fn has(&self, key: &str) -> bool {
-        self.entries.contains_key(key)
+        self.settings.contains_key(key)
     }
 
     pub fn real(&self, key: &str, default: f64, range: RangeInclusive<f64>) -> Result<f64> {
@@ -137,10 +143,10 @@ impl Source {
 
     pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
         debug_assert!(KEYS.contains(&key), "{key} is missing from KEYS");
-        let read = |entry: &Entry| {
-            T::deserialize(entry.value.clone()).map_err(|error| self.error(key, error.message()))
+        let read = |setting: &Setting| {
+            T::deserialize(setting.value.clone()).map_err(|error| self.error(key, error.message()))
         };
-        self.entries.get(key).map(read).transpose()
+        self.settings.get(key).map(read).transpose()
     }
 
     pub fn integer(
@@ -179,14 +185,43 @@ impl Source {
 
     /// A path named in the value of `key`, taken from the folder of the file that gave the key.
     pub fn path(&self, key: &str, path: &str) -> PathBuf {
-        self.entries.get(key).map_or_else(|| path.into(), |entry| entry.folder.join(path))
+        self.settings.get(key).map_or_else(|| path.into(), |setting| setting.folder.join(path))
     }
 
     pub fn error(&self, key: &str, cause: impl Display) -> Error {
-        match self.entries.get(key) {
-            Some(entry) => Error::input(&entry.place, format!("{key}: {cause}")),
+        match self.settings.get(key) {
+            Some(setting) => Error::input(&setting.place, format!("{key}: {cause}")),
             None => Error::input(&self.name, format!("{key} (left at its default): {cause}")),
         }
+    }
+}
+
+/// `KEY=VALUE` on one line, which [`Source::set`] reads back as the same value.
+pub(super) fn assignment(key: &str, value: &Value) -> String {
+    match value {
+        Value::String(word)
+            if word.chars().all(|letter| letter.is_ascii_alphabetic() || letter == '_')
+                && word.parse::<Value>().is_err() =>
+        {
+            format!("{key}={word}")
+        }
+        _ => format!("{key}={}", inline(value)),
+    }
+}
+
+/// TOML's own printer would break a string at its line breaks.
+fn inline(value: &Value) -> String {
+    match value {
+        Value::String(text) => serde_json::json!(text).to_string(),
+        Value::Array(items) => {
+            format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(","))
+        }
+        Value::Table(table) => {
+            let fields: Vec<String> =
+                table.iter().map(|(key, value)| format!("{key}={}", inline(value))).collect();
+            format!("{{{}}}", fields.join(","))
+        }
+        other => other.to_string(),
     }
 }
 

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::binary::{self, NPY_MAGIC, Values};
+use super::content::Content;
 use super::table::Table;
 use super::text::Input;
 use crate::{Error, Result};
@@ -19,29 +20,6 @@ pub(crate) enum Format {
     /// Raw signed bytes
     #[value(alias = "int8")]
     I8,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Content {
-    Llrs,
-    Bits,
-}
-
-impl Content {
-    pub(super) fn allows(self, value: f64) -> bool {
-        match self {
-            Self::Llrs => !value.is_nan(),
-            Self::Bits => value == 0.0 || value == 1.0,
-        }
-    }
-
-    pub(super) fn singular(self) -> &'static str {
-        if self == Self::Llrs { "a number" } else { "a bit" }
-    }
-
-    pub(super) fn plural(self) -> &'static str {
-        if self == Self::Llrs { "LLRs" } else { "bits" }
-    }
 }
 
 enum Reader {

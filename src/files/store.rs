@@ -9,15 +9,11 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
+use crate::digest::digest;
 use crate::{Error, Result};
 
 const LEDGER_FOLDER: &str = ".polarflip";
 const LEDGER_HEADER: &str = "polarflip-written 1";
-
-/// The SHA-256 of `bytes`, in hexadecimal.
-pub(crate) fn digest(bytes: impl AsRef<[u8]>) -> String {
-    hex::encode(Sha256::digest(bytes))
-}
 
 /// A file under construction. Dropping it leaves its destination untouched.
 pub(crate) struct Draft {

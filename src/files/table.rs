@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::frames::Content;
+use super::content::Content;
 use super::row::{self, Comma};
 use super::text::Lines;
 use crate::{Error, Result};

@@ -4,7 +4,8 @@ use std::io::Cursor;
 
 use rand::prelude::*;
 
-use super::frames::{Content, Format, Frames};
+use super::content::Content;
+use super::frames::{Format, Frames};
 use super::text::Input;
 use super::{indices, store};
 use crate::Result;

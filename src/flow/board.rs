@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use super::cosim::{packet_id, patience};
-use super::packet::Expected;
+use super::packet::{Expected, packet_id, patience};
 use super::synth::{Target, netlist};
 use super::tools::{ECPPACK, ICARUS, ICARUS_RUNNER, NEXTPNR_ECP5, Workspace};
 use super::vectors::noisy_samples;
@@ -28,17 +27,14 @@ impl SelfTest {
         let models: Vec<Golden> = config.slot_configs().iter().map(Golden::new).collect();
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
         for (index, (frame, _)) in noisy_samples(config, EBN0_DB, seed).take(frames).enumerate() {
-            let (id, mut expected) = (
-                packet_id(index),
-                Expected::of(config, Some(&models[frame.sideband.slot]), &frame),
-            );
+            let (id, mut expected) =
+                (packet_id(index), Expected::of(config, Some(&models[frame.slot()]), &frame));
             expected.beats[0][0] ^= sabotaged && index + 1 == frames;
             inputs.push(Packet { beats: frame.beats(config), id, user: frame.sideband.pack() });
             outputs.push(Packet { beats: expected.beats, id, user: expected.flags });
         }
-        let definition =
-            selftest::build(&core.definition, &inputs, &outputs, patience(config, &core));
-        Ok(Self { verilog: definition.verilog(), top: definition.name })
+        let design = selftest::build(&core.top, &inputs, &outputs, patience(config, &core));
+        Ok(Self { top: design.top.module().into(), verilog: design.verilog })
     }
 
     fn bench(&self) -> String {
@@ -68,7 +64,7 @@ impl SelfTest {
             (format!("{}.bit", self.top), NEXTPNR_ECP5.find()?, ECPPACK.find()?);
         let mut bitstream = Draft::new(&folder.join(&name))?;
         let workspace = Workspace::new()?;
-        let netlist = netlist(Target::Ecp5, &self.top, &self.verilog, progress)?;
+        let netlist = netlist(Target::Ecp5Large, &self.top, &self.verilog, progress)?;
         std::fs::copy(&netlist, workspace.path("netlist.json")).map_err(Error::io(&netlist))?;
         workspace.write("pins.lpf", PINS)?;
         progress("placing and routing");

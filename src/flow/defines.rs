@@ -3,19 +3,13 @@
 use crate::Core;
 
 pub(super) fn defines(core: &Core) -> String {
-    let width = |name: &str| {
-        core.definition.ports.iter().find(|port| port.name == name).map(|port| port.width)
-    };
-    let widths = [
-        ("IN_BITS", "s_axis_tdata"),
-        ("OUT_BITS", "m_axis_tdata"),
-        ("FLAG_BITS", "m_axis_tuser"),
-        ("ADDRESS_BITS", "s_axil_awaddr"),
+    let (inputs, outputs) = (&core.top.inputs, &core.top.outputs);
+    let mut widths = vec![
+        ("IN_BITS", &inputs.s_axis.tdata),
+        ("OUT_BITS", &outputs.m_axis.tdata),
+        ("FLAG_BITS", &outputs.m_axis.tuser),
     ];
-    let define = |(name, port): (&str, &str)| Some(format!("`define {name} {}\n", width(port)?));
-    format!(
-        "`define CORE {}\n{}",
-        core.definition.name,
-        widths.into_iter().filter_map(define).collect::<String>()
-    )
+    widths.extend(inputs.s_axil.as_ref().map(|bus| ("ADDRESS_BITS", &bus.awaddr)));
+    let widths = widths.iter().map(|(name, port)| format!("`define {name} {}\n", port.width()));
+    format!("`define CORE {}\n{}", core.name(), widths.collect::<String>())
 }

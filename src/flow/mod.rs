@@ -3,8 +3,10 @@
 pub(crate) mod board;
 pub(crate) mod cosim;
 mod defines;
+pub(crate) mod description;
 pub(crate) mod package;
 pub(crate) mod packet;
 pub(crate) mod synth;
+mod testbench;
 mod tools;
 pub(crate) mod vectors;

@@ -2,17 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::bits::bits_of;
 use crate::config::Retry;
-use crate::files::bits_of;
 use crate::rtl::units::stream::{FRAMING_ERROR, SLOT_ERROR, Sideband};
-use crate::{Config, Decoded, Golden};
+use crate::{Config, Core, Decoded, Golden};
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct Frame {
     /// Of any length: the wrong number of beats makes a malformed packet.
     pub llrs: Vec<i8>,
     #[serde(flatten)]
-    pub sideband: Sideband<usize>,
+    pub sideband: Sideband,
 }
 
 impl Frame {
@@ -20,14 +20,32 @@ impl Frame {
     pub fn new(config: &Config, slot: usize, llrs: Vec<i8>) -> Self {
         Self {
             llrs,
-            sideband: Sideband { slot, rnti: config.code.rnti.unwrap_or(0).into(), no_retry: 0 },
+            sideband: Sideband {
+                slot: slot as u8,
+                rnti: config.code.rnti.unwrap_or(0),
+                no_retry: false,
+            },
         }
+    }
+
+    pub fn slot(&self) -> usize {
+        self.sideband.slot.into()
     }
 
     pub fn beats(&self, config: &Config) -> Vec<Vec<bool>> {
         let bits: Vec<bool> = self.llrs.iter().flat_map(|&llr| bits_of(llr as usize, 8)).collect();
         beats(&bits, 8 * config.hardware.llrs_per_beat)
     }
+}
+
+/// The `tid` of the packet at `index`. It changes in every bit, unlike a count.
+pub(crate) fn packet_id(index: usize) -> u8 {
+    (index as u8).wrapping_mul(167).wrapping_add(13)
+}
+
+/// Cycles without a beat on either stream that no correct core reaches.
+pub(crate) fn patience(config: &Config, core: &Core) -> usize {
+    2 * core.stall_bound() + 4 * config.hardware.max_n + 100
 }
 
 /// Cuts bits into beats, and pads the last with zeros.
@@ -71,13 +89,12 @@ impl Expected {
 }
 
 /// The model with the frame's own RNTI and retry, where they differ from the config's.
-fn for_sideband(model: &Golden, sideband: &Sideband<usize>) -> Option<Golden> {
-    let other_rnti =
-        model.config.code.rnti.map_or(0, |rnti| u32::from(rnti) ^ sideband.rnti as u32);
-    (other_rnti != 0 || sideband.no_retry == 1).then(|| {
+fn for_sideband(model: &Golden, sideband: &Sideband) -> Option<Golden> {
+    let other_rnti = model.config.code.rnti.map_or(0, |rnti| u32::from(rnti ^ sideband.rnti));
+    (other_rnti != 0 || sideband.no_retry).then(|| {
         let mut adjusted = model.clone();
         adjusted.config.code.valid_syndrome ^= other_rnti;
-        if sideband.no_retry == 1 {
+        if sideband.no_retry {
             adjusted.planner.decoder.retry = Retry::None;
         }
         adjusted

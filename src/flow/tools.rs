@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
 
-use crate::files::store::digest;
+use crate::digest::digest;
 use crate::{Error, Result};
 
 /// Where the Makefile installs pinned tools, seen from a folder above the binary.

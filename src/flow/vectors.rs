@@ -5,17 +5,16 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::json;
 
-use super::cosim::{packet_id, patience};
-use super::defines::defines;
-use super::packet::{Expected, Frame};
+use super::description::description;
+use super::packet::{Expected, Frame, packet_id};
+use super::testbench::{self, INPUT_FILE, OUTPUT_FILE, input_rows, output_rows};
+use crate::bits::bit_string;
 use crate::files::store::{self, Draft};
-use crate::files::{bit_string, hex_string};
 use crate::sim::channel::Transmitter;
 use crate::{Config, Core, Golden, Result};
 
-const TESTBENCH: &str = include_str!("../../testbenches/verilog/decoder_tb.v");
 const FORMAT_VERSION: u64 = 1;
-const STREAMED: [&str; 3] = ["input.hex", "expected.hex", "frames.jsonl"];
+const STREAMED: [&str; 3] = [INPUT_FILE, OUTPUT_FILE, "frames.jsonl"];
 const MANIFEST: &str = "manifest.json";
 
 /// A frame, with the payload that was sent if that is known.
@@ -53,12 +52,8 @@ pub(crate) struct Vectors<'a> {
 }
 
 impl Vectors<'_> {
-    fn testbench_name(&self) -> String {
-        format!("{}_tb.v", self.config.name)
-    }
-
     pub fn check_replaceable(&self, folder: &Path) -> Result<()> {
-        let testbench = self.testbench_name();
+        let testbench = testbench::file_name(self.core);
         STREAMED
             .iter()
             .chain(&[MANIFEST, &testbench])
@@ -77,14 +72,13 @@ impl Vectors<'_> {
         let mut tally = Tally::default();
         for sample in samples {
             let (frame, sent) = sample?;
-            let (model, id) = (&models[frame.sideband.slot], packet_id(tally.frames));
+            let (model, id) = (&models[frame.slot()], packet_id(tally.frames));
             let (beats, expected) =
                 (frame.beats(self.config), Expected::of(self.config, Some(model), &frame));
-            inputs.write(rows(&beats, &format!("{:07x}{id:02x}", frame.sideband.pack())))?;
-            outputs.write(rows(&expected.beats, &format!("{:x}{id:02x}", expected.flags)))?;
+            inputs.write(input_rows(&beats, frame.sideband.pack(), id))?;
+            outputs.write(output_rows(&expected.beats, expected.flags, id))?;
 
-            let mut trace = Vec::new();
-            let decoded = model.decode_frame(&frame.llrs, self.traced.then_some(&mut trace));
+            let decoded = expected.decoded.as_ref().expect("a whole frame is decoded");
             let mut line = json!({
                 "frame": tally.frames,
                 "id": id,
@@ -99,6 +93,8 @@ impl Vectors<'_> {
                 "metrics": decoded.metrics.iter().map(|&metric| metric as u32).collect::<Vec<_>>(),
             });
             if self.traced {
+                let mut trace = Vec::new();
+                model.decode_frame(&frame.llrs, Some(&mut trace));
                 line["passes"] = json!(trace);
             }
             readable.write(format!("{line}\n"))?;
@@ -113,32 +109,26 @@ impl Vectors<'_> {
         store::write_all(
             folder,
             &[
-                (self.testbench_name(), self.testbench(&tally)),
+                (
+                    testbench::file_name(self.core),
+                    testbench::testbench(
+                        self.config,
+                        self.core,
+                        tally.input_beats,
+                        tally.output_beats,
+                    ),
+                ),
                 (MANIFEST.into(), self.manifest(&tally)),
             ],
         )?;
         Ok(tally)
     }
 
-    fn testbench(&self, tally: &Tally) -> String {
-        let macros = format!(
-            "{}`define BENCH {}_tb\n`define IN_BEATS {}\n`define OUT_BEATS {}\n`define PATIENCE {}\n",
-            defines(self.core),
-            self.config.name,
-            tally.input_beats,
-            tally.output_beats,
-            patience(self.config, self.core)
-        );
-        // The macros must not leak into the files that are compiled after this one.
-        let undefine = |line: &str| Some(format!("`undef {}\n", line.split(' ').nth(1)?));
-        format!("{macros}{TESTBENCH}{}", macros.lines().filter_map(undefine).collect::<String>())
-    }
-
     fn manifest(&self, tally: &Tally) -> String {
         let mut manifest = json!({
             "format": "polarflip-vectors",
             "format_version": FORMAT_VERSION,
-            "core": super::package::description(self.config, self.core),
+            "core": description(self.config, self.core),
             "origin": self.origin,
             "files": {
                 "input.hex": "a row per input beat: {tuser[27:0], tid[7:0], 3'b0, tlast, tdata}",
@@ -151,11 +141,4 @@ impl Vectors<'_> {
         }
         format!("{manifest:#}\n")
     }
-}
-
-fn rows(beats: &[Vec<bool>], prefix: &str) -> String {
-    let row = |(index, beat): (usize, &Vec<bool>)| {
-        format!("{prefix}{}{}\n", u8::from(index + 1 == beats.len()), hex_string(beat))
-    };
-    beats.iter().enumerate().map(row).collect()
 }

@@ -158,14 +158,14 @@ fn vote(first: &[usize], second: &[usize]) -> Vec<usize> {
 
 /// The split that discarded the path with these choices.
 fn lost_at(history: &History, choices: &[bool]) -> Option<usize> {
-    let mut slot = 0;
+    let mut place = 0;
     for (split, &choice) in choices.iter().enumerate() {
         match history
             .survivors(split)
             .iter()
-            .position(|path| (path.parent, path.choice) == (slot, choice))
+            .position(|path| (path.parent, path.choice) == (place, choice))
         {
-            Some(next) => slot = next,
+            Some(next) => place = next,
             None => return Some(split),
         }
     }

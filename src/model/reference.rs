@@ -75,7 +75,7 @@ struct Path {
 struct Level {
     llrs: Vec<f64>,
     codewords: Vec<bool>,
-    /// The slot that each path was in when the subtree was entered.
+    /// The place that each path was in when the subtree was entered.
     origins: Vec<usize>,
     /// The same two for the left child.
     left_codewords: Vec<bool>,
@@ -158,19 +158,19 @@ impl<'a> Pass<'a> {
         std::mem::swap(&mut self.paths, &mut self.parents);
         let Level { llrs, codewords, origins, .. } = &mut self.levels[0];
         let (parents, column) = (&self.parents, self.code.syndrome_columns[position]);
-        let metric = |slot: usize, bit: bool| {
-            parents[slot].metric + penalty(signed(llrs[slot], bit), self.exact)
+        let metric = |place: usize, bit: bool| {
+            parents[place].metric + penalty(signed(llrs[place], bit), self.exact)
         };
         self.paths.clear();
         codewords.clear();
         origins.clear();
-        let mut keep = |slot: usize, bit: bool, metric: f64| {
+        let mut keep = |place: usize, bit: bool, metric: f64| {
             self.paths.push(Path {
                 metric,
-                syndrome: parents[slot].syndrome ^ (column * u32::from(bit)),
+                syndrome: parents[place].syndrome ^ (column * u32::from(bit)),
             });
             codewords.push(bit);
-            origins.push(slot);
+            origins.push(place);
         };
         match self.code.roles[position] {
             Role::Information => {
@@ -180,10 +180,10 @@ impl<'a> Pass<'a> {
                     .for_each(|path| keep(path.parent, path.choice, path.metric));
             }
             role => {
-                for (slot, parent) in parents.iter().enumerate() {
+                for (place, parent) in parents.iter().enumerate() {
                     let bit =
                         matches!(role, Role::Check(index) if parent.syndrome >> index & 1 == 1);
-                    keep(slot, bit, metric(slot, bit));
+                    keep(place, bit, metric(place, bit));
                 }
             }
         }

@@ -26,7 +26,7 @@ impl Pruning {
 pub(crate) struct Candidate {
     /// Never normalised. Fixed-point metrics are whole numbers, which this holds exactly.
     pub metric: f64,
-    /// The slot of the path that it continues.
+    /// The place of the path that it continues.
     pub parent: usize,
     pub choice: bool,
     /// One bit per guide of which it is a proper prefix.
@@ -92,8 +92,8 @@ impl Sorter {
         &self.history
     }
 
-    /// Takes the next split, given the metric of each slot's path after each choice. Returns the
-    /// survivors, in the order of their new slots.
+    /// Takes the next split, given the metric of each place's path after each choice. Returns the
+    /// survivors, in the order of their new places.
     pub fn split(&mut self, metric: impl Fn(usize, bool) -> f64) -> &[Candidate] {
         let split = self.history.splits();
         let History { candidates, bounds } = &mut self.history;
@@ -109,7 +109,7 @@ impl Sorter {
         let start = candidates.len();
         for choice in [false, true] {
             let agreeing = guides_where(&|guide| guide.get(split) == Some(&choice));
-            for (slot, index) in parents.clone().enumerate() {
+            for (place, index) in parents.clone().enumerate() {
                 let (leads, follows) = match split {
                     0 => (agreeing, false),
                     _ => (candidates[index].leads & agreeing, candidates[index].follows),
@@ -117,8 +117,8 @@ impl Sorter {
                 let (leads, follows) = (leads & !ending, follows || leads & ending != 0);
                 if !steers || leads != 0 || follows {
                     candidates.push(Candidate {
-                        metric: metric(slot, choice),
-                        parent: slot,
+                        metric: metric(place, choice),
+                        parent: place,
                         choice,
                         leads,
                         follows,

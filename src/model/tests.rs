@@ -13,7 +13,7 @@ fn config(overrides: &str) -> Config {
 fn a_full_list_finds_the_most_likely_codeword() {
     let config = config("code.n=16 code.k=5 code.crc=none decoder.list=32");
     let payloads: Vec<Vec<bool>> =
-        (0..32).map(|word| crate::files::bits_of(word, 5).collect()).collect();
+        (0..32).map(|word| crate::bits::bits_of(word, 5).collect()).collect();
     let mut rng = StdRng::seed_from_u64(1);
     for _ in 0..200 {
         let llrs: Vec<f64> = (0..16).map(|_| rng.random_range(-4.0..4.0)).collect();

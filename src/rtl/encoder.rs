@@ -1,57 +1,98 @@
 //! The encoder core: it gathers a payload, adds its checks, and sends the transform.
 
-use super::hdl::{Definition, Expr, Netlist, concat, mux, xor_all};
-use super::units::packet::{Gathered, Order, Sender};
-use super::units::stream::{Inputs, Probes, Verdict};
-use crate::Config;
-use crate::code::{Code, polar_transform};
+use super::bounds::Latency;
+use super::hdl::{Expr, Module, concat, mux, unit};
+use super::interface::{Inside, Top, encoder_top};
+use super::units::check::{Transform, TransformInputs};
+use super::units::gather::{Gather, GatherInputs};
+use super::units::sender::{Sender, SenderInputs};
+use super::units::stream::{Engine, EngineInputs, Flags, Probes, Verdict};
+use crate::{Code, Config};
 
-/// Cycles from the last input beat to the first output beat.
-pub(super) const LATENCY: usize = 3;
+const LATENCY: usize = Gather::DELAY + Precoder::DELAY + Sender::DELAY;
 
-pub(super) fn build(config: &Config) -> Definition {
-    let (code, hardware) = (&config.code, &config.hardware);
-    let mut netlist = Netlist::new(&format!("{}_encoder", config.name));
-    let m = &mut netlist;
-    let inputs = Inputs::declare(m, hardware.bits_per_beat);
-    let sender = Sender::declare(m, &inputs);
-    let waiting = m.declare("input_waiting", 1);
-    let moves = m.wire("input_moves", !&waiting);
-
-    let beats = code.frame_payload().div_ceil(hardware.bits_per_beat);
-    let frame = Gathered::new(m, &inputs.reset, &inputs.beat, beats, &moves);
-    let input = m.hold("transform_input", &moves, transform_input(code, &frame.data));
-    let send = m.wire("send", &waiting & &sender.free);
-    m.reset_to(&waiting, &inputs.reset, 0, mux(&waiting, !&send, &frame.full));
-
-    let mut bits = input.bits();
-    polar_transform(&mut bits);
-    let codeword = m.wire("codeword", concat(bits));
-    let payload = concat(code.rate_matching.sources.iter().map(|&source| codeword.bit(source)));
-    let (low, nothing) = (Expr::flag(false), Expr::zeros(0));
-    let verdict = Verdict {
-        id: m.hold("input_id", &moves, &frame.id),
-        crc_ok: low.clone(),
-        retried: low,
-        errors: m.hold("input_malformed", &moves, &frame.malformed),
-        probes: Probes { flip: nothing.clone(), retries: nothing.clone(), metrics: nothing },
-    };
-    let order = Order { payload: &payload, store: &send, refused: &verdict.errors, send: &send };
-    let stream = sender.build(m, &inputs, &order, hardware.llrs_per_beat);
-    verdict.hold(m, &send, &frame.input_ready, stream).connect(m);
-    netlist.finish()
+pub(super) fn build(config: &Config) -> (Top, Latency) {
+    encoder_top(config, |m, streams| Inside {
+        engine: encode(m, config, streams),
+        bus: None,
+        latency: Latency::of_one_code(LATENCY, LATENCY),
+    })
 }
 
-/// The vector u. Each check bit is the sum of the bits that share its bit of the syndrome.
-fn transform_input(code: &Code, payload: &Expr) -> Expr {
-    let mut input = vec![Expr::flag(false); code.n()];
-    for (index, &position) in code.payload_positions.iter().enumerate() {
-        input[position] = payload.bit(index);
+fn encode(m: &mut Module, config: &Config, streams: EngineInputs) -> Engine {
+    let (code, hardware, EngineInputs { rst, s_axis, m_axis_tready }) =
+        (&config.code, &config.hardware, streams);
+    let [waiting, sender_free] = ["waiting", "sender_is_free"].map(|name| m.declare(name, 1));
+    let moves = m.wire("moves", !&waiting);
+    let beats = code.frame_payload().div_ceil(hardware.bits_per_beat);
+    let gather = GatherInputs { rst: rst.clone(), beat: s_axis, may_take: moves.clone() };
+    let frame = m.instance("frame", gather, |m, inputs| Gather::build(m, beats, inputs));
+
+    let precoder =
+        PrecoderInputs { takes: moves.clone(), payload: frame.data.resize(code.frame_payload()) };
+    let word = m.instance("vector_u", precoder, |m, inputs| Precoder::build(m, code, inputs)).u;
+    let send = m.wire("send", &waiting & &sender_free);
+    m.comment("The vector u waits for the sender.");
+    m.reset_to(&waiting, &rst, 0, mux(&waiting, !&send, &frame.full));
+    let low = Expr::flag(false);
+    let flag = Flags {
+        crc_ok: low.clone(),
+        retried: low,
+        framing_error: frame.malformed,
+        slot_error: Expr::absent(),
+    };
+    let verdict =
+        m.hold("verdict", &moves, &Verdict { id: frame.id, flag, probe: Probes::absent() });
+
+    let codeword = m.instance("codeword", TransformInputs { word }, Transform::build).transformed;
+    let payload = m.wire(
+        "rate_matched",
+        concat(code.rate_matching.sources.iter().map(|&source| codeword.bit(source))),
+    );
+    let sender = SenderInputs { rst, m_axis_tready, payload, store: send.clone(), send, verdict };
+    let Sender { free, m_axis, probe } =
+        m.instance("sender", sender, |m, inputs| Sender::build(m, hardware.llrs_per_beat, inputs));
+    m.drive(&sender_free, &free);
+    Engine { s_axis_tready: frame.ready, m_axis, probe }
+}
+
+unit! {
+    /// The vector u: the payload and its check bits in their positions, with zeros between them.
+    /// The checks are linear, so each is the parity of some payload bits, or its inverse.
+    Precoder {
+        delay: 1, "from the payload";
+        inputs PrecoderInputs {
+            takes: Expr,
+            payload: Expr,
+        }
+        outputs {
+            u: Expr,
+        }
     }
-    for (bit, position) in code.check_positions() {
-        let summed = (0..code.n()).filter(|&other| code.syndrome_columns[other] >> bit & 1 == 1);
-        input[position] = xor_all(summed.map(|other| &input[other]))
-            ^ Expr::flag(code.valid_syndrome >> bit & 1 == 1);
+}
+
+impl Precoder {
+    fn build(m: &mut Module, code: &Code, inputs: PrecoderInputs) -> Self {
+        let (payload, count) = (&inputs.payload, inputs.payload.width());
+        let of_zeros = code.transform_input(&vec![false; count]);
+        let of_one_bit = |bit: usize| {
+            code.transform_input(&(0..count).map(|other| other == bit).collect::<Vec<_>>())
+        };
+        let of_each_bit: Vec<Vec<bool>> = (0..count).map(of_one_bit).collect();
+
+        let mut u = vec![Expr::flag(false); code.n()];
+        for (bit, &position) in code.payload_positions.iter().enumerate() {
+            u[position] = payload.bit(bit);
+        }
+        for (_, position) in code.check_positions() {
+            let mask = Expr::from_bits(
+                of_each_bit.iter().map(|u| u[position] != of_zeros[position]).collect(),
+            );
+            u[position] = m.wire(
+                format!("check_at{position}"),
+                (payload & mask).parity() ^ Expr::flag(of_zeros[position]),
+            );
+        }
+        Self { u: m.hold("u", &inputs.takes, &concat(u)) }
     }
-    concat(input)
 }

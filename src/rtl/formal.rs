@@ -4,9 +4,9 @@
 
 use std::process::Command;
 
-use super::hdl::{Expr, Netlist, concat};
-use super::units::llr::{Butterfly, Llr};
-use super::units::node::penalize;
+use super::hdl::{Design, Expr, Face, Module, Ports, Unit, concat, unit};
+use super::units::arithmetic::{Penalize, PenalizeInputs};
+use super::units::llr::{Operands, choose_g, from_bytes};
 use super::units::sorter::Order;
 use crate::{Config, Core};
 
@@ -29,9 +29,9 @@ fn holds(design: &str, property: &str) -> bool {
     };
     // Free inputs stand for the CRC's verdicts, the confidences and every register's first
     // contents. That covers more than the core can do, and leaves the solver only the control.
-    let script = "read_verilog design.v; proc; expose unit/w:probe_retries; hierarchy -top property_top; \
-                  flatten; expose -input w:unit.crc.passes w:unit.flip.confidence?; memory; opt_clean; \
-                  techmap; opt -fast -nodffe -nosdff; dffunmap; setundef -zero; aigmap; opt_clean; \
+    let script = "read_verilog design.v; proc; expose unit/w:probe_retries; hierarchy -top property_top; flatten; \
+                  expose -input w:unit.u_decoder.u_crc.passes w:unit.u_decoder.u_planned.u_scored.confidence?; \
+                  memory; opt_clean; techmap; opt -fast -nodffe -nosdff; dffunmap; setundef -zero; aigmap; opt_clean; \
                   write_aiger -zinit design.aig";
     run("yosys", "-qp", script);
     let engine = if design.contains("posedge") { "scleanup; dc2; scorr; pdr" } else { "iprove" };
@@ -50,36 +50,80 @@ fn assert_proves(design: &str, property: &str, faults: &[(&str, &str)]) {
     }
 }
 
+/// The Verilog of a module called `unit`, with inputs as wide as `inputs`.
+fn design<I: Ports, O: Unit>(inputs: I, build: impl FnOnce(&mut Module, I) -> O) -> String {
+    Design::new(Face::top(inputs, build).retitle("unit", O::ABOUT.into()), "unit").verilog
+}
+
+unit! {
+    /// The sorter of a list of four.
+    Sorted {
+        delay: "none";
+        inputs Keys {
+            keys: Expr,
+            shifted: Expr,
+        }
+        outputs {
+            places: Expr,
+            survivors: Expr,
+        }
+    }
+}
+
 #[test]
 fn the_sorter_gives_a_sorted_permutation() {
-    let mut m = Netlist::new("unit");
-    let (keys, shifted) = (m.input("keys", 8 * 7), m.input("shifted", 1));
-    let order =
-        Order::by_key(&keys.chunks(7)).map_rows(|key, row| m.wire(format!("overtakes{key}"), row));
-    let ranks = order.ranks(&mut m, "rank");
-    let survivors = ranks.survivors(&mut m, &Expr::flag(true), &shifted);
-    m.output("places", concat((0..8).flat_map(|place| ranks.at(place))));
-    m.output("survivors", concat(survivors.iter().flatten()));
-    assert_proves(&m.finish().verilog(), SORTER, &[(" overtakes1 = ", " overtakes1 = keys[0] | ")]);
+    let sorter = design(Keys { keys: Expr::zeros(8 * 7), shifted: Expr::zeros(1) }, |m, inputs| {
+        let ranks = m.wires("", &Order::by_key(&inputs.keys.chunks(7))).ranks(m, 8);
+        let survivors = concat(ranks.survivors(m, &Expr::flag(true), &inputs.shifted));
+        Sorted { places: concat((0..8).map(|rank| ranks.at(rank))), survivors }
+    });
+    assert_proves(&sorter, SORTER, &[(" overtakes1 = ", " overtakes1 = keys[0] | ")]);
+}
+
+unit! {
+    /// Each kind of arithmetic, at the default widths.
+    Results {
+        delay: "none";
+        inputs Numbers {
+            a: Expr,
+            b: Expr,
+            partial_sum: Expr,
+            received: Expr,
+            metric: Expr,
+            penalty: Expr,
+        }
+        outputs {
+            f: Expr,
+            g: Expr,
+            g_ahead: Expr,
+            channel: Expr,
+            penalized: Expr,
+        }
+    }
 }
 
 #[test]
 fn f_g_and_the_metrics_never_wrap() {
-    let mut m = Netlist::new("unit");
-    let [a, b, partial_sum, received, metric, penalty] =
-        [("a", 6), ("b", 6), ("partial_sum", 1), ("received", 8), ("metric", 6), ("penalty", 10)]
-            .map(|(name, width)| m.input(name, width));
-    let butterfly = Butterfly { a: Llr::unpack(&a), b: Llr::unpack(&b) };
-    m.output("f", butterfly.f().pack());
-    m.output("g", butterfly.g(&partial_sum, 6).pack());
-    m.output("g_ahead", butterfly.outcomes(6).choose(&partial_sum).pack());
-    m.output("channel", Llr::from_bytes(&received, 6));
-    m.output("penalized", penalize(&metric, &penalty));
-    assert_proves(
-        &m.finish().verilog(),
-        ARITHMETIC,
-        &[("= 6'b111111", "= 6'b0"), ("= 5'b11111", "= 5'b0")],
-    );
+    let [a, b, partial_sum, received, metric, penalty] = [6, 6, 1, 8, 6, 10].map(Expr::zeros);
+    let arithmetic =
+        design(Numbers { a, b, partial_sum, received, metric, penalty }, |m, inputs| {
+            let operands = Operands { a: inputs.a, b: inputs.b };
+            let outcomes = operands.g_outcomes(m, "outcomes", 1);
+            Results {
+                f: operands.f(m, "f", 1),
+                g: operands.g(m, "g", &inputs.partial_sum),
+                g_ahead: choose_g(m, "g_ahead", &outcomes, &inputs.partial_sum),
+                channel: from_bytes(m, "channel", &inputs.received, 6),
+                penalized: m
+                    .instance(
+                        "penalized",
+                        PenalizeInputs::new(&inputs.metric, &inputs.penalty),
+                        Penalize::build,
+                    )
+                    .penalized,
+            }
+        });
+    assert_proves(&arithmetic, ARITHMETIC, &[("? 6'd63", "? 6'd0"), ("? 5'd31", "? 5'd0")]);
 }
 
 /// The smallest core that has a sorter, a retry and packets of several beats.
@@ -100,7 +144,10 @@ fn the_output_obeys_axi4_stream() {
     assert_proves(
         &design,
         &property,
-        &[("transitions$output_free = ", "transitions$output_free = 1'b1 | ")],
+        &[
+            (".output_busy(sender_m_axis_tvalid)", ".output_busy(1'b0)"),
+            ("= receiver_ready & ~rst", "= receiver_ready"),
+        ],
     );
 }
 
@@ -108,8 +155,8 @@ fn the_output_obeys_axi4_stream() {
 fn each_packet_gives_one_packet_in_time() {
     let (design, property) = small_core("PACKETS");
     let faults = [
-        ("transitions$may_retry = ", "transitions$may_retry = 1'b1 | "),
-        ("if (rst) buffer_full1 <= 1'h0; else ", ""),
+        ("wire may_retry = ", "wire may_retry = 1'b1 | "),
+        ("holds_two <= 1'b0;", "holds_two <= holds_two;"),
     ];
     assert_proves(&design, &property, &faults);
 }

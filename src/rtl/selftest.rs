@@ -1,6 +1,9 @@
 //! A board's top module, which plays packets from ROM into a core and checks what comes back.
 
-use super::hdl::{Definition, Expr, Netlist, bits_for, concat, mux};
+use super::hdl::{Design, Expr, Face, Module, Ports, mux, unit};
+use super::interface::{CoreInputs, Top};
+use super::units::stream::Beat;
+use crate::bits::bits_for;
 
 /// The core is held in reset for 2 to this power of cycles.
 const RESET_BITS: usize = 3;
@@ -11,109 +14,123 @@ pub(crate) struct Packet {
     pub user: usize,
 }
 
-/// Gives one beat after another.
-struct Player {
-    /// Data, last, id and user.
-    fields: Vec<Expr>,
-    finished: Expr,
+unit! {
+    /// Gives the beats of some packets, one after another.
+    Player {
+        delay: 1, "from `advance` to the next beat";
+        inputs PlayerInputs {
+            rst: Expr,
+            advance: Expr,
+        }
+        outputs {
+            /// Its tvalid falls after the last.
+            beat: Beat,
+        }
+    }
 }
 
 impl Player {
-    fn new(
-        m: &mut Netlist,
-        name: &str,
-        packets: &[Packet],
-        user_bits: usize,
-        reset: &Expr,
-        advance: &Expr,
-    ) -> Self {
-        let mut rows: Vec<[Expr; 4]> = Vec::new();
-        for packet in packets {
-            rows.extend(packet.beats.iter().enumerate().map(|(index, beat)| {
-                let last = Expr::flag(index + 1 == packet.beats.len());
-                [
-                    Expr::from_bits(beat.clone()),
-                    last,
-                    Expr::constant(8, packet.id.into()),
-                    Expr::constant(user_bits, packet.user),
-                ]
-            }));
+    /// `like` gives the widths of the stream.
+    fn build(m: &mut Module, packets: &[Packet], like: &Beat, inputs: PlayerInputs) -> Self {
+        let mut rows = Vec::new();
+        for (frame, packet) in packets.iter().enumerate() {
+            for (index, data) in packet.beats.iter().enumerate() {
+                let beat = Beat {
+                    tdata: Expr::from_bits(data.clone()),
+                    tvalid: Expr::absent(),
+                    tlast: Expr::flag(index + 1 == packet.beats.len()),
+                    tid: Expr::constant(like.tid.width(), packet.id.into()),
+                    tuser: Expr::constant(like.tuser.width(), packet.user),
+                };
+                rows.push((beat.pack(), format!("frame {frame}, beat {index}")));
+            }
         }
-        let index = m.declare(format!("{name}_index"), bits_for(rows.len() + 1));
-        let finished = m.wire(format!("{name}_finished"), index.is(rows.len()));
+        let index = m.declare("index", bits_for(rows.len() + 1));
+        let tvalid = m.wire("has_beat", !index.is(rows.len()));
         let next = m.wire(
-            format!("{name}_next"),
-            mux(&(advance & !&finished), index.increment(), &index).when(&!reset),
+            "next_index",
+            mux(&(inputs.advance & &tvalid), index.increment(), &index).when(&!inputs.rst),
         );
         m.clock_in(&index, &next);
-        let row = m.delay(format!("{name}_beat"), next.look_up(rows.iter().map(concat).collect()));
-        Self { fields: row.split_like(&rows[0]), finished }
+        let row = m.rom("next_beat", &next, rows);
+        let beat =
+            Beat { tvalid: Expr::absent(), ..like.clone() }.unpack(&m.delay("packed_beat", &row));
+        Self { beat: Beat { tvalid, ..beat } }
+    }
+}
+
+unit! {
+    /// The LEDs.
+    SelfTest {
+        delay: "that of the whole test";
+        inputs SelfTestInputs {
+            /// A button, which runs the test again.
+            restart: Expr,
+        }
+        outputs {
+            running: Expr,
+            pass: Expr,
+            fail: Expr,
+        }
     }
 }
 
 /// The test ends when nothing has moved for `patience` cycles.
-pub(crate) fn build(
-    core: &Definition,
-    inputs: &[Packet],
-    outputs: &[Packet],
-    patience: usize,
-) -> Definition {
-    let mut netlist = Netlist::new(&format!("{}_selftest", core.name));
-    let m = &mut netlist;
-    let button = m.input("restart", 1);
+pub(crate) fn build(core: &Top, inputs: &[Packet], outputs: &[Packet], patience: usize) -> Design {
+    let mut top = Face::top(SelfTestInputs { restart: Expr::flag(false) }, |m, button| {
+        let rst = power_on_reset(m, &button.restart);
+        let [accepted, arrived] = ["accepted", "arrived"].map(|name| m.declare(name, 1));
+        let mut play = |name: &str, packets: &[Packet], like: &Beat, advance: &Expr| {
+            let inputs = PlayerInputs { rst: rst.clone(), advance: advance.clone() };
+            m.instance(name, inputs, |m, inputs| Player::build(m, packets, like, inputs)).beat
+        };
+        let source = play("source", inputs, &core.inputs.s_axis, &accepted);
+        let expected = play("expected", outputs, &core.outputs.m_axis, &arrived);
+
+        let s_axis = Beat { tvalid: m.wire("offered", !&rst & &source.tvalid), ..source };
+        let ports = CoreInputs {
+            rst: rst.clone(),
+            s_axis: s_axis.clone(),
+            m_axis_tready: Expr::flag(true),
+            ..core.inputs.clone()
+        };
+        let result = m.instance_of("core", core, ports);
+        m.drive(&accepted, &(s_axis.tvalid & result.s_axis_tready));
+        m.drive(&arrived, &result.m_axis.tvalid);
+
+        let wrong = m.declare("wrong", 1);
+        m.reset_to(
+            &wrong,
+            &rst,
+            0,
+            &wrong | (&arrived & !result.m_axis.pack().equals(&expected.pack())),
+        );
+        let quiet = m.declare("quiet", bits_for(patience) + 1);
+        m.reset_to(
+            &quiet,
+            &(&rst | accepted | arrived),
+            0,
+            mux(&quiet.top_bit(), &quiet, quiet.increment()),
+        );
+        let ended = m.wire("ended", !rst & (quiet.top_bit() | &wrong));
+        let correct = m.wire("correct", !expected.tvalid & !wrong);
+        SelfTest { running: !&ended, pass: &ended & &correct, fail: ended & !correct }
+    });
+    let name = &core.definition.name;
+    let about = format!(
+        "Plays golden vectors into the core, and shows on three LEDs whether it gives the right packets.\n\
+         Delay: the test ends once nothing has moved for at least {patience} cycles."
+    );
+    Design::new(top.retitle(&format!("{name}_selftest"), about), name)
+}
+
+/// High for some cycles after power-up, and after a press of the `button`.
+fn power_on_reset(m: &mut Module, button: &Expr) -> Expr {
     let sampled = m.delay("restart_sampled", button);
-    let restart = m.delay("restart_settled", &sampled);
+    let settled = m.delay("restart_settled", &sampled);
     let age = m.declare("age", RESET_BITS + 1);
-    let reset = !age.top_bit();
-    m.reset_to(&age, &restart, 0, mux(&reset, age.increment(), &age));
-    for register in [&sampled, &restart, &age] {
-        m.initialize(register, vec![(0, Expr::zeros(register.width()))]);
-    }
-
-    let width =
-        |name: &str| core.ports.iter().find(|port| port.name == name).map_or(0, |port| port.width);
-    let [accepted, arrived] = ["accepted", "arrived"].map(|name| m.declare(name, 1));
-    let source = Player::new(m, "source", inputs, width("s_axis_tuser"), &reset, &accepted);
-    let expected = Player::new(m, "expected", outputs, width("m_axis_tuser"), &reset, &arrived);
-    let (valid, high) = (!&reset & !&source.finished, Expr::flag(true));
-    let idle: Vec<(&str, Expr)> = core
-        .ports
-        .iter()
-        .filter(|port| port.name.starts_with("s_axil"))
-        .map(|port| (port.name.as_str(), Expr::zeros(port.width)))
-        .collect();
-    let mut connections =
-        vec![("rst", &reset), ("s_axis_tvalid", &valid), ("m_axis_tready", &high)];
-    connections.extend(
-        ["s_axis_tdata", "s_axis_tlast", "s_axis_tid", "s_axis_tuser"]
-            .into_iter()
-            .zip(&source.fields),
-    );
-    connections.extend(idle.iter().map(|(name, value)| (*name, value)));
-    let port = m.instance("core", core, &connections);
-    m.drive(&accepted, &valid & port("s_axis_tready"));
-    m.drive(&arrived, port("m_axis_tvalid"));
-
-    let beat = concat(["m_axis_tdata", "m_axis_tlast", "m_axis_tid", "m_axis_tuser"].map(&port));
-    let wrong = m.declare("wrong", 1);
-    m.reset_to(
-        &wrong,
-        &reset,
-        0,
-        &wrong | (&arrived & (&expected.finished | !beat.equals(&concat(&expected.fields)))),
-    );
-    let quiet = m.declare("quiet", bits_for(patience) + 1);
-    m.reset_to(
-        &quiet,
-        &(&reset | accepted | arrived),
-        0,
-        mux(&quiet.top_bit(), &quiet, quiet.increment()),
-    );
-
-    let ended = m.wire("ended", !reset & (quiet.top_bit() | &wrong));
-    let correct = expected.finished & !wrong;
-    m.output("running", !&ended);
-    m.output("pass", &ended & &correct);
-    m.output("fail", ended & !correct);
-    netlist.finish()
+    let rst = m.wire("rst", !age.top_bit());
+    m.reset_to(&age, &settled, 0, mux(&rst, age.increment(), &age));
+    [sampled, settled, age].iter().for_each(|register| m.start_at_zero(register));
+    rst
 }

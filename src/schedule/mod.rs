@@ -4,77 +4,13 @@
 //! Decoders for Polar Codes" (2017).
 
 mod splits;
+mod step;
 mod tree;
 
 pub(crate) use splits::{Split, bit_splits};
+pub(crate) use step::{Node, NodeKind, Span, Step};
 
 use crate::Config;
-
-/// The `2^level` inputs of the transform that begin at `start`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Span {
-    pub level: usize,
-    pub start: usize,
-}
-
-impl Span {
-    pub fn size(self) -> usize {
-        1 << self.level
-    }
-
-    pub fn end(self) -> usize {
-        self.start + self.size()
-    }
-
-    pub fn range(self) -> std::ops::Range<usize> {
-        self.start..self.end()
-    }
-
-    pub fn children(self) -> [Self; 2] {
-        let level = self.level - 1;
-        [self.start, self.start + (1 << level)].map(|start| Self { level, start })
-    }
-
-    pub fn parent(self) -> Self {
-        Self { level: self.level + 1, start: self.start & !self.size() }
-    }
-
-    pub fn is_right_child(self) -> bool {
-        self.start & self.size() != 0
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum NodeKind {
-    /// All frozen: no split.
-    Rate0,
-    /// All zeros (choice 0) or all ones (choice 1): one split. A lone information bit is one.
-    Repetition,
-    /// Hard decisions; each split keeps (choice 0) or flips the next least reliable bit.
-    Rate1,
-    /// As rate-1, with the least reliable bit set so that the parity is even.
-    Parity,
-    /// One bit that must equal this bit of the path's syndrome: no split.
-    Check(usize),
-}
-
-/// A subtree that is decoded whole.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Node {
-    pub kind: NodeKind,
-    pub span: Span,
-    /// Indices into [`Schedule::splits`].
-    pub splits: std::ops::Range<usize>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Step {
-    /// Computes the LLRs of a left child.
-    F(Span),
-    /// Computes the LLRs of a right child.
-    G(Span),
-    Node(Node),
-}
 
 /// The steps of one pass.
 ///

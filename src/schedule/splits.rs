@@ -1,6 +1,6 @@
 //! What the retries need to know about each split.
 
-use super::{Node, NodeKind, Span};
+use super::step::{Node, NodeKind, Span};
 use crate::Config;
 use crate::code::Role;
 use crate::code::construction::mean_llrs;

@@ -1,6 +1,6 @@
 //! Walks the decoding tree and cuts it into nodes.
 
-use super::{Node, NodeKind, Span, Step};
+use super::step::{Node, NodeKind, Span, Step};
 use crate::code::Role;
 use crate::config::{Decoder, Nodes};
 
@@ -45,7 +45,7 @@ impl Walk<'_> {
         // f keeps the less reliable bit of each pair, so the left half of a wide node finds nearly
         // all its candidates. The right half adds only those that flip both bits of a pair. Too
         // narrow a left half would have no room for its share.
-        let folds = matches!(self.kind(span), Some(NodeKind::Rate1 | NodeKind::Parity))
+        let folds = self.kind(span).is_some_and(NodeKind::flips_weak_bits)
             && left.size().min(self.decoder.search) > allowed_splits;
         self.steps.push(Step::G(right));
         self.visit(right, if folds { allowed_splits / 2 } else { allowed_splits });

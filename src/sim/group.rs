@@ -4,9 +4,9 @@
 use std::ops::Range;
 
 use super::channel::Awgn;
-use super::kernel::lanes::Lanes;
-use super::kernel::packed::{self, Packed};
-use super::kernel::vector::{LANES, Vector};
+use super::kernel::lanes::{LANES, Lanes, Packed};
+use super::kernel::packed;
+use super::kernel::vector::Vector;
 use super::kernel::{Instructions, Kernel};
 use super::source::{Quantizer, Source};
 use super::statistics::Counts;

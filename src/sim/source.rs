@@ -4,9 +4,9 @@ use rand::prelude::*;
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 use super::channel::Awgn;
-use super::kernel::lanes::Lanes;
-use super::kernel::packed::{self, Packed, WORD_BITS};
-use super::kernel::vector::{LANES, Vector};
+use super::kernel::lanes::{LANES, Lanes, Packed};
+use super::kernel::packed::{self, WORD_BITS};
+use super::kernel::vector::Vector;
 use crate::Code;
 
 use crate::config::Fixed;

@@ -5,7 +5,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::channel::Awgn;
 use super::group::{Group, Outcome};
-use super::kernel::vector::LANES;
+use super::kernel::lanes::LANES;
 use super::kernel::{Instructions, packed};
 use super::source::{Quantizer, Source};
 use super::variant::{Arithmetic, Variant};

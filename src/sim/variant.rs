@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::config::{KEYS, spelling};
-use crate::files::store::digest;
+use crate::digest::digest;
 use crate::{Config, Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, clap::ValueEnum)]

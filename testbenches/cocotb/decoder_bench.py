@@ -120,3 +120,23 @@ if CORE["hardware"]["slots"]:
         await bench.send(FRAMES[0])
         assert (await bench.receive()).tid == FRAMES[0]["id"]
         await bench.expect(FRAMES[0])
+
+    @cocotb.test()
+    async def what_is_not_mapped_gets_an_error_and_changes_nothing(dut):
+        bench = Bench(dut)
+        await bench.reset()
+        slots = CORE["hardware"]["slots"]
+        slot_bytes = 1 << len(dut.s_axil_awaddr) - (slots - 1).bit_length()
+        region_bytes = slot_bytes // 8
+        # The three spare regions, the word after the seal, and the end of the header's region.
+        unmapped = [5 * region_bytes, 6 * region_bytes, 7 * region_bytes, 4, 2 * region_bytes - 4]
+        missing_slots = range(slots * slot_bytes, 1 << len(dut.s_axil_awaddr), slot_bytes)
+        for address in [*unmapped, *missing_slots]:
+            assert (await bench.bus.write(address, bytes(4))).resp == AxiResp.SLVERR
+        for address in missing_slots:
+            answer = await bench.bus.read(address, 4)
+            assert (answer.resp, answer.data) == (AxiResp.SLVERR, bytes(4))
+        status = await bench.bus.read(0, 4)
+        assert (status.resp, status.data[0]) == (AxiResp.OKAY, 1)
+        await bench.send(FRAMES[0])
+        await bench.expect(FRAMES[0])

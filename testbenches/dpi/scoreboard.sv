@@ -3,6 +3,7 @@
 //   $ verilator --binary --timing -Wno-fatal -DN=128 -DK=64 scoreboard.sv polarflip_decoder.v \
 //       -LDFLAGS "-L$LIB -Wl,-rpath,$LIB -lpolarflip"
 //   $ obj_dir/Vscoreboard +config=polarflip.toml
+`timescale 1ns / 1ps
 module scoreboard;
   import "DPI-C" function chandle polarflip_open(input string path);
   import "DPI-C" function void polarflip_free(input chandle model);

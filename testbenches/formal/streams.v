@@ -25,7 +25,7 @@ module property_top (
   );
 
 `ifdef AXI
-  // tvalid is low after a reset, and a beat that waits stays valid and unchanged.
+  // tready is low during a reset, and tvalid after it. A beat that waits stays valid and unchanged.
   wire [`OUT_BITS+11:0] beat = {out_data, out_id, out_last, out_flags};
   reg [`OUT_BITS+11:0] held = 0;
   reg waited = 0, was_reset = 0;
@@ -34,7 +34,7 @@ module property_top (
     waited <= out_valid && !out_ready && !rst;
     was_reset <= rst;
   end
-  assign bad = (was_reset && out_valid) || (waited && (!out_valid || beat != held));
+  assign bad = (rst && in_ready) || (was_reset && out_valid) || (waited && (!out_valid || beat != held));
 `endif
 
 `ifdef PACKETS

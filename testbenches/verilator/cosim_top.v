@@ -1,5 +1,6 @@
 // Gives every core the same ports for harness.cpp, and brings its probes out.
 // `polarflip cosim` defines the macros.
+`timescale 1ns / 1ps
 module cosim_top (
     input wire clk,
     input wire rst,

@@ -130,22 +130,17 @@ fn each_fault_in_the_rtl_is_caught_and_can_be_replayed() {
     folder.polarflip(&format!("generate {config} --out core")).ok();
     let sound = folder.read("core/polarflip_decoder.v");
     for (fault, right, wrong, symptom) in [
-        ("sorter", " overtakes1 = ", " overtakes1 = key0[0] | ", " in the model"),
-        ("saturation", "_entry_flipped = 6'b111111", "_entry_flipped = 6'b0", " in the model"),
+        ("sorter", "wire overtakes1 = key1", "wire overtakes1 = key0[0] | key1", " in the model"),
+        ("saturation", "? 6'd63 : exact", "? 6'd0 : exact", " in the model"),
         (
             "vote",
-            "voted_position <= ",
-            "voted_position <= 1 ? list0_tag0 : ",
+            "\n        position <=",
+            "\n        position <= 1 ? first0_tag :",
             "the flip position is",
         ),
         ("shift", " shifted <= ", " shifted <= 1'b0 & ", "the list of metrics is"),
-        ("hang", "transitions$flip_ready = ", "transitions$flip_ready = 1'b0 & ", "hang"),
-        (
-            "extra beat",
-            "if (rst) out_valid <= 1'h0; else out_valid <= ",
-            "if (rst) out_valid <= 1'h0; else out_valid <= out_valid | ",
-            "extra",
-        ),
+        ("hang", "assign launch = ", "assign launch = 1'b0 & ", "hang"),
+        ("extra beat", "valid <= send | ~free", "valid <= valid | send | ~free", "extra"),
     ] {
         assert!(sound.contains(right), "{fault}");
         folder.write("broken.v", sound.replace(right, wrong));
@@ -160,7 +155,7 @@ fn each_fault_in_the_rtl_is_caught_and_can_be_replayed() {
                 folder.polarflip(&format!("{replay} --verilog broken.v --waves waves.vcd")).status,
                 1
             );
-            assert!(folder.read("waves.vcd").contains("flip_position"));
+            assert!(folder.read("waves.vcd").contains("probe_flip"));
             folder.polarflip(&replay).ok();
         }
     }

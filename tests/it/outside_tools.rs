@@ -12,7 +12,7 @@ fn library_folder() -> String {
 #[test]
 fn fusesoc_lints_and_simulates() {
     let folder = Folder::new();
-    folder.polarflip(&format!("generate {SMALL} --out core")).ok();
+    folder.polarflip(&format!("generate {SMALL} --encoder --out core")).ok();
     let run = |target: &str| {
         folder
             .tool(
@@ -24,12 +24,14 @@ fn fusesoc_lints_and_simulates() {
             .ok()
     };
     run("lint");
-    assert!(run("sim").contains("PASS"));
+    run("lint_encoder");
+    assert!(run("sim").contains("PASS: 96 beats in"));
+    assert!(run("sim_encoder").contains("PASS: 48 beats in"));
 }
 
 #[test]
 fn cocotb_passes_with_a_third_partys_source_and_sink() {
-    for (config, tests) in [(SMALL, "TESTS=2 PASS=2"), (SMALL_NR, "TESTS=3 PASS=3")] {
+    for (config, tests) in [(SMALL, "TESTS=2 PASS=2"), (SMALL_NR, "TESTS=4 PASS=4")] {
         let folder = Folder::new();
         folder.polarflip(&format!("generate {config} --out core")).ok();
         folder.write("writes.txt", folder.polarflip(&format!("slot {config} --index 1")).stdout);

@@ -7,7 +7,7 @@ use rand::prelude::*;
 use crate::support::Folder;
 
 /// Larger cores only take longer to compile.
-const MAX_VERILOG_BYTES: usize = 700_000;
+const MAX_VERILOG_BYTES: usize = 400_000;
 
 fn random_keys(rng: &mut StdRng) -> Vec<String> {
     let n = 8usize << rng.random_range(0..8).min(rng.random_range(0..8));

@@ -1,7 +1,10 @@
 //! Chooses the code length, and the places of information and parity-check bits.
 
-use super::{CHECK_BITS, interleaver};
+use super::interleaver;
 use crate::code::construction::nr_order;
+
+/// Only the uplink's CRC6 comes with parity checks, so their syndrome bits always lie here.
+pub(crate) const CHECK_BITS: std::ops::Range<usize> = 6..9;
 
 pub(crate) struct Layout {
     pub n: usize,

@@ -5,24 +5,12 @@ mod layout;
 pub(super) mod sequence;
 
 pub(crate) use interleaver::{SUB_BLOCK_ORDER, triangle_side};
-pub(crate) use layout::Layout;
-use serde::{Deserialize, Serialize};
+pub(crate) use layout::{CHECK_BITS, Layout};
 
-use super::{Code, Crc, RateMatching, Role};
+use super::{Code, Crc, Link, RateMatching, Role};
 
 /// The most rate-matched bits in one frame (clause 5.3.1).
 pub(crate) const MAX_FRAME_BITS: usize = 8192;
-/// Only the uplink's CRC6 comes with parity checks, so their syndrome bits always lie here.
-pub(crate) const CHECK_BITS: std::ops::Range<usize> = 6..9;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Link {
-    Uci,
-    Dci,
-    Pbch,
-}
-
 /// The size that breaks a rule of the standard.
 pub(crate) enum Forbidden {
     Payload(String),

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use crate::bits::{bits_of, hex_string};
 use crate::files::store::Draft;
-use crate::files::{bits_of, hex_string};
 use crate::flow::tools::{CCACHE, COMPILER, MAKE, Program, VERILATOR, Workspace, cached};
 use crate::{Error, Result};
 

@@ -3,10 +3,11 @@
 use rand::prelude::*;
 
 use super::bench::{Bench, Build, Script};
-use super::scoreboard::{packet_id, score};
-use super::{Options, Report, patience};
+use super::options::Options;
+use super::report::Report;
+use super::scoreboard::score;
 use crate::flow::defines::defines;
-use crate::flow::packet::{Expected, Frame, beats};
+use crate::flow::packet::{Expected, Frame, beats, packet_id, patience};
 use crate::rtl::units::stream::FRAMING_ERROR;
 use crate::{Config, Core, Golden, Result};
 
@@ -39,8 +40,8 @@ pub(crate) fn check_loopback(config: &Config, options: &Options) -> Result<Repor
         "`define CORE loopback\n`define IN_BITS {bits}\n`define OUT_BITS {bits}\n`define FLAG_BITS 3\n\
          `define LLRS_PER_BEAT {}\n`define ENCODER {}\n`define DECODER {}\n",
         hardware.llrs_per_beat,
-        encoder.definition.name,
-        decoder.definition.name,
+        encoder.name(),
+        decoder.name(),
         bits = hardware.bits_per_beat,
     );
     let verilog =
@@ -93,10 +94,10 @@ fn check(
         }
         let events = bench.play(&script, options.seed, options.stall, options.waves)?;
         let score = score(config, &expected.iter().collect::<Vec<_>>(), events);
-        report.frames += score.arrivals.len() as u64;
+        report.frames += score.deliveries.len() as u64;
         report.refused +=
             expected.iter().filter(|packet| packet.flags == FRAMING_ERROR).count() as u64;
-        if let [earliest, .., last] = &score.arrivals[..] {
+        if let [earliest, .., last] = &score.deliveries[..] {
             report.cycles_per_frame =
                 Some((last.cycle - earliest.cycle) as f64 / (last.index - earliest.index) as f64);
         }

@@ -2,7 +2,9 @@
 
 mod bench;
 mod encoder;
+mod options;
 mod replay;
+mod report;
 mod scoreboard;
 mod traffic;
 
@@ -10,14 +12,14 @@ use std::path::Path;
 
 use bench::{Bench, Build};
 pub(crate) use encoder::{check_encoder, check_loopback};
+pub(crate) use options::Options;
 pub(crate) use replay::Replay;
-pub(crate) use scoreboard::packet_id;
+pub(crate) use report::Report;
 use scoreboard::{Score, score};
-use serde::Serialize;
 use traffic::{Case, Traffic};
 
 use super::defines::defines;
-use super::packet::Frame;
+use super::packet::{Frame, patience};
 use crate::sim::channel::Transmitter;
 use crate::{Config, Core, Result};
 
@@ -28,80 +30,11 @@ const OPTIMIZED_LLRS: u64 = 1 << 21;
 /// How many frames that need no retry, and how many that do, are sent again to an idle core.
 const TIMED: [usize; 2] = [48, 200];
 
-pub(crate) struct Options<'a> {
-    pub frames: u64,
-    pub ebn0_db: f64,
-    pub seed: u64,
-    pub stall: f64,
-    /// Mixes in resets, malformed packets and extreme inputs.
-    pub faults: bool,
-    /// The number of random NR codes to write into slots under traffic.
-    pub codes: u64,
-    pub waves: Option<&'a Path>,
-    /// Verilog to check in place of the generated core.
-    pub verilog: Option<&'a str>,
-}
-
 /// Where the frames come from.
 pub(crate) enum Stimulus {
     Noise,
     Frames(Box<dyn Iterator<Item = Result<Vec<i8>>>>),
     Replay(Replay),
-}
-
-#[derive(Default, Serialize)]
-pub(crate) struct Report {
-    /// Those that came out and were compared.
-    pub frames: u64,
-    pub mismatches: u64,
-    pub retried: u64,
-    pub rescued: u64,
-    /// Frames whose CRC failed in the end.
-    pub failed: u64,
-    /// Packets that came back with a framing or slot error.
-    pub refused: u64,
-    pub lost_to_resets: u64,
-    /// The longest latency of an idle core without a retry, if there was such a frame.
-    pub first_pass_cycles: Option<usize>,
-    pub mean_retried_cycles: Option<f64>,
-    /// The longest latency that was seen on an idle core.
-    pub worst_cycles: Option<usize>,
-    /// The bound that the data sheet states.
-    pub worst_case_bound: usize,
-    pub cycles_per_frame: Option<f64>,
-    pub first_mismatch: Option<Mismatch>,
-}
-
-#[derive(Serialize)]
-pub(crate) struct Mismatch {
-    pub frame: u64,
-    pub what: String,
-    #[serde(skip)]
-    pub replay: Option<Replay>,
-}
-
-impl Report {
-    /// `first` is the number of the run's first frame.
-    fn add_mismatches(
-        &mut self,
-        score: &Score,
-        first: u64,
-        replay: impl Fn(usize) -> Option<Replay>,
-    ) {
-        self.mismatches += score.mismatches.len() as u64;
-        if let (None, Some((index, what))) = (&self.first_mismatch, score.mismatches.first()) {
-            self.first_mismatch = Some(Mismatch {
-                frame: first + *index as u64,
-                what: what.clone(),
-                replay: replay(*index),
-            });
-        }
-    }
-}
-
-/// Cycles without a beat on either stream that no correct core reaches.
-pub(crate) fn patience(config: &Config, core: &Core) -> usize {
-    2 * core.stall_bound() + 4 * config.hardware.max_n + 100
 }
 
 /// `progress` gets the number of frames so far.
@@ -140,7 +73,7 @@ pub(crate) fn cosimulate(
         }
         let score = play(&bench, config, &traffic, (seed, options.stall), options.waves)?;
         report.add_mismatches(&score, sent, |index| traffic.cases.get(index).map(Replay::of));
-        for case in score.arrivals.iter().map(|arrival| &traffic.cases[arrival.index]) {
+        for case in score.deliveries.iter().map(|delivery| &traffic.cases[delivery.index]) {
             let decoded = case.expected.decoded.as_ref();
             let (retried, crc_ok) = (is_retried(case), decoded.map(|decoded| decoded.crc_ok));
             report.frames += 1;
@@ -157,7 +90,7 @@ pub(crate) fn cosimulate(
                 timed.push(case.clone());
             }
         }
-        if let [first, .., last] = &score.arrivals[..] {
+        if let [first, .., last] = &score.deliveries[..] {
             (busy_cycles, gaps) =
                 (busy_cycles + last.cycle - first.cycle, gaps + last.index - first.index);
         }
@@ -252,9 +185,9 @@ fn time(
     }
     let mut score = play(bench, config, &traffic, (seed, 0.0), None)?;
     let bound = report.worst_case_bound;
-    let late = score.arrivals.iter().filter(|arrival| arrival.latency > bound);
-    score.mismatches.extend(late.map(|arrival| {
-        (arrival.index, format!("took {} cycles, but the bound is {bound}", arrival.latency))
+    let late = score.deliveries.iter().filter(|delivery| delivery.latency > bound);
+    score.mismatches.extend(late.map(|delivery| {
+        (delivery.index, format!("took {} cycles, but the bound is {bound}", delivery.latency))
     }));
     score
         .mismatches
@@ -263,16 +196,16 @@ fn time(
     report.add_mismatches(&score, 0, |index| traffic.cases.get(index).map(Replay::of));
 
     let latencies = |retried: bool| {
-        let arrivals = score
-            .arrivals
+        let deliveries = score
+            .deliveries
             .iter()
-            .filter(|arrival| is_retried(&traffic.cases[arrival.index]) == retried);
-        arrivals.map(|arrival| arrival.latency).collect::<Vec<_>>()
+            .filter(|delivery| is_retried(&traffic.cases[delivery.index]) == retried);
+        deliveries.map(|delivery| delivery.latency).collect::<Vec<_>>()
     };
     let retried = latencies(true);
     report.first_pass_cycles = latencies(false).into_iter().max();
     report.mean_retried_cycles =
         (!retried.is_empty()).then(|| retried.iter().sum::<usize>() as f64 / retried.len() as f64);
-    report.worst_cycles = score.arrivals.iter().map(|arrival| arrival.latency).max();
+    report.worst_cycles = score.deliveries.iter().map(|delivery| delivery.latency).max();
     Ok(())
 }

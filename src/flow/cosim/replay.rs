@@ -44,12 +44,7 @@ impl Replay {
         if (replay.format.as_str(), replay.format_version) != (FORMAT, FORMAT_VERSION) {
             return Err(refuse(format!("is not of format \"{FORMAT}\", version {FORMAT_VERSION}")));
         }
-        match replay.frame.llrs.is_empty() || !replay.frame.sideband.fits() {
-            true => {
-                Err(refuse("has no LLRs, or a slot, rnti or no_retry that is out of range".into()))
-            }
-            false => Ok(replay),
-        }
+        if replay.frame.llrs.is_empty() { Err(refuse("has no LLRs".into())) } else { Ok(replay) }
     }
 
     pub(super) fn send(&self, config: &Config, traffic: &mut Traffic) -> Result<()> {
@@ -59,7 +54,7 @@ impl Replay {
             );
         }
         if let Some(code) = &self.code {
-            traffic.rewrite(self.frame.sideband.slot, code)?;
+            traffic.rewrite(self.frame.slot(), code)?;
             traffic.finish_rewrite();
         }
         traffic.send(self.frame.clone());

@@ -1,12 +1,12 @@
 //! Compares what came out of a core with what its model expects.
 
 use super::bench::{Event, OutputBeat};
-use crate::files::{hex_string, number};
-use crate::flow::packet::Expected;
+use crate::bits::{hex_string, number};
+use crate::flow::packet::{Expected, packet_id};
 use crate::{Config, Decoded};
 
 /// A packet that came out whole.
-pub(super) struct Arrival {
+pub(super) struct Delivery {
     pub index: usize,
     /// The cycle of its first beat.
     pub cycle: usize,
@@ -16,14 +16,9 @@ pub(super) struct Arrival {
 
 #[derive(Default)]
 pub(super) struct Score {
-    pub arrivals: Vec<Arrival>,
+    pub deliveries: Vec<Delivery>,
     /// The index of each wrong packet, with what is wrong.
     pub mismatches: Vec<(usize, String)>,
-}
-
-/// The `tid` of the packet at `index`. It changes in every bit, unlike a count.
-pub(crate) fn packet_id(index: usize) -> u8 {
-    (index as u8).wrapping_mul(167).wrapping_add(13)
 }
 
 pub(super) fn score(config: &Config, expected: &[&Expected], events: Vec<Event>) -> Score {
@@ -45,7 +40,7 @@ pub(super) fn score(config: &Config, expected: &[&Expected], events: Vec<Event>)
                 if let [first, ..] = &beats[..]
                     && beats[beats.len() - 1].last
                 {
-                    score.arrivals.push(Arrival {
+                    score.deliveries.push(Delivery {
                         index,
                         cycle: first.cycle,
                         latency: first.cycle - sent[index],

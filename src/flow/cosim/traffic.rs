@@ -3,8 +3,7 @@
 use rand::prelude::*;
 
 use super::bench::Script;
-use super::scoreboard::packet_id;
-use crate::flow::packet::{Expected, Frame};
+use crate::flow::packet::{Expected, Frame, packet_id};
 use crate::sim::channel::Transmitter;
 use crate::{Config, Golden, Result, Slot};
 
@@ -49,7 +48,7 @@ impl<'a> Traffic<'a> {
     }
 
     pub fn send(&mut self, frame: Frame) {
-        let loaded = self.slots.get(frame.sideband.slot).and_then(Option::as_ref);
+        let loaded = self.slots.get(frame.slot()).and_then(Option::as_ref);
         let expected = Expected::of(self.config, loaded.map(|loaded| &loaded.model), &frame);
         let code = loaded.and_then(|loaded| loaded.code.clone());
         self.repeat(Case { frame, expected, code });
@@ -108,7 +107,7 @@ impl<'a> Traffic<'a> {
                 -3,
             ),
             8 => self.reset_during(&frame),
-            9 if has_slots => frame.sideband.no_retry = 1,
+            9 if has_slots => frame.sideband.no_retry = true,
             10 if has_slots => frame.sideband.rnti ^= 1 << rng.random_range(0..16),
             11 if has_slots => {
                 // A slot that is being written is neither empty nor full.
@@ -117,7 +116,7 @@ impl<'a> Traffic<'a> {
                 let slots = (0..self.slots.len() + 2)
                     .chain([255])
                     .filter(|slot| *slot < 256 && settled(slot));
-                frame.sideband.slot = slots.choose(rng).unwrap_or(255);
+                frame.sideband.slot = slots.choose(rng).map_or(u8::MAX, |slot| slot as u8);
             }
             _ => {}
         }
@@ -144,7 +143,7 @@ impl<'a> Traffic<'a> {
         let contents = Slot::new(&config, slot)?;
         self.finish_rewrite();
         self.slots[slot] = None;
-        let last_use = self.cases.iter().rposition(|case| case.frame.sideband.slot == slot);
+        let last_use = self.cases.iter().rposition(|case| case.frame.slot() == slot);
         self.script.command("await", &[last_use.map_or(0, |index| index + 1)]);
         for &(address, data) in contents.writes() {
             self.script.command("write", &[address as usize, data as usize]);

@@ -3,25 +3,17 @@
 use std::collections::BTreeMap;
 
 use crate::config::spelling;
-use crate::rtl::port_meaning;
+use crate::rtl::hdl::{Direction, Port};
 use crate::{Config, Core};
 
 pub(super) fn data_sheet(config: &Config, core: &Core) -> String {
     let (code, fixed, hardware) = (&config.code, &config.fixed, &config.hardware);
-    let ports: String = core
-        .definition
-        .ports
-        .iter()
-        .map(|port| {
-            let direction = if port.is_input { "in" } else { "out" };
-            format!(
-                "| `{}` | {direction} | {} | {} |\n",
-                port.name,
-                port.width,
-                port_meaning(config, &port.name)
-            )
-        })
-        .collect();
+    let row = |port: &Port| {
+        let direction = if port.direction == Direction::Input { "in" } else { "out" };
+        let meaning = if port.about.is_empty() { &port.heading } else { &port.about };
+        format!("| `{}` | {direction} | {} | {meaning} |\n", port.name, port.width)
+    };
+    let ports: String = core.ports().iter().map(row).collect();
     let mut shapes: BTreeMap<(usize, usize), Vec<&str>> = BTreeMap::new();
     for memory in core.memories() {
         shapes.entry((memory.depth, memory.width)).or_default().push(&memory.name);

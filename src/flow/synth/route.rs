@@ -1,21 +1,23 @@
 //! Runs nextpnr, and reads its reports.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::Options;
-
+use super::names::{Name, Names};
 use crate::flow::tools::{Program, cached, read_text};
-
 use crate::{Error, Result};
 
 /// A named signal on the critical path.
 #[derive(Clone, Serialize)]
 pub(crate) struct Hop {
     pub signal: String,
+    /// The module that drives it, and where that is in the hierarchy.
     pub unit: String,
+    pub instance: String,
+    /// The cells since the last hop whose results the Verilog has no name for.
+    pub unnamed_cells: usize,
     pub arrival_ns: f64,
 }
 
@@ -49,7 +51,6 @@ struct CriticalPath {
 #[derive(Deserialize)]
 struct Segment {
     delay: f64,
-
     to: Pin,
 }
 
@@ -61,7 +62,7 @@ struct Pin {
 pub(super) struct Router<'a> {
     pub program: Program,
     pub version: String,
-    pub device: &'a str,
+    pub device: String,
     pub netlist: &'a Path,
 }
 
@@ -113,42 +114,45 @@ impl Router<'_> {
     pub fn route(
         &self,
         seed: u32,
-        options: &Options,
-        signals: &HashMap<String, (String, String)>,
+        clock_mhz: f64,
+        extra_arguments: &[String],
+        names: &Names,
     ) -> Result<(f64, Vec<Hop>)> {
-        let arguments = format!("--timing-allow-fail --seed {seed} --freq {}", options.clock_mhz);
+        let arguments = format!("--timing-allow-fail --seed {seed} --freq {clock_mhz}");
         let report = self.run(
-            arguments
-                .split(' ')
-                .map(String::from)
-                .chain(options.router_arguments.iter().cloned())
-                .collect(),
+            arguments.split(' ').map(String::from).chain(extra_arguments.iter().cloned()).collect(),
         )?;
         let fmax = report.fmax.values().map(|clock| clock.achieved).reduce(f64::min);
         let clocked = report
             .critical_paths
             .iter()
             .find(|path| path.from.contains("edge") && path.to.contains("edge"));
-        let (mut hops, mut arrival_ns): (Vec<Hop>, f64) = (Vec::new(), 0.0);
-        let segments = clocked.map_or(&[][..], |path| &path.path);
-        for segment in segments {
-            arrival_ns += segment.delay;
-            // Packing splits a cell into parts, and adds a suffix to its name for each.
-            let cell = segment.to.cell.as_str();
-            let named = signals
-                .get(cell)
-                .or_else(|| signals.get(cell.rsplit_once('$')?.0))
-                .or_else(|| signals.get(cell.rsplit_once('_')?.0));
-            match (hops.last_mut(), named) {
-                (last, Some((signal, unit)))
-                    if last.as_ref().is_none_or(|last| last.signal != *signal) =>
-                {
-                    hops.push(Hop { signal: signal.clone(), unit: unit.clone(), arrival_ns });
-                }
-                (Some(last), _) => last.arrival_ns = arrival_ns,
-                _ => {}
-            }
-        }
+        let hops = hops(clocked.map_or(&[], |path| &path.path), names);
         Ok((fmax.ok_or_else(|| Error::tool("nextpnr", "reported no clock"))?, hops))
     }
+}
+
+fn hops(segments: &[Segment], names: &Names) -> Vec<Hop> {
+    let (mut hops, mut arrival_ns, mut unnamed_cells): (Vec<Hop>, f64, usize) =
+        (Vec::new(), 0.0, 0);
+    // A cell has the segment that leads to it, and the one through it.
+    for through_cell in segments.chunk_by(|a, b| a.to.cell == b.to.cell) {
+        arrival_ns += through_cell.iter().map(|segment| segment.delay).sum::<f64>();
+        let Some(Name { signal, unit, instance, .. }) =
+            names.of_packed(&through_cell[0].to.cell).cloned()
+        else {
+            unnamed_cells += 1;
+            continue;
+        };
+        // The cells of one carry chain or one memory are one hop.
+        let is_same = |last: &&mut Hop| {
+            (&last.signal, &last.instance, unnamed_cells) == (&signal, &instance, 0)
+        };
+        match hops.last_mut().filter(is_same) {
+            Some(last) => last.arrival_ns = arrival_ns,
+            None => hops.push(Hop { signal, unit, instance, unnamed_cells, arrival_ns }),
+        }
+        unnamed_cells = 0;
+    }
+    hops
 }

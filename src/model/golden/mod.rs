@@ -1,6 +1,6 @@
 //! The golden model: it defines every bit, tie and saturation of the hardware.
 
-mod arithmetic;
+pub(crate) mod arithmetic;
 mod pass;
 mod path;
 

@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::path::Path;
 use crate::Config;
+use crate::bits::bit_string;
 use crate::code::polar_transform;
-use crate::files::bit_string;
 use crate::model::Finalist;
 use crate::model::sorter::{Candidate, Sorter};
 use crate::schedule::{Node, Schedule, Step};
@@ -74,9 +74,9 @@ impl<'a> Pass<'a> {
     fn split(&mut self, node: &Node, turn: usize, sorter: &mut Sorter) {
         let fixed = &self.config.fixed;
         let metric =
-            |slot: usize, choice: bool| self.paths[slot].metric_after(node, turn, choice, fixed);
+            |place: usize, choice: bool| self.paths[place].metric_after(node, turn, choice, fixed);
         let survivors =
-            sorter.split(|slot, choice| (self.offset + u64::from(metric(slot, choice))) as f64);
+            sorter.split(|place, choice| (self.offset + u64::from(metric(place, choice))) as f64);
         let fork = |survivor: &Candidate| {
             self.paths[survivor.parent].fork(node, turn, survivor.choice, fixed)
         };

@@ -76,9 +76,7 @@ impl Path {
             NodeKind::Rate1 | NodeKind::Parity => {
                 let mut word: Vec<bool> = llrs.iter().map(|&llr| hard_decision(llr)).collect();
                 let mut penalty = 0;
-                if node.kind == NodeKind::Parity
-                    && word.iter().fold(false, |parity, bit| parity ^ bit)
-                {
+                if node.kind.keeps_parity() && word.iter().fold(false, |parity, bit| parity ^ bit) {
                     let weakest = self.least_reliable(span, 0);
                     word[weakest] ^= true;
                     penalty = llrs[weakest].unsigned_abs();
@@ -105,7 +103,7 @@ impl Path {
                     false => magnitude(turn + 1) - magnitude(0),
                 }
             }
-            _ => 0,
+            NodeKind::Rate1 | NodeKind::Parity | NodeKind::Rate0 | NodeKind::Check(_) => 0,
         };
         penalize(self.metric, penalty, fixed)
     }
@@ -122,17 +120,20 @@ impl Path {
                 word[self.least_reliable(node.span, turn + 1)] ^= true;
                 word[self.least_reliable(node.span, 0)] ^= true;
             }
-            _ => {}
+            NodeKind::Rate1 | NodeKind::Parity | NodeKind::Rate0 | NodeKind::Check(_) => {}
         }
         child
     }
 
     /// The choice at `turn` that agrees with the node's `codeword`.
     pub fn choice_towards(&self, node: &Node, turn: usize, codeword: &[bool]) -> bool {
-        if node.kind == NodeKind::Repetition {
-            return codeword[0];
-        }
-        let bit = self.least_reliable(node.span, turn + usize::from(node.kind == NodeKind::Parity));
+        let rank = match node.kind {
+            NodeKind::Repetition => return codeword[0],
+            NodeKind::Rate1 => turn,
+            NodeKind::Parity => turn + 1,
+            NodeKind::Rate0 | NodeKind::Check(_) => unreachable!("these nodes have no splits"),
+        };
+        let bit = self.least_reliable(node.span, rank);
         codeword[bit] != hard_decision(self.llrs(node.span)[bit])
     }
 

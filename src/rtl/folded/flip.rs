@@ -1,107 +1,159 @@
-//! Finds the flip position while the first pass runs, in a pipeline beside the sorter.
+//! The `single` and `votes` retries: the flip position is found while the first pass runs.
 
-use super::list::{List, Metrics};
+use super::instruction::Control;
+use super::plan::{RetryPlan, metric_offset, prunings_in_flight};
+use super::retry::RetryMachine;
+use super::shape::Shape;
+use super::sorter::Metrics;
 use crate::config::{Decoder, Retry};
-use crate::rtl::hdl::{Expr, Netlist, any, concat, mux, one_hot_select};
-use crate::rtl::units::flip::{confidence, matches, vote};
-use crate::rtl::units::ranked::{Entry, ranked_list};
+use crate::rtl::hdl::{Expr, Module, concat, mux, one_hot_select, unit};
+use crate::rtl::units::flip::{Confidence, ConfidenceInputs, Election, ElectionInputs, matches};
+use crate::rtl::units::ranked::{RankedItem, RankedList, RankedListInputs};
 
-/// The next retry.
-pub(crate) struct Plan {
-    /// The first split at which it leaves the first pass.
-    pub position: Expr,
-    pub ready: Expr,
-}
-
-/// A pruning of the first pass, on its way down a pipeline.
-pub(super) struct Stage {
-    pub valid: Expr,
-    pub split: Expr,
-    /// This or an earlier stage holds a pruning.
-    pub busy: Expr,
-}
-
-impl Stage {
-    /// The cycle after a split.
-    pub fn first(m: &mut Netlist, list: &List) -> Self {
-        let now = &list.control.now;
-        let at_split = Self {
-            valid: &now.prunes & !&list.frame.retrying,
-            split: now.split_index.resize(list.shape.split_bits()),
-            busy: Expr::flag(false),
-        };
-        at_split.then(m, list, "sorted")
-    }
-
-    pub fn then(&self, m: &mut Netlist, list: &List, name: &str) -> Self {
-        let valid = m.delay_cleared(format!("{name}_valid"), &list.frame.clear, &self.valid);
-        Self {
-            busy: &self.busy | &valid,
-            valid,
-            split: m.delay(format!("{name}_split"), &self.split),
+unit! {
+    /// Finds the flip position, in a pipeline beside the sorter. For each alpha it keeps the least
+    /// confident prunings in order: equations (5) and (6) of the paper. With one alpha the position
+    /// is the first of them, equation (4). With two they vote.
+    FlipFinder {
+        delay: "that of the scorer, a ranked list and the vote, from a pruning to the position";
+        inputs FlipFinderInputs {
+            retry: RetryMachine,
+            now: Control,
+            metric: Metrics,
+            /// One-hot over the candidates: the best one that is discarded.
+            discard: Expr,
+            /// What normalisation takes off every metric in this cycle.
+            least: Expr,
+        }
+        outputs {
+            plan: RetryPlan,
         }
     }
 }
 
-/// All that normalisation has taken off the metrics. With α ≠ 1 the confidence depends on it.
-pub(crate) fn offset(m: &mut Netlist, list: &List, least_metric: &Expr) -> Expr {
-    let offset = m.declare("metric_offset", list.shape.total_bits);
-    m.reset_to(&offset, &list.frame.clear, 0, &offset + least_metric.resize(offset.width()));
-    offset
-}
-
-/// The `single` and `votes` retries.
-pub(crate) fn rank(
-    m: &mut Netlist,
-    list: &List,
-    decoder: &Decoder,
-    metrics: &Metrics,
-    offset: &Expr,
-) -> Plan {
-    let (shape, frame) = (list.shape, list.frame);
-    let sorted = Stage::first(m, list);
-    let discard =
-        m.delay("best_discard", one_hot_select(&list.ranks.at(shape.list), metrics.candidates()));
-    let totalled = sorted.then(m, list, "totalled");
-    let discard = m.delay("discard_total", offset + discard.resize(offset.width()));
-    let survivor = m.delay("survivor_total", offset + metrics.keep[0].resize(offset.width()));
-    let scored = totalled.then(m, list, "scored");
-
-    let is_single = shape.retry == Retry::Single;
-    let build = |(index, alpha): (usize, u64)| {
-        let key = m.delay(format!("confidence{index}"), confidence(&discard, &survivor, alpha));
-        let new = Entry { key, tag: scored.split.clone(), valid: scored.valid.clone() };
-        let advance = &frame.launch & Expr::flag(is_single && shape.attempts > 1);
-        ranked_list(
-            m,
-            &format!("list{index}"),
-            decoder.ranked_depth(),
-            &[new],
-            &frame.clear,
-            &advance,
-        )
-    };
-    let lists: Vec<Vec<Entry>> = decoder.fixed_alpha().into_iter().enumerate().map(build).collect();
-    if is_single {
-        return Plan { position: lists[0][0].tag.clone(), ready: !scored.busy };
+impl FlipFinder {
+    /// Cycles from a pruning until the position reflects it.
+    pub fn delay(shape: &Shape) -> usize {
+        Scorer::DELAY
+            + RankedList::DELAY
+            + if shape.retry == Retry::Votes { Vote::DELAY } else { 0 }
     }
 
-    let matched = scored.then(m, list, "listed").then(m, list, "matched").then(m, list, "elected");
-    let matches: Vec<Expr> = matches(&lists[0], &lists[1])
-        .iter()
-        .enumerate()
-        .map(|(place, row)| m.delay(format!("matches{place}"), row))
-        .collect();
-    let tried = m.declare("tried", if shape.attempts > 1 { matches.len() } else { 0 });
-    let eligible = concat(lists[0].iter().map(|entry| &entry.valid)) & !tried.resize(matches.len());
-    let elected = m.delay("elected", concat(vote(&matches, &eligible.bits())));
-    m.reset_to(
-        &tried,
-        &frame.clear,
-        0,
-        mux(&frame.launch, &tried | elected.resize(tried.width()), &tried),
-    );
-    let position =
-        any(lists[0].iter().zip(elected.bits()).map(|(entry, elected)| entry.tag.when(&elected)));
-    Plan { position: m.delay("voted_position", position), ready: !matched.busy }
+    pub fn build(
+        m: &mut Module,
+        shape: &Shape,
+        decoder: &Decoder,
+        inputs: FlipFinderInputs,
+    ) -> Self {
+        m.note(format!("That takes {} cycles here.", Self::delay(shape)));
+        let retry = inputs.retry.clone();
+        let in_flight = prunings_in_flight(m, &retry, &inputs.now, Self::delay(shape) - 1);
+        let scores =
+            m.instance("scored", inputs, |m, inputs| Scorer::build(m, shape, decoder, inputs));
+
+        // The vote keeps its lists whole, and marks the positions that have been tried.
+        let advance = &retry.launch & Expr::flag(shape.retry != Retry::Votes && shape.attempts > 1);
+        let rank = |(index, key): (usize, Expr)| {
+            let fresh = vec![RankedItem {
+                key,
+                tag: scores.split.clone(),
+                valid: in_flight.bit(Scorer::DELAY - 1),
+            }];
+            let inputs =
+                RankedListInputs { clear: retry.clear.clone(), advance: advance.clone(), fresh };
+            m.instance(format!("list{index}"), inputs, |m, inputs| {
+                RankedList::build(m, decoder.ranked_depth(), inputs)
+            })
+            .item
+        };
+        let lists: Vec<Vec<RankedItem>> =
+            scores.confidence.iter().cloned().enumerate().map(rank).collect();
+        let position = match &lists[..] {
+            [first, second] => {
+                let inputs = VoteInputs { retry, first: first.clone(), second: second.clone() };
+                m.instance("voted", inputs, |m, inputs| Vote::build(m, shape, inputs)).position
+            }
+            _ => lists[0][0].tag.clone(),
+        };
+        Self { plan: RetryPlan { position, ready: !in_flight.any_set() } }
+    }
+}
+
+unit! {
+    /// Gives each split its confidence, for each alpha.
+    Scorer {
+        delay: 3, "from a split";
+        outputs {
+            confidence: Vec<Expr>,
+            /// The split's number.
+            split: Expr,
+        }
+    }
+}
+
+impl Scorer {
+    fn build(m: &mut Module, shape: &Shape, decoder: &Decoder, inputs: FlipFinderInputs) -> Self {
+        let FlipFinderInputs { retry, now, metric, discard, least } = inputs;
+        let offset = metric_offset(m, shape, &retry, &least);
+        let discard = m.delay("discard_metric", &one_hot_select(&discard, metric.candidates()));
+        let total = |metric: &Expr| &offset + metric.resize(offset.width());
+        m.comment("A cycle after the split, the best survivor is in place 0.");
+        let totals = m.delay(
+            "",
+            &ConfidenceInputs {
+                best_discard: total(&discard),
+                best_survivor: total(&metric.kept[0]),
+            },
+        );
+        let later = |split: Expr, cycles: usize| m.delay(format!("split_d{cycles}"), &split);
+        let split = (1..=Self::DELAY).fold(now.split_index.resize(shape.split_bits()), later);
+
+        let score = |(index, alpha): (usize, u64)| {
+            m.instance(format!("of_alpha{index}"), totals.clone(), |m, inputs| {
+                Confidence::build(m, alpha, inputs)
+            })
+            .confidence
+        };
+        let scores: Vec<Expr> = decoder.fixed_alpha().into_iter().enumerate().map(score).collect();
+        Self { confidence: m.delay("confidence", &scores), split }
+    }
+}
+
+unit! {
+    /// Elects the flip position from two ranked lists: equation (7) of the paper. Each further
+    /// attempt gets the best position that has not been tried.
+    Vote {
+        delay: 3, "from the lists to the position";
+        inputs VoteInputs {
+            retry: RetryMachine,
+            first: Vec<RankedItem>,
+            second: Vec<RankedItem>,
+        }
+        outputs {
+            position: Expr,
+        }
+    }
+}
+
+impl Vote {
+    fn build(m: &mut Module, shape: &Shape, inputs: VoteInputs) -> Self {
+        let VoteInputs { retry, first, second } = inputs;
+        m.comment(
+            "For each member of the first list, a bit for each of the second: they are the same.",
+        );
+        let same = m.delay("same", &matches(&first, &second));
+        let tried = m.declare("tried", if shape.attempts > 1 { first.len() } else { 0 });
+        let eligible = concat(first.iter().map(|item| &item.valid)) & !tried.resize(first.len());
+        let election = m.instance("election", ElectionInputs { same, eligible }, Election::build);
+        let elected = m.delay("elected", &election.elected);
+        retry.per_frame(
+            m,
+            &tried,
+            mux(&retry.launch, &tried | elected.resize(tried.width()), &tried),
+        );
+        Self {
+            position: m
+                .delay("position", &one_hot_select(&elected, first.iter().map(|item| &item.tag))),
+        }
+    }
 }

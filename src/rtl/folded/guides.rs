@@ -1,198 +1,201 @@
 //! The guided retry: collects the best discards, traces their decisions back, and steers to them.
-//!
-//! A guide is only a split and a candidate number. The first pass records which candidate took
-//! each slot, and walking that record backwards gives the guide's choice at every earlier split.
 
-use super::flip::{Plan, Stage};
-use super::list::{List, Metrics, Standing};
+use super::guide_trace::{GuideRoute, GuideTag, GuideTrace, GuideTraceInputs, candidate_number};
+use super::instruction::Control;
+use super::plan::{RetryPlan, metric_offset, prunings_in_flight};
+use super::retry::RetryMachine;
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Netlist, Ram, Write, all, concat, mux, one_hot_select, select};
-use crate::rtl::units::ranked::{Entry, ranked_list};
+use super::sorter::{Metrics, Move, Moves, Standing};
+use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, one_hot_select, ports, unit};
+use crate::rtl::units::ranked::{RankedItem, RankedList, RankedListInputs};
 
-/// The retry's side, which the sorter needs before the guides are built.
-pub(crate) struct Steering {
-    active: Expr,
-    /// One bit per guide for its choice at this split, then one per guide that ends here.
-    route: Expr,
-    /// For each path, the guides of which it is a proper prefix.
-    leads: Vec<Expr>,
-    /// The path is a guide or descends from one.
-    follows: Vec<Expr>,
-    candidate_leads: Vec<Expr>,
-    candidate_follows: Vec<Expr>,
+unit! {
+    /// The guided retry. The first pass keeps its most promising discards as guides. In the retry,
+    /// a candidate on the way to a guide always survives, a guide and its descendants compete for
+    /// the other places, and all else is dropped.
+    Guides {
+        delay: Discards::DELAY + RankedList::DELAY, "from a pruning until the guides reflect it";
+        inputs GuidesInputs {
+            retry: RetryMachine,
+            next: Control,
+            now: Control,
+            moves: Moves,
+            metric: Metrics,
+            /// One-hot over the candidates, for each discard from the best on.
+            discard: Vec<Expr>,
+            /// What normalisation takes off every metric in this cycle.
+            least: Expr,
+        }
+        outputs {
+            plan: RetryPlan,
+            standing: Standing,
+        }
+    }
 }
 
-impl Steering {
-    pub fn new(m: &mut Netlist, shape: &Shape) -> Self {
-        let list = shape.list;
-        let route = m.declare("route", 2 * list);
-        let (leads, follows) =
-            (m.declare_each("leads", list, list), m.declare_each("follows", list, 1));
-        let (choices, ends) = (route.resize(list), route.above(list));
-        let (mut candidate_leads, mut candidate_follows) = (Vec::new(), Vec::new());
-        for candidate in 0..2 * list {
-            let on_route = &leads[candidate % list]
-                & if candidate < list { !&choices } else { choices.clone() };
-            candidate_leads.push(m.wire(format!("candidate_leads{candidate}"), &on_route & !&ends));
-            candidate_follows.push(m.wire(
-                format!("candidate_follows{candidate}"),
-                &follows[candidate % list] | (on_route & &ends).any_set(),
-            ));
+impl Guides {
+    pub fn build(m: &mut Module, shape: &Shape, inputs: GuidesInputs) -> Self {
+        let GuidesInputs { retry, next, now, moves, metric, .. } = inputs.clone();
+        let in_flight = prunings_in_flight(m, &retry, &now, Discards::DELAY);
+        let discards =
+            m.instance("discards", inputs, |m, inputs| Discards::build(m, shape, inputs));
+        let item = |(key, tag)| RankedItem { key, tag, valid: in_flight.top_bit() };
+        let ranked = RankedListInputs {
+            clear: retry.clear.clone(),
+            advance: &retry.launch & Expr::flag(shape.attempts > 1),
+            fresh: discards.score.into_iter().zip(discards.tag).map(item).collect(),
+        };
+        m.comment("The guides of all attempts. Each retry takes the first of them.");
+        let guides = m
+            .instance("guide", ranked, |m, inputs| {
+                RankedList::build(m, shape.attempts * shape.list, inputs)
+            })
+            .item;
+
+        let trace = GuideTraceInputs {
+            retry: retry.clone(),
+            next: next.clone(),
+            now,
+            moves: moves.clone(),
+            busy: in_flight.any_set(),
+            guide: guides[..shape.list].iter().map(|guide| guide.tag.clone()).collect(),
+        };
+        let trace = m.instance("trace", trace, |m, inputs| GuideTrace::build(m, shape, inputs));
+        let has_begun =
+            !next.split_index.resize(shape.split_bits()).less_than(&trace.plan.position);
+        m.comment("Before the earliest guide, the retry is the same as the first pass.");
+        let active = m.delay("steering", &(&retry.active & has_begun));
+        let standing = steer(m, shape, &active, &moves, &metric.live, &trace);
+        Self { plan: trace.plan, standing }
+    }
+}
+
+fn steer(
+    m: &mut Module,
+    shape: &Shape,
+    active: &Expr,
+    moves: &Moves,
+    live: &Expr,
+    trace: &GuideTrace,
+) -> Standing {
+    let blank = Kinship { leads: Expr::zeros(shape.list), follows: Expr::flag(false) };
+    let candidates = m.declare_like("candidate", &vec![blank; 2 * shape.list]);
+    let leads: Vec<Expr> = candidates.iter().map(|candidate| candidate.leads.clone()).collect();
+    let follows = m.wire("follows", concat(candidates.iter().map(|candidate| &candidate.follows)));
+    let path = |place: usize| PathSteeringInputs {
+        active: active.clone(),
+        movement: moves.to(place),
+        route: trace.route.clone(),
+        first_leads: concat(trace.ancestor.iter().map(|ancestor| ancestor.is(place))),
+        candidate_leads: leads.clone(),
+        candidate_follows: follows.clone(),
+    };
+    let paths = m.copies("path", (0..shape.list).map(path), PathSteering::build);
+    let by_choice =
+        paths.iter().map(|path| &path.kept).chain(paths.iter().map(|path| &path.flipped));
+    m.drive(&candidates, &by_choice.cloned().collect());
+    let leading = m.wire("leading", concat(leads.iter().map(Expr::any_set)));
+    Standing {
+        live: mux(active, &leading | follows, live.repeat(2)),
+        guarded: leading.when(active),
+    }
+}
+
+unit! {
+    /// Scores the discards of a pruning: the metric, never normalised, plus a bias for the frozen
+    /// bits that are still to come.
+    Discards {
+        delay: 2, "from a split";
+        outputs {
+            /// Best first.
+            score: Vec<Expr>,
+            /// The split above the candidate's number.
+            tag: Vec<Expr>,
         }
+    }
+}
+
+impl Discards {
+    fn build(m: &mut Module, shape: &Shape, inputs: GuidesInputs) -> Self {
+        let GuidesInputs { retry, now, metric, discard, least, .. } = inputs;
+        let offset = metric_offset(m, shape, &retry, &least);
+        m.comment("Only the ranks are registered at first, so that the sorter drives no further multiplexers.");
+        let flags = m.delay("sorted_discard", &discard);
+        let metrics = m.delay("sorted_metric", &metric.candidates());
+        let base = m.delay("base", &offset.plus(&now.guide_bias));
+        let split = m.delay("sorted_split", &now.split_index.resize(shape.split_bits()));
+
+        let split = m.delay("scored_split", &split);
+        let numbers: Vec<Expr> = m.delay("number", &flags.iter().map(candidate_number).collect());
+        let score = |flags: &Expr| &base + one_hot_select(flags, &metrics).resize(base.width());
         Self {
-            active: m.declare("steering", 1),
+            score: m.delay("score", &flags.iter().map(score).collect()),
+            tag: numbers
+                .into_iter()
+                .map(|candidate| GuideTag { candidate, split: split.clone() }.pack())
+                .collect(),
+        }
+    }
+}
+
+ports! {
+    /// How a candidate stands to the guides.
+    pub(crate) struct Kinship {
+        /// A bit for each guide that it is on the way to.
+        leads: Expr,
+        /// It is a guide, or descends from one.
+        follows: Expr,
+    }
+}
+
+unit! {
+    /// Keeps track of how the path in one place stands to the guides, and gives the same for both
+    /// of its candidates.
+    PathSteering {
+        delay: 0, "from the route to the candidates";
+        inputs PathSteeringInputs {
+            /// The retry has reached its earliest guide.
+            active: Expr,
+            movement: Move,
+            route: GuideRoute,
+            /// The guides that this place is on the way to when the steering begins.
+            first_leads: Expr,
+            /// Of every candidate.
+            candidate_leads: Vec<Expr>,
+            candidate_follows: Expr,
+        }
+        outputs {
+            /// Choice 0.
+            kept: Kinship,
+            /// Choice 1.
+            flipped: Kinship,
+        }
+    }
+}
+
+impl PathSteering {
+    fn build(m: &mut Module, inputs: PathSteeringInputs) -> Self {
+        let PathSteeringInputs {
+            active,
+            movement,
             route,
-            leads,
-            follows,
+            first_leads,
             candidate_leads,
             candidate_follows,
+        } = inputs;
+        let (leads, follows) = (m.declare("leads", first_leads.width()), m.declare("follows", 1));
+        m.clock_in(&leads, &mux(&active, movement.choose(&candidate_leads, &leads), first_leads));
+        m.reset_to(&follows, &!active, 0, movement.choose(&candidate_follows.bits(), &follows));
+        let mut after = |name: &str, agreeing: Expr| {
+            let on_route = m.wire(format!("{name}_on_route"), &leads & agreeing);
+            Kinship {
+                leads: &on_route & !&route.ends,
+                follows: &follows | (on_route & &route.ends).any_set(),
+            }
+        };
+        Self {
+            kept: after("kept", !&route.choices),
+            flipped: after("flipped", route.choices.clone()),
         }
     }
-
-    pub fn standing(&self, m: &mut Netlist, metrics: &Metrics) -> Standing {
-        let mut standing = Standing { live: Vec::new(), unprotected: Vec::new() };
-        for (candidate, (leads, follows)) in
-            self.candidate_leads.iter().zip(&self.candidate_follows).enumerate()
-        {
-            let protected = m.wire(format!("protected{candidate}"), &self.active & leads.any_set());
-            let stays = mux(
-                &self.active,
-                leads.any_set() | follows,
-                &metrics.live[candidate % metrics.live.len()],
-            );
-            standing.live.push(m.wire(format!("stays{candidate}"), stays));
-            standing.unprotected.push(!protected);
-        }
-        standing
-    }
-
-    pub fn build(&self, m: &mut Netlist, list: &List, metrics: &Metrics, offset: &Expr) -> Plan {
-        let (shape, next) = (list.shape, &list.control.next);
-        let (guides, busy) = collect(m, list, metrics, offset);
-        let trace = trace_back(m, list, &guides[..shape.list], &busy);
-        let split = next.split_index.resize(shape.split_bits());
-        let route = m.ram("routes", Ram::Registered, trace.routes, &split);
-        m.drive(&self.route, route);
-
-        m.clock_in(&self.active, &list.frame.retrying & !split.less_than(&trace.plan.position));
-        for slot in list.slots() {
-            let (leads, follows) = (&self.leads[slot], &self.follows[slot]);
-            let first_leads = concat(trace.slots.iter().map(|ancestor| ancestor.is(slot)));
-            m.clock_in(
-                leads,
-                mux(
-                    &self.active,
-                    list.after_split(slot, &self.candidate_leads, leads.clone()),
-                    first_leads,
-                ),
-            );
-            m.reset_to(
-                follows,
-                &!&self.active,
-                0,
-                list.after_split(slot, &self.candidate_follows, follows.clone()),
-            );
-        }
-        trace.plan
-    }
-}
-
-fn candidate_numbers(shape: &Shape) -> Vec<Expr> {
-    (0..2 * shape.list).map(|candidate| Expr::constant(shape.slot_bits() + 1, candidate)).collect()
-}
-
-/// Returns the guides of all attempts, and whether a discard is still on its way to them.
-fn collect(m: &mut Netlist, list: &List, metrics: &Metrics, offset: &Expr) -> (Vec<Entry>, Expr) {
-    let (shape, frame, now) = (list.shape, list.frame, &list.control.now);
-    // Only the ranks are registered here, so that the sorter drives no further multiplexers.
-    let sorted = Stage::first(m, list);
-    let candidates: Vec<Expr> = metrics
-        .candidates()
-        .iter()
-        .enumerate()
-        .map(|(index, metric)| m.delay(format!("sorted_metric{index}"), metric))
-        .collect();
-    let base = m.delay("score_base", offset.plus(&now.guide_bias));
-    let scored = sorted.then(m, list, "scored");
-    let discard = |rank: usize| {
-        let flags =
-            m.delay(format!("discard{rank}"), concat(list.ranks.at(shape.list + rank))).bits();
-        let number = m.delay(
-            format!("discard_number{rank}"),
-            one_hot_select(&flags, candidate_numbers(shape)),
-        );
-        Entry {
-            key: m.delay(
-                format!("discard_score{rank}"),
-                &base + one_hot_select(&flags, &candidates).resize(base.width()),
-            ),
-            tag: concat([&number, &scored.split]),
-            valid: scored.valid.clone(),
-        }
-    };
-    let discards: Vec<Entry> = list.slots().map(discard).collect();
-    let advance = &frame.launch & Expr::flag(shape.attempts > 1);
-    (
-        ranked_list(m, "guide", shape.attempts * shape.list, &discards, &frame.clear, &advance),
-        scored.busy,
-    )
-}
-
-struct Trace {
-    plan: Plan,
-    /// The slot of each guide's ancestor just before the plan's position.
-    slots: Vec<Expr>,
-    routes: Write,
-}
-
-/// Walks from the last split to the earliest guide, one split a cycle, whenever a pass has ended.
-fn trace_back(m: &mut Netlist, list: &List, guides: &[Entry], busy: &Expr) -> Trace {
-    let (shape, frame, now) = (list.shape, list.frame, &list.control.now);
-    let number_bits = shape.slot_bits() + 1;
-    let [wanted, walking, ready] =
-        ["trace_wanted", "tracing", "trace_ready"].map(|name| m.declare(name, 1));
-    let cursor = m.declare("trace_split", shape.split_bits());
-    let starts = m.wire("trace_starts", &wanted & !busy);
-    let last_split = match shape.programmable {
-        true => m.hold("last_split", &now.last, now.split_index.decrement().resize(cursor.width())),
-        false => Expr::constant(cursor.width(), shape.splits - 1),
-    };
-    let row = m.wire("trace_row", mux(&starts, last_split, cursor.decrement()));
-
-    let taken =
-        concat(list.survivors.iter().map(|flags| one_hot_select(flags, candidate_numbers(shape))));
-    let write = Write {
-        enable: m.delay("history_enable", &now.split & !&frame.retrying),
-        address: m.delay("history_split", now.split_index.resize(cursor.width())),
-        data: m.delay("history_row", taken),
-    };
-    let history = m.ram("history", Ram::Registered, write, &row).chunks(number_bits);
-
-    let slots = m.declare_each("guide_slot", shape.list, shape.slot_bits());
-    let found = m.declare_each("guide_found", shape.list, 1);
-    let (mut choices, mut ends) = (Vec::new(), Vec::new());
-    for (index, guide) in guides.iter().enumerate() {
-        let ends_here =
-            m.wire(format!("guide_ends{index}"), guide.tag.above(number_bits).equals(&cursor));
-        let number =
-            mux(&found[index], select(&slots[index], &history), guide.tag.resize(number_bits));
-        m.clock_in(&slots[index], mux(&walking, number.resize(shape.slot_bits()), &slots[index]));
-        m.reset_to(&found[index], &starts, 0, &found[index] | &ends_here);
-        choices.push(number.top_bit());
-        ends.push(ends_here);
-    }
-    let arrives = m.wire(
-        "trace_arrives",
-        &walking & all(found.iter().zip(&ends).map(|(found, ends)| found | ends)),
-    );
-    m.clock_in(&cursor, mux(&(&starts | (&walking & !&arrives)), &row, &cursor));
-    m.reset_to(&wanted, &frame.clear, 0, &now.last | (&wanted & busy));
-    m.reset_to(&walking, &frame.clear, 0, starts | (&walking & !&arrives));
-    m.reset_to(&ready, &(&frame.clear | &frame.launch), 0, &ready | arrives);
-    let routes = Write {
-        enable: walking,
-        address: cursor.clone(),
-        data: concat(choices.iter().chain(&ends)),
-    };
-    Trace { plan: Plan { position: cursor, ready }, slots, routes }
 }

@@ -1,58 +1,112 @@
-//! What the engine does in one cycle.
+//! What the folded core does in one cycle.
 
-use super::record::record;
+use super::record::{Field, record};
 use crate::rtl::hdl::Expr;
 
+/// What the lanes compute.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Operation {
+    /// The LLRs of a left child.
+    #[default]
+    F,
+    /// The LLRs of a right child.
+    G,
+}
+
+impl Field for Operation {
+    const ONE: Self = Self::G;
+
+    fn number(&self) -> usize {
+        *self as usize
+    }
+}
+
 record! {
-    Instruction {
-        /// The lanes compute one word of f or g.
-        compute,
-        /// It is g.
-        right,
+    /// One row of a program.
+    Instruction as Control {
+        /// The lanes compute one word.
+        compute: bool,
+        /// 0 for f, 1 for g.
+        operation: Operation,
         /// log2 of the size of the vector that is computed.
-        level,
-        /// The place in u of the word that is computed, or else of the node.
-        position,
-        /// The lanes read a row: for this f, or to prepare the g of the next instruction.
-        reads,
-        /// The row is the channel's.
-        from_channel,
-        /// One bit per level: this g reads through that level's pointer. Without this or `own_parent`
-        /// it takes slot 0's operands: it is the root's, or no other path exists yet.
-        source_level,
-        /// No split lies between the parent vector and this g, so each path takes its own operands.
-        own_parent,
-        /// This is the last word of a g that is at least a word wide, which uses up the partial sums.
-        closes_sums,
-        read_row,
-        write_row,
+        level: usize,
+        /// Where in u the computed word begins, or else the node.
+        position: usize,
+        /// The lanes read a row: for this f, or for the next instruction's g.
+        reads: bool,
+        /// That row is the channel's.
+        from_channel: bool,
+        /// One-hot: the level whose pointer says where this g's operands are. With neither this
+        /// nor `own_parent`, all paths take those of place 0.
+        pointer_level: usize,
+        /// No split has come since the parent, so each path takes its own operands.
+        own_parent: bool,
+        /// The last word of a wide g, after which the partial sums start anew.
+        closes_sums: bool,
+        /// Of the LLR memory, or the channel's.
+        read_row: usize,
+        /// Of the LLR memory.
+        write_row: usize,
         /// The result goes into the bank of first halves.
-        write_low,
+        write_low: bool,
         /// The result, or its second half, goes into the bank of second halves.
-        write_high,
-        /// One bit per wide level: its left sums are part of this word's partial sums.
-        sums_used,
+        write_high: bool,
+        /// A bit for each wide level whose left sums are part of this word's partial sums.
+        sums_used: usize,
         /// The word of u before `position` is complete.
-        commit,
+        commit: bool,
         /// A retry can begin at this instruction.
-        snapshot,
-        normalize,
+        snapshot: bool,
+        /// The least metric is taken off all.
+        normalize: bool,
         /// The node's first codeword and metrics are taken.
-        enter,
+        enter: bool,
         /// The node is rate-0 or repetition.
-        sums,
-        repetition,
-        /// The node is rate-1 or parity.
-        hard,
-        parity,
-        node_level,
-        /// Counting from 1, the parity check whose bit the next instruction enters.
-        check,
-        split,
+        summed: bool,
+        /// The node is a repetition node.
+        repetition: bool,
+        /// The node is rate-1, parity or a parity-check bit.
+        hard: bool,
+        /// The node's parity is fixed.
+        parity: bool,
+        /// log2 of the node's size.
+        node_level: usize,
+        /// Which of NR's parity-check bits comes next, from 1, or else 0.
+        check: Option<usize>,
+        /// Each path forks, and the sorter keeps the best.
+        split: bool,
         /// The number of splits before this instruction.
-        split_index,
-        prunes,
-        guide_bias,
-        last,
+        split_index: usize,
+        /// The list is full, so the split discards half its candidates.
+        prunes: bool,
+        /// What the guided retry adds to the score of a discard.
+        guide_bias: usize,
+        /// The pass ends.
+        last: bool,
+    }
+}
+
+impl Control {
+    pub fn is(&self, operation: Operation) -> Expr {
+        self.operation.is(operation.number())
+    }
+
+    /// Applies `strobe` to the fields that make something happen. The others only say how.
+    pub fn map_strobes(&self, strobe: impl Fn(&Expr) -> Expr) -> Self {
+        Self {
+            reads: strobe(&self.reads),
+            compute: strobe(&self.compute),
+            closes_sums: strobe(&self.closes_sums),
+            write_low: strobe(&self.write_low),
+            write_high: strobe(&self.write_high),
+            commit: strobe(&self.commit),
+            snapshot: strobe(&self.snapshot),
+            normalize: strobe(&self.normalize),
+            enter: strobe(&self.enter),
+            split: strobe(&self.split),
+            prunes: strobe(&self.prunes),
+            last: strobe(&self.last),
+            ..self.clone()
+        }
     }
 }

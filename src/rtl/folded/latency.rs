@@ -1,78 +1,83 @@
-//! Counts the cycles that a program takes.
+//! Adds up the delays of the units, and the cycles of the program.
 
+use super::crc::Crc;
+use super::decoder::ListDecoder;
+use super::flip::FlipFinder;
+use super::guide_trace::GuideTrace;
+use super::guides::Guides;
 use super::program::Program;
-use super::slots::recovery::ROW_LLRS;
+use super::receiver::Receiver;
+use super::retry::RetryMachine;
+use super::sequencer::Sequencer;
+use super::slots::banks::ROW_LLRS;
+use super::slots::extract::Extractor;
+use super::slots::recovery::RateRecovery;
 use crate::Config;
-use crate::config::Retry;
-use crate::rtl::Latency;
+use crate::rtl::bounds::{Latency, attempts};
+use crate::rtl::units::sender::Sender;
 use crate::schedule::Schedule;
-
-/// From an instruction's issue to the cycle in which its result is judged.
-const ISSUE_TO_JUDGE: usize = 2;
-/// From deciding on a retry to issuing its first instruction.
-const LAUNCH_TO_ISSUE: usize = 2;
-
-/// In a core with slots, the pipeline registers of rate recovery, the start and the extraction.
-const SLOT_OVERHEAD: usize = 13;
 
 pub(super) fn latency(config: &Config, schedule: &Schedule, program: &Program) -> Latency {
     let shape = &program.shape;
-    let first_pass = if shape.programmable {
-        slot_first_pass(config, program)
-    } else {
-        first_pass(config, program)
-    };
-    let worst = first_pass + retries(config, schedule, program);
+    let retries = retries(config, schedule, program);
     if !shape.programmable {
-        return Latency::of_one_code(first_pass, worst);
+        let first_pass = first_pass(config, program);
+        return Latency::of_one_code(first_pass, first_pass + retries);
     }
+    let first_pass = slot_first_pass(config, program);
+    // A pass is at most a slot's whole program, with a trace of the guides and of the winner.
     let any_code =
         (1 + shape.attempts) * (shape.instructions + 2 * shape.n) + config.hardware.llrs_per_beat;
-    Latency { first_pass, worst, any_code }
+    Latency { first_pass, worst: first_pass + retries, any_code }
 }
 
+/// Cycles count from the first input beat, since decoding begins before the last.
 fn first_pass(config: &Config, program: &Program) -> usize {
-    let (shape, beat) = (&program.shape, config.hardware.llrs_per_beat);
-    // Cycle 0 follows the first beat.
-    let mut issue = 0;
-    for step in &program.instructions {
-        let arrives = (shape.n / 2 + (step.read_row + 1) * shape.lanes).div_ceil(beat) - 1;
-        issue = 1 + if step.from_channel == 1 { issue.max(arrives) } else { issue };
+    let (shape, beat_llrs) = (&program.shape, config.hardware.llrs_per_beat);
+    let beat_of = |llrs: usize| llrs.div_ceil(beat_llrs) - 1;
+    let mut last_issue = 0;
+    for instruction in &program.instructions {
+        // A row of the channel is complete with its word of the second half.
+        let row_end = shape.n / 2 + (instruction.read_row + 1) * shape.lanes;
+        let earliest =
+            if instruction.from_channel { beat_of(row_end) + Receiver::DELAY } else { 0 };
+        last_issue = earliest.max(last_issue + 1);
     }
-    let judged = issue - 1 + ISSUE_TO_JUDGE;
-    judged + 2 - (shape.n / beat - 1)
+    last_issue + ListDecoder::DELAY + Sender::DELAY - beat_of(shape.n)
 }
 
 fn slot_first_pass(config: &Config, program: &Program) -> usize {
     let (code, hardware) = (&config.code, &config.hardware);
-    // A frame of one beat also waits for its header.
-    let last_beat = (code.frame_length() - 1) % hardware.llrs_per_beat
-        + 1
-        + usize::from(code.frame_length() <= hardware.llrs_per_beat);
-    let extraction =
-        code.n().div_ceil(hardware.lanes) + hardware.bits_per_beat.min(code.frame_payload());
-    last_beat + code.n() / ROW_LLRS + program.instructions.len() + extraction + SLOT_OVERHEAD
+    let llrs_in_last_beat = (code.frame_length() - 1) % hardware.llrs_per_beat + 1;
+    let waits_for_header = code.frame_length() <= hardware.llrs_per_beat;
+    let recovery = llrs_in_last_beat
+        + usize::from(waits_for_header)
+        + RateRecovery::DELAY
+        + code.n() / ROW_LLRS;
+    let decoding = Receiver::DELAY + Sequencer::START_DELAY + program.instructions.len() - 1
+        + ListDecoder::DELAY;
+    let first_beat_bits = hardware.bits_per_beat.min(code.frame_payload());
+    recovery + decoding + Extractor::DELAY + code.n().div_ceil(hardware.lanes) + first_beat_bits
 }
 
-/// The most that all retries of a frame add.
+/// The most that all retries of a frame add: each begins as early as a retry can.
 fn retries(config: &Config, schedule: &Schedule, program: &Program) -> usize {
-    let (shape, steps, attempts) =
-        (&program.shape, &program.instructions, crate::rtl::attempts(config, schedule));
+    let (shape, instructions) = (&program.shape, &program.instructions);
+    let attempts = attempts(config, schedule);
     let Some(first_pruning) =
         schedule.splits.iter().position(|split| split.prunes).filter(|_| attempts > 0)
     else {
         return 0;
     };
-    let after_last_split = steps.iter().rev().take_while(|step| step.split == 0).count() + 1;
-    let drains = |depth: usize| depth.saturating_sub(after_last_split);
-    let (first_wait, wait) = match shape.retry {
-        Retry::Guided => (drains(3), 1 + schedule.splits.len() - first_pruning),
-        Retry::Single => (drains(4), 0),
-        _ => (drains(7), 0),
+    // The flip logic works on the last split while the pass ends and is judged.
+    let until_judged =
+        instructions.iter().rev().take_while(|step| !step.split).count() + Crc::DELAY;
+    let drains = |delay: usize| delay.saturating_sub(until_judged);
+    let (first_wait, trace) = match shape.is_guided() {
+        true => (drains(Guides::DELAY), GuideTrace::DELAY + schedule.splits.len() - first_pruning),
+        false => (drains(FlipFinder::delay(shape)), 0),
     };
-    let retry = wait
-        + LAUNCH_TO_ISSUE
-        + (steps.len() - 1 - program.restart_point(first_pruning))
-        + ISSUE_TO_JUDGE;
-    first_wait + attempts * retry
+    let launch_to_issue = RetryMachine::DELAY + Sequencer::JUMP_DELAY;
+    let issues_after_first = instructions.len() - 1 - program.restart_point(first_pruning);
+    first_wait + attempts * (trace + launch_to_issue + issues_after_first + ListDecoder::DELAY)
 }

@@ -1,188 +1,155 @@
-//! The f/g lanes and the memory of LLR vectors.
-//!
-//! Each path writes only its own RAM. A split copies pointers, and g reads through them.
+//! The f and g lanes of every path, around their memories.
 
-use std::collections::BTreeMap;
+use super::instruction::{Control, Operation};
+use super::llr_memory::{Access, LlrMemory, LlrMemoryInputs};
+use super::retry::RetryMachine;
+use super::sequencer::Fetch;
+use super::shape::Shape;
+use super::sorter::{Move, Moves};
+use crate::rtl::hdl::{Expr, Module, Ports, any, mux, unit};
+use crate::rtl::units::lanes::GOutcomes;
+use crate::rtl::units::llr::{Operands, choose_g};
+use crate::rtl::units::pick::pick;
 
-use super::input::Channel;
-use super::list::List;
-use crate::rtl::hdl::{
-    Expr, Netlist, Ram, Write, any, bits_for, concat, mux, one_hot_select, select,
-};
-use crate::rtl::units::llr::{Butterfly, Llr, Outcomes};
-
-/// For each level, each path's pointer. While the left child at that level is decoded it names the
-/// slot that has the parent's LLRs, and during the right child the one that has the left sums.
-pub(crate) type Pointers = BTreeMap<usize, Vec<Expr>>;
-
-pub(crate) fn pointers(m: &mut Netlist, list: &mut List) -> Pointers {
-    let (shape, now) = (list.shape, &list.control.now);
-    let is_needed =
-        |level: &usize| *level >= shape.word_level() || shape.shared_levels.contains(level);
-    let build = |level: usize| {
-        // Until the first split only slot 0 has LLRs, and every pointer stays at it.
-        let renews = ((&now.compute & !&now.right) | &now.closes_sums) & now.split_index.any_set();
-        let renew = m.wire(format!("renew_level{level}"), now.level.is(level) & renews);
-        (level, list.pointers(m, &format!("level{level}_pointer"), &renew))
-    };
-    (0..shape.levels() - 1).filter(is_needed).map(build).collect()
-}
-
-/// The row that the lanes read in the next cycle.
-pub(crate) struct Fetch {
-    pub row: Expr,
-    pub from_channel: Expr,
-}
-
-impl Fetch {
-    /// A retry that begins with a g first repeats the read that prepared it.
-    pub fn new(m: &mut Netlist, list: &mut List) -> Self {
-        let (next, now) = (&list.control.next, &list.control.now);
-        let wanted = concat([&next.from_channel, &next.read_row]);
-        let fetched = m.declare("fetched", wanted.width());
-        let prepared = m.hold("prepared", &(&now.reads | &list.frame.resume), &fetched);
-        let fetch = list.restoring(m, &prepared, wanted);
-        let fetch = m.wire("fetch", fetch);
-        m.clock_in(&fetched, &fetch);
-        Self { from_channel: fetch.bit(0), row: fetch.above(1) }
+unit! {
+    /// Computes one word of f or g for every path. The lanes of each place read only that place's
+    /// memory. They give f at once. For g they work a cycle ahead, on both outcomes, so that after
+    /// a split g is only a selection by pointer and partial sum.
+    LlrTree {
+        delay: 1, "from `now` to `llrs`";
+        inputs LlrTreeInputs {
+            retry: RetryMachine,
+            next: Control,
+            now: Control,
+            /// What the lanes read in the next cycle.
+            fetch: Fetch,
+            /// The channel's row that was fetched.
+            channel: Operands,
+            moves: Moves,
+            /// By level and place.
+            pointer: Vec<Vec<Expr>>,
+            /// For each path, a bit for each lane of g.
+            partial_sums: Vec<Expr>,
+        }
+        outputs {
+            /// Each path's last word, which is a node's LLRs when one is decoded.
+            llrs: Vec<Expr>,
+        }
     }
 }
 
-/// Returns each path's LLRs of the last word computed.
-///
-/// Each slot's lanes read only that slot's RAM. They give f at once. For g they work a cycle
-/// ahead, on both outcomes, so that after a split g is only a selection by pointer and partial sum.
-pub(crate) fn build(
-    m: &mut Netlist,
-    list: &List,
-    fetch: &Fetch,
-    channel: &Channel,
-    pointers: &Pointers,
-    partial_sums: &[Expr],
-) -> Vec<Vec<Llr>> {
-    let (shape, now) = (list.shape, &list.control.now);
-    let bits = shape.fixed.llr_bits;
-    let results = m.declare_each("result", shape.list, shape.lanes * bits);
-    let mut operands: Vec<Expr> = m.unit("llr_memory", |m| memory(m, list, fetch, &results));
-    // Only slot 0 needs the channel: the root's f comes before the first split, and its g is shared.
-    let channel = concat(channel.iter().flatten().map(|llr| llr.widen(bits).pack()));
-    let from_channel = m.delay("reads_channel", &fetch.from_channel);
-    operands[0] = m.wire("stored_or_channel", mux(&from_channel, channel, &operands[0]));
-
-    let prepares = m.wire("prepares", &now.reads | &list.frame.resume);
-    let (mut f, mut outcomes) = (Vec::new(), Vec::new());
-    for (slot, operands) in operands.iter().enumerate() {
-        let lanes = Butterfly::lanes(operands, shape.lanes);
-        f.push(m.wire(format!("f{slot}"), concat(lanes.iter().map(|lane| lane.f().pack()))));
-        outcomes.push(m.hold(
-            format!("g_outcomes{slot}"),
-            &prepares,
-            concat(lanes.iter().map(|lane| lane.outcomes(bits).pack())),
-        ));
-    }
-
-    let sources = sources(m, list, pointers);
-    let path = |(slot, source): (usize, Expr)| {
-        let outcomes = m.wire(format!("source_outcomes{slot}"), select(&source, &outcomes));
-        let lanes = outcomes
-            .chunks(outcomes.width() / shape.lanes)
-            .into_iter()
-            .zip(partial_sums[slot].bits());
-        let g = m.wire(
-            format!("g{slot}"),
-            concat(
-                lanes
-                    .map(|(lane, partial_sum)| Outcomes::unpack(&lane).choose(&partial_sum).pack()),
-            ),
-        );
-        m.drive(&results[slot], mux(&now.right, g, &f[slot]));
-        m.hold(format!("node_llrs{slot}"), &now.compute, &results[slot])
-            .chunks(bits)
-            .iter()
-            .map(Llr::unpack)
-            .collect()
-    };
-    sources.into_iter().enumerate().map(path).collect()
-}
-
-/// The slot that each path's g reads from. It is chosen a cycle ahead, through the split if there is one.
-fn sources(m: &mut Netlist, list: &List, pointers: &Pointers) -> Vec<Expr> {
-    let (shape, next) = (list.shape, &list.control.next);
-    let wanted = |slot: usize| {
-        let options = shape.shared_levels.iter().map(|&level| {
-            pointers[&level][slot].when(&next.source_level.resize(shape.levels()).bit(level))
-        });
-        m.wire(format!("wanted_slot{slot}"), any(options).resize(shape.slot_bits()))
-    };
-    let wanted: Vec<Expr> = list.slots().map(wanted).collect();
-    let source = |slot: usize| {
-        let unsplit = list.slot_number(slot).when(&next.own_parent) | &wanted[slot];
-        m.delay(format!("source{slot}"), list.after_split(slot, &wanted, unsplit))
-    };
-    list.slots().map(source).collect()
-}
-
-/// Returns each slot's row: a word of first halves, then a word of second halves.
-///
-/// The address is the register and the read is combinational, so a word can be read in the cycle
-/// after it was computed.
-fn memory(m: &mut Netlist, list: &List, fetch: &Fetch, results: &[Expr]) -> Vec<Expr> {
-    let (shape, next, now) = (list.shape, &list.control.next, &list.control.now);
-    let bits = shape.fixed.llr_bits;
-    let read_row = m.delay("read_row", &fetch.row);
-    let reaches =
-        |level: usize, lane: usize| shape.rows_at_level[level] > 0 && 1 << level > 2 * lane;
-    let rows = |lane: usize| {
-        (0..shape.levels())
-            .filter(|&level| reaches(level, lane))
-            .map(|level| shape.rows_at_level[level])
-            .sum::<usize>()
-    };
-    let lanes: Vec<usize> = (0..shape.lanes).filter(|&lane| rows(lane) > 0).collect();
-    let is_level: Vec<Expr> = (0..=shape.word_level())
-        .map(|level| m.delay(format!("stores_level{level}"), next.level.is(level)))
-        .collect();
-
-    let is_wide = m.delay("stores_wide", next.level.at_least(shape.word_level() + 1));
-
-    let path = |(slot, result): (usize, &Expr)| {
-        let result = result.chunks(bits);
-        // A vector of one word or less is cut in two here, so that reading needs no multiplexer.
-        let second_half = |lane: usize| {
-            let narrow = (1..shape.levels().min(shape.word_level() + 1))
-                .filter(|&level| reaches(level, lane));
-            let (flags, options): (Vec<Expr>, Vec<&Expr>) = narrow
-                .map(|level| (is_level[level].clone(), &result[lane + (1 << (level - 1))]))
-                .unzip();
-            match shape.rows_at_level[shape.word_level() + 1..].iter().sum::<usize>() {
-                0 => one_hot_select(&flags, options).resize(bits),
-                _ => one_hot_select(&flags, options).resize(bits) | result[lane].when(&is_wide),
-            }
+impl LlrTree {
+    pub fn build(m: &mut Module, shape: &Shape, inputs: LlrTreeInputs) -> Self {
+        let LlrTreeInputs { retry, next, now, fetch, channel, moves, pointer, partial_sums } =
+            inputs;
+        let results =
+            m.declare_like("result", &shape.each_place(shape.lanes * shape.fixed.llr_bits));
+        let access = Access::decode(m, shape, &next);
+        let reads_channel = m.delay("reads_channel", &fetch.from_channel);
+        let memory = |result: &Expr| LlrMemoryInputs {
+            now: now.clone(),
+            access: access.clone(),
+            next_row: fetch.row.clone(),
+            result: result.clone(),
         };
-        let banks = [
-            ("low", &now.write_low, result.clone()),
-            ("high", &now.write_high, (0..shape.lanes).map(second_half).collect()),
-        ];
-        let row = banks.map(|(bank, enable, data)| {
-            let group = |group: &[usize]| {
-                let address_bits = bits_for(rows(group[0]));
-                let write = Write {
-                    enable: enable & !now.write_row.at_least(1 << address_bits),
-                    address: now.write_row.resize(address_bits),
-                    data: concat(group.iter().map(|&lane| &data[lane])),
-                };
-                m.ram(
-                    format!("path{slot}_{bank}_from{}", group[0]),
-                    Ram::Combinational,
-                    write,
-                    &read_row.resize(address_bits),
-                )
-            };
-            let same_depth =
-                |a: &usize, b: &usize| bits_for(rows(*a)).max(4) == bits_for(rows(*b)).max(4);
-            concat(lanes.chunk_by(same_depth).map(group)).resize(shape.lanes * bits)
+        let memories = m.copies("stored", results.iter().map(memory), |m, inputs| {
+            LlrMemory::build(m, shape, inputs)
         });
-        m.wire(format!("stored{slot}"), concat(row))
-    };
-    results.iter().enumerate().map(path).collect()
+        let mut operands: Vec<Operands> =
+            memories.into_iter().map(|memory| memory.stored).collect();
+        let channel = channel.widen(m, "wide_channel", shape.lanes, shape.fixed.llr_bits);
+        m.comment("Only place 0 needs the channel: the root's f comes before any split, and its g is shared.");
+        operands[0] =
+            m.wires("stored_or_channel", &Operands::mux(&reads_channel, &channel, &operands[0]));
+
+        let prepares = m.wire("prepares", &now.reads | &retry.resume);
+        let row = |operands: Operands| LaneRowInputs { prepares: prepares.clone(), operands };
+        let rows = m.copies("lanes", operands.into_iter().map(row), |m, inputs| {
+            LaneRow::build(m, shape, inputs)
+        });
+
+        let followed = |place: usize| {
+            let at_level = |&level: &usize| {
+                pointer[level][place].when(&next.pointer_level.resize(shape.levels()).bit(level))
+            };
+            any(shape.shared_levels.iter().map(at_level)).resize(shape.place_bits())
+        };
+        m.comment("Each path's pointer at the level of the next g.");
+        let followed: Vec<Expr> = m.wires("followed", &(0..shape.list).map(followed).collect());
+        let path = |place: usize| PathLlrsInputs {
+            now: now.clone(),
+            movement: moves.to(place),
+            followed: followed.clone(),
+            unmoved_source: shape.place_number(place).when(&next.own_parent) | &followed[place],
+            outcomes: rows.iter().map(|row| row.outcomes.clone()).collect(),
+            partial_sums: partial_sums[place].clone(),
+            f: rows[place].f.clone(),
+        };
+        let paths = m.copies("path", (0..shape.list).map(path), PathLlrs::build);
+        m.drive(&results, &paths.iter().map(|path| path.result.clone()).collect());
+        Self { llrs: paths.into_iter().map(|path| path.llrs).collect() }
+    }
+}
+
+unit! {
+    /// The lanes of one place.
+    LaneRow {
+        delay: 1, "to the outcomes of g, and none to f";
+        inputs LaneRowInputs {
+            /// The next g may need these operands.
+            prepares: Expr,
+            operands: Operands,
+        }
+        outputs {
+            f: Expr,
+            /// Both outcomes of g, for each lane.
+            outcomes: GOutcomes,
+        }
+    }
+}
+
+impl LaneRow {
+    fn build(m: &mut Module, shape: &Shape, inputs: LaneRowInputs) -> Self {
+        let f = inputs.operands.f(m, "f", shape.lanes);
+        let outcomes = inputs.operands.g_outcomes(m, "g", shape.lanes);
+        Self { f, outcomes: m.hold("outcomes", &inputs.prepares, &outcomes) }
+    }
+}
+
+unit! {
+    /// One path's word of LLRs: its own lanes' f, or g from the lanes of the place that holds its
+    /// parent vector.
+    PathLlrs {
+        delay: 1, "to `llrs`, and none to `result`";
+        inputs PathLlrsInputs {
+            now: Control,
+            movement: Move,
+            /// For each place, where the next g's operands are.
+            followed: Vec<Expr>,
+            /// Where this path's are, unless a split moves it.
+            unmoved_source: Expr,
+            /// Of each place.
+            outcomes: Vec<GOutcomes>,
+            partial_sums: Expr,
+            f: Expr,
+        }
+        outputs {
+            result: Expr,
+            /// The last result that was computed.
+            llrs: Expr,
+        }
+    }
+}
+
+impl PathLlrs {
+    fn build(m: &mut Module, inputs: PathLlrsInputs) -> Self {
+        let PathLlrsInputs { now, movement, followed, unmoved_source, outcomes, partial_sums, f } =
+            inputs;
+        m.comment("The place is chosen a cycle ahead, through the split if there is one.");
+        let source = m.delay("source", &movement.inherit(&followed, &unmoved_source));
+        let outcomes = pick(m, "source", &source, &outcomes);
+        let g = choose_g(m, "g", &outcomes, &partial_sums);
+        let result = m.wire("result", mux(&now.is(Operation::G), g, f));
+        Self { llrs: m.hold("llrs", &now.compute, &result), result }
+    }
 }

@@ -1,80 +1,62 @@
 //! The folded architecture: a small machine that runs the schedule, one instruction a cycle.
+//!
+//! `program` compiles the schedule, and `shape` sizes the hardware for it. `engine` is a whole core
+//! for one code, and `slots` one whose code changes. Both are built around `decoder`, which wires
+//! the other units together.
 
-mod check;
-mod cluster;
+pub(crate) mod buffers;
+mod checkpoints;
+mod commit;
+mod crc;
+mod decoder;
 mod engine;
 mod flip;
+mod guide_trace;
 mod guides;
-mod input;
 mod instruction;
 mod latency;
-mod list;
+mod limits;
+mod llr_memory;
 mod llr_tree;
 mod node;
+mod nodes;
 mod partial_sums;
 mod payload;
+mod plan;
+mod pointers;
 mod program;
+mod receiver;
 mod record;
-mod retry;
+pub(crate) mod retry;
+mod rows;
 mod sequencer;
 mod shape;
 mod slots;
+mod sorter;
 
-use engine::Slots;
 use program::Program;
 pub use slots::Slot;
-use slots::registers::Registers;
-use slots::{Map, recovery};
 
-use super::Latency;
-use super::hdl::Netlist;
-use super::units::stream::{Inputs, Outputs, Sideband};
-use crate::config::Architecture;
+use super::bounds::Latency;
+use super::interface::{Inside, Top, decoder_top};
+use super::units::cluster;
 use crate::schedule::Schedule;
 use crate::{Config, Result};
 
-const MAX_ATTEMPTS: usize = 8;
-
-fn check(config: &Config) -> Result<()> {
-    let (decoder, hardware) = (&config.decoder, &config.hardware);
-    let (key, cause) = match () {
-        _ if hardware.architecture != Architecture::Folded => {
-            ("hardware.architecture", "only the folded core has slots".into())
-        }
-        _ if decoder.attempts > MAX_ATTEMPTS => {
-            ("decoder.attempts", format!("hardware takes at most {MAX_ATTEMPTS}"))
-        }
-        _ if decoder.node_size > hardware.lanes => (
-            "decoder.node_size",
-            format!("a node must fit in the {} lanes of hardware.lanes", hardware.lanes),
-        ),
-        _ if hardware.slots > 0 && hardware.engines > 1 => {
-            ("hardware.engines", "a core with slots has one engine".into())
-        }
-        _ => return Ok(()),
-    };
-    Err(config.refuse(key, cause))
-}
-
-pub(super) fn build(
-    m: &mut Netlist,
-    config: &Config,
-    inputs: &Inputs,
-) -> Result<(Outputs, Latency)> {
-    check(config)?;
+pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
+    limits::check(config)?;
     let schedule = Schedule::new(config);
     let program = Program::new(config, &schedule);
-    let outputs = if config.hardware.slots == 0 {
-        cluster::build(m, inputs, config.hardware.engines, |m, inputs| {
-            engine::build(m, config, &program, inputs, None)
-        })
-    } else {
-        let sideband = Sideband::declare(m);
-        let registers = Registers::new(m, config, Map::new(config, &program.shape), &inputs.reset)?;
-        let recovered = m.unit("rate_recovery", |m| {
-            recovery::build(m, &program.shape, inputs, &sideband, &registers)
-        });
-        engine::build(m, config, &program, inputs, Some(&Slots { registers, recovered }))
-    };
-    Ok((outputs, latency::latency(config, &schedule, &program)))
+    let latency = latency::latency(config, &schedule, &program);
+    if config.hardware.slots > 0 {
+        return slots::build(config, &program, latency);
+    }
+    Ok(decoder_top(config, None, |m, streams, _| {
+        let engine = |m: &mut _, inputs| engine::build(m, config, &program, inputs);
+        Inside {
+            engine: cluster::build(m, config.hardware.engines, streams, engine),
+            bus: None,
+            latency,
+        }
+    }))
 }

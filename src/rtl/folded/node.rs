@@ -1,262 +1,214 @@
-//! Decodes a node: its first codeword and metrics, then what each split would cost and change.
+//! One path's side of a node: its first codeword and metrics, and what each split would change.
 
-use super::list::{List, Metrics, Standing};
-use super::program::QUICK_SUM;
-use crate::rtl::hdl::{
-    Expr, Netlist, bits_for, concat, mux, one_hot_select, select, sum, sum_of_three,
-};
-use crate::rtl::units::llr::Llr;
-use crate::rtl::units::node::{HardNode, WeakBit, costs, least_reliable, penalize};
-use crate::rtl::units::sorter::Order;
+use super::instruction::Control;
+use super::shape::{QUICK_SUM, Shape};
+use crate::bits::bits_for;
+use crate::rtl::hdl::{Expr, Module, concat, mux, ports, sum, unit};
+use crate::rtl::units::llr::hard_decisions;
+use crate::rtl::units::node::{Cost, Flip, HardNode, HardNodeInputs};
+use crate::rtl::units::search::{Search, SearchInputs, WeakBit};
 
-/// The pairs of LLRs that are added up in the cycle before a wide node is entered.
+/// The pairs of LLRs that one adder takes in the cycle before a wide node is entered.
 const EARLY_PAIRS: usize = 4;
 
-/// For each path, the bits of a node. A repetition node has one.
-pub(crate) struct Words {
-    /// The codeword that it enters with.
-    pub first: Vec<Expr>,
-    /// What choice 1 flips at this split.
-    pub flips: Vec<Expr>,
-    /// What normalisation takes off every metric in this cycle.
-    pub least_metric: Expr,
-}
-
-/// What one path finds on entering a node.
-struct Entry {
-    word: Expr,
-    keep: Expr,
-    flip: Expr,
-    /// Parity made it flip its weakest bit.
-    odd: Expr,
-    /// The head of the queue of bits to flip.
-    flips: Expr,
-    /// The head of the queue of penalties for the split after this one: with the weakest bit
-    /// unflipped, then flipped.
-    penalties: [Expr; 2],
-}
-
-pub(crate) fn build(
-    m: &mut Netlist,
-    list: &mut List,
-    metrics: &Metrics,
-    standing: &Standing,
-    llrs: &[Vec<Llr>],
-    check_bits: &[Expr],
-) -> Words {
-    let (shape, now) = (list.shape, &list.control.now);
-    let masks = Masks::decode(m, list);
-    let entries: Vec<Entry> = list
-        .slots()
-        .map(|slot| {
-            enter(
-                m,
-                list,
-                &masks,
-                &format!("path{slot}"),
-                &llrs[slot],
-                &metrics.keep[slot],
-                &check_bits[slot],
-            )
-        })
-        .collect();
-
-    // The queues stay in the slot that entered the node, and a path finds its own by this pointer.
-    let origins = m.declare_each("node_origin", shape.list, shape.slot_bits());
-    let odd = m.declare_each("weakest_flipped", shape.list, 1);
-    let by_origin = |slot: usize, field: &dyn Fn(&Entry) -> &Expr| {
-        select(
-            &origins[slot],
-            &entries.iter().map(|entry| field(entry).clone()).collect::<Vec<_>>(),
-        )
-    };
-    let odd_after: Vec<Expr> = odd.iter().cloned().chain(odd.iter().map(|odd| !odd)).collect();
-    let candidates = metrics.candidates();
-    let flip_after = |candidate: usize| {
-        let slot = candidate % shape.list;
-        // With two turns the penalty is needed only at the first, before any path has moved.
-        let penalty = |odd: usize| {
-            if shape.turns > 2 {
-                by_origin(slot, &|entry| &entry.penalties[odd])
-            } else {
-                entries[slot].penalties[odd].clone()
-            }
-        };
-        m.wire(
-            format!("next_flipped{candidate}"),
-            penalize(&candidates[candidate], &mux(&odd_after[candidate], penalty(1), penalty(0))),
-        )
-    };
-    let flip_after: Vec<Expr> = (0..2 * shape.list).map(flip_after).collect();
-
-    // A guided retry puts protected paths first, so there the first path need not be the best.
-    let least = if shape.is_guided() {
-        one_hot_select(&Order::by_key(&metrics.keep).first_of(&metrics.live), &metrics.keep)
-    } else {
-        metrics.keep[0].clone()
-    };
-    let least_metric = m.wire("least_metric", least.when(&now.normalize));
-
-    for (slot, entry) in entries.iter().enumerate() {
-        let (keep, live) = (&metrics.keep[slot], &metrics.live[slot]);
-        let between_nodes = list.restoring(m, keep, keep - &least_metric);
-        m.reset_to(
-            keep,
-            &list.frame.clear,
-            0,
-            list.after_split(slot, &candidates, mux(&now.enter, &entry.keep, between_nodes)),
-        );
-        let flip = if shape.turns > 1 {
-            list.after_split(slot, &flip_after, entry.flip.clone())
-        } else {
-            entry.flip.clone()
-        };
-        m.clock_in(&metrics.flip[slot], flip);
-        // The first slot is never empty, whether a retry starts from a checkpoint or from zeros.
-        let still_live =
-            if slot == 0 { Expr::flag(true) } else { list.restoring(m, live, live.clone()) };
-        m.reset_to(
-            live,
-            &list.frame.clear,
-            usize::from(slot == 0),
-            list.after_split(slot, &standing.live, still_live),
-        );
-        m.clock_in(&origins[slot], list.after_split(slot, &origins, list.slot_number(slot)));
-        m.clock_in(&odd[slot], list.after_split(slot, &odd_after, entry.odd.clone()));
+ports! {
+    /// Which lanes belong to the node.
+    pub(crate) struct NodeLanes {
+        /// The lanes that are added up in this cycle.
+        summed: Expr,
+        /// The lanes of the node.
+        searched: Expr,
     }
-    Words {
-        first: entries.iter().map(|entry| entry.word.clone()).collect(),
-        flips: list
-            .slots()
-            .map(|slot| {
-                m.wire(
-                    format!("flips{slot}"),
-                    by_origin(slot, &|entry| &entry.flips)
-                        | now.repetition.resize(shape.search_lanes),
-                )
-            })
-            .collect(),
-        least_metric,
+
+    /// What a path has on entering a node.
+    pub(crate) struct Arrival {
+        /// The metric of choice 0 at the node's first split.
+        kept: Expr,
+        /// That of choice 1.
+        flipped: Expr,
+        /// Parity has made the path invert its weakest bit.
+        odd: Expr,
     }
 }
 
-/// Which lanes belong to the node.
-struct Masks {
-    summed: Vec<Expr>,
-    searched: Vec<Expr>,
-}
-
-impl Masks {
-    fn decode(m: &mut Netlist, list: &List) -> Self {
-        let (shape, next) = (list.shape, &list.control.next);
-        let mut mask = |name: &str, lanes: usize, enable: &dyn Fn(usize) -> Expr| {
-            let by_level: Vec<Expr> = (0..=bits_for(lanes))
-                .map(|level| {
-                    m.delay(
-                        format!("{name}_level{level}"),
-                        enable(level) & next.node_level.at_least(level),
-                    )
-                })
-                .collect();
-            (0..lanes).map(|lane| by_level[bits_for(lane + 1)].clone()).collect()
+impl NodeLanes {
+    /// Registers that decode the `next` instruction.
+    pub fn decode(m: &mut Module, shape: &Shape, next: &Control) -> Self {
+        let mut mask = |name: &str, lanes: usize, enable: Expr| {
+            let reaches =
+                (0..=bits_for(lanes)).map(|level| &enable & next.node_level.at_least(level));
+            let reaches: Vec<Expr> = m.delay(format!("{name}_level"), &reaches.collect());
+            m.wire(name, concat((0..lanes).map(|lane| &reaches[bits_for(lane + 1)])))
         };
+        // A narrow node is added up as it is entered, and a wide one in the cycle before.
+        let is_wide = next.node_level.at_least(bits_for(QUICK_SUM) + 1);
         Self {
-            // A wide node is added up in the cycle before it is entered.
-            summed: mask("sums", shape.sum_lanes, &|_| {
-                &next.sums & (&next.enter ^ next.node_level.at_least(bits_for(QUICK_SUM) + 1))
-            }),
-            searched: mask("searches", shape.search_lanes, &|_| Expr::flag(true)),
+            summed: mask("summed", shape.sum_lanes, &next.summed & (&next.enter ^ is_wide)),
+            searched: mask("searched", shape.search_lanes, Expr::flag(true)),
         }
     }
 }
 
-/// `check_bit` is the parity that the node must have: zero, but for a parity-check bit.
-fn enter(
-    m: &mut Netlist,
-    list: &List,
-    masks: &Masks,
-    name: &str,
-    llrs: &[Llr],
-    metric: &Expr,
-    check_bit: &Expr,
-) -> Entry {
-    let (shape, now) = (list.shape, &list.control.now);
-    // Each cost comes as two halves, which the metric's own adder joins.
-    let [cost_of_zeros, cost_of_ones] = [false, true].map(|bit| {
-        let terms = costs(&llrs[..shape.sum_lanes], &masks.summed, bit);
-        let pairs: Vec<Expr> = terms.chunks(QUICK_SUM / 2).map(sum).collect();
-        let early = |group: &[Expr]| {
-            m.delay_cleared(format!("{name}_partial_cost"), &now.enter, sum(group))
-        };
-        let early: Vec<Expr> =
-            pairs.chunks(EARLY_PAIRS).filter(|_| terms.len() > QUICK_SUM).map(early).collect();
-        [0, 1].map(|half| {
-            merge(
-                &sum(early.iter().skip(half).step_by(2)),
-                pairs.get(half).cloned().unwrap_or(Expr::zeros(0)),
-            )
-        })
-    });
-
-    let hard = m.wire(format!("{name}_hard"), concat(llrs.iter().map(Llr::hard_decision)));
-    // The search has the cycle before the node is entered.
-    let odd_signs = m.delay(
-        format!("{name}_odd_signs"),
-        (hard.resize(shape.search_lanes) & concat(&masks.searched)).parity(),
-    );
-    let weak = least_reliable(
-        m,
-        name,
-        &llrs[..shape.search_lanes],
-        &masks.searched,
-        shape.search_lanes.min(shape.turns + 1),
-    );
-    let hold = |(rank, bit): (usize, WeakBit)| WeakBit {
-        magnitude: m.delay(format!("{name}_magnitude{rank}"), bit.magnitude),
-        position: m.delay(format!("{name}_position{rank}"), bit.position),
-    };
-    let node = HardNode::new(
-        odd_signs ^ check_bit,
-        hard,
-        weak.into_iter().enumerate().map(hold).collect(),
-        now.parity.clone(),
-    );
-    let total = |[one, other]: &[Expr; 2], first: Expr, second: Expr| {
-        sum_of_three([metric, &merge(one, first), &merge(other, second)]).saturate(metric.width())
-    };
-    let keep = total(&cost_of_zeros, node.parity_penalty(), Expr::zeros(0));
-    let flip = total(
-        &cost_of_ones,
-        node.weak(0).magnitude.when(&(&now.hard & !&node.odd)),
-        node.weak(1).magnitude.when(&now.parity),
-    );
-
-    let penalties = [(false, "charge"), (true, "refund")].map(|(refund, kind)| {
-        let penalties = (1..shape.turns).map(|turn| node.penalty(turn, refund)).collect();
-        queue(m, &format!("{name}_{kind}"), &now.enter, penalties).resize(shape.fixed.llr_bits)
-    });
-    let flips = (0..shape.turns).map(|turn| node.flips(turn)).collect();
-    Entry {
-        word: m.wire(format!("{name}_word"), node.word()),
-        keep: m.wire(format!("{name}_entry_metric"), keep),
-        flip: m.wire(format!("{name}_entry_flipped"), flip),
-        flips: queue(m, &format!("{name}_flips"), &now.enter, flips).resize(shape.search_lanes),
-        penalties,
-        odd: node.odd,
+unit! {
+    /// One path's node logic: the sums of a rate-0 or repetition node, or the weakest bits of a
+    /// rate-1 or parity node. The results for the node's splits wait here in queues, and paths
+    /// that move to other places come back to read them.
+    Node {
+        delay: 1, "from the LLRs to `enter`, but none for a sum of four LLRs or fewer";
+        inputs NodeInputs {
+            now: Control,
+            lanes: NodeLanes,
+            llrs: Expr,
+            /// Before the node.
+            metric: Expr,
+            /// The parity that the node must have: even, but for a parity-check bit of NR.
+            check_bit: Expr,
+        }
+        outputs {
+            /// The codeword before any split. A summed node has zeros, whatever this is.
+            word: Expr,
+            arrival: Arrival,
+            /// The bits that this split inverts, and what the split after it costs.
+            queue: Flip,
+        }
     }
 }
 
+impl Node {
+    pub fn build(m: &mut Module, shape: &Shape, inputs: NodeInputs) -> Self {
+        let NodeInputs { now, metric, .. } = &inputs;
+        let [zeros, ones] = [("zeros", false), ("ones", true)]
+            .map(|(name, bit)| cost(m, name, shape, &inputs, bit));
+        let (node, weakest) = hard_node(m, shape, &inputs);
+
+        // A node is summed or hard, so one of its two kinds of penalty is zero, and they share the
+        // inputs of the metric's adder.
+        let weak =
+            |rank: usize| weakest.get(rank).map_or(Expr::absent(), |bit| bit.magnitude.clone());
+        let first_flip = [weak(0).when(&(&now.hard & !&node.odd)), weak(1).when(&now.parity)];
+        let mut total = |name: &str, summed: [Expr; 2], hard: [Expr; 2]| {
+            let [first, second] = [0, 1].map(|half| either(&summed[half], &hard[half]));
+            // Both adders are one module, whichever of the inputs have bits.
+            let width = first.width().max(second.width()).max(metric.width());
+            let inputs = AddTwoInputs {
+                metric: metric.clone(),
+                first: first.resize(width),
+                second: second.resize(width),
+            };
+            m.instance(name, inputs, AddTwo::build).total
+        };
+        let kept = total("kept", zeros, [node.penalty, Expr::absent()]);
+        let flipped = total("flipped", ones, first_flip);
+
+        // The first split's cost is already in `flipped`, so the costs run one split ahead.
+        let costs = node.flip.get(1..).unwrap_or_default();
+        let bits = shape.fixed.llr_bits;
+        let queue = Flip {
+            bits: queue(m, "bits", &now.enter, node.flip.iter().map(|flip| &flip.bits))
+                .resize(shape.search_lanes),
+            charge: queue(m, "charge", &now.enter, costs.iter().map(|flip| &flip.charge))
+                .resize(bits),
+            refund: queue(m, "refund", &now.enter, costs.iter().map(|flip| &flip.refund))
+                .resize(bits),
+        };
+        Self { word: node.word, arrival: Arrival { kept, flipped, odd: node.odd }, queue }
+    }
+}
+
+/// The cost of taking the whole node as `bit`, as two parts that the metric's own adder joins.
+fn cost(m: &mut Module, name: &str, shape: &Shape, inputs: &NodeInputs, bit: bool) -> [Expr; 2] {
+    let llrs = inputs.llrs.resize(shape.sum_lanes * shape.fixed.llr_bits);
+    let pairs = Cost::of_groups(
+        m,
+        &format!("{name}_pairs"),
+        &llrs,
+        &inputs.lanes.summed,
+        QUICK_SUM / 2,
+        bit,
+    );
+    let groups = pairs.chunks(EARLY_PAIRS).filter(|_| shape.sum_lanes > QUICK_SUM).map(sum);
+    let early: Vec<Expr> =
+        m.delay_cleared(format!("{name}_early"), &inputs.now.enter, &groups.collect());
+    [0, 1].map(|half| {
+        let early: Vec<Expr> = early.iter().skip(half).step_by(2).cloned().collect();
+        let early = m.wire(format!("{name}_early_half{half}"), sum(&early));
+        m.wire(
+            format!("{name}_half{half}"),
+            either(&early, pairs.get(half).unwrap_or(&Expr::absent())),
+        )
+    })
+}
+
+/// Searches in the cycle before the node is entered. Also returns what the search has found.
+fn hard_node(m: &mut Module, shape: &Shape, inputs: &NodeInputs) -> (HardNode, Vec<WeakBit>) {
+    let NodeInputs { now, lanes, llrs, check_bit, .. } = inputs;
+    let hard = hard_decisions(m, "hard", llrs, shape.lanes);
+    let wanted = shape.search_lanes.min(shape.node_splits + 1);
+    let search = SearchInputs {
+        llrs: llrs.resize(shape.search_lanes * shape.fixed.llr_bits),
+        active: lanes.searched.clone(),
+    };
+    let found = m.instance("found", search, |m, inputs| Search::build(m, wanted, inputs));
+    let weakest = m.delay("weakest", &found.weakest);
+    let odd_signs =
+        m.delay("odd_signs", &(hard.resize(shape.search_lanes) & &lanes.searched).parity());
+    let node = HardNodeInputs {
+        hard,
+        is_parity: now.parity.clone(),
+        violated: odd_signs ^ check_bit,
+        weakest: weakest.clone(),
+    };
+    (
+        m.instance("hard_node", node, |m, inputs| HardNode::build(m, shape.node_splits, inputs)),
+        weakest,
+    )
+}
+
 /// Whichever of two penalties is not zero.
-fn merge(one: &Expr, other: Expr) -> Expr {
+fn either(one: &Expr, other: &Expr) -> Expr {
     let width = one.width().max(other.width());
     one.resize(width) | other.resize(width)
 }
 
 /// Takes `values` on `load`, and then shows one a cycle.
-fn queue(m: &mut Netlist, name: &str, load: &Expr, values: Vec<Expr>) -> Expr {
-    let stage = |behind: Option<Expr>, (turn, value): (usize, Expr)| {
-        let next = behind.map_or(value.clone(), |behind| mux(load, value, behind));
-        Some(m.delay(format!("{name}{turn}"), next))
+fn queue<'a>(
+    m: &mut Module,
+    name: &str,
+    load: &Expr,
+    values: impl Iterator<Item = &'a Expr>,
+) -> Expr {
+    let values: Vec<&Expr> = values.collect();
+    let stage = |behind: Option<Expr>, (wait, value): (usize, &&Expr)| {
+        let next = behind.map_or((*value).clone(), |behind| mux(load, *value, behind));
+        Some(m.delay(format!("{name}_due_in{wait}"), &next))
     };
-    values.into_iter().enumerate().rev().fold(None, stage).unwrap_or(Expr::zeros(0))
+    values.iter().enumerate().rev().fold(None, stage).unwrap_or(Expr::absent())
+}
+
+unit! {
+    /// total = metric + first + second, saturated. A row of full adders in gates makes two numbers
+    /// of the three, so that one carry chain is enough.
+    AddTwo {
+        delay: 0, "from the operands";
+        inputs AddTwoInputs {
+            metric: Expr,
+            first: Expr,
+            second: Expr,
+        }
+        outputs {
+            total: Expr,
+        }
+    }
+}
+
+impl AddTwo {
+    fn build(m: &mut Module, inputs: AddTwoInputs) -> Self {
+        m.mark_as_leaf();
+        let AddTwoInputs { metric, first, second } = &inputs;
+        let wide = m.wire("wide_metric", metric.resize(first.width()));
+        let sums = m.wire("sums", &wide ^ first ^ second);
+        let carries = m.wire("carries", (&wide & first) | ((&wide | first) & second));
+        let exact = m.wire("exact", sums.plus(&concat([Expr::flag(false), carries])));
+        Self { total: exact.saturate(metric.width()) }
+    }
 }

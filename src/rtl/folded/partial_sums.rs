@@ -1,151 +1,277 @@
 //! The partial sums that g needs.
-//!
-//! Within a word they are a register of each path, which always holds the transform of the word's
-//! decisions so far. The left sums of wider subtrees stay in RAM, behind the level's pointer.
 
-use super::list::List;
-use super::llr_tree::Pointers;
-use super::node::Words;
+use super::instruction::{Control, Operation};
+use super::nodes::NodeBits;
+use super::retry::RetryMachine;
+use super::shape::Shape;
+use super::sorter::{Move, Moves};
 use crate::rtl::hdl::{
-    Expr, Netlist, Ram, Write, all, any, concat, one_hot_select, select, xor_all,
+    Expr, Module, Ram, Write, all, any, concat, one_hot_select, ports, unit, xor_all,
 };
+use crate::rtl::units::pick::pick;
 
-pub(crate) struct PartialSums {
-    /// Each path's codeword for the current word of u.
-    pub words: Vec<Expr>,
-    /// Each path's partial sum for each lane of this cycle's g.
-    pub lanes: Vec<Expr>,
-    /// `words` without the last cycle's change.
-    settled: Vec<Expr>,
-    /// What the last cycle changed in the node's codeword. It is spread over the word a cycle
-    /// late, which keeps that logic off the paths through the sorter and the search.
-    changes: Vec<Expr>,
+unit! {
+    /// The partial sums of all paths. Within a word of u they are a register of each path, which
+    /// holds the transform of the word's decisions so far. The codewords of wider left children
+    /// stay in RAM, behind the pointers of their levels.
+    PartialSums {
+        delay: 1, "from a node's bits to the sums";
+        inputs PartialSumsInputs {
+            retry: RetryMachine,
+            next: Control,
+            now: Control,
+            moves: Moves,
+            /// By level and place.
+            pointer: Vec<Vec<Expr>>,
+            node: NodeBits,
+            /// The words that a retry begins with.
+            saved: Vec<Expr>,
+        }
+        outputs {
+            /// Each path's codeword for the current word of u.
+            word: Vec<Expr>,
+            /// For each path, a bit for each lane of this cycle's g.
+            for_g: Vec<Expr>,
+        }
+    }
 }
 
 impl PartialSums {
-    pub fn read(m: &mut Netlist, list: &List, pointers: &Pointers) -> Self {
-        let (shape, next, now) = (list.shape, &list.control.next, &list.control.now);
-        let word_level = shape.word_level();
-        let settled = m.declare_each("settled_sums", shape.list, shape.lanes);
-        let changes =
-            m.declare_each("node_change", shape.list, 1 << shape.hard_levels.last().unwrap_or(&0));
-        let repeated = repeat(m, list, &changes);
-        let reach = reach(m, list);
-        let word = |slot: usize| {
-            m.wire(format!("word_sums{slot}"), &settled[slot] ^ (&repeated[slot] & &reach))
-        };
-        let words: Vec<Expr> = list.slots().map(word).collect();
-        let lanes = m.declare_each("lane_sums", shape.list, shape.lanes);
+    pub fn build(m: &mut Module, shape: &Shape, inputs: PartialSumsInputs) -> Self {
+        let PartialSumsInputs { retry, next, now, moves, pointer, node, saved } = inputs;
+        let sums = m.declare_like("", &Self { word: saved.clone(), for_g: saved.clone() });
+        let (spread, sibling) = (Spread::decode(m, shape, &now), Sibling::decode(m, shape, &next));
 
-        // Each place in the word where a left sibling can lie: its start, size and select.
-        let mut siblings =
-            vec![(0, shape.lanes, m.delay("sibling_is_wide", next.level.at_least(word_level)))];
-        for level in 0..word_level {
-            let pair = next.position.resize(word_level).above(level + 1);
-            for start in (0..shape.lanes).step_by(2 << level) {
-                let selected = m.delay(
-                    format!("sibling_level{level}_at{start}"),
-                    next.level.is(level) & pair.is(start >> (level + 1)),
-                );
-                siblings.push((start, 1 << level, selected));
-            }
-        }
-        let mut terms: Vec<Vec<Expr>> = Vec::new();
-        // The node that has just changed is the last of the sibling, so it repeats over all of it.
-        for (word, change) in settled.iter().zip(repeated) {
-            // Lanes past the sibling's size do not matter, so the upper half needs no select.
-            let lane = |lane: usize| match 2 * lane >= shape.lanes {
-                true => word.bit(lane),
-                false => any(siblings
-                    .iter()
-                    .filter(|(_, size, _)| lane < *size)
-                    .map(|(start, _, selected)| word.bit(start + lane) & selected)),
+        let wide_levels = shape.word_level()..shape.levels() - 1;
+        let of_level = |level: usize| {
+            let inputs = LeftSumsInputs {
+                next_row: m.wire(format!("level{level}_row"), left_sums_row(shape, &next, level)),
+                writes: &now.compute & now.is(Operation::G) & now.level.is(level),
+                used: now.sums_used.resize(shape.levels()).bit(level - shape.word_level()),
+                sums: sums.for_g.clone(),
+                pointer: pointer[level].clone(),
             };
-            terms.push(vec![concat((0..shape.lanes).map(lane)), change]);
-        }
-
-        for level in word_level..shape.levels() - 1 {
-            let address = m.delay(format!("level{level}_sums_row"), left_sums_row(list, level));
-            let enable = &now.compute & &now.right & now.level.is(level);
-            let ram = |slot: usize| {
-                let write = Write {
-                    enable: enable.clone(),
-                    address: address.clone(),
-                    data: lanes[slot].clone(),
-                };
-                m.ram(format!("path{slot}_level{level}_sums"), Ram::Combinational, write, &address)
-            };
-            let stored: Vec<Expr> = list.slots().map(ram).collect();
-            let used = now.sums_used.resize(shape.levels()).bit(level - word_level);
-            for (terms, pointer) in terms.iter_mut().zip(&pointers[&level]) {
-                terms.push(select(pointer, &stored).when(&used));
-            }
-        }
-        for (lane_sums, terms) in lanes.iter().zip(terms) {
-            m.drive(lane_sums, xor_all(terms));
-        }
-        Self { words, lanes, settled, changes }
-    }
-
-    pub fn update(&self, m: &mut Netlist, list: &mut List, node: &Words) {
-        let now = &list.control.now;
-        for slot in list.slots() {
-            let between = list.restoring(m, &self.words[slot], self.words[slot].clone());
-            m.reset_to(
-                &self.settled[slot],
-                &(&list.frame.clear | &now.closes_sums),
-                0,
-                list.after_split(slot, &self.words, between),
-            );
-            let width = self.changes[slot].width();
-            let flipped =
-                one_hot_select(&list.survivors[slot][list.shape.list..], &node.flips).resize(width);
-            m.clock_in(
-                &self.changes[slot],
-                flipped | node.first[slot].resize(width).when(&(&now.enter & &now.hard)),
-            );
-        }
-    }
-}
-
-/// A node's codeword repeats in each block of the word whose index has no bit that its own lacks.
-fn reach(m: &mut Netlist, list: &List) -> Expr {
-    let (shape, now) = (list.shape, &list.control.now);
-    let covered = |bit: usize| {
-        now.position.resize(shape.levels()).bit(bit) | now.node_level.at_least(bit + 1)
-    };
-    let reach = (0..shape.lanes)
-        .map(|lane| all((0..shape.word_level()).filter(|bit| lane >> bit & 1 == 1).map(covered)));
-
-    m.delay("node_reach", concat(reach))
-}
-
-/// Each path's change, repeated over the lanes.
-fn repeat(m: &mut Netlist, list: &List, changes: &[Expr]) -> Vec<Expr> {
-    let (shape, now) = (list.shape, &list.control.now);
-    // A repetition node has one bit to repeat.
-    let mut periods = vec![(1, m.delay("change_period1", &now.repetition))];
-    for &level in &shape.hard_levels {
-        periods.push((
-            1 << level,
-            m.delay(format!("change_period{}", 1 << level), &now.hard & now.node_level.is(level)),
-        ));
-    }
-    let word = |(slot, change): (usize, &Expr)| {
-        let repeat = |(period, selected): &(usize, Expr)| {
-            concat(vec![change.resize(*period); shape.lanes / period]).when(selected)
+            m.instance(format!("left_of_level{level}"), inputs, LeftSums::build).stored
         };
-        m.wire(format!("repeated_change{slot}"), any(periods.iter().map(repeat)))
-    };
-    changes.iter().enumerate().map(word).collect()
+        let left: Vec<Vec<Expr>> = wide_levels.map(of_level).collect();
+
+        let path = |place: usize| PathSumsInputs {
+            retry: retry.clone(),
+            now: now.clone(),
+            movement: moves.to(place),
+            spread: spread.clone(),
+            sibling: sibling.clone(),
+            word_of_place: sums.word.clone(),
+            flips_of_place: node.flips.clone(),
+            first: node.first[place].clone(),
+            left: left.iter().map(|level| level[place].clone()).collect(),
+            saved: saved[place].clone(),
+        };
+        let paths = m.copies("path", (0..shape.list).map(path), |m, inputs| {
+            PathSums::build(m, shape, inputs)
+        });
+        let (word, for_g) = paths.into_iter().map(|path| (path.word, path.for_g)).unzip();
+        m.drive(&sums, &Self { word, for_g });
+        sums
+    }
 }
 
-/// Left sums at `level` are stored by their place in u, less the bit that says "left". A g at that
-/// level writes those of its own sibling, and a wider g reads the last ones of its sibling.
-fn left_sums_row(list: &List, level: usize) -> Expr {
-    let (shape, next) = (list.shape, &list.control.next);
+ports! {
+    /// How the last cycle's change of a node's codeword spreads over the word.
+    pub(crate) struct Spread {
+        /// The change is a repetition node's one bit.
+        repetition: Expr,
+        /// One-hot over the sizes of rate-1 and parity nodes.
+        size: Expr,
+        /// The lanes that the change reaches.
+        reach: Expr,
+    }
+
+    /// Where in the word the left sibling of this cycle's g lies.
+    pub(crate) struct Sibling {
+        /// It is the whole word, or ends with it.
+        is_wide: Expr,
+        /// For each narrower level, one-hot over its left children.
+        at_level: Vec<Expr>,
+    }
+}
+
+impl Spread {
+    /// Cut the word into blocks of the node's size. Block j takes the codeword of node i when
+    /// `j & !i == 0`: that is row i of the transform. With 8 lanes, node 2 of size 2 reaches blocks 0
+    /// and 2.
+    fn decode(m: &mut Module, shape: &Shape, now: &Control) -> Self {
+        let allows = |bit: usize| {
+            now.position.resize(shape.levels()).bit(bit) | now.node_level.at_least(bit + 1)
+        };
+        m.comment(
+            "A change reaches a lane if every bit that is set in the lane's number is set here.",
+        );
+        let allowed = m.wire("allowed", concat((0..shape.word_level()).map(allows)));
+        let reaches = |lane: usize| {
+            all((0..shape.word_level())
+                .filter(|bit| lane >> bit & 1 == 1)
+                .map(|bit| allowed.bit(bit)))
+        };
+        let spread = Self {
+            repetition: now.repetition.clone(),
+            size: concat(
+                shape.hard_levels.iter().map(|&level| &now.hard & now.node_level.is(level)),
+            ),
+            reach: concat((0..shape.lanes).map(reaches)),
+        };
+        m.delay("spread", &spread)
+    }
+}
+
+impl Sibling {
+    fn decode(m: &mut Module, shape: &Shape, next: &Control) -> Self {
+        let at_level = |level: usize| {
+            let pair = next.position.resize(shape.word_level()).above(level + 1);
+            concat((0..1 << pair.width()).map(|index| pair.is(index))).when(&next.level.is(level))
+        };
+        let is_wide = next.level.at_least(shape.word_level());
+        m.delay(
+            "sibling",
+            &Self { is_wide, at_level: (0..shape.word_level()).map(at_level).collect() },
+        )
+    }
+
+    /// Moves the sibling's bits of `word` down to lane 0.
+    fn align(&self, word: &Expr) -> Expr {
+        // Lanes past the sibling's size do not matter, so the upper half needs no selection.
+        let lower = word.width().div_ceil(2);
+        let narrow = self.at_level.iter().enumerate().map(|(level, flags)| {
+            let left_children = word.chunks(1 << level).into_iter().step_by(2);
+            one_hot_select(flags, left_children).resize(lower)
+        });
+        concat([any(narrow.chain([word.resize(lower).when(&self.is_wide)])), word.above(lower)])
+    }
+}
+
+/// The row of the left sums of `level` that the `next` g uses.
+///
+/// A g of that level writes those of its own sibling, and a wider g reads the last ones inside its
+/// sibling. So a pass needs only the latest left child of each level.
+///
+/// A retry from a checkpoint needs the earlier ones too. Each is then stored by its position in u,
+/// without the bit `level`, which is zero in every left child. For a g of level 6 at 64, those of
+/// level 4 begin at 32, which is 64 with bit 6 cleared and bit 5 set.
+fn left_sums_row(shape: &Shape, next: &Control, level: usize) -> Expr {
     let position = next.position.resize(shape.levels());
-    let upper = (level + 1..shape.levels())
-        .map(|bit| (position.bit(bit) | next.level.at_least(bit + 1)) & !next.level.is(bit));
-    concat([position.slice(shape.word_level(), level - shape.word_level()), concat(upper)])
+    let word_in_child = position.slice(shape.word_level(), level - shape.word_level());
+    if !shape.checkpoints {
+        return word_in_child;
+    }
+    let upper_bit =
+        |bit: usize| (position.bit(bit) | next.level.at_least(bit + 1)) & !next.level.is(bit);
+    concat([word_in_child, concat((level + 1..shape.levels()).map(upper_bit))])
+}
+
+unit! {
+    /// The codewords of the left children at one wide level. A g of that level stores its partial
+    /// sums here, and wider ones need them again.
+    LeftSums {
+        delay: 1, "from `next_row` to `stored`";
+        inputs LeftSumsInputs {
+            next_row: Expr,
+            writes: Expr,
+            /// This cycle's g needs them. If not, `stored` is zero.
+            used: Expr,
+            /// Of each place.
+            sums: Vec<Expr>,
+            /// For each path, the place that it was in when they were written.
+            pointer: Vec<Expr>,
+        }
+        outputs {
+            /// Of each path.
+            stored: Vec<Expr>,
+        }
+    }
+}
+
+impl LeftSums {
+    fn build(m: &mut Module, inputs: LeftSumsInputs) -> Self {
+        let LeftSumsInputs { next_row, writes, used, sums, pointer } = inputs;
+        m.name_suffix(format!("of_depth_{}", 1 << next_row.width()));
+        let address = m.delay("address", &next_row);
+        let store = |(place, data): (usize, Expr)| {
+            let name = format!("of_place{place}");
+            if address.width() == 0 {
+                return m.hold(name, &writes, &data);
+            }
+            let write = Write { enable: writes.clone(), address: address.clone(), data };
+            m.ram(name, Ram::Combinational, write, &address)
+        };
+        let places: Vec<Expr> = sums.into_iter().enumerate().map(store).collect();
+        let follow = |(path, pointer): (usize, &Expr)| {
+            pick(m, format!("of_path{path}"), pointer, &places).when(&used)
+        };
+        Self { stored: pointer.iter().enumerate().map(follow).collect() }
+    }
+}
+
+unit! {
+    /// One path's partial sums within the current word of u. A node's change is spread over the
+    /// word a cycle late, which keeps that logic off the paths through the sorter and the search.
+    PathSums {
+        delay: 1, "from a node's bits to the sums";
+        inputs PathSumsInputs {
+            retry: RetryMachine,
+            now: Control,
+            movement: Move,
+            spread: Spread,
+            sibling: Sibling,
+            word_of_place: Vec<Expr>,
+            /// What choice 1 inverts in the node.
+            flips_of_place: Vec<Expr>,
+            /// The codeword with which this path enters the node.
+            first: Expr,
+            /// The left sums of each wide level, or zeros.
+            left: Vec<Expr>,
+            /// The word that a retry begins with.
+            saved: Expr,
+        }
+        outputs {
+            /// The transform of the word's decisions so far.
+            word: Expr,
+            /// A bit for each lane of this cycle's g.
+            for_g: Expr,
+        }
+    }
+}
+
+impl PathSums {
+    fn build(m: &mut Module, shape: &Shape, inputs: PathSumsInputs) -> Self {
+        let PathSumsInputs { retry, now, movement, spread, sibling, .. } = &inputs;
+        let settled = m.declare("settled", shape.lanes);
+        let change = m.declare("change", 1 << shape.hard_levels.last().unwrap_or(&0));
+
+        let sizes = shape.hard_levels.iter().map(|level| 1 << level).zip(spread.size.bits());
+        let repeat = |(size, is_size): (usize, Expr)| {
+            change.resize(size).repeat(shape.lanes / size).when(&is_size)
+        };
+        let repeated = m.wire(
+            "repeated",
+            any([(1, spread.repetition.clone())].into_iter().chain(sizes).map(repeat)),
+        );
+        let word = m.wire("word", &settled ^ (&repeated & &spread.reach));
+        let aligned = m.wire("aligned", sibling.align(&settled));
+        m.comment("The node that has just changed is the last of the sibling, so it repeats over all of it.");
+        let for_g = m.wire("for_g", xor_all([&aligned, &repeated].into_iter().chain(&inputs.left)));
+
+        m.comment("The word without the last cycle's change.");
+        let unmoved = retry.restoring(&inputs.saved, &word);
+        m.reset_to(
+            &settled,
+            &(&retry.clear | &now.closes_sums),
+            0,
+            movement.inherit(&inputs.word_of_place, &unmoved),
+        );
+        let flipped = one_hot_select(&movement.survivor.above(shape.list), &inputs.flips_of_place);
+        let entered = inputs.first.resize(change.width()).when(&(&now.enter & &now.hard));
+        m.comment("What this cycle changes in the node's codeword.");
+        m.clock_in(&change, &(flipped.resize(change.width()) | entered));
+        Self { word, for_g }
+    }
 }

@@ -1,55 +1,158 @@
-//! Keeps each word's payload bits in the slot that decided them, and gathers the winner's.
+//! Keeps the payload of a core that is made for one code.
 
 use std::collections::BTreeMap;
 
-use super::check::{Commit, winning_slot};
-use super::list::List;
-use crate::code::polar_transform;
-use crate::rtl::hdl::{Expr, Netlist, concat, select};
+use super::commit::{Commit, keep_by_word};
+use super::retry::RetryMachine;
+use super::shape::Shape;
+use crate::rtl::hdl::{Expr, Module, concat, mux, one_hot_select, unit};
+use crate::rtl::units::check::{Transform, TransformInputs};
+use crate::rtl::units::pick::pick;
 
-/// Each path's bits of u, from its codeword of the current word.
-pub(super) fn decisions(m: &mut Netlist, words: &[Expr]) -> Vec<Expr> {
-    let decide = |(slot, word): (usize, &Expr)| {
-        let mut bits = word.bits();
-        polar_transform(&mut bits);
-        m.wire(format!("decisions{slot}"), concat(bits))
-    };
-    words.iter().enumerate().map(decide).collect()
+/// Which bits of u are payload.
+pub(crate) struct PayloadMap {
+    /// The words that carry some, each with the lanes that do.
+    words: BTreeMap<usize, Vec<usize>>,
+    /// The word and lane of each payload bit.
+    bits: Vec<(usize, usize)>,
+    /// The words whose owners are tracked: all but the code's last, which no split follows.
+    tracked: Vec<usize>,
 }
 
-pub(super) fn build(
-    m: &mut Netlist,
-    list: &mut List,
-    commit: &Commit,
-    decisions: &[Expr],
-    winner: &[Expr],
-    positions: &[usize],
-) -> Expr {
-    let lanes = list.shape.lanes;
-    let mut bits = BTreeMap::new();
-    for word in 0..list.shape.n / lanes {
-        let carried: Vec<usize> =
-            positions.iter().copied().filter(|position| position / lanes == word).collect();
-        if carried.is_empty() {
-            continue;
-        }
-        let enable =
-            m.wire(format!("commits_word{word}"), &list.control.now.commit & commit.word.is(word));
-        let store = |(slot, decisions): (usize, &Expr)| {
-            m.hold(
-                format!("path{slot}_word{word}"),
-                &enable,
-                concat(carried.iter().map(|position| decisions.bit(position % lanes))),
-            )
-        };
-        let stored: Vec<Expr> = decisions.iter().enumerate().map(store).collect();
-        let slot = winning_slot(m, list, commit, winner, word);
-        let slot = m.wire(format!("word{word}_slot"), slot);
-        bits.extend(
-            carried
-                .into_iter()
-                .zip(m.wire(format!("best_word{word}"), select(&slot, &stored)).bits()),
-        );
+impl PayloadMap {
+    pub fn new(shape: &Shape, positions: &[usize]) -> Self {
+        let bits: Vec<(usize, usize)> = positions
+            .iter()
+            .map(|position| (position / shape.lanes, position % shape.lanes))
+            .collect();
+        let mut words: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        bits.iter().for_each(|&(word, lane)| words.entry(word).or_default().push(lane));
+        let tracked =
+            words.keys().copied().filter(|word| word + 1 < shape.n / shape.lanes).collect();
+        Self { words, bits, tracked }
     }
-    m.wire("best_payload", concat(positions.iter().map(|position| &bits[position])))
+
+    /// Zeros as wide as each path's owners.
+    pub fn blank_owners(&self, shape: &Shape) -> Vec<Expr> {
+        shape.each_place(self.tracked.len() * shape.place_bits())
+    }
+}
+
+unit! {
+    /// Each word's payload bits stay in the place that decided them, and each path remembers which
+    /// place owns each of its words. The winner's words are gathered at the end.
+    Payload {
+        delay: 1, "from the last commit to `best`";
+        inputs PayloadInputs {
+            retry: RetryMachine,
+            commit: Commit,
+            /// Each path's codeword for the current word of u.
+            word: Vec<Expr>,
+            /// One-hot over the places.
+            winner: Expr,
+            /// The owners that a retry begins with.
+            saved: Vec<Expr>,
+        }
+        outputs {
+            /// For each path, the place that has each of its words.
+            owners: Vec<Expr>,
+            /// The winner's payload.
+            best: Expr,
+        }
+    }
+}
+
+impl Payload {
+    pub fn build(m: &mut Module, shape: &Shape, map: &PayloadMap, inputs: PayloadInputs) -> Self {
+        let PayloadInputs { retry, commit, word, winner, saved } = inputs;
+        let owners = m.declare_like("owners", &saved);
+        let path = |place: usize| PathPayloadInputs {
+            place: shape.place_number(place),
+            retry: retry.clone(),
+            commit: commit.now.clone(),
+            word_number: commit.word.clone(),
+            origin: commit.origin[place].clone(),
+            owners_of_place: owners.clone(),
+            word: word[place].clone(),
+            saved: saved[place].clone(),
+        };
+        let paths = m.copies("path", (0..shape.list).map(path), |m, inputs| {
+            PathPayload::build(m, map, inputs)
+        });
+        m.drive(&owners, &paths.iter().map(|path| path.owners.clone()).collect());
+
+        let tracked =
+            m.wire("winner_owners", one_hot_select(&winner, &owners)).parts(map.tracked.len());
+        let own_place = m.wire("winner_place", shape.place_of(&winner));
+        let (mut best, mut offset) = (BTreeMap::new(), 0);
+        for (index, (&word, lanes)) in map.words.iter().enumerate() {
+            let stored: Vec<Expr> =
+                paths.iter().map(|path| path.stored.slice(offset, lanes.len())).collect();
+            let bits = pick(
+                m,
+                format!("best_word{word}"),
+                tracked.get(index).unwrap_or(&own_place),
+                &stored,
+            );
+            best.extend(lanes.iter().map(|&lane| (word, lane)).zip(bits.bits()));
+            offset += lanes.len();
+        }
+        Self { owners, best: concat(map.bits.iter().map(|bit| &best[bit])) }
+    }
+}
+
+unit! {
+    /// The payload bits that one place has decided, and the owners of the words of the path in it.
+    PathPayload {
+        delay: 1, "from a commit";
+        inputs PathPayloadInputs {
+            /// This place's number.
+            place: Expr,
+            retry: RetryMachine,
+            /// The current word of u is complete.
+            commit: Expr,
+            word_number: Expr,
+            /// The place that this path was in at the last commit.
+            origin: Expr,
+            owners_of_place: Vec<Expr>,
+            /// The path's codeword for the current word.
+            word: Expr,
+            /// The owners that a retry begins with.
+            saved: Expr,
+        }
+        outputs {
+            /// A place for each word with payload, the first lowest.
+            owners: Expr,
+            /// The payload bits of each word, the first lowest.
+            stored: Expr,
+        }
+    }
+}
+
+impl PathPayload {
+    fn build(m: &mut Module, map: &PayloadMap, inputs: PathPayloadInputs) -> Self {
+        let PathPayloadInputs {
+            place,
+            retry,
+            commit,
+            word_number,
+            origin,
+            owners_of_place,
+            word,
+            saved,
+        } = inputs;
+        let decisions =
+            m.instance("decisions", TransformInputs { word }, Transform::build).transformed;
+        let inherited = pick(m, "inherited", &origin, &owners_of_place).parts(map.tracked.len());
+        let claim = |(&word, owner): (&usize, Expr)| mux(&word_number.is(word), &place, owner);
+        let updated = m.wire("updated", concat(map.tracked.iter().zip(inherited).map(claim)));
+        let owners = m.declare("owners", saved.width());
+        keep_by_word(m, &owners, &retry, &commit, &saved, &updated);
+
+        let store = |(&word, lanes): (&usize, &Vec<usize>)| {
+            let bits = concat(lanes.iter().map(|&lane| decisions.bit(lane)));
+            m.hold(format!("bits_of_word{word}"), &(&commit & word_number.is(word)), &bits)
+        };
+        Self { owners, stored: concat(map.words.iter().map(store).collect::<Vec<_>>()) }
+    }
 }

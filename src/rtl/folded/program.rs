@@ -1,18 +1,18 @@
 //! Compiles a schedule into one instruction per cycle.
 
-use super::instruction::Instruction;
-use super::shape::{Rows, Shape};
+use super::instruction::{Instruction, Operation};
+use super::rows::Rows;
+use super::shape::{QUICK_SUM, Shape};
 use crate::Config;
 use crate::code::nr::CHECK_BITS;
 use crate::config::Retry;
+use crate::rtl::hdl::Expr;
 use crate::schedule::{Node, NodeKind, Schedule, Span, Step};
-
-/// The most LLRs that a node adds up in the cycle in which it is entered. A wider node takes a
-/// cycle before that.
-pub(super) const QUICK_SUM: usize = 4;
 
 pub(crate) struct Program {
     pub instructions: Vec<Instruction>,
+    /// What each instruction does, in words.
+    pub meanings: Vec<String>,
     pub shape: Shape,
 }
 
@@ -29,7 +29,9 @@ impl Program {
             first_node: schedule.nodes().next().map_or(0, |node| node.span.start),
             splits_at_level: vec![0; config.code.n().ilog2() as usize + 1],
             instructions: Vec::new(),
+            meanings: Vec::new(),
             draft: Instruction::default(),
+            draft_meaning: Vec::new(),
         };
         for step in &schedule.steps {
             match step {
@@ -37,21 +39,26 @@ impl Program {
                 Step::Node(node) => compiler.node(node),
             }
         }
-        let instructions = compiler.finish();
+        let (instructions, meanings) = compiler.finish();
         let shape = match config.hardware.slots {
             0 => Shape::new(config, schedule, &rows, &instructions),
             _ => Shape::programmable(config),
         };
-        Self { shape, instructions }
+        Self { shape, instructions, meanings }
+    }
+
+    /// Each instruction as a word, with its meaning.
+    pub fn rows(&self) -> Vec<(Expr, String)> {
+        let words =
+            self.instructions.iter().map(|instruction| instruction.encode(&self.shape.layout));
+        words.zip(self.meanings.iter().cloned()).collect()
     }
 
     /// The instruction from which a retry reaches `split`.
     pub fn restart_point(&self, split: usize) -> usize {
         self.instructions
             .iter()
-            .rposition(|step| {
-                self.shape.checkpoints && step.snapshot == 1 && step.split_index <= split
-            })
+            .rposition(|step| self.shape.checkpoints && step.snapshot && step.split_index <= split)
             .unwrap_or(0)
     }
 }
@@ -67,56 +74,73 @@ struct Compiler<'a> {
     /// How many splits there had been when each level's vector was computed.
     splits_at_level: Vec<usize>,
     instructions: Vec<Instruction>,
+    meanings: Vec<String>,
     /// The next instruction, which starts with the work that earlier steps left to it.
     draft: Instruction,
+    draft_meaning: Vec<String>,
+}
+
+/// As in "bits 48 to 63".
+fn bits_of(start: usize, count: usize) -> String {
+    if count == 1 {
+        format!("bit {start}")
+    } else {
+        format!("bits {start} to {}", start + count - 1)
+    }
 }
 
 impl Compiler<'_> {
-    fn emit(&mut self, instruction: Instruction) {
-        self.draft = Instruction {
-            split_index: instruction.split_index + instruction.split,
-            ..Instruction::default()
-        };
+    fn emit(&mut self, instruction: Instruction, meaning: impl Into<String>) {
+        let split_index = instruction.split_index + usize::from(instruction.split);
+        self.draft = Instruction { split_index, ..Instruction::default() };
         self.instructions.push(instruction);
+        let mut parts = std::mem::take(&mut self.draft_meaning);
+        parts.push(meaning.into());
+        parts.retain(|part| !part.is_empty());
+        self.meanings.push(parts.join("; "));
     }
 
     fn compute(&mut self, span: Span) {
-        let parent = span.parent();
+        let (parent, is_g) = (span.parent(), span.is_right_child());
         let words = span.size().div_ceil(self.lanes);
-        let closes_word = span.is_right_child() && span.size() >= self.lanes;
+        // A g of a word or more begins where a word of u has ended.
+        let follows_word = is_g && span.size() >= self.lanes;
         let splits = self.draft.split_index;
         let stored = self.rows.first_row(span);
         let rows = words.div_ceil(2);
         let from_channel = parent.level == self.root_level;
-        let (is_shared, is_own) =
-            (from_channel || splits == 0, self.splits_at_level[parent.level] == splits);
+        // All paths have the same operands at the root, and before the first split.
+        let is_shared = from_channel || splits == 0;
+        let is_own = !is_shared && self.splits_at_level[parent.level] == splits;
         for word in 0..words {
             let row = self.rows.first_row(parent).unwrap_or(0) + word;
-            let reader = if span.is_right_child() {
-                self.earlier_reader(row, from_channel)
-            } else {
-                &mut self.draft
-            };
-            (reader.reads, reader.read_row, reader.from_channel) = (1, row, from_channel.into());
-            self.emit(Instruction {
-                compute: 1,
-                right: span.is_right_child().into(),
+            let reader =
+                if is_g { self.earlier_reader(row, from_channel) } else { &mut self.draft };
+            (reader.reads, reader.read_row, reader.from_channel) = (true, row, from_channel);
+            let instruction = Instruction {
+                compute: true,
+                operation: if is_g { Operation::G } else { Operation::F },
                 level: span.level,
                 position: span.start + word * self.lanes,
-                source_level: usize::from(span.is_right_child() && !is_shared && !is_own)
-                    << span.level,
-                own_parent: (is_own && !is_shared).into(),
-                closes_sums: (closes_word && word + 1 == words).into(),
-
+                pointer_level: if is_g && !is_shared && !is_own { 1 << span.level } else { 0 },
+                own_parent: is_own,
+                closes_sums: follows_word && word + 1 == words,
                 write_row: stored.map_or(0, |first| first + word % rows),
-                write_low: (stored.is_some() && word < rows).into(),
-                write_high: (stored.is_some() && (word >= rows || words == 1)).into(),
-                sums_used: if span.is_right_child() { self.sums_used(span, word) } else { 0 },
-                commit: (closes_word && word == 0).into(),
-                // An overlapped node needs LLRs that a retry would not have.
-                snapshot: (self.draft.enter == 0).into(),
+                write_low: stored.is_some() && word < rows,
+                write_high: stored.is_some() && (word >= rows || words == 1),
+                sums_used: if is_g { self.sums_used(span, word) } else { 0 },
+                commit: follows_word && word == 0,
+                // A rate-0 node that is entered in this cycle needs LLRs that a retry would not have.
+                snapshot: !self.draft.enter,
                 ..self.draft
-            });
+            };
+            let part =
+                if words > 1 { format!(", word {} of {words}", word + 1) } else { String::new() };
+            let name = if is_g { 'g' } else { 'f' };
+            self.emit(
+                instruction,
+                format!("{name} for {}{part}", bits_of(span.start, span.size())),
+            );
         }
         self.splits_at_level[span.level] = splits;
     }
@@ -125,17 +149,22 @@ impl Compiler<'_> {
     /// reads for itself or is still writing the row.
     fn earlier_reader(&mut self, row: usize, from_channel: bool) -> &mut Instruction {
         let is_free = |last: &Instruction| {
-            last.reads == 0
-                && (from_channel || last.write_low + last.write_high == 0 || last.write_row != row)
+            let writes_row = (last.write_low || last.write_high) && last.write_row == row;
+            !last.reads && (from_channel || !writes_row)
         };
         if !self.instructions.last().is_some_and(is_free) {
-            self.emit(self.draft.clone());
+            self.emit(self.draft.clone(), "read for the next g");
         }
         self.instructions.last_mut().expect("an instruction was just emitted")
     }
 
-    /// The left sibling of `span` ends in a chain of right children. A word of its codeword takes
-    /// the left sibling of each one in whose first half it lies, unless that was skipped.
+    /// The wide levels whose left sums enter this `word` of the partial sums for `span`.
+    ///
+    /// The codeword of a subtree is (left XOR right, right), and its right half is made the same
+    /// way. With 16 lanes, a sibling of 64 bits is its last word of u in word 3, that XOR the left
+    /// sums of level 4 in word 2, and the same two XOR those of level 5 in words 0 and 1. So a word
+    /// takes a level's left sums where its number has that level's bit clear. Frozen bits before the
+    /// first node were skipped, and have no sums.
     fn sums_used(&self, span: Span, word: usize) -> usize {
         let word_level = self.lanes.ilog2() as usize;
         let used = |index: &usize| {
@@ -145,52 +174,76 @@ impl Compiler<'_> {
     }
 
     fn node(&mut self, node: &Node) {
-        let during = Instruction {
-            position: node.span.start,
-            node_level: node.span.level,
-            sums: matches!(node.kind, NodeKind::Rate0 | NodeKind::Repetition).into(),
-            repetition: (node.kind == NodeKind::Repetition).into(),
-            hard: matches!(node.kind, NodeKind::Rate1 | NodeKind::Parity | NodeKind::Check(_))
-                .into(),
-            // A parity-check bit is a parity node of one bit, whose parity need not be even.
-            parity: matches!(node.kind, NodeKind::Parity | NodeKind::Check(_)).into(),
-            ..self.draft
-        };
-        // The syndrome takes in the word before `position`.
-        let (check, position) = match node.kind {
-            NodeKind::Check(bit) => {
-                (1 + bit - CHECK_BITS.start, (node.span.start + self.lanes) % self.max_n)
+        let (start, size) = (node.span.start, node.span.size());
+        let base = Instruction { position: start, node_level: node.span.level, ..self.draft };
+        let (name, during) = match node.kind {
+            NodeKind::Rate0 => ("rate-0", Instruction { summed: true, ..base }),
+            NodeKind::Repetition => {
+                ("repetition", Instruction { summed: true, repetition: true, ..base })
             }
-            _ => (0, node.span.start),
+            NodeKind::Rate1 => ("rate-1", Instruction { hard: true, ..base }),
+            NodeKind::Parity => ("parity", Instruction { hard: true, parity: true, ..base }),
+            // A parity node of one bit, whose parity is a bit of the syndrome.
+            NodeKind::Check(_) => {
+                ("parity-check", Instruction { hard: true, parity: true, ..base })
+            }
         };
-        let searches = during.parity == 1 || (during.hard == 1 && !node.splits.is_empty());
-        if searches || (during.sums == 1 && node.span.size() > QUICK_SUM) {
-            self.emit(Instruction { check, position, ..during });
+        let name = format!("the {name} node of {}", bits_of(start, size));
+        match node.kind {
+            NodeKind::Rate0 | NodeKind::Repetition if size <= QUICK_SUM => {}
+            NodeKind::Rate0 | NodeKind::Repetition => {
+                self.emit(during.clone(), format!("add up {name}"))
+            }
+            NodeKind::Rate1 if node.splits.is_empty() => {}
+            NodeKind::Rate1 | NodeKind::Parity => {
+                self.emit(during.clone(), format!("search {name}"))
+            }
+            NodeKind::Check(bit) => {
+                // The syndrome takes in the word before `position`, which must be the current one.
+                let (check, position) =
+                    (Some(bit - CHECK_BITS.start), (start + self.lanes) % self.max_n);
+                self.emit(
+                    Instruction { check, position, ..during },
+                    format!("take the parity of {name}"),
+                );
+            }
         }
-        self.draft = Instruction { enter: 1, ..during };
-        // A rate-0 node changes only the metrics, so the next step need not wait for it.
-        if node.kind != NodeKind::Rate0 {
-            self.emit(self.draft.clone());
+        self.draft = Instruction { enter: true, ..during };
+        self.draft_meaning.push(format!("enter {name}"));
+        match node.kind {
+            // It changes only the metrics, so the next step need not wait for it.
+            NodeKind::Rate0 => {}
+            NodeKind::Repetition | NodeKind::Rate1 | NodeKind::Parity | NodeKind::Check(_) => {
+                self.emit(self.draft.clone(), "")
+            }
         }
         for split_index in node.splits.clone() {
             let split = &self.schedule.splits[split_index];
-            self.emit(Instruction {
-                split: 1,
+            let guide_bias = if self.is_guided { split.guide_bias as usize } else { 0 };
+            let instruction = Instruction {
+                split: true,
                 split_index,
-                prunes: split.prunes.into(),
-                guide_bias: if self.is_guided { split.guide_bias as usize } else { 0 },
+                prunes: split.prunes,
+                guide_bias,
                 ..during
-            });
-            self.draft.normalize = 1;
+            };
+            self.emit(
+                instruction,
+                format!("split {split_index}{}", if split.prunes { ", and prune" } else { "" }),
+            );
+            self.draft.normalize = true;
         }
     }
 
-    fn finish(mut self) -> Vec<Instruction> {
-        if self.draft.enter == 1 {
-            self.emit(self.draft.clone());
+    fn finish(mut self) -> (Vec<Instruction>, Vec<String>) {
+        if self.draft.enter {
+            self.emit(self.draft.clone(), "");
         }
         let position = self.lanes.max(1 << self.root_level) % self.max_n;
-        self.emit(Instruction { commit: 1, last: 1, position, ..self.draft });
-        self.instructions
+        self.emit(
+            Instruction { commit: true, last: true, position, ..self.draft },
+            "finish the CRC, and end the pass",
+        );
+        (self.instructions, self.meanings)
     }
 }

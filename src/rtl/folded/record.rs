@@ -1,55 +1,89 @@
-//! Structs whose fields are packed into one word.
+//! Structs that are packed into one word of a memory.
 
-/// `T` is a number in a program, a width in a layout, and an `Expr` in the hardware.
+/// A value that a field of a record can have.
+pub(crate) trait Field {
+    /// A value that needs exactly one bit.
+    const ONE: Self;
+
+    fn number(&self) -> usize;
+}
+
+impl Field for bool {
+    const ONE: Self = true;
+
+    fn number(&self) -> usize {
+        usize::from(*self)
+    }
+}
+
+impl Field for usize {
+    const ONE: Self = 1;
+
+    fn number(&self) -> usize {
+        *self
+    }
+}
+
+/// `None` is zero, and the numbers count from 1.
+impl Field for Option<usize> {
+    const ONE: Self = Some(0);
+
+    fn number(&self) -> usize {
+        self.map_or(0, |number| number + 1)
+    }
+}
+
+/// Declares a struct of values, and one of signals with the same fields.
+///
+/// A *layout* is a struct of signals that are all zeros, and only gives the width of each field.
+/// The first field is lowest in the word. Slot words are made so, and cores of earlier releases
+/// read them: do not reorder the fields.
 macro_rules! record {
-    ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $field:ident,)* }) => {
-        $(#[$about])*
+    (
+        $(#[doc = $about:literal])*
+        $name:ident as $signals:ident { $($(#[doc = $doc:literal])* $field:ident: $type:ty,)* }
+    ) => {
+        $(#[doc = $about])*
         #[derive(Clone, Debug, Default)]
-        pub(crate) struct $name<T = usize> {
-            $($(#[$doc])* pub $field: T,)*
+        pub(crate) struct $name {
+            $($(#[doc = $doc])* pub $field: $type,)*
         }
 
-        impl<T> $name<T> {
-            pub fn fields(&self) -> Vec<&T> {
-                vec![$(&self.$field),*]
-            }
-
-            /// Builds each field, in order, from its name and its number.
-            pub fn from_fn(mut field: impl FnMut(&str, usize) -> T) -> Self {
-                let mut count = 0;
-                Self { $($field: { count += 1; field(stringify!($field), count - 1) }),* }
+        $crate::rtl::hdl::ports! {
+            $(#[doc = $about])*
+            pub(crate) struct $signals {
+                $($(#[doc = $doc])* $field: $crate::rtl::hdl::Expr,)*
             }
         }
 
         impl $name {
+            /// The record whose every field needs one bit.
+            pub const ONES: Self = Self { $($field: $crate::rtl::folded::record::Field::ONE),* };
+
             /// The narrowest fields that hold all of `records`.
-            pub fn layout(records: &[Self]) -> Self {
-                let rows: Vec<Vec<&usize>> = records.iter().map(Self::fields).collect();
-                Self::from_fn(|_, field| {
-                    rows.iter().map(|row| crate::rtl::hdl::bits_for(row[field] + 1)).max().unwrap_or(0)
-                })
+            pub fn layout(records: &[Self]) -> $signals {
+                use $crate::rtl::folded::record::Field;
+                $signals {$($field: {
+                    let largest = records.iter().map(|record| record.$field.number()).max();
+                    $crate::rtl::hdl::Expr::zeros($crate::bits::bits_for(largest.unwrap_or(0) + 1))
+                }),*}
             }
 
-            /// The bits in a word of this layout.
-            pub fn width(&self) -> usize {
-                self.fields().into_iter().sum()
-            }
-
-            pub fn pack(&self, layout: &Self) -> Expr {
-                let fields = self.fields().into_iter().zip(layout.fields());
-                crate::rtl::hdl::concat(fields.map(|(&value, &width)| Expr::constant(width, value)))
+            /// As a constant word.
+            pub fn encode(&self, layout: &$signals) -> $crate::rtl::hdl::Expr {
+                use $crate::rtl::folded::record::Field;
+                $crate::rtl::hdl::concat([
+                    $($crate::rtl::hdl::Expr::constant(layout.$field.width(), self.$field.number())),*
+                ])
             }
         }
 
-        impl $name<Expr> {
-            /// A field of no bits becomes a constant zero, which takes the logic behind it away.
-            pub fn unpack(word: &Expr, layout: &$name) -> Self {
-                let (widths, mut offset) = (layout.fields(), 0);
-                Self::from_fn(|_, field| {
-                    let width = *widths[field];
-                    offset += width;
-                    word.slice(offset - width, width).resize(width.max(1))
-                })
+        impl $signals {
+            /// The fields of a `word` of this layout. One of no bits becomes a constant zero, which
+            /// takes the logic behind it away.
+            pub fn decode(&self, word: &$crate::rtl::hdl::Expr) -> Self {
+                use $crate::rtl::hdl::Ports;
+                self.unpack(word).map_signals(|field| field.resize(field.width().max(1)))
             }
         }
     };

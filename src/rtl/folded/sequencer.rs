@@ -1,115 +1,136 @@
 //! Fetches one instruction a cycle.
 
-use super::instruction::Instruction;
+use super::instruction::Control;
 use super::program::Program;
-use super::retry::Frame;
+use super::retry::RetryMachine;
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Netlist, bits_for, mux};
+use crate::bits::bits_for;
+use crate::rtl::hdl::{Expr, Module, mux, ports, unit};
 
-/// Fields that make something happen, and so are low when nothing is issued.
-const STROBES: [&str; 12] = [
-    "reads",
-    "compute",
-    "closes_sums",
-    "write_low",
-    "write_high",
-    "commit",
-    "snapshot",
-    "normalize",
-    "enter",
-    "split",
-    "prunes",
-    "last",
-];
-
-pub(crate) struct Control {
-    /// The instruction that waits to be issued. Units decode it into registers of their own.
-    pub next: Instruction<Expr>,
-    /// The instruction that is carried out.
-    pub now: Instruction<Expr>,
-    /// The address of `now`.
-    pub address: Expr,
-    /// To be driven: the channel LLRs that `next` would read have arrived.
-    pub channel_ready: Expr,
-    /// To be driven: where a retry begins.
-    pub restart_address: Expr,
-}
-
-/// For one code. The first instruction waits, already fetched, for its channel LLRs.
-pub(crate) fn from_rom(m: &mut Netlist, program: &Program, frame: &Frame) -> Control {
-    let shape = &program.shape;
-    let words =
-        program.instructions.iter().map(|instruction| instruction.pack(&shape.layout)).collect();
-    build(m, shape, frame, &Expr::flag(false), |m, enable, address, _| {
-        Instruction::unpack(
-            &m.hold("next_instruction", enable, address.look_up(words)),
-            &shape.layout,
-        )
-    })
-}
-
-/// For a program in RAM, which `read` gives a cycle after its address. It starts once a frame has
-/// `arrived` whole. A `refused` frame ends at once, and so does a program at the end of its slot.
-pub(crate) fn from_slot(
-    m: &mut Netlist,
-    shape: &Shape,
-    frame: &Frame,
-    arrived: &Expr,
-    refused: &Expr,
-    read: impl FnOnce(&mut Netlist, &Expr) -> Expr,
-) -> Control {
-    let waiting = m.declare("awaits_frame", 1);
-    m.reset_to(&waiting, &frame.reset, 1, &frame.send | (&waiting & !arrived));
-    let begins = m.delay_cleared("frame_begins", &frame.reset, waiting & arrived);
-    build(m, shape, frame, &begins, |m, enable, address, current| {
-        let next = Instruction::unpack(&read(m, &mux(enable, address, current)), &shape.layout);
-        Instruction { last: &next.last | refused | current.all_set(), ..next }
-    })
-}
-
-/// `fetch` gets an enable, an address and the address before, and gives the instruction a cycle later.
-fn build(
-    m: &mut Netlist,
-    shape: &Shape,
-    frame: &Frame,
-    begins: &Expr,
-    fetch: impl FnOnce(&mut Netlist, &Expr, &Expr, &Expr) -> Instruction<Expr>,
-) -> Control {
-    let jumps = &frame.restore | begins;
-    let address_bits = bits_for(shape.instructions);
-    let channel_ready = m.declare("channel_ready", 1);
-    let restart_address = m.declare("restart_address", address_bits);
-    let next_address = m.declare("next_address", address_bits);
-    let running = m.declare("running", 1);
-    let issue = m.declare("issue", 1);
-    let wraps = m.declare("program_wraps", 1);
-
-    let following = mux(&jumps, &restart_address, next_address.increment().when(&!&wraps));
-    let fetch_address = m.wire("fetch_address", following.when(&!&frame.reset));
-    let fetching = m.wire("fetching", &issue | &jumps | &frame.reset);
-    m.clock_in(&next_address, mux(&fetching, &fetch_address, &next_address));
-    let next = fetch(m, &fetching, &fetch_address, &next_address);
-
-    m.drive(&wraps, &next.last);
-    m.drive(&issue, &running & (!&next.from_channel | &channel_ready));
-    let rewinds = !shape.programmable;
-    m.reset_to(
-        &running,
-        &frame.reset,
-        rewinds.into(),
-        (&frame.send & Expr::flag(rewinds)) | jumps | (&running & !&next.last),
-    );
-
-    let fields = next.fields();
-    let now = Instruction::from_fn(|name, field| match STROBES.contains(&name) {
-        true => m.delay_cleared(format!("now_{name}"), &frame.reset, fields[field] & &issue),
-        false => m.delay(format!("now_{name}"), fields[field]),
-    });
-    Control {
-        address: m.delay("now_address", &next_address),
-        next,
-        now,
-        channel_ready,
-        restart_address,
+ports! {
+    /// A row of LLRs for the lanes.
+    pub(crate) struct Fetch {
+        from_channel: Expr,
+        row: Expr,
     }
+
+    /// What the sequencer of a core with slots needs in place of a ROM.
+    pub(crate) struct SlotProgram {
+        /// The whole frame is in the receiver.
+        arrived: Expr,
+        /// The frame is malformed or has no code, so its pass ends at once.
+        refused: Expr,
+        /// The instruction at the last cycle's `program_row`.
+        word: Expr,
+    }
+
+    /// The sequencer's part of a checkpoint.
+    pub(crate) struct SequencerState {
+        /// The row that was read last, which a g may still need.
+        read: Fetch,
+        /// Of the instruction that is carried out.
+        address: Expr,
+    }
+}
+
+impl SequencerState {
+    pub fn blank(shape: &Shape) -> Self {
+        let Control { from_channel, read_row, .. } = shape.blank_control();
+        Self {
+            read: Fetch { from_channel, row: read_row },
+            address: Expr::zeros(bits_for(shape.instructions)),
+        }
+    }
+}
+
+unit! {
+    /// Steps through the program. An instruction first waits in `next`, where other units decode it
+    /// into registers of their own. It is issued when its channel LLRs have arrived, and is then
+    /// carried out as `now`. After a pass it stops, until a retry or the next frame.
+    Sequencer {
+        delay: 1, "from `next` to `now`";
+        inputs SequencerInputs {
+            rst: Expr,
+            retry: RetryMachine,
+            /// The channel LLRs that `next` would read have arrived.
+            channel_ready: Expr,
+            /// Where a retry begins.
+            saved: SequencerState,
+            slot: Option<SlotProgram>,
+        }
+        outputs {
+            /// The instruction that waits to be issued.
+            next: Control,
+            /// The instruction that is carried out.
+            now: Control,
+            /// What the lanes read in the next cycle.
+            fetch: Fetch,
+            state: SequencerState,
+            /// The instruction to read from the slot.
+            program_row: Expr,
+        }
+    }
+}
+
+impl Sequencer {
+    /// Cycles from a jump to the issue of the instruction there.
+    pub const JUMP_DELAY: usize = 1;
+    /// With slots, cycles from a frame's arrival to the issue of its first instruction.
+    pub const START_DELAY: usize = 1 + Self::JUMP_DELAY;
+
+    pub fn build(m: &mut Module, program: &Program, inputs: SequencerInputs) -> Self {
+        let SequencerInputs { rst, retry, channel_ready, saved, slot } = inputs;
+        let layout = &program.shape.layout;
+        let starts = slot
+            .as_ref()
+            .map_or(Expr::flag(false), |slot| frame_starts(m, &rst, &retry, &slot.arrived));
+        let jumps = m.wire("jumps", &retry.restore | starts);
+        let [running, issue, wraps] = ["running", "issue", "wraps"].map(|name| m.declare(name, 1));
+        let next_address = m.declare("next_address", saved.address.width());
+
+        let following = mux(&jumps, &saved.address, next_address.increment().when(&!&wraps));
+        let fetch_address = m.wire("fetch_address", following.when(&!&rst));
+        let fetching = m.wire("fetching", &issue | &jumps | &rst);
+        m.clock_in_when(&next_address, &fetching, &fetch_address);
+        let next = match &slot {
+            None => {
+                let row = m.rom("instruction", &fetch_address, program.rows());
+                layout.decode(&m.hold("next_instruction", &fetching, &row))
+            }
+            Some(slot) => {
+                let next = layout.decode(&slot.word);
+                // Whatever a slot holds, the pass ends with its last row.
+                Control { last: &next.last | &slot.refused | next_address.all_set(), ..next }
+            }
+        };
+        let next = m.wires("next", &next);
+
+        m.drive(&wraps, &next.last);
+        m.drive(&issue, &(&running & (!&next.from_channel | channel_ready)));
+        // With one code, the first instruction is fetched at once, and waits for its LLRs.
+        let rewinds = slot.is_none();
+        let keeps_running = (&retry.send & Expr::flag(rewinds)) | jumps | (&running & !&next.last);
+        m.reset_to(&running, &rst, rewinds.into(), keeps_running);
+        m.comment(
+            "The fields that make something happen are low unless the instruction is issued.",
+        );
+        let now = m.delay("now", &next.map_strobes(|strobe| strobe & &issue & !&rst));
+
+        let wanted = Fetch { from_channel: next.from_channel.clone(), row: next.read_row.clone() };
+        m.comment("A retry that begins with a g first repeats the read that prepared it.");
+        let fetch = m.wires("fetch", &retry.restoring(&saved.read, &wanted));
+        let fetched = m.delay("fetched", &fetch);
+        let state = SequencerState {
+            read: m.hold("state_read", &(&now.reads | &retry.resume), &fetched),
+            address: m.delay("state_address", &next_address),
+        };
+        Self { next, now, fetch, state, program_row: mux(&fetching, fetch_address, next_address) }
+    }
+}
+
+/// A pulse, once the last frame is finished and the next one has arrived.
+fn frame_starts(m: &mut Module, rst: &Expr, retry: &RetryMachine, arrived: &Expr) -> Expr {
+    let waiting = m.declare("awaits_frame", 1);
+    m.reset_to(&waiting, rst, 1, &retry.send | (&waiting & !arrived));
+    m.delay_cleared("frame_starts", rst, &(waiting & arrived))
 }

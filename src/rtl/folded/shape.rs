@@ -2,12 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use super::instruction::Instruction;
+use super::instruction::{Control, Instruction};
+use super::rows::Rows;
 use crate::Config;
+use crate::bits::bits_for;
 use crate::code::nr::CHECK_BITS;
 use crate::config::{Fixed, Nodes, Restart, Retry};
-use crate::rtl::hdl::bits_for;
-use crate::schedule::{Node, NodeKind, Schedule, Span, Step};
+use crate::rtl::bounds::{attempts, total_metric_bits};
+use crate::rtl::hdl::{Expr, Ports, one_hot_select};
+use crate::schedule::{Node, Schedule};
+
+/// The most LLRs that a node adds up in the cycle in which it is entered. A wider node takes a
+/// cycle before that.
+pub(super) const QUICK_SUM: usize = 4;
 
 pub(crate) struct Shape {
     pub n: usize,
@@ -22,7 +29,7 @@ pub(crate) struct Shape {
     /// The code is known only at run time, so every size here is an upper bound.
     pub programmable: bool,
     /// The width of each field of an instruction.
-    pub layout: Instruction,
+    pub layout: Control,
     pub instructions: usize,
     pub splits: usize,
     /// The rows of the LLR memory that hold vectors of each level.
@@ -36,7 +43,8 @@ pub(crate) struct Shape {
     /// The size of the widest node that looks for its least reliable bits.
     pub search_lanes: usize,
     /// The most splits in a rate-1 or parity node.
-    pub turns: usize,
+    pub node_splits: usize,
+    pub syndrome_bits: usize,
     /// The width of a metric with the normalisation offset added back.
     pub total_bits: usize,
     /// The list is in the order of its metrics when a pass ends.
@@ -50,19 +58,21 @@ impl Shape {
         rows: &Rows,
         program: &[Instruction],
     ) -> Self {
-        let is_hard = |node: &&Node| matches!(node.kind, NodeKind::Rate1 | NodeKind::Parity);
-        let is_silent = |node: &&Node| node.kind == NodeKind::Rate1 && node.splits.is_empty();
+        let is_hard = |node: &&Node| node.kind.flips_weak_bits();
+        // Such a node only takes its hard decisions, and changes no metric.
+        let is_silent =
+            |node: &&Node| is_hard(node) && !node.kind.keeps_parity() && node.splits.is_empty();
         let hard = || schedule.nodes().filter(is_hard);
         let size = |node: &Node| node.span.size();
-        let shares = |step: &&Instruction| step.source_level != 0;
+        let shares = |step: &&Instruction| step.pointer_level != 0;
         Self {
             n: config.code.n(),
             list: config.decoder.list,
             lanes: config.hardware.lanes,
             fixed: config.fixed,
             retry: config.decoder.retry,
-            attempts: crate::rtl::attempts(config, schedule),
-            checkpoints: config.hardware.restart == Restart::Flip,
+            attempts: attempts(config, schedule),
+            checkpoints: config.hardware.restart == Restart::Flip && attempts(config, schedule) > 0,
             programmable: false,
             layout: Instruction::layout(program),
             instructions: program.len(),
@@ -72,8 +82,9 @@ impl Shape {
             hard_levels: hard().map(|node| node.span.level).collect(),
             sum_lanes: schedule.nodes().filter(|node| !is_hard(node)).map(size).max().unwrap_or(1),
             search_lanes: hard().filter(|node| !is_silent(node)).map(size).max().unwrap_or(1),
-            turns: hard().map(|node| node.splits.len()).max().unwrap_or(0),
-            total_bits: crate::rtl::total_metric_bits(config, schedule),
+            node_splits: hard().map(|node| node.splits.len()).max().unwrap_or(0),
+            syndrome_bits: config.code.syndrome_width(),
+            total_bits: total_metric_bits(config, schedule),
             ends_sorted: schedule
                 .nodes()
                 .filter(|node| !is_silent(node))
@@ -93,16 +104,17 @@ impl Shape {
         let largest = Instruction {
             level: levels - 1,
             position: n - 1,
-            source_level: n / 4,
+            pointer_level: n / 4,
             read_row: last_row,
             write_row: last_row,
             sums_used: (n / 2 / lanes) - 1,
             node_level: bits_for(node_size),
-            check: CHECK_BITS.len(),
+            check: Some(CHECK_BITS.len() - 1),
             split_index: n,
             guide_bias: if decoder.retry == Retry::Guided { guide_bias } else { 0 },
-            ..Instruction::from_fn(|_, _| 1)
+            ..Instruction::ONES
         };
+        // A bound on the instructions that each bit of u can take: the smaller the nodes, the more.
         let steps_per_bit = match () {
             _ if search < 4 => 6,
             _ if 2 * decoder.splits > search || node_size < 16 || search < 8 => 2,
@@ -125,7 +137,8 @@ impl Shape {
             hard_levels: (0..=bits_for(node_size)).collect(),
             sum_lanes: node_size,
             search_lanes: search,
-            turns: if node_size == 1 { 0 } else { decoder.splits.min(search) },
+            node_splits: if node_size == 1 { 0 } else { decoder.splits.min(search) },
+            syndrome_bits: config.hardware.syndrome_bits,
             total_bits: config.fixed.metric_bits + levels,
             ends_sorted: false,
         }
@@ -140,8 +153,32 @@ impl Shape {
         bits_for(self.lanes)
     }
 
-    pub fn slot_bits(&self) -> usize {
+    pub fn place_bits(&self) -> usize {
         bits_for(self.list)
+    }
+
+    /// Zeros of this `width` for each place in the list.
+    pub fn each_place(&self, width: usize) -> Vec<Expr> {
+        vec![Expr::zeros(width); self.list]
+    }
+
+    pub fn place_number(&self, place: usize) -> Expr {
+        Expr::constant(self.place_bits(), place)
+    }
+
+    /// The number of the place whose flag is set.
+    pub fn place_of(&self, flags: &Expr) -> Expr {
+        one_hot_select(flags, (0..self.list).map(|place| self.place_number(place)))
+    }
+
+    /// Zeros as wide as the fields of a decoded instruction.
+    pub fn blank_control(&self) -> Control {
+        self.layout.decode(&self.layout.pack())
+    }
+
+    /// The width of a flip position. A core without a retry has none.
+    pub fn position_bits(&self) -> usize {
+        if self.attempts > 0 { self.split_bits() } else { 0 }
     }
 
     pub fn split_bits(&self) -> usize {
@@ -150,52 +187,5 @@ impl Shape {
 
     pub fn is_guided(&self) -> bool {
         self.retry == Retry::Guided && self.attempts > 0
-    }
-}
-
-/// Places the LLR vectors in memory. A row holds a word of each half of a vector, and the widest
-/// vectors come first, so that the high lanes need fewer rows.
-///
-/// For a retry from the flip position no vector overwrites another, so the retry finds the tree as
-/// the first pass had it there. Otherwise each level has one place.
-pub(super) struct Rows {
-    first_rows: Vec<(Span, usize)>,
-    at_level: Vec<usize>,
-}
-
-impl Rows {
-    /// The rows that one vector of each level takes.
-    fn heights(config: &Config) -> Vec<usize> {
-        (0..bits_for(config.hardware.max_n))
-            .map(|level| ((1usize << level) / 2).div_ceil(config.hardware.lanes))
-            .collect()
-    }
-
-    pub fn new(config: &Config, schedule: &Schedule) -> Self {
-        let keeps_all =
-            config.hardware.restart == Restart::Flip && crate::rtl::attempts(config, schedule) > 0;
-        let parents: Vec<Span> = schedule
-            .steps
-            .iter()
-            .filter_map(|step| if let Step::G(span) = step { Some(span.parent()) } else { None })
-            .collect();
-        let heights = Self::heights(config);
-        let at_level =
-            if config.hardware.slots > 0 { heights.clone() } else { vec![0; heights.len()] };
-        let mut rows = Self { first_rows: Vec::new(), at_level };
-        for level in (1..bits_for(config.code.n())).rev() {
-            let (base, height) = (rows.at_level[level + 1..].iter().sum::<usize>(), heights[level]);
-            for (index, &span) in parents.iter().filter(|span| span.level == level).enumerate() {
-                let offset = if keeps_all { index * height } else { 0 };
-                rows.first_rows.push((span, base + offset));
-                rows.at_level[level] = offset + height;
-            }
-        }
-        rows
-    }
-
-    /// `None` for the channel and for nodes, which are not in this memory.
-    pub fn first_row(&self, span: Span) -> Option<usize> {
-        self.first_rows.iter().find(|(other, _)| *other == span).map(|(_, row)| *row)
     }
 }

@@ -1,192 +1,170 @@
-//! Modules as rust-hdl sees them: its `Block` and `Atom` for run-time widths.
+//! Declares ordinary rust-hdl blocks, and collects what is needed to make modules of them.
 
-use std::collections::HashMap;
-use std::rc::Rc;
+use rust_hdl::core::ast::{Verilog, VerilogBlock};
+use rust_hdl::core::type_descriptor::TypeKind;
+use rust_hdl::prelude::{Clock, DFF, In, Local, Signal, Synth};
 
-use rust_hdl::core::ast::{BlackBox, Verilog, VerilogLiteral};
-use rust_hdl::core::atom::{Atom, AtomKind};
-use rust_hdl::core::block::Block;
-use rust_hdl::core::check_error::check_all;
-use rust_hdl::core::constraint::PinConstraint;
-use rust_hdl::core::logic::Logic;
-use rust_hdl::core::module_defines::ModuleDefines;
-use rust_hdl::core::probe::Probe;
-use rust_hdl::core::synth::VCDValue;
-use rust_hdl::core::type_descriptor::{TypeDescriptor, TypeKind};
+use super::expr::Expr;
+use super::module::Module;
+use super::ports::{Label, Ports, Unit};
 
-use super::netlist::Memory;
-
-#[derive(Clone)]
-pub(crate) struct Port {
-    pub name: String,
-    pub width: usize,
-    pub is_input: bool,
+/// A rust-hdl block, without its generic parameters.
+pub(crate) struct Blueprint {
+    /// The const generics, which its logic may name.
+    pub constants: Vec<(&'static str, usize)>,
+    /// Each with its name and its doc comment.
+    pub parts: Vec<(&'static str, &'static str, Part)>,
+    /// What `#[hdl_gen]` has made of its `update`.
+    pub logic: Verilog,
 }
 
-/// A finished module, with every module below it.
-#[derive(Clone)]
-pub(crate) struct Definition {
-    pub name: String,
-    pub ports: Vec<Port>,
-    pub memories: Vec<Memory>,
-    /// The unit that drives each signal. The top module's name is empty.
-    pub owners: HashMap<String, String>,
-    /// The text of each module, the top first.
-    pub(super) modules: Vec<Rc<str>>,
-}
-
-impl Definition {
-    /// Checks and emits an ordinary rust-hdl block.
-    pub fn of_block(name: &str, mut block: impl Block) -> Self {
-        block.connect_all();
-        if let Err(fault) = check_all(&block) {
-            panic!("{name}: {fault:?}");
-        }
-        Self::emit(name, &block)
-    }
-
-    pub(super) fn emit(name: &str, block: &dyn Block) -> Self {
-        let mut defines = ModuleDefines::default();
-        block.accept(name, &mut defines);
-        let mut finder = PortFinder::default();
-        block.accept(name, &mut finder);
-        let text: String =
-            defines.defines().trim().lines().flat_map(|line| [line.trim_end(), "\n"]).collect();
-        Self {
-            name: name.into(),
-            ports: finder.ports,
-            memories: Vec::new(),
-            owners: HashMap::new(),
-            modules: vec![text.into()],
+impl Blueprint {
+    pub(super) fn statements(&self) -> &VerilogBlock {
+        match &self.logic {
+            Verilog::Combinatorial(statements) => statements,
+            _ => panic!("a block's `update` needs #[hdl_gen]"),
         }
     }
+}
 
-    pub fn verilog(&self) -> String {
-        self.modules.join("\n")
+/// A field of a block that is not one of its ports.
+pub(crate) enum Part {
+    Clock,
+    Wire {
+        width: usize,
+    },
+    /// If it holds a `LogicState`, with the paths of the variants.
+    Register {
+        width: usize,
+        variants: Vec<String>,
+    },
+    /// Another block.
+    Child(PlaceChild),
+}
+
+/// Places a child in a module under a name. It asks for each input by its name and width, and
+/// returns the outputs.
+pub(crate) type PlaceChild =
+    fn(&mut Module, &str, &mut dyn FnMut(&mut Module, &str, usize) -> Expr) -> Vec<(Label, Expr)>;
+
+/// What a type is as a field of a block.
+pub(crate) trait PartOf {
+    fn part() -> Part;
+}
+
+impl PartOf for Signal<In, Clock> {
+    fn part() -> Part {
+        Part::Clock
     }
 }
 
-#[derive(Default)]
-struct PortFinder {
-    depth: usize,
-    ports: Vec<Port>,
-}
-
-impl Probe for PortFinder {
-    fn visit_start_scope(&mut self, _: &str, _: &dyn Block) {
-        self.depth += 1;
-    }
-
-    fn visit_atom(&mut self, name: &str, signal: &dyn Atom) {
-        if self.depth == 1 && signal.kind().is_parameter() {
-            self.ports.push(Port {
-                name: name.into(),
-                width: signal.bits(),
-                is_input: signal.kind() == AtomKind::InputParameter,
-            });
-        }
-    }
-
-    fn visit_end_scope(&mut self, _: &str, _: &dyn Block) {
-        self.depth -= 1;
+impl<T: Synth> PartOf for Signal<Local, T> {
+    fn part() -> Part {
+        Part::Wire { width: T::BITS }
     }
 }
 
-pub(super) struct Declaration {
-    pub name: String,
-    pub width: usize,
-    pub kind: AtomKind,
-}
-
-impl Atom for Declaration {
-    fn bits(&self) -> usize {
-        self.width
-    }
-
-    /// The netlist has already refused signals without a driver.
-    fn connected(&self) -> bool {
-        true
-    }
-
-    fn changed(&self) -> bool {
-        false
-    }
-
-    fn kind(&self) -> AtomKind {
-        self.kind
-    }
-
-    fn descriptor(&self) -> TypeDescriptor {
-        TypeDescriptor { name: format!("Bits<{}>", self.width), kind: TypeKind::Bits(self.width) }
-    }
-
-    fn vcd(&self) -> VCDValue {
-        VCDValue::Vector(Vec::new())
-    }
-
-    fn id(&self) -> usize {
-        0
-    }
-
-    fn verilog(&self) -> VerilogLiteral {
-        false.into()
-    }
-
-    fn constraints(&self) -> Vec<PinConstraint> {
-        Vec::new()
-    }
-}
-
-/// A module that rust-hdl can check and emit, but not simulate.
-pub(super) struct Module {
-    pub declarations: Vec<Declaration>,
-    pub children: Vec<(String, Module)>,
-    pub code: Verilog,
-}
-
-impl Module {
-    /// An instance of a module that is emitted elsewhere.
-    pub fn reference(definition: &Definition) -> Self {
-        let declare = |port: &Port| Declaration {
-            name: port.name.clone(),
-            width: port.width,
-            kind: if port.is_input { AtomKind::InputParameter } else { AtomKind::OutputParameter },
+impl<T: Synth> PartOf for DFF<T> {
+    fn part() -> Part {
+        let variants = match T::descriptor().kind {
+            TypeKind::Enum(variants) => variants,
+            _ => Vec::new(),
         };
-        let code =
-            Verilog::Blackbox(BlackBox { code: String::new(), name: definition.name.clone() });
-        Self {
-            declarations: definition.ports.iter().map(declare).collect(),
-            children: Vec::new(),
-            code,
-        }
+        Part::Register { width: T::BITS, variants }
     }
 }
 
-impl Logic for Module {
-    fn update(&mut self) {}
+/// A block that [`logic_block!`] has declared.
+///
+/// Only tests simulate it. The generator takes nothing but its syntax tree, so the simulation of
+/// each of its widths need not be compiled.
+pub(crate) trait Described: Default {
+    type Inputs: Ports;
+    type Outputs: Unit;
 
-    fn hdl(&self) -> Verilog {
-        self.code.clone()
-    }
+    /// Zeros as wide as its ports.
+    fn faces() -> (Self::Inputs, Self::Outputs);
+    fn blueprint(&self) -> Blueprint;
 }
 
-impl Block for Module {
-    fn connect_all(&mut self) {}
-
-    fn update_all(&mut self) {}
-
-    fn has_changed(&self) -> bool {
-        false
-    }
-
-    fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        probe.visit_start_scope(name, self);
-        for declaration in &self.declarations {
-            probe.visit_atom(&declaration.name, declaration);
+/// Declares a rust-hdl block, and the [`unit!`](super::unit) that stands for it in other modules.
+///
+/// `Name as NameLogic<W>` gives the struct `NameLogic<const W: usize>` with `#[derive(LogicBlock)]`.
+/// Its inputs and outputs are `Signal<In, _>` and `Signal<Out, _>` of the types that are written,
+/// and its parts are as written: a clock, local signals, `DFF`s and other such blocks. Implement
+/// `Logic` for it with `#[hdl_gen]`, as for any block.
+macro_rules! logic_block {
+    (
+        $(#[doc = $about:literal])*
+        $name:ident as $logic:ident $(<$($constant:ident),+>)? {
+            delay: $cycles:expr, $timing:literal;
+            inputs $inputs:ident { $($(#[doc = $input_doc:literal])* $input:ident: $input_type:ty,)* }
+            outputs { $($(#[doc = $output_doc:literal])* $output:ident: $output_type:ty,)* }
+            parts { $($(#[doc = $part_doc:literal])* $part:ident: $part_type:ty,)* }
         }
-        for (name, child) in &self.children {
-            child.accept(name, probe);
+    ) => {
+        $crate::rtl::hdl::unit! {
+            $(#[doc = $about])*
+            $name is_block: true {
+                delay: $cycles, $timing;
+                inputs $inputs { $($(#[doc = $input_doc])* $input: $crate::rtl::hdl::Expr,)* }
+                outputs { $($(#[doc = $output_doc])* $output: $crate::rtl::hdl::Expr,)* }
+            }
         }
-        probe.visit_end_scope(name, self);
-    }
+
+        $(#[doc = $about])*
+        #[derive(LogicBlock, Default)]
+        pub(crate) struct $logic $(<$(const $constant: usize),+>)? {
+            $(pub $input: Signal<In, $input_type>,)*
+            $(pub $output: Signal<Out, $output_type>,)*
+            $(pub $part: $part_type,)*
+        }
+
+        impl $(<$(const $constant: usize),+>)? $crate::rtl::hdl::Described for $logic $(<$($constant),+>)? {
+            type Inputs = $inputs;
+            type Outputs = $name;
+
+            fn faces() -> ($inputs, $name) {
+                let zeros = $crate::rtl::hdl::Expr::zeros;
+                (
+                    $inputs { $($input: zeros(<$input_type as Synth>::BITS)),* },
+                    $name { $($output: zeros(<$output_type as Synth>::BITS)),* },
+                )
+            }
+
+            fn blueprint(&self) -> $crate::rtl::hdl::Blueprint {
+                $crate::rtl::hdl::Blueprint {
+                    constants: vec![$($((stringify!($constant), $constant)),+)?],
+                    parts: vec![$((
+                        stringify!($part),
+                        concat!($($part_doc),*),
+                        <$part_type as $crate::rtl::hdl::PartOf>::part(),
+                    )),*],
+                    logic: self.hdl(),
+                }
+            }
+        }
+    };
 }
+
+/// Takes a width from run time to compile time. In `$body`, the first constant is that width, and
+/// the second, if there is one, is one more.
+macro_rules! for_width {
+    ($width:expr, [$($legal:literal)+], |$narrow:ident| $body:expr) => {
+        match $width {
+            $($legal => {
+                const $narrow: usize = $legal;
+                $body
+            })+
+            other => unreachable!("the config allows no width of {other}"),
+        }
+    };
+    ($width:expr, $legal:tt, |$narrow:ident, $wide:ident| $body:expr) => {
+        $crate::rtl::hdl::for_width!($width, $legal, |$narrow| {
+            const $wide: usize = $narrow + 1;
+            $body
+        })
+    };
+}
+
+pub(crate) use {for_width, logic_block};

@@ -3,6 +3,8 @@
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Sub};
 use std::rc::Rc;
 
+use crate::bits::bits_of;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Operator {
     And,
@@ -14,14 +16,34 @@ pub(super) enum Operator {
     Less,
 }
 
+/// A signal is known by its module, so that one cannot be used in another without a port.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct SignalId {
+    pub module: usize,
+    pub index: usize,
+}
+
+#[derive(PartialEq, Eq)]
 pub(super) enum Form {
     /// Bit 0 first.
     Constant(Vec<bool>),
-    Signal(usize),
-    Slice(Expr, usize),
+    /// A constant that does not fold.
+    Tied(Vec<bool>),
+    Signal(SignalId),
+    Slice {
+        whole: Expr,
+        offset: usize,
+    },
+    /// One bit, at an index that is not constant.
+    BitAt {
+        word: Expr,
+        index: Expr,
+    },
     /// Lowest part first.
     Concat(Vec<Expr>),
     Not(Expr),
+    ShiftUp(Expr, usize),
+    ShiftDown(Expr, usize),
     Reduce(Operator, Expr),
     Binary(Operator, Expr, Expr),
     Mux {
@@ -29,15 +51,11 @@ pub(super) enum Form {
         then: Expr,
         otherwise: Expr,
     },
-    /// Rows past the end are zero.
-    Table {
-        address: Expr,
-        rows: Vec<Expr>,
-    },
 }
 
-/// Operators take equal widths and wrap. Clones share their logic.
-#[derive(Clone)]
+/// Operators take equal widths and wrap. Clones share their logic, and `==` compares how two
+/// expressions are written.
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Expr {
     width: usize,
     pub(super) form: Rc<Form>,
@@ -49,6 +67,11 @@ impl Expr {
         Self { width, form: Rc::new(form) }
     }
 
+    /// A value of no bits, for a signal that a config does not have.
+    pub fn absent() -> Self {
+        Self::zeros(0)
+    }
+
     pub fn from_bits(bits: Vec<bool>) -> Self {
         Self::new(bits.len(), Form::Constant(bits))
     }
@@ -58,9 +81,13 @@ impl Expr {
             width >= usize::BITS as usize || value >> width == 0,
             "{value} does not fit in {width} bits"
         );
-        Self::from_bits(
-            (0..width as u32).map(|bit| value.checked_shr(bit).unwrap_or(0) & 1 == 1).collect(),
-        )
+        Self::from_bits(bits_of(value, width).collect())
+    }
+
+    /// A constant for a port. It does not fold into the unit, so that units which differ only in
+    /// it stay one module.
+    pub fn tied(width: usize, value: usize) -> Self {
+        Self::new(width, Form::Tied(bits_of(value, width).collect()))
     }
 
     pub fn flag(value: bool) -> Self {
@@ -94,26 +121,61 @@ impl Expr {
         self.as_constant().is_some_and(|bits| bits.iter().all(|&bit| bit == value))
     }
 
+    pub(super) fn as_signal(&self) -> Option<SignalId> {
+        match *self.form {
+            Form::Signal(id) => Some(id),
+            _ => None,
+        }
+    }
+
+    /// The value that this is a slice of, and where in it. Any other value is all of itself.
+    pub(super) fn origin(&self) -> (&Self, usize) {
+        match &*self.form {
+            Form::Slice { whole, offset } => (whole, *offset),
+            _ => (self, 0),
+        }
+    }
+
     pub(super) fn operands(&self) -> Vec<&Expr> {
         match &*self.form {
-            Form::Constant(_) | Form::Signal(_) => Vec::new(),
-            Form::Slice(inner, _)
+            Form::Constant(_) | Form::Tied(_) | Form::Signal(_) => Vec::new(),
+            Form::Slice { whole: inner, .. }
             | Form::Not(inner)
-            | Form::Reduce(_, inner)
-            | Form::Table { address: inner, .. } => vec![inner],
+            | Form::ShiftUp(inner, _)
+            | Form::ShiftDown(inner, _)
+            | Form::Reduce(_, inner) => vec![inner],
             Form::Concat(parts) => parts.iter().collect(),
-            Form::Binary(_, left, right) => vec![left, right],
+            Form::BitAt { word: left, index: right } | Form::Binary(_, left, right) => {
+                vec![left, right]
+            }
             Form::Mux { condition, then, otherwise } => vec![condition, then, otherwise],
         }
     }
 
+    /// Verilog can slice only a name, so the slice moves inward wherever bits are independent.
     pub fn slice(&self, offset: usize, width: usize) -> Self {
         let end = offset + width;
         assert!(end <= self.width, "bits {offset}..{end} of {}", self.width);
+        let part = |operand: &Self| operand.slice(offset, width);
         match &*self.form {
             _ if width == self.width => self.clone(),
+            _ if width == 0 => Self::absent(),
             Form::Constant(bits) => Self::from_bits(bits[offset..end].to_vec()),
-            Form::Slice(inner, base) => inner.slice(base + offset, width),
+            Form::Tied(bits) => Self::new(width, Form::Tied(bits[offset..end].to_vec())),
+            Form::Slice { whole, offset: base } => whole.slice(base + offset, width),
+            Form::Not(inner) => !part(inner),
+            Form::Binary(
+                operator @ (Operator::And | Operator::Or | Operator::Xor),
+                left,
+                right,
+            ) => part(left).binary(*operator, &part(right)),
+            Form::Mux { condition, then, otherwise } => {
+                condition.choose(part(then), part(otherwise))
+            }
+            Form::ShiftUp(inner, by) => part(&Self::join([Self::zeros(*by), inner.clone()])),
+            Form::ShiftDown(inner, by) => {
+                Self::join([inner.clone(), Self::zeros(*by)]).slice(offset + by, width)
+            }
             Form::Concat(parts) => {
                 let mut next = 0;
                 Self::join(parts.iter().filter_map(|part| {
@@ -123,13 +185,55 @@ impl Expr {
                     (low < high).then(|| part.slice(low - start, high - low))
                 }))
             }
-            _ => Self::new(width, Form::Slice(self.clone(), offset)),
+            _ => Self::new(width, Form::Slice { whole: self.clone(), offset }),
+        }
+    }
+
+    /// `self ? then : otherwise`.
+    pub(super) fn choose(&self, then: Self, otherwise: Self) -> Self {
+        assert_eq!((self.width, then.width), (1, otherwise.width), "the widths of a choice");
+        if then == otherwise || self.is_all(true) {
+            then
+        } else if self.is_all(false) {
+            otherwise
+        } else if then.width == 1 && otherwise.is_all(false) {
+            self & then
+        } else {
+            Self::new(then.width, Form::Mux { condition: self.clone(), then, otherwise })
+        }
+    }
+
+    /// Toward the high bits, keeping the width.
+    pub fn shift_up(&self, by: usize) -> Self {
+        match by {
+            0 => self.clone(),
+            _ if by >= self.width => Self::zeros(self.width),
+            _ if self.is_constant() => {
+                Self::join([Self::zeros(by), self.slice(0, self.width - by)])
+            }
+            _ => Self::new(self.width, Form::ShiftUp(self.clone(), by)),
+        }
+    }
+
+    /// Toward the low bits, keeping the width.
+    pub fn shift_down(&self, by: usize) -> Self {
+        match by {
+            0 => self.clone(),
+            _ if by >= self.width => Self::zeros(self.width),
+            _ if self.is_constant() => {
+                Self::join([self.slice(by, self.width - by), Self::zeros(by)])
+            }
+            _ => Self::new(self.width, Form::ShiftDown(self.clone(), by)),
         }
     }
 
     pub(super) fn join(parts: impl IntoIterator<Item = Self>) -> Self {
         let mut joined: Vec<Self> = Vec::new();
-        for part in parts.into_iter().filter(|part| part.width > 0) {
+        let flattened = parts.into_iter().flat_map(|part| match &*part.form {
+            Form::Concat(inner) => inner.clone(),
+            _ => vec![part],
+        });
+        for part in flattened.filter(|part| part.width > 0) {
             match joined.last().and_then(|last| last.followed_by(&part)) {
                 Some(merged) => *joined.last_mut().expect("a part to merge with") = merged,
                 None => joined.push(part),
@@ -147,8 +251,8 @@ impl Expr {
             (Form::Constant(low), Form::Constant(high)) => {
                 Some(Self::from_bits([&low[..], high].concat()))
             }
-            (Form::Slice(whole, start), Form::Slice(other, next))
-                if Rc::ptr_eq(&whole.form, &other.form) && start + self.width == *next =>
+            (Form::Slice { whole, offset: start }, Form::Slice { whole: other, offset: next })
+                if whole == other && start + self.width == *next =>
             {
                 Some(whole.slice(*start, self.width + high.width))
             }
@@ -162,7 +266,15 @@ impl Expr {
             Some(_) if operator == Operator::Or => Self::flag(!self.is_all(false)),
             Some(bits) => Self::flag(bits.iter().fold(false, |parity, bit| parity ^ bit)),
             None if self.width == 1 => self.clone(),
-            None => Self::new(1, Form::Reduce(operator, self.clone())),
+            None => match &*self.form {
+                Form::Concat(parts) if parts.iter().any(Self::is_constant) => {
+                    let (constants, others): (Vec<Self>, Vec<Self>) =
+                        parts.iter().cloned().partition(Self::is_constant);
+                    let [constants, others] = [constants, others].map(Self::join);
+                    others.reduce(operator).binary(operator, &constants.reduce(operator))
+                }
+                _ => Self::new(1, Form::Reduce(operator, self.clone())),
+            },
         }
     }
 
@@ -179,6 +291,7 @@ impl Expr {
                 And if constant.is_all(true) => return rest.clone(),
                 Or | Xor | Add if constant.is_all(false) => return rest.clone(),
                 Xor if constant.is_all(true) => return !rest,
+                Equal if self.width == 1 && constant.is_constant() => return !constant ^ rest,
                 _ => {}
             }
         }

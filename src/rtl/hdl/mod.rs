@@ -1,23 +1,50 @@
-//! rust-hdl for sizes that are known only at run time. No other module touches its hidden API.
+//! Describes hardware, checks it with rust-hdl, and prints it as Verilog.
 //!
-//! A [`Netlist`] is written flat, as equations over [`Expr`]. [`Netlist::unit`] says which module
-//! a signal belongs to, and the ports between modules follow from use, so a signal keeps its name
-//! through the hierarchy. Constants fold, and whatever no output depends on is dropped.
+//! There are two ways to write a unit, and both give a module with the same kind of face:
 //!
-//! Misuse, such as unequal widths or a combinational loop, is a fault in the generator and panics.
+//! - [`logic_block!`] declares an ordinary rust-hdl block, with `#[hdl_gen]` logic that runs in
+//!   rust-hdl's simulator. Its widths are const generics. Control and arithmetic are written so.
+//! - [`unit!`] declares a unit whose sizes come from the config. Its `build` function writes
+//!   equations over [`Expr`] into a [`Module`].
+//!
+//! | File | Step |
+//! |---|---|
+//! | `expr`, `words`, `ports` | Values, and bundles of them with names |
+//! | `module`, `instance` | Writing a module |
+//! | `block`, `lift` | Turning a rust-hdl block into a module |
+//! | `definition`, `close` | A finished module, checked for open signals and loops |
+//! | `tree` | A module as rust-hdl's syntax tree, checked by its `check_all` |
+//! | `formula`, `text`, `always`, `print`, `design` | That tree as text, and a hierarchy as one file |
+//!
+//! Constants fold, also through the ports of a `unit!`, and whatever no output depends on is
+//! dropped, ports included. A signal of no bits does not exist, which is how a config leaves a
+//! feature out. Misuse, such as unequal widths or a loop, is a fault in the generator and panics.
 
+mod always;
 mod block;
-mod emit;
+mod close;
+mod definition;
+mod design;
 mod expr;
-mod hierarchy;
-mod lower;
-mod netlist;
+mod formula;
+mod instance;
+mod lift;
+mod module;
+mod ports;
+mod print;
+#[cfg(test)]
+mod tests;
+mod text;
+mod tree;
 mod words;
 
-pub(crate) use block::Definition;
+pub(crate) use block::{Blueprint, Described, PartOf, for_width, logic_block};
+pub(crate) use definition::{Definition, Direction, Port, Ram, Row, Write};
+pub use design::Memory;
+pub(crate) use design::{Design, Scope};
 pub(crate) use expr::Expr;
-pub use netlist::Memory;
-pub(crate) use netlist::{Netlist, Ram, Write};
-pub(crate) use words::{
-    all, any, bits_for, concat, count_set, mux, one_hot_select, select, sum, sum_of_three, xor_all,
-};
+pub(crate) use instance::Face;
+pub(crate) use module::Module;
+pub(crate) use ports::{Label, Ports, Unit, ports, unit};
+pub(crate) use text::comment;
+pub(crate) use words::{all, any, concat, mux, one_hot_select, select, sum, xor_all};

@@ -1,68 +1,45 @@
 //! Named helpers, so that a datapath reads like its equations.
 
 use std::borrow::Borrow;
-use std::rc::Rc;
 
 use super::expr::{Expr, Form, Operator};
+use crate::bits::bits_for;
 
-/// The widest operands that are added in plain logic where a carry chain is not asked for.
-const RIPPLE_BITS: usize = 5;
-
-/// The width that tells `count` values apart.
-pub(crate) fn bits_for(count: usize) -> usize {
-    count.next_power_of_two().ilog2() as usize
-}
+/// A comparison of this many bits with a constant is one LUT. A wider one takes a carry chain.
+const LUT_INPUTS: usize = 4;
 
 /// Joins parts, the first in the lowest bits.
 pub(crate) fn concat(parts: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
     Expr::join(parts.into_iter().map(|part| part.borrow().clone()))
 }
 
+/// `condition ? then : otherwise`.
 pub(crate) fn mux(condition: &Expr, then: impl Borrow<Expr>, otherwise: impl Borrow<Expr>) -> Expr {
-    let (then, otherwise) = (then.borrow().clone(), otherwise.borrow().clone());
-    assert_eq!((condition.width(), then.width()), (1, otherwise.width()), "mux widths");
-    let same = Rc::ptr_eq(&then.form, &otherwise.form)
-        || then.as_constant().is_some_and(|bits| Some(bits) == otherwise.as_constant());
-    if same || condition.is_all(true) {
-        then
-    } else if condition.is_all(false) {
-        otherwise
-    } else if then.width() == 1 && otherwise.is_all(false) {
-        condition & then
-    } else {
-        Expr::new(then.width(), Form::Mux { condition: condition.clone(), then, otherwise })
-    }
+    condition.choose(then.borrow().clone(), otherwise.borrow().clone())
 }
 
-/// `options[index]`. An index past the end gives any of them.
+/// `options[index]`, as a tree of choices. An index past the end gives any of them.
 pub(crate) fn select(index: &Expr, options: &[Expr]) -> Expr {
     match bits_for(options.len()).checked_sub(1) {
         None => options[0].clone(),
-        // Two 4-input LUTs, where a tree of multiplexers takes three: for the upper pair the
-        // first LUT passes the low index bit on.
-        Some(1)
-            if options.len() == 4
-                && options.iter().all(|option| option.as_constant().is_none()) =>
-        {
-            let (low, high, width) = (index.bit(0), index.bit(1), options[0].width());
-            let first =
-                mux(&high, Expr::ones(width).when(&low), mux(&low, &options[1], &options[0]));
-            mux(&high, (&first & &options[3]) | (!&first & &options[2]), &first)
+        Some(top) => {
+            let (lower, upper) = options.split_at(1 << top);
+            mux(&index.bit(top), select(index, upper), select(index, lower))
         }
-        Some(top) => mux(
-            &index.bit(top),
-            select(index, &options[1 << top..]),
-            select(index, &options[..1 << top]),
-        ),
     }
 }
 
-/// The option whose flag is set, or zero if none is.
+/// The option whose bit of `flags` is set, or zero if none is.
 pub(crate) fn one_hot_select(
-    flags: &[Expr],
+    flags: &Expr,
     options: impl IntoIterator<Item = impl Borrow<Expr>>,
 ) -> Expr {
-    any(flags.iter().zip(options).map(|(flag, option)| option.borrow().when(flag)))
+    let options: Vec<Expr> = options.into_iter().map(|option| option.borrow().clone()).collect();
+    assert_eq!(flags.width(), options.len(), "one flag for each option");
+    if options.iter().all(|option| option.width() == 1) {
+        return (flags & concat(options)).any_set();
+    }
+    any(flags.bits().iter().zip(options).map(|(flag, option)| option.when(flag)))
 }
 
 /// The bitwise OR. Of nothing, one low bit.
@@ -75,34 +52,15 @@ pub(crate) fn all(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
     balanced(terms, true, |a, b| a & b)
 }
 
+/// The bitwise XOR. Of nothing, one low bit.
 pub(crate) fn xor_all(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
     balanced(terms, false, |a, b| a ^ b)
 }
 
-/// An adder tree, wide enough never to wrap.
-pub(crate) fn sum(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
-    balanced(terms, false, Expr::plus)
-}
-
-/// The number of set flags, saturated to `width`.
-pub(crate) fn count_set(flags: &[Expr], width: usize) -> Expr {
-    // Hundreds of adders in plain logic would make the Verilog slow to simulate.
-    let add = |a: &Expr, b: &Expr| {
-        if flags.len() < 16 { a.plus_or_minus(b, &Expr::flag(false)) } else { a.plus(b) }
-    };
-    let saturating = |a: &Expr, b: &Expr| {
-        let total = add(a, b);
-        let total = total.resize(total.width().min(bits_for(flags.len() + 1)));
-        total.saturate(total.width().min(width))
-    };
-    balanced(flags, false, saturating).resize(width)
-}
-
-/// The sum of three through one carry chain.
-pub(crate) fn sum_of_three(terms: [&Expr; 3]) -> Expr {
-    let width = terms.iter().map(|term| term.width()).max().unwrap_or(0);
-    let [a, b, c] = terms.map(|term| term.resize(width));
-    (&a ^ &b ^ &c).plus(&concat([Expr::flag(false), (&a & &b) | ((a | b) & c)]))
+/// The sum, wide enough never to wrap.
+pub(crate) fn sum(terms: &[Expr]) -> Expr {
+    let width = terms.iter().map(Expr::width).max().unwrap_or(0) + bits_for(terms.len());
+    balanced(terms.iter().map(|term| term.resize(width)), false, |a, b| a + b)
 }
 
 fn balanced(
@@ -112,12 +70,11 @@ fn balanced(
 ) -> Expr {
     let mut layer: Vec<Expr> = terms.into_iter().map(|term| term.borrow().clone()).collect();
     while layer.len() > 1 {
-        layer = layer
-            .chunks(2)
-            .map(|pair| {
-                pair.get(1).map_or_else(|| pair[0].clone(), |second| combine(&pair[0], second))
-            })
-            .collect();
+        let join = |pair: &[Expr]| match pair {
+            [first, second] => combine(first, second),
+            _ => pair[0].clone(),
+        };
+        layer = layer.chunks(2).map(join).collect();
     }
     layer.pop().unwrap_or_else(|| Expr::flag(empty))
 }
@@ -125,6 +82,15 @@ fn balanced(
 impl Expr {
     pub fn bit(&self, index: usize) -> Self {
         self.slice(index, 1)
+    }
+
+    /// The bit that `index` names. There must be one for each of its values.
+    pub fn bit_at(&self, index: &Self) -> Self {
+        assert_eq!(self.width(), 1 << index.width(), "an index of the wrong width");
+        match self.as_signal().is_some() && !index.is_constant() {
+            true => Self::new(1, Form::BitAt { word: self.clone(), index: index.clone() }),
+            false => select(index, &self.bits()),
+        }
     }
 
     pub fn top_bit(&self) -> Self {
@@ -140,24 +106,35 @@ impl Expr {
         self.chunks(1)
     }
 
+    /// Parts of this `width`, the lowest first.
     pub fn chunks(&self, width: usize) -> Vec<Self> {
-        (0..self.width() / width).map(|index| self.slice(index * width, width)).collect()
+        self.parts(self.width() / width)
     }
 
-    /// Undoes [`concat`] of parts as wide as `like`.
-    pub fn split_like<'a>(&self, like: impl IntoIterator<Item = &'a Self>) -> Vec<Self> {
-        let mut offset = 0;
-        let take = |part: &Self| {
-            offset += part.width();
-            self.slice(offset - part.width(), part.width())
-        };
-        like.into_iter().map(take).collect()
+    /// This many parts of equal width, the lowest first.
+    pub fn parts(&self, count: usize) -> Vec<Self> {
+        let width = self.width() / count.max(1);
+        (0..count).map(|index| self.slice(index * width, width)).collect()
+    }
+
+    /// The lower and the upper half.
+    pub fn halves(&self) -> [Self; 2] {
+        [self.resize(self.width() / 2), self.above(self.width() / 2)]
+    }
+
+    pub fn repeat(&self, count: usize) -> Self {
+        concat(std::iter::repeat_n(self, count))
     }
 
     /// Pads with zeros or drops high bits.
     pub fn resize(&self, width: usize) -> Self {
         let kept = width.min(self.width());
         concat([self.slice(0, kept), Self::zeros(width - kept)])
+    }
+
+    /// Widens a two's-complement number.
+    pub fn sign_extend(&self, width: usize) -> Self {
+        concat([self, &self.top_bit().repeat(width - self.width())])
     }
 
     /// Resizes, giving all ones for a value that does not fit.
@@ -167,32 +144,7 @@ impl Expr {
 
     /// The sum, one bit wider than the wider operand.
     pub fn plus(&self, other: &Self) -> Self {
-        let width = self.width().max(other.width()) + 1;
-        self.resize(width) + other.resize(width)
-    }
-
-    /// The sum, or the difference if `subtracts`, with the carry or borrow on top. For a few bits,
-    /// plain logic is smaller than a carry chain with its entry and exit.
-    pub fn plus_or_minus(&self, other: &Self, subtracts: &Self) -> Self {
-        let width = self.width().max(other.width());
-        let (a, b) = (self.resize(width), other.resize(width));
-        if width > RIPPLE_BITS {
-            let (a, b) = (a.resize(width + 1), b.resize(width + 1));
-            return mux(subtracts, &a - &b, &a + &b);
-        }
-        let (mut bits, mut carry) = (Vec::new(), Self::flag(false));
-        for (a, b) in a.bits().into_iter().zip(b.bits()) {
-            bits.push(&a ^ &b ^ &carry);
-            carry = ((&a ^ subtracts) & (&b | &carry)) | (b & carry);
-        }
-        concat(bits.iter().chain([&carry]))
-    }
-
-    /// Negation flips every bit above the lowest set one.
-    pub fn negated_when(&self, condition: &Self) -> Self {
-        concat(
-            (0..self.width()).map(|bit| self.bit(bit) ^ (condition & self.slice(0, bit).any_set())),
-        )
+        sum(&[self.clone(), other.clone()])
     }
 
     /// The next value, wrapping.
@@ -202,7 +154,7 @@ impl Expr {
 
     /// The value before, wrapping.
     pub fn decrement(&self) -> Self {
-        self + Self::ones(self.width())
+        self - Self::flag(true).resize(self.width())
     }
 
     /// This value if `condition` holds, else zero.
@@ -230,20 +182,6 @@ impl Expr {
         self.binary(Operator::Less, other)
     }
 
-    /// As `less_than`, in plain logic. For a few bits this is half the size of a carry chain with
-    /// its entry and exit, and merges with the logic around it.
-    pub fn less_than_in_luts(&self, other: &Self) -> Self {
-        fn compare(less: &[Expr], same: &[Expr]) -> Expr {
-            if let [only] = less {
-                return only.clone();
-            }
-            let low = less.len().next_power_of_two() / 2;
-            compare(&less[low..], &same[low..])
-                | (concat(&same[low..]).all_set() & compare(&less[..low], &same[..low]))
-        }
-        compare(&(!self & other).bits(), &(!(self ^ other)).bits())
-    }
-
     pub fn is(&self, value: usize) -> Self {
         if bits_for(value + 1) > self.width() {
             return Self::flag(false);
@@ -251,25 +189,23 @@ impl Expr {
         self.equals(&Self::constant(self.width(), value))
     }
 
-    /// Plain logic, because a comparison with a constant would take a carry chain.
+    /// `self >= value`, in pieces that need no carry chain.
     pub fn at_least(&self, value: usize) -> Self {
         if bits_for(value + 1) > self.width() {
-            return Self::flag(false);
-        }
-        let step = |lower: Self, (index, bit): (usize, Self)| {
-            if value >> index & 1 == 1 { bit & lower } else { bit | lower }
-        };
-        self.bits().into_iter().enumerate().fold(Self::flag(true), step)
-    }
-
-    /// A ROM of constant `rows`, with this as its address.
-    pub fn look_up(&self, rows: Vec<Self>) -> Self {
-        if rows.iter().all(|row| row.as_constant() == rows[0].as_constant()) {
-            return rows[0].clone();
-        }
-        match self.as_constant() {
-            Some(_) => select(self, &rows),
-            None => Self::new(rows[0].width(), Form::Table { address: self.clone(), rows }),
+            Self::flag(false)
+        } else if value.is_power_of_two() {
+            self.above(bits_for(value)).any_set()
+        } else if value == 0 || self.width() <= LUT_INPUTS {
+            !self.less_than(&Self::constant(self.width(), value))
+        } else {
+            let (upper, threshold) = (self.above(LUT_INPUTS), value >> LUT_INPUTS);
+            match value % (1 << LUT_INPUTS) {
+                0 => upper.at_least(threshold),
+                rest => {
+                    upper.at_least(threshold + 1)
+                        | (upper.at_least(threshold) & self.resize(LUT_INPUTS).at_least(rest))
+                }
+            }
         }
     }
 }

@@ -1,25 +1,74 @@
-//! The CRC and parity checks, taken straight from a codeword.
+//! From a codeword to the bits of u, and to its CRC and parity checks.
 
+use crate::bits::bits_for;
 use crate::code::codeword_columns;
-use crate::rtl::hdl::{Expr, any, concat, mux};
+use crate::rtl::hdl::{Expr, Module, concat, mux, unit};
 
 /// For a word of u with these syndrome columns, one mask over its codeword for each syndrome bit.
 pub(crate) fn syndrome_masks(columns: &[u32], syndrome_bits: usize) -> Expr {
     let columns = codeword_columns(columns);
-    Expr::from_bits(
-        (0..syndrome_bits)
-            .flat_map(|bit| columns.iter().map(move |column| column >> bit & 1 == 1))
-            .collect(),
-    )
+    let mask = |bit: usize| columns.iter().map(move |column| column >> bit & 1 == 1);
+    Expr::from_bits((0..syndrome_bits).flat_map(mask).collect())
 }
 
-/// What `codeword` adds to the syndrome.
-pub(crate) fn syndrome(masks: &Expr, codeword: &Expr) -> Expr {
-    concat(masks.chunks(codeword.width()).iter().map(|mask| (mask & codeword).parity()))
+unit! {
+    /// What a codeword adds to the syndrome. The checks are linear, so each is the parity of some
+    /// bits of the codeword itself, and needs no transform.
+    Syndrome {
+        delay: 0, "from the codeword";
+        inputs SyndromeInputs {
+            codeword: Expr,
+            /// Those bits, for each check in turn.
+            masks: Expr,
+        }
+        outputs {
+            syndrome: Expr,
+        }
+    }
+}
+
+impl Syndrome {
+    pub fn build(_: &mut Module, inputs: SyndromeInputs) -> Self {
+        let SyndromeInputs { codeword, masks } = inputs;
+        Self {
+            syndrome: concat(
+                masks.chunks(codeword.width()).iter().map(|mask| (&codeword & mask).parity()),
+            ),
+        }
+    }
+}
+
+unit! {
+    /// The polar transform, which is its own inverse. Each stage adds the second half of every
+    /// block to its first half, for blocks of 2, 4, 8 and so on.
+    Transform {
+        delay: 0, "from the word";
+        inputs TransformInputs {
+            word: Expr,
+        }
+        outputs {
+            transformed: Expr,
+        }
+    }
+}
+
+impl Transform {
+    pub fn build(m: &mut Module, inputs: TransformInputs) -> Self {
+        let mut word = inputs.word;
+        m.name_suffix(word.width());
+        for half in (0..bits_for(word.width())).map(|level| 1 << level) {
+            let first_halves =
+                Expr::from_bits((0..word.width()).map(|bit| bit & half == 0).collect());
+            word = m.wire(
+                format!("in_blocks_of_{}", 2 * half),
+                &word ^ (word.shift_down(half) & first_halves),
+            );
+        }
+        Self { transformed: word }
+    }
 }
 
 /// The paths that may win: those that pass, or else all that are `live`.
-pub(crate) fn eligible(passes: &[Expr], live: &[Expr]) -> Vec<Expr> {
-    let passed = any(passes);
-    passes.iter().zip(live).map(|(passes, live)| mux(&passed, passes, live)).collect()
+pub(crate) fn eligible(passes: &Expr, live: &Expr) -> Expr {
+    mux(&passes.any_set(), passes, live)
 }

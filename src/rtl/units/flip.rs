@@ -1,55 +1,98 @@
 //! The paper's confidence metric and its vote.
 
-use super::ranked::Entry;
+use super::ranked::RankedItem;
 use super::sorter::first_set;
+use crate::bits::bits_for;
 use crate::config::ALPHA_STEPS;
-use crate::rtl::hdl::{Expr, any, bits_for, concat};
+use crate::rtl::hdl::{Expr, Module, concat, unit};
 
-/// E(α) = α·PM\[L\] − PM\[0\], from metrics that include the normalisation offset. Only its order
-/// matters, so the fraction bits that `alpha` does not use are left out.
-pub(crate) fn confidence(best_discard: &Expr, best_survivor: &Expr, alpha: u64) -> Expr {
-    let spare = (alpha | ALPHA_STEPS).trailing_zeros();
-    let (alpha, one) = ((alpha >> spare) as usize, (ALPHA_STEPS >> spare) as usize);
-    let width = best_discard.width() + bits_for(alpha);
-    let times = |value: &Expr, factor: usize| {
-        let shifts = (0..width).filter(|shift| factor >> shift & 1 == 1);
-        shifts.fold(Expr::zeros(width), |total, shift| {
-            total + concat([&Expr::zeros(shift), value]).resize(width)
-        })
-    };
-    times(best_discard, alpha) - times(best_survivor, one)
-}
-
-/// For each member of the first list, one bit per place of the second: the two are the same.
-pub(crate) fn matches(first: &[Entry], second: &[Entry]) -> Vec<Expr> {
-    first
-        .iter()
-        .map(|ours| {
-            concat(second.iter().map(|theirs| &theirs.valid & ours.tag.equals(&theirs.tag)))
-        })
-        .collect()
-}
-
-/// Algorithm 1: one flag per member of the first list, set for the `eligible` one that is first
-/// to be in the heads of both lists, or for the first eligible one if none ever is.
-pub(crate) fn vote(matches: &[Expr], eligible: &[Expr]) -> Vec<Expr> {
-    let depth = matches.len();
-    let mut ballots: Vec<(usize, Expr)> = Vec::new();
-    for head in 0..depth {
-        ballots.extend((0..head).map(|member| (member, matches[member].bit(head))));
-        ballots.push((head, matches[head].slice(0, head + 1).any_set()));
+unit! {
+    /// How sure a pruning was: equation (3) of the paper, in its max-log form.
+    ///   confidence = alpha * best_discard - best_survivor
+    /// Both metrics include all that normalisation has taken off. Only the order of the results
+    /// matters, so they are scaled to whole numbers.
+    Confidence {
+        delay: 0, "from the metrics";
+        inputs ConfidenceInputs {
+            best_discard: Expr,
+            best_survivor: Expr,
+        }
+        outputs {
+            confidence: Expr,
+        }
     }
-    ballots.extend((0..depth).map(|member| (member, Expr::flag(true))));
-    let counted: Vec<Expr> =
-        ballots.iter().map(|(member, ballot)| ballot & &eligible[*member]).collect();
-    let winner = first_set(&counted);
-    (0..depth)
-        .map(|member| {
-            any(ballots
-                .iter()
-                .zip(&winner)
-                .filter(|((owner, _), _)| *owner == member)
-                .map(|(_, won)| won))
-        })
-        .collect()
+}
+
+impl Confidence {
+    /// `alpha` is in units of 1/[`ALPHA_STEPS`].
+    pub fn build(m: &mut Module, alpha: u64, inputs: ConfidenceInputs) -> Self {
+        // As a fraction in lowest terms: 20/16 is 5/4.
+        let common = (alpha | ALPHA_STEPS).trailing_zeros();
+        let (numerator, denominator) =
+            ((alpha >> common) as usize, (ALPHA_STEPS >> common) as usize);
+        m.name_suffix(format!("{numerator}_over_{denominator}"));
+        m.note(format!("Here alpha is {numerator}/{denominator}."));
+        let width = inputs.best_discard.width() + bits_for(numerator);
+        let mut times = |name: &str, metric: &Expr, factor: usize| {
+            let metric = m.wire(name, metric.resize(width));
+            let shifts = (0..bits_for(factor + 1)).filter(|shift| factor >> shift & 1 == 1);
+            shifts.fold(Expr::zeros(width), |total, shift| total + metric.shift_up(shift))
+        };
+        let discard = times("discard", &inputs.best_discard, numerator);
+        Self { confidence: discard - times("survivor", &inputs.best_survivor, denominator) }
+    }
+}
+
+/// For each member of the first list, one bit per member of the second: the two are the same.
+pub(crate) fn matches(first: &[RankedItem], second: &[RankedItem]) -> Vec<Expr> {
+    let row = |ours: &RankedItem| {
+        concat(second.iter().map(|theirs| &theirs.valid & ours.tag.equals(&theirs.tag)))
+    };
+    first.iter().map(row).collect()
+}
+
+unit! {
+    /// Algorithm 1 of the paper. It looks at the first m members of both lists, for m = 1, 2 and so
+    /// on, and elects the first member that is in both. If none ever is, it elects the first.
+    Election {
+        delay: 0, "from the matches";
+        inputs ElectionInputs {
+            /// For each member of the first list, a bit for each of the second: they are the same.
+            same: Vec<Expr>,
+            /// The members of the first list that may be elected.
+            eligible: Expr,
+        }
+        outputs {
+            /// One-hot over the first list.
+            elected: Expr,
+        }
+    }
+}
+
+impl Election {
+    pub fn build(m: &mut Module, inputs: ElectionInputs) -> Self {
+        let ElectionInputs { same, eligible } = inputs;
+        let depth = same.len();
+        // Each ballot names a member of the first list, and they stand in order of precedence.
+        let mut ballots: Vec<(usize, Expr)> = Vec::new();
+        for newest in 0..depth {
+            ballots.extend((0..newest).map(|member| (member, same[member].bit(newest))));
+            ballots.push((newest, same[newest].resize(newest + 1).any_set()));
+        }
+        ballots.extend((0..depth).map(|member| (member, Expr::flag(true))));
+
+        m.comment(
+            "A ballot for each way to be elected, the one that counts most in the lowest bit.",
+        );
+        let cast = m.wire(
+            "ballots",
+            concat(ballots.iter().map(|(member, ballot)| ballot & eligible.bit(*member))),
+        );
+        let first = m.wire("first_ballot", first_set(&cast));
+        let wins = |member: usize| {
+            let own = (0..ballots.len()).filter(|&ballot| ballots[ballot].0 == member);
+            concat(own.map(|ballot| first.bit(ballot))).any_set()
+        };
+        Self { elected: concat((0..depth).map(wins)) }
+    }
 }

@@ -1,139 +1,150 @@
-//! LLRs in sign and magnitude, and the f and g updates.
+//! Words of LLRs, and a row of lanes for each operation on them.
 //!
-//! In this form f is one comparison, and the partial sum enters g only in its last multiplexer.
-//! Zero may carry either sign, so decisions go through [`Llr::hard_decision`].
+//! A word is one bus with the earliest LLR lowest. Each function here places a generate loop called
+//! `name`, and returns its result as such a bus.
 
-use crate::rtl::hdl::{Expr, concat, mux};
+use super::lanes::{
+    FLane, FLaneInputs, FromByte, FromByteInputs, GChoice, GChoiceInputs, GLane, GLaneInputs,
+    GOutcomes, GOutcomesInputs,
+};
+use crate::rtl::hdl::{Expr, Label, Module, Ports, concat, ports, unit};
 
+/// The fields of one LLR.
 #[derive(Clone)]
 pub(crate) struct Llr {
     pub magnitude: Expr,
+    /// It may be set for a zero.
     pub negative: Expr,
 }
 
 impl Llr {
-    /// Saturates a two's-complement byte symmetrically to `bits`.
-    pub fn from_byte(byte: &Expr, bits: usize) -> Self {
-        let negative = byte.top_bit();
-        Self { magnitude: byte.negated_when(&negative).saturate(bits - 1), negative }
+    pub fn new(llr: &Expr) -> Self {
+        Self { magnitude: llr.resize(llr.width() - 1), negative: llr.top_bit() }
     }
 
-    /// Each byte of a beat, packed.
-    pub fn from_bytes(bytes: &Expr, bits: usize) -> Expr {
-        concat(bytes.chunks(8).iter().map(|byte| Self::from_byte(byte, bits).pack()))
-    }
-
-    pub fn unpack(word: &Expr) -> Self {
-        Self { magnitude: word.slice(0, word.width() - 1), negative: word.top_bit() }
-    }
-
-    /// The sign above the magnitude.
-    pub fn pack(&self) -> Expr {
-        concat([&self.magnitude, &self.negative])
-    }
-
-    pub fn widen(&self, bits: usize) -> Self {
-        Self { magnitude: self.magnitude.resize(bits - 1), negative: self.negative.clone() }
-    }
-
-    pub fn hard_decision(&self) -> Expr {
-        &self.negative & self.magnitude.any_set()
+    /// Those of a word of `count`.
+    pub fn each(word: &Expr, count: usize) -> Vec<Self> {
+        word.parts(count).iter().map(Self::new).collect()
     }
 }
 
-/// The two operands of f or g, of the same width.
-pub(crate) struct Butterfly {
-    pub a: Llr,
-    pub b: Llr,
+ports! {
+    /// What f and g work on. Lane `i` takes LLR `i` of each half of the parent's vector.
+    pub(crate) struct Operands {
+        /// A word from the first half of the parent's LLRs.
+        a: Expr,
+        /// The same word of the second half.
+        b: Expr,
+    }
 }
 
-impl Butterfly {
-    /// The lanes of a vector of packed LLRs: each of its first half with one of its second.
-    pub fn lanes(vector: &Expr, lanes: usize) -> Vec<Self> {
-        let llr = |index: usize| {
-            Llr::unpack(
-                &vector.slice(index * vector.width() / (2 * lanes), vector.width() / (2 * lanes)),
+impl Operands {
+    /// Of a whole vector.
+    pub fn halves(vector: &Expr) -> Self {
+        let [a, b] = vector.halves();
+        Self { a, b }
+    }
+
+    pub fn f(&self, m: &mut Module, name: &str, lanes: usize) -> Expr {
+        let inputs = self.split_lanes(lanes).into_iter().map(|Self { a, b }| FLaneInputs { a, b });
+        FLane::join_lanes(&m.lanes(name, inputs, FLane::build)).y
+    }
+
+    /// `partial_sums` has a bit for each lane.
+    pub fn g(&self, m: &mut Module, name: &str, partial_sums: &Expr) -> Expr {
+        let lanes = self.split_lanes(partial_sums.width()).into_iter().zip(partial_sums.bits());
+        let inputs = lanes.map(|(Self { a, b }, partial_sum)| GLaneInputs { a, b, partial_sum });
+        GLane::join_lanes(&m.lanes(name, inputs, GLane::build)).y
+    }
+
+    /// The first half of g, for [`choose_g`] to finish.
+    pub fn g_outcomes(&self, m: &mut Module, name: &str, lanes: usize) -> GOutcomes {
+        let inputs =
+            self.split_lanes(lanes).into_iter().map(|Self { a, b }| GOutcomesInputs { a, b });
+        GOutcomes::join_lanes(&m.lanes(name, inputs, GOutcomes::build))
+    }
+
+    /// With each LLR padded to `bits`.
+    pub fn widen(&self, m: &mut Module, name: &str, lanes: usize, bits: usize) -> Self {
+        if self.a.width() == lanes * bits {
+            return self.clone();
+        }
+        self.replace(&Label::new(name), &mut |label, word| {
+            let inputs = word.parts(lanes).into_iter().map(|narrow| WidenInputs { narrow });
+            Widen::join_lanes(
+                &m.lanes(&label.name, inputs, |m, inputs| Widen::build(m, bits, inputs)),
             )
-        };
-        (0..lanes).map(|lane| Self { a: llr(lane), b: llr(lanes + lane) }).collect()
+            .wide
+        })
     }
+}
 
-    fn unlike_signs(&self) -> Expr {
-        &self.a.negative ^ &self.b.negative
-    }
+pub(crate) fn choose_g(
+    m: &mut Module,
+    name: &str,
+    outcomes: &GOutcomes,
+    partial_sums: &Expr,
+) -> Expr {
+    let lane = |(outcomes, partial_sum): (GOutcomes, Expr)| {
+        let GOutcomes { total, distance, unlike_signs, a_is_larger, b_negative } = outcomes;
+        GChoiceInputs { total, distance, unlike_signs, a_is_larger, b_negative, partial_sum }
+    };
+    let lanes = outcomes.split_lanes(partial_sums.width()).into_iter().zip(partial_sums.bits());
+    GChoice::join_lanes(&m.lanes(name, lanes.map(lane), GChoice::build)).y
+}
 
-    pub fn f(&self) -> Llr {
-        let (a, b) = (&self.a.magnitude, &self.b.magnitude);
-        Llr { magnitude: mux(&b.less_than_in_luts(a), b, a), negative: self.unlike_signs() }
-    }
+/// The bytes of a beat, as LLRs of `bits`.
+pub(crate) fn from_bytes(m: &mut Module, name: &str, bytes: &Expr, bits: usize) -> Expr {
+    let inputs = bytes.chunks(8).into_iter().map(|received| FromByteInputs { received });
+    FromByte::join_lanes(&m.lanes(name, inputs, |m, inputs| FromByte::build(m, bits, inputs))).llr
+}
 
-    /// b + a, or b − a if the partial sum is set, saturated to `bits`.
-    pub fn g(&self, partial_sum: &Expr, bits: usize) -> Llr {
-        let subtracts = self.unlike_signs() ^ partial_sum;
-        let result = self.b.magnitude.plus_or_minus(&self.a.magnitude, &subtracts);
-        let borrows = result.top_bit() & subtracts;
-        Llr {
-            magnitude: result.negated_when(&borrows).saturate(bits - 1),
-            negative: &self.b.negative ^ borrows,
+/// The bit that each of `count` LLRs speaks for.
+pub(crate) fn hard_decisions(m: &mut Module, name: &str, llrs: &Expr, count: usize) -> Expr {
+    let inputs = llrs.parts(count).into_iter().map(|llr| HardDecisionInputs { llr });
+    HardDecision::join_lanes(&m.lanes(name, inputs, HardDecision::build)).is_one
+}
+
+unit! {
+    /// Pads the magnitude of one LLR with zeros.
+    Widen {
+        delay: 0, "from the LLR";
+        inputs WidenInputs {
+            narrow: Expr,
         }
-    }
-
-    /// All of g that does not depend on the partial sum.
-    pub fn outcomes(&self, bits: usize) -> Outcomes {
-        let [total, difference] = [false, true].map(|subtracts| {
-            self.b.magnitude.plus_or_minus(&self.a.magnitude, &Expr::flag(subtracts))
-        });
-        let a_is_larger = self.b.magnitude.less_than_in_luts(&self.a.magnitude);
-        Outcomes {
-            total: total.saturate(bits - 1),
-            distance: difference
-                .resize(self.a.magnitude.width())
-                .negated_when(&a_is_larger)
-                .resize(bits - 1),
-            unlike_signs: self.unlike_signs(),
-            a_is_larger,
-            b_negative: self.b.negative.clone(),
+        outputs {
+            wide: Expr,
         }
     }
 }
 
-/// Both results of g.
-pub(crate) struct Outcomes {
-    total: Expr,
-    distance: Expr,
-    unlike_signs: Expr,
-    a_is_larger: Expr,
-    b_negative: Expr,
+impl Widen {
+    fn build(m: &mut Module, bits: usize, inputs: WidenInputs) -> Self {
+        m.name_suffix(format!("{}_to_{bits}", inputs.narrow.width()));
+        m.mark_as_leaf();
+        let Llr { magnitude, negative } = Llr::new(&inputs.narrow);
+        Self { wide: concat([magnitude.resize(bits - 1), negative]) }
+    }
 }
 
-impl Outcomes {
-    pub fn pack(&self) -> Expr {
-        concat([
-            &self.total,
-            &self.distance,
-            &self.unlike_signs,
-            &self.a_is_larger,
-            &self.b_negative,
-        ])
-    }
-
-    pub fn unpack(word: &Expr) -> Self {
-        let width = (word.width() - 3) / 2;
-        let flag = |index: usize| word.bit(2 * width + index);
-        Self {
-            total: word.slice(0, width),
-            distance: word.slice(width, width),
-            unlike_signs: flag(0),
-            a_is_larger: flag(1),
-            b_negative: flag(2),
+unit! {
+    /// The bit that one LLR speaks for. A zero of either sign gives 0.
+    HardDecision {
+        delay: 0, "from the LLR";
+        inputs HardDecisionInputs {
+            llr: Expr,
+        }
+        outputs {
+            is_one: Expr,
         }
     }
+}
 
-    pub fn choose(&self, partial_sum: &Expr) -> Llr {
-        let subtracts = &self.unlike_signs ^ partial_sum;
-        Llr {
-            magnitude: mux(&subtracts, &self.distance, &self.total),
-            negative: &self.b_negative ^ (subtracts & &self.a_is_larger),
-        }
+impl HardDecision {
+    fn build(m: &mut Module, inputs: HardDecisionInputs) -> Self {
+        m.name_suffix(inputs.llr.width());
+        m.mark_as_leaf();
+        let Llr { magnitude, negative } = Llr::new(&inputs.llr);
+        Self { is_one: negative & magnitude.any_set() }
     }
 }

@@ -1,10 +1,18 @@
 //! The circuits that every architecture shares.
 
+pub(crate) mod arithmetic;
+pub(crate) mod bus;
 pub(crate) mod check;
+pub(crate) mod cluster;
 pub(crate) mod flip;
+pub(crate) mod gather;
+pub(crate) mod handshake;
+pub(crate) mod lanes;
 pub(crate) mod llr;
 pub(crate) mod node;
-pub(crate) mod packet;
+pub(crate) mod pick;
 pub(crate) mod ranked;
+pub(crate) mod search;
+pub(crate) mod sender;
 pub(crate) mod sorter;
 pub(crate) mod stream;

@@ -1,104 +1,126 @@
-//! What a node costs: sums for rate-0 and repetition nodes, least reliable bits for the others.
+//! What a node costs one path: sums for rate-0 and repetition nodes, weak bits for the others.
 
 use super::llr::Llr;
-use super::sorter::Order;
-use crate::rtl::hdl::{Expr, Netlist, concat, mux, one_hot_select};
+use super::search::WeakBit;
+use crate::rtl::hdl::{Expr, Module, Ports, mux, ports, sum, unit};
 
-/// What each LLR costs if its bit is taken as `bit`, or zero where it is not `active`.
-pub(crate) fn costs(llrs: &[Llr], active: &[Expr], bit: bool) -> Vec<Expr> {
-    let disagrees = |llr: &Llr| &llr.negative ^ Expr::flag(bit);
-    llrs.iter()
-        .zip(active)
-        .map(|(llr, active)| llr.magnitude.when(&(active & disagrees(llr))))
-        .collect()
-}
-
-/// One of a node's least reliable bits.
-#[derive(Clone)]
-pub(crate) struct WeakBit {
-    pub magnitude: Expr,
-    /// One-hot over the node's bits.
-    pub position: Expr,
-}
-
-/// The `count` least reliable of the `active` LLRs, which must be the first ones. Of equal
-/// magnitudes, the lower index is first.
-pub(crate) fn least_reliable(
-    m: &mut Netlist,
-    name: &str,
-    llrs: &[Llr],
-    active: &[Expr],
-    count: usize,
-) -> Vec<WeakBit> {
-    let order = Order::new(llrs.len(), |later, earlier| {
-        &active[later] & llrs[later].magnitude.less_than_in_luts(&llrs[earlier].magnitude)
-    });
-    let order = order.map_rows(|bit, row| m.wire(format!("{name}_weaker{bit}"), row));
-    let ranks = order.first_ranks(m, &format!("{name}_rank"), count);
-    let pick = |rank: usize| {
-        let flags = ranks.at(rank);
-        let magnitude = one_hot_select(&flags, llrs.iter().map(|llr| &llr.magnitude));
-        WeakBit {
-            magnitude: m.wire(format!("{name}_weak_magnitude{rank}"), magnitude),
-            position: concat(flags),
+unit! {
+    /// What it costs a path to take some bits of a node as all zeros, or all ones: the sum of the
+    /// magnitudes of the LLRs that speak for the other value.
+    Cost {
+        delay: 0, "from the LLRs";
+        inputs CostInputs {
+            llrs: Expr,
+            /// Set for the LLRs that belong to the node.
+            active: Expr,
+            taken_as: Expr,
         }
-    };
-    (0..count).map(pick).collect()
+        outputs {
+            cost: Expr,
+        }
+    }
 }
 
-/// One path's view of a rate-1 or parity node.
-pub(crate) struct HardNode {
-    hard: Expr,
-    /// Least reliable first.
-    weak: Vec<WeakBit>,
-    is_parity: Expr,
-    /// Parity makes the path flip its weakest bit.
-    pub odd: Expr,
+impl Cost {
+    /// The costs of taking the `active` ones of `llrs` as `bit`, one for each `group` of them.
+    pub fn of_groups(
+        m: &mut Module,
+        name: &str,
+        llrs: &Expr,
+        active: &Expr,
+        group: usize,
+        bit: bool,
+    ) -> Vec<Expr> {
+        let whole =
+            CostInputs { llrs: llrs.clone(), active: active.clone(), taken_as: Expr::absent() };
+        let taken_as = Expr::tied(1, bit.into());
+        let groups = whole.split_lanes(active.width().div_ceil(group)).into_iter();
+        let inputs = groups.map(|group| CostInputs { taken_as: taken_as.clone(), ..group });
+        m.lanes(name, inputs, Self::build).into_iter().map(|group| group.cost).collect()
+    }
+
+    fn build(m: &mut Module, inputs: CostInputs) -> Self {
+        let CostInputs { llrs, active, taken_as } = inputs;
+        m.name_suffix(format!("of_{}", active.width()));
+        m.mark_as_leaf();
+        let penalty =
+            |(llr, active): (Llr, Expr)| llr.magnitude.when(&(active & (llr.negative ^ &taken_as)));
+        let penalties =
+            Llr::each(&llrs, active.width()).into_iter().zip(active.bits()).map(penalty);
+        Self { cost: sum(&m.wires("penalty", &penalties.collect::<Vec<_>>())) }
+    }
+}
+
+ports! {
+    /// What choice 1 does at one of a node's splits.
+    pub(crate) struct Flip {
+        /// The bits of the codeword that it inverts.
+        bits: Expr,
+        /// What it costs while the weakest bit is as received.
+        charge: Expr,
+        /// What it costs while that bit is inverted, so that a parity node inverts it back.
+        refund: Expr,
+    }
+}
+
+unit! {
+    /// One path's rate-1 or parity node. It starts from the hard decisions, and each split may
+    /// invert the next weakest bit. A parity node inverts its weakest bit too, to stay even.
+    HardNode {
+        delay: 0, "from the search";
+        inputs HardNodeInputs {
+            /// The hard decisions.
+            hard: Expr,
+            is_parity: Expr,
+            /// The hard decisions do not have the parity that the node needs.
+            violated: Expr,
+            weakest: Vec<WeakBit>,
+        }
+        outputs {
+            /// The codeword before any split.
+            word: Expr,
+            /// That has the weakest bit inverted.
+            odd: Expr,
+            /// What that has cost.
+            penalty: Expr,
+            /// For each split.
+            flip: Vec<Flip>,
+        }
+    }
 }
 
 impl HardNode {
-    /// `violated` says that the `hard` decisions would break a parity node's constraint.
-    pub fn new(violated: Expr, hard: Expr, weak: Vec<WeakBit>, is_parity: Expr) -> Self {
-        Self { odd: violated & &is_parity, hard, weak, is_parity }
-    }
-
-    /// Ranks that were not searched are never used, and read as zeros.
-    pub fn weak(&self, rank: usize) -> WeakBit {
-        let WeakBit { magnitude, position } = &self.weak[0];
-        let unused = || WeakBit {
-            magnitude: Expr::zeros(magnitude.width()),
-            position: Expr::zeros(position.width()),
+    pub fn build(m: &mut Module, splits: usize, inputs: HardNodeInputs) -> Self {
+        let HardNodeInputs { hard, is_parity, violated, weakest } = inputs;
+        m.name_suffix(hard.width());
+        // A rank that was not searched is never used.
+        let weak = |rank: usize| weakest.get(rank).cloned().unwrap_or_else(|| weakest[0].blank());
+        let odd = m.wire("odd", violated & &is_parity);
+        m.comment("In a parity node the weakest bit is the partner of every other.");
+        let partner = m.wires("partner", &weak(0).map_signals(|field| field.when(&is_parity)));
+        let flip = |split: usize| {
+            let own = m.wires(
+                format!("split{split}"),
+                &WeakBit::mux(&is_parity, &weak(split + 1), &weak(split)),
+            );
+            Flip {
+                bits: own.position | &partner.position,
+                charge: own.magnitude.plus(&partner.magnitude),
+                refund: (&own.magnitude - &partner.magnitude).resize(own.magnitude.width() + 1),
+            }
         };
-        self.weak.get(rank).cloned().unwrap_or_else(unused)
-    }
-
-    /// The codeword before any split.
-    pub fn word(&self) -> Expr {
-        &self.hard ^ self.weak[0].position.when(&self.odd).resize(self.hard.width())
-    }
-
-    pub fn parity_penalty(&self) -> Expr {
-        self.weak[0].magnitude.when(&self.odd)
-    }
-
-    /// What choice 1 flips at `turn`.
-    pub fn flips(&self, turn: usize) -> Expr {
-        mux(
-            &self.is_parity,
-            self.weak(turn + 1).position | &self.weak[0].position,
-            self.weak(turn).position,
-        )
-    }
-
-    /// What choice 1 costs at `turn`. If the weakest bit is flipped, flipping it back is a `refund`.
-    pub fn penalty(&self, turn: usize, refund: bool) -> Expr {
-        let own = mux(&self.is_parity, self.weak(turn + 1).magnitude, self.weak(turn).magnitude);
-        let partner = self.weak[0].magnitude.when(&self.is_parity);
-        if refund { (&own - partner).resize(own.width() + 1) } else { own.plus(&partner) }
+        Self {
+            flip: (0..splits).map(flip).collect(),
+            word: &hard ^ weak(0).position.when(&odd).resize(hard.width()),
+            penalty: weak(0).magnitude.when(&odd),
+            odd,
+        }
     }
 }
 
-/// Adds a penalty to a path metric, saturating.
-pub(crate) fn penalize(metric: &Expr, penalty: &Expr) -> Expr {
-    metric.plus(penalty).saturate(metric.width())
+impl Flip {
+    /// Its cost for a path whose weakest bit is inverted if `odd`.
+    pub fn penalty(&self, odd: &Expr) -> Expr {
+        mux(odd, &self.refund, &self.charge)
+    }
 }

@@ -1,101 +1,113 @@
 //! A sorted list that keeps the lowest keys of a frame.
 
-use crate::rtl::hdl::{Expr, Netlist, any, concat, mux};
+use crate::rtl::hdl::{Expr, Module, Ports, any, concat, mux, ports, unit};
 
-#[derive(Clone)]
-pub(crate) struct Entry {
-    pub key: Expr,
-    pub tag: Expr,
-    pub valid: Expr,
+ports! {
+    /// One member of a ranked list.
+    pub(crate) struct RankedItem {
+        key: Expr,
+        /// What the key is about.
+        tag: Expr,
+        valid: Expr,
+    }
 }
 
-impl Entry {
-    pub fn pack(&self) -> Expr {
-        concat([&self.key, &self.tag, &self.valid])
-    }
-
-    /// Undoes `pack` for an entry as wide as this one.
-    pub fn unpack(&self, word: &Expr) -> Self {
-        Self {
-            key: word.resize(self.key.width()),
-            tag: word.slice(self.key.width(), self.tag.width()),
-            valid: word.top_bit(),
+unit! {
+    /// Merges two sorted lists, each with its valid items first, and keeps the lowest keys. Of equal
+    /// keys the old one is first. Only pairs across the two lists are compared, and the results
+    /// give each item's rank without counting.
+    Merge {
+        delay: 0, "from the lists";
+        inputs MergeInputs {
+            old: Vec<RankedItem>,
+            fresh: Vec<RankedItem>,
+        }
+        outputs {
+            merged: Vec<RankedItem>,
         }
     }
 }
 
-/// The first `depth` of two sorted lists, each with its valid entries first. Of equal keys, the
-/// old one is first.
-///
-/// Both orders are known, so only pairs across the lists are compared, and the results for one
-/// entry form a thermometer code that gives its place without counting.
-pub(crate) fn merge(old: &[Entry], new: &[Entry], depth: usize) -> Vec<Entry> {
-    let compare =
-        |old: &Entry, new: &Entry| &new.valid & (!&old.valid | new.key.less_than(&old.key));
-    let overtakes: Vec<Vec<Expr>> =
-        old.iter().map(|old| new.iter().map(|new| compare(old, new)).collect()).collect();
-    // Whether new entry j − 1 comes before old entry i − 1, with index 0 before all.
-    let new_first = |i: usize, j: usize| match (i, j) {
-        (0, _) => Expr::flag(false),
-        (_, 0) => Expr::flag(true),
-        _ if j > new.len() => Expr::flag(false),
-        _ if i > old.len() => Expr::flag(true),
-        _ => overtakes[i - 1][j - 1].clone(),
-    };
-    let (old_words, new_words): (Vec<Expr>, Vec<Expr>) =
-        (old.iter().map(Entry::pack).collect(), new.iter().map(Entry::pack).collect());
-    let fill = |place: usize| {
-        let mut options = Vec::new();
-        for (i, j) in
-            (0..=place.min(new.len())).map(|j| (place - j, j)).filter(|&(i, _)| i <= old.len())
-        {
-            options.extend(
-                old_words
-                    .get(i)
-                    .filter(|_| j > 0)
-                    .map(|word| word.when(&(new_first(i + 1, j) & !new_first(i + 1, j + 1)))),
-            );
-            options.extend(
-                new_words
-                    .get(j)
-                    .map(|word| word.when(&(new_first(i + 1, j + 1) & !new_first(i, j + 1)))),
-            );
-        }
-        // An entry that stays is set apart, so that its register gets a clock enable.
-        let moved = new[0].unpack(&any(options));
-        old.get(place).map_or(moved.clone(), |old| {
-            let pick = |moved: &Expr, old: &Expr| mux(&overtakes[place][0], moved, old);
-            Entry {
-                key: pick(&moved.key, &old.key),
-                tag: pick(&moved.tag, &old.tag),
-                valid: pick(&moved.valid, &old.valid),
+impl Merge {
+    /// It keeps at most `depth` items.
+    pub fn build(m: &mut Module, depth: usize, inputs: MergeInputs) -> Self {
+        let MergeInputs { old, fresh } = inputs;
+        let compare = |old: &RankedItem, fresh: &RankedItem| {
+            &fresh.valid & (!&old.valid | fresh.key.less_than(&old.key))
+        };
+        let row = |old: &RankedItem| concat(fresh.iter().map(|fresh| compare(old, fresh)));
+        m.comment("For each old item, a bit for each fresh one that comes before it.");
+        let overtaken: Vec<Expr> = m.wires("overtaken", &old.iter().map(row).collect());
+        // At least `count` fresh items come before the old one of this index. Past the end of the old
+        // list, all do.
+        let follows = |index: usize, count: usize| match overtaken.get(index) {
+            _ if count == 0 || count > fresh.len() => Expr::flag(count == 0),
+            Some(row) => row.bit(count - 1),
+            None => Expr::flag(true),
+        };
+
+        let mut at_rank = |rank: usize| {
+            // Try each way to fill the ranks above with `olds` old items and `freshes` fresh ones.
+            let mut options = Vec::new();
+            for freshes in (0..=rank.min(fresh.len())).filter(|freshes| rank - freshes <= old.len())
+            {
+                let olds = rank - freshes;
+                let fresh_is_next = follows(olds, freshes + 1);
+                if let Some(item) = old.get(olds).filter(|_| freshes > 0) {
+                    options.push(item.pack().when(&(follows(olds, freshes) & !&fresh_is_next)));
+                }
+                if let Some(item) = fresh.get(freshes) {
+                    let too_early = olds
+                        .checked_sub(1)
+                        .map_or(Expr::flag(false), |last| follows(last, freshes + 1));
+                    options.push(item.pack().when(&(fresh_is_next & !too_early)));
+                }
             }
-        })
-    };
-    (0..depth.min(old.len() + new.len())).map(fill).collect()
+            let moved = fresh[0].unpack(&m.wire(format!("moves_to_rank{rank}"), any(options)));
+            // An item that stays is set apart, so that its register gets a clock enable.
+            old.get(rank)
+                .map_or(moved.clone(), |old| RankedItem::mux(&follows(rank, 1), &moved, old))
+        };
+        Self { merged: (0..depth.min(old.len() + fresh.len())).map(&mut at_rank).collect() }
+    }
 }
 
-/// Registers that merge `new` in on every cycle. `clear` empties them, and `advance` drops as many
-/// entries from the head as `new` has.
-pub(crate) fn ranked_list(
-    m: &mut Netlist,
-    name: &str,
-    depth: usize,
-    new: &[Entry],
-    clear: &Expr,
-    advance: &Expr,
-) -> Vec<Entry> {
-    let declare = |place: usize| Entry {
-        key: m.declare(format!("{name}_key{place}"), new[0].key.width()),
-        tag: m.declare(format!("{name}_tag{place}"), new[0].tag.width()),
-        valid: m.declare(format!("{name}_valid{place}"), 1),
-    };
-    let list: Vec<Entry> = (0..depth).map(declare).collect();
-    for (place, merged) in merge(&list, new, depth).iter().enumerate() {
-        let (entry, later) = (&list[place], list.get(place + new.len()).unwrap_or(merged));
-        m.clock_in(&entry.key, mux(advance, &later.key, &merged.key));
-        m.clock_in(&entry.tag, mux(advance, &later.tag, &merged.tag));
-        m.reset_to(&entry.valid, clear, 0, mux(advance, &later.valid, &merged.valid));
+unit! {
+    /// Keeps the items of lowest key, in order, and merges sorted fresh ones in on every cycle. Of
+    /// equal keys the earlier item is first.
+    RankedList {
+        delay: 1, "from a fresh item to its rank";
+        inputs RankedListInputs {
+            /// Empties the list.
+            clear: Expr,
+            /// Drops as many items from the head as one cycle brings.
+            advance: Expr,
+            fresh: Vec<RankedItem>,
+        }
+        outputs {
+            /// Lowest key first.
+            item: Vec<RankedItem>,
+        }
     }
-    list
+}
+
+impl RankedList {
+    pub fn build(m: &mut Module, depth: usize, inputs: RankedListInputs) -> Self {
+        let RankedListInputs { clear, advance, fresh } = inputs;
+        m.name_suffix(format!("of_{}_bit_keys", fresh[0].key.width()));
+        let (step, items) = (fresh.len(), m.declare_like("item", &vec![fresh[0].clone(); depth]));
+        let merged = Merge::build(m, depth, MergeInputs { old: items.clone(), fresh }).merged;
+        for (rank, item) in items.iter().enumerate() {
+            let next = RankedItem::mux(
+                &advance,
+                items.get(rank + step).unwrap_or(&merged[rank]),
+                &merged[rank],
+            );
+            m.clock_in(
+                item,
+                &RankedItem { valid: mux(&clear, Expr::flag(false), &next.valid), ..next },
+            );
+        }
+        Self { item: items }
+    }
 }

@@ -1,113 +1,123 @@
 //! Sorting in one step: compare all pairs, then count how many keys come before each.
 
-use crate::rtl::hdl::{Expr, Netlist, all, any, bits_for, concat, count_set};
+use crate::bits::bits_for;
+use crate::rtl::hdl::{Expr, Module, concat, ports, unit};
 
-/// Which key of each pair comes first.
-pub(crate) struct Order {
-    /// Bit `j` of row `i`, for `j < i`: key `i` comes before key `j`.
-    overtakes: Vec<Vec<Expr>>,
+ports! {
+    /// Which key of each pair comes first.
+    pub(crate) struct Order {
+        /// Bit j of row i, for j below i: key i comes before key j.
+        overtakes: Vec<Expr>,
+    }
 }
 
 impl Order {
-    pub fn new(count: usize, mut overtakes: impl FnMut(usize, usize) -> Expr) -> Self {
-        Self {
-            overtakes: (0..count)
-                .map(|later| (0..later).map(|earlier| overtakes(later, earlier)).collect())
-                .collect(),
-        }
+    /// `row` gets the number of a key, and gives its comparisons with all earlier keys.
+    pub fn from_rows(count: usize, row: impl FnMut(usize) -> Expr) -> Self {
+        Self { overtakes: (0..count).map(row).collect() }
     }
 
     /// The lowest key first. Of equal keys, the lower index.
     pub fn by_key(keys: &[Expr]) -> Self {
-        Self::new(keys.len(), |later, earlier| keys[later].less_than(&keys[earlier]))
+        Self::from_rows(keys.len(), |later| {
+            concat(keys[..later].iter().map(|earlier| keys[later].less_than(earlier)))
+        })
     }
 
-    /// Passes each key's comparisons through `name`, to make them a wire or a register.
-    pub fn map_rows(self, mut name: impl FnMut(usize, Expr) -> Expr) -> Self {
-        Self {
-            overtakes: self
-                .overtakes
-                .iter()
-                .enumerate()
-                .map(|(key, row)| name(key, concat(row)).bits())
-                .collect(),
-        }
+    /// One bit for each other key, in their order: it comes before `key`.
+    fn ahead_of(&self, key: usize) -> Expr {
+        let later = self.overtakes[key + 1..].iter().map(|row| row.bit(key));
+        concat([!&self.overtakes[key], concat(later)])
     }
 
-    /// All comparisons as one word, to put a register after them.
-    pub fn pack(&self) -> Expr {
-        concat(self.overtakes.iter().flatten())
+    /// The number of keys that come before each. It is exact only for the first `exact` ranks,
+    /// which takes less logic.
+    pub fn ranks(&self, m: &mut Module, exact: usize) -> Ranks {
+        let width = bits_for(self.overtakes.len().min(exact + 1));
+        let inputs = (0..self.overtakes.len()).map(|key| CountInputs { flags: self.ahead_of(key) });
+        m.comment("A key's rank is the number of keys that come before it.");
+        let counts = m.copies("rank", inputs, |m, inputs| Count::build(m, width, inputs));
+        Ranks(counts.into_iter().map(|count| count.count).collect())
     }
 
-    pub fn unpack(count: usize, word: &Expr) -> Self {
-        Self::new(count, |later, earlier| word.bit(later * (later - 1) / 2 + earlier))
-    }
-
-    /// Each other key, with whether it comes before `key`.
-    fn ahead_of(&self, key: usize) -> impl Iterator<Item = (usize, Expr)> {
-        let ahead = move |other: usize| {
-            if other < key {
-                !&self.overtakes[key][other]
-            } else {
-                self.overtakes[other][key].clone()
-            }
-        };
-        (0..self.overtakes.len())
-            .filter(move |&other| other != key)
-            .map(move |other| (other, ahead(other)))
-    }
-
-    /// The number of keys that come before each.
-    pub fn ranks(&self, m: &mut Netlist, name: &str) -> Ranks {
-        self.first_ranks(m, name, self.overtakes.len())
-    }
-
-    /// As `ranks`, but exact only for the first `places`, which takes less logic.
-    pub fn first_ranks(&self, m: &mut Netlist, name: &str, places: usize) -> Ranks {
-        let width = bits_for(self.overtakes.len().min(places + 1));
-        let rank = |key: usize| {
-            let ahead: Vec<Expr> = self.ahead_of(key).map(|(_, ahead)| ahead).collect();
-            m.wire(format!("{name}{key}"), count_set(&ahead, width))
-        };
-        Ranks((0..self.overtakes.len()).map(rank).collect())
-    }
-
-    /// One flag per key, set for the first of the eligible ones.
-    pub fn first_of(&self, eligible: &[Expr]) -> Vec<Expr> {
+    /// One flag per key, set for the first of the `eligible` ones.
+    pub fn first_of(&self, eligible: &Expr) -> Expr {
         let is_first = |key: usize| {
-            &eligible[key]
-                & all(self.ahead_of(key).map(|(other, ahead)| !(ahead & &eligible[other])))
+            let rivals = concat([eligible.resize(key), eligible.above(key + 1)]);
+            eligible.bit(key) & !(self.ahead_of(key) & rivals).any_set()
         };
-        (0..eligible.len()).map(is_first).collect()
+        concat((0..eligible.width()).map(is_first))
     }
 }
 
-/// Keeps the first set flag.
-pub(crate) fn first_set(flags: &[Expr]) -> Vec<Expr> {
-    (0..flags.len()).map(|index| &flags[index] & !any(&flags[..index])).collect()
+/// Keeps the lowest flag that is set.
+pub(crate) fn first_set(flags: &Expr) -> Expr {
+    concat((0..flags.width()).map(|index| flags.bit(index) & !flags.resize(index).any_set()))
 }
 
+/// The rank of each key, from 0 for the first.
 pub(crate) struct Ranks(Vec<Expr>);
 
 impl Ranks {
-    /// One flag per key, set for the key that belongs at `place`.
-    pub fn at(&self, place: usize) -> Vec<Expr> {
-        self.0.iter().map(|rank| rank.is(place)).collect()
+    /// One flag per key, set for the key of this `rank`.
+    pub fn at(&self, rank: usize) -> Expr {
+        concat(self.0.iter().map(|own| own.is(rank)))
     }
 
-    /// The same flags for each survivor of a split: the better half, or with `shifted` the worse.
-    /// Unless `enabled`, all are low.
-    pub fn survivors(&self, m: &mut Netlist, enabled: &Expr, shifted: &Expr) -> Vec<Vec<Expr>> {
-        let survives = |rank: &Expr, slot: usize| {
-            rank.resize(rank.width() - 1).is(slot) & (!(rank.top_bit() ^ shifted) & enabled)
+    /// The same flags for each survivor of a pruning: the better half, or with `shifted` the worse,
+    /// as in the paper's Algorithm 2. Unless `enabled`, all are low.
+    pub fn survivors(&self, m: &mut Module, enabled: &Expr, shifted: &Expr) -> Vec<Expr> {
+        m.comment(
+            "The top bit of a rank says in which half a candidate is, and the others its place.",
+        );
+        let survives = m.wire(
+            "survives",
+            concat(self.0.iter().map(|rank| !(rank.top_bit() ^ shifted) & enabled)),
+        );
+        let at_place = |place: usize| {
+            concat(self.0.iter().map(|rank| rank.resize(rank.width() - 1).is(place)))
         };
-        let flags = |slot: usize| {
-            m.wire(
-                format!("survivor{slot}"),
-                concat(self.0.iter().map(|rank| survives(rank, slot))),
-            )
-            .bits()
-        };
-        (0..self.0.len() / 2).map(flags).collect()
+        m.wires(
+            "survivor",
+            &(0..self.0.len() / 2).map(|place| &survives & at_place(place)).collect(),
+        )
+    }
+}
+
+unit! {
+    /// Counts the flags that are set, saturating. Full adders in gates take three bits of one
+    /// weight, and give one of that weight and one of the next.
+    Count {
+        delay: 0, "from the flags";
+        inputs CountInputs {
+            flags: Expr,
+        }
+        outputs {
+            count: Expr,
+        }
+    }
+}
+
+impl Count {
+    fn build(m: &mut Module, width: usize, inputs: CountInputs) -> Self {
+        m.name_suffix(format!("{}_in_{width}_bits", inputs.flags.width()));
+        m.mark_as_leaf();
+        let (mut column, mut digits) = (inputs.flags, Vec::new());
+        for weight in (0..width).map(|digit| 1 << digit) {
+            let mut carries = Vec::new();
+            while column.width() > 1 {
+                let (adders, layer) = ((column.width() / 3).max(1), carries.len());
+                let padded = column.resize(column.width().max(3));
+                let [a, b, c] = [0, 1, 2].map(|third| padded.slice(third * adders, adders));
+                let sums = m.wire(format!("layer{layer}_sums_of_{weight}s"), &a ^ &b ^ &c);
+                carries.push(
+                    m.wire(format!("layer{layer}_carries_of_{weight}s"), (&a & &b) | ((a | b) & c)),
+                );
+                column = concat([padded.above(3 * adders), sums]);
+            }
+            digits.push(column.resize(1));
+            column = concat(carries);
+        }
+        Self { count: concat([concat(digits), column]).saturate(width) }
     }
 }

@@ -1,140 +1,161 @@
-//! The core's two AXI4-Stream ports.
+//! What travels on a core's two AXI4-Stream ports.
 
 use serde::{Deserialize, Serialize};
 
-use crate::rtl::hdl::{Expr, Netlist, concat};
+use crate::bits::number;
+use crate::rtl::hdl::{Expr, Module, Ports, ports, unit};
 
-const ID_BITS: usize = 8;
-/// The widths of the fields of [`Sideband`], lowest first.
-const SIDEBAND_BITS: [usize; 3] = [8, 16, 1];
-/// Flags of `m_axis_tuser`.
+pub(crate) const ID_BITS: usize = 8;
+/// Flags of `m_axis_tuser`, as [`Flags`] packs them.
 pub(crate) const FRAMING_ERROR: usize = 1 << 2;
 pub(crate) const SLOT_ERROR: usize = 1 << 3;
 
-/// `s_axis_tuser` of a core with slots.
-#[derive(Clone, Debug, Deserialize, Serialize)]
-pub(crate) struct Sideband<T> {
-    pub slot: T,
-    pub rnti: T,
-    pub no_retry: T,
-}
-
-impl Sideband<usize> {
-    pub fn pack(&self) -> usize {
-        (self.no_retry << SIDEBAND_BITS[1] | self.rnti) << SIDEBAND_BITS[0] | self.slot
+ports! {
+    /// What the source of a stream drives. The sink drives `tready`.
+    pub(crate) struct Beat {
+        tdata: Expr,
+        tvalid: Expr,
+        tlast: Expr,
+        tid: Expr,
+        tuser: Expr,
     }
 
-    pub fn fits(&self) -> bool {
-        [self.slot, self.rnti, self.no_retry]
-            .iter()
-            .zip(SIDEBAND_BITS)
-            .all(|(value, bits)| value >> bits == 0)
+    /// `s_axis_tuser` of a core with slots.
+    pub(crate) struct SidebandSignals {
+        slot: Expr,
+        rnti: Expr,
+        no_retry: Expr,
+    }
+
+    /// `m_axis_tuser`.
+    pub(crate) struct Flags {
+        crc_ok: Expr,
+        retried: Expr,
+        /// The packet had the wrong length.
+        framing_error: Expr,
+        /// The slot holds no code.
+        slot_error: Expr,
+    }
+
+    /// What cosimulation compares beyond the ports.
+    pub(crate) struct Probes {
+        /// For testbenches: the split at which the last retry left the first pass.
+        flip: Expr,
+        /// For testbenches: the passes after the first.
+        retries: Expr,
+        /// For testbenches: each path's final metric, below a bit that says the path exists.
+        metrics: Expr,
+    }
+
+    /// All that is said of a frame besides its payload.
+    pub(crate) struct Verdict {
+        id: Expr,
+        flag: Flags,
+        probe: Probes,
     }
 }
 
-impl Sideband<Expr> {
-    pub fn declare(m: &mut Netlist) -> Self {
-        let [slot, rnti, _] = SIDEBAND_BITS;
-        let user = m.input("s_axis_tuser", SIDEBAND_BITS.iter().sum());
-        Self { slot: user.resize(slot), rnti: user.slice(slot, rnti), no_retry: user.top_bit() }
-    }
-}
-
-/// What the source of a stream drives. The sink drives `tready`.
-#[derive(Clone)]
-pub(crate) struct Beat {
-    pub data: Expr,
-    pub valid: Expr,
-    pub last: Expr,
-    pub id: Expr,
-}
-
-/// What the world drives into a core.
-#[derive(Clone)]
-pub(crate) struct Inputs {
-    pub reset: Expr,
-    pub beat: Beat,
-    pub output_ready: Expr,
-}
-
-/// What cosimulation compares beyond the ports. Synthesis removes it.
-#[derive(Clone)]
-pub(crate) struct Probes {
-    pub flip: Expr,
-    pub retries: Expr,
-    /// Each path's live flag above its metric.
-    pub metrics: Expr,
-}
-
-/// What a core drives.
-#[derive(Clone)]
-pub(crate) struct Outputs {
-    pub input_ready: Expr,
-    pub payload: Beat,
-    pub user: Expr,
-    pub probes: Probes,
-}
-
-impl Inputs {
-    pub fn declare(m: &mut Netlist, data_bits: usize) -> Self {
-        Self {
-            reset: m.input("rst", 1),
-            beat: Beat {
-                data: m.input("s_axis_tdata", data_bits),
-                valid: m.input("s_axis_tvalid", 1),
-                last: m.input("s_axis_tlast", 1),
-                id: m.input("s_axis_tid", ID_BITS),
-            },
-            output_ready: m.input("m_axis_tready", 1),
+unit! {
+    /// A whole decoder, from a packet of LLRs to a packet of payload bits.
+    Engine {
+        delay: "that of the core";
+        inputs EngineInputs {
+            rst: Expr,
+            s_axis: Beat,
+            m_axis_tready: Expr,
+        }
+        outputs {
+            s_axis_tready: Expr,
+            m_axis: Beat,
+            probe: Probes,
         }
     }
 }
 
-impl Outputs {
-    pub fn connect(&self, m: &mut Netlist) {
-        m.output("s_axis_tready", &self.input_ready);
-        m.output("m_axis_tdata", &self.payload.data);
-        m.output("m_axis_tvalid", &self.payload.valid);
-        m.output("m_axis_tlast", &self.payload.last);
-        m.output("m_axis_tid", &self.payload.id);
-        m.output("m_axis_tuser", &self.user);
-        if self.probes.metrics.width() > 0 {
-            m.probe("probe_flip", self.probes.flip.resize(16));
-            m.probe("probe_retries", self.probes.retries.resize(4));
-            m.probe("probe_metrics", &self.probes.metrics);
-        }
+impl Beat {
+    /// The widths of an input stream.
+    pub fn blank(data_bits: usize, user_bits: usize) -> Self {
+        let [tdata, tvalid, tlast, tid, tuser] =
+            [data_bits, 1, 1, ID_BITS, user_bits].map(Expr::zeros);
+        Self { tdata, tvalid, tlast, tid, tuser }
     }
 }
 
-/// The verdict on a frame.
-pub(crate) struct Verdict {
-    pub id: Expr,
-    pub crc_ok: Expr,
-    pub retried: Expr,
-    /// The framing error, and above it the slot error of a core with slots.
-    pub errors: Expr,
-    pub probes: Probes,
+impl Probes {
+    /// For a core that has none.
+    pub fn absent() -> Self {
+        Self { flip: Expr::absent(), retries: Expr::absent(), metrics: Expr::absent() }
+    }
+
+    /// Keeps them in the top module, under the names and widths that testbenches rely on.
+    pub fn expose(&self, m: &mut Module) {
+        let fixed =
+            Self { flip: self.flip.resize(16), retries: self.retries.resize(4), ..self.clone() };
+        m.comment("Kept for testbenches. Nothing reads them, so they take no logic.");
+        m.probes("probe", &fixed);
+    }
 }
 
 impl Verdict {
-    /// The outputs, with this verdict held from `send` on. `[data, valid, last]` is the payload's stream.
-    pub fn hold(
+    /// The frame comes back as zeros.
+    pub fn is_refused(&self) -> Expr {
+        &self.flag.framing_error | self.flag.slot_error.any_set()
+    }
+
+    /// Completes an output stream with this verdict, as it was when `enable` was last high.
+    pub fn attach(
         &self,
-        m: &mut Netlist,
-        send: &Expr,
-        input_ready: &Expr,
-        [data, valid, last]: [Expr; 3],
-    ) -> Outputs {
-        let flags = concat([&self.crc_ok, &self.retried]).when(&!self.errors.any_set());
-        Outputs {
-            input_ready: input_ready.clone(),
-            payload: Beat { data, valid, last, id: m.hold("out_id", send, &self.id) },
-            user: m.hold("out_user", send, concat([&flags, &self.errors])),
-            probes: Probes {
-                flip: m.hold("out_flip", send, &self.probes.flip),
-                retries: m.hold("out_retries", send, &self.probes.retries),
-                metrics: m.hold("out_metrics", send, &self.probes.metrics),
-            },
+        m: &mut Module,
+        enable: &Expr,
+        tdata: Expr,
+        tvalid: Expr,
+        tlast: Expr,
+    ) -> (Beat, Probes) {
+        let is_decoded = !self.is_refused();
+        let (crc_ok, retried) = (&self.flag.crc_ok & &is_decoded, &self.flag.retried & is_decoded);
+        let tuser = m.hold("flags", enable, &Flags { crc_ok, retried, ..self.flag.clone() }.pack());
+        let tid = m.hold("id", enable, &self.id);
+        (Beat { tdata, tvalid, tlast, tid, tuser }, m.hold("held", enable, &self.probe))
+    }
+}
+
+/// The value of `s_axis_tuser` for one frame.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
+pub(crate) struct Sideband {
+    pub slot: u8,
+    pub rnti: u16,
+    #[serde(with = "zero_or_one")]
+    pub no_retry: bool,
+}
+
+impl Sideband {
+    pub fn signals(&self) -> SidebandSignals {
+        SidebandSignals {
+            slot: Expr::constant(u8::BITS as usize, self.slot.into()),
+            rnti: Expr::constant(u16::BITS as usize, self.rnti.into()),
+            no_retry: Expr::flag(self.no_retry),
+        }
+    }
+
+    pub fn pack(&self) -> usize {
+        number(self.signals().pack().as_constant().expect("constant fields"))
+    }
+}
+
+/// Replay files have the flag as a number.
+mod zero_or_one {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(flag: &bool, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_u8(u8::from(*flag))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<bool, D::Error> {
+        match u8::deserialize(deserializer)? {
+            0 => Ok(false),
+            1 => Ok(true),
+            other => Err(D::Error::custom(format!("no_retry is {other}, not 0 or 1"))),
         }
     }
 }

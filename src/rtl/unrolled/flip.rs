@@ -1,153 +1,150 @@
 //! Finds the flip position. Each pruning leaves two metrics, which wait until the end of the frame and
 //! then enter the ranked lists one after another. They are far narrower to delay than the lists.
 
-use super::pipeline::{Pipeline, Stage, Value};
+use super::pipeline::{Pipeline, Stage, Staged};
 use crate::Config;
-use crate::rtl::hdl::{Expr, Netlist, bits_for, one_hot_select};
-use crate::rtl::units::flip::{confidence, matches, vote};
-use crate::rtl::units::ranked::{Entry, merge};
+use crate::bits::bits_for;
+use crate::rtl::bounds::total_metric_bits;
+use crate::rtl::hdl::{Expr, Module, one_hot_select};
+use crate::rtl::units::flip::{Confidence, ConfidenceInputs, Election, ElectionInputs, matches};
+use crate::rtl::units::ranked::{Merge, MergeInputs, RankedItem};
 use crate::schedule::Schedule;
 
-pub(super) struct Locator {
+pub(super) struct FlipSearch<'a> {
+    pipeline: &'a Pipeline,
+    config: &'a Config,
     /// The frame is a retry, and the split at which it shifts its pruning.
-    retrying: Value,
-    position: Value,
+    retrying: Staged,
+    position: Staged,
     split_bits: usize,
-    depth: usize,
     /// All that normalisation has taken off the metrics.
-    offset: Value,
-    lists: Vec<RankedList>,
-    /// Each pruning, with its best discard and best survivor.
-    prunings: Vec<(usize, Value)>,
+    offset: Staged,
+    /// Each pruning so far, with its best discard and its best survivor.
+    prunings: Vec<(usize, Staged)>,
 }
 
-struct RankedList {
-    alpha: u64,
-    keys: Value,
-    tags: Value,
+/// The least confident prunings so far, for one α.
+struct Ranking {
+    confidences: Staged,
+    splits: Staged,
 }
 
-impl RankedList {
-    fn entries(&self, m: &mut Netlist, stage: Stage) -> Vec<Entry> {
-        let entry = |(key, tag): (Expr, Expr)| Entry { key, tag, valid: Expr::flag(true) };
-        stage.get(m, &self.keys).into_iter().zip(stage.get(m, &self.tags)).map(entry).collect()
+impl Ranking {
+    fn items(&self, m: &mut Module, stage: Stage) -> Vec<RankedItem> {
+        let item = |(key, tag)| RankedItem { key, tag, valid: Expr::flag(true) };
+        stage
+            .get(m, &self.confidences)
+            .into_iter()
+            .zip(stage.get(m, &self.splits))
+            .map(item)
+            .collect()
     }
 }
 
-impl Locator {
+impl<'a> FlipSearch<'a> {
     pub fn new(
-        pipeline: &Pipeline,
-        config: &Config,
+        pipeline: &'a Pipeline,
+        config: &'a Config,
         schedule: &Schedule,
-        retrying: Value,
-        position: Value,
+        retrying: Staged,
+        position: Staged,
     ) -> Self {
-        let empty = pipeline.input("empty", Vec::new());
-        let list = |alpha: u64| RankedList { alpha, keys: empty.clone(), tags: empty.clone() };
+        let offset =
+            pipeline.input("offset", vec![Expr::zeros(total_metric_bits(config, schedule))]);
         Self {
+            pipeline,
+            config,
             retrying,
             position,
             split_bits: bits_for(schedule.splits.len()),
-            depth: config.decoder.ranked_depth(),
-            offset: pipeline.input(
-                "offset",
-                vec![Expr::zeros(crate::rtl::total_metric_bits(config, schedule))],
-            ),
-            lists: config.decoder.fixed_alpha().into_iter().map(list).collect(),
+            offset,
             prunings: Vec::new(),
         }
     }
 
-    pub fn is_flipped(&self, m: &mut Netlist, stage: Stage, split: usize) -> Value {
-        let is_here = stage.get_one(m, &self.retrying) & stage.get_one(m, &self.position).is(split);
-        stage.put(m, format!("split{split}_shifted"), vec![is_here])
+    /// This `split` keeps the worse half of its candidates.
+    pub fn is_flipped(&self, m: &mut Module, stage: Stage, split: usize) -> Staged {
+        let is_here =
+            stage.get_joined(m, &self.retrying) & stage.get_joined(m, &self.position).is(split);
+        stage.put(m, format!("split{split}_shifted"), [is_here])
     }
 
-    pub fn carry_offset(
-        &mut self,
-        m: &mut Netlist,
-        pipeline: &Pipeline,
-        name: &str,
-        metrics: &Value,
-    ) {
-        let stage = pipeline.after([&self.offset, metrics]);
-        let offset = stage.get_one(m, &self.offset);
+    /// Adds what the node called `name` is about to take off its `metrics`.
+    pub fn carry_offset(&mut self, m: &mut Module, name: &str, metrics: &Staged) {
+        let stage = self.pipeline.after([&self.offset, metrics]);
+        let offset = stage.get_joined(m, &self.offset);
         let least = stage.get(m, metrics)[0].resize(offset.width());
-        self.offset = stage.put(m, format!("{name}_offset"), vec![offset + least]);
+        self.offset = stage.put(m, format!("{name}_offset"), [offset + least]);
     }
 
-    pub fn note(
-        &mut self,
-        m: &mut Netlist,
-        pipeline: &Pipeline,
-        split: usize,
-        survivors: &Value,
-        discard: &Value,
-    ) {
-        let stage = pipeline.after([&self.offset, survivors, discard]);
-        let offset = stage.get_one(m, &self.offset);
+    pub fn note(&mut self, m: &mut Module, split: usize, survivors: &Staged, discard: &Staged) {
+        let stage = self.pipeline.after([&self.offset, survivors, discard]);
+        let offset = stage.get_joined(m, &self.offset);
         let totals = [discard, survivors]
             .map(|metrics| &offset + stage.get(m, metrics)[0].resize(offset.width()));
-        self.prunings.push((split, stage.put(m, format!("split{split}_totals"), totals.into())));
+        self.prunings.push((split, stage.put(m, format!("split{split}_totals"), totals)));
     }
 
-    fn rank(
-        &mut self,
-        m: &mut Netlist,
-        pipeline: &Pipeline,
-        split: usize,
-        stage: Stage,
-        totals: &Value,
-    ) {
-        for (index, list) in self.lists.iter_mut().enumerate() {
-            let name = format!("split{split}_list{index}");
-            let totals = stage.get(m, totals);
-            let key = stage.put(
-                m,
-                format!("split{split}_confidence{index}"),
-                vec![confidence(&totals[0], &totals[1], list.alpha)],
-            );
+    /// Ranks all prunings by the α of this `index`.
+    fn rank(&self, m: &mut Module, index: usize, alpha: u64) -> Ranking {
+        let (pipeline, depth) = (self.pipeline, self.config.decoder.ranked_depth());
+        let empty = pipeline.input("empty", Vec::new());
+        let mut ranking = Ranking { confidences: empty.clone(), splits: empty };
+        let last = pipeline.after(self.prunings.iter().map(|(_, totals)| totals));
+        for (number, (split, totals)) in self.prunings.iter().enumerate() {
+            let stage =
+                pipeline.after([totals]).just_before(last, self.prunings.len() - 1 - number);
+            let [best_discard, best_survivor] = stage.get_joined(m, totals).halves();
+            let name = format!("split{split}_confidence{index}");
+            let inputs = ConfidenceInputs { best_discard, best_survivor };
+            let key = m
+                .instance(&name, inputs, |m, inputs| Confidence::build(m, alpha, inputs))
+                .confidence;
+            let key = stage.put(m, name, [key]);
 
-            let stage = pipeline.after([&key, &list.keys, &list.tags]);
-            let new = Entry {
-                key: stage.get_one(m, &key),
-                tag: Expr::constant(self.split_bits, split),
-                valid: Expr::flag(true),
+            let stage = pipeline.after([&key, &ranking.confidences, &ranking.splits]);
+            let tag = Expr::tied(self.split_bits, *split);
+            let fresh =
+                vec![RankedItem { key: stage.get_joined(m, &key), tag, valid: Expr::flag(true) }];
+            let (name, old) = (format!("split{split}_list{index}"), ranking.items(m, stage));
+            let merged =
+                m.instance(format!("{name}_rank"), MergeInputs { old, fresh }, |m, inputs| {
+                    m.name_suffix(format!(
+                        "{}_of_{}_bit_keys",
+                        inputs.old.len() + 1,
+                        inputs.fresh[0].key.width()
+                    ));
+                    Merge::build(m, depth, inputs)
+                });
+            let (keys, tags): (Vec<Expr>, Vec<Expr>) =
+                merged.merged.into_iter().map(|item| (item.key, item.tag)).unzip();
+            ranking = Ranking {
+                confidences: stage.put(m, format!("{name}_keys"), keys),
+                splits: stage.put(m, format!("{name}_tags"), tags),
             };
-            let (keys, tags) = merge(&list.entries(m, stage), &[new], self.depth)
-                .into_iter()
-                .map(|entry| (entry.key, entry.tag))
-                .unzip();
-            (list.keys, list.tags) = (
-                stage.put(m, format!("{name}_keys"), keys),
-                stage.put(m, format!("{name}_tags"), tags),
-            );
         }
+        ranking
     }
 
-    pub fn position(&mut self, m: &mut Netlist, pipeline: &Pipeline) -> Value {
-        let prunings = std::mem::take(&mut self.prunings);
-        let last = pipeline.after(prunings.iter().map(|(_, totals)| totals));
-        for (index, (split, totals)) in prunings.iter().enumerate() {
-            self.rank(
-                m,
-                pipeline,
-                *split,
-                pipeline.after([totals]).just_before(last, prunings.len() - 1 - index),
-                totals,
-            );
-        }
-        let first = &self.lists[0];
-        let stage = pipeline.after(self.lists.iter().flat_map(|list| [&list.keys, &list.tags]));
-        let Some(second) = self.lists.get(1) else {
-            let head = stage.get(m, &first.tags).swap_remove(0);
-            return stage.put(m, "flip_position", vec![head]);
+    /// Where a retry of the frame would shift its pruning.
+    pub fn position(self, m: &mut Module) -> Staged {
+        let alphas = self.config.decoder.fixed_alpha().into_iter().enumerate();
+        let rankings: Vec<Ranking> =
+            alphas.map(|(index, alpha)| self.rank(m, index, alpha)).collect();
+        let stage = self
+            .pipeline
+            .after(rankings.iter().flat_map(|ranking| [&ranking.confidences, &ranking.splits]));
+        let [first, second] = &rankings[..] else {
+            let head = stage.get(m, &rankings[0].splits).swap_remove(0);
+            return stage.put(m, "flip_position", [head]);
         };
-        let matches = matches(&first.entries(m, stage), &second.entries(m, stage));
-        let matches = stage.put(m, "matches", matches);
-        let stage = pipeline.after([&matches, &first.tags]);
-        let elected = vote(&stage.get(m, &matches), &vec![Expr::flag(true); matches.count]);
-        let position = one_hot_select(&elected, stage.get(m, &first.tags));
-        stage.put(m, "flip_position", vec![position])
+        let same = matches(&first.items(m, stage), &second.items(m, stage));
+        let same = stage.put(m, "same_in_both_lists", same);
+        let stage = self.pipeline.after([&same, &first.splits]);
+        let election =
+            ElectionInputs { same: stage.get(m, &same), eligible: Expr::ones(same.count) };
+        let elected = m.instance("elected", election, Election::build).elected;
+        let position = one_hot_select(&elected, stage.get(m, &first.splits));
+        stage.put(m, "flip_position", [position])
     }
 }

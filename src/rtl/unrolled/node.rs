@@ -1,13 +1,18 @@
-//! Lays out one node. During its splits a path is only a metric, the slot in which it entered, and
-//! its choices; its codeword is put together at the end.
+//! Lays out one node: how each path enters it, its splits, and its codewords.
 
-use super::flip::Locator;
-use super::pipeline::{Pipeline, Value};
+use super::flip::FlipSearch;
+use super::pipeline::{Pipeline, Stage, Staged};
+use super::split::{
+    Codeword, CodewordInputs, Compare, CompareInputs, FlippedMetric, FlippedMetricInputs,
+    Normalize, NormalizeInputs, Prune, PruneInputs, Route,
+};
 use crate::Config;
-use crate::rtl::hdl::{Expr, Netlist, bits_for, concat, mux, one_hot_select, select, sum, xor_all};
-use crate::rtl::units::llr::Llr;
-use crate::rtl::units::node::{HardNode, WeakBit, costs, least_reliable, penalize};
-use crate::rtl::units::sorter::Order;
+use crate::bits::bits_for;
+use crate::rtl::hdl::{Expr, Module, concat, sum};
+use crate::rtl::units::arithmetic::{Penalize, PenalizeInputs};
+use crate::rtl::units::llr::hard_decisions;
+use crate::rtl::units::node::{Cost, HardNode, HardNodeInputs};
+use crate::rtl::units::search::{Search, SearchInputs, WeakBit};
 use crate::schedule::{Node, NodeKind};
 
 /// The most terms that one operation adds up.
@@ -16,308 +21,334 @@ const SUM_TERMS: usize = 4;
 /// What a decoded subtree gives each path.
 #[derive(Clone)]
 pub(super) struct Subtree {
-    pub codewords: Value,
-    pub origins: Value,
+    pub codewords: Staged,
+    /// The place in which it entered the subtree.
+    pub origins: Staged,
 }
 
 /// The paths that exist so far.
-pub(super) struct List<'a> {
+pub(super) struct Paths<'a> {
     pub pipeline: &'a Pipeline,
     pub config: &'a Config,
-    pub metrics: Value,
-    pub locator: Option<Locator>,
+    pub metrics: Staged,
+    pub flip: Option<FlipSearch<'a>>,
 }
 
-/// What each path has on entering a node, by the slot in which it enters.
-struct Entry {
-    words: Value,
-    /// The weakest bit of a parity node is flipped.
-    odd: Value,
-    turns: Vec<Turn>,
-    /// For a repetition node, the metric of choice 1.
-    all_ones: Option<Value>,
+/// What each path has on entering a node, by the place in which it enters.
+struct Arrivals {
+    words: Staged,
+    /// The weakest bit of a parity node is inverted.
+    odd: Staged,
+    /// For each split.
+    forks: Vec<Fork>,
 }
 
-struct Turn {
-    flips: Value,
-    /// The cost of choice 1 while the weakest bit is unflipped, and while it is flipped.
-    penalties: [Value; 2],
+/// Choice 1 of one split.
+struct Fork {
+    /// The bits that it inverts.
+    flips: Staged,
+    price: Price,
 }
 
-/// Each path's way through the node so far.
+enum Price {
+    /// The metric itself, as in a repetition node, whose paths have not moved yet.
+    Metric(Staged),
+    /// What it adds while the weakest bit is as received, and while that is inverted.
+    Penalty { charge: Staged, refund: Staged },
+}
+
+/// Each field of every path's [`Route`].
 struct Routes {
-    origins: Value,
-    choices: Value,
-    odd: Value,
+    origins: Staged,
+    choices: Staged,
+    odd: Staged,
 }
 
-impl List<'_> {
-    pub fn decode(&mut self, m: &mut Netlist, node: &Node, llrs: &Value) -> Subtree {
-        let name = format!("node_at{}", node.span.start);
-        let entry = m.unit(&name, |m| match node.kind {
-            NodeKind::Rate1 | NodeKind::Parity => self.enter_hard(m, &name, node, llrs),
-            _ => self.enter_summed(m, &name, node, llrs),
-        });
-        let slots =
-            (0..llrs.count).map(|slot| Expr::constant(bits_for(llrs.count), slot)).collect();
-        let mut routes = Routes {
-            origins: self.pipeline.input("origins", slots),
-            choices: self.pipeline.input("choices", vec![Expr::zeros(0); llrs.count]),
-            odd: entry.odd.clone(),
-        };
-        if node.splits.is_empty() {
-            return Subtree { codewords: entry.words, origins: routes.origins };
+impl<'a> Paths<'a> {
+    /// The one path that a pass begins with.
+    pub fn new(pipeline: &'a Pipeline, config: &'a Config, flip: Option<FlipSearch<'a>>) -> Self {
+        Self {
+            pipeline,
+            config,
+            metrics: pipeline.input("metrics", vec![Expr::zeros(config.fixed.metric_bits)]),
+            flip,
         }
-        for (turn, split) in entry.turns.iter().zip(node.splits.clone()) {
-            let flipped = entry.all_ones.clone().unwrap_or_else(|| {
-                m.unit(&name, |m| self.flipped_metrics(m, split, turn, &routes))
-            });
-            routes = m.unit(format!("sorter{split}"), |m| self.split(m, split, &flipped, &routes));
-        }
-        m.unit(&name, |m| {
-            self.normalize(m, &name);
-            self.assemble(m, &name, &entry, routes)
-        })
     }
 
-    fn enter_summed(&mut self, m: &mut Netlist, name: &str, node: &Node, llrs: &Value) -> Entry {
-        let (pipeline, size, paths) = (self.pipeline, node.span.size(), llrs.count);
-        let [zeros, ones] = [false, true].map(|bit| {
-            let (mut stage, name) =
-                (pipeline.after([llrs]), format!("{name}_cost_of{}", u8::from(bit)));
-            let every = vec![Expr::flag(true); size];
-            let mut terms: Vec<Vec<Expr>> = stage
-                .get(m, llrs)
-                .iter()
-                .map(|word| costs(&unpack(word, size), &every, bit))
-                .collect();
-            loop {
-                let count = terms[0].len().div_ceil(SUM_TERMS);
-                let sums = stage.put(
-                    m,
-                    &name,
-                    terms.iter().flat_map(|terms| terms.chunks(SUM_TERMS).map(sum)).collect(),
-                );
-                if count == 1 {
-                    break sums;
-                }
-                stage = pipeline.after([&sums]);
-                terms = stage.get(m, &sums).chunks(count).map(<[Expr]>::to_vec).collect();
+    /// The same constant for each path.
+    fn constant(&self, word: Expr) -> Staged {
+        self.pipeline.input("constant", vec![word; self.metrics.count])
+    }
+
+    pub fn decode(&mut self, m: &mut Module, node: &Node, llrs: &Staged) -> Subtree {
+        let name = format!("node_at{}", node.span.start);
+        let arrivals = match node.kind {
+            NodeKind::Rate0 | NodeKind::Repetition => self.enter_summed(m, &name, node, llrs),
+            NodeKind::Rate1 | NodeKind::Parity => self.enter_hard(m, &name, node, llrs),
+            NodeKind::Check(_) => {
+                unreachable!("only NR codes have these, and this core refuses them")
             }
+        };
+        let places = (0..llrs.count).map(|place| Expr::constant(bits_for(llrs.count), place));
+        let origins = self.pipeline.input("origins", places.collect());
+        if node.splits.is_empty() {
+            return Subtree { codewords: arrivals.words, origins };
+        }
+        let mut routes =
+            Routes { origins, choices: self.constant(Expr::absent()), odd: arrivals.odd.clone() };
+        for (fork, split) in arrivals.forks.iter().zip(node.splits.clone()) {
+            let flipped = match &fork.price {
+                Price::Metric(flipped) => flipped.clone(),
+                Price::Penalty { charge, refund } => {
+                    self.flipped_metrics(m, split, [charge, refund], &routes)
+                }
+            };
+            routes = self.split(m, split, &flipped, &routes);
+        }
+        self.normalize(m, &name);
+        self.assemble(m, &name, &arrivals, routes)
+    }
+
+    /// Each path's metric with its penalty added.
+    fn penalize(&self, m: &mut Module, stage: Stage, name: &str, penalties: &[Expr]) -> Staged {
+        let metrics = stage.get(m, &self.metrics);
+        let inputs = metrics
+            .iter()
+            .zip(penalties)
+            .map(|(metric, penalty)| PenalizeInputs::new(metric, penalty));
+        let paths = m.lanes(name, inputs, Penalize::build);
+        stage.put(m, name, paths.into_iter().map(|path| path.penalized))
+    }
+
+    /// What it costs each path to take all of its `size` LLRs as `bit`.
+    fn cost(&self, m: &mut Module, name: &str, llrs: &Staged, size: usize, bit: bool) -> Staged {
+        let (mut stage, mut added) = (self.pipeline.after([llrs]), size.min(SUM_TERMS));
+        let (words, every) = (stage.get_joined(m, llrs), Expr::ones(size * llrs.count));
+        let mut sums =
+            Cost::of_groups(m, &format!("{name}_in_{added}s"), &words, &every, added, bit);
+        loop {
+            let value = stage.put(m, format!("{name}_in_{added}s"), sums);
+            if added == size {
+                return value;
+            }
+            let group = (size / added).min(SUM_TERMS);
+            (stage, added) = (self.pipeline.after([&value]), added * group);
+            sums = stage.get(m, &value).chunks(group).map(sum).collect();
+        }
+    }
+
+    fn enter_summed(&mut self, m: &mut Module, name: &str, node: &Node, llrs: &Staged) -> Arrivals {
+        let size = node.span.size();
+        let words = [("zeros", false), ("ones", true)];
+        let costs = words.map(|(word, bit)| {
+            (word, self.cost(m, &format!("{name}_cost_of_{word}"), llrs, size, bit))
         });
-        let stage = pipeline.after([&zeros, &self.metrics]);
-        let before = stage.get(m, &self.metrics);
-        let [zeros, ones] = [(zeros, "zeros"), (ones, "ones")].map(|(costs, kind)| {
-            let metrics = before
-                .iter()
-                .zip(stage.get(m, &costs))
-                .map(|(metric, cost)| penalize(metric, &cost))
-                .collect();
-            stage.put(m, format!("{name}_metrics_of_{kind}"), metrics)
+        let stage = self.pipeline.after([&costs[0].1, &self.metrics]);
+        let [zeros, ones] = costs.map(|(word, costs)| {
+            let costs = stage.get(m, &costs);
+            self.penalize(m, stage, &format!("{name}_metrics_of_{word}"), &costs)
         });
         self.metrics = zeros;
-        let constant = |word: Expr| pipeline.input(name, vec![word; paths]);
-        let nothing = constant(Expr::zeros(0));
-        Entry {
-            words: constant(Expr::zeros(size)),
-            turns: vec![Turn {
-                flips: constant(Expr::ones(size)),
-                penalties: [nothing.clone(), nothing.clone()],
-            }],
-            odd: nothing,
-            all_ones: Some(ones),
+        let fork = Fork { flips: self.constant(Expr::ones(size)), price: Price::Metric(ones) };
+        Arrivals {
+            words: self.constant(Expr::zeros(size)),
+            odd: self.constant(Expr::absent()),
+            forks: vec![fork],
         }
     }
 
-    fn enter_hard(&mut self, m: &mut Netlist, name: &str, node: &Node, llrs: &Value) -> Entry {
-        let (pipeline, size, turns) = (self.pipeline, node.span.size(), node.splits.len());
-        let (is_parity, stage) = (node.kind == NodeKind::Parity, pipeline.after([llrs]));
-        let (count, every) = (turns + usize::from(is_parity), vec![Expr::flag(true); size]);
-        let (mut hard, mut magnitudes, mut positions) = (Vec::new(), Vec::new(), Vec::new());
-        for (slot, word) in stage.get(m, llrs).iter().enumerate() {
-            let llrs = unpack(word, size);
-            hard.push(concat(llrs.iter().map(Llr::hard_decision)));
-            for bit in least_reliable(m, &format!("{name}_path{slot}"), &llrs, &every, count) {
-                magnitudes.push(bit.magnitude);
-                positions.push(bit.position);
-            }
+    /// Each path's `wanted` weakest bits: their magnitudes and their positions, for each rank.
+    fn search(
+        &self,
+        m: &mut Module,
+        name: &str,
+        llrs: &Staged,
+        size: usize,
+        wanted: usize,
+    ) -> Vec<[Staged; 2]> {
+        let stage = self.pipeline.after([llrs]);
+        let inputs = stage
+            .get(m, llrs)
+            .into_iter()
+            .map(|llrs| SearchInputs { llrs, active: Expr::ones(size) });
+        let paths = m
+            .lanes(format!("{name}_weakest"), inputs, |m, inputs| Search::build(m, wanted, inputs));
+        let of_rank = |rank: usize| {
+            let bits = || paths.iter().map(|path| path.weakest[rank].clone());
+            [
+                stage.put(
+                    m,
+                    format!("{name}_weakest{rank}_magnitude"),
+                    bits().map(|bit| bit.magnitude),
+                ),
+                stage.put(
+                    m,
+                    format!("{name}_weakest{rank}_position"),
+                    bits().map(|bit| bit.position),
+                ),
+            ]
+        };
+        (0..wanted).map(of_rank).collect()
+    }
+
+    fn enter_hard(&mut self, m: &mut Module, name: &str, node: &Node, llrs: &Staged) -> Arrivals {
+        let (size, splits, is_parity) =
+            (node.span.size(), node.splits.len(), node.kind.keeps_parity());
+        let stage = self.pipeline.after([llrs]);
+        let words = stage.get_joined(m, llrs);
+        let hard = hard_decisions(m, &format!("{name}_hard"), &words, size * llrs.count);
+        let hard = stage.put(m, format!("{name}_hard"), hard.parts(llrs.count));
+        let wanted = splits + usize::from(is_parity);
+        if wanted == 0 {
+            return Arrivals { words: hard, odd: self.constant(Expr::absent()), forks: Vec::new() };
         }
-        let found =
-            [("hard", hard), ("weak_magnitudes", magnitudes), ("weak_positions", positions)]
-                .map(|(kind, words)| stage.put(m, format!("{name}_{kind}"), words));
-        let nothing = pipeline.input(name, vec![Expr::zeros(0); llrs.count]);
-        if count == 0 {
-            let [words, ..] = found;
-            return Entry { words, odd: nothing, turns: Vec::new(), all_ones: None };
+        let found = self.search(m, name, llrs, size, wanted);
+
+        let stage = self
+            .pipeline
+            .after(found.iter().flatten().chain([&hard]).chain(is_parity.then_some(&self.metrics)));
+        let found: Vec<[Vec<Expr>; 2]> =
+            found.iter().map(|rank| rank.each_ref().map(|value| stage.get(m, value))).collect();
+        let path = |(place, hard): (usize, Expr)| {
+            let weak_bit = |[magnitudes, positions]: &[Vec<Expr>; 2]| WeakBit {
+                magnitude: magnitudes[place].clone(),
+                position: positions[place].clone(),
+            };
+            HardNodeInputs {
+                violated: hard.parity(),
+                hard,
+                is_parity: Expr::flag(is_parity),
+                weakest: found.iter().map(weak_bit).collect(),
+            }
+        };
+        let inputs: Vec<HardNodeInputs> =
+            stage.get(m, &hard).into_iter().enumerate().map(path).collect();
+        let paths = m.lanes(name, inputs, |m, inputs| HardNode::build(m, splits, inputs));
+        if is_parity {
+            let penalties: Vec<Expr> = paths.iter().map(|path| path.penalty.clone()).collect();
+            self.metrics = self.penalize(m, stage, &format!("{name}_first_metrics"), &penalties);
         }
 
-        let stage = pipeline.after(found.iter().chain(is_parity.then_some(&self.metrics)));
-        let [hard, magnitudes, positions] = found.each_ref().map(|value| stage.get(m, value));
-        let path = |(slot, hard): (usize, Expr)| {
-            let weak = (slot * count..(slot + 1) * count).map(|index| WeakBit {
-                magnitude: magnitudes[index].clone(),
-                position: positions[index].clone(),
-            });
-            HardNode::new(hard.parity(), hard, weak.collect(), Expr::flag(is_parity))
+        let mut put = |field: &str, word: &dyn Fn(&HardNode) -> &Expr| {
+            stage.put(m, format!("{name}_{field}"), paths.iter().map(word).cloned())
         };
-        let paths: Vec<HardNode> = hard.into_iter().enumerate().map(path).collect();
-        if is_parity {
-            let before = stage.get(m, &self.metrics);
-            let metrics = paths
-                .iter()
-                .zip(before)
-                .map(|(path, metric)| penalize(&metric, &path.parity_penalty()))
-                .collect();
-            self.metrics = stage.put(m, format!("{name}_entry_metrics"), metrics);
-        }
-        let mut put = |kind: String, word: &dyn Fn(&HardNode) -> Expr| {
-            stage.put(m, format!("{name}_{kind}"), paths.iter().map(word).collect())
+        let fork = |split: usize| Fork {
+            flips: put(&format!("flip{split}_bits"), &|path| &path.flip[split].bits),
+            price: Price::Penalty {
+                charge: put(&format!("flip{split}_charge"), &|path| &path.flip[split].charge),
+                refund: put(&format!("flip{split}_refund"), &|path| &path.flip[split].refund),
+            },
         };
-        let turn = |turn: usize| Turn {
-            flips: put(format!("flips{turn}"), &|path| path.flips(turn)),
-            penalties: [(false, "charge"), (true, "refund")].map(|(refund, kind)| {
-                put(format!("{kind}{turn}"), &|path| path.penalty(turn, refund))
-            }),
-        };
-        Entry {
-            turns: (0..turns).map(turn).collect(),
-            words: put("first_words".into(), &HardNode::word),
-            odd: if is_parity { put("odd".into(), &|path| path.odd.clone()) } else { nothing },
-            all_ones: None,
+        Arrivals {
+            forks: (0..splits).map(fork).collect(),
+            words: put("word", &|path| &path.word),
+            odd: if is_parity {
+                put("odd", &|path| &path.odd)
+            } else {
+                self.constant(Expr::absent())
+            },
         }
     }
 
     fn flipped_metrics(
         &self,
-        m: &mut Netlist,
+        m: &mut Module,
         split: usize,
-        turn: &Turn,
+        [charge, refund]: [&Staged; 2],
         routes: &Routes,
-    ) -> Value {
-        let stage = self.pipeline.after(turn.penalties.iter().chain([
-            &self.metrics,
-            &routes.origins,
-            &routes.odd,
-        ]));
-        let [charges, refunds, metrics, origins, odd] =
-            [&turn.penalties[0], &turn.penalties[1], &self.metrics, &routes.origins, &routes.odd]
-                .map(|value| stage.get(m, value));
-        let flipped = |slot: usize| {
-            let penalty = mux(
-                &odd[slot].resize(1),
-                select(&origins[slot], &refunds),
-                select(&origins[slot], &charges),
-            );
-            penalize(&metrics[slot], &penalty)
+    ) -> Staged {
+        let values = [charge, refund, &self.metrics, &routes.origins, &routes.odd];
+        let (stage, name) = (self.pipeline.after(values), format!("split{split}_flipped"));
+        let [charge, refund, metrics, origins, odd] = values.map(|value| stage.get(m, value));
+        let path = |place: usize| FlippedMetricInputs {
+            metric: metrics[place].clone(),
+            origin: origins[place].clone(),
+            odd: odd[place].clone(),
+            charge: charge.clone(),
+            refund: refund.clone(),
         };
-        stage.put(
-            m,
-            format!("split{split}_flipped_metrics"),
-            (0..metrics.len()).map(flipped).collect(),
-        )
+        let paths = m.lanes(&name, (0..metrics.len()).map(path), FlippedMetric::build);
+        stage.put(m, name, paths.into_iter().map(|path| path.flipped))
     }
 
-    fn split(&mut self, m: &mut Netlist, split: usize, flipped: &Value, routes: &Routes) -> Routes {
-        let (pipeline, paths, name) = (self.pipeline, flipped.count, format!("split{split}"));
-        let prunes = paths == self.config.decoder.list;
-        let stage = pipeline.after([&self.metrics, flipped]);
-        let order = Order::by_key(&[stage.get(m, &self.metrics), stage.get(m, flipped)].concat());
-        let order = stage.put(m, format!("{name}_order"), vec![order.pack()]);
-        let locator = self.locator.as_mut().filter(|_| prunes);
-        let shifted = locator.as_ref().map(|locator| locator.is_flipped(m, stage, split));
+    fn split(&mut self, m: &mut Module, split: usize, flipped: &Staged, routes: &Routes) -> Routes {
+        let (paths, name) = (flipped.count, format!("split{split}"));
+        let survivors = self.config.decoder.list.min(2 * paths);
+        let candidates = |m: &mut Module, stage: Stage| {
+            concat([stage.get_joined(m, &self.metrics), stage.get_joined(m, flipped)])
+        };
 
-        let stage = pipeline.after(
-            [&order, &self.metrics, flipped, &routes.origins, &routes.choices, &routes.odd]
-                .into_iter()
-                .chain(&shifted),
-        );
-        let candidates = [stage.get(m, &self.metrics), stage.get(m, flipped)].concat();
-        let ranks =
-            Order::unpack(2 * paths, &stage.get_one(m, &order)).ranks(m, &format!("{name}_rank"));
-        let shifted = shifted.map_or(Expr::flag(false), |shifted| stage.get_one(m, &shifted));
-        let kept = if prunes {
-            ranks.survivors(m, &Expr::flag(true), &shifted)
-        } else {
-            (0..2 * paths).map(|place| ranks.at(place)).collect()
+        let stage = self.pipeline.after([&self.metrics, flipped]);
+        let compare = CompareInputs { metrics: candidates(m, stage) };
+        let order = m
+            .instance(format!("{name}_order"), compare, |m, inputs| {
+                Compare::build(m, 2 * paths, inputs)
+            })
+            .order;
+        let order = stage.put(m, format!("{name}_order"), [order]);
+        let flip = self.flip.as_mut().filter(|_| survivors == paths);
+        let shifted = flip.as_ref().map(|flip| flip.is_flipped(m, stage, split));
+
+        let values = [&order, &routes.origins, &routes.choices, &routes.odd];
+        let stage =
+            self.pipeline.after(values.into_iter().chain([&self.metrics, flipped]).chain(&shifted));
+        let [order, origin, choices, odd] = values.map(|value| stage.get_joined(m, value));
+        let prune = PruneInputs {
+            order,
+            metrics: candidates(m, stage),
+            routes: Route { origin, choices, odd },
+            shifted: shifted.map_or(Expr::flag(false), |shifted| stage.get_joined(m, &shifted)),
         };
-        let mut follow = |kind: &str, value: &Value, after: &dyn Fn(&Expr, bool) -> Expr| {
-            let before = stage.get(m, value);
-            let options: Vec<Expr> = [false, true]
-                .iter()
-                .flat_map(|&choice| before.iter().map(move |word| after(word, choice)))
-                .collect();
-            stage.put(
-                m,
-                format!("{name}_{kind}"),
-                kept.iter().map(|flags| one_hot_select(flags, &options)).collect(),
-            )
-        };
+        let pruned =
+            m.instance(&name, prune, |m, inputs| Prune::build(m, paths, survivors, inputs));
+        let mut put =
+            |field: &str, bus: &Expr| stage.put(m, format!("{name}_{field}"), bus.parts(survivors));
+        self.metrics = put("metrics", &pruned.surviving_metrics);
+        let Route { origin, choices, odd } = &pruned.surviving;
         let routes = Routes {
-            origins: follow("origins", &routes.origins, &|origin, _| origin.clone()),
-            choices: follow("choices", &routes.choices, &|choices, choice| {
-                concat([choices, &Expr::flag(choice)])
-            }),
-            odd: follow("odd", &routes.odd, &|odd, choice| if choice { !odd } else { odd.clone() }),
+            origins: put("origins", origin),
+            choices: put("choices", choices),
+            odd: put("odd", odd),
         };
-        self.metrics = stage.put(
-            m,
-            format!("{name}_metrics"),
-            kept.iter().map(|flags| one_hot_select(flags, &candidates)).collect(),
-        );
-        if let Some(locator) = locator {
-            let discard = stage.put(
-                m,
-                format!("{name}_best_discard"),
-                vec![one_hot_select(&ranks.at(paths), &candidates)],
-            );
-            m.unit("flip", |m| locator.note(m, pipeline, split, &self.metrics, &discard));
+        if let Some(flip) = flip {
+            let discard = stage.put(m, format!("{name}_best_discard"), [pruned.best_discard]);
+            flip.note(m, split, &self.metrics, &discard);
         }
         routes
     }
 
-    /// After a split the first path is the best.
-    fn normalize(&mut self, m: &mut Netlist, name: &str) {
-        if let Some(locator) = &mut self.locator {
-            locator.carry_offset(m, self.pipeline, name, &self.metrics);
+    fn normalize(&mut self, m: &mut Module, name: &str) {
+        if let Some(flip) = &mut self.flip {
+            flip.carry_offset(m, name, &self.metrics);
         }
-        let stage = self.pipeline.after([&self.metrics]);
-        let metrics = stage.get(m, &self.metrics);
-        let others = metrics[1..].iter().map(|metric| metric - &metrics[0]);
-        self.metrics = stage.put(
-            m,
+        let (stage, paths, name) = (
+            self.pipeline.after([&self.metrics]),
+            self.metrics.count,
             format!("{name}_normalized"),
-            [Expr::zeros(metrics[0].width())].into_iter().chain(others).collect(),
         );
+        let metrics = NormalizeInputs { metrics: stage.get_joined(m, &self.metrics) };
+        let normalized =
+            m.instance(&name, metrics, |m, inputs| Normalize::build(m, paths, inputs)).normalized;
+        self.metrics = stage.put(m, name, normalized.parts(paths));
     }
 
-    fn assemble(&self, m: &mut Netlist, name: &str, entry: &Entry, routes: Routes) -> Subtree {
-        let flips = entry.turns.iter().map(|turn| &turn.flips);
-        let stage = self.pipeline.after(flips.clone().chain([
-            &entry.words,
-            &routes.origins,
-            &routes.choices,
-        ]));
+    fn assemble(&self, m: &mut Module, name: &str, arrivals: &Arrivals, routes: Routes) -> Subtree {
+        let (flips, name) =
+            (arrivals.forks.iter().map(|fork| &fork.flips), format!("{name}_codewords"));
+        let values = [&arrivals.words, &routes.origins, &routes.choices];
+        let stage = self.pipeline.after(flips.clone().chain(values));
         let flips: Vec<Vec<Expr>> = flips.map(|flips| stage.get(m, flips)).collect();
-        let [words, origins, choices] =
-            [&entry.words, &routes.origins, &routes.choices].map(|value| stage.get(m, value));
-        let codeword = |(origin, choices): (&Expr, &Expr)| {
-            select(origin, &words)
-                ^ xor_all(
-                    flips
-                        .iter()
-                        .zip(choices.bits())
-                        .map(|(flips, chosen)| select(origin, flips).when(&chosen)),
-                )
+        let [first, origins, choices] = values.map(|value| stage.get(m, value));
+        let path = |(origin, choices)| CodewordInputs {
+            origin,
+            choices,
+            first: first.clone(),
+            flips: flips.clone(),
         };
-        let codewords = stage.put(
-            m,
-            format!("{name}_codewords"),
-            origins.iter().zip(&choices).map(codeword).collect(),
-        );
-        Subtree { codewords, origins: routes.origins }
+        let paths = m.lanes(&name, origins.into_iter().zip(choices).map(path), Codeword::build);
+        Subtree {
+            codewords: stage.put(m, name, paths.into_iter().map(|path| path.codeword)),
+            origins: routes.origins,
+        }
     }
-}
-
-fn unpack(word: &Expr, size: usize) -> Vec<Llr> {
-    word.chunks(word.width() / size).iter().map(Llr::unpack).collect()
 }

@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::rc::Rc;
 
-use crate::rtl::hdl::{Expr, Netlist, Ram, Write, bits_for, concat, mux};
+use crate::bits::bits_for;
+use crate::rtl::hdl::{Expr, Module, Ram, Write, concat, mux};
 
 /// From this many registers on, a delay is a RAM.
 const RAM_FROM: usize = 5;
@@ -18,7 +19,7 @@ const BLOCK_FROM_BITS: usize = 512;
 
 /// One word for each path, or for each of some other things.
 #[derive(Clone)]
-pub(super) struct Value {
+pub(super) struct Staged {
     name: String,
     pub count: usize,
     /// The cycle in which it is computed.
@@ -38,40 +39,39 @@ pub(super) struct Pipeline {
     counters: RefCell<BTreeMap<(usize, usize), Expr>>,
 }
 
-/// The place of one operation.
+/// When one operation runs.
 #[derive(Clone, Copy)]
 pub(super) struct Stage<'a> {
     pipeline: &'a Pipeline,
     operation: usize,
 }
 
+/// A ring of one-hot flags that counts the cycles of an interval.
+pub(super) fn phases(m: &mut Module, reset: &Expr, interval: usize) -> Expr {
+    if interval == 1 {
+        return Expr::flag(true);
+    }
+    let phases = m.declare("phases", interval);
+    m.comment("One-hot over the cycles of an interval. Frames enter the pipeline in phase 0.");
+    m.reset_to(&phases, reset, 1, concat([&phases.top_bit(), &phases]).resize(interval));
+    phases
+}
+
 impl Pipeline {
-    pub fn new(m: &mut Netlist, reset: &Expr, interval: usize, stage_depth: usize) -> Self {
-        let mut phases = vec![Expr::flag(true)];
-        if interval > 1 {
-            phases = m.declare_each("phase", interval, 1);
-            for (index, phase) in phases.iter().enumerate() {
-                m.reset_to(
-                    phase,
-                    reset,
-                    usize::from(index == 0),
-                    &phases[(index + interval - 1) % interval],
-                );
-            }
-        }
-        Self { reset: reset.clone(), stage_depth, phases, counters: RefCell::default() }
+    pub fn new(reset: Expr, phases: Expr, stage_depth: usize) -> Self {
+        Self { reset, stage_depth, phases: phases.bits(), counters: RefCell::default() }
     }
 
-    pub fn phase(&self, cycle: usize) -> &Expr {
+    fn phase(&self, cycle: usize) -> &Expr {
         &self.phases[cycle % self.phases.len()]
     }
 
     /// A value that is there in cycle 0.
-    pub fn input(&self, name: &str, words: Vec<Expr>) -> Value {
-        Value::new(name.into(), &words, concat(&words), 0, 0)
+    pub fn input(&self, name: &str, words: Vec<Expr>) -> Staged {
+        Staged::new(name.into(), &words, concat(&words), 0, 0)
     }
 
-    pub fn after<'v>(&self, inputs: impl IntoIterator<Item = &'v Value>) -> Stage<'_> {
+    pub fn after<'v>(&self, inputs: impl IntoIterator<Item = &'v Staged>) -> Stage<'_> {
         Stage {
             pipeline: self,
             operation: inputs.into_iter().map(|value| value.ready).max().unwrap_or(0),
@@ -83,16 +83,14 @@ impl Pipeline {
     }
 
     /// A flag of cycle 0, as a pulse in `cycle`. Unlike a value, it is cleared by a reset.
-    pub fn pulse(&self, m: &mut Netlist, name: &str, flag: &Expr, cycle: usize) -> Expr {
-        let hop = |flag: Expr, hop: usize| {
-            let register = m.declare(format!("{name}_d{hop}"), 1);
-            m.reset_to(&register, &self.reset, 0, mux(self.phase(0), flag, &register));
-            register
-        };
-        (1..=cycle.div_ceil(self.phases.len())).fold(flag.clone(), hop) & self.phase(cycle)
+    pub fn pulse(&self, m: &mut Module, name: &str, flag: &Expr, cycle: usize) -> Expr {
+        let hops = m.declare(format!("{name}_by_interval"), cycle.div_ceil(self.phases.len()));
+        let shifted = concat([flag, &hops]);
+        m.reset_to(&hops, &self.reset, 0, mux(self.phase(0), shifted.resize(hops.width()), &hops));
+        shifted.top_bit() & self.phase(cycle)
     }
 
-    fn delay(&self, m: &mut Netlist, value: &Value, cycle: usize) -> Expr {
+    fn delay(&self, m: &mut Module, value: &Staged, cycle: usize) -> Expr {
         let (interval, enable) = (self.phases.len(), self.phase(value.cycle));
         let wanted = (cycle - value.cycle).div_ceil(interval);
         let mut taps = value.taps.borrow_mut();
@@ -111,23 +109,26 @@ impl Pipeline {
                 word =
                     self.ring(m, &name, value.cycle, word, length - 1 - usize::from(interval == 1));
             }
-            word = m.hold(name, enable, word);
+            word = m.hold(name, enable, &word);
             taps.insert(hops, word.clone());
         }
         word
     }
 
     /// Reads what was written `lag` intervals before.
-    fn ring(&self, m: &mut Netlist, name: &str, cycle: usize, data: Expr, lag: usize) -> Expr {
+    fn ring(&self, m: &mut Module, name: &str, cycle: usize, data: Expr, lag: usize) -> Expr {
         let (bits, enable) = (bits_for(lag + 1), self.phase(cycle));
         let mut counters = self.counters.borrow_mut();
-        let counter = counters.entry((cycle % self.phases.len(), bits)).or_insert_with(|| {
-            let counter = m.declare(format!("{name}_row"), bits);
-            m.reset_to(&counter, &self.reset, 0, mux(enable, counter.increment(), &counter));
-            counter
-        });
-        let behind =
-            m.hold(format!("{name}_read_row"), enable, &*counter - Expr::constant(bits, lag - 1));
+        let phase = cycle % self.phases.len();
+        let new_counter = || {
+            m.counter(format!("row_of_{}_in_phase{phase}", 1 << bits), bits, &self.reset, enable)
+        };
+        let counter = counters.entry((phase, bits)).or_insert_with(new_counter);
+        let behind = m.hold(
+            format!("{name}_read_row"),
+            enable,
+            &(&*counter - Expr::constant(bits, lag - 1)),
+        );
         let kind =
             if data.width() << bits >= BLOCK_FROM_BITS { Ram::Block } else { Ram::Registered };
         m.ram(
@@ -139,7 +140,7 @@ impl Pipeline {
     }
 }
 
-impl Value {
+impl Staged {
     fn new(name: String, words: &[Expr], joined: Expr, cycle: usize, ready: usize) -> Self {
         Self {
             name,
@@ -165,21 +166,26 @@ impl Stage<'_> {
         self.operation / self.pipeline.stage_depth
     }
 
-    pub fn get(self, m: &mut Netlist, value: &Value) -> Vec<Expr> {
-        let joined = self.pipeline.delay(m, value, self.cycle());
-        let width = joined.width() / value.count.max(1);
-        (0..value.count).map(|index| joined.slice(index * width, width)).collect()
+    pub fn get(self, m: &mut Module, value: &Staged) -> Vec<Expr> {
+        self.get_joined(m, value).parts(value.count)
     }
 
-    /// A value of one word.
-    pub fn get_one(self, m: &mut Netlist, value: &Value) -> Expr {
+    /// All its words as one bus.
+    pub fn get_joined(self, m: &mut Module, value: &Staged) -> Expr {
         self.pipeline.delay(m, value, self.cycle())
     }
 
-    pub fn put(self, m: &mut Netlist, name: impl Display, words: Vec<Expr>) -> Value {
+    /// The result of this stage's operation.
+    pub fn put(
+        self,
+        m: &mut Module,
+        name: impl Display,
+        words: impl IntoIterator<Item = Expr>,
+    ) -> Staged {
+        let words: Vec<Expr> = words.into_iter().collect();
         let joined = m.wire(&name, concat(&words));
         let (cycle, ready) =
             if joined.is_constant() { (0, 0) } else { (self.cycle(), self.operation + 1) };
-        Value::new(name.to_string(), &words, joined, cycle, ready)
+        Staged::new(name.to_string(), &words, joined, cycle, ready)
     }
 }

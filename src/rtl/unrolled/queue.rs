@@ -1,52 +1,132 @@
-//! A first-in, first-out queue in RAM, with its head in a register.
+//! A first-in, first-out queue of decoded frames. Its handshake is a rust-hdl block.
 
-use crate::rtl::hdl::{Expr, Netlist, Ram, Write, mux};
+use rust_hdl::prelude::*;
 
-/// Cycles from a push into an empty queue until its head is valid.
-pub(super) const LATENCY: usize = 3;
+use super::decoding::Judged;
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, for_width, logic_block, unit};
 
-pub(super) struct Queue<const FIELDS: usize> {
-    pub head: [Expr; FIELDS],
-    pub valid: Expr,
-    /// To be driven: takes the head.
-    pub pop: Expr,
+logic_block! {
+    /// The handshake of a queue in RAM whose head is in a register. The queue must never fill the
+    /// RAM, since it would then seem empty.
+    QueueHandshake as QueueHandshakeLogic<W> {
+        delay: 3, "from a push into an empty queue to `valid`";
+        inputs QueueHandshakeInputs {
+            rst: Bit,
+            push: Bit,
+            /// Takes the head. It may be high only with `valid`.
+            pop: Bit,
+        }
+        outputs {
+            write_row: Bits<W>,
+            read_row: Bits<W>,
+            /// The head's register takes the RAM's output.
+            advances: Bit,
+            /// The head's register holds an item.
+            valid: Bit,
+        }
+        parts {
+            clock: Signal<In, Clock>,
+            pushed: DFF<Bits<W>>,
+            /// The row that is at the RAM's output.
+            shown: DFF<Bits<W>>,
+            /// That row had been written when it was read.
+            is_fetched: DFF<Bit>,
+            has_head: DFF<Bit>,
+            loads: Signal<Local, Bit>,
+            following: Signal<Local, Bits<W>>,
+        }
+    }
 }
 
-impl<const FIELDS: usize> Queue<FIELDS> {
-    /// It must never hold `2^address_bits` entries. Each field has its own RAM, so that synthesis
-    /// can drop those that only probes read.
-    pub fn new(
-        m: &mut Netlist,
+impl<const W: usize> Logic for QueueHandshakeLogic<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, pushed, shown, is_fetched, has_head);
+        self.write_row.next = self.pushed.q.val();
+        self.valid.next = self.has_head.q.val();
+        self.advances.next = !self.valid.val() | self.pop.val();
+        self.loads.next = self.is_fetched.q.val() & self.advances.val();
+        self.following.next = self.shown.q.val() + 1;
+        // Both comparisons run before `loads` is known, which comes late.
+        if self.loads.val() {
+            self.read_row.next = self.following.val();
+            self.is_fetched.d.next = self.following.val() != self.write_row.val();
+        } else {
+            self.read_row.next = self.shown.q.val();
+            self.is_fetched.d.next = self.shown.q.val() != self.write_row.val();
+        }
+        self.shown.d.next = self.read_row.val();
+        self.has_head.d.next = self.is_fetched.q.val() | !self.advances.val();
+        if self.push.val() {
+            self.pushed.d.next = self.write_row.val() + 1;
+        }
+        if self.rst.val() {
+            self.pushed.d.next = 0.into();
+            self.shown.d.next = 0.into();
+            self.is_fetched.d.next = false;
+            self.has_head.d.next = false;
+        }
+    }
+}
+
+unit! {
+    /// A queue of decoded frames. Each field has its own RAM, so that the one which only
+    /// testbenches read takes no room in hardware.
+    Queue {
+        delay: QueueHandshake::DELAY, "from a push into an empty queue to its head";
+        inputs QueueInputs {
+            rst: Expr,
+            push: Expr,
+            /// Takes the head.
+            pop: Expr,
+            new_payload: Expr,
+            new_flags: Expr,
+            new_metrics: Expr,
+        }
+        outputs {
+            /// There is a head.
+            valid: Expr,
+            payload: Expr,
+            flags: Expr,
+            metrics: Expr,
+        }
+    }
+}
+
+impl Queue {
+    /// Places one for the payloads of `judged`, each with its `flags`. Also returns the head's flags.
+    pub fn place<F: Ports>(
+        m: &mut Module,
         name: &str,
-        reset: &Expr,
         address_bits: usize,
-        push: &Expr,
-        fields: [(&str, Expr); FIELDS],
-    ) -> Self {
-        let [written, read] =
-            ["written", "read"].map(|kind| m.declare(format!("{name}_{kind}"), address_bits));
-        let [fetched, valid, pop] =
-            ["fetched", "valid", "pop"].map(|kind| m.declare(format!("{name}_{kind}"), 1));
-        let advances = m.wire(format!("{name}_advances"), !&valid | &pop);
-        let loads = m.wire(format!("{name}_loads"), &fetched & &advances);
-        let address = m.wire(format!("{name}_address"), mux(&loads, read.increment(), &read));
-        m.reset_to(&written, reset, 0, mux(push, written.increment(), &written));
-        m.reset_to(&read, reset, 0, &address);
-        m.reset_to(
-            &fetched,
-            reset,
-            0,
-            !mux(&loads, read.increment().equals(&written), read.equals(&written)),
-        );
-        m.reset_to(&valid, reset, 0, &fetched | !&advances);
-        let head = fields.map(|(field, data)| {
-            if data.is_constant() {
-                return data;
-            }
-            let write = Write { enable: push.clone(), address: written.clone(), data };
-            let row = m.ram(format!("{name}_{field}s"), Ram::Registered, write, &address);
-            m.hold(format!("{name}_{field}"), &advances, row)
+        [rst, push, pop]: [&Expr; 3],
+        judged: &Judged,
+        flags: &F,
+    ) -> (Self, F) {
+        let inputs = QueueInputs {
+            rst: rst.clone(),
+            push: push.clone(),
+            pop: pop.clone(),
+            new_payload: judged.payload.clone(),
+            new_flags: flags.pack(),
+            new_metrics: judged.metrics.clone(),
+        };
+        let queue = m.instance(name, inputs, |m, inputs| Self::build(m, address_bits, inputs));
+        let flags = m.wires(name, &flags.unpack(&queue.flags));
+        (queue, flags)
+    }
+
+    fn build(m: &mut Module, address_bits: usize, inputs: QueueInputs) -> Self {
+        let QueueInputs { rst, push, pop, new_payload, new_flags, new_metrics } = inputs;
+        let handshake = m.instance("queue", QueueHandshakeInputs { rst, push: push.clone(), pop }, |m, inputs| {
+            for_width!(address_bits, [4 5 6 7 8 9 10 11 12 13 14], |W| m.block::<QueueHandshakeLogic<W>>(inputs))
         });
-        Self { head, valid, pop }
+        let fields = [("payload", new_payload), ("flags", new_flags), ("metrics", new_metrics)];
+        let [payload, flags, metrics] = fields.map(|(name, data)| {
+            let write = Write { enable: push.clone(), address: handshake.write_row.clone(), data };
+            let row = m.ram(format!("next_{name}"), Ram::Registered, write, &handshake.read_row);
+            m.hold(name, &handshake.advances, &row)
+        });
+        Self { valid: handshake.valid, payload, flags, metrics }
     }
 }

@@ -1,119 +1,173 @@
-//! Lays the schedule out. A split moves no vector: each subtree returns the slot in which each path
+//! Lays the schedule out. A split moves no vector: each subtree returns the place in which each path
 //! entered it, and its parent reads through that.
 
-use super::node::{List, Subtree};
-use super::pipeline::{Pipeline, Value};
-use crate::Config;
-use crate::code::polar_transform;
-use crate::rtl::hdl::{Expr, Netlist, any, concat, one_hot_select, select};
-use crate::rtl::units::check::{eligible, syndrome, syndrome_masks};
-use crate::rtl::units::llr::Butterfly;
-use crate::rtl::units::sorter::Order;
+use super::node::{Paths, Subtree};
+use super::pipeline::{Pipeline, Staged};
+use crate::rtl::hdl::{Expr, Module, concat, select, unit};
+use crate::rtl::units::llr::{Operands, choose_g};
+use crate::rtl::units::pick::pick;
 use crate::schedule::{Schedule, Span, Step};
 
-pub(super) struct Winner {
-    pub payload: Value,
-    pub passed: Value,
-}
-
+/// Returns each path's whole codeword.
 pub(super) fn build(
-    m: &mut Netlist,
-    config: &Config,
+    m: &mut Module,
     schedule: &Schedule,
-    list: &mut List,
-    channel: Value,
-) -> Winner {
-    let (pipeline, root) = (list.pipeline, config.code.n().ilog2() as usize);
+    paths: &mut Paths,
+    channel: Staged,
+) -> Staged {
+    let (pipeline, config) = (paths.pipeline, paths.config);
+    let root = config.code.n().ilog2() as usize;
     let mut llrs = vec![channel; root + 1];
     // The finished left child at each level. The root counts as one.
     let mut left: Vec<Option<Subtree>> = vec![None; root + 1];
     for step in &schedule.steps {
         match step {
-            Step::F(span) => {
-                llrs[span.level] =
-                    m.unit(name("f", *span), |m| f(m, pipeline, *span, &llrs[span.level + 1]))
-            }
+            Step::F(span) => llrs[span.level] = f(m, pipeline, *span, &llrs[span.level + 1]),
             Step::G(span) => {
                 let (parent, sibling) = (&llrs[span.level + 1], left[span.level].as_ref());
-                llrs[span.level] = m.unit(name("g", *span), |m| {
-                    g(m, pipeline, *span, parent, sibling, config.fixed.llr_bits)
-                });
+                llrs[span.level] = g(m, pipeline, *span, parent, sibling, config.fixed.llr_bits);
             }
             Step::Node(node) => {
                 let (mut span, mut subtree) =
-                    (node.span, list.decode(m, node, &llrs[node.span.level]));
+                    (node.span, paths.decode(m, node, &llrs[node.span.level]));
                 while span.is_right_child() {
-                    subtree = m.unit("partial_sums", |m| {
-                        join(m, pipeline, span, left[span.level].take(), &subtree)
-                    });
+                    subtree = join(m, pipeline, span, left[span.level].take(), &subtree);
                     span = span.parent();
                 }
                 left[span.level] = Some(subtree);
             }
         }
     }
-    let whole = left[root].take().expect("the last node finishes the root");
-    m.unit("crc", |m| judge(m, pipeline, config, &whole.codewords, &list.metrics))
+    left[root].take().expect("the last node finishes the root").codewords
 }
 
-/// Units that differ only in their last number are counted together in a report.
+/// As in `f_16_to_31`.
 fn name(step: &str, span: Span) -> String {
-    format!("{step}_of{}_at{}", span.size(), span.start)
+    format!("{step}_{}_to_{}", span.start, span.end() - 1)
 }
 
-fn f(m: &mut Netlist, pipeline: &Pipeline, span: Span, parent: &Value) -> Value {
+unit! {
+    /// f for one path: the LLRs of a left child.
+    FStep {
+        delay: 0, "from the parent";
+        inputs FStepInputs {
+            parent: Expr,
+        }
+        outputs {
+            llrs: Expr,
+        }
+    }
+}
+
+fn f(m: &mut Module, pipeline: &Pipeline, span: Span, parent: &Staged) -> Staged {
     let (stage, name) = (pipeline.after([parent]), name("f", span));
-    let path = |llrs: &Expr| {
-        concat(Butterfly::lanes(llrs, span.size()).iter().map(|lane| lane.f().pack()))
-    };
-    let results = stage.get(m, parent).iter().map(path).collect();
-    stage.put(m, format!("{name}_llrs"), results)
+    let inputs = stage.get(m, parent).into_iter().map(|parent| FStepInputs { parent });
+    let paths = m.lanes(&name, inputs, |m, inputs| {
+        m.name_suffix(span.size());
+        FStep { llrs: Operands::halves(&inputs.parent).f(m, "f", span.size()) }
+    });
+    stage.put(m, name, paths.into_iter().map(|path| path.llrs))
+}
+
+unit! {
+    /// g for one path: the LLRs of a right child.
+    GStep {
+        delay: 0, "from the parent";
+        inputs GStepInputs {
+            parent: Expr,
+            /// The codeword of the left child.
+            partial_sums: Expr,
+        }
+        outputs {
+            llrs: Expr,
+        }
+    }
 }
 
 /// Without a `sibling`, the bits before the span are all frozen.
 fn g(
-    m: &mut Netlist,
+    m: &mut Module,
     pipeline: &Pipeline,
     span: Span,
-    parent: &Value,
+    parent: &Staged,
     sibling: Option<&Subtree>,
     llr_bits: usize,
-) -> Value {
-    let name = name("g", span);
-    let mut operands = parent.clone();
+) -> Staged {
+    let (name, size) = (name("g", span), span.size());
+    let mut parent = parent.clone();
     if let Some(sibling) = sibling.filter(|sibling| !sibling.origins.is_constant()) {
-        let stage = pipeline.after([parent, &sibling.origins]);
-        let options = stage.get(m, parent);
-        let chosen =
-            stage.get(m, &sibling.origins).iter().map(|origin| select(origin, &options)).collect();
-        operands = stage.put(m, format!("{name}_operands"), chosen);
+        let (stage, name) = (pipeline.after([&parent, &sibling.origins]), format!("{name}_parent"));
+        let (origins, vectors) = (stage.get(m, &sibling.origins), stage.get(m, &parent));
+        let followed = follow(m, &name, &origins, &vectors);
+        parent = stage.put(m, name, followed);
     }
     let stage =
-        pipeline.after(sibling.map(|sibling| &sibling.codewords).into_iter().chain([&operands]));
-    let sums =
-        sibling.map_or(vec![Expr::zeros(span.size())], |sibling| stage.get(m, &sibling.codewords));
-    let operands = stage.get(m, &operands);
+        pipeline.after(sibling.map(|sibling| &sibling.codewords).into_iter().chain([&parent]));
+    let sums = sibling.map_or(vec![Expr::zeros(size)], |sibling| stage.get(m, &sibling.codewords));
+    let parents = stage.get(m, &parent);
     // A sum needs one bit more than its operands, and no more.
-    let bits = llr_bits.min(operands[0].width() / (2 * span.size()) + 1);
-    let mut results = vec![Vec::new(); sums.len()];
-    for (slot, llrs) in operands.iter().enumerate() {
-        for (lane, butterfly) in Butterfly::lanes(llrs, span.size()).iter().enumerate() {
-            if operands.len() == sums.len() {
-                results[slot].push(butterfly.g(&sums[slot].bit(lane), bits).pack());
-            } else {
-                let outcomes = butterfly.outcomes(bits);
-                results.iter_mut().zip(&sums).for_each(|(result, sums)| {
-                    result.push(outcomes.choose(&sums.bit(lane)).pack())
-                });
+    let bits = llr_bits.min(parents[0].width() / (2 * size) + 1);
+    let results: Vec<Expr> = if parents.len() == sums.len() {
+        let inputs = parents
+            .into_iter()
+            .zip(sums)
+            .map(|(parent, partial_sums)| GStepInputs { parent, partial_sums });
+        let paths = m.lanes(&name, inputs, |m, inputs| {
+            m.name_suffix(size);
+            GStep {
+                llrs: Operands::halves(&inputs.parent).widen(m, "wide", size, bits).g(
+                    m,
+                    "g",
+                    &inputs.partial_sums,
+                ),
             }
-        }
-    }
-    stage.put(m, format!("{name}_llrs"), results.iter().map(concat).collect())
+        });
+        paths.into_iter().map(|path| path.llrs).collect()
+    } else {
+        // All paths descend from one, so they share the half of g that needs no partial sum.
+        let operands = Operands::halves(&parents[0]).widen(m, &format!("{name}_wide"), size, bits);
+        let outcomes = operands.g_outcomes(m, &format!("{name}_outcomes"), size);
+        let of_path = |(place, sums): (usize, &Expr)| {
+            choose_g(m, &format!("{name}_place{place}"), &outcomes, sums)
+        };
+        sums.iter().enumerate().map(of_path).collect()
+    };
+    stage.put(m, name, results)
 }
 
-/// The parent of the right child at `span`.
+unit! {
+    /// What one path had in the place that it came from.
+    Follow {
+        delay: 0, "from the origin";
+        inputs FollowInputs {
+            origin: Expr,
+            /// A value for each place.
+            of_place: Vec<Expr>,
+        }
+        outputs {
+            own: Expr,
+        }
+    }
+}
+
+/// For each of the `origins`, the one of `values` that it names.
+fn follow(m: &mut Module, name: &str, origins: &[Expr], values: &[Expr]) -> Vec<Expr> {
+    if origins.iter().all(Expr::is_constant) || values.iter().all(|value| *value == values[0]) {
+        return origins.iter().map(|origin| select(origin, values)).collect();
+    }
+    let inputs = origins
+        .iter()
+        .map(|origin| FollowInputs { origin: origin.clone(), of_place: values.into() });
+    let paths = m.lanes(name, inputs, |m, FollowInputs { origin, of_place }| {
+        m.name_suffix(format!("{}_of_{}_bits", values.len(), values[0].width()));
+        Follow { own: pick(m, "own", &origin, &of_place) }
+    });
+    paths.into_iter().map(|path| path.own).collect()
+}
+
+/// The parent of the right child at `span`. Its codeword is (left XOR right, right).
 fn join(
-    m: &mut Netlist,
+    m: &mut Module,
     pipeline: &Pipeline,
     span: Span,
     left: Option<Subtree>,
@@ -123,59 +177,17 @@ fn join(
     let stage = pipeline.after(halves.flat_map(|half| [&half.codewords, &half.origins]));
     let (left_words, left_origins) = match &left {
         Some(left) => (stage.get(m, &left.codewords), stage.get(m, &left.origins)),
-        None => (vec![Expr::zeros(span.size())], vec![Expr::zeros(0)]),
+        None => (vec![Expr::zeros(span.size())], vec![Expr::absent()]),
     };
     let (words, origins) = (stage.get(m, &right.codewords), stage.get(m, &right.origins));
-    let codeword =
-        |(word, origin): (&Expr, &Expr)| concat([&(select(origin, &left_words) ^ word), word]);
+    let [codewords_name, origins_name] =
+        ["codewords", "origins"].map(|kind| name(kind, span.parent()));
+    let left_words = follow(m, &name("left_of", span.parent()), &origins, &left_words);
+    let codewords =
+        left_words.into_iter().zip(&words).map(|(left, right)| concat([&(left ^ right), right]));
+    let origins = follow(m, &origins_name, &origins, &left_origins);
     Subtree {
-        codewords: stage.put(
-            m,
-            name("codewords", span.parent()),
-            words.iter().zip(&origins).map(codeword).collect(),
-        ),
-        origins: stage.put(
-            m,
-            name("origins", span.parent()),
-            origins.iter().map(|origin| select(origin, &left_origins)).collect(),
-        ),
+        codewords: stage.put(m, codewords_name, codewords),
+        origins: stage.put(m, origins_name, origins),
     }
-}
-
-fn judge(
-    m: &mut Netlist,
-    pipeline: &Pipeline,
-    config: &Config,
-    codewords: &Value,
-    metrics: &Value,
-) -> Winner {
-    let code = &config.code;
-    let (masks, stage) = (
-        syndrome_masks(&code.syndrome_columns, code.syndrome_width()),
-        pipeline.after([codewords]),
-    );
-    let syndromes =
-        stage.get(m, codewords).iter().map(|codeword| syndrome(&masks, codeword)).collect();
-    let syndromes = stage.put(m, "syndromes", syndromes);
-
-    let stage = pipeline.after([&syndromes, metrics]);
-    let passes: Vec<Expr> = stage
-        .get(m, &syndromes)
-        .iter()
-        .map(|syndrome| syndrome.is(code.valid_syndrome as usize))
-        .collect();
-    let winner = Order::by_key(&stage.get(m, metrics))
-        .first_of(&eligible(&passes, &vec![Expr::flag(true); passes.len()]));
-    let (winner, passed) =
-        (stage.put(m, "winner", winner), stage.put(m, "passed", vec![any(passes)]));
-
-    let stage = pipeline.after([&winner, codewords]);
-    let best = one_hot_select(&stage.get(m, &winner), stage.get(m, codewords));
-    let best = stage.put(m, "best_codeword", vec![best]);
-
-    let stage = pipeline.after([&best]);
-    let mut input = stage.get_one(m, &best).bits();
-    polar_transform(&mut input);
-    let payload = concat(code.payload_positions.iter().map(|&position| &input[position]));
-    Winner { payload: stage.put(m, "best_payload", vec![payload]), passed }
 }

@@ -6,7 +6,7 @@
 use std::arch::x86_64::*;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Shl, Shr, Sub};
 
-use super::packed::Packed;
+use super::lanes::Packed;
 use super::vector::Vector;
 
 #[derive(Clone, Copy)]

@@ -9,25 +9,19 @@ pub(super) mod lanes;
 mod node;
 pub(super) mod packed;
 mod plan;
+mod portable;
 mod tree;
 pub(super) mod vector;
 
 #[cfg(target_arch = "x86_64")]
 use avx2::Avx2;
-use lanes::Lanes;
-use packed::Packed;
+use lanes::{Lanes, Packed};
 use plan::Plan;
-use tree::Tree;
-use vector::{LANES, Vector};
+use tree::{Tree, Winners};
+use vector::Vector;
 
 use crate::Golden;
 use crate::model::sorter::Sorter;
-
-/// Each frame's best path that passes the CRC, or else its best path.
-pub(super) struct Winners {
-    pub input: Vec<Packed>,
-    pub crc_ok: [bool; LANES],
-}
 
 /// Which instructions a kernel may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,29 +1,37 @@
-//! Decodes a node. During its splits a path is only a metric, the slot in which it entered, and its
+//! Decodes a node. During its splits a path is only a metric, the place in which it entered, and its
 //! choices; its codeword is put together at the end.
 
+use super::lanes::LANES;
 use super::packed::{self, WORD_BITS, words_for};
 use super::plan::Plan;
-use super::tree::Subtree;
-use super::vector::{LANES, Vector};
+use super::vector::Vector;
 use crate::model::sorter::Sorter;
 use crate::schedule::{Node, NodeKind};
 
-pub(super) struct List<V, const LIST: usize> {
+/// What a decoded subtree gives each path.
+#[derive(Clone)]
+pub(super) struct Subtree<V> {
+    /// Path after path.
+    pub codewords: Vec<V>,
+    pub origins: Vec<V>,
+}
+
+pub(super) struct Paths<V, const LIST: usize> {
     pub paths: usize,
     pub metrics: Vec<V>,
     /// What normalisation has taken off, kept only for sorters outside the lanes.
     offsets: [f64; LANES],
     /// The running sum of each parity check, one bit each.
     checks: Vec<V>,
-    /// The choices in this node, above the slot in which the path entered it.
+    /// The choices in this node, above the place in which the path entered it.
     routes: Vec<V>,
     /// In a parity node, what flipping the weakest bit adds to the metric. It may be a refund.
     partners: Vec<V>,
-    /// By word, then by entry slot.
+    /// By word, then by entry place.
     first_words: Vec<V>,
-    /// The cost of choice 1, by turn and then by entry slot.
+    /// The cost of choice 1, by turn and then by entry place.
     penalties: Vec<V>,
-    /// What choice 1 flips, by turn, word and entry slot.
+    /// What choice 1 flips, by turn, word and entry place.
     flips: Vec<V>,
     /// Magnitudes above indices in a search, and metrics above candidate numbers in a sort.
     keys: Vec<V>,
@@ -31,7 +39,7 @@ pub(super) struct List<V, const LIST: usize> {
     scratch: [Vec<V>; 2],
 }
 
-impl<V: Vector, const LIST: usize> List<V, LIST> {
+impl<V: Vector, const LIST: usize> Paths<V, LIST> {
     pub fn new(plan: &Plan) -> Self {
         let (zeros, words) =
             (|count: usize| vec![V::of(0); count * plan.list], words_for(plan.widest_node));
@@ -71,17 +79,19 @@ impl<V: Vector, const LIST: usize> List<V, LIST> {
         result: &mut Subtree<V>,
     ) {
         let (size, list, turns) = (node.span.size(), self.size(), node.splits.len());
-        for slot in 0..self.paths {
-            self.routes[slot] = V::of(slot);
+        for place in 0..self.paths {
+            self.routes[place] = V::of(place);
             match node.kind {
                 NodeKind::Rate1 | NodeKind::Parity => {
-                    self.enter_hard(plan, node, slot, &llrs[slot..])
+                    self.enter_hard(plan, node, place, &llrs[place..])
                 }
-                _ => self.enter_summed(plan, node, slot, &llrs[slot..]),
+                NodeKind::Rate0 | NodeKind::Repetition | NodeKind::Check(_) => {
+                    self.enter_summed(plan, node, place, &llrs[place..])
+                }
             }
         }
         for turn in 0..turns {
-            self.split(plan, turn, node.kind == NodeKind::Parity, sorters);
+            self.split(plan, turn, node.kind.keeps_parity(), sorters);
         }
         let words = words_for(size);
         for path in 0..self.paths {
@@ -120,9 +130,9 @@ impl<V: Vector, const LIST: usize> List<V, LIST> {
 
     /// A rate-0, repetition or parity-check node. The path's LLRs lie as many apart as there are paths.
     #[inline(always)]
-    fn enter_summed(&mut self, plan: &Plan, node: &Node, slot: usize, llrs: &[V]) {
+    fn enter_summed(&mut self, plan: &Plan, node: &Node, place: usize, llrs: &[V]) {
         let (zero, limit, list) = (V::of(0), V::of(plan.fixed.metric_max() as usize), self.size());
-        let (mut zeros, mut ones) = (self.metrics[slot], self.metrics[slot]);
+        let (mut zeros, mut ones) = (self.metrics[place], self.metrics[place]);
         let size = node.span.size();
         for index in 0..size {
             let llr = llrs[index * self.paths];
@@ -130,24 +140,24 @@ impl<V: Vector, const LIST: usize> List<V, LIST> {
             ones = (ones + llr.max(zero)).min(limit);
         }
         let forced = match node.kind {
-            NodeKind::Check(bit) => self.checks[slot].bit_mask(bit - plan.first_check),
-            _ => zero,
+            NodeKind::Check(bit) => self.checks[place].bit_mask(bit - plan.first_check),
+            NodeKind::Rate0 | NodeKind::Repetition | NodeKind::Rate1 | NodeKind::Parity => zero,
         };
-        self.metrics[slot] = forced.choose(ones, zeros);
-        self.penalties[slot] = ones - zeros;
+        self.metrics[place] = forced.choose(ones, zeros);
+        self.penalties[place] = ones - zeros;
         for word in 0..words_for(size) {
-            self.first_words[word * list + slot] = forced & V::of(1);
-            self.flips[word * list + slot] = V::of((1 << size.min(WORD_BITS)) - 1);
+            self.first_words[word * list + place] = forced & V::of(1);
+            self.flips[word * list + place] = V::of((1 << size.min(WORD_BITS)) - 1);
         }
     }
 
     /// A rate-1 or parity node.
     #[inline(always)]
-    fn enter_hard(&mut self, plan: &Plan, node: &Node, slot: usize, llrs: &[V]) {
+    fn enter_hard(&mut self, plan: &Plan, node: &Node, place: usize, llrs: &[V]) {
         let (zero, list, words) = (V::of(0), self.size(), words_for(node.span.size()));
         let (size, stride) = (node.span.size(), self.paths);
         let (level, turns, is_parity) =
-            (node.span.level, node.splits.len(), node.kind == NodeKind::Parity);
+            (node.span.level, node.splits.len(), node.kind.keeps_parity());
         let mut signs = zero;
         for word in 0..words {
             let mut hard = zero;
@@ -156,7 +166,7 @@ impl<V: Vector, const LIST: usize> List<V, LIST> {
                 hard = hard << 1 | (llr.negative_mask() & V::of(1));
                 signs = signs ^ llr;
             }
-            self.first_words[word * list + slot] = hard;
+            self.first_words[word * list + place] = hard;
         }
 
         let weak = &mut self.keys[..turns + usize::from(is_parity)];
@@ -166,24 +176,24 @@ impl<V: Vector, const LIST: usize> List<V, LIST> {
         weak.fill(V::of((1 << (plan.fixed.llr_bits - 1 + level)) - 1));
         for index in 0..size {
             let mut key = llrs[index * stride].abs() << level | V::of(index);
-            for place in weak.iter_mut() {
-                (*place, key) = (place.min(key), place.max(key));
+            for kept in weak.iter_mut() {
+                (*kept, key) = (kept.min(key), kept.max(key));
             }
         }
 
         let (odd, weakest) = (signs.negative_mask(), weak[0] >> level);
         if is_parity {
-            self.metrics[slot] =
-                (self.metrics[slot] + (weakest & odd)).min(V::of(plan.fixed.metric_max() as usize));
-            self.partners[slot] = weakest.negate_where(odd);
+            self.metrics[place] = (self.metrics[place] + (weakest & odd))
+                .min(V::of(plan.fixed.metric_max() as usize));
+            self.partners[place] = weakest.negate_where(odd);
         }
         for word in 0..words {
             let partner = if is_parity { one_hot(weak[0], level, word) } else { zero };
-            let first = &mut self.first_words[word * list + slot];
+            let first = &mut self.first_words[word * list + place];
             *first = *first ^ (partner & odd);
             for (turn, &key) in weak[usize::from(is_parity)..].iter().enumerate() {
-                self.penalties[turn * list + slot] = key >> level;
-                self.flips[(turn * words + word) * list + slot] =
+                self.penalties[turn * list + place] = key >> level;
+                self.flips[(turn * words + word) * list + place] =
                     one_hot(key, level, word) | partner;
             }
         }
@@ -193,19 +203,19 @@ impl<V: Vector, const LIST: usize> List<V, LIST> {
     fn split(&mut self, plan: &Plan, turn: usize, is_parity: bool, sorters: &mut [Sorter]) {
         let (list, paths, limit) =
             (self.size(), self.paths, V::of(plan.fixed.metric_max() as usize));
-        let (slot_bits, slot_mask) = (list.ilog2() as usize, V::of(list - 1));
+        let (place_bits, place_mask) = (list.ilog2() as usize, V::of(list - 1));
         let penalties = &self.penalties[turn * list..][..list];
         let keys = &mut self.keys[..2 * paths];
-        for slot in 0..paths {
+        for place in 0..paths {
             let own = if turn == 0 {
-                penalties[slot]
+                penalties[place]
             } else {
-                (self.routes[slot] & slot_mask).gather(penalties)
+                (self.routes[place] & place_mask).gather(penalties)
             };
-            let penalty = if is_parity { own + self.partners[slot] } else { own };
-            keys[slot] = self.metrics[slot] << (slot_bits + 1) | V::of(slot);
-            keys[paths + slot] =
-                (self.metrics[slot] + penalty).min(limit) << (slot_bits + 1) | V::of(list + slot);
+            let penalty = if is_parity { own + self.partners[place] } else { own };
+            keys[place] = self.metrics[place] << (place_bits + 1) | V::of(place);
+            keys[paths + place] = (self.metrics[place] + penalty).min(limit) << (place_bits + 1)
+                | V::of(list + place);
         }
         if sorters.is_empty() {
             for &(low, high) in &plan.networks[keys.len().ilog2() as usize] {
@@ -213,18 +223,18 @@ impl<V: Vector, const LIST: usize> List<V, LIST> {
                 (keys[usize::from(low)], keys[usize::from(high)]) = (a.min(b), a.max(b));
             }
         } else {
-            sort_outside(keys, slot_bits + 1, &self.offsets, sorters);
+            sort_outside(keys, place_bits + 1, &self.offsets, sorters);
         }
 
         self.paths = list.min(2 * paths);
         let [routes, partners] = &mut self.scratch;
-        for (slot, &key) in keys[..self.paths].iter().enumerate() {
-            let parent = key & slot_mask;
-            self.metrics[slot] = key >> (slot_bits + 1);
-            routes[slot] = parent.gather(&self.routes[..list]) | (key & V::of(list)) << turn;
+        for (place, &key) in keys[..self.paths].iter().enumerate() {
+            let parent = key & place_mask;
+            self.metrics[place] = key >> (place_bits + 1);
+            routes[place] = parent.gather(&self.routes[..list]) | (key & V::of(list)) << turn;
             if is_parity {
-                partners[slot] =
-                    parent.gather(&self.partners[..list]).negate_where(key.bit_mask(slot_bits));
+                partners[place] =
+                    parent.gather(&self.partners[..list]).negate_where(key.bit_mask(place_bits));
             }
         }
         std::mem::swap(&mut self.routes, routes);
@@ -259,8 +269,8 @@ fn one_hot<V: Vector>(key: V, level: usize, word: usize) -> V {
     bit
 }
 
-/// Puts each sorter's survivors first in its lane. Where a guided retry leaves slots empty they
-/// copy slot 0, which changes neither the least metric nor the winner.
+/// Puts each sorter's survivors first in its lane. Where a guided retry leaves places empty they
+/// copy place 0, which changes neither the least metric nor the winner.
 #[inline(never)]
 fn sort_outside<V: Vector>(
     keys: &mut [V],
@@ -271,12 +281,12 @@ fn sort_outside<V: Vector>(
     let (paths, mut lane_keys) = (keys.len() / 2, [0; 64]);
     for (lane, sorter) in sorters.iter_mut().enumerate() {
         lane_keys.iter_mut().zip(keys.iter()).for_each(|(own, key)| *own = key.lane(lane));
-        let key = |slot: usize, choice: bool| lane_keys[usize::from(choice) * paths + slot];
-        let survivors =
-            sorter.split(|slot, choice| offsets[lane] + (key(slot, choice) >> number_bits) as f64);
-        for (slot, place) in keys.iter_mut().enumerate() {
-            let survivor = survivors.get(slot).unwrap_or(&survivors[0]);
-            place.set_lane(lane, key(survivor.parent, survivor.choice));
+        let key = |place: usize, choice: bool| lane_keys[usize::from(choice) * paths + place];
+        let survivors = sorter
+            .split(|place, choice| offsets[lane] + (key(place, choice) >> number_bits) as f64);
+        for (place, sorted) in keys.iter_mut().enumerate() {
+            let survivor = survivors.get(place).unwrap_or(&survivors[0]);
+            sorted.set_lane(lane, key(survivor.parent, survivor.choice));
         }
     }
 }

@@ -1,12 +1,9 @@
 //! Vectors of bits, sixteen positions to a word, so that a path's decisions are cheap to copy.
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, Packed};
 use super::vector::Vector;
 
 pub(crate) const WORD_BITS: usize = 16;
-
-/// One word of every frame.
-pub(crate) type Packed = Lanes<i16>;
 
 pub(crate) fn words_for(bits: usize) -> usize {
     bits.div_ceil(WORD_BITS)
@@ -57,7 +54,7 @@ pub(crate) fn lane(words: &[Packed], lane: usize) -> impl Iterator<Item = i16> {
 pub(crate) fn unpack(words: impl IntoIterator<Item = i16>, bits: usize) -> Vec<bool> {
     words
         .into_iter()
-        .flat_map(|word| crate::files::bits_of(word as usize, WORD_BITS))
+        .flat_map(|word| crate::bits::bits_of(word as usize, WORD_BITS))
         .take(bits)
         .collect()
 }

@@ -57,11 +57,11 @@ impl Plan {
 
     /// The bits that a lane needs, its sign included.
     pub fn word_bits(&self) -> usize {
-        let (slot_bits, fixed) = (self.list.ilog2() as usize, &self.fixed);
-        let sort_key = fixed.metric_bits + slot_bits + 1;
+        let (place_bits, fixed) = (self.list.ilog2() as usize, &self.fixed);
+        let sort_key = fixed.metric_bits + place_bits + 1;
         let search_key = fixed.llr_bits - 1 + self.widest_node.ilog2() as usize;
         let sum = fixed.metric_bits.max(fixed.llr_bits) + 1;
-        (1 + sort_key.max(search_key).max(sum).max(self.turns + slot_bits)).max(2 * fixed.llr_bits)
+        (1 + sort_key.max(search_key).max(sum).max(self.turns + place_bits)).max(2 * fixed.llr_bits)
     }
 }
 

@@ -1,20 +1,18 @@
-//! The steps above the nodes. A split moves no vector: each subtree returns the slot in which each
+//! The steps above the nodes. A split moves no vector: each subtree returns the place in which each
 //! path entered it, and its parent reads through that.
 
-use super::Winners;
-use super::node::List;
-use super::packed::{self, Packed, WORD_BITS, words_for};
+use super::lanes::{LANES, Packed};
+use super::node::{Paths, Subtree};
+use super::packed::{self, WORD_BITS, words_for};
 use super::plan::Plan;
 use super::vector::Vector;
 use crate::model::sorter::Sorter;
 use crate::schedule::{Span, Step};
 
-/// What a decoded subtree gives each path.
-#[derive(Clone)]
-pub(super) struct Subtree<V> {
-    /// Path after path.
-    pub codewords: Vec<V>,
-    pub origins: Vec<V>,
+/// Each frame's best path that passes the CRC, or else its best path.
+pub(crate) struct Winners {
+    pub input: Vec<Packed>,
+    pub crc_ok: [bool; LANES],
 }
 
 struct Level<V> {
@@ -29,7 +27,7 @@ struct Level<V> {
 /// `LIST` is the list size where it is known at compile time, and else zero.
 pub(super) struct Tree<V, const LIST: usize> {
     levels: Vec<Level<V>>,
-    list: List<V, LIST>,
+    list: Paths<V, LIST>,
     /// Within g, the operands of each parent.
     options: Vec<V>,
 }
@@ -43,7 +41,7 @@ impl<V: Vector, const LIST: usize> Tree<V, LIST> {
         };
         Self {
             levels: (0..=plan.n.ilog2()).map(level).collect(),
-            list: List::new(plan),
+            list: Paths::new(plan),
 
             options: zeros(1),
         }
@@ -133,8 +131,8 @@ impl<V: Vector, const LIST: usize> Tree<V, LIST> {
     fn judge(&self, plan: &Plan) -> Winners {
         let (codewords, words) =
             (&self.levels[self.levels.len() - 1].sides[0].codewords, words_for(plan.n));
-        let slot_bits = self.list.size().ilog2() as usize;
-        let failure_bit = slot_bits + plan.fixed.metric_bits;
+        let place_bits = self.list.size().ilog2() as usize;
+        let failure_bit = place_bits + plan.fixed.metric_bits;
         let mut best = V::of((2 << failure_bit) - 1);
         for path in 0..self.list.paths {
             let mut fails = V::of(0);
@@ -143,13 +141,13 @@ impl<V: Vector, const LIST: usize> Tree<V, LIST> {
                     | (packed::parity(&codewords[path * words..], mask)
                         ^ V::of(usize::from(*valid)));
             }
-            best =
-                best.min(fails << failure_bit | self.list.metrics[path] << slot_bits | V::of(path));
+            best = best
+                .min(fails << failure_bit | self.list.metrics[path] << place_bits | V::of(path));
         }
-        let slot = best & V::of(self.list.size() - 1);
+        let place = best & V::of(self.list.size() - 1);
         let mut input = vec![Packed::of(0); words];
         for (word, bits) in input.iter_mut().enumerate() {
-            *bits = slot.gather_strided(&codewords[word..], self.list.size(), words).to_packed();
+            *bits = place.gather_strided(&codewords[word..], self.list.size(), words).to_packed();
         }
         packed::transform(&mut input);
         Winners { input, crc_ok: (best >> failure_bit).to_packed().0.map(|fails| fails == 0) }

@@ -2,9 +2,7 @@
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Shl, Shr, Sub};
 
-use super::packed::Packed;
-
-pub(crate) const LANES: usize = 16;
+use super::lanes::Packed;
 
 /// A mask has all bits of a lane set, or none. `>>` keeps the sign.
 pub(crate) trait Vector:

@@ -1,17 +1,19 @@
 //! What a slot holds, and where.
 
-use crate::code::nr::{Link, MAX_FRAME_BITS, triangle_side};
-use crate::files::number;
-use crate::files::store::digest;
+use crate::bits::bits_for;
+use crate::code::Link;
+use crate::code::nr::{MAX_FRAME_BITS, triangle_side};
+use crate::digest::digest;
+use crate::rtl::bounds::attempts;
 use crate::rtl::folded::program::Program;
 use crate::rtl::folded::record::record;
 use crate::rtl::folded::shape::Shape;
-use crate::rtl::hdl::{Expr, bits_for};
+use crate::rtl::hdl::{Expr, Ports};
+use crate::rtl::units::bus::WORD_BITS;
 use crate::rtl::units::check::syndrome_masks;
 use crate::schedule::Schedule;
 use crate::{Config, Error, Result};
 
-pub(super) const WORD_BITS: usize = 32;
 /// Rate recovery hands over each half of a code in whole beats.
 pub(super) const MIN_LENGTH: usize = 16;
 /// Changes with the meaning of a slot's words, so that a core refuses those of another release.
@@ -19,28 +21,35 @@ const FORMAT_VERSION: usize = 1;
 
 record! {
     /// All that a frame needs of its slot, besides the tables.
-    Header {
+    Header as HeaderSignals {
         /// log2 of N.
-        level,
-        /// E − 1.
-        last_llr,
+        level: usize,
+        /// E - 1.
+        last_llr: usize,
         /// The coded bits that puncturing leaves out.
-        skipped,
+        skipped: usize,
         /// The side of the channel interleaver's triangle, or zero without one.
-        triangle,
-        sub_blocks,
-        shortened,
+        triangle: usize,
+        /// NR's sub-block interleaver is used.
+        sub_blocks: bool,
+        /// The bits that are not sent are known zeros.
+        shortened: bool,
         /// The payload's length, less one.
-        last_bit,
-        attempts,
-        takes_rnti,
+        last_bit: usize,
+        /// The retries that a frame may have.
+        attempts: usize,
+        /// The frame's RNTI masks the CRC.
+        takes_rnti: bool,
         /// With an RNTI of zero.
-        valid_syndrome,
+        valid_syndrome: usize,
     }
 }
 
+/// The rows of each region, each with its meaning where that is worth saying.
+pub(crate) type Contents = [Vec<(Expr, String)>; 5];
+
 /// The parts of a slot, in the order of their addresses.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Region {
     /// The slot is valid while the last write to it was the signature, here.
     Seal,
@@ -59,7 +68,7 @@ pub(super) const REGIONS: [Region; 5] =
 /// in its row, the row, the region and the slot.
 pub(crate) struct Map {
     pub slots: usize,
-    pub header: Header,
+    pub header: HeaderSignals,
     /// A digest of all that a slot's words depend on.
     pub signature: usize,
     /// The bits of a row's number and of a row, for each region.
@@ -76,7 +85,7 @@ impl Map {
             last_bit: shape.n - 1,
             attempts: shape.attempts,
             valid_syndrome: (1 << config.hardware.syndrome_bits) - 1,
-            ..Header::from_fn(|_, _| 1)
+            ..Header::ONES
         }]);
         let decoder = &config.decoder;
         let identity = format!(
@@ -85,19 +94,19 @@ impl Map {
                 shape.n,
                 shape.list,
                 shape.lanes,
-                shape.turns,
+                shape.node_splits,
                 shape.sum_lanes,
                 shape.search_lanes,
                 decoder.node_size,
                 shape.instructions,
-                header.width(),
-                shape.layout.width()
+                header.pack().width(),
+                shape.layout.pack().width()
             ]
         );
         let sizes = [
             (0, WORD_BITS),
-            (0, header.width()),
-            (bits_for(shape.instructions), shape.layout.width()),
+            (0, header.pack().width()),
+            (bits_for(shape.instructions), shape.layout.pack().width()),
             (shape.levels() - shape.word_level(), config.hardware.syndrome_bits * shape.lanes),
             (shape.levels(), shape.levels()),
         ];
@@ -114,9 +123,14 @@ impl Map {
         self.sizes[region as usize].1
     }
 
+    /// The words of a row.
+    pub fn words(&self, region: Region) -> usize {
+        self.row_width(region).div_ceil(WORD_BITS)
+    }
+
     /// The bits that number the words of a row.
     pub fn word_bits(&self, region: Region) -> usize {
-        bits_for(self.row_width(region).div_ceil(WORD_BITS))
+        bits_for(self.words(region))
     }
 
     /// The bits that number the words of a region.
@@ -132,13 +146,13 @@ impl Map {
         2 + self.offset_bits() + bits_for(REGIONS.len()) + bits_for(self.slots)
     }
 
-    fn address(&self, slot: usize, region: Region, row: usize, word: usize) -> u32 {
+    pub fn address(&self, slot: usize, region: Region, row: usize, word: usize) -> u32 {
         let base = (slot << bits_for(REGIONS.len()) | region as usize) << self.offset_bits();
         (4 * (base | row << self.word_bits(region) | word)) as u32
     }
 
     /// The rows of each region for the config's code.
-    pub fn rows(&self, config: &Config) -> Result<[Vec<Expr>; 5]> {
+    pub fn rows(&self, config: &Config) -> Result<Contents> {
         let (code, hardware, schedule) = (&config.code, &config.hardware, Schedule::new(config));
         let refuse = |cause: String| Err(Error::input(format!("the code {code}"), cause));
         if !(MIN_LENGTH..=hardware.max_n).contains(&code.n()) {
@@ -154,7 +168,8 @@ impl Map {
                 hardware.syndrome_bits
             ));
         }
-        let Program { instructions, shape } = Program::new(config, &schedule);
+        let program = Program::new(config, &schedule);
+        let Program { instructions, shape, .. } = &program;
         if instructions.len() > shape.instructions {
             return refuse(format!(
                 "takes {} steps, but a slot holds {}; raise hardware.max_n",
@@ -168,76 +183,25 @@ impl Map {
             last_llr: length - 1,
             skipped: if shortened { 0 } else { code.n().saturating_sub(length) },
             triangle: if code.link == Some(Link::Uci) { triangle_side(length) } else { 0 },
-            sub_blocks: code.link.is_some().into(),
-            shortened: shortened.into(),
+            sub_blocks: code.link.is_some(),
+            shortened,
             last_bit: code.frame_payload() - 1,
-            attempts: crate::rtl::attempts(config, &schedule),
-            takes_rnti: code.rnti.is_some().into(),
+            attempts: attempts(config, &schedule),
+            takes_rnti: code.rnti.is_some(),
             valid_syndrome: (code.valid_syndrome ^ code.rnti.map_or(0, u32::from)) as usize,
         };
         let mut columns = code.syndrome_columns.clone();
         columns.resize(code.n().max(shape.lanes), 0);
+        let masks =
+            |columns: &[u32]| (syndrome_masks(columns, hardware.syndrome_bits), String::new());
+        let position =
+            |&position: &usize| (Expr::constant(shape.levels(), position), String::new());
         Ok([
-            vec![Expr::constant(WORD_BITS, self.signature)],
-            vec![header.pack(&self.header)],
-            instructions.iter().map(|instruction| instruction.pack(&shape.layout)).collect(),
-            columns
-                .chunks(shape.lanes)
-                .map(|columns| syndrome_masks(columns, hardware.syndrome_bits))
-                .collect(),
-            code.payload_positions
-                .iter()
-                .map(|&position| Expr::constant(shape.levels(), position))
-                .collect(),
+            vec![(Expr::constant(WORD_BITS, self.signature), String::new())],
+            vec![(header.encode(&self.header), code.to_string())],
+            program.rows(),
+            columns.chunks(shape.lanes).map(masks).collect(),
+            code.payload_positions.iter().map(position).collect(),
         ])
-    }
-}
-
-/// The AXI4-Lite writes that put a code into one slot of a programmable core.
-///
-/// ```
-/// let core = polarflip::Config::parse("[hardware]\nslots = 4\nmax_n = 512", &[])?;
-/// let slot = polarflip::Slot::new(&core.with_code("nr = \"dci\", k = 40, e = 108")?, 2)?;
-/// assert!(slot.writes().iter().all(|(address, _)| address % 4 == 0));
-/// # Ok::<(), polarflip::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct Slot {
-    writes: Vec<(u32, u32)>,
-}
-
-impl Slot {
-    /// The contents of slot `index` for the code of `config`, which is the core's own config or one
-    /// that [`Config::with_code`] has made from it.
-    pub fn new(config: &Config, index: usize) -> Result<Self> {
-        crate::rtl::check_hardware(config)?;
-        crate::rtl::folded::check(config)?;
-        if index >= config.hardware.slots {
-            return Err(config.refuse(
-                "hardware.slots",
-                format!(
-                    "the core has {} slots, so there is no slot {index}",
-                    config.hardware.slots
-                ),
-            ));
-        }
-        let map = Map::new(config, &Shape::programmable(config));
-        let mut writes = Vec::new();
-        for (region, rows) in REGIONS.into_iter().zip(map.rows(config)?) {
-            for (row, bits) in rows.iter().enumerate() {
-                let words = bits.as_constant().unwrap_or_default().chunks(WORD_BITS).enumerate();
-                writes.extend(words.map(|(word, bits)| {
-                    (map.address(index, region, row, word), number(bits) as u32)
-                }));
-            }
-        }
-        // The first write empties the slot, and the seal comes last.
-        writes.rotate_left(1);
-        Ok(Self { writes })
-    }
-
-    /// Each byte address with its 32-bit word, in the order in which to write them.
-    pub fn writes(&self) -> &[(u32, u32)] {
-        &self.writes
     }
 }

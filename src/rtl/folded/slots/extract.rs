@@ -1,134 +1,226 @@
 //! Sends the payload of a code that is known only at run time.
-//!
-//! Every word of every path is stored with the slot that its path had a word before. After a frame,
-//! the winner's words are traced back, and a table picks its payload bits out of them, one a cycle.
 
-use super::contents::Region;
-use super::recovery::{Ticket, low_bits};
-use super::registers::Registers;
-use crate::rtl::folded::check::Commit;
-use crate::rtl::folded::list::List;
-use crate::rtl::hdl::{Expr, Netlist, Ram, Write, bits_for, concat, mux, one_hot_select, select};
+use super::deinterleaver::low_bits;
+use super::memory::SlotRow;
+use super::serializer::Ticket;
+use crate::bits::bits_for;
+use crate::rtl::folded::commit::Commit;
+use crate::rtl::folded::decoder::Ending;
+use crate::rtl::folded::shape::Shape;
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, ports, unit};
+use crate::rtl::units::check::{Transform, TransformInputs};
+use crate::rtl::units::pick::pick;
+use crate::rtl::units::stream::{Beat, Probes, Verdict};
 
-pub(crate) struct Extractor<'a> {
-    pub list: &'a List<'a>,
-    pub commit: &'a Commit,
-    /// Each path's bits of u in the current word.
-    pub decisions: &'a [Expr],
-    pub winner: &'a [Expr],
-    pub ticket: &'a Ticket,
-    pub refused: &'a Expr,
-    pub registers: &'a Registers,
+unit! {
+    /// After a frame, it traces the winner's words back, and then picks the payload bits out of
+    /// them by the slot's table, one a cycle.
+    Extractor {
+        delay: WinnerTrace::DELAY + BitPicker::DELAY,
+            "from `send` to the first beat, and one more for each word of u and each bit of that beat";
+        inputs ExtractorInputs {
+            rst: Expr,
+            m_axis_tready: Expr,
+            ending: Ending,
+            commit: Commit,
+            /// Each path's codeword for the current word of u.
+            word: Vec<Expr>,
+            ticket: Ticket,
+            verdict: Verdict,
+            /// At the last cycle's `position_row`.
+            position: Expr,
+        }
+        outputs {
+            position_row: SlotRow,
+            /// A frame is still on its way out.
+            busy: Expr,
+            m_axis: Beat,
+            probe: Probes,
+        }
+    }
 }
 
-impl Extractor<'_> {
-    /// Returns the stream's data, valid and last, and whether a frame is still on its way out.
+impl Extractor {
     pub fn build(
-        &self,
-        m: &mut Netlist,
-        output_ready: &Expr,
+        m: &mut Module,
+        shape: &Shape,
         bits_per_beat: usize,
-    ) -> ([Expr; 3], Expr) {
-        let (shape, frame) = (self.list.shape, self.list.frame);
-        let (best_word, traced) = self.trace_back(m);
-        let [slot, last_bit, refused] = [
-            ("slot", &self.ticket.slot),
-            ("last_bit", &self.ticket.last_bit),
-            ("refused", self.refused),
-        ]
-        .map(|(name, value)| m.hold(format!("out_{name}"), &frame.send, value));
+        inputs: ExtractorInputs,
+    ) -> Self {
+        let ExtractorInputs { rst, m_axis_tready, ending, commit, word, ticket, verdict, position } =
+            inputs;
+        let send = ending.send.clone();
+        let trace =
+            WinnerTraceInputs { rst: rst.clone(), ending, commit, word, level: ticket.level };
+        let best =
+            m.instance("best", trace, |m, inputs| WinnerTrace::build(m, shape, inputs)).traced;
+        let picker = BitPickerInputs {
+            rst: rst.clone(),
+            ready: m_axis_tready.clone(),
+            best,
+            last_bit: m.hold("last_bit", &send, &ticket.last_bit),
+            refused: m.hold("refused", &send, &verdict.is_refused()),
+            position,
+        };
+        let picker = m.instance("picked", picker, |m, inputs| {
+            BitPicker::build(m, shape, bits_per_beat, inputs)
+        });
 
-        let [valid, picking, picked, busy] =
-            ["out_valid", "picking", "picked", "out_busy"].map(|name| m.declare(name, 1));
-        let advances = m.wire("pick_advances", !&valid | output_ready);
-        let index = m.declare("pick_index", last_bit.width());
-        let next_index =
-            m.wire("next_pick_index", mux(&advances, index.increment(), &index).when(&picking));
-        let at_end = index.equals(&last_bit);
-        m.clock_in(&index, &next_index);
-        m.reset_to(&picking, &frame.reset, 0, traced | (&picking & !(&advances & &at_end)));
-        m.reset_to(&picked, &frame.reset, 0, mux(&advances, &picking, &picked));
-        let position = self.registers.read(m, Region::Positions, &slot, &next_index);
-        let (position, is_last) = (
-            m.hold("picked_position", &advances, position),
-            m.hold("picked_last", &advances, at_end),
-        );
-        let word =
-            m.ram("best_words", Ram::Combinational, best_word, &position.above(shape.word_level()));
-        let bit = m.wire(
-            "picked_bit",
-            select(&position.resize(shape.word_level()), &word.bits()) & !refused,
-        );
-
-        let (lane, data) =
-            (m.declare("out_lane", bits_for(bits_per_beat)), m.declare("out_bits", bits_per_beat));
-        let (takes, fills) =
-            (m.wire("out_takes", &advances & &picked), lane.is(bits_per_beat - 1) | &is_last);
-        let with_bit = data.when(&lane.any_set())
-            | concat((0..bits_per_beat).map(|place| lane.is(place) & &bit));
-        m.clock_in(&data, mux(&takes, with_bit, &data));
-        m.reset_to(
-            &lane,
-            &(&frame.reset | (&takes & &fills)),
-            0,
-            mux(&takes, lane.increment(), &lane),
-        );
-        m.reset_to(&valid, &frame.reset, 0, !&advances | (picked & fills));
-        let last = m.hold("out_last", &advances, is_last);
+        let busy = m.declare("busy", 1);
         m.reset_to(
             &busy,
-            &frame.reset,
+            &rst,
             0,
-            &frame.send | (&busy & !(&valid & output_ready & &last)),
+            &send | (&busy & !(&picker.valid & m_axis_tready & &picker.last)),
         );
-        ([data, valid, last], busy)
+        let position_row =
+            SlotRow { slot: m.hold("slot", &send, &ticket.slot), row: picker.next_index };
+        let (m_axis, probe) = verdict.attach(m, &send, picker.data, picker.valid, picker.last);
+        Self { position_row, busy, m_axis, probe }
+    }
+}
+
+ports! {
+    /// One word of u of one path.
+    pub(crate) struct PathWord {
+        bits: Expr,
+        /// The place that the path was in a word earlier.
+        origin: Expr,
     }
 
-    /// Returns the write of each of the winner's words, and a pulse with the last.
-    fn trace_back(&self, m: &mut Netlist) -> (Write, Expr) {
-        let (list, shape, frame) = (self.list, self.list.shape, self.list.frame);
-        // Two frames and two passes, since a failed retry must not destroy the first pass.
-        let parity = m.declare("frame_parity", 1);
-        m.reset_to(&parity, &frame.reset, 0, &parity ^ &frame.send);
-        let bank = concat([&parity, &frame.retrying]);
-        let entries: Vec<Expr> = self
-            .decisions
-            .iter()
-            .zip(&self.commit.origins)
-            .map(|(bits, origin)| concat([bits, origin]))
-            .collect();
-        let write = Write {
-            enable: list.control.now.commit.clone(),
-            address: concat([&self.commit.word, &bank]),
-            data: concat(&entries),
+    /// One of the winner's words, from the last to the first.
+    pub(crate) struct TracedWord {
+        valid: Expr,
+        number: Expr,
+        bits: Expr,
+    }
+}
+
+unit! {
+    /// Stores every word of every path, with the place that its path was in a word earlier. When a
+    /// frame is finished, it follows those from the winner's last word back to the first.
+    WinnerTrace {
+        delay: 1, "from `send` to word 0, and one more for each word";
+        inputs WinnerTraceInputs {
+            rst: Expr,
+            ending: Ending,
+            commit: Commit,
+            /// Each path's codeword for the current word of u.
+            word: Vec<Expr>,
+            /// log2 of the frame's N.
+            level: Expr,
+        }
+        outputs {
+            traced: TracedWord,
+        }
+    }
+}
+
+impl WinnerTrace {
+    fn build(m: &mut Module, shape: &Shape, inputs: WinnerTraceInputs) -> Self {
+        let WinnerTraceInputs { rst, ending, commit, word, level } = inputs;
+        let decisions = m.copies(
+            "decisions",
+            word.into_iter().map(|word| TransformInputs { word }),
+            Transform::build,
+        );
+        let path_word = |(decisions, origin): (Transform, Expr)| PathWord {
+            bits: decisions.transformed,
+            origin,
         };
+        let words: Vec<PathWord> =
+            decisions.into_iter().zip(commit.origin).map(path_word).collect();
+        let frame_parity = m.counter("frame_parity", 1, &rst, &ending.send);
+        m.comment(
+            "Two frames and two passes, since a failed retry must not destroy the first pass.",
+        );
+        let bank = m.wire("bank", concat([&frame_parity, &ending.retried]));
 
-        let (word, walking) =
-            (m.declare("trace_word", self.commit.word.width()), m.declare("trace_walking", 1));
-        m.clock_in(
-            &word,
-            mux(
-                &frame.send,
-                low_bits(&self.ticket.level, shape.word_level(), word.width()),
-                word.decrement(),
-            ),
-        );
-        m.reset_to(&walking, &frame.reset, 0, &frame.send | (&walking & word.any_set()));
-        let address = concat([&word, &m.hold("winning_bank", &frame.store, bank)]);
-        let row = m.ram("path_words", Ram::Registered, write, &address).split_like(&entries);
-        let (arrived, arrived_word) = (
-            m.delay_cleared("trace_arrived", &frame.reset, walking),
-            m.delay("trace_arrived_word", word),
-        );
+        let (cursor, walking) = (m.declare("cursor", commit.word.width()), m.declare("walking", 1));
+        let last_word = low_bits(&level, shape.word_level(), cursor.width());
+        m.clock_in(&cursor, &mux(&ending.send, last_word, cursor.decrement()));
+        m.reset_to(&walking, &rst, 0, &ending.send | (&walking & cursor.any_set()));
+        let address = concat([&cursor, &m.hold("winning_bank", &ending.store, &bank)]);
+        let write = Write {
+            enable: commit.now,
+            address: concat([&commit.word, &bank]),
+            data: words.pack(),
+        };
+        let row = m.ram("all_words", Ram::Registered, write, &address).parts(shape.list);
 
-        let slot = m.declare("trace_slot", shape.slot_bits());
-        let entry = m.wire("trace_entry", select(&slot, &row));
-        let winner = one_hot_select(self.winner, list.slots().map(|slot| list.slot_number(slot)));
+        let (valid, number) =
+            (m.delay_cleared("valid", &rst, &walking), m.delay("number", &cursor));
+        let place = m.declare("place", shape.place_bits());
+        let PathWord { bits, origin } = words[0].unpack(&pick(m, "ancestor", &place, &row));
         m.clock_in(
-            &slot,
-            mux(&frame.store, winner, mux(&arrived, entry.above(shape.lanes), &slot)),
+            &place,
+            &mux(&ending.store, shape.place_of(&ending.winner), mux(&valid, origin, &place)),
         );
-        let traced = &arrived & arrived_word.is(0);
-        (Write { enable: arrived, address: arrived_word, data: entry.resize(shape.lanes) }, traced)
+        Self { traced: TracedWord { valid, number, bits } }
+    }
+}
+
+unit! {
+    /// Picks the payload out of the winner's words, a bit a cycle, and gathers the bits into beats.
+    BitPicker {
+        delay: 2, "from word 0 to the first beat, and one more for each of its bits";
+        inputs BitPickerInputs {
+            rst: Expr,
+            ready: Expr,
+            best: TracedWord,
+            /// The payload's length, less one.
+            last_bit: Expr,
+            /// The frame comes back as zeros.
+            refused: Expr,
+            /// Where in u the bit of the last cycle's `next_index` is.
+            position: Expr,
+        }
+        outputs {
+            /// The payload bit to look up.
+            next_index: Expr,
+            data: Expr,
+            valid: Expr,
+            last: Expr,
+        }
+    }
+}
+
+impl BitPicker {
+    fn build(m: &mut Module, shape: &Shape, bits_per_beat: usize, inputs: BitPickerInputs) -> Self {
+        let BitPickerInputs { rst, ready, best, last_bit, refused, position } = inputs;
+        let [valid, picking, picked] =
+            ["valid", "picking", "picked"].map(|name| m.declare(name, 1));
+        m.comment("All stages wait while a beat does.");
+        let advances = m.wire("advances", !&valid | ready);
+        let index = m.declare("index", last_bit.width());
+        let next_index =
+            m.wire("next_index", mux(&advances, index.increment(), &index).when(&picking));
+        let at_end = m.wire("at_end", index.equals(&last_bit));
+        m.clock_in(&index, &next_index);
+        m.reset_to(
+            &picking,
+            &rst,
+            0,
+            (&best.valid & best.number.is(0)) | (&picking & !(&advances & &at_end)),
+        );
+        m.reset_to(&picked, &rst, 0, mux(&advances, &picking, &picked));
+        let position = m.hold("picked_position", &advances, &position);
+        let is_last = m.hold("picked_last", &advances, &at_end);
+
+        let write = Write { enable: best.valid, address: best.number, data: best.bits };
+        let word =
+            m.ram("best_word", Ram::Combinational, write, &position.above(shape.word_level()));
+        let bit =
+            m.wire("picked_bit", word.bit_at(&position.resize(shape.word_level())) & !refused);
+
+        let (lane, data) =
+            (m.declare("lane", bits_for(bits_per_beat)), m.declare("data", bits_per_beat));
+        let takes = m.wire("takes", &advances & &picked);
+        let fills = m.wire("fills", lane.is(bits_per_beat - 1) | &is_last);
+        let at_lane = concat((0..bits_per_beat).map(|index| lane.is(index))).when(&bit);
+        m.clock_in_when(&data, &takes, &(data.when(&lane.any_set()) | at_lane));
+        m.reset_to(&lane, &(&rst | (&takes & &fills)), 0, mux(&takes, lane.increment(), &lane));
+        m.reset_to(&valid, &rst, 0, !&advances | (picked & fills));
+        Self { next_index, data, valid, last: m.hold("last", &advances, &is_last) }
     }
 }

@@ -1,6 +1,9 @@
 // Checks a core against golden vectors, with stalls on both streams. It prints PASS, or ends with
 // $fatal. `polarflip vectors` puts the macros in front of it, and writes the two files that it
 // reads from the working folder, or from +vectors=FOLDER.
+//
+// With POLARFLIP_STEADY defined, tready is high from its initialiser alone, as rst is until the
+// reset ends. In SystemVerilog an initialiser is no event, so this finds logic that waits for one.
 `timescale 1ns / 1ps
 module `BENCH;
   // A row is {tuser, tid, 3'b0, tlast, tdata}, with tdata padded to whole hexadecimal digits.
@@ -9,7 +12,7 @@ module `BENCH;
   reg [IN_DATA+39:0] inputs[0:`IN_BEATS-1];
   reg [OUT_DATA+15:0] outputs[0:`OUT_BEATS-1];
 
-  reg clk = 0, rst = 1, in_valid = 0, out_ready = 0;
+  reg clk = 0, rst = 1, in_valid = 0, out_ready = 1;
   reg [15:0] noise = 16'hACE1;
   integer sent = 0, received = 0, quiet = 0, cycles = 0;
   reg [8*1000-1:0] folder, path;
@@ -49,7 +52,7 @@ module `BENCH;
 
   always @(posedge clk) begin
     cycles <= cycles + 1;
-    rst <= cycles < 2;
+    if (cycles == 2) rst <= 0;
     noise <= {noise[14:0], noise[15] ^ noise[13] ^ noise[12] ^ noise[10]};
     quiet <= quiet + 1;
     if (!rst) begin
@@ -58,7 +61,9 @@ module `BENCH;
         quiet <= 0;
       end
       if (accepted || !in_valid) in_valid <= |noise[1:0] && sent + (accepted ? 1 : 0) < `IN_BEATS;
+`ifndef POLARFLIP_STEADY
       out_ready <= |noise[9:8];
+`endif
       if (out_valid !== 1'b0 && out_ready) begin
         if (received == `OUT_BEATS) $fatal(1, "FAIL: an extra beat came out");
         if ({out_valid, out_flags, out_id, out_last, out_data} !==

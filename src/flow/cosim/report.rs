@@ -1,0 +1,56 @@
+//! What a cosimulation found.
+
+use serde::Serialize;
+
+use super::replay::Replay;
+use super::scoreboard::Score;
+
+#[derive(Default, Serialize)]
+pub(crate) struct Report {
+    /// Those that came out and were compared.
+    pub frames: u64,
+    pub mismatches: u64,
+    pub retried: u64,
+    pub rescued: u64,
+    /// Frames whose CRC failed in the end.
+    pub failed: u64,
+    /// Packets that came back with a framing or slot error.
+    pub refused: u64,
+    pub lost_to_resets: u64,
+    /// The longest latency of an idle core without a retry, if there was such a frame.
+    pub first_pass_cycles: Option<usize>,
+    pub mean_retried_cycles: Option<f64>,
+    /// The longest latency that was seen on an idle core.
+    pub worst_cycles: Option<usize>,
+    /// The bound that the data sheet states.
+    pub worst_case_bound: usize,
+    pub cycles_per_frame: Option<f64>,
+    pub first_mismatch: Option<Mismatch>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Mismatch {
+    pub frame: u64,
+    pub what: String,
+    #[serde(skip)]
+    pub replay: Option<Replay>,
+}
+
+impl Report {
+    /// `first` is the number of the run's first frame.
+    pub(super) fn add_mismatches(
+        &mut self,
+        score: &Score,
+        first: u64,
+        replay: impl Fn(usize) -> Option<Replay>,
+    ) {
+        self.mismatches += score.mismatches.len() as u64;
+        if let (None, Some((index, what))) = (&self.first_mismatch, score.mismatches.first()) {
+            self.first_mismatch = Some(Mismatch {
+                frame: first + *index as u64,
+                what: what.clone(),
+                replay: replay(*index),
+            });
+        }
+    }
+}

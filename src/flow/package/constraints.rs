@@ -1,0 +1,39 @@
+//! The constraints and vendors' scripts of one core.
+
+use crate::Core;
+use crate::rtl::hdl::{Direction, Port};
+
+/// Each file's ending after the core's name, and its template.
+const TEMPLATES: [(&str, &str); 5] = [
+    (".xdc", include_str!("../../../constraints/core.xdc")),
+    (".sdc", include_str!("../../../constraints/core.sdc")),
+    (".lpf", include_str!("../../../constraints/core.lpf")),
+    ("_vivado.tcl", include_str!("../../../constraints/vivado.tcl")),
+    ("_quartus.tcl", include_str!("../../../constraints/quartus.tcl")),
+];
+
+/// Each file's name and text.
+pub(super) fn files(core: &Core, clock_mhz: f64) -> impl Iterator<Item = (String, String)> {
+    // Both vendors know a bus only by its bits.
+    let pattern =
+        |port: &Port| format!("    {}{}\n", port.name, if port.width > 1 { "[*]" } else { "" });
+    let list = move |direction: Direction| -> String {
+        core.ports()
+            .iter()
+            .filter(|port| port.direction == direction && !port.is_clock())
+            .map(pattern)
+            .collect()
+    };
+    // The name is a checked identifier and the rest are ours or numbers, so none can become code.
+    let fill = move |template: &str| {
+        template
+            .replace("@NAME@", core.name())
+            .replace("@INPUTS@\n", &list(Direction::Input))
+            .replace("@OUTPUTS@\n", &list(Direction::Output))
+            .replace("@MHZ@", &clock_mhz.to_string())
+            .replace("@PERIOD@", &format!("{:.3}", 1000.0 / clock_mhz))
+    };
+    TEMPLATES
+        .into_iter()
+        .map(move |(ending, template)| (format!("{}{ending}", core.name()), fill(template)))
+}

@@ -1,0 +1,57 @@
+//! The devices, and how Yosys and nextpnr are run for each.
+
+use serde::Serialize;
+
+use crate::flow::tools::{NEXTPNR_ECP5, NEXTPNR_ICE40, Tool};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+pub(crate) enum Target {
+    /// Lattice ECP5-85F, speed grade 8, routed
+    #[value(name = "ecp5-85f")]
+    #[serde(rename = "ecp5-85f")]
+    Ecp5Large,
+    /// Lattice ECP5-45F, speed grade 8, routed
+    #[value(name = "ecp5-45f")]
+    #[serde(rename = "ecp5-45f")]
+    Ecp5Medium,
+    /// Lattice ECP5-25F, speed grade 8, routed
+    #[value(name = "ecp5-25f")]
+    #[serde(rename = "ecp5-25f")]
+    Ecp5Small,
+    /// Lattice iCE40 HX8K, routed
+    #[value(name = "ice40-hx8k")]
+    #[serde(rename = "ice40-hx8k")]
+    Ice40,
+    /// Xilinx 7-series, resources only
+    #[value(name = "xc7")]
+    #[serde(rename = "xc7")]
+    Xilinx7,
+}
+
+impl Target {
+    /// Each stops before Yosys gives its own names to nets, so that those left are the design's.
+    pub(super) fn synthesis(self) -> &'static str {
+        match self {
+            // Wide LUTs cost these multiplexers far more area than they save in delay.
+            Self::Ecp5Large | Self::Ecp5Medium | Self::Ecp5Small => {
+                "synth_ecp5 -nowidelut -run :check"
+            }
+            Self::Ice40 => "synth_ice40 -run :check",
+            Self::Xilinx7 => "synth_xilinx -flatten -noiopad -noclkbuf -nowidelut -run :check",
+        }
+    }
+
+    /// nextpnr, and its arguments for the device.
+    pub(super) fn router(self) -> Option<(&'static Tool, String)> {
+        let ecp5 = |part: &str| {
+            Some((&NEXTPNR_ECP5, format!("{part} --speed 8 --placer-heap-timingweight 30")))
+        };
+        match self {
+            Self::Ecp5Large => ecp5("--85k --package CABGA756"),
+            Self::Ecp5Medium => ecp5("--45k --package CABGA554"),
+            Self::Ecp5Small => ecp5("--25k --package CABGA381"),
+            Self::Ice40 => Some((&NEXTPNR_ICE40, "--hx8k --package ct256".into())),
+            Self::Xilinx7 => None,
+        }
+    }
+}

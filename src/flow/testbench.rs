@@ -1,0 +1,70 @@
+//! The plain Verilog testbench, and the two files of beats that it reads.
+
+use rand::prelude::*;
+
+use super::defines::defines;
+use super::packet::{beats, packet_id, patience};
+use crate::bits::hex_string;
+use crate::{Config, Core};
+
+const TESTBENCH: &str = include_str!("../../testbenches/verilog/core_tb.v");
+pub(super) const INPUT_FILE: &str = "input.hex";
+pub(super) const OUTPUT_FILE: &str = "expected.hex";
+
+pub(super) fn file_name(core: &Core) -> String {
+    format!("{}_tb.v", core.name())
+}
+
+/// For files of this many beats.
+pub(super) fn testbench(
+    config: &Config,
+    core: &Core,
+    input_beats: usize,
+    output_beats: usize,
+) -> String {
+    let macros = format!(
+        "{}`define BENCH {}_tb\n`define IN_BEATS {input_beats}\n`define OUT_BEATS {output_beats}\n`define PATIENCE {}\n",
+        defines(core),
+        core.name(),
+        patience(config, core)
+    );
+    // The macros must not leak into the files that are compiled after this one.
+    let undefine = |line: &str| Some(format!("`undef {}\n", line.split(' ').nth(1)?));
+    format!("{macros}{TESTBENCH}{}", macros.lines().filter_map(undefine).collect::<String>())
+}
+
+/// The rows of one input packet.
+pub(super) fn input_rows(beats: &[Vec<bool>], user: usize, id: u8) -> String {
+    rows(beats, &format!("{user:07x}{id:02x}"))
+}
+
+/// The rows of one output packet.
+pub(super) fn output_rows(beats: &[Vec<bool>], flags: usize, id: u8) -> String {
+    rows(beats, &format!("{flags:x}{id:02x}"))
+}
+
+fn rows(beats: &[Vec<bool>], prefix: &str) -> String {
+    let row = |(index, beat): (usize, &Vec<bool>)| {
+        format!("{prefix}{}{}\n", u8::from(index + 1 == beats.len()), hex_string(beat))
+    };
+    beats.iter().enumerate().map(row).collect()
+}
+
+/// The encoder's testbench with random payloads and their codewords: each file's name and text.
+pub(super) fn encoder_files(
+    config: &Config,
+    encoder: &Core,
+    frames: usize,
+    seed: u64,
+) -> [(String, String); 3] {
+    let (code, hardware, mut rng) = (&config.code, &config.hardware, StdRng::seed_from_u64(seed));
+    let (mut inputs, mut outputs) = (String::new(), String::new());
+    for id in (0..frames).map(packet_id) {
+        let payload: Vec<bool> = (0..code.frame_payload()).map(|_| rng.random()).collect();
+        inputs += &input_rows(&beats(&payload, hardware.bits_per_beat), 0, id);
+        outputs +=
+            &output_rows(&beats(&code.encode_frame(&payload), hardware.llrs_per_beat), 0, id);
+    }
+    let bench = testbench(config, encoder, inputs.lines().count(), outputs.lines().count());
+    [(file_name(encoder), bench), (INPUT_FILE.into(), inputs), (OUTPUT_FILE.into(), outputs)]
+}

@@ -1,0 +1,62 @@
+//! What every architecture derives from a config, and the limits that they all have.
+
+use crate::bits::bits_for;
+use crate::config::Retry;
+use crate::schedule::Schedule;
+use crate::{Config, Result};
+
+const MAX_LENGTH: usize = 1024;
+
+/// Cycles from the last input beat to the first output beat of an idle core.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Latency {
+    pub first_pass: usize,
+    pub worst: usize,
+    /// No frame of any slot takes longer.
+    pub any_code: usize,
+}
+
+impl Latency {
+    pub fn of_one_code(first_pass: usize, worst: usize) -> Self {
+        Self { first_pass, worst, any_code: worst }
+    }
+}
+
+pub(super) fn check_length(config: &Config) -> Result<()> {
+    let key = if config.code.n() > MAX_LENGTH { "code.n" } else { "hardware.max_n" };
+    match config.hardware.max_n {
+        ..=MAX_LENGTH => Ok(()),
+        _ => Err(config.refuse(key, format!("hardware takes at most {MAX_LENGTH}"))),
+    }
+}
+
+pub(super) fn check_hardware(config: &Config) -> Result<()> {
+    check_length(config)?;
+    if matches!(config.decoder.retry, Retry::Critical | Retry::Genie) {
+        return Err(config.refuse(
+            "decoder.retry",
+            "hardware takes \"none\", \"single\", \"votes\" or \"guided\"",
+        ));
+    }
+    match config.decoder.flips {
+        1 => Ok(()),
+        _ => Err(config.refuse("decoder.flips", "hardware flips one position in an attempt")),
+    }
+}
+
+/// The most retries that a frame can get. Each needs a pruning of its own.
+pub(super) fn attempts(config: &Config, schedule: &Schedule) -> usize {
+    match config.decoder.retry {
+        Retry::None => 0,
+        _ => {
+            config.decoder.attempts.min(schedule.splits.iter().filter(|split| split.prunes).count())
+        }
+    }
+}
+
+/// The width of a metric with the normalisation offset added back. Each normalisation takes off
+/// at most a full metric, so this never wraps.
+pub(super) fn total_metric_bits(config: &Config, schedule: &Schedule) -> usize {
+    config.fixed.metric_bits
+        + bits_for(schedule.nodes().filter(|node| !node.splits.is_empty()).count())
+}

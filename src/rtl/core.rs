@@ -1,0 +1,112 @@
+//! A generated core.
+
+use super::bounds::{Latency, check_hardware, check_length};
+use super::hdl::{Design, Memory, Port};
+use super::header::header;
+use super::interface::Top;
+use super::{encoder, folded, unrolled};
+use crate::config::Architecture;
+use crate::{Config, Result};
+
+/// A generated decoder or encoder.
+#[derive(Clone)]
+pub struct Core {
+    pub(crate) top: Top,
+    pub(crate) design: Design,
+    latency: Latency,
+    warnings: Vec<String>,
+}
+
+impl Core {
+    /// Generates the decoder, or says what in `config` hardware cannot do.
+    pub fn new(config: &Config) -> Result<Self> {
+        check_hardware(config)?;
+        let (top, latency) = match config.hardware.architecture {
+            Architecture::Folded => folded::build(config)?,
+            Architecture::Unrolled => unrolled::build(config)?,
+        };
+        let warning =
+            odd_width("hardware.bits_per_beat", "m_axis_tdata", config.hardware.bits_per_beat);
+        Ok(Self::print(header(config, ""), top, latency, warning.into_iter().collect()))
+    }
+
+    /// Generates the encoder for the config's code, named after the decoder with `_encoder`. It
+    /// takes `bits_per_beat` payload bits a beat, and gives `llrs_per_beat` coded bits.
+    pub fn encoder(config: &Config) -> Result<Self> {
+        check_length(config)?;
+        let (top, latency) = encoder::build(config);
+        let warnings = [
+            odd_width(
+                "hardware.bits_per_beat",
+                "the encoder's s_axis_tdata",
+                config.hardware.bits_per_beat,
+            ),
+            odd_width(
+                "hardware.llrs_per_beat",
+                "the encoder's m_axis_tdata",
+                config.hardware.llrs_per_beat,
+            ),
+        ];
+        Ok(Self::print(
+            header(config, " --encoder"),
+            top,
+            latency,
+            warnings.into_iter().flatten().collect(),
+        ))
+    }
+
+    fn print(header: String, top: Top, latency: Latency, warnings: Vec<String>) -> Self {
+        let mut design = Design::new(&top.definition, &top.definition.name);
+        design.verilog.insert_str(0, &header);
+        Self { top, design, latency, warnings }
+    }
+
+    /// The name of its top module.
+    pub fn name(&self) -> &str {
+        &self.top.definition.name
+    }
+
+    /// The whole core in Verilog-2005.
+    pub fn verilog(&self) -> &str {
+        &self.design.verilog
+    }
+
+    /// What is unusual about its ports, and may trouble the design around it.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Cycles from the last input beat to the first output beat, for a frame that needs no retry
+    /// and arrives without pauses at an idle core.
+    pub fn first_pass_cycles(&self) -> usize {
+        self.latency.first_pass
+    }
+
+    /// A bound on the same, with every retry at its longest.
+    pub fn worst_cycles(&self) -> usize {
+        self.latency.worst
+    }
+
+    /// The RAMs that the core infers.
+    pub fn memories(&self) -> &[Memory] {
+        &self.design.top.memories
+    }
+
+    pub(crate) fn ports(&self) -> &[Port] {
+        &self.top.definition.ports
+    }
+
+    pub(crate) fn stall_bound(&self) -> usize {
+        self.latency.any_code
+    }
+}
+
+fn odd_width(key: &str, port: &str, bits: usize) -> Option<String> {
+    (!bits.is_multiple_of(8)).then(|| {
+        format!(
+            "{key} = {bits} makes {port} a width that is not whole bytes, as AXI4-Stream requires; \
+             other vendors' stream cores will need it padded to {} bits",
+            bits.next_multiple_of(8)
+        )
+    })
+}

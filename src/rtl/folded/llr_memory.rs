@@ -1,0 +1,97 @@
+//! One path's memory of LLR vectors.
+
+use super::instruction::Control;
+use super::shape::Shape;
+use crate::bits::bits_for;
+use crate::rtl::hdl::{Expr, Module, Ram, Write, any, concat, ports, unit};
+use crate::rtl::units::llr::Operands;
+
+/// A LUT RAM has this many address bits, whether it needs them or not.
+const LUT_RAM_ADDRESS_BITS: usize = 4;
+
+ports! {
+    /// What kind of result the memories get in this cycle.
+    pub(crate) struct Access {
+        /// A bit for each level up to a word: the result is a whole vector of that level.
+        is_level: Expr,
+        /// The result is one word of a wider vector.
+        is_wide: Expr,
+    }
+}
+
+impl Access {
+    /// Registers that decode the `next` instruction.
+    pub fn decode(m: &mut Module, shape: &Shape, next: &Control) -> Self {
+        let is_level = concat((0..=shape.word_level()).map(|level| next.level.is(level)));
+        let is_wide = next.level.at_least(shape.word_level() + 1);
+        m.delay("access", &Self { is_level, is_wide })
+    }
+}
+
+unit! {
+    /// The LLR vectors that one place of the list has computed. A row has a word of a vector's
+    /// first half in one bank, and the same word of its second half in the other. The address is a
+    /// register and the read is combinational, so a word can be read right after it is written.
+    LlrMemory {
+        delay: 1, "from a result to its read";
+        inputs LlrMemoryInputs {
+            now: Control,
+            access: Access,
+            /// The row to read in the next cycle.
+            next_row: Expr,
+            /// The word that the lanes have computed.
+            result: Expr,
+        }
+        outputs {
+            stored: Operands,
+        }
+    }
+}
+
+impl LlrMemory {
+    pub fn build(m: &mut Module, shape: &Shape, inputs: LlrMemoryInputs) -> Self {
+        let LlrMemoryInputs { now, access, next_row, result } = inputs;
+        let read_row = m.delay("read_row", &next_row);
+        let bits = shape.fixed.llr_bits;
+        let stored_levels = (1..shape.levels()).filter(|&level| shape.rows_at_level[level] > 0);
+        let (narrow, wide): (Vec<usize>, Vec<usize>) =
+            stored_levels.partition(|&level| level <= shape.word_level());
+        let upper_half = |&level: &usize| {
+            let half = bits << (level - 1);
+            result.slice(half, half).resize(result.width()).when(&access.is_level.bit(level))
+        };
+        let whole = result.when(&(&access.is_wide & Expr::flag(!wide.is_empty())));
+        m.comment("A vector of one word or less is cut in two here, so that reading needs no multiplexer.");
+        let second_half = m.wire("second_half", any(narrow.iter().map(upper_half).chain([whole])));
+
+        // A vector of 2^level LLRs reaches the first 2^(level - 1) lanes of each bank.
+        let address_bits = |lane: usize| {
+            let reaching = narrow.iter().chain(&wide).filter(|&&level| 1 << level > 2 * lane);
+            let rows: usize = reaching.map(|&level| shape.rows_at_level[level]).sum();
+            (rows > 0).then(|| bits_for(rows))
+        };
+        let lanes: Vec<(usize, usize)> =
+            (0..shape.lanes).filter_map(|lane| Some((lane, address_bits(lane)?))).collect();
+        let mut bank = |name: &str, enable: &Expr, data: &Expr| {
+            let ram = |group: &[(usize, usize)]| {
+                let (first, address_bits) = group[0];
+                let write = Write {
+                    enable: enable & !now.write_row.at_least(1 << address_bits),
+                    address: now.write_row.resize(address_bits),
+                    data: data.slice(first * bits, group.len() * bits),
+                };
+                let name = format!("{name}_lanes_{first}_to_{}", first + group.len() - 1);
+                m.ram(name, Ram::Combinational, write, &read_row.resize(address_bits))
+            };
+            let groups = lanes
+                .chunk_by(|a, b| a.1.max(LUT_RAM_ADDRESS_BITS) == b.1.max(LUT_RAM_ADDRESS_BITS));
+            concat(groups.map(ram)).resize(result.width())
+        };
+        Self {
+            stored: Operands {
+                a: bank("low", &now.write_low, &result),
+                b: bank("high", &now.write_high, &second_half),
+            },
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! The two banks of rate recovery, in which repeats add up, and the logic that reads them out.
+
+use super::contents::MIN_LENGTH;
+use super::deinterleaver::low_bits;
+use crate::bits::bits_for;
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, ports, unit};
+use crate::rtl::units::pick::pick;
+
+/// The LLRs in a row of a bank, and in a beat to the receiver.
+pub(crate) const ROW_LLRS: usize = MIN_LENGTH / 2;
+
+ports! {
+    /// What a bank keeps for one coded bit.
+    pub(crate) struct CodedBit {
+        /// The sum of its LLRs, in two's complement.
+        llr: Expr,
+        /// It has had an LLR.
+        received: Expr,
+    }
+
+    /// What the drain does to the banks.
+    pub(crate) struct Draining {
+        /// The row to read.
+        row: Expr,
+        /// The row of the last cycle is cleared.
+        clears: Expr,
+        cleared_row: Expr,
+        /// That goes for both banks, after a reset.
+        clears_both: Expr,
+    }
+}
+
+unit! {
+    /// Two banks of N LLRs. While one is read out, each received LLR is added to its coded bit in
+    /// the other: a read, and a write in the next cycle.
+    Banks {
+        delay: 1, "from an LLR to its write, and from a drained row to its bytes";
+        inputs BanksInputs {
+            /// An LLR arrives.
+            counts: Expr,
+            /// Saturated to the channel's width.
+            llr: Expr,
+            coded_bit: Expr,
+            /// The bank that it goes to.
+            bank: Expr,
+            /// A bit for each bank that holds a whole frame.
+            ripe: Expr,
+            /// The bank that is read out.
+            draining_bank: Expr,
+            drain: Draining,
+            /// In that frame, the bits that were not sent are known zeros.
+            shortened: Expr,
+        }
+        outputs {
+            /// The drained row, a byte for each coded bit.
+            bytes: Expr,
+        }
+    }
+}
+
+impl Banks {
+    pub fn build(m: &mut Module, inputs: BanksInputs) -> Self {
+        let BanksInputs { coded_bit, ripe, draining_bank, drain, .. } = &inputs;
+        let column_bits = bits_for(ROW_LLRS);
+        let writes = m.delay("writes", &inputs.counts);
+        let llr = m.delay("write_llr", &inputs.llr);
+        let written_bit = m.delay("write_bit", coded_bit);
+        let bank = m.delay("write_bank", &inputs.bank);
+        let cell = CodedBit { llr: m.declare("combined", llr.width()), received: Expr::flag(true) };
+
+        let mut rows = Vec::new();
+        for index in 0..2 {
+            let clears = m.wire(
+                format!("bank{index}_clears"),
+                &drain.clears & (&drain.clears_both | draining_bank.is(index)),
+            );
+            let address = m.wire(
+                format!("bank{index}_read_row"),
+                mux(&ripe.bit(index), &drain.row, coded_bit.above(column_bits)),
+            );
+            let write_row = m.wire(
+                format!("bank{index}_write_row"),
+                mux(&clears, &drain.cleared_row, written_bit.above(column_bits)),
+            );
+            let data = m.wire(format!("bank{index}_cell"), cell.pack().when(&!&clears));
+            let column = |column: usize| {
+                let is_written =
+                    &writes & bank.is(index) & written_bit.resize(column_bits).is(column);
+                let write = Write {
+                    enable: &clears | is_written,
+                    address: write_row.clone(),
+                    data: data.clone(),
+                };
+                m.ram(format!("bank{index}_column{column}"), Ram::Registered, write, &address)
+            };
+            let row = concat((0..ROW_LLRS).map(column));
+            rows.push(m.wire(format!("bank{index}_row"), row));
+        }
+
+        let cells = |row: Expr| -> Vec<CodedBit> {
+            row.parts(ROW_LLRS).iter().map(|word| cell.unpack(word)).collect()
+        };
+        let filling: Vec<Expr> =
+            cells(pick(m, "filling_row", &bank, &rows)).into_iter().map(|cell| cell.llr).collect();
+        let stored = pick(m, "stored", &written_bit.resize(column_bits), &filling);
+        m.comment(
+            "If the same bit comes twice in a row, the RAM has not yet seen the first write.",
+        );
+        let repeats = m.delay("repeats", &(&writes & coded_bit.equals(&written_bit)));
+        let last = m.delay("last_combined", &cell.llr);
+        let earlier = m.wire("earlier", mux(&repeats, last, stored));
+        let exact = m
+            .wire("exact", earlier.sign_extend(llr.width() + 1) + llr.sign_extend(llr.width() + 1));
+        m.drive(&cell.llr, &clamp(&exact, llr.width()));
+
+        m.comment("A bit that was not sent is certain if it was shortened, and else unknown.");
+        let missing =
+            m.wire("missing", Expr::constant(8, i8::MAX as usize).when(&inputs.shortened));
+        let byte = |cell: CodedBit| mux(&cell.received, cell.llr.sign_extend(8), &missing);
+        Self {
+            bytes: concat(
+                cells(pick(m, "drained_row", draining_bank, &rows)).into_iter().map(byte),
+            ),
+        }
+    }
+}
+
+/// Saturates a two's-complement number symmetrically to `bits`.
+pub(super) fn clamp(value: &Expr, bits: usize) -> Expr {
+    let (sign, limit) = (value.width() - 1, (1 << (bits - 1)) - 1);
+    // With its sign inverted it counts up from the most negative value, and zero is here.
+    let (biased, zero) = (concat([value.resize(sign), !value.top_bit()]), 1 << sign);
+    let negative_limit = Expr::constant(bits, (1 << bits) - limit);
+    let not_too_low = mux(&biased.at_least(zero - limit), value.resize(bits), negative_limit);
+    mux(&biased.at_least(zero + limit + 1), Expr::constant(bits, limit), not_too_low)
+}
+
+unit! {
+    /// Reads a bank out, a row a cycle, and clears each row in the cycle after its read. After a
+    /// reset it clears both banks.
+    Drain {
+        delay: 2, "from `may_start` to the last beat, and one more for each row";
+        inputs DrainInputs {
+            rst: Expr,
+            /// A bank is ripe, and the receiver has room. That stays so for the whole frame.
+            may_start: Expr,
+            /// log2 of the frame's N.
+            level: Expr,
+        }
+        outputs {
+            banks: Draining,
+            /// The frame's last row is cleared, and its bank is free.
+            releases: Expr,
+            /// A beat for the receiver.
+            valid: Expr,
+            /// Where it lies in a frame of the longest code, whose halves each half starts.
+            index: Expr,
+        }
+    }
+}
+
+impl Drain {
+    /// For codes of up to `2^levels` bits.
+    pub fn build(m: &mut Module, levels: usize, inputs: DrainInputs) -> Self {
+        let DrainInputs { rst, may_start, level } = inputs;
+        let row_bits = levels - bits_for(ROW_LLRS);
+        let [running, clears_both] = ["running", "clears_both"].map(|name| m.declare(name, 1));
+        let last_row = m.wire(
+            "last_row",
+            low_bits(&level, bits_for(ROW_LLRS), row_bits) | clears_both.repeat(row_bits),
+        );
+        let row = m.counter("read_row", row_bits, &(&rst | !&running), &Expr::flag(true));
+        let at_end = m.wire("at_end", row.equals(&last_row));
+        let clears = m.delay_cleared("clears", &rst, &running);
+        let valid = m.delay_cleared("valid", &rst, &(&clears & !&clears_both));
+        m.reset_to(&running, &rst, 1, mux(&running, !&at_end, may_start & !&clears & !&valid));
+        m.reset_to(&clears_both, &rst, 1, &clears_both & &running);
+        let releases = m.delay_cleared("releases", &rst, &(running & at_end & !&clears_both));
+        let cleared_row = m.delay("cleared_row", &row);
+
+        let in_half = last_row.above(1);
+        let is_second_half = (&row & !in_half.resize(row_bits)).any_set();
+        let index =
+            m.delay("read_index", &concat([row.resize(row_bits - 1) & in_half, is_second_half]));
+        Self {
+            banks: Draining { row, clears, cleared_row, clears_both },
+            releases,
+            valid,
+            index: m.delay("index", &index),
+        }
+    }
+}

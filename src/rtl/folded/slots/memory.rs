@@ -1,0 +1,211 @@
+//! The slots' RAMs, behind the AXI4-Lite port that writes them.
+
+use super::contents::{Contents, Map, REGIONS, Region};
+use crate::bits::bits_for;
+use crate::config::spelling;
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Row, Write, any, concat, ports, unit};
+use crate::rtl::units::bus::{BusRequest, BusResponse, BusSlaveInputs, BusSlaveLogic, WORD_BITS};
+
+ports! {
+    /// A row of one slot's table.
+    pub(crate) struct SlotRow {
+        slot: Expr,
+        row: Expr,
+    }
+
+    /// What is read from the slots.
+    pub(crate) struct SlotReads {
+        /// The slot that a frame asks for holds a whole code for this core.
+        is_sealed: Expr,
+        /// Its header.
+        header: Expr,
+        instruction: Expr,
+        masks: Expr,
+        /// Where in u a payload bit is.
+        position: Expr,
+    }
+
+    /// The fields of a byte address, from the lowest.
+    pub(crate) struct Address {
+        byte: Expr,
+        /// The row above the word in it.
+        offset: Expr,
+        region: Expr,
+        slot: Expr,
+    }
+}
+
+impl SlotReads {
+    pub fn blank(map: &Map) -> Self {
+        let [header, instruction, masks, position] =
+            [Region::Header, Region::Program, Region::Masks, Region::Positions]
+                .map(|region| Expr::zeros(map.row_width(region)));
+        Self { is_sealed: Expr::flag(false), header, instruction, masks, position }
+    }
+}
+
+impl Address {
+    fn decode(map: &Map, address: &Expr) -> Self {
+        let widths = [
+            bits_for(WORD_BITS / 8),
+            map.offset_bits(),
+            bits_for(REGIONS.len()),
+            bits_for(map.slots),
+        ];
+        let [byte, offset, region, slot] = widths.map(Expr::zeros);
+        Self { byte, offset, region, slot }.unpack(address)
+    }
+
+    /// The slot, the region, the row and the word all exist.
+    fn is_mapped(&self, map: &Map) -> Expr {
+        let is_in = |region: Region| {
+            let word = self.offset.resize(map.word_bits(region));
+            let beyond_rows =
+                self.offset.above(map.word_bits(region) + map.row_bits(region)).any_set();
+            self.region.is(region as usize) & !beyond_rows & !word.at_least(map.words(region))
+        };
+        !self.slot.at_least(map.slots) & any(REGIONS.map(is_in))
+    }
+}
+
+unit! {
+    /// The codes of all slots, and the bus that writes them. Any write to a slot empties it, but
+    /// for that of the core's signature to its first word, which seals it. A read of any address
+    /// of a slot says whether it is sealed.
+    SlotMemory {
+        delay: 1, "from a row to its word, but none for the seal and the header";
+        inputs SlotMemoryInputs {
+            rst: Expr,
+            s_axil: BusRequest,
+            /// The slot that a frame asks for. It may be past the last.
+            header_slot: Expr,
+            instruction: SlotRow,
+            masks: SlotRow,
+            position: SlotRow,
+        }
+        outputs {
+            s_axil: BusResponse,
+            read: SlotReads,
+        }
+    }
+}
+
+impl SlotMemory {
+    /// `preloaded` has the contents of the first slots.
+    pub fn build(
+        m: &mut Module,
+        map: &Map,
+        preloaded: &[Contents],
+        inputs: SlotMemoryInputs,
+    ) -> Self {
+        let SlotMemoryInputs { rst, s_axil: request, header_slot, instruction, masks, position } =
+            inputs;
+        let [write_is_mapped, read_value] =
+            ["write_is_mapped", "status"].map(|name| m.declare(name, 1));
+        let status_slot = Address::decode(map, &request.araddr).slot;
+        let slave = BusSlaveInputs {
+            rst,
+            awaddr: request.awaddr.resize(WORD_BITS),
+            awvalid: request.awvalid,
+            wdata: request.wdata,
+            wstrb: request.wstrb,
+            wvalid: request.wvalid,
+            bready: request.bready,
+            arvalid: request.arvalid,
+            rready: request.rready,
+            write_is_mapped: write_is_mapped.clone(),
+            read_is_mapped: !status_slot.at_least(map.slots),
+            read_value: read_value.clone(),
+        };
+        let bus = m.instance("bus", slave, Module::block::<BusSlaveLogic>);
+        let address = m.wires("write", &Address::decode(map, &bus.address));
+        m.drive(&write_is_mapped, &address.is_mapped(map));
+
+        let tables = Tables { map, preloaded, writes: bus.writes, address, data: bus.data };
+        let status = tables.is_sealed(m, "seal_for_bus", &status_slot);
+        m.drive(&read_value, &status);
+        let read = SlotReads {
+            is_sealed: tables.is_sealed(m, "seal_for_frame", &header_slot)
+                & !header_slot.at_least(map.slots),
+            header: tables.read(
+                m,
+                Region::Header,
+                &SlotRow { slot: header_slot, row: Expr::absent() },
+            ),
+            instruction: tables.read(m, Region::Program, &instruction),
+            masks: tables.read(m, Region::Masks, &masks),
+            position: tables.read(m, Region::Positions, &position),
+        };
+        let s_axil = BusResponse {
+            awready: bus.awready,
+            wready: bus.wready,
+            bresp: bus.bresp,
+            bvalid: bus.bvalid,
+            arready: bus.arready,
+            rdata: bus.answer.resize(WORD_BITS),
+            rresp: bus.rresp,
+            rvalid: bus.rvalid,
+        };
+        Self { s_axil, read }
+    }
+}
+
+/// The RAMs' common write port.
+struct Tables<'a> {
+    map: &'a Map,
+    preloaded: &'a [Contents],
+    writes: Expr,
+    address: Address,
+    data: Expr,
+}
+
+impl Tables<'_> {
+    fn is_sealed(&self, m: &mut Module, name: &str, slot: &Expr) -> Expr {
+        let seals =
+            self.address.region.is(Region::Seal as usize) & self.data.is(self.map.signature);
+        let write =
+            Write { enable: self.writes.clone(), address: self.address.slot.clone(), data: seals };
+        let sealed = |address| Row { address, value: Expr::flag(true), meaning: String::new() };
+        let rows = (0..self.preloaded.len()).map(sealed).collect();
+        m.preloaded_ram(
+            name,
+            Ram::Combinational,
+            write,
+            &slot.resize(self.address.slot.width()),
+            rows,
+        )
+    }
+
+    /// Each word of a row has its own RAM, so that the bus can write it alone.
+    fn read(&self, m: &mut Module, region: Region, wanted: &SlotRow) -> Expr {
+        let (name, Address { offset, slot, .. }) = (spelling(region), &self.address);
+        let (row_bits, word_bits) = (self.map.row_bits(region), self.map.word_bits(region));
+        let address = m.wire(
+            format!("{name}_address"),
+            concat([wanted.row.resize(row_bits), wanted.slot.resize(slot.width())]),
+        );
+        let is_written = m
+            .wire(format!("writes_{name}"), &self.writes & self.address.region.is(region as usize));
+        let kind = if row_bits == 0 { Ram::Combinational } else { Ram::Registered };
+        let ram = |word: usize| {
+            let (low, bits) =
+                (word * WORD_BITS, WORD_BITS.min(self.map.row_width(region) - word * WORD_BITS));
+            let write = Write {
+                enable: &is_written & offset.resize(word_bits).is(word),
+                address: concat([&offset.slice(word_bits, row_bits), slot]),
+                data: self.data.resize(bits),
+            };
+            let rows = self.preloaded.iter().enumerate().flat_map(|(slot, contents)| {
+                contents[region as usize].iter().enumerate().map(move |(row, (value, meaning))| {
+                    Row {
+                        address: slot << row_bits | row,
+                        value: value.slice(low, bits),
+                        meaning: meaning.clone(),
+                    }
+                })
+            });
+            m.preloaded_ram(format!("{name}_word{word}"), kind, write, &address, rows.collect())
+        };
+        concat((0..self.map.words(region)).map(ram))
+    }
+}

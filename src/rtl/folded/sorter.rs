@@ -1,0 +1,139 @@
+//! The sorter, and how a register follows its path from one place of the list to another.
+
+use super::shape::Shape;
+use crate::rtl::hdl::{Expr, Module, concat, mux, one_hot_select, ports, unit};
+use crate::rtl::units::sorter::Order;
+
+ports! {
+    /// The registers that the sorter reads.
+    pub(crate) struct Metrics {
+        /// Each path's metric. Within a node, it is that of choice 0 at the next split.
+        kept: Vec<Expr>,
+        /// The metric of choice 1 at the next split.
+        flipped: Vec<Expr>,
+        /// A bit for each place that holds a path.
+        live: Expr,
+    }
+
+    /// What ranks a candidate before its metric does, with a bit for each.
+    pub(crate) struct Standing {
+        /// It exists, and a guided retry does not drop it.
+        live: Expr,
+        /// It is on the way to a guide, and so always survives.
+        guarded: Expr,
+    }
+
+    /// Where the path in each place comes from.
+    pub(crate) struct Moves {
+        /// A split moves the paths in this cycle. If not, all flags are low.
+        split: Expr,
+        /// One-hot over the candidates: choice 0 of each path, then choice 1.
+        survivor: Vec<Expr>,
+        /// One-hot over the places before the split.
+        parent: Vec<Expr>,
+    }
+
+    /// The same for one place.
+    pub(crate) struct Move {
+        /// A split moves the paths in this cycle. If not, all flags are low.
+        split: Expr,
+        /// One-hot over the candidates: choice 0 of each path, then choice 1.
+        survivor: Expr,
+        /// One-hot over the places before the split.
+        parent: Expr,
+    }
+}
+
+impl Metrics {
+    pub fn blank(shape: &Shape) -> Self {
+        let metrics = shape.each_place(shape.fixed.metric_bits);
+        Self { kept: metrics.clone(), flipped: metrics, live: Expr::zeros(shape.list) }
+    }
+
+    /// Choice 0 of every path, then choice 1: the order that breaks ties.
+    pub fn candidates(&self) -> Vec<Expr> {
+        [&self.kept[..], &self.flipped].concat()
+    }
+}
+
+impl Moves {
+    pub fn to(&self, place: usize) -> Move {
+        Move {
+            split: self.split.clone(),
+            survivor: self.survivor[place].clone(),
+            parent: self.parent[place].clone(),
+        }
+    }
+}
+
+/// The flags are all low outside a split, so the other value is ORed in. A multiplexer after the
+/// sorter would lengthen the loop that sets the clock.
+impl Move {
+    /// At a split, the parent's value, given one for each place.
+    pub fn inherit(&self, values: &[Expr], otherwise: &Expr) -> Expr {
+        one_hot_select(&self.parent, values) | otherwise.when(&!&self.split)
+    }
+
+    /// At a split, the survivor's value, given one for each candidate.
+    pub fn choose(&self, values: &[Expr], otherwise: &Expr) -> Expr {
+        one_hot_select(&self.survivor, values) | otherwise.when(&!&self.split)
+    }
+}
+
+unit! {
+    /// Ranks the candidates of a split by comparing all pairs, and gives each place its survivor.
+    /// Of equal metrics, choice 0 comes before choice 1, and then the lower place.
+    Sorter {
+        delay: 0, "from the metrics";
+        inputs SorterInputs {
+            split: Expr,
+            /// The worse half survives: this split is the flip position of a retry.
+            shifted: Expr,
+            metric: Metrics,
+            standing: Standing,
+        }
+        outputs {
+            moves: Moves,
+            /// One-hot over the candidates, for each of the worse half from the best on.
+            discard: Vec<Expr>,
+        }
+    }
+}
+
+impl Sorter {
+    pub fn build(m: &mut Module, shape: &Shape, inputs: SorterInputs) -> Self {
+        let SorterInputs { split, shifted, metric, standing } = inputs;
+        let (metrics, is_dead) = (metric.candidates(), (!&standing.live).bits());
+        let order = if shape.is_guided() {
+            let class = |(dead, guarded): (&Expr, Expr)| concat([&!guarded, dead]);
+            m.comment(
+                "The guides' classes come late, so they join each comparison only at its end.",
+            );
+            let classes: Vec<Expr> =
+                m.wires("class", &is_dead.iter().zip(standing.guarded.bits()).map(class).collect());
+            let overtakes = |later: usize, earlier: usize| {
+                let (ours, theirs) = (&classes[later], &classes[earlier]);
+                mux(
+                    &ours.equals(theirs),
+                    metrics[later].less_than(&metrics[earlier]),
+                    ours.less_than(theirs),
+                )
+            };
+            Order::from_rows(metrics.len(), |later| {
+                concat((0..later).map(|earlier| overtakes(later, earlier)))
+            })
+        } else {
+            let keys = metrics.iter().zip(&is_dead).map(|(metric, dead)| concat([metric, dead]));
+            m.comment("A candidate that does not exist sorts last.");
+            Order::by_key(&m.wires("key", &keys.collect::<Vec<_>>()))
+        };
+        m.comment("Bit j of row i: candidate i comes before candidate j.");
+        let ranks = m.wires("", &order).ranks(m, metrics.len());
+        let survivor = ranks.survivors(m, &split, &shifted);
+        let either_choice = |flags: &Expr| flags.resize(shape.list) | flags.above(shape.list);
+        Self {
+            moves: Moves { split, parent: survivor.iter().map(either_choice).collect(), survivor },
+            discard: (shape.list..metrics.len()).map(|rank| ranks.at(rank)).collect(),
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! What a module consists of.
+
+use std::rc::Rc;
+
+use super::expr::Expr;
+
+/// How a RAM is read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Ram {
+    /// In the same cycle. Only LUT RAM can do this, unless the address is a register.
+    Combinational,
+    /// A cycle later. A read of the row being written gives anything.
+    Registered,
+    /// As `Registered`, with a hint to spend block RAM in place of LUTs.
+    Block,
+}
+
+/// A RAM's write port.
+pub(crate) struct Write {
+    pub enable: Expr,
+    pub address: Expr,
+    pub data: Expr,
+}
+
+/// A row of a memory at power-up.
+pub(crate) struct Row {
+    pub address: usize,
+    /// A constant.
+    pub value: Expr,
+    /// Printed beside it.
+    pub meaning: String,
+}
+
+/// A RAM, or without a write port a ROM. It has a row for every address.
+pub(super) struct Array {
+    pub kind: Ram,
+    pub write: Option<Write>,
+    pub address: Expr,
+    /// The other rows start as zeros.
+    pub rows: Vec<Row>,
+}
+
+impl Array {
+    pub fn depth(&self) -> usize {
+        1 << self.address.width()
+    }
+
+    /// The array's name, given that of its read data.
+    pub fn name(&self, data: &str) -> String {
+        format!("{data}_{}", if self.write.is_some() { "ram" } else { "rom" })
+    }
+}
+
+pub(super) enum Driver {
+    Input,
+    /// Declared, with the driver still to come.
+    Pending,
+    /// Another name for the signal of this index. It is never printed.
+    Alias(usize),
+    /// A named constant.
+    Parameter(Expr),
+    Wire(Expr),
+    Register {
+        next: Expr,
+        starts_at_zero: bool,
+    },
+    /// The read data of a memory.
+    Array(Array),
+    /// An output of an instance, by the index of each.
+    Instance {
+        instance: usize,
+        port: usize,
+    },
+}
+
+pub(super) struct Signal {
+    pub name: String,
+    pub width: usize,
+    pub driver: Driver,
+    pub comment: Option<String>,
+}
+
+/// What one port of an instance is wired to.
+pub(super) enum Connection {
+    /// A value for each copy.
+    Inputs(Vec<Expr>),
+    /// In a generate loop, the same value for every lane.
+    Shared(Expr),
+    /// In a generate loop, lane `i` takes the bits of `bus` from `offset + i * stride`.
+    Strided { bus: Expr, offset: usize, stride: usize },
+    /// A signal for each copy. A generate loop has one bus for all lanes.
+    Outputs(Vec<usize>),
+}
+
+impl Connection {
+    pub fn values(&self) -> Vec<&Expr> {
+        match self {
+            Self::Inputs(values) => values.iter().collect(),
+            Self::Shared(value) | Self::Strided { bus: value, .. } => vec![value],
+            Self::Outputs(_) => Vec::new(),
+        }
+    }
+}
+
+/// One or more copies of a module.
+pub(super) struct Instance {
+    /// One for each copy, or one for the whole of a generate loop.
+    pub names: Vec<String>,
+    /// The rounds of the generate loop, if it is one.
+    pub lanes: Option<usize>,
+    pub definition: Rc<Definition>,
+    /// One for each of its ports.
+    pub connections: Vec<Connection>,
+    pub comment: Option<String>,
+}
+
+/// A signal or an instance, by its index.
+#[derive(Clone, Copy)]
+pub(super) enum Item {
+    Signal(usize),
+    Instance(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Input,
+    Output,
+}
+
+#[derive(Clone)]
+pub(crate) struct Port {
+    pub name: String,
+    pub width: usize,
+    pub direction: Direction,
+    pub about: String,
+    /// A comment above the group of ports that it belongs to.
+    pub heading: String,
+    /// Each without its `(*` and `*)`.
+    pub attributes: Vec<String>,
+    pub(super) signal: usize,
+    /// For an output, the input signals that it depends on at all, and those that reach it within
+    /// a cycle.
+    pub(super) needs: Vec<usize>,
+    pub(super) follows: Vec<usize>,
+}
+
+impl Port {
+    pub fn is_clock(&self) -> bool {
+        self.signal == CLOCK
+    }
+}
+
+/// The index of `clk` among every module's signals.
+pub(super) const CLOCK: usize = 0;
+
+/// A finished module.
+pub(crate) struct Definition {
+    /// Without the core's name in front.
+    pub name: String,
+    /// The comment that it opens with.
+    pub about: String,
+    pub ports: Vec<Port>,
+    /// It keeps every port, and its name gets no prefix.
+    pub(super) is_top: bool,
+    /// A few gates that synthesis merges with their surroundings, and that have no area alone.
+    pub(super) is_leaf: bool,
+    /// Signals of this width are printed as `WIDTH` bits, so that one module serves every width.
+    pub(super) generic_width: Option<usize>,
+    pub(super) signals: Vec<Signal>,
+    pub(super) instances: Vec<Instance>,
+    /// In the order in which they were written.
+    pub(super) items: Vec<Item>,
+    /// Signals that are kept for testbenches.
+    pub(super) probes: Vec<usize>,
+    /// For each signal, those that it cannot do without.
+    pub(super) sources: Vec<Vec<usize>>,
+}
+
+impl Definition {
+    /// For each signal, whether any of `roots` depends on it.
+    pub(super) fn needed_by(&self, roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
+        reach(&self.sources, roots)
+    }
+}
+
+/// The signal that `index` stands for, past any aliases.
+pub(super) fn resolve(signals: &[Signal], mut index: usize) -> usize {
+    while let Driver::Alias(other) = signals[index].driver {
+        index = other;
+    }
+    index
+}
+
+/// For each node of a graph, whether it can be reached from `roots`.
+pub(super) fn reach(edges: &[Vec<usize>], roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
+    let mut reached = vec![false; edges.len()];
+    let mut pending: Vec<usize> = roots.into_iter().collect();
+    while let Some(node) = pending.pop() {
+        if !std::mem::replace(&mut reached[node], true) {
+            pending.extend(&edges[node]);
+        }
+    }
+    reached
+}

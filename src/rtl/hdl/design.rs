@@ -1,0 +1,175 @@
+//! Prints a hierarchy as one file, with each different module once.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use serde::Serialize;
+
+use super::definition::{Connection, Definition, Direction, Driver, Port};
+use super::print::{NAME, Needed, Printed};
+
+const OPENING: &str = "\
+// A wire called unused takes the bits that a module has no need of. Lint passes over that name.
+`timescale 1ns / 1ps\n`default_nettype none\n";
+/// `resetall` is the only way to take a timescale back.
+const CLOSING: &str = "`default_nettype wire\n`resetall\n";
+
+/// One RAM of a generated core.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Memory {
+    /// The name of the array in the Verilog.
+    pub name: String,
+    /// Bits in a row.
+    pub width: usize,
+    /// Rows.
+    pub depth: usize,
+}
+
+/// One module of a design, for reports that must name its parts.
+pub(crate) struct Scope {
+    /// As in the Verilog, but without the core's name in front.
+    pub unit: String,
+    printed: Printed,
+    pub is_leaf: bool,
+    /// The signals that it drives itself, each with whether it is a register or a memory.
+    pub signals: HashMap<String, bool>,
+    /// By their instances' names. That of a generate loop has no index.
+    pub children: HashMap<String, Rc<Scope>>,
+    /// With those of every instance below it.
+    pub memories: Vec<Memory>,
+}
+
+impl Scope {
+    /// Its name in the Verilog.
+    pub fn module(&self) -> &str {
+        &self.printed.name
+    }
+}
+
+/// A top module with all below it.
+#[derive(Clone)]
+pub(crate) struct Design {
+    /// The top module first.
+    pub verilog: String,
+    pub top: Rc<Scope>,
+}
+
+impl Design {
+    /// The modules below the top are called `prefix__unit`. Two underscores keep those of a core
+    /// named `a` from clashing with a core named `a_node`.
+    pub fn new(top: &Definition, prefix: &str) -> Self {
+        Self::print(top, prefix, true)
+    }
+
+    /// Without the logic that only testbenches read.
+    pub fn without_probes(top: &Definition, prefix: &str) -> Self {
+        Self::print(top, prefix, false)
+    }
+
+    fn print(top: &Definition, prefix: &str, has_probes: bool) -> Self {
+        let mut library = Library { prefix, has_probes, ..Library::default() };
+        let top = library.add(top, vec![true; top.ports.len()]);
+        library.texts.retain(|text| !text.is_empty());
+        Self { verilog: format!("{OPENING}\n{}\n{CLOSING}", library.texts.join("\n")), top }
+    }
+}
+
+#[derive(Default)]
+struct Library<'a> {
+    prefix: &'a str,
+    has_probes: bool,
+    /// In the order of first use. A module that repeats an earlier one leaves an empty place.
+    texts: Vec<String>,
+    /// The different texts of each unit.
+    variants: HashMap<String, Vec<String>>,
+}
+
+impl Library<'_> {
+    /// Prints the logic behind the `wanted` ports, and the modules that it needs.
+    fn add(&mut self, definition: &Definition, wanted: Vec<bool>) -> Rc<Scope> {
+        let place = self.texts.len();
+        self.texts.push(String::new());
+        let ports = definition.ports.iter().zip(wanted.iter().copied());
+        let roots = ports.filter(|(port, wanted)| {
+            *wanted && (port.direction == Direction::Output || definition.is_top)
+        });
+        let probes = definition.probes.iter().copied().filter(|_| self.has_probes);
+        let needed = definition.needed_by(roots.map(|(port, _)| port.signal).chain(probes));
+
+        let mut scopes = Vec::new();
+        for instance in &definition.instances {
+            let is_read = |connection: &Connection| matches!(connection, Connection::Outputs(wires) if needed[wires[0]]);
+            let wanted: Vec<bool> = instance.connections.iter().map(is_read).collect();
+            scopes.push(wanted.contains(&true).then(|| self.add(&instance.definition, wanted)));
+        }
+        let children: Vec<_> =
+            scopes.iter().map(|scope| scope.as_ref().map(|scope| &scope.printed)).collect();
+        let is_kept = |(port, wanted): (&Port, bool)| {
+            if port.direction == Direction::Output { wanted } else { needed[port.signal] }
+        };
+        let has_port: Vec<bool> = definition.ports.iter().zip(wanted).map(is_kept).collect();
+        let ports = definition
+            .ports
+            .iter()
+            .zip(&has_port)
+            .filter(|(_, kept)| **kept)
+            .map(|(port, _)| port)
+            .collect();
+        let text = Needed { definition, ports, signals: &needed, children: &children }.print();
+
+        let (unit, is_new) = self.name(&definition.name, &text);
+        let name =
+            if definition.is_top { unit.clone() } else { format!("{}__{unit}", self.prefix) };
+        if is_new {
+            self.texts[place] = text.replacen(NAME, &name, 1);
+        }
+        Rc::new(scope(definition, &needed, &scopes, unit, Printed { name, has_port }))
+    }
+
+    /// A unit that comes in several forms gets `_v2` and so on. Also says if this form is new.
+    fn name(&mut self, unit: &str, text: &str) -> (String, bool) {
+        let known = self.variants.entry(unit.into()).or_default();
+        let position = known.iter().position(|other| other == text);
+        let name = match position.unwrap_or(known.len()) {
+            0 => unit.into(),
+            index => format!("{unit}_v{}", index + 1),
+        };
+        known.extend(position.is_none().then(|| text.into()));
+        (name, position.is_none())
+    }
+}
+
+fn scope(
+    definition: &Definition,
+    needed: &[bool],
+    scopes: &[Option<Rc<Scope>>],
+    unit: String,
+    printed: Printed,
+) -> Scope {
+    let (mut signals, mut children, mut memories) = (HashMap::new(), HashMap::new(), Vec::new());
+    for (signal, _) in definition.signals.iter().zip(needed).filter(|(_, needed)| **needed) {
+        match &signal.driver {
+            Driver::Wire(_) => drop(signals.insert(signal.name.clone(), false)),
+            Driver::Register { .. } => drop(signals.insert(signal.name.clone(), true)),
+            Driver::Array(array) => {
+                let name = array.name(&signal.name);
+                signals.extend([(signal.name.clone(), true), (name.clone(), true)]);
+                memories.extend(array.write.as_ref().map(|_| Memory {
+                    name,
+                    width: signal.width,
+                    depth: array.depth(),
+                }));
+            }
+            _ => {}
+        }
+    }
+    for (instance, scope) in definition.instances.iter().zip(scopes) {
+        let Some(scope) = scope else { continue };
+        children.extend(instance.names.iter().map(|name| (name.clone(), Rc::clone(scope))));
+        for _ in 0..instance.lanes.unwrap_or(instance.names.len()) {
+            memories.extend(scope.memories.iter().cloned());
+        }
+    }
+    Scope { unit, printed, is_leaf: definition.is_leaf, signals, children, memories }
+}

@@ -1,0 +1,190 @@
+//! Small arithmetic on unsigned numbers, as rust-hdl blocks.
+//!
+//! On an FPGA, `<` and `+` become carry chains. For a few bits, the way into and out of a chain
+//! costs more than plain LUTs do, and nothing around it can merge with it. So these are spelled
+//! out in gates, here and nowhere else.
+//!
+//! Stable Rust has no `Bits<{ W + 1 }>`, so a block that needs both widths takes both.
+
+use rust_hdl::prelude::*;
+
+use crate::rtl::hdl::{Expr, Module, for_width, logic_block};
+
+/// Runs `$body` with `M`, the bits of an LLR's magnitude, and `W`, those of the whole LLR.
+macro_rules! for_magnitude {
+    ($width:expr, |$($constant:ident),+| $body:expr) => {
+        $crate::rtl::hdl::for_width!($width, [1 2 3 4 5 6 7 8 9 10 11 12 13 14 15], |$($constant),+| $body)
+    };
+}
+
+pub(super) use for_magnitude;
+
+logic_block! {
+    /// less = a < b, in gates. The highest bit in which the two differ decides.
+    Less as LessLogic<W> {
+        delay: 0, "from the operands";
+        inputs LessInputs {
+            a: Bits<W>,
+            b: Bits<W>,
+        }
+        outputs {
+            less: Bit,
+        }
+        parts {
+            differs: Signal<Local, Bits<W>>,
+            /// Set for each bit above which they differ.
+            outranked: Signal<Local, Bits<W>>,
+        }
+    }
+}
+
+impl<const W: usize> Logic for LessLogic<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.differs.next = self.a.val() ^ self.b.val();
+        self.outranked.next = 0.into();
+        for distance in 1..W {
+            self.outranked.next =
+                self.outranked.val() | (self.differs.val() >> distance.to_bits::<5>());
+        }
+        self.less.next = (!self.a.val() & self.b.val() & !self.outranked.val()).any();
+    }
+}
+
+impl Less {
+    pub fn build(m: &mut Module, inputs: LessInputs) -> Self {
+        for_magnitude!(inputs.a.width(), |M| m.block::<LessLogic<M>>(inputs))
+    }
+}
+
+logic_block! {
+    /// result = a + b, or a - b, with the carry or the borrow on top. Up to five bits it is in
+    /// gates, and above that a carry chain.
+    AddOrSubtract as AddOrSubtractLogic<M, W> {
+        delay: 0, "from the operands";
+        inputs AddOrSubtractInputs {
+            a: Bits<M>,
+            b: Bits<M>,
+            subtracts: Bit,
+        }
+        outputs {
+            result: Bits<W>,
+        }
+        parts {
+            /// The borrows of a - b are the carries of ~a + b.
+            addend: Signal<Local, Bits<M>>,
+            generates: Signal<Local, Bits<W>>,
+            propagates: Signal<Local, Bits<W>>,
+            /// Each round lets the carries ripple one bit further.
+            carries: Signal<Local, Bits<W>>,
+        }
+    }
+}
+
+impl<const M: usize, const W: usize> Logic for AddOrSubtractLogic<M, W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        if M > 5 {
+            if self.subtracts.val() {
+                self.result.next = bit_cast::<W, M>(self.a.val()) - bit_cast::<W, M>(self.b.val());
+            } else {
+                self.result.next = bit_cast::<W, M>(self.a.val()) + bit_cast::<W, M>(self.b.val());
+            }
+        } else {
+            if self.subtracts.val() {
+                self.addend.next = !self.a.val();
+            } else {
+                self.addend.next = self.a.val();
+            }
+            self.generates.next = bit_cast::<W, M>(self.addend.val() & self.b.val());
+            self.propagates.next = bit_cast::<W, M>(self.addend.val() | self.b.val());
+            self.carries.next = 0.into();
+            for _round in 0..M {
+                self.carries.next =
+                    (self.generates.val() | (self.propagates.val() & self.carries.val())) << 1;
+            }
+            self.result.next = bit_cast::<W, M>(self.a.val() ^ self.b.val()) ^ self.carries.val();
+        }
+    }
+}
+
+logic_block! {
+    /// result = negates ? -value : value, in gates. Negation flips every bit above the lowest that
+    /// is set.
+    Negate as NegateLogic<W> {
+        delay: 0, "from the operands";
+        inputs NegateInputs {
+            value: Bits<W>,
+            negates: Bit,
+        }
+        outputs {
+            result: Bits<W>,
+        }
+        parts {
+            above_a_one: Signal<Local, Bits<W>>,
+        }
+    }
+}
+
+impl<const W: usize> Logic for NegateLogic<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.above_a_one.next = 0.into();
+        for distance in 1..W {
+            self.above_a_one.next =
+                self.above_a_one.val() | (self.value.val() << distance.to_bits::<5>());
+        }
+        if self.negates.val() {
+            self.result.next = self.value.val() ^ self.above_a_one.val();
+        } else {
+            self.result.next = self.value.val();
+        }
+    }
+}
+
+logic_block! {
+    /// penalized = metric + penalty, or the largest metric if that is too large.
+    Penalize as PenalizeLogic<M, W> {
+        delay: 0, "from the operands";
+        inputs PenalizeInputs {
+            metric: Bits<M>,
+            penalty: Bits<M>,
+        }
+        outputs {
+            penalized: Bits<M>,
+        }
+        parts {
+            total: Signal<Local, Bits<W>>,
+        }
+    }
+}
+
+impl<const M: usize, const W: usize> Logic for PenalizeLogic<M, W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.total.next =
+            bit_cast::<W, M>(self.metric.val()) + bit_cast::<W, M>(self.penalty.val());
+        if self.total.val().get_bit(M) {
+            self.penalized.next = !bits::<M>(0);
+        } else {
+            self.penalized.next = self.total.val().get_bits::<M>(0);
+        }
+    }
+}
+
+impl PenalizeInputs {
+    /// The penalty may have any width.
+    pub fn new(metric: &Expr, penalty: &Expr) -> Self {
+        Self { metric: metric.clone(), penalty: penalty.saturate(metric.width()) }
+    }
+}
+
+impl Penalize {
+    pub fn build(m: &mut Module, inputs: PenalizeInputs) -> Self {
+        for_width!(
+            inputs.metric.width(),
+            [2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24],
+            |M, W| m.block::<PenalizeLogic<M, W>>(inputs)
+        )
+    }
+}

@@ -1,0 +1,224 @@
+//! The handshakes of the streams, as rust-hdl blocks. The data that they steer lies outside.
+
+use rust_hdl::prelude::*;
+
+use crate::bits::bits_for;
+use crate::rtl::hdl::{Expr, Module, for_width, logic_block};
+
+/// The number of the last of `count` beats, in at least one bit.
+fn last_of(count: usize) -> Expr {
+    Expr::constant(bits_for(count).max(1), count - 1)
+}
+
+logic_block! {
+    /// Counts the beats of a packet. The count stops at a frame's last beat, so that a packet which
+    /// is too long stays inside its buffer.
+    Framing as FramingLogic<W> {
+        delay: 0, "from a beat to its index";
+        inputs FramingInputs {
+            rst: Bit,
+            /// A beat is taken in this cycle.
+            accepted: Bit,
+            last: Bit,
+            /// The index of a frame's last beat.
+            last_index: Bits<W>,
+        }
+        outputs {
+            /// Of the beat on the stream.
+            index: Bits<W>,
+            /// If that beat is the last, the packet has the wrong length.
+            malformed: Bit,
+        }
+        parts {
+            clock: Signal<In, Clock>,
+            count: DFF<Bits<W>>,
+            /// More beats have come than a frame has.
+            overrun: DFF<Bit>,
+            at_end: Signal<Local, Bit>,
+        }
+    }
+}
+
+impl<const W: usize> Logic for FramingLogic<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, count, overrun);
+        self.at_end.next = self.count.q.val() == self.last_index.val();
+        if self.rst.val() | (self.accepted.val() & self.last.val()) {
+            self.count.d.next = 0.into();
+            self.overrun.d.next = false;
+        } else {
+            if self.accepted.val() & !self.at_end.val() {
+                self.count.d.next = self.count.q.val() + 1;
+            }
+            if self.accepted.val() & self.at_end.val() {
+                self.overrun.d.next = true;
+            }
+        }
+        self.index.next = self.count.q.val();
+        self.malformed.next = self.overrun.q.val() | !self.at_end.val();
+    }
+}
+
+impl Framing {
+    /// Places one for frames of this many `beats`. With one beat, the index has no bits.
+    pub fn count(m: &mut Module, rst: &Expr, accepted: &Expr, last: &Expr, beats: usize) -> Self {
+        let (rst, accepted, last) = (rst.clone(), accepted.clone(), last.clone());
+        let inputs = FramingInputs { rst, accepted, last, last_index: last_of(beats) };
+        let framing = m.instance("framing", inputs, |m, inputs| {
+            for_width!(inputs.last_index.width(), [1 2 3 4 5 6 7 8 9 10], |W| m.block::<FramingLogic<W>>(inputs))
+        });
+        Self { index: framing.index.resize(bits_for(beats)), ..framing }
+    }
+}
+
+logic_block! {
+    /// The handshake of a register that collects a packet. While it is full it takes beats only in
+    /// the cycle in which it is emptied, so packets can follow each other without a gap.
+    GatherHandshake as GatherHandshakeLogic {
+        delay: 1, "from a packet's last beat to `full`";
+        inputs GatherHandshakeInputs {
+            rst: Bit,
+            valid: Bit,
+            last: Bit,
+            /// If the register is full, its frame is taken in this cycle.
+            may_take: Bit,
+        }
+        outputs {
+            ready: Bit,
+            /// A beat is taken in this cycle.
+            accepted: Bit,
+            full: Bit,
+        }
+        parts {
+            clock: Signal<In, Clock>,
+            holds_frame: DFF<Bit>,
+        }
+    }
+}
+
+impl Logic for GatherHandshakeLogic {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, holds_frame);
+        self.full.next = self.holds_frame.q.val();
+        self.ready.next = !self.full.val() | self.may_take.val();
+        self.accepted.next = self.valid.val() & self.ready.val();
+        if self.rst.val() {
+            self.holds_frame.d.next = false;
+        } else if self.ready.val() {
+            self.holds_frame.d.next = self.valid.val() & self.last.val();
+        }
+    }
+}
+
+logic_block! {
+    /// The handshake of a packet that is sent from a shift register.
+    SendHandshake as SendHandshakeLogic<W> {
+        delay: 1, "from `send` to the first beat";
+        inputs SendHandshakeInputs {
+            rst: Bit,
+            /// Starts a packet. It may be high only with `free`.
+            send: Bit,
+            ready: Bit,
+            /// The index of a packet's last beat.
+            last_index: Bits<W>,
+        }
+        outputs {
+            valid: Bit,
+            last: Bit,
+            /// A beat is taken in this cycle.
+            taken: Bit,
+            /// No beat will be waiting in the next cycle, unless one is sent now.
+            free: Bit,
+        }
+        parts {
+            clock: Signal<In, Clock>,
+            sending: DFF<Bit>,
+            /// The index of the beat after the one on the stream.
+            following: DFF<Bits<W>>,
+            reached_last: DFF<Bit>,
+        }
+    }
+}
+
+impl<const W: usize> Logic for SendHandshakeLogic<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, sending, following, reached_last);
+        self.valid.next = self.sending.q.val();
+        self.last.next = self.reached_last.q.val() | !self.last_index.val().any();
+        self.taken.next = self.valid.val() & self.ready.val();
+        self.free.next = !self.valid.val() | (self.ready.val() & self.last.val());
+        if self.free.val() {
+            self.following.d.next = 1.into();
+            self.reached_last.d.next = false;
+        } else if self.taken.val() {
+            self.following.d.next = self.following.q.val() + 1;
+            self.reached_last.d.next = self.following.q.val() == self.last_index.val();
+        }
+        if self.rst.val() {
+            self.sending.d.next = false;
+        } else {
+            self.sending.d.next = self.send.val() | !self.free.val();
+        }
+    }
+}
+
+impl SendHandshake {
+    /// Places one for packets of this many `beats`.
+    pub fn place(m: &mut Module, rst: &Expr, send: &Expr, ready: &Expr, beats: usize) -> Self {
+        let (rst, send, ready) = (rst.clone(), send.clone(), ready.clone());
+        let inputs = SendHandshakeInputs { rst, send, ready, last_index: last_of(beats) };
+        m.instance("beat", inputs, |m, inputs| {
+            for_width!(inputs.last_index.width(), [1 2 3 4 5 6 7 8 9 10 11 12 13], |W| {
+                m.block::<SendHandshakeLogic<W>>(inputs)
+            })
+        })
+    }
+}
+
+logic_block! {
+    /// Says whose turn it is on a stream that several engines share, a packet at a time.
+    RoundRobin as RoundRobinLogic<W> {
+        delay: 1, "from a packet's last beat to the next turn";
+        inputs RoundRobinInputs {
+            rst: Bit,
+            valid: Bit,
+            ready: Bit,
+            last: Bit,
+            /// The number of the last engine.
+            last_engine: Bits<W>,
+        }
+        outputs {
+            engine: Bits<W>,
+        }
+        parts {
+            clock: Signal<In, Clock>,
+            turn: DFF<Bits<W>>,
+        }
+    }
+}
+
+impl<const W: usize> Logic for RoundRobinLogic<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, turn);
+        self.engine.next = self.turn.q.val();
+        if self.rst.val() {
+            self.turn.d.next = 0.into();
+        } else if self.valid.val() & self.ready.val() & self.last.val() {
+            if self.engine.val() == self.last_engine.val() {
+                self.turn.d.next = 0.into();
+            } else {
+                self.turn.d.next = self.engine.val() + 1;
+            }
+        }
+    }
+}
+
+impl RoundRobin {
+    pub fn build(m: &mut Module, inputs: RoundRobinInputs) -> Self {
+        for_width!(inputs.last_engine.width(), [1 2 3 4], |W| m.block::<RoundRobinLogic<W>>(inputs))
+    }
+}

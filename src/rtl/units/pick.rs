@@ -1,0 +1,61 @@
+//! Picks one of several values by its index: the crossbars between the paths.
+
+use std::fmt::Display;
+
+use crate::rtl::hdl::{Expr, Label, Module, Ports, mux, select, unit};
+
+unit! {
+    /// picked = option[{high, low}], in two 4-input LUTs a bit where a tree of multiplexers takes
+    /// three. For the upper pair, the first LUT only passes `low` on to the second.
+    PickOfFour {
+        delay: 0, "from the index";
+        inputs PickOfFourInputs {
+            high: Expr,
+            low: Expr,
+            option: Vec<Expr>,
+        }
+        outputs {
+            picked: Expr,
+        }
+    }
+}
+
+impl PickOfFour {
+    fn build(m: &mut Module, inputs: PickOfFourInputs) -> Self {
+        let PickOfFourInputs { high, low, option } = inputs;
+        let width = option[0].width();
+        m.mark_as_leaf();
+        m.generic_width(width);
+        let first =
+            m.wire("first_lut", mux(&high, low.repeat(width), mux(&low, &option[1], &option[0])));
+        Self { picked: mux(&high, (&first & &option[3]) | (!&first & &option[2]), &first) }
+    }
+}
+
+/// `options[index]`, field by field. An index past the end gives any of them.
+pub(crate) fn pick<T: Ports>(m: &mut Module, name: impl Display, index: &Expr, options: &[T]) -> T {
+    T::merge(options, &Label::new(name), |label, options| {
+        let is_plain = !options.len().is_multiple_of(4)
+            || options[0].width() < 2
+            || index.is_constant()
+            || options.iter().any(Expr::is_constant);
+        if is_plain {
+            return m.wire(&label.name, select(index, &options));
+        }
+        let inputs = |four: &[Expr]| PickOfFourInputs {
+            high: index.bit(1),
+            low: index.bit(0),
+            option: four.into(),
+        };
+        if options.len() == 4 {
+            return m.instance(&label.name, inputs(&options), PickOfFour::build).picked;
+        }
+        let groups = m.copies(
+            format!("{}_of_group", label.name),
+            options.chunks(4).map(inputs),
+            PickOfFour::build,
+        );
+        let groups: Vec<Expr> = groups.into_iter().map(|group| group.picked).collect();
+        m.wire(&label.name, select(&index.above(2), &groups))
+    })
+}

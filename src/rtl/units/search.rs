@@ -1,0 +1,57 @@
+//! Finds the bits of a node that are most likely to be wrong.
+
+use super::arithmetic::{Less, LessInputs};
+use super::llr::Llr;
+use super::sorter::Order;
+use crate::rtl::hdl::{Expr, Module, concat, one_hot_select, ports, unit};
+
+ports! {
+    /// One of a node's least reliable bits.
+    pub(crate) struct WeakBit {
+        magnitude: Expr,
+        /// One-hot over the node's bits.
+        position: Expr,
+    }
+}
+
+unit! {
+    /// Finds the least reliable bits of one path's node, by comparing all pairs of magnitudes. Of
+    /// equal magnitudes, the lower index is first.
+    Search {
+        delay: 0, "from the LLRs";
+        inputs SearchInputs {
+            llrs: Expr,
+            /// Set for the LLRs that belong to the node, which are the first ones.
+            active: Expr,
+        }
+        outputs {
+            /// Weakest first.
+            weakest: Vec<WeakBit>,
+        }
+    }
+}
+
+impl Search {
+    pub fn build(m: &mut Module, wanted: usize, inputs: SearchInputs) -> Self {
+        let count = inputs.active.width();
+        m.name_suffix(format!("{wanted}_of_{count}"));
+        let magnitudes: Vec<Expr> =
+            Llr::each(&inputs.llrs, count).into_iter().map(|llr| llr.magnitude).collect();
+        let order = Order::from_rows(count, |later| {
+            let pair =
+                |earlier: &Expr| LessInputs { a: magnitudes[later].clone(), b: earlier.clone() };
+            let row = m.lanes(
+                format!("bit{later}_is_weaker"),
+                magnitudes[..later].iter().map(pair),
+                Less::build,
+            );
+            concat(row.iter().map(|pair| &pair.less)).when(&inputs.active.bit(later))
+        });
+        let ranks = m.wires("", &order).ranks(m, wanted);
+        let weak_bit = |rank: usize| {
+            let position = m.wire(format!("has_rank{rank}"), ranks.at(rank));
+            WeakBit { magnitude: one_hot_select(&position, &magnitudes), position }
+        };
+        Self { weakest: (0..wanted).map(weak_bit).collect() }
+    }
+}

@@ -1,0 +1,206 @@
+//! The logic of one split. During a node's splits a path is only a metric and a route.
+
+use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, one_hot_select, ports, unit, xor_all};
+use crate::rtl::units::arithmetic::{Penalize, PenalizeInputs};
+use crate::rtl::units::pick::pick;
+use crate::rtl::units::sorter::Order;
+
+ports! {
+    /// A path's way through a node so far.
+    pub(crate) struct Route {
+        /// The place in which it entered the node.
+        origin: Expr,
+        /// A bit for each split, the first lowest.
+        choices: Expr,
+        /// In a parity node, its weakest bit is inverted.
+        odd: Expr,
+    }
+}
+
+unit! {
+    /// One path's metric after choice 1.
+    FlippedMetric {
+        delay: 0, "from the metric";
+        inputs FlippedMetricInputs {
+            metric: Expr,
+            /// The place in which the path entered the node.
+            origin: Expr,
+            /// Its weakest bit is inverted.
+            odd: Expr,
+            /// For each such place, what choice 1 costs while that bit is as received.
+            charge: Vec<Expr>,
+            /// And what it costs while it is inverted.
+            refund: Vec<Expr>,
+        }
+        outputs {
+            flipped: Expr,
+        }
+    }
+}
+
+impl FlippedMetric {
+    pub fn build(m: &mut Module, inputs: FlippedMetricInputs) -> Self {
+        let FlippedMetricInputs { metric, origin, odd, charge, refund } = inputs;
+        m.name_suffix(format!(
+            "{}_of_{}",
+            if odd.width() > 0 { "parity" } else { "rate1" },
+            charge.len()
+        ));
+        let (charge, refund) =
+            (pick(m, "own_charge", &origin, &charge), pick(m, "own_refund", &origin, &refund));
+        let penalty = m.wire("penalty", mux(&odd.resize(1), refund, charge));
+        Self {
+            flipped: m
+                .instance("flipped", PenalizeInputs::new(&metric, &penalty), Penalize::build)
+                .penalized,
+        }
+    }
+}
+
+unit! {
+    /// The first half of a sorter: compares all pairs of candidates. Of equal metrics, choice 0 comes
+    /// before choice 1, and then the lower place.
+    Compare {
+        delay: 0, "from the metrics";
+        inputs CompareInputs {
+            /// Choice 0 of each path, then choice 1.
+            metrics: Expr,
+        }
+        outputs {
+            /// For each candidate, a bit for each earlier one that it comes before.
+            order: Expr,
+        }
+    }
+}
+
+impl Compare {
+    pub fn build(m: &mut Module, candidates: usize, inputs: CompareInputs) -> Self {
+        m.name_suffix(candidates);
+        let order = Order::by_key(&m.wires("metric", &inputs.metrics.parts(candidates)));
+        Self { order: m.wires("", &order).pack() }
+    }
+}
+
+unit! {
+    /// The second half of a sorter: counts each candidate's rank, and gives each place its survivor.
+    /// Until the list is full, all candidates survive.
+    Prune {
+        delay: 0, "from the order";
+        inputs PruneInputs {
+            /// For each candidate, a bit for each earlier one that it comes before.
+            order: Expr,
+            /// Choice 0 of each path, then choice 1.
+            metrics: Expr,
+            /// Of all paths.
+            routes: Route,
+            /// The worse half survives: this split is the flip position of a retry.
+            shifted: Expr,
+        }
+        outputs {
+            surviving_metrics: Expr,
+            /// Of all survivors.
+            surviving: Route,
+            /// The metric of the best candidate of the worse half.
+            best_discard: Expr,
+        }
+    }
+}
+
+impl Prune {
+    /// `paths` come in, and `survivors` go out.
+    pub fn build(m: &mut Module, paths: usize, survivors: usize, inputs: PruneInputs) -> Self {
+        let routes = inputs.routes.split_lanes(paths);
+        m.name_suffix(format!(
+            "{}_to_{survivors}_at_split{}",
+            2 * paths,
+            routes[0].choices.width()
+        ));
+        let metrics = m.wires("metric", &inputs.metrics.parts(2 * paths));
+        let order = m.wires("", &Order::from_rows(2 * paths, Expr::zeros).unpack(&inputs.order));
+        let ranks = order.ranks(m, 2 * paths);
+        let flags = match survivors == paths {
+            true => ranks.survivors(m, &Expr::flag(true), &inputs.shifted),
+            false => m.wires("survivor", &(0..survivors).map(|rank| ranks.at(rank)).collect()),
+        };
+        let after = |route: &Route, choice: bool| Route {
+            origin: route.origin.clone(),
+            choices: concat([&route.choices, &Expr::flag(choice)]),
+            odd: if choice { !&route.odd } else { route.odd.clone() },
+        };
+        let candidates: Vec<Route> = [false, true]
+            .iter()
+            .flat_map(|&choice| routes.iter().map(move |route| after(route, choice)))
+            .collect();
+        let route = |flags: &Expr| {
+            Route::merge(&candidates, &Default::default(), |_, options| {
+                one_hot_select(flags, options)
+            })
+        };
+        let routes: Vec<Route> = m.wires("route", &flags.iter().map(route).collect());
+        let surviving: Vec<Expr> = m.wires(
+            "surviving_metric",
+            &flags.iter().map(|flags| one_hot_select(flags, &metrics)).collect(),
+        );
+        let discard = m.wire("is_best_discard", ranks.at(paths));
+        Self {
+            surviving_metrics: concat(surviving),
+            surviving: Route::join_lanes(&routes),
+            best_discard: one_hot_select(&discard, &metrics),
+        }
+    }
+}
+
+unit! {
+    /// Takes the first path's metric, which after a split is the least, off all of them.
+    Normalize {
+        delay: 0, "from the metrics";
+        inputs NormalizeInputs {
+            metrics: Expr,
+        }
+        outputs {
+            normalized: Expr,
+        }
+    }
+}
+
+impl Normalize {
+    pub fn build(m: &mut Module, paths: usize, inputs: NormalizeInputs) -> Self {
+        m.name_suffix(paths);
+        let metrics = inputs.metrics.parts(paths);
+        let others = metrics[1..].iter().map(|metric| metric - &metrics[0]);
+        Self { normalized: concat([metrics[0].blank(), concat(others)]) }
+    }
+}
+
+unit! {
+    /// One path's codeword for a node: the word that it entered with, and the bits of each split at
+    /// which it took choice 1 inverted.
+    Codeword {
+        delay: 0, "from the route";
+        inputs CodewordInputs {
+            /// The place in which the path entered the node.
+            origin: Expr,
+            /// A bit for each split, the first lowest.
+            choices: Expr,
+            /// For each such place.
+            first: Vec<Expr>,
+            /// By split and place.
+            flips: Vec<Vec<Expr>>,
+        }
+        outputs {
+            codeword: Expr,
+        }
+    }
+}
+
+impl Codeword {
+    pub fn build(m: &mut Module, inputs: CodewordInputs) -> Self {
+        let CodewordInputs { origin, choices, first, flips } = inputs;
+        m.name_suffix(format!("{}_after_{}_splits", first[0].width(), flips.len()));
+        let first = pick(m, "own_first", &origin, &first);
+        let inverted = |(split, flips): (usize, &Vec<Expr>)| {
+            pick(m, format!("own_flips{split}"), &origin, flips).when(&choices.bit(split))
+        };
+        Self { codeword: first ^ xor_all(flips.iter().enumerate().map(inverted)) }
+    }
+}

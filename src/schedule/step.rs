@@ -1,0 +1,86 @@
+//! The steps of a schedule, and the subtrees that they work on.
+
+/// The `2^level` inputs of the transform that begin at `start`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub level: usize,
+    pub start: usize,
+}
+
+impl Span {
+    pub fn size(self) -> usize {
+        1 << self.level
+    }
+
+    pub fn end(self) -> usize {
+        self.start + self.size()
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start..self.end()
+    }
+
+    pub fn children(self) -> [Self; 2] {
+        let level = self.level - 1;
+        [self.start, self.start + (1 << level)].map(|start| Self { level, start })
+    }
+
+    pub fn parent(self) -> Self {
+        Self { level: self.level + 1, start: self.start & !self.size() }
+    }
+
+    pub fn is_right_child(self) -> bool {
+        self.start & self.size() != 0
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NodeKind {
+    /// All frozen: no split.
+    Rate0,
+    /// All zeros (choice 0) or all ones (choice 1): one split. A lone information bit is one.
+    Repetition,
+    /// Hard decisions; each split keeps (choice 0) or flips the next least reliable bit.
+    Rate1,
+    /// As rate-1, with the least reliable bit set so that the parity is even.
+    Parity,
+    /// One bit that must equal this bit of the path's syndrome: no split.
+    Check(usize),
+}
+
+impl NodeKind {
+    /// The node starts from its hard decisions and flips its least reliable bits. The others add
+    /// up what a word of equal bits costs.
+    pub fn flips_weak_bits(self) -> bool {
+        match self {
+            Self::Rate1 | Self::Parity => true,
+            Self::Rate0 | Self::Repetition | Self::Check(_) => false,
+        }
+    }
+
+    /// Every flip also flips the weakest bit, so that the codeword's parity stays even.
+    pub fn keeps_parity(self) -> bool {
+        match self {
+            Self::Parity => true,
+            Self::Rate0 | Self::Repetition | Self::Rate1 | Self::Check(_) => false,
+        }
+    }
+}
+
+/// A subtree that is decoded whole.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Node {
+    pub kind: NodeKind,
+    pub span: Span,
+    /// Indices into the schedule's splits.
+    pub splits: std::ops::Range<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Step {
+    /// Computes the LLRs of a left child.
+    F(Span),
+    /// Computes the LLRs of a right child.
+    G(Span),
+    Node(Node),
+}
