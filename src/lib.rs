@@ -24,6 +24,8 @@
 //! ```
 
 mod bits;
+#[cfg(test)]
+mod block_tests;
 mod c_api;
 mod cli;
 mod code;

@@ -1,0 +1,34 @@
+//! Runs the rust-hdl blocks in rust-hdl's simulator, against the model. They are here, outside both,
+//! because `model` and `rtl` never import each other.
+
+mod arithmetic;
+mod bus;
+mod handshakes;
+mod retry;
+
+use rust_hdl::prelude::*;
+
+/// A block that has passed rust-hdl's checks.
+fn checked<B: Block + Default>() -> B {
+    let mut block = B::default();
+    block.connect_all();
+    check_all(&block).unwrap();
+    block
+}
+
+/// Lets the inputs reach the outputs.
+fn settle(block: &mut impl Block) {
+    assert!(simulate(block, 20), "the block does not settle");
+}
+
+/// One rising edge of the clock of `$block`.
+macro_rules! tick {
+    ($block:expr) => {
+        for clk in [false, true, false] {
+            $block.clock.next = rust_hdl::prelude::Clock { clk };
+            super::settle(&mut $block);
+        }
+    };
+}
+
+use tick;

@@ -1,0 +1,82 @@
+//! The retry state machine, on the passes of frames that the golden model has decoded.
+
+use std::collections::BTreeSet;
+
+use rand::prelude::*;
+use rust_hdl::prelude::*;
+
+use super::{checked, settle, tick};
+use crate::rtl::folded::retry::RetryMachineLogic;
+use crate::sim::channel::Transmitter;
+use crate::{Config, Golden};
+
+type Machine = RetryMachineLogic<2>;
+
+/// Plays passes until the machine sends the frame. Only the one of number `passing` meets the CRC.
+/// The flip position and the output are late at random. Returns the pass that was stored last.
+fn run_frame(machine: &mut Machine, passing: Option<usize>, rng: &mut StdRng) -> usize {
+    let (mut pass, mut stored, mut cycles_left) = (0, None, 5);
+    for _ in 0..1000 {
+        let is_running = cycles_left > 0;
+        machine.pass_ends.next = cycles_left == 1;
+        // While a pass runs, the CRC's verdict means nothing.
+        machine.passed.next = if is_running { rng.random() } else { passing == Some(pass) };
+        machine.flip_ready.next = rng.random();
+        machine.output_busy.next = stored.is_none() && rng.random();
+        settle(machine);
+        let (store, send, launch) = (machine.store.val(), machine.send.val(), machine.launch.val());
+        assert!(!(store || send || launch) || !(is_running || machine.output_busy.val()));
+        assert!(!launch || machine.flip_ready.val());
+        assert_eq!((machine.count.val().index(), machine.active.val()), (pass, pass > 0));
+        stored = store.then_some(pass).or(stored);
+
+        tick!(*machine);
+        assert_eq!((machine.restore.val(), machine.clear.val()), (launch, send));
+        if send {
+            return stored.expect("a frame is stored before it is sent");
+        }
+        (pass, cycles_left) =
+            if launch { (pass + 1, 5) } else { (pass, cycles_left - usize::from(is_running)) };
+    }
+    panic!("the frame is never sent");
+}
+
+#[test]
+fn it_retries_as_often_as_the_model_and_keeps_the_same_pass() {
+    let (mut rng, mut seen) = (StdRng::seed_from_u64(1), BTreeSet::new());
+    let mut machine = checked::<Machine>();
+    machine.rst.next = true;
+    tick!(machine);
+    machine.rst.next = false;
+    for attempts in 0..=3 {
+        let retry = if attempts == 0 {
+            "retry = \"none\"".into()
+        } else {
+            format!("attempts = {attempts}")
+        };
+        let config = Config::parse(
+            &format!(
+                "code = {{ n = 32, k = 12, crc = \"nr6\" }}\ndecoder = {{ list = 2, {retry} }}"
+            ),
+            &[],
+        )
+        .unwrap();
+        let (model, mut transmitter) = (Golden::new(&config), Transmitter::new(0.0, 1));
+        machine.attempts.next = bits(attempts);
+        for _ in 0..200 {
+            let decoded =
+                model.decode(&config.quantize(&transmitter.frame(&config.code).llrs)).unwrap();
+            tick!(machine);
+            let rescued_in = decoded.crc_ok.then_some(decoded.retries);
+            // A frame that no pass rescues gives the first pass's best path.
+            assert_eq!(run_frame(&mut machine, rescued_in, &mut rng), rescued_in.unwrap_or(0));
+            assert_eq!(machine.count.val().index(), decoded.retries);
+            seen.insert((decoded.retries, decoded.crc_ok));
+        }
+    }
+    assert_eq!(seen.len(), 8, "every number of retries, with either end: {seen:?}");
+
+    machine.refused.next = true;
+    tick!(machine);
+    assert_eq!((run_frame(&mut machine, None, &mut rng), machine.count.val().index()), (0, 0));
+}
