@@ -3,8 +3,10 @@
 mod commands;
 mod cosim;
 mod files;
+mod kinds;
 mod outside_tools;
 mod simulate;
+mod simulators;
 mod soak;
 mod support;
 mod verilog;

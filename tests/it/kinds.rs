@@ -1,0 +1,44 @@
+//! Every kind of core, for the tests that all must pass.
+
+use crate::support::{Folder, SMALL, SMALL_NR};
+
+/// A core in the folder `core`.
+pub struct Generated {
+    pub folder: Folder,
+    /// Its top module.
+    pub name: &'static str,
+    /// The folder of its testbench.
+    pub bench: &'static str,
+}
+
+impl Generated {
+    pub fn verilog_file(&self) -> String {
+        format!("core/{}.v", self.name)
+    }
+
+    pub fn bench_file(&self) -> String {
+        format!("{}/{}_tb.v", self.bench, self.name)
+    }
+
+    pub fn verilog(&self) -> String {
+        self.folder.read(&self.verilog_file())
+    }
+}
+
+pub fn every_kind() -> impl Iterator<Item = Generated> {
+    let decoders = [
+        SMALL.into(),
+        format!("{SMALL} decoder.retry=guided decoder.list=4 hardware.restart=start"),
+        format!("{SMALL} decoder.retry=none decoder.list=1 hardware.engines=2"),
+        SMALL_NR.into(),
+        format!("{SMALL} hardware.architecture=unrolled hardware.interval=2"),
+    ];
+    let decoders = decoders.map(|config| (config, "a", "core/sim"));
+    let encoder = (format!("{SMALL_NR} --encoder"), "a_encoder", "core/sim_encoder");
+    decoders.into_iter().chain([encoder]).map(|(config, name, bench)| {
+        println!("{config}");
+        let folder = Folder::new();
+        folder.polarflip(&format!("generate name=a {config} --out core")).ok();
+        Generated { folder, name, bench }
+    })
+}
