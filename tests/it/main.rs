@@ -5,6 +5,7 @@ mod cosim;
 mod files;
 mod kinds;
 mod outside_tools;
+mod readable;
 mod simulate;
 mod simulators;
 mod soak;
