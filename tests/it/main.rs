@@ -10,4 +10,5 @@ mod simulate;
 mod simulators;
 mod soak;
 mod support;
+mod vendors;
 mod verilog;
