@@ -10,5 +10,6 @@ mod simulate;
 mod simulators;
 mod soak;
 mod support;
+mod synth;
 mod vendors;
 mod verilog;
