@@ -6,6 +6,7 @@ mod files;
 mod kinds;
 mod outside_tools;
 mod readable;
+mod released;
 mod simulate;
 mod simulators;
 mod soak;

@@ -1,0 +1,22 @@
+//! What release 03612b1 wrote, and what its users have stored.
+
+use crate::support::{Folder, SMALL_NR};
+
+#[test]
+fn slot_words_still_suit_the_cores_of_format_1() {
+    let command = format!("slot {SMALL_NR} decoder.retry=guided --index 1 --code nr=uci,k=14,e=50");
+    assert_eq!(Folder::new().polarflip(&command).ok(), include_str!("../data/slot-words-v1.txt"));
+}
+
+#[test]
+fn a_replay_file_of_format_1_keeps_its_sideband() {
+    let (folder, released) = (Folder::new(), include_str!("../data/replay-v1.json"));
+    let replay = |text: &str| {
+        folder.write("replay.json", text);
+        folder.polarflip(&format!("cosim {SMALL_NR} --replay replay.json --json"))
+    };
+    assert_eq!(replay(released).json()["retried"], 0);
+    assert_eq!(replay(&released.replace("\"no_retry\":1", "\"no_retry\":0")).json()["retried"], 1);
+    replay(&released.replace("\"no_retry\":1", "\"no_retry\":2")).refused("no_retry is 2");
+    replay(&released.replace("\"slot\":0", "\"slot\":256")).refused("256");
+}
