@@ -3,6 +3,7 @@
 mod commands;
 mod cosim;
 mod files;
+mod imports;
 mod kinds;
 mod outside_tools;
 mod readable;
