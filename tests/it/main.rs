@@ -2,6 +2,7 @@
 
 mod commands;
 mod cosim;
+mod docs;
 mod files;
 mod imports;
 mod kinds;

@@ -1,0 +1,50 @@
+//! The pages that quote the source and the Verilog stay in step with them.
+
+use regex::Regex;
+
+use crate::support::{Folder, ROOT};
+
+fn read(path: &str) -> String {
+    std::fs::read_to_string(format!("{ROOT}/{path}")).unwrap_or_else(|_| panic!("no {path}"))
+}
+
+fn section(page: &str, heading: &str) -> String {
+    read(page).split(heading).nth(1).unwrap().split("\n#").next().unwrap().into()
+}
+
+fn first_groups<'a>(pattern: &str, text: &'a str) -> Vec<&'a str> {
+    let pattern = Regex::new(pattern).unwrap();
+    pattern.captures_iter(text).map(|found| found.get(1).unwrap().as_str()).collect()
+}
+
+#[test]
+fn the_tiny_program_is_the_generated_one() {
+    let (text, folder) = (section("docs/architecture.md", "### A tiny code"), Folder::new());
+    let config = first_groups(r"--set (\S+)", &text).join(" ");
+    folder.polarflip(&format!("generate name=a {config} --out .")).ok();
+    assert_eq!(
+        first_groups(r"(?m)^\| \d+ \| `(.*?)`", &text),
+        first_groups(r"instruction_rom\[\d+\] = .*// (.*)", &folder.read("a.v"))
+    );
+    let cycles = folder.polarflip(&format!("cosim {config} --frames 100 --ebn0 0 --json")).json();
+    assert!(text.contains(&format!("| {} | | The first output", cycles["first_pass_cycles"])));
+    assert!(text.contains(&format!("output beat is in cycle {}.", cycles["worst_cycles"])));
+}
+
+#[test]
+fn each_name_on_the_papers_page_is_in_its_file() {
+    let text = section("docs/paper.md", "## From the paper to the source");
+    let rows: Vec<&str> = text.lines().filter(|line| line.contains(".rs` |")).collect();
+    assert_eq!(rows.len(), 10);
+    for row in rows {
+        for (folder, cell) in ["model", "rtl"].into_iter().zip(row.split('|').skip(2)) {
+            for mut names in cell.split(';').map(|part| first_groups("`(.*?)`", part)) {
+                let source = read(&format!("src/{folder}/{}", names.pop().unwrap()));
+                for name in names {
+                    let definition = format!(r"(?m)(fn {name}\(|^    {name} (as .* )?\{{$)");
+                    assert!(!first_groups(&definition, &source).is_empty(), "{name}");
+                }
+            }
+        }
+    }
+}
