@@ -64,6 +64,7 @@ pub(crate) fn cosimulate(
     let mut report = Report { worst_case_bound: core.worst_cycles(), ..Report::default() };
     let mut transmitter = Transmitter::new(options.ebn0_db, options.seed);
     let (mut sent, mut busy_cycles, mut gaps, mut timed) = (0, 0, 0, Vec::new());
+    let mut left_to_time = TIMED;
     while report.mismatches == 0 {
         let seed = options.seed.wrapping_add(sent);
         let mut traffic = Traffic::new(config, seed);
@@ -83,10 +84,9 @@ pub(crate) fn cosimulate(
             report.refused += u64::from(crc_ok.is_none());
             let is_timed =
                 decoded.is_some() && case.code.is_none() && case.frame.sideband.slot == 0;
-            if is_timed
-                && timed.iter().filter(|other| is_retried(other) == retried).count()
-                    < TIMED[usize::from(retried)]
-            {
+            let left = &mut left_to_time[usize::from(retried)];
+            if is_timed && *left > 0 {
+                *left -= 1;
                 timed.push(case.clone());
             }
         }

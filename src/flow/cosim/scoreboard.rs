@@ -89,9 +89,9 @@ fn differences(config: &Config, expected: &Expected, id: u8, beats: &[OutputBeat
     found
 }
 
-/// Each slot's metric lies below its live flag.
+/// Each place's metric lies below its live flag.
 fn live_metrics(config: &Config, beat: &OutputBeat) -> Vec<f64> {
     let width = config.fixed.metric_bits;
-    let live = beat.metrics.chunks(width + 1).filter(|slot| slot.get(width) == Some(&true));
-    live.map(|slot| number(&slot[..width]) as f64).collect()
+    let live = beat.metrics.chunks(width + 1).filter(|place| place.get(width) == Some(&true));
+    live.map(|place| number(&place[..width]) as f64).collect()
 }

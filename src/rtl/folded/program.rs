@@ -152,8 +152,9 @@ impl Compiler<'_> {
             let writes_row = (last.write_low || last.write_high) && last.write_row == row;
             !last.reads && (from_channel || !writes_row)
         };
-        if !self.instructions.last().is_some_and(is_free) {
-            self.emit(self.draft.clone(), "read for the next g");
+        match self.meanings.last_mut().filter(|_| self.instructions.last().is_some_and(is_free)) {
+            Some(meaning) => *meaning += "; read for the next g",
+            None => self.emit(self.draft.clone(), "read for the next g"),
         }
         self.instructions.last_mut().expect("an instruction was just emitted")
     }
