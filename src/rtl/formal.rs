@@ -132,7 +132,7 @@ fn small_core(property: &str) -> (String, String) {
                 fixed = { channel_bits = 2, llr_bits = 2, metric_bits = 2 }\nhardware = { llrs_per_beat = 4, bits_per_beat = 1, restart = \"start\" }";
     let core = Core::new(&Config::parse(text, &[]).unwrap()).unwrap();
     let macros = format!(
-        "`define {property}\n`define IN_BITS 32\n`define OUT_BITS 1\n`define BOUND {}\n`define ATTEMPTS 1\n",
+        "`define {property}\n`define IN_BITS 32\n`define OUT_BITS 1\n`define OUT_BEATS 2\n`define BOUND {}\n`define ATTEMPTS 1\n",
         core.worst_cycles()
     );
     (core.verilog().into(), macros + STREAMS)
@@ -157,6 +157,18 @@ fn each_packet_gives_one_packet_in_time() {
     let faults = [
         ("wire may_retry = ", "wire may_retry = 1'b1 | "),
         ("holds_two <= 1'b0;", "holds_two <= holds_two;"),
+        ("assign last = reached_last", "assign last = 1'b0 & reached_last"),
+        ("= receiver_ready & ~rst", "= 1'b0"),
     ];
     assert_proves(&design, &property, &faults);
+}
+
+#[test]
+fn packets_keep_their_ids_and_their_order() {
+    let (design, property) = small_core("IDS");
+    assert_proves(
+        &design,
+        &property,
+        &[("decoding ? buffer1_id : buffer0_id", "decoding ? buffer0_id : buffer1_id")],
+    );
 }

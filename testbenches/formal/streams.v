@@ -1,11 +1,13 @@
 // A core among free inputs, from any register contents, after one cycle of reset. Further resets
-// may come at any time. The proof defines the macros, and AXI or PACKETS to choose the property.
+// may come at any time. The proof defines the macros, and AXI, PACKETS or IDS to choose the property.
 module property_top (
     input wire clk,
     input wire any_reset,
     input wire [`IN_BITS-1:0] in_data,
     input wire [7:0] in_id,
     input wire in_last, in_valid, out_ready,
+    input wire picks,
+    input wire [2:0] picked_bit,
     output wire bad
 );
   reg started = 0;
@@ -37,15 +39,43 @@ module property_top (
   assign bad = (rst && in_ready) || (was_reset && out_valid) || (waited && (!out_valid || beat != held));
 `endif
 
+  wire in_ends = in_valid && in_ready && in_last, out_ends = out_valid && out_ready && out_last;
+  reg [2:0] owed = 0;
+  always @(posedge clk) owed <= rst ? 0 : owed + in_ends - out_ends;
+
 `ifdef PACKETS
   // Nothing comes out unless a packet is owed. While one is, the output is never silent for longer
-  // than the bound. No packet has had more than the allowed retries.
-  reg [2:0] owed = 0;
+  // than the bound. Each has its number of beats, and at most the allowed retries. While none is
+  // owed, the input is ready within two cycles. So with a sink that takes beats, the input goes on.
   reg [7:0] silent = 0;
+  reg [3:0] beat = 0;
+  reg [1:0] blocked = 0;
   always @(posedge clk) begin
-    owed <= rst ? 0 : owed + (in_valid && in_ready && in_last) - (out_valid && out_ready && out_last);
     silent <= rst || owed == 0 || out_valid ? 0 : silent + 1;
+    beat <= rst || out_ends ? 0 : beat + (out_valid && out_ready);
+    blocked <= rst || owed != 0 || in_ready ? 0 : blocked + 1;
   end
-  assign bad = !rst && (&owed || silent > `BOUND || (out_valid && (owed == 0 || retries > `ATTEMPTS)));
+  wire wrong_beat = owed == 0 || retries > `ATTEMPTS || out_last != (beat == `OUT_BEATS - 1);
+  assign bad = !rst && (&owed || silent > `BOUND || blocked > 2 || (out_valid && wrong_beat));
+`endif
+
+`ifdef IDS
+  // The solver picks any packet and any bit of its id. The packet that comes out in its turn has
+  // the same bit on every beat.
+  reg watching = 0, expected = 0;
+  reg [2:0] ahead = 0, position = 0;
+  always @(posedge clk) begin
+    if (rst) watching <= 0;
+    else if (!watching) begin
+      watching <= in_ends && picks;
+      position <= picked_bit;
+      expected <= in_id[picked_bit];
+      ahead <= owed - out_ends;
+    end else if (out_ends) begin
+      watching <= ahead != 0;
+      ahead <= ahead - 1;
+    end
+  end
+  assign bad = !rst && watching && ahead == 0 && out_valid && out_id[position] != expected;
 `endif
 endmodule
