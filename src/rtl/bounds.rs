@@ -6,6 +6,8 @@ use crate::schedule::Schedule;
 use crate::{Config, Result};
 
 const MAX_LENGTH: usize = 1024;
+/// Each takes several LUTs, so this many are more than a million.
+const MAX_COMPARATORS: usize = 1 << 18;
 
 /// Cycles from the last input beat to the first output beat of an idle core.
 #[derive(Clone, Copy, Default)]
@@ -42,6 +44,23 @@ pub(super) fn check_hardware(config: &Config) -> Result<()> {
         1 => Ok(()),
         _ => Err(config.refuse("decoder.flips", "hardware flips one position in an attempt")),
     }
+}
+
+/// The comparators of one path's search among this many bits.
+pub(super) fn search_comparators(bits: usize) -> usize {
+    bits * (bits - 1) / 2
+}
+
+/// Refuses a core with too many `comparators` in its lanes and searches, which are what grows
+/// fastest. It must be called before any logic is built.
+pub(super) fn check_size(config: &Config, comparators: usize) -> Result<()> {
+    if comparators <= MAX_COMPARATORS {
+        return Ok(());
+    }
+    let cause = format!(
+        "the core would have {comparators} comparators in its lanes and searches, and the limit is {MAX_COMPARATORS}; lower this key, decoder.list, hardware.lanes or hardware.engines"
+    );
+    Err(config.refuse("decoder.search", cause))
 }
 
 /// The most retries that a frame can get. Each needs a pruning of its own.

@@ -37,7 +37,7 @@ mod sorter;
 use program::Program;
 pub use slots::Slot;
 
-use super::bounds::Latency;
+use super::bounds::{Latency, check_size, search_comparators};
 use super::interface::{Inside, Top, decoder_top};
 use super::units::cluster;
 use crate::schedule::Schedule;
@@ -47,6 +47,8 @@ pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
     limits::check(config)?;
     let schedule = Schedule::new(config);
     let program = Program::new(config, &schedule);
+    let of_path = program.shape.lanes + search_comparators(program.shape.search_lanes);
+    check_size(config, config.hardware.engines * config.decoder.list * of_path)?;
     let latency = latency::latency(config, &schedule, &program);
     if config.hardware.slots > 0 {
         return slots::build(config, &program, latency);

@@ -20,7 +20,7 @@ use pipeline::phases;
 use queue::Queue;
 use reorder::{Reorder, ReorderInputs};
 
-use super::bounds::{Latency, attempts};
+use super::bounds::{Latency, attempts, check_size, search_comparators};
 use super::hdl::Module;
 use super::interface::{Inside, Top, decoder_top};
 use super::units::gather::{Gather, GatherInputs};
@@ -29,7 +29,7 @@ use super::units::sender::Sender;
 use super::units::stream::{Beat, Engine, EngineInputs};
 use crate::bits::bits_for;
 use crate::config::Retry;
-use crate::schedule::Schedule;
+use crate::schedule::{Schedule, Step};
 use crate::{Config, Result};
 
 const MAX_LENGTH: usize = 256;
@@ -54,6 +54,17 @@ fn check(config: &Config) -> Result<()> {
 
 pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
     check(config)?;
+    let comparators = |step: &Step| match step {
+        Step::F(span) | Step::G(span) => span.size(),
+        Step::Node(node) if node.kind.flips_weak_bits() => {
+            search_comparators(node.span.size().min(config.decoder.search))
+        }
+        Step::Node(_) => 0,
+    };
+    check_size(
+        config,
+        config.decoder.list * Schedule::new(config).steps.iter().map(comparators).sum::<usize>(),
+    )?;
     Ok(decoder_top(config, None, |m, streams, _| inside(m, config, streams)))
 }
 
