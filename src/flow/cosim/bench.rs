@@ -96,10 +96,21 @@ impl Bench {
                 workspace.write("harness.cpp", HARNESS)?;
                 verilator.run(workspace, "verilator.log", &options)?;
                 let cache = if CCACHE.find().is_ok() { "OBJCACHE=ccache" } else { "OBJCACHE=" };
+                // Verilator's makefile refuses a folder with a space in its path, though it uses none.
                 make.run(
                     workspace,
                     "make.log",
-                    ["-C", "obj_dir", "-f", "Vcosim_top.mk", "-j2", level, "OPT_GLOBAL=-O1", cache],
+                    [
+                        "-C",
+                        "obj_dir",
+                        "-f",
+                        "Vcosim_top.mk",
+                        "-j2",
+                        "CURDIR=.",
+                        level,
+                        "OPT_GLOBAL=-O1",
+                        cache,
+                    ],
                 )?;
                 Ok("obj_dir/Vcosim_top")
             },
