@@ -1,5 +1,6 @@
 """Runs the release binary, and keeps the docs' tables in step with what it measures."""
 
+import hashlib
 import json
 import os
 import re
@@ -34,9 +35,11 @@ def polarflip(command: str, config: str, *options: str, may_fail: bool = False) 
 
 
 def simulate(name: str, config: str, decoders: dict[str, str], options: str) -> dict[str, Json]:
-    """Each labelled decoder's curve. The run resumes from its file under build/."""
+    """Each labelled decoder's curve. The run resumes only from counts that this binary made."""
+    build = hashlib.sha256(Path(BINARY).read_bytes()).hexdigest()[:16]
+    out = f"--out={RESULTS}/{build}/{name}.json"
     specs = [f'--decoder={spec},label="{label}"' for label, spec in decoders.items()]
-    report = polarflip("simulate", config, *specs, *options.split(), f"--out={RESULTS}/{name}.json")
+    report = polarflip("simulate", config, *specs, *options.split(), out)
     return {curve["label"]: curve for curve in report["curves"]}
 
 

@@ -57,7 +57,7 @@ def measure(name: str, seeds: str) -> list[str]:
     core = polarflip("generate", row.config, f"--out=build/bench/{name}")
     simulated = f"{row.config} {row.only_in_cosim}"
     cycles = polarflip("cosim", simulated, f"--frames={row.frames}", f"--ebn0={row.ebn0_db}")
-    placement = f"--seed={seeds}" if seeds else "--no-route"
+    placement = f"--seed={seeds}" if seeds and row.target != "xc7" else "--no-route"
     area = polarflip("synth", row.config, f"--target={row.target}", placement, may_fail=True)
     fmax, retried = area["fmax_mhz"], cycles["mean_retried_cycles"]
     routed = ["does not fit" if area["shortages"] else "not routed", "", "", ""]
