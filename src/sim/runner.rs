@@ -1,7 +1,8 @@
 //! Spreads frames over threads and ranks, in rounds.
 //!
-//! Frames come in numbered units. Their counts are added in order, and a decoder stops at the first
-//! unit that gives it enough errors, so the result does not depend on who decoded what.
+//! Frames are numbered, and their counts are added in order. A decoder stops at the end of the first
+//! unit of them that gives it enough errors, so the result does not depend on who decoded what. A
+//! worker takes a piece of a unit at a time, as small as keeps a slow decoder's rounds short.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -18,8 +19,10 @@ use crate::Result;
 
 /// The LLRs in a unit: enough for its failures to fill batches.
 const UNIT_LLRS: usize = 1 << 19;
-/// How often counts are gathered and saved.
-const ROUND: Duration = Duration::from_millis(500);
+/// How often counts are gathered.
+pub(crate) const ROUND: Duration = Duration::from_millis(500);
+/// The most by which a round grows.
+const GROWTH: f64 = 8.0;
 
 /// When a point is finished.
 pub(crate) struct Limits {
@@ -48,7 +51,7 @@ pub(crate) struct Progress {
     pub fraction: f64,
 }
 
-type Observer<'a> = dyn FnMut(&Results, Progress) -> Result<()> + 'a;
+type Observer<'a> = dyn FnMut(&mut Results, Progress) -> Result<()> + 'a;
 
 impl Run<'_> {
     /// Adds to `results`. Returns the number of frames that went through a first pass.
@@ -78,8 +81,10 @@ impl Run<'_> {
             .max(counts.frames as f64 / self.limits.frames as f64)
     }
 
-    fn is_open(&self, counts: &Counts) -> bool {
-        counts.frame_errors < self.limits.errors && counts.frames < self.limits.frames
+    fn is_open(&self, counts: &Counts, unit: u64) -> bool {
+        let has_its_errors =
+            counts.frame_errors >= self.limits.errors && counts.frames.is_multiple_of(unit);
+        !has_its_errors && counts.frames < self.limits.frames
     }
 
     /// Rank 0's `values`.
@@ -111,7 +116,7 @@ impl Run<'_> {
         let mut totals: Vec<Counts> =
             stored.chunks(Counts::FIELDS).map(|counts| Counts::default().plus(counts)).collect();
         let workers = self.agree(self.cluster.sum(vec![self.threads as u64]))[0];
-        let (started, mut round_units, mut decoded, mut in_time) =
+        let (started, mut round_frames, mut decoded, mut in_time) =
             (Instant::now(), workers, 0, true);
         let mut behind = self.furthest_behind(&totals);
         loop {
@@ -124,38 +129,44 @@ impl Run<'_> {
                 results,
                 Progress { ebn0_db, counts: behind, fraction: self.fraction(&behind) },
             )?;
-            let open = totals.iter().filter(|counts| self.is_open(counts));
-            let Some(first) = open.map(|counts| counts.frames / unit).min().filter(|_| in_time)
-            else {
+            let open = totals.iter().filter(|counts| self.is_open(counts, unit));
+            let Some(first) = open.map(|counts| counts.frames).min().filter(|_| in_time) else {
                 return Ok(decoded);
             };
             let wanted: Vec<Range<u64>> = totals
                 .iter()
                 .map(|counts| {
-                    counts.frames..if self.is_open(counts) { self.limits.frames } else { 0 }
+                    counts.frames..if self.is_open(counts, unit) { self.limits.frames } else { 0 }
                 })
                 .collect();
-            let units = first..(first + round_units).min(self.limits.frames.div_ceil(unit));
+            // A power of two, as a unit is, so that no piece lies in two units.
+            let piece = unit.min(1 << (round_frames / workers).max(1).ilog2());
+            let count = (round_frames / piece).max(1).next_multiple_of(workers);
+            let pieces =
+                first / piece..(first / piece + count).min(self.limits.frames.div_ceil(piece));
 
             let round_started = Instant::now();
             for row in
-                self.round(&group, units, unit, &wanted).chunks(Counts::FIELDS * variants.len())
+                self.round(&group, pieces, piece, &wanted).chunks(Counts::FIELDS * variants.len())
             {
-                decoded += row.chunks(Counts::FIELDS).map(|counts| counts[0]).max().unwrap_or(0);
-                for (total, counts) in totals.iter_mut().zip(row.chunks(Counts::FIELDS)) {
-                    *total = if self.is_open(total) { total.plus(counts) } else { *total };
+                let mut most = 0;
+                for (total, counts) in totals
+                    .iter_mut()
+                    .zip(row.chunks(Counts::FIELDS))
+                    .filter(|(total, _)| self.is_open(total, unit))
+                {
+                    (*total, most) = (total.plus(counts), counts[0].max(most));
                 }
+                decoded += most;
             }
             behind = self.furthest_behind(&totals);
-            let by_time =
-                round_units as f64 * ROUND.div_duration_f64(round_started.elapsed()).min(8.0);
+            let time_left = ROUND.min(self.limits.time.saturating_sub(started.elapsed()));
+            let by_time = (count * piece) as f64
+                * time_left.div_duration_f64(round_started.elapsed()).min(GROWTH);
             let by_need =
-                (1.0 / self.fraction(&behind) - 1.0) * behind.frames.div_ceil(unit) as f64;
-            let next = self.agree(vec![
-                by_time.min(by_need) as u64,
-                (started.elapsed() < self.limits.time).into(),
-            ]);
-            (round_units, in_time) = (next[0].max(1).next_multiple_of(workers), next[1] == 1);
+                ((1.0 / self.fraction(&behind) - 1.0) * behind.frames as f64).max(unit as f64);
+            let next = self.agree(vec![by_time.min(by_need) as u64, (!time_left.is_zero()).into()]);
+            (round_frames, in_time) = (next[0], next[1] == 1);
         }
     }
 
@@ -167,39 +178,39 @@ impl Run<'_> {
             .unwrap_or_default()
     }
 
-    /// The counts of each decoder in each of `units`, as one array.
+    /// The counts of each decoder in each of `pieces` of this `size`, as one array.
     fn round(
         &self,
         group: &Group,
-        units: Range<u64>,
-        unit: u64,
+        pieces: Range<u64>,
+        size: u64,
         wanted: &[Range<u64>],
     ) -> Vec<u64> {
-        let next = AtomicU64::new(units.start + self.cluster.rank);
+        let next = AtomicU64::new(pieces.start + self.cluster.rank);
         let stride = self.cluster.size;
         let work = || {
             let mut kernel = group.kernel(self.instructions);
             let numbers = std::iter::repeat_with(|| next.fetch_add(stride, Ordering::Relaxed));
             let count = |number: u64| {
                 let within = |range: &Range<u64>| {
-                    range.start.max(number * unit)..range.end.min((number + 1) * unit)
+                    range.start.max(number * size)..range.end.min((number + 1) * size)
                 };
                 (
                     number,
                     group.count(kernel.as_mut(), &wanted.iter().map(within).collect::<Vec<_>>()),
                 )
             };
-            numbers.take_while(|number| *number < units.end).map(count).collect::<Vec<_>>()
+            numbers.take_while(|number| *number < pieces.end).map(count).collect::<Vec<_>>()
         };
         let mut table =
-            vec![[0; Counts::FIELDS]; (units.end - units.start) as usize * wanted.len()];
+            vec![[0; Counts::FIELDS]; (pieces.end - pieces.start) as usize * wanted.len()];
         std::thread::scope(|scope| {
             let helpers: Vec<_> = (1..self.threads).map(|_| scope.spawn(work)).collect();
             let theirs = helpers
                 .into_iter()
                 .flat_map(|helper| helper.join().expect("a worker has panicked"));
             for (number, counts) in work().into_iter().chain(theirs) {
-                let row = &mut table[(number - units.start) as usize * wanted.len()..];
+                let row = &mut table[(number - pieces.start) as usize * wanted.len()..];
                 row.iter_mut().zip(counts).for_each(|(cell, counts)| *cell = counts.to_array());
             }
         });
