@@ -38,6 +38,8 @@ mod model;
 mod rtl;
 mod schedule;
 #[cfg(test)]
+mod seeded;
+#[cfg(test)]
 mod shared_vectors;
 mod sim;
 

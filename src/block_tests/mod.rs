@@ -6,6 +6,9 @@ mod bus;
 mod handshakes;
 mod retry;
 
+use crate::seeded::seeded;
+use proptest::bool::weighted;
+use proptest::strategy::Strategy;
 use rust_hdl::prelude::*;
 
 /// A block that has passed rust-hdl's checks.
@@ -14,6 +17,15 @@ fn checked<B: Block + Default>() -> B {
     block.connect_all();
     check_all(&block).unwrap();
     block
+}
+
+/// Runs `check` on some hundred cycles at a time, each with its `inputs` and with whether it
+/// resets. The first one does.
+fn with_resets<S: Strategy>(runs: u32, inputs: S, mut check: impl FnMut(Vec<(bool, S::Value)>)) {
+    seeded(runs, proptest::collection::vec((weighted(0.01), inputs), 1..500), |mut cycles| {
+        cycles[0].0 = true;
+        check(cycles);
+    });
 }
 
 /// Lets the inputs reach the outputs.

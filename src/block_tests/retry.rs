@@ -2,27 +2,30 @@
 
 use std::collections::BTreeSet;
 
-use rand::prelude::*;
+use proptest::collection::vec;
+use proptest::prelude::any;
 use rust_hdl::prelude::*;
 
 use super::{checked, settle, tick};
 use crate::rtl::folded::retry::RetryMachineLogic;
+use crate::seeded::seeded;
 use crate::sim::channel::Transmitter;
 use crate::{Config, Golden};
 
 type Machine = RetryMachineLogic<2>;
 
 /// Plays passes until the machine sends the frame. Only the one of number `passing` meets the CRC.
-/// The flip position and the output are late at random. Returns the pass that was stored last.
-fn run_frame(machine: &mut Machine, passing: Option<usize>, rng: &mut StdRng) -> usize {
+/// The flip position and the output are late as `chance` has it.
+/// Returns the pass that was stored last.
+fn run_frame(machine: &mut Machine, passing: Option<usize>, chance: &[[bool; 3]]) -> usize {
     let (mut pass, mut stored, mut cycles_left) = (0, None, 5);
-    for _ in 0..1000 {
+    for &[seems_passed, is_located, is_busy] in chance.iter().chain(&[[false, true, false]; 100]) {
         let is_running = cycles_left > 0;
         machine.pass_ends.next = cycles_left == 1;
         // While a pass runs, the CRC's verdict means nothing.
-        machine.passed.next = if is_running { rng.random() } else { passing == Some(pass) };
-        machine.flip_ready.next = rng.random();
-        machine.output_busy.next = stored.is_none() && rng.random();
+        machine.passed.next = if is_running { seems_passed } else { passing == Some(pass) };
+        machine.flip_ready.next = is_located;
+        machine.output_busy.next = stored.is_none() && is_busy;
         settle(machine);
         let (store, send, launch) = (machine.store.val(), machine.send.val(), machine.launch.val());
         assert!(!(store || send || launch) || !(is_running || machine.output_busy.val()));
@@ -43,7 +46,7 @@ fn run_frame(machine: &mut Machine, passing: Option<usize>, rng: &mut StdRng) ->
 
 #[test]
 fn it_retries_as_often_as_the_model_and_keeps_the_same_pass() {
-    let (mut rng, mut seen) = (StdRng::seed_from_u64(1), BTreeSet::new());
+    let mut seen = BTreeSet::new();
     let mut machine = checked::<Machine>();
     machine.rst.next = true;
     tick!(machine);
@@ -61,22 +64,23 @@ fn it_retries_as_often_as_the_model_and_keeps_the_same_pass() {
             &[],
         )
         .unwrap();
-        let (model, mut transmitter) = (Golden::new(&config), Transmitter::new(0.0, 1));
+        let model = Golden::new(&config);
         machine.attempts.next = bits(attempts);
-        for _ in 0..200 {
-            let decoded =
-                model.decode(&config.quantize(&transmitter.frame(&config.code).llrs)).unwrap();
+        seeded(200, (any::<u64>(), vec(any::<[bool; 3]>(), 40)), |(seed, chance)| {
+            let decoded = model
+                .decode(&config.quantize(&Transmitter::new(0.0, seed).frame(&config.code).llrs))
+                .unwrap();
             tick!(machine);
             let rescued_in = decoded.crc_ok.then_some(decoded.retries);
             // A frame that no pass rescues gives the first pass's best path.
-            assert_eq!(run_frame(&mut machine, rescued_in, &mut rng), rescued_in.unwrap_or(0));
+            assert_eq!(run_frame(&mut machine, rescued_in, &chance), rescued_in.unwrap_or(0));
             assert_eq!(machine.count.val().index(), decoded.retries);
             seen.insert((decoded.retries, decoded.crc_ok));
-        }
+        });
     }
     assert_eq!(seen.len(), 8, "every number of retries, with either end: {seen:?}");
 
     machine.refused.next = true;
     tick!(machine);
-    assert_eq!((run_frame(&mut machine, None, &mut rng), machine.count.val().index()), (0, 0));
+    assert_eq!((run_frame(&mut machine, None, &[]), machine.count.val().index()), (0, 0));
 }

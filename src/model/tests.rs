@@ -1,7 +1,9 @@
 //! The reference against maximum likelihood, and the golden model against the reference.
 
-use rand::prelude::*;
+use proptest::collection::vec;
+use proptest::prelude::any;
 
+use crate::seeded::seeded;
 use crate::sim::channel::Transmitter;
 use crate::{Config, Golden, Reference};
 
@@ -14,9 +16,7 @@ fn a_full_list_finds_the_most_likely_codeword() {
     let config = config("code.n=16 code.k=5 code.crc=none decoder.list=32");
     let payloads: Vec<Vec<bool>> =
         (0..32).map(|word| crate::bits::bits_of(word, 5).collect()).collect();
-    let mut rng = StdRng::seed_from_u64(1);
-    for _ in 0..200 {
-        let llrs: Vec<f64> = (0..16).map(|_| rng.random_range(-4.0..4.0)).collect();
+    seeded(200, vec(-4.0..4.0, 16), |llrs: Vec<f64>| {
         let cost = |payload: &Vec<bool>| -> f64 {
             config
                 .code
@@ -32,7 +32,7 @@ fn a_full_list_finds_the_most_likely_codeword() {
         for reference in [Reference::min_sum(&config), Reference::exact(&config)] {
             assert_eq!(&reference.decode(&llrs).unwrap().payload, likeliest);
         }
-    }
+    });
 }
 
 /// The log-sum confidence is the one part of the reference that fixed point does not copy, and
@@ -87,7 +87,6 @@ fn whole_nodes_keep_the_list_of_bit_by_bit_decoding() {
 
 #[test]
 fn every_kind_of_nr_block_decodes_without_noise() {
-    let mut rng = StdRng::seed_from_u64(4);
     for code in [
         "nr=uci,k=12,e=21",
         "nr=uci,k=19,e=400",
@@ -99,17 +98,20 @@ fn every_kind_of_nr_block_decodes_without_noise() {
         "nr=pbch",
     ] {
         let config = config("").with_code(code).unwrap();
-        let payload: Vec<bool> = (0..config.code.k()).map(|_| rng.random()).collect();
-        let sent = config.code.encode(&payload).unwrap();
-        let llrs: Vec<f64> =
-            sent.iter().map(|&bit| if bit { f64::NEG_INFINITY } else { f64::INFINITY }).collect();
-        for decoded in [
-            Golden::new(&config).decode(&config.quantize(&llrs)),
-            Reference::exact(&config).decode(&llrs),
-        ] {
-            let decoded = decoded.unwrap();
-            assert_eq!((&decoded.payload, decoded.crc_ok), (&payload, true), "{code}");
-        }
+        seeded(1, vec(any::<bool>(), config.code.k()), |payload| {
+            let sent = config.code.encode(&payload).unwrap();
+            let llrs: Vec<f64> = sent
+                .iter()
+                .map(|&bit| if bit { f64::NEG_INFINITY } else { f64::INFINITY })
+                .collect();
+            for decoded in [
+                Golden::new(&config).decode(&config.quantize(&llrs)),
+                Reference::exact(&config).decode(&llrs),
+            ] {
+                let decoded = decoded.unwrap();
+                assert_eq!((&decoded.payload, decoded.crc_ok), (&payload, true), "{code}");
+            }
+        });
     }
 }
 
