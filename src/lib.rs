@@ -23,10 +23,14 @@
 //! # Ok::<(), polarflip::Error>(())
 //! ```
 
+// These macros panic on a full disk or a closed pipe.
+#![cfg_attr(not(test), warn(clippy::print_stdout, clippy::print_stderr))]
+
 mod bits;
 #[cfg(test)]
 mod block_tests;
 mod c_api;
+mod capture;
 mod cli;
 mod code;
 mod config;

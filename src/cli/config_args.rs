@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::output::warn;
+use super::output::remark_on;
 use crate::{Config, Result};
 
 #[derive(Args)]
@@ -20,14 +20,14 @@ pub(super) struct ConfigArgs {
 }
 
 impl ConfigArgs {
-    /// Loads the config and prints its warnings.
+    /// Loads the config and prints its remarks.
     pub fn load(&self) -> Result<Config> {
         let overrides: Vec<&str> = self.overrides.iter().map(String::as_str).collect();
         let config = match &self.config {
             Some(path) => Config::load(path, &overrides)?,
             None => Config::parse("", &overrides)?,
         };
-        warn(config.warnings());
+        remark_on(&config);
         Ok(config)
     }
 }

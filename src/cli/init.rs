@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::idle;
 use super::outcome::Outcome;
 use super::output::print;
 use crate::Result;
@@ -26,6 +27,7 @@ pub(super) struct Init {
 impl Init {
     pub fn run(self) -> Result<Outcome> {
         if self.config.as_os_str() == "-" {
+            idle::refuse(&[("--json", self.json)], "when the config itself is printed")?;
             return print(TEMPLATE.trim_end()).map(|()| Outcome::Success);
         }
         store::write(&self.config, TEMPLATE)?;

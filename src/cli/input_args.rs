@@ -3,49 +3,149 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use serde::de::{DeserializeOwned, IntoDeserializer};
 
-use crate::files::content::Content;
-use crate::files::frames::{Format, Frames};
-use crate::files::text::Input;
-use crate::{Config, Result};
+use super::output::{note, warn};
+use crate::capture::{Capture, payloads};
+use crate::files::read::{Format, Frames, Layout, Options, Padding};
+use crate::sim::variant::Arithmetic;
+use crate::{Config, Error, Result};
+
+/// Parses one of `choices` as a `T`. Each is its names, and its help.
+fn one_of<T>(
+    choices: &[(&[&'static str], &'static str)],
+) -> impl TypedValueParser<Value = T> + use<T>
+where
+    T: DeserializeOwned + Clone + Send + Sync + 'static,
+{
+    let value = |(names, help): &(&[&'static str], &'static str)| {
+        PossibleValue::new(names[0]).aliases(&names[1..]).help(*help)
+    };
+    PossibleValuesParser::new(choices.iter().map(value)).try_map(|name| {
+        T::deserialize(IntoDeserializer::<serde::de::value::Error>::into_deserializer(name))
+    })
+}
+
+const FORMATS: &[(&[&str], &str)] = &[
+    (&["auto"], "By the file's content and its extension"),
+    (&["text"], "Decimal numbers, or runs of bits"),
+    (&["hex"], "Hexadecimal: two's-complement words as for $readmemh, or payloads"),
+    (&["bin"], "Binary two's-complement words, as for $readmemb"),
+    (&["json"], "Objects, such as polarflip prints and writes"),
+    (&["beats"], "The input.hex or expected.hex of polarflip's vectors"),
+    (&["npy"], "NumPy's array"),
+    (&["npz"], "NumPy's archive"),
+    (&["mat"], "MATLAB's MAT-file of version 5"),
+    (&["i8", "int8"], "Raw signed bytes"),
+    (&["i16", "int16"], "Raw little-endian int16"),
+    (&["f32", "float32"], "Raw little-endian float32"),
+    (&["f64", "float64"], "Raw little-endian float64"),
+];
+const LAYOUTS: &[(&[&str], &str)] = &[
+    (&["rows"], "A frame in each row"),
+    (&["columns"], "A frame in each column"),
+    (&["flat"], "One frame after another, wherever the lines end"),
+];
+const PADDINGS: &[(&[&str], &str)] = &[
+    (&["first"], "Before the payload, as in a number"),
+    (&["last"], "After it, as in a stream of bytes"),
+];
 
 #[derive(Args)]
+#[command(next_help_heading = "Input")]
 pub(super) struct InputArgs {
     /// The frames, or - for standard input
     #[arg(long, value_name = "FILE")]
     pub input: Option<PathBuf>,
-    /// The input's format
-    #[arg(long, value_enum, default_value = "auto")]
-    format: Format,
+    /// The input's format [default: auto]
+    #[arg(long, value_parser = one_of::<Format>(FORMATS))]
+    format: Option<Format>,
+    /// Where its frames lie [default: as their length shows]
+    #[arg(long, value_parser = one_of::<Layout>(LAYOUTS))]
+    layout: Option<Layout>,
+    /// The column, field or variable to read; a column may be given by its number from 1
+    #[arg(long, value_name = "NAME")]
+    column: Option<String>,
+    /// Takes only the lines on which this column or field is 1
+    #[arg(long, value_name = "NAME", requires = "column")]
+    valid: Option<String>,
+    /// Passes over this many lines at the top
+    #[arg(long, value_name = "LINES")]
+    skip: Option<usize>,
+    /// The LLRs are two's-complement words of this many bits
+    #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u32).range(2..=32))]
+    word_bits: Option<u32>,
+    /// The input has coded bits in place of LLRs
+    #[arg(long)]
+    hard_bits: bool,
+    /// Where hexadecimal bits have the zeros that fill up their digits
+    #[arg(long, value_parser = one_of::<Padding>(PADDINGS))]
+    padding: Option<Padding>,
 }
 
 impl InputArgs {
-    /// Blocks as the file has them. Without a file, from standard input.
-    pub fn blocks(&self, config: &Config, content: Content) -> Result<Frames> {
-        let width = if content == Content::Llrs { config.code.e() } else { config.code.k() };
-        Frames::new(
-            Input::open(self.input.as_deref().unwrap_or(Path::new("-")))?,
-            self.format,
-            content,
-            width,
-        )
+    fn path(&self) -> &Path {
+        self.input.as_deref().unwrap_or(Path::new("-"))
     }
 
-    /// Frames as the core takes them.
-    pub fn quantized_frames(
-        &self,
-        config: &Config,
-    ) -> Result<impl Iterator<Item = Result<Vec<i8>>> + use<>> {
-        let (blocks, config) = (self.blocks(config, Content::Llrs)?, config.clone());
-        Ok(blocks.flat_map(move |block| match block {
-            Ok(values) => {
-                let bytes = config.quantize(&config.files.llrs(&values));
-                bytes
-                    .chunks_exact(config.code.frame_length())
-                    .map(|frame| Ok(frame.to_vec()))
-                    .collect()
-            }
-            Err(error) => vec![Err(error)],
-        }))
+    fn options(&self) -> Options {
+        Options {
+            format: self.format.unwrap_or_default(),
+            layout: self.layout,
+            column: self.column.clone(),
+            valid: self.valid.clone(),
+            word_bits: self.word_bits,
+            padding: self.padding,
+            skip: self.skip.unwrap_or(0),
+        }
+    }
+
+    /// Without a file, from standard input.
+    pub fn payloads(&self, config: &Config) -> Result<Frames> {
+        if self.hard_bits {
+            return Err(Error::input(
+                "--hard-bits",
+                "has no effect on payloads, which are always bits",
+            ));
+        }
+        payloads(self.path(), self.options(), config)
+    }
+
+    /// Without a file, from standard input.
+    pub fn llrs(&self, config: &Config) -> Result<Capture> {
+        Capture::open(self.path(), self.options(), self.hard_bits, config)
+    }
+
+    /// For a command that makes its own frames unless it gets a file.
+    pub fn llrs_if_given(&self, config: &Config) -> Result<Option<Capture>> {
+        if self.input.is_some() {
+            return self.llrs(config).map(Some);
+        }
+        let given = [
+            ("--format", self.format.is_some()),
+            ("--layout", self.layout.is_some()),
+            ("--column", self.column.is_some()),
+            ("--skip", self.skip.is_some()),
+            ("--word-bits", self.word_bits.is_some()),
+            ("--hard-bits", self.hard_bits),
+            ("--padding", self.padding.is_some()),
+        ];
+        super::idle::refuse(&given, "without --input").map(|()| None)
+    }
+}
+
+/// Says what has been read, and what may be wrong with it.
+pub(super) fn report(capture: &Capture, arithmetic: Arithmetic, tally: Option<(usize, usize)>) {
+    note(capture.frames.note());
+    let advice = capture.advice(arithmetic, tally);
+    warn(&advice.warnings);
+    advice.hint.into_iter().for_each(|hint| note(format!("hint: {hint}")));
+}
+
+/// `--frames` takes no more than a file has.
+pub(super) fn warn_if_short(wanted: Option<u64>, found: u64) {
+    if let Some(wanted) = wanted.filter(|&wanted| wanted > found) {
+        warn(&[format!("--frames is {wanted}, but the input has only {found}")]);
     }
 }

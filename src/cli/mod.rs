@@ -4,10 +4,11 @@ mod completions;
 mod config_args;
 mod cosim;
 mod decode;
-mod diagnose;
+mod describe;
 mod encode;
-mod file_decoder;
+
 mod generate;
+mod idle;
 mod init;
 mod input_args;
 mod outcome;
@@ -24,8 +25,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use outcome::Outcome;
+use output::note;
 
-use crate::{Error, Result};
+use crate::Result;
 
 /// Turns a short TOML file into a verified FPGA decoder for polar codes.
 #[derive(Parser)]
@@ -35,6 +37,7 @@ use crate::{Error, Result};
 )]
 enum Command {
     Init(init::Init),
+    Describe(describe::Describe),
     Generate(generate::Generate),
     Cosim(cosim::Cosim),
     Vectors(vectors::Vectors),
@@ -51,6 +54,7 @@ impl Command {
     fn run(self) -> Result<Outcome> {
         match self {
             Self::Init(command) => command.run(),
+            Self::Describe(command) => command.run(),
             Self::Generate(command) => command.run(),
             Self::Cosim(command) => command.run(),
             Self::Vectors(command) => command.run(),
@@ -71,12 +75,8 @@ pub fn run_command_line() -> ExitCode {
     match Command::parse().run() {
         Ok(Outcome::Success) => ExitCode::SUCCESS,
         Ok(Outcome::CheckFailed) => ExitCode::from(1),
-        // The reader has all that it wants, as with `| head`.
-        Err(Error::Io { source, .. }) if source.kind() == std::io::ErrorKind::BrokenPipe => {
-            ExitCode::SUCCESS
-        }
         Err(error) => {
-            eprintln!("error: {error}");
+            note(format!("error: {error}"));
             ExitCode::from(2)
         }
     }

@@ -5,17 +5,36 @@ use std::io::Write;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::{Error, Result};
+use crate::{Config, Error, Result};
 
 const BAR_STEPS: u64 = 1000;
 
-/// Unlike `println!`, this survives a closed pipe or a full disk.
+/// A reader that has all that it wants, as with `| head`, is no error, and changes no exit status.
 pub(super) fn print(line: impl Display) -> Result<()> {
-    writeln!(std::io::stdout(), "{line}").map_err(Error::io("standard output".as_ref()))
+    print_if_read(line).map(drop)
+}
+
+/// Returns whether anyone is still reading.
+fn print_if_read(line: impl Display) -> Result<bool> {
+    match writeln!(std::io::stdout(), "{line}") {
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(false),
+        written => written.map(|()| true).map_err(Error::io("standard output".as_ref())),
+    }
+}
+
+/// A line on standard error. If that fails, there is nowhere left to say so.
+pub(super) fn note(line: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{line}");
 }
 
 pub(super) fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    warnings.iter().for_each(|warning| note(format!("warning: {warning}")));
+}
+
+/// What a config has to say.
+pub(super) fn remark_on(config: &Config) {
+    config.notes().iter().for_each(note);
+    warn(config.warnings());
 }
 
 /// A progress bar, which shows only on a terminal.
@@ -53,16 +72,17 @@ impl FrameList {
         Self { json, count: 0 }
     }
 
+    /// Returns whether anyone is still reading.
     pub fn add(
         &mut self,
         line: impl Display,
         fields: impl FnOnce() -> serde_json::Value,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         self.count += 1;
         match (self.json, self.count) {
-            (false, _) => print(line),
-            (true, 1) => print(format!("{{\"frames\":[\n {}", fields())),
-            (true, _) => print(format!(",{}", fields())),
+            (false, _) => print_if_read(line),
+            (true, 1) => print_if_read(format!("{{\"frames\":[\n {}", fields())),
+            (true, _) => print_if_read(format!(",{}", fields())),
         }
     }
 

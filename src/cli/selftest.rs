@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::config_args::ConfigArgs;
 use super::outcome::Outcome;
-use super::output::print;
+use super::output::{note, print};
 use crate::Result;
 use crate::flow::board::SelfTest;
 
@@ -38,11 +38,11 @@ impl Selftest {
         let test =
             SelfTest::new(&self.config.load()?, self.frames.into(), self.seed, self.sabotage)?;
         test.write(&self.out)?;
-        eprintln!("simulating");
+        note("simulating");
         let passed = test.simulate()?;
         let bitstream = self
             .bitstream
-            .then(|| test.build_bitstream(&self.out, &|stage| eprintln!("{stage}")))
+            .then(|| test.build_bitstream(&self.out, &|stage| note(stage)))
             .transpose()?;
         if self.config.json {
             print(serde_json::json!({ "passed": passed, "bitstream": bitstream }))?;

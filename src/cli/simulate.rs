@@ -7,8 +7,9 @@ use clap::Args;
 use serde_json::json;
 
 use super::config_args::ConfigArgs;
+use super::idle;
 use super::outcome::Outcome;
-use super::output::{Bar, print};
+use super::output::{Bar, note, print, warn};
 use super::ranges;
 use super::sweep::Sweep;
 use crate::files::store;
@@ -16,10 +17,10 @@ use crate::sim::Instructions;
 use crate::sim::cluster::Cluster;
 use crate::sim::plot::{Plot, Quantity, is_png};
 use crate::sim::results::{Curve, Results, to_csv};
-use crate::sim::runner::{Limits, Run};
+use crate::sim::runner::{Limits, ROUND, Run};
 use crate::sim::statistics::{Decibels, crossing, symbol_gain_db};
 use crate::sim::variant::{Arithmetic, Variant};
-use crate::{Error, Result};
+use crate::{Config, Error, Result};
 
 /// Measures error rates over BPSK and AWGN, bit-exact with the hardware
 #[derive(Args)]
@@ -56,6 +57,9 @@ pub(super) struct Simulate {
     /// Threads on each machine [default: all]
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    /// Runs alone, although srun or mpirun has started several tasks
+    #[arg(long)]
+    independent: bool,
     /// Uses no AVX2; the counts are the same
     #[arg(long)]
     portable: bool,
@@ -87,37 +91,30 @@ pub(super) struct Simulate {
 
 impl Simulate {
     pub fn run(self) -> Result<Outcome> {
-        let cluster = Cluster::join()?;
+        let cluster = if self.independent { Cluster::alone() } else { Cluster::join()? };
         let result = self.run_on(&cluster);
         if let (Err(error), 2..) = (&result, cluster.size) {
-            eprintln!("error: {error}");
+            note(format!("error: {error}"));
             cluster.abort(2);
         }
         result.map(|()| Outcome::Success)
     }
 
     fn run_on(&self, cluster: &Cluster) -> Result<()> {
+        let leads = cluster.rank == 0;
         let config = self.config.load()?;
-        let mut variants: Vec<Variant> = self
-            .decoders
-            .iter()
-            .map(|spec| Variant::parse(spec, &config, self.arithmetic))
-            .collect::<Result<_>>()?;
-        if variants.is_empty() {
-            variants.push(Variant::plain(&config, self.arithmetic));
-        }
+        let variants = self.variants(&config, leads)?;
         let ebn0_db = self
             .esn0
             .as_ref()
             .map_or(self.ebn0.shifted(0.0), |esn0| esn0.shifted(-symbol_gain_db(&config)));
-        let leads = cluster.rank == 0;
         let out = self.out.as_deref().filter(|_| leads);
         let mut results = Results::new(self.seed, self.noise_only);
         if leads {
             self.check_destinations()?;
         }
         if let Some(path) = out {
-            results = results.resume(path)?;
+            results.resume(path)?;
         }
 
         let run = Run {
@@ -137,6 +134,7 @@ impl Simulate {
             cluster,
         };
         let (bar, started) = (Bar::new(leads), Instant::now());
+        let mut next_save = started;
         let frames = run.execute(&mut results, &mut |results, progress| {
             let counts = progress.counts;
             bar.show(
@@ -146,34 +144,70 @@ impl Simulate {
                     progress.ebn0_db, counts.frame_errors, counts.frames
                 ),
             );
-            out.map_or(Ok(()), |path| results.save(path))
+            if let Some(path) = out.filter(|_| Instant::now() >= next_save) {
+                // A large file takes at most a tenth of the time.
+                let saving = Instant::now();
+                results.save(path)?;
+                next_save = saving + (ROUND / 2).max(10 * saving.elapsed());
+            }
+            Ok(())
         })?;
+        out.map_or(Ok(()), |path| results.save(path))?;
         let frames_per_second = frames as f64 / started.elapsed().as_secs_f64();
         drop(bar);
         if !leads {
             return Ok(());
         }
-        eprintln!("{frames} frames at {frames_per_second:.0} frames/s");
+        note(format!("{frames} frames at {frames_per_second:.0} frames/s"));
         let curves: Vec<Curve> =
             variants.iter().map(|variant| results.curve(variant, &ebn0_db)).collect();
-        self.report(&curves)?;
+        // Neither is lost because the other fails.
+        let reported = self.report(&curves);
         self.write_files(
             &curves,
             self.title.as_ref().unwrap_or(&format!("Polar code {}", config.code)),
         )
+        .and(reported)
+    }
+
+    /// If it `warns`, it prints what each decoder's settings add to the config's own warnings.
+    fn variants(&self, config: &Config, warns: bool) -> Result<Vec<Variant>> {
+        if self.decoders.is_empty() {
+            return Ok(vec![Variant::plain(config, self.arithmetic)]);
+        }
+        let parse = |spec: &String| {
+            let variant = Variant::parse(spec, config, self.arithmetic)?;
+            let own = variant
+                .config
+                .warnings()
+                .iter()
+                .filter(|warning| warns && !config.warnings().contains(warning));
+            warn(&own.map(|warning| format!("--decoder {spec}: {warning}")).collect::<Vec<_>>());
+            Ok(variant)
+        };
+        self.decoders.iter().map(parse).collect()
     }
 
     /// A long run must not end in a refusal that was known at its start.
     fn check_destinations(&self) -> Result<()> {
         let plots = || self.plot.iter().chain(&self.plot_complexity);
+        idle::refuse(
+            &[("--title", self.title.is_some() && plots().next().is_none())],
+            "without a plot",
+        )?;
         plots().try_for_each(|path| is_png(path).map(drop))?;
-        for path in plots().chain(&self.csv) {
-            if Some(path) == self.out.as_ref() {
-                return Err(Error::input(path.display(), "is already the result file"));
-            }
-            store::check_replaceable(path)?;
-        }
-        Ok(())
+        let options = [
+            ("the config", self.config.config.as_slice()),
+            ("--out", self.out.as_slice()),
+            ("--csv", self.csv.as_slice()),
+            ("--plot", &self.plot),
+            ("--plot-complexity", &self.plot_complexity),
+        ];
+        let files = options
+            .iter()
+            .flat_map(|(option, paths)| paths.iter().map(|path| (*option, path.as_path())));
+        store::check_distinct(&files.collect::<Vec<_>>())?;
+        plots().chain(&self.csv).try_for_each(|path| store::check_replaceable(path))
     }
 
     fn write_files(&self, curves: &[Curve], title: &str) -> Result<()> {

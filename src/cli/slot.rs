@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::config_args::ConfigArgs;
 use super::outcome::Outcome;
-use super::output::{print, warn};
+use super::output::{print, remark_on};
 use crate::Result;
 
 /// Prints the AXI4-Lite writes that put a code into a slot: an address and a word a line
@@ -28,7 +28,7 @@ impl Slot {
         let mut config = self.config.load()?;
         if let Some(code) = &self.code {
             config = config.with_code(code)?;
-            warn(config.warnings());
+            remark_on(&config);
         }
         let (slot, code) = (crate::Slot::new(&config, self.index)?, config.code());
         if self.config.json {

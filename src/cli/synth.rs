@@ -5,8 +5,9 @@ use std::time::Instant;
 use clap::Args;
 
 use super::config_args::ConfigArgs;
+use super::idle;
 use super::outcome::Outcome;
-use super::output::{print, warn};
+use super::output::{note, print, warn};
 use crate::flow::synth::{Options, Report, Target, synthesize};
 use crate::{Core, Result};
 
@@ -19,11 +20,11 @@ pub(super) struct Synth {
     /// The device
     #[arg(long, value_enum, default_value = "ecp5-85f")]
     target: Target,
-    /// Placement seeds; Fmax is their median
-    #[arg(long, default_value = "1", value_delimiter = ',')]
+    /// Placement seeds; Fmax is their median [default: 1]
+    #[arg(long, value_delimiter = ',')]
     seed: Vec<u32>,
     /// Stops after packing, with resources but no Fmax
-    #[arg(long, conflicts_with = "seed")]
+    #[arg(long, conflicts_with_all = ["seed", "nextpnr"])]
     no_route: bool,
     /// Passes one more argument to nextpnr
     #[arg(long, value_name = "ARGUMENT", allow_hyphen_values = true)]
@@ -33,24 +34,30 @@ pub(super) struct Synth {
 impl Synth {
     pub fn run(self) -> Result<Outcome> {
         let config = self.config.load()?;
+        if self.target == Target::Xilinx7 {
+            idle::refuse(
+                &[("--seed", !self.seed.is_empty()), ("--nextpnr", !self.nextpnr.is_empty())],
+                "for xc7, which is not routed",
+            )?;
+        }
         let core = Core::new(&config)?;
         warn(core.warnings());
         let options = Options {
             target: self.target,
             clock_mhz: config.hardware.clock_mhz,
-            seeds: if self.no_route { &[] } else { &self.seed },
+            seeds: if self.seed.is_empty() && !self.no_route { &[1] } else { &self.seed },
             router_arguments: &self.nextpnr,
         };
         let started = Instant::now();
         let report = synthesize(&core, &options, &|stage| {
-            eprintln!("[{:5} s] {stage}", started.elapsed().as_secs())
+            note(format!("[{:5} s] {stage}", started.elapsed().as_secs()))
         })?;
         for shortage in &report.shortages {
-            eprintln!("the design does not fit: {shortage}");
+            note(format!("the design does not fit: {shortage}"));
         }
         if self.target == Target::Xilinx7 {
-            eprintln!(
-                "note: resources only, in 6-input LUTs; no open tool here routes or times this family"
+            note(
+                "note: resources only, in 6-input LUTs; no open tool here routes or times this family",
             );
         }
         let latency_us = report.fmax_mhz.map(|fmax| core.first_pass_cycles() as f64 / fmax);

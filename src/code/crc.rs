@@ -1,4 +1,4 @@
-//! Cyclic redundancy checks: zero start, first bit as the highest power, no final XOR.
+//! Cyclic redundancy checks: the first bit is the highest power.
 
 use std::fmt;
 use std::str::FromStr;
@@ -60,12 +60,23 @@ impl Crc {
     }
 
     pub(super) fn remainder(&self, message: &[bool]) -> u32 {
-        message.iter().fold(0, |state, &bit| self.shift(state, bit))
+        self.remainder_from(0, message)
+    }
+
+    pub(super) fn remainder_from(&self, start: u32, message: &[bool]) -> u32 {
+        message.iter().fold(start, |state, &bit| self.shift(state, bit))
     }
 
     pub(crate) fn parse_in(text: &str, notation: Notation) -> Result<Self, String> {
         let text = text.split_whitespace().collect::<String>().to_lowercase();
-        if let Some((_, crc)) = NAMED.iter().find(|(name, _)| *name == text) {
+        // MATLAB calls nr24c '24C', and Sionna "CRC24C".
+        let short = text.replace(['-', '_'], "");
+        let short = ["nr", "g", "crc"]
+            .iter()
+            .fold(short.as_str(), |rest, prefix| rest.trim_start_matches(prefix));
+        if let Some((_, crc)) =
+            NAMED.iter().find(|(name, _)| name.trim_start_matches("nr") == short)
+        {
             return Ok(*crc);
         }
         match text.strip_prefix("0x") {
@@ -172,7 +183,16 @@ mod tests {
     #[test]
     fn every_notation_names_the_same_polynomial() {
         let nr11: Crc = "nr11".parse().unwrap();
-        for text in ["0x621/11", "0xE21/11", "x^11 + x^10 + x^9 + x^5 + 1", "1+D^5+D^9+D^10+D^11"] {
+        for text in [
+            "CRC11",
+            "11",
+            "NR-11",
+            "gCRC11",
+            "0x621/11",
+            "0xE21/11",
+            "x^11 + x^10 + x^9 + x^5 + 1",
+            "1+D^5+D^9+D^10+D^11",
+        ] {
             assert_eq!(text.parse(), Ok(nr11), "{text}");
         }
         assert_eq!(nr11.to_string().parse(), Ok(nr11));
@@ -182,7 +202,7 @@ mod tests {
 
     #[test]
     fn bad_polynomials_are_refused() {
-        for text in ["", "1", "x^33+1", "0x621", "0x621/8", "0x1/0", "x^3+x^3+1", "nr12"] {
+        for text in ["", "1", "x^33+1", "0x621", "0x621/8", "0x1/0", "x^3+x^3+1", "nr12", "CRC24"] {
             assert!(text.parse::<Crc>().is_err(), "{text}");
         }
     }

@@ -4,6 +4,7 @@ pub(crate) mod construction;
 mod crc;
 mod link;
 pub(crate) mod nr;
+pub(crate) mod partial_order;
 mod rate_matching;
 
 use std::fmt;
@@ -24,7 +25,7 @@ pub(crate) enum Role {
     Check(usize),
 }
 
-/// A polar code with its CRC, in natural bit order and non-systematic.
+/// A polar code with its CRC, in natural bit order.
 ///
 /// A block of [`k`](Self::k) payload bits is sent as [`e`](Self::e) bits. It is one frame, except
 /// that NR cuts a long uplink block into two.
@@ -34,10 +35,14 @@ pub(crate) enum Role {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Code {
     pub(crate) crc: Crc,
+    pub(crate) crc_init: u32,
+    pub(crate) crc_xor: u32,
+    /// The payload and its CRC have their positions in the codeword, and not in the vector u.
+    pub(crate) systematic: bool,
     pub(crate) roles: Vec<Role>,
-    /// The input position of each payload bit.
+    /// The position of each payload bit.
     pub(crate) payload_positions: Vec<usize>,
-    /// The input position of each CRC bit.
+    /// The position of each CRC bit.
     pub(crate) crc_positions: Vec<usize>,
     /// What each input bit adds to the syndrome: the CRC in the low bits, parity checks above.
     pub(crate) syndrome_columns: Vec<u32>,
@@ -71,6 +76,9 @@ impl Code {
         let crc_positions = information.split_off(k);
         Self {
             crc,
+            crc_init: 0,
+            crc_xor: 0,
+            systematic: false,
             roles,
             payload_positions: information,
             crc_positions,
@@ -83,6 +91,62 @@ impl Code {
             k,
             e: n,
         }
+    }
+
+    /// The same with another first value of the CRC's register, and a final XOR.
+    pub(crate) fn with_crc_ends(self, crc_init: u32, crc_xor: u32) -> Self {
+        let valid_syndrome = self.crc.remainder_from(crc_init, &vec![false; self.k]) ^ crc_xor;
+        Self { crc_init, crc_xor, valid_syndrome, ..self }
+    }
+
+    /// The systematic form of this code, unless its frozen set defeats the method.
+    ///
+    /// The encoder transforms the placed word, clears the frozen positions and transforms again
+    /// (Sarkis et al., "Flexible and Low-Complexity Encoding and Decoding of Systematic Polar
+    /// Codes", 2016).
+    pub(crate) fn into_systematic(self) -> Option<Self> {
+        // Each bit of a word tries one information position, so a transform tries 64.
+        let survives = |positions: &[usize]| {
+            let mut placed = vec![0u64; self.n()];
+            positions.iter().enumerate().for_each(|(bit, &position)| placed[position] = 1 << bit);
+            let mut word = placed.clone();
+            self.transform_and_clear(&mut word);
+            self.transform_and_clear(&mut word);
+            word == placed
+        };
+        let works = self.information_positions().chunks(u64::BITS as usize).all(survives);
+        works.then(|| Self {
+            systematic: true,
+            syndrome_columns: codeword_columns(&self.syndrome_columns),
+            ..self
+        })
+    }
+
+    fn transform_and_clear<T: Clone + Default + std::ops::BitXor<Output = T>>(
+        &self,
+        word: &mut [T],
+    ) {
+        polar_transform(word);
+        let frozen = word.iter_mut().zip(&self.roles).filter(|(_, role)| **role == Role::Frozen);
+        frozen.for_each(|(bit, _)| *bit = T::default());
+    }
+
+    /// The code that is left once rate matching has been undone.
+    pub(crate) fn recovered(self) -> Self {
+        Self {
+            rate_matching: RateMatching::identity(self.n()),
+            e: self.segments * self.n(),
+            ..self
+        }
+    }
+
+    pub(crate) fn is_recovered(&self) -> bool {
+        self.link.is_some() && self.rate_matching == RateMatching::identity(self.n())
+    }
+
+    /// The positions of the payload and its CRC, in rising order.
+    pub(crate) fn information_positions(&self) -> Vec<usize> {
+        (0..self.n()).filter(|&position| self.roles[position] == Role::Information).collect()
     }
 
     /// The length of the polar transform.
@@ -159,16 +223,35 @@ impl Code {
         self.k as f64 / self.e as f64
     }
 
-    /// The vector u: payload, CRC and parity-check bits in their places.
-    pub(crate) fn transform_input(&self, payload: &[bool]) -> Vec<bool> {
-        let mut input = vec![false; self.n()];
+    /// The payload, CRC and parity-check bits in their positions, with zeros between them.
+    pub(crate) fn placed(&self, payload: &[bool]) -> Vec<bool> {
+        let (mut word, columns) = (vec![false; self.n()], self.placed_columns());
         for (&position, &bit) in self.payload_positions.iter().zip(payload) {
-            input[position] = bit;
+            word[position] = bit;
         }
         for (bit, position) in self.check_positions() {
-            input[position] = (self.syndrome(&input) ^ self.valid_syndrome) >> bit & 1 == 1;
+            word[position] =
+                (sum_of_columns(&columns, &word) ^ self.valid_syndrome) >> bit & 1 == 1;
         }
-        input
+        word
+    }
+
+    /// What each bit of such a word adds to the syndrome.
+    pub(crate) fn placed_columns(&self) -> Vec<u32> {
+        if self.systematic {
+            codeword_columns(&self.syndrome_columns)
+        } else {
+            self.syndrome_columns.clone()
+        }
+    }
+
+    /// The vector u, which unless the code is systematic is the placed word itself.
+    pub(crate) fn transform_input(&self, payload: &[bool]) -> Vec<bool> {
+        let mut word = self.placed(payload);
+        if self.systematic {
+            self.transform_and_clear(&mut word);
+        }
+        word
     }
 
     /// Each syndrome bit with the position that settles it, in an order in which to encode them.
@@ -183,11 +266,7 @@ impl Code {
 
     /// The syndrome of the first bits of u.
     pub(crate) fn syndrome(&self, input: &[bool]) -> u32 {
-        input
-            .iter()
-            .zip(&self.syndrome_columns)
-            .filter(|(bit, _)| **bit)
-            .fold(0, |sum, (_, column)| sum ^ column)
+        sum_of_columns(&self.syndrome_columns, input)
     }
 
     /// The number of syndrome bits.
@@ -200,7 +279,11 @@ impl Code {
     }
 
     pub(crate) fn payload(&self, input: &[bool]) -> Vec<bool> {
-        self.payload_positions.iter().map(|&position| input[position]).collect()
+        let mut placed = input.to_vec();
+        if self.systematic {
+            polar_transform(&mut placed);
+        }
+        self.payload_positions.iter().map(|&position| placed[position]).collect()
     }
 }
 
@@ -211,6 +294,10 @@ impl fmt::Display for Code {
         }
         write!(f, "({},{}+{})", self.e, self.k, self.segments * self.crc.width())
     }
+}
+
+fn sum_of_columns(columns: &[u32], word: &[bool]) -> u32 {
+    word.iter().zip(columns).filter(|(bit, _)| **bit).fold(0, |sum, (_, column)| sum ^ column)
 }
 
 /// `index` with the bits of a position among `n` in reverse order.
@@ -250,6 +337,31 @@ mod tests {
         assert_eq!(code.encode(&[true, false]).unwrap(), [true, true, false, false]);
         assert_eq!(code.encode(&[false, true]).unwrap(), [true, false, true, false]);
         assert!(code.encode(&[true]).is_err());
+    }
+
+    #[test]
+    fn a_first_value_and_a_final_xor_give_the_catalogues_check_values() {
+        let message: Vec<bool> = b"123456789"
+            .iter()
+            .flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1 == 1))
+            .collect();
+        // CRC-16/IBM-3740, CRC-16/GENIBUS, CRC-24/OPENPGP, CRC-32/BZIP2 and CRC-8/SAE-J1850.
+        for (crc, init, xor, expected) in [
+            ("nr16", 0xFFFF, 0, 0x29B1),
+            ("nr16", 0xFFFF, 0xFFFF, 0xD64E),
+            ("nr24a", 0xB7_04CE, 0, 0x21_CF02),
+            ("0x04C11DB7/32", !0, !0, 0xFC89_1918),
+            ("0x1D/8", 0xFF, 0xFF, 0x4B),
+        ] {
+            let crc: Crc = crc.parse().unwrap();
+            let word = Code::new(128, (56 - crc.width()..128).collect(), crc)
+                .with_crc_ends(init, xor)
+                .placed(&message);
+            assert_eq!(
+                word[128 - crc.width()..].iter().fold(0, |sum, &bit| sum << 1 | u32::from(bit)),
+                expected
+            );
+        }
     }
 
     #[test]

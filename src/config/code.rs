@@ -1,6 +1,7 @@
 //! The `[code]` section.
 
 use super::frozen_set;
+use super::remarks::Remarks;
 use super::source::Source;
 use crate::code::Link;
 use crate::code::construction::{NR_MAX_LENGTH, gaussian_order, nr_order};
@@ -9,19 +10,47 @@ use crate::{Code, Crc, Result};
 
 const MAX_LENGTH: usize = 4096;
 
-pub(super) fn read(source: &Source, warnings: &mut Vec<String>) -> Result<Code> {
-    let link = source.get("code.nr")?;
-    let (unused, reason): (&[&str], _) = match link {
-        None => (&["code.e", "code.rnti"], "only NR codes take it; set code.nr"),
-        Some(_) => (&["code.n", "code.crc", "code.construction"], "it follows from code.nr"),
+/// The keys that say how to read a frozen set.
+const FILE_KEYS: [&str; 6] = [
+    "code.column",
+    "code.marks",
+    "code.index_base",
+    "code.reversed_indices",
+    "code.reversed_mask",
+    "code.ranks",
+];
+
+pub(super) fn read(source: &Source, remarks: &mut Remarks) -> Result<Code> {
+    let Some(link) = source.get("code.nr")? else {
+        warn_of_idle(
+            source,
+            &["code.e", "code.rnti"],
+            "only NR codes take it; set code.nr",
+            remarks,
+        );
+        return read_plain(source, remarks);
     };
-    for key in unused.iter().filter(|key| source.has(key)) {
-        warnings.push(format!("{key} has no effect: {reason}"));
-    }
-    match link {
-        Some(link) => read_nr(source, link, warnings),
-        None => read_plain(source, warnings),
-    }
+    let plain_keys = [
+        "code.n",
+        "code.crc",
+        "code.crc_notation",
+        "code.crc_init",
+        "code.crc_xor",
+        "code.systematic",
+        "code.construction",
+    ];
+    warn_of_idle(
+        source,
+        &[&plain_keys[..], &FILE_KEYS].concat(),
+        "it follows from code.nr",
+        remarks,
+    );
+    read_nr(source, link, &mut remarks.warnings)
+}
+
+fn warn_of_idle(source: &Source, keys: &[&str], reason: &str, remarks: &mut Remarks) {
+    let given = keys.iter().filter(|key| source.has(key));
+    remarks.warnings.extend(given.map(|key| format!("{key} has no effect: {reason}")));
 }
 
 fn read_nr(source: &Source, link: Link, warnings: &mut Vec<String>) -> Result<Code> {
@@ -38,17 +67,20 @@ fn read_nr(source: &Source, link: Link, warnings: &mut Vec<String>) -> Result<Co
     })
 }
 
-fn read_plain(source: &Source, warnings: &mut Vec<String>) -> Result<Code> {
+fn read_plain(source: &Source, remarks: &mut Remarks) -> Result<Code> {
     let n = source.power_of_two("code.n", 128, 8..=MAX_LENGTH)?;
     let notation = source.get("code.crc_notation")?.unwrap_or_default();
     let crc = match source.get::<toml::Value>("code.crc")? {
         Some(toml::Value::String(text)) => Crc::parse_in(&text, notation),
-        Some(_) => Err("write the polynomial in quotes and with its degree: \"0x621/11\"".into()),
+        Some(_) => Err(
+            "write a name, or the polynomial with its degree, in quotes: \"CRC11\" or \"0x621/11\""
+                .into(),
+        ),
         None => Ok(Crc::PAPER),
     };
     let crc = crc.map_err(|cause| source.error("code.crc", cause))?;
     if crc.wastes_bits() {
-        warnings.push(format!(
+        remarks.warnings.push(format!(
             "code.crc: {crc} has no +1 term, so its last check bits are always zero and more \
              errors go undetected; if it is in another notation, set code.crc_notation"
         ));
@@ -59,28 +91,42 @@ fn read_plain(source: &Source, warnings: &mut Vec<String>) -> Result<Code> {
         let cause = format!("{k} payload bits and {} CRC bits do not fit in n = {n}", crc.width());
         return Err(source.error("code.k", cause));
     }
-    let order = reliability_order(source, n, k, carried)?;
-    Ok(Code::new(n, order[n - carried..].to_vec(), crc))
+    let register =
+        |key: &str| source.integer(key, 0, 0..=(1 << crc.width()) - 1).map(|value| value as u32);
+    let code = Code::new(n, information(source, n, k, carried, remarks)?, crc)
+        .with_crc_ends(register("code.crc_init")?, register("code.crc_xor")?);
+    if !source.flag("code.systematic")? {
+        return Ok(code);
+    }
+    let cause = "with this frozen set, encoding twice does not put the payload into the codeword";
+    code.into_systematic().ok_or_else(|| source.error("code.systematic", cause))
 }
 
-/// Positions, least reliable first.
-fn reliability_order(source: &Source, n: usize, k: usize, carried: usize) -> Result<Vec<usize>> {
+/// The `carried` positions that are not frozen.
+fn information(
+    source: &Source,
+    n: usize,
+    k: usize,
+    carried: usize,
+    remarks: &mut Remarks,
+) -> Result<Vec<usize>> {
     const KEY: &str = "code.construction";
     let default = if n <= NR_MAX_LENGTH { "nr" } else { "ga:2.0" };
     let text: String = source.get(KEY)?.unwrap_or(default.into());
-    let cause = match text.split_once(':') {
-        None if text == "nr" && n <= NR_MAX_LENGTH => return Ok(nr_order(n)),
-        None if text == "nr" => {
-            format!("the NR sequence ends at n = {NR_MAX_LENGTH}; use \"ga:2.0\"")
+    let (method, argument) =
+        text.split_once(':').map_or((&*text, None), |(method, rest)| (method, Some(rest)));
+    let order = match (method.to_lowercase().as_str(), argument) {
+        ("file", Some(path)) => {
+            return frozen_set::read(source, &source.path(KEY, path)?, n, carried, remarks);
         }
-        Some(("ga", design)) => match design.trim().parse() {
-            Ok(ebn0_db @ -20.0..=30.0) => return Ok(gaussian_order(n, k, ebn0_db)),
-            _ => format!("`{design}` is not a design Eb/N0 from -20 to 30 dB"),
+        ("nr", None) if n <= NR_MAX_LENGTH => Ok(nr_order(n)),
+        ("nr", None) => Err(format!("the NR sequence ends at n = {NR_MAX_LENGTH}; use \"ga:2.0\"")),
+        ("ga", Some(design)) => match design.trim().parse() {
+            Ok(ebn0_db @ -20.0..=30.0) => Ok(gaussian_order(n, k, ebn0_db)),
+            _ => Err(format!("`{design}` is not a design Eb/N0 from -20 to 30 dB")),
         },
-        Some(("file", path)) => {
-            return frozen_set::read(source, &source.path(KEY, path), n, carried);
-        }
-        _ => format!("`{text}` is not \"nr\", \"ga:EBN0\" or \"file:PATH\""),
+        _ => Err(format!("`{text}` is not \"nr\", \"ga:EBN0\" or \"file:PATH\"")),
     };
-    Err(source.error(KEY, cause))
+    warn_of_idle(source, &FILE_KEYS, "only a frozen set from a file takes it", remarks);
+    Ok(order.map_err(|cause| source.error(KEY, cause))?.split_off(n - carried))
 }

@@ -16,14 +16,14 @@ pub(crate) struct Conventions {
 
 impl Conventions {
     pub(super) fn read(source: &Source, code: &Code) -> Result<Self> {
-        let bit_reversed = source.get("files.bit_reversed")?.unwrap_or(false);
+        let bit_reversed = source.flag("files.bit_reversed")?;
         if bit_reversed && code.link.is_some() {
             return Err(
                 source.error("files.bit_reversed", "the standard fixes the order of NR codes")
             );
         }
         Ok(Self {
-            negate: source.get("files.negate")?.unwrap_or(false),
+            negate: source.flag("files.negate")?,
             bit_reversed,
             gain: source.real("files.gain", 1.0, 1e-30..=1e30)?,
         })

@@ -4,9 +4,11 @@ use std::path::Path;
 
 use serde::Deserialize;
 
+use super::remarks::Remarks;
 use super::source::Source;
 use crate::code::bit_reverse;
-use crate::files::indices::{Indices, read_indices};
+use crate::code::partial_order::{is_plausible, out_of_order};
+use crate::files::read::{Entries, FrozenFile};
 use crate::{Error, Result};
 
 /// What a one in a mask, or an index in a list, stands for.
@@ -17,39 +19,226 @@ enum Marks {
     Information,
 }
 
-/// All `n` positions, with the `carried` information positions last.
-pub(super) fn read(source: &Source, path: &Path, n: usize, carried: usize) -> Result<Vec<usize>> {
-    let refuse = |cause: String| Error::input(path.display(), cause);
-    let Indices { values, is_pc } = read_indices(path)?;
-    let marks = source.get("code.marks")?;
-    let mut order = if values.len() > 2 && values.iter().all(|&value| value <= 1) {
-        if values.len() != n {
-            return Err(refuse(format!(
-                "the mask has {} entries, but code.n is {n}",
-                values.len()
-            )));
-        }
-        let ones = (0..n).filter(|&position| values[position] == 1).collect();
-        order_of_set(ones, marks, n, carried).map_err(refuse)?
-    } else {
-        let span = n.max(values.len());
-        let base = source.integer("code.index_base", values.contains(&span).into(), 0..=1)?;
-        let indices = rebase(&values, base, span).map_err(refuse)?;
-        if indices.len() == n || (indices.len() > n && indices.len().is_power_of_two()) {
-            let mut order: Vec<usize> = indices.into_iter().filter(|&index| index < n).collect();
-            // Index 0 is the least reliable in every construction, which shows the direction.
-            if is_pc || order[n / 2..].contains(&0) {
-                order.reverse();
-            }
-            order
-        } else {
-            order_of_set(indices, marks, n, carried).map_err(refuse)?
-        }
+/// One way to read a file.
+#[derive(Clone, Copy)]
+struct Reading {
+    n: usize,
+    /// The number of information positions.
+    carried: usize,
+    /// `None` where the file must show it.
+    marks: Option<Marks>,
+    index_base: Option<usize>,
+    reversed_indices: bool,
+    reversed_mask: bool,
+    ranks: bool,
+}
+
+/// What a reading gives.
+struct Set {
+    is_information: Vec<bool>,
+    /// What the file was taken for.
+    form: String,
+}
+
+/// The `carried` information positions among `n`.
+pub(super) fn read(
+    source: &Source,
+    path: &Path,
+    n: usize,
+    carried: usize,
+    remarks: &mut Remarks,
+) -> Result<Vec<usize>> {
+    let file = FrozenFile::read(path, n, source.text("code.column")?)?;
+    let reading = Reading {
+        n,
+        carried,
+        marks: source.get("code.marks")?.or(file.is_information.then_some(Marks::Information)),
+        index_base: source
+            .has("code.index_base")
+            .then(|| source.integer("code.index_base", 0, 0..=1))
+            .transpose()?,
+        reversed_indices: source.flag("code.reversed_indices")?,
+        reversed_mask: source.flag("code.reversed_mask")?,
+        ranks: source.flag("code.ranks")?,
     };
-    if source.get("code.reversed_indices")?.unwrap_or(false) {
-        order.iter_mut().for_each(|index| *index = bit_reverse(*index, n));
+    let set = reading.set(&file.entries).map_err(|cause| Error::input(path.display(), cause))?;
+    remarks.notes.push(format!("read {}: {} from {}", path.display(), set.form, file.summary));
+    remarks.warnings.extend(
+        reading.doubt(&file.entries, &set).map(|doubt| format!("{}: {doubt}", path.display())),
+    );
+    Ok((0..n).filter(|&position| set.is_information[position]).collect())
+}
+
+impl Reading {
+    fn set(&self, entries: &Entries) -> Result<Set, String> {
+        match entries {
+            Entries::Words(words) => self.of_words(words),
+            Entries::Pc(order) if order.len() < self.n => Err(format!(
+                "is the order of a code of length {}, but code.n is {}",
+                order.len(),
+                self.n
+            )),
+            Entries::Pc(order) => self.of_indices(order, true),
+            Entries::Numbers(mask) if mask.len() > 2 && mask.iter().all(|&value| value <= 1) => {
+                self.of_mask(mask.iter().map(|&value| value == 1).collect())
+            }
+            Entries::Numbers(indices) => self.of_indices(indices, false),
+        }
     }
-    Ok(order)
+
+    /// Nothing in a hexadecimal mask says where it begins, so the partial order must.
+    fn of_words(&self, words: &[Vec<bool>]) -> Result<Set, String> {
+        let lowest_first = |word: &Vec<bool>| word.iter().rev().copied().collect::<Vec<_>>();
+        let masks = [
+            words.iter().flat_map(lowest_first).collect(),
+            lowest_first(&words.concat()),
+            words.concat(),
+        ];
+        let mut sets: Vec<Set> =
+            masks.into_iter().map(|mask| self.of_mask(mask)).collect::<Result<_, _>>()?;
+        sets.retain(|set| is_plausible(&set.is_information));
+        match sets.pop() {
+            Some(set) if sets.iter().all(|other| other.is_information == set.is_information) => {
+                Ok(Set { form: format!("{} in hexadecimal", set.form), ..set })
+            }
+            _ => Err("no single bit order makes this hexadecimal mask a plausible one; set code.marks, or write it as zeros and ones with position 0 first".into()),
+        }
+    }
+
+    fn of_mask(&self, mask: Vec<bool>) -> Result<Set, String> {
+        if mask.len() != self.n {
+            return Err(format!("the mask has {} entries, but code.n is {}", mask.len(), self.n));
+        }
+        self.of_marked((0..self.n).filter(|&position| mask[position]).collect(), "a mask")
+    }
+
+    fn of_indices(&self, values: &[usize], is_pc: bool) -> Result<Set, String> {
+        let span = self.n.max(values.len());
+        match self.index_base {
+            Some(base) => self.counted_from(base, values, is_pc),
+            None if values.contains(&span) => self.counted_from(1, values, is_pc),
+            // A list of frozen positions lacks N. Counted from 1 it lacks 0 too, which is always frozen.
+            None => {
+                let from_zero = self.counted_from(0, values, is_pc)?;
+                let is_better = |set: &Set| {
+                    is_plausible(&set.is_information) && !is_plausible(&from_zero.is_information)
+                };
+                Ok(self.counted_from(1, values, is_pc).ok().filter(is_better).unwrap_or(from_zero))
+            }
+        }
+    }
+
+    fn counted_from(&self, base: usize, values: &[usize], is_pc: bool) -> Result<Set, String> {
+        let (n, mut indices) = (self.n, rebase(values, base, self.n.max(values.len()))?);
+        let set = if indices.len() >= n && indices.len().is_power_of_two() {
+            if self.ranks {
+                let ranks = std::mem::replace(&mut indices, (0..values.len()).collect());
+                indices.sort_by_key(|&position| ranks[position]);
+            }
+            indices.retain(|&index| index < n);
+            // Index 0 is the least reliable in every construction, which shows the direction.
+            if is_pc || indices[n / 2..].contains(&0) {
+                indices.reverse();
+            }
+            let form = if self.ranks { "the rank of each position" } else { "a reliability order" };
+            Set { is_information: self.flags(&indices[n - self.carried..]), form: form.into() }
+        } else {
+            self.of_marked(indices, "a list")?
+        };
+        Ok(Set { form: format!("{} that counts from {base}", set.form), ..set })
+    }
+
+    /// A flag for each position, set for those that a file calls `indices`.
+    fn flags(&self, indices: &[usize]) -> Vec<bool> {
+        let mut flags = vec![false; self.n];
+        for &index in indices {
+            let index = if self.reversed_mask { self.n - 1 - index } else { index };
+            flags[if self.reversed_indices { bit_reverse(index, self.n) } else { index }] = true;
+        }
+        flags
+    }
+
+    /// Without `marks`, the size of the set tells what it is. At half rate, its mean index does.
+    fn of_marked(&self, marked: Vec<usize>, form: &str) -> Result<Set, String> {
+        let (n, carried, count) = (self.n, self.carried, marked.len());
+        let lies_high = (2 * marked.iter().sum::<usize>() > count * (n - 1)) != self.reversed_mask;
+        let marks_information = match self.marks {
+            Some(marks) => marks == Marks::Information,
+            None if 2 * carried == n => lies_high,
+            None => count == carried,
+        };
+        if count != if marks_information { carried } else { n - carried }
+            || marked.iter().any(|&index| index >= n)
+        {
+            return Err(format!(
+                "marks {count} positions, but the code has {carried} information bits (code.k and the \
+                 CRC) and {} frozen ones; check code.n, code.k, code.crc and code.marks",
+                n - carried
+            ));
+        }
+        Ok(Set {
+            is_information: self
+                .flags(&marked)
+                .into_iter()
+                .map(|is_marked| is_marked == marks_information)
+                .collect(),
+            form: format!(
+                "{form} of {} positions",
+                if marks_information { "information" } else { "frozen" }
+            ),
+        })
+    }
+
+    /// Each reading that differs in one key, with that setting.
+    fn others(self) -> Vec<(String, Self)> {
+        let (reversed_indices, reversed_mask, ranks) =
+            (!self.reversed_indices, !self.reversed_mask, !self.ranks);
+        vec![
+            ("code.index_base=0".into(), Self { index_base: Some(0), ..self }),
+            ("code.index_base=1".into(), Self { index_base: Some(1), ..self }),
+            ("code.marks=frozen".into(), Self { marks: Some(Marks::Frozen), ..self }),
+            ("code.marks=information".into(), Self { marks: Some(Marks::Information), ..self }),
+            (format!("code.reversed_mask={reversed_mask}"), Self { reversed_mask, ..self }),
+            (
+                format!("code.reversed_indices={reversed_indices}"),
+                Self { reversed_indices, ..self },
+            ),
+            (format!("code.ranks={ranks}"), Self { ranks, ..self }),
+        ]
+    }
+
+    /// A warning, if the `set` is implausible or another reading has no fault at all.
+    fn doubt(self, entries: &Entries, set: &Set) -> Option<String> {
+        let wrong = Some(out_of_order(&set.is_information)).filter(|&wrong| wrong > 0)?;
+        let pairs = self.others().into_iter().flat_map(|(first, reading)| {
+            reading
+                .others()
+                .into_iter()
+                .map(move |(second, reading)| (format!("{first} --set {second}"), reading))
+        });
+        let others = self.others().into_iter().chain(pairs);
+        let others = others.filter_map(|(settings, reading)| {
+            Some((settings, reading.set(entries).ok()?.is_information))
+        });
+        let best =
+            others.filter(|(_, set)| is_plausible(set)).min_by_key(|(_, set)| out_of_order(set));
+        let advice = match best {
+            _ if is_plausible(&set.is_information)
+                && best.as_ref().is_none_or(|(_, set)| out_of_order(set) > 0) =>
+            {
+                return None;
+            }
+            Some((settings, _)) => format!("it would be plausible with --set {settings}"),
+            None => {
+                "no other base, order or polarity is plausible either, so check the file and code.k"
+                    .into()
+            }
+        };
+        Some(format!(
+            "this is an implausible frozen set: {wrong} of its {} information positions are less reliable than a frozen one on every channel; {advice}",
+            self.carried
+        ))
+    }
 }
 
 fn rebase(values: &[usize], base: usize, span: usize) -> Result<Vec<usize>, String> {
@@ -68,30 +257,4 @@ fn rebase(values: &[usize], base: usize, span: usize) -> Result<Vec<usize>, Stri
         }
     };
     values.iter().enumerate().map(rebased).collect()
-}
-
-/// Without `marks`, the size of the set tells what it is. At half rate, its mean index does.
-fn order_of_set(
-    marked: Vec<usize>,
-    marks: Option<Marks>,
-    n: usize,
-    carried: usize,
-) -> Result<Vec<usize>, String> {
-    let count = marked.len();
-    let lies_high = 2 * marked.iter().sum::<usize>() > count * (n - 1);
-    let is_information = match marks {
-        Some(marks) => marks == Marks::Information,
-        None if 2 * carried == n => lies_high,
-        None => count == carried,
-    };
-    if count != if is_information { carried } else { n - carried } {
-        return Err(format!(
-            "marks {count} positions, but the code has {carried} information bits (code.k and the \
-             CRC) and {} frozen ones; check code.n, code.k, code.crc and code.marks",
-            n - carried
-        ));
-    }
-    let mut order: Vec<usize> = (0..n).collect();
-    order.sort_by_cached_key(|position| marked.contains(position) == is_information);
-    Ok(order)
 }

@@ -8,21 +8,24 @@ mod frozen_set;
 mod hardware;
 mod keys;
 mod name;
+mod remarks;
 mod source;
 
 use std::fmt::{Debug, Display};
 use std::path::{Path, PathBuf};
 
-use conventions::Conventions;
+pub(crate) use conventions::Conventions;
 pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes, Retry};
 pub(crate) use fixed::Fixed;
 pub(crate) use hardware::{Architecture, Hardware, Restart};
-pub(crate) use keys::KEYS;
+use keys::KEYS;
+pub(crate) use keys::known_key;
 pub(crate) use name::is_keyword;
+use remarks::Remarks;
 use source::{Source, assignment};
 use toml::Table;
 
-use crate::files::text::read_small;
+use crate::files::input::read_small;
 use crate::{Code, Error, Result};
 
 /// A validated description of one decoder, with every default filled in.
@@ -36,7 +39,7 @@ pub struct Config {
     pub(crate) fixed: Fixed,
     pub(crate) hardware: Hardware,
     pub(crate) files: Conventions,
-    warnings: Vec<String>,
+    remarks: Remarks,
     /// The keys that gave `code`, which `with_code` takes from elsewhere than `source`.
     code_keys: Vec<String>,
     source: Source,
@@ -63,10 +66,10 @@ impl Config {
     /// The same decoder and number formats for another code, as a slot of a programmable core
     /// decodes it. `code` holds keys of the `[code]` section: `nr = "dci", k = 40, e = 108`.
     pub fn with_code(&self, code: &str) -> Result<Self> {
-        let mut warnings = Vec::new();
+        let mut remarks = Remarks::default();
         let source = Source::of_code(code)?;
-        let code = code::read(&source, &mut warnings)?;
-        Ok(Self { code, warnings, code_keys: source.given("code."), ..self.clone() })
+        let code = code::read(&source, &mut remarks)?;
+        Ok(Self { code, remarks, code_keys: source.given("code."), ..self.clone() })
     }
 
     /// One config for each slot that the core starts with.
@@ -79,24 +82,24 @@ impl Config {
         for assignment in overrides {
             source.set(assignment)?;
         }
-        let mut warnings = Vec::new();
+        let mut remarks = Remarks::default();
         let name = name::read(&source)?;
-        let code = code::read(&source, &mut warnings)?;
+        let code = code::read(&source, &mut remarks)?;
         let preloaded = source.codes("hardware.preload")?;
         let preloaded: Vec<Code> = preloaded
             .iter()
-            .map(|source| code::read(source, &mut warnings))
+            .map(|source| code::read(source, &mut remarks))
             .collect::<Result<_>>()?;
         let hardware = Hardware::read(&source, &code, &preloaded)?;
         Ok(Self {
-            decoder: Decoder::read(&source, &code, &hardware, &mut warnings)?,
+            decoder: Decoder::read(&source, &code, &hardware, &mut remarks.warnings)?,
             fixed: Fixed::read(&source, &code, &hardware)?,
             files: Conventions::read(&source, &code)?,
             name,
             code,
             preloaded,
             hardware,
-            warnings,
+            remarks,
             code_keys: source.given("code."),
             source,
         })
@@ -114,7 +117,12 @@ impl Config {
 
     /// Settings that are accepted but probably not what was meant.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.remarks.warnings
+    }
+
+    /// How the files that it names were read.
+    pub fn notes(&self) -> &[String] {
+        &self.remarks.notes
     }
 
     /// Turns real LLRs into the bytes that the core and the golden model take.

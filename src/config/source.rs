@@ -9,8 +9,10 @@ use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
-use super::keys::KEYS;
+use super::keys::{KEYS, advice, is_section, known_key};
 use crate::{Error, Result};
+
+const BACKSLASH_ADVICE: &str = r"between double quotes a backslash begins an escape; write a path between single quotes, as in 'file:C:\data\set.txt', or with forward slashes";
 
 #[derive(Clone, Debug)]
 struct Setting {
@@ -29,6 +31,7 @@ pub(super) struct Source {
 
 impl Source {
     pub fn parse(text: &str, name: &str, folder: PathBuf) -> Result<Self> {
+        let text = &mend_case(text);
         let place = |offset: usize| {
             format!(
                 "{name}:{}",
@@ -36,13 +39,26 @@ impl Source {
             )
         };
         let syntax = |error: toml::de::Error| {
-            Error::input(place(error.span().map_or(0, |span| span.start)), error.message())
+            let offset = error.span().map_or(0, |span| span.start);
+            let before =
+                text.get(..offset).unwrap_or_default().rsplit('\n').next().unwrap_or_default();
+            let is_in_path =
+                before.split_once('"').is_some_and(|(_, string)| string.contains('\\'));
+            Error::input(place(offset), if is_in_path { BACKSLASH_ADVICE } else { error.message() })
         };
         let spans = DeTable::parse(text).map_err(syntax)?.into_inner();
         let values: Table = text.parse().map_err(syntax)?;
 
         let mut source = Self { name: name.into(), settings: BTreeMap::new() };
         let mut add = |key: String, value: &Value, offset: usize| {
+            if let Some(earlier) =
+                known_key(&key, false).and_then(|known| source.settings.get(known))
+            {
+                return Err(Error::input(
+                    place(offset),
+                    format!("`{key}` is already set at {}", earlier.place),
+                ));
+            }
             source.insert(
                 key,
                 Setting { value: value.clone(), place: place(offset), folder: folder.clone() },
@@ -106,18 +122,22 @@ impl Source {
         let Some((key, text)) = assignment.split_once('=') else {
             return Err(Error::input(place, "expected KEY=VALUE, as in decoder.list=8"));
         };
-        let value = text.trim().parse().unwrap_or_else(|_| Value::String(text.trim().into()));
+        let text = text.trim();
+        let value = match text.parse().or_else(|_| text.to_lowercase().parse()) {
+            Ok(value) => value,
+            Err(_) => Value::String(text.into()),
+        };
         self.insert(key.trim().into(), Setting { value, place, folder: PathBuf::new() })
     }
 
     fn insert(&mut self, key: String, setting: Setting) -> Result<()> {
-        if !KEYS.contains(&key.as_str()) {
+        let Some(known) = known_key(&key, false) else {
             return Err(Error::input(
                 setting.place,
-                format!("unknown key `{key}`; did you mean `{}`?", nearest_key(&key)),
+                format!("unknown key `{key}`; {}", advice(&key)),
             ));
-        }
-        self.settings.insert(key, setting);
+        };
+        self.settings.insert(known.into(), setting);
         Ok(())
     }
 
@@ -144,9 +164,30 @@ impl Source {
     pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
         debug_assert!(KEYS.contains(&key), "{key} is missing from KEYS");
         let read = |setting: &Setting| {
-            T::deserialize(setting.value.clone()).map_err(|error| self.error(key, error.message()))
+            let in_lower_case = |error| match &setting.value {
+                Value::String(word) => {
+                    T::deserialize(Value::String(word.to_lowercase())).map_err(|_| error)
+                }
+                _ => Err(error),
+            };
+            T::deserialize(setting.value.clone())
+                .or_else(in_lower_case)
+                .map_err(|error| self.error(key, error.message()))
         };
         self.settings.get(key).map(read).transpose()
+    }
+
+    /// False unless it is set.
+    pub fn flag(&self, key: &str) -> Result<bool> {
+        Ok(self.get(key)?.unwrap_or(false))
+    }
+
+    /// A name, which may look like a number.
+    pub fn text(&self, key: &str) -> Result<Option<String>> {
+        match self.get(key)? {
+            Some(Value::Integer(number)) => Ok(Some(number.to_string())),
+            _ => self.get(key),
+        }
     }
 
     pub fn integer(
@@ -184,8 +225,12 @@ impl Source {
     }
 
     /// A path named in the value of `key`, taken from the folder of the file that gave the key.
-    pub fn path(&self, key: &str, path: &str) -> PathBuf {
-        self.settings.get(key).map_or_else(|| path.into(), |setting| setting.folder.join(path))
+    pub fn path(&self, key: &str, path: &str) -> Result<PathBuf> {
+        // As `\n` has become in "C:\new".
+        if path.contains(char::is_control) {
+            return Err(self.error(key, BACKSLASH_ADVICE));
+        }
+        Ok(self.settings.get(key).map_or_else(|| path.into(), |setting| setting.folder.join(path)))
     }
 
     pub fn error(&self, key: &str, cause: impl Display) -> Error {
@@ -201,7 +246,7 @@ pub(super) fn assignment(key: &str, value: &Value) -> String {
     match value {
         Value::String(word)
             if word.chars().all(|letter| letter.is_ascii_alphabetic() || letter == '_')
-                && word.parse::<Value>().is_err() =>
+                && word.to_lowercase().parse::<Value>().is_err() =>
         {
             format!("{key}={word}")
         }
@@ -225,16 +270,19 @@ fn inline(value: &Value) -> String {
     }
 }
 
-fn is_section(name: &str) -> bool {
-    KEYS.iter().any(|key| key.split_once('.').is_some_and(|(section, _)| section == name))
-}
-
-/// A key in the wrong section is as near as a misspelt one.
-fn nearest_key(key: &str) -> &'static str {
-    let leaf = |key: &str| key.rsplit('.').next().unwrap_or_default().to_lowercase();
-    let distance = |known: &&str| {
-        2 * strsim::damerau_levenshtein(&leaf(key), &leaf(known))
-            + strsim::damerau_levenshtein(key, known).min(3)
-    };
-    KEYS.iter().copied().min_by_key(distance).unwrap_or_default()
+/// TOML wants `true` and `0x` in lower case. Returns `text` with each such word mended.
+fn mend_case(text: &str) -> String {
+    let mut text = text.to_owned();
+    while let Some(span) = DeTable::parse(&text).err().and_then(|error| error.span()) {
+        let is_word = |letter: char| letter.is_ascii_alphanumeric();
+        let Some((before, after)) = text.split_at_checked(span.start) else { break };
+        let word = before.trim_end_matches(is_word).len()
+            ..text.len() - after.trim_start_matches(is_word).len();
+        let lower = text[word.clone()].to_lowercase();
+        if lower == text[word.clone()] || lower.parse::<Value>().is_err() {
+            break;
+        }
+        text.replace_range(word, &lower);
+    }
+    text
 }

@@ -3,8 +3,8 @@
 //! Beside its files the tool keeps a folder `.polarflip`, with the SHA-256 of each.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Component, Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
@@ -12,6 +12,8 @@ use tempfile::NamedTempFile;
 use crate::digest::digest;
 use crate::{Error, Result};
 
+/// The `format` of a file of simulation results, which may hold days of work.
+pub(crate) const RESULTS_FORMAT: &str = "polarflip-simulation";
 const LEDGER_FOLDER: &str = ".polarflip";
 const LEDGER_HEADER: &str = "polarflip-written 1";
 
@@ -75,6 +77,12 @@ pub(crate) fn check_replaceable(path: &Path) -> Result<()> {
     let Some(present) = file_digest(path)? else {
         return Ok(());
     };
+    if holds_results(path) {
+        return Err(Error::input(
+            path.display(),
+            "holds simulation results, which nothing else replaces; choose another place",
+        ));
+    }
     let ledger = fs::read_to_string(ledger_path(path)).unwrap_or_default();
     if ledger.lines().any(|line| line == present) {
         return Ok(());
@@ -83,13 +91,67 @@ pub(crate) fn check_replaceable(path: &Path) -> Result<()> {
     Err(Error::input(path.display(), cause))
 }
 
-fn file_digest(path: &Path) -> Result<Option<String>> {
-    match fs::symlink_metadata(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-        Ok(found) if !found.is_file() => {
-            return Err(Error::input(path.display(), "is not a plain file"));
+/// Such a file names its format first.
+fn holds_results(path: &Path) -> bool {
+    let mut head = Vec::new();
+    let is_read = File::open(path).and_then(|file| file.take(64).read_to_end(&mut head)).is_ok();
+    is_read && String::from_utf8_lossy(&head).contains(&format!("\"format\": \"{RESULTS_FORMAT}\""))
+}
+
+/// Refuses two of `files` that are one, however their paths are spelled. Each has its option.
+pub(crate) fn check_distinct(files: &[(&str, &Path)]) -> Result<()> {
+    let resolved: Vec<PathBuf> = files.iter().map(|(_, path)| resolve(path)).collect();
+    for (index, (option, path)) in files.iter().enumerate() {
+        if let Some(first) = resolved[..index].iter().position(|other| *other == resolved[index]) {
+            return Err(Error::input(
+                path.display(),
+                format!("{option} would replace the file of {}", files[first].0),
+            ));
         }
-        _ => {}
+    }
+    Ok(())
+}
+
+/// Follows links and `..` as far as the path exists.
+fn resolve(path: &Path) -> PathBuf {
+    let mut resolved = PathBuf::new();
+    for part in std::path::absolute(path).unwrap_or_default().components() {
+        match part {
+            Component::ParentDir => drop(resolved.pop()),
+            _ => resolved.push(part),
+        }
+        resolved = resolved.canonicalize().unwrap_or(resolved);
+    }
+    resolved
+}
+
+/// Waits until no other process is changing `path`, and keeps them waiting until it is dropped.
+/// The lock is a file of its own, since each write puts a new file at `path`.
+pub(crate) fn lock(path: &Path) -> Result<File> {
+    let lock = ledger_path(path).with_extension("lock");
+    let file = fs::create_dir_all(folder_of(&lock))
+        .and_then(|()| File::create(&lock))
+        .map_err(Error::io(&lock))?;
+    match file.lock() {
+        // Some clusters' file systems have no locks, and a run must still be able to save there.
+        Err(error) if error.kind() != io::ErrorKind::Unsupported => Err(Error::io(&lock)(error)),
+        _ => Ok(file),
+    }
+}
+
+/// Anything but a plain file is an error.
+pub(crate) fn exists(path: &Path) -> Result<bool> {
+    match fs::symlink_metadata(path) {
+        Ok(found) if found.is_file() => Ok(true),
+        Ok(_) => Err(Error::input(path.display(), "is not a plain file")),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(false),
+        Err(error) => Err(Error::io(path)(error)),
+    }
+}
+
+fn file_digest(path: &Path) -> Result<Option<String>> {
+    if !exists(path)? {
+        return Ok(None);
     }
     let mut hasher = Sha256::new();
     File::open(path)
@@ -127,4 +189,26 @@ fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
 fn persist(file: NamedTempFile, path: &Path) -> Result<()> {
     file.as_file().sync_data().map_err(Error::io(path))?;
     file.persist(path).map(drop).map_err(|error| Error::io(path)(error.error))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_our_own_unchanged_files_are_replaced() {
+        let folder = tempfile::tempdir().unwrap();
+        let (ours, theirs) = (folder.path().join("ours"), folder.path().join("theirs"));
+        write(&ours, "one").unwrap();
+        write(&ours, "two").unwrap();
+        fs::write(&theirs, "precious").unwrap();
+        let both = [("ours".into(), "three".into()), ("theirs".into(), "three".into())];
+        assert!(write_all(folder.path(), &both).is_err());
+        assert_eq!(
+            [&ours, &theirs].map(|path| fs::read_to_string(path).unwrap()),
+            ["two", "precious"]
+        );
+        fs::write(&ours, "edited").unwrap();
+        assert!(write(&ours, "four").is_err());
+    }
 }

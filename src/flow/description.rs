@@ -1,7 +1,13 @@
-//! A core's settings and figures, for programs to read.
+//! A core's settings and figures, and its code, for programs to read.
+
+use std::cmp::Ordering;
 
 use serde_json::json;
 
+use crate::code::Role;
+use crate::config::spelling;
+use crate::files::read::POSITIONS_FIELD;
+use crate::schedule::{Node, Schedule};
 use crate::{Config, Core};
 
 const FORMAT_VERSION: u64 = 1;
@@ -18,6 +24,10 @@ pub(crate) fn description(config: &Config, core: &Core) -> serde_json::Value {
         "e": code.e(),
         "frames_per_block": code.segments,
         "crc": code.crc().to_string(),
+        "crc_init": code.crc_init,
+        "crc_xor": code.crc_xor,
+        "systematic": code.systematic,
+        POSITIONS_FIELD: code.information_positions(),
         "channel_bits": fixed.channel_bits,
         "llr_bits": fixed.llr_bits,
         "metric_bits": fixed.metric_bits,
@@ -29,5 +39,41 @@ pub(crate) fn description(config: &Config, core: &Core) -> serde_json::Value {
         "memory_bits": core.memories().iter().map(|memory| memory.width * memory.depth).sum::<usize>(),
         "decoder": config.decoder,
         "hardware": hardware,
+    })
+}
+
+/// What `describe` shows. Positions count from 0.
+pub(crate) fn code_description(config: &Config) -> serde_json::Value {
+    let (code, schedule) = (&config.code, Schedule::new(config));
+    let with_role = |has: fn(&Role) -> bool| {
+        (0..code.n()).filter(|&position| has(&code.roles[position])).collect::<Vec<_>>()
+    };
+    let rate_matching = match code.frame_length().cmp(&code.n()) {
+        Ordering::Equal => "none",
+        Ordering::Greater => "repetition",
+        Ordering::Less if code.rate_matching.shortened => "shortening",
+        Ordering::Less => "puncturing",
+    };
+    let node = |node: &Node| json!({ "start": node.span.start, "size": node.span.size(), "kind": node.kind.name(), "splits": node.splits.len() });
+    json!({
+        "n": code.n(),
+        "k": code.k(),
+        "e": code.e(),
+        "nr": code.link.map(spelling),
+        "frames_per_block": code.segments,
+        "rate_matching": rate_matching,
+        "crc": code.crc().to_string(),
+        "crc_init": code.crc_init,
+        "crc_xor": code.crc_xor,
+        "rnti": code.rnti,
+        "systematic": code.systematic,
+        "frozen_positions": with_role(|role| *role == Role::Frozen),
+        POSITIONS_FIELD: code.information_positions(),
+        "payload_positions": code.payload_positions,
+        "crc_positions": code.crc_positions,
+        "parity_check_positions": with_role(|role| matches!(role, Role::Check(_))),
+        "sent_bits": code.link.map(|_| &code.rate_matching.sources),
+        "splits": schedule.splits.len(),
+        "nodes": schedule.nodes().map(node).collect::<Vec<_>>(),
     })
 }

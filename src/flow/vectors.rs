@@ -33,6 +33,13 @@ pub(crate) fn noisy_samples(
     })
 }
 
+/// Refuses an `input` that the vectors in `folder` would replace.
+pub(crate) fn check_not_written(input: &Path, folder: &Path) -> Result<()> {
+    STREAMED.iter().try_for_each(|name| {
+        store::check_distinct(&[("--input", input), ("--out", &folder.join(name))])
+    })
+}
+
 #[derive(Default, Serialize)]
 pub(crate) struct Tally {
     pub frames: usize,

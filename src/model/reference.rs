@@ -4,7 +4,7 @@
 //! Cancellation List Decoding of Polar Codes" (2015).
 
 use super::flip::{Confidence, Planner};
-use super::sorter::Sorter;
+use super::sorter::{Pruning, Sorter};
 use super::{Decoded, Finalist, decode_block, decode_with_retries};
 use crate::code::{Role, polar_transform};
 use crate::schedule::{Span, bit_splits};
@@ -45,11 +45,22 @@ impl Reference {
         decode_block(&self.config, llrs, |frame| self.decode_frame(frame, None))
     }
 
+    fn recover(&self, received: &[f64]) -> Vec<f64> {
+        let (code, bounded) =
+            (&self.config.code, received.iter().map(|llr| llr.clamp(-CERTAIN, CERTAIN)));
+        code.rate_matching.recover(code.n(), bounded, CERTAIN, |a, b| a + b)
+    }
+
+    /// The vector u of the first pass's best path, whatever its CRC says.
+    pub(crate) fn best_input(&self, received: &[f64]) -> Vec<bool> {
+        let finalists =
+            Pass::new(self, &self.recover(received), &mut self.planner.sorter(Pruning::Best)).run();
+        finalists.into_iter().min_by(|a, b| a.metric.total_cmp(&b.metric)).expect("a path").input
+    }
+
     /// `sent` is the vector u, for the genie.
     pub(crate) fn decode_frame(&self, received: &[f64], sent: Option<&[bool]>) -> Decoded {
-        let code = &self.config.code;
-        let bounded = received.iter().map(|llr| llr.clamp(-CERTAIN, CERTAIN));
-        let channel = code.rate_matching.recover(code.n(), bounded, CERTAIN, |a, b| a + b);
+        let (code, channel) = (&self.config.code, self.recover(received));
         let choices: Option<Vec<bool>> = sent.map(|input| {
             input
                 .iter()

@@ -7,6 +7,7 @@ use super::units::check::{Transform, TransformInputs};
 use super::units::gather::{Gather, GatherInputs};
 use super::units::sender::{Sender, SenderInputs};
 use super::units::stream::{Engine, EngineInputs, Flags, Probes, Verdict};
+use crate::code::Role;
 use crate::{Code, Config};
 
 const LATENCY: usize = Gather::DELAY + Precoder::DELAY + Sender::DELAY;
@@ -74,10 +75,9 @@ unit! {
 impl Precoder {
     fn build(m: &mut Module, code: &Code, inputs: PrecoderInputs) -> Self {
         let (payload, count) = (&inputs.payload, inputs.payload.width());
-        let of_zeros = code.transform_input(&vec![false; count]);
-        let of_one_bit = |bit: usize| {
-            code.transform_input(&(0..count).map(|other| other == bit).collect::<Vec<_>>())
-        };
+        let of_zeros = code.placed(&vec![false; count]);
+        let of_one_bit =
+            |bit: usize| code.placed(&(0..count).map(|other| other == bit).collect::<Vec<_>>());
         let of_each_bit: Vec<Vec<bool>> = (0..count).map(of_one_bit).collect();
 
         let mut u = vec![Expr::flag(false); code.n()];
@@ -93,6 +93,15 @@ impl Precoder {
                 (payload & mask).parity() ^ Expr::flag(of_zeros[position]),
             );
         }
-        Self { u: m.hold("u", &inputs.takes, &concat(u)) }
+        let mut u = concat(u);
+        if code.systematic {
+            m.note("For this systematic code that word is then transformed, and its frozen bits cleared.");
+            let word = m.wire("placed", u);
+            let carries =
+                Expr::from_bits(code.roles.iter().map(|&role| role != Role::Frozen).collect());
+            u = m.instance("transformed", TransformInputs { word }, Transform::build).transformed
+                & carries;
+        }
+        Self { u: m.hold("u", &inputs.takes, &u) }
     }
 }

@@ -49,6 +49,16 @@ pub(crate) enum NodeKind {
 }
 
 impl NodeKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Rate0 => "rate-0",
+            Self::Repetition => "repetition",
+            Self::Rate1 => "rate-1",
+            Self::Parity => "parity",
+            Self::Check(_) => "parity-check",
+        }
+    }
+
     /// The node starts from its hard decisions and flips its least reliable bits. The others add
     /// up what a word of equal bits costs.
     pub fn flips_weak_bits(self) -> bool {

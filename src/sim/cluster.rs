@@ -1,6 +1,6 @@
 //! The MPI ranks that share a simulation. Without a launcher there is one.
 
-use crate::Result;
+use crate::{Error, Result};
 
 /// What Open MPI, MPICH and Slurm's `srun` set to the number of ranks.
 const SIZE_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
@@ -23,18 +23,21 @@ impl Cluster {
     }
 
     pub fn join() -> Result<Self> {
-        let size = |name: &&str| std::env::var(name).ok()?.parse::<u64>().ok();
-        match SIZE_VARIABLES.iter().find_map(size) {
-            Some(2..) => Self::connect(),
-            _ => Ok(Self::alone()),
+        let size =
+            |name: &'static str| Some((name, std::env::var(name).ok()?.parse::<u64>().ok()?));
+        match SIZE_VARIABLES.into_iter().find_map(size) {
+Some((variable, tasks @ 2..)) => Self::connect(tasks).map_err(|cause| {
+Error::tool("MPI", format!("{variable} says that there are {tasks} tasks, but {cause}; for tasks that each run alone, give --independent"))
+}),
+_ => Ok(Self::alone()),
         }
     }
 }
 
 #[cfg(not(feature = "mpi"))]
 impl Cluster {
-    fn connect() -> Result<Self> {
-        Err(crate::Error::tool("MPI", "this build has none; install it with `--features mpi`"))
+    fn connect(_tasks: u64) -> Result<Self, String> {
+        Err("this build cannot join them; install it with `--features mpi`".into())
     }
 
     pub(super) fn sum(&self, values: Vec<u64>) -> Vec<u64> {
@@ -46,11 +49,18 @@ impl Cluster {
 
 #[cfg(feature = "mpi")]
 impl Cluster {
-    fn connect() -> Result<Self> {
+    fn connect(tasks: u64) -> Result<Self, String> {
         use mpi::traits::Communicator;
         let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
-            .ok_or_else(|| crate::Error::tool("MPI", "could not be initialised"))?;
+            .ok_or("it could not be initialised")?;
         let world = universe.world();
+        // Under a launcher of another MPI, each task is a world of one, and would do all the work.
+        if world.size() as u64 != tasks {
+            return Err(format!(
+                "its world has {}; use the launcher of the MPI that this build has",
+                world.size()
+            ));
+        }
         Ok(Self { rank: world.rank() as u64, size: world.size() as u64, universe: Some(universe) })
     }
 

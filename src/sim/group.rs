@@ -153,9 +153,14 @@ impl<'a> Group<'a> {
         sent: impl Iterator<Item = i16>,
         decoded: impl Iterator<Item = i16>,
     ) -> u64 {
-        let wrong = sent.zip(decoded).zip(&self.source.payload_mask);
+        let wrong = sent.zip(decoded).map(|(sent, decoded)| sent ^ decoded);
+        if self.code.systematic {
+            let payload = self.code.payload(&packed::unpack(wrong, self.code.n()));
+            return payload.into_iter().map(u64::from).sum();
+        }
         wrong
-            .map(|((sent, decoded), mask)| u64::from(((sent ^ decoded) as u16 & mask).count_ones()))
+            .zip(&self.source.payload_mask)
+            .map(|(wrong, mask)| u64::from((wrong as u16 & mask).count_ones()))
             .sum()
     }
 
@@ -267,6 +272,9 @@ impl<'a> Group<'a> {
             let batch = self.source.batch(number);
             for (lane, llrs) in self.source.real_llrs(&batch).iter().enumerate() {
                 let frame = number * LANES as u64 + lane as u64;
+                if !frames.iter().any(|range| range.contains(&frame)) {
+                    continue;
+                }
                 let sent = packed::unpack(packed::lane(&batch.input, lane), self.code.n());
                 let payload = self.code.payload(&sent);
                 let decode = |reference: &Reference| {

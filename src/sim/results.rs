@@ -6,11 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::statistics::{Counts, Point};
 use super::variant::Variant;
-use crate::files::store::Draft;
-use crate::files::text::read_small;
+use crate::files::input::Input;
+use crate::files::store::{self, Draft, RESULTS_FORMAT as FORMAT};
 use crate::{Error, Result};
 
-const FORMAT: &str = "polarflip-simulation";
 const FORMAT_VERSION: u64 = 1;
 
 #[derive(Clone, Deserialize, Serialize)]
@@ -43,17 +42,30 @@ impl Results {
         }
     }
 
-    /// Takes over the curves in `path`, if it exists.
-    pub fn resume(self, path: &Path) -> Result<Self> {
-        if !path.exists() {
-            return Ok(self);
+    /// Takes over the curves in `path`, if it exists. Of two counts for one point, that with more
+    /// frames holds the other.
+    pub fn resume(&mut self, path: &Path) -> Result<()> {
+        let Some(mut stored) = self.load(path)? else { return Ok(()) };
+        for curve in std::mem::take(&mut self.curves) {
+            curve
+                .points
+                .into_iter()
+                .for_each(|point| stored.keep(&curve.label, &curve.settings, point));
+        }
+        *self = stored;
+        Ok(())
+    }
+
+    fn load(&self, path: &Path) -> Result<Option<Self>> {
+        if !store::exists(path)? {
+            return Ok(None);
         }
         let refuse = |cause: String| Error::input(path.display(), cause);
         let foreign = |error: &dyn std::fmt::Display| {
             refuse(format!("exists, and is not a result file to resume: {error}"))
         };
-        let json: serde_json::Value =
-            serde_json::from_str(&read_small(path)?).map_err(|error| foreign(&error))?;
+        let json: serde_json::Value = serde_json::from_str(&Input::file(path)?.whole_text()?)
+            .map_err(|error| foreign(&error))?;
         if json["format"] != FORMAT {
             return Err(foreign(&format!("its format is not \"{FORMAT}\"")));
         }
@@ -80,12 +92,14 @@ impl Results {
             Some(point) => {
                 Err(refuse(format!("has more errors than frames at {} dB", point.ebn0_db)))
             }
-            None => Ok(stored),
+            None => Ok(Some(stored)),
         }
     }
 
-    /// `path` must be the one that was given to `resume`.
-    pub fn save(&self, path: &Path) -> Result<()> {
+    /// Keeps what other runs have saved to `path` in the meantime.
+    pub fn save(&mut self, path: &Path) -> Result<()> {
+        let _lock = store::lock(path)?;
+        self.resume(path)?;
         let mut draft = Draft::adopting(path)?;
         draft.write(format!("{:#}\n", serde_json::json!(self)))?;
         draft.commit()
@@ -108,20 +122,32 @@ impl Results {
     }
 
     pub(super) fn record(&mut self, variant: &Variant, ebn0_db: f64, counts: Counts) {
-        let settings = variant.settings();
+        self.keep(
+            &variant.label,
+            &variant.settings(),
+            Point::new(&variant.config, ebn0_db, counts),
+        );
+    }
+
+    /// Adds a `point`, unless its curve has one with more frames there.
+    fn keep(&mut self, label: &str, settings: &serde_json::Value, point: Point) {
         let index =
-            self.curves.iter().position(|curve| curve.settings == settings).unwrap_or_else(|| {
+            self.curves.iter().position(|curve| curve.settings == *settings).unwrap_or_else(|| {
                 self.curves.push(Curve {
-                    label: variant.label.clone(),
-                    settings,
+                    label: label.into(),
+                    settings: settings.clone(),
                     points: Vec::new(),
                 });
                 self.curves.len() - 1
             });
         let points = &mut self.curves[index].points;
-        points.retain(|point| point.ebn0_db != ebn0_db);
-        points.push(Point::new(&variant.config, ebn0_db, counts));
-        points.sort_by(|a, b| a.ebn0_db.total_cmp(&b.ebn0_db));
+        match points.iter_mut().find(|other| other.ebn0_db == point.ebn0_db) {
+            Some(other) if other.counts.frames > point.counts.frames => {}
+            Some(other) => *other = point,
+            None => {
+                points.insert(points.partition_point(|other| other.ebn0_db < point.ebn0_db), point)
+            }
+        }
     }
 }
 

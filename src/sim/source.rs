@@ -8,7 +8,7 @@ use super::kernel::lanes::{LANES, Lanes, Packed};
 use super::kernel::packed::{self, WORD_BITS};
 use super::kernel::vector::Vector;
 use crate::Code;
-
+use crate::code::Role;
 use crate::config::Fixed;
 
 /// Each sample draws this many bits, and the rest only where they matter.
@@ -23,6 +23,7 @@ pub(super) struct Source<'a> {
     channel: Awgn,
     key: u64,
     pub payload_mask: Vec<u16>,
+    information_mask: Vec<u16>,
     /// Each CRC or parity-check bit: its position, the inputs that it sums, and its constant.
     checks: Vec<(usize, Vec<u16>, bool)>,
 }
@@ -36,12 +37,9 @@ pub(super) struct Batch {
 
 impl<'a> Source<'a> {
     pub fn new(code: &'a Code, channel: Awgn, seed: u64, ebn0_db: f64) -> Self {
+        let columns = code.placed_columns();
         let check = |(bit, position): (usize, usize)| {
-            (
-                position,
-                packed::syndrome_mask(&code.syndrome_columns, bit),
-                code.valid_syndrome >> bit & 1 == 1,
-            )
+            (position, packed::syndrome_mask(&columns, bit), code.valid_syndrome >> bit & 1 == 1)
         };
         Self {
             code,
@@ -49,6 +47,9 @@ impl<'a> Source<'a> {
             key: mix(mix(seed) ^ ebn0_db.to_bits()),
             payload_mask: packed::mask(code.n(), |position| {
                 code.payload_positions.contains(&position)
+            }),
+            information_mask: packed::mask(code.n(), |position| {
+                code.roles[position] != Role::Frozen
             }),
             checks: code.check_positions().map(check).collect(),
         }
@@ -66,6 +67,13 @@ impl<'a> Source<'a> {
             let bit = packed::parity(&input, mask) ^ Packed::of(usize::from(*constant));
             input[position / WORD_BITS] =
                 input[position / WORD_BITS] | bit << (position % WORD_BITS);
+        }
+        if self.code.systematic {
+            packed::transform(&mut input);
+            input
+                .iter_mut()
+                .zip(&self.information_mask)
+                .for_each(|(word, &mask)| *word = *word & Packed::of(mask.into()));
         }
         let mut codeword = input.clone();
         packed::transform(&mut codeword);

@@ -1,6 +1,7 @@
 //! The kernel against the golden model, and the channel against the normal distribution.
 
-use rand::prelude::*;
+use proptest::prelude::*;
+use proptest::sample::select;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::channel::Awgn;
@@ -9,61 +10,60 @@ use super::kernel::lanes::LANES;
 use super::kernel::{Instructions, packed};
 use super::source::{Quantizer, Source};
 use super::variant::{Arithmetic, Variant};
+use crate::seeded::seeded;
 use crate::{Config, Golden};
 
-fn random_config(rng: &mut StdRng) -> Config {
-    loop {
-        let n = 8usize << rng.random_range(0..6);
-        let mut pick =
-            |key: &str, values: &[&str]| format!("{key}={}", values.choose(rng).unwrap());
-        let mut keys = vec![
-            pick("code.crc", &["none", "0x3/3", "nr6", "nr11", "0x04C11DB7/32"]),
-            pick("decoder.list", &["1", "2", "4", "4", "8", "16", "32"]),
-            pick("decoder.nodes", &["fast", "fast", "bit"]),
-            pick("decoder.node_size", &["2", "4", "16", "64"]),
-            pick("decoder.search", &["2", "4", "8", "64"]),
-            pick("decoder.splits", &["1", "2", "3", "7", "32"]),
-            pick("decoder.retry", &["none", "single", "votes", "critical", "guided"]),
-            pick("decoder.attempts", &["1", "1", "3", "12"]),
-            pick("decoder.flips", &["1", "1", "1", "3"]),
-            pick("decoder.alpha", &["[1.25,2]", "[1,3.1]"]),
-            pick("fixed.channel_bits", &["2", "4", "6", "6", "8"]),
-            pick("fixed.llr_bits", &["4", "7", "7", "8", "13", "14", "16"]),
-            pick("fixed.metric_bits", &["3", "6", "8", "8", "12", "14", "24"]),
-            pick("fixed.scale", &["0.7", "2", "30"]),
-        ];
-        keys.extend(match rng.random_range(0..4) {
-            0 => [
-                pick_nr(rng),
-                format!("code.k={}", rng.random_range(12..30)),
-                format!("code.e={}", rng.random_range(30..300)),
-            ],
-            _ => [
-                format!("code.n={n}"),
-                format!("code.k={}", rng.random_range(1..=n)),
-                "code.construction=ga:2".into(),
-            ],
-        });
-        if let Ok(config) = Config::parse("", &keys.iter().map(String::as_str).collect::<Vec<_>>())
-        {
-            return config;
-        }
-    }
+fn configs() -> impl Strategy<Value = Vec<String>> {
+    let pick = |key: &'static str, values: &'static [&'static str]| {
+        select(values).prop_map(move |value| format!("{key}={value}"))
+    };
+    let keys = vec![
+        pick("code.systematic", &["false", "false", "true"]),
+        pick("code.crc_init", &["0", "0", "5"]),
+        pick("code.crc", &["none", "0x3/3", "nr6", "nr11", "0x04C11DB7/32"]),
+        pick("decoder.list", &["1", "2", "4", "4", "8", "16", "32"]),
+        pick("decoder.nodes", &["fast", "fast", "bit"]),
+        pick("decoder.node_size", &["2", "4", "16", "64"]),
+        pick("decoder.search", &["2", "4", "8", "64"]),
+        pick("decoder.splits", &["1", "2", "3", "7", "32"]),
+        pick("decoder.retry", &["none", "single", "votes", "critical", "guided"]),
+        pick("decoder.attempts", &["1", "1", "3", "12"]),
+        pick("decoder.flips", &["1", "1", "1", "3"]),
+        pick("decoder.alpha", &["[1.25,2]", "[1,3.1]"]),
+        pick("fixed.channel_bits", &["2", "4", "6", "6", "8"]),
+        pick("fixed.llr_bits", &["4", "7", "7", "8", "13", "14", "16"]),
+        pick("fixed.metric_bits", &["3", "6", "8", "8", "12", "14", "24"]),
+        pick("fixed.scale", &["0.7", "2", "30"]),
+    ];
+    let nr = (select(&["uci", "dci"][..]), 12..30, 30..300)
+        .prop_map(|(link, k, e)| format!("code.nr={link} code.k={k} code.e={e}"));
+    let plain = (3..9usize, 0.0..1.0).prop_map(|(level, rate): (usize, f64)| {
+        format!(
+            "code.n={} code.k={} code.construction=ga:2",
+            1 << level,
+            (rate * f64::from(1 << level)).ceil()
+        )
+    });
+    let join = |(keys, code): (Vec<String>, String)| {
+        keys.into_iter().chain(code.split(' ').map(String::from)).collect()
+    };
+    (keys, prop_oneof![1 => nr, 3 => plain])
+        .prop_map(join)
+        .prop_filter("a valid config", |keys: &Vec<String>| parse(keys).is_ok())
 }
 
-fn pick_nr(rng: &mut StdRng) -> String {
-    format!("code.nr={}", if rng.random() { "uci" } else { "dci" })
+fn parse(keys: &[String]) -> crate::Result<Config> {
+    Config::parse("", &keys.iter().map(String::as_str).collect::<Vec<_>>())
 }
 
 #[test]
 fn the_kernel_equals_the_golden_model() {
-    let mut rng = StdRng::seed_from_u64(1);
     let (mut rescued, mut failed) = (0, 0);
-    for round in 0..150 {
-        let variant = Variant::plain(&random_config(&mut rng), Arithmetic::Fixed);
+    seeded(150, (configs(), any::<u64>()), |(keys, seed)| {
+        let variant = Variant::plain(&parse(&keys).unwrap(), Arithmetic::Fixed);
         let (config, golden) = (&variant.config, Golden::new(&variant.config));
         let channel = Awgn::new(1.5, config.code.rate());
-        let source = Source::new(&config.code, channel, round, 1.5);
+        let source = Source::new(&config.code, channel, seed, 1.5);
         let mut expected = Vec::new();
         for number in 0..2 {
             let batch = source.batch(number);
@@ -90,19 +90,15 @@ fn the_kernel_equals_the_golden_model() {
         rescued += expected.iter().filter(|outcome| outcome.crc_ok && outcome.retries > 0).count();
         failed += expected.iter().filter(|outcome| !outcome.crc_ok).count();
 
-        let group = Group::new(&[&variant], channel, round, 1.5);
+        let group = Group::new(&[&variant], channel, seed, 1.5);
         for instructions in [Instructions::Portable, Instructions::Best] {
             let frames = 0..2 * LANES as u64;
             let mut outcomes =
                 group.outcomes(group.kernel(instructions).as_mut(), &[frames]).remove(0);
             outcomes.sort_by_key(|outcome| outcome.frame);
-            assert_eq!(
-                outcomes, expected,
-                "{instructions:?} {} {:?} {:?}",
-                config.code, config.decoder, config.fixed
-            );
+            assert_eq!(outcomes, expected, "{instructions:?}");
         }
-    }
+    });
     assert!(rescued > 50 && failed > 50, "{rescued} {failed}");
 }
 

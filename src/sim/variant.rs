@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use crate::config::{KEYS, spelling};
+use crate::config::{known_key, spelling};
 use crate::digest::digest;
 use crate::{Config, Error, Result};
 
@@ -49,7 +49,8 @@ impl Variant {
         let refuse = |cause: String| Error::input(format!("--decoder {spec}"), cause);
         let (mut label, mut arithmetic, mut overrides) = (spec.to_owned(), arithmetic, Vec::new());
         for item in items(spec) {
-            match item.split_once('=').map(|(key, value)| (key.trim(), value)) {
+            let key = item.split('=').next().unwrap_or_default().trim().to_lowercase();
+            match item.split_once('=').map(|(_, value)| (key.as_str(), value)) {
                 Some(("label", text)) => label = text.trim_matches('"').into(),
                 Some(("arithmetic", name)) => {
                     arithmetic = clap::ValueEnum::from_str(name, true).map_err(refuse)?
@@ -66,6 +67,11 @@ impl Variant {
             }
         }
         let config = base.with(&overrides.iter().map(String::as_str).collect::<Vec<_>>())?;
+        if config.code.link.is_some()
+            && overrides.iter().any(|setting| setting.starts_with("code.crc="))
+        {
+            return Err(refuse("the standard fixes the CRC of an NR code, so there is no SCL without it; take ca-scl".into()));
+        }
         Ok(Self { label, config, arithmetic })
     }
 
@@ -85,7 +91,7 @@ impl Variant {
     /// All that the counts depend on. A result file is resumed only where this is unchanged.
     pub(super) fn settings(&self) -> serde_json::Value {
         let code = &self.config.code;
-        json!({
+        let mut settings = json!({
             "code": {
                 "n": code.n(),
                 "k": code.k(),
@@ -98,7 +104,12 @@ impl Variant {
             "decoder": self.config.decoder,
             "arithmetic": self.arithmetic,
             "fixed": (self.arithmetic == Arithmetic::Fixed).then_some(self.config.fixed),
-        })
+        });
+        // Left out at their defaults, so that the files of releases without these keys resume.
+        if code.systematic || code.crc_init != 0 || code.crc_xor != 0 {
+            settings["code"]["variant"] = json!({ "systematic": code.systematic, "crc_init": code.crc_init, "crc_xor": code.crc_xor });
+        }
+        settings
     }
 }
 
@@ -115,8 +126,6 @@ fn items(spec: &str) -> impl Iterator<Item = &str> {
 
 /// A setting with its section, which a spec may leave out.
 fn in_full(setting: &str) -> String {
-    let key = setting.split('=').next().unwrap_or_default().trim();
-    let section =
-        KEYS.iter().filter_map(|known| known.split_once('.')).find(|(_, leaf)| *leaf == key);
-    section.map_or(setting.into(), |(section, _)| format!("{section}.{setting}"))
+    let (key, value) = setting.split_once('=').unwrap_or((setting, ""));
+    format!("{}={value}", known_key(key.trim(), true).unwrap_or(key))
 }

@@ -2,7 +2,7 @@
 
 use rand::prelude::*;
 
-use crate::support::Folder;
+use crate::support::{Folder, number};
 
 /// Writes `llrs.txt` for random payloads, as a sender with `keys` would. Returns the payloads.
 fn transmit(folder: &Folder, keys: &str, k: usize, amplitude: f64) -> Vec<String> {
@@ -42,6 +42,7 @@ fn what_is_encoded_decodes_in_every_arithmetic() {
         ("", 64),
         ("code.n=4096 code.k=2000", 2000),
         ("code.nr=uci code.k=361 code.e=1089", 361),
+        ("code.systematic=true code.crc_xor=1", 64),
         ("code.nr=pbch", 32),
     ] {
         let payloads = transmit(&folder, keys, k, 3.0);
@@ -84,6 +85,15 @@ fn decode_names_the_reading_that_would_pass() {
             "code.marks=information",
         ),
         (format!("{half_rate} code.index_base=1"), half_rate.to_string(), 3.0, "code.index_base=1"),
+        ("code.systematic=true".into(), "".into(), 3.0, "code.systematic=true\n"),
+        ("code.crc_init=0xFF".into(), "".into(), 3.0, "code.crc_init=0xFF\n"),
+        (
+            "code.crc_init=0xFF code.crc_xor=0xFF".into(),
+            "".into(),
+            3.0,
+            "code.crc_init=0xFF --set code.crc_xor=0xFF\n",
+        ),
+        ("code.nr=uci".into(), "code.nr=dci".into(), 3.0, "code.nr=uci\n"),
         ("".into(), "".into(), 1e-3, "files.gain="),
         ("".into(), "".into(), 1e4, "files.gain="),
     ] {
@@ -92,7 +102,61 @@ fn decode_names_the_reading_that_would_pass() {
         assert!(ran.stderr.contains(&format!("--set {hint}")), "{hint}: {}", ran.stderr);
     }
     transmit(&folder, "", 64, 3.0);
-    assert_eq!(folder.polarflip("decode --input llrs.txt").stderr, "");
+    assert_eq!(
+        folder.polarflip("decode --input llrs.txt").stderr,
+        "read llrs.txt: 12 frames of 128 LLRs from text, a frame in each row\n"
+    );
+}
+
+#[test]
+fn decode_tries_the_transpose() {
+    let folder = Folder::new();
+    let payloads = transmit(&folder, "", 64, 3.0);
+    let text = folder.read("llrs.txt");
+    let rows: Vec<Vec<f64>> = text
+        .lines()
+        .map(|line| line.split_terminator(',').map(|cell| cell.parse().unwrap()).collect())
+        .collect();
+    let by_columns = (0..128).flat_map(|index| rows.iter().map(move |row| row[index]));
+    folder.write("llrs.f64", by_columns.flat_map(f64::to_le_bytes).collect::<Vec<u8>>());
+    assert!(
+        folder.polarflip("decode --input llrs.f64").stderr.contains("exchanged: --layout columns")
+    );
+    assert_eq!(
+        passing_payloads(&folder.polarflip("decode --input llrs.f64 --layout columns").ok()),
+        payloads
+    );
+}
+
+#[test]
+fn an_nr_block_decodes_after_rate_recovery() {
+    let folder = Folder::new();
+    for (code, missing) in
+        [("code.nr=uci code.k=64 code.e=100", "1e20"), ("code.nr=dci code.k=64 code.e=216", "0")]
+    {
+        let payloads = transmit(&folder, code, 64, 3.0);
+        let description = folder.polarflip(&format!("describe {code} --json")).json();
+        let recover = |line: &str| {
+            let mut llrs = vec![missing; number(&description["n"]) as usize];
+            for (bit, llr) in
+                description["sent_bits"].as_array().unwrap().iter().zip(line.split(','))
+            {
+                llrs[number(bit) as usize] = llr;
+            }
+            llrs.join(" ") + "\n"
+        };
+        folder.write(
+            "recovered.txt",
+            folder.read("llrs.txt").lines().map(recover).collect::<String>(),
+        );
+        folder.polarflip(&format!("decode {code} --input recovered.txt")).refused("--recovered");
+        assert_eq!(
+            passing_payloads(
+                &folder.polarflip(&format!("decode {code} --input recovered.txt --recovered")).ok()
+            ),
+            payloads
+        );
+    }
 }
 
 #[test]
@@ -114,6 +178,11 @@ fn every_form_of_a_frozen_set_gives_the_same_code() {
         "[5, 6, 7]",
         "6 7 8",
         "0 1 2 3 4",
+        "1 2 3 4 5",
+        "0x1f",
+        "Frozen set (8,3)\nN = 8\n0 1 2 3 4",
+        "info = [5 6 7];",
+        "W,Q\n0,0\n1,1\n2,2\n3,4\n4,3\n5,5\n6,6\n7,7\n",
     ] {
         folder.write("set", text);
         assert_eq!(encode("file:set").ok(), encode("nr").ok(), "{text}");

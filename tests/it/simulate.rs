@@ -1,5 +1,7 @@
 //! Error rates, and the promises about seeds, resuming and ranks.
 
+use std::process::Stdio;
+
 use serde_json::Value;
 
 use crate::support::{BINARY, Folder, number};
@@ -16,20 +18,27 @@ fn blers(report: &Value) -> Vec<f64> {
 /// The values are those of an independent floating-point decoder, at L=4 and 2 dB.
 #[test]
 fn the_float_decoders_meet_the_reference_values() {
+    const FRAMES: f64 = 65536.0;
     let decoders = "--decoder ca-scl --decoder retry=single,alpha=1 --decoder post-processing --decoder ll-scl-flip --decoder genie";
-    let report = Folder::new()
-        .polarflip(&format!(
-            "simulate --arithmetic float --ebn0 2 --errors 1e9 --max-frames 12288 {decoders} --json"
-        ))
-        .json();
-    for (ours, theirs) in
-        blers(&report).into_iter().zip([9.64e-2, 8.09e-2, 7.97e-2, 7.77e-2, 2.6e-2])
-    {
+    let run = format!(
+        "simulate --arithmetic float --ebn0 2 --errors 1e9 --max-frames {FRAMES} {decoders} --json"
+    );
+    let (ours, theirs) = (
+        blers(&Folder::new().polarflip(&run).json()),
+        [9.64e-2, 8.09e-2, 7.97e-2, 7.77e-2, 2.6e-2],
+    );
+    for (ours, theirs) in ours.iter().zip(theirs) {
         approx::assert_abs_diff_eq!(
-            ours,
+            *ours,
             theirs,
-            epsilon = 0.04 * theirs + 3.0 * f64::sqrt(theirs / 12288.0)
+            epsilon = 0.04 * theirs + 3.0 * f64::sqrt(theirs / FRAMES)
         );
+    }
+    // Those margins overlap. But all decoders see the same noise, so what the vote gains over one
+    // alpha is known far better than either rate.
+    for single in [1, 2] {
+        let share = (ours[single] - ours[3]) / (theirs[single] - theirs[3]);
+        assert!((0.4..1.6).contains(&share), "{ours:?}");
     }
 }
 
@@ -166,4 +175,93 @@ fn the_default_widths_lose_nothing_on_a_long_code_of_low_rate() {
     let [default, ample] =
         [0, 1].map(|curve| number(&report["curves"][curve]["points"][0]["frame_errors"]));
     assert!(ample > 20.0 && default < 1.1 * ample, "{default} {ample}");
+}
+
+#[test]
+fn nothing_replaces_a_result_file() {
+    let folder = Folder::new();
+    folder.polarflip("simulate --ebn0 1 --out r.json").ok();
+    let saved = folder.read("r.json");
+    folder.tool("ln", "-s . here").ok();
+    for (command, message) in [
+        ("simulate --out r.json --csv ./r.json", "--csv would replace the file of --out"),
+        (
+            "simulate --out new.json --csv here/none/../new.json",
+            "--csv would replace the file of --out",
+        ),
+        ("simulate --plot a.svg --plot-complexity ./a.svg", "would replace the file of --plot"),
+        ("simulate --csv r.json", "holds simulation results"),
+        ("init r.json", "holds simulation results"),
+    ] {
+        folder.polarflip(command).refused(message);
+    }
+    assert_eq!(folder.read("r.json"), saved);
+}
+
+#[test]
+fn runs_that_share_a_file_keep_each_others_curves() {
+    let folder = Folder::new();
+    let run = |list: usize| {
+        format!("simulate --decoder ca-scl,L={list} --ebn0 1:0.25:3 --threads 1 --out r.json")
+    };
+    let mut runs = [1, 2, 4, 8].map(|list| {
+        folder
+            .command(BINARY, &run(list))
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap()
+    });
+    assert!(runs.iter_mut().all(|run| run.wait().unwrap().success()));
+    for list in [1, 2, 4, 8] {
+        assert!(folder.polarflip(&run(list)).stderr.starts_with("0 frames"));
+    }
+}
+
+#[test]
+fn a_large_result_file_resumes() {
+    let folder = Folder::new();
+    let mut stored: Value =
+        serde_json::from_str(include_str!("../data/simulation-v1.json")).unwrap();
+    let mut other = stored["curves"][0].clone();
+    other["settings"]["arithmetic"] = "float".into();
+    other["points"] = vec![other["points"][0].clone(); 15_000].into();
+    stored["curves"].as_array_mut().unwrap().push(other);
+    folder.write("r.json", format!("{stored:#}"));
+    assert!(folder.read("r.json").len() > 4 << 20);
+    assert!(folder.polarflip("simulate --ebn0 2 --out r.json").stderr.starts_with("0 frames"));
+}
+
+#[test]
+fn time_ends_a_point_within_a_unit_which_then_resumes_to_the_same_counts() {
+    let (folder, run) = (Folder::new(), "simulate --ebn0 0 --errors 1 --threads 1 --json");
+    assert_eq!(
+        folder.polarflip(&format!("{run} --max-seconds 0 --out r.json")).json()["points"][0]["frames"],
+        1
+    );
+    let resumed = folder.polarflip(&format!("{run} --out r.json")).json();
+    assert_eq!(
+        (&resumed["points"][0]["frames"], &resumed),
+        (&4096.into(), &folder.polarflip(run).json())
+    );
+}
+
+#[test]
+fn a_decoders_settings_are_never_dropped_silently() {
+    let folder = Folder::new();
+    folder.polarflip("simulate code.nr=uci --decoder scl").refused("no SCL without it");
+    let ran = folder.polarflip("simulate --max-frames 1 --decoder alpha=[1.3,2]");
+    assert!(
+        ran.stderr.contains("warning: --decoder alpha=[1.3,2]: decoder.alpha: fixed point rounds"),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn tasks_that_mpi_does_not_join_must_ask_to_run_alone() {
+    let folder = Folder::new().with("SLURM_STEP_NUM_TASKS", "4");
+    let ran = folder.polarflip("simulate --max-frames 1");
+    assert!(ran.stderr.contains("--independent"), "{ran:?}");
+    ran.refused(if cfg!(feature = "mpi") { "its world has 1" } else { "--features mpi" });
+    folder.polarflip("simulate --max-frames 1 --independent").ok();
 }

@@ -2,27 +2,31 @@
 //! `POLARFLIP_SOAK_CONFIGS` and `POLARFLIP_SOAK_FIRST` choose the seeds.
 
 use polarflip::{Config, Core};
-use rand::prelude::*;
+use proptest::option::weighted;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::{RngSeed, TestRunner};
 
 use crate::support::Folder;
 
 /// Larger cores only take longer to compile.
 const MAX_VERILOG_BYTES: usize = 400_000;
 
-fn random_keys(rng: &mut StdRng) -> Vec<String> {
-    let n = 8usize << rng.random_range(0..8).min(rng.random_range(0..8));
-    let mut keys = match rng.random_range(0..5) {
-        0 => vec![
-            format!("code.nr={}", ["uci", "dci"][rng.random_range(0..2)]),
-            format!("code.k={}", rng.random_range(12..40)),
-            format!("code.e={}", rng.random_range(20..300)),
-            format!("code.rnti={}", rng.random::<u16>()),
-        ],
-        _ => vec![format!("code.n={n}"), format!("code.k={}", rng.random_range(1..=n))],
-    };
-    let choices: [(&str, &[&str]); 28] = [
+fn configs() -> impl Strategy<Value = String> {
+    let nr = (select(&["uci", "dci"][..]), 12..40, 20..300, any::<u16>()).prop_map(
+        |(link, k, e, rnti)| format!("code.nr={link} code.k={k} code.e={e} code.rnti={rnti}"),
+    );
+    // The lesser of two levels, since short codes compile sooner.
+    let plain = (3..11u32, 3..11u32, 0.0..1.0).prop_map(|(one, other, rate): (u32, u32, f64)| {
+        let n = 1 << one.min(other);
+        format!("code.n={n} code.k={}", (rate * f64::from(n)).ceil())
+    });
+    let choices: [(&str, &[&str]); 30] = [
         ("name", &["a", "Core_2"]),
         ("code.crc", &["none", "x+1", "0x3/3", "0x3/3", "nr6", "nr11", "0x04C11DB7/32"]),
+        ("code.systematic", &["false", "true"]),
+        ("code.crc_init", &["0", "1"]),
         ("code.construction", &["ga:0", "ga:5"]),
         ("decoder.list", &["1", "1", "2", "2", "2", "8", "16"]),
         ("decoder.nodes", &["fast", "bit"]),
@@ -50,16 +54,12 @@ fn random_keys(rng: &mut StdRng) -> Vec<String> {
         ("hardware.llrs_per_beat", &["1", "2", "16", "64"]),
         ("hardware.bits_per_beat", &["1", "3", "32", "100"]),
     ];
-    for (key, values) in choices {
+    let keys = choices.map(|(key, values)| {
         let chance = if ["hardware.max_n", "hardware.preload"].contains(&key) { 0.04 } else { 0.6 };
-        keys.extend(
-            values
-                .choose(rng)
-                .filter(|_| rng.random_bool(chance))
-                .map(|value| format!("{key}={value}")),
-        );
-    }
-    keys
+        weighted(chance, select(values).prop_map(move |value| format!(" {key}={value}")))
+    });
+    (prop_oneof![1 => nr, 4 => plain], keys.to_vec())
+        .prop_map(|(code, keys)| code + &keys.into_iter().flatten().collect::<String>())
 }
 
 #[test]
@@ -70,15 +70,19 @@ fn soak() {
     let first = setting("POLARFLIP_SOAK_FIRST", 0);
     let mut failures = Vec::new();
     for seed in first..first + setting("POLARFLIP_SOAK_CONFIGS", 4) {
-        let mut rng = StdRng::seed_from_u64(seed);
-        let (keys, config) = std::iter::repeat_with(|| random_keys(&mut rng))
-            .find_map(|keys| {
-                let config =
-                    Config::parse("", &keys.iter().map(String::as_str).collect::<Vec<_>>()).ok()?;
-                (Core::new(&config).ok()?.verilog().len() < MAX_VERILOG_BYTES)
-                    .then(|| (keys.join(" "), config))
-            })
-            .unwrap();
+        let mut runner = TestRunner::new(ProptestConfig {
+            rng_seed: RngSeed::Fixed(seed),
+            ..ProptestConfig::default()
+        });
+        // Each case takes seconds, which is too long to shrink one.
+        let (keys, config) =
+            std::iter::repeat_with(|| configs().new_tree(&mut runner).unwrap().current())
+                .find_map(|keys| {
+                    let config = Config::parse("", &keys.split(' ').collect::<Vec<_>>()).ok()?;
+                    (Core::new(&config).ok()?.verilog().len() < MAX_VERILOG_BYTES)
+                        .then_some((keys, config))
+                })
+                .unwrap();
         println!("{seed}: {keys}");
         let folder = Folder::new();
         let slots = folder.polarflip(&format!("generate {keys} --out core --json")).json()["hardware"]["slots"].clone();

@@ -103,7 +103,7 @@ pub fn with_sets(arguments: &str) -> String {
     let is_key = |word: &str| {
         ["name=", "code.", "decoder.", "fixed.", "hardware.", "files."]
             .iter()
-            .any(|start| word.starts_with(start))
+            .any(|start| word.starts_with(start) && word.contains('='))
     };
     arguments
         .split_whitespace()

@@ -18,7 +18,7 @@ pub(crate) fn check_encoder(config: &Config, options: &Options) -> Result<Report
     let (core, code, width) = (Core::encoder(config)?, &config.code, config.hardware.llrs_per_beat);
     let design =
         (defines(&core), options.verilog.unwrap_or(core.verilog()), patience(config, &core));
-    check(config, options, design, options.faults, |payload| match payload {
+    check(config, options, design, |payload| match payload {
         Some(payload) => {
             Expected { beats: beats(&code.encode_frame(payload), width), flags: 0, decoded: None }
         }
@@ -47,15 +47,17 @@ pub(crate) fn check_loopback(config: &Config, options: &Options) -> Result<Repor
     let verilog =
         [encoder.verilog(), options.verilog.unwrap_or(decoder.verilog()), LOOPBACK].concat();
     let model = Golden::new(config);
-    check(config, options, (defines, &verilog, patience(config, &decoder)), false, |payload| {
-        let coded = config.code.encode_frame(payload.unwrap_or_default());
+    check(config, options, (defines, &verilog, patience(config, &decoder)), |payload| {
+        // For a malformed packet the encoder sends zeros.
+        let coded = payload.map_or(vec![false; config.code.frame_length()], |payload| {
+            config.code.encode_frame(payload)
+        });
         let mut llrs: Vec<i8> = coded.iter().map(|&bit| if bit { -8 } else { 8 }).collect();
         llrs[0] /= -8;
-        let flags = Expected::of(config, Some(&model), &Frame::new(config, 0, llrs)).flags;
+        // A code of high rate may not correct that bit, so the model says what must come back.
         Expected {
-            beats: beats(payload.unwrap_or_default(), hardware.bits_per_beat),
-            flags,
             decoded: None,
+            ..Expected::of(config, Some(&model), &Frame::new(config, 0, llrs))
         }
     })
 }
@@ -65,7 +67,7 @@ fn check(
     config: &Config,
     options: &Options,
     (defines, verilog, patience): (String, &str, usize),
-    faults: bool,
+
     expect: impl Fn(Option<&[bool]>) -> Expected,
 ) -> Result<Report> {
     let bench = Bench::new(
@@ -79,7 +81,7 @@ fn check(
     for first in (0..options.frames).step_by(RUN_FRAMES as usize) {
         let (mut script, mut expected) = (Script::default(), Vec::new());
         for index in 0..RUN_FRAMES.min(options.frames - first) as usize {
-            let count = if faults && rng.random_ratio(1, 8) {
+            let count = if options.faults && rng.random_ratio(1, 8) {
                 rng.random_range(1..=2 * bits + width)
             } else {
                 bits
@@ -88,9 +90,9 @@ fn check(
             let packet: Vec<bool> =
                 (0..count.next_multiple_of(width)).map(|_| rng.random()).collect();
             script.beats(&beats(&packet, width), true, packet_id(index), 0);
-            expected.push(expect(
-                (packet.len() == bits.next_multiple_of(width)).then(|| &packet[..bits]),
-            ));
+            let is_whole = packet.len() == bits.next_multiple_of(width);
+            report.faults += u64::from(!is_whole);
+            expected.push(expect(is_whole.then(|| &packet[..bits])));
         }
         let events = bench.play(&script, options.seed, options.stall, options.waves)?;
         let score = score(config, &expected.iter().collect::<Vec<_>>(), events);

@@ -31,9 +31,9 @@ const OPTIMIZED_LLRS: u64 = 1 << 21;
 const TIMED: [usize; 2] = [48, 200];
 
 /// Where the frames come from.
-pub(crate) enum Stimulus {
+pub(crate) enum Stimulus<'a> {
     Noise,
-    Frames(Box<dyn Iterator<Item = Result<Vec<i8>>>>),
+    Frames(Box<dyn Iterator<Item = Result<Vec<i8>>> + 'a>),
     Replay(Replay),
 }
 
@@ -94,6 +94,8 @@ pub(crate) fn cosimulate(
             (busy_cycles, gaps) =
                 (busy_cycles + last.cycle - first.cycle, gaps + last.index - first.index);
         }
+        (report.faults, report.codes) =
+            (report.faults + traffic.faults, report.codes + traffic.codes);
         sent += traffic.cases.len() as u64;
         progress(sent);
     }
@@ -124,31 +126,33 @@ fn fill(
         Stimulus::Replay(_) => {}
         Stimulus::Frames(frames) => {
             for llrs in frames.take(room as usize) {
-                traffic.send(Frame::new(config, 0, llrs?));
+                let frame = Frame::new(config, 0, llrs?);
+                // The user's frame always goes as it is, and a fault is made of a copy.
+                if options.faults
+                    && let Some(faulty) = traffic.fault(&frame)
+                {
+                    traffic.send(faulty);
+                }
+                traffic.send(frame);
             }
         }
         Stimulus::Noise => {
-            let count = room.min(options.frames - sent) as usize;
-            let codes_by = |frames: usize| {
-                (u128::from(options.codes) * u128::from(sent + frames as u64))
-                    .div_ceil(options.frames.into())
+            // Each code is written while the frames of its share go by, and gets the last of them.
+            let codes_by = |frames: u64| {
+                u128::from(options.codes) * u128::from(frames) / u128::from(options.frames)
             };
-            let mut codes = codes_by(0);
-            while traffic.cases.len() < count {
-                let frames = traffic.cases.len();
-                if codes < codes_by(frames + 1) && frames + 2 < count {
-                    traffic.use_new_code(transmitter);
-                    traffic.load_random_code()?;
-                    codes += 1;
-                } else if frames + 1 == count {
-                    traffic.use_new_code(transmitter);
+            let end = options.frames.min(sent + room);
+            let mut new_slot = None;
+            for index in sent..end {
+                if new_slot.is_none() && codes_by(index) < codes_by(end) {
+                    new_slot = Some(traffic.load_random_code()?);
                 }
-                if traffic.cases.len() < count {
-                    let frame = traffic.noisy_frame(transmitter);
-                    if options.faults {
-                        traffic.send_with_faults(frame)
-                    } else {
-                        traffic.send(frame)
+                match new_slot.take_if(|_| codes_by(index + 1) > codes_by(index)) {
+                    Some(slot) => traffic.use_new_code(slot, transmitter),
+                    None => {
+                        let frame = traffic.noisy_frame(transmitter);
+                        let faulty = options.faults.then(|| traffic.fault(&frame)).flatten();
+                        traffic.send(faulty.unwrap_or(frame));
                     }
                 }
             }

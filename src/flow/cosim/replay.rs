@@ -5,8 +5,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::traffic::{Case, Traffic};
+use crate::files::input::read_small;
 use crate::files::store;
-use crate::files::text::read_small;
 use crate::flow::packet::Frame;
 use crate::{Config, Error, Result};
 

@@ -17,6 +17,10 @@ pub(crate) struct Report {
     /// Packets that came back with a framing or slot error.
     pub refused: u64,
     pub lost_to_resets: u64,
+    /// The resets and the changed frames that `--faults` has really made.
+    pub faults: u64,
+    /// The codes that were written into a slot, each of which then got a frame.
+    pub codes: u64,
     /// The longest latency of an idle core without a retry, if there was such a frame.
     pub first_pass_cycles: Option<usize>,
     pub mean_retried_cycles: Option<f64>,

@@ -26,6 +26,9 @@ pub(super) struct Traffic<'a> {
     config: &'a Config,
     pub script: Script,
     pub cases: Vec<Case>,
+    /// How many of each the script has.
+    pub faults: u64,
+    pub codes: u64,
     slots: Vec<Option<Loaded>>,
     /// The slot whose writes may still be under way.
     rewriting: Option<(usize, Loaded)>,
@@ -41,6 +44,8 @@ impl<'a> Traffic<'a> {
             config,
             script: Script::default(),
             cases: Vec::new(),
+            faults: 0,
+            codes: 0,
             slots,
             rewriting: None,
             rng: StdRng::seed_from_u64(seed),
@@ -86,8 +91,10 @@ impl<'a> Traffic<'a> {
         Frame::new(config, slot, config.quantize(&transmitter.frame(&config.code).llrs))
     }
 
-    /// Sends `frame`, or about half the time something that a core meets more rarely.
-    pub fn send_with_faults(&mut self, mut frame: Frame) {
+    /// About half the time, makes of a `sound` frame one that a core meets more rarely, or resets
+    /// the core in its middle.
+    pub fn fault(&mut self, sound: &Frame) -> Option<Frame> {
+        let mut frame = sound.clone();
         let (rng, per_beat) = (&mut self.rng, self.config.hardware.llrs_per_beat);
         let (length, has_slots) = (frame.llrs.len(), self.config.hardware.slots > 0);
         match rng.random_range(0..24) {
@@ -120,7 +127,10 @@ impl<'a> Traffic<'a> {
             }
             _ => {}
         }
-        self.send(frame);
+        let is_changed = frame.beats(self.config) != sound.beats(self.config)
+            || frame.sideband != sound.sideband;
+        self.faults += u64::from(is_changed);
+        is_changed.then_some(frame)
     }
 
     /// Resets the core within a packet, or while it decodes the ones before.
@@ -135,6 +145,7 @@ impl<'a> Traffic<'a> {
         let delay =
             self.rng.random_range(0..2 * self.config.hardware.max_n) >> self.rng.random_range(0..6);
         self.script.command("reset", &[delay]);
+        self.faults += 1;
     }
 
     /// Starts to write `code` into `slot`, while the other slots go on decoding.
@@ -153,23 +164,23 @@ impl<'a> Traffic<'a> {
         Ok(())
     }
 
-    /// Waits for the writes. Returns the slot that they went to.
-    pub fn finish_rewrite(&mut self) -> Option<usize> {
-        let (slot, loaded) = self.rewriting.take()?;
-        self.script.command("written", &[]);
-        self.slots[slot] = Some(loaded);
-        Some(slot)
-    }
-
-    /// Sends a frame of the code that was written last, if there is one.
-    pub fn use_new_code(&mut self, transmitter: &mut Transmitter) {
-        if let Some(slot) = self.finish_rewrite() {
-            self.send(self.noisy_frame_for(slot, transmitter));
+    /// Waits for the writes, if there are any.
+    pub fn finish_rewrite(&mut self) {
+        if let Some((slot, loaded)) = self.rewriting.take() {
+            self.script.command("written", &[]);
+            self.slots[slot] = Some(loaded);
         }
     }
 
-    /// Starts to write a random legal NR code into a random slot.
-    pub fn load_random_code(&mut self) -> Result<()> {
+    /// Sends a frame of the code that is being written to `slot`.
+    pub fn use_new_code(&mut self, slot: usize, transmitter: &mut Transmitter) {
+        self.finish_rewrite();
+        self.send(self.noisy_frame_for(slot, transmitter));
+        self.codes += 1;
+    }
+
+    /// Starts to write a random legal NR code into a random slot, which it returns.
+    pub fn load_random_code(&mut self) -> Result<usize> {
         let slot = self.rng.random_range(0..self.slots.len());
         let max_n = self.config.hardware.max_n;
         loop {
@@ -183,7 +194,7 @@ impl<'a> Traffic<'a> {
                 _ => format!("nr=dci,k={},e={e},rnti={}", size(12, 141), size(1, 65_536)),
             };
             if self.config.with_code(&code).is_ok_and(|config| config.code.n() <= max_n) {
-                return self.rewrite(slot, &code);
+                return self.rewrite(slot, &code).map(|()| slot);
             }
         }
     }

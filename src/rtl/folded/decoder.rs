@@ -16,7 +16,7 @@ use super::guides::{Guides, GuidesInputs};
 use super::llr_tree::{LlrTree, LlrTreeInputs};
 use super::nodes::{MetricState, NodeBits, Nodes, NodesInputs};
 use super::partial_sums::{PartialSums, PartialSumsInputs};
-use super::payload::{Payload, PayloadInputs, PayloadMap};
+use super::payload::{Payload, PayloadInputs, PayloadMap, from_codeword};
 use super::plan::{FlipPosition, FlipPositionInputs, RetryPlan};
 use super::pointers::{TreePointers, TreePointersInputs};
 use super::program::Program;
@@ -167,11 +167,7 @@ impl ListDecoder {
         inputs: ListDecoderInputs,
     ) -> Self {
         let shape = &program.shape;
-        // With slots, the payload is picked out of the words later.
-        let payload = PayloadMap::new(
-            shape,
-            if shape.programmable { &[] } else { &config.code.payload_positions },
-        );
+        let payload = PayloadMap::new(shape, &config.code);
         let builder = Builder {
             config,
             program,
@@ -208,7 +204,10 @@ impl ListDecoder {
                 masks: Commit::next_word(shape, &sequencer.next),
             },
             probe: Probes { flip: flip.position, retries: retry.count, metrics },
-            payload: datapath.payload.best,
+            payload: match config.code.systematic && !shape.programmable {
+                true => from_codeword(m, &config.code, &datapath.payload.best),
+                false => datapath.payload.best,
+            },
             commit: datapath.commit,
             word: datapath.sums.word,
         }

@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use super::commit::{Commit, keep_by_word};
 use super::retry::RetryMachine;
 use super::shape::Shape;
+use crate::Code;
 use crate::rtl::hdl::{Expr, Module, concat, mux, one_hot_select, unit};
 use crate::rtl::units::check::{Transform, TransformInputs};
 use crate::rtl::units::pick::pick;
 
-/// Which bits of u are payload.
+/// Which bits of u are kept for the payload.
 pub(crate) struct PayloadMap {
     /// The words that carry some, each with the lanes that do.
     words: BTreeMap<usize, Vec<usize>>,
@@ -20,7 +21,14 @@ pub(crate) struct PayloadMap {
 }
 
 impl PayloadMap {
-    pub fn new(shape: &Shape, positions: &[usize]) -> Self {
+    /// With slots it is empty, since the payload is picked out of the words later. The payload of
+    /// a systematic code depends on its CRC bits too.
+    pub fn new(shape: &Shape, code: &Code) -> Self {
+        let positions = match () {
+            _ if shape.programmable => Vec::new(),
+            _ if code.systematic => code.information_positions(),
+            _ => code.payload_positions.clone(),
+        };
         let bits: Vec<(usize, usize)> = positions
             .iter()
             .map(|position| (position / shape.lanes, position % shape.lanes))
@@ -155,4 +163,17 @@ impl PathPayload {
         };
         Self { owners, stored: concat(map.words.iter().map(store).collect::<Vec<_>>()) }
     }
+}
+
+/// The payload of a systematic `code`, given the information bits of u.
+pub(super) fn from_codeword(m: &mut Module, code: &Code, information: &Expr) -> Expr {
+    let mut u = vec![Expr::flag(false); code.n()];
+    code.information_positions()
+        .into_iter()
+        .zip(information.bits())
+        .for_each(|(position, bit)| u[position] = bit);
+    let word = m.wire("best_u", concat(u));
+    let codeword =
+        m.instance("best_codeword", TransformInputs { word }, Transform::build).transformed;
+    concat(code.payload_positions.iter().map(|&position| codeword.bit(position)))
 }

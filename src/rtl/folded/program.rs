@@ -177,19 +177,16 @@ impl Compiler<'_> {
     fn node(&mut self, node: &Node) {
         let (start, size) = (node.span.start, node.span.size());
         let base = Instruction { position: start, node_level: node.span.level, ..self.draft };
-        let (name, during) = match node.kind {
-            NodeKind::Rate0 => ("rate-0", Instruction { summed: true, ..base }),
-            NodeKind::Repetition => {
-                ("repetition", Instruction { summed: true, repetition: true, ..base })
-            }
-            NodeKind::Rate1 => ("rate-1", Instruction { hard: true, ..base }),
-            NodeKind::Parity => ("parity", Instruction { hard: true, parity: true, ..base }),
-            // A parity node of one bit, whose parity is a bit of the syndrome.
-            NodeKind::Check(_) => {
-                ("parity-check", Instruction { hard: true, parity: true, ..base })
+        let during = match node.kind {
+            NodeKind::Rate0 => Instruction { summed: true, ..base },
+            NodeKind::Repetition => Instruction { summed: true, repetition: true, ..base },
+            NodeKind::Rate1 => Instruction { hard: true, ..base },
+            // A check is a parity node of one bit, whose parity is a bit of the syndrome.
+            NodeKind::Parity | NodeKind::Check(_) => {
+                Instruction { hard: true, parity: true, ..base }
             }
         };
-        let name = format!("the {name} node of {}", bits_of(start, size));
+        let name = format!("the {} node of {}", node.kind.name(), bits_of(start, size));
         match node.kind {
             NodeKind::Rate0 | NodeKind::Repetition if size <= QUICK_SUM => {}
             NodeKind::Rate0 | NodeKind::Repetition => {

@@ -47,7 +47,11 @@ pub(super) fn judge(
 
     let stage = pipeline.after([&best]);
     let word = stage.get_joined(m, &best);
-    let u = m.instance("best_u", TransformInputs { word }, Transform::build).transformed;
-    let payload = concat(code.payload_positions.iter().map(|&position| u.bit(position)));
+    let placed = if code.systematic {
+        word
+    } else {
+        m.instance("best_u", TransformInputs { word }, Transform::build).transformed
+    };
+    let payload = concat(code.payload_positions.iter().map(|&position| placed.bit(position)));
     Winner { payload: stage.put(m, "best_payload", [payload]), passed }
 }

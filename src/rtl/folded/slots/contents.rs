@@ -162,6 +162,9 @@ impl Map {
                 hardware.max_n
             ));
         }
+        if code.systematic {
+            return refuse("is systematic, which only a core for one code can be".into());
+        }
         if code.syndrome_width() > hardware.syndrome_bits {
             return refuse(format!(
                 "has a CRC of more than {} bits; put such a code in hardware.preload",

@@ -1,17 +1,19 @@
-//! Lines of text, whatever their encoding and line ends.
+//! An open file: its bytes, or its lines whatever their encoding and their ends.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::{Error, Result};
 
 const MAX_LINE_BYTES: usize = 64 << 20;
-/// The limit for configs and frozen sets, which are read whole.
-pub(super) const MAX_SMALL_BYTES: u64 = 4 << 20;
+/// The limit for configs, frozen sets and replay files, which are read whole.
+const MAX_SMALL_BYTES: u64 = 4 << 20;
+/// The limit for `.mat` and `.npz` files, before and after they are inflated.
+pub(super) const MAX_HELD_BYTES: u64 = 1 << 30;
 const SNIFFED_BYTES: u64 = 256;
 
 /// An open input, whose first bytes can be looked at before it is read.
@@ -26,10 +28,12 @@ impl Input {
     pub fn open(path: &Path) -> Result<Self> {
         match path == Path::new("-") {
             true => Self::new("standard input", std::io::stdin()),
-            false => {
-                Self::new(&path.display().to_string(), File::open(path).map_err(Error::io(path))?)
-            }
+            false => Self::file(path),
         }
+    }
+
+    pub fn file(path: &Path) -> Result<Self> {
+        Self::new(&path.display().to_string(), File::open(path).map_err(Error::io(path))?)
     }
 
     pub fn new(name: &str, mut reader: impl Read + 'static) -> Result<Self> {
@@ -42,21 +46,19 @@ impl Input {
         Ok(Self { name: name.into(), head, rest: Box::new(reader) })
     }
 
-    /// Reads all of a file that must be small.
-    pub(super) fn small(path: &Path) -> Result<Self> {
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(MAX_SMALL_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(Error::io(path))?;
-        if bytes.len() as u64 > MAX_SMALL_BYTES {
-            let cause = format!("is larger than the limit of {} MiB", MAX_SMALL_BYTES >> 20);
-            return Err(Error::input(path.display(), cause));
-        }
-        Self::new(&path.display().to_string(), std::io::Cursor::new(bytes))
+    pub(super) fn of_bytes(name: &str, bytes: &[u8]) -> Self {
+        let (head, rest) = bytes.split_at(bytes.len().min(SNIFFED_BYTES as usize));
+        Self { name: name.into(), head: head.into(), rest: Box::new(Cursor::new(rest.to_vec())) }
+    }
+
+    /// All of a file that must be small.
+    pub(super) fn small_bytes(path: &Path) -> Result<Vec<u8>> {
+        let file = File::open(path).map_err(Error::io(path))?;
+        read_held(file, MAX_SMALL_BYTES).map_err(|cause| Error::input(path.display(), cause))
     }
 
     pub(super) fn bytes(self) -> impl BufRead {
-        BufReader::new(std::io::Cursor::new(self.head).chain(self.rest))
+        BufReader::new(Cursor::new(self.head).chain(self.rest))
     }
 
     /// UTF-16 without a byte-order mark shows as printable ASCII between zero bytes.
@@ -72,14 +74,43 @@ impl Input {
             .map(|(_, encoding)| encoding)
     }
 
+    pub(super) fn utf8(self) -> impl BufRead {
+        let mut builder = DecodeReaderBytesBuilder::new();
+        builder.encoding(self.unmarked_utf16()).bom_override(true).strip_bom(true);
+        BufReader::new(builder.build(self.bytes()))
+    }
+
+    /// The first bytes, as text.
+    pub(super) fn head_text(&self) -> String {
+        self.unmarked_utf16().unwrap_or(UTF_8).decode(&self.head).0.into()
+    }
+
     pub(super) fn lines(self) -> Lines {
-        let name = self.name.clone();
-        let decoder = DecodeReaderBytesBuilder::new()
-            .encoding(self.unmarked_utf16())
-            .bom_override(true)
-            .strip_bom(true)
-            .build(self.bytes());
-        Lines { name, number: 0, reader: Box::new(BufReader::new(decoder)), after_return: false }
+        Lines {
+            name: self.name.clone(),
+            number: 0,
+            reader: Box::new(self.utf8()),
+            after_return: false,
+        }
+    }
+
+    /// As UTF-8 with plain line ends.
+    pub fn whole_text(self) -> Result<String> {
+        let (mut lines, mut text) = (self.lines(), String::new());
+        while let Some(line) = lines.read()? {
+            text.extend([line.trim_matches(['\u{feff}', '\u{1a}']), "\n"]);
+        }
+        Ok(text)
+    }
+}
+
+/// All the bytes of `reader`, unless they are more than `limit`.
+pub(super) fn read_held(reader: impl Read, limit: u64) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    match reader.take(limit + 1).read_to_end(&mut bytes) {
+        Ok(length) if length as u64 <= limit => Ok(bytes),
+        Ok(_) => Err(format!("is larger than the limit of {} MiB", limit.div_ceil(1 << 20))),
+        Err(error) => Err(format!("cannot be read: {error}")),
     }
 }
 
@@ -116,7 +147,9 @@ impl Lines {
             self.reader.consume(length + usize::from(end.is_some()));
             match terminator {
                 Some(0) => {
-                    return Err(self.error("is not text; a raw capture needs --format f32 or i8"));
+                    return Err(
+                        self.error("is not text; a raw capture needs --format i8, i16, f32 or f64")
+                    );
                 }
                 Some(byte) => {
                     self.after_return = byte == b'\r';
@@ -133,11 +166,7 @@ impl Lines {
     }
 }
 
-/// A whole config, as UTF-8 with plain line ends.
+/// All the text of a file that must be small.
 pub(crate) fn read_small(path: &Path) -> Result<String> {
-    let (mut lines, mut text) = (Input::small(path)?.lines(), String::new());
-    while let Some(line) = lines.read()? {
-        text.extend([line.trim_matches(['\u{feff}', '\u{1a}']), "\n"]);
-    }
-    Ok(text)
+    Input::of_bytes(&path.display().to_string(), &Input::small_bytes(path)?).whole_text()
 }

@@ -1,60 +1,44 @@
-//! Values from NumPy files and raw captures.
+//! NumPy's `.npy` and `.npz` files.
 
-use std::io::{self, BufRead, Read};
+use std::io::{Cursor, Read};
 
 use npyz::{DType, NpyFile, Order, TypeChar};
+use zip::ZipArchive;
 
-use super::text::Input;
+use super::array::{Array, Values};
+use crate::files::input::{Input, MAX_HELD_BYTES, read_held};
 
 pub(super) const NPY_MAGIC: &[u8] = b"\x93NUMPY";
-/// Frames that are stored by columns are turned round in memory, up to this many values.
-const MAX_TRANSPOSED: u64 = 1 << 24;
+pub(super) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 
-pub(super) type Values = Box<dyn Iterator<Item = io::Result<f64>>>;
-
-/// Little-endian values of `SIZE` bytes each.
-pub(super) fn raw<const SIZE: usize>(input: Input, convert: fn([u8; SIZE]) -> f64) -> Values {
-    let mut reader = input.bytes();
-    Box::new(std::iter::from_fn(move || {
-        let mut bytes = [0; SIZE];
-        match reader.fill_buf() {
-            Ok([]) => None,
-            Ok(_) => Some(reader.read_exact(&mut bytes).map(|()| convert(bytes))),
-            Err(error) => Some(Err(error)),
-        }
-    }))
+pub(super) fn npy(input: Input) -> Result<Array, String> {
+    check_header(&input.head)?;
+    parse(input.bytes())
 }
 
-/// The values of an array, frame after frame. Without a `width`, in the order of the file.
-pub(super) fn npy(input: Input, width: Option<usize>) -> Result<Values, String> {
-    check_header(&input.head)?;
-    let file = NpyFile::new(input.bytes()).map_err(|_| "is not a valid NumPy file")?;
-    let shape: Vec<u64> = file.shape().iter().copied().filter(|&size| size != 1).collect();
-    let (count, is_fortran) = (file.len(), file.order() == Order::Fortran);
-    let values = convert(file)?;
-    let Some(width) = width.map(|width| width as u64) else {
-        return Ok(values);
-    };
-    let by_columns = match shape[..] {
-        [] | [_] => false,
-        [_, columns] if columns == width => is_fortran,
-        [rows, _] if rows == width => !is_fortran,
-        [.., last] if last == width && !is_fortran => false,
-        _ => return Err(format!("has the shape {shape:?}, but a frame has {width} values")),
-    };
-    if !by_columns {
-        return Ok(values);
+pub(super) fn npz(input: Input) -> Result<Vec<Array>, String> {
+    let damaged = |error: zip::result::ZipError| format!("is not a valid .npz file: {error}");
+    let mut archive =
+        ZipArchive::new(Cursor::new(read_held(input.bytes(), MAX_HELD_BYTES)?)).map_err(damaged)?;
+    let (mut arrays, mut room) = (Vec::new(), MAX_HELD_BYTES);
+    for index in 0..archive.len() {
+        let member = archive.by_index(index).map_err(damaged)?;
+        let Some(name) = member.name().map_err(damaged)?.strip_suffix(".npy").map(String::from)
+        else {
+            return Err("is a workbook or an archive; export it as CSV, or unpack it".into());
+        };
+        let bytes = read_held(member, room)?;
+        room -= bytes.len() as u64;
+        let array = check_header(&bytes).and_then(|()| parse(Cursor::new(bytes)));
+        arrays.push(array.unwrap_or_else(|cause| Array::new([], false, Err(cause))).named(&name));
     }
-    if count > MAX_TRANSPOSED {
-        return Err(format!(
-            "holds more than {MAX_TRANSPOSED} values by columns; save it in C order with one frame a row"
-        ));
-    }
-    let stored: Vec<f64> = values.collect::<io::Result<_>>().map_err(|_| "is cut short")?;
-    let (width, frames) = (width as usize, (count / width) as usize);
-    Ok(Box::new(
-        (0..stored.len()).map(move |index| Ok(stored[index % width * frames + index / width])),
-    ))
+    Ok(arrays)
+}
+
+fn parse(bytes: impl Read + 'static) -> Result<Array, String> {
+    let file = NpyFile::new(bytes).map_err(|_| "is not a valid NumPy file")?;
+    let shape: Vec<usize> = file.shape().iter().map(|&size| size as usize).collect();
+    Ok(Array::new(shape, file.order() == Order::Fortran, convert(file)))
 }
 
 /// The parser trusts a header's length, nesting and sizes, so these are bounded first.

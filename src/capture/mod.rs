@@ -1,0 +1,165 @@
+//! A user's file of LLRs or payloads, read for one config, and advice on what may be wrong with it.
+
+mod decoder;
+mod hints;
+mod levels;
+
+use std::path::Path;
+
+pub(crate) use decoder::block_decoder;
+
+use crate::config::Conventions;
+use crate::files::input::Input;
+use crate::files::read::{Content, Frames, Options, Request};
+use crate::sim::variant::Arithmetic;
+use crate::{Config, Result};
+
+/// The natural-log LLR that a hard decision gets.
+const HARD_LLR: f64 = 4.0;
+/// The first blocks are kept up to this many values, to try other readings on.
+const KEPT_VALUES: usize = 1 << 20;
+/// Of those, this many blocks are judged.
+const SAMPLE_BLOCKS: usize = 32;
+
+pub(crate) fn payloads(path: &Path, options: Options, config: &Config) -> Result<Frames> {
+    let code = &config.code;
+    let request = Request {
+        segments: code.segments,
+        core_width: code.frame_payload(),
+        beat_width: config.hardware.bits_per_beat,
+        own_fields: &["payload"],
+        ..Request::new(Content::Bits, code.k(), options)
+    };
+    Frames::new(Input::open(path)?, request)
+}
+
+/// Gives blocks of natural-log LLRs in the core's order and sign.
+pub(crate) struct Capture {
+    pub frames: Frames,
+    config: Config,
+    are_hard_bits: bool,
+    /// The first blocks, as the file has them.
+    kept: Vec<Vec<f64>>,
+    /// Those are all that it has.
+    is_whole: bool,
+    signs: levels::Signs,
+}
+
+/// What to tell the user once a file has been read.
+#[derive(Default)]
+pub(crate) struct Advice {
+    pub warnings: Vec<String>,
+    pub hint: Option<String>,
+}
+
+impl Capture {
+    pub fn open(
+        path: &Path,
+        options: Options,
+        are_hard_bits: bool,
+        config: &Config,
+    ) -> Result<Self> {
+        let (code, content) =
+            (&config.code, if are_hard_bits { Content::Bits } else { Content::Llrs });
+        let recovered = (
+            code.n() * code.segments,
+            "for an NR block after rate recovery, `decode` takes --recovered",
+        );
+        let request = Request {
+            segments: code.segments,
+            core_width: code.frame_length(),
+            beat_width: config.hardware.llrs_per_beat,
+            near_miss: code.link.map(|_| recovered),
+            own_fields: &["llrs", "coded"],
+            ..Request::new(content, code.e(), options)
+        };
+        let frames = Frames::new(Input::open(path)?, request)?;
+        Ok(Self {
+            frames,
+            config: config.clone(),
+            are_hard_bits,
+            kept: Vec::new(),
+            is_whole: true,
+            signs: levels::Signs::default(),
+        })
+    }
+
+    /// The frames of each block, as the core takes them.
+    pub fn quantized(&mut self) -> impl Iterator<Item = Result<Vec<i8>>> {
+        let config = self.config.clone();
+        self.flat_map(move |block| match block {
+            Ok(llrs) => config
+                .quantize(&llrs)
+                .chunks_exact(config.code.frame_length())
+                .map(|frame| Ok(frame.to_vec()))
+                .collect(),
+            Err(error) => vec![Err(error)],
+        })
+    }
+
+    /// The core's frames in the blocks that have been read.
+    pub fn core_frames(&self) -> u64 {
+        (self.frames.blocks() * self.config.code.segments) as u64
+    }
+
+    /// `tally` has the blocks that failed and their total, if the caller has decoded them all.
+    pub fn advice(&self, arithmetic: Arithmetic, tally: Option<(usize, usize)>) -> Advice {
+        let mut advice =
+            Advice { warnings: self.frames.warning().into_iter().collect(), hint: None };
+        // A core's own vectors follow no convention that could be wrong.
+        if self.frames.is_from_core() {
+            return advice;
+        }
+        let sample = &self.kept[..self.kept.len().min(SAMPLE_BLOCKS)];
+        let level = || {
+            levels::better_gain(&self.config, sample).filter(|_| arithmetic == Arithmetic::Fixed)
+        };
+        let level =
+            || level().map(|(gain, fault)| format!("{fault}; try --set files.gain={gain:.1e}"));
+        // Words that lack their sign are too large for the same reason.
+        advice.warnings.extend(self.signs.warning().filter(|_| !self.are_hard_bits).or_else(level));
+        let count_sample =
+            || (sample.len() - hints::passing(&self.config, arithmetic, sample), sample.len());
+        let (failed, blocks) = tally.unwrap_or_else(count_sample);
+        if 2 * failed > blocks {
+            let first =
+                if tally.is_none() && sample.len() < self.kept.len() { "the first " } else { "" };
+            advice.warnings.push(format!("{failed} of {first}{blocks} frames failed their CRC"));
+            advice.hint = Some(hints::other_reading(
+                &self.config,
+                arithmetic,
+                sample,
+                self.transposed_sample(),
+            ));
+        }
+        advice
+    }
+
+    /// The first blocks if the file's rows and columns change places.
+    fn transposed_sample(&self) -> Option<Vec<Vec<f64>>> {
+        let (values, count) = (self.kept.concat(), self.kept.len());
+        let column = |frame: usize| values.iter().skip(frame).step_by(count).copied().collect();
+        (self.is_whole && count > 1).then(|| (0..count.min(SAMPLE_BLOCKS)).map(column).collect())
+    }
+}
+
+impl Iterator for Capture {
+    type Item = Result<Vec<f64>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut block = match self.frames.next()? {
+            Ok(block) => block,
+            Err(error) => return Some(Err(error)),
+        };
+        if self.are_hard_bits {
+            block.iter_mut().for_each(|bit| *bit = HARD_LLR * (1.0 - 2.0 * *bit));
+        }
+        self.signs.add(&block);
+        self.is_whole &= self.kept.len() * block.len() < KEPT_VALUES;
+        self.kept.extend(self.is_whole.then(|| block.clone()));
+        let of_core =
+            Conventions { negate: false, bit_reversed: false, gain: 1.0 / self.config.fixed.scale };
+        let is_scaled = self.frames.is_from_core() && !self.are_hard_bits;
+        Some(Ok(if is_scaled { of_core.llrs(&block) } else { self.config.files.llrs(&block) }))
+    }
+}

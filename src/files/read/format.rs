@@ -1,0 +1,89 @@
+//! Tells the format of a file by its first bytes and its name.
+
+use std::path::Path;
+
+use super::array::Array;
+use super::beats::is_beats;
+use super::json::is_json;
+use super::mat::{MAT_MAGIC, mat};
+use super::numpy::{NPY_MAGIC, ZIP_MAGIC, npy, npz};
+use super::request::{Content, Format, Request};
+use super::summary::Summary;
+use crate::files::input::Input;
+
+/// It is still `Auto` for text whose radix only its content can show.
+pub(super) fn format_of(input: &Input, request: &Request) -> Format {
+    let extension = Path::new(&input.name).extension().unwrap_or_default().to_ascii_lowercase();
+    match extension.to_str().unwrap_or_default() {
+        _ if request.options.format != Format::Auto => request.options.format,
+        _ if input.head.starts_with(NPY_MAGIC) => Format::Npy,
+        _ if input.head.starts_with(ZIP_MAGIC) => Format::Npz,
+        // A text may begin with the same word, but has no zero bytes.
+        _ if input.head.starts_with(MAT_MAGIC) && input.head.contains(&0) => Format::Mat,
+        "i8" | "int8" | "s8" => Format::I8,
+        "i16" | "int16" | "s16" => Format::I16,
+        "f32" | "float32" => Format::F32,
+        "f64" | "float64" => Format::F64,
+        _ if is_json(&input.head_text()) => Format::Json,
+        _ if is_beats(&input.head_text(), request) => Format::Beats,
+        "hex" if request.content != Content::Bits => Format::Hex,
+        _ => Format::Auto,
+    }
+}
+
+impl Format {
+    pub(super) fn is_text(self) -> bool {
+        matches!(self, Self::Auto | Self::Text | Self::Hex | Self::Bin)
+    }
+
+    pub(super) fn description(self) -> &'static str {
+        match self {
+            Self::Auto | Self::Text | Self::Hex | Self::Bin => "text",
+            Self::Json => "JSON",
+            Self::Beats => "polarflip's beats",
+            Self::Npy => "a NumPy file",
+            Self::Npz => "a NumPy archive",
+            Self::Mat => "a MAT-file",
+            Self::I8 => "raw int8",
+            Self::I16 => "raw int16",
+            Self::F32 => "raw float32",
+            Self::F64 => "raw float64",
+        }
+    }
+
+    /// The array in a file of this format, which is a binary one.
+    pub(super) fn array(
+        self,
+        input: Input,
+        request: &Request,
+        summary: &mut Summary,
+    ) -> Result<Array, String> {
+        Ok(match self {
+            Self::Npy => npy(input)?,
+            Self::Npz => Array::choose(npz(input)?, request, summary)?,
+            Self::Mat => Array::choose(mat(input)?, request, summary)?,
+            Self::I8 => Array::raw(input, |bytes| i8::from_le_bytes(bytes).into()),
+            Self::I16 => Array::raw(input, |bytes| i16::from_le_bytes(bytes).into()),
+            Self::F32 => Array::raw(input, |bytes| f32::from_le_bytes(bytes).into()),
+            Self::F64 => Array::raw(input, f64::from_le_bytes),
+            Self::Auto | Self::Text | Self::Hex | Self::Bin | Self::Json | Self::Beats => {
+                unreachable!("{self:?} is not binary")
+            }
+        })
+    }
+
+    /// An option of the `request` that means nothing for this format.
+    pub(super) fn idle_option(self, request: &Request) -> Option<&'static str> {
+        let (options, is_llrs) = (&request.options, request.content == Content::Llrs);
+        let has_names = self.is_text() || matches!(self, Self::Json | Self::Npz | Self::Mat);
+        let uses = [
+            (request.column_option(), options.column.is_some(), has_names),
+            ("--valid", options.valid.is_some(), self.is_text()),
+            ("--skip", options.skip > 0, self.is_text()),
+            ("--layout", options.layout.is_some(), self != Self::Beats),
+            ("--word-bits", options.word_bits.is_some(), is_llrs && self != Self::Beats),
+            ("--padding", options.padding.is_some(), !is_llrs && self == Self::Hex),
+        ];
+        uses.into_iter().find(|(_, is_given, applies)| *is_given && !applies).map(|(name, ..)| name)
+    }
+}

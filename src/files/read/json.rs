@@ -1,0 +1,115 @@
+//! JSON objects, as polarflip prints and writes them: one a line, or listed under `frames`.
+
+use serde_json::{Map, Value};
+
+use super::array::{Array, Values};
+use super::request::{Content, Request};
+use super::summary::Summary;
+use super::words::{quote, quote_all};
+use crate::files::input::Input;
+
+type Record = Map<String, Value>;
+
+pub(super) fn is_json(text: &str) -> bool {
+    text.trim_start_matches(|letter: char| letter == '[' || letter.is_whitespace())
+        .strip_prefix('{')
+        .is_some_and(|rest| rest.trim_start().starts_with('"'))
+}
+
+pub(super) struct Records {
+    documents: Box<dyn Iterator<Item = serde_json::Result<Value>>>,
+    listed: std::vec::IntoIter<Value>,
+}
+
+impl Records {
+    pub fn new(input: Input) -> Self {
+        let documents = serde_json::Deserializer::from_reader(input.utf8()).into_iter();
+        Self { documents: Box::new(documents), listed: Vec::new().into_iter() }
+    }
+
+    /// The array in the next record.
+    pub fn next(
+        &mut self,
+        request: &Request,
+        summary: &mut Summary,
+    ) -> Result<Option<Array>, String> {
+        let Some(mut record) = self.record()? else { return Ok(None) };
+        // Vectors and replay files have the slot beside each frame.
+        summary.from_core = record.contains_key("slot") && record.contains_key("llrs");
+        if summary.from_core && record["slot"].as_f64() != Some(0.0) {
+            return Err(format!("is for slot {}, whose code is not the config's", record["slot"]));
+        }
+        let own = request.own_fields.iter().copied().find(|name| record.contains_key(*name));
+        let Some(name) = request.options.column.as_deref().or(own) else {
+            let arrays = record.into_iter().filter(|(_, value)| value.is_array());
+            let arrays = arrays.map(|(name, value)| array(value, request.content).named(&name));
+            return Array::choose(arrays.collect(), request, summary).map(Some);
+        };
+        summary.describe(format!("the field {}", quote(name)));
+        match record.remove(name) {
+            Some(value) => Ok(Some(array(value, request.content))),
+            None => Err(format!(
+                "has no field {}, but {}",
+                quote(name),
+                quote_all(record.keys().map(String::as_str))
+            )),
+        }
+    }
+
+    fn record(&mut self) -> Result<Option<Record>, String> {
+        loop {
+            let next = self.listed.next().map(Ok).or_else(|| self.documents.next()).transpose();
+            let list = match next.map_err(|error| format!("is not valid JSON: {error}"))? {
+                None => return Ok(None),
+                Some(Value::Array(list)) => list,
+                Some(Value::Object(mut record)) => match record.get_mut("frames") {
+                    Some(Value::Array(list)) if list.first().is_some_and(Value::is_object) => {
+                        std::mem::take(list)
+                    }
+                    _ => return Ok(Some(record)),
+                },
+                Some(_) => return Err("mixes objects with other values".into()),
+            };
+            self.listed = list
+                .into_iter()
+                .chain(std::mem::take(&mut self.listed))
+                .collect::<Vec<_>>()
+                .into_iter();
+        }
+    }
+}
+
+fn array(value: Value, content: Content) -> Array {
+    let mut values = Vec::new();
+    match flatten(&value, &mut values) {
+        Some(shape) => Array::new(shape, false, Ok(Box::new(values.into_iter().map(Ok)) as Values)),
+        None => Array::new(
+            [],
+            false,
+            Err(format!("holds something other than equal rows of {}", content.plural())),
+        ),
+    }
+}
+
+/// Adds the numbers in `value` to `values`, and returns its shape. A string is a run of bits.
+fn flatten(value: &Value, values: &mut Vec<f64>) -> Option<Vec<usize>> {
+    match value {
+        Value::Number(number) => values.push(number.as_f64()?),
+        Value::Bool(bit) => values.push(f64::from(*bit)),
+        Value::String(bits) => {
+            for bit in bits.chars() {
+                values.push(bit.to_digit(2)?.into());
+            }
+            return Some(vec![bits.len()]);
+        }
+        Value::Array(items) => {
+            let (first, others) = items.split_first()?;
+            let inner = flatten(first, values)?;
+            let are_equal =
+                others.iter().all(|item| flatten(item, values).as_ref() == Some(&inner));
+            return are_equal.then(|| [vec![items.len()], inner].concat());
+        }
+        Value::Null | Value::Object(_) => return None,
+    }
+    Some(Vec::new())
+}

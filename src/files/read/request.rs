@@ -1,0 +1,136 @@
+//! What a file should hold, and what the user has said about its form.
+
+use serde::Deserialize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Content {
+    Llrs,
+    Bits,
+    /// The positions or the mask of a frozen set.
+    Indices,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Format {
+    #[default]
+    Auto,
+    Text,
+    Hex,
+    Bin,
+    Json,
+    Beats,
+    Npy,
+    Npz,
+    Mat,
+    #[serde(alias = "int8")]
+    I8,
+    #[serde(alias = "int16")]
+    I16,
+    #[serde(alias = "float32")]
+    F32,
+    #[serde(alias = "float64")]
+    F64,
+}
+
+/// Where the frames lie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Layout {
+    Rows,
+    Columns,
+    /// One after another, wherever the lines end.
+    Flat,
+}
+
+/// Where a hexadecimal payload has the bits that only fill up its digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Padding {
+    First,
+    Last,
+}
+
+/// The options that settle how a file is read.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    pub format: Format,
+    pub layout: Option<Layout>,
+    /// The column, field or variable that has the values.
+    pub column: Option<String>,
+    /// The column or field that is 1 on the lines that count.
+    pub valid: Option<String>,
+    /// The values are two's-complement words of this many bits.
+    pub word_bits: Option<u32>,
+    pub padding: Option<Padding>,
+    /// The lines at the top that are no data.
+    pub skip: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Request {
+    pub content: Content,
+    /// The values in a block.
+    pub width: usize,
+    /// The frames that a core makes of a block.
+    pub segments: usize,
+    /// The values in one such frame, and in one of its beats.
+    pub core_width: usize,
+    pub beat_width: usize,
+    /// Another width that rows may have, with what to do about it.
+    pub near_miss: Option<(usize, &'static str)>,
+    /// What polarflip's own JSON calls the values.
+    pub own_fields: &'static [&'static str],
+    pub options: Options,
+}
+
+impl Request {
+    pub fn new(content: Content, width: usize, options: Options) -> Self {
+        Self {
+            content,
+            width,
+            segments: 1,
+            core_width: width,
+            beat_width: 8,
+            near_miss: None,
+            own_fields: &[],
+            options,
+        }
+    }
+
+    /// The name of the setting that picks a column.
+    pub(super) fn column_option(&self) -> &'static str {
+        if self.content == Content::Indices { "code.column" } else { "--column" }
+    }
+
+    /// What to add to a message about rows of the wrong `width`.
+    pub(super) fn advice_for(&self, width: usize) -> Option<&'static str> {
+        self.near_miss.filter(|(other, _)| *other == width).map(|(_, advice)| advice)
+    }
+}
+
+impl Content {
+    pub(super) fn allows(self, value: f64) -> bool {
+        match self {
+            Self::Llrs => !value.is_nan(),
+            Self::Bits => value == 0.0 || value == 1.0,
+            Self::Indices => (0.0..1e9).contains(&value) && value.fract() == 0.0,
+        }
+    }
+
+    pub(super) fn singular(self) -> &'static str {
+        match self {
+            Self::Llrs => "a number",
+            Self::Bits => "a bit",
+            Self::Indices => "an index",
+        }
+    }
+
+    pub(super) fn plural(self) -> &'static str {
+        match self {
+            Self::Llrs => "LLRs",
+            Self::Bits => "bits",
+            Self::Indices => "indices",
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! What a reader has made of a file, so that it can tell the user.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+/// The skipped lines that are remembered, and the runs of them that are named.
+const KEPT_LINES: usize = 1000;
+const NAMED_RUNS: usize = 6;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Summary {
+    /// Words for the file's form, from the general to the particular.
+    pub(super) form: Vec<String>,
+    skipped: BTreeSet<usize>,
+    skipped_beyond: usize,
+    /// The values are those at a core's ports, as in the vectors that polarflip writes.
+    pub from_core: bool,
+    /// The frames were taken to be its rows, without being told so.
+    pub(super) assumed_rows: bool,
+}
+
+impl Summary {
+    pub(super) fn describe(&mut self, words: impl Into<String>) {
+        let words = words.into();
+        if !self.form.contains(&words) {
+            self.form.push(words);
+        }
+    }
+
+    pub(super) fn skip(&mut self, line: usize) {
+        self.skipped.insert(line);
+        if self.skipped.len() > KEPT_LINES {
+            self.skipped.pop_last();
+            self.skipped_beyond += 1;
+        }
+    }
+
+    /// As in "; skipped lines 1-2, 7", or nothing.
+    pub(super) fn skipped(&self) -> String {
+        let lines: Vec<usize> = self.skipped.iter().copied().collect();
+        let runs: Vec<&[usize]> =
+            lines.chunk_by(|line, next| line + 1 == *next).take(NAMED_RUNS).collect();
+        let name = |run: &&[usize]| match run {
+            [first, .., last] => format!("{first}-{last}"),
+            _ => run[0].to_string(),
+        };
+        let names = runs.iter().map(name).collect::<Vec<_>>().join(", ");
+        match (lines.len(), lines.len() + self.skipped_beyond - runs.concat().len()) {
+            (0, _) => String::new(),
+            (1, _) => format!("; skipped line {names}"),
+            (_, 0) => format!("; skipped lines {names}"),
+            (_, more) => format!("; skipped lines {names} and {more} more"),
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.form.join(", "), self.skipped())
+    }
+}

@@ -1,0 +1,349 @@
+//! The readers, on files as users' tools save them and on damaged ones.
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use super::{Content, Format, Frames, FrozenFile, Layout, Options, Padding, Request};
+use crate::Result;
+use crate::files::input::Input;
+use crate::seeded::seeded;
+
+const LLRS: [[f64; 4]; 2] = [[1.5, -2.0, 0.25, 30.0], [-0.5, 4.0, -7.0, 0.0]];
+
+fn read_with(
+    bytes: impl AsRef<[u8]>,
+    content: Content,
+    width: usize,
+    options: Options,
+) -> Result<Vec<Vec<f64>>> {
+    let request =
+        Request { beat_width: 2, own_fields: &["llrs"], ..Request::new(content, width, options) };
+    Frames::new(Input::of_bytes("data", bytes.as_ref()), request)?.collect()
+}
+
+fn read(bytes: impl AsRef<[u8]>, format: Format, content: Content) -> Result<Vec<Vec<f64>>> {
+    read_with(bytes, content, 4, Options { format, ..Options::default() })
+}
+
+fn llrs(bytes: impl AsRef<[u8]>) -> Result<Vec<Vec<f64>>> {
+    read(bytes, Format::Auto, Content::Llrs)
+}
+
+fn npy(dictionary: &str, values: impl IntoIterator<Item = f64>) -> Vec<u8> {
+    let header = format!("{dictionary:117}\n");
+    let data = values.into_iter().flat_map(f64::to_le_bytes);
+    b"\x93NUMPY\x01\x00\x76\x00".iter().copied().chain(header.bytes()).chain(data).collect()
+}
+
+#[test]
+fn every_dialect_gives_the_same_frames() {
+    for text in [
+        "1.5 -2 0.25 30\n-0.5 4 -7 0",
+        "1.5,-2,.25,3e1,\r\n,,,,\r\n-5E-01,+4,-7.,0\r\n",
+        "sep=;\ra;b;c;d\r1,5;-2;0,25;30\r-0,5;4;-7;0\r",
+        "\"1,5\",\"-2\",\"0,25\",\"30\"\n\"-0,5\",4,−7,0\n",
+        "Capture of 2026-01-05\n\nllr\n---\n1,5\n-2\n0,25\n30\n\n-0,5\n4\n-7\n0\n",
+        "# two frames\n1.5\t-2\t0.25\t30 % first\n// next\n-0.5\t4\t-7\t0\n",
+        ",0,1,2,3\n0,1.5,-2,0.25,30\n1,-0.5,4,-7,0\n",
+        "0,1,2,3\n1.5,-2,0.25,30\n-0.5,4,-7,0\n",
+        "llr = [1.5 -2 0.25 30; -0.5 4 -7 0];\n",
+        "[[ 1.5 -2.  0.25\n  30. ]\n [-0.5 4. -7.\n 0. ]]\n",
+        "(1.5, -2, 0.25, 30)\n(-0.5, 4, -7, 0)\n",
+        "first,1.5,-2,0.25,30\nsecond,-0.5,4,-7,0\n",
+        "frame 0: 1.5 -2 0.25 30\nframe 1: -0.5 4 -7 0\n",
+        "1.5,-0.5\n-2,4\n0.25,-7\n30,0\n",
+        "\"\",\"V1\",\"V2\"\n\"1\",1.5,-0.5\n\"2\",-2,4\n\"3\",0.25,-7\n\"4\",30,0\n",
+        "[1.5 -0.5;-2 4;0.25 -7;30 0]",
+        "My report,\nf0,f1\n1.5,-0.5\n-2,4\n0.25,-7\n30,0\n",
+        "Polar code (4, 2)\nshape: (2, 4)\nalpha = 1.25 2\n1.5 -2 0.25 30\n-0.5 4 -7 0",
+        "[{\"llrs\": [1.5, -2, 0.25, 30]},\n {\"llrs\": [-0.5, 4, -7, 0]}]",
+        "N = 4, Eb/N0 = 2.5 dB\nllr =\n\n  1.5 -2 0.25 30\n  -0.5 4 -7 0\n",
+        "x = [1.5 -2 ...\n 0.25 30; ...\n -0.5 4 -7 0];\n",
+        "/* two\n frames */\nstatic const float llr[2][4] =\n{\n {1.5f, -2.0f,\n 0.25f, 30.f},\n {-.5f, 4, -7, 0},\n};\nint count = 2;\n",
+        "array([[ 1.5, -2. , 0.25, 30. ],\n  [-0.5, 4. , -7. , 0. ]], shape=(2, 4),\n dtype=float32)\n",
+        "[np.float64(1.5), np.float64(-2.0), 0.25, 30, -0.5, 4, -7, np.float64(0.0)]",
+        "logic signed [7:0] llr [8] = '{1.5, -2, 0.25, 30, -0.5, 4, -7, 0};",
+        "llr <- c(1.5, -2, 0.25,\n 30, -0.5, 4, -7, 0)\n",
+        "llr[0] = 1.5\nllr[1] = -2\nllr[2] = .25\nllr[3] = 30\nllr[4] = -.5\nllr[5] = 4\nllr[6] = -7\nllr[7] = 0\n",
+        "{\"ebn0\": 2, \"x\": [[1.5, -2, 0.25, 30],\n [-0.5, 4, -7, 0]]}",
+    ] {
+        let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
+            format!("{mark}{text}").encode_utf16().flat_map(order).collect()
+        };
+        for bytes in [
+            text.into(),
+            format!("\u{feff}{text}").into(),
+            utf16("\u{feff}", u16::to_le_bytes),
+            utf16("\u{feff}", u16::to_be_bytes),
+            utf16("", u16::to_le_bytes),
+        ] {
+            assert_eq!(llrs(bytes).unwrap(), LLRS, "{text}");
+        }
+    }
+    assert_eq!(
+        llrs("Inf -inf ∞ -Infinity").unwrap(),
+        [[1.0, -1.0, 1.0, -1.0].map(|sign| sign * f64::INFINITY)]
+    );
+}
+
+#[test]
+fn binary_formats_give_the_same_frames() {
+    let by_rows = LLRS.concat();
+    let by_columns = || (0..8).map(|index| LLRS[index % 2][index / 2]);
+    let header = |order: &str, shape: &str| {
+        format!("{{'descr': '<f8', 'fortran_order': {order}, 'shape': {shape}, }}")
+    };
+    assert_eq!(llrs(npy(&header("False", "(2, 4)"), by_rows.clone())).unwrap(), LLRS);
+    assert_eq!(llrs(npy(&header("False", "(8,)"), by_rows.clone())).unwrap(), LLRS);
+    assert_eq!(llrs(npy(&header("True", "(2, 4)"), by_columns())).unwrap(), LLRS);
+    assert_eq!(llrs(npy(&header("False", "(4, 2)"), by_columns())).unwrap(), LLRS);
+    assert!(llrs(npy(&header("False", "(3, 4)"), by_rows.clone())).is_err());
+    assert!(llrs(npy(&header("False", "(99999999999, 99999999999)"), by_rows.clone())).is_err());
+    let floats: Vec<u8> = by_rows.iter().flat_map(|&value| (value as f32).to_le_bytes()).collect();
+    assert_eq!(read(floats, Format::F32, Content::Llrs).unwrap(), LLRS);
+    assert_eq!(
+        read([1, 255, 128, 0], Format::I8, Content::Llrs).unwrap(),
+        [[1.0, -1.0, -128.0, 0.0]]
+    );
+}
+
+#[test]
+fn payloads_are_runs_or_numbers() {
+    for text in [
+        "0110",
+        "bits\n0 1 1 0",
+        "01 10",
+        "0\n1\n1\n0",
+        "0.0e+00,1.0e+00,1.0e+00,0.0e+00",
+        "False True TRUE false",
+    ] {
+        assert_eq!(
+            read(text, Format::Auto, Content::Bits).unwrap(),
+            [[0.0, 1.0, 1.0, 0.0]],
+            "{text}"
+        );
+    }
+    for text in ["0120", "011", "011x0\n0110", "x110\n0110"] {
+        assert!(read(text, Format::Auto, Content::Bits).is_err(), "{text}");
+    }
+}
+
+#[test]
+fn damage_is_named_by_line_and_cause() {
+    for (text, message) in [
+        ("1 2 4 4\n1 2 3\n", "data:2: has 3 LLRs"),
+        ("1 2 3x 4\n1 2 4 4\n", "data:1: value 3: `3x` is not a number"),
+        ("1,2,#N/A,4\n", "data:1: value 3: `#N/A`"),
+        ("#DIV/0!,2,3,4\n1,2,4,4\n", "data:1: value 1: `#DIV/0!`"),
+        ("1\n(2.5)\n3\n4\n", "data:2: value 1: `(2.5)`"),
+        ("x0,x2,x1,x3\n1,2,4,4\n", "data:1: the numbered columns are not in rising order"),
+        ("1 NaN 3 4\n", "data:1: value 2: `NaN`"),
+        ("1\n2\n3\n4\n5\n", "data:5: the file ends 1 values into"),
+        ("1 2 3 4 5 6 7 8\n1 2 3 4 5 6 7 8\n", "data:1: has 8 LLRs"),
+        ("NA,NA,NA,NA\n1,2,4,-4\n", "data:1: value 1: `NA`"),
+        ("NA,1,2,3\n1,2,4,-4\n", "data:1: value 1: `NA`"),
+        ("lost lost lost lost\n1 2 4 -4\n", "data:1: value 1: `lost`"),
+        ("1 a b c\n1 2 4 -4\n", "give --skip 1"),
+        ("NA\n1\n2\n4\n-4\n", "data:1: value 1: `NA`"),
+        ("1.0e+03 *\n1 2 4 -4\n", "data:1: value 2: `*`"),
+        (
+            "t=1 llr=-3\nt=2 llr=4\n",
+            "data:1: there are several series of values, with the names `t`, `llr`",
+        ),
+        ("llr = [1 2 4 -4]\nnoise = [1 2 4 -4]\n", "data:2: there are several"),
+        ("time,llr\n5,1\n9,2\n11,4\n15,-4\n", "data:1: has the columns `time`, `llr`"),
+        ("0,1\n1,-2\n2,4\n3,-4\n", "data:1: the first column only counts"),
+        ("1,5\n2,-6\n4,7,1\n4,8\n", "data:3: has 3 values"),
+        ("[1 5\n 2 -6\n 4 7\n 4 8]", "--layout columns or --layout flat"),
+        ("{1, 2, 4, -4,\n 1, 2, 4, -4,", "data:2: the file ends within a list"),
+        ("array([1, 2, ..., -4])", "`...`"),
+        ("01\n02\n12\n04\n", "data:1: `01` may be hexadecimal or decimal"),
+        ("fa\n02\n@3\n04\n", "data:3: `@3` is not the next address"),
+        ("0 1 1 0\n", "these are bits"),
+        ("only words\n", "data: holds no frame"),
+        ("\x01\x02\0\0\0\x07", "--format"),
+    ] {
+        let error = llrs(text).unwrap_err().to_string();
+        assert!(error.contains(message), "{error}");
+    }
+}
+
+#[test]
+fn words_of_every_radix_and_width_get_their_sign() {
+    let with = |change: fn(&mut Options)| {
+        let mut options = Options::default();
+        change(&mut options);
+        options
+    };
+    let column = || {
+        with(|options| (options.column, options.valid) = (Some("llr".into()), Some("valid".into())))
+    };
+    for (text, options) in [
+        ("// address 0\n@0\n06 fa\n@2 0c\nFF\n", Options::default()),
+        ("0006\nfffa\n000c\nffff\n", Options::default()),
+        ("unsigned char a[] = {0x6, 0xfa, 0xc, 0xff};", Options::default()),
+        ("{0x6, -0x6, 0xc, -0x1}", Options::default()),
+        ("6'sd6, -6'sd6, 6'b00_1100, 6'h3f", Options::default()),
+        (
+            "; four LLRs\nMEMORY_INITIALIZATION_RADIX = 16;\nMEMORY_INITIALIZATION_VECTOR = 6, fa,\nc, ff;",
+            Options::default(),
+        ),
+        (
+            "memory_initialization_radix=2;\nmemory_initialization_vector=\n00110,\n11010,\n01100,\n11111;",
+            Options::default(),
+        ),
+        (
+            "6\n3a\nc\n3f\n",
+            with(|options| (options.format, options.word_bits) = (Format::Hex, Some(6))),
+        ),
+        ("6 58 12 63\n", with(|options| options.word_bits = Some(6))),
+        ("4\n6\n-6\n12\n-1\n", with(|options| options.skip = 1)),
+        ("6 -6 12\n-1\n", with(|options| options.layout = Some(Layout::Flat))),
+        ("t;x\n0;6\n1;-6\n2;12\n3;-1\n", with(|options| options.column = Some("2".into()))),
+        (
+            "t,top/valid,top/llr[5:0]\nRadix - UNSIGNED,HEX,HEX\n0,1,06\n1,0,15\n2,1,3a\n3,1,0c\n4,1,3f\n",
+            column(),
+        ),
+        (
+            "reset\nllr=6 valid=1\nllr=9 valid=0\nllr=-6 valid=1\nstall\nllr: 12, valid: 1\nvalid=1 llr=-1\n",
+            column(),
+        ),
+        ("00000000d0fa06 \n00000000d1ff0c\n", Options::default()),
+    ] {
+        let read = read_with(text, Content::Llrs, 4, options)
+            .unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert_eq!(read, [[6.0, -6.0, 12.0, -1.0]], "{text}");
+    }
+}
+
+#[test]
+fn a_ramp_is_data_unless_it_stands_above_real_llrs() {
+    assert_eq!(llrs("0 1 2 3\n4 5 6 7\n").unwrap().len(), 2);
+    assert_eq!(llrs("0 1 2 3\n").unwrap().len(), 1);
+    assert_eq!(llrs("0 1 2 3\n4 -5 6 7\n").unwrap(), [[4.0, -5.0, 6.0, 7.0]]);
+}
+
+#[test]
+fn a_hexadecimal_payload_must_say_where_its_padding_is() {
+    let read = |text: &str, padding| {
+        read_with(
+            text,
+            Content::Bits,
+            3,
+            Options { format: Format::Hex, padding, ..Options::default() },
+        )
+    };
+    assert_eq!(read("6", Some(Padding::First)).unwrap(), [[1.0, 1.0, 0.0]]);
+    assert_eq!(read("0x60", Some(Padding::Last)).unwrap(), [[0.0, 1.0, 1.0]]);
+    assert!(read("6", None).unwrap_err().to_string().contains("--padding first"));
+    assert!(read("e", Some(Padding::First)).unwrap_err().to_string().contains("not zero"));
+}
+
+#[test]
+fn the_note_gives_the_form_the_frames_and_the_skipped_lines() {
+    let text = b"Capture\n# of today\n\nllr\n06\nfa\n0c\nff\n// end\n";
+    let mut frames = Frames::new(
+        Input::of_bytes("data", text),
+        Request::new(Content::Llrs, 4, Options::default()),
+    )
+    .unwrap();
+    assert_eq!(frames.by_ref().count(), 1);
+    assert_eq!(
+        frames.note(),
+        "read data: 1 frame of 4 LLRs from text, hexadecimal words of 8 bits, one frame after another; skipped lines 1-2, 4, 9"
+    );
+}
+
+/// A sample of every reader. Those from files have frames of 32.
+fn samples() -> Vec<Vec<u8>> {
+    macro_rules! files {
+        ($($name:literal)*) => { [$(&include_bytes!(concat!("../../../tests/data/inputs/", $name))[..]),*] };
+    }
+    let files = files!("llrs.mat" "classes.mat" "llrs.npz" "llrs.coe" "ila.csv" "c-array.h" "numpy-repr.txt" "readmemh.hex" "columns.csv" "decode-output.txt" "log-two-fields.txt" "hex-mask.h" "rank-table.csv");
+    let own: [&[u8]; 8] = [
+        b",0,1,2,3\n0,1.5,\"-2,5\",inf,30\r\n# c\n[1;0;1;0]",
+        b"8\nawgn\n*\n7 6 5 3 4 2 1 0\n",
+        b"\xff\xfe1\x000\x001\x001\x00\n\x00",
+        b"00000000d0fa06\n00000000d1ff0c\n",
+        b"{\"frames\":[{\"slot\":0,\"llrs\":[1,-2,3,4]},{\"x\":[[0,1],[1,0]],\"llrs\":\"0110\"}]}",
+        b"/* c */ @0 6'h3f x(1) = f([-0x6, 0b1_0], y=(2)); z <- {1 ...\n2}",
+        b"[code]\nn = 16\nk = 4\ncrc = \"0x3/3\"\nsystematic = TRUE\n[decoder]\nalpha = [1.5, 2]\n",
+        b"[code]\nnr = \"uci\"\nk = 19\ne = 30\n[hardware]\npreload = [{ nr = \"dci\", k = 12, e = 40 }]",
+    ];
+    let array = npy("{'descr': '<f8', 'fortran_order': True, 'shape': (2, 4), }", LLRS.concat());
+    files.into_iter().chain(own).map(Vec::from).chain([array]).collect()
+}
+
+/// A sample with a few bytes replaced, added or taken out. Half of the new ones are its own.
+fn mutated() -> impl Strategy<Value = Vec<u8>> {
+    let edits =
+        prop::collection::vec((0..3, any::<Index>(), any::<Option<u8>>(), any::<Index>()), 1..4);
+    (select(samples()), edits).prop_map(|(mut bytes, edits)| {
+        for (kind, place, new, own) in edits {
+            let (place, byte) = (place.index(bytes.len()), new.unwrap_or(*own.get(&bytes)));
+            match kind {
+                0 => bytes[place] = byte,
+                1 => bytes.insert(place, byte),
+                _ => drop(bytes.remove(place)),
+            }
+        }
+        bytes
+    })
+}
+
+prop_compose! {
+    fn options()(
+        format in select(&[Format::Auto, Format::Auto, Format::Auto, Format::Auto, Format::Hex, Format::Bin, Format::I16, Format::F64][..]),
+        layout in prop::option::weighted(0.2, select(&[Layout::Rows, Layout::Columns, Layout::Flat][..])),
+        column in prop::option::weighted(0.3, select(&["llr", "int32", "2"][..])),
+        word_bits in prop::option::weighted(0.1, 2..=32u32),
+    ) -> Options {
+        Options { format, layout, column: column.map(String::from), word_bits, ..Options::default() }
+    }
+}
+
+/// `POLARFLIP_FUZZ_ROUNDS` makes this a long run.
+#[test]
+fn mutated_files_give_whole_frames_or_an_error() {
+    let rounds = std::env::var("POLARFLIP_FUZZ_ROUNDS").map_or(5000, |text| text.parse().unwrap());
+    let mut accepted = 0;
+    seeded(rounds, (mutated(), options()), |(bytes, options)| {
+        for (content, width) in
+            [(Content::Llrs, 4), (Content::Llrs, 32), (Content::Bits, 1), (Content::Bits, 8)]
+        {
+            for frame in read_with(&bytes, content, width, options.clone()).unwrap_or_default() {
+                assert!(frame.len() == width && frame.iter().all(|&value| content.allows(value)));
+                accepted += 1;
+            }
+        }
+        let set = FrozenFile::parse("data", &bytes, 32, options.column);
+        assert!(set.map_or(true, |set| set.entries != super::Entries::Numbers(Vec::new())));
+        let config = crate::Config::parse(&String::from_utf8_lossy(&bytes), &[]);
+        assert!(config.map_or(true, |config| config.code().k() <= config.code().e()));
+    });
+    assert!(accepted > rounds / 10);
+}
+
+#[test]
+fn random_values_survive_every_separator_by_rows_and_by_columns() {
+    let value =
+        (-1.0..1.0, -9..9).prop_map(|(digits, power): (f64, i32)| digits * 10f64.powi(power));
+    let dialects =
+        select(&[(",", "."), (";", ","), ("\t", ","), (" ", ","), (", ", "."), ("\r\n", ",")][..]);
+    let cases =
+        (prop::collection::vec(prop::collection::vec(value, 4), 3), dialects, any::<[bool; 2]>());
+    seeded(500, cases, |(frames, (separator, point), [is_scientific, by_columns])| {
+        let cell = |value: &f64| {
+            if is_scientific { format!("{value:e}") } else { value.to_string() }.replace('.', point)
+        };
+        let columns =
+            || (0..4).map(|index| frames.iter().map(|frame| frame[index]).collect()).collect();
+        let rows: Vec<Vec<f64>> =
+            if by_columns && separator != "\r\n" { columns() } else { frames.clone() };
+        let lines: Vec<String> = rows
+            .iter()
+            .map(|row| row.iter().map(cell).collect::<Vec<_>>().join(separator))
+            .collect();
+        assert_eq!(llrs(lines.join("\n")).unwrap(), frames);
+    });
+}

@@ -1,0 +1,61 @@
+//! Takes from a line all that is neither a name, a bracket nor a number.
+
+/// What a spreadsheet writes for a failed cell. These must not pass for comments.
+const CELL_ERRORS: [&str; 8] =
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!"];
+/// Stands for a comma between quotes, until it is known what that is.
+const QUOTED_COMMA: char = '\u{66b}';
+
+#[derive(Default)]
+pub(super) struct Cleaner {
+    /// A `/*` is still open.
+    in_comment: bool,
+}
+
+impl Cleaner {
+    pub fn clean(&mut self, line: &str) -> String {
+        let (mut text, mut quoted) = (String::new(), false);
+        let mut letters = line.char_indices();
+        while let Some((offset, letter)) = letters.next() {
+            let rest = &line[offset..];
+            if rest.starts_with(if self.in_comment { "*/" } else { "/*" }) {
+                self.in_comment ^= true;
+                letters.next();
+                text.push(' ');
+                continue;
+            }
+            match letter {
+                _ if self.in_comment => {}
+                '"' => quoted = !quoted,
+                '#' if CELL_ERRORS.iter().any(|error| rest.starts_with(error)) => text.push(letter),
+                '#' | '%' => break,
+                '/' if rest.starts_with("//") => break,
+                ',' if quoted => text.push(QUOTED_COMMA),
+                '−' | '–' => text.push('-'),
+                // In Verilog's 8'hfa it is no quote.
+                '\'' if text.ends_with(|last: char| last.is_ascii_digit())
+                    && rest[1..].starts_with(char::is_alphabetic) =>
+                {
+                    text.push(letter)
+                }
+                '\u{feff}' | '\u{200b}' | '\u{1a}' | '\'' => {}
+                _ => text.push(letter),
+            }
+        }
+        if !text.contains(QUOTED_COMMA) {
+            return text;
+        }
+        // A quoted comma is a decimal one, unless the quotes hold a whole row.
+        let is_row = |cell: &str| cell.matches(QUOTED_COMMA).count() > 1;
+        let meaning = if text.split([',', ';', '\t', ' ']).any(is_row) { "," } else { "." };
+        text.replace(&format!("{QUOTED_COMMA} "), " ").replace(QUOTED_COMMA, meaning)
+    }
+}
+
+/// The cells of a table's line by their position, so with the empty ones.
+pub(super) fn positional_cells(text: &str) -> Vec<&str> {
+    match ['\t', ';', '|', ','].into_iter().find(|&delimiter| text.contains(delimiter)) {
+        Some(delimiter) => text.split(delimiter).map(str::trim).collect(),
+        None => text.split_whitespace().collect(),
+    }
+}

@@ -1,0 +1,222 @@
+//! Decides what a line is: the first of the data, a header, a title, or none of these for certain.
+
+use super::clean::positional_cells;
+use super::notation::{Notation, decimal};
+use super::pieces::Line;
+use super::syntax::Piece;
+use super::titles::{could_be_data, is_counting, is_missing, is_out_of_order, stem};
+use crate::files::read::request::{Content, Request};
+use crate::files::read::words::quote_all;
+
+/// The fields that `polarflip decode` prints after a payload.
+const DECODE_FLAGS: [&str; 2] = ["crc_ok", "retried"];
+
+/// The number of a line, and why it is refused.
+pub(super) type Refusal = (usize, String);
+
+pub(super) struct Judge {
+    pub notation: Notation,
+    pub request: Request,
+}
+
+/// A spreadsheet's line with an empty first cell.
+fn is_indented(line: &Line) -> bool {
+    line.text.starts_with([',', ';', '\t'])
+}
+
+impl Judge {
+    /// A value, or the address of one in a memory file.
+    fn is_data(&self, cell: &str) -> bool {
+        self.notation.is_value(cell) || cell.starts_with('@')
+    }
+
+    pub fn has_data(&self, piece: &Piece) -> bool {
+        self.notation.cells(piece).iter().any(|cell| self.is_data(cell))
+    }
+
+    /// One number, such as the `32` of `N = 32`.
+    pub fn is_one_number(&self, piece: &Piece) -> bool {
+        !piece.is_listed && self.notation.count(piece) == 1
+    }
+
+    /// So few values can be the sizes in a title, as in `Polar code (128, 64)`.
+    fn are_few(&self, values: usize) -> bool {
+        values <= 3.max(self.request.width / 8) && values != self.request.width
+    }
+
+    /// The cells of a piece, without a label before a whole frame.
+    pub fn cells<'a>(&self, piece: &'a Piece) -> Vec<&'a str> {
+        let (mut cells, Request { content, width, .. }) =
+            (self.notation.cells(piece), &self.request);
+        let is_frame = |values: &[&str]| {
+            let is_run = *content == Content::Bits && values.concat().len() == *width;
+            (values.len() == *width || is_run)
+                && values.iter().all(|cell| self.notation.is_value(cell))
+        };
+        if let [label, values @ ..] = &cells[..]
+            && !self.is_data(label)
+            && !is_missing(label)
+            && *width > 1
+            && is_frame(values)
+        {
+            cells.remove(0);
+        }
+        cells
+    }
+
+    /// The pieces of a line that may be data. Mere words beside them are a declaration or a label.
+    pub fn candidates<'a>(&self, line: &'a Line) -> Vec<&'a Piece> {
+        let may_be_data = |piece: &Piece| piece.is_listed || self.has_data(piece);
+        let drops_words = line.pieces.len() > 1 && line.pieces.iter().any(may_be_data);
+        let is_kept = |piece: &&Piece| {
+            !DECODE_FLAGS.contains(&piece.name.as_str()) && (!drops_words || may_be_data(piece))
+        };
+        line.pieces.iter().filter(is_kept).collect()
+    }
+
+    /// The different names that a line's candidates have.
+    pub fn names<'a>(&self, line: &'a Line) -> Vec<&'a str> {
+        let mut names: Vec<&str> =
+            self.candidates(line).iter().map(|piece| piece.name.as_str()).collect();
+        names.dedup();
+        names
+    }
+
+    pub fn refuse_names(&self, line: &Line, names: &[&str]) -> Refusal {
+        let names = quote_all(names.iter().copied().filter(|name| !name.is_empty()));
+        let option = self.request.column_option();
+        (
+            line.number,
+            format!(
+                "there are several series of values, with the names {names}; choose one with {option}"
+            ),
+        )
+    }
+
+    /// Whether `begins_data` needs the next line to judge this one.
+    pub fn needs_next(&self, line: &Line) -> bool {
+        !matches!(&line.pieces[..], [only] if only.name.is_empty() && !only.is_listed && !is_counting(&self.cells(only)))
+    }
+
+    pub fn begins_data(&self, line: &Line, next: Option<&Line>) -> bool {
+        let (candidates, below) =
+            (self.candidates(line), next.map_or(Vec::new(), |next| self.candidates(next)));
+        let (Some(first), [_]) = (candidates.first(), &self.names(line)[..]) else { return false };
+        // Between brackets, a damaged row is data all the same.
+        if !(self.cells(first).iter().all(|cell| self.is_data(cell))
+            || (first.is_listed && self.has_data(first)))
+        {
+            return false;
+        }
+        let (values, is_named) = (
+            candidates.iter().map(|piece| self.notation.count(piece)).sum(),
+            !first.name.is_empty(),
+        );
+        let follows_words = is_named
+            || (first.is_listed && line.text.trim_start().starts_with(char::is_alphabetic));
+        if follows_words && !first.continues && self.are_few(values) {
+            // A log has the same name on every line, and a title has it once.
+            let recurs =
+                is_named && below.iter().any(|piece| stem(&piece.name) == stem(&first.name));
+            return recurs || (next.is_none() && values > 1);
+        }
+        !below.first().is_some_and(|below| self.numbers_columns(line, first, below))
+    }
+
+    /// The `piece` is a header of numbers, such as pandas writes, above the data `below`.
+    fn numbers_columns(&self, line: &Line, piece: &Piece, below: &Piece) -> bool {
+        let (numbers, below) = (self.cells(piece), self.notation.cells(below));
+        let is_above_row_numbers = is_indented(line) && below.len() == numbers.len() + 1;
+        let is_unlike_data = match self.request.content {
+            // A ramp that is sent as a test comes alone, or with others of its kind.
+            Content::Llrs => below
+                .iter()
+                .filter_map(|cell| decimal(cell))
+                .any(|llr| llr < 0.0 || llr.fract() != 0.0),
+            Content::Bits => true,
+            Content::Indices => false,
+        };
+        is_counting(&numbers) && (is_above_row_numbers || (numbers.len() > 2 && is_unlike_data))
+    }
+
+    /// Looks among the `titles` for the names of the columns of the `first` line of data. Returns
+    /// whether each row begins with its number, as pandas and R write it.
+    pub fn check_header(&self, titles: &[Line], first: &Line) -> Result<bool, Refusal> {
+        let (piece, request) = (self.candidates(first)[0], &self.request);
+        let columns = self.notation.cells(piece).len();
+        // A spreadsheet fills a mere title up with empty cells.
+        let is_header = |names: &[&str]| {
+            let fits = names.len() == columns && columns > 1 && !names[1..].contains(&"");
+            fits && (is_counting(&names[1..]) || !could_be_data(names, columns, &self.notation))
+        };
+        let mut headers = titles.iter().map(|title| (title.number, positional_cells(&title.text)));
+        let Some((line, names)) = headers.find(|(_, names)| is_header(names)) else {
+            return Ok(false);
+        };
+        let (is_numbered, is_labelled) =
+            (names[0].is_empty() && !is_indented(first), self.cells(piece).len() < columns);
+        let names = &names[usize::from(is_numbered || is_labelled)..];
+        let cause = match names.iter().all(|name| stem(name) == stem(names[0])) {
+            _ if request.options.layout.is_some() || request.content == Content::Indices => return Ok(is_numbered),
+            true if is_out_of_order(names) => "the numbered columns are not in rising order; to take them as they stand, give --layout".into(),
+            false if names.len() != request.width && !is_labelled => {
+                format!("has the columns {}; choose one with --column, or give --layout columns if each is a frame", quote_all(names.iter().copied()))
+            }
+            _ => return Ok(is_numbered),
+        };
+        Err((line, cause))
+    }
+
+    /// Refuses any of the `titles` that could as well be a row of the data, which has this `name`
+    /// and this many `columns`.
+    pub fn check_titles(&self, titles: &[Line], name: &str, columns: usize) -> Result<(), Refusal> {
+        for (index, title) in titles.iter().enumerate() {
+            let names = self.names(title);
+            let is_log = titles.get(index + 1).is_some_and(|next| self.names(next) == names);
+            match self
+                .candidates(title)
+                .into_iter()
+                .find(|piece| self.is_suspect(piece, name, columns))
+            {
+                suspect if names.len() > 1 && (is_log || suspect.is_some()) => {
+                    return Err(self.refuse_names(title, &names));
+                }
+                Some(piece) => return Err(self.refuse_title(title, piece)),
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn is_suspect(&self, piece: &Piece, name: &str, columns: usize) -> bool {
+        let cells = self.notation.cells(piece);
+        let is_numbered_header = match &cells[..] {
+            [corner, numbers @ ..] if numbers.len() > 1 && !self.is_data(corner) => {
+                !is_missing(corner) && is_counting(numbers)
+            }
+            numbers => is_counting(numbers),
+        };
+        match stem(&piece.name) == stem(name) && !piece.is_listed {
+            _ if is_numbered_header => false,
+            true => could_be_data(&cells, columns, &self.notation),
+            false => !self.are_few(cells.len()) && could_be_data(&cells, 0, &self.notation),
+        }
+    }
+
+    fn refuse_title(&self, title: &Line, piece: &Piece) -> Refusal {
+        let fault =
+            |(index, cell): (usize, &str)| self.notation.extend(&mut Vec::new(), index, cell).err();
+        let cause = self
+            .notation
+            .cells(piece)
+            .into_iter()
+            .enumerate()
+            .find_map(fault)
+            .unwrap_or("this may be data".into());
+        let advice = match self.request.content {
+            Content::Indices => "make it a comment".into(),
+            Content::Llrs | Content::Bits => format!("give --skip {}", title.number),
+        };
+        (title.number, format!("{cause}; if the line is a title, {advice}"))
+    }
+}

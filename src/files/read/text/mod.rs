@@ -1,0 +1,24 @@
+//! Numbers in text: tables, logs, memory files and the arrays of programming languages.
+//!
+//! | File | Step |
+//! |---|---|
+//! | `clean` | A line loses its comments and quotes |
+//! | `syntax` | Names and brackets cut it into pieces |
+//! | `pieces`, `column` | `--column` keeps some of those |
+//! | `notation` | The first pieces show how numbers are written |
+//! | `titles`, `judge`, `data` | Titles and headers are told from data |
+//! | `table` | The rows' lengths show where the frames lie |
+
+mod clean;
+mod column;
+mod data;
+mod judge;
+mod notation;
+mod pieces;
+mod syntax;
+mod table;
+mod titles;
+
+pub(super) use data::Data;
+pub(super) use notation::hex_digits;
+pub(super) use table::Table;
