@@ -1,5 +1,7 @@
 //! The cores against their models in Verilator.
 
+use regex::Regex;
+
 use crate::support::{Folder, SMALL, SMALL_NR, number};
 
 /// Runs under stalls and faults, and holds the data sheet's cycles to the simulated ones.
@@ -51,6 +53,8 @@ matrix! {
     guided_attempts: 600, format!("{SMALL} decoder.retry=guided decoder.attempts=3");
     eight_paths: 900, format!("{SMALL} decoder.list=8 code.crc=nr11 code.k=14");
     longest_code: 150, "code.n=1024 code.k=512 code.crc=nr11 decoder.list=2 hardware.lanes=8";
+    systematic: 600, format!("{SMALL} code.systematic=true code.crc_init=0x3F");
+    unrolled_systematic: 900, format!("{SMALL} code.systematic=true code.crc_xor=1 hardware.architecture=unrolled");
     two_engines: 600, format!("{SMALL} hardware.engines=2");
     slots: 600, SMALL_NR;
     unrolled: 900, format!("{SMALL} hardware.architecture=unrolled");
@@ -65,7 +69,7 @@ fn hundreds_of_nr_codes_are_written_under_traffic() {
             "cosim {config} --frames 500 --codes 200 --ebn0 3 --stall 0.1 --faults --json"
         ))
         .json();
-    assert_eq!(report["mismatches"], 0);
+    assert_eq!((&report["mismatches"], &report["codes"]), (&0.into(), &200.into()));
     assert!(
         number(&report["rescued"]) > 0.0
             && number(&report["failed"]) < 0.8 * number(&report["frames"]),
@@ -113,6 +117,8 @@ fn the_encoder_matches_and_loops_back() {
         ("code.nr=uci code.k=19 code.e=100", "encoder"),
         ("code.nr=dci code.rnti=77", "encoder"),
         (SMALL, "loopback"),
+        ("code.n=32 code.k=12 code.systematic=true code.crc_init=1", "encoder"),
+        ("code.n=16 code.k=16 code.crc=none decoder.list=1", "loopback"),
     ] {
         let report = folder
             .polarflip(&format!(
@@ -120,6 +126,7 @@ fn the_encoder_matches_and_loops_back() {
             ))
             .json();
         assert_eq!((&report["frames"], &report["mismatches"]), (&200.into(), &0.into()));
+        assert!(number(&report["faults"]) > 5.0, "{report}");
     }
 }
 
@@ -173,4 +180,64 @@ fn a_current_verilator_works_too() {
     folder
         .tool(&current, "--lint-only -Wall -Wno-DECLFILENAME $ROOT/hdl_out/polarflip_decoder.v")
         .ok();
+}
+
+#[test]
+fn a_users_frames_take_the_count_and_the_faults_that_are_asked_for() {
+    let folder = Folder::new();
+    folder.polarflip(&format!("vectors {SMALL} --frames 90 --out .")).ok();
+    let cosim = |options: &str| {
+        folder.polarflip(&format!("cosim {SMALL} --input input.hex {options} --json"))
+    };
+    let plain = cosim("--frames 7 --core decoder").json();
+    assert_eq!((&plain["frames"], &plain["faults"]), (&7.into(), &0.into()));
+    let faulty = cosim("--faults").json();
+    assert!(number(&faulty["faults"]) > 15.0 && number(&faulty["refused"]) > 0.0, "{faulty}");
+    assert!(cosim("--frames 100").stderr.contains("the input has only 90"));
+    let codes =
+        Folder::new().polarflip(&format!("cosim {SMALL_NR} --frames 9 --codes 9 --json")).json();
+    assert_eq!((&codes["frames"], &codes["codes"]), (&9.into(), &9.into()));
+}
+
+/// The core with RAMs that give garbage while the row that is read is written, or with `any_row`
+/// while any is. Also returns the number of RAMs.
+fn with_garbage(verilog: &str, any_row: bool) -> (String, usize) {
+    let ports = Regex::new(
+        r"if \(([^;]*?)\)\s+(\w+_ram)\[([^;]*?)\] <=[^;]*;[^;]*?=\s+(\w+_ram\[([^;]*)\]);",
+    )
+    .unwrap();
+    let garble = |found: &regex::Captures| {
+        let (enable, written, read, row) = (&found[1], &found[3], &found[4], &found[5]);
+        let collides = if any_row { "1".into() } else { format!("({written}) == ({row})") };
+        let before_read = found[0].strip_suffix(&format!("{read};")).unwrap();
+        format!("{before_read}(({enable}) && {collides}) ? ~{read} : {read};")
+    };
+    (ports.replace_all(verilog, garble).into(), ports.find_iter(verilog).count())
+}
+
+#[test]
+fn every_core_survives_garbage_from_a_row_that_is_being_written() {
+    for (config, options) in [
+        (SMALL.into(), ""),
+        (format!("{SMALL} decoder.retry=guided decoder.attempts=2 hardware.restart=start"), ""),
+        (SMALL_NR.into(), "--codes 30"),
+        (format!("{SMALL} hardware.architecture=unrolled"), ""),
+        (format!("{SMALL} hardware.architecture=unrolled hardware.interval=2"), ""),
+    ] {
+        let folder = Folder::new();
+        folder.polarflip(&format!("generate {config} --out .")).ok();
+        let sound = folder.read("polarflip_decoder.v");
+        let cosim = |any_row: bool| {
+            let (verilog, rams) = with_garbage(&sound, any_row);
+            assert_eq!(rams, sound.matches("synthesis ramstyle").count());
+            folder.write("garbage.v", verilog);
+            folder.polarflip(&format!(
+                "cosim {config} {options} --verilog garbage.v --frames 600 --stall 0.2 --faults"
+            ))
+        };
+        cosim(false).ok();
+        if config == SMALL {
+            assert_eq!(cosim(true).status, 1);
+        }
+    }
 }
