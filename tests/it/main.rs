@@ -5,10 +5,14 @@ mod cosim;
 mod docs;
 mod files;
 mod imports;
+mod independent;
+mod inputs;
 mod kinds;
 mod outside_tools;
 mod readable;
 mod released;
+#[path = "../../src/seeded.rs"]
+mod seeded;
 mod simulate;
 mod simulators;
 mod soak;
