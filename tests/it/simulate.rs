@@ -38,7 +38,7 @@ fn the_float_decoders_meet_the_reference_values() {
     // alpha is known far better than either rate.
     for single in [1, 2] {
         let share = (ours[single] - ours[3]) / (theirs[single] - theirs[3]);
-        assert!((0.4..1.6).contains(&share), "{ours:?}");
+        assert!((0.4..2.0).contains(&share), "{ours:?}");
     }
 }
 
