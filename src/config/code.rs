@@ -1,6 +1,7 @@
 //! The `[code]` section.
 
 use super::frozen_set;
+use super::keys::KEYS;
 use super::remarks::Remarks;
 use super::source::Source;
 use crate::code::Link;
@@ -9,16 +10,6 @@ use crate::code::nr::{self, Forbidden};
 use crate::{Code, Crc, Result};
 
 const MAX_LENGTH: usize = 4096;
-
-/// The keys that say how to read a frozen set.
-const FILE_KEYS: [&str; 6] = [
-    "code.column",
-    "code.marks",
-    "code.index_base",
-    "code.reversed_indices",
-    "code.reversed_mask",
-    "code.ranks",
-];
 
 pub(super) fn read(source: &Source, remarks: &mut Remarks) -> Result<Code> {
     let Some(link) = source.get("code.nr")? else {
@@ -30,21 +21,13 @@ pub(super) fn read(source: &Source, remarks: &mut Remarks) -> Result<Code> {
         );
         return read_plain(source, remarks);
     };
-    let plain_keys = [
-        "code.n",
-        "code.crc",
-        "code.crc_notation",
-        "code.crc_init",
-        "code.crc_xor",
-        "code.systematic",
-        "code.construction",
-    ];
-    warn_of_idle(
-        source,
-        &[&plain_keys[..], &FILE_KEYS].concat(),
-        "it follows from code.nr",
-        remarks,
-    );
+    let of_nr = ["code.nr", "code.k", "code.e", "code.rnti"];
+    let others: Vec<&str> = KEYS
+        .iter()
+        .copied()
+        .filter(|key| key.starts_with("code.") && !of_nr.contains(key))
+        .collect();
+    warn_of_idle(source, &others, "it follows from code.nr", remarks);
     read_nr(source, link, &mut remarks.warnings)
 }
 
@@ -127,6 +110,6 @@ fn information(
         },
         _ => Err(format!("`{text}` is not \"nr\", \"ga:EBN0\" or \"file:PATH\"")),
     };
-    warn_of_idle(source, &FILE_KEYS, "only a frozen set from a file takes it", remarks);
+    warn_of_idle(source, &frozen_set::KEYS, "only a frozen set from a file takes it", remarks);
     Ok(order.map_err(|cause| source.error(KEY, cause))?.split_off(n - carried))
 }

@@ -11,6 +11,16 @@ use crate::code::partial_order::{is_plausible, out_of_order};
 use crate::files::read::{Entries, FrozenFile};
 use crate::{Error, Result};
 
+/// Those that say how to read the file.
+pub(super) const KEYS: [&str; 6] = [
+    "code.column",
+    "code.marks",
+    "code.index_base",
+    "code.reversed_indices",
+    "code.reversed_mask",
+    "code.ranks",
+];
+
 /// What a one in a mask, or an index in a list, stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]

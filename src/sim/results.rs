@@ -46,12 +46,7 @@ impl Results {
     /// frames holds the other.
     pub fn resume(&mut self, path: &Path) -> Result<()> {
         let Some(mut stored) = self.load(path)? else { return Ok(()) };
-        for curve in std::mem::take(&mut self.curves) {
-            curve
-                .points
-                .into_iter()
-                .for_each(|point| stored.keep(&curve.label, &curve.settings, point));
-        }
+        std::mem::take(&mut self.curves).into_iter().for_each(|curve| stored.merge(curve));
         *self = stored;
         Ok(())
     }
@@ -122,32 +117,22 @@ impl Results {
     }
 
     pub(super) fn record(&mut self, variant: &Variant, ebn0_db: f64, counts: Counts) {
-        self.keep(
-            &variant.label,
-            &variant.settings(),
-            Point::new(&variant.config, ebn0_db, counts),
-        );
+        let points = vec![Point::new(&variant.config, ebn0_db, counts)];
+        self.merge(Curve { label: variant.label.clone(), settings: variant.settings(), points });
     }
 
-    /// Adds a `point`, unless its curve has one with more frames there.
-    fn keep(&mut self, label: &str, settings: &serde_json::Value, point: Point) {
-        let index =
-            self.curves.iter().position(|curve| curve.settings == *settings).unwrap_or_else(|| {
-                self.curves.push(Curve {
-                    label: label.into(),
-                    settings: settings.clone(),
-                    points: Vec::new(),
-                });
-                self.curves.len() - 1
-            });
-        let points = &mut self.curves[index].points;
-        match points.iter_mut().find(|other| other.ebn0_db == point.ebn0_db) {
-            Some(other) if other.counts.frames > point.counts.frames => {}
-            Some(other) => *other = point,
-            None => {
-                points.insert(points.partition_point(|other| other.ebn0_db < point.ebn0_db), point)
-            }
-        }
+    /// Adds each point of a `curve`, unless there is one with more frames in its place.
+    fn merge(&mut self, curve: Curve) {
+        let Some(Curve { points, .. }) =
+            self.curves.iter_mut().find(|own| own.settings == curve.settings)
+        else {
+            return self.curves.push(curve);
+        };
+        points.extend(curve.points);
+        points.sort_by(|a, b| {
+            a.ebn0_db.total_cmp(&b.ebn0_db).then(b.counts.frames.cmp(&a.counts.frames))
+        });
+        points.dedup_by_key(|point| point.ebn0_db);
     }
 }
 

@@ -225,11 +225,17 @@ fn a_large_result_file_resumes() {
         serde_json::from_str(include_str!("../data/simulation-v1.json")).unwrap();
     let mut other = stored["curves"][0].clone();
     other["settings"]["arithmetic"] = "float".into();
-    other["points"] = vec![other["points"][0].clone(); 15_000].into();
+    let at = |index: u32| {
+        let mut point = other["points"][0].clone();
+        point["ebn0_db"] = (f64::from(index) / 1000.0).into();
+        point
+    };
+    other["points"] = (0..15_000).map(at).collect();
     stored["curves"].as_array_mut().unwrap().push(other);
     folder.write("r.json", format!("{stored:#}"));
     assert!(folder.read("r.json").len() > 4 << 20);
     assert!(folder.polarflip("simulate --ebn0 2 --out r.json").stderr.starts_with("0 frames"));
+    assert_eq!(folder.read("r.json").matches("ebn0_db").count(), 15_001);
 }
 
 #[test]
