@@ -197,7 +197,9 @@ pub(super) fn other_reading(
     let Some(Trial { mistakes, passed, .. }) =
         combinations.chunk_by(|a, b| a.len() == b.len()).find_map(best_of)
     else {
-        return "no other sign, order, link, CRC or scale helps; check the code, and the noise level".into();
+        return "no other sign, order, link, CRC or scale helps; check the code, and the noise \
+                level"
+            .into();
     };
     let meanings: Vec<&str> = mistakes.iter().map(|mistake| mistake.meaning).collect();
     let option = |mistake: &Mistake| match mistake.setting.as_str() {

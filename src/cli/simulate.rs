@@ -236,9 +236,12 @@ impl Simulate {
                 fields
             };
             let described: Vec<_> = curves.iter().enumerate().map(describe).collect();
-            return print(
-                json!({ "seed": self.seed, "gain_at": self.gain_at, "points": curves[0].points, "curves": described }),
-            );
+            return print(json!({
+                "seed": self.seed,
+                "gain_at": self.gain_at,
+                "points": curves[0].points,
+                "curves": described,
+            }));
         }
         for (index, curve) in curves.iter().enumerate() {
             print(format!("{}{}", if index > 0 { "\n" } else { "" }, curve.label))?;

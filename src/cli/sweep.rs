@@ -35,7 +35,8 @@ impl FromStr for Sweep {
                 }
                 _ => {
                     return Err(format!(
-                        "`{part}` is not a level, or FIRST:STEP:LAST with at most {MAX_POINTS} points"
+                        "`{part}` is not a level, or FIRST:STEP:LAST with at most {MAX_POINTS} \
+                         points"
                     ));
                 }
             }

@@ -57,7 +57,8 @@ impl Synth {
         }
         if self.target == Target::Xilinx7 {
             note(
-                "note: resources only, in 6-input LUTs; no open tool here routes or times this family",
+                "note: resources only, in 6-input LUTs; no open tool here routes or times this \
+                 family",
             );
         }
         let latency_us = report.fmax_mhz.map(|fmax| core.first_pass_cycles() as f64 / fmax);

@@ -141,7 +141,10 @@ impl Crc {
             };
             let power = power.ok_or_else(|| {
                 let names = NAMED.map(|(name, _)| name).join(", ");
-                format!("`{term}` is not a term from 1 to x^{MAX_WIDTH}; write \"x^3+x+1\", \"0x3/3\" or one of {names}")
+                format!(
+                    "`{term}` is not a term from 1 to x^{MAX_WIDTH}; write \"x^3+x+1\", \"0x3/3\" \
+                     or one of {names}"
+                )
             })?;
             if terms >> power & 1 == 1 {
                 return Err(format!("the term `{term}` stands twice"));

@@ -55,10 +55,9 @@ fn read_plain(source: &Source, remarks: &mut Remarks) -> Result<Code> {
     let notation = source.get("code.crc_notation")?.unwrap_or_default();
     let crc = match source.get::<toml::Value>("code.crc")? {
         Some(toml::Value::String(text)) => Crc::parse_in(&text, notation),
-        Some(_) => Err(
-            "write a name, or the polynomial with its degree, in quotes: \"CRC11\" or \"0x621/11\""
-                .into(),
-        ),
+        Some(_) => Err("write a name, or the polynomial with its degree, in quotes: \"CRC11\" or \
+                        \"0x621/11\""
+            .into()),
         None => Ok(Crc::PAPER),
     };
     let crc = crc.map_err(|cause| source.error("code.crc", cause))?;

@@ -111,7 +111,9 @@ impl Reading {
             Some(set) if sets.iter().all(|other| other.is_information == set.is_information) => {
                 Ok(Set { form: format!("{} in hexadecimal", set.form), ..set })
             }
-            _ => Err("no single bit order makes this hexadecimal mask a plausible one; set code.marks, or write it as zeros and ones with position 0 first".into()),
+            _ => Err("no single bit order makes this hexadecimal mask a plausible one; set \
+                      code.marks, or write it as zeros and ones with position 0 first"
+                .into()),
         }
     }
 
@@ -181,8 +183,8 @@ impl Reading {
             || marked.iter().any(|&index| index >= n)
         {
             return Err(format!(
-                "marks {count} positions, but the code has {carried} information bits (code.k and the \
-                 CRC) and {} frozen ones; check code.n, code.k, code.crc and code.marks",
+                "marks {count} positions, but the code has {carried} information bits (code.k and \
+                 the CRC) and {} frozen ones; check code.n, code.k, code.crc and code.marks",
                 n - carried
             ));
         }
@@ -239,13 +241,13 @@ impl Reading {
                 return None;
             }
             Some((settings, _)) => format!("it would be plausible with --set {settings}"),
-            None => {
-                "no other base, order or polarity is plausible either, so check the file and code.k"
-                    .into()
-            }
+            None => "no other base, order or polarity is plausible either, so check the file and \
+                     code.k"
+                .into(),
         };
         Some(format!(
-            "this is an implausible frozen set: {wrong} of its {} information positions are less reliable than a frozen one on every channel; {advice}",
+            "this is an implausible frozen set: {wrong} of its {} information positions are less \
+             reliable than a frozen one on every channel; {advice}",
             self.carried
         ))
     }

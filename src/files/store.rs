@@ -87,7 +87,8 @@ pub(crate) fn check_replaceable(path: &Path) -> Result<()> {
     if ledger.lines().any(|line| line == present) {
         return Ok(());
     }
-    let cause = "exists, and polarflip did not write it or it has been changed since; move it away, or choose another place";
+    let cause = "exists, and polarflip did not write it or it has been changed since; move it \
+                 away, or choose another place";
     Err(Error::input(path.display(), cause))
 }
 

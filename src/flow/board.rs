@@ -68,7 +68,8 @@ impl SelfTest {
         std::fs::copy(&netlist, workspace.path("netlist.json")).map_err(Error::io(&netlist))?;
         workspace.write("pins.lpf", PINS)?;
         progress("placing and routing");
-        let options = "--85k --package CABGA381 --speed 6 --json netlist.json --lpf pins.lpf --textcfg board.config";
+        let options = "--85k --package CABGA381 --speed 6 --json netlist.json --lpf pins.lpf \
+                       --textcfg board.config";
         router.run(&workspace, "route.log", options.split(' '))?;
         packer.run(&workspace, "pack.log", ["--compress", "board.config", "board.bit"])?;
         bitstream.copy_from(&workspace.path("board.bit"))?;

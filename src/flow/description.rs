@@ -54,7 +54,14 @@ pub(crate) fn code_description(config: &Config) -> serde_json::Value {
         Ordering::Less if code.rate_matching.shortened => "shortening",
         Ordering::Less => "puncturing",
     };
-    let node = |node: &Node| json!({ "start": node.span.start, "size": node.span.size(), "kind": node.kind.name(), "splits": node.splits.len() });
+    let node = |node: &Node| {
+        json!({
+            "start": node.span.start,
+            "size": node.span.size(),
+            "kind": node.kind.name(),
+            "splits": node.splits.len(),
+        })
+    };
     json!({
         "n": code.n(),
         "k": code.k(),

@@ -39,7 +39,8 @@ fn a_full_list_finds_the_most_likely_codeword() {
 /// with one path the two forms are the same.
 #[test]
 fn with_ample_widths_the_golden_model_is_the_reference() {
-    let ample = "fixed.channel_bits=8 fixed.llr_bits=16 fixed.metric_bits=24 fixed.scale=5 decoder.nodes=bit";
+    let ample = "fixed.channel_bits=8 fixed.llr_bits=16 fixed.metric_bits=24 fixed.scale=5 \
+                 decoder.nodes=bit";
     for decoder in [
         "decoder.retry=none",
         "decoder.retry=critical decoder.attempts=3",
@@ -69,7 +70,8 @@ fn with_ample_widths_the_golden_model_is_the_reference() {
 
 #[test]
 fn whole_nodes_keep_the_list_of_bit_by_bit_decoding() {
-    let ample = "fixed.channel_bits=8 fixed.llr_bits=16 fixed.metric_bits=24 fixed.scale=12 decoder.retry=none";
+    let ample = "fixed.channel_bits=8 fixed.llr_bits=16 fixed.metric_bits=24 fixed.scale=12 \
+                 decoder.retry=none";
     let (whole, bits) = (
         config(&format!("{ample} decoder.splits=8 decoder.search=16")),
         config(&format!("{ample} decoder.nodes=bit")),

@@ -58,7 +58,8 @@ pub(super) fn check_size(config: &Config, comparators: usize) -> Result<()> {
         return Ok(());
     }
     let cause = format!(
-        "the core would have {comparators} comparators in its lanes and searches, and the limit is {MAX_COMPARATORS}; lower this key, decoder.list, hardware.lanes or hardware.engines"
+        "the core would have {comparators} comparators in its lanes and searches, and the limit \
+         is {MAX_COMPARATORS}; lower this key, decoder.list, hardware.lanes or hardware.engines"
     );
     Err(config.refuse("decoder.search", cause))
 }

@@ -104,8 +104,8 @@ impl Core {
 fn odd_width(key: &str, port: &str, bits: usize) -> Option<String> {
     (!bits.is_multiple_of(8)).then(|| {
         format!(
-            "{key} = {bits} makes {port} a width that is not whole bytes, as AXI4-Stream requires; \
-             other vendors' stream cores will need it padded to {} bits",
+            "{key} = {bits} makes {port} a width that is not whole bytes, as AXI4-Stream \
+             requires; other vendors' stream cores will need it padded to {} bits",
             bits.next_multiple_of(8)
         )
     })

@@ -95,7 +95,10 @@ impl Precoder {
         }
         let mut u = concat(u);
         if code.systematic {
-            m.note("For this systematic code that word is then transformed, and its frozen bits cleared.");
+            m.note(
+                "For this systematic code that word is then transformed, and its frozen bits \
+                 cleared.",
+            );
             let word = m.wire("placed", u);
             let carries =
                 Expr::from_bits(code.roles.iter().map(|&role| role != Role::Frozen).collect());

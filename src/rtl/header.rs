@@ -6,8 +6,8 @@ use crate::Config;
 /// `flags` are those of `generate` that the file needs, besides the settings.
 pub(super) fn header(config: &Config, flags: &str) -> String {
     let opening = format!(
-        "Written by polarflip {}. Use it for any purpose, without conditions.\n\
-         This command writes the same file again:\n ",
+        "Written by polarflip {}. Use it for any purpose, without conditions.\nThis command \
+         writes the same file again:\n ",
         env!("CARGO_PKG_VERSION")
     );
     let settings =

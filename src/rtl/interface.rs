@@ -54,7 +54,8 @@ pub(super) fn decoder_top(
     let meanings = Meanings {
         input: [
             format!(
-                "{} LLRs, a two's-complement byte each, the earliest lowest: round({} * LLR), positive for bit 0, saturated inside to {} bits.",
+                "{} LLRs, a two's-complement byte each, the earliest lowest: round({} * LLR), \
+                 positive for bit 0, saturated inside to {} bits.",
                 hardware.llrs_per_beat, fixed.scale, fixed.channel_bits
             ),
             "Sampled on the first beat. Bits 7:0: the slot. Bits 23:8: the RNTI. Bit 24: no retry."
@@ -166,8 +167,8 @@ fn top(
     let definition = top.retitle(
         name,
         format!(
-            "{what} Each input packet gives one output packet, in order.\n\
-             Delay: {first_pass} cycles from the last input beat to the first output beat{with_retries}."
+            "{what} Each input packet gives one output packet, in order.\nDelay: {first_pass} \
+             cycles from the last input beat to the first output beat{with_retries}."
         ),
     );
     group_by_interface(definition);
@@ -203,8 +204,8 @@ const INTERFACES: [Interface; 3] = [
         name: "s_axil",
         heading: "The slots, AXI4-Lite: for the writes that `polarflip slot` prints.",
         kind: "xilinx.com:interface:aximm:1.0",
-        signals: "AWADDR AWVALID AWREADY WDATA WSTRB WVALID WREADY BRESP BVALID BREADY \
-                  ARADDR ARVALID ARREADY RDATA RRESP RVALID RREADY",
+        signals: "AWADDR AWVALID AWREADY WDATA WSTRB WVALID WREADY BRESP BVALID BREADY ARADDR \
+                  ARVALID ARREADY RDATA RRESP RVALID RREADY",
     },
 ];
 

@@ -11,8 +11,8 @@ pub(crate) fn registered_ports(core: &Top) -> Design {
     let pins = core.inputs.map_signals(|port| port.resize(port.width().min(PINS)));
     let mut top = Face::top(pins, |m, pins| build(m, core, &pins));
     let name = &core.definition.name;
-    let about = "The core with a register on every port. Wide inputs are shift registers, and wide \
-                 outputs are folded by XOR behind their registers.";
+    let about = "The core with a register on every port. Wide inputs are shift registers, and \
+                 wide outputs are folded by XOR behind their registers.";
     Design::new(top.retitle(&format!("{name}__registered"), about.into()), name)
 }
 

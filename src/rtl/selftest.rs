@@ -118,8 +118,8 @@ pub(crate) fn build(core: &Top, inputs: &[Packet], outputs: &[Packet], patience:
     });
     let name = &core.definition.name;
     let about = format!(
-        "Plays golden vectors into the core, and shows on three LEDs whether it gives the right packets.\n\
-         Delay: the test ends once nothing has moved for at least {patience} cycles."
+        "Plays golden vectors into the core, and shows on three LEDs whether it gives the right \
+         packets.\nDelay: the test ends once nothing has moved for at least {patience} cycles."
     );
     Design::new(top.retitle(&format!("{name}_selftest"), about), name)
 }

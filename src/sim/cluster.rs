@@ -26,10 +26,16 @@ impl Cluster {
         let size =
             |name: &'static str| Some((name, std::env::var(name).ok()?.parse::<u64>().ok()?));
         match SIZE_VARIABLES.into_iter().find_map(size) {
-Some((variable, tasks @ 2..)) => Self::connect(tasks).map_err(|cause| {
-Error::tool("MPI", format!("{variable} says that there are {tasks} tasks, but {cause}; for tasks that each run alone, give --independent"))
-}),
-_ => Ok(Self::alone()),
+            Some((variable, tasks @ 2..)) => Self::connect(tasks).map_err(|cause| {
+                Error::tool(
+                    "MPI",
+                    format!(
+                        "{variable} says that there are {tasks} tasks, but {cause}; for tasks \
+                         that each run alone, give --independent"
+                    ),
+                )
+            }),
+            _ => Ok(Self::alone()),
         }
     }
 }

@@ -70,7 +70,11 @@ impl Variant {
         if config.code.link.is_some()
             && overrides.iter().any(|setting| setting.starts_with("code.crc="))
         {
-            return Err(refuse("the standard fixes the CRC of an NR code, so there is no SCL without it; take ca-scl".into()));
+            return Err(refuse(
+                "the standard fixes the CRC of an NR code, so there is no SCL without it; take \
+                 ca-scl"
+                    .into(),
+            ));
         }
         Ok(Self { label, config, arithmetic })
     }
@@ -91,6 +95,7 @@ impl Variant {
     /// All that the counts depend on. A result file is resumed only where this is unchanged.
     pub(super) fn settings(&self) -> serde_json::Value {
         let code = &self.config.code;
+        let positions = json!([code.payload_positions, code.crc_positions]);
         let mut settings = json!({
             "code": {
                 "n": code.n(),
@@ -99,7 +104,7 @@ impl Variant {
                 "crc": code.crc().to_string(),
                 "nr": code.link.map(spelling),
                 "rnti": code.rnti,
-                "positions_sha256": digest(json!([code.payload_positions, code.crc_positions]).to_string()),
+                "positions_sha256": digest(positions.to_string()),
             },
             "decoder": self.config.decoder,
             "arithmetic": self.arithmetic,
@@ -107,7 +112,11 @@ impl Variant {
         });
         // Left out at their defaults, so that the files of releases without these keys resume.
         if code.systematic || code.crc_init != 0 || code.crc_xor != 0 {
-            settings["code"]["variant"] = json!({ "systematic": code.systematic, "crc_init": code.crc_init, "crc_xor": code.crc_xor });
+            settings["code"]["variant"] = json!({
+                "systematic": code.systematic,
+                "crc_init": code.crc_init,
+                "crc_xor": code.crc_xor,
+            });
         }
         settings
     }

@@ -16,7 +16,8 @@ fn an_impossible_config_is_refused_before_anything_is_written() {
         ("decoder.banana=8", "those of `decoder` are list, nodes"),
         ("hardware.list=8", "did you mean `decoder.list`"),
         (
-            "code.n=1024 hardware.slots=1 hardware.lanes=512 decoder.node_size=512 decoder.search=512",
+            "code.n=1024 hardware.slots=1 hardware.lanes=512 decoder.node_size=512 \
+             decoder.search=512",
             "the limit is 262144",
         ),
         ("code.systematic=true hardware.slots=1", "only a core for one code"),
@@ -119,8 +120,13 @@ fn every_subcommand_has_an_example_and_a_completion() {
 #[test]
 fn names_and_values_take_any_letter_case() {
     let folder = Folder::new();
-    folder.write("loud.toml", "[Code]\nN = 64\nK = 20\nCRC = \"24C\"\nConstruction = \"GA:1\"\nSystematic = True\n[DECODER]\nL = 8\nRetry = \"Guided\"\n");
-    let quiet = "code.n=64 code.k=20 code.crc=nr24c code.construction=ga:1 code.systematic=true decoder.list=8 decoder.retry=guided";
+    folder.write(
+        "loud.toml",
+        "[Code]\nN = 64\nK = 20\nCRC = \"24C\"\nConstruction = \"GA:1\"\nSystematic = \
+         True\n[DECODER]\nL = 8\nRetry = \"Guided\"\n",
+    );
+    let quiet = "code.n=64 code.k=20 code.crc=nr24c code.construction=ga:1 code.systematic=true \
+                 decoder.list=8 decoder.retry=guided";
     assert_eq!(
         folder.polarflip("generate loud.toml --json").json(),
         folder.polarflip(&format!("generate {quiet} --json")).json()

@@ -105,7 +105,12 @@ fn an_unrolled_core_takes_a_frame_a_clock_and_half_that_when_all_fail() {
 
 #[test]
 fn a_deep_queue_survives_heavy_back_pressure() {
-    let report = Folder::new().polarflip(&format!("cosim {SMALL} hardware.architecture=unrolled hardware.bits_per_beat=1 --frames 1500 --ebn0 0 --stall 0.3 --json")).json();
+    let report = Folder::new()
+        .polarflip(&format!(
+            "cosim {SMALL} hardware.architecture=unrolled hardware.bits_per_beat=1 --frames 1500 \
+             --ebn0 0 --stall 0.3 --json"
+        ))
+        .json();
     assert_eq!((&report["frames"], &report["mismatches"]), (&1500.into(), &0.into()));
 }
 

@@ -163,7 +163,10 @@ fn an_nr_block_decodes_after_rate_recovery() {
 fn every_form_of_a_frozen_set_gives_the_same_code() {
     let folder = Folder::new();
     let encode = |construction: &str| {
-        folder.polarflip(&format!("encode code.n=8 code.k=3 code.crc=none code.construction={construction} --input payloads.txt"))
+        folder.polarflip(&format!(
+            "encode code.n=8 code.k=3 code.crc=none code.construction={construction} --input \
+             payloads.txt"
+        ))
     };
     folder.write("payloads.txt", "100\n010\n001");
     assert_eq!(encode("nr").ok(), "11001100\n10101010\n11111111\n");

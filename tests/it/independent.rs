@@ -374,9 +374,10 @@ fn keys(settings: &Settings) -> String {
         Retry::Guided { weight } => format!("guided decoder.guide_weight={weight}"),
     };
     format!(
-        "code.n={N} code.k={K} code.crc=nr6 fixed.scale={SCALE} fixed.channel_bits=5 fixed.llr_bits=6 fixed.metric_bits=5 \
-         decoder.list={list} decoder.node_size={node_size} decoder.search={search} decoder.splits={splits} \
-         decoder.attempts={attempts} decoder.retry={retry}"
+        "code.n={N} code.k={K} code.crc=nr6 fixed.scale={SCALE} fixed.channel_bits=5 \
+         fixed.llr_bits=6 fixed.metric_bits=5 decoder.list={list} decoder.node_size={node_size} \
+         decoder.search={search} decoder.splits={splits} decoder.attempts={attempts} \
+         decoder.retry={retry}"
     )
 }
 

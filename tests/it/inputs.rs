@@ -220,7 +220,8 @@ fn every_command_that_reads_llrs_warns_of_their_sign_and_level() {
         for (input, warning) in [
             (
                 "unsigned-6bit.txt",
-                "no LLR is negative, which suits only a word of zeros; if they are two's-complement words, give --word-bits 6",
+                "no LLR is negative, which suits only a word of zeros; if they are \
+                 two's-complement words, give --word-bits 6",
             ),
             ("llrs.csv files.gain=1e-3", "most LLRs round to zero"),
             ("llrs.csv files.negate=true", "--set files.negate=false"),
@@ -260,5 +261,10 @@ fn a_systematic_code_has_its_payload_in_the_codeword() {
     assert_eq!(picked, PAYLOADS);
     // 0 lies below 3 through 1, and not also through 2.
     folder.write("set", "0 1 3");
-    folder.polarflip("describe code.n=8 code.k=3 code.crc=none code.construction=file:set code.systematic=true").refused("encoding twice");
+    folder
+        .polarflip(
+            "describe code.n=8 code.k=3 code.crc=none code.construction=file:set \
+             code.systematic=true",
+        )
+        .refused("encoding twice");
 }

@@ -47,7 +47,15 @@ fn cocotb_passes_with_a_third_partys_source_and_sink() {
 fn the_c_library_matches_its_header_and_the_command() {
     let library = library_folder();
     let folder = Folder::new().with("LD_LIBRARY_PATH", &library);
-    folder.tool("cc", &format!("-Wall -Werror -I $ROOT/include $ROOT/tests/c_library.c -o caller -L{library} -lpolarflip")).ok();
+    folder
+        .tool(
+            "cc",
+            &format!(
+                "-Wall -Werror -I $ROOT/include $ROOT/tests/c_library.c -o caller -L{library} \
+                 -lpolarflip"
+            ),
+        )
+        .ok();
     let writes = folder.tool(folder.path("caller").to_str().unwrap(), "").ok();
     assert_eq!(
         writes,
@@ -79,8 +87,9 @@ fn the_dpi_scoreboard_passes_and_can_fail() {
     folder.write("right.toml", config(2));
     folder.write("wrong.toml", config(1));
     folder.polarflip("generate right.toml --out core").ok();
-    let arguments = "--binary --timing -Wno-fatal -DN=32 -DK=12 -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0 \
-                     $ROOT/testbenches/dpi/scoreboard.sv core/polarflip_decoder.v -LDFLAGS";
+    let arguments = "--binary --timing -Wno-fatal -DN=32 -DK=12 -MAKEFLAGS OPT_FAST=-O0 \
+                     -MAKEFLAGS OPT_GLOBAL=-O0 $ROOT/testbenches/dpi/scoreboard.sv \
+                     core/polarflip_decoder.v -LDFLAGS";
     finish(folder.command("verilator", arguments).arg(format!("-L{library} -lpolarflip"))).ok();
     let run = |config: &str| {
         folder.tool(

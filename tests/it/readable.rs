@@ -83,8 +83,8 @@ fn each_row_of_a_program_has_its_meaning() {
 
 #[test]
 fn the_command_in_the_header_writes_the_same_file() {
-    let awkward = "name = \"true\"\ncode = { n = 16, k = 4, crc = \"x^3 + x + 1\", construction = \"ga:2.5\" }\n\
-                   hardware.preload = [{ nr = \"dci\", k = 20, e = 60 }]";
+    let awkward = "name = \"true\"\ncode = { n = 16, k = 4, crc = \"x^3 + x + 1\", construction = \
+                   \"ga:2.5\" }\nhardware.preload = [{ nr = \"dci\", k = 20, e = 60 }]";
     let in_a_slot = Config::parse("hardware = { slots = 2, max_n = 256 }", &[])
         .unwrap()
         .with_code("nr=uci,k=14,e=200");

@@ -19,7 +19,8 @@ fn blers(report: &Value) -> Vec<f64> {
 #[test]
 fn the_float_decoders_meet_the_reference_values() {
     const FRAMES: f64 = 65536.0;
-    let decoders = "--decoder ca-scl --decoder retry=single,alpha=1 --decoder post-processing --decoder ll-scl-flip --decoder genie";
+    let decoders = "--decoder ca-scl --decoder retry=single,alpha=1 --decoder post-processing \
+                    --decoder ll-scl-flip --decoder genie";
     let run = format!(
         "simulate --arithmetic float --ebn0 2 --errors 1e9 --max-frames {FRAMES} {decoders} --json"
     );
@@ -142,7 +143,12 @@ fn a_result_file_of_format_version_1_resumes() {
 fn one_run_gives_plots_a_table_and_gains() {
     let folder = Folder::new();
     let outputs = "--plot a.svg --plot a.png --plot-complexity b.svg --csv a.csv";
-    let report = folder.polarflip(&format!("simulate --ebn0 1:1:3 --decoder ca-scl,label=Plain --decoder guided --gain-at 3e-2 {outputs} --json")).json();
+    let report = folder
+        .polarflip(&format!(
+            "simulate --ebn0 1:1:3 --decoder ca-scl,label=Plain --decoder guided --gain-at 3e-2 \
+             {outputs} --json"
+        ))
+        .json();
     assert!((0.05..0.4).contains(&number(&report["curves"][1]["gain"]["db"])), "{report}");
     assert_eq!(report["points"][0]["average_list"], 4.0);
     assert!(number(&report["curves"][1]["points"][0]["average_list"]) > 5.0);
@@ -156,7 +162,8 @@ fn one_run_gives_plots_a_table_and_gains() {
 
 #[test]
 fn noise_passes_a_crc_about_once_in_its_range_for_each_path() {
-    let run = "simulate code.nr=uci code.k=12 code.e=100 --noise-only --ebn0 3 --errors 1e9 --max-frames 20000";
+    let run = "simulate code.nr=uci code.k=12 code.e=100 --noise-only --ebn0 3 --errors 1e9 \
+               --max-frames 20000";
     let report = Folder::new()
         .polarflip(&format!("{run} --decoder ca-scl --decoder ll-scl-flip --json"))
         .json();
@@ -168,7 +175,8 @@ fn noise_passes_a_crc_about_once_in_its_range_for_each_path() {
 
 #[test]
 fn the_default_widths_lose_nothing_on_a_long_code_of_low_rate() {
-    let run = "simulate code.n=1024 code.k=200 code.crc=nr11 --ebn0 1 --errors 1e9 --max-frames 1536 --json";
+    let run = "simulate code.n=1024 code.k=200 code.crc=nr11 --ebn0 1 --errors 1e9 --max-frames \
+               1536 --json";
     let report = Folder::new()
         .polarflip(&format!("{run} --decoder ca-scl --decoder ca-scl,llr_bits=8,metric_bits=12"))
         .json();

@@ -5,7 +5,8 @@ use crate::support::{Folder, SMALL, number};
 
 /// As it is, and with `tready` only an initialiser.
 const BENCHES: [&str; 2] = ["", "-DPOLARFLIP_STEADY"];
-const VERILATOR: &str = "--binary --timing -o bench -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0 -MAKEFLAGS OBJCACHE=ccache";
+const VERILATOR: &str = "--binary --timing -o bench -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS \
+                         OPT_GLOBAL=-O0 -MAKEFLAGS OBJCACHE=ccache";
 
 /// What the bench prints, in Icarus with all its warnings as errors.
 fn icarus(core: &Generated, options: &str) -> String {
@@ -92,9 +93,9 @@ fn no_ready_is_high_during_a_reset() {
             present.map(|port| format!("{}_tb.core.{port}", core.name)).collect();
         // It resets the bench once more, after the core has become ready.
         let monitor = format!(
-            "`timescale 1ns / 1ps\nmodule monitor;\nwire [{}:0] ready = {{{}}};\n\
-             initial begin #1 $display(\"at power-up %b\", |ready); wait (&ready); \
-             #1 force {}_tb.rst = 1; #1 $display(\"later %b\", |ready); $finish; end\nendmodule\n",
+            "`timescale 1ns / 1ps\nmodule monitor;\nwire [{}:0] ready = {{{}}};\ninitial begin #1 \
+             $display(\"at power-up %b\", |ready); wait (&ready); #1 force {}_tb.rst = 1; #1 \
+             $display(\"later %b\", |ready); $finish; end\nendmodule\n",
             present.len() - 1,
             present.join(", "),
             core.name

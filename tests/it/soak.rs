@@ -85,7 +85,9 @@ fn soak() {
                 .unwrap();
         println!("{seed}: {keys}");
         let folder = Folder::new();
-        let slots = folder.polarflip(&format!("generate {keys} --out core --json")).json()["hardware"]["slots"].clone();
+        let slots = folder.polarflip(&format!("generate {keys} --out core --json")).json()
+            ["hardware"]["slots"]
+            .clone();
         let codes = if slots == 0 { 0 } else { 8 };
         let lint = folder.tool(
             "verilator",

@@ -10,7 +10,8 @@ fn with_debian_tools() -> Folder {
         .with("POLARFLIP_NEXTPNR_ICE40", "/usr/bin/nextpnr-ice40")
 }
 
-const TINY: &str = "code.n=16 code.k=5 code.crc=0x3/3 decoder.list=2 decoder.retry=single hardware.lanes=2 hardware.llrs_per_beat=2";
+const TINY: &str = "code.n=16 code.k=5 code.crc=0x3/3 decoder.list=2 decoder.retry=single \
+                    hardware.lanes=2 hardware.llrs_per_beat=2";
 
 #[test]
 fn synth_routes_a_core_and_names_its_critical_path() {

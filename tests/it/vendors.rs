@@ -168,8 +168,8 @@ fn vhdl_user(package: &str, component: &str, ports: &[Port]) -> String {
     let declarations: Vec<String> = ports.iter().map(declare).collect();
     let wiring: Vec<String> = ports.iter().map(|port| format!("{0} => {0}", port.name)).collect();
     format!(
-        "library ieee; use ieee.std_logic_1164.all; use work.{package}.all;\n\
-         entity user is port ({}); end;\narchitecture plain of user is begin\ncore: {component} port map ({});\nend;\n",
+        "library ieee; use ieee.std_logic_1164.all; use work.{package}.all;\nentity user is port \
+         ({}); end;\narchitecture plain of user is begin\ncore: {component} port map ({});\nend;\n",
         declarations.join("; "),
         wiring.join(", ")
     )

@@ -30,7 +30,8 @@ pub(crate) fn code(link: Link, k: usize, e: usize, rnti: u16) -> Result<Code, Fo
     let (payload, length) = (k.div_ceil(segments), e / segments);
     if length > MAX_FRAME_BITS {
         return Err(Forbidden::Length(format!(
-            "TS 38.212 clause 5.4.1 allows at most {MAX_FRAME_BITS} bits in a code block, not {length}"
+            "TS 38.212 clause 5.4.1 allows at most {MAX_FRAME_BITS} bits in a code block, not \
+             {length}"
         )));
     }
     let layout = Layout::new(payload + crc.width(), length, uplink).map_err(Forbidden::Length)?;

@@ -106,10 +106,9 @@ impl Array {
             (&[rows, columns], None)
                 if rows == width && columns == width && !self.name.is_empty() =>
             {
-                return Err(
-                    "is square, so its frames may be rows or columns; say which with --layout"
-                        .into(),
-                );
+                return Err("is square, so its frames may be rows or columns; say which with \
+                            --layout"
+                    .into());
             }
             (&[_, columns], None | Some(Layout::Rows)) if columns == width => {
                 summary.describe("a frame in each row");

@@ -85,9 +85,15 @@ impl Frames {
 
     /// Whether rows were the right guess cannot be known before the file ends.
     pub fn warning(&self) -> Option<String> {
-        (self.summary.assumed_rows && self.count == self.request.width && self.count > 1).then(|| {
-            format!("{} is square, and its rows were taken for frames; if those are its columns, give --layout columns", self.name)
-        })
+        (self.summary.assumed_rows && self.count == self.request.width && self.count > 1).then(
+            || {
+                format!(
+                    "{} is square, and its rows were taken for frames; if those are its columns, \
+                     give --layout columns",
+                    self.name
+                )
+            },
+        )
     }
 
     fn error(&self, cause: impl std::fmt::Display) -> Error {
@@ -113,7 +119,10 @@ impl Frames {
             && block.contains(&0.0)
             && block.contains(&1.0)
         {
-            return Err(self.error("has only the values 0 and 1, so these are bits, not LLRs; to decode them, give --hard-bits"));
+            return Err(self.error(
+                "has only the values 0 and 1, so these are bits, not LLRs; to decode them, give \
+                 --hard-bits",
+            ));
         }
         Ok(Some(block))
     }

@@ -59,12 +59,15 @@ fn every_dialect_gives_the_same_frames() {
         "[{\"llrs\": [1.5, -2, 0.25, 30]},\n {\"llrs\": [-0.5, 4, -7, 0]}]",
         "N = 4, Eb/N0 = 2.5 dB\nllr =\n\n  1.5 -2 0.25 30\n  -0.5 4 -7 0\n",
         "x = [1.5 -2 ...\n 0.25 30; ...\n -0.5 4 -7 0];\n",
-        "/* two\n frames */\nstatic const float llr[2][4] =\n{\n {1.5f, -2.0f,\n 0.25f, 30.f},\n {-.5f, 4, -7, 0},\n};\nint count = 2;\n",
-        "array([[ 1.5, -2. , 0.25, 30. ],\n  [-0.5, 4. , -7. , 0. ]], shape=(2, 4),\n dtype=float32)\n",
+        "/* two\n frames */\nstatic const float llr[2][4] =\n{\n {1.5f, -2.0f,\n 0.25f, 30.f},\n \
+         {-.5f, 4, -7, 0},\n};\nint count = 2;\n",
+        "array([[ 1.5, -2. , 0.25, 30. ],\n  [-0.5, 4. , -7. , 0. ]], shape=(2, 4),\n \
+         dtype=float32)\n",
         "[np.float64(1.5), np.float64(-2.0), 0.25, 30, -0.5, 4, -7, np.float64(0.0)]",
         "logic signed [7:0] llr [8] = '{1.5, -2, 0.25, 30, -0.5, 4, -7, 0};",
         "llr <- c(1.5, -2, 0.25,\n 30, -0.5, 4, -7, 0)\n",
-        "llr[0] = 1.5\nllr[1] = -2\nllr[2] = .25\nllr[3] = 30\nllr[4] = -.5\nllr[5] = 4\nllr[6] = -7\nllr[7] = 0\n",
+        "llr[0] = 1.5\nllr[1] = -2\nllr[2] = .25\nllr[3] = 30\nllr[4] = -.5\nllr[5] = 4\nllr[6] = \
+         -7\nllr[7] = 0\n",
         "{\"ebn0\": 2, \"x\": [[1.5, -2, 0.25, 30],\n [-0.5, 4, -7, 0]]}",
     ] {
         let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
@@ -185,11 +188,13 @@ fn words_of_every_radix_and_width_get_their_sign() {
         ("{0x6, -0x6, 0xc, -0x1}", Options::default()),
         ("6'sd6, -6'sd6, 6'b00_1100, 6'h3f", Options::default()),
         (
-            "; four LLRs\nMEMORY_INITIALIZATION_RADIX = 16;\nMEMORY_INITIALIZATION_VECTOR = 6, fa,\nc, ff;",
+            "; four LLRs\nMEMORY_INITIALIZATION_RADIX = 16;\nMEMORY_INITIALIZATION_VECTOR = 6, \
+             fa,\nc, ff;",
             Options::default(),
         ),
         (
-            "memory_initialization_radix=2;\nmemory_initialization_vector=\n00110,\n11010,\n01100,\n11111;",
+            "memory_initialization_radix=2;\nmemory_initialization_vector=\n00110,\n11010,\n01100,\
+             \n11111;",
             Options::default(),
         ),
         (
@@ -201,11 +206,13 @@ fn words_of_every_radix_and_width_get_their_sign() {
         ("6 -6 12\n-1\n", with(|options| options.layout = Some(Layout::Flat))),
         ("t;x\n0;6\n1;-6\n2;12\n3;-1\n", with(|options| options.column = Some("2".into()))),
         (
-            "t,top/valid,top/llr[5:0]\nRadix - UNSIGNED,HEX,HEX\n0,1,06\n1,0,15\n2,1,3a\n3,1,0c\n4,1,3f\n",
+            "t,top/valid,top/llr[5:0]\nRadix - \
+             UNSIGNED,HEX,HEX\n0,1,06\n1,0,15\n2,1,3a\n3,1,0c\n4,1,3f\n",
             column(),
         ),
         (
-            "reset\nllr=6 valid=1\nllr=9 valid=0\nllr=-6 valid=1\nstall\nllr: 12, valid: 1\nvalid=1 llr=-1\n",
+            "reset\nllr=6 valid=1\nllr=9 valid=0\nllr=-6 valid=1\nstall\nllr: 12, valid: \
+             1\nvalid=1 llr=-1\n",
             column(),
         ),
         ("00000000d0fa06 \n00000000d1ff0c\n", Options::default()),
@@ -250,7 +257,8 @@ fn the_note_gives_the_form_the_frames_and_the_skipped_lines() {
     assert_eq!(frames.by_ref().count(), 1);
     assert_eq!(
         frames.note(),
-        "read data: 1 frame of 4 LLRs from text, hexadecimal words of 8 bits, one frame after another; skipped lines 1-2, 4, 9"
+        "read data: 1 frame of 4 LLRs from text, hexadecimal words of 8 bits, one frame after \
+         another; skipped lines 1-2, 4, 9"
     );
 }
 

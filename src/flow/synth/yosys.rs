@@ -26,7 +26,8 @@ pub(super) fn run(
 ) -> Result<PathBuf> {
     let yosys = YOSYS.find()?;
     let script = format!(
-        "read_verilog design.v; {preparation}{} -top {top}; delete t:$scopeinfo; blackbox =A:whitebox; write_json netlist.json",
+        "read_verilog design.v; {preparation}{} -top {top}; delete t:$scopeinfo; blackbox \
+         =A:whitebox; write_json netlist.json",
         target.synthesis()
     );
     // Comments are left out, so that only a change of the logic leads to a new run.

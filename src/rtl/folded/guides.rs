@@ -119,7 +119,10 @@ impl Discards {
     fn build(m: &mut Module, shape: &Shape, inputs: GuidesInputs) -> Self {
         let GuidesInputs { retry, now, metric, discard, least, .. } = inputs;
         let offset = metric_offset(m, shape, &retry, &least);
-        m.comment("Only the ranks are registered at first, so that the sorter drives no further multiplexers.");
+        m.comment(
+            "Only the ranks are registered at first, so that the sorter drives no further \
+             multiplexers.",
+        );
         let flags = m.delay("sorted_discard", &discard);
         let metrics = m.delay("sorted_metric", &metric.candidates());
         let base = m.delay("base", &offset.plus(&now.guide_bias));

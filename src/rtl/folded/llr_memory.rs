@@ -61,7 +61,10 @@ impl LlrMemory {
             result.slice(half, half).resize(result.width()).when(&access.is_level.bit(level))
         };
         let whole = result.when(&(&access.is_wide & Expr::flag(!wide.is_empty())));
-        m.comment("A vector of one word or less is cut in two here, so that reading needs no multiplexer.");
+        m.comment(
+            "A vector of one word or less is cut in two here, so that reading needs no \
+             multiplexer.",
+        );
         let second_half = m.wire("second_half", any(narrow.iter().map(upper_half).chain([whole])));
 
         // A vector of 2^level LLRs reaches the first 2^(level - 1) lanes of each bank.

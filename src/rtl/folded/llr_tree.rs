@@ -58,7 +58,10 @@ impl LlrTree {
         let mut operands: Vec<Operands> =
             memories.into_iter().map(|memory| memory.stored).collect();
         let channel = channel.widen(m, "wide_channel", shape.lanes, shape.fixed.llr_bits);
-        m.comment("Only place 0 needs the channel: the root's f comes before any split, and its g is shared.");
+        m.comment(
+            "Only place 0 needs the channel: the root's f comes before any split, and its g is \
+             shared.",
+        );
         operands[0] =
             m.wires("stored_or_channel", &Operands::mux(&reads_channel, &channel, &operands[0]));
 

@@ -262,7 +262,10 @@ impl PathMetric {
         let state = m.declare_like("state", &PathState::blank(shape));
         let between_nodes = retry.restoring(&saved_metric, &(&state.kept - least));
         let unmoved = m.wire("unmoved_metric", mux(&now.enter, &arrival.kept, between_nodes));
-        m.comment("The first place is never empty, whether a pass starts from a checkpoint or from zeros.");
+        m.comment(
+            "The first place is never empty, whether a pass starts from a checkpoint or from \
+             zeros.",
+        );
         let is_first = m.wire("is_first", place.is(0));
 
         retry.per_frame(m, &state.kept, movement.choose(&candidate.kept, &unmoved));

@@ -257,7 +257,10 @@ impl PathSums {
         );
         let word = m.wire("word", &settled ^ (&repeated & &spread.reach));
         let aligned = m.wire("aligned", sibling.align(&settled));
-        m.comment("The node that has just changed is the last of the sibling, so it repeats over all of it.");
+        m.comment(
+            "The node that has just changed is the last of the sibling, so it repeats over all of \
+             it.",
+        );
         let for_g = m.wire("for_g", xor_all([&aligned, &repeated].into_iter().chain(&inputs.left)));
 
         m.comment("The word without the last cycle's change.");

@@ -99,7 +99,10 @@ impl Library<'_> {
 
         let mut scopes = Vec::new();
         for instance in &definition.instances {
-            let is_read = |connection: &Connection| matches!(connection, Connection::Outputs(wires) if needed[wires[0]]);
+            let is_read = |connection: &Connection| match connection {
+                Connection::Outputs(wires) => needed[wires[0]],
+                _ => false,
+            };
             let wanted: Vec<bool> = instance.connections.iter().map(is_read).collect();
             scopes.push(wanted.contains(&true).then(|| self.add(&instance.definition, wanted)));
         }

@@ -213,8 +213,15 @@ impl Printer<'_> {
             if definition.generic_width.is_some() { " #(parameter WIDTH = 8) " } else { "" };
 
         let mut paragraphs = vec![self.declarations(passages)];
-        let is_flip_flop = |passage: &Passage| matches!(passage.item, Item::Signal(index) if matches!(self.signal(index).driver, Driver::Register { .. }));
-        let is_wire = |passage: &Passage| matches!(passage.item, Item::Signal(index) if matches!(self.signal(index).driver, Driver::Wire(_) | Driver::Parameter(_)));
+        let driver = |passage: &Passage| match passage.item {
+            Item::Signal(index) => Some(&self.signal(index).driver),
+            _ => None,
+        };
+        let is_flip_flop =
+            |passage: &Passage| matches!(driver(passage), Some(Driver::Register { .. }));
+        let is_wire = |passage: &Passage| {
+            matches!(driver(passage), Some(Driver::Wire(_) | Driver::Parameter(_)))
+        };
         let belong_together = |a: &Passage, b: &Passage| {
             (is_flip_flop(a) && is_flip_flop(b)) || (is_wire(a) && is_wire(b))
         };
@@ -263,7 +270,10 @@ impl Printer<'_> {
         );
         let is_early_wire = |&index: &usize| self.ahead[index] && !is_register(self.signal(index));
         text += &self.declare("wire", driven.iter().copied().filter(is_early_wire));
-        let has_loop = |passage: &Passage| matches!(passage.item, Item::Instance(index) if self.needed.definition.instances[index].lanes.is_some());
+        let has_loop = |passage: &Passage| match passage.item {
+            Item::Instance(index) => self.needed.definition.instances[index].lanes.is_some(),
+            _ => false,
+        };
         text + if passages.iter().any(has_loop) { "    genvar i;\n" } else { "" }
     }
 
@@ -364,7 +374,8 @@ impl Printer<'_> {
             Some(lanes) => {
                 let (name, body) = (&instance.names[0], self.copy(index, instance, 0, 8));
                 text += &format!(
-                    "    generate for (i = 0; i < {lanes}; i = i + 1) begin : {name}\n{body}    end endgenerate\n"
+                    "    generate for (i = 0; i < {lanes}; i = i + 1) begin : {name}\n{body}    \
+                     end endgenerate\n"
                 );
             }
         }

@@ -66,7 +66,8 @@ impl Framing {
         let (rst, accepted, last) = (rst.clone(), accepted.clone(), last.clone());
         let inputs = FramingInputs { rst, accepted, last, last_index: last_of(beats) };
         let framing = m.instance("framing", inputs, |m, inputs| {
-            for_width!(inputs.last_index.width(), [1 2 3 4 5 6 7 8 9 10], |W| m.block::<FramingLogic<W>>(inputs))
+            let width = inputs.last_index.width();
+            for_width!(width, [1 2 3 4 5 6 7 8 9 10], |W| m.block::<FramingLogic<W>>(inputs))
         });
         Self { index: framing.index.resize(bits_for(beats)), ..framing }
     }

@@ -118,8 +118,11 @@ impl Queue {
 
     fn build(m: &mut Module, address_bits: usize, inputs: QueueInputs) -> Self {
         let QueueInputs { rst, push, pop, new_payload, new_flags, new_metrics } = inputs;
-        let handshake = m.instance("queue", QueueHandshakeInputs { rst, push: push.clone(), pop }, |m, inputs| {
-            for_width!(address_bits, [4 5 6 7 8 9 10 11 12 13 14], |W| m.block::<QueueHandshakeLogic<W>>(inputs))
+        let strobes = QueueHandshakeInputs { rst, push: push.clone(), pop };
+        let handshake = m.instance("queue", strobes, |m, inputs| {
+            for_width!(address_bits, [4 5 6 7 8 9 10 11 12 13 14], |W| {
+                m.block::<QueueHandshakeLogic<W>>(inputs)
+            })
         });
         let fields = [("payload", new_payload), ("flags", new_flags), ("metrics", new_metrics)];
         let [payload, flags, metrics] = fields.map(|(name, data)| {

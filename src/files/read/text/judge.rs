@@ -88,14 +88,18 @@ impl Judge {
         (
             line.number,
             format!(
-                "there are several series of values, with the names {names}; choose one with {option}"
+                "there are several series of values, with the names {names}; choose one with \
+                 {option}"
             ),
         )
     }
 
     /// Whether `begins_data` needs the next line to judge this one.
     pub fn needs_next(&self, line: &Line) -> bool {
-        !matches!(&line.pieces[..], [only] if only.name.is_empty() && !only.is_listed && !is_counting(&self.cells(only)))
+        match &line.pieces[..] {
+            [only] => !only.name.is_empty() || only.is_listed || is_counting(&self.cells(only)),
+            _ => true,
+        }
     }
 
     pub fn begins_data(&self, line: &Line, next: Option<&Line>) -> bool {
@@ -157,10 +161,18 @@ impl Judge {
             (names[0].is_empty() && !is_indented(first), self.cells(piece).len() < columns);
         let names = &names[usize::from(is_numbered || is_labelled)..];
         let cause = match names.iter().all(|name| stem(name) == stem(names[0])) {
-            _ if request.options.layout.is_some() || request.content == Content::Indices => return Ok(is_numbered),
-            true if is_out_of_order(names) => "the numbered columns are not in rising order; to take them as they stand, give --layout".into(),
+            _ if request.options.layout.is_some() || request.content == Content::Indices => {
+                return Ok(is_numbered);
+            }
+            true if is_out_of_order(names) => "the numbered columns are not in rising order; to \
+                                               take them as they stand, give --layout"
+                .into(),
             false if names.len() != request.width && !is_labelled => {
-                format!("has the columns {}; choose one with --column, or give --layout columns if each is a frame", quote_all(names.iter().copied()))
+                format!(
+                    "has the columns {}; choose one with --column, or give --layout columns if \
+                     each is a frame",
+                    quote_all(names.iter().copied())
+                )
             }
             _ => return Ok(is_numbered),
         };

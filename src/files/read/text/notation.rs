@@ -167,7 +167,8 @@ impl Notation {
                 && sample.len() > 2
                 && (is_padded || sample.len() > 6) =>
             {
-                "has only the digits 0 and 1; give --format bin if these are two's-complement words, or --hard-bits if they are bits"
+                "has only the digits 0 and 1; give --format bin if these are two's-complement \
+                 words, or --hard-bits if they are bits"
             }
             _ if words.iter().any(|word| decimal(word).is_none()) => return Ok(16),
             _ if is_padded => "may be hexadecimal or decimal; give --format hex or --format text",

@@ -75,7 +75,8 @@ impl Table {
                 (None, 0) => return Ok(None),
                 (None, left) => {
                     let cause = format!(
-                        "the file ends {left} values into a frame of {width}{}; if it has a count at its top, give --skip",
+                        "the file ends {left} values into a frame of {width}{}; if it has a count \
+                         at its top, give --skip",
                         summary.skipped()
                     );
                     return Err(self.data.error(self.last_line, cause));
@@ -93,7 +94,11 @@ impl Table {
             && length != width * width
             && first.line_lengths.iter().all(|&own| own * width == length)
         {
-            return Err(self.data.error(line, "the list may have a frame in each column, or one after another; give --layout columns or --layout flat"));
+            return Err(self.data.error(
+                line,
+                "the list may have a frame in each column, or one after another; give --layout \
+                 columns or --layout flat",
+            ));
         }
         // Line ends mean nothing in a memory file.
         let is_memory = self.data.notation().radix() != 10
@@ -114,10 +119,14 @@ impl Table {
         };
         match self.ahead.len() {
             1 if length.is_multiple_of(width) => Ok(Layout::Flat),
-            3.. if counts_from(0) || counts_from(1) => {
-                Err(self.data.error(line, "the first column only counts the rows; choose another by its number, as in --column 2"))
+            3.. if counts_from(0) || counts_from(1) => Err(self.data.error(
+                line,
+                "the first column only counts the rows; choose another by its number, as in \
+                 --column 2",
+            )),
+            rows if rows == width && self.ahead.iter().all(|row| row.values.len() != width) => {
+                Ok(Layout::Columns)
             }
-            rows if rows == width && self.ahead.iter().all(|row| row.values.len() != width) => Ok(Layout::Columns),
             _ => Err(self.wrong_length(&self.ahead[0])),
         }
     }
@@ -242,7 +251,15 @@ impl Table {
         let padding = match self.request.options.padding {
             Some(Padding::First) => 0..length - width,
             Some(Padding::Last) => width..length,
-            None => return Err(self.data.error(row.line, format!("has {length} bits for a frame of {width}; say where the others are with --padding first or --padding last"))),
+            None => {
+                return Err(self.data.error(
+                    row.line,
+                    format!(
+                        "has {length} bits for a frame of {width}; say where the others are with \
+                         --padding first or --padding last"
+                    ),
+                ));
+            }
         };
         match row.values.drain(padding).all(|bit| bit == 0.0) {
             true => Ok(()),
