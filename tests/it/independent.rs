@@ -23,7 +23,7 @@ const METRIC_MAX: i32 = 31;
 enum Retry {
     Single { alpha: f64, flips: usize },
     Votes { alphas: [f64; 2], depth: usize },
-    Critical,
+    Critical { by_code: bool },
     Guided { weight: f64 },
 }
 
@@ -68,7 +68,8 @@ struct Pruned {
     /// Each with its choices, the best first.
     discards: Vec<(i32, Vec<bool>)>,
     frozen_to_come: usize,
-    is_critical: bool,
+    /// The bit of the critical set that the split stands for.
+    critical: Option<usize>,
 }
 
 /// How a retry differs from the first pass.
@@ -82,6 +83,8 @@ struct Decoder {
     settings: Settings,
     is_information: Vec<bool>,
     nodes: Vec<Node>,
+    /// Of each bit, at 2 dB.
+    mean_llrs: Vec<f64>,
 }
 
 fn encode(u: &[bool]) -> Vec<bool> {
@@ -109,6 +112,28 @@ fn llrs_after(parent: &[i32], u: &[bool], size: usize) -> Vec<i32> {
     llrs_after(&pairs.zip(encode(&u[..half])).map(g).collect::<Vec<_>>(), &u[half..], size)
 }
 
+/// The mean of tanh(LLR / 2) for a Gaussian LLR, by a sum where the product uses closed forms.
+fn mean_soft_bit(mean: f64) -> f64 {
+    let deviations = (-40..=40).map(|step| f64::from(step) / 5.0);
+    let density = |z: f64| (-z * z / 2.0).exp() / std::f64::consts::TAU.sqrt();
+    deviations.map(|z| density(z) * ((mean + z * (2.0 * mean).sqrt()) / 2.0).tanh() / 5.0).sum()
+}
+
+/// The Gaussian approximation at 2 dB: g doubles the mean, and f squares the soft bit.
+fn mean_llr(bit: usize) -> f64 {
+    let after_f = |mean: f64| {
+        let target = mean_soft_bit(mean).powi(2);
+        (1..24).fold(0.0, |low, halvings| {
+            let trial = low + mean / f64::from(1 << halvings);
+            if mean_soft_bit(trial) < target { trial } else { low }
+        })
+    };
+    let channel = 4.0 * 10f64.powf(0.2) * K as f64 / N as f64;
+    (0..N.ilog2())
+        .rev()
+        .fold(channel, |mean, level| if bit >> level & 1 == 1 { 2.0 * mean } else { after_f(mean) })
+}
+
 /// The codeword of a node after its `choices` so far, and what it costs.
 fn word(kind: Kind, llrs: &[i32], choices: &[bool]) -> (Vec<bool>, i32) {
     let mut weakest: Vec<usize> = (0..llrs.len()).collect();
@@ -133,7 +158,8 @@ fn word(kind: Kind, llrs: &[i32], choices: &[bool]) -> (Vec<bool>, i32) {
 
 impl Decoder {
     fn new(settings: Settings, is_information: Vec<bool>) -> Self {
-        let mut decoder = Self { settings, is_information, nodes: Vec::new() };
+        let mean_llrs = (0..N).map(mean_llr).collect();
+        let mut decoder = Self { settings, is_information, nodes: Vec::new(), mean_llrs };
         decoder.cut(0, N, settings.splits);
         decoder
     }
@@ -224,8 +250,7 @@ impl Decoder {
                             .iter()
                             .filter(|&&bit| !bit)
                             .count(),
-                        is_critical: (node.start..end).filter(|&bit| self.is_critical(bit)).count()
-                            > turn,
+                        critical: (node.start..end).filter(|&bit| self.is_critical(bit)).nth(turn),
                     }
                 }));
                 paths = if attempt.shifted.contains(&split) { worse } else { ranked };
@@ -286,9 +311,13 @@ impl Decoder {
                 later().map(|pruned| (confidence(pruned, alpha), shift(pruned.split))).collect()
             }
             _ if failed.shifted.len() + failed.guides.len() > 0 => Vec::new(),
-            Retry::Single { .. } | Retry::Critical => later()
-                .filter(|pruned| pruned.is_critical)
-                .map(|pruned| (confidence(pruned, 1.0), shift(pruned.split)))
+            Retry::Single { .. } => Vec::new(),
+            Retry::Critical { by_code } => later()
+                .filter_map(|pruned| {
+                    let bit = pruned.critical?;
+                    let score = if by_code { self.mean_llrs[bit] } else { confidence(pruned, 1.0) };
+                    Some((score, shift(pruned.split)))
+                })
                 .collect(),
             Retry::Votes { alphas, depth } => {
                 let [first, second] = alphas.map(|alpha| {
@@ -370,7 +399,8 @@ fn keys(settings: &Settings) -> String {
         Retry::Votes { alphas: [one, other], depth } => {
             format!("votes decoder.alpha=[{one},{other}] decoder.vote_depth={depth}")
         }
-        Retry::Critical => "critical decoder.critical_order=frame".into(),
+        Retry::Critical { by_code: true } => "critical decoder.critical_order=code".into(),
+        Retry::Critical { by_code: false } => "critical decoder.critical_order=frame".into(),
         Retry::Guided { weight } => format!("guided decoder.guide_weight={weight}"),
     };
     format!(
@@ -388,7 +418,8 @@ fn the_golden_model_equals_a_decoder_that_shares_nothing_with_it() {
         (6, Retry::Single { alpha: 1.0, flips: 2 }),
         (1, Retry::Votes { alphas: [4.0, 1.0], depth: 4 }),
         (3, Retry::Votes { alphas: [1.25, 2.0], depth: 2 }),
-        (2, Retry::Critical),
+        (2, Retry::Critical { by_code: false }),
+        (3, Retry::Critical { by_code: true }),
         (1, Retry::Guided { weight: 0.4 }),
         (3, Retry::Guided { weight: 1.3 }),
     ];
@@ -437,5 +468,22 @@ fn the_golden_model_equals_a_decoder_that_shares_nothing_with_it() {
             );
         }
         assert!(rescued >= 3 && failed >= 3, "{retry:?}: {rescued} {failed}");
+    }
+}
+
+/// A shift before the sent path is lost drops that path, and one after comes too late. So with a
+/// CRC that lets no wrong word pass, the genie rescues just the frames that trying every split does.
+#[test]
+fn the_genie_equals_a_search_of_every_split() {
+    let decoders = "--decoder ca-scl --decoder genie --decoder retry=single,attempts=64";
+    for nodes in ["fast", "bit"] {
+        let report = Folder::new().polarflip(&format!(
+            "simulate code.n=64 code.k=12 code.crc=nr24c decoder.nodes={nodes} {decoders} \
+             --ebn0 5 --errors 1e9 --max-frames 4096 --json"
+        ));
+        let curves = &report.json()["curves"];
+        let [plain, genie, search] =
+            [0, 1, 2].map(|curve| number(&curves[curve]["points"][0]["bler"]));
+        assert!(genie == search && 0.0 < genie && genie < plain / 1.5, "{plain} {genie} {search}");
     }
 }
