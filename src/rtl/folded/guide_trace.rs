@@ -5,8 +5,7 @@ use super::plan::RetryPlan;
 use super::retry::RetryMachine;
 use super::shape::Shape;
 use super::sorter::Moves;
-use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, one_hot_select, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, one_hot_index, ports, unit};
 use crate::rtl::units::pick::pick;
 
 ports! {
@@ -25,14 +24,6 @@ ports! {
         /// That choice is the guide's last.
         ends: Expr,
     }
-}
-
-/// The number of the candidate whose flag is set: its choice above the place of its parent.
-pub(super) fn candidate_number(flags: &Expr) -> Expr {
-    one_hot_select(
-        flags,
-        (0..flags.width()).map(|number| Expr::constant(bits_for(flags.width()), number)),
-    )
 }
 
 unit! {
@@ -78,8 +69,7 @@ impl GuideTrace {
         let write = Write {
             enable: m.delay("records", &(&now.split & !&retry.active)),
             address: m.delay("recorded_split", &split_index),
-            data: m
-                .delay("recorded_candidates", &concat(moves.survivor.iter().map(candidate_number))),
+            data: m.delay("recorded_candidates", &concat(moves.survivor.iter().map(one_hot_index))),
         };
         let history = m.ram("history", Ram::Registered, write, &next_cursor);
         let walker = |guide: Expr| WalkerInputs {

@@ -1,12 +1,14 @@
 //! The guided retry: collects the best discards, traces their decisions back, and steers to them.
 
-use super::guide_trace::{GuideRoute, GuideTag, GuideTrace, GuideTraceInputs, candidate_number};
+use super::guide_trace::{GuideRoute, GuideTag, GuideTrace, GuideTraceInputs};
 use super::instruction::Control;
 use super::plan::{RetryPlan, metric_offset, prunings_in_flight};
 use super::retry::RetryMachine;
 use super::shape::Shape;
 use super::sorter::{Metrics, Move, Moves, Standing};
-use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, one_hot_select, ports, unit};
+use crate::rtl::hdl::{
+    Expr, Module, Ports, concat, mux, one_hot_index, one_hot_select, ports, unit,
+};
 use crate::rtl::units::ranked::{RankedItem, RankedList, RankedListInputs};
 
 unit! {
@@ -129,7 +131,7 @@ impl Discards {
         let split = m.delay("sorted_split", &now.split_index.resize(shape.split_bits()));
 
         let split = m.delay("scored_split", &split);
-        let numbers: Vec<Expr> = m.delay("number", &flags.iter().map(candidate_number).collect());
+        let numbers: Vec<Expr> = m.delay("number", &flags.iter().map(one_hot_index).collect());
         let score = |flags: &Expr| &base + one_hot_select(flags, &metrics).resize(base.width());
         Self {
             score: m.delay("score", &flags.iter().map(score).collect()),

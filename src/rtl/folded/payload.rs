@@ -6,7 +6,7 @@ use super::commit::{Commit, keep_by_word};
 use super::retry::RetryMachine;
 use super::shape::Shape;
 use crate::Code;
-use crate::rtl::hdl::{Expr, Module, concat, mux, one_hot_select, unit};
+use crate::rtl::hdl::{Expr, Module, concat, mux, one_hot_index, one_hot_select, unit};
 use crate::rtl::units::check::{Transform, TransformInputs};
 use crate::rtl::units::pick::pick;
 
@@ -91,7 +91,7 @@ impl Payload {
 
         let tracked =
             m.wire("winner_owners", one_hot_select(&winner, &owners)).parts(map.tracked.len());
-        let own_place = m.wire("winner_place", shape.place_of(&winner));
+        let own_place = m.wire("winner_place", one_hot_index(&winner));
         let (mut best, mut offset) = (BTreeMap::new(), 0);
         for (index, (&word, lanes)) in map.words.iter().enumerate() {
             let stored: Vec<Expr> =

@@ -81,7 +81,7 @@ struct Compiler<'a> {
 }
 
 /// As in "bits 48 to 63".
-fn bits_of(start: usize, count: usize) -> String {
+fn name_bits(start: usize, count: usize) -> String {
     if count == 1 {
         format!("bit {start}")
     } else {
@@ -139,7 +139,7 @@ impl Compiler<'_> {
             let name = if is_g { 'g' } else { 'f' };
             self.emit(
                 instruction,
-                format!("{name} for {}{part}", bits_of(span.start, span.size())),
+                format!("{name} for {}{part}", name_bits(span.start, span.size())),
             );
         }
         self.splits_at_level[span.level] = splits;
@@ -186,7 +186,7 @@ impl Compiler<'_> {
                 Instruction { hard: true, parity: true, ..base }
             }
         };
-        let name = format!("the {} node of {}", node.kind.name(), bits_of(start, size));
+        let name = format!("the {} node of {}", node.kind.name(), name_bits(start, size));
         match node.kind {
             NodeKind::Rate0 | NodeKind::Repetition if size <= QUICK_SUM => {}
             NodeKind::Rate0 | NodeKind::Repetition => {

@@ -15,6 +15,8 @@ pub(super) struct Rows {
     first_rows: Vec<(Span, usize)>,
     /// The rows that hold vectors of each level.
     pub at_level: Vec<usize>,
+    /// No vector overwrites another.
+    pub keeps_all: bool,
 }
 
 impl Rows {
@@ -35,7 +37,7 @@ impl Rows {
         let heights = Self::heights(config);
         let at_level =
             if config.hardware.slots > 0 { heights.clone() } else { vec![0; heights.len()] };
-        let mut rows = Self { first_rows: Vec::new(), at_level };
+        let mut rows = Self { first_rows: Vec::new(), at_level, keeps_all };
         for level in (1..bits_for(config.code.n())).rev() {
             let (base, height) = (rows.at_level[level + 1..].iter().sum::<usize>(), heights[level]);
             for (index, &span) in parents.iter().filter(|span| span.level == level).enumerate() {

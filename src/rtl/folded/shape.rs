@@ -7,9 +7,9 @@ use super::rows::Rows;
 use crate::Config;
 use crate::bits::bits_for;
 use crate::code::nr::CHECK_BITS;
-use crate::config::{Fixed, Nodes, Restart, Retry};
+use crate::config::{Fixed, Nodes, Retry};
 use crate::rtl::bounds::{attempts, total_metric_bits};
-use crate::rtl::hdl::{Expr, Ports, one_hot_select};
+use crate::rtl::hdl::{Expr, Ports};
 use crate::schedule::{Node, Schedule};
 
 /// The most LLRs that a node adds up in the cycle in which it is entered. A wider node takes a
@@ -72,7 +72,7 @@ impl Shape {
             fixed: config.fixed,
             retry: config.decoder.retry,
             attempts: attempts(config, schedule),
-            checkpoints: config.hardware.restart == Restart::Flip && attempts(config, schedule) > 0,
+            checkpoints: rows.keeps_all,
             programmable: false,
             layout: Instruction::layout(program),
             instructions: program.len(),
@@ -164,11 +164,6 @@ impl Shape {
 
     pub fn place_number(&self, place: usize) -> Expr {
         Expr::constant(self.place_bits(), place)
-    }
-
-    /// The number of the place whose flag is set.
-    pub fn place_of(&self, flags: &Expr) -> Expr {
-        one_hot_select(flags, (0..self.list).map(|place| self.place_number(place)))
     }
 
     /// Zeros as wide as the fields of a decoded instruction.

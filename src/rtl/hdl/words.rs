@@ -42,6 +42,12 @@ pub(crate) fn one_hot_select(
     any(flags.bits().iter().zip(options).map(|(flag, option)| option.when(flag)))
 }
 
+/// The index of the one of `flags` that is set, or zero if none is.
+pub(crate) fn one_hot_index(flags: &Expr) -> Expr {
+    let indices = (0..flags.width()).map(|index| Expr::constant(bits_for(flags.width()), index));
+    one_hot_select(flags, indices)
+}
+
 /// The bitwise OR. Of nothing, one low bit.
 pub(crate) fn any(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
     balanced(terms, false, |a, b| a | b)

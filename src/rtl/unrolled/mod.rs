@@ -61,17 +61,18 @@ pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
         }
         Step::Node(_) => 0,
     };
+    let schedule = Schedule::new(config);
     check_size(
         config,
-        config.decoder.list * Schedule::new(config).steps.iter().map(comparators).sum::<usize>(),
+        config.decoder.list * schedule.steps.iter().map(comparators).sum::<usize>(),
     )?;
-    Ok(decoder_top(config, None, |m, streams, _| inside(m, config, streams)))
+    Ok(decoder_top(config, None, |m, streams, _| inside(m, config, &schedule, streams)))
 }
 
-fn inside(m: &mut Module, config: &Config, streams: EngineInputs) -> Inside {
+fn inside(m: &mut Module, config: &Config, schedule: &Schedule, streams: EngineInputs) -> Inside {
     let EngineInputs { rst, s_axis, m_axis_tready } = streams;
-    let (schedule, hardware) = (Schedule::new(config), &config.hardware);
-    let (interval, retries) = (hardware.interval, attempts(config, &schedule) > 0);
+    let hardware = &config.hardware;
+    let (interval, retries) = (hardware.interval, attempts(config, schedule) > 0);
     let phases = phases(m, &rst, interval);
 
     let may_enter = m.declare("may_enter", 1);
@@ -91,7 +92,7 @@ fn inside(m: &mut Module, config: &Config, streams: EngineInputs) -> Inside {
     let mut depth = 0;
     let decoded = m.instance("decoded", decoding, |m, inputs| {
         let decoding;
-        (decoding, depth) = Decoding::build(m, config, &schedule, inputs);
+        (decoding, depth) = Decoding::build(m, config, schedule, inputs);
         decoding
     });
 

@@ -7,7 +7,7 @@ use crate::bits::bits_for;
 use crate::rtl::folded::commit::Commit;
 use crate::rtl::folded::decoder::Ending;
 use crate::rtl::folded::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, one_hot_index, ports, unit};
 use crate::rtl::units::check::{Transform, TransformInputs};
 use crate::rtl::units::pick::pick;
 use crate::rtl::units::stream::{Beat, Probes, Verdict};
@@ -154,7 +154,7 @@ impl WinnerTrace {
         let PathWord { bits, origin } = words[0].unpack(&pick(m, "ancestor", &place, &row));
         m.clock_in(
             &place,
-            &mux(&ending.store, shape.place_of(&ending.winner), mux(&valid, origin, &place)),
+            &mux(&ending.store, one_hot_index(&ending.winner), mux(&valid, origin, &place)),
         );
         Self { traced: TracedWord { valid, number, bits } }
     }
