@@ -84,8 +84,8 @@ impl Capture {
         })
     }
 
-    /// The frames of each block, as the core takes them.
-    pub fn quantized(&mut self) -> impl Iterator<Item = Result<Vec<i8>>> {
+    /// The frames of each block as the core takes them: all, or at `most` so many.
+    pub fn quantized(&mut self, most: Option<u64>) -> impl Iterator<Item = Result<Vec<i8>>> {
         let config = self.config.clone();
         self.flat_map(move |block| match block {
             Ok(llrs) => config
@@ -95,6 +95,7 @@ impl Capture {
                 .collect(),
             Err(error) => vec![Err(error)],
         })
+        .take(most.map_or(usize::MAX, |most| most as usize))
     }
 
     /// The core's frames in the blocks that have been read.
@@ -112,10 +113,10 @@ impl Capture {
         }
         let sample = &self.kept[..self.kept.len().min(SAMPLE_BLOCKS)];
         let level = || {
-            levels::better_gain(&self.config, sample).filter(|_| arithmetic == Arithmetic::Fixed)
+            let (gain, fault) = levels::better_gain(&self.config, sample)?;
+            (arithmetic == Arithmetic::Fixed)
+                .then(|| format!("{fault}; try --set files.gain={gain:.1e}"))
         };
-        let level =
-            || level().map(|(gain, fault)| format!("{fault}; try --set files.gain={gain:.1e}"));
         // Words that lack their sign are too large for the same reason.
         advice.warnings.extend(self.signs.warning().filter(|_| !self.are_hard_bits).or_else(level));
         let count_sample =

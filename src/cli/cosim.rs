@@ -121,10 +121,9 @@ impl Cosim {
     }
 
     fn stimulus<'a>(&self, capture: Option<&'a mut Capture>) -> Result<Stimulus<'a>> {
-        let most = self.frames.map_or(usize::MAX, |frames| frames as usize);
         Ok(match (&self.replay, capture) {
             (Some(path), _) => Stimulus::Replay(Replay::load(path)?),
-            (_, Some(capture)) => Stimulus::Frames(Box::new(capture.quantized().take(most))),
+            (_, Some(capture)) => Stimulus::Frames(Box::new(capture.quantized(self.frames))),
             _ => Stimulus::Noise,
         })
     }

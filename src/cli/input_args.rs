@@ -6,11 +6,12 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde::de::{DeserializeOwned, IntoDeserializer};
 
+use super::idle;
 use super::output::{note, warn};
 use crate::capture::{Capture, payloads};
 use crate::files::read::{Format, Frames, Layout, Options, Padding};
 use crate::sim::variant::Arithmetic;
-use crate::{Config, Error, Result};
+use crate::{Config, Result};
 
 /// Parses one of `choices` as a `T`. Each is its names, and its help.
 fn one_of<T>(
@@ -103,12 +104,7 @@ impl InputArgs {
 
     /// Without a file, from standard input.
     pub fn payloads(&self, config: &Config) -> Result<Frames> {
-        if self.hard_bits {
-            return Err(Error::input(
-                "--hard-bits",
-                "has no effect on payloads, which are always bits",
-            ));
-        }
+        idle::refuse(&[("--hard-bits", self.hard_bits)], "on payloads, which are always bits")?;
         payloads(self.path(), self.options(), config)
     }
 
@@ -131,7 +127,7 @@ impl InputArgs {
             ("--hard-bits", self.hard_bits),
             ("--padding", self.padding.is_some()),
         ];
-        super::idle::refuse(&given, "without --input").map(|()| None)
+        idle::refuse(&given, "without --input").map(|()| None)
     }
 }
 

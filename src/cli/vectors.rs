@@ -51,8 +51,7 @@ impl Vectors {
             self.input.input.as_ref().zip(self.input.llrs_if_given(&config)?)
         {
             vectors::check_not_written(path, &self.out)?;
-            let frames =
-                capture.quantized().take(self.frames.map_or(usize::MAX, |frames| frames as usize));
+            let frames = capture.quantized(self.frames);
             let samples = frames.map(|llrs| Ok((Frame::new(&config, 0, llrs?), None)));
             let tally =
                 vectors(json!({ "input": path.file_name().map(|name| name.to_string_lossy()) }))

@@ -174,6 +174,7 @@ fn an_option_that_would_do_nothing_is_refused() {
         ("decode --input llrs --recovered", "--recovered"),
         ("decode --input llrs --padding last", "--padding"),
         ("encode --input llrs --word-bits 6", "--word-bits"),
+        ("encode --input llrs --hard-bits", "has no effect on payloads"),
         ("simulate --title x", "--title"),
         ("synth --target xc7 --seed 2", "--seed"),
         ("synth --no-route --nextpnr x", "--nextpnr"),

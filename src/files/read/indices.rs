@@ -8,7 +8,7 @@ use super::json::Records;
 use super::request::{Content, Format, Options, Request};
 use super::summary::Summary;
 use super::text::{Data, hex_digits};
-use super::words::{MIN_MASK_DIGITS, digit_bits, quote};
+use super::words::{MIN_MASK_DIGITS, are_row_numbers, digit_bits, quote};
 use crate::files::input::Input;
 use crate::{Error, Result};
 
@@ -169,9 +169,7 @@ fn of_text(
 
 /// A table such as the standard's has each index behind the number of its row.
 fn without_row_numbers(values: Vec<usize>, is_pairs: bool, summary: &mut Summary) -> Entries {
-    let counts_from =
-        |first: usize| values.chunks(2).zip(first..).all(|(pair, row)| pair[0] == row);
-    if is_pairs && (counts_from(0) || counts_from(1)) {
+    if is_pairs && are_row_numbers(values.iter().step_by(2).map(|&value| value as f64)) {
         summary.describe("beside row numbers");
         return Entries::Numbers(values.into_iter().skip(1).step_by(2).collect());
     }

@@ -23,6 +23,13 @@ pub(super) fn digit_bits(digits: &str, radix: u32) -> Option<Vec<bool>> {
     (!bits.is_empty()).then_some(bits)
 }
 
+/// The `values` count up from 0 or from 1, as the numbers of a table's rows do.
+pub(super) fn are_row_numbers(values: impl Iterator<Item = f64> + Clone) -> bool {
+    let counts_from =
+        |first: u32| values.clone().zip(first..).all(|(value, row)| value == f64::from(row));
+    counts_from(0) || counts_from(1)
+}
+
 /// Some text of a file for a message, cut short and without control characters.
 pub(super) fn quote(text: &str) -> String {
     format!("`{}`", text.chars().take(40).flat_map(char::escape_debug).collect::<String>())

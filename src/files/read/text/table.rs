@@ -8,7 +8,7 @@ use crate::files::input::Lines;
 use crate::files::read::array::{MAX_HELD, transposed};
 use crate::files::read::request::{Content, Format, Layout, Padding, Request};
 use crate::files::read::summary::Summary;
-use crate::files::read::words::quote;
+use crate::files::read::words::{are_row_numbers, quote};
 
 /// A list that is longer than this is taken as flat, so that it need not be held.
 const MAX_ROW: usize = 1 << 20;
@@ -114,12 +114,10 @@ impl Table {
             return Ok(Layout::Flat);
         }
         self.look_ahead((width + 1).min(MAX_HELD / length + 2), summary)?;
-        let counts_from = |first: usize| {
-            self.ahead.iter().zip(first..).all(|(row, number)| row.values[0] == number as f64)
-        };
+        let first_column = self.ahead.iter().map(|row| row.values[0]);
         match self.ahead.len() {
             1 if length.is_multiple_of(width) => Ok(Layout::Flat),
-            3.. if counts_from(0) || counts_from(1) => Err(self.data.error(
+            3.. if are_row_numbers(first_column) => Err(self.data.error(
                 line,
                 "the first column only counts the rows; choose another by its number, as in \
                  --column 2",
