@@ -1,8 +1,6 @@
 //! The pages that quote the source and the Verilog stay in step with them.
 
-use regex::Regex;
-
-use crate::support::{Folder, ROOT};
+use crate::support::{Folder, ROOT, first_groups};
 
 fn read(path: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/{path}")).unwrap_or_else(|_| panic!("no {path}"))
@@ -10,11 +8,6 @@ fn read(path: &str) -> String {
 
 fn section(page: &str, heading: &str) -> String {
     read(page).split(heading).nth(1).unwrap().split("\n#").next().unwrap().into()
-}
-
-fn first_groups<'a>(pattern: &str, text: &'a str) -> Vec<&'a str> {
-    let pattern = Regex::new(pattern).unwrap();
-    pattern.captures_iter(text).map(|found| found.get(1).unwrap().as_str()).collect()
 }
 
 #[test]

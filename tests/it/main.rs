@@ -11,6 +11,7 @@ mod kinds;
 mod outside_tools;
 mod readable;
 mod released;
+mod second_decoder;
 #[path = "../../src/seeded.rs"]
 mod seeded;
 mod simulate;

@@ -279,3 +279,18 @@ fn tasks_that_mpi_does_not_join_must_ask_to_run_alone() {
     ran.refused(if cfg!(feature = "mpi") { "its world has 1" } else { "--features mpi" });
     folder.polarflip("simulate --max-frames 1 --independent").ok();
 }
+
+/// A shift before the sent path is lost drops that path, and one after comes too late. So with a
+/// CRC that lets no wrong word pass, the genie rescues just the frames that trying every split does.
+#[test]
+fn the_genie_equals_a_search_of_every_split() {
+    let decoders = "--decoder ca-scl --decoder genie --decoder retry=single,attempts=64";
+    for nodes in ["fast", "bit"] {
+        let report = Folder::new().polarflip(&format!(
+            "simulate code.n=64 code.k=12 code.crc=nr24c decoder.nodes={nodes} {decoders} \
+             --ebn0 5 --errors 1e9 --max-frames 4096 --json"
+        ));
+        let [plain, genie, search] = blers(&report.json()).try_into().unwrap();
+        assert!(genie == search && 0.0 < genie && genie < plain / 1.5, "{plain} {genie} {search}");
+    }
+}

@@ -114,3 +114,9 @@ pub fn with_sets(arguments: &str) -> String {
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
 }
+
+/// What the first group of `pattern` holds in each of its matches.
+pub fn first_groups<'a>(pattern: &str, text: &'a str) -> Vec<&'a str> {
+    let pattern = regex::Regex::new(pattern).unwrap();
+    pattern.captures_iter(text).map(|found| found.get(1).unwrap().as_str()).collect()
+}

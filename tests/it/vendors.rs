@@ -6,7 +6,7 @@ use regex::Regex;
 use serde_json::Value;
 
 use crate::kinds::{Generated, every_kind};
-use crate::support::{Folder, ROOT, SMALL, finish};
+use crate::support::{Folder, ROOT, SMALL, finish, first_groups};
 
 struct Port {
     name: String,
@@ -36,11 +36,7 @@ fn ports(core: &Generated) -> Vec<Port> {
 
 /// The ports that an LPF file names.
 fn named_in_lpf(text: &str) -> BTreeSet<String> {
-    Regex::new(r#"(?:PORT|COMP) "(\w+)""#)
-        .unwrap()
-        .captures_iter(text)
-        .map(|found| found[1].into())
-        .collect()
+    first_groups(r#"(?:PORT|COMP) "(\w+)""#, text).into_iter().map(String::from).collect()
 }
 
 #[test]
@@ -127,11 +123,8 @@ fn every_port_tells_vivado_its_interface() {
 fn quartus_meets_no_long_loop_and_a_style_for_each_ram() {
     let config = polarflip::Config::load(format!("{ROOT}/examples/nr.toml").as_ref(), &[]).unwrap();
     let core = polarflip::Core::new(&config).unwrap();
-    let find = |pattern: &str, text: &str| -> Vec<String> {
-        Regex::new(pattern).unwrap().captures_iter(text).map(|found| found[1].into()).collect()
-    };
     let longest_loop = |text: &str| {
-        find(r"for \(.*? < (\d+);", text)
+        first_groups(r"for \(.*? < (\d+);", text)
             .iter()
             .map(|end| end.parse::<usize>().unwrap())
             .max()
@@ -144,13 +137,13 @@ fn quartus_meets_no_long_loop_and_a_style_for_each_ram() {
     assert!(longest_loop(&skipped.replace_all(core.verilog(), "")) <= 5000);
 
     let styled = |style: &str| {
-        find(
+        first_groups(
             &format!(r#"(\w+_ram) \[0:\d+\] /\* synthesis ramstyle = "{style}" \*/;"#),
             core.verilog(),
         )
     };
-    let read_at_once = find(r"[^<]=\s+(\w+_ram)\[", core.verilog());
-    let read_later = find(r"<=\s+(\w+_ram)\[", core.verilog());
+    let read_at_once = first_groups(r"[^<]=\s+(\w+_ram)\[", core.verilog());
+    let read_later = first_groups(r"<=\s+(\w+_ram)\[", core.verilog());
     assert!(!read_at_once.is_empty() && !read_later.is_empty());
     assert_eq!((styled("MLAB, no_rw_check"), styled("no_rw_check")), (read_at_once, read_later));
 }
