@@ -23,8 +23,8 @@ pub(super) fn testbench(
     output_beats: usize,
 ) -> String {
     let macros = format!(
-        "{}`define BENCH {}_tb\n`define IN_BEATS {input_beats}\n`define OUT_BEATS \
-         {output_beats}\n`define PATIENCE {}\n",
+        "{}`define BENCH {}_tb\n`define IN_BEATS {input_beats}\n\
+         `define OUT_BEATS {output_beats}\n`define PATIENCE {}\n",
         defines(core),
         core.name(),
         patience(config, core)

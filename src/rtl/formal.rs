@@ -29,10 +29,9 @@ fn holds(design: &str, property: &str) -> bool {
     };
     // Free inputs stand for the CRC's verdicts, the confidences and every register's first
     // contents. That covers more than the core can do, and leaves the solver only the control.
-    let script = "read_verilog design.v; proc; expose unit/w:probe_retries; hierarchy -top \
-                  property_top; flatten; expose -input w:unit.u_decoder.u_crc.passes \
-                  w:unit.u_decoder.u_planned.u_scored.confidence?; memory; opt_clean; techmap; \
-                  opt -fast -nodffe -nosdff; dffunmap; setundef -zero; aigmap; opt_clean; \
+    let script = "read_verilog design.v; proc; expose unit/w:probe_retries; hierarchy -top property_top; flatten; \
+                  expose -input w:unit.u_decoder.u_crc.passes w:unit.u_decoder.u_planned.u_scored.confidence?; \
+                  memory; opt_clean; techmap; opt -fast -nodffe -nosdff; dffunmap; setundef -zero; aigmap; opt_clean; \
                   write_aiger -zinit design.aig";
     run("yosys", "-qp", script);
     let engine = if design.contains("posedge") { "scleanup; dc2; scorr; pdr" } else { "iprove" };
@@ -129,13 +128,11 @@ fn f_g_and_the_metrics_never_wrap() {
 
 /// The smallest core that has a sorter, a retry and packets of several beats.
 fn small_core(property: &str) -> (String, String) {
-    let text = "name = \"unit\"\ncode = { n = 8, k = 2, crc = \"0x3/2\" }\ndecoder = { list = 2, \
-                vote_depth = 2 }\nfixed = { channel_bits = 2, llr_bits = 2, metric_bits = 2 \
-                }\nhardware = { llrs_per_beat = 4, bits_per_beat = 1, restart = \"start\" }";
+    let text = "name = \"unit\"\ncode = { n = 8, k = 2, crc = \"0x3/2\" }\ndecoder = { list = 2, vote_depth = 2 }\n\
+                fixed = { channel_bits = 2, llr_bits = 2, metric_bits = 2 }\nhardware = { llrs_per_beat = 4, bits_per_beat = 1, restart = \"start\" }";
     let core = Core::new(&Config::parse(text, &[]).unwrap()).unwrap();
     let macros = format!(
-        "`define {property}\n`define IN_BITS 32\n`define OUT_BITS 1\n`define OUT_BEATS 2\n`define \
-         BOUND {}\n`define ATTEMPTS 1\n",
+        "`define {property}\n`define IN_BITS 32\n`define OUT_BITS 1\n`define OUT_BEATS 2\n`define BOUND {}\n`define ATTEMPTS 1\n",
         core.worst_cycles()
     );
     (core.verilog().into(), macros + STREAMS)

@@ -37,8 +37,8 @@ pub(crate) fn check_loopback(config: &Config, options: &Options) -> Result<Repor
     let (encoder, decoder, hardware) =
         (Core::encoder(config)?, Core::new(config)?, &config.hardware);
     let defines = format!(
-        "`define CORE loopback\n`define IN_BITS {bits}\n`define OUT_BITS {bits}\n`define \
-         FLAG_BITS 3\n`define LLRS_PER_BEAT {}\n`define ENCODER {}\n`define DECODER {}\n",
+        "`define CORE loopback\n`define IN_BITS {bits}\n`define OUT_BITS {bits}\n\
+         `define FLAG_BITS 3\n`define LLRS_PER_BEAT {}\n`define ENCODER {}\n`define DECODER {}\n",
         hardware.llrs_per_beat,
         encoder.name(),
         decoder.name(),

@@ -30,8 +30,7 @@ pub(super) fn data_sheet(config: &Config, core: &Core) -> String {
             let codes: Vec<String> =
                 config.slot_configs().iter().map(|slot| slot.code.to_string()).collect();
             format!(
-                "\nIt has {slots} slots for codes up to N={}, and starts with {}. The figures \
-                 below are for slot 0.\n",
+                "\nIt has {slots} slots for codes up to N={}, and starts with {}. The figures below are for slot 0.\n",
                 hardware.max_n,
                 codes.join(", ")
             )
@@ -44,8 +43,7 @@ pub(super) fn data_sheet(config: &Config, core: &Core) -> String {
 
 A {architecture} list decoder for the polar code {summary}, with CRC {crc}.
 {slots}
-The core is plain Verilog-2005, and may be used for any purpose without conditions. Its testbench \
-         is in
+The core is plain Verilog-2005, and may be used for any purpose without conditions. Its testbench is in
 `sim/`. It has not run on a board.
 
 ## Ports
@@ -53,8 +51,7 @@ The core is plain Verilog-2005, and may be used for any purpose without conditio
 | Port | Direction | Bits | Meaning |
 |---|---|---|---|
 {ports}
-A frame is {in_beats} beats in and {out_beats} beats out. Each input packet gives one output \
-         packet, in order.
+A frame is {in_beats} beats in and {out_beats} beats out. Each input packet gives one output packet, in order.
 
 ## Number formats
 
@@ -66,10 +63,8 @@ A frame is {in_beats} beats in and {out_beats} beats out. Each input packet give
 
 ## Latency
 
-From the last input beat to the first output beat of an idle core that gets the frame without \
-         pauses.
-The constraints ask for {clock} MHz; only your own place and route shows whether the core meets \
-         that.
+From the last input beat to the first output beat of an idle core that gets the frame without pauses.
+The constraints ask for {clock} MHz; only your own place and route shows whether the core meets that.
 
 | Case | Cycles | µs at {clock} MHz |
 |---|---|---|

@@ -49,17 +49,16 @@ fn registers_with_one_condition_share_its_if() {
         let count = m.counter("count", 4, &b.bit(0), &b.bit(1));
         &held[0] ^ &held[1] ^ count
     });
-    let block = "        if (a[0]) begin\n            held0 <= a;\n            held1 <= b;\n        \
-         end\n\x20       if (b[0]) count <= 4'd0;\n        else if (b[1]) count <= count + 4'd1;\n";
+    let block = "        if (a[0]) begin\n            held0 <= a;\n            held1 <= b;\n        end\n\
+                 \x20       if (b[0]) count <= 4'd0;\n        else if (b[1]) count <= count + 4'd1;\n";
     assert_has(&text, block);
 }
 
 #[test]
 fn a_module_has_its_comment_its_delay_and_only_the_ports_that_are_used() {
     let text = verilog(|m, a, b| m.instance("inverse", SampleInputs { a, b }, inverter).y);
-    let module = "// Does what a test needs.\n// Delay: 1 cycle from a.\nmodule \
-                  top__sample(\n\x20   input  wire [3:0] a, // The first operand.\n    output \
-                  wire [3:0] y\n);";
+    let module = "// Does what a test needs.\n// Delay: 1 cycle from a.\nmodule top__sample(\n\
+                  \x20   input  wire [3:0] a, // The first operand.\n    output wire [3:0] y\n);";
     assert_has(&text, module);
     assert_has(&text, "wire unused = &{1'b0, b};");
 }
