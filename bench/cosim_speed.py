@@ -20,14 +20,19 @@ def seconds(config: str, frames: int) -> float:
     return time.perf_counter() - started
 
 
+def first_and_second_run(config: str, frames: int) -> tuple[float, float]:
+    """From an empty cache, so that only the first builds."""
+    with tempfile.TemporaryDirectory() as empty:
+        os.environ["POLARFLIP_CACHE"] = empty
+        return seconds(config, frames), seconds(config, frames)
+
+
 def main() -> None:
     os.environ["CCACHE_DISABLE"] = "1"
     rows = []
     for name, config, frames in CASES:
-        with tempfile.TemporaryDirectory() as empty:
-            os.environ["POLARFLIP_CACHE"] = empty
-            with_build = seconds(config, frames)
-            built = min(seconds(config, frames) for _ in range(3))
+        runs = [first_and_second_run(config, frames) for _ in range(3)]
+        with_build, built = (min(times) for times in zip(*runs, strict=True))
         rows.append([name, f"{frames:,}", f"{with_build - built:.1f}", f"{frames / built:,.0f}"])
     write_table("performance.md", "cosim", "Core|Frames|Build, s|Frames/s", rows)
 
