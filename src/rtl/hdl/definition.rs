@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::expr::Expr;
+use super::ports::ports;
 
 /// How a RAM is read.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,11 +16,13 @@ pub(crate) enum Ram {
     Block,
 }
 
-/// A RAM's write port.
-pub(crate) struct Write {
-    pub enable: Expr,
-    pub address: Expr,
-    pub data: Expr,
+ports! {
+    /// A RAM's write port.
+    pub(crate) struct Write {
+        enable: Expr,
+        address: Expr,
+        data: Expr,
+    }
 }
 
 /// A row of a memory at power-up.
@@ -31,18 +34,23 @@ pub(crate) struct Row {
     pub meaning: String,
 }
 
-/// A RAM, or without a write port a ROM. It has a row for every address.
+/// A RAM, or without a write port a ROM.
 pub(super) struct Array {
     pub kind: Ram,
     pub write: Option<Write>,
     pub address: Expr,
+    pub depth: usize,
     /// The other rows start as zeros.
     pub rows: Vec<Row>,
 }
 
 impl Array {
-    pub fn depth(&self) -> usize {
-        1 << self.address.width()
+    /// With a row for every address.
+    pub fn ram(kind: Ram, write: Write, address: &Expr) -> Self {
+        assert_eq!(write.address.width(), address.width(), "RAM addresses of unequal width");
+        let bits = address.width().max(1);
+        let write = Some(Write { address: write.address.resize(bits), ..write });
+        Self { kind, write, address: address.resize(bits), depth: 1 << bits, rows: Vec::new() }
     }
 
     /// The array's name, given that of its read data.

@@ -161,7 +161,7 @@ fn scope(
                 memories.extend(array.write.as_ref().map(|_| Memory {
                     name,
                     width: signal.width,
-                    depth: array.depth(),
+                    depth: array.depth,
                 }));
             }
             _ => {}

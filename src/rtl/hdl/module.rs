@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::definition::{Array, Driver, Instance, Item, Ram, Row, Signal, Write, resolve};
 use super::expr::{Expr, Form, SignalId};
 use super::ports::{Label, Ports};
-use super::words::{mux, select};
+use super::words::{concat, mux, select};
 
 static MODULES: AtomicUsize = AtomicUsize::new(0);
 
@@ -268,6 +268,32 @@ impl Module {
         })
     }
 
+    /// `values`, any number of `cycles` later. Each signal has one shift register.
+    pub fn delay_by<T: Ports>(&mut self, name: impl Display, cycles: usize, values: &T) -> T {
+        self.delay_by_cleared(name, cycles, &Expr::flag(false), values)
+    }
+
+    /// As `delay_by`. A `reset` turns all that is under way into zeros.
+    pub fn delay_by_cleared<T: Ports>(
+        &mut self,
+        name: impl Display,
+        cycles: usize,
+        reset: &Expr,
+        values: &T,
+    ) -> T {
+        self.each(name, values, |m, name, value| {
+            if cycles == 0 || value.is_all(false) || (value.is_constant() && reset.is_all(false)) {
+                return value.clone();
+            }
+            let line = m.declare(
+                if cycles == 1 { name.into() } else { format!("{name}_line") },
+                cycles * value.width(),
+            );
+            m.reset_to(&line, reset, 0, concat([value, &line]).resize(line.width()));
+            m.wire(name, line.above(line.width() - value.width()))
+        })
+    }
+
     /// A register that counts the cycles in which `step` is high, wraps, and is zero after `reset`.
     pub fn counter(&mut self, name: impl Display, width: usize, reset: &Expr, step: &Expr) -> Expr {
         let count = self.declare(name, width);
@@ -290,11 +316,25 @@ impl Module {
         address: &Expr,
         rows: Vec<Row>,
     ) -> Expr {
-        assert_eq!(write.address.width(), address.width(), "RAM addresses of unequal width");
-        let (width, address_bits) = (write.data.width(), address.width().max(1));
-        let write = Some(Write { address: write.address.resize(address_bits), ..write });
-        let array = Array { kind, write, address: address.resize(address_bits), rows };
-        self.define(name, width, Driver::Array(array))
+        self.array(name, Array { rows, ..Array::ram(kind, write, address) })
+    }
+
+    /// As `ram`, with only the first `depth` rows. A read of another gives anything.
+    pub fn short_ram(
+        &mut self,
+        name: impl Display,
+        kind: Ram,
+        write: Write,
+        address: &Expr,
+        depth: usize,
+    ) -> Expr {
+        // An address has at least one bit, and lint wants a row for both of its values.
+        self.array(name, Array { depth: depth.max(2), ..Array::ram(kind, write, address) })
+    }
+
+    fn array(&mut self, name: impl Display, ram: Array) -> Expr {
+        let width = ram.write.as_ref().map_or(0, |write| write.data.width());
+        self.define(name, width, Driver::Array(ram))
     }
 
     /// The row at `address`, at once. Each constant row comes with its meaning, and those past the
@@ -306,7 +346,8 @@ impl Module {
         }
         let row = |(address, (value, meaning))| Row { address, value, meaning };
         let rows = rows.into_iter().enumerate().map(row).collect();
-        let array = Array { kind: Ram::Combinational, write: None, address: address.clone(), rows };
+        let (address, depth) = (address.clone(), 1 << address.width());
+        let array = Array { kind: Ram::Combinational, write: None, address, depth, rows };
         self.define(name, values[0].width(), Driver::Array(array))
     }
 }

@@ -120,7 +120,7 @@ pub(super) fn assignment(indent: usize, start: &str, value: &Formula) -> String 
 
 /// The declaration of the array behind the read data `data`, and its contents at power-up.
 pub(super) fn array(data: &str, width: usize, array: &Array) -> String {
-    let (name, depth) = (array.name(data), array.depth());
+    let (name, depth) = (array.name(data), array.depth);
     // Quartus's attribute is a comment, since Yosys would read it too and refuse its value.
     let (attribute, quartus) = match array.kind {
         _ if array.write.is_none() => ("", ""),
