@@ -6,6 +6,7 @@ use crate::schedule::Schedule;
 use crate::{Config, Result};
 
 const MAX_LENGTH: usize = 1024;
+const MAX_ATTEMPTS: usize = 8;
 /// Each takes several LUTs, so this many are more than a million.
 const MAX_COMPARATORS: usize = 1 << 18;
 
@@ -16,11 +17,22 @@ pub(super) struct Latency {
     pub worst: usize,
     /// No frame of any slot takes longer.
     pub any_code: usize,
+    /// For a core whose frames share their logic.
+    pub shared: Option<Sharing>,
+}
+
+/// What a frame has to share an engine with.
+#[derive(Clone, Copy)]
+pub(crate) struct Sharing {
+    /// The frames in flight.
+    pub contexts: usize,
+    /// No frame takes longer, however full the core is, as long as the sink is ready.
+    pub loaded: usize,
 }
 
 impl Latency {
     pub fn of_one_code(first_pass: usize, worst: usize) -> Self {
-        Self { first_pass, worst, any_code: worst }
+        Self { first_pass, worst, any_code: worst, shared: None }
     }
 }
 
@@ -44,6 +56,23 @@ pub(super) fn check_hardware(config: &Config) -> Result<()> {
         1 => Ok(()),
         _ => Err(config.refuse("decoder.flips", "hardware flips one position in an attempt")),
     }
+}
+
+/// The limits of the architectures that run a program on a row of lanes.
+pub(super) fn check_program(config: &Config) -> Result<()> {
+    let (decoder, lanes) = (&config.decoder, config.hardware.lanes);
+    if decoder.attempts > MAX_ATTEMPTS {
+        return Err(
+            config.refuse("decoder.attempts", format!("hardware takes at most {MAX_ATTEMPTS}"))
+        );
+    }
+    if decoder.node_size > lanes {
+        return Err(config.refuse(
+            "decoder.node_size",
+            format!("a node must fit in the {lanes} lanes of hardware.lanes"),
+        ));
+    }
+    Ok(())
 }
 
 /// The comparators of one path's search among this many bits.

@@ -9,6 +9,7 @@ mod formal;
 pub(crate) mod hdl;
 mod header;
 mod interface;
+mod record;
 pub(crate) mod registered;
 pub(crate) mod selftest;
 pub(crate) mod units;

@@ -16,7 +16,7 @@ use super::guides::{Guides, GuidesInputs};
 use super::llr_tree::{LlrTree, LlrTreeInputs};
 use super::nodes::{MetricState, NodeBits, Nodes, NodesInputs};
 use super::partial_sums::{PartialSums, PartialSumsInputs};
-use super::payload::{Payload, PayloadInputs, PayloadMap, from_codeword};
+use super::payload::{Payload, PayloadInputs, PayloadMap};
 use super::plan::{FlipPosition, FlipPositionInputs, RetryPlan};
 use super::pointers::{TreePointers, TreePointersInputs};
 use super::program::Program;
@@ -27,6 +27,7 @@ use super::shape::Shape;
 use super::sorter::{Metrics, Sorter, SorterInputs, Standing};
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Ports, concat, ports, unit};
+use crate::rtl::units::check::from_codeword;
 use crate::rtl::units::stream::Probes;
 
 ports! {

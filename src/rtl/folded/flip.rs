@@ -6,8 +6,8 @@ use super::retry::RetryMachine;
 use super::shape::Shape;
 use super::sorter::Metrics;
 use crate::config::{Decoder, Retry};
-use crate::rtl::hdl::{Expr, Module, concat, mux, one_hot_select, unit};
-use crate::rtl::units::flip::{Confidence, ConfidenceInputs, Election, ElectionInputs, matches};
+use crate::rtl::hdl::{Expr, Module, mux, one_hot_select, unit};
+use crate::rtl::units::flip::{Confidence, ConfidenceInputs, VOTE_DELAY, vote};
 use crate::rtl::units::ranked::{RankedItem, RankedList, RankedListInputs};
 
 unit! {
@@ -123,7 +123,7 @@ unit! {
     /// Elects the flip position from two ranked lists: equation (7) of the paper. Each further
     /// attempt gets the best position that has not been tried.
     Vote {
-        delay: 3, "from the lists to the position";
+        delay: VOTE_DELAY, "from the lists to the position";
         inputs VoteInputs {
             retry: RetryMachine,
             first: Vec<RankedItem>,
@@ -138,22 +138,13 @@ unit! {
 impl Vote {
     fn build(m: &mut Module, shape: &Shape, inputs: VoteInputs) -> Self {
         let VoteInputs { retry, first, second } = inputs;
-        m.comment(
-            "For each member of the first list, a bit for each of the second: they are the same.",
-        );
-        let same = m.delay("same", &matches(&first, &second));
         let tried = m.declare("tried", if shape.attempts > 1 { first.len() } else { 0 });
-        let eligible = concat(first.iter().map(|item| &item.valid)) & !tried.resize(first.len());
-        let election = m.instance("election", ElectionInputs { same, eligible }, Election::build);
-        let elected = m.delay("elected", &election.elected);
+        let (elected, position) = vote(m, &first, &second, &tried);
         retry.per_frame(
             m,
             &tried,
             mux(&retry.launch, &tried | elected.resize(tried.width()), &tried),
         );
-        Self {
-            position: m
-                .delay("position", &one_hot_select(&elected, first.iter().map(|item| &item.tag))),
-        }
+        Self { position }
     }
 }

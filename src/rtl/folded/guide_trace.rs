@@ -5,26 +5,8 @@ use super::plan::RetryPlan;
 use super::retry::RetryMachine;
 use super::shape::Shape;
 use super::sorter::Moves;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, one_hot_index, ports, unit};
-use crate::rtl::units::pick::pick;
-
-ports! {
-    /// All that is kept of a guide.
-    pub(crate) struct GuideTag {
-        /// Its choice above the place of its parent.
-        candidate: Expr,
-        /// The split that discarded it.
-        split: Expr,
-    }
-
-    /// What the guides do at one split, with a bit for each.
-    pub(crate) struct GuideRoute {
-        /// The choice that leads toward the guide.
-        choices: Expr,
-        /// That choice is the guide's last.
-        ends: Expr,
-    }
-}
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, one_hot_index, unit};
+use crate::rtl::units::walker::{GuideRoute, Walker};
 
 unit! {
     /// The first pass records which candidate took each place. When a pass has ended, this walks
@@ -72,16 +54,7 @@ impl GuideTrace {
             data: m.delay("recorded_candidates", &concat(moves.survivor.iter().map(one_hot_index))),
         };
         let history = m.ram("history", Ram::Registered, write, &next_cursor);
-        let walker = |guide: Expr| WalkerInputs {
-            starts: starts.clone(),
-            walking: walking.clone(),
-            cursor: cursor.clone(),
-            history: history.clone(),
-            guide,
-        };
-        let walkers = m.copies("walker", guide.into_iter().map(walker), |m, inputs| {
-            Walker::build(m, shape, inputs)
-        });
+        let walkers = Walker::for_each(m, guide, [&starts, &walking], &cursor, &history);
 
         let arrives = m.wire(
             "arrives",
@@ -93,10 +66,7 @@ impl GuideTrace {
         retry.per_frame(m, &walking, goes_on);
         m.reset_to(&ready, &(&retry.clear | &retry.launch), 0, &ready | arrives);
 
-        let found = GuideRoute {
-            choices: concat(walkers.iter().map(|walker| &walker.choice)),
-            ends: concat(walkers.iter().map(|walker| &walker.ends)),
-        };
+        let found = GuideRoute::of(&walkers);
         let write = Write { enable: walking, address: cursor.clone(), data: found.pack() };
         let route = found.unpack(&m.ram(
             "routes",
@@ -109,50 +79,5 @@ impl GuideTrace {
             route,
             ancestor: walkers.into_iter().map(|walker| walker.place).collect(),
         }
-    }
-}
-
-unit! {
-    /// Follows one guide back through the record of the first pass.
-    Walker {
-        delay: 1, "from a split to the place before it";
-        inputs WalkerInputs {
-            starts: Expr,
-            walking: Expr,
-            /// The split that the walk is at.
-            cursor: Expr,
-            /// The number of the candidate that took each place there.
-            history: Expr,
-            /// The split above the candidate's number.
-            guide: Expr,
-        }
-        outputs {
-            /// Toward the guide, at this split.
-            choice: Expr,
-            /// The guide was discarded at this split.
-            ends: Expr,
-            /// The walk has come to that split, or beyond.
-            passed: Expr,
-            /// Of the guide's ancestor.
-            place: Expr,
-        }
-    }
-}
-
-impl Walker {
-    fn build(m: &mut Module, shape: &Shape, inputs: WalkerInputs) -> Self {
-        let WalkerInputs { starts, walking, cursor, history, guide } = inputs;
-        let guide =
-            GuideTag { candidate: Expr::zeros(shape.place_bits() + 1), split: cursor.clone() }
-                .unpack(&guide);
-        let guide = m.wires("guide", &guide);
-        let (place, found) = (m.declare("place", shape.place_bits()), m.declare("found", 1));
-        let ends = m.wire("ends", guide.split.equals(&cursor));
-        let passed = m.wire("passed", &found | &ends);
-        let ancestor = pick(m, "ancestor", &place, &history.parts(shape.list));
-        let candidate = m.wire("candidate", mux(&found, ancestor, guide.candidate));
-        m.clock_in_when(&place, &walking, &candidate.resize(place.width()));
-        m.reset_to(&found, &starts, 0, &passed);
-        Self { choice: candidate.top_bit(), ends, passed, place }
     }
 }

@@ -1,6 +1,6 @@
 //! The guided retry: collects the best discards, traces their decisions back, and steers to them.
 
-use super::guide_trace::{GuideRoute, GuideTag, GuideTrace, GuideTraceInputs};
+use super::guide_trace::{GuideTrace, GuideTraceInputs};
 use super::instruction::Control;
 use super::plan::{RetryPlan, metric_offset, prunings_in_flight};
 use super::retry::RetryMachine;
@@ -10,6 +10,7 @@ use crate::rtl::hdl::{
     Expr, Module, Ports, concat, mux, one_hot_index, one_hot_select, ports, unit,
 };
 use crate::rtl::units::ranked::{RankedItem, RankedList, RankedListInputs};
+use crate::rtl::units::walker::{GuideRoute, GuideTag};
 
 unit! {
     /// The guided retry. The first pass keeps its most promising discards as guides. In the retry,

@@ -1,7 +1,7 @@
 //! What the folded core does in one cycle.
 
-use super::record::{Field, record};
 use crate::rtl::hdl::Expr;
+use crate::rtl::record::{Field, record};
 
 /// What the lanes compute.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

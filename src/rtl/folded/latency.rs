@@ -28,7 +28,7 @@ pub(super) fn latency(config: &Config, schedule: &Schedule, program: &Program) -
     // A pass is at most a slot's whole program, with a trace of the guides and of the winner.
     let any_code =
         (1 + shape.attempts) * (shape.instructions + 2 * shape.n) + config.hardware.llrs_per_beat;
-    Latency { first_pass, worst: first_pass + retries, any_code }
+    Latency { first_pass, worst: first_pass + retries, any_code, shared: None }
 }
 
 /// Cycles count from the first input beat, since decoding begins before the last.

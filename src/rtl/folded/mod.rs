@@ -26,7 +26,6 @@ mod plan;
 mod pointers;
 mod program;
 mod receiver;
-mod record;
 pub(crate) mod retry;
 mod rows;
 mod sequencer;

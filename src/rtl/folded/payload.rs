@@ -164,16 +164,3 @@ impl PathPayload {
         Self { owners, stored: concat(map.words.iter().map(store).collect::<Vec<_>>()) }
     }
 }
-
-/// The payload of a systematic `code`, given the information bits of u.
-pub(super) fn from_codeword(m: &mut Module, code: &Code, information: &Expr) -> Expr {
-    let mut u = vec![Expr::flag(false); code.n()];
-    code.information_positions()
-        .into_iter()
-        .zip(information.bits())
-        .for_each(|(position, bit)| u[position] = bit);
-    let word = m.wire("best_u", concat(u));
-    let codeword =
-        m.instance("best_codeword", TransformInputs { word }, Transform::build).transformed;
-    concat(code.payload_positions.iter().map(|&position| codeword.bit(position)))
-}

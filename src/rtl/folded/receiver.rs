@@ -3,10 +3,10 @@
 use super::buffers::{FrameBuffers, FrameBuffersInputs, FrameBuffersLogic};
 use super::shape::Shape;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, concat, ports, unit};
+use crate::rtl::units::channel::{ChannelBeat, ChannelStore};
 use crate::rtl::units::handshake::Framing;
 use crate::rtl::units::llr::{Operands, from_bytes};
-use crate::rtl::units::pick::pick;
 use crate::rtl::units::stream::Beat;
 
 ports! {
@@ -104,54 +104,20 @@ impl Receiver {
         );
 
         let llrs = from_bytes(m, "llrs", &beat.tdata, shape.fixed.channel_bits);
-        let store =
-            Store { shape, buffers: &buffers, llrs, received, row: request.row.resize(row_bits) };
-        let llrs = Operands { a: store.half(m, 0), b: store.half(m, 1) };
+        let arriving =
+            ChannelBeat { valid: buffers.accepted, frame: buffers.filling, received, llrs };
+        let store = ChannelStore {
+            kind: Ram::Registered,
+            frames: 2,
+            lanes: shape.lanes,
+            bits: shape.fixed.channel_bits,
+            arriving,
+        };
+        let llrs = store.read(m, &buffers.decoding, &request.row.resize(row_bits));
         Self {
             ready: buffers.ready,
             channel: Channel { arrived: buffers.arrived, row_ready, llrs },
             frame,
         }
-    }
-}
-
-struct Store<'a> {
-    shape: &'a Shape,
-    buffers: &'a FrameBuffers,
-    /// Of the beat on the stream.
-    llrs: Expr,
-    /// The index in its frame of the first of those.
-    received: Expr,
-    /// The word of each half to read.
-    row: Expr,
-}
-
-impl Store<'_> {
-    /// The word of one half, a cycle later. A RAM row is a word or a beat, whichever is wider, and
-    /// each beat of a row has its own RAM.
-    fn half(&self, m: &mut Module, half: usize) -> Expr {
-        let (shape, bits) = (self.shape, self.shape.fixed.channel_bits);
-        let (llrs, in_half) = match self.llrs.width() == shape.n * bits {
-            true => (self.llrs.halves()[half].clone(), Expr::flag(true)),
-            false => (self.llrs.clone(), self.received.top_bit().is(half)),
-        };
-        let beat_level = bits_for(llrs.width() / bits);
-        let row_level = beat_level.max(shape.word_level());
-        let words_in_row = row_level - shape.word_level();
-        let written_row = self.received.slice(row_level, shape.levels() - 1 - row_level);
-        let write_address = concat([&written_row, &self.buffers.filling]);
-        let read_address = concat([&self.row.above(words_in_row), &self.buffers.decoding]);
-        let part = |part: usize| {
-            let is_part = self.received.slice(beat_level, row_level - beat_level).is(part);
-            let write = Write {
-                enable: &self.buffers.accepted & &in_half & is_part,
-                address: write_address.clone(),
-                data: llrs.clone(),
-            };
-            m.ram(format!("half{half}_part{part}"), Ram::Registered, write, &read_address)
-        };
-        let words = concat((0..1 << (row_level - beat_level)).map(part)).chunks(shape.lanes * bits);
-        let word = m.delay(format!("half{half}_word"), &self.row.resize(words_in_row));
-        pick(m, format!("half{half}"), &word, &words)
     }
 }

@@ -1,12 +1,17 @@
 //! From a codeword to the bits of u, and to its CRC and parity checks.
 
+use crate::Code;
 use crate::bits::bits_for;
 use crate::code::codeword_columns;
 use crate::rtl::hdl::{Expr, Module, concat, mux, unit};
 
 /// For a word of u with these syndrome columns, one mask over its codeword for each syndrome bit.
 pub(crate) fn syndrome_masks(columns: &[u32], syndrome_bits: usize) -> Expr {
-    let columns = codeword_columns(columns);
+    masks_of_columns(&codeword_columns(columns), syndrome_bits)
+}
+
+/// The same, given what each bit of the codeword itself adds.
+pub(crate) fn masks_of_columns(columns: &[u32], syndrome_bits: usize) -> Expr {
     let mask = |bit: usize| columns.iter().map(move |column| column >> bit & 1 == 1);
     Expr::from_bits((0..syndrome_bits).flat_map(mask).collect())
 }
@@ -71,4 +76,17 @@ impl Transform {
 /// The paths that may win: those that pass, or else all that are `live`.
 pub(crate) fn eligible(passes: &Expr, live: &Expr) -> Expr {
     mux(&passes.any_set(), passes, live)
+}
+
+/// The payload of a systematic `code`, given the information bits of u.
+pub(crate) fn from_codeword(m: &mut Module, code: &Code, information: &Expr) -> Expr {
+    let mut u = vec![Expr::flag(false); code.n()];
+    code.information_positions()
+        .into_iter()
+        .zip(information.bits())
+        .for_each(|(position, bit)| u[position] = bit);
+    let word = m.wire("best_u", concat(u));
+    let codeword =
+        m.instance("best_codeword", TransformInputs { word }, Transform::build).transformed;
+    concat(code.payload_positions.iter().map(|&position| codeword.bit(position)))
 }

@@ -4,7 +4,7 @@ use super::ranked::RankedItem;
 use super::sorter::first_set;
 use crate::bits::bits_for;
 use crate::config::ALPHA_STEPS;
-use crate::rtl::hdl::{Expr, Module, concat, unit};
+use crate::rtl::hdl::{Expr, Module, concat, one_hot_select, unit};
 
 unit! {
     /// How sure a pruning was: equation (3) of the paper, in its max-log form.
@@ -95,4 +95,27 @@ impl Election {
         };
         Self { elected: concat((0..depth).map(wins)) }
     }
+}
+
+/// Cycles from the lists to the position, in [`vote`].
+pub(crate) const VOTE_DELAY: usize = 3;
+
+/// A pipelined election among the members of the first list that have not been `tried`. Returns
+/// the one that is elected, one-hot, and a cycle after that its tag.
+pub(crate) fn vote(
+    m: &mut Module,
+    first: &[RankedItem],
+    second: &[RankedItem],
+    tried: &Expr,
+) -> (Expr, Expr) {
+    m.comment(
+        "For each member of the first list, a bit for each of the second: they are the same.",
+    );
+    let same = m.delay("same", &matches(first, second));
+    let eligible = concat(first.iter().map(|item| &item.valid)) & !tried.resize(first.len());
+    let election = m.instance("election", ElectionInputs { same, eligible }, Election::build);
+    let elected = m.delay("elected", &election.elected);
+    let position =
+        m.delay("position", &one_hot_select(&elected, first.iter().map(|item| &item.tag)));
+    (elected, position)
 }

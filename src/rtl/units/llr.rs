@@ -3,6 +3,7 @@
 //! A word is one bus with the earliest LLR lowest. Each function here places a generate loop called
 //! `name`, and returns its result as such a bus.
 
+use super::deep_lane::{Lane, LaneInputs};
 use super::lanes::{
     FLane, FLaneInputs, FromByte, FromByteInputs, GChoice, GChoiceInputs, GLane, GLaneInputs,
     GOutcomes, GOutcomesInputs,
@@ -55,6 +56,25 @@ impl Operands {
         let lanes = self.split_lanes(partial_sums.width()).into_iter().zip(partial_sums.bits());
         let inputs = lanes.map(|(Self { a, b }, partial_sum)| GLaneInputs { a, b, partial_sum });
         GLane::join_lanes(&m.lanes(name, inputs, GLane::build)).y
+    }
+
+    /// f, g, or with neither `a` itself, [`Lane::DELAY`] cycles later.
+    pub fn step(
+        &self,
+        m: &mut Module,
+        name: &str,
+        [is_f, is_g]: [&Expr; 2],
+        partial_sums: &Expr,
+    ) -> Expr {
+        let lanes = self.split_lanes(partial_sums.width()).into_iter().zip(partial_sums.bits());
+        let inputs = lanes.map(|(Self { a, b }, partial_sum)| LaneInputs {
+            is_f: is_f.clone(),
+            is_g: is_g.clone(),
+            partial_sum,
+            a,
+            b,
+        });
+        Lane::join_lanes(&m.lanes(name, inputs, Lane::build)).y
     }
 
     /// The first half of g, for [`choose_g`] to finish.

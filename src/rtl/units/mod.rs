@@ -2,8 +2,10 @@
 
 pub(crate) mod arithmetic;
 pub(crate) mod bus;
+pub(crate) mod channel;
 pub(crate) mod check;
 pub(crate) mod cluster;
+pub(crate) mod deep_lane;
 pub(crate) mod flip;
 pub(crate) mod gather;
 pub(crate) mod handshake;
@@ -16,3 +18,4 @@ pub(crate) mod search;
 pub(crate) mod sender;
 pub(crate) mod sorter;
 pub(crate) mod stream;
+pub(crate) mod walker;

@@ -31,13 +31,26 @@ unit! {
 impl Merge {
     /// It keeps at most `depth` items.
     pub fn build(m: &mut Module, depth: usize, inputs: MergeInputs) -> Self {
-        let MergeInputs { old, fresh } = inputs;
+        let overtaken = inputs.compare(m);
+        let overtaken = m.wires("overtaken", &overtaken);
+        Self { merged: inputs.interleave(m, depth, &overtaken) }
+    }
+}
+
+/// The two halves of a merge, which a pipeline can put a register between.
+impl MergeInputs {
+    /// Its result is the next thing to get a name.
+    pub fn compare(&self, m: &mut Module) -> Vec<Expr> {
         let compare = |old: &RankedItem, fresh: &RankedItem| {
             &fresh.valid & (!&old.valid | fresh.key.less_than(&old.key))
         };
-        let row = |old: &RankedItem| concat(fresh.iter().map(|fresh| compare(old, fresh)));
+        let row = |old: &RankedItem| concat(self.fresh.iter().map(|fresh| compare(old, fresh)));
         m.comment("For each old item, a bit for each fresh one that comes before it.");
-        let overtaken: Vec<Expr> = m.wires("overtaken", &old.iter().map(row).collect());
+        self.old.iter().map(row).collect()
+    }
+
+    pub fn interleave(&self, m: &mut Module, depth: usize, overtaken: &[Expr]) -> Vec<RankedItem> {
+        let Self { old, fresh } = self;
         // At least `count` fresh items come before the old one of this index. Past the end of the old
         // list, all do.
         let follows = |index: usize, count: usize| match overtaken.get(index) {
@@ -68,7 +81,7 @@ impl Merge {
             old.get(rank)
                 .map_or(moved.clone(), |old| RankedItem::mux(&follows(rank, 1), &moved, old))
         };
-        Self { merged: (0..depth.min(old.len() + fresh.len())).map(&mut at_rank).collect() }
+        (0..depth.min(old.len() + fresh.len())).map(&mut at_rank).collect()
     }
 }
 

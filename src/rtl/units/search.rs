@@ -3,7 +3,7 @@
 use super::arithmetic::{Less, LessInputs};
 use super::llr::Llr;
 use super::sorter::Order;
-use crate::rtl::hdl::{Expr, Module, concat, one_hot_select, ports, unit};
+use crate::rtl::hdl::{Expr, Module, concat, one_hot_index, one_hot_select, ports, unit};
 
 ports! {
     /// One of a node's least reliable bits.
@@ -33,20 +33,7 @@ unit! {
 
 impl Search {
     pub fn build(m: &mut Module, wanted: usize, inputs: SearchInputs) -> Self {
-        let count = inputs.active.width();
-        m.name_suffix(format!("{wanted}_of_{count}"));
-        let magnitudes: Vec<Expr> =
-            Llr::each(&inputs.llrs, count).into_iter().map(|llr| llr.magnitude).collect();
-        let order = Order::from_rows(count, |later| {
-            let pair =
-                |earlier: &Expr| LessInputs { a: magnitudes[later].clone(), b: earlier.clone() };
-            let row = m.lanes(
-                format!("bit{later}_is_weaker"),
-                magnitudes[..later].iter().map(pair),
-                Less::build,
-            );
-            concat(row.iter().map(|pair| &pair.less)).when(&inputs.active.bit(later))
-        });
+        let (magnitudes, order) = compare(m, wanted, &inputs);
         let ranks = m.wires("", &order).ranks(m, wanted);
         let weak_bit = |rank: usize| {
             let position = m.wire(format!("has_rank{rank}"), ranks.at(rank));
@@ -54,4 +41,51 @@ impl Search {
         };
         Self { weakest: (0..wanted).map(weak_bit).collect() }
     }
+}
+
+unit! {
+    /// Finds the least reliable bits of a node, for another path in each cycle. It compares all
+    /// pairs of magnitudes, ranks them, and selects. Of equal magnitudes, the lower index is first.
+    PipelinedSearch {
+        delay: 3, "from the LLRs";
+        outputs {
+            /// Weakest first.
+            magnitude: Vec<Expr>,
+            /// Of the same bits, in the node.
+            index: Vec<Expr>,
+        }
+    }
+}
+
+impl PipelinedSearch {
+    pub fn build(m: &mut Module, wanted: usize, inputs: SearchInputs) -> Self {
+        let (magnitudes, order) = compare(m, wanted, &inputs);
+        let ranks = m.delay("", &order).ranks(m, wanted);
+        let positions: Vec<Expr> =
+            m.delay("has_rank", &(0..wanted).map(|rank| ranks.at(rank)).collect());
+        let ranked = m.delay_by("ranked", 2, &concat(&magnitudes)).parts(magnitudes.len());
+        let weakest = Self {
+            magnitude: positions.iter().map(|position| one_hot_select(position, &ranked)).collect(),
+            index: positions.iter().map(one_hot_index).collect(),
+        };
+        m.delay("", &weakest)
+    }
+}
+
+/// The magnitudes and their order.
+fn compare(m: &mut Module, wanted: usize, inputs: &SearchInputs) -> (Vec<Expr>, Order) {
+    let count = inputs.active.width();
+    m.name_suffix(format!("{wanted}_of_{count}"));
+    let magnitudes: Vec<Expr> =
+        Llr::each(&inputs.llrs, count).into_iter().map(|llr| llr.magnitude).collect();
+    let order = Order::from_rows(count, |later| {
+        let pair = |earlier: &Expr| LessInputs { a: magnitudes[later].clone(), b: earlier.clone() };
+        let row = m.lanes(
+            format!("bit{later}_is_weaker"),
+            magnitudes[..later].iter().map(pair),
+            Less::build,
+        );
+        concat(row.iter().map(|pair| &pair.less)).when(&inputs.active.bit(later))
+    });
+    (magnitudes, order)
 }

@@ -64,6 +64,11 @@ impl Ranks {
         concat(self.0.iter().map(|own| own.is(rank)))
     }
 
+    /// For each key, the place that it takes if it survives.
+    pub fn places(&self) -> Vec<Expr> {
+        self.0.iter().map(|rank| rank.resize(rank.width() - 1)).collect()
+    }
+
     /// The same flags for each survivor of a pruning: the better half, or with `shifted` the worse,
     /// as in the paper's Algorithm 2. Unless `enabled`, all are low.
     pub fn survivors(&self, m: &mut Module, enabled: &Expr, shifted: &Expr) -> Vec<Expr> {
@@ -74,9 +79,7 @@ impl Ranks {
             "survives",
             concat(self.0.iter().map(|rank| !(rank.top_bit() ^ shifted) & enabled)),
         );
-        let at_place = |place: usize| {
-            concat(self.0.iter().map(|rank| rank.resize(rank.width() - 1).is(place)))
-        };
+        let at_place = |place: usize| concat(self.places().iter().map(|own| own.is(place)));
         m.wires(
             "survivor",
             &(0..self.0.len() / 2).map(|place| &survives & at_place(place)).collect(),

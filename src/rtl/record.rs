@@ -58,11 +58,12 @@ macro_rules! record {
 
         impl $name {
             /// The record whose every field needs one bit.
-            pub const ONES: Self = Self { $($field: $crate::rtl::folded::record::Field::ONE),* };
+            #[allow(dead_code)]
+            pub const ONES: Self = Self { $($field: $crate::rtl::record::Field::ONE),* };
 
             /// The narrowest fields that hold all of `records`.
             pub fn layout(records: &[Self]) -> $signals {
-                use $crate::rtl::folded::record::Field;
+                use $crate::rtl::record::Field;
                 $signals {$($field: {
                     let largest = records.iter().map(|record| record.$field.number()).max();
                     $crate::rtl::hdl::Expr::zeros($crate::bits::bits_for(largest.unwrap_or(0) + 1))
@@ -71,7 +72,7 @@ macro_rules! record {
 
             /// As a constant word.
             pub fn encode(&self, layout: &$signals) -> $crate::rtl::hdl::Expr {
-                use $crate::rtl::folded::record::Field;
+                use $crate::rtl::record::Field;
                 $crate::rtl::hdl::concat([
                     $($crate::rtl::hdl::Expr::constant(layout.$field.width(), self.$field.number())),*
                 ])
