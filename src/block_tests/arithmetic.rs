@@ -2,10 +2,11 @@
 
 use rust_hdl::prelude::*;
 
-use super::{checked, settle};
+use super::{checked, settle, tick};
 use crate::config::Fixed;
 use crate::model::golden::arithmetic::{f, g, penalize};
 use crate::rtl::units::arithmetic::PenalizeLogic;
+use crate::rtl::units::deep_lane::LaneLogic;
 use crate::rtl::units::lanes::{
     FLaneLogic, FromByteLogic, GChoiceLogic, GLaneLogic, GOutcomesLogic,
 };
@@ -60,6 +61,34 @@ fn f_and_both_forms_of_g_equal_the_models() {
     check_lanes::<2, 1>();
     check_lanes::<6, 5>();
     check_lanes::<7, 6>();
+}
+
+/// A new pair goes in on every cycle.
+fn check_deep_lane<const W: usize, const M: usize>() {
+    let (mut lane, mut expected) = (checked::<LaneLogic<W, M>>(), None);
+    for (a, b) in all_words::<W>().flat_map(|a| all_words::<W>().map(move |b| (a, b))) {
+        let (x, y) = (value(a), value(b));
+        for (is_f, is_g, partial_sum, result) in [
+            (true, false, true, f(x, y)),
+            (false, true, false, g(x, y, false, &fixed(W))),
+            (false, true, true, g(x, y, true, &fixed(W))),
+            (false, false, false, x),
+        ] {
+            (lane.a.next, lane.b.next, lane.partial_sum.next) = (a, b, partial_sum);
+            (lane.is_f.next, lane.is_g.next) = (is_f, is_g);
+            tick!(lane);
+            if let Some(earlier) = expected.replace(result) {
+                assert_eq!(value(lane.y.val()), earlier, "before {a:?} {b:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_deep_lane_equals_the_model_two_cycles_later() {
+    check_deep_lane::<2, 1>();
+    check_deep_lane::<6, 5>();
+    check_deep_lane::<7, 6>();
 }
 
 fn check_bytes<const W: usize, const M: usize>() {

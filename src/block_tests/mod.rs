@@ -4,6 +4,7 @@
 mod arithmetic;
 mod bus;
 mod handshakes;
+mod multiplexed;
 mod retry;
 
 use crate::seeded::seeded;

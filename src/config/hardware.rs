@@ -7,11 +7,13 @@ use crate::{Code, Result};
 
 /// The longest CRC of NR, which every core with slots has room for.
 const NR_SYNDROME_BITS: usize = 24;
+pub(crate) const MAX_CONTEXTS: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Architecture {
     Folded,
+    Multiplexed,
     Unrolled,
 }
 
@@ -27,10 +29,13 @@ pub(crate) enum Restart {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Hardware {
     pub architecture: Architecture,
-    /// f/g units per path.
+    /// f/g units: for each path of a folded core, and in the trunk of a multiplexed one.
     pub lanes: usize,
-    /// Folded decoders that take frames in turn.
+    /// Whole decoders that take frames in turn.
     pub engines: usize,
+    /// The frames in flight in a multiplexed engine, unless the generator is to choose.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub contexts: Option<usize>,
     pub restart: Restart,
     /// Codes that a programmable core holds, or zero for a core made for one code.
     pub slots: usize,
@@ -49,7 +54,12 @@ pub(crate) struct Hardware {
 }
 
 impl Hardware {
-    pub(super) fn read(source: &Source, code: &Code, preloaded: &[Code]) -> Result<Self> {
+    pub(super) fn read(
+        source: &Source,
+        code: &Code,
+        preloaded: &[Code],
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
         let architecture = source.get("hardware.architecture")?.unwrap_or(Architecture::Folded);
         let codes = 1 + preloaded.len();
         let needs_slots = code.link.is_some() || codes > 1 || source.has("hardware.max_n");
@@ -63,15 +73,17 @@ impl Hardware {
             _ => source.power_of_two("hardware.max_n", longest.max(32), longest.max(32)..=4096)?,
         };
         let restart = source.get("hardware.restart")?;
-        if slots > 0 && restart == Some(Restart::Flip) {
-            return Err(
-                source.error("hardware.restart", "a core with slots retries from the start")
-            );
+        let keeps_no_tree = match architecture {
+            Architecture::Multiplexed => Some("a multiplexed core"),
+            _ => (slots > 0).then_some("a core with slots"),
+        };
+        if let (Some(core), Some(Restart::Flip)) = (keeps_no_tree, restart) {
+            return Err(source.error("hardware.restart", format!("{core} retries from the start")));
         }
         // The unrolled core is starved unless a frame arrives and leaves within its interval.
         let interval = source.integer("hardware.interval", 1, 1..=16)?;
         let (llrs_per_beat, bits_per_beat) = match architecture {
-            Architecture::Folded => (8, 8),
+            Architecture::Folded | Architecture::Multiplexed => (8, 8),
             Architecture::Unrolled => (
                 max_n.div_ceil(interval).next_power_of_two(),
                 code.k().div_ceil(interval).next_multiple_of(8).min(1024),
@@ -82,7 +94,12 @@ impl Hardware {
             // No step is wider than half the code, so further lanes would stay idle.
             lanes: source.power_of_two("hardware.lanes", 16, 1..=512)?.min(max_n / 2),
             engines: source.integer("hardware.engines", 1, 1..=16)?,
-            restart: restart.unwrap_or(if slots > 0 { Restart::Start } else { Restart::Flip }),
+            contexts: read_contexts(source, architecture, warnings)?,
+            restart: restart.unwrap_or(if keeps_no_tree.is_some() {
+                Restart::Start
+            } else {
+                Restart::Flip
+            }),
             slots,
             max_n,
             syndrome_bits: preloaded
@@ -101,4 +118,19 @@ impl Hardware {
             clock_mhz: source.real("hardware.clock_mhz", 80.0, 1.0..=2000.0)?,
         })
     }
+}
+
+fn read_contexts(
+    source: &Source,
+    architecture: Architecture,
+    warnings: &mut Vec<String>,
+) -> Result<Option<usize>> {
+    const KEY: &str = "hardware.contexts";
+    if !source.has(KEY) {
+        return Ok(None);
+    }
+    if architecture != Architecture::Multiplexed {
+        warnings.push(format!("{KEY} has no effect: only the multiplexed architecture takes it"));
+    }
+    source.integer(KEY, 1, 1..=MAX_CONTEXTS).map(Some)
 }

@@ -38,6 +38,7 @@ pub(crate) const KEYS: &[&str] = &[
     "hardware.architecture",
     "hardware.lanes",
     "hardware.engines",
+    "hardware.contexts",
     "hardware.restart",
     "hardware.slots",
     "hardware.max_n",

@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use conventions::Conventions;
 pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes, Retry};
 pub(crate) use fixed::Fixed;
-pub(crate) use hardware::{Architecture, Hardware, Restart};
+pub(crate) use hardware::{Architecture, Hardware, MAX_CONTEXTS, Restart};
 use keys::KEYS;
 pub(crate) use keys::known_key;
 pub(crate) use name::is_keyword;
@@ -90,7 +90,7 @@ impl Config {
             .iter()
             .map(|source| code::read(source, &mut remarks))
             .collect::<Result<_>>()?;
-        let hardware = Hardware::read(&source, &code, &preloaded)?;
+        let hardware = Hardware::read(&source, &code, &preloaded, &mut remarks.warnings)?;
         Ok(Self {
             decoder: Decoder::read(&source, &code, &hardware, &mut remarks.warnings)?,
             fixed: Fixed::read(&source, &code, &hardware)?,

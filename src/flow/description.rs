@@ -15,7 +15,7 @@ const FORMAT_VERSION: u64 = 1;
 /// The contents of `NAME.json`.
 pub(crate) fn description(config: &Config, core: &Core) -> serde_json::Value {
     let (code, fixed, hardware) = (&config.code, &config.fixed, &config.hardware);
-    json!({
+    let mut description = json!({
         "format": "polarflip-core",
         "format_version": FORMAT_VERSION,
         "name": config.name,
@@ -39,7 +39,12 @@ pub(crate) fn description(config: &Config, core: &Core) -> serde_json::Value {
         "memory_bits": core.memories().iter().map(|memory| memory.width * memory.depth).sum::<usize>(),
         "decoder": config.decoder,
         "hardware": hardware,
-    })
+    });
+    if let Some(contexts) = core.contexts() {
+        description["hardware"]["contexts"] = json!(contexts);
+        description["loaded_cycles"] = json!(core.loaded_cycles());
+    }
+    description
 }
 
 /// What `describe` shows. Positions count from 0.

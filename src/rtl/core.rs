@@ -4,7 +4,7 @@ use super::bounds::{Latency, check_hardware, check_length};
 use super::hdl::{Design, Memory, Port};
 use super::header::header;
 use super::interface::Top;
-use super::{encoder, folded, unrolled};
+use super::{encoder, folded, multiplexed, unrolled};
 use crate::config::Architecture;
 use crate::{Config, Result};
 
@@ -14,6 +14,7 @@ pub struct Core {
     pub(crate) top: Top,
     pub(crate) design: Design,
     latency: Latency,
+    memories: Vec<Memory>,
     warnings: Vec<String>,
 }
 
@@ -23,6 +24,7 @@ impl Core {
         check_hardware(config)?;
         let (top, latency) = match config.hardware.architecture {
             Architecture::Folded => folded::build(config)?,
+            Architecture::Multiplexed => multiplexed::build(config)?,
             Architecture::Unrolled => unrolled::build(config)?,
         };
         let warning =
@@ -58,7 +60,9 @@ impl Core {
     fn print(header: String, top: Top, latency: Latency, warnings: Vec<String>) -> Self {
         let mut design = Design::new(&top.definition, &top.definition.name);
         design.verilog.insert_str(0, &header);
-        Self { top, design, latency, warnings }
+        // Synthesis removes the RAMs that only probes read.
+        let memories = Design::without_probes(&top.definition, "").top.memories.clone();
+        Self { top, design, latency, memories, warnings }
     }
 
     /// The name of its top module.
@@ -87,9 +91,19 @@ impl Core {
         self.latency.worst
     }
 
+    /// For a multiplexed core, a bound on the same under any load, as long as the sink is ready.
+    pub fn loaded_cycles(&self) -> Option<usize> {
+        self.latency.shared.map(|shared| shared.loaded)
+    }
+
+    /// For a multiplexed core, the frames in flight in each engine.
+    pub fn contexts(&self) -> Option<usize> {
+        self.latency.shared.map(|shared| shared.contexts)
+    }
+
     /// The RAMs that the core infers.
     pub fn memories(&self) -> &[Memory] {
-        &self.design.top.memories
+        &self.memories
     }
 
     pub(crate) fn ports(&self) -> &[Port] {

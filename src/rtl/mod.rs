@@ -9,6 +9,7 @@ mod formal;
 pub(crate) mod hdl;
 mod header;
 mod interface;
+pub(crate) mod multiplexed;
 mod record;
 pub(crate) mod registered;
 pub(crate) mod selftest;

@@ -1,6 +1,6 @@
 //! Every kind of core, for the tests that all must pass.
 
-use crate::support::{Folder, SMALL, SMALL_NR};
+use crate::support::{Folder, MULTIPLEXED, SMALL, SMALL_NR};
 
 /// A core in the folder `core`.
 pub struct Generated {
@@ -31,6 +31,8 @@ pub fn every_kind() -> impl Iterator<Item = Generated> {
         format!("{SMALL} decoder.retry=guided decoder.list=4 hardware.restart=start"),
         format!("{SMALL} decoder.retry=none decoder.list=1 hardware.engines=2"),
         SMALL_NR.into(),
+        format!("{SMALL} {MULTIPLEXED} hardware.contexts=3"),
+        format!("{SMALL} {MULTIPLEXED} decoder.retry=guided hardware.contexts=5"),
         format!("{SMALL} hardware.architecture=unrolled hardware.interval=2"),
     ];
     let decoders = decoders.map(|config| (config, "a", "core/sim"));

@@ -70,6 +70,20 @@ fn a_unit_that_repeats_is_one_module() {
 }
 
 #[test]
+fn the_multiplexed_core_has_one_lane_module_and_one_node_unit() {
+    let text = verilog(&["hardware.architecture=multiplexed", "decoder.list=8"]);
+    assert_eq!(count(r"(?m)^module \w+_v\d", &text), 0);
+    for (unit, instances) in [("node", 1), ("ring_place", 8), ("selection", 8)] {
+        assert_eq!(
+            count(&format!(r"(?m)^ +polarflip_decoder__{unit} u_"), &text),
+            instances,
+            "{unit}"
+        );
+    }
+    assert!(text.contains("// parity node of bits 52 to 55\n"));
+}
+
+#[test]
 fn each_row_of_a_program_has_its_meaning() {
     for (overrides, array) in
         [(&[][..], "instruction_rom"), (&["code.nr=uci"][..], "program_word0_ram")]

@@ -22,7 +22,7 @@ fn configs() -> impl Strategy<Value = String> {
         let n = 1 << one.min(other);
         format!("code.n={n} code.k={}", (rate * f64::from(n)).ceil())
     });
-    let choices: [(&str, &[&str]); 30] = [
+    let choices: [(&str, &[&str]); 31] = [
         ("name", &["a", "Core_2"]),
         ("code.crc", &["none", "x+1", "0x3/3", "0x3/3", "nr6", "nr11", "0x04C11DB7/32"]),
         ("code.systematic", &["false", "true"]),
@@ -42,7 +42,8 @@ fn configs() -> impl Strategy<Value = String> {
         ("fixed.llr_bits", &["2", "4", "8", "12"]),
         ("fixed.metric_bits", &["2", "5", "9", "16"]),
         ("fixed.scale", &["0.5", "9"]),
-        ("hardware.architecture", &["unrolled"]),
+        ("hardware.architecture", &["unrolled", "multiplexed", "multiplexed"]),
+        ("hardware.contexts", &["1", "2", "3", "17"]),
         ("hardware.lanes", &["1", "2", "4", "8", "32"]),
         ("hardware.engines", &["1", "1", "2", "3"]),
         ("hardware.restart", &["flip", "start"]),

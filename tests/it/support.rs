@@ -10,6 +10,7 @@ pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 pub const BINARY: &str = env!("CARGO_BIN_EXE_polarflip");
 /// A core that builds in a few seconds, and still retries and rescues.
 pub const SMALL: &str = "code.n=32 code.k=12 code.crc=nr6 decoder.list=2 hardware.lanes=4";
+pub const MULTIPLEXED: &str = "hardware.architecture=multiplexed";
 pub const SMALL_NR: &str =
     "code.nr=uci code.k=14 code.e=50 decoder.list=2 hardware.lanes=8 hardware.slots=3";
 

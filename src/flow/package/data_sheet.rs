@@ -37,6 +37,14 @@ pub(super) fn data_sheet(config: &Config, core: &Core) -> String {
         }
     };
     let latency = |cycles: usize| format!("{cycles} | {:.3}", cycles as f64 / hardware.clock_mhz);
+    let loaded = core.loaded_cycles().zip(core.contexts()).map_or(String::new(), |(cycles, contexts)| {
+        format!(
+            "| Bound under full load | {} |\n\nUp to {contexts} frames are decoded at once in an \
+             engine. The last bound holds for any traffic, as long as the\nsink is ready: it has \
+             every frame wait for every other in every queue.\n",
+            latency(cycles)
+        )
+    });
     format!(
         "\
 # {name}
@@ -70,7 +78,7 @@ The constraints ask for {clock} MHz; only your own place and route shows whether
 |---|---|---|
 | First pass | {first} |
 | Worst case, with every retry | {worst} |
-
+{loaded}
 ## Memory
 
 | Count | Rows | Bits a row | For example |

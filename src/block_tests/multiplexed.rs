@@ -1,0 +1,109 @@
+//! The control blocks of the multiplexed core under random traffic and resets.
+
+use std::collections::VecDeque;
+
+use proptest::prelude::any;
+use rust_hdl::prelude::*;
+
+use super::{checked, settle, tick, with_resets};
+use crate::rtl::multiplexed::fifo::FifoLogic;
+use crate::rtl::multiplexed::intake::IntakeHandshakeLogic;
+use crate::rtl::multiplexed::judge::JudgeLogic;
+use crate::rtl::multiplexed::turns::TurnsLogic;
+
+const RUNS: u32 = 20;
+
+#[test]
+fn the_queue_uses_every_row_and_keeps_the_order() {
+    let mut was_full = false;
+    with_resets(RUNS, any::<[bool; 2]>(), |cycles| {
+        let (mut block, mut rows) = (checked::<FifoLogic<2>>(), VecDeque::new());
+        for (rst, [push, pop]) in cycles {
+            let (push, pop) = (push && rows.len() < 4, pop && !rows.is_empty());
+            (block.rst.next, block.push.next, block.pop.next) = (rst, push, pop);
+            settle(&mut block);
+            assert_eq!(block.filled.val().then(|| block.read_row.val()), rows.front().copied());
+            if push {
+                assert!(!rows.contains(&block.write_row.val()));
+                rows.push_back(block.write_row.val());
+            }
+            rows.drain(..if rst { rows.len() } else { usize::from(pop) });
+            was_full |= rows.len() == 4;
+            tick!(block);
+        }
+    });
+    assert!(was_full);
+}
+
+#[test]
+fn each_turn_has_every_place_once_and_the_next_follows_at_once() {
+    with_resets(RUNS, any::<bool>(), |cycles| {
+        let (mut block, mut place) = (checked::<TurnsLogic<2>>(), None);
+        block.rst.next = true;
+        tick!(block);
+        for (rst, waiting) in cycles {
+            (block.rst.next, block.waiting.next) = (rst, waiting);
+            settle(&mut block);
+            assert_eq!(block.valid.val().then(|| block.place.val().index()), place);
+            assert_eq!(block.begins.val(), place == Some(0));
+            let following = place.map(|place| place + 1).filter(|&place| place < 4);
+            assert_eq!(block.takes.val(), waiting && following.is_none());
+            place = following.or(waiting.then_some(0)).filter(|_| !rst);
+            tick!(block);
+        }
+    });
+}
+
+#[test]
+fn every_packet_claims_one_context_and_is_launched_once() {
+    with_resets(RUNS, any::<[bool; 4]>(), |cycles| {
+        let (mut block, mut step) = (checked::<IntakeHandshakeLogic>(), 0);
+        for (rst, [has_room, valid, last, launched]) in cycles {
+            (block.rst.next, block.has_room.next, block.launched.next) = (rst, has_room, launched);
+            (block.valid.next, block.last.next) = (valid, last);
+            settle(&mut block);
+            let outputs = [block.claims.val(), block.ready.val(), block.launches.val()];
+            assert_eq!(outputs, [step == 0 && has_room, step == 1, step == 2]);
+            let is_done = [has_room, valid && last, launched][step];
+            step = if rst { 0 } else { (step + usize::from(is_done)) % 3 };
+            tick!(block);
+        }
+    });
+}
+
+#[test]
+fn each_pass_is_traced_and_then_released_or_retried() {
+    let mut judge = checked::<JudgeLogic>();
+    for case in 0..8 {
+        let [passed, is_first_pass, may_retry] = [1, 2, 4].map(|bit| case & bit != 0);
+        (judge.passed.next, judge.is_first_pass.next) = (passed, is_first_pass);
+        judge.may_retry.next = may_retry;
+        let mut seen = Vec::new();
+        for cycle in 0..20 {
+            judge.waiting.next = cycle == 0;
+            (judge.traced.next, judge.planned.next, judge.launched.next) =
+                (cycle == 5, cycle == 9, cycle >= 12);
+            settle(&mut judge);
+            assert_eq!(judge.stores.val(), passed || is_first_pass);
+            let strobes = [
+                judge.tracing.val(),
+                judge.releases.val(),
+                judge.plans.val(),
+                judge.launches.val(),
+            ];
+            seen.extend(
+                strobes
+                    .iter()
+                    .zip("TRPL".chars())
+                    .filter(|(high, _)| **high)
+                    .map(|(_, letter)| letter),
+            );
+            tick!(judge);
+        }
+        assert_eq!(
+            String::from_iter(seen),
+            if passed || !may_retry { "TTTTR" } else { "TTTTPLLL" }
+        );
+        assert!(judge.idle.val());
+    }
+}

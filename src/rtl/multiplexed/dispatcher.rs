@@ -1,0 +1,83 @@
+//! Looks up each token's next node, and sends it to the trunk or to the list.
+
+use super::job::{Job, Token};
+use super::program::Program;
+use super::shape::Shape;
+use super::trunk_steps::TrunkStep;
+use crate::rtl::hdl::{Expr, Module, Ports, concat, unit};
+
+unit! {
+    /// Takes one token a cycle and fetches its node. If the trunk still has a level to compute for
+    /// that node, the token becomes a step of the trunk, and otherwise a job for the list.
+    Dispatcher {
+        delay: 3, "from a token that is taken to its step or job";
+        inputs DispatcherInputs {
+            rst: Expr,
+            /// From the list. It is always taken, and never comes twice in a row.
+            decided: Token,
+            /// From the trunk. It waits for the list's.
+            stepped: Token,
+            /// A new pass. It waits for both others.
+            launched: Token,
+        }
+        outputs {
+            takes_stepped: Expr,
+            takes_launched: Expr,
+            has_step: Expr,
+            step: TrunkStep,
+            has_job: Expr,
+            job: Job,
+        }
+    }
+}
+
+impl Dispatcher {
+    pub fn build(
+        m: &mut Module,
+        shape: &Shape,
+        program: &Program,
+        inputs: DispatcherInputs,
+    ) -> Self {
+        let DispatcherInputs { rst, decided, stepped, launched } = inputs;
+        let offered = &decided.valid | &stepped.valid | &launched.valid;
+        let valid = m.delay_by_cleared("valid", Self::DELAY, &rst, &offered);
+        let taken = m.delay(
+            "taken",
+            &Token::mux(&decided.valid, &decided, &Token::mux(&stepped.valid, &stepped, &launched)),
+        );
+        let node = program.instruction(m, shape, &taken.address);
+        let token = m.delay_by("token", Self::DELAY - 1, &taken);
+
+        let levels = m.wire("levels_to_do", &node.levels & &token.levels);
+        let level = m.wire("level", &levels & !levels.shift_down(1));
+        let step = TrunkStep {
+            context: token.context.clone(),
+            address: token.address.clone(),
+            is_g: (level & node.position.above(shape.branch_level())).any_set(),
+            is_top: token.levels.top_bit(),
+            first: node.first.clone(),
+            last_place: node.last_place,
+            levels: concat([Expr::flag(true), levels.above(1)]),
+        };
+        Self {
+            takes_stepped: !&decided.valid,
+            takes_launched: !(decided.valid | stepped.valid),
+            has_step: &valid & levels.bit(0),
+            step,
+            has_job: valid & !levels.bit(0),
+            job: Job {
+                context: token.context,
+                address: token.address,
+                position: node.position,
+                size_mask: node.size_mask,
+                summed: node.summed,
+                parity: node.parity,
+                first: node.first,
+                last: node.last,
+                splits: node.splits,
+                split_index: node.split_index,
+                guide_bias: node.guide_bias,
+            },
+        }
+    }
+}

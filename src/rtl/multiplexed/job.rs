@@ -1,0 +1,142 @@
+//! What travels from unit to unit: tokens, the jobs that they stand for, and the paths.
+
+use super::shape::Shape;
+use crate::bits::bits_for;
+use crate::rtl::hdl::{Expr, concat, ports};
+
+ports! {
+    /// Where a frame is in its pass.
+    pub(crate) struct Token {
+        valid: Expr,
+        context: Expr,
+        /// Of its next node, in the program.
+        address: Expr,
+        /// A bit for each level of the trunk, cleared for those that this node has had.
+        levels: Expr,
+    }
+
+    /// One node of one frame.
+    pub(crate) struct Job {
+        context: Expr,
+        /// In the program.
+        address: Expr,
+        /// Where in u the node begins.
+        position: Expr,
+        /// Its size, less one.
+        size_mask: Expr,
+        /// It is rate-0 or repetition.
+        summed: Expr,
+        /// Its parity is fixed.
+        parity: Expr,
+        /// It begins the pass.
+        first: Expr,
+        /// It ends the pass.
+        last: Expr,
+        splits: Expr,
+        /// The number of splits before it.
+        split_index: Expr,
+        /// What the guided retry adds to the score of its discards.
+        guide_bias: Expr,
+    }
+
+    /// A job's turn in a unit: a cycle for each place in the list.
+    pub(crate) struct Turn {
+        valid: Expr,
+        /// This is its first cycle.
+        begins: Expr,
+        place: Expr,
+        job: Job,
+    }
+
+    /// What a path hands down to its children unchanged, while a node's splits go on.
+    pub(crate) struct Heritage {
+        /// For each level below the trunk, the codeword of the last left child.
+        left_sums: Vec<Expr>,
+        /// For each level of the trunk, the place that its LLRs and left sums are stored in.
+        pointer: Vec<Expr>,
+        syndrome: Expr,
+    }
+
+    /// A path between two nodes.
+    pub(crate) struct Path {
+        /// It exists.
+        live: Expr,
+        metric: Expr,
+        heritage: Heritage,
+    }
+
+    /// What a rate-1 or parity node needs to form each codeword of one path.
+    pub(crate) struct Guess {
+        /// The hard decisions.
+        hard: Expr,
+        /// Which bits are the least reliable, the weakest first.
+        weak: Vec<Expr>,
+    }
+
+    /// A path whose branch is complete, as the trunk needs it.
+    pub(crate) struct Closed {
+        codeword: Expr,
+        pointer: Vec<Expr>,
+    }
+
+    /// How a pass has ended.
+    pub(crate) struct Ending {
+        context: Expr,
+        /// The place of the best path that meets the CRC, or else of the best.
+        winner: Expr,
+        /// The winner meets the CRC.
+        passed: Expr,
+    }
+}
+
+impl Token {
+    /// For a node that has had no step of the trunk yet.
+    pub fn fresh(shape: &Shape, valid: &Expr, context: &Expr, address: Expr) -> Self {
+        let levels = Expr::ones(shape.trunk_levels());
+        Self { valid: valid.clone(), context: context.clone(), address, levels }
+    }
+}
+
+impl Job {
+    /// A bit for each of the first `lanes`: it lies in the node.
+    pub fn lanes(&self, lanes: usize) -> Expr {
+        let levels = concat([Expr::flag(true), self.size_mask.clone()]);
+        concat((0..lanes).map(|lane| levels.bit(bits_for(lane + 1))))
+    }
+}
+
+impl Turn {
+    /// Of the path whose cycle it is, in a RAM with a row for each.
+    pub fn row(&self) -> Expr {
+        concat([&self.place, &self.job.context])
+    }
+}
+
+impl Path {
+    pub fn blank(shape: &Shape) -> Self {
+        let heritage = Heritage {
+            left_sums: (0..shape.branch_level())
+                .map(|level| {
+                    Expr::zeros(if level < shape.node_levels.start { 0 } else { 1 << level })
+                })
+                .collect(),
+            pointer: Closed::blank(shape).pointer,
+            syndrome: Expr::zeros(shape.syndrome_bits),
+        };
+        Self { live: Expr::flag(false), metric: Expr::zeros(shape.fixed.metric_bits), heritage }
+    }
+}
+
+impl Guess {
+    pub fn blank(shape: &Shape) -> Self {
+        let weak = vec![Expr::zeros(bits_for(shape.search_lanes)); shape.weak_bits];
+        Self { hard: Expr::zeros(shape.hard_lanes), weak }
+    }
+}
+
+impl Closed {
+    pub fn blank(shape: &Shape) -> Self {
+        let pointer = vec![Expr::zeros(shape.place_bits()); shape.trunk_levels()];
+        Self { codeword: Expr::zeros(shape.branch_size()), pointer }
+    }
+}

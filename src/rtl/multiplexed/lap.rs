@@ -1,0 +1,81 @@
+//! The jobs in the sorter's ring, and what each lap does.
+
+use super::job::{Job, Turn};
+use super::node::Node;
+use super::shape::Shape;
+use crate::rtl::hdl::{Expr, Module, Ports, concat, ports};
+
+/// The cycles of one lap. Five has no factor in common with a list's size, so jobs that start a
+/// turn apart never meet.
+pub(super) const LAP: usize = 5;
+/// Cycles from the keys to the survivors' flags.
+pub(super) const RANK_DELAY: usize = 2;
+/// Cycles by which a lap is announced before its keys.
+pub(super) const NOTICE: usize = LAP - RANK_DELAY;
+
+ports! {
+    /// One lap of a job. A node without splits takes one too, in which nothing moves.
+    pub(crate) struct Lap {
+        valid: Expr,
+        /// The paths fork.
+        forks: Expr,
+        /// One-hot: which of the weak bits choice 1 inverts.
+        weak_bit: Expr,
+        /// Its `splits` are those still to come, this one included, and its index is this split's.
+        job: Job,
+    }
+}
+
+impl Lap {
+    pub fn is_last(&self) -> Expr {
+        !self.job.splits.at_least(2)
+    }
+}
+
+/// The jobs in the ring, at each stage that needs them.
+pub(super) struct Laps {
+    pub upcoming: Lap,
+    /// The next keys are those of a new job.
+    pub enters: Expr,
+    pub ranking: Lap,
+    pub selecting: Lap,
+}
+
+impl Laps {
+    pub fn build(m: &mut Module, shape: &Shape, rst: &Expr, turn: &Turn) -> Self {
+        let later = |m: &mut Module, name: &str, cycles: usize, lap: &Lap| Lap {
+            valid: m.delay_by_cleared(format!("{name}_valid"), cycles, rst, &lap.valid),
+            ..m.delay_by(name, cycles, &Lap { valid: Expr::absent(), ..lap.clone() })
+        };
+        let first = Lap {
+            valid: turn.begins.clone(),
+            forks: turn.job.splits.any_set(),
+            weak_bit: concat([!&turn.job.parity, turn.job.parity.clone()]).resize(shape.weak_bits),
+            job: turn.job.clone(),
+        };
+        let entering = later(m, "entering", Node::DELAY + shape.list - NOTICE - 1, &first);
+        let upcoming = m.declare_like("upcoming", &first);
+        let ranking = later(m, "ranking", LAP - 1, &upcoming);
+        let job = Job {
+            splits: ranking.job.splits.decrement(),
+            split_index: ranking.job.split_index.increment(),
+            ..ranking.job.clone()
+        };
+        let again = Lap {
+            valid: Expr::flag(false),
+            forks: Expr::flag(true),
+            weak_bit: ranking.weak_bit.shift_up(1),
+            job,
+        };
+        let goes_on = m.wire("goes_on", &ranking.valid & !ranking.is_last());
+        let valid = (&entering.valid | goes_on) & !rst;
+        m.clock_in(&upcoming, &Lap { valid, ..Lap::mux(&entering.valid, &entering, &again) });
+
+        Self {
+            enters: m.delay_by("enters", NOTICE, &entering.valid),
+            selecting: later(m, "selecting", 1, &ranking),
+            upcoming,
+            ranking,
+        }
+    }
+}

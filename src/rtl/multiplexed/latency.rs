@@ -1,0 +1,115 @@
+//! Adds up the delays of the units along the way of a token.
+
+use super::dispatcher::Dispatcher;
+use super::finish::Finish;
+use super::flip::FlipFinder;
+use super::guides::GuideWalk;
+use super::intake::Intake;
+use super::lap::LAP;
+use super::list::List;
+use super::program::{Instruction, Program};
+use super::reorder::Reorder;
+use super::shape::Shape;
+use super::trace::Trace;
+use super::trunk_steps::TrunkSteps;
+use super::winner::Winner;
+use super::write_back::WriteBack;
+use crate::Config;
+use crate::config::MAX_CONTEXTS;
+use crate::rtl::bounds::{Latency, Sharing};
+
+/// The list's tokens come at most every second cycle, and the trunk's every third. So a new pass
+/// waits for the dispatcher no longer than this.
+const LAUNCH_WAIT: usize = 6;
+
+/// The cycles that one pass takes, or takes from each unit.
+struct Pass {
+    /// From its launch until it is traced, if no other frame is in its way.
+    alone: usize,
+    /// Of each step.
+    trunk: Vec<usize>,
+    /// From the end of the trace until the next pass is launched.
+    planning: usize,
+    /// In the unit that finishes it, without planning.
+    finishing: usize,
+}
+
+impl Pass {
+    fn new(shape: &Shape, program: &Program) -> Self {
+        let steps = |node: &Instruction| {
+            let paths = node.last_place + 1;
+            (0..node.levels.count_ones()).map(move |level| paths * (2 << level))
+        };
+        let trunk: Vec<usize> = program.instructions.iter().flat_map(steps).collect();
+        let in_trunk: usize =
+            trunk.iter().map(|words| Dispatcher::DELAY + TrunkSteps::DELAY + words).sum();
+        let in_list: usize = program
+            .instructions
+            .iter()
+            .map(|node| Dispatcher::DELAY + List::delay(shape, node.splits))
+            .sum();
+        let last_path = WriteBack::PATH_DELAY + shape.list - 1;
+        let finishing = Finish::DELAY + Trace::DELAY * shape.branches.len();
+        let answer =
+            if shape.is_guided() { GuideWalk::DELAY + shape.splits - 1 } else { FlipFinder::DELAY };
+        Self {
+            alone: in_trunk + in_list + last_path + Winner::DELAY + finishing,
+            trunk,
+            planning: answer + 1,
+            finishing,
+        }
+    }
+}
+
+fn input_beats(config: &Config) -> usize {
+    config.code.n() / config.hardware.llrs_per_beat
+}
+
+/// Between the first beats of two frames that wait at the output.
+fn sending(config: &Config, shape: &Shape) -> usize {
+    let beats = config.code.k().div_ceil(config.hardware.bits_per_beat);
+    Reorder::delay(config, shape).max(beats + 1)
+}
+
+/// The frames in flight that keep the busiest unit at work.
+pub(super) fn contexts(config: &Config, shape: &Shape, program: &Program) -> usize {
+    let pass = Pass::new(shape, program);
+    let busiest = [
+        shape.nodes * shape.list,
+        pass.trunk.iter().map(|words| words + 1).sum(),
+        pass.finishing,
+        input_beats(config) + Intake::GAP,
+        sending(config, shape),
+    ];
+    let period = busiest.into_iter().fold(1, usize::max);
+    let stay = input_beats(config) + Intake::GAP + pass.alone;
+    // Frames do not come to a unit evenly. An eighth more, and one, wait in the queues.
+    ((9 * stay).div_ceil(8 * period) + 1).min(MAX_CONTEXTS)
+}
+
+pub(super) fn latency(config: &Config, shape: &Shape, program: &Program) -> Latency {
+    let pass = Pass::new(shape, program);
+    let first_pass = Intake::DELAY + pass.alone + Reorder::delay(config, shape);
+    let worst = first_pass + shape.attempts * (pass.planning + pass.alone);
+
+    // Every queue is first in, first out. So each time a frame joins one, each other frame in flight
+    // goes before it at most once.
+    let others = shape.contexts - 1;
+    let longest_step = pass.trunk.iter().max().map_or(0, |words| words + 1);
+    let at_trunk = pass.trunk.len() * (others * longest_step + 1);
+    // A turn also bars the cycles that it reserves. Turns begin as far apart as the write-back takes
+    // them, so a node waits for that only as long as others may have stayed longer in the ring.
+    let later_laps = shape.node_splits - 1;
+    let at_list = shape.nodes * (others * (shape.list + later_laps) + LAP * later_laps);
+    let at_finish = others * (pass.finishing + pass.planning + LAUNCH_WAIT);
+    let waits = (1 + shape.attempts) * (2 * LAUNCH_WAIT + at_trunk + at_list + at_finish);
+    // Older frames are finished no later than that, but may all be still to send.
+    let at_output = config.hardware.engines * (shape.tickets() + 1) * sending(config, shape);
+    let loaded = worst + waits + at_output;
+    Latency {
+        first_pass,
+        worst,
+        any_code: loaded,
+        shared: Some(Sharing { contexts: shape.contexts, loaded }),
+    }
+}

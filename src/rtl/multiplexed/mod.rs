@@ -1,0 +1,75 @@
+//! The multiplexed architecture: one deep pipeline that takes the paths one a cycle, and several
+//! frames in turn.
+//!
+//! A frame in flight has a *context*: its share of every RAM. It also has one *token*, which says
+//! where in the program it is, and which is always in some queue or under way in some unit. So a
+//! queue with a row for each context never fills, and nothing stalls. `engine` shows the way that a
+//! token takes.
+
+mod dispatcher;
+mod engine;
+pub(crate) mod fifo;
+mod finish;
+mod flip;
+mod guides;
+pub(crate) mod intake;
+mod issue;
+mod job;
+pub(crate) mod judge;
+mod lap;
+mod latency;
+mod list;
+mod memory;
+mod node;
+mod plan;
+mod program;
+mod ranking;
+mod reorder;
+mod ring;
+mod ring_place;
+mod rows;
+mod shape;
+mod steering;
+mod trace;
+mod trunk;
+mod trunk_steps;
+pub(crate) mod turns;
+mod winner;
+mod write_back;
+
+use program::Program;
+use shape::Shape;
+
+use super::bounds::{Latency, check_program, check_size, search_comparators};
+use super::interface::{Inside, Top, decoder_top};
+use super::units::cluster;
+use crate::schedule::Schedule;
+use crate::{Config, Result};
+
+fn check(config: &Config) -> Result<()> {
+    let (key, limit) = match () {
+        _ if config.hardware.slots > 0 => ("hardware.slots", "has no slots"),
+        _ if config.decoder.list == 1 => ("decoder.list", "takes 2 paths or more"),
+        _ => return check_program(config),
+    };
+    Err(config.refuse(key, format!("the multiplexed architecture {limit}")))
+}
+
+pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
+    check(config)?;
+    let schedule = Schedule::new(config);
+    let mut shape = Shape::new(config, &schedule);
+    check_size(config, config.hardware.engines * search_comparators(shape.search_lanes))?;
+    let program = Program::new(config, &shape, &schedule);
+    shape.contexts =
+        config.hardware.contexts.unwrap_or_else(|| latency::contexts(config, &shape, &program));
+    let latency = latency::latency(config, &shape, &program);
+    Ok(decoder_top(config, None, |m, streams, _| {
+        let engine = |m: &mut _, inputs| engine::build(m, config, &shape, &program, inputs);
+        Inside {
+            engine: cluster::build(m, config.hardware.engines, streams, engine),
+            bus: None,
+            latency,
+        }
+    }))
+}

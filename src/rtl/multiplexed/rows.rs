@@ -1,0 +1,116 @@
+//! From a path's branch down to its node.
+
+use super::job::{Heritage, Path, Turn};
+use super::memory::BLOCK_DELAY;
+use super::shape::Shape;
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, unit};
+use crate::rtl::units::deep_lane::Lane;
+use crate::rtl::units::llr::Operands;
+
+/// A row of this many lanes or fewer is done in one cycle. That takes larger lanes, but few of them.
+const QUICK_LANES: usize = 8;
+
+unit! {
+    /// Reads a path and the LLRs of its branch, and lets them fall through one row of lanes for each
+    /// level. A row does f or g, by one bit of the node's position, or nothing if the node is wider.
+    /// Computing these levels anew for each node takes no time from other work, and needs neither
+    /// memories nor pointers.
+    Rows {
+        delay: "that of two block RAMs, two cycles for each wide row, and one for each other";
+        inputs RowsInputs {
+            rst: Expr,
+            start: Turn,
+            /// Each path, as its last node has left it.
+            path: Write,
+            /// Each half of a branch's LLRs.
+            branch: Vec<Write>,
+        }
+        outputs {
+            turn: Turn,
+            /// The node's are the first.
+            llrs: Expr,
+            live: Expr,
+            metric: Expr,
+            /// For the write-back. It comes earlier than the rest.
+            heritage: Write,
+        }
+    }
+}
+
+impl Rows {
+    pub fn delay(shape: &Shape) -> usize {
+        2 * BLOCK_DELAY + row_levels(shape).map(row_delay).sum::<usize>()
+    }
+
+    pub fn build(m: &mut Module, shape: &Shape, inputs: RowsInputs) -> Self {
+        let RowsInputs { rst, start, path, branch } = inputs;
+        m.note(format!("That is {} cycles here.", Self::delay(shape)));
+        let stored = shape.ram(m, "stored_path", Ram::Block, path, &start.row());
+        let selecting = m.delay("selecting", &start);
+        m.comment("A pass begins with zeros, and with one path in place 0.");
+        let path =
+            m.delay_cleared("path", &selecting.job.first, &Path::blank(shape).unpack(&stored));
+        let reading = m.delay("reading", &selecting);
+        let live = mux(&reading.job.first, reading.place.is(0), &path.live);
+
+        let row = concat([&path.heritage.pointer[0], &reading.job.context]);
+        let halves = branch.into_iter().enumerate().map(|(half, write)| {
+            shape.ram(m, &format!("branch_half{half}"), Ram::Block, write, &row)
+        });
+        let stored = concat(halves.collect::<Vec<_>>());
+        let llrs = m.delay("branch_llrs", &stored);
+        let llrs = fall(m, shape, llrs, &reading, &path.heritage);
+
+        let cycles = Self::delay(shape) - BLOCK_DELAY;
+        let begins = m.delay_by_cleared("turn_begins", Self::delay(shape), &rst, &start.begins);
+        Self {
+            turn: Turn {
+                begins,
+                ..m.delay_by("turn", cycles, &Turn { begins: Expr::absent(), ..reading.clone() })
+            },
+            llrs,
+            live: m.delay_by("live", cycles, &live),
+            metric: m.delay_by("metric", cycles, &path.metric),
+            heritage: Write::of(&reading.valid, reading.row(), &path.heritage),
+        }
+    }
+}
+
+fn row_levels(shape: &Shape) -> impl Iterator<Item = usize> {
+    (shape.node_levels.start..shape.branch_level()).rev()
+}
+
+fn row_delay(level: usize) -> usize {
+    if 1 << level > QUICK_LANES { Lane::DELAY } else { 1 }
+}
+
+/// `llrs` come [`BLOCK_DELAY`] cycles after the `turn` and its `heritage`.
+fn fall(m: &mut Module, shape: &Shape, mut llrs: Expr, turn: &Turn, heritage: &Heritage) -> Expr {
+    let (bits, mut cycles) = (shape.fixed.llr_bits, BLOCK_DELAY);
+    for level in row_levels(shape) {
+        let (name, size) = (format!("level{level}"), 1 << level);
+        // The position of a node has no bits below its own level.
+        let is_right = turn.job.position.bit(level);
+        let is_wider = turn.job.size_mask.bit(level);
+        let is_f = m.delay_by(format!("{name}_is_f"), cycles, &!(&is_right | is_wider));
+        let is_g = m.delay_by(format!("{name}_is_g"), cycles, &is_right);
+        let sums = m.delay_by(format!("{name}_sums"), cycles, &heritage.left_sums[level]);
+        let operands = Operands::halves(&llrs.resize(2 * size * bits));
+        let results = if size > QUICK_LANES {
+            operands.step(m, &name, [&is_f, &is_g], &sums)
+        } else {
+            let (f, g) = (
+                operands.f(m, &format!("{name}_f"), size),
+                operands.g(m, &format!("{name}_g"), &sums),
+            );
+            m.delay(&name, &mux(&is_g, g, mux(&is_f, f, &operands.a)))
+        };
+        let of_wider_nodes = llrs.resize(size.max(shape.node_lanes()) * bits).above(size * bits);
+        llrs = concat([
+            results,
+            m.delay_by(format!("{name}_beside"), row_delay(level), &of_wider_nodes),
+        ]);
+        cycles += row_delay(level);
+    }
+    llrs.resize(shape.node_lanes() * bits)
+}

@@ -1,0 +1,67 @@
+//! Traces the winner of a pass back through its branches.
+
+use super::shape::Shape;
+use crate::rtl::hdl::{Expr, Module, Ram, Write, concat, mux, unit};
+use crate::rtl::units::check::{Transform, TransformInputs};
+
+unit! {
+    /// Every path leaves a record as it completes a branch: that branch's codeword, and the place
+    /// in which it began the branch. This follows the winner's records from the last branch to the
+    /// first, and turns each codeword into a word of u.
+    Trace {
+        delay: 2, "for each branch";
+        inputs TraceInputs {
+            records: Write,
+            /// It stays high until `traced`.
+            tracing: Expr,
+            /// The words are written.
+            stores: Expr,
+            /// The frame's context.
+            traced_frame: Expr,
+            /// Its place, from the cycle before `tracing`.
+            winner: Expr,
+            ticket: Expr,
+        }
+        outputs {
+            /// This is the last cycle. The last word is written two later.
+            traced: Expr,
+            /// For the output.
+            words: Write,
+        }
+    }
+}
+
+impl Trace {
+    pub fn build(m: &mut Module, shape: &Shape, inputs: TraceInputs) -> Self {
+        let TraceInputs { records, tracing, stores, traced_frame: context, winner, ticket } =
+            inputs;
+        let (branch, place) =
+            (m.declare("branch", shape.trunk_levels()), m.declare("place", shape.place_bits()));
+        m.comment("A record is read in one cycle, and is there in the next.");
+        let has_record = m.declare("has_record", 1);
+        m.clock_in(&has_record, &(&tracing & !&has_record));
+        let record =
+            shape.ram(m, "record", Ram::Block, records, &concat([&place, &branch, &context]));
+        m.reset_to(
+            &branch,
+            &!&tracing,
+            shape.branches.end - 1,
+            mux(&has_record, branch.decrement(), &branch),
+        );
+        m.comment("The place is read only in the cycle after it is taken.");
+        m.clock_in(&place, &mux(&tracing, record.above(shape.branch_size()), winner));
+
+        let found = Write::of(
+            &(&has_record & stores),
+            concat([&branch, &ticket]),
+            &record.resize(shape.branch_size()),
+        );
+        let found = m.delay("found", &found);
+        let bits =
+            m.instance("bits", TransformInputs { word: found.data.clone() }, Transform::build);
+        Self {
+            traced: has_record & branch.is(shape.branches.start),
+            words: m.delay("words", &Write { data: bits.transformed, ..found }),
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! Turns the survivors of a node into the paths of the next.
+
+use super::job::{Closed, Guess, Heritage, Job, Path, Token, Turn};
+use super::lap::Lap;
+use super::memory::BLOCK_DELAY;
+use super::program::Program;
+use super::ring_place::Survivor;
+use super::shape::Shape;
+use super::turns::Turns;
+use crate::bits::bits_for;
+use crate::rtl::hdl::{
+    Expr, Module, Ports, Write, concat, mux, one_hot_select, ports, unit, xor_all,
+};
+use crate::rtl::units::check::{Syndrome, SyndromeInputs};
+
+ports! {
+    /// A node whose splits are over.
+    pub(crate) struct Decided {
+        job: Job,
+        survivor: Vec<Survivor>,
+    }
+}
+
+unit! {
+    /// Takes the survivors of a node one a cycle. Each reads what its origin had, forms the node's
+    /// codeword, adds that to its left sums and its syndrome, and is stored in its new place.
+    WriteBack {
+        delay: Turns::QUEUED_DELAY, "from the survivors to the token. The first path follows four later";
+        inputs WriteBackInputs {
+            rst: Expr,
+            leaving: Lap,
+            survivor: Vec<Survivor>,
+            /// Of each path as it enters a node.
+            heritage: Write,
+            guess: Write,
+        }
+        outputs {
+            token: Token,
+            /// The turn of `path`.
+            turn: Turn,
+            path: Path,
+            /// The path completes a branch.
+            closes: Expr,
+            closed: Closed,
+        }
+    }
+}
+
+impl WriteBack {
+    /// Cycles from the token to the first path.
+    pub const PATH_DELAY: usize = BLOCK_DELAY + 2;
+
+    pub fn build(
+        m: &mut Module,
+        shape: &Shape,
+        program: &Program,
+        inputs: WriteBackInputs,
+    ) -> Self {
+        let WriteBackInputs { rst, leaving, survivor, heritage, guess } = inputs;
+        let (reading, survivors) = take_turns(m, shape, &rst, leaving, survivor);
+        let (job, descent) = (&reading.job, &survivors[0].descent);
+        let token = Token::fresh(
+            shape,
+            &(&reading.begins & !&job.last),
+            &job.context,
+            job.address.increment(),
+        );
+
+        let origin = m.wire("origin_row", concat([&descent.origin, &job.context]));
+        let heritage =
+            shape.read_block(m, "inherited", &Path::blank(shape).heritage, heritage, &origin);
+        let guess = shape.read_block(m, "guess", &Guess::blank(shape), guess, &origin);
+        let masks = program.masks(m, &job.address);
+        let forming = m.delay_by("forming", BLOCK_DELAY, &reading);
+        let inverted = m.delay_by("inverted", BLOCK_DELAY, &descent.inverted);
+
+        let codeword = codeword(m, shape, &forming.job, &guess, &inverted);
+        let codeword = m.delay("codeword", &codeword);
+        let left_part = left_part(m, shape, &forming.job, &heritage);
+        let left_part = m.delay("left_part", &left_part);
+        let (adding, old, masks) = (
+            m.delay("adding", &forming),
+            m.delay("old", &heritage),
+            m.delay("adding_masks", &masks),
+        );
+
+        let sums = m.wire("sums", left_part ^ repeated(shape, &adding.job, &codeword));
+        let added =
+            m.instance("added", SyndromeInputs { codeword, masks }, Syndrome::build).syndrome;
+        let last_bit =
+            m.wire("last_bit", &adding.job.position | adding.job.size_mask.resize(shape.levels()));
+        let left_sums = |(level, old): (usize, &Expr)| {
+            mux(&adding.job.position.bit(level), old, sums.above(sums.width() - old.width()))
+        };
+        // Before the next node the trunk computes each level whose subtree ends here, for every
+        // path in its own place.
+        let pointer = |(level, old): (usize, &Expr)| {
+            mux(&last_bit.resize(shape.branch_level() + level).all_set(), &adding.place, old)
+        };
+        let heritage = Heritage {
+            left_sums: old.left_sums.iter().enumerate().map(left_sums).collect(),
+            pointer: old.pointer.iter().enumerate().map(pointer).collect(),
+            syndrome: &old.syndrome ^ added,
+        };
+        let path = Path {
+            live: m.delay_by("path_live", Self::PATH_DELAY, &survivors[0].live),
+            metric: normalized(m, &reading, &survivors),
+            heritage: m.delay("path_heritage", &heritage),
+        };
+        let turn = Turn {
+            valid: m.delay_by_cleared("turn_valid", Self::PATH_DELAY, &rst, &reading.valid),
+            ..m.delay("turn", &Turn { valid: Expr::absent(), ..adding.clone() })
+        };
+        Self {
+            token,
+            turn,
+            path,
+            closes: m.delay(
+                "closes",
+                &(&adding.valid & last_bit.resize(shape.branch_level()).all_set()),
+            ),
+            closed: m.delay("closed", &Closed { codeword: sums, pointer: old.pointer }),
+        }
+    }
+}
+
+/// Nodes leave the ring at any time, and wait in a queue. In a node's turn its survivors move up
+/// by one place a cycle, so the first of them is the one whose cycle it is.
+fn take_turns(
+    m: &mut Module,
+    shape: &Shape,
+    rst: &Expr,
+    leaving: Lap,
+    survivor: Vec<Survivor>,
+) -> (Turn, Vec<Survivor>) {
+    let Job { context, address, position, size_mask, summed, last, .. } = leaving.job.clone();
+    let job = Job {
+        context,
+        address,
+        position,
+        size_mask,
+        summed,
+        last,
+        splits: leaving.forks,
+        ..leaving.job.blank()
+    };
+    let (turns, head) = Turns::with_queue(
+        m,
+        shape,
+        [rst, &leaving.valid, &Expr::flag(false)],
+        &Decided { job, survivor },
+    );
+    let survivors = m.declare_like("waiting", &head.survivor);
+    let moved_up = survivors[1..].iter().chain(head.survivor.last()).cloned().collect();
+    m.clock_in(&survivors, &Vec::mux(&turns.free, &head.survivor, &moved_up));
+    let job = m.hold("reading", &turns.free, &head.job);
+    (Turn { valid: turns.valid, begins: turns.begins, place: turns.place, job }, survivors)
+}
+
+/// Only as wide as a rate-1 or parity node: the bits of any other are all the same.
+fn codeword(m: &mut Module, shape: &Shape, job: &Job, guess: &Guess, inverted: &Expr) -> Expr {
+    let flip = |(index, inverts): (&Expr, Expr)| {
+        concat((0..shape.search_lanes).map(|bit| index.is(bit))).when(&inverts)
+    };
+    let flips =
+        m.wires("flip", &guess.weak.iter().zip(inverted.bits()).map(flip).collect::<Vec<_>>());
+    mux(
+        &job.summed,
+        inverted.bit(0).repeat(shape.hard_lanes),
+        &guess.hard ^ xor_all(flips).resize(shape.hard_lanes),
+    )
+}
+
+/// The node's `codeword`, again and again until it fills a branch.
+fn repeated(shape: &Shape, job: &Job, codeword: &Expr) -> Expr {
+    let double = |word: Expr, level: usize| match word.width() < codeword.width() {
+        true => concat([
+            &word,
+            &mux(&job.size_mask.bit(level), codeword.slice(word.width(), word.width()), &word),
+        ]),
+        false => word.repeat(2),
+    };
+    let narrowest = codeword.resize(codeword.width().min(1 << shape.node_levels.start));
+    let levels = bits_for(narrowest.width())..shape.branch_level();
+    levels.fold(narrowest, double)
+}
+
+/// What the left siblings on the way up add to the codeword of the subtree that this node
+/// completes. That codeword is in the highest bits. A subtree's is {right, left ^ right}.
+fn left_part(m: &mut Module, shape: &Shape, job: &Job, heritage: &Heritage) -> Expr {
+    let start = Expr::zeros(1 << shape.node_levels.start);
+    (shape.node_levels.start..shape.branch_level()).fold(start, |right, level| {
+        let left = heritage.left_sums[level].when(&job.position.bit(level));
+        m.wire(format!("left_part_of_{}", 2 << level), concat([&right ^ left, right]))
+    })
+}
+
+/// The first survivor's metric less the least of its turn, [`WriteBack::PATH_DELAY`] cycles later.
+/// Only a node that has split is normalised.
+fn normalized(m: &mut Module, turn: &Turn, survivors: &[Survivor]) -> Expr {
+    let best = m.hold("best_metric", &turn.begins, &survivors[0].metric.when(&turn.job.splits));
+    let guarded = concat(survivors.iter().map(|survivor| &survivor.guarded));
+    let least = if guarded.width() == 0 {
+        best
+    } else {
+        m.comment(
+            "Paths on the way to a guide stand first, so the best of the others may be better.",
+        );
+        let leads_others = m.wire(
+            "leads_others",
+            guarded.shift_up(1)
+                & !&guarded
+                & concat(survivors.iter().map(|survivor| &survivor.live)),
+        );
+        let rival =
+            one_hot_select(&leads_others, survivors.iter().map(|survivor| &survivor.metric));
+        let rival = m.hold("rival_metric", &turn.begins, &rival);
+        let has_rival = m.hold("has_rival", &turn.begins, &leads_others.any_set());
+        mux(&(has_rival & rival.less_than(&best)), rival, best)
+    };
+    let least = m.delay("least", &least);
+    let metric = m.delay_by("raw_metric", 2, &survivors[0].metric);
+    m.delay_by("path_metric", WriteBack::PATH_DELAY - 2, &(metric - least))
+}
