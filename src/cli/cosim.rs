@@ -205,6 +205,13 @@ fn summary(report: &Report) -> String {
                 .worst_cycles
                 .map(|cycles| format!("{cycles} (bound {})", report.worst_case_bound)),
         ),
+        (
+            "worst under load",
+            report
+                .loaded_cycles
+                .zip(report.loaded_bound)
+                .map(|(cycles, bound)| format!("{cycles} (bound {bound})")),
+        ),
         ("cycles per frame", report.cycles_per_frame.map(|cycles| format!("{cycles:.2}"))),
     ];
     rows.into_iter()

@@ -2,7 +2,7 @@
 
 use regex::Regex;
 
-use crate::support::{Folder, SMALL, SMALL_NR, number};
+use crate::support::{Folder, MULTIPLEXED, SMALL, SMALL_NR, number};
 
 /// Runs under stalls and faults, and holds the data sheet's cycles to the simulated ones.
 fn check(config: &str, frames: usize) {
@@ -57,6 +57,13 @@ matrix! {
     unrolled_systematic: 900, format!("{SMALL} code.systematic=true code.crc_xor=1 hardware.architecture=unrolled");
     two_engines: 600, format!("{SMALL} hardware.engines=2");
     slots: 600, SMALL_NR;
+    multiplexed: 600, MULTIPLEXED;
+    multiplexed_no_retry: 400, format!("{SMALL} {MULTIPLEXED} decoder.retry=none hardware.llrs_per_beat=32 hardware.bits_per_beat=5 hardware.contexts=1");
+    multiplexed_single_bit_by_bit: 600, format!("{SMALL} {MULTIPLEXED} decoder.retry=single decoder.attempts=3 decoder.nodes=bit hardware.lanes=1 hardware.llrs_per_beat=1");
+    multiplexed_votes_attempts_systematic: 600, format!("{SMALL} {MULTIPLEXED} decoder.attempts=3 decoder.splits=4 code.systematic=true code.crc_init=5 hardware.engines=2");
+    multiplexed_guided_attempts: 900, format!("{SMALL} {MULTIPLEXED} decoder.retry=guided decoder.list=4 decoder.attempts=2");
+    multiplexed_eight_paths: 900, format!("{SMALL} {MULTIPLEXED} decoder.retry=guided decoder.list=8 code.crc=nr11 code.k=14");
+    multiplexed_longest_code: 150, format!("{MULTIPLEXED} code.n=1024 code.k=512 code.crc=nr11 decoder.list=2 hardware.lanes=8");
     unrolled: 900, format!("{SMALL} hardware.architecture=unrolled");
     unrolled_interval: 900, format!("{SMALL} hardware.architecture=unrolled decoder.retry=single hardware.interval=3 hardware.stage_depth=2");
 }
@@ -101,6 +108,42 @@ fn an_unrolled_core_takes_a_frame_a_clock_and_half_that_when_all_fail() {
         number(&burst["retried"]) > 2800.0 && number(&burst["cycles_per_frame"]) <= 2.0,
         "{burst}"
     );
+}
+
+#[test]
+fn a_multiplexed_core_keeps_its_bound_under_load_and_a_retry_holds_up_nobody() {
+    let folder = Folder::new();
+    let run = |ebn0: i32| {
+        let report = folder
+            .polarflip(&format!("cosim {MULTIPLEXED} --frames 1000 --ebn0 {ebn0} --json"))
+            .json();
+        let [worst, loaded, bound] =
+            ["worst_cycles", "loaded_cycles", "loaded_bound"].map(|field| number(&report[field]));
+        assert!(worst < loaded && loaded <= bound, "{report}");
+        (number(&report["cycles_per_frame"]), number(&report["retried"]) / 1000.0)
+    };
+    // 19 nodes take a turn of 4 cycles each.
+    let (pass, _) = run(9);
+    assert!((75.0..80.0).contains(&pass), "{pass}");
+    for (ebn0, least_retried) in [(2, 0.05), (-20, 0.95)] {
+        let (cycles, retried) = run(ebn0);
+        assert!(
+            retried > least_retried && cycles < 1.04 * pass * (1.0 + retried),
+            "{cycles} {retried}"
+        );
+    }
+}
+
+#[test]
+fn a_frame_that_waits_too_long_under_load_fails_the_cosimulation() {
+    // A core with more frames in flight has the same idle latency, but not the same bound.
+    let (folder, config) = (Folder::new(), format!("{SMALL} {MULTIPLEXED}"));
+    folder.polarflip(&format!("generate {config} hardware.contexts=64 --out .")).ok();
+    let ran = folder.polarflip(&format!(
+        "cosim {config} hardware.contexts=1 --verilog polarflip_decoder.v --frames 300"
+    ));
+    assert!(ran.status == 1 && ran.stderr.contains("cycles, but the bound is"), "{ran:?}");
+    assert!(!ran.stderr.contains("idle core"), "{ran:?}");
 }
 
 #[test]
@@ -226,6 +269,7 @@ fn every_core_survives_garbage_from_a_row_that_is_being_written() {
         (SMALL.into(), ""),
         (format!("{SMALL} decoder.retry=guided decoder.attempts=2 hardware.restart=start"), ""),
         (SMALL_NR.into(), "--codes 30"),
+        (format!("{SMALL} {MULTIPLEXED} decoder.retry=guided"), ""),
         (format!("{SMALL} hardware.architecture=unrolled"), ""),
         (format!("{SMALL} hardware.architecture=unrolled hardware.interval=2"), ""),
     ] {

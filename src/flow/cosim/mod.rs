@@ -61,7 +61,11 @@ pub(crate) fn cosimulate(
         patience(config, &core),
     )?;
 
-    let mut report = Report { worst_case_bound: core.worst_cycles(), ..Report::default() };
+    let mut report = Report {
+        worst_case_bound: core.worst_cycles(),
+        loaded_bound: core.loaded_cycles(),
+        ..Report::default()
+    };
     let mut transmitter = Transmitter::new(options.ebn0_db, options.seed);
     let (mut sent, mut busy_cycles, mut gaps, mut timed) = (0, 0, 0, Vec::new());
     let mut left_to_time = TIMED;
@@ -72,7 +76,10 @@ pub(crate) fn cosimulate(
         if traffic.cases.is_empty() {
             break;
         }
-        let score = play(&bench, config, &traffic, (seed, options.stall), options.waves)?;
+        let mut score = play(&bench, config, &traffic, (seed, options.stall), options.waves)?;
+        if let Some(bound) = report.loaded_bound.filter(|_| options.stall == 0.0) {
+            report.loaded_cycles = report.loaded_cycles.max(score.hold_to(bound));
+        }
         report.add_mismatches(&score, sent, |index| traffic.cases.get(index).map(Replay::of));
         for case in score.deliveries.iter().map(|delivery| &traffic.cases[delivery.index]) {
             let decoded = case.expected.decoded.as_ref();
@@ -188,11 +195,7 @@ fn time(
         traffic.repeat(case);
     }
     let mut score = play(bench, config, &traffic, (seed, 0.0), None)?;
-    let bound = report.worst_case_bound;
-    let late = score.deliveries.iter().filter(|delivery| delivery.latency > bound);
-    score.mismatches.extend(late.map(|delivery| {
-        (delivery.index, format!("took {} cycles, but the bound is {bound}", delivery.latency))
-    }));
+    report.worst_cycles = score.hold_to(report.worst_case_bound);
     score
         .mismatches
         .iter_mut()
@@ -210,6 +213,5 @@ fn time(
     report.first_pass_cycles = latencies(false).into_iter().max();
     report.mean_retried_cycles =
         (!retried.is_empty()).then(|| retried.iter().sum::<usize>() as f64 / retried.len() as f64);
-    report.worst_cycles = score.deliveries.iter().map(|delivery| delivery.latency).max();
     Ok(())
 }

@@ -28,6 +28,10 @@ pub(crate) struct Report {
     pub worst_cycles: Option<usize>,
     /// The bound that the data sheet states.
     pub worst_case_bound: usize,
+    /// For a multiplexed core and a sink that never stalls, the longest latency under load.
+    pub loaded_cycles: Option<usize>,
+    /// The data sheet's bound on that.
+    pub loaded_bound: Option<usize>,
     pub cycles_per_frame: Option<f64>,
     pub first_mismatch: Option<Mismatch>,
 }

@@ -21,6 +21,17 @@ pub(super) struct Score {
     pub mismatches: Vec<(usize, String)>,
 }
 
+impl Score {
+    /// Makes a mismatch of each packet that took longer than `bound`. Returns the longest latency.
+    pub fn hold_to(&mut self, bound: usize) -> Option<usize> {
+        let late = self.deliveries.iter().filter(|delivery| delivery.latency > bound);
+        self.mismatches.extend(late.map(|delivery| {
+            (delivery.index, format!("took {} cycles, but the bound is {bound}", delivery.latency))
+        }));
+        self.deliveries.iter().map(|delivery| delivery.latency).max()
+    }
+}
+
 pub(super) fn score(config: &Config, expected: &[&Expected], events: Vec<Event>) -> Score {
     let (mut score, mut sent, mut beats, mut index) = (Score::default(), Vec::new(), Vec::new(), 0);
     for event in events {
