@@ -14,7 +14,34 @@ const SORTER: &str = include_str!("../../testbenches/formal/sorter.v");
 const ARITHMETIC: &str = include_str!("../../testbenches/formal/arithmetic.v");
 const STREAMS: &str = include_str!("../../testbenches/formal/streams.v");
 
-fn holds(design: &str, property: &str) -> bool {
+/// Free inputs stand for the CRC's verdicts and the confidences. That covers more than the core can
+/// do, and leaves the solver only the control.
+const FOLDED: Method = Method {
+    ports: "",
+    free: "w:unit.u_decoder.u_crc.passes w:unit.u_decoder.u_planned.u_scored.confidence?",
+    engine: "scleanup; dc2; scorr; pdr",
+};
+/// The property stands in for the loop that runs the passes, so those wires become ports.
+const MULTIPLEXED: Method = Method {
+    ports: "expose unit/w:plans_enable unit/w:plans_address; expose -input unit/w:list_ends \
+            unit/w:list_ending_context unit/w:dispatched_takes_launched;",
+    free: "w:unit.list_ending_passed w:unit.u_finish.u_trace.record",
+    ..FOLDED
+};
+const COMBINATIONAL: Method = Method { engine: "iprove", ..FOLDED };
+
+/// How a design is cut open, and which of ABC's engines takes it.
+#[derive(Clone, Copy)]
+struct Method {
+    /// Commands for Yosys, before the design is flattened.
+    ports: &'static str,
+    /// Wires that become free inputs after that.
+    free: &'static str,
+    engine: &'static str,
+}
+
+fn holds(design: &str, property: &str, method: Method) -> bool {
+    let Method { ports, free, engine } = method;
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("design.v"), format!("{design}{property}")).unwrap();
     let run = |program: &str, option: &str, script: &str| {
@@ -27,26 +54,27 @@ fn holds(design: &str, property: &str) -> bool {
         assert!(output.status.success(), "{text}");
         text
     };
-    // Free inputs stand for the CRC's verdicts, the confidences and every register's first
-    // contents. That covers more than the core can do, and leaves the solver only the control.
-    let script = "read_verilog design.v; proc; expose unit/w:probe_retries; hierarchy -top property_top; flatten; \
-                  expose -input w:unit.u_decoder.u_crc.passes w:unit.u_decoder.u_planned.u_scored.confidence?; \
-                  memory; opt_clean; techmap; opt -fast -nodffe -nosdff; dffunmap; setundef -zero; aigmap; opt_clean; \
-                  write_aiger -zinit design.aig";
-    run("yosys", "-qp", script);
-    let engine = if design.contains("posedge") { "scleanup; dc2; scorr; pdr" } else { "iprove" };
+    // Every register's first contents are free too.
+    let script = format!(
+        "read_verilog design.v; proc; expose unit/w:probe_retries; {ports} hierarchy -top \
+         property_top; flatten; expose -input {free}; memory; opt_clean; techmap; opt -fast -nodffe \
+         -nosdff; dffunmap; setundef -zero; aigmap; opt_clean; write_aiger -zinit design.aig"
+    );
+    run("yosys", "-qp", &script);
     let verdict = run("yosys-abc", "-c", &format!("read design.aig; strash; {engine}"));
-    let proved = verdict.contains("Property proved") || verdict.contains("UNSATISFIABLE");
+    let proved = ["Property proved", "UNSATISFIABLE", "miter is proved", "No output asserted"]
+        .iter()
+        .any(|words| verdict.contains(words));
     let refuted = verdict.contains("was asserted") || verdict.contains("\nSATISFIABLE");
     assert!(proved != refuted, "{verdict}");
     proved
 }
 
-fn assert_proves(design: &str, property: &str, faults: &[(&str, &str)]) {
-    assert!(holds(design, property));
+fn assert_proves(design: &str, property: &str, method: Method, faults: &[(&str, &str)]) {
+    assert!(holds(design, property, method));
     for (sound, broken) in faults {
         assert!(design.contains(sound), "{sound}");
-        assert!(!holds(&design.replace(sound, broken), property), "{broken}");
+        assert!(!holds(&design.replace(sound, broken), property, method), "{broken}");
     }
 }
 
@@ -77,7 +105,12 @@ fn the_sorter_gives_a_sorted_permutation() {
         let survivors = concat(ranks.survivors(m, &Expr::flag(true), &inputs.shifted));
         Sorted { places: concat((0..8).map(|rank| ranks.at(rank))), survivors }
     });
-    assert_proves(&sorter, SORTER, &[(" overtakes1 = ", " overtakes1 = keys[0] | ")]);
+    assert_proves(
+        &sorter,
+        SORTER,
+        COMBINATIONAL,
+        &[(" overtakes1 = ", " overtakes1 = keys[0] | ")],
+    );
 }
 
 unit! {
@@ -123,27 +156,51 @@ fn f_g_and_the_metrics_never_wrap() {
                     .penalized,
             }
         });
-    assert_proves(&arithmetic, ARITHMETIC, &[("? 6'd63", "? 6'd0"), ("? 5'd31", "? 5'd0")]);
+    assert_proves(
+        &arithmetic,
+        ARITHMETIC,
+        COMBINATIONAL,
+        &[("? 6'd63", "? 6'd0"), ("? 5'd31", "? 5'd0")],
+    );
 }
 
 /// The smallest core that has a sorter, a retry and packets of several beats.
-fn small_core(property: &str) -> (String, String) {
+fn small_core(overrides: &[&str]) -> Core {
     let text = "name = \"unit\"\ncode = { n = 8, k = 2, crc = \"0x3/2\" }\ndecoder = { list = 2, vote_depth = 2 }\n\
                 fixed = { channel_bits = 2, llr_bits = 2, metric_bits = 2 }\nhardware = { llrs_per_beat = 4, bits_per_beat = 1, restart = \"start\" }";
-    let core = Core::new(&Config::parse(text, &[]).unwrap()).unwrap();
-    let macros = format!(
-        "`define {property}\n`define IN_BITS 32\n`define OUT_BITS 1\n`define OUT_BEATS 2\n`define BOUND {}\n`define ATTEMPTS 1\n",
-        core.worst_cycles()
-    );
-    (core.verilog().into(), macros + STREAMS)
+    Core::new(&Config::parse(text, overrides).unwrap()).unwrap()
+}
+
+/// The properties of such a core's streams, with these `macros` besides its sizes.
+fn streams(macros: &[&str], bound: usize) -> String {
+    let sizes =
+        ["IN_BITS 32", "OUT_BITS 1", "OUT_BEATS 2", "ATTEMPTS 1", &format!("BOUND {bound}")];
+    sizes.iter().chain(macros).map(|line| format!("`define {line}\n")).collect::<String>() + STREAMS
+}
+
+/// The design, and the property.
+fn folded(property: &str) -> (String, String) {
+    let core = small_core(&[]);
+    (core.verilog().into(), streams(&[property, "ID_BITS_MASK 7"], core.worst_cycles()))
+}
+
+/// The same. All bits of an id go the same way, and following one keeps the proof short.
+fn multiplexed(property: &str, contexts: usize) -> (String, String) {
+    let core = small_core(&[
+        "hardware.architecture=multiplexed",
+        &format!("hardware.contexts={contexts}"),
+    ]);
+    let macros = [property, "ID_BITS_MASK 0", "MULTIPLEXED", "TWO_CONTEXTS"];
+    (core.verilog().into(), streams(&macros[..2 + contexts], 24))
 }
 
 #[test]
 fn the_output_obeys_axi4_stream() {
-    let (design, property) = small_core("AXI");
+    let (design, property) = folded("AXI");
     assert_proves(
         &design,
         &property,
+        FOLDED,
         &[
             (".output_busy(sender_m_axis_tvalid)", ".output_busy(1'b0)"),
             ("= receiver_ready & ~rst", "= receiver_ready"),
@@ -153,22 +210,62 @@ fn the_output_obeys_axi4_stream() {
 
 #[test]
 fn each_packet_gives_one_packet_in_time() {
-    let (design, property) = small_core("PACKETS");
+    let (design, property) = folded("PACKETS");
     let faults = [
         ("wire may_retry = ", "wire may_retry = 1'b1 | "),
         ("holds_two <= 1'b0;", "holds_two <= holds_two;"),
         ("assign last = reached_last", "assign last = 1'b0 & reached_last"),
         ("= receiver_ready & ~rst", "= 1'b0"),
     ];
-    assert_proves(&design, &property, &faults);
+    assert_proves(&design, &property, FOLDED, &faults);
 }
 
 #[test]
 fn packets_keep_their_ids_and_their_order() {
-    let (design, property) = small_core("IDS");
+    let (design, property) = folded("IDS");
     assert_proves(
         &design,
         &property,
+        FOLDED,
         &[("decoding ? buffer1_id : buffer0_id", "decoding ? buffer0_id : buffer1_id")],
     );
+}
+
+#[test]
+fn a_multiplexed_output_obeys_axi4_stream() {
+    let (design, property) = multiplexed("AXI", 2);
+    assert_proves(&design, &property, MULTIPLEXED, &[]);
+    // A bounded search finds this fault much sooner.
+    let broken = design.replace(" & ~m_axis_tvalid", "");
+    assert!(!holds(&broken, &property, Method { engine: "scleanup; bmc3 -F 40", ..MULTIPLEXED }));
+}
+
+#[test]
+fn a_multiplexed_core_gives_one_packet_for_each() {
+    let faults = [
+        (".may_retry(", ".may_retry(1'b1 | "),
+        (".releases(finish_outcomes_enable)", ".releases(1'b0)"),
+        (" & ~leaving", ""),
+    ];
+    let (design, property) = multiplexed("PACKETS", 1);
+    assert_proves(&design, &property, MULTIPLEXED, &faults);
+    // With frames that overtake each other, the solver finishes only a bounded search.
+    let (design, property) = multiplexed("PACKETS", 2);
+    assert_proves(
+        &design,
+        &property,
+        Method { engine: "dc2; scorr; bmc3 -F 36", ..MULTIPLEXED },
+        &[("(taken | ", "(")],
+    );
+}
+
+#[test]
+fn a_multiplexed_core_keeps_the_ids_and_the_order() {
+    let faults = [("stored_label_ram[oldest]", "stored_label_ram[~oldest]")];
+    for (contexts, engine) in
+        [(1, "scleanup; dc2; scorr; &get; &reachy -F 1000"), (2, "dc2; scorr; bmc3 -F 40")]
+    {
+        let (design, property) = multiplexed("IDS", contexts);
+        assert_proves(&design, &property, Method { engine, ..MULTIPLEXED }, &faults);
+    }
 }

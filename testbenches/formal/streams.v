@@ -8,6 +8,7 @@ module property_top (
     input wire in_last, in_valid, out_ready,
     input wire picks,
     input wire [2:0] picked_bit,
+    input wire may_end, ending_choice, may_launch,
     output wire bad
 );
   reg started = 0;
@@ -19,12 +20,50 @@ module property_top (
   wire [7:0] out_id;
   wire [2:0] out_flags;
   wire [3:0] retries;
+  wire plans, launched_context, ends, ending_context, takes_launched;
   unit unit (
       .clk(clk), .rst(rst), .probe_retries(retries),
+`ifdef MULTIPLEXED
+      .plans_enable(plans), .list_ends(ends), .dispatched_takes_launched(takes_launched),
+`endif
+`ifdef TWO_CONTEXTS
+      .plans_address(launched_context), .list_ending_context(ending_context),
+`endif
       .s_axis_tdata(in_data), .s_axis_tid(in_id), .s_axis_tlast(in_last), .s_axis_tvalid(in_valid), .s_axis_tready(in_ready),
       .m_axis_tdata(out_data), .m_axis_tid(out_id), .m_axis_tlast(out_last), .m_axis_tuser(out_flags),
       .m_axis_tvalid(out_valid), .m_axis_tready(out_ready)
   );
+
+  wire in_ends = in_valid && in_ready && in_last, out_ends = out_valid && out_ready && out_last;
+
+`ifdef MULTIPLEXED
+  // A multiplexed core is too deep for one proof. Here this stands in for the loop that runs its
+  // passes: it ends each pass that was launched once, after any time and in any order.
+  reg [1:0] running = 0;
+  reg follows_reset = 0, was_refused = 0;
+  // A plan is stored in the cycle after its pass is launched.
+  wire launches = plans && !follows_reset;
+  always @(posedge clk) begin
+    follows_reset <= rst;
+    was_refused <= !takes_launched;
+    running <= rst ? 0 : running & ~({1'b0, ends} << ending_context) | {1'b0, launches} << launched_context;
+  end
+`ifdef TWO_CONTEXTS
+  assign ending_context = ending_choice;
+`else
+  assign {ending_context, launched_context} = 0;
+`endif
+  assign ends = may_end && running[ending_context];
+  assign takes_launched = may_launch || was_refused;
+  // Each packet earns its passes. The count stops at all that the contexts can still need.
+  reg [2:0] earned = 0;
+  wire [3:0] earning = earned + (in_ends ? 1 + `ATTEMPTS : 0) - launches;
+  always @(posedge clk) earned <= rst ? 0 : earning > 4 ? 4 : earning;
+  wire is_decoding = running != 0;
+  wire wrong_launch = launches && (running[launched_context] || earned == 0);
+`else
+  wire is_decoding = 0, wrong_launch = 0;
+`endif
 
 `ifdef AXI
   // tready is low during a reset, and tvalid after it. A beat that waits stays valid and unchanged.
@@ -39,28 +78,27 @@ module property_top (
   assign bad = (rst && in_ready) || (was_reset && out_valid) || (waited && (!out_valid || beat != held));
 `endif
 
-  wire in_ends = in_valid && in_ready && in_last, out_ends = out_valid && out_ready && out_last;
   reg [2:0] owed = 0;
   always @(posedge clk) owed <= rst ? 0 : owed + in_ends - out_ends;
 
 `ifdef PACKETS
   // Nothing comes out unless a packet is owed. While one is, the output is never silent for longer
-  // than the bound. Each has its number of beats, and at most the allowed retries. While none is
+  // than the bound, not counting the stand-in's time. Each has its number of beats, and at most the allowed retries. While none is
   // owed, the input is ready within two cycles. So with a sink that takes beats, the input goes on.
   reg [7:0] silent = 0;
   reg [3:0] beat = 0;
   reg [1:0] blocked = 0;
   always @(posedge clk) begin
-    silent <= rst || owed == 0 || out_valid ? 0 : silent + 1;
+    silent <= rst || owed == 0 || out_valid || is_decoding ? 0 : silent + 1;
     beat <= rst || out_ends ? 0 : beat + (out_valid && out_ready);
     blocked <= rst || owed != 0 || in_ready ? 0 : blocked + 1;
   end
   wire wrong_beat = owed == 0 || retries > `ATTEMPTS || out_last != (beat == `OUT_BEATS - 1);
-  assign bad = !rst && (&owed || silent > `BOUND || blocked > 2 || (out_valid && wrong_beat));
+  assign bad = !rst && (wrong_launch || &owed || silent > `BOUND || blocked > 2 || (out_valid && wrong_beat));
 `endif
 
 `ifdef IDS
-  // The solver picks any packet and any bit of its id. The packet that comes out in its turn has
+  // The solver picks any packet and a bit of its id. The packet that comes out in its turn has
   // the same bit on every beat.
   reg watching = 0, expected = 0;
   reg [2:0] ahead = 0, position = 0;
@@ -68,8 +106,8 @@ module property_top (
     if (rst) watching <= 0;
     else if (!watching) begin
       watching <= in_ends && picks;
-      position <= picked_bit;
-      expected <= in_id[picked_bit];
+      position <= picked_bit & `ID_BITS_MASK;
+      expected <= in_id[picked_bit & `ID_BITS_MASK];
       ahead <= owed - out_ends;
     end else if (out_ends) begin
       watching <= ahead != 0;
