@@ -73,10 +73,14 @@ bench-error-rates: setup release
 SEEDS := 1,2,3
 bench-hardware: setup release
 	$(PYTHON) bench/hardware.py --seeds $(SEEDS) $(ROWS)
+	$(PYTHON) bench/architectures.py
 
 bench-proof: setup release
 	$(POLARFLIP) cosim --frames 1000000 --ebn0 2
+	$(POLARFLIP) cosim examples/throughput.toml --frames 1000000 --ebn0 2
+	$(POLARFLIP) cosim examples/throughput.toml --set code.crc=nr24c --frames 20000 --ebn0=-20
 	$(POLARFLIP) cosim examples/nr.toml --frames 600 --codes 300 --faults --stall 0.1
-	bench/netlist.sh
+	bench/netlist.sh examples/default.toml
+	bench/netlist.sh examples/throughput.toml
 	POLARFLIP_SOAK_CONFIGS=200 cargo test --test it soak -- --nocapture
 	POLARFLIP_FUZZ_ROUNDS=2000000 cargo test --lib mutated_files

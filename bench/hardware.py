@@ -23,8 +23,10 @@ class Row:
     frames: int = 3000
     target: str = "ecp5-85f"
     only_in_cosim: str = ""
+    synth_options: tuple[str, ...] = ()
 
 
+THROUGHPUT = "examples/throughput.toml"
 UNROLLED = "hardware.architecture=unrolled decoder.vote_depth=2"
 ROWS = {
     "default": Row("(128,64+8), L=4", ""),
@@ -35,8 +37,26 @@ ROWS = {
     "list8": Row("(128,64+8), L=8", "examples/paper-128-list8.toml"),
     "plain8": Row("(128,64+8), L=8, no retry", "examples/paper-128-list8.toml decoder.retry=none"),
     "n256": Row("(256,128+8), L=4", "examples/paper-256.toml", 2.5, 2000),
-    "throughput": Row("throughput.toml", "examples/throughput.toml"),
-    "long": Row("long.toml: (1024,200+11), L=8", "examples/long.toml", 2.0, 200),
+    "throughput": Row("throughput.toml: multiplexed, L=4, 25F", THROUGHPUT, 3.0, 20000, "ecp5-25f"),
+    "throughput-guided": Row(
+        "the same, guided", f"{THROUGHPUT} decoder.retry=guided", 3.0, 20000, "ecp5-25f"
+    ),
+    "throughput8": Row("the same, L=8, votes", f"{THROUGHPUT} decoder.list=8", target="ecp5-25f"),
+    # The default placer packs this sorter too tightly to route.
+    "throughput16": Row(
+        "the same, L=16, 45F",
+        f"{THROUGHPUT} decoder.list=16",
+        frames=1000,
+        target="ecp5-45f",
+        synth_options=("--nextpnr=--placer=static",),
+    ),
+    "long": Row(
+        "long.toml: multiplexed, (1024,200+11), L=8, 45F",
+        "examples/long.toml",
+        2.0,
+        2000,
+        "ecp5-45f",
+    ),
     "small": Row("small.toml, iCE40 HX8K", "examples/small.toml", target="ice40-hx8k"),
     "nr": Row(
         "nr.toml, on UCI (216,64+11)",
@@ -58,7 +78,8 @@ def measure(name: str, seeds: str) -> list[str]:
     simulated = f"{row.config} {row.only_in_cosim}"
     cycles = polarflip("cosim", simulated, f"--frames={row.frames}", f"--ebn0={row.ebn0_db}")
     placement = f"--seed={seeds}" if seeds and row.target != "xc7" else "--no-route"
-    area = polarflip("synth", row.config, f"--target={row.target}", placement, may_fail=True)
+    options = (f"--target={row.target}", placement, *row.synth_options)
+    area = polarflip("synth", row.config, *options, may_fail=True)
     fmax, retried = area["fmax_mhz"], cycles["mean_retried_cycles"]
     routed = ["does not fit" if area["shortages"] else "not routed", "", "", ""]
     if fmax:
