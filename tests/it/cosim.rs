@@ -63,6 +63,7 @@ matrix! {
     multiplexed_votes_attempts_systematic: 600, format!("{SMALL} {MULTIPLEXED} decoder.attempts=3 decoder.splits=4 code.systematic=true code.crc_init=5 hardware.engines=2");
     multiplexed_guided_attempts: 900, format!("{SMALL} {MULTIPLEXED} decoder.retry=guided decoder.list=4 decoder.attempts=2");
     multiplexed_eight_paths: 900, format!("{SMALL} {MULTIPLEXED} decoder.retry=guided decoder.list=8 code.crc=nr11 code.k=14");
+    multiplexed_sixteen_paths: 900, format!("{SMALL} {MULTIPLEXED} decoder.list=16 decoder.splits=2 code.crc=nr11 code.k=16");
     multiplexed_longest_code: 150, format!("{MULTIPLEXED} code.n=1024 code.k=512 code.crc=nr11 decoder.list=2 hardware.lanes=8");
     unrolled: 900, format!("{SMALL} hardware.architecture=unrolled");
     unrolled_interval: 900, format!("{SMALL} hardware.architecture=unrolled decoder.retry=single hardware.interval=3 hardware.stage_depth=2");
@@ -270,6 +271,7 @@ fn every_core_survives_garbage_from_a_row_that_is_being_written() {
         (format!("{SMALL} decoder.retry=guided decoder.attempts=2 hardware.restart=start"), ""),
         (SMALL_NR.into(), "--codes 30"),
         (format!("{SMALL} {MULTIPLEXED} decoder.retry=guided"), ""),
+        (format!("{SMALL} {MULTIPLEXED} decoder.list=8"), ""),
         (format!("{SMALL} hardware.architecture=unrolled"), ""),
         (format!("{SMALL} hardware.architecture=unrolled hardware.interval=2"), ""),
     ] {

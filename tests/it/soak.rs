@@ -28,7 +28,7 @@ fn configs() -> impl Strategy<Value = String> {
         ("code.systematic", &["false", "true"]),
         ("code.crc_init", &["0", "1"]),
         ("code.construction", &["ga:0", "ga:5"]),
-        ("decoder.list", &["1", "1", "2", "2", "2", "8", "16"]),
+        ("decoder.list", &["1", "1", "2", "2", "2", "8", "8", "16"]),
         ("decoder.nodes", &["fast", "bit"]),
         ("decoder.node_size", &["1", "2", "4", "8"]),
         ("decoder.search", &["1", "2", "4", "16"]),

@@ -97,7 +97,18 @@ impl Token {
     }
 }
 
+/// A frame's next node stores its first path this many cycles after the write-back has begun to read
+/// those of the last: the dispatcher's three, the queue's two, and the two of the paths' RAM.
+const NEXT_NODE_DELAY: usize = 7;
+
 impl Job {
+    /// Of the path that has entered this node in `place`, in a RAM that the write-back reads. A long
+    /// list is still being read when the next node begins to write, so nodes take two banks in turn.
+    pub fn entry_row(&self, place: &Expr) -> Expr {
+        let has_banks = 1 << place.width() > NEXT_NODE_DELAY;
+        concat([place, &self.address.resize(has_banks.into()), &self.context])
+    }
+
     /// A bit for each of the first `lanes`: it lies in the node.
     pub fn lanes(&self, lanes: usize) -> Expr {
         let levels = concat([Expr::flag(true), self.size_mask.clone()]);

@@ -114,7 +114,11 @@ impl Node {
         };
         Self {
             arrival,
-            guess: Write::of(&found.valid, found.row(), &Guess { hard, weak: weak.index }),
+            guess: Write::of(
+                &found.valid,
+                found.job.entry_row(&found.place),
+                &Guess { hard, weak: weak.index },
+            ),
         }
     }
 }

@@ -71,7 +71,11 @@ impl Rows {
             llrs,
             live: m.delay_by("live", cycles, &live),
             metric: m.delay_by("metric", cycles, &path.metric),
-            heritage: Write::of(&reading.valid, reading.row(), &path.heritage),
+            heritage: Write::of(
+                &reading.valid,
+                reading.job.entry_row(&reading.place),
+                &path.heritage,
+            ),
         }
     }
 }

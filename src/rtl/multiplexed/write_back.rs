@@ -66,7 +66,7 @@ impl WriteBack {
             job.address.increment(),
         );
 
-        let origin = m.wire("origin_row", concat([&descent.origin, &job.context]));
+        let origin = m.wire("origin_row", job.entry_row(&descent.origin));
         let heritage =
             shape.read_block(m, "inherited", &Path::blank(shape).heritage, heritage, &origin);
         let guess = shape.read_block(m, "guess", &Guess::blank(shape), guess, &origin);
