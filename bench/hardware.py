@@ -23,7 +23,6 @@ class Row:
     frames: int = 3000
     target: str = "ecp5-85f"
     only_in_cosim: str = ""
-    synth_options: tuple[str, ...] = ()
 
 
 THROUGHPUT = "examples/throughput.toml"
@@ -42,13 +41,11 @@ ROWS = {
         "the same, guided", f"{THROUGHPUT} decoder.retry=guided", 3.0, 20000, "ecp5-25f"
     ),
     "throughput8": Row("the same, L=8, votes", f"{THROUGHPUT} decoder.list=8", target="ecp5-25f"),
-    # The default placer packs this sorter too tightly to route.
     "throughput16": Row(
         "the same, L=16, 45F",
         f"{THROUGHPUT} decoder.list=16",
         frames=1000,
         target="ecp5-45f",
-        synth_options=("--nextpnr=--placer=static",),
     ),
     "long": Row(
         "long.toml: multiplexed, (1024,200+11), L=8, 45F",
@@ -78,8 +75,7 @@ def measure(name: str, seeds: str) -> list[str]:
     simulated = f"{row.config} {row.only_in_cosim}"
     cycles = polarflip("cosim", simulated, f"--frames={row.frames}", f"--ebn0={row.ebn0_db}")
     placement = f"--seed={seeds}" if seeds and row.target != "xc7" else "--no-route"
-    options = (f"--target={row.target}", placement, *row.synth_options)
-    area = polarflip("synth", row.config, *options, may_fail=True)
+    area = polarflip("synth", row.config, f"--target={row.target}", placement, may_fail=True)
     fmax, retried = area["fmax_mhz"], cycles["mean_retried_cycles"]
     routed = ["does not fit" if area["shortages"] else "not routed", "", "", ""]
     if fmax:

@@ -80,10 +80,17 @@ pub(crate) fn synthesize(
     report.tools.push(router.version.clone());
     progress("packing");
     (report.lut, report.shortages) = router.pack()?;
+    // The default placer packs a multiplexed core's sorter so tightly that it routes slowly, or never.
+    let mut arguments = options.router_arguments.to_vec();
+    let has_placer =
+        arguments.iter().any(|argument| argument.split('=').next() == Some("--placer"));
+    if core.contexts().is_some() && target != Target::Ice40 && !has_placer {
+        arguments.push("--placer=static".into());
+    }
     let (names, mut routed) = (Names::new(top, &design.top), Vec::new());
     for seed in options.seeds.iter().filter(|_| report.shortages.is_empty()) {
         progress(&format!("placing and routing with seed {seed}"));
-        routed.push(router.route(*seed, options.clock_mhz, options.router_arguments, &names)?);
+        routed.push(router.route(*seed, options.clock_mhz, &arguments, &names)?);
     }
     report.fmax_by_seed = routed.iter().map(|(fmax, _)| *fmax).collect();
     routed.sort_by(|a, b| b.0.total_cmp(&a.0));
