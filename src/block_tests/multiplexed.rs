@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 
 use proptest::prelude::any;
-use rust_hdl::prelude::*;
 
 use super::{checked, settle, tick, with_resets};
 use crate::rtl::multiplexed::fifo::FifoLogic;
