@@ -38,6 +38,7 @@ def main() -> None:
     axes.set(xscale="log", yscale="log", xlabel="LUT4", ylabel="Payload, Mb/s")
     axes.set_xticks([5000, 10000, 20000, 40000, 80000], labels=["5k", "10k", "20k", "40k", "80k"])
     axes.tick_params(which="minor", labelbottom=False)
+    axes.margins(y=0.1)
     axes.set_title("(128,64+8), routed on ECP5 speed 8, with retries")
     axes.grid(alpha=0.3)
     axes.legend()
