@@ -1,5 +1,7 @@
 //! A generated core.
 
+use std::cell::OnceCell;
+
 use super::bounds::{Latency, check_hardware, check_length};
 use super::hdl::{Design, Memory, Port};
 use super::header::header;
@@ -14,7 +16,8 @@ pub struct Core {
     pub(crate) top: Top,
     pub(crate) design: Design,
     latency: Latency,
-    memories: Vec<Memory>,
+    /// Found on first use, since that takes a second pass over the design.
+    memories: OnceCell<Vec<Memory>>,
     warnings: Vec<String>,
 }
 
@@ -60,9 +63,7 @@ impl Core {
     fn print(header: String, top: Top, latency: Latency, warnings: Vec<String>) -> Self {
         let mut design = Design::new(&top.definition, &top.definition.name);
         design.verilog.insert_str(0, &header);
-        // Synthesis removes the RAMs that only probes read.
-        let memories = Design::without_probes(&top.definition, "").top.memories.clone();
-        Self { top, design, latency, memories, warnings }
+        Self { top, design, latency, memories: OnceCell::new(), warnings }
     }
 
     /// The name of its top module.
@@ -103,7 +104,9 @@ impl Core {
 
     /// The RAMs that the core infers.
     pub fn memories(&self) -> &[Memory] {
-        &self.memories
+        // Synthesis removes the RAMs that only probes read.
+        self.memories
+            .get_or_init(|| Design::without_probes(&self.top.definition, "").top.memories.clone())
     }
 
     pub(crate) fn ports(&self) -> &[Port] {
