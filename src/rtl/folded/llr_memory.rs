@@ -3,7 +3,7 @@
 use super::instruction::Control;
 use super::shape::Shape;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ram, Write, any, concat, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ram, Write, any, concat, one_hot, ports, unit};
 use crate::rtl::units::llr::Operands;
 
 /// A LUT RAM has this many address bits, whether it needs them or not.
@@ -22,7 +22,7 @@ ports! {
 impl Access {
     /// Registers that decode the `next` instruction.
     pub fn decode(m: &mut Module, shape: &Shape, next: &Control) -> Self {
-        let is_level = concat((0..=shape.word_level()).map(|level| next.level.is(level)));
+        let is_level = one_hot(&next.level, shape.word_level() + 1);
         let is_wide = next.level.at_least(shape.word_level() + 1);
         m.delay("access", &Self { is_level, is_wide })
     }

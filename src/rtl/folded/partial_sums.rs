@@ -6,7 +6,7 @@ use super::retry::RetryMachine;
 use super::shape::Shape;
 use super::sorter::{Move, Moves};
 use crate::rtl::hdl::{
-    Expr, Module, Ram, Write, all, any, concat, one_hot_select, ports, unit, xor_all,
+    Expr, Module, Ram, Write, all, any, concat, one_hot, one_hot_select, ports, unit, xor_all,
 };
 use crate::rtl::units::pick::pick;
 
@@ -128,7 +128,7 @@ impl Sibling {
     fn decode(m: &mut Module, shape: &Shape, next: &Control) -> Self {
         let at_level = |level: usize| {
             let pair = next.position.resize(shape.word_level()).above(level + 1);
-            concat((0..1 << pair.width()).map(|index| pair.is(index))).when(&next.level.is(level))
+            one_hot(&pair, 1 << pair.width()).when(&next.level.is(level))
         };
         let is_wide = next.level.at_least(shape.word_level());
         m.delay(

@@ -48,5 +48,5 @@ pub(crate) use module::Module;
 pub(crate) use ports::{Label, Ports, Unit, ports, unit};
 pub(crate) use text::comment;
 pub(crate) use words::{
-    all, any, concat, mux, one_hot_index, one_hot_select, select, sum, xor_all,
+    all, any, concat, mux, one_hot, one_hot_index, one_hot_select, select, sum, xor_all,
 };

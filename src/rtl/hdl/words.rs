@@ -48,6 +48,11 @@ pub(crate) fn one_hot_index(flags: &Expr) -> Expr {
     one_hot_select(flags, indices)
 }
 
+/// The reverse: `count` flags, of which that at `index` is set.
+pub(crate) fn one_hot(index: &Expr, count: usize) -> Expr {
+    concat((0..count).map(|own| index.is(own)))
+}
+
 /// The bitwise OR. Of nothing, one low bit.
 pub(crate) fn any(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
     balanced(terms, false, |a, b| a | b)

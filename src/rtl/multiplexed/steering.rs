@@ -3,7 +3,7 @@
 use super::lap::{Lap, RANK_DELAY};
 use super::plan::PlannedLap;
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, Write, any, concat, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Write, any, concat, one_hot, ports, unit};
 use crate::rtl::units::pick::pick;
 use crate::rtl::units::walker::GuideRoute;
 
@@ -73,9 +73,8 @@ impl Steer {
             .zip(route.choices.bits())
             .map(|(place, choice)| concat([place, &choice]));
         let numbers: Vec<Expr> = m.wires("number", &numbers.collect());
-        let one_hot =
-            |number: &Expr| concat((0..2 * shape.list).map(|candidate| number.is(candidate)));
-        let flags: Vec<Expr> = m.wires("flags", &numbers.iter().map(one_hot).collect());
+        let flags = numbers.iter().map(|number| one_hot(number, 2 * shape.list));
+        let flags: Vec<Expr> = m.wires("flags", &flags.collect());
         let among = |guides: Expr| {
             any(flags.iter().zip(guides.bits()).map(|(flags, counts)| flags.when(&counts)))
         };

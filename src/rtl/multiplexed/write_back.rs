@@ -9,7 +9,7 @@ use super::shape::Shape;
 use super::turns::Turns;
 use crate::bits::bits_for;
 use crate::rtl::hdl::{
-    Expr, Module, Ports, Write, concat, mux, one_hot_select, ports, unit, xor_all,
+    Expr, Module, Ports, Write, concat, mux, one_hot, one_hot_select, ports, unit, xor_all,
 };
 use crate::rtl::units::check::{Syndrome, SyndromeInputs};
 
@@ -159,9 +159,7 @@ fn take_turns(
 
 /// Only as wide as a rate-1 or parity node: the bits of any other are all the same.
 fn codeword(m: &mut Module, shape: &Shape, job: &Job, guess: &Guess, inverted: &Expr) -> Expr {
-    let flip = |(index, inverts): (&Expr, Expr)| {
-        concat((0..shape.search_lanes).map(|bit| index.is(bit))).when(&inverts)
-    };
+    let flip = |(index, inverts): (&Expr, Expr)| one_hot(index, shape.search_lanes).when(&inverts);
     let flips =
         m.wires("flip", &guess.weak.iter().zip(inverted.bits()).map(flip).collect::<Vec<_>>());
     mux(

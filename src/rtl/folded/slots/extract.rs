@@ -7,7 +7,9 @@ use crate::bits::bits_for;
 use crate::rtl::folded::commit::Commit;
 use crate::rtl::folded::decoder::Ending;
 use crate::rtl::folded::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, one_hot_index, ports, unit};
+use crate::rtl::hdl::{
+    Expr, Module, Ports, Ram, Write, concat, mux, one_hot, one_hot_index, ports, unit,
+};
 use crate::rtl::units::check::{Transform, TransformInputs};
 use crate::rtl::units::pick::pick;
 use crate::rtl::units::stream::{Beat, Probes, Verdict};
@@ -217,7 +219,7 @@ impl BitPicker {
             (m.declare("lane", bits_for(bits_per_beat)), m.declare("data", bits_per_beat));
         let takes = m.wire("takes", &advances & &picked);
         let fills = m.wire("fills", lane.is(bits_per_beat - 1) | &is_last);
-        let at_lane = concat((0..bits_per_beat).map(|index| lane.is(index))).when(&bit);
+        let at_lane = one_hot(&lane, bits_per_beat).when(&bit);
         m.clock_in_when(&data, &takes, &(data.when(&lane.any_set()) | at_lane));
         m.reset_to(&lane, &(&rst | (&takes & &fills)), 0, mux(&takes, lane.increment(), &lane));
         m.reset_to(&valid, &rst, 0, !&advances | (picked & fills));
