@@ -2,6 +2,7 @@
 
 import matplotlib.pyplot as plt
 from common import ROOT, read_table
+from hardware import HEADER, PAGE, TABLE
 
 # The rows of each architecture for (128,64+8) on an ECP5, each with its label.
 SERIES = {
@@ -19,6 +20,7 @@ SERIES = {
     },
     "unrolled": {"unrolled": "L=2", "unrolled4": "L=4"},
 }
+LUTS, RATE = map(HEADER.split("|").index, ["LUTs", "Payload, Mb/s"])
 
 
 def number(cell: str) -> float:
@@ -26,11 +28,11 @@ def number(cell: str) -> float:
 
 
 def main() -> None:
-    routed = {row[0]: row for row in read_table("performance.md", "hardware") if row[-4]}
+    routed = {row[0]: row for row in read_table(PAGE, TABLE) if row[RATE]}
     figure, axes = plt.subplots(figsize=(7, 4.5), layout="constrained")
     for (architecture, labels), marker in zip(SERIES.items(), "os^", strict=True):
         names = [name for name in labels if name in routed]
-        luts, rates = ([number(routed[name][column]) for name in names] for column in (-3, -4))
+        luts, rates = ([number(routed[name][column]) for name in names] for column in (LUTS, RATE))
         axes.scatter(luts, rates, marker=marker, label=architecture)
         for name, point in zip(names, zip(luts, rates, strict=True), strict=True):
             offset = (6, -11) if "guided" in name else (6, 4)
