@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::{checked, settle, tick};
-use crate::config::Fixed;
+use crate::config::{Fixed, Level};
 use crate::model::golden::arithmetic::{f, g, penalize};
 use crate::rtl::units::arithmetic::PenalizeLogic;
 use crate::rtl::units::deep_lane::LaneLogic;
@@ -12,7 +12,7 @@ use crate::rtl::units::lanes::{
 };
 
 fn fixed(bits: usize) -> Fixed {
-    Fixed { channel_bits: bits, llr_bits: bits, metric_bits: bits, scale: 1.0 }
+    Fixed { channel_bits: bits, llr_bits: bits, metric_bits: bits, scale: 1.0, level: Level::Fixed }
 }
 
 /// The number that an LLR in sign and magnitude stands for.

@@ -42,6 +42,9 @@ pub(super) struct Simulate {
     /// The number format of every decoder that names none
     #[arg(long, value_enum, default_value = "fixed")]
     arithmetic: Arithmetic,
+    /// Makes the input bytes this many dB stronger, for every decoder that has no level_offset=DB
+    #[arg(long, value_name = "DB", default_value = "0", value_parser = ranges::level_offset, allow_hyphen_values = true)]
+    level_offset: f64,
     /// Ends a point at this many frame errors
     #[arg(long, default_value = "100", value_parser = ranges::count)]
     errors: u64,
@@ -172,11 +175,12 @@ impl Simulate {
 
     /// If it `warns`, it prints what each decoder's settings add to the config's own warnings.
     fn variants(&self, config: &Config, warns: bool) -> Result<Vec<Variant>> {
+        let base = Variant { level_offset_db: self.level_offset, ..Variant::plain(config, self.arithmetic) };
         if self.decoders.is_empty() {
-            return Ok(vec![Variant::plain(config, self.arithmetic)]);
+            return Ok(vec![base]);
         }
         let parse = |spec: &String| {
-            let variant = Variant::parse(spec, config, self.arithmetic)?;
+            let variant = Variant::parse(spec, &base)?;
             let own = variant
                 .config
                 .warnings()

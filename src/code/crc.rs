@@ -44,9 +44,9 @@ impl Crc {
     /// The paper's polynomial, with its missing +1 restored.
     pub(crate) const PAPER: Self = Self { width: 8, low_terms: 0xFD };
 
-    pub(super) const NR6: Self = Self { width: 6, low_terms: 0x21 };
-    pub(super) const NR11: Self = Self { width: 11, low_terms: 0x621 };
-    pub(super) const NR24C: Self = Self { width: 24, low_terms: 0xB2_B117 };
+    pub(crate) const NR6: Self = Self { width: 6, low_terms: 0x21 };
+    pub(crate) const NR11: Self = Self { width: 11, low_terms: 0x621 };
+    pub(crate) const NR24C: Self = Self { width: 24, low_terms: 0xB2_B117 };
 
     /// The number of check bits.
     pub fn width(&self) -> usize {

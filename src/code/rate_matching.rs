@@ -17,6 +17,13 @@ impl RateMatching {
         self.sources.iter().map(|&source| codeword[source])
     }
 
+    /// For each of the `n` coded bits, whether it is sent.
+    pub fn sent(&self, n: usize) -> Vec<bool> {
+        let mut sent = vec![false; n];
+        self.sources.iter().for_each(|&source| sent[source] = true);
+        sent
+    }
+
     /// The LLRs of the `n` coded bits. Repeats are combined with `add` in their order of arrival,
     /// and a shortened bit is `certain`.
     pub fn recover<T: Copy + Default>(

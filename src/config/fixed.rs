@@ -1,10 +1,31 @@
 //! The `[fixed]` section: the number formats that every fixed-point decoder shares.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Hardware;
 use super::source::Source;
 use crate::{Code, Result};
+
+/// The mean magnitudes of input bytes that suit the automatic level, and the one between them that
+/// software aims at.
+const INPUT_LEVELS: std::ops::RangeInclusive<f64> = 8.0..=48.0;
+pub(crate) const INPUT_LEVEL: f64 = 20.0;
+
+/// Who fits the LLRs to the channel's width.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Level {
+    /// The user, with `scale`.
+    Fixed,
+    /// The decoder, for each frame.
+    Auto,
+}
+
+impl Level {
+    fn is_fixed(&self) -> bool {
+        *self == Self::Fixed
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(crate) struct Fixed {
@@ -12,6 +33,9 @@ pub(crate) struct Fixed {
     pub llr_bits: usize,
     pub metric_bits: usize,
     pub scale: f64,
+    /// Left out where it is fixed, so that the result files of releases without it resume.
+    #[serde(skip_serializing_if = "Level::is_fixed")]
+    pub level: Level,
 }
 
 impl Fixed {
@@ -19,7 +43,7 @@ impl Fixed {
         let channel_bits = source.integer("fixed.channel_bits", 6, 2..=8)?;
         // Long codes and low rates gather more evidence for a bit, and need the range for it.
         let headroom =
-            usize::from(hardware.max_n > 128 || hardware.slots > 0 || code.rate() < 0.35);
+            usize::from(hardware.max_n > 128 || hardware.is_programmable() || code.rate() < 0.35);
         let llr_bits = source.integer("fixed.llr_bits", channel_bits.max(5) + headroom, 2..=16)?;
         if llr_bits < channel_bits {
             return Err(source.error(
@@ -37,8 +61,12 @@ impl Fixed {
                 format!("{metric_bits} bits cannot hold the magnitude of an LLR of {llr_bits}");
             return Err(source.error("fixed.metric_bits", cause));
         }
-        let scale = source.real("fixed.scale", default_scale(code, channel_bits), 1e-6..=1e6)?;
-        Ok(Self { channel_bits, llr_bits, metric_bits, scale })
+        let level = source.get("fixed.level")?;
+        let level = level.unwrap_or(if hardware.takes_any_nr { Level::Auto } else { Level::Fixed });
+        // The automatic level brings every code to about the scale of a middling rate.
+        let rate = if level == Level::Auto { 0.25 } else { code.rate() };
+        let scale = source.real("fixed.scale", default_scale(rate, channel_bits), 1e-6..=1e6)?;
+        Ok(Self { channel_bits, llr_bits, metric_bits, scale, level })
     }
 
     pub fn channel_max(&self) -> i32 {
@@ -53,16 +81,37 @@ impl Fixed {
         (1 << self.metric_bits) - 1
     }
 
+    /// The largest magnitude of an input byte that the decoder can use.
+    pub fn input_max(&self) -> i32 {
+        if self.level == Level::Auto { i8::MAX.into() } else { self.channel_max() }
+    }
+
     /// Scales a real LLR, rounds it half away from zero, and saturates it symmetrically.
     pub fn quantize(&self, llr: f64) -> i8 {
-        let limit = f64::from(self.channel_max());
+        let limit = f64::from(self.input_max());
         (llr * self.scale).round().clamp(-limit, limit) as i8
+    }
+
+    /// The same for a block. With the automatic level, one whose bytes would be too weak or too
+    /// strong for the decoder gets a scale of its own.
+    pub fn quantize_block(&self, llrs: &[f64]) -> Vec<i8> {
+        let at = |scale: f64| llrs.iter().map(|&llr| Self { scale, ..*self }.quantize(llr)).collect::<Vec<i8>>();
+        let bytes = at(self.scale);
+        let level = bytes.iter().map(|&byte| f64::from(byte).abs()).sum::<f64>() / bytes.len() as f64;
+        if self.level == Level::Fixed || INPUT_LEVELS.contains(&level) {
+            return bytes;
+        }
+        // An infinite LLR says nothing of the others' size.
+        let finite = || llrs.iter().filter(|llr| llr.is_finite());
+        let count = finite().count() as f64;
+        let scale = INPUT_LEVEL / finite().map(|llr| llr.abs() / count).sum::<f64>();
+        if scale.is_finite() { at(scale) } else { bytes }
     }
 }
 
 /// A code of low rate works where LLRs are small, and needs finer steps.
-fn default_scale(code: &Code, channel_bits: usize) -> f64 {
-    let for_six_bits = match code.rate() {
+fn default_scale(rate: f64, channel_bits: usize) -> f64 {
+    let for_six_bits = match rate {
         0.35.. => 2.25,
         0.15.. => 3.0,
         _ => 4.0,

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::source::Source;
+use crate::code::construction::NR_MAX_LENGTH;
 use crate::{Code, Result};
 
 /// The longest CRC of NR, which every core with slots has room for.
@@ -39,6 +40,9 @@ pub(crate) struct Hardware {
     pub restart: Restart,
     /// Codes that a programmable core holds, or zero for a core made for one code.
     pub slots: usize,
+    /// Each block brings its own NR code.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub takes_any_nr: bool,
     /// The longest code that the core takes.
     pub max_n: usize,
     /// The widest CRC that a slot takes.
@@ -54,6 +58,11 @@ pub(crate) struct Hardware {
 }
 
 impl Hardware {
+    /// The code changes at run time.
+    pub fn is_programmable(&self) -> bool {
+        self.slots > 0 || self.takes_any_nr
+    }
+
     pub(super) fn read(
         source: &Source,
         code: &Code,
@@ -62,13 +71,16 @@ impl Hardware {
     ) -> Result<Self> {
         let architecture = source.get("hardware.architecture")?.unwrap_or(Architecture::Folded);
         let codes = 1 + preloaded.len();
-        let needs_slots = code.link.is_some() || codes > 1 || source.has("hardware.max_n");
+        let takes_any_nr = architecture == Architecture::Multiplexed && code.link.is_some();
+        let varies = code.link.is_some() || source.has("hardware.max_n");
+        let needs_slots = codes > 1 || (varies && !takes_any_nr);
         let slots = match needs_slots {
             true => source.integer("hardware.slots", codes, codes..=256)?,
             false => source.integer("hardware.slots", 0, 0..=256)?,
         };
         let longest = preloaded.iter().map(Code::n).fold(code.n(), usize::max);
         let max_n = match slots {
+            0 if takes_any_nr => source.power_of_two("hardware.max_n", NR_MAX_LENGTH, longest.max(64)..=NR_MAX_LENGTH)?,
             0 => longest,
             _ => source.power_of_two("hardware.max_n", longest.max(32), longest.max(32)..=4096)?,
         };
@@ -101,6 +113,7 @@ impl Hardware {
                 Restart::Flip
             }),
             slots,
+            takes_any_nr,
             max_n,
             syndrome_bits: preloaded
                 .iter()

@@ -35,6 +35,7 @@ pub(crate) const KEYS: &[&str] = &[
     "fixed.llr_bits",
     "fixed.metric_bits",
     "fixed.scale",
+    "fixed.level",
     "hardware.architecture",
     "hardware.lanes",
     "hardware.engines",

@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use conventions::Conventions;
 pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes, Retry};
-pub(crate) use fixed::Fixed;
+pub(crate) use fixed::{Fixed, INPUT_LEVEL, Level};
 pub(crate) use hardware::{Architecture, Hardware, MAX_CONTEXTS, Restart};
 use keys::KEYS;
 pub(crate) use keys::known_key;
@@ -125,9 +125,26 @@ impl Config {
         &self.remarks.notes
     }
 
-    /// Turns real LLRs into the bytes that the core and the golden model take.
+    /// Turns real LLRs into the bytes that the core and the golden model take. With `fixed.level =
+/// "auto"`, give one block at a time: if its mean magnitude would be outside 8 to 48, it is
+/// brought to 20.
     pub fn quantize(&self, llrs: &[f64]) -> Vec<i8> {
-        llrs.iter().map(|&llr| self.fixed.quantize(llr)).collect()
+        self.fixed.quantize_block(llrs)
+    }
+
+    /// The packets in which the core takes a block, and gives it back.
+    pub(crate) fn packets_per_block(&self) -> usize {
+        if self.hardware.takes_any_nr { 1 } else { self.code.segments }
+    }
+
+    /// The LLRs in each of them.
+    pub(crate) fn packet_llrs(&self) -> usize {
+        self.code.e() / self.packets_per_block()
+    }
+
+    /// The payload bits in each that comes back.
+    pub(crate) fn packet_bits(&self) -> usize {
+        self.code.k().div_ceil(self.packets_per_block())
     }
 
     /// An error for a key that is valid in itself, but that one use of the config cannot take.
@@ -148,11 +165,14 @@ impl Config {
             for (name, value) in table.expect("a section is a table") {
                 let key = format!("{section}.{name}");
                 // Setting max_n would give a core for one code a slot.
-                let applies = key != "hardware.max_n" || self.hardware.slots > 0;
+                let applies = key != "hardware.max_n" || self.hardware.is_programmable();
                 settings
                     .extend((KEYS.contains(&&*key) && applies).then(|| assignment(&key, &value)));
             }
         }
+        if self.hardware.takes_any_nr && self.fixed.level == Level::Fixed {
+ settings.push(assignment("fixed.level", &"fixed".into()));
+}
         settings.extend(self.source.given("hardware.preload"));
         settings
     }

@@ -2,6 +2,7 @@
 //!
 //! The retry is that of Zhang and Wu, "Low-Latency SCL Bit-Flipping Decoding of Polar Codes".
 
+mod fit;
 pub(crate) mod flip;
 pub(crate) mod golden;
 pub(crate) mod reference;
@@ -10,6 +11,7 @@ pub(crate) mod sorter;
 #[cfg(test)]
 mod tests;
 
+use fit::Fit;
 use flip::{Planner, Retries};
 use sorter::{Pruning, Sorter};
 
@@ -30,6 +32,10 @@ pub struct Decoded {
     pub flip_position: Option<usize>,
     /// The metrics at the end of the last pass, in list order. The list may not be full.
     pub metrics: Vec<f64>,
+    /// How well the decoded word fits the LLRs, from 0 for not at all to 255 for in every bit.
+    /// Noise that passes the CRC by chance has less of it than a block that was sent.
+    pub quality: u8,
+    fit: Fit,
 }
 
 impl Decoded {
@@ -48,6 +54,7 @@ struct Finalist {
 /// The paper's Algorithm 2. `pass` decodes the frame once, with the sorter that it is given.
 fn decode_with_retries(
     code: &Code,
+    channel: &[impl Copy + Into<f64>],
     planner: &Planner,
     sent_choices: Option<&[bool]>,
     mut pass: impl FnMut(&mut Sorter) -> Vec<Finalist>,
@@ -60,8 +67,9 @@ fn decode_with_retries(
         // The sort is stable, so of equal metrics the first in the list wins.
         finalists.sort_by(|a, b| a.metric.total_cmp(&b.metric));
         let valid = finalists.iter().find(|path| code.passes(&path.input));
-        let payload = code.payload(&valid.unwrap_or(&finalists[0]).input);
-        (Decoded { payload, crc_ok: valid.is_some(), retries: 0, flip_position, metrics }, sorter)
+        let input = &valid.unwrap_or(&finalists[0]).input;
+        let (payload, fit) = (code.payload(input), Fit::new(code, channel, input));
+        (Decoded { payload, crc_ok: valid.is_some(), retries: 0, flip_position, metrics, quality: fit.quality(), fit }, sorter)
     };
     let (mut decoded, sorter) = run(Pruning::Best);
     if decoded.crc_ok {
@@ -70,8 +78,9 @@ fn decode_with_retries(
     let mut retries = Retries::new(planner, sorter.history(), sent_choices);
     while let Some(pruning) = retries.next() {
         let (retry, sorter) = run(pruning);
-        let payload = if retry.crc_ok { retry.payload } else { decoded.payload };
-        decoded = Decoded { payload, retries: decoded.retries + 1, ..retry };
+        let (retries_so_far, Decoded { flip_position, metrics, .. }) = (decoded.retries + 1, retry.clone());
+        let kept = if retry.crc_ok { retry } else { decoded };
+        decoded = Decoded { retries: retries_so_far, flip_position, metrics, ..kept };
         if decoded.crc_ok {
             break;
         }
@@ -87,11 +96,16 @@ fn decode_block<T>(
     decode: impl Fn(&[T]) -> Decoded,
 ) -> Result<Decoded> {
     refuse_genie(config)?;
-    let join = |first: Decoded, second: Decoded| Decoded {
-        payload: [&first.payload[config.code.filler_bits()..], &second.payload].concat(),
-        crc_ok: first.crc_ok && second.crc_ok,
-        retries: first.retries + second.retries,
-        ..second
+    let join = |first: Decoded, second: Decoded| {
+        let fit = first.fit + second.fit;
+        Decoded {
+            payload: [&first.payload[config.code.filler_bits()..], &second.payload].concat(),
+            crc_ok: first.crc_ok && second.crc_ok,
+            retries: first.retries + second.retries,
+            quality: fit.quality(),
+            fit,
+            ..second
+        }
     };
     Ok(config.code.frames(llrs)?.map(decode).reduce(join).expect("a block has a frame"))
 }

@@ -3,9 +3,9 @@
 
 use rand::prelude::*;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use statrs::function::erf::erfc_inv;
+use statrs::function::erf::{erf, erfc_inv};
 
-use crate::Code;
+use crate::{Code, Config};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Awgn {
@@ -23,6 +23,13 @@ impl Awgn {
     /// The same receiver and noise, with nothing sent.
     pub fn without_signal(self) -> Self {
         Self { mean: 0.0, ..self }
+    }
+
+    /// That of a folded normal distribution.
+    pub fn mean_magnitude(self) -> f64 {
+        let ratio = self.mean / self.deviation / std::f64::consts::SQRT_2;
+        let spread = self.deviation * std::f64::consts::FRAC_2_PI.sqrt();
+        spread * (-ratio * ratio).exp() + self.mean * erf(ratio)
     }
 
     /// The LLR in favour of the sent bit. It never falls as `uniform` rises.
@@ -50,9 +57,22 @@ impl Transmitter {
     }
 
     pub fn frame(&mut self, code: &Code) -> Sent {
+        self.send(code, code.frame_payload(), |payload| code.encode_frame(payload))
+    }
+
+    /// What the config's core takes in one packet: a frame, or a whole block.
+    pub fn packet(&mut self, config: &Config) -> Sent {
+        let code = &config.code;
+        if config.packets_per_block() == code.segments {
+            return self.frame(code);
+        }
+        self.send(code, code.k(), |payload| code.encode(payload).expect("a payload of k bits"))
+    }
+
+    fn send(&mut self, code: &Code, bits: usize, encode: impl Fn(&[bool]) -> Vec<bool>) -> Sent {
         let channel = Awgn::new(self.ebn0_db, code.rate());
-        let payload: Vec<bool> = (0..code.frame_payload()).map(|_| self.rng.random()).collect();
+        let payload: Vec<bool> = (0..bits).map(|_| self.rng.random()).collect();
         let receive = |bit: bool| channel.llr(self.rng.next_u64()) * if bit { -1.0 } else { 1.0 };
-        Sent { llrs: code.encode_frame(&payload).into_iter().map(receive).collect(), payload }
+        Sent { llrs: encode(&payload).into_iter().map(receive).collect(), payload }
     }
 }

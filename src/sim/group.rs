@@ -52,7 +52,7 @@ struct Failure {
 
 impl<'a> Group<'a> {
     pub fn new(variants: &[&'a Variant], channel: Awgn, seed: u64, ebn0_db: f64) -> Self {
-        let Variant { config: first, arithmetic, .. } = variants[0];
+        let Variant { config: first, arithmetic, level_offset_db, .. } = variants[0];
         let configs = variants.iter().map(|variant| &variant.config);
         let float = |reference: fn(&Config) -> Reference| {
             let mut first_pass = first.clone();
@@ -66,7 +66,7 @@ impl<'a> Group<'a> {
             Arithmetic::Float => float(Reference::min_sum),
             Arithmetic::Exact => float(Reference::exact),
             Arithmetic::Fixed => Decoders::Fixed(
-                Quantizer::new(channel, first.fixed),
+                Quantizer::new(channel, first.fixed, *level_offset_db),
                 configs.map(Golden::new).collect(),
             ),
         };

@@ -9,7 +9,8 @@ use super::kernel::packed::{self, WORD_BITS};
 use super::kernel::vector::Vector;
 use crate::Code;
 use crate::code::Role;
-use crate::config::Fixed;
+use crate::config::{Fixed, INPUT_LEVEL, Level};
+use crate::schedule::level::{Gain, wanted_total};
 
 /// Each sample draws this many bits, and the rest only where they matter.
 const COARSE_BITS: u32 = 16;
@@ -127,10 +128,12 @@ impl<'a> Source<'a> {
 
     /// The same LLRs quantised, with rate matching undone.
     pub fn fixed_llrs(&self, batch: &Batch, quantizer: &Quantizer, llrs: &mut Vec<Packed>) {
-        let (matching, limit) =
-            (&self.code.rate_matching, Packed::of(quantizer.fixed.channel_max() as usize));
+        let (matching, fixed) = (&self.code.rate_matching, &quantizer.fixed);
+        let is_auto = fixed.level == Level::Auto;
+        // The automatic level adds repeats up in a wide word, which 32 bytes cannot overflow.
+        let limit = Packed::of(if is_auto { i16::MAX as usize } else { fixed.channel_max() as usize });
         llrs.clear();
-        llrs.resize(self.code.n(), if matching.shortened { limit } else { Packed::of(0) });
+        llrs.resize(self.code.n(), if matching.shortened && !is_auto { limit } else { Packed::of(0) });
         self.send(batch, |index, ones, noise| {
             let mut values = Lanes::from_fn(|lane| {
                 i16::from(quantizer.table[usize::from(noise[lane] >> (COARSE_BITS - TABLE_BITS))])
@@ -141,17 +144,41 @@ impl<'a> Source<'a> {
             let (llr, total) = (values.negate_where(ones), &mut llrs[matching.sources[index]]);
             *total = if matching.shortened { llr } else { (*total + llr).clamp(limit) };
         });
+        if is_auto {
+            self.set_levels(fixed, llrs);
+        }
+    }
+
+    /// Gives each lane's frame its own gain.
+    fn set_levels(&self, fixed: &Fixed, sums: &mut [Packed]) {
+        let (matching, wanted) = (&self.code.rate_matching, wanted_total(self.code, fixed));
+        let total = |lane: usize| sums.iter().map(|sum| u32::from(sum.0[lane].unsigned_abs())).sum();
+        let gains: [Gain; LANES] = std::array::from_fn(|lane| Gain::new(total(lane), wanted));
+        for (sum, is_sent) in sums.iter_mut().zip(matching.sent(self.code.n())) {
+            *sum = match matching.shortened && !is_sent {
+                true => Packed::of(fixed.channel_max() as usize),
+                false => Lanes::from_fn(|lane| gains[lane].apply(sum.0[lane], fixed).into()),
+            };
+        }
     }
 }
 
 /// The quantised LLR for each value of the coarse noise.
 pub(super) struct Quantizer {
-    fixed: Fixed,
+    /// With the scale of the input bytes.
+    pub fixed: Fixed,
     table: Box<[i8; 1 << TABLE_BITS]>,
 }
 
 impl Quantizer {
-    pub fn new(channel: Awgn, fixed: Fixed) -> Self {
+    /// The bytes are `offset_db` above their nominal level. For the automatic level that is a mean
+    /// magnitude, as a receiver's gain control would hold it.
+    pub fn new(channel: Awgn, fixed: Fixed, offset_db: f64) -> Self {
+        let nominal = match fixed.level {
+            Level::Fixed => fixed.scale,
+            Level::Auto => INPUT_LEVEL / channel.mean_magnitude(),
+        };
+        let fixed = Fixed { scale: nominal * 10f64.powf(offset_db / 20.0), ..fixed };
         let mut table = Box::new([0; 1 << TABLE_BITS]);
         for (coarse, entry) in table.iter_mut().enumerate() {
             let first = (coarse as u64) << (u64::BITS - TABLE_BITS);

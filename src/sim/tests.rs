@@ -34,6 +34,7 @@ fn configs() -> impl Strategy<Value = Vec<String>> {
         pick("fixed.llr_bits", &["4", "7", "7", "8", "13", "14", "16"]),
         pick("fixed.metric_bits", &["3", "6", "8", "8", "12", "14", "24"]),
         pick("fixed.scale", &["0.7", "2", "30"]),
+        pick("fixed.level", &["fixed", "fixed", "auto"]),
     ];
     let nr = (select(&["uci", "dci"][..]), 12..30, 30..300)
         .prop_map(|(link, k, e)| format!("code.nr={link} code.k={k} code.e={e}"));
@@ -64,13 +65,14 @@ fn the_kernel_equals_the_golden_model() {
         let (config, golden) = (&variant.config, Golden::new(&variant.config));
         let channel = Awgn::new(1.5, config.code.rate());
         let source = Source::new(&config.code, channel, seed, 1.5);
-        let mut expected = Vec::new();
+        let (mut expected, input) = (Vec::new(), Quantizer::new(channel, config.fixed, 0.0).fixed);
         for number in 0..2 {
             let batch = source.batch(number);
             for (lane, llrs) in source.real_llrs(&batch).iter().enumerate() {
                 let sent = packed::unpack(packed::lane(&batch.input, lane), config.code.n());
                 assert_eq!(sent, config.code.transform_input(&config.code.payload(&sent)));
-                let decoded = golden.decode(&config.quantize(llrs)).unwrap();
+                let bytes: Vec<i8> = llrs.iter().map(|&llr| input.quantize(llr)).collect();
+let decoded = golden.decode(&bytes).unwrap();
                 let bit_errors = decoded
                     .payload
                     .iter()
@@ -124,7 +126,7 @@ fn quantised_noise_has_the_normal_histogram_out_to_its_tails() {
     let config = Config::parse("", &["fixed.scale=2"]).unwrap();
     let channel = Awgn::new(0.0, 0.5).without_signal();
     let (source, quantizer) =
-        (Source::new(&config.code, channel, 7, 0.0), Quantizer::new(channel, config.fixed));
+        (Source::new(&config.code, channel, 7, 0.0), Quantizer::new(channel, config.fixed, 0.0));
     let (mut histogram, mut llrs) = ([0.0; 32], Vec::new());
     for number in 0..20_000 {
         source.fixed_llrs(&source.batch(number), &quantizer, &mut llrs);

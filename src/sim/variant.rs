@@ -18,6 +18,8 @@ pub(crate) enum Arithmetic {
     Exact,
 }
 
+pub(crate) const LEVEL_OFFSETS_DB: std::ops::RangeInclusive<f64> = -60.0..=60.0;
+
 /// Each decoder is a setting of the one mechanism.
 const PRESETS: [(&str, &str); 11] = [
     ("sc", "list=1,retry=none"),
@@ -37,23 +39,31 @@ pub(crate) struct Variant {
     pub label: String,
     pub config: Config,
     pub arithmetic: Arithmetic,
+    /// How far the input bytes are above their nominal level.
+    pub level_offset_db: f64,
 }
 
 impl Variant {
     pub fn plain(config: &Config, arithmetic: Arithmetic) -> Self {
-        Self { label: config.summary(), config: config.clone(), arithmetic }
+        Self { label: config.summary(), config: config.clone(), arithmetic, level_offset_db: 0.0 }
     }
 
     /// `spec` is a comma-separated list of preset names and `KEY=VALUE` settings.
-    pub fn parse(spec: &str, base: &Config, arithmetic: Arithmetic) -> Result<Self> {
+    /// They change the `base`.
+pub fn parse(spec: &str, base: &Self) -> Result<Self> {
         let refuse = |cause: String| Error::input(format!("--decoder {spec}"), cause);
-        let (mut label, mut arithmetic, mut overrides) = (spec.to_owned(), arithmetic, Vec::new());
+        let (mut label, mut overrides) = (spec.to_owned(), Vec::new());
+let Self { mut arithmetic, mut level_offset_db, .. } = *base;
         for item in items(spec) {
             let key = item.split('=').next().unwrap_or_default().trim().to_lowercase();
             match item.split_once('=').map(|(_, value)| (key.as_str(), value)) {
                 Some(("label", text)) => label = text.trim_matches('"').into(),
                 Some(("arithmetic", name)) => {
                     arithmetic = clap::ValueEnum::from_str(name, true).map_err(refuse)?
+                }
+                Some(("level_offset", text)) => {
+                    let offset = text.trim().parse().ok().filter(|offset| LEVEL_OFFSETS_DB.contains(offset));
+                    level_offset_db = offset.ok_or_else(|| refuse(format!("`{text}` is not a level from -60 to 60 dB")))?;
                 }
                 Some(_) => overrides.push(in_full(item)),
                 None => {
@@ -66,7 +76,7 @@ impl Variant {
                 }
             }
         }
-        let config = base.with(&overrides.iter().map(String::as_str).collect::<Vec<_>>())?;
+        let config = base.config.with(&overrides.iter().map(String::as_str).collect::<Vec<_>>())?;
         if config.code.link.is_some()
             && overrides.iter().any(|setting| setting.starts_with("code.crc="))
         {
@@ -76,7 +86,7 @@ impl Variant {
                     .into(),
             ));
         }
-        Ok(Self { label, config, arithmetic })
+        Ok(Self { label, config, arithmetic, level_offset_db })
     }
 
     /// The two decode every frame alike until a first pass fails.
@@ -84,7 +94,7 @@ impl Variant {
         let (ours, theirs) = (&self.config, &other.config);
         let same_decoder = match self.arithmetic {
             Arithmetic::Fixed => {
-                ours.fixed == theirs.fixed
+                (ours.fixed, self.level_offset_db) == (theirs.fixed, other.level_offset_db)
                     && ours.decoder.first_pass() == theirs.decoder.first_pass()
             }
             _ => ours.decoder.list == theirs.decoder.list,
@@ -117,6 +127,9 @@ impl Variant {
                 "crc_init": code.crc_init,
                 "crc_xor": code.crc_xor,
             });
+        }
+        if self.arithmetic == Arithmetic::Fixed && self.level_offset_db != 0.0 {
+            settings["level_offset_db"] = json!(self.level_offset_db);
         }
         settings
     }

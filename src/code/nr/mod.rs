@@ -4,7 +4,7 @@ mod interleaver;
 mod layout;
 pub(super) mod sequence;
 
-pub(crate) use interleaver::{SUB_BLOCK_ORDER, triangle_side};
+pub(crate) use interleaver::{INPUT_ORDER, SUB_BLOCK_ORDER, triangle_side};
 pub(crate) use layout::{CHECK_BITS, Layout};
 
 use super::{Code, Crc, Link, RateMatching, Role};
@@ -19,7 +19,7 @@ pub(crate) enum Forbidden {
 
 /// The code that carries `k` payload bits in `e` rate-matched bits.
 pub(crate) fn code(link: Link, k: usize, e: usize, rnti: u16) -> Result<Code, Forbidden> {
-    check_sizes(link, k, e)?;
+    check_payload(link, k)?;
     let uplink = link == Link::Uci;
     let segments = if uplink && (k >= 1013 || (k >= 360 && e >= 1088)) { 2 } else { 1 };
     let crc = match link {
@@ -55,17 +55,13 @@ pub(crate) fn code(link: Link, k: usize, e: usize, rnti: u16) -> Result<Code, Fo
     Ok(code)
 }
 
-fn check_sizes(link: Link, k: usize, e: usize) -> Result<(), Forbidden> {
+fn check_payload(link: Link, k: usize) -> Result<(), Forbidden> {
     let rule = match link {
         Link::Uci if k < 12 => "clause 6.3.1.3 gives uplink payloads below 12 bits a block code",
         Link::Uci if k > 1706 => "clause 5.2.1 allows at most 1706 uplink payload bits",
         Link::Dci if k < 12 => "clause 7.3.1 pads a downlink payload with zeros to 12 bits",
         Link::Dci if k > 140 => "clause 5.3.1.1 interleaves at most 140 payload and 24 CRC bits",
         Link::Pbch if k != 32 => "clause 7.1.1 gives the broadcast channel 32 payload bits",
-        Link::Pbch if e != 864 => {
-            let rule = "TS 38.212 clause 7.1.5 gives the broadcast channel 864 coded bits";
-            return Err(Forbidden::Length(format!("{rule}, not {e}")));
-        }
         _ => return Ok(()),
     };
     Err(Forbidden::Payload(format!("{k} is not allowed: TS 38.212 {rule}")))

@@ -9,7 +9,9 @@ pub(crate) use pass::TracedStep;
 
 use super::flip::{Confidence, Planner};
 use super::{Decoded, decode_block, decode_with_retries};
+use crate::config::Level;
 use crate::schedule::Schedule;
+use crate::schedule::level::{Gain, wanted_total};
 use crate::{Config, Result};
 
 /// The fixed-point decoder that the hardware must equal.
@@ -44,7 +46,7 @@ impl Golden {
         mut trace: Option<&mut Vec<Vec<TracedStep>>>,
     ) -> Decoded {
         let channel = self.recover(received);
-        decode_with_retries(&self.config.code, &self.planner, None, |sorter| {
+        decode_with_retries(&self.config.code, &channel, &self.planner, None, |sorter| {
             let (finalists, steps) =
                 Pass::new(&self.config, &channel).run(&self.schedule, sorter, trace.is_some());
             if let Some(trace) = &mut trace {
@@ -59,11 +61,19 @@ impl Golden {
         Pass::new(&self.config, channel).follow(&self.schedule, sent)
     }
 
-    /// Saturates each byte, and each sum of repeats, to the channel's width.
+    /// The N LLRs of a frame, in the channel's width.
     fn recover(&self, received: &[i8]) -> Vec<i8> {
-        let (code, limit) = (&self.config.code, self.config.fixed.channel_max() as i8);
-        let saturated = received.iter().map(|&llr| llr.clamp(-limit, limit));
-        code.rate_matching
-            .recover(code.n(), saturated, limit, |a, b| a.saturating_add(b).clamp(-limit, limit))
+        let (code, fixed) = (&self.config.code, &self.config.fixed);
+        let (matching, limit) = (&code.rate_matching, fixed.channel_max() as i8);
+        if fixed.level == Level::Fixed {
+            // Each byte is saturated, and so is each sum of repeats.
+            let saturated = received.iter().map(|&llr| llr.clamp(-limit, limit));
+            return matching.recover(code.n(), saturated, limit, |a, b| a.saturating_add(b).clamp(-limit, limit));
+        }
+        let sums = matching.recover(code.n(), received.iter().map(|&llr| i16::from(llr)), 0, |a, b| a + b);
+        let total = sums.iter().map(|sum| u32::from(sum.unsigned_abs())).sum();
+        let gain = Gain::new(total, wanted_total(code, fixed));
+        let level = |(sum, is_sent): (i16, bool)| if matching.shortened && !is_sent { limit } else { gain.apply(sum, fixed) };
+        sums.into_iter().zip(matching.sent(code.n())).map(level).collect()
     }
 }
