@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
+use super::block_codes::BlockCodes;
 use super::config_args::ConfigArgs;
 use super::idle;
 use super::input_args::{self, InputArgs};
@@ -50,9 +51,11 @@ pub(super) struct Cosim {
     /// Mixes in resets, malformed packets, and zero, saturated and tie-heavy frames
     #[arg(long, conflicts_with = "replay")]
     faults: bool,
-    /// Writes this many random NR codes into the slots, while frames flow
+    /// Gives this many frames a random NR code; a core with slots has each written under traffic
     #[arg(long, default_value_t = 0)]
     codes: u32,
+    #[command(flatten)]
+    blocks: BlockCodes,
     /// Runs the one frame that a mismatch saved
     #[arg(long, value_name = "FILE", conflicts_with = "input")]
     replay: Option<PathBuf>,
@@ -83,7 +86,9 @@ impl Cosim {
             .transpose()?;
         let mut capture = self.input.llrs_if_given(&config)?;
         let frames = self.frames.unwrap_or(DEFAULT_FRAMES);
+        let block_codes = self.blocks.configs(&config)?;
         let options = Options {
+ block_codes: &block_codes,
             frames,
             ebn0_db: self.ebn0.unwrap_or(DEFAULT_EBN0_DB),
             seed: self.seed,
@@ -135,13 +140,14 @@ impl Cosim {
                 ("--input", has_input),
                 ("--replay", self.replay.is_some()),
                 ("--codes", has_codes),
+("--code", !self.blocks.code.is_empty()),
                 ("--ebn0", self.ebn0.is_some()),
                 ("--save-mismatch", self.save_mismatch.is_some()),
             ];
             idle::refuse(&of_decoder, "on an encoder or a loopback, which get random payloads")?;
         }
         idle::refuse(
-            &[("--codes", has_codes && (has_input || self.replay.is_some()))],
+            &[("--codes", has_codes && (has_input || self.replay.is_some())), ("--code", !self.blocks.code.is_empty() && self.replay.is_some())],
             "on frames from a file",
         )?;
         let frames = self.frames.unwrap_or(DEFAULT_FRAMES);
@@ -193,7 +199,7 @@ fn summary(report: &Report) -> String {
         ("rescued", Some(report.rescued.to_string())),
         ("failed their CRC", count(report.failed)),
         ("faults applied", count(report.faults)),
-        ("codes written", count(report.codes)),
+        ("random codes", count(report.codes)),
         ("refused as malformed", count(report.refused)),
         ("lost to resets", count(report.lost_to_resets)),
         ("mismatches", Some(report.mismatches.to_string())),

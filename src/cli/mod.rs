@@ -1,5 +1,6 @@
 //! The command line: one file per subcommand, and all printing.
 
+mod block_codes;
 mod completions;
 mod config_args;
 mod cosim;

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use crate::sim::variant::LEVEL_OFFSETS_DB;
+
 fn within(text: &str, range: RangeInclusive<f64>) -> Result<f64, String> {
     let value = text.trim().replace('_', "").parse().ok().filter(|value| range.contains(value));
     value.ok_or_else(|| {
@@ -19,6 +21,10 @@ pub(super) fn count(text: &str) -> Result<u64, String> {
 
 pub(super) fn decibels(text: &str) -> Result<f64, String> {
     within(text, -100.0..=100.0)
+}
+
+pub(super) fn level_offset(text: &str) -> Result<f64, String> {
+ within(text, LEVEL_OFFSETS_DB)
 }
 
 pub(super) fn probability(text: &str) -> Result<f64, String> {

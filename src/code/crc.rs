@@ -53,6 +53,11 @@ impl Crc {
         self.width as usize
     }
 
+    /// The terms below the leading one.
+    pub(crate) fn low_terms(&self) -> u32 {
+ self.low_terms
+ }
+
     /// The check bits of `message`, in the order in which they are sent.
     pub fn parity(&self, message: &[bool]) -> Vec<bool> {
         let remainder = self.remainder(message);

@@ -75,7 +75,12 @@ impl Config {
     /// One config for each slot that the core starts with.
     pub(crate) fn slot_configs(&self) -> Vec<Self> {
         let codes = std::iter::once(&self.code).chain(&self.preloaded);
-        codes.map(|code| Self { code: code.clone(), ..self.clone() }).collect()
+        codes.map(|code| self.for_code(code.clone())).collect()
+    }
+
+    /// The same decoder and number formats for another `code`.
+    pub(crate) fn for_code(&self, code: Code) -> Self {
+        Self { code, ..self.clone() }
     }
 
     fn resolve(mut source: Source, overrides: &[&str]) -> Result<Self> {
@@ -175,6 +180,15 @@ impl Config {
 }
         settings.extend(self.source.given("hardware.preload"));
         settings
+    }
+
+    /// What the core decodes, to end a sentence.
+    pub(crate) fn subject(&self) -> String {
+        let (list, retry) = (self.decoder.list, spelling(self.decoder.retry));
+        match self.hardware.takes_any_nr {
+            true => format!("every polar code of 5G NR up to N={}, L={list}, retry {retry}", self.hardware.max_n),
+            false => format!("the polar code {}, with CRC {}", self.summary(), self.code.crc()),
+        }
     }
 
     /// The code and the decoder in a few words.

@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::bits::bits_of;
+use crate::code::nr;
 use crate::config::Retry;
-use crate::rtl::units::stream::{FRAMING_ERROR, SLOT_ERROR, Sideband};
+use crate::rtl::units::stream::{BlockSizes, CODE_ERROR, FRAMING_ERROR, LINKS, QUALITY_BITS, SLOT_ERROR, Sideband};
 use crate::{Config, Core, Decoded, Golden};
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -18,12 +19,18 @@ pub(crate) struct Frame {
 impl Frame {
     /// A frame of the config's code, in `slot` if the core has slots.
     pub fn new(config: &Config, slot: usize, llrs: Vec<i8>) -> Self {
+        let code = &config.code;
+        let block = code.link.filter(|_| config.hardware.takes_any_nr).map(|link| BlockSizes {
+            link: LINKS.iter().position(|&other| other == link).expect("a number for every link") as u8,
+            a: code.k() as u16,
+            e: code.e() as u16,
+        });
         Self {
             llrs,
             sideband: Sideband {
                 slot: slot as u8,
                 rnti: config.code.rnti.unwrap_or(0),
-                no_retry: false,
+                no_retry: false, block,
             },
         }
     }
@@ -45,7 +52,8 @@ pub(crate) fn packet_id(index: usize) -> u8 {
 
 /// Cycles without a beat on either stream that no correct core reaches.
 pub(crate) fn patience(config: &Config, core: &Core) -> usize {
-    2 * core.stall_bound() + 4 * config.hardware.max_n + 100
+    // A bound under load needs no margin.
+    core.loaded_cycles().unwrap_or(2 * core.stall_bound()) + 4 * config.hardware.max_n + 100
 }
 
 /// Cuts bits into beats, and pads the last with zeros.
@@ -62,7 +70,8 @@ pub(crate) struct Expected {
 }
 
 impl Expected {
-    /// `model` is that of the frame's slot, or `None` if the slot holds no code.
+    /// `model` is that of the frame's slot, or `None` if the slot holds no code. A block for the
+    /// NR core names its own.
     pub fn of(config: &Config, model: Option<&Golden>, frame: &Frame) -> Self {
         let (width, per_beat) = (config.hardware.bits_per_beat, config.hardware.llrs_per_beat);
         let refused = |bits: usize, flags: usize| Self {
@@ -70,22 +79,35 @@ impl Expected {
             flags,
             decoded: None,
         };
-        let Some(model) = model else {
-            return refused(1, SLOT_ERROR);
+        let own = frame.sideband.block.map(|block| model_of_block(config, block));
+        let Some(model) = own.as_ref().map_or(model, Option::as_ref) else {
+            return refused(1, if own.is_some() { CODE_ERROR } else { SLOT_ERROR });
         };
-        let code = &model.config.code;
-        if frame.llrs.len().div_ceil(per_beat) != code.frame_length().div_ceil(per_beat) {
-            return refused(code.frame_payload(), FRAMING_ERROR);
+        let length = model.config.packet_llrs();
+        if frame.llrs.len().div_ceil(per_beat) != length.div_ceil(per_beat) {
+            return refused(model.config.packet_bits(), FRAMING_ERROR);
         }
         let mut llrs = frame.llrs.clone();
-        llrs.resize(code.frame_length(), 0);
-        let decoded = match for_sideband(model, &frame.sideband) {
-            Some(adjusted) => adjusted.decode_frame(&llrs, None),
-            None => model.decode_frame(&llrs, None),
+        llrs.resize(length, 0);
+        let adjusted = for_sideband(model, &frame.sideband);
+        let model = adjusted.as_ref().unwrap_or(model);
+        let (decoded, quality) = match own {
+            Some(_) => {
+                let decoded = model.decode(&llrs).expect("a whole block");
+                let quality = usize::from(decoded.quality);
+                (decoded, quality)
+            }
+            None => (model.decode_frame(&llrs, None), 0),
         };
-        let flags = decoded.flags();
+        let flags = decoded.flags() | quality << QUALITY_BITS;
         Self { beats: beats(&decoded.payload, width), flags, decoded: Some(decoded) }
     }
+}
+
+/// `None` if the NR core must refuse the code.
+fn model_of_block(config: &Config, block: BlockSizes) -> Option<Golden> {
+    let code = nr::code(*LINKS.get(usize::from(block.link))?, block.a.into(), block.e.into(), 0).ok()?;
+    (code.n() <= config.hardware.max_n).then(|| Golden::new(&config.for_code(code)))
 }
 
 /// The model with the frame's own RNTI and retry, where they differ from the config's.

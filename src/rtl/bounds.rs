@@ -1,7 +1,7 @@
 //! What every architecture derives from a config, and the limits that they all have.
 
 use crate::bits::bits_for;
-use crate::config::Retry;
+use crate::config::{Level, Retry};
 use crate::schedule::Schedule;
 use crate::{Config, Result};
 
@@ -51,6 +51,9 @@ pub(super) fn check_hardware(config: &Config) -> Result<()> {
             "decoder.retry",
             "hardware takes \"none\", \"single\", \"votes\" or \"guided\"",
         ));
+    }
+    if config.fixed.level == Level::Auto && !config.hardware.takes_any_nr {
+        return Err(config.refuse("fixed.level", "of the cores, only the multiplexed one with code.nr sets its own level"));
     }
     match config.decoder.flips {
         1 => Ok(()),

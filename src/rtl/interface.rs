@@ -3,9 +3,9 @@
 use super::bounds::Latency;
 use super::hdl::{Definition, Expr, Face, Module, Port, Ports, unit};
 use super::units::bus::{BusRequest, BusResponse};
-use super::units::stream::{Beat, Engine, EngineInputs, Sideband};
+use super::units::stream::{Beat, BlockSignals, Engine, EngineInputs, Sideband};
 use crate::Config;
-use crate::config::spelling;
+use crate::config::{Level, spelling};
 
 unit! {
     /// The top module.
@@ -49,17 +49,28 @@ pub(super) fn decoder_top(
     build: impl FnOnce(&mut Module, EngineInputs, Option<BusRequest>) -> Inside,
 ) -> (Top, Latency) {
     let (fixed, hardware) = (&config.fixed, &config.hardware);
-    let sideband_bits =
-        bus_address_bits.map_or(0, |_| Sideband::default().signals().pack().width());
+    let (sideband, about_sideband, more_flags) = match () {
+        _ if hardware.takes_any_nr => (
+            BlockSignals::blank().pack(),
+            "Sampled on the first beat. Bits 1:0: uplink control, downlink control or broadcast. \
+             Bits 23:8: the RNTI. Bit 24: no retry. Bits 47:32: A. Bits 63:48: E.",
+            " Bit 3: its code is forbidden, or too long. Bits 15:8: its quality.",
+        ),
+        _ if hardware.slots > 0 => (
+            Sideband::default().signals().pack(),
+            "Sampled on the first beat. Bits 7:0: the slot. Bits 23:8: the RNTI. Bit 24: no retry.",
+            " Bit 3: its slot was empty.",
+        ),
+        _ => (Expr::absent(), "", ""),
+    };
+    let level = match fixed.level {
+        Level::Fixed => format!("round({} * LLR), positive for bit 0, saturated inside to {} bits.", fixed.scale, fixed.channel_bits),
+        Level::Auto => "positive for bit 0, with a mean magnitude from 8 to 48.".into(),
+    };
     let meanings = Meanings {
         input: [
-            format!(
-                "{} LLRs, a two's-complement byte each, the earliest lowest: round({} * LLR), \
-                 positive for bit 0, saturated inside to {} bits.",
-                hardware.llrs_per_beat, fixed.scale, fixed.channel_bits
-            ),
-            "Sampled on the first beat. Bits 7:0: the slot. Bits 23:8: the RNTI. Bit 24: no retry."
-                .into(),
+            format!("{} LLRs, a two's-complement byte each, the earliest lowest: {level}", hardware.llrs_per_beat),
+            about_sideband.into(),
         ],
         output: [
             format!(
@@ -67,19 +78,14 @@ pub(super) fn decoder_top(
                 hardware.bits_per_beat
             ),
             format!(
-                "Bit 0: the CRC passed. Bit 1: retried. Bit 2: the packet had the wrong length.{}",
-                if hardware.slots > 0 { " Bit 3: its slot was empty." } else { "" }
+                "Bit 0: the CRC passed. Bit 1: retried. Bit 2: the packet had the wrong length.{more_flags}"
             ),
         ],
     };
     let what = format!(
-        "A list decoder of the {} architecture for the polar code {}, with CRC {}.",
-        spelling(hardware.architecture),
-        config.summary(),
-        config.code.crc()
-    );
+        "A list decoder of the {} architecture for {}.", spelling(hardware.architecture), config.subject());
     let inputs =
-        CoreInputs::blank(Beat::blank(8 * hardware.llrs_per_beat, sideband_bits), bus_address_bits);
+        CoreInputs::blank(Beat::blank(8 * hardware.llrs_per_beat, sideband.width()), bus_address_bits);
     top(&config.name, &what, inputs, &meanings, build)
 }
 

@@ -10,6 +10,8 @@ pub(crate) const MULTIPLIERS: std::ops::RangeInclusive<u32> = 4..=7;
 ///
 /// At a low rate g adds many LLRs up, and needs the room. At a high one the LLRs lie close to
 /// their mean, and what matters is how finely the few weak ones are told apart.
+pub(crate) const MEAN_MAGNITUDES: [u32; 3] = [6, 8, 12];
+
 pub(crate) fn mean_magnitudes() -> [u32; 3] {
     let text = std::env::var("MEANS").unwrap_or("6,8,12".into());
     let mut values = text.split(',').map(|value| value.parse().unwrap());

@@ -13,6 +13,11 @@ pub(crate) use step::{Node, NodeKind, Span, Step};
 
 use crate::Config;
 
+/// What the guided retry adds to a discard's fixed-point metric, if this many `frozen` bits follow.
+pub(crate) fn guide_bias(config: &Config, frozen: usize) -> f64 {
+    (config.decoder.guide_weight * frozen as f64 * config.fixed.scale).round()
+}
+
 /// The steps of one pass.
 ///
 /// Frozen bits before the first information bit have no steps: the one path has nothing to
@@ -27,9 +32,7 @@ impl Schedule {
     pub fn new(config: &Config) -> Self {
         let mut schedule =
             Self { steps: tree::steps(&config.code.roles, &config.decoder), splits: Vec::new() };
-        schedule.splits = splits::describe(config, schedule.nodes(), |metric| {
-            (metric * config.fixed.scale).round()
-        });
+        schedule.splits = splits::describe(config, schedule.nodes(), |frozen| guide_bias(config, frozen));
         schedule
     }
 

@@ -19,11 +19,11 @@ pub(crate) struct Split {
     pub critical: Option<f64>,
 }
 
-/// The splits of `nodes`. `in_units` takes a natural-log metric to the decoder's own.
+/// The splits of `nodes`. `bias` gives the guided retry's, for the frozen bits after a node.
 pub(super) fn describe<'a>(
     config: &Config,
     nodes: impl Iterator<Item = &'a Node>,
-    in_units: impl Fn(f64) -> f64,
+    bias: impl Fn(usize) -> f64,
 ) -> Vec<Split> {
     let (code, decoder) = (&config.code, &config.decoder);
     let means = match decoder.retry {
@@ -39,7 +39,7 @@ pub(super) fn describe<'a>(
         let mut critical = node.span.range().filter(|&bit| is_critical(&code.roles, bit));
         splits.extend(node.splits.clone().map(|index| Split {
             prunes: index >= decoder.list.ilog2() as usize,
-            guide_bias: in_units(decoder.guide_weight * frozen_after as f64),
+            guide_bias: bias(frozen_after),
             critical: critical.next().map(|bit| means[bit]),
         }));
     }
@@ -56,7 +56,7 @@ pub(crate) fn bit_splits(config: &Config) -> Vec<Split> {
         splits: index..index + 1,
     };
     let nodes: Vec<Node> = information.enumerate().map(node).collect();
-    describe(config, nodes.iter(), |metric| metric)
+    describe(config, nodes.iter(), |frozen| config.decoder.guide_weight * frozen as f64)
 }
 
 /// The bit is the first of a rate-1 subtree that is in no larger one.

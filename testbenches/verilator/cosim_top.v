@@ -5,7 +5,7 @@ module cosim_top (
     input wire clk,
     input wire rst,
     input wire [`IN_BITS-1:0] s_axis_tdata,
-    input wire [31:0] s_axis_tuser,
+    input wire [63:0] s_axis_tuser,
     input wire [7:0] s_axis_tid,
     input wire s_axis_tlast,
     input wire s_axis_tvalid,
@@ -25,8 +25,10 @@ module cosim_top (
     output wire [1023:0] metrics
 );
   `CORE core (
+`ifdef USER_BITS
+      .s_axis_tuser(s_axis_tuser[`USER_BITS-1:0]),
+`endif
 `ifdef ADDRESS_BITS
-      .s_axis_tuser(s_axis_tuser[24:0]),
       .s_axil_awaddr(awaddr[`ADDRESS_BITS-1:0]), .s_axil_awvalid(awvalid), .s_axil_awready(awready),
       .s_axil_wdata(wdata), .s_axil_wstrb(4'hF), .s_axil_wvalid(wvalid), .s_axil_wready(wready),
       .s_axil_bresp(bresp), .s_axil_bvalid(bvalid), .s_axil_bready(bready),

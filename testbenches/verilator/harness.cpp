@@ -8,7 +8,7 @@
 //   write ADDRESS DATA                  beat CYCLE DATA LAST ID USER FLIP RETRIES METRICS
 //   written     wait for all writes     reset
 //   await N     wait for N packets      fault TEXT
-//   idle N      wait for N cycles
+//   idle N      wait for N cycles       begun CYCLE                the first beat went in
 //   reset N     reset after N cycles
 
 #include <cstdint>
@@ -19,6 +19,7 @@
 #include <random>
 #include <string>
 #include <tuple>
+#include <utility>
 
 #include "Vcosim_top.h"
 #include "verilated.h"
@@ -65,11 +66,12 @@ class Harness {
     void play(std::istream& script) {
         reset();
         std::string word, data;
-        uint32_t first, second, third;
+        uint32_t first, second;
+        uint64_t user;
         for (script >> std::hex; script >> word;) {
             if (word == "beat") {
-                script >> data >> first >> second >> third;
-                send(data, first, second, third);
+                script >> data >> first >> second >> user;
+                send(data, first, second, user);
             } else if (word == "write") {
                 script >> first >> second;
                 writes.emplace_back(first, second);
@@ -101,7 +103,7 @@ class Harness {
     const uint64_t patience;
     uint64_t cycle = 0, starved = 0, packets_in = 0, packets_out = 0, packet_beats = 0;
     std::deque<std::pair<uint32_t, uint32_t>> writes;
-    bool writing = false;
+    bool writing = false, has_begun = false;
     // The output beat that is waiting for tready.
     std::string held;
 
@@ -115,7 +117,7 @@ class Harness {
         held.clear();
     }
 
-    void send(const std::string& data, bool last, uint32_t id, uint32_t user) {
+    void send(const std::string& data, bool last, uint32_t id, uint64_t user) {
         while (stalls(random)) tick();
         set_hex(top.s_axis_tdata, data);
         top.s_axis_tlast = last;
@@ -170,6 +172,7 @@ class Harness {
         const bool accepted = top.s_axis_tvalid && top.s_axis_tready;
         const bool address_taken = top.awready, data_taken = top.wready;
         if (accepted) starved = 0;
+        if (accepted && !std::exchange(has_begun, true)) std::cout << "begun " << cycle << '\n';
         if (accepted && top.s_axis_tlast) packets_in++, std::cout << "sent " << cycle << '\n';
         if (writing && top.bvalid && top.bready) {
             if (top.bresp != 0) throw std::string("a write was refused");

@@ -21,7 +21,7 @@ impl Script {
         for (index, beat) in beats.iter().enumerate() {
             let last = ends && index + 1 == beats.len();
             let (id, user) =
-                (if last { id } else { !id }, if index == 0 { user as u32 } else { !user as u32 });
+                (if last { id } else { !id }, if index == 0 { user } else { !user });
             let _ =
                 writeln!(self.0, "beat {} {} {id:x} {user:x}", hex_string(beat), u8::from(last));
         }
@@ -47,6 +47,8 @@ pub(super) struct OutputBeat {
 }
 
 pub(super) enum Event {
+    /// The cycle in which the first beat of all went in.
+    Begun(usize),
     /// The cycle in which a packet's last beat went in.
     Sent(usize),
     Beat(OutputBeat),
@@ -149,6 +151,7 @@ impl Bench {
 fn parse(line: &str) -> Option<Event> {
     let number = |digits: &str| usize::from_str_radix(digits, 16).ok();
     Some(match line.split(' ').collect::<Vec<_>>()[..] {
+        ["begun", cycle] => Event::Begun(cycle.parse().ok()?),
         ["sent", cycle] => Event::Sent(cycle.parse().ok()?),
         ["reset"] => Event::Reset,
         ["fault", ref words @ ..] => Event::Fault(words.join(" ")),

@@ -31,7 +31,7 @@ pub(crate) fn check_encoder(config: &Config, options: &Options) -> Result<Report
 }
 
 pub(crate) fn check_loopback(config: &Config, options: &Options) -> Result<Report> {
-    if config.hardware.slots > 0 {
+    if config.hardware.is_programmable() {
         return Err(config.refuse("hardware.slots", "the loopback takes a core made for one code"));
     }
     let (encoder, decoder, hardware) =

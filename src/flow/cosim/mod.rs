@@ -20,6 +20,8 @@ use traffic::{Case, Traffic};
 
 use super::defines::defines;
 use super::packet::{Frame, patience};
+use crate::code::construction::NR_MAX_LENGTH;
+use crate::rtl::units::stream::Sideband;
 use crate::sim::channel::Transmitter;
 use crate::{Config, Core, Result};
 
@@ -45,8 +47,8 @@ pub(crate) fn cosimulate(
     progress: &dyn Fn(u64),
 ) -> Result<Report> {
     let core = Core::new(config)?;
-    if options.codes > 0 && config.hardware.slots == 0 {
-        return Err(config.refuse("hardware.slots", "--codes needs a core with slots"));
+    if options.codes > 0 && !config.hardware.is_programmable() {
+        return Err(config.refuse("hardware.slots", "--codes needs a core with slots, or the NR core"));
     }
     let llrs = options.frames.saturating_mul(config.code.n() as u64) + options.codes * 4096;
     let build = Build {
@@ -68,7 +70,7 @@ pub(crate) fn cosimulate(
     };
     let mut transmitter = Transmitter::new(options.ebn0_db, options.seed);
     let (mut sent, mut busy_cycles, mut gaps, mut timed) = (0, 0, 0, Vec::new());
-    let mut left_to_time = TIMED;
+    let (mut left_to_time, own_block) = (TIMED, Frame::new(config, 0, Vec::new()).sideband.block);
     while report.mismatches == 0 {
         let seed = options.seed.wrapping_add(sent);
         let mut traffic = Traffic::new(config, seed);
@@ -89,8 +91,8 @@ pub(crate) fn cosimulate(
             report.rescued += u64::from(retried && crc_ok == Some(true));
             report.failed += u64::from(crc_ok == Some(false));
             report.refused += u64::from(crc_ok.is_none());
-            let is_timed =
-                decoded.is_some() && case.code.is_none() && case.frame.sideband.slot == 0;
+            let Sideband { slot, block, .. } = case.frame.sideband;
+            let is_timed = decoded.is_some() && case.code.is_none() && (slot, block) == (0, own_block);
             let left = &mut left_to_time[usize::from(retried)];
             if is_timed && *left > 0 {
                 *left -= 1;
@@ -103,6 +105,7 @@ pub(crate) fn cosimulate(
         }
         (report.faults, report.codes) =
             (report.faults + traffic.faults, report.codes + traffic.codes);
+        report.total_cycles += score.cycles.len() as u64;
         sent += traffic.cases.len() as u64;
         progress(sent);
     }
@@ -127,7 +130,10 @@ fn fill(
     transmitter: &mut Transmitter,
     sent: u64,
 ) -> Result<()> {
-    let room = (RUN_LLRS / config.code.frame_length()) as u64;
+    let room = (RUN_LLRS / config.packet_llrs()) as u64;
+    let codes_by = |frames: u64| {
+                u128::from(options.codes) * u128::from(frames) / u128::from(options.frames)
+            };
     match stimulus {
         Stimulus::Replay(replay) if sent == 0 => replay.send(config, traffic)?,
         Stimulus::Replay(_) => {}
@@ -143,11 +149,21 @@ fn fill(
                 traffic.send(frame);
             }
         }
+        Stimulus::Noise if config.hardware.takes_any_nr => {
+            for index in sent..options.frames.min(sent + room) {
+                let listed = options.block_codes.iter().cycle().nth(index as usize % options.block_codes.len().max(1));
+                let random = (codes_by(index + 1) > codes_by(index)).then(|| traffic.random_block_code());
+                let code = random.as_ref().or(listed).unwrap_or(config);
+                let frame = Frame::new(code, 0, code.quantize(&transmitter.packet(code).llrs));
+                // A random code is always decoded, and a fault is made of a copy.
+                let faulty = options.faults.then(|| traffic.fault(&frame)).flatten();
+                let is_replaced = faulty.is_some() && random.is_none();
+                faulty.into_iter().chain((!is_replaced).then_some(frame)).for_each(|frame| traffic.send(frame));
+            }
+        }
         Stimulus::Noise => {
             // Each code is written while the frames of its share go by, and gets the last of them.
-            let codes_by = |frames: u64| {
-                u128::from(options.codes) * u128::from(frames) / u128::from(options.frames)
-            };
+            
             let end = options.frames.min(sent + room);
             let mut new_slot = None;
             for index in sent..end {
@@ -188,8 +204,9 @@ fn time(
     report: &mut Report,
 ) -> Result<()> {
     let mut traffic = Traffic::new(config, seed);
-    // A core with slots clears its buffers after a reset.
-    traffic.script.command("idle", &[config.hardware.max_n]);
+    // A core whose code changes clears its buffers after a reset.
+    let clearing = if config.hardware.takes_any_nr { NR_MAX_LENGTH } else { config.hardware.max_n };
+    traffic.script.command("idle", &[clearing]);
     for case in cases {
         traffic.drain();
         traffic.repeat(case);

@@ -33,6 +33,8 @@ pub(crate) struct Report {
     /// The data sheet's bound on that.
     pub loaded_bound: Option<usize>,
     pub cycles_per_frame: Option<f64>,
+    /// From the first beat in to the last beat out, with all stalls.
+    pub total_cycles: u64,
     pub first_mismatch: Option<Mismatch>,
 }
 

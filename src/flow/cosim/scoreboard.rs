@@ -16,6 +16,8 @@ pub(super) struct Delivery {
 
 #[derive(Default)]
 pub(super) struct Score {
+    /// From the first beat in to the last beat out.
+    pub cycles: std::ops::Range<usize>,
     pub deliveries: Vec<Delivery>,
     /// The index of each wrong packet, with what is wrong.
     pub mismatches: Vec<(usize, String)>,
@@ -36,6 +38,7 @@ pub(super) fn score(config: &Config, expected: &[&Expected], events: Vec<Event>)
     let (mut score, mut sent, mut beats, mut index) = (Score::default(), Vec::new(), Vec::new(), 0);
     for event in events {
         match event {
+            Event::Begun(cycle) => score.cycles = cycle..cycle,
             Event::Sent(cycle) => sent.push(cycle),
             Event::Reset => (index, beats) = (sent.len(), Vec::new()),
             Event::Fault(fault) => {
@@ -47,6 +50,7 @@ pub(super) fn score(config: &Config, expected: &[&Expected], events: Vec<Event>)
                 return score;
             }
             Event::Beat(beat) => {
+                score.cycles.end = beat.cycle + 1;
                 beats.push(beat);
                 if let [first, ..] = &beats[..]
                     && beats[beats.len() - 1].last

@@ -4,6 +4,8 @@ use rand::prelude::*;
 
 use super::bench::Script;
 use crate::flow::packet::{Expected, Frame, packet_id};
+use crate::code::nr::MAX_FRAME_BITS;
+use crate::rtl::units::stream::BlockSizes;
 use crate::sim::channel::Transmitter;
 use crate::{Config, Golden, Result, Slot};
 
@@ -97,6 +99,7 @@ impl<'a> Traffic<'a> {
         let mut frame = sound.clone();
         let (rng, per_beat) = (&mut self.rng, self.config.hardware.llrs_per_beat);
         let (length, has_slots) = (frame.llrs.len(), self.config.hardware.slots > 0);
+        let is_programmable = self.config.hardware.is_programmable();
         match rng.random_range(0..24) {
             0 => frame.llrs.fill(*[0, 0, -128, 127].choose(rng).unwrap_or(&0)),
             1 => frame.llrs.fill_with(|| if rng.random() { -128 } else { 127 }),
@@ -114,8 +117,8 @@ impl<'a> Traffic<'a> {
                 -3,
             ),
             8 => self.reset_during(&frame),
-            9 if has_slots => frame.sideband.no_retry = true,
-            10 if has_slots => frame.sideband.rnti ^= 1 << rng.random_range(0..16),
+            9 if is_programmable => frame.sideband.no_retry = true,
+            10 if is_programmable => frame.sideband.rnti ^= 1 << rng.random_range(0..16),
             11 if has_slots => {
                 // A slot that is being written is neither empty nor full.
                 let settled =
@@ -125,6 +128,7 @@ impl<'a> Traffic<'a> {
                     .filter(|slot| *slot < 256 && settled(slot));
                 frame.sideband.slot = slots.choose(rng).map_or(u8::MAX, |slot| slot as u8);
             }
+            11 | 12 => frame.sideband.block = frame.sideband.block.map(|block| other_sizes(block, rng)),
             _ => {}
         }
         let is_changed = frame.beats(self.config) != sound.beats(self.config)
@@ -182,20 +186,45 @@ impl<'a> Traffic<'a> {
     /// Starts to write a random legal NR code into a random slot, which it returns.
     pub fn load_random_code(&mut self) -> Result<usize> {
         let slot = self.rng.random_range(0..self.slots.len());
-        let max_n = self.config.hardware.max_n;
+        let (code, _) = self.random_code((4 * self.config.hardware.max_n).min(MAX_FRAME_BITS), false);
+        self.rewrite(slot, &code).map(|()| slot)
+    }
+
+    /// A random legal code of any link, for a block of the NR core.
+    pub fn random_block_code(&mut self) -> Config {
+        self.codes += 1;
+        self.random_code(2 * MAX_FRAME_BITS, true).1
+    }
+
+    /// Its keys, and the config with them.
+    fn random_code(&mut self, most_llrs: usize, may_broadcast: bool) -> (String, Config) {
         loop {
+            let broadcasts = may_broadcast && self.rng.random_ratio(1, 16);
             // Most control messages are short, so sizes are drawn on a logarithmic scale.
             let mut size = |low: usize, high: usize| {
                 (low as f64 * (high as f64 / low as f64).powf(self.rng.random())) as usize
             };
-            let e = size(18, (4 * max_n).min(8192));
+            let e = size(18, most_llrs);
             let code = match size(1, 4) {
+                _ if broadcasts => format!("nr=pbch,e={e}"),
                 1 => format!("nr=uci,k={},e={e}", size(12, e.min(1706))),
                 _ => format!("nr=dci,k={},e={e},rnti={}", size(12, 141), size(1, 65_536)),
             };
-            if self.config.with_code(&code).is_ok_and(|config| config.code.n() <= max_n) {
-                return self.rewrite(slot, &code).map(|()| slot);
+            let fits = |config: &Config| config.code.n() <= config.hardware.max_n;
+            if let Some(config) = self.config.with_code(&code).ok().filter(fits) {
+                return (code, config);
             }
         }
+    }
+}
+
+/// Sizes that the standard mostly forbids, or that do not suit the packet.
+fn other_sizes(block: BlockSizes, rng: &mut StdRng) -> BlockSizes {
+    let BlockSizes { link, a, e } = block;
+    let mut one_of = |sizes: &[u16]| sizes[rng.random_range(0..sizes.len())];
+    match one_of(&[0, 1, 2]) {
+        0 => BlockSizes { link: (link + one_of(&[1, 2, 3]) as u8) % 4, a, e },
+        1 => BlockSizes { link, a: one_of(&[0, 11, 141, 1707, a | 1 << 11, u16::MAX]), e },
+        _ => BlockSizes { link, a, e: one_of(&[0, a, 8193, 16386, e | 1 << 15, u16::MAX]) },
     }
 }

@@ -1,10 +1,11 @@
 //! Looks up each token's next node, and sends it to the trunk or to the list.
 
 use super::job::{Job, Token};
+use super::nr::tables::OwnInstruction;
 use super::program::Program;
 use super::shape::Shape;
 use super::trunk_steps::TrunkStep;
-use crate::rtl::hdl::{Expr, Module, Ports, concat, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, unit};
 
 unit! {
     /// Takes one token a cycle and fetches its node. If the trunk still has a level to compute for
@@ -19,6 +20,8 @@ unit! {
             stepped: Token,
             /// A new pass. It waits for both others.
             launched: Token,
+            /// The program of each frame, in the NR core.
+            instructions: Option<Write>,
         }
         outputs {
             takes_stepped: Expr,
@@ -35,17 +38,24 @@ impl Dispatcher {
     pub fn build(
         m: &mut Module,
         shape: &Shape,
-        program: &Program,
+        program: Option<&Program>,
         inputs: DispatcherInputs,
     ) -> Self {
-        let DispatcherInputs { rst, decided, stepped, launched } = inputs;
+        let DispatcherInputs { rst, decided, stepped, launched, instructions } = inputs;
         let offered = &decided.valid | &stepped.valid | &launched.valid;
         let valid = m.delay_by_cleared("valid", Self::DELAY, &rst, &offered);
         let taken = m.delay(
             "taken",
             &Token::mux(&decided.valid, &decided, &Token::mux(&stepped.valid, &stepped, &launched)),
         );
-        let node = program.instruction(m, shape, &taken.address);
+        let (node, from_channel, checks) = match program {
+            Some(program) => (program.instruction(m, shape, &taken.address), None, None),
+            None => {
+                let instructions = instructions.expect("a program or a RAM for them");
+                let own = OwnInstruction::read(m, shape, instructions, &taken.address, &taken.context);
+                (own.node, Some(own.from_channel), Some(own.checks))
+            }
+        };
         let token = m.delay_by("token", Self::DELAY - 1, &taken);
 
         let levels = m.wire("levels_to_do", &node.levels & &token.levels);
@@ -54,6 +64,7 @@ impl Dispatcher {
             context: token.context.clone(),
             address: token.address.clone(),
             is_g: (level & node.position.above(shape.branch_level())).any_set(),
+            from_channel: from_channel.map(|first_step| first_step & token.levels.top_bit()),
             is_top: token.levels.top_bit(),
             first: node.first.clone(),
             last_place: node.last_place,
@@ -76,7 +87,7 @@ impl Dispatcher {
                 last: node.last,
                 splits: node.splits,
                 split_index: node.split_index,
-                guide_bias: node.guide_bias,
+                guide_bias: node.guide_bias, checks,
             },
         }
     }

@@ -1,4 +1,4 @@
-//! A whole multiplexed decoder for one code, from stream to stream.
+//! A whole multiplexed decoder from stream to stream.
 //!
 //! ```text
 //!                 ┌─► trunk ──┐
@@ -13,6 +13,8 @@ use super::finish::{Finish, FinishInputs};
 use super::intake::{Intake, IntakeInputs};
 use super::job::{Closed, Token};
 use super::list::{List, ListInputs};
+use super::nr::front::Front;
+use super::nr::output::{BlockOutput, BlockOutputInputs};
 use super::plan::{Plan, PlanRequest};
 use super::program::Program;
 use super::reorder::{Reorder, ReorderInputs};
@@ -23,11 +25,12 @@ use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Ports, Write, mux};
 use crate::rtl::units::stream::{Engine, EngineInputs};
 
+/// Without a `program` it is the NR core, which has other units for its input and output.
 pub(super) fn build(
     m: &mut Module,
     config: &Config,
     shape: &Shape,
-    program: &Program,
+    program: Option<&Program>,
     inputs: EngineInputs,
 ) -> Engine {
     let EngineInputs { rst, s_axis, m_axis_tready } = inputs;
@@ -36,7 +39,7 @@ pub(super) fn build(
     let blank = PlanRequest {
         starts: Expr::flag(false),
         context: shape.blank_context(),
-        last: Plan::blank(shape),
+        last: Plan::blank(shape), last_split: program.is_none().then(|| Expr::zeros(shape.split_bits())),
     };
     let request = m.declare_like("request", &blank);
     let returned = m.declare("returned", shape.ticket_bits() + 1);
@@ -49,7 +52,13 @@ pub(super) fn build(
         released: request.context.clone(),
         returned: returned.clone(),
     };
-    let intake = m.instance("intake", intake, |m, inputs| Intake::build(m, shape, inputs));
+    let (intake, tables, records) = match program {
+        Some(_) => (m.instance("intake", intake, |m, inputs| Intake::build(m, shape, inputs)), None, None),
+        None => {
+            let front = m.instance("front", intake, |m, inputs| Front::build(m, config, shape, inputs));
+            (front.intake, Some(front.tables), Some(front.records))
+        }
+    };
 
     m.comment("A retry goes before a new frame.");
     let context = m.wire("launched_context", mux(&retries, &request.context, &intake.filled));
@@ -57,7 +66,7 @@ pub(super) fn build(
         shape,
         &(&retries | &intake.launches),
         &context,
-        Expr::zeros(program.address_bits()),
+        Expr::zeros(shape.address_bits()),
     );
     let [decided, stepped] = ["decided", "stepped"].map(|name| m.declare_like(name, &launched));
     let tokens = DispatcherInputs {
@@ -65,6 +74,7 @@ pub(super) fn build(
         decided: decided.clone(),
         stepped: stepped.clone(),
         launched: launched.clone(),
+ instructions: tables.as_ref().map(|tables| tables.instructions.clone()),
     };
     let dispatched =
         m.instance("dispatched", tokens, |m, inputs| Dispatcher::build(m, shape, program, inputs));
@@ -94,7 +104,7 @@ pub(super) fn build(
         job: dispatched.job,
         branch,
         plans: plans.clone(),
-        request: request.clone(),
+        request: request.clone(), tables,
     };
     let list = m.instance("list", list, |m, inputs| List::build(m, config, shape, program, inputs));
     m.drive(&decided, &list.token);
@@ -112,7 +122,7 @@ pub(super) fn build(
         answer: list.answer,
         launched: takes_launched,
     };
-    let finish = m.instance("finish", finish, |m, inputs| Finish::build(m, shape, inputs));
+    let finish = m.instance("finish", finish, |m, inputs| Finish::build(m, shape, program.is_none(), inputs));
     m.drive(&request, &finish.request);
     m.drive(&retries, &finish.launches);
     m.drive(&releases, &finish.outcomes.enable);
@@ -125,8 +135,13 @@ pub(super) fn build(
         outcomes: finish.outcomes,
         last_pass: finish.probe,
     };
-    let output =
-        m.instance("output", reorder, |m, inputs| Reorder::build(m, config, shape, inputs));
+    let output = match records {
+        Some(records) => {
+            let (inputs, width) = (BlockOutputInputs { finished: reorder, records }, config.hardware.bits_per_beat);
+            m.instance("output", inputs, |m, inputs| BlockOutput::build(m, shape, width, inputs)).sent
+        }
+        None => m.instance("output", reorder, |m, inputs| Reorder::build(m, config, shape, inputs)),
+    };
     m.drive(&returned, &output.returned);
     Engine { s_axis_tready: intake.ready, m_axis: output.m_axis, probe: output.probe }
 }

@@ -47,7 +47,8 @@ unit! {
 }
 
 impl Finish {
-    pub fn build(m: &mut Module, shape: &Shape, inputs: FinishInputs) -> Self {
+    /// With `own_programs`, each frame has its own extent.
+pub fn build(m: &mut Module, shape: &Shape, own_programs: bool, inputs: FinishInputs) -> Self {
         let FinishInputs { rst, ends, ending, records, admitted, plans, metrics, answer, launched } =
             inputs;
         let [idle, pop, traced] = ["idle", "pop", "traced"].map(|name| m.declare(name, 1));
@@ -59,17 +60,24 @@ impl Finish {
         );
         m.drive(&pop, &(&waiting & &idle));
         let Ending { context, winner, passed } = m.hold("judged", &idle, &head);
-        let frame = shape.look_up(m, "frame", &Admitted::blank(shape), admitted, &context);
+        let frame = shape.look_up(m, "frame", &Admitted::blank(shape, own_programs), admitted, &context);
+let last_branch = frame.extent.as_ref().map(|extent| extent.last_branch.clone());
         let frame = m.delay("frame", &frame);
         let last = look_up_plan(m, shape, plans, &context);
         let retried = m.wire("retried", last.retries.any_set());
 
+        // Each retry needs a pruning of its own, and every NR code has at least one.
+        let last_split = frame.extent.as_ref().map(|extent| extent.last_split.clone());
+        let is_exhausted = last_split.as_ref().filter(|_| shape.attempts > 1).map_or(Expr::flag(false), |last_split| {
+            let first_pruning = Expr::constant(last_split.width(), shape.place_bits());
+            last_split.less_than(&(first_pruning + last.retries.resize(last_split.width())))
+        });
         let events = JudgeInputs {
             rst,
             waiting,
             passed: passed.clone(),
             is_first_pass: !&retried,
-            may_retry: !(frame.malformed | last.retries.is(shape.attempts)),
+            may_retry: !(frame.malformed | last.retries.is(shape.attempts) | is_exhausted),
             traced: traced.clone(),
             planned: answer.ready,
             launched,
@@ -83,6 +91,7 @@ impl Finish {
             traced_frame: context.clone(),
             winner,
             ticket: frame.ticket.clone(),
+ first_branch: frame.extent.map(|extent| extent.first_branch), last_branch,
         };
         let trace = m.instance("trace", trace, |m, inputs| Trace::build(m, shape, inputs));
         m.drive(&traced, &trace.traced);
@@ -90,7 +99,7 @@ impl Finish {
         let metrics = shape.look_up(m, "metrics", &metrics.data.blank(), metrics, &context);
         Self {
             probe: Probes { flip: last.position.clone(), retries: last.retries.clone(), metrics },
-            request: PlanRequest { starts: judge.plans, context, last },
+            request: PlanRequest { starts: judge.plans, context, last, last_split },
             launches: judge.launches & Expr::flag(shape.attempts > 0),
             outcomes: Write::of(
                 &judge.releases,

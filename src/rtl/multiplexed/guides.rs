@@ -111,7 +111,8 @@ unit! {
 impl GuideWalk {
     fn build(m: &mut Module, shape: &Shape, inputs: GuideWalkInputs) -> Self {
         let GuideWalkInputs { rst, request, guide, record } = inputs;
-        let PlanRequest { starts, context, last } = request;
+        let PlanRequest { starts, context, last, last_split } = request;
+let last_split = last_split.unwrap_or(Expr::constant(shape.split_bits(), shape.splits - 1));
         let (reading, read_split) =
             (m.declare("reading", 1), m.declare("read_split", shape.split_bits()));
         let reads_last = m.wire("reads_last", &reading & read_split.is(0));
@@ -121,7 +122,7 @@ impl GuideWalk {
             &mux(
                 &reading,
                 read_split.decrement(),
-                Expr::constant(shape.split_bits(), shape.splits - 1),
+                last_split,
             ),
         );
         let history = shape.read_block(

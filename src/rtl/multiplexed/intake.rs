@@ -2,6 +2,7 @@
 
 use rust_hdl::prelude::*;
 
+use super::job::Extent;
 use super::reorder::Label;
 use super::shape::Shape;
 use crate::bits::bits_for;
@@ -68,14 +69,17 @@ ports! {
     pub(crate) struct Admitted {
         /// Its place in the order of the output.
         ticket: Expr,
-        /// The packet had the wrong length.
+        /// The packet had the wrong length, or for another reason gets no retry.
         malformed: Expr,
+        extent: Option<Extent>,
     }
 }
 
 impl Admitted {
-    pub(super) fn blank(shape: &Shape) -> Self {
-        Self { ticket: Expr::zeros(shape.ticket_bits()), malformed: Expr::flag(false) }
+    pub(super) fn blank(shape: &Shape, has_extent: bool) -> Self {
+        let branch = Expr::zeros(shape.trunk_levels());
+        let extent = Extent { first_branch: branch.clone(), last_branch: branch, last_split: Expr::zeros(shape.split_bits()) };
+        Self { ticket: Expr::zeros(shape.ticket_bits()), malformed: Expr::flag(false), extent: has_extent.then_some(extent) }
     }
 }
 
@@ -116,7 +120,7 @@ impl Intake {
     pub const GAP: usize = 2;
 
     pub(super) fn build(m: &mut Module, shape: &Shape, inputs: IntakeInputs) -> Self {
-        let IntakeInputs { rst, beat, launched, releases, released, returned } = inputs;
+        let IntakeInputs { rst, beat, launched, .. } = inputs.clone();
         let has_room = m.declare("has_room", 1);
         let handshake = IntakeHandshakeInputs {
             rst: rst.clone(),
@@ -128,23 +132,7 @@ impl Intake {
         let IntakeHandshake { claims, ready, accepted, launches } =
             m.instance("handshake", handshake, Module::block::<IntakeHandshakeLogic>);
 
-        let taken = m.declare("taken", shape.contexts);
-        m.comment(
-            "Claims are three cycles apart or more, so this and `has_room` may be a cycle old.",
-        );
-        let next = m.delay("next_context", &first_set(&!&taken));
-        let freed = m.wire(
-            "freed",
-            concat((0..shape.contexts).map(|context| &releases & released.is(context))),
-        );
-        m.reset_to(&taken, &rst, 0, (&taken | next.when(&claims)) & !freed);
-        let context = m.hold("filled", &claims, &one_hot_index(&next));
-
-        let ends = m.wire("ends", &accepted & &beat.tlast);
-        let issued = m.counter("issued", returned.width(), &rst, &ends);
-        let all_issued =
-            issued.equals(&(returned ^ Expr::constant(issued.width(), shape.tickets())));
-        m.reset_to(&has_room, &rst, 0, !(taken.all_set() | all_issued));
+        let Seat { context, ticket, ends } = Seat::allot(m, shape, &inputs, [&has_room, &claims], &accepted & &beat.tlast);
 
         let beat_llrs = beat.tdata.width() / 8;
         let Framing { index, malformed } =
@@ -155,7 +143,6 @@ impl Intake {
             received: concat([Expr::zeros(bits_for(beat_llrs)), index]),
             llrs: from_bytes(m, "llrs", &beat.tdata, shape.fixed.channel_bits),
         };
-        let ticket = issued.resize(shape.ticket_bits());
         let labels =
             Write::of(&ends, ticket.clone(), &Label { id: beat.tid, malformed: malformed.clone() });
         Self {
@@ -164,10 +151,44 @@ impl Intake {
             launches,
             admitted: m.delay(
                 "admitted",
-                &Write::of(&ends, context.clone(), &Admitted { ticket, malformed }),
+                &Write::of(&ends, context.clone(), &Admitted { ticket, malformed, extent: None }),
             ),
             labels: m.delay("labels", &labels),
             filled: context,
         }
+    }
+}
+
+/// What the frame that is being loaded has been given.
+pub(super) struct Seat {
+    pub context: Expr,
+    pub ticket: Expr,
+    /// The frame is whole.
+    pub ends: Expr,
+}
+
+impl Seat {
+    /// Keeps track of the contexts and tickets, and drives `has_room`.
+    pub fn allot(m: &mut Module, shape: &Shape, inputs: &IntakeInputs, [has_room, claims]: [&Expr; 2], ends: Expr) -> Self {
+        let IntakeInputs { rst, releases, released, returned, .. } = inputs;
+        let taken = m.declare("taken", shape.contexts);
+        m.comment(
+            "Claims are three cycles apart or more, so this and `has_room` may be a cycle old.",
+        );
+        let next = m.delay("next_context", &first_set(&!&taken));
+        let freed = m.wire(
+            "freed",
+            concat((0..shape.contexts).map(|context| releases & released.is(context))),
+        );
+        m.reset_to(&taken, rst, 0, (&taken | next.when(claims)) & !freed);
+        let context = m.hold("filled", claims, &one_hot_index(&next));
+
+        let ends = m.wire("ends", ends);
+        let issued = m.counter("issued", returned.width(), rst, &ends);
+        let all_issued =
+            issued.equals(&(returned ^ Expr::constant(issued.width(), shape.tickets())));
+        m.reset_to(has_room, rst, 0, !(taken.all_set() | all_issued));
+
+        Self { context, ticket: issued.resize(shape.ticket_bits()), ends }
     }
 }

@@ -37,6 +37,26 @@ ports! {
         split_index: Expr,
         /// What the guided retry adds to the score of its discards.
         guide_bias: Expr,
+        checks: Option<NodeChecks>,
+    }
+
+    /// What a node of the NR core has to do with the CRC and the parity checks.
+    pub(crate) struct NodeChecks {
+        /// One-hot for a parity-check bit: its position modulo 5.
+        checked: Expr,
+        /// The node has information bits.
+        informs: Expr,
+        /// The frame has a list of their columns.
+        is_listed: Expr,
+        /// The information bits after the node.
+        bits_after: Expr,
+    }
+
+    /// How far the program of a frame of the NR core reaches.
+    pub(crate) struct Extent {
+        first_branch: Expr,
+        last_branch: Expr,
+        last_split: Expr,
     }
 
     /// A job's turn in a unit: a cycle for each place in the list.

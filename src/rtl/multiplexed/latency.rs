@@ -23,11 +23,12 @@ use crate::rtl::bounds::{Latency, Sharing};
 const LAUNCH_WAIT: usize = 6;
 
 /// The cycles that one pass takes, or takes from each unit.
-struct Pass {
+pub(super) struct Pass {
     /// From its launch until it is traced, if no other frame is in its way.
-    alone: usize,
+    pub alone: usize,
     /// Of each step.
     trunk: Vec<usize>,
+    nodes: usize,
     /// From the end of the trace until the next pass is launched.
     planning: usize,
     /// In the unit that finishes it, without planning.
@@ -35,29 +36,41 @@ struct Pass {
 }
 
 impl Pass {
-    fn new(shape: &Shape, program: &Program) -> Self {
+    pub fn new(shape: &Shape, program: &[Instruction]) -> Self {
         let steps = |node: &Instruction| {
             let paths = node.last_place + 1;
             (0..node.levels.count_ones()).map(move |level| paths * (2 << level))
         };
-        let trunk: Vec<usize> = program.instructions.iter().flat_map(steps).collect();
-        let in_trunk: usize =
-            trunk.iter().map(|words| Dispatcher::DELAY + TrunkSteps::DELAY + words).sum();
-        let in_list: usize = program
-            .instructions
-            .iter()
-            .map(|node| Dispatcher::DELAY + List::delay(shape, node.splits))
-            .sum();
+        let trunk: Vec<usize> = program.iter().flat_map(steps).collect();
+        let in_trunk: usize = trunk.iter().map(|words| Dispatcher::DELAY + TrunkSteps::DELAY + words).sum();
+        let in_list: usize = program.iter().map(|node| Dispatcher::DELAY + List::delay(shape, node.splits)).sum();
         let last_path = WriteBack::PATH_DELAY + shape.list - 1;
-        let finishing = Finish::DELAY + Trace::DELAY * shape.branches.len();
-        let answer =
-            if shape.is_guided() { GuideWalk::DELAY + shape.splits - 1 } else { FlipFinder::DELAY };
-        Self {
-            alone: in_trunk + in_list + last_path + Winner::DELAY + finishing,
-            trunk,
-            planning: answer + 1,
-            finishing,
-        }
+        let branches = program.iter().filter(|node| node.levels != 0).count();
+        let finishing = Finish::DELAY + Trace::DELAY * branches;
+        let splits: usize = program.iter().map(|node| node.splits).sum();
+        let answer = if shape.is_guided() { GuideWalk::DELAY + splits - 1 } else { FlipFinder::DELAY };
+        Self { alone: in_trunk + in_list + last_path + Winner::DELAY + finishing, trunk, nodes: program.len(), planning: answer + 1, finishing }
+    }
+
+    /// What each retry adds.
+    pub fn retry(&self) -> usize {
+        self.planning + self.alone
+    }
+
+    /// The most that a pass waits for other frames, if their passes are no longer.
+    ///
+    /// Every queue is first in, first out. So each time a frame joins one, each other frame in
+    /// flight goes before it at most once.
+    pub fn waits(&self, shape: &Shape) -> usize {
+        let others = shape.contexts - 1;
+        let longest_step = self.trunk.iter().max().map_or(0, |words| words + 1);
+        let at_trunk = self.trunk.len() * (others * longest_step + 1);
+        // A turn also bars the cycles that it reserves. Turns begin as far apart as the write-back
+        // takes them, so a node waits for that only as long as others stay longer in the ring.
+        let later_laps = shape.node_splits - 1;
+        let at_list = self.nodes * (others * (shape.list + later_laps) + LAP * later_laps);
+        let at_finish = others * (self.finishing + self.planning + LAUNCH_WAIT);
+        2 * LAUNCH_WAIT + at_trunk + at_list + at_finish
     }
 }
 
@@ -73,7 +86,7 @@ fn sending(config: &Config, shape: &Shape) -> usize {
 
 /// The frames in flight that keep the busiest unit at work.
 pub(super) fn contexts(config: &Config, shape: &Shape, program: &Program) -> usize {
-    let pass = Pass::new(shape, program);
+    let pass = Pass::new(shape, &program.instructions);
     let busiest = [
         shape.nodes * shape.list,
         pass.trunk.iter().map(|words| words + 1).sum(),
@@ -88,21 +101,10 @@ pub(super) fn contexts(config: &Config, shape: &Shape, program: &Program) -> usi
 }
 
 pub(super) fn latency(config: &Config, shape: &Shape, program: &Program) -> Latency {
-    let pass = Pass::new(shape, program);
+    let pass = Pass::new(shape, &program.instructions);
     let first_pass = Intake::DELAY + pass.alone + Reorder::delay(config, shape);
-    let worst = first_pass + shape.attempts * (pass.planning + pass.alone);
-
-    // Every queue is first in, first out. So each time a frame joins one, each other frame in flight
-    // goes before it at most once.
-    let others = shape.contexts - 1;
-    let longest_step = pass.trunk.iter().max().map_or(0, |words| words + 1);
-    let at_trunk = pass.trunk.len() * (others * longest_step + 1);
-    // A turn also bars the cycles that it reserves. Turns begin as far apart as the write-back takes
-    // them, so a node waits for that only as long as others may have stayed longer in the ring.
-    let later_laps = shape.node_splits - 1;
-    let at_list = shape.nodes * (others * (shape.list + later_laps) + LAP * later_laps);
-    let at_finish = others * (pass.finishing + pass.planning + LAUNCH_WAIT);
-    let waits = (1 + shape.attempts) * (2 * LAUNCH_WAIT + at_trunk + at_list + at_finish);
+    let worst = first_pass + shape.attempts * pass.retry();
+    let waits = (1 + shape.attempts) * pass.waits(shape);
     // Older frames are finished no later than that, but may all be still to send.
     let at_output = config.hardware.engines * (shape.tickets() + 1) * sending(config, shape);
     let loaded = worst + waits + at_output;

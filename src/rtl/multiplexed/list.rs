@@ -10,8 +10,9 @@
 use super::flip::FlipFinder;
 use super::guides::Guides;
 use super::issue::{Issue, IssueInputs};
-use super::job::{Ending, Job, Path, Token};
+use super::job::{Ending, Job, Path, Token, Turn};
 use super::node::{Node, NodeInputs};
+use super::nr::tables::{Expectation, Tables};
 use super::plan::{Plan, PlanAnswer, PlanRequest, RetryInputs};
 use super::program::Program;
 use super::ring::{Ring, RingInputs, Steering};
@@ -37,6 +38,7 @@ unit! {
             /// Each pass's plan, as it is launched.
             plans: Write,
             request: PlanRequest,
+            tables: Option<Tables>,
         }
         outputs {
             /// For the next node.
@@ -69,18 +71,18 @@ impl List {
         m: &mut Module,
         config: &Config,
         shape: &Shape,
-        program: &Program,
+        program: Option<&Program>,
         inputs: ListInputs,
     ) -> Self {
-        let ListInputs { rst, has_job, job, branch, plans, request } = inputs;
+        let ListInputs { rst, has_job, job, branch, plans, request, tables } = inputs;
         let path_bits = shape.context_bits() + shape.place_bits();
         let paths = m.declare_like("paths", &Write::blank(path_bits, &Path::blank(shape)));
         let issue = IssueInputs { rst: rst.clone(), push: has_job, job };
         let start = m.instance("issued", issue, |m, inputs| Issue::build(m, shape, inputs)).turn;
         let rows = RowsInputs { rst: rst.clone(), start, path: paths.clone(), branch };
-        let Rows { turn, llrs, live, metric, heritage } =
+        let Rows { turn, llrs, live, metric, check_bit, heritage } =
             m.instance("rows", rows, |m, inputs| Rows::build(m, shape, inputs));
-        let node = NodeInputs { turn: turn.clone(), llrs, live, metric };
+        let node = NodeInputs { turn: turn.clone(), llrs, live, metric, check_bit };
         let Node { arrival, guess } =
             m.instance("node", node, |m, inputs| Node::build(m, shape, inputs));
 
@@ -92,7 +94,8 @@ impl List {
             RetryInputs { rst: rst.clone(), upcoming, sorted, best_survivor, plans, request };
         let answer = place_retry(m, config, shape, &steering, retry);
 
-        let back = WriteBackInputs { rst: rst.clone(), leaving, survivor, heritage, guess };
+        let columns = tables.as_ref().map(|tables| tables.columns.clone());
+let back = WriteBackInputs { rst: rst.clone(), leaving, survivor, heritage, guess, columns };
         let WriteBack { token, turn, path, closes, closed } =
             m.instance("back", back, |m, inputs| WriteBack::build(m, shape, program, inputs));
         m.drive(&paths, &Write::of(&turn.valid, turn.row(), &path));
@@ -105,9 +108,20 @@ impl List {
             Write::of(&closes, record_row, &concat([&closed.codeword, &closed.pointer[0]]));
         let closed = Write::of(&closes, turn.row(), &closed);
 
-        let valid_syndrome =
-            Expr::constant(shape.syndrome_bits, config.code.valid_syndrome as usize);
-        let winner = WinnerInputs { rst, turn, path, valid_syndrome };
+        let winner = match tables {
+            Some(tables) => {
+                let (syndrome, valid_syndrome) = Expectation::apply(m, shape, tables.expectations, &turn.job.context, &path.heritage.syndrome);
+                let valid = m.delay_cleared("judged_valid", &rst, &turn.valid);
+                let turn = Turn { valid, ..m.delay("judged", &Turn { valid: Expr::absent(), ..turn }) };
+                let mut path = m.delay("judged_path", &path);
+                path.heritage.syndrome = syndrome;
+                WinnerInputs { rst, turn, path, valid_syndrome }
+            }
+            None => {
+                let valid_syndrome = Expr::constant(shape.syndrome_bits, config.code.valid_syndrome as usize);
+                WinnerInputs { rst, turn, path, valid_syndrome }
+            }
+        };
         let Winner { ends, ending, metrics } =
             m.instance("winner", winner, |m, inputs| Winner::build(m, shape, inputs));
         Self { token, closed, records, ends, ending, metrics, answer }

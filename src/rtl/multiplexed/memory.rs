@@ -1,13 +1,25 @@
 //! RAMs in which each context has the same number of rows.
 
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat};
 
 /// Cycles from an address to what [`Shape::read_block`] gives. A block RAM's output is slow, so it
 /// goes straight into a register.
 pub(super) const BLOCK_DELAY: usize = 2;
 
+/// A row of constants, [`BLOCK_DELAY`] cycles after its `address`. A large table becomes a block RAM.
+pub(super) fn read_table(m: &mut Module, name: &str, address: &Expr, rows: Vec<(Expr, String)>) -> Expr {
+    let row = m.rom(name, address, rows);
+    let read = m.delay(format!("read_{name}"), &row);
+    m.delay(format!("settled_{name}"), &read)
+}
+
 impl Write {
+    /// The same write, into the share of a RAM that has this context or ticket.
+    pub(super) fn of_frame(self, frame: &Expr) -> Self {
+        Self { address: concat([&self.address, frame]), ..self }
+    }
+
     pub(super) fn of(enable: &Expr, address: Expr, value: &impl Ports) -> Self {
         Self { enable: enable.clone(), address, data: value.pack() }
     }

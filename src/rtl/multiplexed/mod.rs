@@ -21,6 +21,7 @@ mod latency;
 mod list;
 mod memory;
 mod node;
+mod nr;
 mod plan;
 mod program;
 mod ranking;
@@ -38,18 +39,25 @@ mod winner;
 mod write_back;
 
 use program::Program;
-use shape::Shape;
+use shape::{NR_LANES, Shape};
 
 use super::bounds::{Latency, check_program, check_size, search_comparators};
 use super::interface::{Inside, Top, decoder_top};
 use super::units::cluster;
+use crate::config::Nodes;
 use crate::schedule::Schedule;
 use crate::{Config, Result};
 
 fn check(config: &Config) -> Result<()> {
+    let decoder = &config.decoder;
     let (key, limit) = match () {
         _ if config.hardware.slots > 0 => ("hardware.slots", "has no slots"),
-        _ if config.decoder.list == 1 => ("decoder.list", "takes 2 paths or more"),
+        _ if decoder.list == 1 => ("decoder.list", "takes 2 paths or more"),
+        _ if !config.hardware.takes_any_nr => return check_program(config),
+        _ if decoder.nodes == Nodes::Bit => ("decoder.nodes", "decodes NR by whole nodes"),
+        _ if config.hardware.lanes != NR_LANES => ("hardware.lanes", "has 16 lanes for NR"),
+        _ if decoder.node_size != NR_LANES => ("decoder.node_size", "has nodes of up to 16 bits for NR"),
+        _ if decoder.search < 8 => ("decoder.search", "searches 8 or 16 bits for NR"),
         _ => return check_program(config),
     };
     Err(config.refuse(key, format!("the multiplexed architecture {limit}")))
@@ -58,14 +66,19 @@ fn check(config: &Config) -> Result<()> {
 pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
     check(config)?;
     let schedule = Schedule::new(config);
-    let mut shape = Shape::new(config, &schedule);
+    let takes_any_nr = config.hardware.takes_any_nr;
+    let mut shape = if takes_any_nr { Shape::for_nr(config) } else { Shape::new(config, &schedule) };
     check_size(config, config.hardware.engines * search_comparators(shape.search_lanes))?;
-    let program = Program::new(config, &shape, &schedule);
-    shape.contexts =
-        config.hardware.contexts.unwrap_or_else(|| latency::contexts(config, &shape, &program));
-    let latency = latency::latency(config, &shape, &program);
+    // The NR core compiles its own programs.
+    let program = (!takes_any_nr).then(|| Program::new(config, &shape, &schedule));
+    let fitting = program.as_ref().map_or(shape.contexts, |program| latency::contexts(config, &shape, program));
+    shape.contexts = config.hardware.contexts.unwrap_or(fitting);
+    let latency = match &program {
+        Some(program) => latency::latency(config, &shape, program),
+        None => nr::latency::latency(config, &shape, &schedule),
+    };
     Ok(decoder_top(config, None, |m, streams, _| {
-        let engine = |m: &mut _, inputs| engine::build(m, config, &shape, &program, inputs);
+        let engine = |m: &mut _, inputs| engine::build(m, config, &shape, program.as_ref(), inputs);
         Inside {
             engine: cluster::build(m, config.hardware.engines, streams, engine),
             bus: None,

@@ -41,6 +41,8 @@ unit! {
             live: Expr,
             /// Before the node.
             metric: Expr,
+            /// The parity that a parity node must have.
+            check_bit: Expr,
         }
         outputs {
             arrival: Arrival,
@@ -52,7 +54,7 @@ unit! {
 
 impl Node {
     pub fn build(m: &mut Module, shape: &Shape, inputs: NodeInputs) -> Self {
-        let NodeInputs { turn, llrs, live, metric } = inputs;
+        let NodeInputs { turn, llrs, live, metric, check_bit } = inputs;
         let first = |lanes: usize| llrs.resize(lanes * shape.fixed.llr_bits);
         let zeros = cost(m, "zeros", &turn.job, &first(shape.sum_lanes), shape.sum_lanes, false);
         let ones = cost(
@@ -70,7 +72,7 @@ impl Node {
             PipelinedSearch::build(m, shape.weak_bits, inputs)
         });
         let hard = hard_decisions(m, "hard", &first(shape.hard_lanes), shape.hard_lanes);
-        let odd = odd_parity(m, &turn.job, hard.resize(shape.search_lanes) & active);
+        let odd = odd_parity(m, &turn.job, (hard.resize(shape.search_lanes) & active) ^ check_bit.resize(shape.search_lanes));
         let hard = m.delay_by("found_hard", PipelinedSearch::DELAY, &hard);
         let found = m.delay_by("found", PipelinedSearch::DELAY, &turn);
 
@@ -135,7 +137,7 @@ fn cost(m: &mut Module, name: &str, job: &Job, llrs: &Expr, lanes: usize, bit: b
     [0, 1].map(|half| terms.get(half).cloned().unwrap_or_else(Expr::absent))
 }
 
-/// A parity node's hard `decisions` are odd, when the search ends.
+/// A parity node's `decisions` are odd, when the search ends.
 fn odd_parity(m: &mut Module, job: &Job, decisions: Expr) -> Expr {
     let decisions = m.delay("parity_bits", &decisions.when(&job.parity));
     m.delay_by("odd", PipelinedSearch::DELAY - 1, &decisions.parity())

@@ -24,6 +24,8 @@ ports! {
         context: Expr,
         /// Of the pass that has failed.
         last: Plan,
+        /// The number of the frame's last split, in the NR core.
+        last_split: Option<Expr>,
     }
 
     /// The answer. The plan stays until the next request.

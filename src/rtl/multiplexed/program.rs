@@ -1,6 +1,7 @@
 //! Compiles the schedule. A program is only the list of its nodes: the trunk's steps follow from
 //! each node's position, and the levels below the trunk are computed anew for every node.
 
+use super::memory::read_table;
 use super::shape::Shape;
 use crate::Config;
 use crate::bits::bits_for;
@@ -46,27 +47,6 @@ pub(super) struct Program {
 
 impl Program {
     pub fn new(config: &Config, shape: &Shape, schedule: &Schedule) -> Self {
-        let compile = |(index, node): (usize, &Node)| {
-            let start = node.span.start;
-            // The trunk comes down from the level at which this node and the last one part.
-            let top_level =
-                if index == 0 { shape.levels() - 1 } else { start.trailing_zeros() as usize };
-            let first_split =
-                schedule.splits[node.splits.clone()].first().filter(|_| shape.is_guided());
-            Instruction {
-                position: start,
-                size_mask: node.span.size() - 1,
-                summed: !node.kind.flips_weak_bits(),
-                parity: node.kind.keeps_parity(),
-                splits: node.splits.len(),
-                split_index: if shape.attempts > 0 { node.splits.start } else { 0 },
-                guide_bias: first_split.map_or(0, |split| split.guide_bias as usize),
-                first: index == 0,
-                last: index + 1 == shape.nodes,
-                levels: (1 << (top_level + 1).saturating_sub(shape.branch_level())) - 1,
-                last_place: (1 << node.splits.start.min(shape.place_bits())) - 1,
-            }
-        };
         let meaning = |node: &Node| {
             format!(
                 "{} node of bits {} to {}",
@@ -76,7 +56,7 @@ impl Program {
             )
         };
         Self {
-            instructions: schedule.nodes().enumerate().map(compile).collect(),
+            instructions: compile(config, shape, schedule),
             masks: schedule.nodes().map(|node| masks(config, shape, node)).collect(),
             meanings: schedule.nodes().map(meaning).collect(),
         }
@@ -96,7 +76,6 @@ impl Program {
         self.read(m, "masks", address, self.masks.iter().cloned())
     }
 
-    /// A large table becomes a block RAM, whose slow output needs the second register.
     fn read(
         &self,
         m: &mut Module,
@@ -104,14 +83,36 @@ impl Program {
         address: &Expr,
         rows: impl Iterator<Item = Expr>,
     ) -> Expr {
-        let row = m.rom(name, address, rows.zip(self.meanings.iter().cloned()).collect());
-        let read = m.delay(format!("read_{name}"), &row);
-        m.delay(format!("settled_{name}"), &read)
+        read_table(m, name, address, rows.zip(self.meanings.iter().cloned()).collect())
+}
+
     }
 
-    pub fn address_bits(&self) -> usize {
-        bits_for(self.instructions.len())
-    }
+pub(super) fn compile(config: &Config, shape: &Shape, schedule: &Schedule) -> Vec<Instruction> {
+    // A code of one branch is decoded as the first half of one of two.
+    let root_level = bits_for(config.code.n()).max(shape.branch_level() + 1);
+        let compile = |(index, node): (usize, &Node)| {
+            let start = node.span.start;
+            // The trunk comes down from the level at which this node and the last one part.
+            let top_level =
+                if index == 0 { root_level - 1 } else { start.trailing_zeros() as usize };
+            let first_split =
+                schedule.splits[node.splits.clone()].first().filter(|_| shape.is_guided());
+            Instruction {
+                position: start,
+                size_mask: node.span.size() - 1,
+                summed: !node.kind.flips_weak_bits(),
+                parity: node.kind.keeps_parity(),
+                splits: node.splits.len(),
+                split_index: if shape.attempts > 0 { node.splits.start } else { 0 },
+                guide_bias: first_split.map_or(0, |split| split.guide_bias as usize),
+                first: index == 0,
+                last: node.span.end() == config.code.n(),
+                levels: (1 << (top_level + 1).saturating_sub(shape.branch_level())) - 1,
+                last_place: (1 << node.splits.start.min(shape.place_bits())) - 1,
+            }
+        };
+    schedule.nodes().enumerate().map(compile).collect()
 }
 
 fn decode(shape: &Shape, layout: &Control, word: &Expr) -> Control {

@@ -23,6 +23,12 @@ ports! {
     }
 }
 
+impl Outcome {
+ pub fn blank() -> Self {
+ Self { crc_ok: Expr::flag(false), retried: Expr::flag(false) }
+ }
+}
+
 unit! {
     /// Holds the results of finished frames by their tickets. When the oldest ticket's is there, it
     /// collects that frame's words of u, picks the payload out of them, and sends it.
@@ -61,32 +67,21 @@ impl Reorder {
     pub fn build(m: &mut Module, config: &Config, shape: &Shape, inputs: ReorderInputs) -> Self {
         let ReorderInputs { rst, m_axis_tready, labels, words, outcomes, last_pass } = inputs;
         let send = m.declare("send", 1);
-        let returned = m.counter("returned", shape.ticket_bits() + 1, &rst, &send);
-        let oldest = m.wire("oldest", returned.resize(shape.ticket_bits()));
-        let finished = m.declare("finished", shape.tickets());
-        let named = |ticket: &Expr, enable: &Expr| {
-            concat((0..shape.tickets()).map(|own| enable & ticket.is(own)))
-        };
-        let finishing = m.wire("finishing", named(&outcomes.address, &outcomes.enable));
-        let leaving = m.wire("leaving", named(&oldest, &send));
-        m.reset_to(&finished, &rst, 0, (&finished | finishing) & !leaving);
-
-        let restarts = m.wire("restarts", &rst | &send);
-        let is_due = m.delay_cleared("is_due", &restarts, &select(&oldest, &finished.bits()));
+        let Oldest { returned, ticket: oldest, is_due, restarts } = Oldest::track(m, shape, &rst, &send, &outcomes);
         let (payload, is_whole) = collect(m, config, shape, words, &oldest, [&is_due, &restarts]);
 
         let probes = Write { data: last_pass.pack(), ..outcomes.clone() };
-        let probe = read(m, "last", &last_pass, probes, &oldest);
-        let low = Expr::flag(false);
-        let label = read(
+        let probe = read_by_ticket(m, "last", &last_pass, probes, &oldest);
+        
+        let label = read_by_ticket(
             m,
             "label",
-            &Label { id: Expr::zeros(ID_BITS), malformed: low.clone() },
+            &Label { id: Expr::zeros(ID_BITS), malformed: Expr::flag(false) },
             labels,
             &oldest,
         );
-        let blank = Outcome { crc_ok: low.clone(), retried: low };
-        let Outcome { crc_ok, retried } = read(m, "outcome", &blank, outcomes, &oldest);
+        
+        let Outcome { crc_ok, retried } = read_by_ticket(m, "outcome", &Outcome::blank(), outcomes, &oldest);
         let flag =
             Flags { crc_ok, retried, framing_error: label.malformed, slot_error: Expr::absent() };
         let verdict = Verdict { id: label.id, flag, probe };
@@ -106,8 +101,37 @@ impl Reorder {
     }
 }
 
+/// The frame whose turn it is to leave.
+pub(super) struct Oldest {
+    /// The tickets that have come back, modulo twice their number.
+    pub returned: Expr,
+    pub ticket: Expr,
+    /// It is finished.
+    pub is_due: Expr,
+    /// Another takes its place.
+    pub restarts: Expr,
+}
+
+impl Oldest {
+    pub fn track(m: &mut Module, shape: &Shape, rst: &Expr, leaves: &Expr, outcomes: &Write) -> Self {
+        let returned = m.counter("returned", shape.ticket_bits() + 1, rst, leaves);
+        let oldest = m.wire("oldest", returned.resize(shape.ticket_bits()));
+        let finished = m.declare("finished", shape.tickets());
+        let named = |ticket: &Expr, enable: &Expr| {
+            concat((0..shape.tickets()).map(|own| enable & ticket.is(own)))
+        };
+        let finishing = m.wire("finishing", named(&outcomes.address, &outcomes.enable));
+        let leaving = m.wire("leaving", named(&oldest, leaves));
+        m.reset_to(&finished, rst, 0, (&finished | finishing) & !leaving);
+
+        let restarts = m.wire("restarts", rst | leaves);
+        let is_due = m.delay_cleared("is_due", &restarts, &select(&oldest, &finished.bits()));
+        Self { returned, ticket: oldest, is_due, restarts }
+    }
+}
+
 /// A small RAM by ticket, of values as wide as `like`. The value comes a cycle later.
-fn read<T: Ports>(m: &mut Module, name: &str, like: &T, write: Write, ticket: &Expr) -> T {
+pub(super) fn read_by_ticket<T: Ports>(m: &mut Module, name: &str, like: &T, write: Write, ticket: &Expr) -> T {
     let row = m.ram(format!("stored_{name}"), Ram::Combinational, write, ticket);
     m.delay(name, &like.unpack(&row))
 }

@@ -2,6 +2,7 @@
 
 use super::job::{Heritage, Path, Turn};
 use super::memory::BLOCK_DELAY;
+use super::nr::tables::RESIDUE_BITS;
 use super::shape::Shape;
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, unit};
 use crate::rtl::units::deep_lane::Lane;
@@ -31,6 +32,8 @@ unit! {
             llrs: Expr,
             live: Expr,
             metric: Expr,
+            /// The parity that the node must have: even, but for a parity-check bit of NR.
+            check_bit: Expr,
             /// For the write-back. It comes earlier than the rest.
             heritage: Write,
         }
@@ -61,6 +64,9 @@ impl Rows {
         let llrs = m.delay("branch_llrs", &stored);
         let llrs = fall(m, shape, llrs, &reading, &path.heritage);
 
+        let check_bit = reading.job.checks.as_ref().map_or(Expr::flag(false), |checks| {
+            (path.heritage.syndrome.slice(RESIDUE_BITS.start, RESIDUE_BITS.len()) & &checks.checked).any_set()
+        });
         let cycles = Self::delay(shape) - BLOCK_DELAY;
         let begins = m.delay_by_cleared("turn_begins", Self::delay(shape), &rst, &start.begins);
         Self {
@@ -76,6 +82,7 @@ impl Rows {
                 reading.job.entry_row(&reading.place),
                 &path.heritage,
             ),
+            check_bit: m.delay_by("check_bit", cycles, &check_bit),
         }
     }
 }

@@ -2,14 +2,19 @@
 
 use std::ops::Range;
 
-use crate::Config;
+use crate::{Config, Crc};
 use crate::bits::bits_for;
 use crate::config::{Fixed, Retry};
 use crate::rtl::bounds::{attempts, total_metric_bits};
 use crate::rtl::hdl::Expr;
-use crate::schedule::{Node, NodeKind, Schedule};
+use crate::schedule::{Node, NodeKind, Schedule, guide_bias};
 
-pub(super) struct Shape {
+/// The NR core's trunk, and its widest node. The shortest NR code is one branch.
+pub(super) const NR_LANES: usize = 16;
+/// Long codes fill the NR core's pipeline with these, and each takes four more block RAMs.
+const NR_CONTEXTS: usize = 8;
+
+pub(crate) struct Shape {
     pub n: usize,
     pub list: usize,
     pub contexts: usize,
@@ -41,6 +46,8 @@ pub(super) struct Shape {
     pub syndrome_bits: usize,
     /// The width of a metric with the normalisation offset added back.
     pub total_bits: usize,
+    /// The width of the guided retry's bias in a program that the core writes itself.
+    pub bias_bits: usize,
 }
 
 impl Shape {
@@ -85,7 +92,44 @@ impl Shape {
             weak_bits: most(&weak_bits),
             syndrome_bits: config.code.syndrome_width(),
             total_bits: total_metric_bits(config, schedule),
+            bias_bits: 0,
         }
+    }
+
+    /// For every NR code up to `hardware.max_n`. Tests hold all codes to the bounds in it.
+    pub fn for_nr(config: &Config) -> Self {
+        let (n, decoder) = (config.hardware.max_n, &config.decoder);
+        let attempts = if decoder.retry == Retry::None { 0 } else { decoder.attempts };
+        let is_guided = decoder.retry == Retry::Guided;
+        let nodes = (n / 4).max(32);
+        Self {
+            n,
+            list: decoder.list,
+            contexts: NR_CONTEXTS,
+            lanes: NR_LANES,
+            fixed: config.fixed,
+            retry: decoder.retry,
+            attempts,
+            ranked_depth: if is_guided { attempts * decoder.list } else { decoder.ranked_depth() },
+            nodes,
+            splits: if decoder.splits <= 4 && n >= 256 { n / 2 } else { n },
+            branches: 0..n / (2 * NR_LANES),
+            node_levels: 0..bits_for(NR_LANES) + 1,
+            sum_lanes: NR_LANES,
+            repetition_lanes: NR_LANES,
+            hard_lanes: NR_LANES,
+            search_lanes: decoder.search,
+            node_splits: decoder.splits.min(decoder.search),
+            weak_bits: (decoder.splits + 1).min(decoder.search),
+            syndrome_bits: Crc::NR24C.width(),
+            total_bits: config.fixed.metric_bits + bits_for(nodes),
+            bias_bits: if is_guided { bits_for(guide_bias(config, n) as usize + 1) } else { 0 },
+        }
+    }
+
+    /// Of a node in a program.
+    pub fn address_bits(&self) -> usize {
+        bits_for(self.nodes)
     }
 
     pub fn levels(&self) -> usize {

@@ -21,6 +21,10 @@ unit! {
             /// Its place, from the cycle before `tracing`.
             winner: Expr,
             ticket: Expr,
+            /// In the NR core.
+            first_branch: Option<Expr>,
+            /// The same, from the cycle before `tracing`.
+            last_branch: Option<Expr>,
         }
         outputs {
             /// This is the last cycle. The last word is written two later.
@@ -33,7 +37,7 @@ unit! {
 
 impl Trace {
     pub fn build(m: &mut Module, shape: &Shape, inputs: TraceInputs) -> Self {
-        let TraceInputs { records, tracing, stores, traced_frame: context, winner, ticket } =
+        let TraceInputs { records, tracing, stores, traced_frame: context, winner, ticket, first_branch, last_branch } =
             inputs;
         let (branch, place) =
             (m.declare("branch", shape.trunk_levels()), m.declare("place", shape.place_bits()));
@@ -42,12 +46,9 @@ impl Trace {
         m.clock_in(&has_record, &(&tracing & !&has_record));
         let record =
             shape.ram(m, "record", Ram::Block, records, &concat([&place, &branch, &context]));
-        m.reset_to(
-            &branch,
-            &!&tracing,
-            shape.branches.end - 1,
-            mux(&has_record, branch.decrement(), &branch),
-        );
+        let constant = |branch: usize| Expr::constant(shape.trunk_levels(), branch);
+        let last_branch = last_branch.unwrap_or(constant(shape.branches.end - 1));
+        m.clock_in(&branch, &mux(&!&tracing, last_branch, mux(&has_record, branch.decrement(), &branch)));
         m.comment("The place is read only in the cycle after it is taken.");
         m.clock_in(&place, &mux(&tracing, record.above(shape.branch_size()), winner));
 
@@ -57,11 +58,14 @@ impl Trace {
             &record.resize(shape.branch_size()),
         );
         let found = m.delay("found", &found);
-        let bits =
-            m.instance("bits", TransformInputs { word: found.data.clone() }, Transform::build);
+        // The NR core's output needs the codewords too, and transforms them itself.
+        let data = match first_branch {
+            Some(_) => found.data.clone(),
+            None => m.instance("bits", TransformInputs { word: found.data.clone() }, Transform::build).transformed,
+        };
         Self {
-            traced: has_record & branch.is(shape.branches.start),
-            words: m.delay("words", &Write { data: bits.transformed, ..found }),
+            traced: has_record & branch.equals(&first_branch.unwrap_or(constant(shape.branches.start))),
+            words: m.delay("words", &Write { data, ..found }),
         }
     }
 }

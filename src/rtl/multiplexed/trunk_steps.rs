@@ -14,6 +14,8 @@ ports! {
         /// A bit for each level from that of a branch up to its own. As a number, its last word.
         levels: Expr,
         is_g: Expr,
+        /// Its parent is the channel. In a core for one code, that is so at the top level.
+        from_channel: Option<Expr>,
         /// It is the first step for its node, so paths may have moved since its parent was stored.
         is_top: Expr,
         /// Its node begins the pass.

@@ -65,14 +65,14 @@ impl Turns {
     /// Cycles from a push into the empty queue to the turn's first place.
     pub const QUEUED_DELAY: usize = Fifo::DELAY + Self::DELAY;
 
-    /// Places one behind a queue of `item`s. No turn is taken while `barred`. Also returns the head
-    /// of the queue, for registers to take while `free` is high.
+    /// Places one behind a queue of `item`s. No turn is taken while `barred`. Also returns whether
+    /// the queue is filled, and its head, for registers to take while `free` is high.
     pub(super) fn with_queue<T: Ports>(
         m: &mut Module,
         shape: &Shape,
         [rst, push, barred]: [&Expr; 3],
         item: &T,
-    ) -> (Self, T) {
+    ) -> (Self, Expr, T) {
         let pop = m.declare("pop", 1);
         let (filled, head) = Fifo::place(
             m,
@@ -80,11 +80,11 @@ impl Turns {
             FifoInputs { rst: rst.clone(), push: push.clone(), pop: pop.clone() },
             item,
         );
-        let inputs = TurnsInputs { rst: rst.clone(), waiting: filled & !barred };
+        let inputs = TurnsInputs { rst: rst.clone(), waiting: &filled & !barred };
         let turns = m.instance("turns", inputs, |m, inputs| {
             for_width!(shape.place_bits(), [1 2 3 4 5], |W| m.block::<TurnsLogic<W>>(inputs))
         });
         m.drive(&pop, &turns.takes);
-        (turns, head)
+        (turns, filled, head)
     }
 }

@@ -1,8 +1,9 @@
 //! Turns the survivors of a node into the paths of the next.
 
-use super::job::{Closed, Guess, Heritage, Job, Path, Token, Turn};
+use super::job::{Closed, Guess, Heritage, Job, NodeChecks, Path, Token, Turn};
 use super::lap::Lap;
 use super::memory::BLOCK_DELAY;
+use super::nr::columns::{Columns, ColumnsInputs};
 use super::program::Program;
 use super::ring_place::Survivor;
 use super::shape::Shape;
@@ -11,7 +12,7 @@ use crate::bits::bits_for;
 use crate::rtl::hdl::{
     Expr, Module, Ports, Write, concat, mux, one_hot, one_hot_select, ports, unit, xor_all,
 };
-use crate::rtl::units::check::{Syndrome, SyndromeInputs};
+use crate::rtl::units::check::{Syndrome, SyndromeInputs, Transform, TransformInputs};
 
 ports! {
     /// A node whose splits are over.
@@ -33,6 +34,8 @@ unit! {
             /// Of each path as it enters a node.
             heritage: Write,
             guess: Write,
+            /// In the NR core: for each information bit of a frame, the row of its column.
+            columns: Option<Write>,
         }
         outputs {
             token: Token,
@@ -53,11 +56,11 @@ impl WriteBack {
     pub fn build(
         m: &mut Module,
         shape: &Shape,
-        program: &Program,
+        program: Option<&Program>,
         inputs: WriteBackInputs,
     ) -> Self {
-        let WriteBackInputs { rst, leaving, survivor, heritage, guess } = inputs;
-        let (reading, survivors) = take_turns(m, shape, &rst, leaving, survivor);
+        let WriteBackInputs { rst, leaving, survivor, heritage, guess, columns } = inputs;
+        let (reading, survivors, own_masks) = take_turns(m, shape, &rst, leaving, survivor, columns);
         let (job, descent) = (&reading.job, &survivors[0].descent);
         let token = Token::fresh(
             shape,
@@ -70,7 +73,7 @@ impl WriteBack {
         let heritage =
             shape.read_block(m, "inherited", &Path::blank(shape).heritage, heritage, &origin);
         let guess = shape.read_block(m, "guess", &Guess::blank(shape), guess, &origin);
-        let masks = program.masks(m, &job.address);
+        let masks = program.map(|program| program.masks(m, &job.address));
         let forming = m.delay_by("forming", BLOCK_DELAY, &reading);
         let inverted = m.delay_by("inverted", BLOCK_DELAY, &descent.inverted);
 
@@ -85,8 +88,7 @@ impl WriteBack {
         );
 
         let sums = m.wire("sums", left_part ^ repeated(shape, &adding.job, &codeword));
-        let added =
-            m.instance("added", SyndromeInputs { codeword, masks }, Syndrome::build).syndrome;
+        let added = masks.map(|masks| added(m, codeword.clone(), masks));
         let last_bit =
             m.wire("last_bit", &adding.job.position | adding.job.size_mask.resize(shape.levels()));
         let left_sums = |(level, old): (usize, &Expr)| {
@@ -100,13 +102,18 @@ impl WriteBack {
         let heritage = Heritage {
             left_sums: old.left_sums.iter().enumerate().map(left_sums).collect(),
             pointer: old.pointer.iter().enumerate().map(pointer).collect(),
-            syndrome: &old.syndrome ^ added,
+            syndrome: added.map_or(old.syndrome.clone(), |added| &old.syndrome ^ added),
         };
-        let path = Path {
+        let mut path = Path {
             live: m.delay_by("path_live", Self::PATH_DELAY, &survivors[0].live),
             metric: normalized(m, &reading, &survivors),
             heritage: m.delay("path_heritage", &heritage),
         };
+        if let Some(masks) = own_masks {
+            // These masks are for u, and the transform takes the cycle that the others are applied in.
+            let bits = information_bits(m, shape, &adding.job, &codeword);
+            path.heritage.syndrome = &path.heritage.syndrome ^ self::added(m, bits, masks);
+        }
         let turn = Turn {
             valid: m.delay_by_cleared("turn_valid", Self::PATH_DELAY, &rst, &reading.valid),
             ..m.delay("turn", &Turn { valid: Expr::absent(), ..adding.clone() })
@@ -124,16 +131,30 @@ impl WriteBack {
     }
 }
 
+fn added(m: &mut Module, codeword: Expr, masks: Expr) -> Expr {
+    m.instance("added", SyndromeInputs { codeword, masks }, Syndrome::build).syndrome
+}
+
+/// A node's bits of u, a cycle later. That of a repetition node is in the first lane.
+fn information_bits(m: &mut Module, shape: &Shape, job: &Job, codeword: &Expr) -> Expr {
+    let informs = &job.checks.as_ref().expect("a job of an NR core").informs;
+    let lanes = mux(&job.summed, Expr::constant(shape.hard_lanes, 1), job.lanes(shape.hard_lanes));
+    let word = m.wire("own_codeword", codeword & lanes.when(informs));
+    let bits = m.instance("own_bits", TransformInputs { word }, Transform::build).transformed;
+    m.delay("information_bits", &bits)
+}
+
 /// Nodes leave the ring at any time, and wait in a queue. In a node's turn its survivors move up
-/// by one place a cycle, so the first of them is the one whose cycle it is.
+/// by one place a cycle, so the first of them is the one whose cycle it is. With
+/// `columns`, a node also waits for its masks, which are returned.
 fn take_turns(
     m: &mut Module,
     shape: &Shape,
     rst: &Expr,
     leaving: Lap,
-    survivor: Vec<Survivor>,
-) -> (Turn, Vec<Survivor>) {
-    let Job { context, address, position, size_mask, summed, last, .. } = leaving.job.clone();
+    survivor: Vec<Survivor>, columns: Option<Write>) -> (Turn, Vec<Survivor>, Option<Expr>) {
+    let Job { context, address, position, size_mask, summed, last, checks, .. } = leaving.job.clone();
+let checks = checks.map(|checks| NodeChecks { checked: Expr::absent(), ..checks });
     let job = Job {
         context,
         address,
@@ -141,20 +162,27 @@ fn take_turns(
         size_mask,
         summed,
         last,
-        splits: leaving.forks,
+        checks, splits: leaving.forks,
         ..leaving.job.blank()
     };
-    let (turns, head) = Turns::with_queue(
+    let barred = if columns.is_some() { m.declare("barred", 1) } else { Expr::flag(false) };
+let (turns, waiting, head) = Turns::with_queue(
         m,
         shape,
-        [rst, &leaving.valid, &Expr::flag(false)],
+        [rst, &leaving.valid, &barred],
         &Decided { job, survivor },
     );
+    let masks = columns.map(|rows| {
+        let inputs = ColumnsInputs { rst: rst.clone(), rows, waiting, job: head.job.clone(), takes: turns.takes.clone() };
+        let columns = m.instance("own", inputs, |m, inputs| Columns::build(m, shape, inputs));
+        m.drive(&barred, &columns.barred);
+        columns.masks
+    });
     let survivors = m.declare_like("waiting", &head.survivor);
     let moved_up = survivors[1..].iter().chain(head.survivor.last()).cloned().collect();
     m.clock_in(&survivors, &Vec::mux(&turns.free, &head.survivor, &moved_up));
     let job = m.hold("reading", &turns.free, &head.job);
-    (Turn { valid: turns.valid, begins: turns.begins, place: turns.place, job }, survivors)
+    (Turn { valid: turns.valid, begins: turns.begins, place: turns.place, job }, survivors, masks)
 }
 
 /// Only as wide as a rate-1 or parity node: the bits of any other are all the same.

@@ -8,7 +8,7 @@ use super::lanes::{
     FLane, FLaneInputs, FromByte, FromByteInputs, GChoice, GChoiceInputs, GLane, GLaneInputs,
     GOutcomes, GOutcomesInputs,
 };
-use crate::rtl::hdl::{Expr, Label, Module, Ports, concat, ports, unit};
+use crate::rtl::hdl::{Expr, Label, Module, Ports, concat, mux, ports, unit};
 
 /// The fields of one LLR.
 #[derive(Clone)]
@@ -117,6 +117,16 @@ pub(crate) fn choose_g(
 pub(crate) fn from_bytes(m: &mut Module, name: &str, bytes: &Expr, bits: usize) -> Expr {
     let inputs = bytes.chunks(8).into_iter().map(|received| FromByteInputs { received });
     FromByte::join_lanes(&m.lanes(name, inputs, |m, inputs| FromByte::build(m, bits, inputs))).llr
+}
+
+/// Saturates a two's-complement number symmetrically to `bits`.
+pub(crate) fn clamp(value: &Expr, bits: usize) -> Expr {
+    let (sign, limit) = (value.width() - 1, (1 << (bits - 1)) - 1);
+    // With its sign inverted it counts up from the most negative value, and zero is here.
+    let (biased, zero) = (concat([value.resize(sign), !value.top_bit()]), 1 << sign);
+    let negative_limit = Expr::constant(bits, (1 << bits) - limit);
+    let not_too_low = mux(&biased.at_least(zero - limit), value.resize(bits), negative_limit);
+    mux(&biased.at_least(zero + limit + 1), Expr::constant(bits, limit), not_too_low)
 }
 
 /// The bit that each of `count` LLRs speaks for.

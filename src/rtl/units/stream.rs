@@ -3,12 +3,18 @@
 use serde::{Deserialize, Serialize};
 
 use crate::bits::number;
+use crate::code::Link;
 use crate::rtl::hdl::{Expr, Module, Ports, ports, unit};
 
+/// By their numbers in the NR core's `s_axis_tuser`.
+pub(crate) const LINKS: [Link; 3] = [Link::Uci, Link::Dci, Link::Pbch];
 pub(crate) const ID_BITS: usize = 8;
 /// Flags of `m_axis_tuser`, as [`Flags`] packs them.
 pub(crate) const FRAMING_ERROR: usize = 1 << 2;
 pub(crate) const SLOT_ERROR: usize = 1 << 3;
+/// The NR core has this flag in the same place, and its quality in the second byte.
+pub(crate) const CODE_ERROR: usize = SLOT_ERROR;
+pub(crate) const QUALITY_BITS: usize = 8;
 
 ports! {
     /// What the source of a stream drives. The sink drives `tready`.
@@ -25,6 +31,17 @@ ports! {
         slot: Expr,
         rnti: Expr,
         no_retry: Expr,
+    }
+
+    /// `s_axis_tuser` of the NR core.
+    pub(crate) struct BlockSignals {
+        link: Expr,
+        after_link: Expr,
+        rnti: Expr,
+        no_retry: Expr,
+        after_retry: Expr,
+        a: Expr,
+        e: Expr,
     }
 
     /// `m_axis_tuser`.
@@ -81,6 +98,13 @@ impl Beat {
     }
 }
 
+impl BlockSignals {
+    pub fn blank() -> Self {
+        let [link, after_link, rnti, no_retry, after_retry, a, e] = [2, 6, 16, 1, 7, 16, 16].map(Expr::zeros);
+        Self { link, after_link, rnti, no_retry, after_retry, a, e }
+    }
+}
+
 impl Probes {
     /// For a core that has none.
     pub fn absent() -> Self {
@@ -126,6 +150,18 @@ pub(crate) struct Sideband {
     pub rnti: u16,
     #[serde(with = "zero_or_one")]
     pub no_retry: bool,
+    /// For the NR core, in place of the slot.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub block: Option<BlockSizes>,
+}
+
+/// The code that a block asks the NR core for. The standard may forbid it.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
+pub(crate) struct BlockSizes {
+    /// The index in [`LINKS`].
+    pub link: u8,
+    pub a: u16,
+    pub e: u16,
 }
 
 impl Sideband {
@@ -138,7 +174,14 @@ impl Sideband {
     }
 
     pub fn pack(&self) -> usize {
-        number(self.signals().pack().as_constant().expect("constant fields"))
+        let SidebandSignals { rnti, no_retry, .. } = self.signals();
+        let of_block = |BlockSizes { link, a, e }| {
+            let [a, e] = [a, e].map(|size| Expr::constant(u16::BITS as usize, size.into()));
+            let link = Expr::constant(u8::BITS as usize, link.into()).resize(2);
+            BlockSignals { link, rnti, no_retry, a, e, ..BlockSignals::blank() }.pack()
+        };
+        let word = self.block.map_or(self.signals().pack(), of_block);
+        number(word.as_constant().expect("constant fields"))
     }
 }
 

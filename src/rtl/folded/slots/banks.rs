@@ -3,6 +3,7 @@
 use super::contents::MIN_LENGTH;
 use super::deinterleaver::low_bits;
 use crate::bits::bits_for;
+use crate::rtl::units::llr::clamp;
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, ports, unit};
 use crate::rtl::units::pick::pick;
 
@@ -123,16 +124,6 @@ impl Banks {
             ),
         }
     }
-}
-
-/// Saturates a two's-complement number symmetrically to `bits`.
-pub(super) fn clamp(value: &Expr, bits: usize) -> Expr {
-    let (sign, limit) = (value.width() - 1, (1 << (bits - 1)) - 1);
-    // With its sign inverted it counts up from the most negative value, and zero is here.
-    let (biased, zero) = (concat([value.resize(sign), !value.top_bit()]), 1 << sign);
-    let negative_limit = Expr::constant(bits, (1 << bits) - limit);
-    let not_too_low = mux(&biased.at_least(zero - limit), value.resize(bits), negative_limit);
-    mux(&biased.at_least(zero + limit + 1), Expr::constant(bits, limit), not_too_low)
 }
 
 unit! {

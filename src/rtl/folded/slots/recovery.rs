@@ -1,6 +1,7 @@
 //! Rate recovery: takes a frame's E LLRs, one a cycle, and hands its N LLRs to the receiver.
 
-use super::banks::{Banks, BanksInputs, Drain, DrainInputs, clamp};
+use super::banks::{Banks, BanksInputs, Drain, DrainInputs};
+use crate::rtl::units::llr::clamp;
 use super::deinterleaver::{Deinterleaver, DeinterleaverInputs};
 use super::serializer::{Serializer, Ticket};
 use crate::rtl::folded::shape::Shape;

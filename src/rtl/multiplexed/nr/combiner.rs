@@ -1,0 +1,125 @@
+//! Adds up the repeats of each coded bit.
+
+use super::sizes::ALIGNED;
+use crate::code::nr::MAX_FRAME_BITS;
+use crate::config::{Fixed, Level};
+use crate::rtl::hdl::{Expr, Module, Ram, Write, mux, ports, unit};
+use crate::rtl::units::llr::clamp;
+
+/// A byte comes at most 32 times: N is at least 256 unless E is about as small.
+const WIDE_BITS: usize = 8 + 5;
+/// Of the sum of a frame's magnitudes.
+const TOTAL_BITS: usize = 8 + MAX_FRAME_BITS.ilog2() as usize;
+/// Cycles from a read until a sum that was built on it is written.
+const ROUND_TRIP: usize = 3;
+
+ports! {
+    /// A place in a bank, at one stage of the pipeline.
+    pub(crate) struct Access {
+        valid: Expr,
+        /// Aligned.
+        place: Expr,
+    }
+}
+
+unit! {
+    /// Two banks of sums. Each LLR is added to its place in one, while the loader reads the other and
+    /// leaves zeros behind. After a reset both are cleared.
+    Combiner {
+        delay: ROUND_TRIP + 4, "from an LLR to the total, and two from `drained` to its sum";
+        inputs CombinerInputs {
+            rst: Expr,
+            /// A frame begins.
+            opens: Expr,
+            /// The bank that it fills.
+            bank: Expr,
+            /// A two's-complement byte.
+            llr: Expr,
+            added: Access,
+            drained: Access,
+        }
+        outputs {
+            /// No frame may begin yet.
+            clearing: Expr,
+            /// Of the magnitudes of the frame's sums.
+            total: Expr,
+            /// In two's complement.
+            sum: Expr,
+        }
+    }
+}
+
+impl Combiner {
+    /// The cycles that it clears for.
+    pub const CLEARING: usize = 1 << ALIGNED;
+
+    pub fn sum_bits(fixed: &Fixed) -> usize {
+        if fixed.level == Level::Auto { WIDE_BITS } else { fixed.channel_bits }
+    }
+
+    pub fn build(m: &mut Module, fixed: &Fixed, inputs: CombinerInputs) -> Self {
+        let CombinerInputs { rst, opens, bank, llr, added, drained } = inputs;
+        let (width, is_auto) = (Self::sum_bits(fixed), fixed.level == Level::Auto);
+        let reading = m.delay("reading", &added);
+        let writing = m.delay_by("writing", ROUND_TRIP, &reading);
+        let sum = m.declare("new_sum", width);
+
+        let clearing = m.declare("clearing", 1);
+        let swept = m.counter("swept", ALIGNED + 1, &rst, &clearing);
+        m.drive(&clearing, &!swept.top_bit());
+        let zeroing = Access { valid: &drained.valid | &clearing, place: mux(&clearing, swept.resize(ALIGNED), &drained.place) };
+        let zeroing = m.delay("zeroing", &zeroing);
+        let was_clearing = m.delay("was_clearing", &clearing);
+        let [first, second] = [0, 1].map(|own| {
+            let fills = m.wire(format!("fills_bank{own}"), bank.is(own) & !&was_clearing);
+            let write = Write {
+                enable: mux(&fills, &writing.valid, &zeroing.valid),
+                address: mux(&fills, &writing.place, &zeroing.place),
+                data: sum.when(&fills),
+            };
+            m.ram(format!("bank{own}"), Ram::Block, write, &mux(&fills, &reading.place, &drained.place))
+        });
+        let stored = m.delay("stored", &mux(&bank, &second, &first));
+
+        let old = forwarded(m, &reading, stored, &sum);
+        let llr = if is_auto { llr } else { clamp(&llr, width) };
+        let llr = m.delay_by("added_llr", ROUND_TRIP, &llr);
+        let next = match is_auto {
+            true => &old + llr.sign_extend(width),
+            false => {
+                let exact = m.wire("exact_sum", old.sign_extend(width + 1) + llr.sign_extend(width + 1));
+                clamp(&exact, width)
+            }
+        };
+        m.clock_in(&sum, &next);
+
+        let before = m.delay("sum_before", &old);
+        let [before, after] = [("magnitude_before", before), ("magnitude_after", sum)].map(|(name, sum)| m.delay(name, &magnitude(&sum)));
+        let counts = m.delay("grows", &writing.valid);
+        let growth = m.delay_cleared("growth", &!counts, &(after.resize(width + 1) - before.resize(width + 1)));
+        let total = m.declare("total", TOTAL_BITS);
+        m.reset_to(&total, &opens, 0, &total + growth.sign_extend(TOTAL_BITS));
+        Self { clearing, total, sum: m.delay("sum", &mux(&bank, first, second)) }
+    }
+}
+
+/// Of a two's-complement number.
+pub(super) fn magnitude(value: &Expr) -> Expr {
+    (value ^ value.top_bit().repeat(value.width())) + value.top_bit().resize(value.width())
+}
+
+/// The interleaver can bring a repeat before the sum that it belongs to is in the RAM. This takes
+/// the latest such `sum` in place of the one that was `stored`.
+fn forwarded(m: &mut Module, reading: &Access, stored: Expr, sum: &Expr) -> Expr {
+    let (mut earlier, mut sums) = (vec![reading.clone()], vec![sum.clone()]);
+    for age in 1..=ROUND_TRIP {
+        earlier.push(m.delay(format!("earlier{age}"), &earlier[age - 1]));
+        sums.push(m.delay(format!("earlier{age}_sum"), &sums[age - 1]));
+    }
+    let newer = |old: Expr, age: usize| {
+        let is_same = &earlier[age].valid & earlier[age].place.equals(&reading.place);
+        mux(&m.delay_by(format!("repeats{age}"), 2, &is_same), &sums[age - 1], old)
+    };
+    let old = (1..=ROUND_TRIP).rev().fold(stored, newer);
+    m.wire("old_sum", old)
+}

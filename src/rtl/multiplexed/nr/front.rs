@@ -1,0 +1,62 @@
+//! Joins the receiver and the loader, and gives each frame a context and a ticket.
+
+use super::combiner::Access;
+use super::loader::{Loader, LoaderInputs};
+use super::output::FrameLabel;
+use super::receiver::{BlockReceiver, BlockReceiverInputs};
+use super::sizes::ALIGNED;
+use super::tables::Tables;
+use super::tally::Records;
+use crate::Config;
+use crate::rtl::hdl::{Module, Write, unit};
+use crate::rtl::multiplexed::intake::{Admitted, Intake, IntakeHandshakeInputs, IntakeHandshakeLogic, IntakeInputs, Seat};
+use crate::rtl::multiplexed::shape::Shape;
+
+unit! {
+    /// The input of the NR core. It makes of each packet one or two frames, each with its LLRs in the
+    /// trunk's RAM and a program of its own.
+    Front {
+        delay: "those of the receiver and the loader";
+        outputs {
+            intake: Intake,
+            tables: Tables,
+            records: Records,
+        }
+    }
+}
+
+impl Front {
+    pub fn build(m: &mut Module, config: &Config, shape: &Shape, inputs: IntakeInputs) -> Self {
+        let rst = inputs.rst.clone();
+        let [has_room, claims, done] = ["has_room", "claims", "done"].map(|name| m.declare(name, 1));
+        let position = m.declare("position", ALIGNED);
+        let drained = m.declare_like("drained", &Access { valid: done.clone(), place: position.clone() });
+        let receiver = BlockReceiverInputs { rst: rst.clone(), s_axis: inputs.beat.clone(), taken: claims.clone(), drained: drained.clone(), position: position.clone() };
+        let received = m.instance("received", receiver, |m, inputs| BlockReceiver::build(m, shape, inputs));
+
+        let handshake = IntakeHandshakeInputs { rst: rst.clone(), has_room: &has_room & received.offers, valid: done.clone(), last: done.clone(), launched: inputs.launched.clone() };
+        let handshake = m.instance("handshake", handshake, Module::block::<IntakeHandshakeLogic>);
+        m.drive(&claims, &handshake.claims);
+        let Seat { context, ticket, ends } = Seat::allot(m, shape, &inputs, [&has_room, &claims], handshake.accepted);
+        let frame = m.hold("frame", &!handshake.ready, &received.frame);
+
+        let loader = LoaderInputs { rst, starts: claims, frame: frame.clone(), filled: context.clone(), ticket: ticket.clone(), sum: received.sum, role: received.role };
+        let loaded = m.instance("loaded", loader, |m, inputs| Loader::build(m, config, shape, inputs));
+        m.drive(&drained, &loaded.drained);
+        m.drive(&position, &loaded.position);
+        m.drive(&done, &loaded.done);
+
+        let is_final = frame.no_retry | &frame.packet.malformed | &frame.packet.code_error;
+        let label = FrameLabel::new(frame.packet, &frame.sizes, &loaded.extent);
+        let admitted = Admitted { ticket: ticket.clone(), malformed: is_final, extent: Some(loaded.extent) };
+        let intake = Intake {
+            ready: received.ready,
+            arriving: loaded.arriving,
+            launches: handshake.launches,
+            admitted: Write::of(&ends, context.clone(), &admitted),
+            labels: Write::of(&ends, ticket, &label),
+            filled: context,
+        };
+        Self { intake, tables: loaded.tables, records: loaded.records }
+    }
+}

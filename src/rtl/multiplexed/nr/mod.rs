@@ -1,0 +1,36 @@
+//! What makes the multiplexed core one for every NR code: it derives each block's code and program
+//! while that block's LLRs arrive. Clauses are those of 3GPP TS 38.212.
+//!
+//! ```text
+//!            receiver                        loader                       engine     output
+//! s_axis ─► serializer ─► combiner ═ bank ═► scan ─► level ────────────► channel ─► tally ─► sender
+//!               └─► sizes ─► chooser ═ bank ═► └─► spans ─► compiler ──► program
+//! ```
+//!
+//! The receiver and the loader work on two frames at once, and swap their banks when both are
+//! done. No program is kept, so a new code costs no more than one that has just been used.
+//!
+//! Positions in the receiver are *aligned*: shifted up until they have ten bits, whatever N is. A
+//! sum of them then wraps around N by itself, and the top five bits are always the sub-block.
+
+mod chooser;
+pub(super) mod columns;
+mod combiner;
+mod compiler;
+pub(super) mod front;
+pub(super) mod latency;
+mod level;
+mod loader;
+mod order;
+pub(super) mod output;
+mod packet;
+mod receiver;
+mod scan;
+mod serializer;
+mod sizes;
+mod spans;
+pub(super) mod tables;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod triangle;

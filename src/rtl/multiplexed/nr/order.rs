@@ -1,0 +1,54 @@
+//! The downlink's input interleaver, and its CRC's first value.
+
+use super::sizes::Sizes;
+use crate::bits::bits_for;
+use crate::code::Crc;
+use crate::code::nr::INPUT_ORDER;
+use crate::rtl::hdl::{Expr, Module, Write, mux, unit};
+use crate::rtl::multiplexed::memory::{BLOCK_DELAY, read_table};
+
+/// The bits of a distance from the end of an interleaved block.
+pub(super) const ORDER_BITS: usize = INPUT_ORDER.len().next_power_of_two().ilog2() as usize;
+
+unit! {
+    /// Lists, for each information bit from the last, how far its bit is from the end of the payload
+    /// and its CRC: clause 5.3.1.1. A shorter block only leaves entries of the one table out.
+    InputOrder {
+        delay: INPUT_ORDER.len() + BLOCK_DELAY + 2, "from `starts` until `busy` falls";
+        inputs InputOrderInputs {
+            rst: Expr,
+            starts: Expr,
+            sizes: Sizes,
+        }
+        outputs {
+            distances: Write,
+            busy: Expr,
+            /// The remainder of 24 ones and a payload of zeros: clause 7.3.2.
+            leading_ones: Expr,
+        }
+    }
+}
+
+impl InputOrder {
+    pub fn build(m: &mut Module, inputs: InputOrderInputs) -> Self {
+        let InputOrderInputs { rst, starts, sizes } = inputs;
+        let last = INPUT_ORDER.len() - 1;
+        let reading = m.declare("reading", 1);
+        let row = m.counter("row", bits_for(last + 1), &!&reading, &Expr::flag(true));
+        m.reset_to(&reading, &rst, 0, &starts | (&reading & !row.is(last)));
+        let entry = |bit: &usize| (Expr::constant(ORDER_BITS, last - bit), format!("bit {bit} of {}", last + 1));
+        m.comment("Table 5.3.1.1-1, from its end.");
+        let distance = read_table(m, "distance", &row, INPUT_ORDER.iter().rev().map(entry).collect());
+        let is_read = m.delay_by_cleared("is_read", BLOCK_DELAY, &rst, &reading);
+        let is_listed = m.delay("is_listed", &(&is_read & distance.less_than(&sizes.carried.resize(ORDER_BITS))));
+        let count = m.counter("count", ORDER_BITS, &starts, &is_listed);
+
+        m.comment("A register of ones, shifted once for each of the K bits.");
+        let crc = Crc::NR24C;
+        let remainder = m.declare("leading_ones", crc.width());
+        let shifted = remainder.shift_up(1) ^ Expr::constant(crc.width(), crc.low_terms() as usize).when(&remainder.top_bit());
+        m.reset_to(&remainder, &starts, (1 << crc.width()) - 1, mux(&is_listed, shifted, &remainder));
+        let busy = m.delay_cleared("busy", &rst, &(starts | reading | is_read));
+        Self { distances: Write::of(&is_listed, count, &m.delay("listed", &distance)), busy, leading_ones: remainder }
+    }
+}

@@ -1,0 +1,151 @@
+//! The output of the NR core: joins the frames of a block, and sends them in their order.
+
+use super::packet::{PacketSender, PacketSenderInputs, PayloadLayout};
+use super::receiver::PacketFacts;
+use super::sizes::{ALIGNED, Sizes};
+use super::tally::{Records, Tally, TallyInputs};
+use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, ports, unit};
+use crate::rtl::multiplexed::job::Extent;
+use crate::rtl::multiplexed::reorder::{Oldest, Outcome, Reorder, ReorderInputs, read_by_ticket};
+use crate::rtl::multiplexed::shape::Shape;
+use crate::rtl::units::stream::{Beat, Flags, ID_BITS, Probes, QUALITY_BITS};
+
+ports! {
+    /// What the output must know of a frame.
+    pub(crate) struct FrameLabel {
+        packet: PacketFacts,
+        layout: PayloadLayout,
+        is_interleaved: Expr,
+        first_branch: Expr,
+        last_branch: Expr,
+    }
+}
+
+impl FrameLabel {
+    pub fn new(packet: PacketFacts, sizes: &Sizes, extent: &Extent) -> Self {
+        let Sizes { carried, is_segmented, has_filler, .. } = sizes.clone();
+        Self {
+            packet,
+            layout: PayloadLayout { carried, crc_bits: sizes.crc_bits(), is_segmented, has_filler },
+            is_interleaved: !&sizes.is_uplink,
+            first_branch: extent.first_branch.clone(),
+            last_branch: extent.last_branch.clone(),
+        }
+    }
+
+    fn blank(shape: &Shape) -> Self {
+        let ([low, count, branch], id) = ([1, ALIGNED, shape.trunk_levels()].map(Expr::zeros), Expr::zeros(ID_BITS));
+        let flag = || low.clone();
+        Self {
+            packet: PacketFacts { id, is_second: flag(), is_last: flag(), malformed: flag(), code_error: flag() },
+            layout: PayloadLayout { carried: count.clone(), crc_bits: count, is_segmented: flag(), has_filler: flag() },
+            is_interleaved: flag(),
+            first_branch: branch.clone(),
+            last_branch: branch,
+        }
+    }
+}
+
+unit! {
+    /// Takes the finished frames in the order of their tickets, and tallies each. With a block's last
+    /// frame it finds the quality, and sends the packet.
+    BlockOutput {
+        delay: "those of the tally, the quality and the sender";
+        inputs BlockOutputInputs {
+            finished: ReorderInputs,
+            records: Records,
+        }
+        outputs {
+            sent: Reorder,
+        }
+    }
+}
+
+impl BlockOutput {
+    pub fn build(m: &mut Module, shape: &Shape, bits_per_beat: usize, inputs: BlockOutputInputs) -> Self {
+        let BlockOutputInputs { finished, records } = inputs;
+        let ReorderInputs { rst, m_axis_tready, labels, words, outcomes, last_pass } = finished;
+        let leaves = m.declare("leaves", 1);
+        let Oldest { returned, ticket, is_due, restarts } = Oldest::track(m, shape, &rst, &leaves, &outcomes);
+        let label = read_by_ticket(m, "label", &FrameLabel::blank(shape), labels, &ticket);
+        let probes = Write { data: last_pass.pack(), ..outcomes.clone() };
+        let probe = read_by_ticket(m, "last", &last_pass, probes, &ticket);
+        let outcome = read_by_ticket(m, "outcome", &Outcome::blank(), outcomes, &ticket);
+        let PacketFacts { id, is_second, is_last, malformed, code_error } = label.packet;
+
+        let has_started = m.delay_cleared("has_started", &restarts, &is_due);
+        let starts = m.wire("starts", is_due & !has_started);
+        let tally = TallyInputs {
+            rst: rst.clone(),
+            starts,
+            continues: is_second.clone(),
+            ticket,
+            first_branch: label.first_branch,
+            last_branch: label.last_branch,
+            is_interleaved: label.is_interleaved,
+            words,
+            records,
+        };
+        let Tally { bits, done, total, against } = m.instance("tally", tally, |m, inputs| Tally::build(m, shape, inputs));
+        let divides = m.wire("divides", &done & &is_last);
+        let quality = m.instance("quality", QualityInputs { starts: divides.clone(), total, against }, Quality::build).quality;
+
+        let is_refused = m.wire("is_refused", &malformed | &code_error);
+        let sender = PacketSenderInputs {
+            starts: m.delay_by_cleared("has_quality", Quality::DELAY, &rst, &divides),
+            rst: rst.clone(),
+            bits: bits.of_frame(&is_second),
+            layout: label.layout,
+            is_blank: is_refused.clone(),
+            is_empty: code_error.clone(),
+            ready: m_axis_tready.clone(),
+        };
+        let PacketSender { data, valid, last } = m.instance("sender", sender, |m, inputs| PacketSender::build(m, bits_per_beat, inputs));
+        m.reset_to(&leaves, &rst, 0, (&done & !&is_last) | (&valid & m_axis_tready & &last));
+
+        m.comment("Of the first frame of a segmented block.");
+        let ends_first = m.wire("ends_first", &done & !&is_last);
+        let first = Outcome::mux(&is_second, &m.hold("first", &ends_first, &outcome), &outcome);
+        let whole = Outcome { crc_ok: outcome.crc_ok & first.crc_ok, retried: outcome.retried | first.retried };
+        let Outcome { crc_ok, retried } = m.delay_cleared("block", &is_refused, &whole);
+        let flags = Flags { crc_ok, retried, framing_error: malformed & !&code_error, slot_error: code_error };
+        let tuser = concat([flags.pack().resize(8), m.delay_cleared("block_quality", &is_refused, &quality)]);
+        let earlier_retries = m.hold("first_retries", &ends_first, &probe.retries).when(&is_second);
+        let probe = Probes { retries: probe.retries.plus(&earlier_retries), ..probe };
+        Self { sent: Reorder { returned, m_axis: Beat { tdata: data, tvalid: valid, tlast: last, tid: id, tuser }, probe } }
+    }
+}
+
+unit! {
+    /// quality = 256 (total - 2 against) / total, rounded down, from 0 to 255. It is 0 for a total of
+    /// 0. A long division finds a bit a cycle.
+    Quality {
+        delay: QUALITY_BITS + 1, "from `starts`";
+        inputs QualityInputs {
+            starts: Expr,
+            total: Expr,
+            against: Expr,
+        }
+        outputs {
+            quality: Expr,
+        }
+    }
+}
+
+impl Quality {
+    fn build(m: &mut Module, inputs: QualityInputs) -> Self {
+        let QualityInputs { starts, total, against } = inputs;
+        let width = total.width() + 2;
+        let (total, remainder) = (total.resize(width), m.declare("remainder", width));
+        let correlation = m.wire("correlation", &total - against.resize(width).shift_up(1));
+        let is_positive = m.hold("is_positive", &starts, &(!correlation.top_bit() & total.any_set()));
+        let doubled = m.wire("doubled", remainder.shift_up(1));
+        let rest = m.wire("rest", &doubled - total);
+        m.clock_in(&remainder, &mux(&starts, correlation, mux(&rest.top_bit(), doubled, &rest)));
+        m.comment("The quotient's bits move in behind a one, until that has reached the top.");
+        let quotient = m.declare("quotient", QUALITY_BITS + 1);
+        let longer = concat([!rest.top_bit() & is_positive, quotient.resize(QUALITY_BITS)]);
+        m.reset_to(&quotient, &starts, 1, mux(&quotient.top_bit(), &quotient, longer));
+        Self { quality: quotient.resize(QUALITY_BITS) }
+    }
+}

@@ -1,0 +1,168 @@
+//! From a block's link, A and E to the sizes of its code.
+
+use crate::bits::bits_for;
+use crate::code::Crc;
+use crate::code::construction::NR_MAX_LENGTH;
+use crate::code::nr::{CHECK_BITS, MAX_FRAME_BITS, SUB_BLOCK_ORDER};
+use crate::rtl::hdl::{Expr, Module, concat, mux, one_hot_select, ports, select, unit};
+
+/// The bits of an aligned position.
+pub(super) const ALIGNED: usize = NR_MAX_LENGTH.ilog2() as usize;
+/// Those of them that name a sub-block, which are also log2 of the least N.
+const BLOCK_BITS: usize = SUB_BLOCK_ORDER.len().ilog2() as usize;
+/// The bits of a frame's length.
+pub(super) const LENGTH_BITS: usize = MAX_FRAME_BITS.ilog2() as usize + 1;
+
+ports! {
+    /// The code of one frame.
+    pub(crate) struct Sizes {
+        is_uplink: Expr,
+        /// Its CRC is masked by the RNTI.
+        is_downlink: Expr,
+        /// It has CRC6 and parity-check bits.
+        has_checks: Expr,
+        /// One of those goes to a row of least weight.
+        checks_lightest: Expr,
+        /// The block has two frames.
+        is_segmented: Expr,
+        /// The first of them begins with a filler bit.
+        has_filler: Expr,
+        /// An LLR that belongs to neither follows the second.
+        has_spare: Expr,
+        /// K: the bits of the payload and the CRC.
+        carried: Expr,
+        /// The LLRs.
+        length: Expr,
+        /// N - 1.
+        last_bit: Expr,
+        is_shortened: Expr,
+        is_punctured: Expr,
+        /// The length as an aligned position, if it is below N.
+        edge_at: Expr,
+    }
+}
+
+impl Sizes {
+    /// One-hot: the distance between two aligned positions.
+    pub fn step(&self) -> Expr {
+        let top = &self.last_bit & !self.last_bit.shift_down(1);
+        concat(top.bits().iter().rev().take(ALIGNED - BLOCK_BITS + 1)).resize(ALIGNED)
+    }
+
+    /// The bits that puncturing skips, aligned.
+    pub fn skipped(&self) -> Expr {
+        (Expr::zeros(ALIGNED) - &self.edge_at).when(&self.is_punctured)
+    }
+
+    pub fn crc_bits(&self) -> Expr {
+        crc_bits(&self.is_uplink, &self.has_checks)
+    }
+}
+
+fn crc_bits(is_uplink: &Expr, has_checks: &Expr) -> Expr {
+    let [short, uplink, downlink] = [Crc::NR6, Crc::NR11, Crc::NR24C].map(|crc| Expr::constant(ALIGNED, crc.width()));
+    mux(is_uplink, mux(has_checks, short, uplink), downlink)
+}
+
+/// Where the sub-block interleaver sends the coded bit at an aligned `position`.
+pub(super) fn interleaved(m: &mut Module, position: &Expr) -> Expr {
+    let place = |block: usize| {
+        let place = SUB_BLOCK_ORDER.iter().position(|&other| other == block).expect("a permutation");
+        (Expr::constant(BLOCK_BITS, place), format!("sub-block {block}"))
+    };
+    m.comment("The inverse of table 5.4.1.1-1.");
+    let block = m.rom("block_place", &position.above(ALIGNED - BLOCK_BITS), (0..SUB_BLOCK_ORDER.len()).map(place).collect());
+    concat([position.resize(ALIGNED - BLOCK_BITS), block])
+}
+
+/// Sets every bit below the highest one that is set.
+fn smear(value: &Expr) -> Expr {
+    concat((0..value.width()).map(|bit| value.above(bit).any_set()))
+}
+
+unit! {
+    /// Segmentation, the CRC, N and the kind of rate matching: clauses 6.3.1.2, 5.3.1 and 5.4.1.1 of
+    /// TS 38.212. It is a pipeline whose inputs stay as they are.
+    Sizer {
+        delay: 7, "from the request";
+        inputs SizerInputs {
+            /// 0 uplink control, 1 downlink control, 2 broadcast.
+            link: Expr,
+            a: Expr,
+            e: Expr,
+        }
+        outputs {
+            sizes: Sizes,
+            /// The standard forbids the code, or it is too long for this core.
+            forbidden: Expr,
+        }
+    }
+}
+
+impl Sizer {
+    pub fn build(m: &mut Module, max_n: usize, inputs: SizerInputs) -> Self {
+        let SizerInputs { link, a, e } = inputs;
+        let within = |least: usize, most: usize| a.at_least(least) & !a.at_least(most + 1);
+        let has_payload = select(&link, &[within(12, 1706), within(12, 140), a.is(32), Expr::flag(false)]);
+        let has_payload = m.delay("has_payload", &has_payload);
+        let is_uplink = m.delay("is_uplink", &link.is(0));
+        let has_checks = m.delay("has_checks", &(link.is(0) & !a.at_least(20)));
+        let is_segmented = m.delay("is_segmented", &(a.at_least(1013) | (a.at_least(360) & e.at_least(1088))));
+
+        let halved = a.above(1).resize(ALIGNED) + a.bit(0).resize(ALIGNED);
+        let payload = m.delay("payload", &mux(&is_segmented, halved, a.resize(ALIGNED)));
+        let whole_length = m.delay("whole_length", &mux(&is_segmented, e.shift_down(1), &e));
+        let length = m.wire("length", whole_length.resize(LENGTH_BITS));
+        let carried = m.delay("carried", &(payload + crc_bits(&is_uplink, &has_checks)));
+        let (last_bit, rate_is_high) = mother_length(m, &carried, &length, &is_uplink);
+
+        let slack = m.delay("slack", &(length.resize(LENGTH_BITS + 1) - carried.resize(LENGTH_BITS + 1)));
+        let has_room = m.delay("has_room", &(!slack.top_bit() & (!&has_checks | slack.at_least(CHECK_BITS.len()))));
+        let is_too_long = m.delay("is_too_long", &whole_length.at_least(MAX_FRAME_BITS + 1));
+        let forbidden = !has_payload | !has_room | is_too_long | last_bit.at_least(max_n);
+
+        let is_cut = m.delay("is_cut", &!last_bit.resize(LENGTH_BITS).less_than(&length));
+        let mut sizes = Sizes {
+            is_downlink: link.is(1),
+            checks_lightest: m.delay("checks_lightest", &slack.at_least(190)),
+            has_filler: &is_segmented & a.bit(0),
+            has_spare: &is_segmented & e.bit(0),
+            is_shortened: m.delay("is_shortened", &(&is_cut & &rate_is_high)),
+            is_punctured: m.delay("is_punctured", &(is_cut & !rate_is_high)),
+            edge_at: Expr::absent(),
+            is_uplink,
+            has_checks,
+            is_segmented,
+            carried,
+            length,
+            last_bit,
+        };
+        let step = m.wire("step", sizes.step());
+        let shifted = (0..ALIGNED).map(|shift| sizes.length.resize(ALIGNED).shift_up(shift));
+        sizes.edge_at = m.delay("edge_at", &one_hot_select(&step, shifted));
+        Self { sizes, forbidden: m.delay("forbidden", &forbidden) }
+    }
+}
+
+/// N - 1, two cycles after K, and whether K/E is above 7/16.
+fn mother_length(m: &mut Module, carried: &Expr, length: &Expr, is_uplink: &Expr) -> (Expr, Expr) {
+    let wide = |value: &Expr, shift: usize| value.resize(LENGTH_BITS + 4).shift_up(shift);
+    let sixteen_k = m.wire("sixteen_k", wide(carried, 4));
+    let nine_e = m.delay("nine_e", &(wide(length, 3) + wide(length, 0)));
+    let seven_e = m.delay("seven_e", &(wide(length, 3) - wide(length, 0)));
+    let rate_is_low = m.delay("rate_is_low", &sixteen_k.less_than(&nine_e));
+    let rate_is_high = m.delay("rate_is_high", &seven_e.less_than(&sixteen_k));
+
+    let last_llr = m.delay("last_llr", &length.decrement());
+    let above = m.wire("above", smear(&last_llr));
+    m.comment("E is at most 9/8 of a power of two if three zeros follow the highest bit of E - 1.");
+    let is_just_above = m.delay("is_just_above", &!(last_llr & above.shift_down(1) & !above.shift_down(4)).any_set());
+    let above = m.delay("next_power", &above);
+    let by_length = m.wire("by_length", mux(&(is_just_above & rate_is_low), above.shift_down(1), &above).resize(ALIGNED));
+    m.comment("The least rate is 1/8.");
+    let less_one = m.wire("carried_less_one", carried.decrement());
+    let by_rate = m.delay("by_rate", &concat([Expr::ones(3), smear(&less_one)]).resize(ALIGNED));
+    let by_link = concat([&Expr::ones(ALIGNED - 1), is_uplink]);
+    let least = Expr::ones(bits_for(SUB_BLOCK_ORDER.len())).resize(ALIGNED);
+    (m.delay("last_bit", &((by_length & by_rate & by_link) | least)), rate_is_high)
+}

@@ -1,0 +1,91 @@
+//! Finds, for each position, the widest node that could begin there.
+
+use super::scan::Scanned;
+use crate::bits::bits_for;
+use crate::rtl::hdl::{Expr, Module, Write, concat, mux, ports, unit};
+use crate::rtl::multiplexed::shape::Shape;
+
+/// A parity-check bit sums the earlier bits whose positions equal its own modulo this.
+pub(super) const CHECK_PERIOD: usize = 5;
+
+ports! {
+    /// The widest subtree of one kind that begins at a position.
+    pub(crate) struct Span {
+        /// Its size, less one. That of a rate-1 or parity subtree may exceed a node's.
+        size_mask: Expr,
+        /// It is rate-0 or repetition.
+        summed: Expr,
+        /// It is a parity subtree, or a parity-check bit.
+        parity: Expr,
+        /// It has an information bit.
+        informs: Expr,
+        /// The position modulo 5.
+        residue: Expr,
+    }
+}
+
+impl Span {
+    pub fn blank(shape: &Shape) -> Self {
+        let [size_mask, summed, parity, informs, residue] = [shape.levels(), 1, 1, 1, bits_for(CHECK_PERIOD)].map(Expr::zeros);
+        Self { size_mask, summed, parity, informs, residue }
+    }
+}
+
+unit! {
+    /// Sees the roles go by from the last position to the first. For each level it keeps what the
+    /// rest of the current subtree is like, so at a subtree's first bit its kind is known.
+    Spans {
+        delay: 1, "from a position to its span";
+        inputs SpansInputs {
+            scanned: Scanned,
+            /// N - 1.
+            last_bit: Expr,
+        }
+        outputs {
+            /// By position.
+            spans: Write,
+            /// Of the scanned position, for a code with parity checks.
+            residue: Expr,
+        }
+    }
+}
+
+impl Spans {
+    pub fn build(m: &mut Module, shape: &Shape, inputs: SpansInputs) -> Self {
+        let SpansInputs { scanned: Scanned { valid, position, role }, last_bit } = inputs;
+        let (levels, node_levels) = (shape.levels(), shape.node_levels.end - 1);
+        m.comment("In these, bit l is about the subtree of level l + 1 that the position lies in.");
+        let begins = m.wire("begins", concat((1..=levels).map(|level| position.resize(level).is(0))));
+        let ends = m.wire("ends", concat((1..=levels).map(|level| position.resize(level).all_set())));
+        let is_frozen = m.wire("is_frozen", !(&role.is_information | &role.is_check));
+        let [rest_informs, rest_is_frozen, rest_repeats] =
+            [("rest_informs", levels), ("rest_is_frozen", node_levels), ("rest_repeats", node_levels)].map(|(name, width)| m.declare(name, width));
+        let node_ends = ends.resize(node_levels);
+        m.clock_in(&rest_informs, &(&ends | &rest_informs).when(&role.is_information));
+        m.clock_in(&rest_is_frozen, &(&node_ends | &rest_is_frozen).when(&is_frozen));
+        m.comment("The rest is frozen but for its last bit.");
+        m.clock_in(&rest_repeats, &(node_ends.when(&role.is_information) | (!&node_ends & &rest_repeats).when(&is_frozen)));
+
+        let hard = m.wire("hard", (&begins & rest_informs & last_bit.resize(levels)).when(&!&role.is_check));
+        let repeats = m.wire("repeats", (begins.resize(node_levels) & rest_repeats).when(&is_frozen));
+        let zeros = m.wire("zeros", (begins.resize(node_levels) & rest_is_frozen).when(&is_frozen));
+        m.comment("A frozen bit and one information bit are a repetition node, and so is a lone one.");
+        let is_hard = m.wire("is_hard", mux(&is_frozen, hard.bit(1), hard.bit(0)));
+
+        // Codes with parity checks have N up to 256, and the scan begins at 63, 127 or 255.
+        let first = |top: usize| Expr::constant(bits_for(CHECK_PERIOD), top % CHECK_PERIOD);
+        let residue = m.declare("residue", bits_for(CHECK_PERIOD));
+        let at_start = mux(&last_bit.bit(7), first(255), mux(&last_bit.bit(6), first(127), first(63)));
+        let before = mux(&residue.is(0), first(CHECK_PERIOD - 1), residue.decrement());
+        m.clock_in(&residue, &mux(&valid, before, at_start));
+
+        let span = Span {
+            size_mask: mux(&is_hard, &hard, (zeros | &repeats).resize(levels)),
+            summed: !&is_hard & !&role.is_check,
+            parity: (&is_hard & is_frozen) | role.is_check,
+            informs: is_hard | role.is_information | repeats.any_set(),
+            residue: residue.clone(),
+        };
+        Self { spans: m.delay("spans", &Write::of(&valid, position, &span)), residue }
+    }
+}

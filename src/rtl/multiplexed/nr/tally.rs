@@ -1,0 +1,130 @@
+//! Goes through a decoded frame once more: for its payload, and for how well it fits its LLRs.
+
+use super::order::ORDER_BITS;
+use super::sizes::ALIGNED;
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, ports, unit};
+use crate::rtl::multiplexed::memory::BLOCK_DELAY;
+use crate::rtl::multiplexed::shape::Shape;
+use crate::rtl::units::check::{Transform, TransformInputs};
+use crate::rtl::units::llr::Llr;
+
+/// Cycles from a position's count to its bits of u and of the codeword.
+const BITS_DELAY: usize = BLOCK_DELAY + 2;
+
+ports! {
+    /// What is kept of each position until its frame leaves.
+    pub(crate) struct Kept {
+        /// Zero if it was not sent.
+        llr: Expr,
+        is_information: Expr,
+    }
+
+    /// Both by ticket.
+    pub(crate) struct Records {
+        positions: Write,
+        /// For each information bit from the last, where the downlink's interleaver took it from.
+        distances: Write,
+    }
+
+    /// One cycle of the count.
+    pub(crate) struct Tick {
+        /// The branch whose codeword is being built.
+        building: Expr,
+        /// Which word is read for that, and which bit of the branch after it is scanned.
+        index: Expr,
+    }
+}
+
+unit! {
+    /// Scans a frame from its last position to its first, a bit a cycle. While it is in one branch,
+    /// it builds the next one's part of the whole codeword: the sum of the codewords of all branches
+    /// whose numbers have every bit that its own has.
+    Tally {
+        delay: BITS_DELAY + BLOCK_DELAY + 1, "from `starts` to `done`, and a cycle for each position and for 32 more";
+        inputs TallyInputs {
+            rst: Expr,
+            starts: Expr,
+            /// With `starts`: the sums go on from the last frame's.
+            continues: Expr,
+            ticket: Expr,
+            /// The branches before this one are zeros.
+            first_branch: Expr,
+            last_branch: Expr,
+            is_interleaved: Expr,
+            /// The codeword of each branch, by ticket.
+            words: Write,
+            records: Records,
+        }
+        outputs {
+            /// Each bit of the payload and its CRC, by its distance from their end.
+            bits: Write,
+            done: Expr,
+            /// Of the magnitudes of all LLRs.
+            total: Expr,
+            /// Of those that speak against the codeword.
+            against: Expr,
+        }
+    }
+}
+
+impl Tally {
+    pub fn build(m: &mut Module, shape: &Shape, inputs: TallyInputs) -> Self {
+        let TallyInputs { rst, starts, continues, ticket, records, is_interleaved, .. } = inputs.clone();
+        let (running, count) = (m.declare("running", 1), m.declare("count", shape.levels() + 1));
+        let index = m.wire("index", count.resize(shape.branch_level()));
+        let building = m.wire("building", count.slice(shape.branch_level(), shape.trunk_levels()));
+        let round_ends = m.wire("round_ends", index.is(0));
+        let ends = m.wire("ends", &running & &round_ends & count.top_bit());
+        m.reset_to(&running, &rst, 0, &starts | (&running & !&ends));
+        let top = concat([&Expr::ones(shape.branch_level()), &inputs.last_branch, &Expr::flag(false)]);
+        m.clock_in(&count, &mux(&running, count.decrement(), top));
+        m.comment("The first round only builds.");
+        let scans = m.declare("scans", 1);
+        m.reset_to(&scans, &!&running, 0, &scans | &round_ends);
+        let scanned = concat([&index, &m.hold("scanned_branch", &round_ends, &building)]);
+        let (u_bit, coded_bit) = decoded_bits(m, shape, &inputs, &Tick { building, index });
+
+        let position = m.delay_by("position", BITS_DELAY - BLOCK_DELAY, &scanned);
+        let stored = m.ram("stored_position", Ram::Block, records.positions, &concat([&position, &ticket]));
+        let is_scanned = m.delay_by("is_scanned", BITS_DELAY - 1, &(running & scans));
+        let blank = Kept { llr: Expr::zeros(shape.fixed.channel_bits), is_information: Expr::flag(false) };
+        let kept = m.delay_cleared("kept", &!is_scanned, &blank.unpack(&stored));
+
+        let Llr { magnitude, negative } = Llr::new(&kept.llr);
+        let clears = m.wire("clears", &starts & !continues);
+        let [total, against] = [("total", magnitude.clone()), ("against", magnitude.when(&(negative ^ coded_bit)))].map(|(name, term)| {
+            let (term, sum) = (m.delay(format!("{name}_term"), &term), m.declare(name, term.width() + shape.levels() + 1));
+            m.reset_to(&sum, &clears, 0, &sum + term.resize(sum.width()));
+            sum
+        });
+
+        let after = m.counter("bits_after", ALIGNED, &starts, &kept.is_information);
+        let listed = m.ram("stored_distance", Ram::Block, records.distances, &concat([after.resize(ORDER_BITS), ticket]));
+        let listed = m.delay("listed_distance", &listed).resize(ALIGNED);
+        let found = m.delay_by("found", BLOCK_DELAY, &Write::of(&kept.is_information, after, &u_bit));
+        let bits = Write { address: mux(&is_interleaved, listed, &found.address), ..found };
+        Self { bits, done: m.delay_by_cleared("done", Self::DELAY, &rst, &ends), total, against }
+    }
+}
+
+/// The scanned position's bit of u and of the codeword, [`BITS_DELAY`] cycles after its `tick`.
+fn decoded_bits(m: &mut Module, shape: &Shape, inputs: &TallyInputs, tick: &Tick) -> (Expr, Expr) {
+    let Tick { building, index } = tick;
+    let [own, first, last] = [building, &inputs.first_branch, &inputs.last_branch].map(|branch| branch.resize(index.width()));
+    let stored = m.ram("stored_word", Ram::Block, inputs.words.clone(), &concat([&index.resize(building.width()), &inputs.ticket]));
+    let is_outside = index.less_than(&first) | (index & !last).any_set();
+    let is_left_out = m.delay("is_left_out", &(is_outside | (&own & !index).any_set()));
+    let word = m.delay_cleared("word", &is_left_out, &stored);
+
+    let is_own = m.delay_by("is_own", BLOCK_DELAY, &index.equals(&own));
+    let adding = m.delay_by("adding_index", BLOCK_DELAY, index);
+    let built = m.declare("built", shape.branch_size());
+    m.clock_in(&built, &(built.when(&!adding.all_set()) ^ &word));
+    let own_word = m.hold("own_word", &is_own, &word);
+
+    let index = m.delay("selecting_index", &adding);
+    let is_built = m.wire("is_built", index.is(0));
+    let u = m.instance("own_bits", TransformInputs { word: own_word }, Transform::build).transformed;
+    let (u, codeword) = (m.hold("u", &is_built, &u), m.hold("codeword", &is_built, &built));
+    (m.delay("u_bit", &u.bit_at(&index)), m.delay("coded_bit", &codeword.bit_at(&index)))
+}
