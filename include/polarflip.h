@@ -39,12 +39,17 @@ int polarflip_coded_bits(const polarflip_model *model);
 int polarflip_encode(const polarflip_model *model, const uint8_t *payload, size_t payload_count,
                      uint8_t *coded, size_t coded_count);
 
-/* Scales, rounds and saturates any number of natural-log LLRs into the core's bytes. */
+/* Scales, rounds and saturates any number of natural-log LLRs into the core's bytes.
+ * With fixed.level = "auto", give one block at a time: each gets a level that suits the core. */
 int polarflip_quantize(const polarflip_model *model, const double *llrs, int8_t *bytes, size_t count);
 
 /* Decodes one block exactly as the core does. Returns its flags. */
 int polarflip_decode(const polarflip_model *model, const int8_t *llrs, size_t llr_count,
                      uint8_t *payload, size_t payload_count);
+
+/* The same, and stores how well the decoded word fits the LLRs, from 0 to 255. */
+int polarflip_decode_with_quality(const polarflip_model *model, const int8_t *llrs, size_t llr_count,
+                                  uint8_t *payload, size_t payload_count, uint8_t *quality);
 
 /* The AXI4-Lite writes that put the model's code into a slot. Returns their number, and stores the
  * first `capacity` of them; so a call with a capacity of 0 asks how many there are. */

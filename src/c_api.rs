@@ -142,9 +142,22 @@ unsafe extern "C" fn polarflip_decode(
     payload: *mut u8,
     payload_count: usize,
 ) -> c_int {
+    unsafe { polarflip_decode_with_quality(model, llrs, llr_count, payload, payload_count, &mut 0) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn polarflip_decode_with_quality(
+    model: Option<&Golden>,
+    llrs: *const i8,
+    llr_count: usize,
+    payload: *mut u8,
+    payload_count: usize,
+    quality: *mut u8,
+) -> c_int {
     with_model(model, |model| {
         let decoded = model.decode(unsafe { array("llrs", llrs, llr_count) }?)?;
         let flags = decoded.flags();
+        unsafe { store("quality", &[decoded.quality], quality, 1) }?;
         unsafe { store("payload", &bytes(decoded.payload), payload, payload_count) }.map(|()| flags)
     })
 }

@@ -24,6 +24,12 @@ int main(void) {
     assert(polarflip_quantize(model, llrs, bytes, 108) == 0);
     assert(polarflip_decode(model, bytes, 108, decoded, 40) == POLARFLIP_CRC_OK);
     assert(memcmp(payload, decoded, 40) == 0);
+    /* One LLR in 108 now speaks against the word. */
+    uint8_t quality;
+    bytes[0] = -bytes[0];
+    assert(polarflip_decode_with_quality(model, bytes, 108, decoded, 40, &quality) == POLARFLIP_CRC_OK);
+    assert(quality == 256 * 106 / 108);
+    assert(polarflip_decode_with_quality(model, bytes, 108, decoded, 40, NULL) == -1);
 
     assert(polarflip_slot_writes(model, 2, NULL, NULL, 0) == -1);
     int count = polarflip_slot_writes(model, 1, NULL, NULL, 0);

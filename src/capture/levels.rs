@@ -2,6 +2,7 @@
 
 use crate::Config;
 use crate::bits::bits_for;
+use crate::config::Level;
 
 /// The share of LLRs at zero or at the limit above which their scale is suspect.
 const SUSPECT_SHARE: f64 = 0.6;
@@ -49,6 +50,9 @@ impl Signs {
 
 /// The gain that would fit the sample to the channel's width, if the present one does not.
 pub(super) fn better_gain(config: &Config, sample: &[Vec<f64>]) -> Option<(f64, &'static str)> {
+    if config.fixed.level == Level::Auto {
+        return None;
+    }
     let mut magnitudes: Vec<f64> = sample
         .iter()
         .flatten()

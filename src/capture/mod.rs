@@ -24,8 +24,9 @@ const SAMPLE_BLOCKS: usize = 32;
 pub(crate) fn payloads(path: &Path, options: Options, config: &Config) -> Result<Frames> {
     let code = &config.code;
     let request = Request {
-        segments: code.segments,
-        core_width: code.frame_payload(),
+        segments: config.packets_per_block(),
+        block: config.block_sizes(),
+        core_width: config.packet_bits(),
         beat_width: config.hardware.bits_per_beat,
         own_fields: &["payload"],
         ..Request::new(Content::Bits, code.k(), options)
@@ -66,8 +67,9 @@ impl Capture {
             "for an NR block after rate recovery, `decode` takes --recovered",
         );
         let request = Request {
-            segments: code.segments,
-            core_width: code.frame_length(),
+            segments: config.packets_per_block(),
+            block: config.block_sizes(),
+            core_width: config.packet_llrs(),
             beat_width: config.hardware.llrs_per_beat,
             near_miss: code.link.map(|_| recovered),
             own_fields: &["llrs", "coded"],
@@ -90,7 +92,7 @@ impl Capture {
         self.flat_map(move |block| match block {
             Ok(llrs) => config
                 .quantize(&llrs)
-                .chunks_exact(config.code.frame_length())
+                .chunks_exact(config.packet_llrs())
                 .map(|frame| Ok(frame.to_vec()))
                 .collect(),
             Err(error) => vec![Err(error)],
@@ -100,7 +102,7 @@ impl Capture {
 
     /// The core's frames in the blocks that have been read.
     pub fn core_frames(&self) -> u64 {
-        (self.frames.blocks() * self.config.code.segments) as u64
+        (self.frames.blocks() * self.config.packets_per_block()) as u64
     }
 
     /// `tally` has the blocks that failed and their total, if the caller has decoded them all.

@@ -20,7 +20,9 @@ impl BlockCodes {
             let cause = match () {
                 _ if !config.hardware.takes_any_nr => "needs the multiplexed NR core".into(),
                 _ if own.code.link.is_none() => "needs nr=uci, nr=dci or nr=pbch".into(),
-                _ if own.code.n() > config.hardware.max_n => format!("has N = {}, which is above hardware.max_n", own.code.n()),
+                _ if own.code.n() > config.hardware.max_n => {
+                    format!("has N = {}, which is above hardware.max_n", own.code.n())
+                }
                 _ => return Ok(own),
             };
             Err(Error::input(format!("--code {keys}"), cause))

@@ -88,7 +88,7 @@ impl Cosim {
         let frames = self.frames.unwrap_or(DEFAULT_FRAMES);
         let block_codes = self.blocks.configs(&config)?;
         let options = Options {
- block_codes: &block_codes,
+            block_codes: &block_codes,
             frames,
             ebn0_db: self.ebn0.unwrap_or(DEFAULT_EBN0_DB),
             seed: self.seed,
@@ -140,14 +140,17 @@ impl Cosim {
                 ("--input", has_input),
                 ("--replay", self.replay.is_some()),
                 ("--codes", has_codes),
-("--code", !self.blocks.code.is_empty()),
+                ("--code", !self.blocks.code.is_empty()),
                 ("--ebn0", self.ebn0.is_some()),
                 ("--save-mismatch", self.save_mismatch.is_some()),
             ];
             idle::refuse(&of_decoder, "on an encoder or a loopback, which get random payloads")?;
         }
         idle::refuse(
-            &[("--codes", has_codes && (has_input || self.replay.is_some())), ("--code", !self.blocks.code.is_empty() && self.replay.is_some())],
+            &[
+                ("--codes", has_codes && (has_input || self.replay.is_some())),
+                ("--code", !self.blocks.code.is_empty() && self.replay.is_some()),
+            ],
             "on frames from a file",
         )?;
         let frames = self.frames.unwrap_or(DEFAULT_FRAMES);

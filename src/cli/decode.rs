@@ -44,13 +44,13 @@ impl Decode {
             (block_decoder(&config, self.arithmetic), self.input.llrs(&config)?);
         let (mut list, mut blocks, mut failed) = (FrameList::new(self.config.json), 0, 0);
         for block in &mut capture {
-            let Decoded { payload, crc_ok, retries, .. } = decode(&block?)?;
+            let Decoded { payload, crc_ok, retries, quality, .. } = decode(&block?)?;
             let (payload, retried) = (bit_string(&payload), retries > 0);
             let line =
                 format!("{payload} crc_ok={} retried={}", u8::from(crc_ok), u8::from(retried));
             (blocks, failed) = (blocks + 1, failed + usize::from(!crc_ok));
             if !list
-                .add(line, || json!({ "payload": payload, "crc_ok": crc_ok, "retried": retried }))?
+                .add(line, || json!({ "payload": payload, "crc_ok": crc_ok, "retried": retried, "quality": quality }))?
             {
                 break;
             }

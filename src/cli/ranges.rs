@@ -24,7 +24,7 @@ pub(super) fn decibels(text: &str) -> Result<f64, String> {
 }
 
 pub(super) fn level_offset(text: &str) -> Result<f64, String> {
- within(text, LEVEL_OFFSETS_DB)
+    within(text, LEVEL_OFFSETS_DB)
 }
 
 pub(super) fn probability(text: &str) -> Result<f64, String> {

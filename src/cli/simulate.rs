@@ -175,7 +175,10 @@ impl Simulate {
 
     /// If it `warns`, it prints what each decoder's settings add to the config's own warnings.
     fn variants(&self, config: &Config, warns: bool) -> Result<Vec<Variant>> {
-        let base = Variant { level_offset_db: self.level_offset, ..Variant::plain(config, self.arithmetic) };
+        let base = Variant {
+            level_offset_db: self.level_offset,
+            ..Variant::plain(config, self.arithmetic)
+        };
         if self.decoders.is_empty() {
             return Ok(vec![base]);
         }

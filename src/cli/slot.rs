@@ -10,7 +10,7 @@ use crate::Result;
 /// Prints the AXI4-Lite writes that put a code into a slot: an address and a word a line
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  polarflip slot examples/nr.toml --index 2 --code nr=dci,k=40,e=108"
+    after_help = "Example:\n  polarflip slot examples/slots.toml --index 2 --code nr=dci,k=40,e=108"
 )]
 pub(super) struct Slot {
     #[command(flatten)]

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 
+use super::block_codes::BlockCodes;
 use super::config_args::ConfigArgs;
 use super::input_args::{InputArgs, report, warn_if_short};
 use super::outcome::Outcome;
@@ -33,7 +34,8 @@ pub(super) struct Vectors {
     /// The same seed gives the same vectors
     #[arg(long, default_value_t = 1, conflicts_with = "input")]
     seed: u64,
-
+    #[command(flatten)]
+    blocks: BlockCodes,
     /// Adds the LLRs, candidates and metrics of every step to frames.jsonl
     #[arg(long)]
     trace: bool,
@@ -60,8 +62,9 @@ impl Vectors {
             warn_if_short(self.frames, tally.frames as u64);
             tally
         } else {
-            let samples = noisy_samples(&config, self.ebn0, self.seed)
-                .take(self.frames.unwrap_or(100) as usize);
+            let samples =
+                noisy_samples(&config, &self.blocks.configs(&config)?, self.ebn0, self.seed)
+                    .take(self.frames.unwrap_or(100) as usize);
             vectors(json!({ "ebn0_db": self.ebn0, "seed": self.seed }))
                 .write(&self.out, samples.map(Ok))?
         };

@@ -55,8 +55,8 @@ impl Crc {
 
     /// The terms below the leading one.
     pub(crate) fn low_terms(&self) -> u32 {
- self.low_terms
- }
+        self.low_terms
+    }
 
     /// The check bits of `message`, in the order in which they are sent.
     pub fn parity(&self, message: &[bool]) -> Vec<bool> {

@@ -10,7 +10,7 @@ mod rate_matching;
 use std::fmt;
 
 pub use crc::Crc;
-pub(crate) use link::Link;
+pub(crate) use link::{BlockSizes, Link};
 pub(crate) use rate_matching::RateMatching;
 
 use crate::{Error, Result};

@@ -95,9 +95,12 @@ impl Fixed {
     /// The same for a block. With the automatic level, one whose bytes would be too weak or too
     /// strong for the decoder gets a scale of its own.
     pub fn quantize_block(&self, llrs: &[f64]) -> Vec<i8> {
-        let at = |scale: f64| llrs.iter().map(|&llr| Self { scale, ..*self }.quantize(llr)).collect::<Vec<i8>>();
+        let at = |scale: f64| {
+            llrs.iter().map(|&llr| Self { scale, ..*self }.quantize(llr)).collect::<Vec<i8>>()
+        };
         let bytes = at(self.scale);
-        let level = bytes.iter().map(|&byte| f64::from(byte).abs()).sum::<f64>() / bytes.len() as f64;
+        let level =
+            bytes.iter().map(|&byte| f64::from(byte).abs()).sum::<f64>() / bytes.len() as f64;
         if self.level == Level::Fixed || INPUT_LEVELS.contains(&level) {
             return bytes;
         }

@@ -80,7 +80,11 @@ impl Hardware {
         };
         let longest = preloaded.iter().map(Code::n).fold(code.n(), usize::max);
         let max_n = match slots {
-            0 if takes_any_nr => source.power_of_two("hardware.max_n", NR_MAX_LENGTH, longest.max(64)..=NR_MAX_LENGTH)?,
+            0 if takes_any_nr => source.power_of_two(
+                "hardware.max_n",
+                NR_MAX_LENGTH,
+                longest.max(64)..=NR_MAX_LENGTH,
+            )?,
             0 => longest,
             _ => source.power_of_two("hardware.max_n", longest.max(32), longest.max(32)..=4096)?,
         };

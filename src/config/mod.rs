@@ -25,6 +25,7 @@ use remarks::Remarks;
 use source::{Source, assignment};
 use toml::Table;
 
+use crate::code::BlockSizes;
 use crate::files::input::read_small;
 use crate::{Code, Error, Result};
 
@@ -131,10 +132,16 @@ impl Config {
     }
 
     /// Turns real LLRs into the bytes that the core and the golden model take. With `fixed.level =
-/// "auto"`, give one block at a time: if its mean magnitude would be outside 8 to 48, it is
-/// brought to 20.
+    /// "auto"`, give one block at a time: if its mean magnitude would be outside 8 to 48, it is
+    /// brought to 20.
     pub fn quantize(&self, llrs: &[f64]) -> Vec<i8> {
         self.fixed.quantize_block(llrs)
+    }
+
+    /// What a block of this code asks for, if the core is the one for every NR code.
+    pub(crate) fn block_sizes(&self) -> Option<BlockSizes> {
+        let link = self.code.link.filter(|_| self.hardware.takes_any_nr)?;
+        Some(BlockSizes { link: link as u8, a: self.code.k() as u16, e: self.code.e() as u16 })
     }
 
     /// The packets in which the core takes a block, and gives it back.
@@ -176,8 +183,8 @@ impl Config {
             }
         }
         if self.hardware.takes_any_nr && self.fixed.level == Level::Fixed {
- settings.push(assignment("fixed.level", &"fixed".into()));
-}
+            settings.push(assignment("fixed.level", &"fixed".into()));
+        }
         settings.extend(self.source.given("hardware.preload"));
         settings
     }
@@ -186,7 +193,10 @@ impl Config {
     pub(crate) fn subject(&self) -> String {
         let (list, retry) = (self.decoder.list, spelling(self.decoder.retry));
         match self.hardware.takes_any_nr {
-            true => format!("every polar code of 5G NR up to N={}, L={list}, retry {retry}", self.hardware.max_n),
+            true => format!(
+                "every polar code of 5G NR up to N={}, L={list}, retry {retry}",
+                self.hardware.max_n
+            ),
             false => format!("the polar code {}, with CRC {}", self.summary(), self.code.crc()),
         }
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::packet::{Expected, packet_id, patience};
 use super::synth::{Target, netlist};
 use super::tools::{ECPPACK, ICARUS, ICARUS_RUNNER, NEXTPNR_ECP5, Workspace};
-use super::vectors::noisy_samples;
+use super::vectors::{noisy_samples, sample_codes};
 use crate::files::store::{self, Draft};
 use crate::rtl::selftest::{self, Packet};
 use crate::{Config, Core, Error, Golden, Result};
@@ -26,7 +26,9 @@ impl SelfTest {
         let core = Core::new(config)?;
         let models: Vec<Golden> = config.slot_configs().iter().map(Golden::new).collect();
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
-        for (index, (frame, _)) in noisy_samples(config, EBN0_DB, seed).take(frames).enumerate() {
+        for (index, (frame, _)) in
+            noisy_samples(config, &sample_codes(config), EBN0_DB, seed).take(frames).enumerate()
+        {
             let (id, mut expected) =
                 (packet_id(index), Expected::of(config, Some(&models[frame.slot()]), &frame));
             expected.beats[0][0] ^= sabotaged && index + 1 == frames;

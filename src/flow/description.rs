@@ -40,6 +40,9 @@ pub(crate) fn description(config: &Config, core: &Core) -> serde_json::Value {
         "decoder": config.decoder,
         "hardware": hardware,
     });
+    if hardware.takes_any_nr {
+        description["level"] = json!(fixed.level);
+    }
     if let Some(contexts) = core.contexts() {
         description["hardware"]["contexts"] = json!(contexts);
         description["loaded_cycles"] = json!(core.loaded_cycles());

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::bits::bits_of;
-use crate::code::nr;
+use crate::code::{BlockSizes, Link, nr};
 use crate::config::Retry;
-use crate::rtl::units::stream::{BlockSizes, CODE_ERROR, FRAMING_ERROR, LINKS, QUALITY_BITS, SLOT_ERROR, Sideband};
+use crate::rtl::units::stream::{CODE_ERROR, FRAMING_ERROR, QUALITY_BITS, SLOT_ERROR, Sideband};
 use crate::{Config, Core, Decoded, Golden};
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -19,18 +19,13 @@ pub(crate) struct Frame {
 impl Frame {
     /// A frame of the config's code, in `slot` if the core has slots.
     pub fn new(config: &Config, slot: usize, llrs: Vec<i8>) -> Self {
-        let code = &config.code;
-        let block = code.link.filter(|_| config.hardware.takes_any_nr).map(|link| BlockSizes {
-            link: LINKS.iter().position(|&other| other == link).expect("a number for every link") as u8,
-            a: code.k() as u16,
-            e: code.e() as u16,
-        });
         Self {
             llrs,
             sideband: Sideband {
                 slot: slot as u8,
                 rnti: config.code.rnti.unwrap_or(0),
-                no_retry: false, block,
+                no_retry: false,
+                block: config.block_sizes(),
             },
         }
     }
@@ -105,13 +100,15 @@ impl Expected {
 }
 
 /// `None` if the NR core must refuse the code.
-fn model_of_block(config: &Config, block: BlockSizes) -> Option<Golden> {
-    let code = nr::code(*LINKS.get(usize::from(block.link))?, block.a.into(), block.e.into(), 0).ok()?;
+pub(super) fn model_of_block(config: &Config, block: BlockSizes) -> Option<Golden> {
+    let code =
+        nr::code(*Link::ALL.get(usize::from(block.link))?, block.a.into(), block.e.into(), 0)
+            .ok()?;
     (code.n() <= config.hardware.max_n).then(|| Golden::new(&config.for_code(code)))
 }
 
 /// The model with the frame's own RNTI and retry, where they differ from the config's.
-fn for_sideband(model: &Golden, sideband: &Sideband) -> Option<Golden> {
+pub(super) fn for_sideband(model: &Golden, sideband: &Sideband) -> Option<Golden> {
     let other_rnti = model.config.code.rnti.map_or(0, |rnti| u32::from(rnti ^ sideband.rnti));
     (other_rnti != 0 || sideband.no_retry).then(|| {
         let mut adjusted = model.clone();

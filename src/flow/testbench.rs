@@ -5,6 +5,7 @@ use rand::prelude::*;
 use super::defines::defines;
 use super::packet::{beats, packet_id, patience};
 use crate::bits::hex_string;
+use crate::rtl::hdl::Expr;
 use crate::{Config, Core};
 
 const TESTBENCH: &str = include_str!("../../testbenches/verilog/core_tb.v");
@@ -34,14 +35,31 @@ pub(super) fn testbench(
     format!("{macros}{TESTBENCH}{}", macros.lines().filter_map(undefine).collect::<String>())
 }
 
-/// The rows of one input packet.
-pub(super) fn input_rows(beats: &[Vec<bool>], user: usize, id: u8) -> String {
-    rows(beats, &format!("{user:07x}{id:02x}"))
+/// The bits of `tuser` in a row of each file.
+#[derive(Clone, Copy)]
+pub(super) struct RowFormat {
+    pub input_user: usize,
+    pub output_user: usize,
 }
 
-/// The rows of one output packet.
-pub(super) fn output_rows(beats: &[Vec<bool>], flags: usize, id: u8) -> String {
-    rows(beats, &format!("{flags:x}{id:02x}"))
+impl RowFormat {
+    pub fn of(core: &Core) -> Self {
+        let digits = |port: &Expr| port.width().next_multiple_of(4);
+        Self {
+            input_user: digits(&core.top.inputs.s_axis.tuser).max(28),
+            output_user: digits(&core.top.outputs.m_axis.tuser),
+        }
+    }
+
+    /// The rows of one input packet.
+    pub fn input_rows(self, beats: &[Vec<bool>], user: usize, id: u8) -> String {
+        rows(beats, &format!("{user:0digits$x}{id:02x}", digits = self.input_user / 4))
+    }
+
+    /// The rows of one output packet.
+    pub fn output_rows(self, beats: &[Vec<bool>], flags: usize, id: u8) -> String {
+        rows(beats, &format!("{flags:0digits$x}{id:02x}", digits = self.output_user / 4))
+    }
 }
 
 fn rows(beats: &[Vec<bool>], prefix: &str) -> String {
@@ -59,12 +77,15 @@ pub(super) fn encoder_files(
     seed: u64,
 ) -> [(String, String); 3] {
     let (code, hardware, mut rng) = (&config.code, &config.hardware, StdRng::seed_from_u64(seed));
-    let (mut inputs, mut outputs) = (String::new(), String::new());
+    let (mut inputs, mut outputs, format) = (String::new(), String::new(), RowFormat::of(encoder));
     for id in (0..frames).map(packet_id) {
         let payload: Vec<bool> = (0..code.frame_payload()).map(|_| rng.random()).collect();
-        inputs += &input_rows(&beats(&payload, hardware.bits_per_beat), 0, id);
-        outputs +=
-            &output_rows(&beats(&code.encode_frame(&payload), hardware.llrs_per_beat), 0, id);
+        inputs += &format.input_rows(&beats(&payload, hardware.bits_per_beat), 0, id);
+        outputs += &format.output_rows(
+            &beats(&code.encode_frame(&payload), hardware.llrs_per_beat),
+            0,
+            id,
+        );
     }
     let bench = testbench(config, encoder, inputs.lines().count(), outputs.lines().count());
     [(file_name(encoder), bench), (INPUT_FILE.into(), inputs), (OUTPUT_FILE.into(), outputs)]

@@ -6,8 +6,8 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::description::description;
-use super::packet::{Expected, Frame, packet_id};
-use super::testbench::{self, INPUT_FILE, OUTPUT_FILE, input_rows, output_rows};
+use super::packet::{Expected, Frame, for_sideband, model_of_block, packet_id};
+use super::testbench::{self, INPUT_FILE, OUTPUT_FILE, RowFormat};
 use crate::bits::bit_string;
 use crate::files::store::{self, Draft};
 use crate::sim::channel::Transmitter;
@@ -20,17 +20,31 @@ const MANIFEST: &str = "manifest.json";
 /// A frame, with the payload that was sent if that is known.
 pub(crate) type Sample = (Frame, Option<Vec<bool>>);
 
-/// Endless noisy frames, for the preloaded slots in turn.
+/// Endless noisy frames: for the preloaded slots in turn, or with the `block_codes` in turn.
 pub(crate) fn noisy_samples(
     config: &Config,
+    block_codes: &[Config],
     ebn0_db: f64,
     seed: u64,
 ) -> impl Iterator<Item = Sample> + use<> {
     let mut transmitter = Transmitter::new(ebn0_db, seed);
-    config.slot_configs().into_iter().enumerate().cycle().map(move |(slot, config)| {
-        let sent = transmitter.frame(&config.code);
+    let codes: Vec<(usize, Config)> = match block_codes {
+        [] => config.slot_configs().into_iter().enumerate().collect(),
+        _ => block_codes.iter().map(|code| (0, code.clone())).collect(),
+    };
+    codes.into_iter().cycle().map(move |(slot, config)| {
+        let sent = transmitter.packet(&config);
         (Frame::new(&config, slot, config.quantize(&sent.llrs)), Some(sent.payload))
     })
+}
+
+/// For the NR core's own tests: the config's code, and a short one of each other kind that fits.
+pub(crate) fn sample_codes(config: &Config) -> Vec<Config> {
+    let others = ["nr=dci,k=40,e=108,rnti=4660", "nr=uci,k=16,e=54", "nr=pbch,e=200"];
+    let others = others.iter().filter_map(|keys| config.with_code(keys).ok());
+    let fits =
+        |other: &Config| config.hardware.takes_any_nr && other.code.n() <= config.hardware.max_n;
+    std::iter::once(config.clone()).chain(others).filter(fits).collect()
 }
 
 /// Refuses an `input` that the vectors in `folder` would replace.
@@ -76,14 +90,14 @@ impl Vectors<'_> {
         let [inputs, outputs, readable] = STREAMED.map(|name| Draft::new(&folder.join(name)));
         let (mut inputs, mut outputs, mut readable) = (inputs?, outputs?, readable?);
         let models: Vec<Golden> = self.config.slot_configs().iter().map(Golden::new).collect();
-        let mut tally = Tally::default();
+        let (mut tally, format) = (Tally::default(), RowFormat::of(self.core));
         for sample in samples {
             let (frame, sent) = sample?;
             let (model, id) = (&models[frame.slot()], packet_id(tally.frames));
             let (beats, expected) =
                 (frame.beats(self.config), Expected::of(self.config, Some(model), &frame));
-            inputs.write(input_rows(&beats, frame.sideband.pack(), id))?;
-            outputs.write(output_rows(&expected.beats, expected.flags, id))?;
+            inputs.write(format.input_rows(&beats, frame.sideband.pack(), id))?;
+            outputs.write(format.output_rows(&expected.beats, expected.flags, id))?;
 
             let decoded = expected.decoded.as_ref().expect("a whole frame is decoded");
             let mut line = json!({
@@ -99,9 +113,19 @@ impl Vectors<'_> {
                 "flip_position": decoded.flip_position,
                 "metrics": decoded.metrics.iter().map(|&metric| metric as u32).collect::<Vec<_>>(),
             });
+            if let Some(block) = frame.sideband.block {
+                (line["block"], line["quality"]) = (json!(block), json!(decoded.quality));
+            }
             if self.traced {
-                let mut trace = Vec::new();
-                model.decode_frame(&frame.llrs, Some(&mut trace));
+                let (mut trace, own) = (
+                    Vec::new(),
+                    frame.sideband.block.and_then(|block| model_of_block(self.config, block)),
+                );
+                let model = own.as_ref().unwrap_or(model);
+                let adjusted = for_sideband(model, &frame.sideband);
+                for llrs in frame.llrs.chunks_exact(model.config.code.frame_length()) {
+                    adjusted.as_ref().unwrap_or(model).decode_frame(llrs, Some(&mut trace));
+                }
                 line["passes"] = json!(trace);
             }
             readable.write(format!("{line}\n"))?;
@@ -132,14 +156,15 @@ impl Vectors<'_> {
     }
 
     fn manifest(&self, tally: &Tally) -> String {
+        let RowFormat { input_user, output_user } = RowFormat::of(self.core);
         let mut manifest = json!({
             "format": "polarflip-vectors",
             "format_version": FORMAT_VERSION,
             "core": description(self.config, self.core),
             "origin": self.origin,
             "files": {
-                "input.hex": "a row per input beat: {tuser[27:0], tid[7:0], 3'b0, tlast, tdata}",
-                "expected.hex": "a row per output beat: {tuser[3:0], tid[7:0], 3'b0, tlast, tdata padded to whole digits}",
+                "input.hex": format!("a row per input beat: {{tuser[{}:0], tid[7:0], 3'b0, tlast, tdata}}", input_user - 1),
+                "expected.hex": format!("a row per output beat: {{tuser[{}:0], tid[7:0], 3'b0, tlast, tdata padded to whole digits}}", output_user - 1),
                 "frames.jsonl": "a line per frame, with bits as strings that have bit 0 first",
             },
         });

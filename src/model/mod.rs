@@ -69,7 +69,18 @@ fn decode_with_retries(
         let valid = finalists.iter().find(|path| code.passes(&path.input));
         let input = &valid.unwrap_or(&finalists[0]).input;
         let (payload, fit) = (code.payload(input), Fit::new(code, channel, input));
-        (Decoded { payload, crc_ok: valid.is_some(), retries: 0, flip_position, metrics, quality: fit.quality(), fit }, sorter)
+        (
+            Decoded {
+                payload,
+                crc_ok: valid.is_some(),
+                retries: 0,
+                flip_position,
+                metrics,
+                quality: fit.quality(),
+                fit,
+            },
+            sorter,
+        )
     };
     let (mut decoded, sorter) = run(Pruning::Best);
     if decoded.crc_ok {
@@ -78,7 +89,8 @@ fn decode_with_retries(
     let mut retries = Retries::new(planner, sorter.history(), sent_choices);
     while let Some(pruning) = retries.next() {
         let (retry, sorter) = run(pruning);
-        let (retries_so_far, Decoded { flip_position, metrics, .. }) = (decoded.retries + 1, retry.clone());
+        let (retries_so_far, Decoded { flip_position, metrics, .. }) =
+            (decoded.retries + 1, retry.clone());
         let kept = if retry.crc_ok { retry } else { decoded };
         decoded = Decoded { retries: retries_so_far, flip_position, metrics, ..kept };
         if decoded.crc_ok {

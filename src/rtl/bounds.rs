@@ -53,7 +53,10 @@ pub(super) fn check_hardware(config: &Config) -> Result<()> {
         ));
     }
     if config.fixed.level == Level::Auto && !config.hardware.takes_any_nr {
-        return Err(config.refuse("fixed.level", "of the cores, only the multiplexed one with code.nr sets its own level"));
+        return Err(config.refuse(
+            "fixed.level",
+            "of the cores, only the multiplexed one with code.nr sets its own level",
+        ));
     }
     match config.decoder.flips {
         1 => Ok(()),

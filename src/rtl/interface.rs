@@ -64,12 +64,18 @@ pub(super) fn decoder_top(
         _ => (Expr::absent(), "", ""),
     };
     let level = match fixed.level {
-        Level::Fixed => format!("round({} * LLR), positive for bit 0, saturated inside to {} bits.", fixed.scale, fixed.channel_bits),
+        Level::Fixed => format!(
+            "round({} * LLR), positive for bit 0, saturated inside to {} bits.",
+            fixed.scale, fixed.channel_bits
+        ),
         Level::Auto => "positive for bit 0, with a mean magnitude from 8 to 48.".into(),
     };
     let meanings = Meanings {
         input: [
-            format!("{} LLRs, a two's-complement byte each, the earliest lowest: {level}", hardware.llrs_per_beat),
+            format!(
+                "{} LLRs, a two's-complement byte each, the earliest lowest: {level}",
+                hardware.llrs_per_beat
+            ),
             about_sideband.into(),
         ],
         output: [
@@ -83,9 +89,14 @@ pub(super) fn decoder_top(
         ],
     };
     let what = format!(
-        "A list decoder of the {} architecture for {}.", spelling(hardware.architecture), config.subject());
-    let inputs =
-        CoreInputs::blank(Beat::blank(8 * hardware.llrs_per_beat, sideband.width()), bus_address_bits);
+        "A list decoder of the {} architecture for {}.",
+        spelling(hardware.architecture),
+        config.subject()
+    );
+    let inputs = CoreInputs::blank(
+        Beat::blank(8 * hardware.llrs_per_beat, sideband.width()),
+        bus_address_bits,
+    );
     top(&config.name, &what, inputs, &meanings, build)
 }
 

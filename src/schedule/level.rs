@@ -20,7 +20,8 @@ pub(crate) fn mean_magnitudes() -> [u32; 3] {
 
 /// What the magnitudes of a frame's LLRs should add up to, once its repeats are combined.
 pub(crate) fn wanted_total(code: &Code, fixed: &Fixed) -> u32 {
-    let (carried, sent) = (code.frame_payload() + code.crc().width(), code.frame_length().min(code.n()));
+    let (carried, sent) =
+        (code.frame_payload() + code.crc().width(), code.frame_length().min(code.n()));
     let class = usize::from(4 * carried > sent) + usize::from(2 * carried > sent);
     (mean_magnitudes()[class] * sent as u32) << fixed.channel_bits >> 6
 }
@@ -34,7 +35,9 @@ pub(crate) struct Gain {
 impl Gain {
     /// The largest that keeps the `total` of the magnitudes within the `wanted` one.
     pub fn new(total: u32, wanted: u32) -> Self {
-        let fits = |multiplier: u32, shift: u32| u64::from(total * multiplier) <= u64::from(wanted) << shift;
+        let fits = |multiplier: u32, shift: u32| {
+            u64::from(total * multiplier) <= u64::from(wanted) << shift
+        };
         let shift = (0..).find(|&shift| fits(*MULTIPLIERS.start(), shift)).unwrap_or(0);
         let multiplier = MULTIPLIERS.rev().find(|&multiplier| fits(multiplier, shift));
         Self { multiplier: multiplier.expect("the least one fits"), shift }
@@ -58,7 +61,10 @@ mod tests {
         let gain = Gain::new(1000, 800);
         assert_eq!(gain, Gain { multiplier: 6, shift: 3 });
         let fixed = Config::parse("", &[]).unwrap().fixed;
-        assert_eq!([0, 1, 2, -2, 3, -4096].map(|llr| gain.apply(llr, &fixed)), [0, 1, 2, -2, 2, -31]);
+        assert_eq!(
+            [0, 1, 2, -2, 3, -4096].map(|llr| gain.apply(llr, &fixed)),
+            [0, 1, 2, -2, 2, -31]
+        );
         assert_eq!(Gain::new(0, 800), Gain { multiplier: 7, shift: 0 });
     }
 }

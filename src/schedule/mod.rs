@@ -32,7 +32,8 @@ impl Schedule {
     pub fn new(config: &Config) -> Self {
         let mut schedule =
             Self { steps: tree::steps(&config.code.roles, &config.decoder), splits: Vec::new() };
-        schedule.splits = splits::describe(config, schedule.nodes(), |frozen| guide_bias(config, frozen));
+        schedule.splits =
+            splits::describe(config, schedule.nodes(), |frozen| guide_bias(config, frozen));
         schedule
     }
 

@@ -131,9 +131,13 @@ impl<'a> Source<'a> {
         let (matching, fixed) = (&self.code.rate_matching, &quantizer.fixed);
         let is_auto = fixed.level == Level::Auto;
         // The automatic level adds repeats up in a wide word, which 32 bytes cannot overflow.
-        let limit = Packed::of(if is_auto { i16::MAX as usize } else { fixed.channel_max() as usize });
+        let limit =
+            Packed::of(if is_auto { i16::MAX as usize } else { fixed.channel_max() as usize });
         llrs.clear();
-        llrs.resize(self.code.n(), if matching.shortened && !is_auto { limit } else { Packed::of(0) });
+        llrs.resize(
+            self.code.n(),
+            if matching.shortened && !is_auto { limit } else { Packed::of(0) },
+        );
         self.send(batch, |index, ones, noise| {
             let mut values = Lanes::from_fn(|lane| {
                 i16::from(quantizer.table[usize::from(noise[lane] >> (COARSE_BITS - TABLE_BITS))])
@@ -152,7 +156,8 @@ impl<'a> Source<'a> {
     /// Gives each lane's frame its own gain.
     fn set_levels(&self, fixed: &Fixed, sums: &mut [Packed]) {
         let (matching, wanted) = (&self.code.rate_matching, wanted_total(self.code, fixed));
-        let total = |lane: usize| sums.iter().map(|sum| u32::from(sum.0[lane].unsigned_abs())).sum();
+        let total =
+            |lane: usize| sums.iter().map(|sum| u32::from(sum.0[lane].unsigned_abs())).sum();
         let gains: [Gain; LANES] = std::array::from_fn(|lane| Gain::new(total(lane), wanted));
         for (sum, is_sent) in sums.iter_mut().zip(matching.sent(self.code.n())) {
             *sum = match matching.shortened && !is_sent {

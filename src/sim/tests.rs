@@ -72,7 +72,7 @@ fn the_kernel_equals_the_golden_model() {
                 let sent = packed::unpack(packed::lane(&batch.input, lane), config.code.n());
                 assert_eq!(sent, config.code.transform_input(&config.code.payload(&sent)));
                 let bytes: Vec<i8> = llrs.iter().map(|&llr| input.quantize(llr)).collect();
-let decoded = golden.decode(&bytes).unwrap();
+                let decoded = golden.decode(&bytes).unwrap();
                 let bit_errors = decoded
                     .payload
                     .iter()

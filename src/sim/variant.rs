@@ -50,10 +50,10 @@ impl Variant {
 
     /// `spec` is a comma-separated list of preset names and `KEY=VALUE` settings.
     /// They change the `base`.
-pub fn parse(spec: &str, base: &Self) -> Result<Self> {
+    pub fn parse(spec: &str, base: &Self) -> Result<Self> {
         let refuse = |cause: String| Error::input(format!("--decoder {spec}"), cause);
         let (mut label, mut overrides) = (spec.to_owned(), Vec::new());
-let Self { mut arithmetic, mut level_offset_db, .. } = *base;
+        let Self { mut arithmetic, mut level_offset_db, .. } = *base;
         for item in items(spec) {
             let key = item.split('=').next().unwrap_or_default().trim().to_lowercase();
             match item.split_once('=').map(|(_, value)| (key.as_str(), value)) {
@@ -62,8 +62,11 @@ let Self { mut arithmetic, mut level_offset_db, .. } = *base;
                     arithmetic = clap::ValueEnum::from_str(name, true).map_err(refuse)?
                 }
                 Some(("level_offset", text)) => {
-                    let offset = text.trim().parse().ok().filter(|offset| LEVEL_OFFSETS_DB.contains(offset));
-                    level_offset_db = offset.ok_or_else(|| refuse(format!("`{text}` is not a level from -60 to 60 dB")))?;
+                    let offset =
+                        text.trim().parse().ok().filter(|offset| LEVEL_OFFSETS_DB.contains(offset));
+                    level_offset_db = offset.ok_or_else(|| {
+                        refuse(format!("`{text}` is not a level from -60 to 60 dB"))
+                    })?;
                 }
                 Some(_) => overrides.push(in_full(item)),
                 None => {

@@ -24,7 +24,7 @@ from cocotbext.axi import (
 VECTORS = Path(os.environ["CORE"]) / "sim"
 CORE = json.loads((VECTORS / "manifest.json").read_text())["core"]
 FRAMES = [json.loads(line) for line in (VECTORS / "frames.jsonl").read_text().splitlines()]
-FRAMING_ERROR, SLOT_ERROR = 4, 8
+FRAMING_ERROR, SLOT_ERROR, CODE_ERROR = 4, 8, 8
 PERIOD_NS = 10
 
 
@@ -54,6 +54,8 @@ class Bench:
     async def send(self, frame, llrs=None, slot=None):
         data = bytes(llr & 0xFF for llr in llrs or frame["llrs"])
         user = (frame["slot"] if slot is None else slot) | frame["rnti"] << 8
+        if block := frame.get("block"):
+            user |= block["link"] | block["a"] << 32 | block["e"] << 48
         await self.source.send(AxiStreamFrame(data, tid=frame["id"], tuser=user))
 
     async def receive(self):
@@ -65,7 +67,8 @@ class Bench:
         bits = "".join(f"{beat:0{CORE['bits_per_beat']}b}"[::-1] for beat in packet.tdata)
         assert bits == frame["payload"].ljust(len(bits), "0")
         assert packet.tid == frame["id"]
-        assert packet.tuser == frame["crc_ok"] | (frame["retries"] > 0) << 1
+        flags = frame["crc_ok"] | (frame["retries"] > 0) << 1
+        assert packet.tuser == flags | frame.get("quality", 0) << 8
 
 
 @cocotb.test()
@@ -88,6 +91,19 @@ async def a_long_packet_is_flagged_and_the_next_decodes(dut):
     await bench.send(FRAMES[1])
     assert (await bench.receive()).tuser == FRAMING_ERROR
     await bench.expect(FRAMES[1])
+
+
+if CORE["hardware"].get("takes_any_nr"):
+
+    @cocotb.test()
+    async def a_forbidden_code_is_flagged_and_the_next_decodes(dut):
+        bench = Bench(dut)
+        await bench.reset()
+        await bench.send(FRAMES[0] | {"block": FRAMES[0]["block"] | {"a": 11}})
+        await bench.send(FRAMES[1])
+        packet = await bench.receive()
+        assert (packet.tuser, packet.tid, list(packet.tdata)) == (CODE_ERROR, FRAMES[0]["id"], [0])
+        await bench.expect(FRAMES[1])
 
 
 if CORE["hardware"]["slots"]:

@@ -121,7 +121,8 @@ fn every_port_tells_vivado_its_interface() {
 
 #[test]
 fn quartus_meets_no_long_loop_and_a_style_for_each_ram() {
-    let config = polarflip::Config::load(format!("{ROOT}/examples/nr.toml").as_ref(), &[]).unwrap();
+    let config =
+        polarflip::Config::load(format!("{ROOT}/examples/slots.toml").as_ref(), &[]).unwrap();
     let core = polarflip::Core::new(&config).unwrap();
     let longest_loop = |text: &str| {
         first_groups(r"for \(.*? < (\d+);", text)

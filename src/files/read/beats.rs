@@ -5,11 +5,14 @@ use super::request::{Content, Request};
 use super::words::{digit_bits, quote, signed};
 use crate::Result;
 use crate::bits::number;
+use crate::code::BlockSizes;
 use crate::files::input::Lines;
 
 /// The digits before `tdata`, in a row of the input and of the output.
-const INPUT_PREFIX: usize = 10;
-const OUTPUT_PREFIX: usize = 4;
+fn prefixes(request: &Request) -> [usize; 2] {
+    if request.block.is_some() { [19, 7] } else { [10, 4] }
+}
+
 /// The id of the first packet.
 const FIRST_ID: &str = "0d";
 
@@ -26,7 +29,7 @@ pub(super) fn is_beats(text: &str, request: &Request) -> bool {
         row.get(prefix - 3..prefix - 1) == Some(FIRST_ID)
             && (row.len() == length || (!is_whole && row.len() < length))
     };
-    digit_bits(row, 16).is_some() && (fits(INPUT_PREFIX) || fits(OUTPUT_PREFIX))
+    digit_bits(row, 16).is_some() && prefixes(request).into_iter().any(fits)
 }
 
 /// The values of the next packet, without the padding of its last beat.
@@ -40,8 +43,7 @@ pub(super) fn packet(lines: &mut Lines, request: &Request) -> Result<Option<Vec<
         }
         let prefix = row.len().saturating_sub(data_bits.div_ceil(4));
         let bits = digit_bits(row, 16).filter(|bits| bits.len() == 4 * row.len());
-        let Some(mut bits) = bits.filter(|_| [INPUT_PREFIX, OUTPUT_PREFIX].contains(&prefix))
-        else {
+        let Some(mut bits) = bits.filter(|_| prefixes(request).contains(&prefix)) else {
             let cause = format!(
                 "{} is not a beat of {} {}; give the config that the vectors were made for",
                 quote(row),
@@ -50,9 +52,8 @@ pub(super) fn packet(lines: &mut Lines, request: &Request) -> Result<Option<Vec<
             );
             return Err(lines.error(cause));
         };
-        // The slot is the lowest byte of an input's tuser.
-        if prefix == INPUT_PREFIX && &row[5..7] != "00" {
-            return Err(lines.error("is for another slot than 0, whose code is not the config's"));
+        if let Some(cause) = other_code(row, request).filter(|_| prefix == prefixes(request)[0]) {
+            return Err(lines.error(cause));
         }
         bits.reverse();
         match request.content {
@@ -73,4 +74,19 @@ pub(super) fn packet(lines: &mut Lines, request: &Request) -> Result<Option<Vec<
         }
     }
     if count == 0 { Ok(None) } else { Err(lines.error("the file ends within a packet")) }
+}
+
+/// Why a row of the input is not for the config's code, if it is not.
+fn other_code(row: &str, request: &Request) -> Option<&'static str> {
+    let user = row.get(..prefixes(request)[0] - 3)?;
+    // The slot or the link is the lowest byte. The NR core has E and A in the highest four.
+    let (sizes, lowest) = match request.block {
+        Some(BlockSizes { link, a, e }) => (format!("{e:04x}{a:04x}"), format!("{link:02x}")),
+        None => (String::new(), "00".into()),
+    };
+    let is_own = user.to_lowercase().starts_with(&sizes) && user.ends_with(&lowest);
+    (!is_own).then_some(match request.block {
+        Some(_) => "is for another link, A or E than the config's",
+        None => "is for another slot than 0, whose code is not the config's",
+    })
 }

@@ -39,6 +39,12 @@ impl Records {
         if summary.from_core && record["slot"].as_f64() != Some(0.0) {
             return Err(format!("is for slot {}, whose code is not the config's", record["slot"]));
         }
+        let block = record.get("block").filter(|_| summary.from_core);
+        if let Some(block) = block.filter(|&block| *block != serde_json::json!(request.block)) {
+            return Err(format!(
+                "is for the NR core's block {block}, whose code is not the config's"
+            ));
+        }
         let own = request.own_fields.iter().copied().find(|name| record.contains_key(*name));
         let Some(name) = request.options.column.as_deref().or(own) else {
             let arrays = record.into_iter().filter(|(_, value)| value.is_array());

@@ -1,5 +1,6 @@
 //! What a file should hold, and what the user has said about its form.
 
+use crate::code::BlockSizes;
 use serde::Deserialize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,6 +78,8 @@ pub(crate) struct Request {
     /// The values in one such frame, and in one of its beats.
     pub core_width: usize,
     pub beat_width: usize,
+    /// What the NR core's blocks must ask for.
+    pub block: Option<BlockSizes>,
     /// Another width that rows may have, with what to do about it.
     pub near_miss: Option<(usize, &'static str)>,
     /// What polarflip's own JSON calls the values.
@@ -92,6 +95,7 @@ impl Request {
             segments: 1,
             core_width: width,
             beat_width: 8,
+            block: None,
             near_miss: None,
             own_fields: &[],
             options,

@@ -20,8 +20,7 @@ impl Script {
     pub fn beats(&mut self, beats: &[Vec<bool>], ends: bool, id: u8, user: usize) {
         for (index, beat) in beats.iter().enumerate() {
             let last = ends && index + 1 == beats.len();
-            let (id, user) =
-                (if last { id } else { !id }, if index == 0 { user } else { !user });
+            let (id, user) = (if last { id } else { !id }, if index == 0 { user } else { !user });
             let _ =
                 writeln!(self.0, "beat {} {} {id:x} {user:x}", hex_string(beat), u8::from(last));
         }

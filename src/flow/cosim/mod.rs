@@ -48,7 +48,9 @@ pub(crate) fn cosimulate(
 ) -> Result<Report> {
     let core = Core::new(config)?;
     if options.codes > 0 && !config.hardware.is_programmable() {
-        return Err(config.refuse("hardware.slots", "--codes needs a core with slots, or the NR core"));
+        return Err(
+            config.refuse("hardware.slots", "--codes needs a core with slots, or the NR core")
+        );
     }
     let llrs = options.frames.saturating_mul(config.code.n() as u64) + options.codes * 4096;
     let build = Build {
@@ -70,7 +72,7 @@ pub(crate) fn cosimulate(
     };
     let mut transmitter = Transmitter::new(options.ebn0_db, options.seed);
     let (mut sent, mut busy_cycles, mut gaps, mut timed) = (0, 0, 0, Vec::new());
-    let (mut left_to_time, own_block) = (TIMED, Frame::new(config, 0, Vec::new()).sideband.block);
+    let (mut left_to_time, own_block) = (TIMED, config.block_sizes());
     while report.mismatches == 0 {
         let seed = options.seed.wrapping_add(sent);
         let mut traffic = Traffic::new(config, seed);
@@ -92,7 +94,8 @@ pub(crate) fn cosimulate(
             report.failed += u64::from(crc_ok == Some(false));
             report.refused += u64::from(crc_ok.is_none());
             let Sideband { slot, block, .. } = case.frame.sideband;
-            let is_timed = decoded.is_some() && case.code.is_none() && (slot, block) == (0, own_block);
+            let is_timed =
+                decoded.is_some() && case.code.is_none() && (slot, block) == (0, own_block);
             let left = &mut left_to_time[usize::from(retried)];
             if is_timed && *left > 0 {
                 *left -= 1;
@@ -131,9 +134,8 @@ fn fill(
     sent: u64,
 ) -> Result<()> {
     let room = (RUN_LLRS / config.packet_llrs()) as u64;
-    let codes_by = |frames: u64| {
-                u128::from(options.codes) * u128::from(frames) / u128::from(options.frames)
-            };
+    let codes_by =
+        |frames: u64| u128::from(options.codes) * u128::from(frames) / u128::from(options.frames);
     match stimulus {
         Stimulus::Replay(replay) if sent == 0 => replay.send(config, traffic)?,
         Stimulus::Replay(_) => {}
@@ -151,19 +153,27 @@ fn fill(
         }
         Stimulus::Noise if config.hardware.takes_any_nr => {
             for index in sent..options.frames.min(sent + room) {
-                let listed = options.block_codes.iter().cycle().nth(index as usize % options.block_codes.len().max(1));
-                let random = (codes_by(index + 1) > codes_by(index)).then(|| traffic.random_block_code());
+                let listed = options
+                    .block_codes
+                    .iter()
+                    .cycle()
+                    .nth(index as usize % options.block_codes.len().max(1));
+                let random =
+                    (codes_by(index + 1) > codes_by(index)).then(|| traffic.random_block_code());
                 let code = random.as_ref().or(listed).unwrap_or(config);
                 let frame = Frame::new(code, 0, code.quantize(&transmitter.packet(code).llrs));
                 // A random code is always decoded, and a fault is made of a copy.
                 let faulty = options.faults.then(|| traffic.fault(&frame)).flatten();
                 let is_replaced = faulty.is_some() && random.is_none();
-                faulty.into_iter().chain((!is_replaced).then_some(frame)).for_each(|frame| traffic.send(frame));
+                faulty
+                    .into_iter()
+                    .chain((!is_replaced).then_some(frame))
+                    .for_each(|frame| traffic.send(frame));
             }
         }
         Stimulus::Noise => {
             // Each code is written while the frames of its share go by, and gets the last of them.
-            
+
             let end = options.frames.min(sent + room);
             let mut new_slot = None;
             for index in sent..end {

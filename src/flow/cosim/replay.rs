@@ -50,7 +50,10 @@ impl Replay {
     pub(super) fn send(&self, config: &Config, traffic: &mut Traffic) -> Result<()> {
         let is_block = self.frame.sideband.block.is_some();
         if is_block != config.hardware.takes_any_nr {
-            let cause = format!("the replayed frame is {}for the multiplexed NR core", if is_block { "" } else { "not " });
+            let cause = format!(
+                "the replayed frame is {}for the multiplexed NR core",
+                if is_block { "" } else { "not " }
+            );
             return Err(config.refuse("hardware.architecture", cause));
         }
         if !config.hardware.is_programmable() && self.frame.sideband.pack() != 0 {

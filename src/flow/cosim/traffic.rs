@@ -3,9 +3,9 @@
 use rand::prelude::*;
 
 use super::bench::Script;
-use crate::flow::packet::{Expected, Frame, packet_id};
+use crate::code::BlockSizes;
 use crate::code::nr::MAX_FRAME_BITS;
-use crate::rtl::units::stream::BlockSizes;
+use crate::flow::packet::{Expected, Frame, packet_id};
 use crate::sim::channel::Transmitter;
 use crate::{Config, Golden, Result, Slot};
 
@@ -128,7 +128,9 @@ impl<'a> Traffic<'a> {
                     .filter(|slot| *slot < 256 && settled(slot));
                 frame.sideband.slot = slots.choose(rng).map_or(u8::MAX, |slot| slot as u8);
             }
-            11 | 12 => frame.sideband.block = frame.sideband.block.map(|block| other_sizes(block, rng)),
+            11 | 12 => {
+                frame.sideband.block = frame.sideband.block.map(|block| other_sizes(block, rng))
+            }
             _ => {}
         }
         let is_changed = frame.beats(self.config) != sound.beats(self.config)
@@ -186,7 +188,8 @@ impl<'a> Traffic<'a> {
     /// Starts to write a random legal NR code into a random slot, which it returns.
     pub fn load_random_code(&mut self) -> Result<usize> {
         let slot = self.rng.random_range(0..self.slots.len());
-        let (code, _) = self.random_code((4 * self.config.hardware.max_n).min(MAX_FRAME_BITS), false);
+        let (code, _) =
+            self.random_code((4 * self.config.hardware.max_n).min(MAX_FRAME_BITS), false);
         self.rewrite(slot, &code).map(|()| slot)
     }
 

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::config::spelling;
+use crate::code::construction::NR_MAX_LENGTH;
+use crate::config::{Level, spelling};
 use crate::rtl::hdl::{Direction, Port};
 use crate::{Config, Core};
 
@@ -25,6 +26,9 @@ pub(super) fn data_sheet(config: &Config, core: &Core) -> String {
         })
         .collect();
     let slots = match hardware.slots {
+        0 if hardware.takes_any_nr => format!(
+            "\nEach block brings its own code. The beats and the idle latencies below are for {code}, and the bound\nunder load for any codes. After a reset the core clears its buffers for {NR_MAX_LENGTH} cycles.\n"
+        ),
         0 => String::new(),
         slots => {
             let codes: Vec<String> =
@@ -49,7 +53,7 @@ pub(super) fn data_sheet(config: &Config, core: &Core) -> String {
         "\
 # {name}
 
-A {architecture} list decoder for the polar code {summary}, with CRC {crc}.
+A {architecture} list decoder for {subject}.
 {slots}
 The core is plain Verilog-2005, and may be used for any purpose without conditions. Its testbench is in
 `sim/`. It has not run on a board.
@@ -65,7 +69,7 @@ A frame is {in_beats} beats in and {out_beats} beats out. Each input packet give
 
 | Quantity | Bits | Range |
 |---|---|---|
-| Channel LLR: round({scale} × LLR), positive for bit 0 | {channel_bits} | ±{channel_max} |
+| Channel LLR: {level}, positive for bit 0 | {channel_bits} | ±{channel_max} |
 | Internal LLR | {llr_bits} | ±{llr_max} |
 | Path metric | {metric_bits} | 0 to {metric_max} |
 
@@ -86,11 +90,13 @@ The constraints ask for {clock} MHz; only your own place and route shows whether
 {memories}",
         name = config.name,
         architecture = spelling(hardware.architecture),
-        summary = config.summary(),
-        crc = code.crc(),
-        in_beats = code.frame_length().div_ceil(hardware.llrs_per_beat),
-        out_beats = code.frame_payload().div_ceil(hardware.bits_per_beat),
-        scale = fixed.scale,
+        subject = config.subject(),
+        in_beats = config.packet_llrs().div_ceil(hardware.llrs_per_beat),
+        out_beats = config.packet_bits().div_ceil(hardware.bits_per_beat),
+        level = match fixed.level {
+            Level::Fixed => format!("round({} × LLR)", fixed.scale),
+            Level::Auto => "the sum of its repeats, times the frame's own gain".into(),
+        },
         channel_bits = fixed.channel_bits,
         channel_max = fixed.channel_max(),
         llr_bits = fixed.llr_bits,

@@ -12,7 +12,7 @@ use serde_json::json;
 
 use super::description::description;
 use super::testbench::encoder_files;
-use super::vectors::{Vectors, noisy_samples};
+use super::vectors::{Vectors, noisy_samples, sample_codes};
 use crate::files::store;
 use crate::{Config, Core, Result};
 
@@ -55,7 +55,8 @@ pub(crate) fn write(
     let vectors = Vectors { config, core, traced: false, origin };
     vectors.check_replaceable(&folder.join(SAMPLE_FOLDER))?;
     store::write_all(folder, &files)?;
-    let samples = noisy_samples(config, SAMPLE_EBN0_DB, SAMPLE_SEED).take(SAMPLE_FRAMES);
+    let samples = noisy_samples(config, &sample_codes(config), SAMPLE_EBN0_DB, SAMPLE_SEED)
+        .take(SAMPLE_FRAMES);
     vectors.write(&folder.join(SAMPLE_FOLDER), samples.map(Ok))?;
     Ok(names)
 }

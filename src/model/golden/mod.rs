@@ -68,12 +68,17 @@ impl Golden {
         if fixed.level == Level::Fixed {
             // Each byte is saturated, and so is each sum of repeats.
             let saturated = received.iter().map(|&llr| llr.clamp(-limit, limit));
-            return matching.recover(code.n(), saturated, limit, |a, b| a.saturating_add(b).clamp(-limit, limit));
+            return matching.recover(code.n(), saturated, limit, |a, b| {
+                a.saturating_add(b).clamp(-limit, limit)
+            });
         }
-        let sums = matching.recover(code.n(), received.iter().map(|&llr| i16::from(llr)), 0, |a, b| a + b);
+        let sums =
+            matching.recover(code.n(), received.iter().map(|&llr| i16::from(llr)), 0, |a, b| a + b);
         let total = sums.iter().map(|sum| u32::from(sum.unsigned_abs())).sum();
         let gain = Gain::new(total, wanted_total(code, fixed));
-        let level = |(sum, is_sent): (i16, bool)| if matching.shortened && !is_sent { limit } else { gain.apply(sum, fixed) };
+        let level = |(sum, is_sent): (i16, bool)| {
+            if matching.shortened && !is_sent { limit } else { gain.apply(sum, fixed) }
+        };
         sums.into_iter().zip(matching.sent(code.n())).map(level).collect()
     }
 }

@@ -52,7 +52,8 @@ impl Dispatcher {
             Some(program) => (program.instruction(m, shape, &taken.address), None, None),
             None => {
                 let instructions = instructions.expect("a program or a RAM for them");
-                let own = OwnInstruction::read(m, shape, instructions, &taken.address, &taken.context);
+                let own =
+                    OwnInstruction::read(m, shape, instructions, &taken.address, &taken.context);
                 (own.node, Some(own.from_channel), Some(own.checks))
             }
         };
@@ -87,7 +88,8 @@ impl Dispatcher {
                 last: node.last,
                 splits: node.splits,
                 split_index: node.split_index,
-                guide_bias: node.guide_bias, checks,
+                guide_bias: node.guide_bias,
+                checks,
             },
         }
     }

@@ -39,7 +39,8 @@ pub(super) fn build(
     let blank = PlanRequest {
         starts: Expr::flag(false),
         context: shape.blank_context(),
-        last: Plan::blank(shape), last_split: program.is_none().then(|| Expr::zeros(shape.split_bits())),
+        last: Plan::blank(shape),
+        last_split: program.is_none().then(|| Expr::zeros(shape.split_bits())),
     };
     let request = m.declare_like("request", &blank);
     let returned = m.declare("returned", shape.ticket_bits() + 1);
@@ -53,9 +54,12 @@ pub(super) fn build(
         returned: returned.clone(),
     };
     let (intake, tables, records) = match program {
-        Some(_) => (m.instance("intake", intake, |m, inputs| Intake::build(m, shape, inputs)), None, None),
+        Some(_) => {
+            (m.instance("intake", intake, |m, inputs| Intake::build(m, shape, inputs)), None, None)
+        }
         None => {
-            let front = m.instance("front", intake, |m, inputs| Front::build(m, config, shape, inputs));
+            let front =
+                m.instance("front", intake, |m, inputs| Front::build(m, config, shape, inputs));
             (front.intake, Some(front.tables), Some(front.records))
         }
     };
@@ -74,7 +78,7 @@ pub(super) fn build(
         decided: decided.clone(),
         stepped: stepped.clone(),
         launched: launched.clone(),
- instructions: tables.as_ref().map(|tables| tables.instructions.clone()),
+        instructions: tables.as_ref().map(|tables| tables.instructions.clone()),
     };
     let dispatched =
         m.instance("dispatched", tokens, |m, inputs| Dispatcher::build(m, shape, program, inputs));
@@ -104,7 +108,8 @@ pub(super) fn build(
         job: dispatched.job,
         branch,
         plans: plans.clone(),
-        request: request.clone(), tables,
+        request: request.clone(),
+        tables,
     };
     let list = m.instance("list", list, |m, inputs| List::build(m, config, shape, program, inputs));
     m.drive(&decided, &list.token);
@@ -122,7 +127,8 @@ pub(super) fn build(
         answer: list.answer,
         launched: takes_launched,
     };
-    let finish = m.instance("finish", finish, |m, inputs| Finish::build(m, shape, program.is_none(), inputs));
+    let finish = m
+        .instance("finish", finish, |m, inputs| Finish::build(m, shape, program.is_none(), inputs));
     m.drive(&request, &finish.request);
     m.drive(&retries, &finish.launches);
     m.drive(&releases, &finish.outcomes.enable);
@@ -137,8 +143,10 @@ pub(super) fn build(
     };
     let output = match records {
         Some(records) => {
-            let (inputs, width) = (BlockOutputInputs { finished: reorder, records }, config.hardware.bits_per_beat);
-            m.instance("output", inputs, |m, inputs| BlockOutput::build(m, shape, width, inputs)).sent
+            let (inputs, width) =
+                (BlockOutputInputs { finished: reorder, records }, config.hardware.bits_per_beat);
+            m.instance("output", inputs, |m, inputs| BlockOutput::build(m, shape, width, inputs))
+                .sent
         }
         None => m.instance("output", reorder, |m, inputs| Reorder::build(m, config, shape, inputs)),
     };

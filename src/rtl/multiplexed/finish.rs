@@ -48,7 +48,7 @@ unit! {
 
 impl Finish {
     /// With `own_programs`, each frame has its own extent.
-pub fn build(m: &mut Module, shape: &Shape, own_programs: bool, inputs: FinishInputs) -> Self {
+    pub fn build(m: &mut Module, shape: &Shape, own_programs: bool, inputs: FinishInputs) -> Self {
         let FinishInputs { rst, ends, ending, records, admitted, plans, metrics, answer, launched } =
             inputs;
         let [idle, pop, traced] = ["idle", "pop", "traced"].map(|name| m.declare(name, 1));
@@ -60,18 +60,22 @@ pub fn build(m: &mut Module, shape: &Shape, own_programs: bool, inputs: FinishIn
         );
         m.drive(&pop, &(&waiting & &idle));
         let Ending { context, winner, passed } = m.hold("judged", &idle, &head);
-        let frame = shape.look_up(m, "frame", &Admitted::blank(shape, own_programs), admitted, &context);
-let last_branch = frame.extent.as_ref().map(|extent| extent.last_branch.clone());
+        let frame =
+            shape.look_up(m, "frame", &Admitted::blank(shape, own_programs), admitted, &context);
+        let last_branch = frame.extent.as_ref().map(|extent| extent.last_branch.clone());
         let frame = m.delay("frame", &frame);
         let last = look_up_plan(m, shape, plans, &context);
         let retried = m.wire("retried", last.retries.any_set());
 
         // Each retry needs a pruning of its own, and every NR code has at least one.
         let last_split = frame.extent.as_ref().map(|extent| extent.last_split.clone());
-        let is_exhausted = last_split.as_ref().filter(|_| shape.attempts > 1).map_or(Expr::flag(false), |last_split| {
-            let first_pruning = Expr::constant(last_split.width(), shape.place_bits());
-            last_split.less_than(&(first_pruning + last.retries.resize(last_split.width())))
-        });
+        let is_exhausted = last_split.as_ref().filter(|_| shape.attempts > 1).map_or(
+            Expr::flag(false),
+            |last_split| {
+                let first_pruning = Expr::constant(last_split.width(), shape.place_bits());
+                last_split.less_than(&(first_pruning + last.retries.resize(last_split.width())))
+            },
+        );
         let events = JudgeInputs {
             rst,
             waiting,
@@ -91,7 +95,8 @@ let last_branch = frame.extent.as_ref().map(|extent| extent.last_branch.clone())
             traced_frame: context.clone(),
             winner,
             ticket: frame.ticket.clone(),
- first_branch: frame.extent.map(|extent| extent.first_branch), last_branch,
+            first_branch: frame.extent.map(|extent| extent.first_branch),
+            last_branch,
         };
         let trace = m.instance("trace", trace, |m, inputs| Trace::build(m, shape, inputs));
         m.drive(&traced, &trace.traced);

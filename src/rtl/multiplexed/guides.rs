@@ -112,19 +112,12 @@ impl GuideWalk {
     fn build(m: &mut Module, shape: &Shape, inputs: GuideWalkInputs) -> Self {
         let GuideWalkInputs { rst, request, guide, record } = inputs;
         let PlanRequest { starts, context, last, last_split } = request;
-let last_split = last_split.unwrap_or(Expr::constant(shape.split_bits(), shape.splits - 1));
+        let last_split = last_split.unwrap_or(Expr::constant(shape.split_bits(), shape.splits - 1));
         let (reading, read_split) =
             (m.declare("reading", 1), m.declare("read_split", shape.split_bits()));
         let reads_last = m.wire("reads_last", &reading & read_split.is(0));
         m.reset_to(&reading, &rst, 0, &starts | (&reading & !&reads_last));
-        m.clock_in(
-            &read_split,
-            &mux(
-                &reading,
-                read_split.decrement(),
-                last_split,
-            ),
-        );
+        m.clock_in(&read_split, &mux(&reading, read_split.decrement(), last_split));
         let history = shape.read_block(
             m,
             "history",

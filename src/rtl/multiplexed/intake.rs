@@ -78,8 +78,16 @@ ports! {
 impl Admitted {
     pub(super) fn blank(shape: &Shape, has_extent: bool) -> Self {
         let branch = Expr::zeros(shape.trunk_levels());
-        let extent = Extent { first_branch: branch.clone(), last_branch: branch, last_split: Expr::zeros(shape.split_bits()) };
-        Self { ticket: Expr::zeros(shape.ticket_bits()), malformed: Expr::flag(false), extent: has_extent.then_some(extent) }
+        let extent = Extent {
+            first_branch: branch.clone(),
+            last_branch: branch,
+            last_split: Expr::zeros(shape.split_bits()),
+        };
+        Self {
+            ticket: Expr::zeros(shape.ticket_bits()),
+            malformed: Expr::flag(false),
+            extent: has_extent.then_some(extent),
+        }
     }
 }
 
@@ -132,7 +140,8 @@ impl Intake {
         let IntakeHandshake { claims, ready, accepted, launches } =
             m.instance("handshake", handshake, Module::block::<IntakeHandshakeLogic>);
 
-        let Seat { context, ticket, ends } = Seat::allot(m, shape, &inputs, [&has_room, &claims], &accepted & &beat.tlast);
+        let Seat { context, ticket, ends } =
+            Seat::allot(m, shape, &inputs, [&has_room, &claims], &accepted & &beat.tlast);
 
         let beat_llrs = beat.tdata.width() / 8;
         let Framing { index, malformed } =
@@ -169,7 +178,13 @@ pub(super) struct Seat {
 
 impl Seat {
     /// Keeps track of the contexts and tickets, and drives `has_room`.
-    pub fn allot(m: &mut Module, shape: &Shape, inputs: &IntakeInputs, [has_room, claims]: [&Expr; 2], ends: Expr) -> Self {
+    pub fn allot(
+        m: &mut Module,
+        shape: &Shape,
+        inputs: &IntakeInputs,
+        [has_room, claims]: [&Expr; 2],
+        ends: Expr,
+    ) -> Self {
         let IntakeInputs { rst, releases, released, returned, .. } = inputs;
         let taken = m.declare("taken", shape.contexts);
         m.comment(

@@ -28,7 +28,8 @@ impl Issue {
         let IssueInputs { rst, push, job } = inputs;
         // Bit i bars a start i cycles from now. A job's bits are set two cycles after its own start.
         let reserved = m.declare("reserved", (LAP * (shape.node_splits - 1)).saturating_sub(1));
-        let (turns, _, head) = Turns::with_queue(m, shape, [&rst, &push, &reserved.resize(1)], &job);
+        let (turns, _, head) =
+            Turns::with_queue(m, shape, [&rst, &push, &reserved.resize(1)], &job);
         let job = m.hold("turn_job", &turns.free, &head);
         let claim = |cycles: usize| match cycles % LAP {
             0 => &turns.begins & job.splits.at_least(cycles / LAP + 1),

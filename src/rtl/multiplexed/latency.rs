@@ -42,14 +42,23 @@ impl Pass {
             (0..node.levels.count_ones()).map(move |level| paths * (2 << level))
         };
         let trunk: Vec<usize> = program.iter().flat_map(steps).collect();
-        let in_trunk: usize = trunk.iter().map(|words| Dispatcher::DELAY + TrunkSteps::DELAY + words).sum();
-        let in_list: usize = program.iter().map(|node| Dispatcher::DELAY + List::delay(shape, node.splits)).sum();
+        let in_trunk: usize =
+            trunk.iter().map(|words| Dispatcher::DELAY + TrunkSteps::DELAY + words).sum();
+        let in_list: usize =
+            program.iter().map(|node| Dispatcher::DELAY + List::delay(shape, node.splits)).sum();
         let last_path = WriteBack::PATH_DELAY + shape.list - 1;
         let branches = program.iter().filter(|node| node.levels != 0).count();
         let finishing = Finish::DELAY + Trace::DELAY * branches;
         let splits: usize = program.iter().map(|node| node.splits).sum();
-        let answer = if shape.is_guided() { GuideWalk::DELAY + splits - 1 } else { FlipFinder::DELAY };
-        Self { alone: in_trunk + in_list + last_path + Winner::DELAY + finishing, trunk, nodes: program.len(), planning: answer + 1, finishing }
+        let answer =
+            if shape.is_guided() { GuideWalk::DELAY + splits - 1 } else { FlipFinder::DELAY };
+        Self {
+            alone: in_trunk + in_list + last_path + Winner::DELAY + finishing,
+            trunk,
+            nodes: program.len(),
+            planning: answer + 1,
+            finishing,
+        }
     }
 
     /// What each retry adds.

@@ -95,7 +95,8 @@ impl List {
         let answer = place_retry(m, config, shape, &steering, retry);
 
         let columns = tables.as_ref().map(|tables| tables.columns.clone());
-let back = WriteBackInputs { rst: rst.clone(), leaving, survivor, heritage, guess, columns };
+        let back =
+            WriteBackInputs { rst: rst.clone(), leaving, survivor, heritage, guess, columns };
         let WriteBack { token, turn, path, closes, closed } =
             m.instance("back", back, |m, inputs| WriteBack::build(m, shape, program, inputs));
         m.drive(&paths, &Write::of(&turn.valid, turn.row(), &path));
@@ -110,15 +111,23 @@ let back = WriteBackInputs { rst: rst.clone(), leaving, survivor, heritage, gues
 
         let winner = match tables {
             Some(tables) => {
-                let (syndrome, valid_syndrome) = Expectation::apply(m, shape, tables.expectations, &turn.job.context, &path.heritage.syndrome);
+                let (syndrome, valid_syndrome) = Expectation::apply(
+                    m,
+                    shape,
+                    tables.expectations,
+                    &turn.job.context,
+                    &path.heritage.syndrome,
+                );
                 let valid = m.delay_cleared("judged_valid", &rst, &turn.valid);
-                let turn = Turn { valid, ..m.delay("judged", &Turn { valid: Expr::absent(), ..turn }) };
+                let turn =
+                    Turn { valid, ..m.delay("judged", &Turn { valid: Expr::absent(), ..turn }) };
                 let mut path = m.delay("judged_path", &path);
                 path.heritage.syndrome = syndrome;
                 WinnerInputs { rst, turn, path, valid_syndrome }
             }
             None => {
-                let valid_syndrome = Expr::constant(shape.syndrome_bits, config.code.valid_syndrome as usize);
+                let valid_syndrome =
+                    Expr::constant(shape.syndrome_bits, config.code.valid_syndrome as usize);
                 WinnerInputs { rst, turn, path, valid_syndrome }
             }
         };

@@ -8,7 +8,12 @@ use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat};
 pub(super) const BLOCK_DELAY: usize = 2;
 
 /// A row of constants, [`BLOCK_DELAY`] cycles after its `address`. A large table becomes a block RAM.
-pub(super) fn read_table(m: &mut Module, name: &str, address: &Expr, rows: Vec<(Expr, String)>) -> Expr {
+pub(super) fn read_table(
+    m: &mut Module,
+    name: &str,
+    address: &Expr,
+    rows: Vec<(Expr, String)>,
+) -> Expr {
     let row = m.rom(name, address, rows);
     let read = m.delay(format!("read_{name}"), &row);
     m.delay(format!("settled_{name}"), &read)

@@ -56,7 +56,9 @@ fn check(config: &Config) -> Result<()> {
         _ if !config.hardware.takes_any_nr => return check_program(config),
         _ if decoder.nodes == Nodes::Bit => ("decoder.nodes", "decodes NR by whole nodes"),
         _ if config.hardware.lanes != NR_LANES => ("hardware.lanes", "has 16 lanes for NR"),
-        _ if decoder.node_size != NR_LANES => ("decoder.node_size", "has nodes of up to 16 bits for NR"),
+        _ if decoder.node_size != NR_LANES => {
+            ("decoder.node_size", "has nodes of up to 16 bits for NR")
+        }
         _ if decoder.search < 8 => ("decoder.search", "searches 8 or 16 bits for NR"),
         _ => return check_program(config),
     };
@@ -67,11 +69,14 @@ pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
     check(config)?;
     let schedule = Schedule::new(config);
     let takes_any_nr = config.hardware.takes_any_nr;
-    let mut shape = if takes_any_nr { Shape::for_nr(config) } else { Shape::new(config, &schedule) };
+    let mut shape =
+        if takes_any_nr { Shape::for_nr(config) } else { Shape::new(config, &schedule) };
     check_size(config, config.hardware.engines * search_comparators(shape.search_lanes))?;
     // The NR core compiles its own programs.
     let program = (!takes_any_nr).then(|| Program::new(config, &shape, &schedule));
-    let fitting = program.as_ref().map_or(shape.contexts, |program| latency::contexts(config, &shape, program));
+    let fitting = program
+        .as_ref()
+        .map_or(shape.contexts, |program| latency::contexts(config, &shape, program));
     shape.contexts = config.hardware.contexts.unwrap_or(fitting);
     let latency = match &program {
         Some(program) => latency::latency(config, &shape, program),

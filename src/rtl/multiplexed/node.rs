@@ -72,7 +72,11 @@ impl Node {
             PipelinedSearch::build(m, shape.weak_bits, inputs)
         });
         let hard = hard_decisions(m, "hard", &first(shape.hard_lanes), shape.hard_lanes);
-        let odd = odd_parity(m, &turn.job, (hard.resize(shape.search_lanes) & active) ^ check_bit.resize(shape.search_lanes));
+        let odd = odd_parity(
+            m,
+            &turn.job,
+            (hard.resize(shape.search_lanes) & active) ^ check_bit.resize(shape.search_lanes),
+        );
         let hard = m.delay_by("found_hard", PipelinedSearch::DELAY, &hard);
         let found = m.delay_by("found", PipelinedSearch::DELAY, &turn);
 

@@ -84,34 +84,32 @@ impl Program {
         rows: impl Iterator<Item = Expr>,
     ) -> Expr {
         read_table(m, name, address, rows.zip(self.meanings.iter().cloned()).collect())
-}
-
     }
+}
 
 pub(super) fn compile(config: &Config, shape: &Shape, schedule: &Schedule) -> Vec<Instruction> {
     // A code of one branch is decoded as the first half of one of two.
     let root_level = bits_for(config.code.n()).max(shape.branch_level() + 1);
-        let compile = |(index, node): (usize, &Node)| {
-            let start = node.span.start;
-            // The trunk comes down from the level at which this node and the last one part.
-            let top_level =
-                if index == 0 { root_level - 1 } else { start.trailing_zeros() as usize };
-            let first_split =
-                schedule.splits[node.splits.clone()].first().filter(|_| shape.is_guided());
-            Instruction {
-                position: start,
-                size_mask: node.span.size() - 1,
-                summed: !node.kind.flips_weak_bits(),
-                parity: node.kind.keeps_parity(),
-                splits: node.splits.len(),
-                split_index: if shape.attempts > 0 { node.splits.start } else { 0 },
-                guide_bias: first_split.map_or(0, |split| split.guide_bias as usize),
-                first: index == 0,
-                last: node.span.end() == config.code.n(),
-                levels: (1 << (top_level + 1).saturating_sub(shape.branch_level())) - 1,
-                last_place: (1 << node.splits.start.min(shape.place_bits())) - 1,
-            }
-        };
+    let compile = |(index, node): (usize, &Node)| {
+        let start = node.span.start;
+        // The trunk comes down from the level at which this node and the last one part.
+        let top_level = if index == 0 { root_level - 1 } else { start.trailing_zeros() as usize };
+        let first_split =
+            schedule.splits[node.splits.clone()].first().filter(|_| shape.is_guided());
+        Instruction {
+            position: start,
+            size_mask: node.span.size() - 1,
+            summed: !node.kind.flips_weak_bits(),
+            parity: node.kind.keeps_parity(),
+            splits: node.splits.len(),
+            split_index: if shape.attempts > 0 { node.splits.start } else { 0 },
+            guide_bias: first_split.map_or(0, |split| split.guide_bias as usize),
+            first: index == 0,
+            last: node.span.end() == config.code.n(),
+            levels: (1 << (top_level + 1).saturating_sub(shape.branch_level())) - 1,
+            last_place: (1 << node.splits.start.min(shape.place_bits())) - 1,
+        }
+    };
     schedule.nodes().enumerate().map(compile).collect()
 }
 

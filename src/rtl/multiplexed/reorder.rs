@@ -24,9 +24,9 @@ ports! {
 }
 
 impl Outcome {
- pub fn blank() -> Self {
- Self { crc_ok: Expr::flag(false), retried: Expr::flag(false) }
- }
+    pub fn blank() -> Self {
+        Self { crc_ok: Expr::flag(false), retried: Expr::flag(false) }
+    }
 }
 
 unit! {
@@ -67,12 +67,13 @@ impl Reorder {
     pub fn build(m: &mut Module, config: &Config, shape: &Shape, inputs: ReorderInputs) -> Self {
         let ReorderInputs { rst, m_axis_tready, labels, words, outcomes, last_pass } = inputs;
         let send = m.declare("send", 1);
-        let Oldest { returned, ticket: oldest, is_due, restarts } = Oldest::track(m, shape, &rst, &send, &outcomes);
+        let Oldest { returned, ticket: oldest, is_due, restarts } =
+            Oldest::track(m, shape, &rst, &send, &outcomes);
         let (payload, is_whole) = collect(m, config, shape, words, &oldest, [&is_due, &restarts]);
 
         let probes = Write { data: last_pass.pack(), ..outcomes.clone() };
         let probe = read_by_ticket(m, "last", &last_pass, probes, &oldest);
-        
+
         let label = read_by_ticket(
             m,
             "label",
@@ -80,8 +81,9 @@ impl Reorder {
             labels,
             &oldest,
         );
-        
-        let Outcome { crc_ok, retried } = read_by_ticket(m, "outcome", &Outcome::blank(), outcomes, &oldest);
+
+        let Outcome { crc_ok, retried } =
+            read_by_ticket(m, "outcome", &Outcome::blank(), outcomes, &oldest);
         let flag =
             Flags { crc_ok, retried, framing_error: label.malformed, slot_error: Expr::absent() };
         let verdict = Verdict { id: label.id, flag, probe };
@@ -113,7 +115,13 @@ pub(super) struct Oldest {
 }
 
 impl Oldest {
-    pub fn track(m: &mut Module, shape: &Shape, rst: &Expr, leaves: &Expr, outcomes: &Write) -> Self {
+    pub fn track(
+        m: &mut Module,
+        shape: &Shape,
+        rst: &Expr,
+        leaves: &Expr,
+        outcomes: &Write,
+    ) -> Self {
         let returned = m.counter("returned", shape.ticket_bits() + 1, rst, leaves);
         let oldest = m.wire("oldest", returned.resize(shape.ticket_bits()));
         let finished = m.declare("finished", shape.tickets());
@@ -131,7 +139,13 @@ impl Oldest {
 }
 
 /// A small RAM by ticket, of values as wide as `like`. The value comes a cycle later.
-pub(super) fn read_by_ticket<T: Ports>(m: &mut Module, name: &str, like: &T, write: Write, ticket: &Expr) -> T {
+pub(super) fn read_by_ticket<T: Ports>(
+    m: &mut Module,
+    name: &str,
+    like: &T,
+    write: Write,
+    ticket: &Expr,
+) -> T {
     let row = m.ram(format!("stored_{name}"), Ram::Combinational, write, ticket);
     m.delay(name, &like.unpack(&row))
 }

@@ -65,7 +65,8 @@ impl Rows {
         let llrs = fall(m, shape, llrs, &reading, &path.heritage);
 
         let check_bit = reading.job.checks.as_ref().map_or(Expr::flag(false), |checks| {
-            (path.heritage.syndrome.slice(RESIDUE_BITS.start, RESIDUE_BITS.len()) & &checks.checked).any_set()
+            (path.heritage.syndrome.slice(RESIDUE_BITS.start, RESIDUE_BITS.len()) & &checks.checked)
+                .any_set()
         });
         let cycles = Self::delay(shape) - BLOCK_DELAY;
         let begins = m.delay_by_cleared("turn_begins", Self::delay(shape), &rst, &start.begins);

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use crate::{Config, Crc};
 use crate::bits::bits_for;
 use crate::config::{Fixed, Retry};
 use crate::rtl::bounds::{attempts, total_metric_bits};
 use crate::rtl::hdl::Expr;
 use crate::schedule::{Node, NodeKind, Schedule, guide_bias};
+use crate::{Config, Crc};
 
 /// The NR core's trunk, and its widest node. The shortest NR code is one branch.
 pub(super) const NR_LANES: usize = 16;

@@ -37,8 +37,16 @@ unit! {
 
 impl Trace {
     pub fn build(m: &mut Module, shape: &Shape, inputs: TraceInputs) -> Self {
-        let TraceInputs { records, tracing, stores, traced_frame: context, winner, ticket, first_branch, last_branch } =
-            inputs;
+        let TraceInputs {
+            records,
+            tracing,
+            stores,
+            traced_frame: context,
+            winner,
+            ticket,
+            first_branch,
+            last_branch,
+        } = inputs;
         let (branch, place) =
             (m.declare("branch", shape.trunk_levels()), m.declare("place", shape.place_bits()));
         m.comment("A record is read in one cycle, and is there in the next.");
@@ -48,7 +56,10 @@ impl Trace {
             shape.ram(m, "record", Ram::Block, records, &concat([&place, &branch, &context]));
         let constant = |branch: usize| Expr::constant(shape.trunk_levels(), branch);
         let last_branch = last_branch.unwrap_or(constant(shape.branches.end - 1));
-        m.clock_in(&branch, &mux(&!&tracing, last_branch, mux(&has_record, branch.decrement(), &branch)));
+        m.clock_in(
+            &branch,
+            &mux(&!&tracing, last_branch, mux(&has_record, branch.decrement(), &branch)),
+        );
         m.comment("The place is read only in the cycle after it is taken.");
         m.clock_in(&place, &mux(&tracing, record.above(shape.branch_size()), winner));
 
@@ -61,10 +72,14 @@ impl Trace {
         // The NR core's output needs the codewords too, and transforms them itself.
         let data = match first_branch {
             Some(_) => found.data.clone(),
-            None => m.instance("bits", TransformInputs { word: found.data.clone() }, Transform::build).transformed,
+            None => {
+                m.instance("bits", TransformInputs { word: found.data.clone() }, Transform::build)
+                    .transformed
+            }
         };
         Self {
-            traced: has_record & branch.equals(&first_branch.unwrap_or(constant(shape.branches.start))),
+            traced: has_record
+                & branch.equals(&first_branch.unwrap_or(constant(shape.branches.start))),
             words: m.delay("words", &Write { data, ..found }),
         }
     }

@@ -63,8 +63,9 @@ impl Trunk {
         let mut operands = channel.widen(m, "channel", shape.lanes, shape.fixed.llr_bits);
         if shape.trunk_levels() > 1 {
             let inner = inner_levels(m, shape, &path, [&pointing, &writing], &results);
-            let from_channel = selecting.step.from_channel.unwrap_or(selecting.step.levels.top_bit());
-operands = Operands::mux(&from_channel, &operands, &inner);
+            let from_channel =
+                selecting.step.from_channel.unwrap_or(selecting.step.levels.top_bit());
+            operands = Operands::mux(&from_channel, &operands, &inner);
         }
         let is_g = &computing.step.is_g;
         let is_f = m.wire("is_f", !is_g);

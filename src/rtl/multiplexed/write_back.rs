@@ -60,7 +60,8 @@ impl WriteBack {
         inputs: WriteBackInputs,
     ) -> Self {
         let WriteBackInputs { rst, leaving, survivor, heritage, guess, columns } = inputs;
-        let (reading, survivors, own_masks) = take_turns(m, shape, &rst, leaving, survivor, columns);
+        let (reading, survivors, own_masks) =
+            take_turns(m, shape, &rst, leaving, survivor, columns);
         let (job, descent) = (&reading.job, &survivors[0].descent);
         let token = Token::fresh(
             shape,
@@ -152,9 +153,12 @@ fn take_turns(
     shape: &Shape,
     rst: &Expr,
     leaving: Lap,
-    survivor: Vec<Survivor>, columns: Option<Write>) -> (Turn, Vec<Survivor>, Option<Expr>) {
-    let Job { context, address, position, size_mask, summed, last, checks, .. } = leaving.job.clone();
-let checks = checks.map(|checks| NodeChecks { checked: Expr::absent(), ..checks });
+    survivor: Vec<Survivor>,
+    columns: Option<Write>,
+) -> (Turn, Vec<Survivor>, Option<Expr>) {
+    let Job { context, address, position, size_mask, summed, last, checks, .. } =
+        leaving.job.clone();
+    let checks = checks.map(|checks| NodeChecks { checked: Expr::absent(), ..checks });
     let job = Job {
         context,
         address,
@@ -162,18 +166,21 @@ let checks = checks.map(|checks| NodeChecks { checked: Expr::absent(), ..checks 
         size_mask,
         summed,
         last,
-        checks, splits: leaving.forks,
+        checks,
+        splits: leaving.forks,
         ..leaving.job.blank()
     };
     let barred = if columns.is_some() { m.declare("barred", 1) } else { Expr::flag(false) };
-let (turns, waiting, head) = Turns::with_queue(
-        m,
-        shape,
-        [rst, &leaving.valid, &barred],
-        &Decided { job, survivor },
-    );
+    let (turns, waiting, head) =
+        Turns::with_queue(m, shape, [rst, &leaving.valid, &barred], &Decided { job, survivor });
     let masks = columns.map(|rows| {
-        let inputs = ColumnsInputs { rst: rst.clone(), rows, waiting, job: head.job.clone(), takes: turns.takes.clone() };
+        let inputs = ColumnsInputs {
+            rst: rst.clone(),
+            rows,
+            waiting,
+            job: head.job.clone(),
+            takes: turns.takes.clone(),
+        };
         let columns = m.instance("own", inputs, |m, inputs| Columns::build(m, shape, inputs));
         m.drive(&barred, &columns.barred);
         columns.masks

@@ -3,11 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::bits::number;
-use crate::code::Link;
+use crate::code::BlockSizes;
 use crate::rtl::hdl::{Expr, Module, Ports, ports, unit};
 
-/// By their numbers in the NR core's `s_axis_tuser`.
-pub(crate) const LINKS: [Link; 3] = [Link::Uci, Link::Dci, Link::Pbch];
 pub(crate) const ID_BITS: usize = 8;
 /// Flags of `m_axis_tuser`, as [`Flags`] packs them.
 pub(crate) const FRAMING_ERROR: usize = 1 << 2;
@@ -100,7 +98,8 @@ impl Beat {
 
 impl BlockSignals {
     pub fn blank() -> Self {
-        let [link, after_link, rnti, no_retry, after_retry, a, e] = [2, 6, 16, 1, 7, 16, 16].map(Expr::zeros);
+        let [link, after_link, rnti, no_retry, after_retry, a, e] =
+            [2, 6, 16, 1, 7, 16, 16].map(Expr::zeros);
         Self { link, after_link, rnti, no_retry, after_retry, a, e }
     }
 }
@@ -153,15 +152,6 @@ pub(crate) struct Sideband {
     /// For the NR core, in place of the slot.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub block: Option<BlockSizes>,
-}
-
-/// The code that a block asks the NR core for. The standard may forbid it.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-pub(crate) struct BlockSizes {
-    /// The index in [`LINKS`].
-    pub link: u8,
-    pub a: u16,
-    pub e: u16,
 }
 
 impl Sideband {

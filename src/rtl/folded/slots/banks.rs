@@ -3,8 +3,8 @@
 use super::contents::MIN_LENGTH;
 use super::deinterleaver::low_bits;
 use crate::bits::bits_for;
-use crate::rtl::units::llr::clamp;
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, ports, unit};
+use crate::rtl::units::llr::clamp;
 use crate::rtl::units::pick::pick;
 
 /// The LLRs in a row of a bank, and in a beat to the receiver.

@@ -1,12 +1,12 @@
 //! Rate recovery: takes a frame's E LLRs, one a cycle, and hands its N LLRs to the receiver.
 
 use super::banks::{Banks, BanksInputs, Drain, DrainInputs};
-use crate::rtl::units::llr::clamp;
 use super::deinterleaver::{Deinterleaver, DeinterleaverInputs};
 use super::serializer::{Serializer, Ticket};
 use crate::rtl::folded::shape::Shape;
 use crate::rtl::hdl::{Expr, Module, Ports, concat, ports, unit};
 use crate::rtl::units::handshake::Framing;
+use crate::rtl::units::llr::clamp;
 use crate::rtl::units::stream::Beat;
 
 ports! {

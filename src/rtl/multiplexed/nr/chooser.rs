@@ -43,7 +43,14 @@ impl Chooser {
         let last_bit = sizes.last_bit.resize(row.width());
         let reads_last = m.wire("reads_last", &reading & (&row & &last_bit).is(0));
         m.reset_to(&reading, &rst, 0, &starts | (&reading & !&reads_last));
-        m.clock_in(&row, &mux(&reading, row.decrement(), concat([Expr::flag(true), last_bit]).resize(row.width())));
+        m.clock_in(
+            &row,
+            &mux(
+                &reading,
+                row.decrement(),
+                concat([Expr::flag(true), last_bit]).resize(row.width()),
+            ),
+        );
         m.comment("Table 5.3.1.2-1 for each N, in the rows from N to 2N - 1, aligned.");
         let position = read_table(m, "position", &row, reliability_rows(max_n));
 
@@ -52,11 +59,16 @@ impl Chooser {
         let position = m.delay_by("judged_position", 2, &position);
         let valid = m.delay_by_cleared("judged", BLOCK_DELAY + 2, &rst, &reading);
 
-        m.comment("The positions that are still to be taken. The last of them are the parity checks.");
+        m.comment(
+            "The positions that are still to be taken. The last of them are the parity checks.",
+        );
         let needed = m.declare("needed", ALIGNED);
         let checks = Expr::constant(ALIGNED, CHECK_BITS.len()).when(&sizes.has_checks);
         let takes = m.wire("takes", &valid & is_usable & needed.any_set());
-        m.clock_in(&needed, &mux(&starts, &sizes.carried + checks, mux(&takes, needed.decrement(), &needed)));
+        m.clock_in(
+            &needed,
+            &mux(&starts, &sizes.carried + checks, mux(&takes, needed.decrement(), &needed)),
+        );
         // A code with checks needs at most 28 positions.
         let few = m.wire("few", needed.resize(5));
         let is_among_best = m.wire("is_among_best", few.at_least(CHECK_BITS.len() + 1));
@@ -64,8 +76,14 @@ impl Chooser {
         let is_check = m.wire("is_check", &sizes.has_checks & !&is_among_best & !gives_way);
 
         let least_weight = m.declare("least_weight", weight.width());
-        let is_lighter = m.wire("is_lighter", &takes & is_among_best & weight.less_than(&least_weight));
-        m.reset_to(&least_weight, &starts, (1 << weight.width()) - 1, mux(&is_lighter, weight, &least_weight));
+        let is_lighter =
+            m.wire("is_lighter", &takes & is_among_best & weight.less_than(&least_weight));
+        m.reset_to(
+            &least_weight,
+            &starts,
+            (1 << weight.width()) - 1,
+            mux(&is_lighter, weight, &least_weight),
+        );
         let role = Role { is_information: &takes & !&is_check, is_check: takes & is_check };
         Self {
             lightest: m.hold("lightest", &is_lighter, &position),
@@ -78,11 +96,18 @@ impl Chooser {
 fn reliability_rows(max_n: usize) -> Vec<(Expr, String)> {
     let least_n = SUB_BLOCK_ORDER.len();
     let of_length = |n: usize| {
-        let row = move |position: usize| (Expr::constant(ALIGNED, position << (ALIGNED - bits_for(n))), format!("bit {position} of {n}"));
+        let row = move |position: usize| {
+            (
+                Expr::constant(ALIGNED, position << (ALIGNED - bits_for(n))),
+                format!("bit {position} of {n}"),
+            )
+        };
         nr_order(n).into_iter().map(row)
     };
     let lengths = (bits_for(least_n)..=bits_for(max_n)).map(|level| 1 << level);
-    std::iter::repeat_n((Expr::zeros(ALIGNED), "unused".into()), least_n).chain(lengths.flat_map(of_length)).collect()
+    std::iter::repeat_n((Expr::zeros(ALIGNED), "unused".into()), least_n)
+        .chain(lengths.flat_map(of_length))
+        .collect()
 }
 
 /// Rate matching leaves the aligned `position` free, two cycles later.
@@ -94,7 +119,11 @@ fn is_usable(m: &mut Module, sizes: &Sizes, position: &Expr) -> Expr {
     );
     let (wide, quarter) = (skipped.resize(ALIGNED + 2), 1 << (ALIGNED - 2));
     let plus = |value: Expr, constant: usize| value + Expr::constant(ALIGNED + 2, constant);
-    let first_free = mux(&skipped.at_least(quarter), plus(wide.clone(), 5 * quarter), plus(wide.shift_up(1), 4 * quarter));
+    let first_free = mux(
+        &skipped.at_least(quarter),
+        plus(wide.clone(), 5 * quarter),
+        plus(wide.shift_up(1), 4 * quarter),
+    );
     let first_free = m.delay("first_free", &first_free);
     let is_early = m.delay("is_early", &concat([&Expr::zeros(2), position]).less_than(&first_free));
     let place = interleaved(m, position);

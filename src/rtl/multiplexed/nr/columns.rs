@@ -47,35 +47,61 @@ impl Columns {
     pub fn build(m: &mut Module, shape: &Shape, inputs: ColumnsInputs) -> Self {
         let ColumnsInputs { rst, rows, waiting, job, takes } = inputs;
         let checks = job.checks.as_ref().expect("a job of an NR core");
-        let [has_begun, reading, is_loaded] = ["has_begun", "reading", "is_loaded"].map(|name| m.declare(name, 1));
-        let (left, distance) = (m.declare("left", shape.node_levels.end - 1), m.declare("distance", ALIGNED));
+        let [has_begun, reading, is_loaded] =
+            ["has_begun", "reading", "is_loaded"].map(|name| m.declare(name, 1));
+        let (left, distance) =
+            (m.declare("left", shape.node_levels.end - 1), m.declare("distance", ALIGNED));
         let begins = m.wire("begins", waiting & &checks.informs & !&has_begun);
         let reads_last = m.wire("reads_last", &reading & left.is(0));
         let restarts = m.wire("restarts", &rst | &takes);
         m.reset_to(&has_begun, &restarts, 0, &has_begun | &begins);
         m.reset_to(&reading, &rst, 0, begins | (&reading & !&reads_last));
         m.comment("A parity node reads one for its frozen bit too, which is always zero.");
-        m.clock_in(&left, &mux(&reading, left.decrement(), job.size_mask.resize(left.width()).when(&!&job.summed)));
+        m.clock_in(
+            &left,
+            &mux(
+                &reading,
+                left.decrement(),
+                job.size_mask.resize(left.width()).when(&!&job.summed),
+            ),
+        );
         m.clock_in(&distance, &mux(&reading, distance.increment(), &checks.bits_after));
 
         let context = m.delay("frame", &job.context);
-        let row = shape.read_block(m, "row", &Expr::zeros(COLUMN_BITS), rows, &concat([distance.resize(ORDER_BITS), context]));
+        let row = shape.read_block(
+            m,
+            "row",
+            &Expr::zeros(COLUMN_BITS),
+            rows,
+            &concat([distance.resize(ORDER_BITS), context]),
+        );
         m.comment("CRC24C by distance. From row 256, CRC6 by distance and position, with its parity checks.");
         let listed = read_table(m, "listed", &row, listed_rows(shape));
         let distance = m.delay_by("plain_distance", BLOCK_DELAY, &distance.resize(shape.levels()));
-        let plain = read_table(m, "plain", &distance, by_distance(Crc::NR11, shape.n, Crc::NR11.width()).collect());
+        let plain = read_table(
+            m,
+            "plain",
+            &distance,
+            by_distance(Crc::NR11, shape.n, Crc::NR11.width()).collect(),
+        );
         let is_listed = m.delay("is_listed", &checks.is_listed);
         let column = m.wire("column", mux(&is_listed, listed, plain.resize(shape.syndrome_bits)));
 
         m.comment("The node's last bit comes first, and moves up to its lane.");
-        let (arrives, loaded) = (m.delay_by("arrives", 2 * BLOCK_DELAY, &reading), m.declare("loaded", shape.hard_lanes * shape.syndrome_bits));
+        let (arrives, loaded) = (
+            m.delay_by("arrives", 2 * BLOCK_DELAY, &reading),
+            m.declare("loaded", shape.hard_lanes * shape.syndrome_bits),
+        );
         m.clock_in_when(&loaded, &arrives, &concat([&column, &loaded]).resize(loaded.width()));
         let completes = m.delay_by_cleared("completes", 2 * BLOCK_DELAY, &rst, &reads_last);
         m.reset_to(&is_loaded, &restarts, 0, &is_loaded | completes);
         let hands_over = m.delay_by("hands_over", 4, &takes);
         let columns = m.hold("columns", &hands_over, &loaded).parts(shape.hard_lanes);
         let mask = |check: usize| concat(columns.iter().map(|column| column.bit(check)));
-        Self { barred: &checks.informs & !is_loaded, masks: concat((0..shape.syndrome_bits).map(mask)) }
+        Self {
+            barred: &checks.informs & !is_loaded,
+            masks: concat((0..shape.syndrome_bits).map(mask)),
+        }
     }
 }
 
@@ -84,7 +110,9 @@ fn columns(crc: Crc, count: usize) -> impl Iterator<Item = usize> {
 }
 
 fn by_distance(crc: Crc, count: usize, width: usize) -> impl Iterator<Item = (Expr, String)> {
-    let row = move |(distance, column)| (Expr::constant(width, column), format!("x^{distance} modulo {crc}"));
+    let row = move |(distance, column)| {
+        (Expr::constant(width, column), format!("x^{distance} modulo {crc}"))
+    };
     columns(crc, count).enumerate().map(row)
 }
 
@@ -94,7 +122,9 @@ fn listed_rows(shape: &Shape) -> Vec<(Expr, String)> {
     rows.resize(1 << ORDER_BITS, (Expr::zeros(width), "unused".into()));
     for residue in 0..CHECK_PERIOD {
         let check = Expr::constant(width, 1 << (RESIDUE_BITS.start + residue));
-        let row = |(column, meaning): (Expr, String)| (column | &check, format!("{meaning}, at {residue} modulo 5"));
+        let row = |(column, meaning): (Expr, String)| {
+            (column | &check, format!("{meaning}, at {residue} modulo 5"))
+        };
         rows.extend(by_distance(Crc::NR6, 1 << SHORT_BITS, width).map(row));
     }
     rows

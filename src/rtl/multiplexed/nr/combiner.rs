@@ -67,7 +67,10 @@ impl Combiner {
         let clearing = m.declare("clearing", 1);
         let swept = m.counter("swept", ALIGNED + 1, &rst, &clearing);
         m.drive(&clearing, &!swept.top_bit());
-        let zeroing = Access { valid: &drained.valid | &clearing, place: mux(&clearing, swept.resize(ALIGNED), &drained.place) };
+        let zeroing = Access {
+            valid: &drained.valid | &clearing,
+            place: mux(&clearing, swept.resize(ALIGNED), &drained.place),
+        };
         let zeroing = m.delay("zeroing", &zeroing);
         let was_clearing = m.delay("was_clearing", &clearing);
         let [first, second] = [0, 1].map(|own| {
@@ -77,7 +80,12 @@ impl Combiner {
                 address: mux(&fills, &writing.place, &zeroing.place),
                 data: sum.when(&fills),
             };
-            m.ram(format!("bank{own}"), Ram::Block, write, &mux(&fills, &reading.place, &drained.place))
+            m.ram(
+                format!("bank{own}"),
+                Ram::Block,
+                write,
+                &mux(&fills, &reading.place, &drained.place),
+            )
         });
         let stored = m.delay("stored", &mux(&bank, &second, &first));
 
@@ -87,16 +95,22 @@ impl Combiner {
         let next = match is_auto {
             true => &old + llr.sign_extend(width),
             false => {
-                let exact = m.wire("exact_sum", old.sign_extend(width + 1) + llr.sign_extend(width + 1));
+                let exact =
+                    m.wire("exact_sum", old.sign_extend(width + 1) + llr.sign_extend(width + 1));
                 clamp(&exact, width)
             }
         };
         m.clock_in(&sum, &next);
 
         let before = m.delay("sum_before", &old);
-        let [before, after] = [("magnitude_before", before), ("magnitude_after", sum)].map(|(name, sum)| m.delay(name, &magnitude(&sum)));
+        let [before, after] = [("magnitude_before", before), ("magnitude_after", sum)]
+            .map(|(name, sum)| m.delay(name, &magnitude(&sum)));
         let counts = m.delay("grows", &writing.valid);
-        let growth = m.delay_cleared("growth", &!counts, &(after.resize(width + 1) - before.resize(width + 1)));
+        let growth = m.delay_cleared(
+            "growth",
+            &!counts,
+            &(after.resize(width + 1) - before.resize(width + 1)),
+        );
         let total = m.declare("total", TOTAL_BITS);
         m.reset_to(&total, &opens, 0, &total + growth.sign_extend(TOTAL_BITS));
         Self { clearing, total, sum: m.delay("sum", &mux(&bank, first, second)) }

@@ -52,29 +52,48 @@ impl Compiler {
         let position = m.declare("position", shape.levels());
         let stored = m.ram("stored_span", Ram::Block, spans, &position);
         let span = m.delay("span", &Span::blank(shape).unpack(&stored));
-        let Cut { size_mask, span, splits } = cut(m, config, shape, [&starts, &cuts], &position, &span);
+        let Cut { size_mask, span, splits } =
+            cut(m, config, shape, [&starts, &cuts], &position, &span);
 
         let node_end = m.wire("node_end", &position | size_mask.resize(shape.levels()));
         let is_last = m.wire("is_last", (&node_end | !&last_bit).all_set());
-        m.reset_to(&phase, &rst, 0, concat([&starts | (&moves & !&is_last), phase.resize(Self::DELAY - 1)]));
+        m.reset_to(
+            &phase,
+            &rst,
+            0,
+            concat([&starts | (&moves & !&is_last), phase.resize(Self::DELAY - 1)]),
+        );
         m.reset_to(&position, &starts, 0, mux(&moves, node_end.increment(), &position));
         let has_begun = m.declare("has_begun", 1);
         let emits = m.wire("emits", &moves & (&has_begun | &span.informs | &span.parity));
         m.reset_to(&has_begun, &starts, 0, &has_begun | &emits);
         let address = m.counter("address", shape.address_bits(), &starts, &emits);
         let split_index = m.declare("split_index", shape.split_bits());
-        m.reset_to(&split_index, &starts, 0, mux(&moves, &split_index + splits.resize(shape.split_bits()), &split_index));
+        m.reset_to(
+            &split_index,
+            &starts,
+            0,
+            mux(&moves, &split_index + splits.resize(shape.split_bits()), &split_index),
+        );
 
         // A rate-1 node has size_mask + 1 information bits, a parity node size_mask, and a
         // repetition node one.
         let bits_after = m.declare("bits_after", ALIGNED);
         let all_but_one = size_mask.resize(ALIGNED).when(&!&span.summed);
         let one = (&span.informs & !&span.parity).resize(ALIGNED);
-        m.clock_in(&bits_after, &mux(&starts, &sizes.carried, mux(&moves, &bits_after - all_but_one - one, &bits_after)));
+        m.clock_in(
+            &bits_after,
+            &mux(
+                &starts,
+                &sizes.carried,
+                mux(&moves, &bits_after - all_but_one - one, &bits_after),
+            ),
+        );
 
         let first = m.wire("first", !&has_begun);
         let begins_level = |level: usize| position.resize(shape.branch_level() + level).is(0);
-        let all_levels = last_bit.above(shape.branch_level()) | Expr::constant(shape.trunk_levels(), 1);
+        let all_levels =
+            last_bit.above(shape.branch_level()) | Expr::constant(shape.trunk_levels(), 1);
         let node = Control {
             position: position.clone(),
             size_mask: size_mask.resize(shape.branch_level()),
@@ -89,13 +108,15 @@ impl Compiler {
             last: is_last.clone(),
         };
         let checks = NodeChecks {
-            checked: concat((0..CHECK_PERIOD).map(|residue| span.residue.is(residue))).when(&(span.parity & !&span.informs)),
+            checked: concat((0..CHECK_PERIOD).map(|residue| span.residue.is(residue)))
+                .when(&(span.parity & !&span.informs)),
             informs: span.informs,
             is_listed: !&sizes.is_uplink | &sizes.has_checks,
             bits_after: Expr::absent(),
         };
         let from_channel = &first | !(&position & last_bit.shift_down(1)).any_set();
-        let mut instruction = m.hold("node", &moves, &OwnInstruction { node, from_channel, checks });
+        let mut instruction =
+            m.hold("node", &moves, &OwnInstruction { node, from_channel, checks });
         instruction.checks.bits_after = bits_after.clone();
         let positions_after = m.hold("positions_after", &moves, &(!node_end & &last_bit));
         instruction.node.guide_bias = bias(m, config, shape, &positions_after, &bits_after);
@@ -104,50 +125,99 @@ impl Compiler {
         let enable = m.delay_by_cleared("writes", Self::DELAY, &rst, &emits);
         let address = m.hold("node_address", &moves, &address);
         let extent = Extent {
-            first_branch: m.hold("first_branch", &(&moves & first), &position.above(shape.branch_level())),
+            first_branch: m.hold(
+                "first_branch",
+                &(&moves & first),
+                &position.above(shape.branch_level()),
+            ),
             last_branch: last_bit.above(shape.branch_level()),
             last_split: split_index.decrement(),
         };
-        Self { done: &enable & &instruction.node.last, instructions: Write::of(&enable, address, &instruction), extent }
+        Self {
+            done: &enable & &instruction.node.last,
+            instructions: Write::of(&enable, address, &instruction),
+            extent,
+        }
     }
 }
 
 /// The node at `position`, from the cycle after `cuts`. It is the `span` that begins there, or else
 /// a part of a wider one that began earlier.
-fn cut(m: &mut Module, config: &Config, shape: &Shape, [starts, cuts]: [&Expr; 2], position: &Expr, span: &Span) -> Cut {
+fn cut(
+    m: &mut Module,
+    config: &Config,
+    shape: &Shape,
+    [starts, cuts]: [&Expr; 2],
+    position: &Expr,
+    span: &Span,
+) -> Cut {
     let (node_bits, search_level) = (shape.node_levels.end - 1, bits_for(shape.search_lanes));
     let wide_mask = m.declare("wide_mask", shape.levels());
     let offset = m.delay("offset", &(position & &wide_mask));
     let is_inside = m.delay("is_inside", &offset.any_set());
-    m.reset_to(&wide_mask, starts, 0, mux(&(cuts & !&is_inside), span.size_mask.when(&!&span.summed), &wide_mask));
+    m.reset_to(
+        &wide_mask,
+        starts,
+        0,
+        mux(&(cuts & !&is_inside), span.size_mask.when(&!&span.summed), &wide_mask),
+    );
 
     m.comment("On the way down from a wide span, each right half gets half the splits.");
     let right_halves = m.wire("right_halves", sum(&offset.above(search_level).bits()));
     let (most, folds) = (shape.node_splits, config.decoder.splits < shape.search_lanes);
     let width = bits_for(most + 1);
-    let after = |halvings: usize| Expr::constant(width, if folds { most >> halvings.min(width) } else { most });
-    let allowed = m.delay("allowed", &select(&right_halves, &(0..1 << right_halves.width()).map(after).collect::<Vec<_>>()));
+    let after = |halvings: usize| {
+        Expr::constant(width, if folds { most >> halvings.min(width) } else { most })
+    };
+    let allowed = m.delay(
+        "allowed",
+        &select(&right_halves, &(0..1 << right_halves.width()).map(after).collect::<Vec<_>>()),
+    );
 
     let searched = Expr::ones(search_level).resize(node_bits);
     let is_silent = allowed.is(0) & position.resize(node_bits).is(0);
-    let inner = Span { size_mask: mux(&is_silent, Expr::ones(node_bits), &searched), informs: Expr::flag(true), ..span.blank() };
-    let own = Span { size_mask: span.size_mask.resize(node_bits) & (searched | span.summed.repeat(node_bits)), ..span.clone() };
+    let inner = Span {
+        size_mask: mux(&is_silent, Expr::ones(node_bits), &searched),
+        informs: Expr::flag(true),
+        ..span.blank()
+    };
+    let own = Span {
+        size_mask: span.size_mask.resize(node_bits) & (searched | span.summed.repeat(node_bits)),
+        ..span.clone()
+    };
     let node = m.wires("found", &Span::mux(&is_inside, &inner, &own));
 
-    let of_level = |level: usize, frozen: usize| Expr::constant(width, most.min((1 << level) - frozen));
-    let by_size = |frozen: usize| (1..=node_bits).fold(of_level(0, frozen), |narrower, level| mux(&own.size_mask.bit(level - 1), of_level(level, frozen), narrower));
-    let of_span = mux(&span.summed, span.informs.resize(width), mux(&span.parity, by_size(1), by_size(0)));
+    let of_level =
+        |level: usize, frozen: usize| Expr::constant(width, most.min((1 << level) - frozen));
+    let by_size = |frozen: usize| {
+        (1..=node_bits).fold(of_level(0, frozen), |narrower, level| {
+            mux(&own.size_mask.bit(level - 1), of_level(level, frozen), narrower)
+        })
+    };
+    let of_span =
+        mux(&span.summed, span.informs.resize(width), mux(&span.parity, by_size(1), by_size(0)));
     let splits = m.delay("splits", &mux(&is_inside, allowed, of_span));
     let span = m.delay("cut", &node);
     Cut { size_mask: span.size_mask.clone(), span, splits }
 }
 
 /// What the guided retry adds to a score, for the frozen bits that follow a node.
-fn bias(m: &mut Module, config: &Config, shape: &Shape, positions: &Expr, information: &Expr) -> Expr {
+fn bias(
+    m: &mut Module,
+    config: &Config,
+    shape: &Shape,
+    positions: &Expr,
+    information: &Expr,
+) -> Expr {
     if !shape.is_guided() {
         return Expr::absent();
     }
     let frozen = m.delay("frozen_after", &(positions - information.resize(positions.width())));
-    let row = |count: usize| (Expr::constant(shape.bias_bits, guide_bias(config, count) as usize), format!("for {count} frozen bits"));
+    let row = |count: usize| {
+        (
+            Expr::constant(shape.bias_bits, guide_bias(config, count) as usize),
+            format!("for {count} frozen bits"),
+        )
+    };
     read_table(m, "bias", &frozen, (0..shape.n).map(row).collect())
 }

@@ -9,7 +9,9 @@ use super::tables::Tables;
 use super::tally::Records;
 use crate::Config;
 use crate::rtl::hdl::{Module, Write, unit};
-use crate::rtl::multiplexed::intake::{Admitted, Intake, IntakeHandshakeInputs, IntakeHandshakeLogic, IntakeInputs, Seat};
+use crate::rtl::multiplexed::intake::{
+    Admitted, Intake, IntakeHandshakeInputs, IntakeHandshakeLogic, IntakeInputs, Seat,
+};
 use crate::rtl::multiplexed::shape::Shape;
 
 unit! {
@@ -28,27 +30,53 @@ unit! {
 impl Front {
     pub fn build(m: &mut Module, config: &Config, shape: &Shape, inputs: IntakeInputs) -> Self {
         let rst = inputs.rst.clone();
-        let [has_room, claims, done] = ["has_room", "claims", "done"].map(|name| m.declare(name, 1));
+        let [has_room, claims, done] =
+            ["has_room", "claims", "done"].map(|name| m.declare(name, 1));
         let position = m.declare("position", ALIGNED);
-        let drained = m.declare_like("drained", &Access { valid: done.clone(), place: position.clone() });
-        let receiver = BlockReceiverInputs { rst: rst.clone(), s_axis: inputs.beat.clone(), taken: claims.clone(), drained: drained.clone(), position: position.clone() };
-        let received = m.instance("received", receiver, |m, inputs| BlockReceiver::build(m, shape, inputs));
+        let drained =
+            m.declare_like("drained", &Access { valid: done.clone(), place: position.clone() });
+        let receiver = BlockReceiverInputs {
+            rst: rst.clone(),
+            s_axis: inputs.beat.clone(),
+            taken: claims.clone(),
+            drained: drained.clone(),
+            position: position.clone(),
+        };
+        let received =
+            m.instance("received", receiver, |m, inputs| BlockReceiver::build(m, shape, inputs));
 
-        let handshake = IntakeHandshakeInputs { rst: rst.clone(), has_room: &has_room & received.offers, valid: done.clone(), last: done.clone(), launched: inputs.launched.clone() };
+        let handshake = IntakeHandshakeInputs {
+            rst: rst.clone(),
+            has_room: &has_room & received.offers,
+            valid: done.clone(),
+            last: done.clone(),
+            launched: inputs.launched.clone(),
+        };
         let handshake = m.instance("handshake", handshake, Module::block::<IntakeHandshakeLogic>);
         m.drive(&claims, &handshake.claims);
-        let Seat { context, ticket, ends } = Seat::allot(m, shape, &inputs, [&has_room, &claims], handshake.accepted);
+        let Seat { context, ticket, ends } =
+            Seat::allot(m, shape, &inputs, [&has_room, &claims], handshake.accepted);
         let frame = m.hold("frame", &!handshake.ready, &received.frame);
 
-        let loader = LoaderInputs { rst, starts: claims, frame: frame.clone(), filled: context.clone(), ticket: ticket.clone(), sum: received.sum, role: received.role };
-        let loaded = m.instance("loaded", loader, |m, inputs| Loader::build(m, config, shape, inputs));
+        let loader = LoaderInputs {
+            rst,
+            starts: claims,
+            frame: frame.clone(),
+            filled: context.clone(),
+            ticket: ticket.clone(),
+            sum: received.sum,
+            role: received.role,
+        };
+        let loaded =
+            m.instance("loaded", loader, |m, inputs| Loader::build(m, config, shape, inputs));
         m.drive(&drained, &loaded.drained);
         m.drive(&position, &loaded.position);
         m.drive(&done, &loaded.done);
 
         let is_final = frame.no_retry | &frame.packet.malformed | &frame.packet.code_error;
         let label = FrameLabel::new(frame.packet, &frame.sizes, &loaded.extent);
-        let admitted = Admitted { ticket: ticket.clone(), malformed: is_final, extent: Some(loaded.extent) };
+        let admitted =
+            Admitted { ticket: ticket.clone(), malformed: is_final, extent: Some(loaded.extent) };
         let intake = Intake {
             ready: received.ready,
             arriving: loaded.arriving,

@@ -46,7 +46,11 @@ fn tallying(shape: &Shape, n: usize) -> usize {
     2 + n + shape.branch_size() + Tally::DELAY
 }
 
-pub(in crate::rtl::multiplexed) fn latency(config: &Config, shape: &Shape, schedule: &Schedule) -> Latency {
+pub(in crate::rtl::multiplexed) fn latency(
+    config: &Config,
+    shape: &Shape,
+    schedule: &Schedule,
+) -> Latency {
     let (code, hardware) = (&config.code, &config.hardware);
     let (n, llrs, is_uplink) = (code.n(), code.frame_length(), code.link == Some(Link::Uci));
     let columns = |node: &Node| match node.kind {
@@ -58,7 +62,8 @@ pub(in crate::rtl::multiplexed) fn latency(config: &Config, shape: &Shape, sched
     // One more cycle looks the valid syndrome up.
     pass.alone += schedule.nodes().map(columns).sum::<usize>() + 1;
     let first_bit = schedule.nodes().next().map_or(0, |node| node.span.start);
-    let passed_over = first_bit / shape.node_lanes() + (first_bit % shape.node_lanes()).count_ones() as usize;
+    let passed_over =
+        first_bit / shape.node_lanes() + (first_bit % shape.node_lanes()).count_ones() as usize;
     let loading = loading(shape, n, passed_over + schedule.nodes().count(), !is_uplink);
     let beat = PacketSender::DELAY + hardware.bits_per_beat;
 
@@ -68,14 +73,22 @@ pub(in crate::rtl::multiplexed) fn latency(config: &Config, shape: &Shape, sched
     let receiving = match before_last_beat.checked_sub(1) {
         Some(taken_at) if code.segments == 1 => receiving(llrs, n) - taken_at,
         Some(taken_at) if taken_at >= llrs => receiving(llrs + 1, n) - (taken_at - llrs),
-        _ => opening + code.segments * receiving(llrs + 1, n).max(llrs) - usize::from(llrs + Combiner::DELAY > n + Chooser::DELAY - 1),
+        _ => {
+            opening + code.segments * receiving(llrs + 1, n).max(llrs)
+                - usize::from(llrs + Combiner::DELAY > n + Chooser::DELAY - 1)
+        }
     };
     // The two frames of a block mostly overlap, but this counts them one after the other.
     let of_frame = loading + pass.alone + tallying(shape, n);
     let first_pass = receiving + code.segments * of_frame + Quality::DELAY + beat;
     let worst = first_pass + code.segments * attempts(config, schedule) * pass.retry();
     let loaded = loaded(config, shape, beat);
-    Latency { first_pass, worst, any_code: loaded, shared: Some(Sharing { contexts: shape.contexts, loaded }) }
+    Latency {
+        first_pass,
+        worst,
+        any_code: loaded,
+        shared: Some(Sharing { contexts: shape.contexts, loaded }),
+    }
 }
 
 /// For any codes in any order. Every frame is taken to be as long as one can be in every way.
@@ -84,17 +97,31 @@ fn loaded(config: &Config, shape: &Shape, beat: usize) -> usize {
         let start = index * shape.n / shape.nodes;
         let top_level = (start.trailing_zeros() as usize).min(shape.levels() - 1);
         let levels = (1 << (top_level + 1).saturating_sub(shape.branch_level())) - 1;
-        Instruction { splits: shape.node_splits, levels, last_place: shape.list - 1, ..Instruction::default() }
+        Instruction {
+            splits: shape.node_splits,
+            levels,
+            last_place: shape.list - 1,
+            ..Instruction::default()
+        }
     };
     let pass = Pass::new(shape, &(0..shape.nodes).map(longest).collect::<Vec<_>>());
-    let for_columns = shape.contexts * shape.nodes * (Columns::DELAY + shape.hard_lanes + shape.list);
+    let for_columns =
+        shape.contexts * shape.nodes * (Columns::DELAY + shape.hard_lanes + shape.list);
     let decoding = (1 + shape.attempts) * (pass.retry() + pass.waits(shape) + for_columns);
-    let front = OPENING + triangle_side(MAX_FRAME_BITS) + receiving(config.hardware.llrs_per_beat, shape.n)
+    let front = OPENING
+        + triangle_side(MAX_FRAME_BITS)
+        + receiving(config.hardware.llrs_per_beat, shape.n)
         + loading(shape, shape.n, shape.nodes + shape.n / shape.node_lanes(), true);
-    let output = tallying(shape, shape.n) + Quality::DELAY + MAX_PAYLOAD.div_ceil(config.hardware.bits_per_beat) * beat + 2;
+    let output = tallying(shape, shape.n)
+        + Quality::DELAY
+        + MAX_PAYLOAD.div_ceil(config.hardware.bits_per_beat) * beat
+        + 2;
     // The last beat may wait behind three frames in the front, each of which waits for a context.
     // Then its own is decoded, and all older ones may still be to send.
     let frames = 4;
-    Combiner::CLEARING + frames * (front + output) + frames.div_ceil(shape.contexts).max(2) * decoding + decoding
+    Combiner::CLEARING
+        + frames * (front + output)
+        + frames.div_ceil(shape.contexts).max(2) * decoding
+        + decoding
         + config.hardware.engines * shape.tickets() * output
 }

@@ -39,30 +39,52 @@ impl GainSearch {
     pub fn build(m: &mut Module, fixed: &Fixed, inputs: GainSearchInputs) -> Self {
         let GainSearchInputs { starts, sizes, total } = inputs;
         let is_cut = &sizes.is_shortened | &sizes.is_punctured;
-        let sent = m.delay("sent", &mux(&is_cut, sizes.length.resize(ALIGNED + 1), sizes.last_bit.resize(ALIGNED + 1).increment()));
-        let exceeds = |shift: usize| sent.resize(ALIGNED + 2).less_than(&sizes.carried.resize(ALIGNED + 2).shift_up(shift));
+        let sent = m.delay(
+            "sent",
+            &mux(
+                &is_cut,
+                sizes.length.resize(ALIGNED + 1),
+                sizes.last_bit.resize(ALIGNED + 1).increment(),
+            ),
+        );
+        let exceeds = |shift: usize| {
+            sent.resize(ALIGNED + 2).less_than(&sizes.carried.resize(ALIGNED + 2).shift_up(shift))
+        };
         let class = m.delay("rate_class", &concat([exceeds(2), exceeds(1)]));
         let width = total.width() + 3;
         let times = |factor: u32| {
             let shifts = (0..u32::BITS as usize).filter(|shift| factor >> shift & 1 == 1);
-            shifts.fold(Expr::zeros(width), |product, shift| product + sent.resize(width).shift_up(shift))
+            shifts.fold(Expr::zeros(width), |product, shift| {
+                product + sent.resize(width).shift_up(shift)
+            })
         };
         let [low, middle, high] = MEAN_MAGNITUDES.map(times);
-        let for_six_bits = m.delay("for_six_bits", &mux(&class.bit(1), high, mux(&class.bit(0), middle, low)));
+        let for_six_bits =
+            m.delay("for_six_bits", &mux(&class.bit(1), high, mux(&class.bit(0), middle, low)));
         let wanted = concat([Expr::zeros(fixed.channel_bits), for_six_bits]).above(6).resize(width);
 
         let loads = m.delay_by("loads", 4, &starts);
         let [limit, product] = ["limit", "product"].map(|name| m.declare(name, width));
-        let [has_shift, fraction, shift] = [("has_shift", 1), ("gain_fraction", 2), ("gain_shift", bits_for(MAX_SHIFT + 1))].map(|(name, width)| m.declare(name, width));
+        let [has_shift, fraction, shift] =
+            [("has_shift", 1), ("gain_fraction", 2), ("gain_shift", bits_for(MAX_SHIFT + 1))]
+                .map(|(name, width)| m.declare(name, width));
         let fits = m.wire("fits", !limit.less_than(&product));
         let halves = m.wire("halves", !&fits & !&has_shift);
         let rises = m.wire("rises", fits & !fraction.all_set());
         let least = total.resize(width).shift_up(MULTIPLIERS.start().ilog2() as usize);
         m.clock_in(&limit, &mux(&loads, wanted, mux(&halves, limit.shift_up(1), &limit)));
         m.comment("The total times the next multiplier to try.");
-        m.clock_in(&product, &mux(&loads, least, mux(&rises, &product + total.resize(width), &product)));
+        m.clock_in(
+            &product,
+            &mux(&loads, least, mux(&rises, &product + total.resize(width), &product)),
+        );
         m.reset_to(&shift, &loads, 0, mux(&halves, shift.increment(), &shift));
-        m.reset_to(&fraction, &loads, 0, mux(&(&rises & &has_shift), fraction.increment(), &fraction));
+        m.reset_to(
+            &fraction,
+            &loads,
+            0,
+            mux(&(&rises & &has_shift), fraction.increment(), &fraction),
+        );
         m.reset_to(&has_shift, &loads, 0, &has_shift | rises);
         Self { gain: Gain { fraction, shift } }
     }
@@ -90,18 +112,31 @@ impl Leveller {
         let negative = m.delay_by("negative", Self::DELAY, &value.top_bit());
         let size = m.delay("size", &magnitude(&value));
         if fixed.level == Level::Fixed {
-            let size = m.delay_by("kept_size", Self::DELAY - 1, &size.resize(fixed.channel_bits - 1));
+            let size =
+                m.delay_by("kept_size", Self::DELAY - 1, &size.resize(fixed.channel_bits - 1));
             return Self { llr: concat([size, negative]) };
         }
         let times = |shift: usize| concat([&Expr::zeros(shift), &size]);
-        let product = sum(&[times(2), times(1).when(&gain.fraction.bit(1)), size.when(&gain.fraction.bit(0))]);
+        let product = sum(&[
+            times(2),
+            times(1).when(&gain.fraction.bit(1)),
+            size.when(&gain.fraction.bit(0)),
+        ]);
         let product = m.delay("product", &product.resize(size.width() + 3));
         let mut halves = concat([Expr::flag(false), product]);
         for (stage, shifts) in gain.shift.bits().iter().enumerate().rev() {
-            halves = m.wire(format!("shifted_by_{}", 1 << stage), select(shifts, &[halves.clone(), halves.shift_down(1 << stage)]));
+            halves = m.wire(
+                format!("shifted_by_{}", 1 << stage),
+                select(shifts, &[halves.clone(), halves.shift_down(1 << stage)]),
+            );
         }
         let halves = m.delay("halves", &halves.saturate(fixed.channel_bits));
         let rounded = m.wire("rounded", halves.above(1).plus(&halves.bit(0)));
-        Self { llr: concat([m.delay("magnitude", &rounded.saturate(fixed.channel_bits - 1)), negative]) }
+        Self {
+            llr: concat([
+                m.delay("magnitude", &rounded.saturate(fixed.channel_bits - 1)),
+                negative,
+            ]),
+        }
     }
 }

@@ -51,20 +51,43 @@ impl Loader {
     pub fn build(m: &mut Module, config: &Config, shape: &Shape, inputs: LoaderInputs) -> Self {
         let LoaderInputs { rst, starts, frame, filled, ticket, sum, role } = inputs;
         let sizes = frame.sizes.clone();
-        let search = GainSearchInputs { starts: starts.clone(), sizes: sizes.clone(), total: frame.total.clone() };
-        let gain = m.instance("gain", search, |m, inputs| GainSearch::build(m, &shape.fixed, inputs)).gain;
+        let search = GainSearchInputs {
+            starts: starts.clone(),
+            sizes: sizes.clone(),
+            total: frame.total.clone(),
+        };
+        let gain =
+            m.instance("gain", search, |m, inputs| GainSearch::build(m, &shape.fixed, inputs)).gain;
         let has_gain = m.delay_by_cleared("has_gain", GainSearch::DELAY, &rst, &starts);
-        let scan = ScanInputs { rst: rst.clone(), starts: has_gain, frame: frame.clone(), gain, filled: filled.clone(), sum, role };
-        let Scan { drained, position, scanned, levelled, llr, arriving } = m.instance("scan", scan, |m, inputs| Scan::build(m, shape, inputs));
+        let scan = ScanInputs {
+            rst: rst.clone(),
+            starts: has_gain,
+            frame: frame.clone(),
+            gain,
+            filled: filled.clone(),
+            sum,
+            role,
+        };
+        let Scan { drained, position, scanned, levelled, llr, arriving } =
+            m.instance("scan", scan, |m, inputs| Scan::build(m, shape, inputs));
         let spans = SpansInputs { scanned: scanned.clone(), last_bit: sizes.last_bit.clone() };
-        let Spans { spans, residue } = m.instance("found", spans, |m, inputs| Spans::build(m, shape, inputs));
-        let is_scanned = m.delay_cleared("is_scanned", &rst, &(&scanned.valid & scanned.position.is(0)));
-        let compiler = CompilerInputs { rst: rst.clone(), starts: is_scanned, sizes: sizes.clone(), spans };
-        let compiled = m.instance("compiled", compiler, |m, inputs| Compiler::build(m, config, shape, inputs));
+        let Spans { spans, residue } =
+            m.instance("found", spans, |m, inputs| Spans::build(m, shape, inputs));
+        let is_scanned =
+            m.delay_cleared("is_scanned", &rst, &(&scanned.valid & scanned.position.is(0)));
+        let compiler =
+            CompilerInputs { rst: rst.clone(), starts: is_scanned, sizes: sizes.clone(), spans };
+        let compiled =
+            m.instance("compiled", compiler, |m, inputs| Compiler::build(m, config, shape, inputs));
 
         let has_frame = m.delay_cleared("has_frame", &rst, &starts);
-        let order = InputOrderInputs { rst: rst.clone(), starts: has_frame & !&sizes.is_uplink, sizes: sizes.clone() };
-        let InputOrder { distances, busy, leading_ones } = m.instance("order", order, InputOrder::build);
+        let order = InputOrderInputs {
+            rst: rst.clone(),
+            starts: has_frame & !&sizes.is_uplink,
+            sizes: sizes.clone(),
+        };
+        let InputOrder { distances, busy, leading_ones } =
+            m.instance("order", order, InputOrder::build);
         let is_compiled = m.declare("is_compiled", 1);
         let done = m.wire("done", &is_compiled & !busy);
         m.reset_to(&is_compiled, &(rst | &done), 0, &is_compiled | compiled.done);
@@ -72,16 +95,28 @@ impl Loader {
         let informs = m.wire("informs", &scanned.valid & &scanned.role.is_information);
         let distance = m.counter("distance", ORDER_BITS, &starts, &informs);
         let checked = Write::of(&informs, distance.clone(), &checked_row(&distance, &residue));
-        let columns = Write::mux(&sizes.has_checks, &checked, &Write { data: distances.data.resize(COLUMN_BITS), ..distances.clone() });
-        let syndrome = (leading_ones ^ frame.rnti.resize(shape.syndrome_bits)).when(&sizes.is_downlink);
+        let columns = Write::mux(
+            &sizes.has_checks,
+            &checked,
+            &Write { data: distances.data.resize(COLUMN_BITS), ..distances.clone() },
+        );
+        let syndrome =
+            (leading_ones ^ frame.rnti.resize(shape.syndrome_bits)).when(&sizes.is_downlink);
         let tables = Tables {
             instructions: compiled.instructions.of_frame(&filled),
             columns: columns.of_frame(&filled),
-            expectations: Write::of(&done, filled, &Expectation { syndrome, has_checks: sizes.has_checks }),
+            expectations: Write::of(
+                &done,
+                filled,
+                &Expectation { syndrome, has_checks: sizes.has_checks },
+            ),
         };
         let kept = Kept { llr, is_information: levelled.role.is_information };
         let records = Records {
-            positions: m.delay("kept", &Write::of(&levelled.valid, concat([&levelled.position, &ticket]), &kept)),
+            positions: m.delay(
+                "kept",
+                &Write::of(&levelled.valid, concat([&levelled.position, &ticket]), &kept),
+            ),
             distances: distances.of_frame(&ticket),
         };
         Self { drained, position, arriving, tables, records, done, extent: compiled.extent }

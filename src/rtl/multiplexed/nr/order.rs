@@ -36,19 +36,35 @@ impl InputOrder {
         let reading = m.declare("reading", 1);
         let row = m.counter("row", bits_for(last + 1), &!&reading, &Expr::flag(true));
         m.reset_to(&reading, &rst, 0, &starts | (&reading & !row.is(last)));
-        let entry = |bit: &usize| (Expr::constant(ORDER_BITS, last - bit), format!("bit {bit} of {}", last + 1));
+        let entry = |bit: &usize| {
+            (Expr::constant(ORDER_BITS, last - bit), format!("bit {bit} of {}", last + 1))
+        };
         m.comment("Table 5.3.1.1-1, from its end.");
-        let distance = read_table(m, "distance", &row, INPUT_ORDER.iter().rev().map(entry).collect());
+        let distance =
+            read_table(m, "distance", &row, INPUT_ORDER.iter().rev().map(entry).collect());
         let is_read = m.delay_by_cleared("is_read", BLOCK_DELAY, &rst, &reading);
-        let is_listed = m.delay("is_listed", &(&is_read & distance.less_than(&sizes.carried.resize(ORDER_BITS))));
+        let is_listed = m.delay(
+            "is_listed",
+            &(&is_read & distance.less_than(&sizes.carried.resize(ORDER_BITS))),
+        );
         let count = m.counter("count", ORDER_BITS, &starts, &is_listed);
 
         m.comment("A register of ones, shifted once for each of the K bits.");
         let crc = Crc::NR24C;
         let remainder = m.declare("leading_ones", crc.width());
-        let shifted = remainder.shift_up(1) ^ Expr::constant(crc.width(), crc.low_terms() as usize).when(&remainder.top_bit());
-        m.reset_to(&remainder, &starts, (1 << crc.width()) - 1, mux(&is_listed, shifted, &remainder));
+        let shifted = remainder.shift_up(1)
+            ^ Expr::constant(crc.width(), crc.low_terms() as usize).when(&remainder.top_bit());
+        m.reset_to(
+            &remainder,
+            &starts,
+            (1 << crc.width()) - 1,
+            mux(&is_listed, shifted, &remainder),
+        );
         let busy = m.delay_cleared("busy", &rst, &(starts | reading | is_read));
-        Self { distances: Write::of(&is_listed, count, &m.delay("listed", &distance)), busy, leading_ones: remainder }
+        Self {
+            distances: Write::of(&is_listed, count, &m.delay("listed", &distance)),
+            busy,
+            leading_ones: remainder,
+        }
     }
 }

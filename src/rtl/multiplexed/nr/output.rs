@@ -33,12 +33,24 @@ impl FrameLabel {
         }
     }
 
-    fn blank(shape: &Shape) -> Self {
-        let ([low, count, branch], id) = ([1, ALIGNED, shape.trunk_levels()].map(Expr::zeros), Expr::zeros(ID_BITS));
+    pub(super) fn blank(shape: &Shape) -> Self {
+        let ([low, count, branch], id) =
+            ([1, ALIGNED, shape.trunk_levels()].map(Expr::zeros), Expr::zeros(ID_BITS));
         let flag = || low.clone();
         Self {
-            packet: PacketFacts { id, is_second: flag(), is_last: flag(), malformed: flag(), code_error: flag() },
-            layout: PayloadLayout { carried: count.clone(), crc_bits: count, is_segmented: flag(), has_filler: flag() },
+            packet: PacketFacts {
+                id,
+                is_second: flag(),
+                is_last: flag(),
+                malformed: flag(),
+                code_error: flag(),
+            },
+            layout: PayloadLayout {
+                carried: count.clone(),
+                crc_bits: count,
+                is_segmented: flag(),
+                has_filler: flag(),
+            },
             is_interleaved: flag(),
             first_branch: branch.clone(),
             last_branch: branch,
@@ -62,11 +74,17 @@ unit! {
 }
 
 impl BlockOutput {
-    pub fn build(m: &mut Module, shape: &Shape, bits_per_beat: usize, inputs: BlockOutputInputs) -> Self {
+    pub fn build(
+        m: &mut Module,
+        shape: &Shape,
+        bits_per_beat: usize,
+        inputs: BlockOutputInputs,
+    ) -> Self {
         let BlockOutputInputs { finished, records } = inputs;
         let ReorderInputs { rst, m_axis_tready, labels, words, outcomes, last_pass } = finished;
         let leaves = m.declare("leaves", 1);
-        let Oldest { returned, ticket, is_due, restarts } = Oldest::track(m, shape, &rst, &leaves, &outcomes);
+        let Oldest { returned, ticket, is_due, restarts } =
+            Oldest::track(m, shape, &rst, &leaves, &outcomes);
         let label = read_by_ticket(m, "label", &FrameLabel::blank(shape), labels, &ticket);
         let probes = Write { data: last_pass.pack(), ..outcomes.clone() };
         let probe = read_by_ticket(m, "last", &last_pass, probes, &ticket);
@@ -86,9 +104,16 @@ impl BlockOutput {
             words,
             records,
         };
-        let Tally { bits, done, total, against } = m.instance("tally", tally, |m, inputs| Tally::build(m, shape, inputs));
+        let Tally { bits, done, total, against } =
+            m.instance("tally", tally, |m, inputs| Tally::build(m, shape, inputs));
         let divides = m.wire("divides", &done & &is_last);
-        let quality = m.instance("quality", QualityInputs { starts: divides.clone(), total, against }, Quality::build).quality;
+        let quality = m
+            .instance(
+                "quality",
+                QualityInputs { starts: divides.clone(), total, against },
+                Quality::build,
+            )
+            .quality;
 
         let is_refused = m.wire("is_refused", &malformed | &code_error);
         let sender = PacketSenderInputs {
@@ -100,19 +125,37 @@ impl BlockOutput {
             is_empty: code_error.clone(),
             ready: m_axis_tready.clone(),
         };
-        let PacketSender { data, valid, last } = m.instance("sender", sender, |m, inputs| PacketSender::build(m, bits_per_beat, inputs));
+        let PacketSender { data, valid, last } =
+            m.instance("sender", sender, |m, inputs| PacketSender::build(m, bits_per_beat, inputs));
         m.reset_to(&leaves, &rst, 0, (&done & !&is_last) | (&valid & m_axis_tready & &last));
 
         m.comment("Of the first frame of a segmented block.");
         let ends_first = m.wire("ends_first", &done & !&is_last);
         let first = Outcome::mux(&is_second, &m.hold("first", &ends_first, &outcome), &outcome);
-        let whole = Outcome { crc_ok: outcome.crc_ok & first.crc_ok, retried: outcome.retried | first.retried };
+        let whole = Outcome {
+            crc_ok: outcome.crc_ok & first.crc_ok,
+            retried: outcome.retried | first.retried,
+        };
         let Outcome { crc_ok, retried } = m.delay_cleared("block", &is_refused, &whole);
-        let flags = Flags { crc_ok, retried, framing_error: malformed & !&code_error, slot_error: code_error };
-        let tuser = concat([flags.pack().resize(8), m.delay_cleared("block_quality", &is_refused, &quality)]);
+        let flags = Flags {
+            crc_ok,
+            retried,
+            framing_error: malformed & !&code_error,
+            slot_error: code_error,
+        };
+        let tuser = concat([
+            flags.pack().resize(8),
+            m.delay_cleared("block_quality", &is_refused, &quality),
+        ]);
         let earlier_retries = m.hold("first_retries", &ends_first, &probe.retries).when(&is_second);
         let probe = Probes { retries: probe.retries.plus(&earlier_retries), ..probe };
-        Self { sent: Reorder { returned, m_axis: Beat { tdata: data, tvalid: valid, tlast: last, tid: id, tuser }, probe } }
+        Self {
+            sent: Reorder {
+                returned,
+                m_axis: Beat { tdata: data, tvalid: valid, tlast: last, tid: id, tuser },
+                probe,
+            },
+        }
     }
 }
 
@@ -138,7 +181,8 @@ impl Quality {
         let width = total.width() + 2;
         let (total, remainder) = (total.resize(width), m.declare("remainder", width));
         let correlation = m.wire("correlation", &total - against.resize(width).shift_up(1));
-        let is_positive = m.hold("is_positive", &starts, &(!correlation.top_bit() & total.any_set()));
+        let is_positive =
+            m.hold("is_positive", &starts, &(!correlation.top_bit() & total.any_set()));
         let doubled = m.wire("doubled", remainder.shift_up(1));
         let rest = m.wire("rest", &doubled - total);
         m.clock_in(&remainder, &mux(&starts, correlation, mux(&rest.top_bit(), doubled, &rest)));

@@ -44,10 +44,16 @@ unit! {
 impl PacketSender {
     pub fn build(m: &mut Module, bits_per_beat: usize, inputs: PacketSenderInputs) -> Self {
         let PacketSenderInputs { rst, bits, starts, layout, is_blank, is_empty, ready } = inputs;
-        let [gathering, valid, is_exhausted, is_second] = ["gathering", "valid", "last", "is_second"].map(|name| m.declare(name, 1));
+        let [gathering, valid, is_exhausted, is_second] =
+            ["gathering", "valid", "last", "is_second"].map(|name| m.declare(name, 1));
         let lane = m.counter("lane", bits_for(bits_per_beat), &!&gathering, &Expr::flag(true));
         let fills = m.wire("fills", &gathering & lane.is(bits_per_beat - 1));
-        m.reset_to(&gathering, &rst, 0, &starts | (&valid & &ready & !&is_exhausted) | (&gathering & !&fills));
+        m.reset_to(
+            &gathering,
+            &rst,
+            0,
+            &starts | (&valid & &ready & !&is_exhausted) | (&gathering & !&fills),
+        );
         let is_full = m.delay_by_cleared("is_full", BLOCK_DELAY, &rst, &fills);
         m.reset_to(&valid, &rst, 0, is_full | (&valid & !ready));
 
@@ -58,12 +64,20 @@ impl PacketSender {
         let next = mux(&frame_ends, &first, mux(&reads, distance.decrement(), &distance));
         m.clock_in(&distance, &mux(&starts, &first - layout.has_filler.resize(ALIGNED), next));
         m.reset_to(&is_second, &starts, 0, &is_second | &frame_ends);
-        m.clock_in(&is_exhausted, &mux(&starts, is_empty, &is_exhausted | (frame_ends & (&is_second | !layout.is_segmented))));
+        m.clock_in(
+            &is_exhausted,
+            &mux(
+                &starts,
+                is_empty,
+                &is_exhausted | (frame_ends & (&is_second | !layout.is_segmented)),
+            ),
+        );
 
         let stored = m.ram("stored_bit", Ram::Block, bits, &concat([distance, is_second]));
         let is_padding = m.delay("is_padding", &(!reads | is_blank));
         let bit = m.delay_cleared("next_bit", &is_padding, &stored);
-        let (shifts, data) = (m.delay_by("shifts", BLOCK_DELAY, &gathering), m.declare("data", bits_per_beat));
+        let (shifts, data) =
+            (m.delay_by("shifts", BLOCK_DELAY, &gathering), m.declare("data", bits_per_beat));
         m.clock_in_when(&data, &shifts, &concat([data.above(1), bit]));
         Self { data, valid, last: is_exhausted }
     }

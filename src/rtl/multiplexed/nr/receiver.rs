@@ -72,30 +72,54 @@ impl BlockReceiver {
     pub fn build(m: &mut Module, shape: &Shape, inputs: BlockReceiverInputs) -> Self {
         let BlockReceiverInputs { rst, s_axis, taken, drained, position } = inputs;
         let [busy, begins, replaces, is_last, is_second, code_error, opens] =
-            ["busy", "begins", "replaces", "is_last", "is_second", "code_error", "opens"].map(|name| m.declare(name, 1));
+            ["busy", "begins", "replaces", "is_last", "is_second", "code_error", "opens"]
+                .map(|name| m.declare(name, 1));
         let sideband = m.declare_like("sideband", &BlockSignals::blank());
         let request = request(m, &sideband, &begins, &replaces);
-        let Sizer { sizes, forbidden } = m.instance("code", request, |m, inputs| Sizer::build(m, shape.n, inputs));
-        let is_sized = m.delay_by_cleared("is_sized", Sizer::DELAY + 1, &rst, &(&begins | &replaces));
+        let Sizer { sizes, forbidden } =
+            m.instance("code", request, |m, inputs| Sizer::build(m, shape.n, inputs));
+        let is_sized =
+            m.delay_by_cleared("is_sized", Sizer::DELAY + 1, &rst, &(&begins | &replaces));
         m.drive(&replaces, &(&is_sized & &forbidden));
         m.reset_to(&code_error, &begins, 0, &code_error | &replaces);
         m.reset_to(&is_second, &begins, 0, &is_second | &taken);
 
-        let serial = BlockSerializerInputs { rst: rst.clone(), s_axis, opens: opens.clone(), sizes: sizes.clone(), is_second: is_second.clone(), is_refused: code_error.clone() };
+        let serial = BlockSerializerInputs {
+            rst: rst.clone(),
+            s_axis,
+            opens: opens.clone(),
+            sizes: sizes.clone(),
+            is_second: is_second.clone(),
+            is_refused: code_error.clone(),
+        };
         let serial = m.instance("serial", serial, BlockSerializer::build);
         m.drive(&sideband, &sideband.unpack(&serial.beat.tuser));
         m.clock_in_when(&is_last, &serial.closes, &serial.ends);
 
         let starts = m.declare("starts", 1);
-        let triangle = TriangleInputs { rst: rst.clone(), sizes: sizes.clone(), measures: is_sized & !forbidden, starts: starts.clone(), counts: serial.counts.clone() };
+        let triangle = TriangleInputs {
+            rst: rst.clone(),
+            sizes: sizes.clone(),
+            measures: is_sized & !forbidden,
+            starts: starts.clone(),
+            counts: serial.counts.clone(),
+        };
         let Triangle { measured, place } = m.instance("triangle", triangle, Triangle::build);
         m.reset_to(&starts, &rst, 0, measured | (&taken & !&is_last));
         m.reset_to(&opens, &rst, 0, &starts);
 
         let bank = m.counter("bank", 1, &rst, &taken);
         let added = Access { valid: serial.counts, place };
-        let combiner = CombinerInputs { rst: rst.clone(), opens: opens.clone(), bank: bank.clone(), llr: serial.llr, added, drained };
-        let Combiner { clearing, total, sum } = m.instance("combined", combiner, |m, inputs| Combiner::build(m, &shape.fixed, inputs));
+        let combiner = CombinerInputs {
+            rst: rst.clone(),
+            opens: opens.clone(),
+            bank: bank.clone(),
+            llr: serial.llr,
+            added,
+            drained,
+        };
+        let Combiner { clearing, total, sum } =
+            m.instance("combined", combiner, |m, inputs| Combiner::build(m, &shape.fixed, inputs));
         let chooser = ChooserInputs { rst: rst.clone(), starts, sizes: sizes.clone() };
         let chosen = m.instance("chosen", chooser, |m, inputs| Chooser::build(m, shape.n, inputs));
         let write = Write { address: concat([&chosen.roles.address, &bank]), ..chosen.roles };
@@ -126,7 +150,8 @@ impl BlockReceiver {
 }
 
 fn request(m: &mut Module, sideband: &BlockSignals, begins: &Expr, replaces: &Expr) -> SizerInputs {
-    let asked = SizerInputs { link: sideband.link.clone(), a: sideband.a.clone(), e: sideband.e.clone() };
+    let asked =
+        SizerInputs { link: sideband.link.clone(), a: sideband.a.clone(), e: sideband.e.clone() };
     let [a, e] = STAND_IN.map(|size| Expr::constant(asked.a.width(), size));
     let stand_in = SizerInputs { link: asked.link.blank(), a, e };
     m.hold("request", &(begins | replaces), &SizerInputs::mux(replaces, &stand_in, &asked))

@@ -56,8 +56,11 @@ impl Scan {
         let ScanInputs { rst, starts, frame, gain, filled, sum, role } = inputs;
         let sizes = &frame.sizes;
         let last_bit = sizes.last_bit.resize(shape.levels());
-        let top = m.wire("top", &last_bit | Expr::constant(shape.levels(), 2 * shape.branch_size() - 1));
-        let [running, count, aligned] = [("running", 1), ("count", shape.levels()), ("aligned", ALIGNED)].map(|(name, width)| m.declare(name, width));
+        let top =
+            m.wire("top", &last_bit | Expr::constant(shape.levels(), 2 * shape.branch_size() - 1));
+        let [running, count, aligned] =
+            [("running", 1), ("count", shape.levels()), ("aligned", ALIGNED)]
+                .map(|(name, width)| m.declare(name, width));
         m.reset_to(&running, &rst, 0, starts | (&running & count.any_set()));
         m.clock_in(&count, &mux(&running, count.decrement(), &top));
         let step = m.delay("step", &sizes.step());
@@ -67,9 +70,13 @@ impl Scan {
         let is_real = &running & !(&count & !last_bit).any_set();
         let drained = m.delay("drained", &Access { valid: is_real, place });
         let position = m.delay("position", &aligned);
-        let is_lightest = &sizes.has_checks & &sizes.checks_lightest & position.equals(&frame.lightest);
+        let is_lightest =
+            &sizes.has_checks & &sizes.checks_lightest & position.equals(&frame.lightest);
         let is_lightest = m.delay_by("is_lightest", BLOCK_DELAY, &is_lightest);
-        let role = Role { is_information: role.is_information & !&is_lightest, is_check: role.is_check | is_lightest };
+        let role = Role {
+            is_information: role.is_information & !&is_lightest,
+            is_check: role.is_check | is_lightest,
+        };
         let is_real = m.delay_by("is_real", BLOCK_DELAY, &drained.valid);
         let scanned = Scanned {
             valid: m.delay_by_cleared("scanned_valid", Self::DELAY, &rst, &running),
@@ -77,9 +84,14 @@ impl Scan {
             role: m.delay_cleared("scanned_role", &!is_real, &role),
         };
 
-        let llr = m.instance("levelled_llr", LevellerInputs { sum, gain }, |m, inputs| Leveller::build(m, &shape.fixed, inputs)).llr;
+        let llr = m
+            .instance("levelled_llr", LevellerInputs { sum, gain }, |m, inputs| {
+                Leveller::build(m, &shape.fixed, inputs)
+            })
+            .llr;
         let levelled = m.delay_by("levelled", Leveller::DELAY - 1, &scanned);
-        let is_known = !&drained.valid | (&sizes.is_shortened & !drained.place.less_than(&sizes.edge_at));
+        let is_known =
+            !&drained.valid | (&sizes.is_shortened & !drained.place.less_than(&sizes.edge_at));
         let is_known = m.delay_by("is_known", BLOCK_DELAY + Leveller::DELAY, &is_known);
         let certain = Expr::constant(llr.width(), shape.fixed.channel_max() as usize);
         let word = m.declare("word", shape.lanes * llr.width());
@@ -90,7 +102,19 @@ impl Scan {
         let in_half = (&levelled.position & &first_half).resize(shape.levels() - 1);
         let received = concat([in_half, (&levelled.position & !first_half).any_set()]);
         let is_whole = &levelled.valid & levelled.position.resize(shape.branch_level() - 1).is(0);
-        let arriving = ChannelBeat { valid: m.delay("arriving_valid", &is_whole), frame: filled, received: m.delay("arriving_received", &received), llrs: word };
-        Self { drained, position, scanned, levelled, llr: mux(&is_known, llr.blank(), &llr), arriving }
+        let arriving = ChannelBeat {
+            valid: m.delay("arriving_valid", &is_whole),
+            frame: filled,
+            received: m.delay("arriving_received", &received),
+            llrs: word,
+        };
+        Self {
+            drained,
+            position,
+            scanned,
+            levelled,
+            llr: mux(&is_known, llr.blank(), &llr),
+            arriving,
+        }
     }
 }

@@ -43,7 +43,8 @@ unit! {
 impl BlockSerializer {
     pub fn build(m: &mut Module, inputs: BlockSerializerInputs) -> Self {
         let BlockSerializerInputs { rst, s_axis, opens, sizes, is_second, is_refused } = inputs;
-        let [held, is_open, complete, ready] = ["held", "is_open", "complete", "ready"].map(|name| m.declare(name, 1));
+        let [held, is_open, complete, ready] =
+            ["held", "is_open", "complete", "ready"].map(|name| m.declare(name, 1));
         let beat = m.hold("beat", &ready, &Beat { tvalid: Expr::absent(), ..s_axis.clone() });
         let lane = m.declare("lane", bits_for(beat.tdata.width() / 8));
         m.comment("The LLRs after this one, less one. So it is negative at the last.");
@@ -54,7 +55,10 @@ impl BlockSerializer {
         let steps = m.wire("steps", &held & &is_open);
         let is_final = m.wire("is_final", left.top_bit() & !&complete);
         m.comment("Once all LLRs have come, the rest of the packet is dropped a beat a cycle.");
-        let beat_done = m.wire("beat_done", &steps & (lane.all_set() | &complete | (&is_final & &is_last_frame)));
+        let beat_done = m.wire(
+            "beat_done",
+            &steps & (lane.all_set() | &complete | (&is_final & &is_last_frame)),
+        );
         let ends = m.wire("ends", &beat_done & &beat.tlast);
         let closes = m.wire("closes", &ends | (&steps & &is_final & !&is_last_frame));
         m.drive(&ready, &(!&held | beat_done));

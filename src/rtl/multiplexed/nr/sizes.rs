@@ -60,18 +60,24 @@ impl Sizes {
 }
 
 fn crc_bits(is_uplink: &Expr, has_checks: &Expr) -> Expr {
-    let [short, uplink, downlink] = [Crc::NR6, Crc::NR11, Crc::NR24C].map(|crc| Expr::constant(ALIGNED, crc.width()));
+    let [short, uplink, downlink] =
+        [Crc::NR6, Crc::NR11, Crc::NR24C].map(|crc| Expr::constant(ALIGNED, crc.width()));
     mux(is_uplink, mux(has_checks, short, uplink), downlink)
 }
 
 /// Where the sub-block interleaver sends the coded bit at an aligned `position`.
 pub(super) fn interleaved(m: &mut Module, position: &Expr) -> Expr {
     let place = |block: usize| {
-        let place = SUB_BLOCK_ORDER.iter().position(|&other| other == block).expect("a permutation");
+        let place =
+            SUB_BLOCK_ORDER.iter().position(|&other| other == block).expect("a permutation");
         (Expr::constant(BLOCK_BITS, place), format!("sub-block {block}"))
     };
     m.comment("The inverse of table 5.4.1.1-1.");
-    let block = m.rom("block_place", &position.above(ALIGNED - BLOCK_BITS), (0..SUB_BLOCK_ORDER.len()).map(place).collect());
+    let block = m.rom(
+        "block_place",
+        &position.above(ALIGNED - BLOCK_BITS),
+        (0..SUB_BLOCK_ORDER.len()).map(place).collect(),
+    );
     concat([position.resize(ALIGNED - BLOCK_BITS), block])
 }
 
@@ -103,11 +109,13 @@ impl Sizer {
     pub fn build(m: &mut Module, max_n: usize, inputs: SizerInputs) -> Self {
         let SizerInputs { link, a, e } = inputs;
         let within = |least: usize, most: usize| a.at_least(least) & !a.at_least(most + 1);
-        let has_payload = select(&link, &[within(12, 1706), within(12, 140), a.is(32), Expr::flag(false)]);
+        let has_payload =
+            select(&link, &[within(12, 1706), within(12, 140), a.is(32), Expr::flag(false)]);
         let has_payload = m.delay("has_payload", &has_payload);
         let is_uplink = m.delay("is_uplink", &link.is(0));
         let has_checks = m.delay("has_checks", &(link.is(0) & !a.at_least(20)));
-        let is_segmented = m.delay("is_segmented", &(a.at_least(1013) | (a.at_least(360) & e.at_least(1088))));
+        let is_segmented =
+            m.delay("is_segmented", &(a.at_least(1013) | (a.at_least(360) & e.at_least(1088))));
 
         let halved = a.above(1).resize(ALIGNED) + a.bit(0).resize(ALIGNED);
         let payload = m.delay("payload", &mux(&is_segmented, halved, a.resize(ALIGNED)));
@@ -116,8 +124,12 @@ impl Sizer {
         let carried = m.delay("carried", &(payload + crc_bits(&is_uplink, &has_checks)));
         let (last_bit, rate_is_high) = mother_length(m, &carried, &length, &is_uplink);
 
-        let slack = m.delay("slack", &(length.resize(LENGTH_BITS + 1) - carried.resize(LENGTH_BITS + 1)));
-        let has_room = m.delay("has_room", &(!slack.top_bit() & (!&has_checks | slack.at_least(CHECK_BITS.len()))));
+        let slack =
+            m.delay("slack", &(length.resize(LENGTH_BITS + 1) - carried.resize(LENGTH_BITS + 1)));
+        let has_room = m.delay(
+            "has_room",
+            &(!slack.top_bit() & (!&has_checks | slack.at_least(CHECK_BITS.len()))),
+        );
         let is_too_long = m.delay("is_too_long", &whole_length.at_least(MAX_FRAME_BITS + 1));
         let forbidden = !has_payload | !has_room | is_too_long | last_bit.at_least(max_n);
 
@@ -156,9 +168,15 @@ fn mother_length(m: &mut Module, carried: &Expr, length: &Expr, is_uplink: &Expr
     let last_llr = m.delay("last_llr", &length.decrement());
     let above = m.wire("above", smear(&last_llr));
     m.comment("E is at most 9/8 of a power of two if three zeros follow the highest bit of E - 1.");
-    let is_just_above = m.delay("is_just_above", &!(last_llr & above.shift_down(1) & !above.shift_down(4)).any_set());
+    let is_just_above = m.delay(
+        "is_just_above",
+        &!(last_llr & above.shift_down(1) & !above.shift_down(4)).any_set(),
+    );
     let above = m.delay("next_power", &above);
-    let by_length = m.wire("by_length", mux(&(is_just_above & rate_is_low), above.shift_down(1), &above).resize(ALIGNED));
+    let by_length = m.wire(
+        "by_length",
+        mux(&(is_just_above & rate_is_low), above.shift_down(1), &above).resize(ALIGNED),
+    );
     m.comment("The least rate is 1/8.");
     let less_one = m.wire("carried_less_one", carried.decrement());
     let by_rate = m.delay("by_rate", &concat([Expr::ones(3), smear(&less_one)]).resize(ALIGNED));

@@ -26,7 +26,8 @@ ports! {
 
 impl Span {
     pub fn blank(shape: &Shape) -> Self {
-        let [size_mask, summed, parity, informs, residue] = [shape.levels(), 1, 1, 1, bits_for(CHECK_PERIOD)].map(Expr::zeros);
+        let [size_mask, summed, parity, informs, residue] =
+            [shape.levels(), 1, 1, 1, bits_for(CHECK_PERIOD)].map(Expr::zeros);
         Self { size_mask, summed, parity, informs, residue }
     }
 }
@@ -55,27 +56,44 @@ impl Spans {
         let SpansInputs { scanned: Scanned { valid, position, role }, last_bit } = inputs;
         let (levels, node_levels) = (shape.levels(), shape.node_levels.end - 1);
         m.comment("In these, bit l is about the subtree of level l + 1 that the position lies in.");
-        let begins = m.wire("begins", concat((1..=levels).map(|level| position.resize(level).is(0))));
-        let ends = m.wire("ends", concat((1..=levels).map(|level| position.resize(level).all_set())));
+        let begins =
+            m.wire("begins", concat((1..=levels).map(|level| position.resize(level).is(0))));
+        let ends =
+            m.wire("ends", concat((1..=levels).map(|level| position.resize(level).all_set())));
         let is_frozen = m.wire("is_frozen", !(&role.is_information | &role.is_check));
-        let [rest_informs, rest_is_frozen, rest_repeats] =
-            [("rest_informs", levels), ("rest_is_frozen", node_levels), ("rest_repeats", node_levels)].map(|(name, width)| m.declare(name, width));
+        let [rest_informs, rest_is_frozen, rest_repeats] = [
+            ("rest_informs", levels),
+            ("rest_is_frozen", node_levels),
+            ("rest_repeats", node_levels),
+        ]
+        .map(|(name, width)| m.declare(name, width));
         let node_ends = ends.resize(node_levels);
         m.clock_in(&rest_informs, &(&ends | &rest_informs).when(&role.is_information));
         m.clock_in(&rest_is_frozen, &(&node_ends | &rest_is_frozen).when(&is_frozen));
         m.comment("The rest is frozen but for its last bit.");
-        m.clock_in(&rest_repeats, &(node_ends.when(&role.is_information) | (!&node_ends & &rest_repeats).when(&is_frozen)));
+        m.clock_in(
+            &rest_repeats,
+            &(node_ends.when(&role.is_information)
+                | (!&node_ends & &rest_repeats).when(&is_frozen)),
+        );
 
-        let hard = m.wire("hard", (&begins & rest_informs & last_bit.resize(levels)).when(&!&role.is_check));
-        let repeats = m.wire("repeats", (begins.resize(node_levels) & rest_repeats).when(&is_frozen));
+        let hard = m.wire(
+            "hard",
+            (&begins & rest_informs & last_bit.resize(levels)).when(&!&role.is_check),
+        );
+        let repeats =
+            m.wire("repeats", (begins.resize(node_levels) & rest_repeats).when(&is_frozen));
         let zeros = m.wire("zeros", (begins.resize(node_levels) & rest_is_frozen).when(&is_frozen));
-        m.comment("A frozen bit and one information bit are a repetition node, and so is a lone one.");
+        m.comment(
+            "A frozen bit and one information bit are a repetition node, and so is a lone one.",
+        );
         let is_hard = m.wire("is_hard", mux(&is_frozen, hard.bit(1), hard.bit(0)));
 
         // Codes with parity checks have N up to 256, and the scan begins at 63, 127 or 255.
         let first = |top: usize| Expr::constant(bits_for(CHECK_PERIOD), top % CHECK_PERIOD);
         let residue = m.declare("residue", bits_for(CHECK_PERIOD));
-        let at_start = mux(&last_bit.bit(7), first(255), mux(&last_bit.bit(6), first(127), first(63)));
+        let at_start =
+            mux(&last_bit.bit(7), first(255), mux(&last_bit.bit(6), first(127), first(63)));
         let before = mux(&residue.is(0), first(CHECK_PERIOD - 1), residue.decrement());
         m.clock_in(&residue, &mux(&valid, before, at_start));
 

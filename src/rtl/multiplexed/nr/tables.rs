@@ -12,7 +12,8 @@ use crate::rtl::multiplexed::shape::Shape;
 
 /// With CRC6, these bits of the syndrome are the sums of the information bits so far, by their
 /// positions modulo 5.
-pub(crate) const RESIDUE_BITS: std::ops::Range<usize> = CHECK_BITS.start..CHECK_BITS.start + CHECK_PERIOD;
+pub(crate) const RESIDUE_BITS: std::ops::Range<usize> =
+    CHECK_BITS.start..CHECK_BITS.start + CHECK_PERIOD;
 /// Of a row number in the table of listed columns.
 pub(super) const COLUMN_BITS: usize = ORDER_BITS + 1;
 
@@ -44,7 +45,23 @@ ports! {
 
 impl OwnInstruction {
     /// The one at `address` in a `context`'s program, two cycles later.
-    pub fn read(m: &mut Module, shape: &Shape, instructions: Write, address: &Expr, context: &Expr) -> Self {
+    pub fn read(
+        m: &mut Module,
+        shape: &Shape,
+        instructions: Write,
+        address: &Expr,
+        context: &Expr,
+    ) -> Self {
+        shape.read_block(
+            m,
+            "instruction",
+            &Self::blank(shape),
+            instructions,
+            &concat([address, context]),
+        )
+    }
+
+    pub fn blank(shape: &Shape) -> Self {
         let low = Expr::flag(false);
         let node = Control {
             position: Expr::zeros(shape.levels()),
@@ -59,18 +76,35 @@ impl OwnInstruction {
             levels: Expr::zeros(shape.trunk_levels()),
             last_place: Expr::zeros(shape.place_bits()),
         };
-        let checks = NodeChecks { checked: Expr::zeros(CHECK_PERIOD), informs: low.clone(), is_listed: low.clone(), bits_after: Expr::zeros(ALIGNED) };
-        shape.read_block(m, "instruction", &Self { node, from_channel: low, checks }, instructions, &concat([address, context]))
+        let checks = NodeChecks {
+            checked: Expr::zeros(CHECK_PERIOD),
+            informs: low.clone(),
+            is_listed: low.clone(),
+            bits_after: Expr::zeros(ALIGNED),
+        };
+        Self { node, from_channel: low, checks }
     }
 }
 
 impl Expectation {
     /// A `context`'s `syndrome` without the bits that do not count, and what that is if it is valid.
-    pub fn apply(m: &mut Module, shape: &Shape, expectations: Write, context: &Expr, syndrome: &Expr) -> (Expr, Expr) {
-        let blank = Self { syndrome: Expr::zeros(shape.syndrome_bits), has_checks: Expr::flag(false) };
+    pub fn apply(
+        m: &mut Module,
+        shape: &Shape,
+        expectations: Write,
+        context: &Expr,
+        syndrome: &Expr,
+    ) -> (Expr, Expr) {
+        let blank =
+            Self { syndrome: Expr::zeros(shape.syndrome_bits), has_checks: Expr::flag(false) };
         let expected = shape.look_up(m, "expected", &blank, expectations, context);
         let expected = m.delay("expected", &expected);
-        let residues = Expr::from_bits((0..shape.syndrome_bits).map(|bit| RESIDUE_BITS.contains(&bit)).collect());
-        (m.delay("judged_syndrome", syndrome) & !residues.when(&expected.has_checks), expected.syndrome)
+        let residues = Expr::from_bits(
+            (0..shape.syndrome_bits).map(|bit| RESIDUE_BITS.contains(&bit)).collect(),
+        );
+        (
+            m.delay("judged_syndrome", syndrome) & !residues.when(&expected.has_checks),
+            expected.syndrome,
+        )
     }
 }

@@ -69,14 +69,16 @@ unit! {
 
 impl Tally {
     pub fn build(m: &mut Module, shape: &Shape, inputs: TallyInputs) -> Self {
-        let TallyInputs { rst, starts, continues, ticket, records, is_interleaved, .. } = inputs.clone();
+        let TallyInputs { rst, starts, continues, ticket, records, is_interleaved, .. } =
+            inputs.clone();
         let (running, count) = (m.declare("running", 1), m.declare("count", shape.levels() + 1));
         let index = m.wire("index", count.resize(shape.branch_level()));
         let building = m.wire("building", count.slice(shape.branch_level(), shape.trunk_levels()));
         let round_ends = m.wire("round_ends", index.is(0));
         let ends = m.wire("ends", &running & &round_ends & count.top_bit());
         m.reset_to(&running, &rst, 0, &starts | (&running & !&ends));
-        let top = concat([&Expr::ones(shape.branch_level()), &inputs.last_branch, &Expr::flag(false)]);
+        let top =
+            concat([&Expr::ones(shape.branch_level()), &inputs.last_branch, &Expr::flag(false)]);
         m.clock_in(&count, &mux(&running, count.decrement(), top));
         m.comment("The first round only builds.");
         let scans = m.declare("scans", 1);
@@ -85,23 +87,36 @@ impl Tally {
         let (u_bit, coded_bit) = decoded_bits(m, shape, &inputs, &Tick { building, index });
 
         let position = m.delay_by("position", BITS_DELAY - BLOCK_DELAY, &scanned);
-        let stored = m.ram("stored_position", Ram::Block, records.positions, &concat([&position, &ticket]));
+        let stored =
+            m.ram("stored_position", Ram::Block, records.positions, &concat([&position, &ticket]));
         let is_scanned = m.delay_by("is_scanned", BITS_DELAY - 1, &(running & scans));
-        let blank = Kept { llr: Expr::zeros(shape.fixed.channel_bits), is_information: Expr::flag(false) };
+        let blank =
+            Kept { llr: Expr::zeros(shape.fixed.channel_bits), is_information: Expr::flag(false) };
         let kept = m.delay_cleared("kept", &!is_scanned, &blank.unpack(&stored));
 
         let Llr { magnitude, negative } = Llr::new(&kept.llr);
         let clears = m.wire("clears", &starts & !continues);
-        let [total, against] = [("total", magnitude.clone()), ("against", magnitude.when(&(negative ^ coded_bit)))].map(|(name, term)| {
-            let (term, sum) = (m.delay(format!("{name}_term"), &term), m.declare(name, term.width() + shape.levels() + 1));
-            m.reset_to(&sum, &clears, 0, &sum + term.resize(sum.width()));
-            sum
-        });
+        let [total, against] =
+            [("total", magnitude.clone()), ("against", magnitude.when(&(negative ^ coded_bit)))]
+                .map(|(name, term)| {
+                    let (term, sum) = (
+                        m.delay(format!("{name}_term"), &term),
+                        m.declare(name, term.width() + shape.levels() + 1),
+                    );
+                    m.reset_to(&sum, &clears, 0, &sum + term.resize(sum.width()));
+                    sum
+                });
 
         let after = m.counter("bits_after", ALIGNED, &starts, &kept.is_information);
-        let listed = m.ram("stored_distance", Ram::Block, records.distances, &concat([after.resize(ORDER_BITS), ticket]));
+        let listed = m.ram(
+            "stored_distance",
+            Ram::Block,
+            records.distances,
+            &concat([after.resize(ORDER_BITS), ticket]),
+        );
         let listed = m.delay("listed_distance", &listed).resize(ALIGNED);
-        let found = m.delay_by("found", BLOCK_DELAY, &Write::of(&kept.is_information, after, &u_bit));
+        let found =
+            m.delay_by("found", BLOCK_DELAY, &Write::of(&kept.is_information, after, &u_bit));
         let bits = Write { address: mux(&is_interleaved, listed, &found.address), ..found };
         Self { bits, done: m.delay_by_cleared("done", Self::DELAY, &rst, &ends), total, against }
     }
@@ -110,8 +125,14 @@ impl Tally {
 /// The scanned position's bit of u and of the codeword, [`BITS_DELAY`] cycles after its `tick`.
 fn decoded_bits(m: &mut Module, shape: &Shape, inputs: &TallyInputs, tick: &Tick) -> (Expr, Expr) {
     let Tick { building, index } = tick;
-    let [own, first, last] = [building, &inputs.first_branch, &inputs.last_branch].map(|branch| branch.resize(index.width()));
-    let stored = m.ram("stored_word", Ram::Block, inputs.words.clone(), &concat([&index.resize(building.width()), &inputs.ticket]));
+    let [own, first, last] = [building, &inputs.first_branch, &inputs.last_branch]
+        .map(|branch| branch.resize(index.width()));
+    let stored = m.ram(
+        "stored_word",
+        Ram::Block,
+        inputs.words.clone(),
+        &concat([&index.resize(building.width()), &inputs.ticket]),
+    );
     let is_outside = index.less_than(&first) | (index & !last).any_set();
     let is_left_out = m.delay("is_left_out", &(is_outside | (&own & !index).any_set()));
     let word = m.delay_cleared("word", &is_left_out, &stored);
@@ -124,7 +145,8 @@ fn decoded_bits(m: &mut Module, shape: &Shape, inputs: &TallyInputs, tick: &Tick
 
     let index = m.delay("selecting_index", &adding);
     let is_built = m.wire("is_built", index.is(0));
-    let u = m.instance("own_bits", TransformInputs { word: own_word }, Transform::build).transformed;
+    let u =
+        m.instance("own_bits", TransformInputs { word: own_word }, Transform::build).transformed;
     let (u, codeword) = (m.hold("u", &is_built, &u), m.hold("codeword", &is_built, &built));
     (m.delay("u_bit", &u.bit_at(&index)), m.delay("coded_bit", &codeword.bit_at(&index)))
 }

@@ -1,0 +1,251 @@
+//! The front's N, roles and program against the software's, in Verilator.
+
+use std::collections::BTreeSet;
+use std::process::Command;
+
+use rand::prelude::*;
+
+use super::front::Front;
+use super::output::FrameLabel;
+use super::spans::CHECK_PERIOD;
+use super::tables::OwnInstruction;
+use crate::Config;
+use crate::code::{BlockSizes, Code, Link, Role, nr};
+use crate::rtl::hdl::{Design, Expr, Face, Module, Ports, unit};
+use crate::rtl::multiplexed::intake::IntakeInputs;
+use crate::rtl::multiplexed::program::{Instruction, compile};
+use crate::rtl::multiplexed::shape::Shape;
+use crate::rtl::units::stream::{Beat, Sideband};
+use crate::schedule::{Node, NodeKind, Schedule};
+
+const BENCH: &str = include_str!("../../../../testbenches/verilog/front_tb.v");
+
+unit! {
+    /// The front, with an engine that finishes each frame at once.
+    Observed {
+        delay: "that of the front";
+        inputs Requests {
+            rst: Expr,
+            code: Expr,
+            valid: Expr,
+        }
+        outputs {
+            ready: Expr,
+            has_position: Expr,
+            is_information: Expr,
+            has_node: Expr,
+            node: Expr,
+            ends: Expr,
+            code_error: Expr,
+        }
+    }
+}
+
+fn observed(m: &mut Module, config: &Config, shape: &Shape, requests: Requests) -> Observed {
+    let Requests { rst, code, valid } = requests;
+    let (releases, released) =
+        (m.declare("releases", 1), m.declare("released", shape.context_bits()));
+    let inputs = IntakeInputs {
+        returned: m.counter("returned", shape.ticket_bits() + 1, &rst, &releases),
+        beat: Beat { tvalid: valid, tlast: Expr::flag(true), tuser: code, ..Beat::blank(8, 0) },
+        launched: Expr::flag(true),
+        releases: releases.clone(),
+        released: released.clone(),
+        rst,
+    };
+    let Front { intake, tables, records } =
+        m.instance("front", inputs, |m, inputs| Front::build(m, config, shape, inputs));
+    m.drive(&releases, &intake.launches);
+    m.drive(&released, &intake.filled);
+    Observed {
+        ready: intake.ready,
+        has_position: records.positions.enable,
+        is_information: records.positions.data.top_bit(),
+        has_node: tables.instructions.enable,
+        node: tables.instructions.data.resize(u128::BITS as usize),
+        ends: intake.labels.enable,
+        code_error: FrameLabel::blank(shape).unpack(&intake.labels.data).packet.code_error,
+    }
+}
+
+fn config(overrides: &[&str]) -> Config {
+    let text = "code = { nr = \"uci\", k = 12, e = 32 }\ndecoder = { list = 8, retry = \"guided\" }\nhardware.architecture = \"multiplexed\"";
+    Config::parse(text, overrides).unwrap()
+}
+
+/// Each E at which a rule of the standard changes for this payload, and those on either side.
+fn edges(link: Link, a: usize) -> BTreeSet<usize> {
+    let mut edges = vec![1088];
+    for segments in if link == Link::Uci && a >= 360 { 1..=2 } else { 1..=1 } {
+        let crc_bits = if link != Link::Uci {
+            24
+        } else if a < 20 {
+            6
+        } else {
+            11
+        };
+        let k = a.div_ceil(segments) + crc_bits;
+        let mut of_frame = vec![k, 16 * k / 7, 16 * k / 9, nr::MAX_FRAME_BITS];
+        of_frame.extend([k + 3, k + 190].iter().filter(|_| crc_bits == 6));
+        of_frame.extend((5..=10).flat_map(|level| [3, 4].map(|quarters| quarters << (level - 2))));
+        of_frame.extend((5..=9).map(|level| 9 << (level - 3)));
+        let own =
+            of_frame.into_iter().filter(|&length| length >= k).map(|length| segments * length);
+        edges.extend(own.flat_map(|e| [e, e + segments - 1]));
+    }
+    edges.into_iter().flat_map(|e| e - 1..=e + 1).collect()
+}
+
+/// Every `stride`th A of each link, and those at which a rule changes.
+fn requests(stride: usize) -> Vec<BlockSizes> {
+    let (mut rng, mut requests) = (StdRng::seed_from_u64(1), Vec::new());
+    let limits = [11, 12, 19, 20, 32, 140, 141, 359, 360, 1012, 1013, 1706, 1707];
+    for (link, payloads) in Link::ALL.into_iter().zip([11..=1707, 11..=141, 31..=33]) {
+        for a in payloads.filter(|a| a % stride == 0 || limits.contains(a)) {
+            let random = [2 * a + 64, 4 * a + 1024, 17_000].map(|most| rng.random_range(a..most));
+            let sizes = |e: usize| BlockSizes { link: link as u8, a: a as u16, e: e as u16 };
+            requests.extend(edges(link, a).into_iter().chain(random).map(sizes));
+        }
+    }
+    requests
+}
+
+fn digest(words: impl Iterator<Item = u128>) -> u128 {
+    words.fold(0, |digest, word| digest.wrapping_mul(3).wrapping_add(word))
+}
+
+/// The fields of an [`OwnInstruction`], in their order.
+fn fields(code: &Code, node: &Node, compiled: &Instruction) -> [usize; 16] {
+    let informs = |roles: &[Role]| roles.iter().filter(|&&role| role == Role::Information).count();
+    let is_check = matches!(node.kind, NodeKind::Check(_));
+    [
+        compiled.position,
+        compiled.size_mask,
+        usize::from(compiled.summed && !is_check),
+        usize::from(compiled.parity || is_check),
+        compiled.splits,
+        compiled.split_index,
+        compiled.guide_bias,
+        compiled.first.into(),
+        compiled.last.into(),
+        compiled.levels,
+        compiled.last_place,
+        usize::from(compiled.first || compiled.position == code.n() / 2),
+        usize::from(is_check) << (compiled.position % CHECK_PERIOD),
+        usize::from(informs(&code.roles[node.span.range()]) > 0),
+        usize::from(code.link != Some(Link::Uci) || code.crc().width() == 6),
+        informs(&code.roles[node.span.end()..]),
+    ]
+}
+
+/// The line that the bench must print for a `code`.
+fn expected(config: &Config, shape: &Shape, widths: &[usize], code: Code) -> String {
+    let config = config.for_code(code);
+    let (code, schedule) = (&config.code, Schedule::new(&config));
+    assert!(
+        schedule.nodes().count() <= shape.nodes && schedule.splits.len() < shape.splits,
+        "{code}"
+    );
+    let word = |(node, mut compiled): (&Node, Instruction)| {
+        // The front gives a node its bias whether or not it splits.
+        let frozen =
+            code.roles[node.span.end()..].iter().filter(|&&role| role != Role::Information);
+        compiled.guide_bias = crate::schedule::guide_bias(&config, frozen.count()) as usize;
+        let fields = fields(code, node, &compiled).into_iter().zip(widths).rev();
+        fields.fold(0, |word: u128, (field, width)| word << width | field as u128)
+    };
+    let nodes = digest(schedule.nodes().zip(compile(&config, shape, &schedule)).map(word));
+    let positions = digest(code.roles.iter().rev().map(|&role| (role == Role::Information).into()));
+    format!("0 {} {positions:x} {nodes:x}", code.n().max(2 * shape.branch_size()))
+}
+
+/// Returns the requests that the front gets wrong, after `change` has been made to its Verilog.
+fn mismatches(
+    config: &Config,
+    requests: &[BlockSizes],
+    change: impl Fn(String) -> String,
+) -> Vec<BlockSizes> {
+    let shape = Shape::for_nr(config);
+    let [rst, code, valid] = [1, 64, 1].map(Expr::zeros);
+    let mut top = Face::top(Requests { rst, code, valid }, |m, requests| {
+        observed(m, config, &shape, requests)
+    });
+    let design = change(Design::new(top.retitle("unit", String::new()), "unit").verilog);
+    let row = |&block: &BlockSizes| {
+        format!("{:016x}\n", Sideband { block: Some(block), ..Sideband::default() }.pack())
+    };
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("codes.hex"), requests.iter().map(row).collect::<String>())
+        .unwrap();
+    std::fs::write(
+        folder.path().join("design.v"),
+        format!("{design}`define CODES {}\n{BENCH}", requests.len()),
+    )
+    .unwrap();
+    let script = "verilator --binary -O3 -Wno-fatal -MAKEFLAGS OPT_FAST=-O2 --top-module front_tb design.v >&2 && obj_dir/Vfront_tb";
+    let output =
+        Command::new("sh").args(["-c", script]).current_dir(folder.path()).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+
+    let (printed, widths) = (
+        String::from_utf8(output.stdout).unwrap(),
+        OwnInstruction::blank(&shape).signals().iter().map(Expr::width).collect::<Vec<_>>(),
+    );
+    assert!(printed.lines().count() >= requests.len());
+    let is_wrong = |(block, line): &(&BlockSizes, &str)| {
+        let code = nr::code(Link::ALL[usize::from(block.link)], block.a.into(), block.e.into(), 0);
+        match code.ok().filter(|code| code.n() <= shape.n) {
+            Some(code) => *line != expected(config, &shape, &widths, code),
+            None => !line.starts_with("1 "),
+        }
+    };
+    requests.iter().zip(printed.lines()).filter(is_wrong).map(|(block, _)| *block).collect()
+}
+
+#[test]
+fn the_front_derives_the_softwares_code_for_every_a() {
+    let requests = requests(1);
+    assert!(requests.len() > 30_000);
+    assert_eq!(mismatches(&config(&[]), &requests, |verilog| verilog), []);
+}
+
+#[test]
+fn so_does_one_with_other_nodes_and_a_shorter_limit() {
+    let config = config(&["hardware.max_n=256", "decoder.search=16", "decoder.splits=16"]);
+    assert_eq!(mismatches(&config, &requests(23), |verilog| verilog), []);
+}
+
+#[test]
+fn a_front_that_forgets_a_rule_is_caught() {
+    let forgetful =
+        |verilog: String| verilog.replace("checks_lightest <= ", "checks_lightest <= 1'b0 & ");
+    let wrong = mismatches(&config(&["hardware.max_n=256"]), &requests(1000), forgetful);
+    assert!(
+        !wrong.is_empty() && wrong.iter().all(|block| block.a < 20 && block.e > 200),
+        "{wrong:?}"
+    );
+}
+
+/// Beyond N, a longer E only repeats bits. The splits are those of the default, and then the most
+/// that leave no node of sixteen bits without any.
+#[test]
+#[ignore = "takes minutes"]
+fn every_program_fits_its_memories() {
+    for splits in ["decoder.splits=4", "decoder.splits=8"] {
+        let shapes = [64, 128, 256, 512, 1024]
+            .map(|n| Shape::for_nr(&config(&[splits, &format!("hardware.max_n={n}")])));
+        let config = config(&[splits]);
+        let payloads =
+            (12..=1012).map(|a| (Link::Uci, a)).chain((12..=140).map(|a| (Link::Dci, a)));
+        for (link, a, e) in payloads.flat_map(|(link, a)| (a..=1087).map(move |e| (link, a, e))) {
+            let Ok(code) = nr::code(link, a, e, 0) else { continue };
+            let shape = shapes.iter().find(|shape| shape.n >= code.n()).unwrap();
+            let schedule = Schedule::new(&config.for_code(code));
+            let (nodes, splits) = (schedule.nodes().count(), schedule.splits.len());
+            assert!(
+                nodes <= shape.nodes && (6..shape.splits).contains(&splits),
+                "{link:?} {a} {e}: {nodes} {splits}"
+            );
+        }
+    }
+}

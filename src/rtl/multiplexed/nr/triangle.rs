@@ -35,37 +35,66 @@ unit! {
 impl Triangle {
     pub fn build(m: &mut Module, inputs: TriangleInputs) -> Self {
         let TriangleInputs { rst, sizes, measures, starts, counts } = inputs;
-        let (signed, side_bits) = (LENGTH_BITS + 1, bits_for(triangle_side(MAX_FRAME_BITS) + 2) + 1);
+        let (signed, side_bits) =
+            (LENGTH_BITS + 1, bits_for(triangle_side(MAX_FRAME_BITS) + 2) + 1);
         let step = m.delay("step", &sizes.step());
         let last_llr = m.delay("last_llr", &sizes.length.resize(signed).decrement());
 
-        let [side, aligned_side, uncovered, measuring] =
-            [("side", side_bits), ("aligned_side", ALIGNED), ("uncovered", signed), ("measuring", 1)].map(|(name, width)| m.declare(name, width));
+        let [side, aligned_side, uncovered, measuring] = [
+            ("side", side_bits),
+            ("aligned_side", ALIGNED),
+            ("uncovered", signed),
+            ("measuring", 1),
+        ]
+        .map(|(name, width)| m.declare(name, width));
         let grows = m.wire("grows", &sizes.is_uplink & !uncovered.top_bit());
         m.reset_to(&side, &measures, 0, mux(&grows, side.increment(), &side));
         m.reset_to(&aligned_side, &measures, 0, mux(&grows, &aligned_side + &step, &aligned_side));
         m.comment("Adding ~side takes off the next row, which has side + 1 bits.");
-        m.clock_in_when(&uncovered, &(&measures | &grows), &mux(&measures, &last_llr, &uncovered + !side.resize(signed)));
+        m.clock_in_when(
+            &uncovered,
+            &(&measures | &grows),
+            &mux(&measures, &last_llr, &uncovered + !side.resize(signed)),
+        );
         m.reset_to(&measuring, &rst, 0, measures | (&measuring & &grows));
 
         // Each of these is kept for the current row, and for the top of the next column.
         let moves = m.delay("begins_column", &starts) | counts;
         let moves = m.wire("moves", moves);
         let goes_down = m.declare("goes_down", 1);
-        let walk = |m: &mut Module, name: &str, first: Expr, across: &dyn Fn(&Expr) -> Expr, down: &dyn Fn(&Expr) -> Expr| {
-            let [top, now] = [format!("top_{name}"), name.into()].map(|name| m.declare(name, first.width()));
-            m.clock_in(&top, &mux(&starts, first, mux(&(&moves & !&goes_down), across(&top), &top)));
+        let walk = |m: &mut Module,
+                    name: &str,
+                    first: Expr,
+                    across: &dyn Fn(&Expr) -> Expr,
+                    down: &dyn Fn(&Expr) -> Expr| {
+            let [top, now] =
+                [format!("top_{name}"), name.into()].map(|name| m.declare(name, first.width()));
+            m.clock_in(
+                &top,
+                &mux(&starts, first, mux(&(&moves & !&goes_down), across(&top), &top)),
+            );
             m.clock_in_when(&now, &moves, &mux(&goes_down, down(&now), &top));
             now
         };
-        let [stride, next_stride] = [("stride", ALIGNED), ("next_stride", side_bits)].map(|(name, width)| m.declare(name, width));
+        let [stride, next_stride] = [("stride", ALIGNED), ("next_stride", side_bits)]
+            .map(|(name, width)| m.declare(name, width));
         m.clock_in_when(&stride, &moves, &mux(&goes_down, &stride - &step, aligned_side));
         m.clock_in_when(&next_stride, &moves, &mux(&goes_down, &next_stride, &side).decrement());
         let place = walk(m, "place", sizes.skipped(), &|top| top + &step, &|place| place + &stride);
-        m.comment("The bits after the one below. If that is negative, the triangle is not filled there.");
-        let room = walk(m, "room", last_llr - side.resize(signed), &Expr::decrement, &|room| room - next_stride.resize(signed));
+        m.comment(
+            "The bits after the one below. If that is negative, the triangle is not filled there.",
+        );
+        let room = walk(m, "room", last_llr - side.resize(signed), &Expr::decrement, &|room| {
+            room - next_stride.resize(signed)
+        });
         m.comment("The rows after the one below.");
-        let rows = walk(m, "rows", &side - Expr::constant(side_bits, 2), &Expr::decrement, &Expr::decrement);
+        let rows = walk(
+            m,
+            "rows",
+            &side - Expr::constant(side_bits, 2),
+            &Expr::decrement,
+            &Expr::decrement,
+        );
         let may_descend = m.delay("may_descend", &(&sizes.is_uplink & !&starts));
         m.drive(&goes_down, &(may_descend & !room.top_bit() & !rows.top_bit()));
         Self { measured: measuring & !grows, place }
