@@ -4,8 +4,9 @@ use clap::Args;
 
 use super::config_args::ConfigArgs;
 use super::outcome::Outcome;
-use super::output::{print, remark_on};
+use super::output::{note, print, remark_on};
 use crate::Result;
+use crate::sim::suited_scale::suited_scale;
 
 /// Prints the AXI4-Lite writes that put a code into a slot: an address and a word a line
 #[derive(Args)]
@@ -31,16 +32,19 @@ impl Slot {
             remark_on(&config);
         }
         let (slot, code) = (crate::Slot::new(&config, self.index)?, config.code());
+        let scale = suited_scale(&config);
         if self.config.json {
             print(serde_json::json!({
-                "slot": self.index,
-                "n": code.n(),
-                "frames_per_block": code.segments,
-                "llrs_per_frame": code.frame_length(),
-                "bits_per_frame": code.frame_payload(),
-                "writes": slot.writes(),
-            }))?;
+                           "slot": self.index,
+                           "n": code.n(),
+                           "frames_per_block": code.segments,
+                           "llrs_per_frame": code.frame_length(),
+                           "bits_per_frame": code.frame_payload(),
+                           "scale": scale,
+            "writes": slot.writes(),
+                       }))?;
         } else {
+            note(format!("the scale that suits {code} is {scale}: send round({scale} * LLR)"));
             slot.writes()
                 .iter()
                 .try_for_each(|(address, word)| print(format!("{address:08x} {word:08x}")))?;

@@ -218,6 +218,16 @@ impl Code {
         self.rate_matching.sources.len()
     }
 
+    /// The payload and CRC bits in one frame.
+    pub(crate) fn carried_bits(&self) -> usize {
+        self.frame_payload() + self.crc.width()
+    }
+
+    /// The coded bits of one frame that are sent at least once.
+    pub(crate) fn sent_bits(&self) -> usize {
+        self.frame_length().min(self.n())
+    }
+
     /// Payload bits over sent bits.
     pub(crate) fn rate(&self) -> f64 {
         self.k as f64 / self.e as f64

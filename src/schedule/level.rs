@@ -6,24 +6,18 @@ use crate::config::Fixed;
 /// A gain is one of these, over a power of two.
 pub(crate) const MULTIPLIERS: std::ops::RangeInclusive<u32> = 4..=7;
 
-/// The mean magnitude to aim at, for 6 channel bits: for a rate up to 1/4, up to 1/2, and above.
+/// With 6 channel bits, the mean magnitude to aim at is `LEAST_MEAN + MEAN_PER_RATE * rate`.
 ///
-/// At a low rate g adds many LLRs up, and needs the room. At a high one the LLRs lie close to
-/// their mean, and what matters is how finely the few weak ones are told apart.
-pub(crate) const MEAN_MAGNITUDES: [u32; 3] = [6, 8, 12];
-
-pub(crate) fn mean_magnitudes() -> [u32; 3] {
-    let text = std::env::var("MEANS").unwrap_or("6,8,12".into());
-    let mut values = text.split(',').map(|value| value.parse().unwrap());
-    [(); 3].map(|()| values.next().unwrap())
-}
+/// A code of low rate works where LLRs are small, and its g steps add many of them up, which needs
+/// the room. At a high rate the LLRs are large, and the few weak ones need fine steps. Either way
+/// this comes to about three steps for each natural-log unit, which the guided retry relies on.
+pub(crate) const LEAST_MEAN: usize = 2;
+pub(crate) const MEAN_PER_RATE: usize = 16;
 
 /// What the magnitudes of a frame's LLRs should add up to, once its repeats are combined.
 pub(crate) fn wanted_total(code: &Code, fixed: &Fixed) -> u32 {
-    let (carried, sent) =
-        (code.frame_payload() + code.crc().width(), code.frame_length().min(code.n()));
-    let class = usize::from(4 * carried > sent) + usize::from(2 * carried > sent);
-    (mean_magnitudes()[class] * sent as u32) << fixed.channel_bits >> 6
+    let for_six_bits = LEAST_MEAN * code.sent_bits() + MEAN_PER_RATE * code.carried_bits();
+    (for_six_bits << fixed.channel_bits >> 6) as u32
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

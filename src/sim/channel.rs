@@ -16,7 +16,11 @@ pub(crate) struct Awgn {
 impl Awgn {
     /// `rate` is payload bits over sent bits.
     pub fn new(ebn0_db: f64, rate: f64) -> Self {
-        let mean = 4.0 * rate * 10f64.powf(ebn0_db / 10.0);
+        Self::with_mean(4.0 * rate * 10f64.powf(ebn0_db / 10.0))
+    }
+
+    /// By the mean of its LLRs.
+    pub fn with_mean(mean: f64) -> Self {
         Self { mean, deviation: (2.0 * mean).sqrt() }
     }
 

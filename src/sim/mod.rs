@@ -9,6 +9,7 @@ pub(crate) mod results;
 pub(crate) mod runner;
 mod source;
 pub(crate) mod statistics;
+pub(crate) mod suited_scale;
 pub(crate) mod variant;
 
 pub(crate) use kernel::Instructions;

@@ -20,7 +20,6 @@ use traffic::{Case, Traffic};
 
 use super::defines::defines;
 use super::packet::{Frame, patience};
-use crate::code::construction::NR_MAX_LENGTH;
 use crate::rtl::units::stream::Sideband;
 use crate::sim::channel::Transmitter;
 use crate::{Config, Core, Result};
@@ -76,6 +75,10 @@ pub(crate) fn cosimulate(
     while report.mismatches == 0 {
         let seed = options.seed.wrapping_add(sent);
         let mut traffic = Traffic::new(config, seed);
+        // The time that a stream of blocks takes should not include the clearing.
+        if config.hardware.takes_any_nr {
+            traffic.await_clearing();
+        }
         fill(&mut traffic, config, options, &mut stimulus, &mut transmitter, sent)?;
         if traffic.cases.is_empty() {
             break;
@@ -214,9 +217,7 @@ fn time(
     report: &mut Report,
 ) -> Result<()> {
     let mut traffic = Traffic::new(config, seed);
-    // A core whose code changes clears its buffers after a reset.
-    let clearing = if config.hardware.takes_any_nr { NR_MAX_LENGTH } else { config.hardware.max_n };
-    traffic.script.command("idle", &[clearing]);
+    traffic.await_clearing();
     for case in cases {
         traffic.drain();
         traffic.repeat(case);

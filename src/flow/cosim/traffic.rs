@@ -4,6 +4,7 @@ use rand::prelude::*;
 
 use super::bench::Script;
 use crate::code::BlockSizes;
+use crate::code::construction::NR_MAX_LENGTH;
 use crate::code::nr::MAX_FRAME_BITS;
 use crate::flow::packet::{Expected, Frame, packet_id};
 use crate::sim::channel::Transmitter;
@@ -69,6 +70,13 @@ impl<'a> Traffic<'a> {
             case.frame.sideband.pack(),
         );
         self.cases.push(case);
+    }
+
+    /// A core whose code changes clears its buffers after a reset.
+    pub fn await_clearing(&mut self) {
+        let hardware = &self.config.hardware;
+        self.script
+            .command("idle", &[if hardware.takes_any_nr { NR_MAX_LENGTH } else { hardware.max_n }]);
     }
 
     /// Waits until the core is idle.

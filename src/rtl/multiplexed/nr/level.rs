@@ -5,7 +5,10 @@ use super::sizes::{ALIGNED, Sizes};
 use crate::bits::bits_for;
 use crate::config::{Fixed, Level};
 use crate::rtl::hdl::{Expr, Module, concat, mux, ports, select, sum, unit};
-use crate::schedule::level::{MEAN_MAGNITUDES, MULTIPLIERS};
+use crate::schedule::level::{LEAST_MEAN, MEAN_PER_RATE, MULTIPLIERS};
+
+// They are shifts here.
+const _: () = assert!(LEAST_MEAN.is_power_of_two() && MEAN_PER_RATE.is_power_of_two());
 
 /// Enough for the strongest sums and the narrowest channel.
 const MAX_SHIFT: usize = 16;
@@ -22,7 +25,7 @@ unit! {
     /// Finds the largest gain that keeps the total of a frame's magnitudes within the one that suits
     /// its rate. It first halves the gain until it fits, and then raises it by quarters.
     GainSearch {
-        delay: MAX_SHIFT + 7, "at most, from `starts`";
+        delay: MAX_SHIFT + 8, "at most, from `starts`";
         inputs GainSearchInputs {
             /// The other inputs are there from the next cycle on.
             starts: Expr,
@@ -47,23 +50,15 @@ impl GainSearch {
                 sizes.last_bit.resize(ALIGNED + 1).increment(),
             ),
         );
-        let exceeds = |shift: usize| {
-            sent.resize(ALIGNED + 2).less_than(&sizes.carried.resize(ALIGNED + 2).shift_up(shift))
-        };
-        let class = m.delay("rate_class", &concat([exceeds(2), exceeds(1)]));
         let width = total.width() + 3;
-        let times = |factor: u32| {
-            let shifts = (0..u32::BITS as usize).filter(|shift| factor >> shift & 1 == 1);
-            shifts.fold(Expr::zeros(width), |product, shift| {
-                product + sent.resize(width).shift_up(shift)
-            })
-        };
-        let [low, middle, high] = MEAN_MAGNITUDES.map(times);
-        let for_six_bits =
-            m.delay("for_six_bits", &mux(&class.bit(1), high, mux(&class.bit(0), middle, low)));
+        let times = |value: &Expr, factor: usize| value.resize(width).shift_up(bits_for(factor));
+        let for_six_bits = m.delay(
+            "for_six_bits",
+            &(times(&sent, LEAST_MEAN) + times(&sizes.carried, MEAN_PER_RATE)),
+        );
         let wanted = concat([Expr::zeros(fixed.channel_bits), for_six_bits]).above(6).resize(width);
 
-        let loads = m.delay_by("loads", 4, &starts);
+        let loads = m.delay_by("loads", 3, &starts);
         let [limit, product] = ["limit", "product"].map(|name| m.declare(name, width));
         let [has_shift, fraction, shift] =
             [("has_shift", 1), ("gain_fraction", 2), ("gain_shift", bits_for(MAX_SHIFT + 1))]
