@@ -10,6 +10,8 @@ from py3gpp import nrCRCEncode, nrPolarEncode, nrRateMatchPolar
 generator = np.random.default_rng(1)
 for link, k, e, rnti, log_n in [
     ("pbch", 32, 864, 0, 9),
+    ("pbch", 32, 1386, 0, 9),
+    ("pbch", 32, 1782, 0, 9),
     ("dci", 12, 128, 0xFFFF, 7),
     ("dci", 39, 272, 0x1234, 8),
     ("dci", 64, 864, 1, 9),

@@ -49,9 +49,15 @@ impl Decode {
             let line =
                 format!("{payload} crc_ok={} retried={}", u8::from(crc_ok), u8::from(retried));
             (blocks, failed) = (blocks + 1, failed + usize::from(!crc_ok));
-            if !list
-                .add(line, || json!({ "payload": payload, "crc_ok": crc_ok, "retried": retried, "quality": quality }))?
-            {
+            let fields = || {
+                json!({
+                    "payload": payload,
+                    "crc_ok": crc_ok,
+                    "retried": retried,
+                    "quality": quality,
+                })
+            };
+            if !list.add(line, fields)? {
                 break;
             }
         }

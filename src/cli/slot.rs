@@ -36,13 +36,13 @@ impl Slot {
         if self.config.json {
             print(serde_json::json!({
                            "slot": self.index,
-                           "n": code.n(),
-                           "frames_per_block": code.segments,
-                           "llrs_per_frame": code.frame_length(),
-                           "bits_per_frame": code.frame_payload(),
-                           "scale": scale,
-            "writes": slot.writes(),
-                       }))?;
+                "n": code.n(),
+                "frames_per_block": code.segments,
+                "llrs_per_frame": code.frame_length(),
+                "bits_per_frame": code.frame_payload(),
+                "scale": scale,
+                "writes": slot.writes(),
+            }))?;
         } else {
             note(format!("the scale that suits {code} is {scale}: send round({scale} * LLR)"));
             slot.writes()

@@ -130,3 +130,13 @@ fn another_rnti_fails_the_crc() {
     assert!(Golden::new(&theirs).decode(&llrs).unwrap().crc_ok);
     assert!(!Golden::new(&ours).decode(&llrs).unwrap().crc_ok);
 }
+
+#[test]
+fn quality_is_the_share_of_the_llrs_that_agrees_less_the_rest() {
+    let golden = Golden::new(&config("code.n=8 code.k=1 code.crc=none decoder.list=1"));
+    let quality = |llrs: [i8; 8]| golden.decode(&llrs).unwrap().quality;
+    // 35 speak for the word and 5 against it, and 256 * 30 / 40 is 192.
+    assert_eq!(quality([5, 5, 5, -5, 5, 5, 5, 5]), 192);
+    assert_eq!(quality([-9; 8]), 255);
+    assert_eq!(quality([0; 8]), 0);
+}

@@ -2,7 +2,7 @@
 
 use regex::Regex;
 
-use crate::support::{Folder, MULTIPLEXED, SMALL, SMALL_NR, number};
+use crate::support::{ANY_NR, Folder, MULTIPLEXED, SMALL, SMALL_NR, number};
 
 /// Runs under stalls and faults, and holds the data sheet's cycles to the simulated ones.
 fn check(config: &str, frames: usize) {
@@ -65,6 +65,8 @@ matrix! {
     multiplexed_eight_paths: 900, format!("{SMALL} {MULTIPLEXED} decoder.retry=guided decoder.list=8 code.crc=nr11 code.k=14");
     multiplexed_sixteen_paths: 900, format!("{SMALL} {MULTIPLEXED} decoder.list=16 decoder.splits=2 code.crc=nr11 code.k=16");
     multiplexed_longest_code: 150, format!("{MULTIPLEXED} code.n=1024 code.k=512 code.crc=nr11 decoder.list=2 hardware.lanes=8");
+    any_nr: 600, ANY_NR;
+    any_nr_fixed_level_votes: 600, format!("{ANY_NR} fixed.level=fixed decoder.retry=votes decoder.attempts=2 hardware.llrs_per_beat=1 hardware.bits_per_beat=5 hardware.contexts=3 hardware.engines=2");
     unrolled: 900, format!("{SMALL} hardware.architecture=unrolled");
     unrolled_interval: 900, format!("{SMALL} hardware.architecture=unrolled decoder.retry=single hardware.interval=3 hardware.stage_depth=2");
 }
@@ -272,6 +274,7 @@ fn every_core_survives_garbage_from_a_row_that_is_being_written() {
         (SMALL_NR.into(), "--codes 30"),
         (format!("{SMALL} {MULTIPLEXED} decoder.retry=guided"), ""),
         (format!("{SMALL} {MULTIPLEXED} decoder.list=8"), ""),
+        (ANY_NR.into(), "--codes 200"),
         (format!("{SMALL} hardware.architecture=unrolled"), ""),
         (format!("{SMALL} hardware.architecture=unrolled hardware.interval=2"), ""),
     ] {

@@ -8,6 +8,7 @@ mod imports;
 mod independent;
 mod inputs;
 mod kinds;
+mod nr_core;
 mod outside_tools;
 mod readable;
 mod released;

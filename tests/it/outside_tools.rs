@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::support::{BINARY, Folder, SMALL, SMALL_NR, finish};
+use crate::support::{ANY_NR, BINARY, Folder, SMALL, SMALL_NR, finish};
 
 /// Where Cargo has put libpolarflip.so.
 fn library_folder() -> String {
@@ -31,7 +31,9 @@ fn fusesoc_lints_and_simulates() {
 
 #[test]
 fn cocotb_passes_with_a_third_partys_source_and_sink() {
-    for (config, tests) in [(SMALL, "TESTS=2 PASS=2"), (SMALL_NR, "TESTS=4 PASS=4")] {
+    for (config, tests) in
+        [(SMALL, "TESTS=2 PASS=2"), (SMALL_NR, "TESTS=4 PASS=4"), (ANY_NR, "TESTS=3 PASS=3")]
+    {
         let folder = Folder::new();
         folder.polarflip(&format!("generate {config} --out core")).ok();
         folder.write("writes.txt", folder.polarflip(&format!("slot {config} --index 1")).stdout);
@@ -105,7 +107,7 @@ fn the_dpi_scoreboard_passes_and_can_fail() {
 fn the_downlink_matches_py3gpp() {
     let folder = Folder::new();
     let cases = folder.tool("python", "$ROOT/tests/downlink_peer.py").ok();
-    assert_eq!(cases.lines().count(), 5);
+    assert_eq!(cases.lines().count(), 7);
     for case in cases.lines() {
         let [link, k, e, rnti, payload, coded] = case.split(' ').collect::<Vec<_>>()[..] else {
             panic!("{case}")

@@ -22,7 +22,7 @@ fn configs() -> impl Strategy<Value = String> {
         let n = 1 << one.min(other);
         format!("code.n={n} code.k={}", (rate * f64::from(n)).ceil())
     });
-    let choices: [(&str, &[&str]); 31] = [
+    let choices: [(&str, &[&str]); 32] = [
         ("name", &["a", "Core_2"]),
         ("code.crc", &["none", "x+1", "0x3/3", "0x3/3", "nr6", "nr11", "0x04C11DB7/32"]),
         ("code.systematic", &["false", "true"]),
@@ -42,6 +42,7 @@ fn configs() -> impl Strategy<Value = String> {
         ("fixed.llr_bits", &["2", "4", "8", "12"]),
         ("fixed.metric_bits", &["2", "5", "9", "16"]),
         ("fixed.scale", &["0.5", "9"]),
+        ("fixed.level", &["fixed", "fixed", "auto"]),
         ("hardware.architecture", &["unrolled", "multiplexed", "multiplexed"]),
         ("hardware.contexts", &["1", "2", "3", "17"]),
         ("hardware.lanes", &["1", "2", "4", "8", "32"]),
@@ -59,8 +60,13 @@ fn configs() -> impl Strategy<Value = String> {
         let chance = if ["hardware.max_n", "hardware.preload"].contains(&key) { 0.04 } else { 0.6 };
         weighted(chance, select(values).prop_map(move |value| format!(" {key}={value}")))
     });
-    (prop_oneof![1 => nr, 4 => plain], keys.to_vec())
-        .prop_map(|(code, keys)| code + &keys.into_iter().flatten().collect::<String>())
+    // Few draws would suit the core for every NR code by themselves.
+    let any_nr = " hardware.architecture=multiplexed hardware.lanes=16 decoder.node_size=16";
+    let kinds =
+        prop_oneof![1 => (nr.clone(), Just("")), 1 => (nr, Just(any_nr)), 4 => (plain, Just(""))];
+    (kinds, keys.to_vec()).prop_map(|((code, last), keys)| {
+        code + &keys.into_iter().flatten().collect::<String>() + last
+    })
 }
 
 #[test]
@@ -86,10 +92,10 @@ fn soak() {
                 .unwrap();
         println!("{seed}: {keys}");
         let folder = Folder::new();
-        let slots = folder.polarflip(&format!("generate {keys} --out core --json")).json()
-            ["hardware"]["slots"]
-            .clone();
-        let codes = if slots == 0 { 0 } else { 8 };
+        let core = folder.polarflip(&format!("generate {keys} --out core --json")).json();
+        let is_programmable =
+            core["hardware"]["slots"] != 0 || core["hardware"]["takes_any_nr"] == true;
+        let codes = if is_programmable { 8 } else { 0 };
         let lint = folder.tool(
             "verilator",
             &format!("--lint-only -Wall -Wno-DECLFILENAME core/{}.v", config.name()),

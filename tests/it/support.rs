@@ -14,6 +14,10 @@ pub const MULTIPLEXED: &str = "hardware.architecture=multiplexed";
 pub const SMALL_NR: &str =
     "code.nr=uci code.k=14 code.e=50 decoder.list=2 hardware.lanes=8 hardware.slots=3";
 
+/// The core for every NR code, with a list and a limit that build quickly.
+pub const ANY_NR: &str = "code.nr=uci code.k=14 code.e=50 decoder.list=2 decoder.retry=guided \
+                          hardware.architecture=multiplexed hardware.max_n=128";
+
 pub struct Folder {
     folder: TempDir,
     pub environment: Vec<(String, String)>,

@@ -1,7 +1,8 @@
 //! What a file should hold, and what the user has said about its form.
 
-use crate::code::BlockSizes;
 use serde::Deserialize;
+
+use crate::code::BlockSizes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Content {

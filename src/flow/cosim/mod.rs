@@ -176,7 +176,6 @@ fn fill(
         }
         Stimulus::Noise => {
             // Each code is written while the frames of its share go by, and gets the last of them.
-
             let end = options.frames.min(sent + room);
             let mut new_slot = None;
             for index in sent..end {

@@ -1,0 +1,165 @@
+//! The core for every NR code, and the level and quality that came with it.
+
+use serde_json::{Value, json};
+
+use crate::support::{ANY_NR, Folder, SMALL, SMALL_NR, number};
+
+const EXAMPLE: &str = "$ROOT/examples/nr.toml";
+
+fn code_options(codes: &[&str]) -> String {
+    codes.iter().map(|code| format!("--code {code} ")).collect()
+}
+
+#[test]
+fn hundreds_of_random_codes_decode_in_one_stream() {
+    let options = "--frames 400 --codes 300 --ebn0 3 --stall 0.1 --faults --json";
+    let report = Folder::new().polarflip(&format!("cosim {EXAMPLE} {options}")).json();
+    assert_eq!((&report["mismatches"], &report["codes"]), (&0.into(), &300.into()));
+    for field in ["rescued", "refused", "lost_to_resets"] {
+        assert!(number(&report[field]) > 0.0, "{report}");
+    }
+    assert!(number(&report["failed"]) < 0.7 * number(&report["frames"]), "{report}");
+}
+
+#[test]
+fn the_corners_of_the_standard_decode_and_the_data_sheet_covers_them() {
+    let folder = Folder::new();
+    let config = format!("{ANY_NR} hardware.max_n=1024");
+    let corners = [
+        "nr=uci,k=12,e=21",
+        "nr=uci,k=12,e=8192",
+        "nr=uci,k=19,e=400",
+        "nr=uci,k=361,e=1089",
+        "nr=uci,k=1012,e=1087",
+        "nr=uci,k=1706,e=16385",
+        "nr=dci,k=12,e=36",
+        "nr=dci,k=140,e=8192,rnti=0xBEEF",
+        "nr=pbch,e=1386",
+        "nr=pbch,e=1782",
+    ];
+    let run = format!("cosim {config} {} --frames 20 --ebn0 13 --json", code_options(&corners));
+    let report = folder.polarflip(&run).json();
+    assert_eq!((&report["mismatches"], &report["failed"]), (&0.into(), &0.into()));
+
+    // The core is the same for each of these, so it is built once.
+    for (link, k, e) in [("uci", 64, 216), ("uci", 400, 1000), ("dci", 40, 108), ("pbch", 32, 864)]
+    {
+        let config = format!("{config} code.nr={link} code.k={k} code.e={e}");
+        let report = folder.polarflip(&format!("cosim {config} --frames 4 --ebn0 9 --json")).json();
+        let sheet = folder.polarflip(&format!("generate {config} --json")).json();
+        assert_eq!(report["first_pass_cycles"], sheet["first_pass_cycles"], "{config}");
+    }
+}
+
+#[test]
+fn a_new_code_in_every_block_costs_little() {
+    let codes = ["nr=dci,k=20,e=108", "nr=uci,k=16,e=54", "nr=uci,k=40,e=100", "nr=dci,k=30,e=60"];
+    let cycles = |codes: &[&str]| {
+        let run = format!("cosim {ANY_NR} {} --frames 64 --ebn0 12 --json", code_options(codes));
+        number(&Folder::new().polarflip(&run).json()["total_cycles"])
+    };
+    let sorted: Vec<&str> = codes.iter().flat_map(|&code| [code; 16]).collect();
+    assert!(cycles(&codes) < 1.25 * cycles(&sorted));
+}
+
+#[test]
+fn a_core_that_takes_a_forbidden_code_is_caught_and_the_block_replays() {
+    let folder = Folder::new();
+    folder.polarflip(&format!("generate {ANY_NR} --out .")).ok();
+    let lenient =
+        folder.read("polarflip_decoder.v").replace("has_payload <= ", "has_payload <= 1'b1 | ");
+    folder.write("broken.v", lenient);
+    let ran = folder.polarflip(&format!("cosim {ANY_NR} --verilog broken.v --frames 300 --faults"));
+    assert!(ran.status == 1 && ran.stderr.contains("mismatch in frame"), "{ran:?}");
+
+    let replay = |config: &str| {
+        folder.polarflip(&format!("cosim {config} --replay polarflip-mismatch.json --json"))
+    };
+    assert_eq!(replay(ANY_NR).json()["refused"], 1);
+    replay(SMALL_NR).refused("the replayed frame is for the multiplexed NR core");
+}
+
+#[test]
+fn its_vectors_read_back_only_for_their_own_code() {
+    let folder = Folder::new();
+    let config = format!("{ANY_NR} hardware.max_n=1024 code.k=361 code.e=1089");
+    folder.polarflip(&format!("vectors {config} --frames 3 --ebn0 2 --out .")).ok();
+    let outcome = |frame: &Value| json!([frame["payload"], frame["crc_ok"], frame["quality"]]);
+    let written = folder.read("frames.jsonl");
+    let written: Vec<Value> =
+        written.lines().map(|line| outcome(&serde_json::from_str(line).unwrap())).collect();
+    for file in ["input.hex", "frames.jsonl"] {
+        let decoded = folder.polarflip(&format!("decode {config} --input {file} --json")).json();
+        let decoded: Vec<Value> =
+            decoded["frames"].as_array().unwrap().iter().map(outcome).collect();
+        assert_eq!(decoded, written, "{file}");
+        folder.polarflip(&format!("decode {config} code.k=362 --input {file}")).refused("config's");
+    }
+    assert_eq!(
+        folder.polarflip(&format!("encode {config} --input expected.hex")).ok().len(),
+        3 * 1090
+    );
+}
+
+#[test]
+fn what_it_cannot_take_is_refused() {
+    let folder = Folder::new();
+    for (command, message) in [
+        (format!("generate {ANY_NR} hardware.lanes=8"), "16 lanes for NR"),
+        (format!("generate {ANY_NR} decoder.nodes=bit"), "by whole nodes"),
+        (format!("generate {ANY_NR} hardware.slots=2"), "has no slots"),
+        (format!("generate {SMALL} fixed.level=auto"), "sets its own level"),
+        (format!("cosim {ANY_NR} --code nr=pbch"), "N = 512, which is above hardware.max_n"),
+        (format!("cosim {ANY_NR} --code n=64,k=20"), "needs nr=uci"),
+        (format!("vectors {SMALL_NR} --code nr=uci,k=14,e=50"), "needs the multiplexed NR core"),
+        (format!("slot {ANY_NR}"), "hardware.slots"),
+        ("simulate --level-offset 61".into(), "from -60 to 60"),
+        ("simulate --decoder level_offset=loud".into(), "`loud` is not a level"),
+    ] {
+        folder.polarflip(&command).refused(message);
+    }
+}
+
+/// The frame errors of each decoder, on the same 3,000 blocks.
+fn errors<const COUNT: usize>(code: &str, ebn0: f64, decoders: [&str; COUNT]) -> [f64; COUNT] {
+    let options: String = decoders.iter().map(|decoder| format!("--decoder {decoder} ")).collect();
+    let limits = format!("--ebn0 {ebn0} --errors 3000 --max-frames 3000");
+    let run =
+        Folder::new().polarflip(&format!("simulate {EXAMPLE} {code} {options} {limits} --json"));
+    let curves = &run.json()["curves"];
+    std::array::from_fn(|index| number(&curves[index]["points"][0]["frame_errors"]))
+}
+
+#[test]
+fn the_automatic_level_suits_weak_and_strong_bytes_and_a_fixed_one_does_not() {
+    let code = "code.k=12 code.e=8192";
+    let suited = Folder::new().polarflip(&format!("slot {code} code.nr=uci")).stderr;
+    let scale = suited.split(" is ").nth(1).unwrap().split(':').next().unwrap();
+    let suited = format!("level=fixed,scale={scale}");
+    let [float, weak, strong, suited, fixed] = errors(
+        code,
+        2.0,
+        ["arithmetic=float", "level_offset=-8", "level_offset=7.6", &suited, "level=fixed"],
+    );
+    assert!(float > 50.0 && weak.max(strong) < 1.15 * float, "{float} {weak} {strong}");
+    assert!(suited < 1.4 * float && fixed > 2.0 * float, "{float} {suited} {fixed}");
+    let [nominal, faint] = errors(code, 2.0, ["level_offset=0", "level_offset=-40"]);
+    assert!(faint > 3.0 * nominal, "{nominal} {faint}");
+}
+
+#[test]
+fn quality_tells_noise_from_blocks() {
+    let folder = Folder::new();
+    let passed = |ebn0: i32| -> Vec<f64> {
+        let config = format!("{EXAMPLE} code.k=16 code.e=108");
+        folder.polarflip(&format!("vectors {config} --frames 400 --ebn0={ebn0} --out .")).ok();
+        let decoded = folder.polarflip(&format!("decode {config} --input input.hex --json")).json();
+        let passed =
+            decoded["frames"].as_array().unwrap().iter().filter(|frame| frame["crc_ok"] == true);
+        passed.map(|frame| number(&frame["quality"])).collect()
+    };
+    let (noise, blocks) = (passed(-100), passed(6));
+    assert!(noise.len() > 50 && blocks.len() == 400);
+    let best_noise = noise.into_iter().fold(0.0, f64::max);
+    assert!(blocks.iter().filter(|&&quality| quality > best_noise).count() > 380, "{best_noise}");
+}
