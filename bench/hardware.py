@@ -56,8 +56,11 @@ ROWS = {
     ),
     "small": Row("small.toml, iCE40 HX8K", "examples/small.toml", target="ice40-hx8k"),
     "nr": Row(
-        "nr.toml, on UCI (216,64+11)",
-        "examples/nr.toml",
+        "nr.toml: L=8, guided, 45F, on UCI (216,64+11)", "examples/nr.toml", 2.0, 1000, "ecp5-45f"
+    ),
+    "slots": Row(
+        "slots.toml, on the same code",
+        "examples/slots.toml",
         2.0,
         300,
         only_in_cosim="hardware.preload=[]",

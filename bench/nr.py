@@ -11,18 +11,18 @@ from numpy.typing import NDArray
 PAGE, CORE, SLOTS = "nr.md", "examples/nr.toml", "examples/slots.toml"
 # The level was chosen with seed 1, so the figures come from another.
 SEED = "--seed=2"
-# Each code's link, A and E, and the Eb/N0 values that span BLERs of 1e-2 and 1e-3.
+# Each code's link, A and E, and Eb/N0 values from a BLER above 1e-2. A curve ends below 1e-3.
 GRID = [
-    ("uci", 12, 8192, "2.5:0.5:4.5"),
-    ("uci", 20, 8192, "2.5:0.5:4.5"),
-    ("uci", 64, 216, "1.75:0.25:3"),
-    ("uci", 400, 1000, "1.5:0.25:2.25"),
-    ("uci", 1000, 1087, "6.25:0.25:7.25"),
-    ("uci", 1706, 16384, "3.5:0.125:4.125"),
-    ("dci", 12, 1728, "5.25:0.5:6.75"),
-    ("dci", 40, 108, "4:0.5:5.5"),
-    ("dci", 80, 108, "5.5:0.5:7.5"),
-    ("pbch", 32, 864, "3:0.5:4.5"),
+    ("uci", 12, 8192, "2.5:0.5:6"),
+    ("uci", 20, 8192, "2.5:0.5:6"),
+    ("uci", 64, 216, "1.75:0.5:5"),
+    ("uci", 400, 1000, "1.4:0.3:4"),
+    ("uci", 1000, 1087, "6.5:0.3:9"),
+    ("uci", 1706, 16384, "3.55:0.25:6"),
+    ("dci", 12, 1728, "5.25:0.6:9"),
+    ("dci", 40, 108, "4:0.5:7"),
+    ("dci", 80, 108, "5.75:0.5:9"),
+    ("pbch", 32, 864, "3:0.55:6"),
 ]
 NAMES = {"uci": "Uplink", "dci": "Downlink", "pbch": "Broadcast"}
 
@@ -33,10 +33,12 @@ def losses(name: str, config: str, decoders: dict[str, str], sweep: str) -> dict
     # The same frames for all, so that most of the sampling error is common to them.
     options = f"{SEED} --ebn0={sweep} --errors=1000 --max-frames=150000 --min-bler=1e-3"
     runs = [simulate(name, config, decoders, f"{options} --gain-at={at}") for at in (1e-2, 1e-3)]
-    return {
-        label: [gain(curves["float"], curves[label]).split()[0] for curves in runs]
-        for label in decoders
-    }
+
+    def loss(curves: dict[str, Json], label: str) -> str:
+        crosses = curves[label]["crossing"]
+        return gain(curves["float"], curves[label]).split()[0] if crosses else "over 2"
+
+    return {label: [loss(curves, label) for curves in runs] for label in decoders}
 
 
 def levels() -> None:

@@ -14,19 +14,26 @@
 // reset ends. In SystemVerilog an initialiser is no event, so this finds logic that waits for one.
 `timescale 1ns / 1ps
 module `BENCH;
-  // A row is {tuser, tid, 3'b0, tlast, tdata}, with tdata padded to whole hexadecimal digits.
+  // A row is {tuser, tid, 3'b0, tlast, tdata}, with tuser and tdata padded to whole hexadecimal digits.
   localparam IN_DATA = (`IN_BITS + 3) / 4 * 4;
   localparam OUT_DATA = (`OUT_BITS + 3) / 4 * 4;
-  reg [IN_DATA+39:0] inputs[0:`IN_BEATS-1];
-  reg [OUT_DATA+15:0] outputs[0:`OUT_BEATS-1];
+`ifdef USER_BITS
+  localparam IN_USER = (`USER_BITS + 3) / 4 * 4;
+`else
+  localparam IN_USER = 28;
+`endif
+  localparam IN_ROW = IN_USER + 12 + IN_DATA;
+  localparam OUT_ROW = (`FLAG_BITS + 3) / 4 * 4 + 12 + OUT_DATA;
+  reg [IN_ROW-1:0] inputs[0:`IN_BEATS-1];
+  reg [OUT_ROW-1:0] outputs[0:`OUT_BEATS-1];
 
   reg clk = 0, rst = 1, in_valid = 0, out_ready = 1;
   reg [15:0] noise = 16'hACE1;
   integer sent = 0, received = 0, quiet = 0, cycles = 0;
   reg [8*1000-1:0] folder, path;
 
-  wire [IN_DATA+39:0] beat = inputs[sent < `IN_BEATS ? sent : 0];
-  wire [OUT_DATA+15:0] wanted = outputs[received < `OUT_BEATS ? received : 0];
+  wire [IN_ROW-1:0] beat = inputs[sent < `IN_BEATS ? sent : 0];
+  wire [OUT_ROW-1:0] wanted = outputs[received < `OUT_BEATS ? received : 0];
   wire in_ready, out_valid, out_last;
   wire [`OUT_BITS-1:0] out_data;
   wire [`FLAG_BITS-1:0] out_flags;
@@ -34,8 +41,10 @@ module `BENCH;
   wire accepted = in_valid && in_ready;
 
   `CORE core (
+`ifdef USER_BITS
+      .s_axis_tuser(beat[IN_DATA+12+:`USER_BITS]),
+`endif
 `ifdef ADDRESS_BITS
-      .s_axis_tuser(beat[IN_DATA+12+:25]),
       .s_axil_awaddr({`ADDRESS_BITS{1'b0}}), .s_axil_awvalid(1'b0), .s_axil_awready(),
       .s_axil_wdata(32'h0), .s_axil_wstrb(4'h0), .s_axil_wvalid(1'b0), .s_axil_wready(),
       .s_axil_bresp(), .s_axil_bvalid(), .s_axil_bready(1'b1),

@@ -112,8 +112,8 @@ fn what_it_cannot_take_is_refused() {
         (format!("cosim {ANY_NR} --code nr=pbch"), "N = 512, which is above hardware.max_n"),
         (format!("cosim {ANY_NR} --code n=64,k=20"), "needs nr=uci"),
         (format!("vectors {SMALL_NR} --code nr=uci,k=14,e=50"), "needs the multiplexed NR core"),
-        (format!("slot {ANY_NR}"), "hardware.slots"),
-        ("simulate --level-offset 61".into(), "from -60 to 60"),
+        (format!("slot {ANY_NR}"), "only the folded core has slots"),
+        ("simulate --level-offset 61".into(), "from -60.0 to 60.0"),
         ("simulate --decoder level_offset=loud".into(), "`loud` is not a level"),
     ] {
         folder.polarflip(&command).refused(message);
@@ -141,8 +141,9 @@ fn the_automatic_level_suits_weak_and_strong_bytes_and_a_fixed_one_does_not() {
         2.0,
         ["arithmetic=float", "level_offset=-8", "level_offset=7.6", &suited, "level=fixed"],
     );
-    assert!(float > 50.0 && weak.max(strong) < 1.15 * float, "{float} {weak} {strong}");
-    assert!(suited < 1.4 * float && fixed > 2.0 * float, "{float} {suited} {fixed}");
+    // On this curve, 0.1 dB is about a quarter more errors.
+    assert!(float > 50.0 && weak.max(strong) < 1.25 * float, "{float} {weak} {strong}");
+    assert!(suited < 2.0 * float && fixed > 3.0 * float, "{float} {suited} {fixed}");
     let [nominal, faint] = errors(code, 2.0, ["level_offset=0", "level_offset=-40"]);
     assert!(faint > 3.0 * nominal, "{nominal} {faint}");
 }

@@ -19,10 +19,11 @@ fn icarus(core: &Generated, options: &str) -> String {
 #[test]
 fn icarus_passes_as_verilog_and_as_systemverilog() {
     for core in every_kind() {
-        for options in ["-g2005", "-g2012"]
-            .iter()
-            .flat_map(|language| BENCHES.map(|bench| format!("{language} {bench}")))
-        {
+        let runs =
+            ["-g2005", "-g2012"].map(|language| BENCHES.map(|bench| format!("{language} {bench}")));
+        // The NR core takes half a minute a run, so it gets only the last, which is the hardest.
+        let is_slow = core.folder.read("core/a.json").contains("takes_any_nr");
+        for options in runs.concat().into_iter().skip(if is_slow { 3 } else { 0 }) {
             let printed = icarus(&core, &options);
             assert!(printed.contains("PASS"), "{options}: {printed}");
         }

@@ -108,7 +108,8 @@ impl WriteBack {
         let mut path = Path {
             live: m.delay_by("path_live", Self::PATH_DELAY, &survivors[0].live),
             metric: normalized(m, &reading, &survivors),
-            heritage: m.delay("path_heritage", &heritage),
+            heritage: m
+                .delay(if own_masks.is_some() { "grown" } else { "path_heritage" }, &heritage),
         };
         if let Some(masks) = own_masks {
             // These masks are for u, and the transform takes the cycle that the others are applied in.

@@ -39,7 +39,7 @@ unit! {
 impl Chooser {
     pub fn build(m: &mut Module, max_n: usize, inputs: ChooserInputs) -> Self {
         let ChooserInputs { rst, starts, sizes } = inputs;
-        let (reading, row) = (m.declare("reading", 1), m.declare("row", bits_for(2 * max_n)));
+        let (reading, row) = (m.declare("reading", 1), m.declare("rank_row", bits_for(2 * max_n)));
         let last_bit = sizes.last_bit.resize(row.width());
         let reads_last = m.wire("reads_last", &reading & (&row & &last_bit).is(0));
         m.reset_to(&reading, &rst, 0, &starts | (&reading & !&reads_last));
@@ -55,7 +55,8 @@ impl Chooser {
         let position = read_table(m, "position", &row, reliability_rows(max_n));
 
         let is_usable = is_usable(m, &sizes, &position);
-        let weight = m.delay_by("weight", 2, &sum(&position.bits()).resize(bits_for(ALIGNED + 1)));
+        let ones = m.wire("ones", sum(&position.bits()));
+        let weight = m.delay_by("weight", 2, &ones.resize(bits_for(ALIGNED + 1)));
         let position = m.delay_by("judged_position", 2, &position);
         let valid = m.delay_by_cleared("judged", BLOCK_DELAY + 2, &rst, &reading);
 

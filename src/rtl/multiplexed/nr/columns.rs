@@ -70,7 +70,7 @@ impl Columns {
         let context = m.delay("frame", &job.context);
         let row = shape.read_block(
             m,
-            "row",
+            "column_row",
             &Expr::zeros(COLUMN_BITS),
             rows,
             &concat([distance.resize(ORDER_BITS), context]),

@@ -4,7 +4,7 @@ use super::sizes::{ALIGNED, Sizes};
 use super::spans::{CHECK_PERIOD, Span};
 use crate::Config;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, select, sum, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, one_hot, select, sum, unit};
 use crate::rtl::multiplexed::job::{Extent, NodeChecks};
 use crate::rtl::multiplexed::memory::read_table;
 use crate::rtl::multiplexed::nr::tables::OwnInstruction;
@@ -108,8 +108,7 @@ impl Compiler {
             last: is_last.clone(),
         };
         let checks = NodeChecks {
-            checked: concat((0..CHECK_PERIOD).map(|residue| span.residue.is(residue)))
-                .when(&(span.parity & !&span.informs)),
+            checked: one_hot(&span.residue, CHECK_PERIOD).when(&(span.parity & !&span.informs)),
             informs: span.informs,
             is_listed: !&sizes.is_uplink | &sizes.has_checks,
             bits_after: Expr::absent(),

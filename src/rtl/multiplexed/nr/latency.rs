@@ -46,11 +46,7 @@ fn tallying(shape: &Shape, n: usize) -> usize {
     2 + n + shape.branch_size() + Tally::DELAY
 }
 
-pub(in crate::rtl::multiplexed) fn latency(
-    config: &Config,
-    shape: &Shape,
-    schedule: &Schedule,
-) -> Latency {
+pub(crate) fn latency(config: &Config, shape: &Shape, schedule: &Schedule) -> Latency {
     let (code, hardware) = (&config.code, &config.hardware);
     let (n, llrs, is_uplink) = (code.n(), code.frame_length(), code.link == Some(Link::Uci));
     let columns = |node: &Node| match node.kind {

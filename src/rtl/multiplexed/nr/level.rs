@@ -117,7 +117,8 @@ impl Leveller {
             times(1).when(&gain.fraction.bit(1)),
             size.when(&gain.fraction.bit(0)),
         ]);
-        let product = m.delay("product", &product.resize(size.width() + 3));
+        let product = m.wire("partial_products", product).resize(size.width() + 3);
+        let product = m.delay("product", &product);
         let mut halves = concat([Expr::flag(false), product]);
         for (stage, shifts) in gain.shift.bits().iter().enumerate().rev() {
             halves = m.wire(

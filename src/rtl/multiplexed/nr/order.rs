@@ -34,7 +34,7 @@ impl InputOrder {
         let InputOrderInputs { rst, starts, sizes } = inputs;
         let last = INPUT_ORDER.len() - 1;
         let reading = m.declare("reading", 1);
-        let row = m.counter("row", bits_for(last + 1), &!&reading, &Expr::flag(true));
+        let row = m.counter("order_row", bits_for(last + 1), &!&reading, &Expr::flag(true));
         m.reset_to(&reading, &rst, 0, &starts | (&reading & !row.is(last)));
         let entry = |bit: &usize| {
             (Expr::constant(ORDER_BITS, last - bit), format!("bit {bit} of {}", last + 1))
