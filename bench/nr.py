@@ -36,7 +36,7 @@ def losses(name: str, config: str, decoders: dict[str, str], sweep: str) -> dict
 
     def loss(curves: dict[str, Json], label: str) -> str:
         crosses = curves[label]["crossing"]
-        return gain(curves["float"], curves[label]).split()[0] if crosses else "over 2"
+        return gain(curves["float"], curves[label]).split()[0] if crosses else "off the sweep"
 
     return {label: [loss(curves, label) for curves in runs] for label in decoders}
 
