@@ -243,7 +243,7 @@ fn every_program_fits_its_memories() {
             let schedule = Schedule::new(&config.for_code(code));
             let (nodes, splits) = (schedule.nodes().count(), schedule.splits.len());
             assert!(
-                nodes <= shape.nodes && (6..shape.splits).contains(&splits),
+                nodes <= shape.nodes && (6..=shape.splits).contains(&splits),
                 "{link:?} {a} {e}: {nodes} {splits}"
             );
         }
