@@ -22,6 +22,16 @@ fn hundreds_of_random_codes_decode_in_one_stream() {
 }
 
 #[test]
+fn a_code_that_never_fills_the_list_gets_no_retry() {
+    // With one split in a node, the first code has too few to prune anything. The second has enough.
+    let config = format!("{ANY_NR} hardware.max_n=64 decoder.list=8 decoder.splits=1");
+    let codes = "--code nr=uci,k=37,e=48 --code nr=uci,k=20,e=64";
+    let command = format!("cosim {config} {codes} --frames 40 --ebn0=-20 --json");
+    let report = Folder::new().polarflip(&command).json();
+    assert_eq!((number(&report["failed"]), number(&report["retried"])), (40.0, 20.0));
+}
+
+#[test]
 fn the_corners_of_the_standard_decode_and_the_data_sheet_covers_them() {
     let folder = Folder::new();
     let config = format!("{ANY_NR} hardware.max_n=1024");

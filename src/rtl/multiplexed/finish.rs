@@ -67,15 +67,15 @@ impl Finish {
         let last = look_up_plan(m, shape, plans, &context);
         let retried = m.wire("retried", last.retries.any_set());
 
-        // Each retry needs a pruning of its own, and every NR code has at least one.
+        // Each retry needs a pruning of its own. Every NR code has at least the splits of one node, so
+        // if those overfill the list, one attempt needs no check.
+        let may_run_out = shape.attempts > 1 || shape.node_splits <= shape.place_bits();
         let last_split = frame.extent.as_ref().map(|extent| extent.last_split.clone());
-        let is_exhausted = last_split.as_ref().filter(|_| shape.attempts > 1).map_or(
-            Expr::flag(false),
-            |last_split| {
+        let is_exhausted =
+            last_split.as_ref().filter(|_| may_run_out).map_or(Expr::flag(false), |last_split| {
                 let first_pruning = Expr::constant(last_split.width(), shape.place_bits());
                 last_split.less_than(&(first_pruning + last.retries.resize(last_split.width())))
-            },
-        );
+            });
         let events = JudgeInputs {
             rst,
             waiting,
