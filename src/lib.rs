@@ -38,6 +38,7 @@ mod digest;
 mod error;
 mod files;
 mod flow;
+mod kernel;
 mod model;
 mod rtl;
 mod schedule;

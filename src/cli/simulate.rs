@@ -13,7 +13,7 @@ use super::output::{Bar, note, print, warn};
 use super::ranges;
 use super::sweep::Sweep;
 use crate::files::store;
-use crate::sim::Instructions;
+use crate::kernel::Instructions;
 use crate::sim::cluster::Cluster;
 use crate::sim::plot::{Plot, Quantity, is_png};
 use crate::sim::results::{Curve, Results, to_csv};
@@ -133,7 +133,7 @@ impl Simulate {
                 || std::thread::available_parallelism().map_or(1, usize::from),
                 usize::from,
             ),
-            instructions: if self.portable { Instructions::Portable } else { Instructions::Best },
+            instructions: if self.portable { Instructions::Portable } else { Instructions::Avx512 },
             cluster,
         };
         let (bar, started) = (Bar::new(leads), Instant::now());

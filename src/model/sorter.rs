@@ -88,8 +88,29 @@ impl Sorter {
         Self { list, flip_position: pruning.flip_position(), pruning, history }
     }
 
+    /// The sorter of another pass, in the memory of this one.
+    pub fn again(mut self, pruning: Pruning) -> Self {
+        self.history.candidates.clear();
+        self.history.bounds.clear();
+        Self { flip_position: pruning.flip_position(), pruning, ..self }
+    }
+
     pub fn history(&self) -> &History {
         &self.history
+    }
+
+    pub fn is_guided(&self) -> bool {
+        matches!(self.pruning, Pruning::Guided(_))
+    }
+
+    /// Takes the next split of a pass that is not guided, from candidates that are already in rank
+    /// order. Each is its metric, parent and choice. Returns whether the worst ones survive.
+    pub fn split_ranked(&mut self, ranked: impl Iterator<Item = (f64, usize, bool)>) -> bool {
+        let start = self.history.candidates.len();
+        let candidate =
+            |(metric, parent, choice)| Candidate { metric, parent, choice, ..Candidate::default() };
+        self.history.candidates.extend(ranked.map(candidate));
+        self.prune(start)
     }
 
     /// Takes the next split, given the metric of each place's path after each choice. Returns the
@@ -132,11 +153,20 @@ impl Sorter {
         if steers {
             ranked.sort_by_key(|candidate| candidate.leads == 0);
         }
-        let kept = self.list.min(ranked.len());
-        if matches!(&self.pruning, Pruning::Shifted(splits) if splits.contains(&split)) {
-            ranked.rotate_left(kept);
+        self.prune(start);
+        self.history.survivors(split)
+    }
+
+    /// Ends the split whose ranked candidates begin at `start`. Returns whether it is flipped.
+    fn prune(&mut self, start: usize) -> bool {
+        let History { candidates, bounds } = &mut self.history;
+        let kept = self.list.min(candidates.len() - start);
+        let is_flipped =
+            matches!(&self.pruning, Pruning::Shifted(splits) if splits.contains(&bounds.len()));
+        if is_flipped {
+            candidates[start..].rotate_left(kept);
         }
         bounds.push([start, start + kept, candidates.len()]);
-        &candidates[start..start + kept]
+        is_flipped
     }
 }

@@ -4,16 +4,17 @@
 use std::ops::Range;
 
 use super::channel::Awgn;
-use super::kernel::lanes::{LANES, Lanes, Packed};
-use super::kernel::packed;
-use super::kernel::vector::Vector;
-use super::kernel::{Instructions, Kernel};
-use super::source::{Quantizer, Source};
+use super::quantizer::Quantizer;
+use super::source::Source;
 use super::statistics::Counts;
 use super::variant::{Arithmetic, Variant};
 use crate::config::Retry;
-use crate::model::flip::Retries;
-use crate::model::sorter::{Pruning, Sorter};
+use crate::kernel::lanes::{LANES, Packed};
+use crate::kernel::packed;
+use crate::kernel::recovery::recover;
+use crate::kernel::retry::Failures;
+use crate::kernel::vector::Vector;
+use crate::kernel::{Instructions, Kernel};
 use crate::{Code, Config, Golden, Reference};
 
 /// How one frame ended.
@@ -43,11 +44,13 @@ pub(super) struct Group<'a> {
     decoders: Decoders,
 }
 
-/// A frame that waits for its retries.
-struct Failure {
-    first: Outcome,
-    sent: Vec<i16>,
-    channel: Vec<i16>,
+/// Frames that wait for their retries, one in each lane.
+struct Waiting {
+    failures: Failures,
+    /// How the first pass of each ended.
+    outcomes: Vec<Outcome>,
+    /// Their vectors u.
+    sent: Vec<Packed>,
 }
 
 impl<'a> Group<'a> {
@@ -121,25 +124,7 @@ impl<'a> Group<'a> {
         let batches = span.start / LANES as u64..span.end.div_ceil(LANES as u64);
         match (&self.decoders, kernel) {
             (Decoders::Fixed(quantizer, models), Some(kernel)) => {
-                let (undetected, failures) = self.first_passes(kernel, quantizer, batches);
-                let finish = |(model, range): (&Golden, &Range<u64>)| {
-                    let failures: Vec<&Failure> = failures
-                        .iter()
-                        .filter(|failure| range.contains(&failure.first.frame))
-                        .collect();
-                    let retried = failures
-                        .chunks(LANES)
-                        .flat_map(|failures| self.retry(kernel, model, failures));
-                    retried
-                        .chain(
-                            undetected
-                                .iter()
-                                .copied()
-                                .filter(|outcome| range.contains(&outcome.frame)),
-                        )
-                        .collect()
-                };
-                models.iter().zip(frames).map(finish).collect()
+                self.fixed_outcomes(kernel, quantizer, models, batches, frames)
             }
             (Decoders::Float(first_pass, references), _) => {
                 self.float_outcomes(first_pass, references, batches, frames)
@@ -148,12 +133,8 @@ impl<'a> Group<'a> {
         }
     }
 
-    fn bit_errors(
-        &self,
-        sent: impl Iterator<Item = i16>,
-        decoded: impl Iterator<Item = i16>,
-    ) -> u64 {
-        let wrong = sent.zip(decoded).map(|(sent, decoded)| sent ^ decoded);
+    fn bit_errors(&self, sent: &[Packed], decoded: &[Packed], lane: usize) -> u64 {
+        let wrong = sent.iter().zip(decoded).map(|(sent, decoded)| sent.0[lane] ^ decoded.0[lane]);
         if self.code.systematic {
             let payload = self.code.payload(&packed::unpack(wrong, self.code.n()));
             return payload.into_iter().map(u64::from).sum();
@@ -164,100 +145,77 @@ impl<'a> Group<'a> {
             .sum()
     }
 
-    fn first_passes(
+    fn fixed_outcomes(
         &self,
         kernel: &mut Kernel,
         quantizer: &Quantizer,
+        models: &[Golden],
         batches: Range<u64>,
-    ) -> (Vec<Outcome>, Vec<Failure>) {
-        let (mut undetected, mut failures, mut channel) = (Vec::new(), Vec::new(), Vec::new());
+        frames: &[Range<u64>],
+    ) -> Vec<Vec<Outcome>> {
+        let n = self.code.n();
+        let sent = vec![Packed::of(0); packed::words_for(n)];
+        let mut waiting = Waiting { failures: Failures::new(n), outcomes: Vec::new(), sent };
+        let (mut received, mut channel) = ([Vec::new(), Vec::new()], Vec::new());
+        let mut outcomes = vec![Vec::new(); models.len()];
+        let retry = |kernel: &mut Kernel, waiting: &mut Waiting, outcomes: &mut [Vec<Outcome>]| {
+            for ((model, range), own) in models.iter().zip(frames).zip(outcomes) {
+                if waiting.outcomes.iter().any(|outcome| range.contains(&outcome.frame)) {
+                    own.extend(self.retry(kernel, model, waiting));
+                }
+            }
+            waiting.failures.count = 0;
+            waiting.outcomes.clear();
+        };
         for number in batches {
             let batch = self.source.batch(number);
-            self.source.fixed_llrs(&batch, quantizer, &mut channel);
+            self.source.bytes(&batch, quantizer, kernel.instructions, &mut received);
+            recover(&models[0].config, &received[1], &mut channel);
             let winners = kernel.pass(&channel, &mut []);
-            let differs = batch
-                .input
-                .iter()
-                .zip(&winners.input)
-                .fold(Packed::of(0), |any, (&a, &b)| any | (a ^ b));
+            let wrong = batch.input.iter().zip(&winners.input).map(|(&sent, &won)| sent ^ won);
+            let differs = wrong.fold(Packed::of(0), |any, wrong| any | wrong);
             for lane in (0..LANES).filter(|&lane| differs.0[lane] != 0) {
                 let first = Outcome {
                     frame: number * LANES as u64 + lane as u64,
-                    bit_errors: self.bit_errors(
-                        packed::lane(&batch.input, lane),
-                        packed::lane(&winners.input, lane),
-                    ),
+                    bit_errors: self.bit_errors(&batch.input, &winners.input, lane),
                     crc_ok: winners.crc_ok[lane],
                     retries: 0,
                 };
                 if first.crc_ok {
-                    undetected.push(first);
-                } else {
-                    let [sent, channel] =
-                        [&batch.input, &channel].map(|words| packed::lane(words, lane).collect());
-                    failures.push(Failure { first, sent, channel });
+                    outcomes.iter_mut().for_each(|own| own.push(first));
+                } else if frames.iter().any(|range| range.contains(&first.frame)) {
+                    packed::copy_lane(
+                        &batch.input,
+                        lane,
+                        &mut waiting.sent,
+                        waiting.failures.count,
+                    );
+                    waiting.failures.push(&channel, lane);
+                    waiting.outcomes.push(first);
+                }
+                if waiting.failures.is_full() {
+                    retry(kernel, &mut waiting, &mut outcomes);
                 }
             }
         }
-        (undetected, failures)
+        retry(kernel, &mut waiting, &mut outcomes);
+        for (own, range) in outcomes.iter_mut().zip(frames) {
+            own.retain(|outcome| range.contains(&outcome.frame));
+        }
+        outcomes
     }
 
-    /// Repeats the first pass of a batch of failures to record it, then makes their attempts.
-    fn retry(&self, kernel: &mut Kernel, model: &Golden, failures: &[&Failure]) -> Vec<Outcome> {
-        let mut outcomes: Vec<Outcome> = failures.iter().map(|failure| failure.first).collect();
-        let decoder = &model.config.decoder;
-        if decoder.retry == Retry::None {
-            return outcomes;
-        }
-        let mut pass = |attempts: Vec<(usize, Pruning)>| {
-            let gather = |position: usize| {
-                Lanes::from_fn(|lane| {
-                    attempts.get(lane).map_or(0, |(index, _)| failures[*index].channel[position])
-                })
-            };
-            let channel: Vec<Packed> = (0..self.code.n()).map(gather).collect();
-            let (indices, mut sorters): (Vec<usize>, Vec<Sorter>) = attempts
-                .into_iter()
-                .map(|(index, pruning)| (index, model.planner.sorter(pruning)))
-                .unzip();
-            (kernel.pass(&channel, &mut sorters), indices.into_iter().zip(sorters))
-        };
-        let plan = |(index, sorter): (usize, Sorter)| {
-            let failure = failures[index];
-            let sent = (decoder.retry == Retry::Genie).then(|| {
-                let channel: Vec<i8> = failure.channel.iter().map(|&llr| llr as i8).collect();
-                model.sent_choices(
-                    &channel,
-                    &packed::unpack(failure.sent.iter().copied(), self.code.n()),
-                )
-            });
-            Retries::new(&model.planner, sorter.history(), sent.as_deref())
-        };
-        let mut plans: Vec<Retries> =
-            pass((0..failures.len()).map(|index| (index, Pruning::Best)).collect())
-                .1
-                .map(plan)
-                .collect();
-        loop {
-            let open = (0..failures.len()).filter(|&index| !outcomes[index].crc_ok);
-            let attempts: Vec<_> =
-                open.filter_map(|index| Some((index, plans[index].next()?))).collect();
-            if attempts.is_empty() {
-                return outcomes;
+    fn retry(&self, kernel: &mut Kernel, model: &Golden, waiting: &Waiting) -> Vec<Outcome> {
+        let mut outcomes = waiting.outcomes.clone();
+        let sent = |lane: usize| packed::unpack(packed::lane(&waiting.sent, lane), self.code.n());
+        waiting.failures.retry(kernel, model, sent, |winners, lane| {
+            let outcome = &mut outcomes[lane];
+            (outcome.crc_ok, outcome.retries) = (winners.crc_ok[lane], outcome.retries + 1);
+            if outcome.crc_ok {
+                outcome.bit_errors = self.bit_errors(&waiting.sent, &winners.input, lane);
             }
-            let (winners, sorters) = pass(attempts);
-            for (lane, (index, sorter)) in sorters.enumerate() {
-                let outcome = &mut outcomes[index];
-                (outcome.crc_ok, outcome.retries) = (winners.crc_ok[lane], outcome.retries + 1);
-                if outcome.crc_ok {
-                    outcome.bit_errors = self.bit_errors(
-                        failures[index].sent.iter().copied(),
-                        packed::lane(&winners.input, lane),
-                    );
-                }
-                plans[index].learn(sorter.history());
-            }
-        }
+        });
+        outcomes
     }
 
     fn float_outcomes(

@@ -3,16 +3,14 @@
 pub(crate) mod channel;
 pub(crate) mod cluster;
 mod group;
-mod kernel;
 pub(crate) mod plot;
+mod quantizer;
 pub(crate) mod results;
 pub(crate) mod runner;
 mod source;
 pub(crate) mod statistics;
 pub(crate) mod suited_scale;
 pub(crate) mod variant;
-
-pub(crate) use kernel::Instructions;
 
 #[cfg(test)]
 mod tests;

@@ -11,11 +11,11 @@ use std::time::{Duration, Instant};
 use super::channel::Awgn;
 use super::cluster::Cluster;
 use super::group::Group;
-use super::kernel::Instructions;
 use super::results::Results;
 use super::statistics::Counts;
 use super::variant::Variant;
 use crate::Result;
+use crate::kernel::Instructions;
 
 /// The LLRs in a unit: enough for its failures to fill batches.
 const UNIT_LLRS: usize = 1 << 19;

@@ -4,20 +4,18 @@ use rand::prelude::*;
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 use super::channel::Awgn;
-use super::kernel::lanes::{LANES, Lanes, Packed};
-use super::kernel::packed::{self, WORD_BITS};
-use super::kernel::vector::Vector;
+use super::quantizer::{COARSE_BITS, Quantizer, UNDECIDED};
 use crate::Code;
 use crate::code::Role;
-use crate::config::{Fixed, INPUT_LEVEL, Level};
-use crate::schedule::level::{Gain, wanted_total};
+use crate::kernel::Instructions;
+use crate::kernel::lanes::{LANES, Packed};
+use crate::kernel::packed::{self, WORD_BITS};
+use crate::kernel::vector::Vector;
 
-/// Each sample draws this many bits, and the rest only where they matter.
-const COARSE_BITS: u32 = 16;
-/// The table is indexed by this many of them, and so fits the first-level cache.
-const TABLE_BITS: u32 = 14;
-/// In the table, a cell that holds a boundary between two quantised values.
-const UNDECIDED: i8 = i8::MIN;
+/// The frames that share a stream of random numbers. A batch has two such streams, and a seed's
+/// counts depend on this and not on the width of the kernel.
+const STREAM_FRAMES: usize = 16;
+const STREAMS: usize = LANES / STREAM_FRAMES;
 
 pub(super) struct Source<'a> {
     code: &'a Code,
@@ -33,7 +31,7 @@ pub(super) struct Batch {
     /// The vector u.
     pub input: Vec<Packed>,
     codeword: Vec<Packed>,
-    noise_key: u64,
+    noise_keys: [u64; STREAMS],
 }
 
 impl<'a> Source<'a> {
@@ -57,13 +55,13 @@ impl<'a> Source<'a> {
     }
 
     pub fn batch(&self, number: u64) -> Batch {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(mix(self.key ^ number));
-        let noise_key = rng.next_u64();
-        let mut input: Vec<Packed> = self
-            .payload_mask
-            .iter()
-            .map(|&mask| Lanes(draw(&mut rng).map(|bits| (bits & mask) as i16)))
-            .collect();
+        let seed = |stream: usize| mix(self.key ^ (number * STREAMS as u64 + stream as u64));
+        let mut streams = Streams::new(std::array::from_fn(seed));
+        let noise_keys = streams.0.each_mut().map(|rng| rng.next_u64());
+        let mut input = vec![Packed::of(0); self.payload_mask.len()];
+        for (word, &mask) in input.iter_mut().zip(&self.payload_mask) {
+            *word = streams.draw() & Packed::of(mask.into());
+        }
         for (position, mask, constant) in &self.checks {
             let bit = packed::parity(&input, mask) ^ Packed::of(usize::from(*constant));
             input[position / WORD_BITS] =
@@ -78,36 +76,58 @@ impl<'a> Source<'a> {
         }
         let mut codeword = input.clone();
         packed::transform(&mut codeword);
-        Batch { input, codeword, noise_key }
+        Batch { input, codeword, noise_keys }
     }
 
-    /// Calls `receive` for each sent bit with its index, its sign in each lane and the coarse noise.
+    /// The mask of the lanes in which this sent bit is a one.
     #[inline(always)]
-    fn send(&self, batch: &Batch, mut receive: impl FnMut(usize, Packed, [u16; LANES])) {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(batch.noise_key);
-        for (index, &source) in self.code.rate_matching.sources.iter().enumerate() {
-            receive(
-                index,
-                batch.codeword[source / WORD_BITS].bit_mask(source % WORD_BITS),
-                draw(&mut rng),
-            );
-        }
+    fn ones(&self, batch: &Batch, index: usize) -> Packed {
+        let source = self.code.rate_matching.sources[index];
+        batch.codeword[source / WORD_BITS].bit_mask(source % WORD_BITS)
     }
 
-    fn llr(&self, batch: &Batch, index: usize, lane: usize, coarse: u16) -> f64 {
-        let fine = mix(!batch.noise_key ^ (index * LANES + lane) as u64) >> COARSE_BITS;
-        self.channel.llr(u64::from(coarse) << (u64::BITS - COARSE_BITS) | fine)
+    /// The LLR in favour of the sent bit. A sample draws only its `coarse` bits from the stream, and
+    /// the others where they matter.
+    fn llr(&self, batch: &Batch, index: usize, lane: usize, coarse: i16) -> f64 {
+        let sample = (index * STREAM_FRAMES + lane % STREAM_FRAMES) as u64;
+        let fine = mix(!batch.noise_keys[lane / STREAM_FRAMES] ^ sample) >> COARSE_BITS;
+        self.channel.llr(u64::from(coarse as u16) << (u64::BITS - COARSE_BITS) | fine)
     }
 
     /// Each frame's LLRs as they were received.
     pub fn real_llrs(&self, batch: &Batch) -> [Vec<f64>; LANES] {
         let mut frames = [(); LANES].map(|()| Vec::with_capacity(self.code.frame_length()));
-        self.send(batch, |index, ones, noise| {
+        let mut streams = Streams::new(batch.noise_keys);
+        for index in 0..self.code.frame_length() {
+            let (noise, ones) = (streams.draw(), self.ones(batch, index));
             for (lane, frame) in frames.iter_mut().enumerate() {
-                frame.push(self.llr(batch, index, lane, noise[lane]) * f64::from(ones.0[lane] | 1));
+                let sign = f64::from(ones.0[lane] | 1);
+                frame.push(self.llr(batch, index, lane, noise.0[lane]) * sign);
             }
-        });
+        }
         frames
+    }
+
+    /// The same as the bytes that a core would get. `noise` is working memory.
+    pub fn bytes(
+        &self,
+        batch: &Batch,
+        quantizer: &Quantizer,
+        instructions: Instructions,
+        [noise, bytes]: &mut [Vec<Packed>; 2],
+    ) {
+        let mut streams = Streams::new(batch.noise_keys);
+        noise.resize(self.code.frame_length(), Packed::of(0));
+        for noise in noise.iter_mut() {
+            *noise = streams.draw();
+        }
+        quantizer.bytes(instructions, noise, bytes);
+        for (index, values) in bytes.iter_mut().enumerate() {
+            if values.0.iter().fold(false, |any, &value| any | (value == UNDECIDED)) {
+                self.decide(batch, quantizer, index, &noise[index], values);
+            }
+            *values = values.negate_where(self.ones(batch, index));
+        }
     }
 
     #[cold]
@@ -116,82 +136,14 @@ impl<'a> Source<'a> {
         batch: &Batch,
         quantizer: &Quantizer,
         index: usize,
-        noise: [u16; LANES],
+        noise: &Packed,
         values: &mut Packed,
     ) {
         for (lane, value) in
-            values.0.iter_mut().enumerate().filter(|(_, value)| **value == i16::from(UNDECIDED))
+            values.0.iter_mut().enumerate().filter(|(_, value)| **value == UNDECIDED)
         {
-            *value = quantizer.fixed.quantize(self.llr(batch, index, lane, noise[lane])).into();
+            *value = quantizer.fixed.quantize(self.llr(batch, index, lane, noise.0[lane])).into();
         }
-    }
-
-    /// The same LLRs quantised, with rate matching undone.
-    pub fn fixed_llrs(&self, batch: &Batch, quantizer: &Quantizer, llrs: &mut Vec<Packed>) {
-        let (matching, fixed) = (&self.code.rate_matching, &quantizer.fixed);
-        let is_auto = fixed.level == Level::Auto;
-        // The automatic level adds repeats up in a wide word, which 32 bytes cannot overflow.
-        let limit =
-            Packed::of(if is_auto { i16::MAX as usize } else { fixed.channel_max() as usize });
-        llrs.clear();
-        llrs.resize(
-            self.code.n(),
-            if matching.shortened && !is_auto { limit } else { Packed::of(0) },
-        );
-        self.send(batch, |index, ones, noise| {
-            let mut values = Lanes::from_fn(|lane| {
-                i16::from(quantizer.table[usize::from(noise[lane] >> (COARSE_BITS - TABLE_BITS))])
-            });
-            if values.0.iter().fold(false, |any, &value| any | (value == i16::from(UNDECIDED))) {
-                self.decide(batch, quantizer, index, noise, &mut values);
-            }
-            let (llr, total) = (values.negate_where(ones), &mut llrs[matching.sources[index]]);
-            *total = if matching.shortened { llr } else { (*total + llr).clamp(limit) };
-        });
-        if is_auto {
-            self.set_levels(fixed, llrs);
-        }
-    }
-
-    /// Gives each lane's frame its own gain.
-    fn set_levels(&self, fixed: &Fixed, sums: &mut [Packed]) {
-        let (matching, wanted) = (&self.code.rate_matching, wanted_total(self.code, fixed));
-        let total =
-            |lane: usize| sums.iter().map(|sum| u32::from(sum.0[lane].unsigned_abs())).sum();
-        let gains: [Gain; LANES] = std::array::from_fn(|lane| Gain::new(total(lane), wanted));
-        for (sum, is_sent) in sums.iter_mut().zip(matching.sent(self.code.n())) {
-            *sum = match matching.shortened && !is_sent {
-                true => Packed::of(fixed.channel_max() as usize),
-                false => Lanes::from_fn(|lane| gains[lane].apply(sum.0[lane], fixed).into()),
-            };
-        }
-    }
-}
-
-/// The quantised LLR for each value of the coarse noise.
-pub(super) struct Quantizer {
-    /// With the scale of the input bytes.
-    pub fixed: Fixed,
-    table: Box<[i8; 1 << TABLE_BITS]>,
-}
-
-impl Quantizer {
-    /// The bytes are `offset_db` above their nominal level. For the automatic level that is a mean
-    /// magnitude, as a receiver's gain control would hold it.
-    pub fn new(channel: Awgn, fixed: Fixed, offset_db: f64) -> Self {
-        let nominal = match fixed.level {
-            Level::Fixed => fixed.scale,
-            Level::Auto => INPUT_LEVEL / channel.mean_magnitude(),
-        };
-        let fixed = Fixed { scale: nominal * 10f64.powf(offset_db / 20.0), ..fixed };
-        let mut table = Box::new([0; 1 << TABLE_BITS]);
-        for (coarse, entry) in table.iter_mut().enumerate() {
-            let first = (coarse as u64) << (u64::BITS - TABLE_BITS);
-            let [low, high] = [first, first | u64::MAX >> TABLE_BITS]
-                .map(|uniform| fixed.quantize(channel.llr(uniform)));
-            *entry = if low == high { low } else { UNDECIDED };
-        }
-        Self { fixed, table }
     }
 }
 
@@ -199,8 +151,20 @@ fn mix(value: u64) -> u64 {
     SplitMix64::seed_from_u64(value).next_u64()
 }
 
-#[inline(always)]
-fn draw(rng: &mut Xoshiro256PlusPlus) -> [u16; LANES] {
-    let words: [u64; LANES / 4] = std::array::from_fn(|_| rng.next_u64());
-    std::array::from_fn(|lane| (words[lane / 4] >> (16 * (lane % 4))) as u16)
+struct Streams([Xoshiro256PlusPlus; STREAMS]);
+
+impl Streams {
+    fn new(seeds: [u64; STREAMS]) -> Self {
+        Self(seeds.map(Xoshiro256PlusPlus::seed_from_u64))
+    }
+
+    /// Sixteen random bits for each frame.
+    #[inline(always)]
+    fn draw(&mut self) -> Packed {
+        let mut words = [0; LANES / 4];
+        for (index, word) in words.iter_mut().enumerate() {
+            *word = self.0[index / (STREAM_FRAMES / 4)].next_u64();
+        }
+        Packed::from_fn(|lane| (words[lane / 4] >> (16 * (lane % 4))) as i16)
+    }
 }

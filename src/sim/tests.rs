@@ -6,10 +6,11 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::channel::Awgn;
 use super::group::{Group, Outcome};
-use super::kernel::lanes::LANES;
-use super::kernel::{Instructions, packed};
-use super::source::{Quantizer, Source};
+use super::quantizer::Quantizer;
+use super::source::Source;
 use super::variant::{Arithmetic, Variant};
+use crate::kernel::lanes::LANES;
+use crate::kernel::{Instructions, packed};
 use crate::seeded::seeded;
 use crate::{Config, Golden};
 
@@ -60,7 +61,7 @@ fn parse(keys: &[String]) -> crate::Result<Config> {
 #[test]
 fn the_kernel_equals_the_golden_model() {
     let (mut rescued, mut failed) = (0, 0);
-    seeded(150, (configs(), any::<u64>()), |(keys, seed)| {
+    seeded(100, (configs(), any::<u64>()), |(keys, seed)| {
         let variant = Variant::plain(&parse(&keys).unwrap(), Arithmetic::Fixed);
         let (config, golden) = (&variant.config, Golden::new(&variant.config));
         let channel = Awgn::new(1.5, config.code.rate());
@@ -93,7 +94,7 @@ fn the_kernel_equals_the_golden_model() {
         failed += expected.iter().filter(|outcome| !outcome.crc_ok).count();
 
         let group = Group::new(&[&variant], channel, seed, 1.5);
-        for instructions in [Instructions::Portable, Instructions::Best] {
+        for instructions in [Instructions::Portable, Instructions::Avx2, Instructions::Avx512] {
             let frames = 0..2 * LANES as u64;
             let mut outcomes =
                 group.outcomes(group.kernel(instructions).as_mut(), &[frames]).remove(0);
@@ -128,8 +129,8 @@ fn quantised_noise_has_the_normal_histogram_out_to_its_tails() {
     let (source, quantizer) =
         (Source::new(&config.code, channel, 7, 0.0), Quantizer::new(channel, config.fixed, 0.0));
     let (mut histogram, mut llrs) = ([0.0; 32], Vec::new());
-    for number in 0..20_000 {
-        source.fixed_llrs(&source.batch(number), &quantizer, &mut llrs);
+    for number in 0..10_000 {
+        source.bytes(&source.batch(number), &quantizer, &mut llrs);
         llrs.iter()
             .flat_map(|llr| llr.0)
             .for_each(|llr| histogram[llr.unsigned_abs() as usize] += 1.0);

@@ -1,12 +1,17 @@
 //! Vectors of bits, sixteen positions to a word, so that a path's decisions are cheap to copy.
 
-use super::lanes::{Lanes, Packed};
+use super::lanes::Packed;
 use super::vector::Vector;
 
 pub(crate) const WORD_BITS: usize = 16;
 
 pub(crate) fn words_for(bits: usize) -> usize {
     bits.div_ceil(WORD_BITS)
+}
+
+/// The lanes that hold this many LLRs.
+pub(super) fn pairs_for(llrs: usize) -> usize {
+    llrs.div_ceil(2)
 }
 
 pub(crate) fn mask(bits: usize, is_set: impl Fn(usize) -> bool) -> Vec<u16> {
@@ -40,7 +45,7 @@ pub(crate) fn parity<V: Vector>(words: &[V], mask: &[u16]) -> V {
 pub(crate) fn transform(words: &mut [Packed]) {
     for word in words.iter_mut() {
         for (shift, left) in [(1, 0x5555), (2, 0x3333), (4, 0x0F0F), (8, 0x00FF)] {
-            *word = *word ^ (*word >> shift & Lanes::of(left));
+            *word = *word ^ (*word >> shift & Packed::of(left));
         }
     }
     crate::code::polar_transform(words);
@@ -49,6 +54,10 @@ pub(crate) fn transform(words: &mut [Packed]) {
 /// One frame's words.
 pub(crate) fn lane(words: &[Packed], lane: usize) -> impl Iterator<Item = i16> {
     words.iter().map(move |word| word.0[lane])
+}
+
+pub(crate) fn copy_lane(source: &[Packed], from: usize, target: &mut [Packed], to: usize) {
+    target.iter_mut().zip(source).for_each(|(own, word)| own.0[to] = word.0[from]);
 }
 
 pub(crate) fn unpack(words: impl IntoIterator<Item = i16>, bits: usize) -> Vec<bool> {

@@ -1,6 +1,7 @@
 //! What the kernel works out once for a config.
 
 use super::packed::syndrome_mask;
+use super::sort::network;
 use crate::Golden;
 use crate::code::codeword_columns;
 use crate::config::Fixed;
@@ -50,7 +51,7 @@ impl Plan {
                 .map(|bit| (syndrome_mask(&columns, bit), code.valid_syndrome >> bit & 1 == 1))
                 .collect(),
             networks: (0..=config.decoder.list.ilog2() + 1)
-                .map(|level| sorting_network(1 << level))
+                .map(|level| network(1 << level))
                 .collect(),
         }
     }
@@ -63,25 +64,4 @@ impl Plan {
         let sum = fixed.metric_bits.max(fixed.llr_bits) + 1;
         (1 + sort_key.max(search_key).max(sum).max(self.turns + place_bits)).max(2 * fixed.llr_bits)
     }
-}
-
-/// Batcher's odd-even merge sort.
-fn sorting_network(size: usize) -> Vec<(u8, u8)> {
-    let mut pairs = Vec::new();
-    for run in (0..size.ilog2()).map(|level| 1 << level) {
-        for distance in
-            std::iter::successors(Some(run), |distance| Some(distance / 2).filter(|&half| half > 0))
-        {
-            let compared = |low: &usize| {
-                (low & distance == 0) == (distance == run)
-                    && low / (2 * run) == (low + distance) / (2 * run)
-            };
-            pairs.extend(
-                (0..size - distance)
-                    .filter(compared)
-                    .map(|low| (low as u8, (low + distance) as u8)),
-            );
-        }
-    }
-    pairs
 }

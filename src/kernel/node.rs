@@ -2,8 +2,9 @@
 //! choices; its codeword is put together at the end.
 
 use super::lanes::LANES;
-use super::packed::{self, WORD_BITS, words_for};
+use super::packed::{self, WORD_BITS, pairs_for, words_for};
 use super::plan::Plan;
+use super::sort;
 use super::vector::Vector;
 use crate::model::sorter::Sorter;
 use crate::schedule::{Node, NodeKind};
@@ -75,7 +76,7 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
         plan: &Plan,
         node: &Node,
         llrs: &[V],
-        sorters: &mut [Sorter],
+        sorters: &mut [Option<Sorter>],
         result: &mut Subtree<V>,
     ) {
         let (size, list, turns) = (node.span.size(), self.size(), node.splits.len());
@@ -118,7 +119,7 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
             return;
         }
         for path in 0..self.paths {
-            let mut checks = node.origins[path].gather(&self.checks);
+            let mut checks = node.origins[path].gather(&self.checks[..self.size()]);
             for (check, mask) in masks.iter().enumerate() {
                 checks =
                     checks ^ packed::parity(&node.codewords[path * mask.len()..], mask) << check;
@@ -128,16 +129,16 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
         std::mem::swap(&mut self.checks, &mut self.scratch[0]);
     }
 
-    /// A rate-0, repetition or parity-check node. The path's LLRs lie as many apart as there are paths.
+    /// A rate-0, repetition or parity-check node. The path's pairs lie as many apart as there are paths.
     #[inline(always)]
     fn enter_summed(&mut self, plan: &Plan, node: &Node, place: usize, llrs: &[V]) {
         let (zero, limit, list) = (V::of(0), V::of(plan.fixed.metric_max() as usize), self.size());
         let (mut zeros, mut ones) = (self.metrics[place], self.metrics[place]);
         let size = node.span.size();
-        for index in 0..size {
-            let llr = llrs[index * self.paths];
-            zeros = (zeros - llr.min(zero)).min(limit);
-            ones = (ones + llr.max(zero)).min(limit);
+        for pair in 0..pairs_for(size) {
+            let [low, high] = llrs[pair * self.paths].unpaired();
+            zeros = (zeros - low.min(zero) - high.min(zero)).min(limit);
+            ones = (ones + low.max(zero) + high.max(zero)).min(limit);
         }
         let forced = match node.kind {
             NodeKind::Check(bit) => self.checks[place].bit_mask(bit - plan.first_check),
@@ -161,10 +162,12 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
         let mut signs = zero;
         for word in 0..words {
             let mut hard = zero;
-            for bit in (0..size.min(WORD_BITS)).rev() {
-                let llr = llrs[(word * WORD_BITS + bit) * stride];
-                hard = hard << 1 | (llr.negative_mask() & V::of(1));
-                signs = signs ^ llr;
+            for pair in (0..size.min(WORD_BITS) / 2).rev() {
+                let [low, high] = llrs[(word * WORD_BITS / 2 + pair) * stride].unpaired();
+                hard = hard << 2
+                    | (high.negative_mask() & V::of(2))
+                    | (low.negative_mask() & V::of(1));
+                signs = signs ^ low ^ high;
             }
             self.first_words[word * list + place] = hard;
         }
@@ -174,10 +177,14 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
             return;
         }
         weak.fill(V::of((1 << (plan.fixed.llr_bits - 1 + level)) - 1));
-        for index in 0..size {
-            let mut key = llrs[index * stride].abs() << level | V::of(index);
+        for pair in 0..size / 2 {
+            let [low, high] = llrs[pair * stride].unpaired();
+            let mut first = low.abs() << level | V::of(2 * pair);
+            let mut second = high.abs() << level | V::of(2 * pair + 1);
             for kept in weak.iter_mut() {
-                (*kept, key) = (kept.min(key), kept.max(key));
+                let least = kept.min(first);
+                first = kept.max(first);
+                (*kept, second) = (least.min(second), least.max(second));
             }
         }
 
@@ -200,41 +207,37 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
     }
 
     #[inline(always)]
-    fn split(&mut self, plan: &Plan, turn: usize, is_parity: bool, sorters: &mut [Sorter]) {
+    fn split(&mut self, plan: &Plan, turn: usize, is_parity: bool, sorters: &mut [Option<Sorter>]) {
         let (list, paths, limit) =
             (self.size(), self.paths, V::of(plan.fixed.metric_max() as usize));
-        let (place_bits, place_mask) = (list.ilog2() as usize, V::of(list - 1));
+        let place_bits = list.ilog2() as usize;
         let penalties = &self.penalties[turn * list..][..list];
         let keys = &mut self.keys[..2 * paths];
         for place in 0..paths {
-            let own = if turn == 0 {
-                penalties[place]
-            } else {
-                (self.routes[place] & place_mask).gather(penalties)
-            };
+            let own =
+                if turn == 0 { penalties[place] } else { self.routes[place].gather(penalties) };
             let penalty = if is_parity { own + self.partners[place] } else { own };
             keys[place] = self.metrics[place] << (place_bits + 1) | V::of(place);
             keys[paths + place] = (self.metrics[place] + penalty).min(limit) << (place_bits + 1)
                 | V::of(list + place);
         }
-        if sorters.is_empty() {
-            for &(low, high) in &plan.networks[keys.len().ilog2() as usize] {
-                let (a, b) = (keys[usize::from(low)], keys[usize::from(high)]);
-                (keys[usize::from(low)], keys[usize::from(high)]) = (a.min(b), a.max(b));
-            }
+        if sorters.is_empty() && LIST > 0 && paths == LIST {
+            sort::select::<V, LIST>(keys);
+        } else if sorters.iter().flatten().next().is_some_and(Sorter::is_guided) {
+            sort::steer(keys, list, &self.offsets, sorters);
         } else {
-            sort_outside(keys, place_bits + 1, &self.offsets, sorters);
+            sort::sort(keys, &plan.networks[keys.len().ilog2() as usize]);
+            sort::record(keys, list, &self.offsets, sorters);
         }
 
         self.paths = list.min(2 * paths);
         let [routes, partners] = &mut self.scratch;
         for (place, &key) in keys[..self.paths].iter().enumerate() {
-            let parent = key & place_mask;
             self.metrics[place] = key >> (place_bits + 1);
-            routes[place] = parent.gather(&self.routes[..list]) | (key & V::of(list)) << turn;
+            routes[place] = key.gather(&self.routes[..list]) | (key & V::of(list)) << turn;
             if is_parity {
                 partners[place] =
-                    parent.gather(&self.partners[..list]).negate_where(key.bit_mask(place_bits));
+                    key.gather(&self.partners[..list]).negate_where(key.bit_mask(place_bits));
             }
         }
         std::mem::swap(&mut self.routes, routes);
@@ -267,26 +270,4 @@ fn one_hot<V: Vector>(key: V, level: usize, word: usize) -> V {
         }
     }
     bit
-}
-
-/// Puts each sorter's survivors first in its lane. Where a guided retry leaves places empty they
-/// copy place 0, which changes neither the least metric nor the winner.
-#[inline(never)]
-fn sort_outside<V: Vector>(
-    keys: &mut [V],
-    number_bits: usize,
-    offsets: &[f64],
-    sorters: &mut [Sorter],
-) {
-    let (paths, mut lane_keys) = (keys.len() / 2, [0; 64]);
-    for (lane, sorter) in sorters.iter_mut().enumerate() {
-        lane_keys.iter_mut().zip(keys.iter()).for_each(|(own, key)| *own = key.lane(lane));
-        let key = |place: usize, choice: bool| lane_keys[usize::from(choice) * paths + place];
-        let survivors = sorter
-            .split(|place, choice| offsets[lane] + (key(place, choice) >> number_bits) as f64);
-        for (place, sorted) in keys.iter_mut().enumerate() {
-            let survivor = survivors.get(place).unwrap_or(&survivors[0]);
-            sorted.set_lane(lane, key(survivor.parent, survivor.choice));
-        }
-    }
 }

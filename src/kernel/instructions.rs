@@ -1,0 +1,53 @@
+//! The instruction sets that the kernel is compiled for.
+
+/// The widest vector instructions that may be used. All give the same results, and a processor that
+/// lacks them takes the next narrower ones.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Instructions {
+    /// Only what every processor of its kind has.
+    Portable,
+    /// The 256 bits of AVX2.
+    Avx2,
+    /// The 512 bits of AVX-512BW.
+    #[default]
+    Avx512,
+}
+
+impl Instructions {
+    /// The widest of these that this processor has.
+    pub(super) fn available(self) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            let has_512 = is_x86_feature_detected!("avx512bw");
+            return self.min(if has_512 { Self::Avx512 } else { Self::Avx2 });
+        }
+        Self::Portable
+    }
+
+    /// Runs `work`, which is compiled once for each instruction set. That reaches only as far as
+    /// it and what it calls are marked `#[inline(always)]`.
+    #[inline(always)]
+    pub(crate) fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        {
+            #[target_feature(enable = "avx2")]
+            fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+
+            #[target_feature(enable = "avx512bw")]
+            fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
+                work()
+            }
+
+            // SAFETY: the processor has what is available.
+            match self.available() {
+                Self::Avx512 => return unsafe { with_avx512(work) },
+                Self::Avx2 => return unsafe { with_avx2(work) },
+                Self::Portable => {}
+            }
+        }
+        work()
+    }
+}

@@ -1,0 +1,28 @@
+//! One value for each frame of a batch.
+
+pub(crate) const LANES: usize = 32;
+
+/// One word of every frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C, align(64))]
+pub(crate) struct Packed(pub [i16; LANES]);
+
+impl Packed {
+    #[inline(always)]
+    pub fn from_fn(value: impl Fn(usize) -> i16) -> Self {
+        Self(array_of(value))
+    }
+}
+
+/// Unlike the standard library's `from_fn`, this is always inlined.
+#[inline(always)]
+pub(super) fn array_of<T: Copy + Default, const COUNT: usize>(
+    value: impl Fn(usize) -> T,
+) -> [T; COUNT] {
+    let (mut result, mut index) = ([T::default(); COUNT], 0);
+    while index < COUNT {
+        result[index] = value(index);
+        index += 1;
+    }
+    result
+}

@@ -1,0 +1,27 @@
+//! The golden model on 32 frames at once, one frame in each SIMD lane.
+//!
+//! Every pass sorts in the lanes, except that of a guided retry, which hands each lane's candidates
+//! to the golden model's own sorter. The golden model also plans every retry.
+
+mod instructions;
+pub(crate) mod lanes;
+mod node;
+pub(crate) mod packed;
+mod pass;
+mod plan;
+mod portable;
+pub(crate) mod recovery;
+pub(crate) mod retry;
+mod sort;
+mod steps;
+mod tree;
+#[cfg(target_arch = "x86_64")]
+mod twice;
+pub(crate) mod vector;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub use instructions::Instructions;
+pub(crate) use pass::Kernel;
+pub(crate) use steps::Steps;
+pub(crate) use tree::Winners;

@@ -1,0 +1,76 @@
+//! Retries frames whose first pass has failed. They are collected until they fill the lanes.
+
+use super::lanes::{LANES, Packed};
+use super::packed::copy_lane;
+use super::pass::Kernel;
+use super::tree::Winners;
+use super::vector::Vector;
+use crate::Golden;
+use crate::config::Retry;
+use crate::model::flip::Retries;
+use crate::model::sorter::{Pruning, Sorter};
+
+/// The recovered LLRs of up to one frame in each lane.
+pub(crate) struct Failures {
+    pub channel: Vec<Packed>,
+    pub count: usize,
+}
+
+impl Failures {
+    pub fn new(n: usize) -> Self {
+        Self { channel: vec![Packed::of(0); n], count: 0 }
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.count == LANES
+    }
+
+    /// Takes the frame in this `lane` of a first pass.
+    pub fn push(&mut self, channel: &[Packed], lane: usize) {
+        copy_lane(channel, lane, &mut self.channel, self.count);
+        self.count += 1;
+    }
+
+    /// Repeats the first pass to record it, and then makes the `model`'s attempts.
+    ///
+    /// `sent` gives a lane's vector u, which only the genie asks for. `attempted` gets the winners
+    /// of an attempt once for each lane that took part in it.
+    pub fn retry(
+        &self,
+        kernel: &mut Kernel,
+        model: &Golden,
+        sent: impl Fn(usize) -> Vec<bool>,
+        mut attempted: impl FnMut(&Winners, usize),
+    ) {
+        let (planner, retry) = (&model.planner, model.config.decoder.retry);
+        if retry == Retry::None || self.count == 0 {
+            return;
+        }
+        let mut sorters: Vec<Option<Sorter>> =
+            (0..self.count).map(|_| Some(planner.sorter(Pruning::Best))).collect();
+        kernel.pass(&self.channel, &mut sorters);
+        let plan = |(lane, sorter): (usize, &Sorter)| {
+            let choices = (retry == Retry::Genie).then(|| {
+                let channel: Vec<i8> = self.channel.iter().map(|llrs| llrs.0[lane] as i8).collect();
+                model.sent_choices(&channel, &sent(lane))
+            });
+            Retries::new(planner, sorter.history(), choices.as_deref())
+        };
+        let mut plans: Vec<Retries> = sorters.iter().flatten().enumerate().map(plan).collect();
+        loop {
+            for (sorter, retries) in sorters.iter_mut().zip(&mut plans) {
+                *sorter = sorter.take().and_then(|spent| Some(spent.again(retries.next()?)));
+            }
+            if sorters.iter().all(Option::is_none) {
+                return;
+            }
+            let winners = kernel.pass(&self.channel, &mut sorters);
+            for (lane, (sorter, retries)) in sorters.iter_mut().zip(&mut plans).enumerate() {
+                let Some(spent) = sorter else { continue };
+                attempted(&winners, lane);
+                retries.learn(spent.history());
+                sorter.take_if(|_| winners.crc_ok[lane]);
+            }
+        }
+    }
+}
