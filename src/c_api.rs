@@ -5,26 +5,38 @@
 
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_int};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::{Config, Error, Golden, Result, Slot};
+use crate::error::check_within;
+use crate::model::flags_of;
+use crate::{Arithmetic, BatchDecoder, Config, Error, Result, Slot};
 
 thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
 }
 
-/// The result of `call`, or `failure` with the error kept for `polarflip_error`.
+/// The result of `call`, or `failure` with the error kept for `polarflip_error`. A panic is such an
+/// error too, since it would otherwise abort the caller's process.
 fn guard<T>(failure: T, call: impl FnOnce() -> Result<T>) -> T {
-    call().unwrap_or_else(|error| {
+    let caught = catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic");
+        Err(Error::tool("polarflip", format!("internal error: {text}")))
+    });
+    caught.unwrap_or_else(|error| {
         LAST_ERROR.set(CString::new(error.to_string().replace('\0', " ")).unwrap_or_default());
         failure
     })
 }
 
-fn create(config: impl FnOnce() -> Result<Config>) -> Option<Box<Golden>> {
-    guard(None, || Ok(Some(Box::new(Golden::new(&config()?)))))
+fn create(config: impl FnOnce() -> Result<Config>) -> Option<Box<BatchDecoder>> {
+    guard(None, || Ok(Some(Box::new(BatchDecoder::new(&config()?, Arithmetic::Fixed)))))
 }
 
-fn with_model(model: Option<&Golden>, call: impl FnOnce(&Golden) -> Result<usize>) -> c_int {
+fn with_model(
+    model: Option<&BatchDecoder>,
+    call: impl FnOnce(&BatchDecoder) -> Result<usize>,
+) -> c_int {
     guard(-1, || Ok(call(model.ok_or_else(|| null("model"))?)? as c_int))
 }
 
@@ -67,25 +79,31 @@ fn bytes(bits: Vec<bool>) -> Vec<u8> {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn polarflip_new(toml: *const c_char) -> Option<Box<Golden>> {
+unsafe extern "C" fn polarflip_new(toml: *const c_char) -> Option<Box<BatchDecoder>> {
     create(|| Config::parse(unsafe { text("toml", toml) }?, &[]))
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn polarflip_open(path: *const c_char) -> Option<Box<Golden>> {
+unsafe extern "C" fn polarflip_open(path: *const c_char) -> Option<Box<BatchDecoder>> {
     create(|| Config::load(unsafe { text("path", path) }?.as_ref(), &[]))
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn polarflip_with_code(
-    model: Option<&Golden>,
+    model: Option<&BatchDecoder>,
     code: *const c_char,
-) -> Option<Box<Golden>> {
-    create(|| model.ok_or_else(|| null("model"))?.config.with_code(unsafe { text("code", code) }?))
+) -> Option<Box<BatchDecoder>> {
+    create(|| {
+        model
+            .ok_or_else(|| null("model"))?
+            .golden()
+            .config
+            .with_code(unsafe { text("code", code) }?)
+    })
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn polarflip_free(_model: Option<Box<Golden>>) {}
+extern "C" fn polarflip_free(_model: Option<Box<BatchDecoder>>) {}
 
 #[unsafe(no_mangle)]
 extern "C" fn polarflip_error() -> *const c_char {
@@ -93,18 +111,18 @@ extern "C" fn polarflip_error() -> *const c_char {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn polarflip_payload_bits(model: Option<&Golden>) -> c_int {
-    with_model(model, |model| Ok(model.config.code.k()))
+extern "C" fn polarflip_payload_bits(model: Option<&BatchDecoder>) -> c_int {
+    with_model(model, |model| Ok(model.golden().config.code.k()))
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn polarflip_coded_bits(model: Option<&Golden>) -> c_int {
-    with_model(model, |model| Ok(model.config.code.e()))
+extern "C" fn polarflip_coded_bits(model: Option<&BatchDecoder>) -> c_int {
+    with_model(model, |model| Ok(model.golden().config.code.e()))
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn polarflip_encode(
-    model: Option<&Golden>,
+    model: Option<&BatchDecoder>,
     payload: *const u8,
     payload_count: usize,
     coded: *mut u8,
@@ -115,28 +133,38 @@ unsafe extern "C" fn polarflip_encode(
         if let Some(index) = payload.iter().position(|&bit| bit > 1) {
             return Err(Error::input("payload", format!("entry {index} is not 0 or 1")));
         }
-        let bits =
-            model.config.code.encode(&payload.iter().map(|&bit| bit == 1).collect::<Vec<_>>())?;
+        let bits = model
+            .golden()
+            .config
+            .code
+            .encode(&payload.iter().map(|&bit| bit == 1).collect::<Vec<_>>())?;
         unsafe { store("coded", &bytes(bits), coded, coded_count) }.map(|()| 0)
     })
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn polarflip_quantize(
-    model: Option<&Golden>,
+    model: Option<&BatchDecoder>,
     llrs: *const f64,
     bytes: *mut i8,
     count: usize,
 ) -> c_int {
     with_model(model, |model| {
-        unsafe { store("bytes", &model.config.quantize(array("llrs", llrs, count)?), bytes, count) }
-            .map(|()| 0)
+        unsafe {
+            store(
+                "bytes",
+                &model.golden().config.quantize(array("llrs", llrs, count)?),
+                bytes,
+                count,
+            )
+        }
+        .map(|()| 0)
     })
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn polarflip_decode(
-    model: Option<&Golden>,
+    model: Option<&BatchDecoder>,
     llrs: *const i8,
     llr_count: usize,
     payload: *mut u8,
@@ -147,7 +175,7 @@ unsafe extern "C" fn polarflip_decode(
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn polarflip_decode_with_quality(
-    model: Option<&Golden>,
+    model: Option<&BatchDecoder>,
     llrs: *const i8,
     llr_count: usize,
     payload: *mut u8,
@@ -155,7 +183,7 @@ unsafe extern "C" fn polarflip_decode_with_quality(
     quality: *mut u8,
 ) -> c_int {
     with_model(model, |model| {
-        let decoded = model.decode(unsafe { array("llrs", llrs, llr_count) }?)?;
+        let decoded = model.golden().decode(unsafe { array("llrs", llrs, llr_count) }?)?;
         let flags = decoded.flags();
         unsafe { store("quality", &[decoded.quality], quality, 1) }?;
         unsafe { store("payload", &bytes(decoded.payload), payload, payload_count) }.map(|()| flags)
@@ -163,15 +191,42 @@ unsafe extern "C" fn polarflip_decode_with_quality(
 }
 
 #[unsafe(no_mangle)]
+unsafe extern "C" fn polarflip_decode_batch(
+    model: Option<&BatchDecoder>,
+    blocks: usize,
+    llrs: *const i8,
+    payloads: *mut u8,
+    flags: *mut u8,
+    qualities: *mut u8,
+) -> c_int {
+    with_model(model, |model| {
+        let e = model.golden().config.code.e();
+        check_within("blocks", blocks, 0..=isize::MAX as usize / e)?;
+        let llrs = if blocks == 0 { &[] } else { unsafe { array("llrs", llrs, blocks * e) }? };
+        let batch = model.decode_bytes(llrs)?;
+        let outcomes = batch.crc_ok.iter().zip(&batch.retries);
+        let own_flags: Vec<u8> =
+            outcomes.map(|(&crc_ok, &retries)| flags_of(crc_ok, retries)).collect();
+        let bits = bytes(batch.payloads);
+        unsafe { store("payloads", &bits, payloads, bits.len()) }?;
+        unsafe { store("flags", &own_flags, flags, blocks) }?;
+        if !qualities.is_null() {
+            unsafe { store("qualities", &batch.quality, qualities, blocks) }?;
+        }
+        Ok(0)
+    })
+}
+
+#[unsafe(no_mangle)]
 unsafe extern "C" fn polarflip_slot_writes(
-    model: Option<&Golden>,
+    model: Option<&BatchDecoder>,
     slot: usize,
     addresses: *mut u32,
     words: *mut u32,
     capacity: usize,
 ) -> c_int {
     with_model(model, |model| {
-        let slot = Slot::new(&model.config, slot)?;
+        let slot = Slot::new(&model.golden().config, slot)?;
         let (first, second): (Vec<u32>, Vec<u32>) =
             slot.writes().iter().take(capacity).copied().unzip();
         unsafe {
@@ -180,4 +235,17 @@ unsafe extern "C" fn polarflip_slot_writes(
         }?;
         Ok(slot.writes().len())
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_an_error() {
+        let index = std::hint::black_box(3);
+        assert_eq!(guard(-1, || Ok([0, 1][index])), -1);
+        let error = unsafe { CStr::from_ptr(polarflip_error()) }.to_str().unwrap();
+        assert!(error.starts_with("polarflip: internal error: index out of bounds"), "{error}");
+    }
 }

@@ -1,6 +1,7 @@
 //! The library's one error type.
 
-use std::fmt::Display;
+use std::fmt::{Debug, Display};
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 /// The result of anything that can fail in this crate.
@@ -37,7 +38,8 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn input(place: impl Display, cause: impl Display) -> Self {
+    /// An [`Error::Input`].
+    pub fn input(place: impl Display, cause: impl Display) -> Self {
         Self::Input { place: place.to_string(), cause: cause.to_string() }
     }
 
@@ -46,7 +48,30 @@ impl Error {
     }
 
     /// An adapter for `map_err` that names the file.
-    pub(crate) fn io(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
+    pub fn io(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
         |source| Self::Io { path: path.to_owned(), source }
+    }
+}
+
+/// Refuses a setting that is outside its `range`, or NaN.
+pub(crate) fn check_within<T: PartialOrd + Debug>(
+    name: &str,
+    value: T,
+    range: RangeInclusive<T>,
+) -> Result<()> {
+    match range.contains(&value) {
+        true => Ok(()),
+        false => Err(Error::input(
+            name,
+            format!("{value:?} is not from {:?} to {:?}", range.start(), range.end()),
+        )),
+    }
+}
+
+/// The number of blocks of this `size` that `count` values make.
+pub(crate) fn whole_blocks(name: &str, count: usize, size: usize) -> Result<usize> {
+    match count.is_multiple_of(size) {
+        true => Ok(count / size),
+        false => Err(Error::input(name, format!("{count} are not whole blocks of {size}"))),
     }
 }

@@ -22,21 +22,38 @@
 //! assert!(core.verilog().contains("module demo("));
 //! # Ok::<(), polarflip::Error>(())
 //! ```
+//!
+//! The `polarflip` command uses nothing but this library:
+//!
+//! | Command | Start with |
+//! |---|---|
+//! | `init`, `describe` | [`Config::TEMPLATE`]; [`Code`], [`Schedule`] and [`code_description`] |
+//! | `encode`, `decode` | [`Code::encode_batch`] and [`BatchDecoder`]; [`capture`] reads the files |
+//! | `simulate` | [`sim::simulate`] |
+//! | `generate` | [`package::write`] |
+//! | `vectors` | [`vectors::write`] |
+//! | `cosim` | [`cosim::cosimulate`] |
+//! | `synth` | [`synth::synthesize`] |
+//! | `slot` | [`Slot`] and [`sim::suited_scale`] |
+//! | `selftest` | [`board::SelfTest`] |
+//!
+//! Settings may gain fields, so take their `default()` and change what you need.
 
 // These macros panic on a full disk or a closed pipe.
 #![cfg_attr(not(test), warn(clippy::print_stdout, clippy::print_stderr))]
 
+mod batch;
 mod bits;
 #[cfg(test)]
 mod block_tests;
 mod c_api;
-mod capture;
+pub mod capture;
 mod cli;
 mod code;
 mod config;
 mod digest;
 mod error;
-mod files;
+pub mod files;
 mod flow;
 mod kernel;
 mod model;
@@ -46,13 +63,17 @@ mod schedule;
 mod seeded;
 #[cfg(test)]
 mod shared_vectors;
-mod sim;
+pub mod sim;
 
-pub use cli::run_command_line;
+pub use batch::{Batch, BatchDecoder};
+pub use cli::{run_command, run_command_line};
 pub use code::{Code, Crc};
-pub use config::Config;
+pub use config::{Architecture, Config, Level, Retry};
 pub use error::{Error, Result};
-pub use model::Decoded;
-pub use model::golden::Golden;
+pub use flow::{Blocks, board, code_description, cosim, description, package, synth, vectors};
+pub use model::golden::{Golden, TracedStep};
 pub use model::reference::Reference;
+pub use model::sorter::Candidate;
+pub use model::{Arithmetic, Decoded};
 pub use rtl::{Core, Memory, Slot};
+pub use schedule::{Node, NodeKind, Schedule, Span, Step};

@@ -6,8 +6,7 @@ use super::decoder::block_decoder;
 use super::levels::better_gain;
 use crate::code::Link;
 use crate::config::Retry;
-use crate::sim::variant::Arithmetic;
-use crate::{Config, Reference};
+use crate::{Arithmetic, Config, Reference};
 
 const MOST_MISTAKES: usize = 3;
 /// A reading under which the first blocks all fail is given up.

@@ -3,16 +3,17 @@
 mod decoder;
 mod hints;
 mod levels;
+mod payloads;
 
 use std::path::Path;
 
-pub(crate) use decoder::block_decoder;
+pub use payloads::Payloads;
 
 use crate::config::Conventions;
 use crate::files::input::Input;
-use crate::files::read::{Content, Frames, Options, Request};
-use crate::sim::variant::Arithmetic;
-use crate::{Config, Result};
+use crate::files::read::{Content, Frames, Request};
+pub use crate::files::read::{Format, Layout, Options, Padding};
+use crate::{Arithmetic, Config, Result};
 
 /// The natural-log LLR that a hard decision gets.
 const HARD_LLR: f64 = 4.0;
@@ -21,22 +22,27 @@ const KEPT_VALUES: usize = 1 << 20;
 /// Of those, this many blocks are judged.
 const SAMPLE_BLOCKS: usize = 32;
 
-pub(crate) fn payloads(path: &Path, options: Options, config: &Config) -> Result<Frames> {
-    let code = &config.code;
-    let request = Request {
-        segments: config.packets_per_block(),
-        block: config.block_sizes(),
-        core_width: config.packet_bits(),
-        beat_width: config.hardware.bits_per_beat,
-        own_fields: &["payload"],
-        ..Request::new(Content::Bits, code.k(), options)
-    };
-    Frames::new(Input::open(path)?, request)
-}
-
-/// Gives blocks of natural-log LLRs in the core's order and sign.
-pub(crate) struct Capture {
-    pub frames: Frames,
+/// Gives one block of natural-log LLRs after another, until the file ends or is wrong. The config's
+/// `[files]` section has been applied, so they have the core's order and sign.
+///
+/// ```
+/// use polarflip::capture::{Capture, Options};
+/// use polarflip::{Arithmetic, Config};
+///
+/// let config = Config::parse("code = { n = 8, k = 4, crc = \"none\" }", &[])?;
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("llrs.csv");
+/// std::fs::write(&path, "# one frame\n-3, -2.5, -4, -1, 2, 3.5, 1, 2\n")?;
+///
+/// let mut capture = Capture::open(&config, &path, Options::default())?;
+/// let blocks: Vec<Vec<f64>> = capture.by_ref().collect::<Result<_, _>>()?;
+/// assert_eq!(blocks, [[-3.0, -2.5, -4.0, -1.0, 2.0, 3.5, 1.0, 2.0]]);
+/// assert!(capture.advice(Arithmetic::Fixed, None).warnings.is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Capture {
+    frames: Frames,
+    is_live: bool,
     config: Config,
     are_hard_bits: bool,
     /// The first blocks, as the file has them.
@@ -47,19 +53,19 @@ pub(crate) struct Capture {
 }
 
 /// What to tell the user once a file has been read.
-#[derive(Default)]
-pub(crate) struct Advice {
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Advice {
+    /// What is suspect.
     pub warnings: Vec<String>,
+    /// If most frames fail, the settings under which they would pass.
     pub hint: Option<String>,
 }
 
 impl Capture {
-    pub fn open(
-        path: &Path,
-        options: Options,
-        are_hard_bits: bool,
-        config: &Config,
-    ) -> Result<Self> {
+    /// The path `-` is standard input.
+    pub fn open(config: &Config, path: &Path, options: Options) -> Result<Self> {
+        let are_hard_bits = options.hard_bits;
         let (code, content) =
             (&config.code, if are_hard_bits { Content::Bits } else { Content::Llrs });
         let recovered = (
@@ -78,6 +84,7 @@ impl Capture {
         let frames = Frames::new(Input::open(path)?, request)?;
         Ok(Self {
             frames,
+            is_live: Input::is_live(path),
             config: config.clone(),
             are_hard_bits,
             kept: Vec::new(),
@@ -86,18 +93,15 @@ impl Capture {
         })
     }
 
-    /// The frames of each block as the core takes them: all, or at `most` so many.
-    pub fn quantized(&mut self, most: Option<u64>) -> impl Iterator<Item = Result<Vec<i8>>> {
-        let config = self.config.clone();
-        self.flat_map(move |block| match block {
-            Ok(llrs) => config
-                .quantize(&llrs)
-                .chunks_exact(config.packet_llrs())
-                .map(|frame| Ok(frame.to_vec()))
-                .collect(),
-            Err(error) => vec![Err(error)],
-        })
-        .take(most.map_or(usize::MAX, |most| most as usize))
+    /// Whether the next block may have to wait for a writer, as from a pipe. Such a writer may in
+    /// turn wait for the results so far.
+    pub fn is_live(&self) -> bool {
+        self.is_live
+    }
+
+    /// What has been read so far, and in which form.
+    pub fn note(&self) -> String {
+        self.frames.note()
     }
 
     /// The core's frames in the blocks that have been read.
@@ -105,6 +109,8 @@ impl Capture {
         (self.frames.blocks() * self.config.packets_per_block()) as u64
     }
 
+    /// What may be wrong with the blocks that have been read.
+    ///
     /// `tally` has the blocks that failed and their total, if the caller has decoded them all.
     pub fn advice(&self, arithmetic: Arithmetic, tally: Option<(usize, usize)>) -> Advice {
         let mut advice =

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::output::remark_on;
-use crate::{Config, Error, Result};
+use crate::{Code, Config, Result};
 
 #[derive(Args)]
 pub(super) struct BlockCodes {
@@ -13,19 +13,11 @@ pub(super) struct BlockCodes {
 }
 
 impl BlockCodes {
-    pub fn configs(&self, config: &Config) -> Result<Vec<Config>> {
+    pub fn codes(&self, config: &Config) -> Result<Vec<Code>> {
         let with_code = |keys: &String| {
             let own = config.with_code(keys)?;
             remark_on(&own);
-            let cause = match () {
-                _ if !config.hardware.takes_any_nr => "needs the multiplexed NR core".into(),
-                _ if own.code.link.is_none() => "needs nr=uci, nr=dci or nr=pbch".into(),
-                _ if own.code.n() > config.hardware.max_n => {
-                    format!("has N = {}, which is above hardware.max_n", own.code.n())
-                }
-                _ => return Ok(own),
-            };
-            Err(Error::input(format!("--code {keys}"), cause))
+            Ok(own.code().clone())
         };
         self.code.iter().map(with_code).collect()
     }

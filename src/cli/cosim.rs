@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 
 use super::block_codes::BlockCodes;
+use super::choices::{Choices, one_of};
 use super::config_args::ConfigArgs;
 use super::idle;
 use super::input_args::{self, InputArgs};
@@ -12,23 +13,14 @@ use super::outcome::Outcome;
 use super::output::{Bar, note, print};
 use super::ranges;
 use crate::capture::Capture;
-use crate::files::store;
-use crate::flow::cosim::{
-    Options, Replay, Report, Stimulus, check_encoder, check_loopback, cosimulate,
-};
-use crate::sim::variant::Arithmetic;
-use crate::{Error, Result};
+use crate::cosim::{Design, Replay, Report, Settings, Stimulus, cosimulate_on};
+use crate::{Arithmetic, Config, Error, Result, files};
 
-const DEFAULT_FRAMES: u64 = 1000;
-const DEFAULT_EBN0_DB: f64 = 2.0;
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Design {
-    Decoder,
-    Encoder,
-    /// The encoder into the decoder
-    Loopback,
-}
+const DESIGNS: Choices = &[
+    (&["decoder"], "The decoder"),
+    (&["encoder"], "The encoder"),
+    (&["loopback"], "The encoder into the decoder"),
+];
 
 /// Checks the core against the golden model in Verilator, and measures its cycles
 #[derive(Args)]
@@ -69,7 +61,7 @@ pub(super) struct Cosim {
     #[arg(long, value_name = "FILE")]
     verilog: Option<PathBuf>,
     /// The core to check
-    #[arg(long, value_enum, default_value = "decoder")]
+    #[arg(long, value_parser = one_of::<Design>(DESIGNS), default_value = "decoder")]
     core: Design,
     #[command(flatten)]
     input: InputArgs,
@@ -78,36 +70,15 @@ pub(super) struct Cosim {
 impl Cosim {
     pub fn run(self) -> Result<Outcome> {
         let config = self.config.load()?;
-        self.check_options()?;
-        let verilog = self
-            .verilog
-            .as_deref()
-            .map(|path| std::fs::read_to_string(path).map_err(Error::io(path)))
-            .transpose()?;
+        let settings = self.settings(&config)?;
+        let frames = settings.own_frames();
+        self.check_options(frames)?;
         let mut capture = self.input.llrs_if_given(&config)?;
-        let frames = self.frames.unwrap_or(DEFAULT_FRAMES);
-        let block_codes = self.blocks.configs(&config)?;
-        let options = Options {
-            block_codes: &block_codes,
-            frames,
-            ebn0_db: self.ebn0.unwrap_or(DEFAULT_EBN0_DB),
-            seed: self.seed,
-            stall: self.stall,
-            faults: self.faults,
-            codes: self.codes.into(),
-            waves: self.waves.as_deref(),
-            verilog: verilog.as_deref(),
-        };
         let bar = Bar::new(true);
         bar.show(0.0, "building".into());
         let progress = |done: u64| bar.show(done as f64 / frames as f64, format!("{done} frames"));
-        let report = match self.core {
-            Design::Decoder => {
-                cosimulate(&config, &options, self.stimulus(capture.as_mut())?, &progress)?
-            }
-            Design::Encoder => check_encoder(&config, &options)?,
-            Design::Loopback => check_loopback(&config, &options)?,
-        };
+        let report =
+            cosimulate_on(&config, &settings, self.stimulus(capture.as_mut())?, &progress)?;
         drop(bar);
         if let Some(capture) = &capture {
             input_args::report(capture, Arithmetic::Fixed, None);
@@ -125,15 +96,27 @@ impl Cosim {
         Ok(Outcome::of_check(report.mismatches == 0))
     }
 
+    fn settings(&self, config: &Config) -> Result<Settings> {
+        let read = |path: &Path| std::fs::read_to_string(path).map_err(Error::io(path));
+        let mut settings = Settings::default();
+        (settings.design, settings.frames) = (self.core, self.frames);
+        (settings.ebn0_db, settings.seed) = (self.ebn0.unwrap_or(settings.ebn0_db), self.seed);
+        (settings.stall, settings.faults) = (self.stall, self.faults);
+        (settings.codes, settings.block_codes) = (self.codes.into(), self.blocks.codes(config)?);
+        settings.waves = self.waves.clone();
+        settings.verilog = self.verilog.as_deref().map(read).transpose()?;
+        Ok(settings)
+    }
+
     fn stimulus<'a>(&self, capture: Option<&'a mut Capture>) -> Result<Stimulus<'a>> {
         Ok(match (&self.replay, capture) {
             (Some(path), _) => Stimulus::Replay(Replay::load(path)?),
-            (_, Some(capture)) => Stimulus::Frames(Box::new(capture.quantized(self.frames))),
+            (_, Some(capture)) => Stimulus::Blocks(capture),
             _ => Stimulus::Noise,
         })
     }
 
-    fn check_options(&self) -> Result<()> {
+    fn check_options(&self, frames: u64) -> Result<()> {
         let (has_input, has_codes) = (self.input.input.is_some(), self.codes > 0);
         if self.core != Design::Decoder {
             let of_decoder = [
@@ -153,7 +136,7 @@ impl Cosim {
             ],
             "on frames from a file",
         )?;
-        let frames = self.frames.unwrap_or(DEFAULT_FRAMES);
+
         if u64::from(self.codes) > frames {
             return Err(Error::input(
                 "--codes",
@@ -165,15 +148,15 @@ impl Cosim {
             ("--input", &self.input.input),
             ("--verilog", &self.verilog),
         ];
-        let mut files: Vec<(&str, &Path)> =
+        let mut named: Vec<(&str, &Path)> =
             read.iter().filter_map(|(option, path)| Some((*option, path.as_deref()?))).collect();
-        files.push(("--save-mismatch", self.mismatch_file()));
-        files.extend(self.waves.as_deref().map(|path| ("--waves", path)));
-        store::check_distinct(&files)?;
+        named.push(("--save-mismatch", self.mismatch_file()));
+        named.extend(self.waves.as_deref().map(|path| ("--waves", path)));
+        files::check_distinct(&named)?;
         if let (Some(replay), Some(waves)) = (&self.replay, &self.waves) {
-            store::check_distinct(&[("--replay", replay), ("--waves", waves)])?;
+            files::check_distinct(&[("--replay", replay), ("--waves", waves)])?;
         }
-        self.waves.as_deref().map_or(Ok(()), store::check_replaceable)
+        Ok(())
     }
 
     fn mismatch_file(&self) -> &Path {

@@ -3,15 +3,16 @@
 use clap::Args;
 use serde_json::json;
 
+use super::choices::{ARITHMETICS, one_of};
 use super::config_args::ConfigArgs;
+use super::frame_list::{FrameList, digits};
 use super::idle;
 use super::input_args::{InputArgs, report};
 use super::outcome::Outcome;
-use super::output::FrameList;
-use crate::bits::bit_string;
-use crate::capture::block_decoder;
-use crate::sim::variant::Arithmetic;
-use crate::{Decoded, Result};
+use crate::{Arithmetic, Batch, BatchDecoder, Result};
+
+/// A file is decoded in batches of about this many LLRs, which bounds memory.
+const BATCH_LLRS: usize = 1 << 18;
 
 /// Decodes real LLRs, and prints one payload a line with its flags
 #[derive(Args)]
@@ -19,9 +20,8 @@ use crate::{Decoded, Result};
 pub(super) struct Decode {
     #[command(flatten)]
     config: ConfigArgs,
-
     /// The number format
-    #[arg(long, value_enum, default_value = "fixed")]
+    #[arg(long, value_parser = one_of::<Arithmetic>(ARITHMETICS), default_value = "fixed")]
     arithmetic: Arithmetic,
     /// Takes the N LLRs of an NR frame after rate recovery, as MATLAB's nrPolarDecode does
     #[arg(long)]
@@ -34,35 +34,54 @@ impl Decode {
     pub fn run(self) -> Result<Outcome> {
         let mut config = self.config.load()?;
         idle::refuse(
-            &[("--recovered", self.recovered && config.code.link.is_none())],
+            &[("--recovered", self.recovered && !config.code().is_nr())],
             "without code.nr",
         )?;
         if self.recovered {
-            config.code = config.code.recovered();
+            config = config.recovered();
         }
-        let (decode, mut capture) =
-            (block_decoder(&config, self.arithmetic), self.input.llrs(&config)?);
+        let (decoder, mut capture) =
+            (BatchDecoder::new(&config, self.arithmetic), self.input.llrs(&config)?);
+        // Floating point gains nothing from a batch.
+        let is_batched = self.arithmetic == Arithmetic::Fixed && !capture.is_live();
+        let most = if is_batched { BATCH_LLRS / config.code().e() } else { 1 };
         let (mut list, mut blocks, mut failed) = (FrameList::new(self.config.json), 0, 0);
-        for block in &mut capture {
-            let Decoded { payload, crc_ok, retries, quality, .. } = decode(&block?)?;
-            let (payload, retried) = (bit_string(&payload), retries > 0);
-            let line =
-                format!("{payload} crc_ok={} retried={}", u8::from(crc_ok), u8::from(retried));
-            (blocks, failed) = (blocks + 1, failed + usize::from(!crc_ok));
-            let fields = || {
-                json!({
-                    "payload": payload,
-                    "crc_ok": crc_ok,
-                    "retried": retried,
-                    "quality": quality,
-                })
-            };
-            if !list.add(line, fields)? {
+        let mut llrs: Vec<f64> = Vec::new();
+        loop {
+            llrs.clear();
+            let read = capture
+                .by_ref()
+                .take(most)
+                .try_for_each(|block| block.map(|block| llrs.extend(block)));
+            // The blocks before a damaged one are still printed.
+            let batch = decoder.decode(&llrs)?;
+            let is_read = list.add(self.lines(&batch, config.code().k()))?;
+            blocks += batch.crc_ok.len();
+            failed += batch.crc_ok.iter().filter(|crc_ok| !**crc_ok).count();
+            read?;
+            if llrs.is_empty() || !is_read {
                 break;
             }
         }
         list.finish()?;
         report(&capture, self.arithmetic, Some((failed, blocks)));
         Ok(Outcome::Success)
+    }
+
+    fn lines(&self, batch: &Batch, k: usize) -> impl Iterator<Item = String> {
+        batch.payloads.chunks(k).enumerate().map(|(block, payload)| {
+            let (payload, crc_ok, retried) =
+                (digits(payload), batch.crc_ok[block], batch.retries[block] > 0);
+            if !self.config.json {
+                return format!(
+                    "{payload} crc_ok={} retried={}",
+                    u8::from(crc_ok),
+                    u8::from(retried)
+                );
+            }
+            let quality = batch.quality[block];
+            json!({ "payload": payload, "crc_ok": crc_ok, "retried": retried, "quality": quality })
+                .to_string()
+        })
     }
 }

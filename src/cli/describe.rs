@@ -6,8 +6,7 @@ use serde_json::Value;
 use super::config_args::ConfigArgs;
 use super::outcome::Outcome;
 use super::output::print;
-use crate::Result;
-use crate::flow::description::code_description;
+use crate::{Result, code_description};
 
 /// Shows the code: its frozen set, CRC, rate matching and nodes
 #[derive(Args)]

@@ -3,11 +3,11 @@
 use clap::Args;
 
 use super::config_args::ConfigArgs;
+use super::frame_list::{FrameList, digits};
 use super::input_args::InputArgs;
 use super::outcome::Outcome;
-use super::output::{FrameList, note, warn};
+use super::output::{note, warn};
 use crate::Result;
-use crate::bits::bit_string;
 
 /// Encodes payloads, and prints one block of coded bits a line
 #[derive(Args)]
@@ -24,10 +24,10 @@ impl Encode {
         let config = self.config.load()?;
         let mut list = FrameList::new(self.config.json);
         let mut payloads = self.input.payloads(&config)?;
-        for block in &mut payloads {
-            let payload: Vec<bool> = block?.iter().map(|&bit| bit == 1.0).collect();
-            let coded = bit_string(&config.files.reorder(&config.code.encode(&payload)?));
-            if !list.add(&coded, || serde_json::json!({ "coded": coded }))? {
+        for payload in &mut payloads {
+            let coded = digits(&config.in_file_order(&config.code().encode(&payload?)?)?);
+            let as_json = || serde_json::json!({ "coded": coded }).to_string();
+            if !list.add([if self.config.json { as_json() } else { coded }])? {
                 break;
             }
         }

@@ -7,9 +7,8 @@ use clap::Args;
 use super::config_args::ConfigArgs;
 use super::outcome::Outcome;
 use super::output::{print, warn};
-use crate::flow::description::description;
-use crate::flow::package;
-use crate::{Core, Result};
+use crate::package::{self, Package};
+use crate::{Result, description};
 
 /// Writes the core's Verilog, data sheet, constraints and testbench
 #[derive(Args)]
@@ -36,16 +35,15 @@ impl Generate {
             .overrides
             .extend(self.clock_mhz.map(|clock| format!("hardware.clock_mhz={clock}")));
         let config = self.config.load()?;
-        let core = Core::new(&config)?;
-        let encoder = self.encoder.then(|| Core::encoder(&config)).transpose()?;
+        let Package { core, encoder, files, .. } =
+            package::write(&config, &self.out, self.encoder)?;
         encoder.iter().chain([&core]).for_each(|core| warn(core.warnings()));
-        let files = package::write(&config, &core, encoder.as_ref(), &self.out)?;
         if self.config.json {
             let mut description = description(&config, &core);
             description["files"] = files.into();
             print(description)?;
         } else {
-            print(format!("{}: {}", config.name, config.summary()))?;
+            print(format!("{}: {}", config.name(), config.summary()))?;
             print(format!(
                 "latency: {} cycles, and at most {} with retries",
                 core.first_pass_cycles(),

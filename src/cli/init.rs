@@ -7,10 +7,7 @@ use clap::Args;
 use super::idle;
 use super::outcome::Outcome;
 use super::output::print;
-use crate::Result;
-use crate::files::store;
-
-const TEMPLATE: &str = include_str!("../../examples/default.toml");
+use crate::{Config, Result, files};
 
 /// Writes a commented config to start from
 #[derive(Args)]
@@ -28,9 +25,9 @@ impl Init {
     pub fn run(self) -> Result<Outcome> {
         if self.config.as_os_str() == "-" {
             idle::refuse(&[("--json", self.json)], "when the config itself is printed")?;
-            return print(TEMPLATE.trim_end()).map(|()| Outcome::Success);
+            return print(Config::TEMPLATE.trim_end()).map(|()| Outcome::Success);
         }
-        store::write(&self.config, TEMPLATE)?;
+        files::write(&self.config, Config::TEMPLATE)?;
         let path = self.config.display().to_string();
         print(if self.json {
             serde_json::json!({ "config": path }).to_string()

@@ -3,32 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use serde::de::{DeserializeOwned, IntoDeserializer};
 
+use super::choices::{Choices, one_of};
 use super::idle;
 use super::output::{note, warn};
-use crate::capture::{Capture, payloads};
-use crate::files::read::{Format, Frames, Layout, Options, Padding};
-use crate::sim::variant::Arithmetic;
-use crate::{Config, Result};
+use crate::capture::{Capture, Format, Layout, Options, Padding, Payloads};
+use crate::{Arithmetic, Config, Result};
 
-/// Parses one of `choices` as a `T`. Each is its names, and its help.
-fn one_of<T>(
-    choices: &[(&[&'static str], &'static str)],
-) -> impl TypedValueParser<Value = T> + use<T>
-where
-    T: DeserializeOwned + Clone + Send + Sync + 'static,
-{
-    let value = |(names, help): &(&[&'static str], &'static str)| {
-        PossibleValue::new(names[0]).aliases(&names[1..]).help(*help)
-    };
-    PossibleValuesParser::new(choices.iter().map(value)).try_map(|name| {
-        T::deserialize(IntoDeserializer::<serde::de::value::Error>::into_deserializer(name))
-    })
-}
-
-const FORMATS: &[(&[&str], &str)] = &[
+const FORMATS: Choices = &[
     (&["auto"], "By the file's content and its extension"),
     (&["text"], "Decimal numbers, or runs of bits"),
     (&["hex"], "Hexadecimal: two's-complement words as for $readmemh, or payloads"),
@@ -43,12 +25,12 @@ const FORMATS: &[(&[&str], &str)] = &[
     (&["f32", "float32"], "Raw little-endian float32"),
     (&["f64", "float64"], "Raw little-endian float64"),
 ];
-const LAYOUTS: &[(&[&str], &str)] = &[
+const LAYOUTS: Choices = &[
     (&["rows"], "A frame in each row"),
     (&["columns"], "A frame in each column"),
     (&["flat"], "One frame after another, wherever the lines end"),
 ];
-const PADDINGS: &[(&[&str], &str)] = &[
+const PADDINGS: Choices = &[
     (&["first"], "Before the payload, as in a number"),
     (&["last"], "After it, as in a stream of bytes"),
 ];
@@ -91,26 +73,22 @@ impl InputArgs {
     }
 
     fn options(&self) -> Options {
-        Options {
-            format: self.format.unwrap_or_default(),
-            layout: self.layout,
-            column: self.column.clone(),
-            valid: self.valid.clone(),
-            word_bits: self.word_bits,
-            padding: self.padding,
-            skip: self.skip.unwrap_or(0),
-        }
+        let mut options = Options::default();
+        (options.format, options.layout) = (self.format.unwrap_or_default(), self.layout);
+        (options.column, options.valid) = (self.column.clone(), self.valid.clone());
+        (options.word_bits, options.padding) = (self.word_bits, self.padding);
+        (options.skip, options.hard_bits) = (self.skip.unwrap_or(0), self.hard_bits);
+        options
     }
 
     /// Without a file, from standard input.
-    pub fn payloads(&self, config: &Config) -> Result<Frames> {
-        idle::refuse(&[("--hard-bits", self.hard_bits)], "on payloads, which are always bits")?;
-        payloads(self.path(), self.options(), config)
+    pub fn payloads(&self, config: &Config) -> Result<Payloads> {
+        Payloads::open(config, self.path(), self.options())
     }
 
     /// Without a file, from standard input.
     pub fn llrs(&self, config: &Config) -> Result<Capture> {
-        Capture::open(self.path(), self.options(), self.hard_bits, config)
+        Capture::open(config, self.path(), self.options())
     }
 
     /// For a command that makes its own frames unless it gets a file.
@@ -133,7 +111,7 @@ impl InputArgs {
 
 /// Says what has been read, and what may be wrong with it.
 pub(super) fn report(capture: &Capture, arithmetic: Arithmetic, tally: Option<(usize, usize)>) {
-    note(capture.frames.note());
+    note(capture.note());
     let advice = capture.advice(arithmetic, tally);
     warn(&advice.warnings);
     advice.hint.into_iter().for_each(|hint| note(format!("hint: {hint}")));

@@ -1,13 +1,14 @@
 //! The command line: one file per subcommand, and all printing.
 
 mod block_codes;
+mod choices;
 mod completions;
 mod config_args;
 mod cosim;
 mod decode;
 mod describe;
 mod encode;
-
+mod frame_list;
 mod generate;
 mod idle;
 mod init;
@@ -22,6 +23,7 @@ mod sweep;
 mod synth;
 mod vectors;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -73,12 +75,18 @@ impl Command {
 /// Runs the `polarflip` command on this process's arguments.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    match Command::parse().run() {
-        Ok(Outcome::Success) => ExitCode::SUCCESS,
-        Ok(Outcome::CheckFailed) => ExitCode::from(1),
+    run_command(std::env::args_os().collect()).into()
+}
+
+/// The same on these `arguments`, of which the first is the program. Returns the exit status.
+#[doc(hidden)]
+pub fn run_command(arguments: Vec<OsString>) -> u8 {
+    match Command::parse_from(arguments).run() {
+        Ok(Outcome::Success) => 0,
+        Ok(Outcome::CheckFailed) => 1,
         Err(error) => {
             note(format!("error: {error}"));
-            ExitCode::from(2)
+            2
         }
     }
 }

@@ -15,7 +15,7 @@ pub(super) fn print(line: impl Display) -> Result<()> {
 }
 
 /// Returns whether anyone is still reading.
-fn print_if_read(line: impl Display) -> Result<bool> {
+pub(super) fn print_if_read(line: impl Display) -> Result<bool> {
     match writeln!(std::io::stdout(), "{line}") {
         Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(false),
         written => written.map(|()| true).map_err(Error::io("standard output".as_ref())),
@@ -58,36 +58,5 @@ impl Bar {
 impl Drop for Bar {
     fn drop(&mut self) {
         self.0.finish_and_clear();
-    }
-}
-
-/// Prints frames as they come: one a line, or inside one JSON object.
-pub(super) struct FrameList {
-    json: bool,
-    count: usize,
-}
-
-impl FrameList {
-    pub fn new(json: bool) -> Self {
-        Self { json, count: 0 }
-    }
-
-    /// Returns whether anyone is still reading.
-    pub fn add(
-        &mut self,
-        line: impl Display,
-        fields: impl FnOnce() -> serde_json::Value,
-    ) -> Result<bool> {
-        self.count += 1;
-        match (self.json, self.count) {
-            (false, _) => print_if_read(line),
-            (true, 1) => print_if_read(format!("{{\"frames\":[\n {}", fields())),
-            (true, _) => print_if_read(format!(",{}", fields())),
-        }
-    }
-
-    /// There must have been a frame.
-    pub fn finish(self) -> Result<()> {
-        if self.json { print("]}") } else { Ok(()) }
     }
 }

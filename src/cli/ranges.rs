@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::sim::variant::LEVEL_OFFSETS_DB;
+use crate::sim::LEVEL_OFFSETS_DB;
 
 fn within(text: &str, range: RangeInclusive<f64>) -> Result<f64, String> {
     let value = text.trim().replace('_', "").parse().ok().filter(|value| range.contains(value));

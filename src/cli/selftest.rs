@@ -8,7 +8,7 @@ use super::config_args::ConfigArgs;
 use super::outcome::Outcome;
 use super::output::{note, print};
 use crate::Result;
-use crate::flow::board::SelfTest;
+use crate::board::SelfTest;
 
 /// Writes and simulates a self-test for the ULX3S 85F board, which shows its result on LEDs
 #[derive(Args)]

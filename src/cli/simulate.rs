@@ -1,26 +1,23 @@
 //! `polarflip simulate`
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use clap::Args;
 use serde_json::json;
 
+use super::choices::{ARITHMETICS, one_of};
 use super::config_args::ConfigArgs;
 use super::idle;
 use super::outcome::Outcome;
 use super::output::{Bar, note, print, warn};
 use super::ranges;
 use super::sweep::Sweep;
-use crate::files::store;
-use crate::kernel::Instructions;
-use crate::sim::cluster::Cluster;
-use crate::sim::plot::{Plot, Quantity, is_png};
-use crate::sim::results::{Curve, Results, to_csv};
-use crate::sim::runner::{Limits, ROUND, Run};
-use crate::sim::statistics::{Decibels, crossing, symbol_gain_db};
-use crate::sim::variant::{Arithmetic, Variant};
-use crate::{Config, Error, Result};
+use crate::sim::{
+    Cluster, Curve, Decibels, Instructions, Quantity, Report, Settings, Variant, check_plot_name,
+    simulate_on, symbol_gain_db,
+};
+use crate::{Arithmetic, Config, Result, files};
 
 /// Measures error rates over BPSK and AWGN, bit-exact with the hardware
 #[derive(Args)]
@@ -40,7 +37,7 @@ pub(super) struct Simulate {
     #[arg(long = "decoder", value_name = "SPEC")]
     decoders: Vec<String>,
     /// The number format of every decoder that names none
-    #[arg(long, value_enum, default_value = "fixed")]
+    #[arg(long, value_parser = one_of::<Arithmetic>(ARITHMETICS), default_value = "fixed")]
     arithmetic: Arithmetic,
     /// Makes the input bytes this many dB stronger, for every decoder that has no level_offset=DB
     #[arg(long, value_name = "DB", default_value = "0", value_parser = ranges::level_offset, allow_hyphen_values = true)]
@@ -63,9 +60,12 @@ pub(super) struct Simulate {
     /// Runs alone, although srun or mpirun has started several tasks
     #[arg(long)]
     independent: bool,
-    /// Uses no AVX2; the counts are the same
+    /// Uses neither AVX2 nor AVX-512; the counts are the same
     #[arg(long)]
     portable: bool,
+    /// Uses AVX2 at the most
+    #[arg(long, conflicts_with = "portable")]
+    no_avx512: bool,
     /// The same seed gives the same counts
     #[arg(long, default_value_t = 1)]
     seed: u64,
@@ -96,7 +96,7 @@ impl Simulate {
     pub fn run(self) -> Result<Outcome> {
         let cluster = if self.independent { Cluster::alone() } else { Cluster::join()? };
         let result = self.run_on(&cluster);
-        if let (Err(error), 2..) = (&result, cluster.size) {
+        if let (Err(error), 2..) = (&result, cluster.ranks()) {
             note(format!("error: {error}"));
             cluster.abort(2);
         }
@@ -104,81 +104,53 @@ impl Simulate {
     }
 
     fn run_on(&self, cluster: &Cluster) -> Result<()> {
-        let leads = cluster.rank == 0;
-        let config = self.config.load()?;
+        let (leads, config) = (cluster.leads(), self.config.load()?);
         let variants = self.variants(&config, leads)?;
-        let ebn0_db = self
-            .esn0
-            .as_ref()
-            .map_or(self.ebn0.shifted(0.0), |esn0| esn0.shifted(-symbol_gain_db(&config)));
-        let out = self.out.as_deref().filter(|_| leads);
-        let mut results = Results::new(self.seed, self.noise_only);
         if leads {
             self.check_destinations()?;
         }
-        if let Some(path) = out {
-            results.resume(path)?;
-        }
-
-        let run = Run {
-            variants: &variants,
-            ebn0_db: &ebn0_db,
-            limits: Limits {
-                errors: self.errors,
-                frames: self.max_frames,
-                time: self.max_seconds.map_or(Duration::MAX, Duration::from_secs_f64),
-                bler: self.min_bler,
-            },
-            threads: self.threads.map_or_else(
-                || std::thread::available_parallelism().map_or(1, usize::from),
-                usize::from,
-            ),
-            instructions: if self.portable { Instructions::Portable } else { Instructions::Avx512 },
-            cluster,
-        };
-        let (bar, started) = (Bar::new(leads), Instant::now());
-        let mut next_save = started;
-        let frames = run.execute(&mut results, &mut |results, progress| {
-            let counts = progress.counts;
-            bar.show(
-                progress.fraction,
-                format!(
-                    "{:.2} dB: {} errors in {} frames",
-                    progress.ebn0_db, counts.frame_errors, counts.frames
-                ),
-            );
-            if let Some(path) = out.filter(|_| Instant::now() >= next_save) {
-                // A large file takes at most a tenth of the time.
-                let saving = Instant::now();
-                results.save(path)?;
-                next_save = saving + (ROUND / 2).max(10 * saving.elapsed());
-            }
+        let bar = Bar::new(leads);
+        let report = simulate_on(cluster, &variants, &self.settings(&config), &mut |progress| {
+            let (errors, frames) = (progress.counts.frame_errors, progress.counts.frames);
+            let message = format!("{:.2} dB: {errors} errors in {frames} frames", progress.ebn0_db);
+            bar.show(progress.fraction, message);
             Ok(())
         })?;
-        out.map_or(Ok(()), |path| results.save(path))?;
-        let frames_per_second = frames as f64 / started.elapsed().as_secs_f64();
         drop(bar);
         if !leads {
             return Ok(());
         }
-        note(format!("{frames} frames at {frames_per_second:.0} frames/s"));
-        let curves: Vec<Curve> =
-            variants.iter().map(|variant| results.curve(variant, &ebn0_db)).collect();
+        let frames_per_second = report.frames as f64 / report.time.as_secs_f64();
+        note(format!("{} frames at {frames_per_second:.0} frames/s", report.frames));
         // Neither is lost because the other fails.
-        let reported = self.report(&curves);
-        self.write_files(
-            &curves,
-            self.title.as_ref().unwrap_or(&format!("Polar code {}", config.code)),
-        )
-        .and(reported)
+        let reported = self.report(&report.curves);
+        let title = self.title.clone().unwrap_or_else(|| format!("Polar code {}", config.code()));
+        self.write_files(&report, &title).and(reported)
+    }
+
+    fn settings(&self, config: &Config) -> Settings {
+        let mut settings = Settings::default();
+        settings.ebn0_db = match &self.esn0 {
+            Some(esn0) => esn0.shifted(-symbol_gain_db(config)),
+            None => self.ebn0.shifted(0.0),
+        };
+        (settings.errors, settings.max_frames) = (self.errors, self.max_frames);
+        settings.max_time = self.max_seconds.map(Duration::from_secs_f64);
+        (settings.min_bler, settings.threads) = (self.min_bler, self.threads.map(usize::from));
+        (settings.seed, settings.noise_only) = (self.seed, self.noise_only);
+        settings.checkpoint = self.out.clone();
+        if self.portable {
+            settings.instructions = Instructions::Portable;
+        } else if self.no_avx512 {
+            settings.instructions = Instructions::Avx2;
+        }
+        settings
     }
 
     /// If it `warns`, it prints what each decoder's settings add to the config's own warnings.
     fn variants(&self, config: &Config, warns: bool) -> Result<Vec<Variant>> {
-        let base = Variant {
-            level_offset_db: self.level_offset,
-            ..Variant::plain(config, self.arithmetic)
-        };
+        let mut base = Variant::new(config);
+        (base.arithmetic, base.level_offset_db) = (self.arithmetic, self.level_offset);
         if self.decoders.is_empty() {
             return Ok(vec![base]);
         }
@@ -202,7 +174,7 @@ impl Simulate {
             &[("--title", self.title.is_some() && plots().next().is_none())],
             "without a plot",
         )?;
-        plots().try_for_each(|path| is_png(path).map(drop))?;
+        plots().try_for_each(|path| check_plot_name(path))?;
         let options = [
             ("the config", self.config.config.as_slice()),
             ("--out", self.out.as_slice()),
@@ -210,31 +182,26 @@ impl Simulate {
             ("--plot", &self.plot),
             ("--plot-complexity", &self.plot_complexity),
         ];
-        let files = options
+        let named = options
             .iter()
             .flat_map(|(option, paths)| paths.iter().map(|path| (*option, path.as_path())));
-        store::check_distinct(&files.collect::<Vec<_>>())?;
-        plots().chain(&self.csv).try_for_each(|path| store::check_replaceable(path))
+        files::check_distinct(&named.collect::<Vec<_>>())?;
+        plots().chain(&self.csv).try_for_each(|path| files::check_replaceable(path))
     }
 
-    fn write_files(&self, curves: &[Curve], title: &str) -> Result<()> {
-        if let Some(path) = &self.csv {
-            store::write(
-                path,
-                to_csv(curves).map_err(|error| Error::input(path.display(), error))?,
-            )?;
-        }
+    fn write_files(&self, report: &Report, title: &str) -> Result<()> {
+        self.csv.iter().try_for_each(|path| report.save_csv(path))?;
         for (paths, quantity) in
             [(&self.plot, Quantity::Bler), (&self.plot_complexity, Quantity::AverageList)]
         {
-            paths.iter().try_for_each(|path| Plot { title, curves, quantity }.save(path))?;
+            paths.iter().try_for_each(|path| report.save_plot(path, quantity, title))?;
         }
         Ok(())
     }
 
     fn report(&self, curves: &[Curve]) -> Result<()> {
         let levels: Vec<Option<Decibels>> =
-            curves.iter().map(|curve| crossing(&curve.points, self.gain_at)).collect();
+            curves.iter().map(|curve| curve.crossing(self.gain_at)).collect();
         let gain = |index: usize| Some(levels[index]?.gain_over(levels[0].filter(|_| index > 0)?));
         if self.config.json {
             let describe = |(index, curve): (usize, &Curve)| {

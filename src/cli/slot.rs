@@ -6,7 +6,7 @@ use super::config_args::ConfigArgs;
 use super::outcome::Outcome;
 use super::output::{note, print, remark_on};
 use crate::Result;
-use crate::sim::suited_scale::suited_scale;
+use crate::sim::suited_scale;
 
 /// Prints the AXI4-Lite writes that put a code into a slot: an address and a word a line
 #[derive(Args)]
@@ -35,9 +35,9 @@ impl Slot {
         let scale = suited_scale(&config);
         if self.config.json {
             print(serde_json::json!({
-                           "slot": self.index,
+                "slot": self.index,
                 "n": code.n(),
-                "frames_per_block": code.segments,
+                "frames_per_block": code.frames_per_block(),
                 "llrs_per_frame": code.frame_length(),
                 "bits_per_frame": code.frame_payload(),
                 "scale": scale,

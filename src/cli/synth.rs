@@ -4,12 +4,21 @@ use std::time::Instant;
 
 use clap::Args;
 
+use super::choices::{Choices, one_of};
 use super::config_args::ConfigArgs;
 use super::idle;
 use super::outcome::Outcome;
 use super::output::{note, print, warn};
-use crate::flow::synth::{Options, Report, Target, synthesize};
-use crate::{Core, Result};
+use crate::Result;
+use crate::synth::{Report, Settings, Target, synthesize};
+
+const TARGETS: Choices = &[
+    (&["ecp5-85f"], "Lattice ECP5-85F, speed grade 8, routed"),
+    (&["ecp5-45f"], "Lattice ECP5-45F, speed grade 8, routed"),
+    (&["ecp5-25f"], "Lattice ECP5-25F, speed grade 8, routed"),
+    (&["ice40-hx8k"], "Lattice iCE40 HX8K, routed"),
+    (&["xc7"], "Xilinx 7-series, resources only"),
+];
 
 /// Measures area and Fmax with Yosys and nextpnr
 #[derive(Args)]
@@ -18,7 +27,7 @@ pub(super) struct Synth {
     #[command(flatten)]
     config: ConfigArgs,
     /// The device
-    #[arg(long, value_enum, default_value = "ecp5-85f")]
+    #[arg(long, value_parser = one_of::<Target>(TARGETS), default_value = "ecp5-85f")]
     target: Target,
     /// Placement seeds; Fmax is their median [default: 1]
     #[arg(long, value_delimiter = ',')]
@@ -40,18 +49,16 @@ impl Synth {
                 "for xc7, which is not routed",
             )?;
         }
-        let core = Core::new(&config)?;
-        warn(core.warnings());
-        let options = Options {
-            target: self.target,
-            clock_mhz: config.hardware.clock_mhz,
-            seeds: if self.seed.is_empty() && !self.no_route { &[1] } else { &self.seed },
-            router_arguments: &self.nextpnr,
-        };
+        let mut settings = Settings::default();
+        (settings.target, settings.router_arguments) = (self.target, self.nextpnr);
+        if !self.seed.is_empty() || self.no_route {
+            settings.seeds = self.seed;
+        }
         let started = Instant::now();
-        let report = synthesize(&core, &options, &|stage| {
+        let report = synthesize(&config, &settings, &|stage| {
             note(format!("[{:5} s] {stage}", started.elapsed().as_secs()))
         })?;
+        warn(&report.warnings);
         for shortage in &report.shortages {
             note(format!("the design does not fit: {shortage}"));
         }
@@ -61,22 +68,19 @@ impl Synth {
                  family",
             );
         }
-        let latency_us = report.fmax_mhz.map(|fmax| core.first_pass_cycles() as f64 / fmax);
-        if self.config.json {
-            let mut fields = serde_json::json!(report);
-            fields["first_pass_us"] = serde_json::json!(latency_us);
-            print(fields)?;
+        print(if self.config.json {
+            serde_json::json!(report).to_string()
         } else {
-            print(summary(&report, latency_us))?;
-        }
+            summary(&report)
+        })?;
         Ok(Outcome::of_check(report.shortages.is_empty()))
     }
 }
 
-fn summary(report: &Report, latency_us: Option<f64>) -> String {
+fn summary(report: &Report) -> String {
     let mut lines =
         vec![format!("{} LUTs, {} flip-flops, {} RAM blocks", report.lut, report.ff, report.bram)];
-    lines.push(match report.fmax_mhz.zip(latency_us) {
+    lines.push(match report.fmax_mhz.zip(report.first_pass_us) {
         Some((fmax, latency)) => format!(
             "Fmax {fmax:.1} MHz, routed (seeds: {:.1?}); a first pass takes {latency:.2} µs",
             report.fmax_by_seed

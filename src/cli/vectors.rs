@@ -11,10 +11,8 @@ use super::input_args::{InputArgs, report, warn_if_short};
 use super::outcome::Outcome;
 use super::output::print;
 use super::ranges;
-use crate::flow::packet::Frame;
-use crate::flow::vectors::{self, noisy_samples};
-use crate::sim::variant::Arithmetic;
-use crate::{Core, Result};
+use crate::vectors::{self, Settings};
+use crate::{Arithmetic, Result};
 
 /// Writes golden vectors, and a Verilog testbench that checks the core against them
 #[derive(Args)]
@@ -46,27 +44,17 @@ pub(super) struct Vectors {
 impl Vectors {
     pub fn run(self) -> Result<Outcome> {
         let config = self.config.load()?;
-        let core = Core::new(&config)?;
-        let vectors =
-            |origin| vectors::Vectors { config: &config, core: &core, traced: self.trace, origin };
-        let tally = if let Some((path, mut capture)) =
-            self.input.input.as_ref().zip(self.input.llrs_if_given(&config)?)
-        {
-            vectors::check_not_written(path, &self.out)?;
-            let frames = capture.quantized(self.frames);
-            let samples = frames.map(|llrs| Ok((Frame::new(&config, 0, llrs?), None)));
-            let tally =
-                vectors(json!({ "input": path.file_name().map(|name| name.to_string_lossy()) }))
-                    .write(&self.out, samples)?;
+        let mut settings = Settings::default();
+        (settings.frames, settings.ebn0_db, settings.seed) = (self.frames, self.ebn0, self.seed);
+        (settings.block_codes, settings.trace) = (self.blocks.codes(&config)?, self.trace);
+        let tally = if let Some(mut capture) = self.input.llrs_if_given(&config)? {
+            let input = self.input.input.as_deref();
+            let tally = vectors::write_blocks(&config, &settings, &self.out, &mut capture, input)?;
             report(&capture, Arithmetic::Fixed, None);
             warn_if_short(self.frames, tally.frames as u64);
             tally
         } else {
-            let samples =
-                noisy_samples(&config, &self.blocks.configs(&config)?, self.ebn0, self.seed)
-                    .take(self.frames.unwrap_or(100) as usize);
-            vectors(json!({ "ebn0_db": self.ebn0, "seed": self.seed }))
-                .write(&self.out, samples.map(Ok))?
+            vectors::write(&config, &settings, &self.out)?
         };
         if self.config.json {
             print(json!(tally))?;

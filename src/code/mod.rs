@@ -8,6 +8,7 @@ pub(crate) mod partial_order;
 mod rate_matching;
 
 use std::fmt;
+use std::ops::Range;
 
 pub use crc::Crc;
 pub(crate) use link::{BlockSizes, Link};
@@ -140,13 +141,37 @@ impl Code {
         }
     }
 
+    /// Whether it is a code of 5G NR.
+    pub fn is_nr(&self) -> bool {
+        self.link.is_some()
+    }
+
     pub(crate) fn is_recovered(&self) -> bool {
         self.link.is_some() && self.rate_matching == RateMatching::identity(self.n())
     }
 
     /// The positions of the payload and its CRC, in rising order.
-    pub(crate) fn information_positions(&self) -> Vec<usize> {
-        (0..self.n()).filter(|&position| self.roles[position] == Role::Information).collect()
+    pub fn information_positions(&self) -> Vec<usize> {
+        self.positions_of(Role::Information)
+    }
+
+    /// The positions that are always zero, in rising order. NR's parity-check bits are in neither list.
+    pub fn frozen_positions(&self) -> Vec<usize> {
+        self.positions_of(Role::Frozen)
+    }
+
+    fn positions_of(&self, role: Role) -> Vec<usize> {
+        (0..self.n()).filter(|&position| self.roles[position] == role).collect()
+    }
+
+    /// Whether the payload and its CRC have those positions in the codeword, and not in the vector u.
+    pub fn is_systematic(&self) -> bool {
+        self.systematic
+    }
+
+    /// The frames in a block: 1, or 2 for a long uplink block of NR.
+    pub fn frames_per_block(&self) -> usize {
+        self.segments
     }
 
     /// The length of the polar transform.
@@ -197,6 +222,26 @@ impl Code {
         self.segments * self.frame_payload() - self.k
     }
 
+    /// Where a `frame` has its bits among the payloads of one block after another, and the position of each.
+    pub(crate) fn payload_of_frame(&self, frame: usize) -> (Range<usize>, &[usize]) {
+        let (block, segment) = (frame / self.segments, frame % self.segments);
+        let positions =
+            &self.payload_positions[if segment == 0 { self.filler_bits() } else { 0 }..];
+        let end = block * self.k + (segment + 1) * self.frame_payload() - self.filler_bits();
+        (end - positions.len()..end, positions)
+    }
+
+    /// Refuses the real `llrs` of the block with this `number`, unless they are `e` numbers.
+    pub(crate) fn check_llrs(&self, number: usize, llrs: &[f64]) -> Result<()> {
+        self.frames(llrs).map(drop)?;
+        // A search that can end early would not be vectorised.
+        if !llrs.iter().fold(false, |any, llr| any | llr.is_nan()) {
+            return Ok(());
+        }
+        let index = llrs.iter().take_while(|llr| !llr.is_nan()).count();
+        Err(Error::input(format!("LLR [{number}, {index}]"), "is NaN"))
+    }
+
     /// The LLRs of each frame of a block.
     pub(crate) fn frames<'a, T>(&self, llrs: &'a [T]) -> Result<std::slice::ChunksExact<'a, T>> {
         match llrs.len() == self.e {
@@ -209,12 +254,12 @@ impl Code {
     }
 
     /// The payload bits in one frame.
-    pub(crate) fn frame_payload(&self) -> usize {
+    pub fn frame_payload(&self) -> usize {
         self.payload_positions.len()
     }
 
     /// The LLRs in one frame.
-    pub(crate) fn frame_length(&self) -> usize {
+    pub fn frame_length(&self) -> usize {
         self.rate_matching.sources.len()
     }
 
@@ -229,7 +274,7 @@ impl Code {
     }
 
     /// Payload bits over sent bits.
-    pub(crate) fn rate(&self) -> f64 {
+    pub fn rate(&self) -> f64 {
         self.k as f64 / self.e as f64
     }
 

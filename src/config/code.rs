@@ -67,7 +67,10 @@ fn read_plain(source: &Source, remarks: &mut Remarks) -> Result<Code> {
              errors go undetected; if it is in another notation, set code.crc_notation"
         ));
     }
-    let k = source.integer("code.k", 64, 1..=MAX_LENGTH)?;
+    let listed = frozen_set::listed(source, n, remarks)?;
+    let fitting =
+        listed.as_ref().map_or(64, |positions| positions.len().saturating_sub(crc.width()));
+    let k = source.integer("code.k", fitting, 1..=MAX_LENGTH)?;
     let carried = k + crc.width();
     if carried > n {
         let cause = format!("{k} payload bits and {} CRC bits do not fit in n = {n}", crc.width());
@@ -75,7 +78,18 @@ fn read_plain(source: &Source, remarks: &mut Remarks) -> Result<Code> {
     }
     let register =
         |key: &str| source.integer(key, 0, 0..=(1 << crc.width()) - 1).map(|value| value as u32);
-    let code = Code::new(n, information(source, n, k, carried, remarks)?, crc)
+    let information = match listed {
+        Some(positions) if positions.len() == carried => positions,
+        Some(positions) => {
+            let cause = format!(
+                "leaves {} positions, but code.k and the CRC take {carried}",
+                positions.len()
+            );
+            return Err(source.error("code.frozen", cause));
+        }
+        None => information(source, n, k, carried, remarks)?,
+    };
+    let code = Code::new(n, information, crc)
         .with_crc_ends(register("code.crc_init")?, register("code.crc_xor")?);
     if !source.flag("code.systematic")? {
         return Ok(code);

@@ -16,13 +16,20 @@ pub(crate) enum Nodes {
     Bit,
 }
 
+/// What a decoder does when no path passes the CRC.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Retry {
+#[non_exhaustive]
+pub enum Retry {
+    /// It gives the best path.
     None,
+    /// It keeps the discards at the least confident split.
     Single,
+    /// The same, at the split that two confidences agree on: the paper's decoder.
     Votes,
+    /// The same, at the splits of the critical set.
     Critical,
+    /// It follows the most promising discards of the whole frame.
     Guided,
     /// Retries where the sent path was lost, which only a simulation knows.
     Genie,

@@ -14,7 +14,8 @@ pub(crate) const INPUT_LEVEL: f64 = 20.0;
 /// Who fits the LLRs to the channel's width.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Level {
+#[non_exhaustive]
+pub enum Level {
     /// The user, with `scale`.
     Fixed,
     /// The decoder, for each frame.
@@ -89,26 +90,32 @@ impl Fixed {
     /// Scales a real LLR, rounds it half away from zero, and saturates it symmetrically.
     pub fn quantize(&self, llr: f64) -> i8 {
         let limit = f64::from(self.input_max());
-        (llr * self.scale).round().clamp(-limit, limit) as i8
+        let scaled = (llr * self.scale).clamp(-limit, limit);
+        // This equals `round`, which is a slow library call on most processors.
+        (scaled + 0.5f64.next_down().copysign(scaled)) as i8
     }
 
     /// The same for a block. With the automatic level, one whose bytes would be too weak or too
     /// strong for the decoder gets a scale of its own.
-    pub fn quantize_block(&self, llrs: &[f64]) -> Vec<i8> {
-        let at = |scale: f64| {
-            llrs.iter().map(|&llr| Self { scale, ..*self }.quantize(llr)).collect::<Vec<i8>>()
+    pub fn quantize_block(&self, llrs: &[f64], bytes: &mut [i8]) {
+        let fill = |scale: f64, bytes: &mut [i8]| {
+            let fixed = Self { scale, ..*self };
+            bytes.iter_mut().zip(llrs).for_each(|(byte, &llr)| *byte = fixed.quantize(llr));
         };
-        let bytes = at(self.scale);
-        let level =
-            bytes.iter().map(|&byte| f64::from(byte).abs()).sum::<f64>() / bytes.len() as f64;
-        if self.level == Level::Fixed || INPUT_LEVELS.contains(&level) {
-            return bytes;
+        fill(self.scale, bytes);
+        let total = || bytes.iter().map(|byte| u64::from(byte.unsigned_abs())).sum::<u64>();
+        if self.level == Level::Fixed
+            || INPUT_LEVELS.contains(&(total() as f64 / llrs.len() as f64))
+        {
+            return;
         }
         // An infinite LLR says nothing of the others' size.
         let finite = || llrs.iter().filter(|llr| llr.is_finite());
         let count = finite().count() as f64;
         let scale = INPUT_LEVEL / finite().map(|llr| llr.abs() / count).sum::<f64>();
-        if scale.is_finite() { at(scale) } else { bytes }
+        if scale.is_finite() {
+            fill(scale, bytes);
+        }
     }
 }
 
@@ -121,4 +128,18 @@ fn default_scale(rate: f64, channel_bits: usize) -> f64 {
     };
     let scale: f64 = for_six_bits * [0.1, 0.2, 0.3, 0.55, 1.0, 1.6, 3.2][channel_bits - 2];
     (8.0 * scale).round() / 8.0
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn quantising_rounds_as_the_standard_library_does_around_every_tie() {
+        let keys = ["fixed.scale=1", "fixed.channel_bits=8"];
+        let fixed = crate::Config::parse("", &keys).unwrap().fixed;
+        let ties = (-260..=260).map(|halves| f64::from(halves) / 2.0);
+        let odd = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY];
+        for llr in ties.flat_map(|tie| [tie.next_down(), tie, tie.next_up()]).chain(odd) {
+            assert_eq!(fixed.quantize(llr), llr.round().clamp(-127.0, 127.0) as i8, "{llr}");
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! Makes sense of the numbers in a `file:` construction: an order, a mask or an index list.
+//! Makes sense of a user's frozen set: `code.frozen`, or the order, mask or index list in a file.
 
 use std::path::Path;
 
@@ -77,6 +77,33 @@ pub(super) fn read(
         reading.doubt(&file.entries, &set).map(|doubt| format!("{}: {doubt}", path.display())),
     );
     Ok((0..n).filter(|&position| set.is_information[position]).collect())
+}
+
+/// The information positions that `code.frozen` leaves, if it is given.
+pub(super) fn listed(
+    source: &Source,
+    n: usize,
+    remarks: &mut Remarks,
+) -> Result<Option<Vec<usize>>> {
+    const KEY: &str = "code.frozen";
+    let Some(frozen) = source.get::<Vec<usize>>(KEY)? else { return Ok(None) };
+    if let Some(other) = KEYS.iter().chain(&["code.construction"]).find(|key| source.has(key)) {
+        return Err(source.error(KEY, format!("gives the frozen set, so {other} must be left out")));
+    }
+    let mut is_information = vec![true; n];
+    for position in frozen {
+        let cause =
+            match is_information.get_mut(position).map(|flag| std::mem::replace(flag, false)) {
+                Some(true) => continue,
+                Some(false) => format!("position {position} stands twice"),
+                None => format!("position {position} is not below code.n, which is {n}"),
+            };
+        return Err(source.error(KEY, cause));
+    }
+    if !is_plausible(&is_information) {
+        remarks.warnings.push(format!("{KEY} is an implausible frozen set; it takes the frozen positions, from 0 and in natural order"));
+    }
+    Ok(Some((0..n).filter(|&position| is_information[position]).collect()))
 }
 
 impl Reading {

@@ -10,11 +10,16 @@ use crate::{Code, Result};
 const NR_SYNDROME_BITS: usize = 24;
 pub(crate) const MAX_CONTEXTS: usize = 64;
 
+/// How a core is built. All give the same bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Architecture {
+#[non_exhaustive]
+pub enum Architecture {
+    /// All paths work at once, on one frame.
     Folded,
+    /// One pipeline serves every path of several frames.
     Multiplexed,
+    /// Every step has logic of its own.
     Unrolled,
 }
 

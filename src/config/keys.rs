@@ -10,6 +10,7 @@ pub(crate) const KEYS: &[&str] = &[
     "code.crc_xor",
     "code.systematic",
     "code.construction",
+    "code.frozen",
     "code.column",
     "code.marks",
     "code.index_base",

@@ -8,6 +8,7 @@ mod frozen_set;
 mod hardware;
 mod keys;
 mod name;
+mod read_back;
 mod remarks;
 mod source;
 
@@ -15,13 +16,17 @@ use std::fmt::{Debug, Display};
 use std::path::{Path, PathBuf};
 
 pub(crate) use conventions::Conventions;
-pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes, Retry};
-pub(crate) use fixed::{Fixed, INPUT_LEVEL, Level};
-pub(crate) use hardware::{Architecture, Hardware, MAX_CONTEXTS, Restart};
+pub use decoder::Retry;
+pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes};
+pub use fixed::Level;
+pub(crate) use fixed::{Fixed, INPUT_LEVEL};
+pub use hardware::Architecture;
+pub(crate) use hardware::{Hardware, MAX_CONTEXTS, Restart};
 use keys::KEYS;
 pub(crate) use keys::known_key;
 pub(crate) use name::is_keyword;
 use remarks::Remarks;
+pub(crate) use source::items;
 use source::{Source, assignment};
 use toml::Table;
 
@@ -47,6 +52,9 @@ pub struct Config {
 }
 
 impl Config {
+    /// A commented config to start from, which gives the default decoder.
+    pub const TEMPLATE: &str = include_str!("../../examples/default.toml");
+
     /// Reads a TOML file, then applies `overrides` of the form `decoder.list=8`.
     pub fn load(path: &Path, overrides: &[&str]) -> Result<Self> {
         let folder = path.parent().map(Path::to_owned).unwrap_or_default();
@@ -60,7 +68,7 @@ impl Config {
     }
 
     /// This config with further overrides. Defaults adapt to them.
-    pub(crate) fn with(&self, overrides: &[&str]) -> Result<Self> {
+    pub fn with(&self, overrides: &[&str]) -> Result<Self> {
         Self::resolve(self.source.clone(), overrides)
     }
 
@@ -71,6 +79,17 @@ impl Config {
         let source = Source::of_code(code)?;
         let code = code::read(&source, &mut remarks)?;
         Ok(Self { code, remarks, code_keys: source.given("code."), ..self.clone() })
+    }
+
+    /// The same for the N LLRs of each NR frame after rate recovery, which is what MATLAB's
+    /// `nrPolarDecode` takes. Only the decoders in software can use it.
+    pub fn recovered(&self) -> Self {
+        self.for_code(self.code.clone().recovered())
+    }
+
+    /// Coded bits in the order that the `[files]` section gives, as `polarflip encode` prints them.
+    pub fn in_file_order(&self, coded: &[bool]) -> Result<Vec<bool>> {
+        self.code.frames(coded).map(|_| self.files.reorder(coded))
     }
 
     /// One config for each slot that the core starts with.
@@ -135,7 +154,9 @@ impl Config {
     /// "auto"`, give one block at a time: if its mean magnitude would be outside 8 to 48, it is
     /// brought to 20.
     pub fn quantize(&self, llrs: &[f64]) -> Vec<i8> {
-        self.fixed.quantize_block(llrs)
+        let mut bytes = vec![0; llrs.len()];
+        self.fixed.quantize_block(llrs, &mut bytes);
+        bytes
     }
 
     /// What a block of this code asks for, if the core is the one for every NR code.
@@ -165,7 +186,7 @@ impl Config {
     }
 
     /// The overrides that give the same core from an empty config, with no default left to adapt.
-    pub(crate) fn settings(&self) -> Vec<String> {
+    pub fn settings(&self) -> Vec<String> {
         let mut settings = vec![assignment("name", &self.name.as_str().into())];
         settings.extend(self.code_keys.iter().cloned());
         let sections = [
@@ -202,7 +223,7 @@ impl Config {
     }
 
     /// The code and the decoder in a few words.
-    pub(crate) fn summary(&self) -> String {
+    pub fn summary(&self) -> String {
         format!("{}, L={}, retry {}", self.code, self.decoder.list, spelling(self.decoder.retry))
     }
 }

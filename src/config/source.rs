@@ -84,7 +84,7 @@ impl Source {
     pub fn of_code(text: &str) -> Result<Self> {
         let mut source = Self { name: text.into(), settings: BTreeMap::new() };
         for assignment in
-            text.trim().trim_matches(['{', '}']).split(',').filter(|part| !part.trim().is_empty())
+            items(text.trim().trim_matches(['{', '}'])).filter(|part| !part.is_empty())
         {
             source.assign(&format!("code.{}", assignment.trim()), format!("`{text}`"))?;
         }
@@ -285,4 +285,15 @@ fn mend_case(text: &str) -> String {
         text.replace_range(word, &lower);
     }
     text
+}
+
+/// Cuts at the commas that are outside brackets and quotes.
+pub(crate) fn items(spec: &str) -> impl Iterator<Item = &str> {
+    let (mut depth, mut quoted) = (0, false);
+    let separates = move |letter: char| {
+        depth += i32::from("[(".contains(letter)) - i32::from("])".contains(letter));
+        quoted ^= letter == '"';
+        letter == ',' && depth == 0 && !quoted
+    };
+    spec.split(separates).map(str::trim)
 }

@@ -32,6 +32,12 @@ impl Input {
         }
     }
 
+    /// Whether reading `path` may have to wait for a writer, as with a pipe or a terminal.
+    pub fn is_live(path: &Path) -> bool {
+        let path = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
+        !path.is_file()
+    }
+
     pub fn file(path: &Path) -> Result<Self> {
         Self::new(&path.display().to_string(), File::open(path).map_err(Error::io(path))?)
     }

@@ -56,7 +56,7 @@ impl Draft {
     }
 }
 
-pub(crate) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     let mut draft = Draft::new(path)?;
     draft.write(bytes)?;
     draft.commit()
@@ -73,7 +73,7 @@ pub(crate) fn write_all(folder: &Path, files: &[(String, String)]) -> Result<()>
     stale.iter().try_for_each(|(path, text)| write(path, text))
 }
 
-pub(crate) fn check_replaceable(path: &Path) -> Result<()> {
+pub fn check_replaceable(path: &Path) -> Result<()> {
     let Some(present) = file_digest(path)? else {
         return Ok(());
     };
@@ -100,7 +100,7 @@ fn holds_results(path: &Path) -> bool {
 }
 
 /// Refuses two of `files` that are one, however their paths are spelled. Each has its option.
-pub(crate) fn check_distinct(files: &[(&str, &Path)]) -> Result<()> {
+pub fn check_distinct(files: &[(&str, &Path)]) -> Result<()> {
     let resolved: Vec<PathBuf> = files.iter().map(|(_, path)| resolve(path)).collect();
     for (index, (option, path)) in files.iter().enumerate() {
         if let Some(first) = resolved[..index].iter().position(|other| *other == resolved[index]) {

@@ -5,7 +5,8 @@ use std::path::Path;
 use super::packet::{Expected, packet_id, patience};
 use super::synth::{Target, netlist};
 use super::tools::{ECPPACK, ICARUS, ICARUS_RUNNER, NEXTPNR_ECP5, Workspace};
-use super::vectors::{noisy_samples, sample_codes};
+use super::vectors::files::{noisy_samples, sample_codes};
+use crate::error::check_within;
 use crate::files::store::{self, Draft};
 use crate::rtl::selftest::{self, Packet};
 use crate::{Config, Core, Error, Golden, Result};
@@ -15,14 +16,16 @@ const BENCH: &str = include_str!("../../testbenches/verilog/selftest_tb.v");
 /// Noisy enough that some frames are retried.
 const EBN0_DB: f64 = 1.5;
 
-pub(crate) struct SelfTest {
+/// A core with frames in a ROM, which shows on LEDs whether it decodes them as the model does.
+pub struct SelfTest {
     top: String,
     verilog: String,
 }
 
 impl SelfTest {
-    /// With `sabotaged`, one expected bit is wrong, which must light the other LED.
+    /// Takes from 1 to 1,024 `frames`. With `sabotaged`, one expected bit is wrong, which must light the other LED.
     pub fn new(config: &Config, frames: usize, seed: u64, sabotaged: bool) -> Result<Self> {
+        check_within("frames", frames, 1..=1024)?;
         let core = Core::new(config)?;
         let models: Vec<Golden> = config.slot_configs().iter().map(Golden::new).collect();
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
@@ -43,6 +46,7 @@ impl SelfTest {
         format!("`define TOP {}\n{BENCH}", self.top)
     }
 
+    /// Writes its Verilog, pins and testbench.
     pub fn write(&self, folder: &Path) -> Result<()> {
         let files = [(".v", self.verilog.clone()), (".lpf", PINS.into()), ("_tb.v", self.bench())];
         store::write_all(
@@ -60,7 +64,7 @@ impl SelfTest {
         Ok(workspace.read("run.log")?.lines().any(|line| line.starts_with("PASS")))
     }
 
-    /// nextpnr fails unless the design meets the board's clock.
+    /// Returns the file's name. nextpnr fails unless the design meets the board's clock.
     pub fn build_bitstream(&self, folder: &Path, progress: &dyn Fn(&str)) -> Result<String> {
         let (name, router, packer) =
             (format!("{}.bit", self.top), NEXTPNR_ECP5.find()?, ECPPACK.find()?);

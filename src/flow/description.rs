@@ -13,7 +13,7 @@ use crate::{Config, Core};
 const FORMAT_VERSION: u64 = 1;
 
 /// The contents of `NAME.json`.
-pub(crate) fn description(config: &Config, core: &Core) -> serde_json::Value {
+pub fn description(config: &Config, core: &Core) -> serde_json::Value {
     let (code, fixed, hardware) = (&config.code, &config.fixed, &config.hardware);
     let mut description = json!({
         "format": "polarflip-core",
@@ -50,8 +50,8 @@ pub(crate) fn description(config: &Config, core: &Core) -> serde_json::Value {
     description
 }
 
-/// What `describe` shows. Positions count from 0.
-pub(crate) fn code_description(config: &Config) -> serde_json::Value {
+/// What `polarflip describe --json` shows. Positions count from 0.
+pub fn code_description(config: &Config) -> serde_json::Value {
     let (code, schedule) = (&config.code, Schedule::new(config));
     let with_role = |has: fn(&Role) -> bool| {
         (0..code.n()).filter(|&position| has(&code.roles[position])).collect::<Vec<_>>()
@@ -82,7 +82,7 @@ pub(crate) fn code_description(config: &Config) -> serde_json::Value {
         "crc_xor": code.crc_xor,
         "rnti": code.rnti,
         "systematic": code.systematic,
-        "frozen_positions": with_role(|role| *role == Role::Frozen),
+        "frozen_positions": code.frozen_positions(),
         POSITIONS_FIELD: code.information_positions(),
         "payload_positions": code.payload_positions,
         "crc_positions": code.crc_positions,

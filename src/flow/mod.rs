@@ -1,12 +1,16 @@
 //! Takes a core to outside tools: simulators, synthesis and a user's project.
 
-pub(crate) mod board;
-pub(crate) mod cosim;
+pub mod board;
+pub mod cosim;
 mod defines;
-pub(crate) mod description;
-pub(crate) mod package;
-pub(crate) mod packet;
-pub(crate) mod synth;
+mod description;
+pub mod package;
+mod packet;
+mod stimulus;
+pub mod synth;
 mod testbench;
 mod tools;
-pub(crate) mod vectors;
+pub mod vectors;
+
+pub use description::{code_description, description};
+pub use stimulus::Blocks;

@@ -24,30 +24,4 @@ impl Instructions {
         }
         Self::Portable
     }
-
-    /// Runs `work`, which is compiled once for each instruction set. That reaches only as far as
-    /// it and what it calls are marked `#[inline(always)]`.
-    #[inline(always)]
-    pub(crate) fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        #[cfg(target_arch = "x86_64")]
-        {
-            #[target_feature(enable = "avx2")]
-            fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
-                work()
-            }
-
-            #[target_feature(enable = "avx512bw")]
-            fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
-                work()
-            }
-
-            // SAFETY: the processor has what is available.
-            match self.available() {
-                Self::Avx512 => return unsafe { with_avx512(work) },
-                Self::Avx2 => return unsafe { with_avx2(work) },
-                Self::Portable => {}
-            }
-        }
-        work()
-    }
 }

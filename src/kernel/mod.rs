@@ -3,6 +3,9 @@
 //! Every pass sorts in the lanes, except that of a guided retry, which hands each lane's candidates
 //! to the golden model's own sorter. The golden model also plans every retry.
 
+#[cfg(test)]
+pub(crate) mod configs;
+pub(crate) mod encoder;
 mod instructions;
 pub(crate) mod lanes;
 mod node;

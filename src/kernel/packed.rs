@@ -56,6 +56,13 @@ pub(crate) fn lane(words: &[Packed], lane: usize) -> impl Iterator<Item = i16> {
     words.iter().map(move |word| word.0[lane])
 }
 
+/// One frame's bits at these `positions`.
+pub(crate) fn read_bits(words: &[Packed], lane: usize, positions: &[usize], bits: &mut [bool]) {
+    for (bit, &position) in bits.iter_mut().zip(positions) {
+        *bit = words[position / WORD_BITS].0[lane] >> (position % WORD_BITS) & 1 == 1;
+    }
+}
+
 pub(crate) fn copy_lane(source: &[Packed], from: usize, target: &mut [Packed], to: usize) {
     target.iter_mut().zip(source).for_each(|(own, word)| own.0[to] = word.0[from]);
 }

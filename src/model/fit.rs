@@ -6,10 +6,10 @@ use crate::code::polar_transform;
 /// Sums of the magnitudes of LLRs, over the coded bits that were sent. Fixed-point ones are whole
 /// numbers, which this holds exactly.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Fit {
-    total: f64,
+pub(crate) struct Fit {
+    pub total: f64,
     /// Of those that speak against the word.
-    against: f64,
+    pub against: f64,
 }
 
 impl Fit {

@@ -2,7 +2,8 @@
 //!
 //! The retry is that of Zhang and Wu, "Low-Latency SCL Bit-Flipping Decoding of Polar Codes".
 
-mod fit;
+mod arithmetic;
+pub(crate) mod fit;
 pub(crate) mod flip;
 pub(crate) mod golden;
 pub(crate) mod reference;
@@ -11,6 +12,7 @@ pub(crate) mod sorter;
 #[cfg(test)]
 mod tests;
 
+pub use arithmetic::Arithmetic;
 use fit::Fit;
 use flip::{Planner, Retries};
 use sorter::{Pruning, Sorter};
@@ -39,10 +41,14 @@ pub struct Decoded {
 }
 
 impl Decoded {
-    /// `crc_ok` in bit 0 and `retried` in bit 1, as the core's `m_axis_tuser` has them.
     pub(crate) fn flags(&self) -> usize {
-        usize::from(self.crc_ok) | usize::from(self.retries > 0) << 1
+        flags_of(self.crc_ok, self.retries).into()
     }
+}
+
+/// `crc_ok` in bit 0 and `retried` in bit 1, as the core's `m_axis_tuser` has them.
+pub(crate) fn flags_of(crc_ok: bool, retries: usize) -> u8 {
+    u8::from(crc_ok) | u8::from(retries > 0) << 1
 }
 
 /// A path at the end of a pass.
@@ -122,7 +128,7 @@ fn decode_block<T>(
     Ok(config.code.frames(llrs)?.map(decode).reduce(join).expect("a block has a frame"))
 }
 
-fn refuse_genie(config: &Config) -> Result<()> {
+pub(crate) fn refuse_genie(config: &Config) -> Result<()> {
     match config.decoder.retry {
         Retry::Genie => {
             Err(config.refuse("decoder.retry", "the genie knows what was sent only in `simulate`"))

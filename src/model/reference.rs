@@ -5,7 +5,7 @@
 
 use super::flip::{Confidence, Planner};
 use super::sorter::{Pruning, Sorter};
-use super::{Decoded, Finalist, decode_block, decode_with_retries};
+use super::{Arithmetic, Decoded, Finalist, decode_block, decode_with_retries};
 use crate::code::{Role, polar_transform};
 use crate::schedule::{Span, bit_splits};
 use crate::{Code, Config, Error, Result};
@@ -35,6 +35,15 @@ impl Reference {
     /// With the exact f and metric.
     pub fn exact(config: &Config) -> Self {
         Self { exact: true, ..Self::min_sum(config) }
+    }
+
+    /// The reference for this `arithmetic`, unless it is fixed point.
+    pub(crate) fn of(config: &Config, arithmetic: Arithmetic) -> Option<Self> {
+        match arithmetic {
+            Arithmetic::Fixed => None,
+            Arithmetic::Float => Some(Self::min_sum(config)),
+            Arithmetic::Exact => Some(Self::exact(config)),
+        }
     }
 
     /// Decodes one block of natural-log LLRs.

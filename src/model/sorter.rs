@@ -22,12 +22,14 @@ impl Pruning {
     }
 }
 
+/// One of the two ways in which a path can go on at a split.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
-pub(crate) struct Candidate {
+pub struct Candidate {
     /// Never normalised. Fixed-point metrics are whole numbers, which this holds exactly.
     pub metric: f64,
     /// The place of the path that it continues.
     pub parent: usize,
+    /// Whether it flips a bit, or in a repetition node takes the ones.
     pub choice: bool,
     /// One bit per guide of which it is a proper prefix.
     #[serde(skip)]

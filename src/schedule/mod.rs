@@ -9,7 +9,7 @@ mod step;
 mod tree;
 
 pub(crate) use splits::{Split, bit_splits};
-pub(crate) use step::{Node, NodeKind, Span, Step};
+pub use step::{Node, NodeKind, Span, Step};
 
 use crate::Config;
 
@@ -23,12 +23,14 @@ pub(crate) fn guide_bias(config: &Config, frozen: usize) -> f64 {
 /// Frozen bits before the first information bit have no steps: the one path has nothing to
 /// compete with, and its partial sums are zero.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Schedule {
+pub struct Schedule {
+    /// In the order in which they are taken.
     pub steps: Vec<Step>,
-    pub splits: Vec<Split>,
+    pub(crate) splits: Vec<Split>,
 }
 
 impl Schedule {
+    /// The schedule that every fixed-point decoder of this config follows.
     pub fn new(config: &Config) -> Self {
         let mut schedule =
             Self { steps: tree::steps(&config.code.roles, &config.decoder), splits: Vec::new() };
@@ -37,6 +39,7 @@ impl Schedule {
         schedule
     }
 
+    /// The steps that are nodes.
     pub fn nodes(&self) -> impl Iterator<Item = &Node> {
         self.steps.iter().filter_map(|step| match step {
             Step::Node(node) => Some(node),

@@ -70,6 +70,10 @@ impl Transmitter {
         if config.packets_per_block() == code.segments {
             return self.frame(code);
         }
+        self.block(code)
+    }
+
+    pub fn block(&mut self, code: &Code) -> Sent {
         self.send(code, code.k(), |payload| code.encode(payload).expect("a payload of k bits"))
     }
 

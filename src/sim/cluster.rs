@@ -5,14 +5,16 @@ use crate::{Error, Result};
 /// What Open MPI, MPICH and Slurm's `srun` set to the number of ranks.
 const SIZE_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
 
-pub(crate) struct Cluster {
-    pub rank: u64,
-    pub size: u64,
+/// The MPI ranks that share a simulation.
+pub struct Cluster {
+    pub(crate) rank: u64,
+    pub(crate) size: u64,
     #[cfg(feature = "mpi")]
     universe: Option<mpi::environment::Universe>,
 }
 
 impl Cluster {
+    /// This process by itself.
     pub fn alone() -> Self {
         Self {
             rank: 0,
@@ -22,6 +24,17 @@ impl Cluster {
         }
     }
 
+    /// Whether this is the rank that reports.
+    pub fn leads(&self) -> bool {
+        self.rank == 0
+    }
+
+    /// The number of ranks.
+    pub fn ranks(&self) -> u64 {
+        self.size
+    }
+
+    /// The ranks that a launcher has started, if it has. That takes the feature `mpi`.
     pub fn join() -> Result<Self> {
         let size =
             |name: &'static str| Some((name, std::env::var(name).ok()?.parse::<u64>().ok()?));
@@ -50,6 +63,7 @@ impl Cluster {
         values
     }
 
+    /// Ends all ranks, of which this build has only one.
     pub fn abort(&self, _status: i32) {}
 }
 

@@ -7,7 +7,7 @@ use super::channel::Awgn;
 use super::quantizer::Quantizer;
 use super::source::Source;
 use super::statistics::Counts;
-use super::variant::{Arithmetic, Variant};
+use super::variant::Variant;
 use crate::config::Retry;
 use crate::kernel::lanes::{LANES, Packed};
 use crate::kernel::packed;
@@ -15,7 +15,7 @@ use crate::kernel::recovery::recover;
 use crate::kernel::retry::Failures;
 use crate::kernel::vector::Vector;
 use crate::kernel::{Instructions, Kernel};
-use crate::{Code, Config, Golden, Reference};
+use crate::{Arithmetic, Code, Config, Golden, Reference};
 
 /// How one frame ended.
 #[derive(Clone, Copy, Debug, PartialEq)]

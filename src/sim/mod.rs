@@ -1,16 +1,27 @@
-//! Monte Carlo error rates over BPSK and AWGN.
+//! Monte Carlo error rates over BPSK and AWGN. Start with [`simulate`].
 
 pub(crate) mod channel;
-pub(crate) mod cluster;
+mod cluster;
 mod group;
-pub(crate) mod plot;
+mod plot;
 mod quantizer;
-pub(crate) mod results;
-pub(crate) mod runner;
+mod results;
+mod runner;
+mod simulation;
 mod source;
-pub(crate) mod statistics;
-pub(crate) mod suited_scale;
-pub(crate) mod variant;
-
+mod statistics;
+mod suited_scale;
 #[cfg(test)]
 mod tests;
+mod variant;
+
+pub use cluster::Cluster;
+pub use plot::{Quantity, check_plot_name};
+pub use results::Curve;
+pub use runner::Progress;
+pub use simulation::{Report, Settings, simulate, simulate_on};
+pub use statistics::{Counts, Decibels, Point, symbol_gain_db};
+pub use suited_scale::suited_scale;
+pub use variant::{LEVEL_OFFSETS_DB, Variant};
+
+pub use crate::kernel::Instructions;

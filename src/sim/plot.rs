@@ -28,9 +28,13 @@ const COLOURS: [RGBColor; 7] = [
 
 type Drawn = std::result::Result<(), Box<dyn StdError>>;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Quantity {
+/// What a plot shows against Eb/N0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quantity {
+    /// The block error rate.
     Bler,
+    /// The list size times the passes per frame.
     AverageList,
 }
 
@@ -40,8 +44,13 @@ pub(crate) struct Plot<'a> {
     pub quantity: Quantity,
 }
 
+/// Refuses a name that no plot can have, for use before a long run.
+pub fn check_plot_name(path: &Path) -> Result<()> {
+    is_png(path).map(drop)
+}
+
 /// Whether `path` asks for PNG, or else for SVG.
-pub(crate) fn is_png(path: &Path) -> Result<bool> {
+fn is_png(path: &Path) -> Result<bool> {
     match path.extension().map(|extension| extension.to_ascii_lowercase()) {
         Some(extension) if extension == "png" || extension == "svg" => Ok(extension == "png"),
         _ => Err(Error::input(path.display(), "a plot's name must end in .svg or .png")),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::statistics::{Counts, Point};
+use super::statistics::{Counts, Decibels, Point, crossing};
 use super::variant::Variant;
 use crate::files::input::Input;
 use crate::files::store::{self, Draft, RESULTS_FORMAT as FORMAT};
@@ -12,12 +12,21 @@ use crate::{Error, Result};
 
 const FORMAT_VERSION: u64 = 1;
 
-#[derive(Clone, Deserialize, Serialize)]
-pub(crate) struct Curve {
+/// One decoder's results.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Curve {
+    /// The decoder's.
     pub label: String,
     settings: serde_json::Value,
     /// By rising Eb/N0.
     pub points: Vec<Point>,
+}
+
+impl Curve {
+    /// The Eb/N0 at which it reaches `bler`, if two of its points lie on either side of that.
+    pub fn crossing(&self, bler: f64) -> Option<Decibels> {
+        crossing(&self.points, bler)
+    }
 }
 
 #[derive(Deserialize, Serialize)]

@@ -44,10 +44,14 @@ pub(crate) struct Run<'a> {
 }
 
 /// Where a point stands after a round.
-pub(crate) struct Progress {
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The point.
     pub ebn0_db: f64,
     /// Those of the decoder that is furthest from its end.
     pub counts: Counts,
+    /// How much of the point is done, which may be above 1.
     pub fraction: f64,
 }
 

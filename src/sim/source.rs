@@ -6,8 +6,8 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 use super::channel::Awgn;
 use super::quantizer::{COARSE_BITS, Quantizer, UNDECIDED};
 use crate::Code;
-use crate::code::Role;
 use crate::kernel::Instructions;
+use crate::kernel::encoder::Encoder;
 use crate::kernel::lanes::{LANES, Packed};
 use crate::kernel::packed::{self, WORD_BITS};
 use crate::kernel::vector::Vector;
@@ -22,9 +22,7 @@ pub(super) struct Source<'a> {
     channel: Awgn,
     key: u64,
     pub payload_mask: Vec<u16>,
-    information_mask: Vec<u16>,
-    /// Each CRC or parity-check bit: its position, the inputs that it sums, and its constant.
-    checks: Vec<(usize, Vec<u16>, bool)>,
+    encoder: Encoder,
 }
 
 pub(super) struct Batch {
@@ -36,10 +34,6 @@ pub(super) struct Batch {
 
 impl<'a> Source<'a> {
     pub fn new(code: &'a Code, channel: Awgn, seed: u64, ebn0_db: f64) -> Self {
-        let columns = code.placed_columns();
-        let check = |(bit, position): (usize, usize)| {
-            (position, packed::syndrome_mask(&columns, bit), code.valid_syndrome >> bit & 1 == 1)
-        };
         Self {
             code,
             channel,
@@ -47,10 +41,7 @@ impl<'a> Source<'a> {
             payload_mask: packed::mask(code.n(), |position| {
                 code.payload_positions.contains(&position)
             }),
-            information_mask: packed::mask(code.n(), |position| {
-                code.roles[position] != Role::Frozen
-            }),
-            checks: code.check_positions().map(check).collect(),
+            encoder: Encoder::new(code),
         }
     }
 
@@ -62,20 +53,7 @@ impl<'a> Source<'a> {
         for (word, &mask) in input.iter_mut().zip(&self.payload_mask) {
             *word = streams.draw() & Packed::of(mask.into());
         }
-        for (position, mask, constant) in &self.checks {
-            let bit = packed::parity(&input, mask) ^ Packed::of(usize::from(*constant));
-            input[position / WORD_BITS] =
-                input[position / WORD_BITS] | bit << (position % WORD_BITS);
-        }
-        if self.code.systematic {
-            packed::transform(&mut input);
-            input
-                .iter_mut()
-                .zip(&self.information_mask)
-                .for_each(|(word, &mask)| *word = *word & Packed::of(mask.into()));
-        }
-        let mut codeword = input.clone();
-        packed::transform(&mut codeword);
+        let codeword = self.encoder.encode(&mut input);
         Batch { input, codeword, noise_keys }
     }
 

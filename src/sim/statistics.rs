@@ -7,24 +7,31 @@ use crate::Config;
 /// The normal quantile of a two-sided 95% interval.
 const Z: f64 = 1.959_963_984_540_054;
 
+/// What a decoder did at one point. A block of two segments counts as one frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
-pub(crate) struct Counts {
+#[non_exhaustive]
+pub struct Counts {
+    /// Those that were decoded.
     pub frames: u64,
+    /// Those with a wrong payload or a failed CRC.
     pub frame_errors: u64,
+    /// Those with a wrong payload that passed its CRC.
     pub undetected: u64,
+    /// Wrong payload bits.
     pub bit_errors: u64,
+    /// Passes after the first.
     pub retries: u64,
 }
 
 impl Counts {
-    pub const FIELDS: usize = 5;
+    pub(crate) const FIELDS: usize = 5;
 
-    pub fn to_array(self) -> [u64; Self::FIELDS] {
+    pub(crate) fn to_array(self) -> [u64; Self::FIELDS] {
         [self.frames, self.frame_errors, self.undetected, self.bit_errors, self.retries]
     }
 
     /// These counts and those of `to_array`.
-    pub fn plus(self, other: &[u64]) -> Self {
+    pub(crate) fn plus(self, other: &[u64]) -> Self {
         let own = self.to_array();
         let [frames, frame_errors, undetected, bit_errors, retries] =
             std::array::from_fn(|field| own[field].saturating_add(other[field]));
@@ -43,15 +50,22 @@ impl Counts {
 
 /// One decoder at one Eb/N0.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
-pub(crate) struct Point {
+#[non_exhaustive]
+pub struct Point {
+    /// Per payload bit.
     pub ebn0_db: f64,
     /// For QPSK, which carries two sent bits in a symbol.
     pub esn0_db: f64,
+    /// What the rates follow from.
     #[serde(flatten)]
     pub counts: Counts,
+    /// The block error rate.
     pub bler: f64,
+    /// The lower end of its 95% interval, which is Wilson's.
     pub bler_low: f64,
+    /// The upper end.
     pub bler_high: f64,
+    /// The bit error rate.
     pub ber: f64,
     /// The paper's complexity: the list size times the passes per frame.
     pub average_list: f64,
@@ -59,7 +73,7 @@ pub(crate) struct Point {
 
 impl Point {
     /// `counts` must have a frame.
-    pub fn new(config: &Config, ebn0_db: f64, counts: Counts) -> Self {
+    pub(crate) fn new(config: &Config, ebn0_db: f64, counts: Counts) -> Self {
         let (frames, (bler_low, bler_high)) = (counts.frames as f64, counts.interval());
         let retries = counts.retries as f64 / frames / config.code.segments as f64;
         Self {
@@ -76,19 +90,23 @@ impl Point {
 }
 
 /// Es/N0 less Eb/N0, for QPSK.
-pub(crate) fn symbol_gain_db(config: &Config) -> f64 {
+pub fn symbol_gain_db(config: &Config) -> f64 {
     10.0 * (2.0 * config.code.rate()).log10()
 }
 
 /// A level in dB, with the half-width of its 95% interval.
 #[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Decibels {
+#[non_exhaustive]
+pub struct Decibels {
+    /// The level.
     pub db: f64,
+    /// The half-width.
     pub margin_db: f64,
 }
 
 impl Decibels {
-    /// The margins add as if independent, which is cautious for curves on the same noise.
+    /// How much lower it is than the `baseline`. The margins add as if independent, which is cautious
+    /// for curves on the same noise.
     pub fn gain_over(self, baseline: Self) -> Self {
         Self { db: baseline.db - self.db, margin_db: self.margin_db.hypot(baseline.margin_db) }
     }

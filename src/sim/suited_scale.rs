@@ -9,7 +9,7 @@ const LEAST_BYTE: f64 = 1.1;
 
 /// The `fixed.scale` that gives the code's LLRs the size that the automatic level would, at about
 /// the noise at which one block in a thousand fails.
-pub(crate) fn suited_scale(config: &Config) -> f64 {
+pub fn suited_scale(config: &Config) -> f64 {
     let code = &config.code;
     let sent = code.sent_bits() as f64;
     let rate = code.carried_bits() as f64 / sent;

@@ -1,68 +1,24 @@
 //! The kernel against the golden model, and the channel against the normal distribution.
 
 use proptest::prelude::*;
-use proptest::sample::select;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::channel::Awgn;
 use super::group::{Group, Outcome};
 use super::quantizer::Quantizer;
 use super::source::Source;
-use super::variant::{Arithmetic, Variant};
+use super::variant::Variant;
+use crate::kernel::configs::{configs, parse};
 use crate::kernel::lanes::LANES;
 use crate::kernel::{Instructions, packed};
 use crate::seeded::seeded;
 use crate::{Config, Golden};
 
-fn configs() -> impl Strategy<Value = Vec<String>> {
-    let pick = |key: &'static str, values: &'static [&'static str]| {
-        select(values).prop_map(move |value| format!("{key}={value}"))
-    };
-    let keys = vec![
-        pick("code.systematic", &["false", "false", "true"]),
-        pick("code.crc_init", &["0", "0", "5"]),
-        pick("code.crc", &["none", "0x3/3", "nr6", "nr11", "0x04C11DB7/32"]),
-        pick("decoder.list", &["1", "2", "4", "4", "8", "16", "32"]),
-        pick("decoder.nodes", &["fast", "fast", "bit"]),
-        pick("decoder.node_size", &["2", "4", "16", "64"]),
-        pick("decoder.search", &["2", "4", "8", "64"]),
-        pick("decoder.splits", &["1", "2", "3", "7", "32"]),
-        pick("decoder.retry", &["none", "single", "votes", "critical", "guided"]),
-        pick("decoder.attempts", &["1", "1", "3", "12"]),
-        pick("decoder.flips", &["1", "1", "1", "3"]),
-        pick("decoder.alpha", &["[1.25,2]", "[1,3.1]"]),
-        pick("fixed.channel_bits", &["2", "4", "6", "6", "8"]),
-        pick("fixed.llr_bits", &["4", "7", "7", "8", "13", "14", "16"]),
-        pick("fixed.metric_bits", &["3", "6", "8", "8", "12", "14", "24"]),
-        pick("fixed.scale", &["0.7", "2", "30"]),
-        pick("fixed.level", &["fixed", "fixed", "auto"]),
-    ];
-    let nr = (select(&["uci", "dci"][..]), 12..30, 30..300)
-        .prop_map(|(link, k, e)| format!("code.nr={link} code.k={k} code.e={e}"));
-    let plain = (3..9usize, 0.0..1.0).prop_map(|(level, rate): (usize, f64)| {
-        format!(
-            "code.n={} code.k={} code.construction=ga:2",
-            1 << level,
-            (rate * f64::from(1 << level)).ceil()
-        )
-    });
-    let join = |(keys, code): (Vec<String>, String)| {
-        keys.into_iter().chain(code.split(' ').map(String::from)).collect()
-    };
-    (keys, prop_oneof![1 => nr, 3 => plain])
-        .prop_map(join)
-        .prop_filter("a valid config", |keys: &Vec<String>| parse(keys).is_ok())
-}
-
-fn parse(keys: &[String]) -> crate::Result<Config> {
-    Config::parse("", &keys.iter().map(String::as_str).collect::<Vec<_>>())
-}
-
 #[test]
 fn the_kernel_equals_the_golden_model() {
     let (mut rescued, mut failed) = (0, 0);
     seeded(100, (configs(), any::<u64>()), |(keys, seed)| {
-        let variant = Variant::plain(&parse(&keys).unwrap(), Arithmetic::Fixed);
+        let variant = Variant::new(&parse(&keys).unwrap());
         let (config, golden) = (&variant.config, Golden::new(&variant.config));
         let channel = Awgn::new(1.5, config.code.rate());
         let source = Source::new(&config.code, channel, seed, 1.5);
@@ -128,10 +84,11 @@ fn quantised_noise_has_the_normal_histogram_out_to_its_tails() {
     let channel = Awgn::new(0.0, 0.5).without_signal();
     let (source, quantizer) =
         (Source::new(&config.code, channel, 7, 0.0), Quantizer::new(channel, config.fixed, 0.0));
-    let (mut histogram, mut llrs) = ([0.0; 32], Vec::new());
+    let (mut histogram, mut received) = ([0.0; 32], [Vec::new(), Vec::new()]);
     for number in 0..10_000 {
-        source.bytes(&source.batch(number), &quantizer, &mut llrs);
-        llrs.iter()
+        source.bytes(&source.batch(number), &quantizer, Instructions::default(), &mut received);
+        received[1]
+            .iter()
             .flat_map(|llr| llr.0)
             .for_each(|llr| histogram[llr.unsigned_abs() as usize] += 1.0);
     }

@@ -1,24 +1,14 @@
 //! One decoder of a simulation, and the names for those of the paper.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::json;
 
-use crate::config::{known_key, spelling};
+use crate::config::{items, known_key, spelling};
 use crate::digest::digest;
-use crate::{Config, Error, Result};
+use crate::{Arithmetic, Config, Error, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Arithmetic {
-    /// The golden model's, which is the hardware's
-    Fixed,
-    /// Floating point, with min-sum
-    Float,
-    /// Floating point, with the exact f and metric
-    Exact,
-}
-
-pub(crate) const LEVEL_OFFSETS_DB: std::ops::RangeInclusive<f64> = -60.0..=60.0;
+/// The range of [`Variant::level_offset_db`].
+pub const LEVEL_OFFSETS_DB: std::ops::RangeInclusive<f64> = -60.0..=60.0;
 
 /// Each decoder is a setting of the one mechanism.
 const PRESETS: [(&str, &str); 11] = [
@@ -35,17 +25,25 @@ const PRESETS: [(&str, &str); 11] = [
     ("genie", "retry=genie"),
 ];
 
-pub(crate) struct Variant {
+/// One decoder of a simulation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Variant {
+    /// The name of its curve.
     pub label: String,
+    /// Its code and settings.
     pub config: Config,
+    /// Its numbers.
     pub arithmetic: Arithmetic,
     /// How far the input bytes are above their nominal level.
     pub level_offset_db: f64,
 }
 
 impl Variant {
-    pub fn plain(config: &Config, arithmetic: Arithmetic) -> Self {
-        Self { label: config.summary(), config: config.clone(), arithmetic, level_offset_db: 0.0 }
+    /// The config's own decoder, in fixed point.
+    pub fn new(config: &Config) -> Self {
+        let (label, config) = (config.summary(), config.clone());
+        Self { label, config, arithmetic: Arithmetic::Fixed, level_offset_db: 0.0 }
     }
 
     /// `spec` is a comma-separated list of preset names and `KEY=VALUE` settings.
@@ -59,7 +57,9 @@ impl Variant {
             match item.split_once('=').map(|(_, value)| (key.as_str(), value)) {
                 Some(("label", text)) => label = text.trim_matches('"').into(),
                 Some(("arithmetic", name)) => {
-                    arithmetic = clap::ValueEnum::from_str(name, true).map_err(refuse)?
+                    let name = json!(name.trim().to_lowercase());
+                    arithmetic =
+                        Arithmetic::deserialize(name).map_err(|error| refuse(error.to_string()))?
                 }
                 Some(("level_offset", text)) => {
                     let offset =
@@ -136,17 +136,6 @@ impl Variant {
         }
         settings
     }
-}
-
-/// Cuts at the commas that are outside brackets and quotes.
-fn items(spec: &str) -> impl Iterator<Item = &str> {
-    let (mut depth, mut quoted) = (0, false);
-    let separates = move |letter: char| {
-        depth += i32::from("[(".contains(letter)) - i32::from("])".contains(letter));
-        quoted ^= letter == '"';
-        letter == ',' && depth == 0 && !quoted
-    };
-    spec.split(separates).map(str::trim)
 }
 
 /// A setting with its section, which a spec may leave out.

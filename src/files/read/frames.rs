@@ -8,6 +8,7 @@ use super::request::{Content, Format, Request};
 use super::summary::Summary;
 use super::text::Table;
 use super::words::signed;
+use crate::error::check_within;
 use crate::files::input::{Input, Lines};
 use crate::{Error, Result};
 
@@ -35,6 +36,7 @@ impl Frames {
     pub fn new(input: Input, request: Request) -> Result<Self> {
         let (name, format, mut summary) =
             (input.name.clone(), format_of(&input, &request), Summary::default());
+        check_within("word_bits", request.options.word_bits.unwrap_or(2), 2..=32)?;
         let refuse = |cause: String| Error::input(&name, cause);
         if let Some(option) = format.idle_option(&request) {
             return Err(refuse(format!(

@@ -20,4 +20,5 @@ mod words;
 
 pub(crate) use frames::Frames;
 pub(crate) use indices::{Entries, FrozenFile, POSITIONS_FIELD};
-pub(crate) use request::{Content, Format, Layout, Options, Padding, Request};
+pub(crate) use request::{Content, Request};
+pub use request::{Format, Layout, Options, Padding};

@@ -12,25 +12,40 @@ pub(crate) enum Content {
     Indices,
 }
 
+/// The form of a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Format {
+#[non_exhaustive]
+pub enum Format {
+    /// By the file's content and its extension.
     #[default]
     Auto,
+    /// Decimal numbers, or runs of bits.
     Text,
+    /// Hexadecimal: two's-complement words as for `$readmemh`, or payloads.
     Hex,
+    /// Binary two's-complement words, as for `$readmemb`.
     Bin,
+    /// Objects, such as polarflip prints and writes.
     Json,
+    /// The `input.hex` or `expected.hex` of polarflip's vectors.
     Beats,
+    /// NumPy's array.
     Npy,
+    /// NumPy's archive.
     Npz,
+    /// MATLAB's MAT-file of version 5.
     Mat,
+    /// Raw signed bytes.
     #[serde(alias = "int8")]
     I8,
+    /// Raw little-endian 16-bit integers.
     #[serde(alias = "int16")]
     I16,
+    /// Raw little-endian 32-bit floats.
     #[serde(alias = "float32")]
     F32,
+    /// Raw little-endian 64-bit floats.
     #[serde(alias = "float64")]
     F64,
 }
@@ -38,8 +53,11 @@ pub(crate) enum Format {
 /// Where the frames lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Layout {
+#[non_exhaustive]
+pub enum Layout {
+    /// One in each row.
     Rows,
+    /// One in each column.
     Columns,
     /// One after another, wherever the lines end.
     Flat,
@@ -48,25 +66,34 @@ pub(crate) enum Layout {
 /// Where a hexadecimal payload has the bits that only fill up its digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Padding {
+#[non_exhaustive]
+pub enum Padding {
+    /// Before the payload, as in a number.
     First,
+    /// After it, as in a stream of bytes.
     Last,
 }
 
 /// The options that settle how a file is read.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Options {
+#[non_exhaustive]
+pub struct Options {
+    /// Its form.
     pub format: Format,
+    /// Without one, as the length of its frames shows.
     pub layout: Option<Layout>,
     /// The column, field or variable that has the values.
     pub column: Option<String>,
     /// The column or field that is 1 on the lines that count.
     pub valid: Option<String>,
-    /// The values are two's-complement words of this many bits.
+    /// The values are two's-complement words of this many bits, from 2 to 32.
     pub word_bits: Option<u32>,
+    /// For hexadecimal bits.
     pub padding: Option<Padding>,
     /// The lines at the top that are no data.
     pub skip: usize,
+    /// A file of LLRs has coded bits in their place.
+    pub hard_bits: bool,
 }
 
 #[derive(Clone, Debug)]

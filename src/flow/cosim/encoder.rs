@@ -3,9 +3,9 @@
 use rand::prelude::*;
 
 use super::bench::{Bench, Build, Script};
-use super::options::Options;
 use super::report::Report;
 use super::scoreboard::score;
+use super::settings::Settings;
 use crate::flow::defines::defines;
 use crate::flow::packet::{Expected, Frame, beats, packet_id, patience};
 use crate::rtl::units::stream::FRAMING_ERROR;
@@ -14,11 +14,14 @@ use crate::{Config, Core, Golden, Result};
 const LOOPBACK: &str = include_str!("../../../testbenches/verilog/loopback.v");
 const RUN_FRAMES: u64 = 4096;
 
-pub(crate) fn check_encoder(config: &Config, options: &Options) -> Result<Report> {
+pub(crate) fn check_encoder(config: &Config, settings: &Settings) -> Result<Report> {
     let (core, code, width) = (Core::encoder(config)?, &config.code, config.hardware.llrs_per_beat);
-    let design =
-        (defines(&core), options.verilog.unwrap_or(core.verilog()), patience(config, &core));
-    check(config, options, design, |payload| match payload {
+    let design = (
+        defines(&core),
+        settings.verilog.as_deref().unwrap_or(core.verilog()),
+        patience(config, &core),
+    );
+    check(config, settings, design, |payload| match payload {
         Some(payload) => {
             Expected { beats: beats(&code.encode_frame(payload), width), flags: 0, decoded: None }
         }
@@ -30,7 +33,7 @@ pub(crate) fn check_encoder(config: &Config, options: &Options) -> Result<Report
     })
 }
 
-pub(crate) fn check_loopback(config: &Config, options: &Options) -> Result<Report> {
+pub(crate) fn check_loopback(config: &Config, settings: &Settings) -> Result<Report> {
     if config.hardware.is_programmable() {
         return Err(config.refuse("hardware.slots", "the loopback takes a core made for one code"));
     }
@@ -45,9 +48,10 @@ pub(crate) fn check_loopback(config: &Config, options: &Options) -> Result<Repor
         bits = hardware.bits_per_beat,
     );
     let verilog =
-        [encoder.verilog(), options.verilog.unwrap_or(decoder.verilog()), LOOPBACK].concat();
+        [encoder.verilog(), settings.verilog.as_deref().unwrap_or(decoder.verilog()), LOOPBACK]
+            .concat();
     let model = Golden::new(config);
-    check(config, options, (defines, &verilog, patience(config, &decoder)), |payload| {
+    check(config, settings, (defines, &verilog, patience(config, &decoder)), |payload| {
         // For a malformed packet the encoder sends zeros.
         let coded = payload.map_or(vec![false; config.code.frame_length()], |payload| {
             config.code.encode_frame(payload)
@@ -65,7 +69,7 @@ pub(crate) fn check_loopback(config: &Config, options: &Options) -> Result<Repor
 /// `expect` gets each payload, or `None` for a malformed packet.
 fn check(
     config: &Config,
-    options: &Options,
+    settings: &Settings,
     (defines, verilog, patience): (String, &str, usize),
 
     expect: impl Fn(Option<&[bool]>) -> Expected,
@@ -73,15 +77,15 @@ fn check(
     let bench = Bench::new(
         &defines,
         verilog,
-        &Build { waves: options.waves.is_some(), optimized: false },
+        &Build { waves: settings.waves.is_some(), optimized: false },
         patience,
     )?;
-    let (mut rng, mut report) = (StdRng::seed_from_u64(options.seed), Report::default());
+    let (mut rng, mut report) = (StdRng::seed_from_u64(settings.seed), Report::default());
     let (bits, width) = (config.code.frame_payload(), config.hardware.bits_per_beat);
-    for first in (0..options.frames).step_by(RUN_FRAMES as usize) {
+    for first in (0..settings.own_frames()).step_by(RUN_FRAMES as usize) {
         let (mut script, mut expected) = (Script::default(), Vec::new());
-        for index in 0..RUN_FRAMES.min(options.frames - first) as usize {
-            let count = if options.faults && rng.random_ratio(1, 8) {
+        for index in 0..RUN_FRAMES.min(settings.own_frames() - first) as usize {
+            let count = if settings.faults && rng.random_ratio(1, 8) {
                 rng.random_range(1..=2 * bits + width)
             } else {
                 bits
@@ -94,7 +98,8 @@ fn check(
             report.faults += u64::from(!is_whole);
             expected.push(expect(is_whole.then(|| &packet[..bits])));
         }
-        let events = bench.play(&script, options.seed, options.stall, options.waves)?;
+        let events =
+            bench.play(&script, settings.seed, settings.stall, settings.waves.as_deref())?;
         let score = score(config, &expected.iter().collect::<Vec<_>>(), events);
         report.frames += score.deliveries.len() as u64;
         report.refused +=

@@ -1,244 +1,86 @@
-//! Runs a core in Verilator against the golden model.
+//! Runs a core in Verilator against the golden model. Start with [`cosimulate`].
 
 mod bench;
+mod decoder;
 mod encoder;
-mod options;
 mod replay;
 mod report;
 mod scoreboard;
+mod settings;
 mod traffic;
 
-use std::path::Path;
+use decoder::{Supply, check_decoder};
+use encoder::{check_encoder, check_loopback};
+pub use replay::Replay;
+pub use report::{Mismatch, Report};
+pub use settings::{Design, Settings};
 
-use bench::{Bench, Build};
-pub(crate) use encoder::{check_encoder, check_loopback};
-pub(crate) use options::Options;
-pub(crate) use replay::Replay;
-pub(crate) use report::Report;
-use scoreboard::{Score, score};
-use traffic::{Case, Traffic};
+use super::stimulus::{Blocks, block_configs, check_noise, packets};
+use crate::error::check_within;
+use crate::files::store;
+use crate::{Config, Error, Result};
 
-use super::defines::defines;
-use super::packet::{Frame, patience};
-use crate::rtl::units::stream::Sideband;
-use crate::sim::channel::Transmitter;
-use crate::{Config, Core, Result};
-
-/// Each run of the simulator gets this many LLRs, which bounds memory.
-const RUN_LLRS: usize = 1 << 21;
-/// Above this many LLRs in all, compiling with optimisation pays.
-const OPTIMIZED_LLRS: u64 = 1 << 21;
-/// How many frames that need no retry, and how many that do, are sent again to an idle core.
-const TIMED: [usize; 2] = [48, 200];
-
-/// Where the frames come from.
-pub(crate) enum Stimulus<'a> {
+/// Where a decoder's frames come from.
+#[non_exhaustive]
+pub enum Stimulus<'a> {
+    /// Random payloads over a noisy channel.
     Noise,
-    Frames(Box<dyn Iterator<Item = Result<Vec<i8>>> + 'a>),
+    /// The user's own.
+    Blocks(Blocks<'a>),
+    /// The one frame that a mismatch saved.
     Replay(Replay),
 }
 
-/// `progress` gets the number of frames so far.
-pub(crate) fn cosimulate(
+/// Checks the core on noisy frames, and measures its cycles. A mismatch is no error, but is counted
+/// in the report.
+///
+/// ```
+/// use polarflip::Config;
+/// use polarflip::cosim::{Settings, cosimulate};
+///
+/// let config = Config::parse("code = { n = 32, k = 12 }", &["decoder.list=2"])?;
+/// let mut settings = Settings::default();
+/// (settings.frames, settings.stall) = (Some(200), 0.3);
+///
+/// let report = cosimulate(&config, &settings)?;
+/// assert_eq!((report.frames, report.mismatches), (200, 0));
+/// assert!(report.worst_cycles <= Some(report.worst_case_bound));
+/// # Ok::<(), polarflip::Error>(())
+/// ```
+pub fn cosimulate(config: &Config, settings: &Settings) -> Result<Report> {
+    cosimulate_on(config, settings, Stimulus::Noise, &|_| {})
+}
+
+/// The same on any `stimulus`. `progress` gets the number of frames so far.
+pub fn cosimulate_on(
     config: &Config,
-    options: &Options,
-    mut stimulus: Stimulus,
+    settings: &Settings,
+    stimulus: Stimulus,
     progress: &dyn Fn(u64),
 ) -> Result<Report> {
-    let core = Core::new(config)?;
-    if options.codes > 0 && !config.hardware.is_programmable() {
-        return Err(
-            config.refuse("hardware.slots", "--codes needs a core with slots, or the NR core")
-        );
-    }
-    let llrs = options.frames.saturating_mul(config.code.n() as u64) + options.codes * 4096;
-    let build = Build {
-        waves: options.waves.is_some(),
-        optimized: llrs > OPTIMIZED_LLRS && matches!(stimulus, Stimulus::Noise),
+    check_noise(settings.frames, settings.ebn0_db)?;
+    check_within("stall", settings.stall, 0.0..=0.99)?;
+    check_within("codes", settings.codes, 0..=settings.own_frames().min(u32::MAX.into()))?;
+    settings.waves.as_deref().map_or(Ok(()), store::check_replaceable)?;
+    let is_noise = matches!(stimulus, Stimulus::Noise);
+    let has_codes = settings.codes > 0 || !settings.block_codes.is_empty();
+    let supply = match (settings.design, stimulus) {
+        (Design::Encoder | Design::Loopback, _) if has_codes || !is_noise => {
+            return Err(Error::input(
+                "design",
+                "only a decoder takes other codes, or given frames",
+            ));
+        }
+        _ if has_codes && !is_noise => {
+            return Err(Error::input("codes", "only noisy frames get them"));
+        }
+        (Design::Encoder, _) => return check_encoder(config, settings),
+        (Design::Loopback, _) => return check_loopback(config, settings),
+        (_, Stimulus::Noise) => Supply::Noise(block_configs(config, &settings.block_codes)?),
+        (_, Stimulus::Blocks(blocks)) => {
+            Supply::Packets(Box::new(packets(config, blocks, settings.frames)))
+        }
+        (_, Stimulus::Replay(replay)) => Supply::Replay(replay),
     };
-    let defines = defines(&core) + "`define PROBES\n";
-    let bench = Bench::new(
-        &defines,
-        options.verilog.unwrap_or(core.verilog()),
-        &build,
-        patience(config, &core),
-    )?;
-
-    let mut report = Report {
-        worst_case_bound: core.worst_cycles(),
-        loaded_bound: core.loaded_cycles(),
-        ..Report::default()
-    };
-    let mut transmitter = Transmitter::new(options.ebn0_db, options.seed);
-    let (mut sent, mut busy_cycles, mut gaps, mut timed) = (0, 0, 0, Vec::new());
-    let (mut left_to_time, own_block) = (TIMED, config.block_sizes());
-    while report.mismatches == 0 {
-        let seed = options.seed.wrapping_add(sent);
-        let mut traffic = Traffic::new(config, seed);
-        // The time that a stream of blocks takes should not include the clearing.
-        if config.hardware.takes_any_nr {
-            traffic.await_clearing();
-        }
-        fill(&mut traffic, config, options, &mut stimulus, &mut transmitter, sent)?;
-        if traffic.cases.is_empty() {
-            break;
-        }
-        let mut score = play(&bench, config, &traffic, (seed, options.stall), options.waves)?;
-        if let Some(bound) = report.loaded_bound.filter(|_| options.stall == 0.0) {
-            report.loaded_cycles = report.loaded_cycles.max(score.hold_to(bound));
-        }
-        report.add_mismatches(&score, sent, |index| traffic.cases.get(index).map(Replay::of));
-        for case in score.deliveries.iter().map(|delivery| &traffic.cases[delivery.index]) {
-            let decoded = case.expected.decoded.as_ref();
-            let (retried, crc_ok) = (is_retried(case), decoded.map(|decoded| decoded.crc_ok));
-            report.frames += 1;
-            report.retried += u64::from(retried);
-            report.rescued += u64::from(retried && crc_ok == Some(true));
-            report.failed += u64::from(crc_ok == Some(false));
-            report.refused += u64::from(crc_ok.is_none());
-            let Sideband { slot, block, .. } = case.frame.sideband;
-            let is_timed =
-                decoded.is_some() && case.code.is_none() && (slot, block) == (0, own_block);
-            let left = &mut left_to_time[usize::from(retried)];
-            if is_timed && *left > 0 {
-                *left -= 1;
-                timed.push(case.clone());
-            }
-        }
-        if let [first, .., last] = &score.deliveries[..] {
-            (busy_cycles, gaps) =
-                (busy_cycles + last.cycle - first.cycle, gaps + last.index - first.index);
-        }
-        (report.faults, report.codes) =
-            (report.faults + traffic.faults, report.codes + traffic.codes);
-        report.total_cycles += score.cycles.len() as u64;
-        sent += traffic.cases.len() as u64;
-        progress(sent);
-    }
-    report.cycles_per_frame = (gaps > 0).then(|| busy_cycles as f64 / gaps as f64);
-    if report.mismatches == 0 {
-        report.lost_to_resets = sent - report.frames;
-        time(&bench, config, timed, options.seed, &mut report)?;
-    }
-    Ok(report)
-}
-
-fn is_retried(case: &Case) -> bool {
-    case.expected.decoded.as_ref().is_some_and(|decoded| decoded.retries > 0)
-}
-
-/// Adds the frames of one run, after `sent` earlier ones.
-fn fill(
-    traffic: &mut Traffic,
-    config: &Config,
-    options: &Options,
-    stimulus: &mut Stimulus,
-    transmitter: &mut Transmitter,
-    sent: u64,
-) -> Result<()> {
-    let room = (RUN_LLRS / config.packet_llrs()) as u64;
-    let codes_by =
-        |frames: u64| u128::from(options.codes) * u128::from(frames) / u128::from(options.frames);
-    match stimulus {
-        Stimulus::Replay(replay) if sent == 0 => replay.send(config, traffic)?,
-        Stimulus::Replay(_) => {}
-        Stimulus::Frames(frames) => {
-            for llrs in frames.take(room as usize) {
-                let frame = Frame::new(config, 0, llrs?);
-                // The user's frame always goes as it is, and a fault is made of a copy.
-                if options.faults
-                    && let Some(faulty) = traffic.fault(&frame)
-                {
-                    traffic.send(faulty);
-                }
-                traffic.send(frame);
-            }
-        }
-        Stimulus::Noise if config.hardware.takes_any_nr => {
-            for index in sent..options.frames.min(sent + room) {
-                let listed = options
-                    .block_codes
-                    .iter()
-                    .cycle()
-                    .nth(index as usize % options.block_codes.len().max(1));
-                let random =
-                    (codes_by(index + 1) > codes_by(index)).then(|| traffic.random_block_code());
-                let code = random.as_ref().or(listed).unwrap_or(config);
-                let frame = Frame::new(code, 0, code.quantize(&transmitter.packet(code).llrs));
-                // A random code is always decoded, and a fault is made of a copy.
-                let faulty = options.faults.then(|| traffic.fault(&frame)).flatten();
-                let is_replaced = faulty.is_some() && random.is_none();
-                faulty
-                    .into_iter()
-                    .chain((!is_replaced).then_some(frame))
-                    .for_each(|frame| traffic.send(frame));
-            }
-        }
-        Stimulus::Noise => {
-            // Each code is written while the frames of its share go by, and gets the last of them.
-            let end = options.frames.min(sent + room);
-            let mut new_slot = None;
-            for index in sent..end {
-                if new_slot.is_none() && codes_by(index) < codes_by(end) {
-                    new_slot = Some(traffic.load_random_code()?);
-                }
-                match new_slot.take_if(|_| codes_by(index + 1) > codes_by(index)) {
-                    Some(slot) => traffic.use_new_code(slot, transmitter),
-                    None => {
-                        let frame = traffic.noisy_frame(transmitter);
-                        let faulty = options.faults.then(|| traffic.fault(&frame)).flatten();
-                        traffic.send(faulty.unwrap_or(frame));
-                    }
-                }
-            }
-        }
-    }
-    Ok(())
-}
-
-fn play(
-    bench: &Bench,
-    config: &Config,
-    traffic: &Traffic,
-    (seed, stall): (u64, f64),
-    waves: Option<&Path>,
-) -> Result<Score> {
-    let expected: Vec<_> = traffic.cases.iter().map(|case| &case.expected).collect();
-    Ok(score(config, &expected, bench.play(&traffic.script, seed, stall, waves)?))
-}
-
-/// Sends `cases` again, one at a time and without stalls, to measure latency.
-fn time(
-    bench: &Bench,
-    config: &Config,
-    cases: Vec<Case>,
-    seed: u64,
-    report: &mut Report,
-) -> Result<()> {
-    let mut traffic = Traffic::new(config, seed);
-    traffic.await_clearing();
-    for case in cases {
-        traffic.drain();
-        traffic.repeat(case);
-    }
-    let mut score = play(bench, config, &traffic, (seed, 0.0), None)?;
-    report.worst_cycles = score.hold_to(report.worst_case_bound);
-    score
-        .mismatches
-        .iter_mut()
-        .for_each(|(_, what)| what.insert_str(0, "in the run on an idle core, "));
-    report.add_mismatches(&score, 0, |index| traffic.cases.get(index).map(Replay::of));
-
-    let latencies = |retried: bool| {
-        let deliveries = score
-            .deliveries
-            .iter()
-            .filter(|delivery| is_retried(&traffic.cases[delivery.index]) == retried);
-        deliveries.map(|delivery| delivery.latency).collect::<Vec<_>>()
-    };
-    let retried = latencies(true);
-    report.first_pass_cycles = latencies(false).into_iter().max();
-    report.mean_retried_cycles =
-        (!retried.is_empty()).then(|| retried.iter().sum::<usize>() as f64 / retried.len() as f64);
-    Ok(())
+    check_decoder(config, settings, supply, progress)
 }

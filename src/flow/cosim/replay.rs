@@ -13,8 +13,9 @@ use crate::{Config, Error, Result};
 const FORMAT: &str = "polarflip-replay";
 const FORMAT_VERSION: u64 = 1;
 
+/// The input of one frame.
 #[derive(Deserialize, Serialize)]
-pub(crate) struct Replay {
+pub struct Replay {
     format: String,
     format_version: u64,
     /// What to write into the frame's slot first.
@@ -33,10 +34,12 @@ impl Replay {
         }
     }
 
+    /// Writes it as JSON.
     pub fn save(&self, path: &Path) -> Result<()> {
         store::write(path, format!("{}\n", serde_json::json!(self)))
     }
 
+    /// Reads what [`save`](Self::save) wrote.
     pub fn load(path: &Path) -> Result<Self> {
         let refuse = |cause: String| Error::input(path.display(), cause);
         let replay: Self = serde_json::from_str(&read_small(path)?)

@@ -1,4 +1,4 @@
-//! All that `generate` writes for a core.
+//! All that `polarflip generate` writes for a core.
 
 mod constraints;
 mod data_sheet;
@@ -12,7 +12,7 @@ use serde_json::json;
 
 use super::description::description;
 use super::testbench::encoder_files;
-use super::vectors::{Vectors, noisy_samples, sample_codes};
+use super::vectors::files::{Vectors, noisy_samples, sample_codes};
 use crate::files::store;
 use crate::{Config, Core, Result};
 
@@ -23,8 +23,36 @@ const SAMPLE_SEED: u64 = 1;
 const SAMPLE_FOLDER: &str = "sim";
 const ENCODER_FOLDER: &str = "sim_encoder";
 
+/// What [`write()`] has generated.
+#[non_exhaustive]
+pub struct Package {
+    /// The decoder.
+    pub core: Core,
+    /// The encoder, if it was asked for.
+    pub encoder: Option<Core>,
+    /// The names of the files and folders.
+    pub files: Vec<String>,
+}
+
+/// Writes the core's Verilog, data sheet, constraints and testbench into a `folder`.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let folder = folder.path();
+/// let config = polarflip::Config::parse("name = \"demo\"", &[])?;
+/// let package = polarflip::package::write(&config, folder, false)?;
+/// assert_eq!(std::fs::read_to_string(folder.join("demo.v"))?, package.core.verilog());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn write(config: &Config, folder: &Path, with_encoder: bool) -> Result<Package> {
+    let core = Core::new(config)?;
+    let encoder = with_encoder.then(|| Core::encoder(config)).transpose()?;
+    let files = write_files(config, &core, encoder.as_ref(), folder)?;
+    Ok(Package { core, encoder, files })
+}
+
 /// Returns the names of what it wrote.
-pub(crate) fn write(
+fn write_files(
     config: &Config,
     core: &Core,
     encoder: Option<&Core>,

@@ -11,48 +11,81 @@ use std::collections::BTreeMap;
 
 use cells::Netlist;
 use names::Names;
-pub(crate) use route::Hop;
+pub use route::Hop;
 use route::Router;
 use serde::Serialize;
-pub(crate) use target::Target;
+pub use target::Target;
 pub(super) use yosys::netlist;
 
 use super::tools::YOSYS;
 use crate::rtl::registered::registered_ports;
-use crate::{Core, Result};
+use crate::{Config, Core, Result};
 
-pub(crate) struct Options<'a> {
+/// What to synthesise for. The defaults are the command's.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The device.
     pub target: Target,
-    pub clock_mhz: f64,
     /// One placement for each. With none, the design is only packed.
-    pub seeds: &'a [u32],
-    pub router_arguments: &'a [String],
+    pub seeds: Vec<u32>,
+    /// More arguments for nextpnr.
+    pub router_arguments: Vec<String>,
 }
 
-#[derive(Serialize)]
-pub(crate) struct Report {
+impl Default for Settings {
+    fn default() -> Self {
+        Self { target: Target::Ecp5Large, seeds: vec![1], router_arguments: Vec::new() }
+    }
+}
+
+/// A core's area and speed.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The device.
     pub target: Target,
+    /// LUT sites after packing, with those for carries and distributed RAM.
     pub lut: usize,
+    /// Flip-flops.
     pub ff: usize,
     /// In blocks of 18 kbit, or of 4 kbit on the iCE40.
     pub bram: usize,
     /// The median over the seeds.
     pub fmax_mhz: Option<f64>,
+    /// In the order of the seeds.
     pub fmax_by_seed: Vec<f64>,
     /// What the device has too little of. Empty if the design fits.
     pub shortages: Vec<String>,
     /// Of each module over all its instances, without the modules inside it.
     pub lut_by_unit: BTreeMap<String, usize>,
+    /// That of the median seed.
     pub critical_path: Vec<Hop>,
+    /// Their versions.
     pub tools: Vec<String>,
+    /// The latency of a first pass at that clock.
+    pub first_pass_us: Option<f64>,
+    /// Those of [`Core::warnings`].
+    #[serde(skip)]
+    pub warnings: Vec<String>,
 }
 
-pub(crate) fn synthesize(
-    core: &Core,
-    options: &Options,
-    progress: &dyn Fn(&str),
-) -> Result<Report> {
-    let target = options.target;
+/// Measures the decoder's area, and on a routed target its clock. `progress` gets each stage.
+///
+/// ```
+/// use polarflip::Config;
+/// use polarflip::synth::{Settings, Target, synthesize};
+///
+/// let tiny = "code = { n = 8, k = 4, crc = \"none\" }\ndecoder.list = 1";
+/// let mut settings = Settings::default();
+/// settings.target = Target::Ice40;
+///
+/// let report = synthesize(&Config::parse(tiny, &[])?, &settings, &|stage| println!("{stage}"))?;
+/// assert!(report.lut < 2000 && report.fmax_mhz > Some(30.0));
+/// # Ok::<(), polarflip::Error>(())
+/// ```
+pub fn synthesize(config: &Config, settings: &Settings, progress: &dyn Fn(&str)) -> Result<Report> {
+    let (core, target) = (&Core::new(config)?, settings.target);
     let router = target
         .router()
         .map(|(tool, device)| tool.find().map(|program| (program, device)))
@@ -72,6 +105,8 @@ pub(crate) fn synthesize(
         lut_by_unit: area::by_module(target, core, progress)?,
         critical_path: Vec::new(),
         tools: vec![YOSYS.find()?.version()?],
+        first_pass_us: None,
+        warnings: core.warnings().to_vec(),
     };
     let Some((program, device)) = router else {
         return Ok(report);
@@ -81,21 +116,22 @@ pub(crate) fn synthesize(
     progress("packing");
     (report.lut, report.shortages) = router.pack()?;
     // The default placer packs a multiplexed core's sorter so tightly that it routes slowly, or never.
-    let mut arguments = options.router_arguments.to_vec();
+    let mut arguments = settings.router_arguments.clone();
     let has_placer =
         arguments.iter().any(|argument| argument.split('=').next() == Some("--placer"));
     if core.contexts().is_some() && target != Target::Ice40 && !has_placer {
         arguments.push("--placer=static".into());
     }
     let (names, mut routed) = (Names::new(top, &design.top), Vec::new());
-    for seed in options.seeds.iter().filter(|_| report.shortages.is_empty()) {
+    for seed in settings.seeds.iter().filter(|_| report.shortages.is_empty()) {
         progress(&format!("placing and routing with seed {seed}"));
-        routed.push(router.route(*seed, options.clock_mhz, &arguments, &names)?);
+        routed.push(router.route(*seed, config.hardware.clock_mhz, &arguments, &names)?);
     }
     report.fmax_by_seed = routed.iter().map(|(fmax, _)| *fmax).collect();
     routed.sort_by(|a, b| b.0.total_cmp(&a.0));
     if let Some((fmax, path)) = routed.get(routed.len() / 2) {
         (report.fmax_mhz, report.critical_path) = (Some(*fmax), path.clone());
+        report.first_pass_us = Some(core.first_pass_cycles() as f64 / fmax);
     }
     Ok(report)
 }

@@ -10,14 +10,18 @@ use crate::flow::tools::{Program, cached, read_text};
 use crate::{Error, Result};
 
 /// A named signal on the critical path.
-#[derive(Clone, Serialize)]
-pub(crate) struct Hop {
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Hop {
+    /// Its name in the Verilog.
     pub signal: String,
-    /// The module that drives it, and where that is in the hierarchy.
+    /// The module that drives it.
     pub unit: String,
+    /// Where that is in the hierarchy.
     pub instance: String,
     /// The cells since the last hop whose results the Verilog has no name for.
     pub unnamed_cells: usize,
+    /// From the clock edge.
     pub arrival_ns: f64,
 }
 

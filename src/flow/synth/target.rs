@@ -1,29 +1,26 @@
 //! The devices, and how Yosys and nextpnr are run for each.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::flow::tools::{NEXTPNR_ECP5, NEXTPNR_ICE40, Tool};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
-pub(crate) enum Target {
-    /// Lattice ECP5-85F, speed grade 8, routed
-    #[value(name = "ecp5-85f")]
+/// A device to synthesise for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[non_exhaustive]
+pub enum Target {
+    /// Lattice ECP5-85F, speed grade 8, routed.
     #[serde(rename = "ecp5-85f")]
     Ecp5Large,
-    /// Lattice ECP5-45F, speed grade 8, routed
-    #[value(name = "ecp5-45f")]
+    /// Lattice ECP5-45F, speed grade 8, routed.
     #[serde(rename = "ecp5-45f")]
     Ecp5Medium,
-    /// Lattice ECP5-25F, speed grade 8, routed
-    #[value(name = "ecp5-25f")]
+    /// Lattice ECP5-25F, speed grade 8, routed.
     #[serde(rename = "ecp5-25f")]
     Ecp5Small,
-    /// Lattice iCE40 HX8K, routed
-    #[value(name = "ice40-hx8k")]
+    /// Lattice iCE40 HX8K, routed.
     #[serde(rename = "ice40-hx8k")]
     Ice40,
-    /// Xilinx 7-series, resources only
-    #[value(name = "xc7")]
+    /// Xilinx 7-series, resources only.
     #[serde(rename = "xc7")]
     Xilinx7,
 }

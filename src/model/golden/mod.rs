@@ -5,10 +5,10 @@ mod pass;
 mod path;
 
 use pass::Pass;
-pub(crate) use pass::TracedStep;
+pub use pass::TracedStep;
 
 use super::flip::{Confidence, Planner};
-use super::{Decoded, decode_block, decode_with_retries};
+use super::{Decoded, decode_block, decode_with_retries, refuse_genie};
 use crate::config::Level;
 use crate::schedule::Schedule;
 use crate::schedule::level::{Gain, wanted_total};
@@ -37,6 +37,22 @@ impl Golden {
     /// Decodes one block of LLRs, given as the bytes that the core's input takes.
     pub fn decode(&self, llrs: &[i8]) -> Result<Decoded> {
         decode_block(&self.config, llrs, |frame| self.decode_frame(frame, None))
+    }
+
+    /// The config that it was made from.
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    /// Every step of each pass that [`decode`](Self::decode) makes. Of two frames, the first one's
+    /// passes come first.
+    pub fn trace(&self, llrs: &[i8]) -> Result<Vec<Vec<TracedStep>>> {
+        refuse_genie(&self.config)?;
+        let mut passes = Vec::new();
+        for frame in self.config.code.frames(llrs)? {
+            self.decode_frame(frame, Some(&mut passes));
+        }
+        Ok(passes)
     }
 
     /// `trace` receives the steps of each pass.

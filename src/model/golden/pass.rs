@@ -11,13 +11,44 @@ use crate::model::sorter::{Candidate, Sorter};
 use crate::schedule::{Node, Schedule, Step};
 
 /// The list after one step, with one entry for each path.
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[serde(tag = "step", rename_all = "lowercase")]
-pub(crate) enum TracedStep {
-    F { start: usize, llrs: Vec<Vec<i32>> },
-    G { start: usize, llrs: Vec<Vec<i32>> },
-    Split { index: usize, survivors: Vec<Candidate>, discards: Vec<Candidate> },
-    Node { start: usize, kind: String, metrics: Vec<u32>, decisions: Vec<String> },
+#[non_exhaustive]
+pub enum TracedStep {
+    /// The LLRs of a left child.
+    F {
+        /// The child's first position.
+        start: usize,
+        /// Those of each path.
+        llrs: Vec<Vec<i32>>,
+    },
+    /// The LLRs of a right child.
+    G {
+        /// The child's first position.
+        start: usize,
+        /// Those of each path.
+        llrs: Vec<Vec<i32>>,
+    },
+    /// A split of the node that follows.
+    Split {
+        /// Counted through the whole pass.
+        index: usize,
+        /// In the order of their new places.
+        survivors: Vec<Candidate>,
+        /// The best first.
+        discards: Vec<Candidate>,
+    },
+    /// The end of a node.
+    Node {
+        /// Its first position.
+        start: usize,
+        /// Its kind, in lower case.
+        kind: String,
+        /// Those of each path, normalised.
+        metrics: Vec<u32>,
+        /// Each path's bits of u in this node, the first one first.
+        decisions: Vec<String>,
+    },
 }
 
 pub(super) struct Pass<'a> {

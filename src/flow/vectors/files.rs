@@ -1,20 +1,20 @@
-//! Golden vectors, with the plain Verilog testbench that checks a core against them.
+//! Writes the files of a set of vectors.
 
 use std::path::Path;
 
 use serde::Serialize;
 use serde_json::json;
 
-use super::description::description;
-use super::packet::{Expected, Frame, for_sideband, model_of_block, packet_id};
-use super::testbench::{self, INPUT_FILE, OUTPUT_FILE, RowFormat};
 use crate::bits::bit_string;
 use crate::files::store::{self, Draft};
+use crate::flow::description::description;
+use crate::flow::packet::{Expected, Frame, for_sideband, model_of_block, packet_id};
+use crate::flow::testbench::{self, INPUT_FILE, OUTPUT_FILE, RowFormat};
 use crate::sim::channel::Transmitter;
 use crate::{Config, Core, Golden, Result};
 
 const FORMAT_VERSION: u64 = 1;
-const STREAMED: [&str; 3] = [INPUT_FILE, OUTPUT_FILE, "frames.jsonl"];
+pub(super) const STREAMED: [&str; 3] = [INPUT_FILE, OUTPUT_FILE, "frames.jsonl"];
 const MANIFEST: &str = "manifest.json";
 
 /// A frame, with the payload that was sent if that is known.
@@ -47,19 +47,19 @@ pub(crate) fn sample_codes(config: &Config) -> Vec<Config> {
     std::iter::once(config.clone()).chain(others).filter(fits).collect()
 }
 
-/// Refuses an `input` that the vectors in `folder` would replace.
-pub(crate) fn check_not_written(input: &Path, folder: &Path) -> Result<()> {
-    STREAMED.iter().try_for_each(|name| {
-        store::check_distinct(&[("--input", input), ("--out", &folder.join(name))])
-    })
-}
-
-#[derive(Default, Serialize)]
-pub(crate) struct Tally {
+/// What has been written.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Tally {
+    /// The packets.
     pub frames: usize,
+    /// Those that had more than one pass.
     pub retried: usize,
+    /// Those of them that passed their CRC in the end.
     pub rescued: usize,
+    /// The rows of `input.hex`.
     pub input_beats: usize,
+    /// The rows of `expected.hex`.
     pub output_beats: usize,
 }
 
@@ -117,12 +117,9 @@ impl Vectors<'_> {
                 (line["block"], line["quality"]) = (json!(block), json!(decoded.quality));
             }
             if self.traced {
-                let (mut trace, own) = (
-                    Vec::new(),
-                    frame.sideband.block.and_then(|block| model_of_block(self.config, block)),
-                );
+                let own = frame.sideband.block.and_then(|block| model_of_block(self.config, block));
                 let model = own.as_ref().unwrap_or(model);
-                let adjusted = for_sideband(model, &frame.sideband);
+                let (adjusted, mut trace) = (for_sideband(model, &frame.sideband), Vec::new());
                 for llrs in frame.llrs.chunks_exact(model.config.code.frame_length()) {
                     adjusted.as_ref().unwrap_or(model).decode_frame(llrs, Some(&mut trace));
                 }

@@ -1,0 +1,137 @@
+//! Takes a caller's blocks through the kernel, and puts the results in their order.
+
+use super::outcome::Batch;
+use crate::kernel::lanes::{LANES, Packed};
+use crate::kernel::packed::{self, WORD_BITS};
+use crate::kernel::recovery::recover;
+use crate::kernel::retry::Failures;
+use crate::kernel::vector::Vector;
+use crate::kernel::{Kernel, Winners};
+use crate::model::fit::Fit;
+use crate::{Code, Golden, Result};
+
+pub(super) struct Run<'a> {
+    golden: &'a Golden,
+    kernel: &'a mut Kernel,
+    frames: Frames<'a>,
+    failures: Failures,
+    /// The number of the frame in each lane of `failures`.
+    failed: Vec<usize>,
+}
+
+/// The results so far. A block has one frame, or two.
+struct Frames<'a> {
+    code: &'a Code,
+    is_sent: Vec<bool>,
+    payloads: Vec<bool>,
+    outcomes: Vec<Outcome>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Outcome {
+    crc_ok: bool,
+    retries: usize,
+    fit: Fit,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(golden: &'a Golden, kernel: &'a mut Kernel, blocks: usize) -> Self {
+        let code = &golden.config.code;
+        let frames = Frames {
+            code,
+            is_sent: code.rate_matching.sent(code.n()),
+            payloads: vec![false; blocks * code.k()],
+            outcomes: vec![Outcome::default(); blocks * code.segments],
+        };
+        Self { golden, kernel, frames, failures: Failures::new(code.n()), failed: Vec::new() }
+    }
+
+    /// `fill` gives the bytes of a block.
+    pub fn decode(mut self, mut fill: impl FnMut(usize, &mut [i8]) -> Result<()>) -> Result<Batch> {
+        let (code, frames) = (self.frames.code, self.frames.outcomes.len());
+        let (mut bytes, mut channel) = (vec![0; code.e()], Vec::new());
+        let mut received = vec![Packed::of(0); code.frame_length()];
+        for first in (0..frames).step_by(LANES) {
+            let lanes = LANES.min(frames - first);
+            for lane in 0..lanes {
+                let (block, segment) = ((first + lane) / code.segments, lane % code.segments);
+                if segment == 0 {
+                    fill(block, &mut bytes)?;
+                }
+                for (own, &byte) in received.iter_mut().zip(&bytes[segment * code.frame_length()..])
+                {
+                    own.0[lane] = byte.into();
+                }
+            }
+            recover(&self.golden.config, &received, &mut channel);
+            let winners = self.kernel.pass(&channel, &mut []);
+            let fits = self.frames.fits(&channel, &winners);
+            for (lane, fit) in fits.into_iter().enumerate().take(lanes) {
+                self.frames.keep(first + lane, &winners, lane, fit);
+                if !winners.crc_ok[lane] {
+                    self.failures.push(&channel, lane);
+                    self.failed.push(first + lane);
+                }
+                if self.failures.is_full() {
+                    self.retry();
+                }
+            }
+        }
+        self.retry();
+        Ok(self.frames.joined())
+    }
+
+    fn retry(&mut self) {
+        let Self { golden, kernel, frames, failures, failed } = self;
+        let sent = |_| unreachable!("the genie has been refused");
+        failures.retry(kernel, golden, sent, |winners, lane| {
+            frames.outcomes[failed[lane]].retries += 1;
+            if winners.crc_ok[lane] {
+                let fit = frames.fits(&failures.channel, winners)[lane];
+                frames.keep(failed[lane], winners, lane, fit);
+            }
+        });
+        failures.count = 0;
+        failed.clear();
+    }
+}
+
+impl Frames<'_> {
+    fn keep(&mut self, frame: usize, winners: &Winners, lane: usize, fit: Fit) {
+        let words = if self.code.systematic { &winners.codeword } else { &winners.input };
+        let (bits, positions) = self.code.payload_of_frame(frame);
+        packed::read_bits(words, lane, positions, &mut self.payloads[bits]);
+        let outcome = &mut self.outcomes[frame];
+        (outcome.crc_ok, outcome.fit) = (winners.crc_ok[lane], fit);
+    }
+
+    fn fits(&self, channel: &[Packed], winners: &Winners) -> [Fit; LANES] {
+        /// The magnitudes of this many LLRs add up within a lane.
+        const SUMMED: usize = 256;
+        let mut fits = [Fit::default(); LANES];
+        for first in (0..channel.len()).step_by(SUMMED) {
+            let (mut total, mut against) = (Packed::of(0), Packed::of(0));
+            for position in (first..channel.len()).take(SUMMED).filter(|&at| self.is_sent[at]) {
+                let ones = winners.codeword[position / WORD_BITS].bit_mask(position % WORD_BITS);
+                let in_favour = channel[position].negate_where(ones);
+                (total, against) =
+                    (total + in_favour.abs(), against - in_favour.min(Packed::of(0)));
+            }
+            for (lane, fit) in fits.iter_mut().enumerate() {
+                *fit = *fit + Fit { total: total.0[lane].into(), against: against.0[lane].into() };
+            }
+        }
+        fits
+    }
+
+    fn joined(self) -> Batch {
+        let blocks = || self.outcomes.chunks(self.code.segments);
+        let fit = |block: &[Outcome]| block.iter().fold(Fit::default(), |sum, own| sum + own.fit);
+        Batch {
+            crc_ok: blocks().map(|block| block.iter().all(|own| own.crc_ok)).collect(),
+            retries: blocks().map(|block| block.iter().map(|own| own.retries).sum()).collect(),
+            quality: blocks().map(|block| fit(block).quality()).collect(),
+            payloads: self.payloads,
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Encodes and decodes many blocks at a time, in the SIMD kernel.
+
+mod encode;
+mod fixed;
+mod outcome;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Mutex;
+
+use fixed::Run;
+pub use outcome::Batch;
+
+use crate::error::whole_blocks;
+use crate::kernel::{Instructions, Kernel};
+use crate::model::refuse_genie;
+use crate::{Arithmetic, Config, Error, Golden, Reference, Result};
+
+/// Decodes many blocks at once. In fixed point it gives the bits of [`Golden`], and from a few
+/// hundred blocks on it is dozens of times as fast. Threads may share it.
+///
+/// ```
+/// use polarflip::{Arithmetic, BatchDecoder, Config};
+///
+/// let config = Config::parse("", &[])?;
+/// let payloads: Vec<bool> = (0..1000 * config.code().k()).map(|index| index % 7 < 3).collect();
+/// let coded = config.code().encode_batch(&payloads)?;
+/// let llrs: Vec<f32> = coded.iter().map(|&bit| if bit { -2.5 } else { 2.5 }).collect();
+///
+/// let batch = BatchDecoder::new(&config, Arithmetic::Fixed).decode(&llrs)?;
+/// assert_eq!(batch.crc_ok, [true; 1000]);
+/// assert_eq!(batch.payloads, payloads);
+/// # Ok::<(), polarflip::Error>(())
+/// ```
+pub struct BatchDecoder {
+    golden: Golden,
+    /// For floating point.
+    reference: Option<Reference>,
+    instructions: Instructions,
+    /// The working memory that no call is using.
+    idle: Mutex<Vec<Kernel>>,
+}
+
+impl BatchDecoder {
+    /// The decoder that `config` describes.
+    pub fn new(config: &Config, arithmetic: Arithmetic) -> Self {
+        Self {
+            golden: Golden::new(config),
+            reference: Reference::of(config, arithmetic),
+            instructions: Instructions::default(),
+            idle: Mutex::default(),
+        }
+    }
+
+    /// The model that it equals in fixed point.
+    pub fn golden(&self) -> &Golden {
+        &self.golden
+    }
+
+    /// Decodes natural-log LLRs, the `e` of one block after another. Fixed point quantises each
+    /// block as [`Config::quantize`] does. A NaN is an error.
+    pub fn decode<T: Copy + Into<f64>>(&self, llrs: &[T]) -> Result<Batch> {
+        let (config, e) = (&self.golden.config, self.golden.config.code.e());
+        let (blocks, mut reals) = (self.blocks(llrs.len())?, Vec::new());
+        let read = |block: usize, reals: &mut Vec<f64>| {
+            reals.clear();
+            reals.extend(llrs[block * e..][..e].iter().map(|&llr| llr.into()));
+            config.code.check_llrs(block, reals)
+        };
+        let Some(reference) = &self.reference else {
+            return self.run(blocks, |block, bytes| {
+                read(block, &mut reals).map(|()| config.fixed.quantize_block(&reals, bytes))
+            });
+        };
+        let mut batch = Batch::default();
+        for block in 0..blocks {
+            read(block, &mut reals)?;
+            batch.push(reference.decode(&reals)?);
+        }
+        Ok(batch)
+    }
+
+    /// Decodes the bytes that the core's input takes, which only fixed point can.
+    pub fn decode_bytes(&self, bytes: &[i8]) -> Result<Batch> {
+        if self.reference.is_some() {
+            return Err(Error::input("bytes", "floating point takes real LLRs"));
+        }
+        self.run(self.blocks(bytes.len())?, |block, own| {
+            own.copy_from_slice(&bytes[block * own.len()..][..own.len()]);
+            Ok(())
+        })
+    }
+
+    fn blocks(&self, llrs: usize) -> Result<usize> {
+        refuse_genie(&self.golden.config)?;
+        whole_blocks("LLRs", llrs, self.golden.config.code.e())
+    }
+
+    /// `fill` gives the bytes of a block.
+    fn run(
+        &self,
+        blocks: usize,
+        fill: impl FnMut(usize, &mut [i8]) -> Result<()>,
+    ) -> Result<Batch> {
+        let idle = || self.idle.lock().expect("nothing panics under this lock");
+        let spare = idle().pop();
+        let mut kernel = spare.unwrap_or_else(|| Kernel::new(&self.golden, self.instructions));
+        let batch = Run::new(&self.golden, &mut kernel, blocks).decode(fill);
+        idle().push(kernel);
+        batch
+    }
+}

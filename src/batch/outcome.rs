@@ -1,0 +1,27 @@
+//! What decoding a batch gives.
+
+use crate::Decoded;
+
+/// The outcome of decoding several blocks. Each field has theirs in order, with the meaning that it
+/// has in [`Decoded`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Batch {
+    /// The `k` bits of one block after another.
+    pub payloads: Vec<bool>,
+    /// Whether the payload passed its CRC.
+    pub crc_ok: Vec<bool>,
+    /// The number of passes after the first.
+    pub retries: Vec<usize>,
+    /// How well the decoded word fits the LLRs.
+    pub quality: Vec<u8>,
+}
+
+impl Batch {
+    pub(super) fn push(&mut self, decoded: Decoded) {
+        self.payloads.extend(decoded.payload);
+        self.crc_ok.push(decoded.crc_ok);
+        self.retries.push(decoded.retries);
+        self.quality.push(decoded.quality);
+    }
+}

@@ -1,0 +1,81 @@
+//! Batches against the models, one block at a time.
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::kernel::configs::{configs, parse};
+use crate::seeded::seeded;
+use crate::sim::channel::Transmitter;
+
+/// Returns how many blocks were rescued, and how many failed.
+fn compare(config: &Config, arithmetic: Arithmetic, blocks: usize, seed: u64) -> [usize; 2] {
+    let (code, mut transmitter) = (&config.code, Transmitter::new(1.5, seed));
+    let sent: Vec<_> = (0..blocks).map(|_| transmitter.block(code)).collect();
+    let payloads: Vec<bool> = sent.iter().flat_map(|block| block.payload.clone()).collect();
+    let coded: Vec<bool> =
+        sent.iter().flat_map(|block| code.encode(&block.payload).unwrap()).collect();
+    assert_eq!(code.encode_batch(&payloads).unwrap(), coded);
+
+    let mut decoder = BatchDecoder::new(config, arithmetic);
+    let mut expected = Batch::default();
+    for block in &sent {
+        expected.push(match &decoder.reference {
+            Some(reference) => reference.decode(&block.llrs).unwrap(),
+            None => decoder.golden.decode(&config.quantize(&block.llrs)).unwrap(),
+        });
+    }
+    let llrs: Vec<f64> = sent.iter().flat_map(|block| block.llrs.clone()).collect();
+    for instructions in [Instructions::Portable, Instructions::Avx2, Instructions::Avx512] {
+        (decoder.instructions, decoder.idle) = (instructions, Mutex::default());
+        assert_eq!(decoder.decode(&llrs).unwrap(), expected, "{instructions:?}");
+    }
+    let outcomes = || expected.crc_ok.iter().zip(&expected.retries);
+    [true, false]
+        .map(|wanted| outcomes().filter(|&(&ok, &retries)| ok == wanted && retries > 0).count())
+}
+
+#[test]
+fn a_batch_equals_the_golden_model() {
+    let (mut rescued, mut failed) = (0, 0);
+    seeded(60, (configs(), 0..80usize, any::<u64>()), |(keys, blocks, seed)| {
+        let counts = compare(&parse(&keys).unwrap(), Arithmetic::Fixed, blocks, seed);
+        (rescued, failed) = (rescued + counts[0], failed + counts[1]);
+    });
+    assert!(rescued > 20 && failed > 100, "{rescued} {failed}");
+}
+
+#[test]
+fn odd_blocks_of_two_segments_and_floating_point_do_too() {
+    let keys = ["code.nr=uci", "code.k=361", "code.e=1089", "decoder.list=2", "fixed.level=auto"];
+    let config = Config::parse("", &keys).unwrap();
+    assert!(compare(&config, Arithmetic::Fixed, 50, 1)[1] > 5);
+    assert!(compare(&Config::parse("", &[]).unwrap(), Arithmetic::Exact, 30, 1)[1] > 0);
+}
+
+#[test]
+fn bytes_beyond_the_channels_range_saturate_as_in_the_model() {
+    for level in ["fixed.level=fixed", "fixed.level=auto"] {
+        let config =
+            Config::parse("", &["code.nr=dci", "code.k=12", "code.e=2000", level]).unwrap();
+        let bytes: Vec<i8> =
+            (0..2000).map(|index| [-128, 127, 40, -128, 3, 0, -90][index % 7]).collect();
+        let (decoder, mut expected) =
+            (BatchDecoder::new(&config, Arithmetic::Fixed), Batch::default());
+        expected.push(decoder.golden.decode(&bytes).unwrap());
+        assert_eq!(decoder.decode_bytes(&bytes).unwrap(), expected);
+    }
+}
+
+#[test]
+fn bad_input_is_named() {
+    let decoder = |keys| BatchDecoder::new(&Config::parse("", keys).unwrap(), Arithmetic::Fixed);
+    let mut llrs = [1.0; 384];
+    llrs[300] = f32::NAN;
+    for (result, message) in [
+        (decoder(&[]).decode(&llrs), "LLR [2, 44]: is NaN"),
+        (decoder(&[]).decode(&llrs[..130]), "LLRs: 130 are not whole blocks of 128"),
+        (decoder(&["decoder.retry=genie"]).decode(&llrs[..128]), "only in `simulate`"),
+    ] {
+        assert!(result.unwrap_err().to_string().ends_with(message));
+    }
+}

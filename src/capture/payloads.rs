@@ -1,0 +1,49 @@
+//! A user's file of payloads.
+
+use std::path::Path;
+
+use crate::files::input::Input;
+use crate::files::read::{Content, Frames, Options, Request};
+use crate::{Config, Error, Result};
+
+/// Gives the `k` bits of one payload after another, until the file ends or is wrong.
+pub struct Payloads(Frames);
+
+impl Payloads {
+    /// The path `-` is standard input.
+    pub fn open(config: &Config, path: &Path, options: Options) -> Result<Self> {
+        if options.hard_bits {
+            return Err(Error::input(
+                "--hard-bits",
+                "has no effect on payloads, which are always bits",
+            ));
+        }
+        let request = Request {
+            segments: config.packets_per_block(),
+            block: config.block_sizes(),
+            core_width: config.packet_bits(),
+            beat_width: config.hardware.bits_per_beat,
+            own_fields: &["payload"],
+            ..Request::new(Content::Bits, config.code.k(), options)
+        };
+        Frames::new(Input::open(path)?, request).map(Self)
+    }
+
+    /// What has been read so far, and in which form.
+    pub fn note(&self) -> String {
+        self.0.note()
+    }
+
+    /// A doubt about that reading, which is known once the file has ended.
+    pub fn warning(&self) -> Option<String> {
+        self.0.warning()
+    }
+}
+
+impl Iterator for Payloads {
+    type Item = Result<Vec<bool>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(self.0.next()?.map(|bits| bits.iter().map(|&bit| bit == 1.0).collect()))
+    }
+}

@@ -1,0 +1,26 @@
+//! Options that take one of the library's enums, with the help for each value.
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use serde::de::{DeserializeOwned, IntoDeserializer};
+
+/// Each is its names, and its help.
+pub(super) type Choices = &'static [(&'static [&'static str], &'static str)];
+
+pub(super) const ARITHMETICS: Choices = &[
+    (&["fixed"], "The golden model's, which is the hardware's"),
+    (&["float"], "Floating point, with min-sum"),
+    (&["exact"], "Floating point, with the exact f and metric"),
+];
+
+/// Parses one of `choices` as a `T`.
+pub(super) fn one_of<T>(choices: Choices) -> impl TypedValueParser<Value = T> + use<T>
+where
+    T: DeserializeOwned + Clone + Send + Sync + 'static,
+{
+    let value = |(names, help): &(&[&'static str], &'static str)| {
+        PossibleValue::new(names[0]).aliases(&names[1..]).help(*help)
+    };
+    PossibleValuesParser::new(choices.iter().map(value)).try_map(|name| {
+        T::deserialize(IntoDeserializer::<serde::de::value::Error>::into_deserializer(name))
+    })
+}

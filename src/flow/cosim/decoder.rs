@@ -1,0 +1,233 @@
+//! Cosimulates the decoder, in runs of bounded length.
+
+use std::path::Path;
+
+use super::bench::{Bench, Build};
+use super::replay::Replay;
+use super::report::Report;
+use super::scoreboard::{Score, score};
+use super::settings::Settings;
+use super::traffic::{Case, Traffic};
+use crate::flow::defines::defines;
+use crate::flow::packet::{Frame, patience};
+use crate::rtl::units::stream::Sideband;
+use crate::sim::channel::Transmitter;
+use crate::{Config, Core, Result};
+
+/// Each run of the simulator gets this many LLRs, which bounds memory.
+const RUN_LLRS: usize = 1 << 21;
+/// Above this many LLRs in all, compiling with optimisation pays.
+const OPTIMIZED_LLRS: u64 = 1 << 21;
+/// How many frames that need no retry, and how many that do, are sent again to an idle core.
+const TIMED: [usize; 2] = [48, 200];
+
+/// Where the packets come from.
+pub(super) enum Supply<'a> {
+    /// With the codes of the NR core's blocks.
+    Noise(Vec<Config>),
+    Packets(Box<dyn Iterator<Item = Result<Vec<i8>>> + 'a>),
+    Replay(Replay),
+}
+
+pub(super) fn check_decoder(
+    config: &Config,
+    settings: &Settings,
+    mut supply: Supply,
+    progress: &dyn Fn(u64),
+) -> Result<Report> {
+    let core = Core::new(config)?;
+    if settings.codes > 0 && !config.hardware.is_programmable() {
+        return Err(
+            config.refuse("hardware.slots", "--codes needs a core with slots, or the NR core")
+        );
+    }
+    let llrs = settings.own_frames().saturating_mul(config.code.n() as u64) + settings.codes * 4096;
+    let build = Build {
+        waves: settings.waves.is_some(),
+        optimized: llrs > OPTIMIZED_LLRS && matches!(supply, Supply::Noise(_)),
+    };
+    let defines = defines(&core) + "`define PROBES\n";
+    let bench = Bench::new(
+        &defines,
+        settings.verilog.as_deref().unwrap_or(core.verilog()),
+        &build,
+        patience(config, &core),
+    )?;
+
+    let mut report = Report {
+        worst_case_bound: core.worst_cycles(),
+        loaded_bound: core.loaded_cycles(),
+        ..Report::default()
+    };
+    let mut transmitter = Transmitter::new(settings.ebn0_db, settings.seed);
+    let (mut sent, mut busy_cycles, mut gaps, mut timed) = (0, 0, 0, Vec::new());
+    let (mut left_to_time, own_block) = (TIMED, config.block_sizes());
+    while report.mismatches == 0 {
+        let seed = settings.seed.wrapping_add(sent);
+        let mut traffic = Traffic::new(config, seed);
+        // The time that a stream of blocks takes should not include the clearing.
+        if config.hardware.takes_any_nr {
+            traffic.await_clearing();
+        }
+        fill(&mut traffic, config, settings, &mut supply, &mut transmitter, sent)?;
+        if traffic.cases.is_empty() {
+            break;
+        }
+        let mut score =
+            play(&bench, config, &traffic, (seed, settings.stall), settings.waves.as_deref())?;
+        if let Some(bound) = report.loaded_bound.filter(|_| settings.stall == 0.0) {
+            report.loaded_cycles = report.loaded_cycles.max(score.hold_to(bound));
+        }
+        report.add_mismatches(&score, sent, |index| traffic.cases.get(index).map(Replay::of));
+        for case in score.deliveries.iter().map(|delivery| &traffic.cases[delivery.index]) {
+            let decoded = case.expected.decoded.as_ref();
+            let (retried, crc_ok) = (is_retried(case), decoded.map(|decoded| decoded.crc_ok));
+            report.frames += 1;
+            report.retried += u64::from(retried);
+            report.rescued += u64::from(retried && crc_ok == Some(true));
+            report.failed += u64::from(crc_ok == Some(false));
+            report.refused += u64::from(crc_ok.is_none());
+            let Sideband { slot, block, .. } = case.frame.sideband;
+            let is_timed =
+                decoded.is_some() && case.code.is_none() && (slot, block) == (0, own_block);
+            let left = &mut left_to_time[usize::from(retried)];
+            if is_timed && *left > 0 {
+                *left -= 1;
+                timed.push(case.clone());
+            }
+        }
+        if let [first, .., last] = &score.deliveries[..] {
+            (busy_cycles, gaps) =
+                (busy_cycles + last.cycle - first.cycle, gaps + last.index - first.index);
+        }
+        (report.faults, report.codes) =
+            (report.faults + traffic.faults, report.codes + traffic.codes);
+        report.total_cycles += score.cycles.len() as u64;
+        sent += traffic.cases.len() as u64;
+        progress(sent);
+    }
+    report.cycles_per_frame = (gaps > 0).then(|| busy_cycles as f64 / gaps as f64);
+    if report.mismatches == 0 {
+        report.lost_to_resets = sent - report.frames;
+        time(&bench, config, timed, settings.seed, &mut report)?;
+    }
+    Ok(report)
+}
+
+fn is_retried(case: &Case) -> bool {
+    case.expected.decoded.as_ref().is_some_and(|decoded| decoded.retries > 0)
+}
+
+/// Adds the frames of one run, after `sent` earlier ones.
+fn fill(
+    traffic: &mut Traffic,
+    config: &Config,
+    settings: &Settings,
+    supply: &mut Supply,
+    transmitter: &mut Transmitter,
+    sent: u64,
+) -> Result<()> {
+    let room = (RUN_LLRS / config.packet_llrs()) as u64;
+    let codes_by = |frames: u64| {
+        u128::from(settings.codes) * u128::from(frames) / u128::from(settings.own_frames())
+    };
+    match supply {
+        Supply::Replay(replay) if sent == 0 => replay.send(config, traffic)?,
+        Supply::Replay(_) => {}
+        Supply::Packets(frames) => {
+            for llrs in frames.take(room as usize) {
+                let frame = Frame::new(config, 0, llrs?);
+                // The user's frame always goes as it is, and a fault is made of a copy.
+                if settings.faults
+                    && let Some(faulty) = traffic.fault(&frame)
+                {
+                    traffic.send(faulty);
+                }
+                traffic.send(frame);
+            }
+        }
+        Supply::Noise(block_codes) if config.hardware.takes_any_nr => {
+            for index in sent..settings.own_frames().min(sent + room) {
+                let listed =
+                    block_codes.iter().cycle().nth(index as usize % block_codes.len().max(1));
+                let random =
+                    (codes_by(index + 1) > codes_by(index)).then(|| traffic.random_block_code());
+                let code = random.as_ref().or(listed).unwrap_or(config);
+                let frame = Frame::new(code, 0, code.quantize(&transmitter.packet(code).llrs));
+                // A random code is always decoded, and a fault is made of a copy.
+                let faulty = settings.faults.then(|| traffic.fault(&frame)).flatten();
+                let is_replaced = faulty.is_some() && random.is_none();
+                faulty
+                    .into_iter()
+                    .chain((!is_replaced).then_some(frame))
+                    .for_each(|frame| traffic.send(frame));
+            }
+        }
+        Supply::Noise(_) => {
+            // Each code is written while the frames of its share go by, and gets the last of them.
+            let end = settings.own_frames().min(sent + room);
+            let mut new_slot = None;
+            for index in sent..end {
+                if new_slot.is_none() && codes_by(index) < codes_by(end) {
+                    new_slot = Some(traffic.load_random_code()?);
+                }
+                match new_slot.take_if(|_| codes_by(index + 1) > codes_by(index)) {
+                    Some(slot) => traffic.use_new_code(slot, transmitter),
+                    None => {
+                        let frame = traffic.noisy_frame(transmitter);
+                        let faulty = settings.faults.then(|| traffic.fault(&frame)).flatten();
+                        traffic.send(faulty.unwrap_or(frame));
+                    }
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+fn play(
+    bench: &Bench,
+    config: &Config,
+    traffic: &Traffic,
+    (seed, stall): (u64, f64),
+    waves: Option<&Path>,
+) -> Result<Score> {
+    let expected: Vec<_> = traffic.cases.iter().map(|case| &case.expected).collect();
+    Ok(score(config, &expected, bench.play(&traffic.script, seed, stall, waves)?))
+}
+
+/// Sends `cases` again, one at a time and without stalls, to measure latency.
+fn time(
+    bench: &Bench,
+    config: &Config,
+    cases: Vec<Case>,
+    seed: u64,
+    report: &mut Report,
+) -> Result<()> {
+    let mut traffic = Traffic::new(config, seed);
+    traffic.await_clearing();
+    for case in cases {
+        traffic.drain();
+        traffic.repeat(case);
+    }
+    let mut score = play(bench, config, &traffic, (seed, 0.0), None)?;
+    report.worst_cycles = score.hold_to(report.worst_case_bound);
+    score
+        .mismatches
+        .iter_mut()
+        .for_each(|(_, what)| what.insert_str(0, "in the run on an idle core, "));
+    report.add_mismatches(&score, 0, |index| traffic.cases.get(index).map(Replay::of));
+
+    let latencies = |retried: bool| {
+        let deliveries = score
+            .deliveries
+            .iter()
+            .filter(|delivery| is_retried(&traffic.cases[delivery.index]) == retried);
+        deliveries.map(|delivery| delivery.latency).collect::<Vec<_>>()
+    };
+    let retried = latencies(true);
+    report.first_pass_cycles = latencies(false).into_iter().max();
+    report.mean_retried_cycles =
+        (!retried.is_empty()).then(|| retried.iter().sum::<usize>() as f64 / retried.len() as f64);
+    Ok(())
+}

@@ -1,0 +1,47 @@
+//! What cosimulation and vectors share in choosing their frames.
+
+use crate::error::check_within;
+use crate::{Code, Config, Error, Result};
+
+/// Blocks of `e` natural-log LLRs, such as a [`Capture`](crate::capture::Capture) gives.
+pub type Blocks<'a> = &'a mut dyn Iterator<Item = Result<Vec<f64>>>;
+
+/// The packets in which the core takes the `blocks`: all, or at `most` so many.
+pub(super) fn packets(
+    config: &Config,
+    blocks: Blocks,
+    most: Option<u64>,
+) -> impl Iterator<Item = Result<Vec<i8>>> {
+    let of_block = |(index, llrs): (usize, Result<Vec<f64>>)| {
+        let llrs = llrs?;
+        config.code.check_llrs(index, &llrs)?;
+        let bytes = config.quantize(&llrs);
+        Ok(bytes.chunks_exact(config.packet_llrs()).map(|packet| Ok(packet.to_vec())).collect())
+    };
+    let packets = blocks.enumerate().map(of_block);
+    let packets = packets.flat_map(|packets| packets.unwrap_or_else(|error| vec![Err(error)]));
+    packets.take(most.map_or(usize::MAX, |most| most as usize))
+}
+
+pub(super) fn check_noise(frames: Option<u64>, ebn0_db: f64) -> Result<()> {
+    check_within("frames", frames.unwrap_or(1), 1..=1 << 60)?;
+    check_within("ebn0_db", ebn0_db, -100.0..=100.0)
+}
+
+/// The NR core's decoder for each of the `codes` that its blocks are to have.
+pub(super) fn block_configs(config: &Config, codes: &[Code]) -> Result<Vec<Config>> {
+    let for_code = |code: &Code| {
+        let cause = match () {
+            _ if !config.hardware.takes_any_nr => "needs the multiplexed NR core".into(),
+            _ if code.link.is_none() || code.is_recovered() => {
+                "needs nr=uci, nr=dci or nr=pbch".into()
+            }
+            _ if code.n() > config.hardware.max_n => {
+                format!("has N = {}, which is above hardware.max_n", code.n())
+            }
+            _ => return Ok(config.for_code(code.clone())),
+        };
+        Err(Error::input(format!("a block of the code {code}"), cause))
+    };
+    codes.iter().map(for_code).collect()
+}

@@ -1,0 +1,86 @@
+//! Golden vectors, with the plain Verilog testbench that checks a core against them.
+
+pub(super) mod files;
+
+use std::path::Path;
+
+pub use files::Tally;
+use files::{STREAMED, Vectors, noisy_samples};
+use serde_json::json;
+
+use super::packet::Frame;
+use super::stimulus::{Blocks, block_configs, check_noise, packets};
+use crate::files::store;
+use crate::{Code, Config, Core, Error, Result};
+
+/// Which frames to write. The defaults are the command's.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Without a number, 100 noisy frames, or all that are given.
+    pub frames: Option<u64>,
+    /// That of noisy frames.
+    pub ebn0_db: f64,
+    /// The same seed gives the same vectors.
+    pub seed: u64,
+    /// For the NR core, the codes that noisy blocks have in turn. If there are none, the config's.
+    pub block_codes: Vec<Code>,
+    /// Adds every step of every pass to `frames.jsonl`.
+    pub trace: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { frames: None, ebn0_db: 2.0, seed: 1, block_codes: Vec::new(), trace: false }
+    }
+}
+
+/// Writes vectors of noisy frames into a `folder`.
+///
+/// ```
+/// use polarflip::{Config, vectors};
+///
+/// let mut settings = vectors::Settings::default();
+/// (settings.frames, settings.ebn0_db) = (Some(50), 1.0);
+/// # let folder = tempfile::tempdir()?;
+/// # let folder = folder.path();
+///
+/// let tally = vectors::write(&Config::parse("", &[])?, &settings, folder)?;
+/// assert!(tally.frames == 50 && tally.retried > 0);
+/// let rows = std::fs::read_to_string(folder.join("input.hex"))?;
+/// assert_eq!(rows.lines().count(), tally.input_beats);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn write(config: &Config, settings: &Settings, folder: &Path) -> Result<Tally> {
+    let Settings { frames, ebn0_db, seed, ref block_codes, trace } = *settings;
+    check_noise(frames, ebn0_db)?;
+    let (core, origin) = (Core::new(config)?, json!({ "ebn0_db": ebn0_db, "seed": seed }));
+    let samples = noisy_samples(config, &block_configs(config, block_codes)?, ebn0_db, seed);
+    let samples = samples.take(frames.unwrap_or(100) as usize).map(Ok);
+    Vectors { config, core: &core, traced: trace, origin }.write(folder, samples)
+}
+
+/// The same for the user's own `blocks`. If they come from a file, the manifest names that `input`.
+pub fn write_blocks(
+    config: &Config,
+    settings: &Settings,
+    folder: &Path,
+    blocks: Blocks,
+    input: Option<&Path>,
+) -> Result<Tally> {
+    check_noise(settings.frames, settings.ebn0_db)?;
+    if !settings.block_codes.is_empty() {
+        return Err(Error::input("block_codes", "only noisy frames get them"));
+    }
+    for (input, name) in input.into_iter().flat_map(|input| STREAMED.map(|name| (input, name))) {
+        store::check_distinct(&[("--input", input), ("--out", &folder.join(name))])?;
+    }
+    let name = input.and_then(Path::file_name).map(|name| name.to_string_lossy());
+    let (core, origin) = (Core::new(config)?, json!({ "input": name }));
+    let mut packets = packets(config, blocks, settings.frames).peekable();
+    if packets.peek().is_none() {
+        return Err(Error::input("blocks", "there are none"));
+    }
+    let samples = packets.map(|llrs| Ok((Frame::new(config, 0, llrs?), None)));
+    Vectors { config, core: &core, traced: settings.trace, origin }.write(folder, samples)
+}

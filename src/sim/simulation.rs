@@ -1,0 +1,169 @@
+//! A whole simulation: its settings, its checkpoint and its report.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::cluster::Cluster;
+use super::plot::{Plot, Quantity};
+use super::results::{Curve, Results, to_csv};
+use super::runner::{Limits, Progress, ROUND, Run};
+use super::variant::{LEVEL_OFFSETS_DB, Variant};
+use crate::error::check_within;
+use crate::files::store;
+use crate::kernel::Instructions;
+use crate::{Error, Result};
+
+/// What to simulate, and when a point is finished. The defaults are the command's.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The points, in any order. Each is rounded to a millionth.
+    pub ebn0_db: Vec<f64>,
+    /// A point ends at this many frame errors.
+    pub errors: u64,
+    /// Or at this many frames.
+    pub max_frames: u64,
+    /// Or after this time.
+    pub max_time: Option<Duration>,
+    /// A curve ends at its first point below this block error rate.
+    pub min_bler: f64,
+    /// On each machine. Without a number, one for each processor.
+    pub threads: Option<usize>,
+    /// The widest that fixed point may use.
+    pub instructions: Instructions,
+    /// The same seed gives the same counts.
+    pub seed: u64,
+    /// Nothing is sent, so that an undetected error is a false alarm.
+    pub noise_only: bool,
+    /// The counts are saved here as they come, and a run resumes from them.
+    pub checkpoint: Option<PathBuf>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            ebn0_db: vec![1.0, 1.5, 2.0, 2.5, 3.0],
+            errors: 100,
+            max_frames: 10_000_000,
+            max_time: None,
+            min_bler: 0.0,
+            threads: None,
+            instructions: Instructions::default(),
+            seed: 1,
+            noise_only: false,
+            checkpoint: None,
+        }
+    }
+}
+
+impl Settings {
+    /// Rising, and rounded so that every way to write one is the same point.
+    fn points(&self) -> Vec<f64> {
+        let rounded = |level: &f64| (level * 1e6).round() / 1e6 + 0.0;
+        let mut levels: Vec<f64> = self.ebn0_db.iter().map(rounded).collect();
+        levels.sort_by(f64::total_cmp);
+        levels.dedup();
+        levels
+    }
+
+    fn check(&self, decoders: &[Variant]) -> Result<()> {
+        check_within("the number of decoders", decoders.len(), 1..=10_000)?;
+        for decoder in decoders {
+            check_within("level_offset_db", decoder.level_offset_db, LEVEL_OFFSETS_DB)?;
+        }
+        self.ebn0_db.iter().try_for_each(|&db| check_within("ebn0_db", db, -200.0..=200.0))?;
+        check_within("errors", self.errors, 1..=u64::MAX)?;
+        check_within("max_frames", self.max_frames, 1..=1 << 60)?;
+        check_within("min_bler", self.min_bler, 0.0..=1.0)?;
+        check_within("threads", self.threads.unwrap_or(1), 1..=1024)
+    }
+}
+
+/// What a simulation has measured.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// One for each decoder.
+    pub curves: Vec<Curve>,
+    /// The frames that went through a first pass in this run.
+    pub frames: u64,
+    /// How long that took.
+    pub time: Duration,
+}
+
+impl Report {
+    /// Writes one row for each point of each curve.
+    pub fn save_csv(&self, path: &Path) -> Result<()> {
+        let table = to_csv(&self.curves).map_err(|error| Error::input(path.display(), error))?;
+        store::write(path, table)
+    }
+
+    /// Plots the curves, as SVG or PNG by the file's extension.
+    pub fn save_plot(&self, path: &Path, quantity: Quantity, title: &str) -> Result<()> {
+        Plot { title, curves: &self.curves, quantity }.save(path)
+    }
+}
+
+/// Measures the error rates of the `decoders`, all on the same noise.
+///
+/// ```
+/// use polarflip::Config;
+/// use polarflip::sim::{Settings, Variant, simulate};
+///
+/// let base = Variant::new(&Config::parse("", &[])?);
+/// let decoders = [Variant::parse("ca-scl", &base)?, Variant::parse("guided", &base)?];
+/// let mut settings = Settings::default();
+/// settings.ebn0_db = vec![2.0, 2.5, 3.0];
+///
+/// let report = simulate(&decoders, &settings)?;
+/// let [plain, guided] = [0, 1].map(|index| report.curves[index].crossing(2e-2).unwrap());
+/// assert!(guided.gain_over(plain).db > 0.1);
+/// # Ok::<(), polarflip::Error>(())
+/// ```
+pub fn simulate(decoders: &[Variant], settings: &Settings) -> Result<Report> {
+    simulate_on(&Cluster::alone(), decoders, settings, &mut |_| Ok(()))
+}
+
+/// The same on every rank of a `cluster`, of which only the first writes the checkpoint and has the
+/// whole report. `progress` is called about twice a second, and an error from it ends the run.
+pub fn simulate_on(
+    cluster: &Cluster,
+    decoders: &[Variant],
+    settings: &Settings,
+    progress: &mut dyn FnMut(Progress) -> Result<()>,
+) -> Result<Report> {
+    settings.check(decoders)?;
+    let checkpoint = settings.checkpoint.as_deref().filter(|_| cluster.leads());
+    let mut results = Results::new(settings.seed, settings.noise_only);
+    if let Some(path) = checkpoint {
+        results.resume(path)?;
+    }
+    let processors = || std::thread::available_parallelism().map_or(1, usize::from);
+    let run = Run {
+        variants: decoders,
+        ebn0_db: &settings.points(),
+        limits: Limits {
+            errors: settings.errors,
+            frames: settings.max_frames,
+            time: settings.max_time.unwrap_or(Duration::MAX),
+            bler: settings.min_bler,
+        },
+        threads: settings.threads.unwrap_or_else(processors),
+        instructions: settings.instructions,
+        cluster,
+    };
+    let started = Instant::now();
+    let mut next_save = started;
+    let frames = run.execute(&mut results, &mut |results, reached| {
+        if let Some(path) = checkpoint.filter(|_| Instant::now() >= next_save) {
+            // A large file takes at most a tenth of the time.
+            let saving = Instant::now();
+            results.save(path)?;
+            next_save = saving + (ROUND / 2).max(10 * saving.elapsed());
+        }
+        progress(reached)
+    })?;
+    checkpoint.map_or(Ok(()), |path| results.save(path))?;
+    let curves = decoders.iter().map(|decoder| results.curve(decoder, run.ebn0_db)).collect();
+    Ok(Report { curves, frames, time: started.elapsed() })
+}
