@@ -130,11 +130,11 @@ impl Simulate {
 
     fn settings(&self, config: &Config) -> Settings {
         let mut settings = Settings::default();
+        (settings.errors, settings.max_frames) = (self.errors, self.max_frames);
         settings.ebn0_db = match &self.esn0 {
             Some(esn0) => esn0.shifted(-symbol_gain_db(config)),
             None => self.ebn0.shifted(0.0),
         };
-        (settings.errors, settings.max_frames) = (self.errors, self.max_frames);
         settings.max_time = self.max_seconds.map(Duration::from_secs_f64);
         (settings.min_bler, settings.threads) = (self.min_bler, self.threads.map(usize::from));
         (settings.seed, settings.noise_only) = (self.seed, self.noise_only);

@@ -69,7 +69,7 @@ fn read_plain(source: &Source, remarks: &mut Remarks) -> Result<Code> {
     }
     let listed = frozen_set::listed(source, n, remarks)?;
     let fitting =
-        listed.as_ref().map_or(64, |positions| positions.len().saturating_sub(crc.width()));
+        listed.as_ref().map_or(64, |positions| positions.len().saturating_sub(crc.width()).max(1));
     let k = source.integer("code.k", fitting, 1..=MAX_LENGTH)?;
     let carried = k + crc.width();
     if carried > n {

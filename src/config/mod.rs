@@ -31,6 +31,7 @@ use source::{Source, assignment};
 use toml::Table;
 
 use crate::code::BlockSizes;
+use crate::error::whole_blocks;
 use crate::files::input::read_small;
 use crate::{Code, Error, Result};
 
@@ -157,6 +158,17 @@ impl Config {
         let mut bytes = vec![0; llrs.len()];
         self.fixed.quantize_block(llrs, &mut bytes);
         bytes
+    }
+
+    /// The same for the `e` LLRs of one block after another. A NaN is an error.
+    pub fn quantize_batch(&self, llrs: &[f64]) -> Result<Vec<i8>> {
+        let (e, mut bytes) = (self.code.e(), vec![0; llrs.len()]);
+        whole_blocks("LLRs", llrs.len(), e)?;
+        for (block, (llrs, bytes)) in llrs.chunks(e).zip(bytes.chunks_mut(e)).enumerate() {
+            self.code.check_llrs(block, llrs)?;
+            self.fixed.quantize_block(llrs, bytes);
+        }
+        Ok(bytes)
     }
 
     /// What a block of this code asks for, if the core is the one for every NR code.

@@ -56,6 +56,7 @@ impl Draft {
     }
 }
 
+/// Writes a whole file atomically, unless [`check_replaceable`] refuses.
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     let mut draft = Draft::new(path)?;
     draft.write(bytes)?;
@@ -73,6 +74,7 @@ pub(crate) fn write_all(folder: &Path, files: &[(String, String)]) -> Result<()>
     stale.iter().try_for_each(|(path, text)| write(path, text))
 }
 
+/// Refuses a file that exists, unless polarflip wrote it and it has not been changed since.
 pub fn check_replaceable(path: &Path) -> Result<()> {
     let Some(present) = file_digest(path)? else {
         return Ok(());

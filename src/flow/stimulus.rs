@@ -11,7 +11,7 @@ pub(super) fn packets(
     config: &Config,
     blocks: Blocks,
     most: Option<u64>,
-) -> impl Iterator<Item = Result<Vec<i8>>> {
+) -> Result<impl Iterator<Item = Result<Vec<i8>>>> {
     let of_block = |(index, llrs): (usize, Result<Vec<f64>>)| {
         let llrs = llrs?;
         config.code.check_llrs(index, &llrs)?;
@@ -20,7 +20,11 @@ pub(super) fn packets(
     };
     let packets = blocks.enumerate().map(of_block);
     let packets = packets.flat_map(|packets| packets.unwrap_or_else(|error| vec![Err(error)]));
-    packets.take(most.map_or(usize::MAX, |most| most as usize))
+    let mut packets = packets.take(most.map_or(usize::MAX, |most| most as usize)).peekable();
+    match packets.peek() {
+        Some(_) => Ok(packets),
+        None => Err(Error::input("blocks", "there are none")),
+    }
 }
 
 pub(super) fn check_noise(frames: Option<u64>, ebn0_db: f64) -> Result<()> {

@@ -33,7 +33,7 @@ impl Outcome {
 }
 
 enum Decoders {
-    Fixed(Quantizer, Vec<Golden>),
+    Fixed(Box<Quantizer>, Vec<Golden>),
     /// The first pass alone, then each decoder.
     Float(Box<Reference>, Vec<Reference>),
 }
@@ -69,7 +69,7 @@ impl<'a> Group<'a> {
             Arithmetic::Float => float(Reference::min_sum),
             Arithmetic::Exact => float(Reference::exact),
             Arithmetic::Fixed => Decoders::Fixed(
-                Quantizer::new(channel, first.fixed, *level_offset_db),
+                Box::new(Quantizer::new(channel, first.fixed, *level_offset_db)),
                 configs.map(Golden::new).collect(),
             ),
         };

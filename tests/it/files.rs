@@ -1,8 +1,11 @@
 //! Encoding and decoding files, with the conventions and mistakes of other tools.
 
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
 use rand::prelude::*;
 
-use crate::support::{Folder, number};
+use crate::support::{BINARY, Folder, number};
 
 /// Writes `llrs.txt` for random payloads, as a sender with `keys` would. Returns the payloads.
 fn transmit(folder: &Folder, keys: &str, k: usize, amplitude: f64) -> Vec<String> {
@@ -61,6 +64,26 @@ fn what_is_encoded_decodes_in_every_arithmetic() {
         folder.polarflip("vectors code.nr=pbch decoder.list=1 --input llrs.txt --json").json()["frames"],
         12
     );
+}
+
+#[test]
+fn a_file_of_many_batches_decodes_as_a_pipe_does_and_up_to_a_damaged_line() {
+    let folder = Folder::new();
+    transmit(&folder, "", 64, 2.0);
+    let (llrs, twelve) =
+        (folder.read("llrs.txt"), folder.polarflip("decode --input llrs.txt").ok());
+    folder.write("long.txt", llrs.repeat(400) + "1,2,oops\n");
+    let ran = folder.polarflip("decode --input long.txt");
+    assert!(ran.stdout == twelve.repeat(400));
+    ran.refused("long.txt:4801");
+
+    // A pipe gets the answer to each block while it is still open.
+    let mut command = folder.command(BINARY, "decode --input -");
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.as_ref().unwrap().write_all(llrs.repeat(40).as_bytes()).unwrap();
+    let answers = BufReader::new(child.stdout.take().unwrap()).lines().take(12);
+    assert_eq!(answers.map(|line| line.unwrap() + "\n").collect::<String>(), twelve);
+    child.wait().unwrap();
 }
 
 #[test]

@@ -135,3 +135,13 @@ fn the_model_and_the_generator_know_nothing_of_each_other() {
     assert!(has("model", "schedule") && has("rtl", "schedule"));
     assert!(!has("model", "rtl") && !has("rtl", "model"));
 }
+
+#[test]
+fn clap_stays_inside_the_command() {
+    let mut files = BTreeMap::new();
+    read_folder(&Path::new(ROOT).join("src"), &[], &mut files);
+    let names_clap = |file: &File| file.paths.iter().flatten().any(|segment| segment == "clap");
+    let users = files.values().filter(|file| names_clap(file));
+    let folders: BTreeSet<&str> = users.map(|file| file.module[0].as_str()).collect();
+    assert_eq!(folders, ["cli"].into());
+}

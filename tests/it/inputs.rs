@@ -246,6 +246,24 @@ fn the_crc_reveals_the_rnti_and_the_link() {
 }
 
 #[test]
+fn systematic_codewords_are_those_of_aff3ct() {
+    let folder = Folder::new();
+    for line in include_str!("../data/aff3ct-systematic.txt").lines().skip(2) {
+        let [n, crc, payload, coded] = line.split(' ').collect::<Vec<_>>()[..] else { panic!() };
+        let keys =
+            format!("code.n={n} code.k={} code.crc={crc} code.systematic=true", payload.len());
+        folder.write("payload.txt", payload);
+        assert_eq!(
+            folder.polarflip(&format!("encode {keys} --input payload.txt")).ok().trim(),
+            coded
+        );
+        folder.write("llrs.txt", coded.replace('1', "-4 ").replace('0', "4 "));
+        let decoded = folder.polarflip(&format!("decode {keys} --input llrs.txt")).ok();
+        assert_eq!(decoded, format!("{payload} crc_ok=1 retried=0\n"));
+    }
+}
+
+#[test]
 fn a_systematic_code_has_its_payload_in_the_codeword() {
     let (folder, keys) = (inputs(), "code.toml code.crc=none code.systematic=true");
     assert_eq!(folder.polarflip(&format!("decode {keys} --input systematic.csv")).ok(), DECODED);

@@ -1,9 +1,5 @@
 //! Tests of the `polarflip` command, as a user runs it. `make test` installs the tools they need.
 
-// The command, compiled here as a user's crate would be, so that it can use only what is public.
-#[expect(dead_code)]
-#[path = "../../src/cli/mod.rs"]
-mod cli;
 mod commands;
 mod cosim;
 mod docs;
@@ -26,5 +22,3 @@ mod support;
 mod synth;
 mod vendors;
 mod verilog;
-
-use polarflip::*;

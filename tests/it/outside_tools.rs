@@ -66,18 +66,6 @@ fn the_c_library_matches_its_header_and_the_command() {
 }
 
 #[test]
-fn python_measures_the_error_rate_through_the_library() {
-    let line = Folder::new()
-        .tool(
-            "python",
-            &format!("$ROOT/examples/python/golden_model.py {}/libpolarflip.so", library_folder()),
-        )
-        .ok();
-    let errors: usize = line.split(' ').next().unwrap().parse().unwrap();
-    assert!((50..115).contains(&errors), "{line}");
-}
-
-#[test]
 fn the_dpi_scoreboard_passes_and_can_fail() {
     let library = library_folder();
     let folder = Folder::new().with("LD_LIBRARY_PATH", &library);

@@ -20,3 +20,15 @@ fn a_replay_file_of_format_1_keeps_its_sideband() {
     replay(&released.replace("\"no_retry\":1", "\"no_retry\":2")).refused("no_retry is 2");
     replay(&released.replace("\"slot\":0", "\"slot\":256")).refused("256");
 }
+
+#[test]
+fn a_seed_gives_the_counts_that_it_gave() {
+    let run = "simulate --seed 7 --ebn0 1.5 --errors 1e9 --max-frames 300 --json";
+    for line in include_str!("../data/counts-v1.txt").lines().skip(2) {
+        let words: Vec<&str> = line.splitn(5, ' ').collect();
+        let report = Folder::new().polarflip(&format!("{run} {}", words[4])).json();
+        let counts = ["frame_errors", "undetected", "bit_errors", "retries"]
+            .map(|name| report["points"][0][name].to_string());
+        assert_eq!(counts, words[..4], "{line}");
+    }
+}

@@ -75,6 +75,7 @@ fn counts_depend_on_the_seed_alone() {
     let folder = Folder::new();
     let alone = folder.polarflip(&format!("{RUN} --threads 1")).json();
     assert_eq!(folder.polarflip(&format!("{RUN} --threads 3 --portable")).json(), alone);
+    assert_eq!(folder.polarflip(&format!("{RUN} --no-avx512")).json(), alone);
     assert_ne!(folder.polarflip(&format!("{RUN} --seed 2")).json()["points"], alone["points"]);
 }
 

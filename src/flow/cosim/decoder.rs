@@ -148,8 +148,7 @@ fn fill(
         }
         Supply::Noise(block_codes) if config.hardware.takes_any_nr => {
             for index in sent..settings.own_frames().min(sent + room) {
-                let listed =
-                    block_codes.iter().cycle().nth(index as usize % block_codes.len().max(1));
+                let listed = block_codes.get(index as usize % block_codes.len().max(1));
                 let random =
                     (codes_by(index + 1) > codes_by(index)).then(|| traffic.random_block_code());
                 let code = random.as_ref().or(listed).unwrap_or(config);

@@ -78,7 +78,7 @@ pub fn cosimulate_on(
         (Design::Loopback, _) => return check_loopback(config, settings),
         (_, Stimulus::Noise) => Supply::Noise(block_configs(config, &settings.block_codes)?),
         (_, Stimulus::Blocks(blocks)) => {
-            Supply::Packets(Box::new(packets(config, blocks, settings.frames)))
+            Supply::Packets(Box::new(packets(config, blocks, settings.frames)?))
         }
         (_, Stimulus::Replay(replay)) => Supply::Replay(replay),
     };

@@ -77,10 +77,7 @@ pub fn write_blocks(
     }
     let name = input.and_then(Path::file_name).map(|name| name.to_string_lossy());
     let (core, origin) = (Core::new(config)?, json!({ "input": name }));
-    let mut packets = packets(config, blocks, settings.frames).peekable();
-    if packets.peek().is_none() {
-        return Err(Error::input("blocks", "there are none"));
-    }
+    let packets = packets(config, blocks, settings.frames)?;
     let samples = packets.map(|llrs| Ok((Frame::new(config, 0, llrs?), None)));
     Vectors { config, core: &core, traced: settings.trace, origin }.write(folder, samples)
 }
