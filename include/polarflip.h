@@ -1,7 +1,8 @@
-/* polarflip's golden model as a C library: libpolarflip.so, from `cargo build --release`.
+/* polarflip's golden model as a C library: `make install`, then `pkg-config polarflip`.
  *
  * A bit is a byte that is 0 or 1, and bit 0 comes first. A positive LLR means bit 0.
  * A function that fails returns -1 or NULL, and polarflip_error() then says why.
+ * An internal fault is such a failure too, and never unwinds into the caller.
  * Threads may share a model. */
 #ifndef POLARFLIP_H
 #define POLARFLIP_H
@@ -50,6 +51,12 @@ int polarflip_decode(const polarflip_model *model, const int8_t *llrs, size_t ll
 /* The same, and stores how well the decoded word fits the LLRs, from 0 to 255. */
 int polarflip_decode_with_quality(const polarflip_model *model, const int8_t *llrs, size_t llr_count,
                                   uint8_t *payload, size_t payload_count, uint8_t *quality);
+
+/* Decodes many blocks in the SIMD kernel, to the same bits and dozens of times as fast. `llrs` and
+ * `payloads` hold one block after another. `flags` and `qualities` get a byte for each block, and
+ * `qualities` may be NULL. Returns 0. */
+int polarflip_decode_batch(const polarflip_model *model, size_t blocks, const int8_t *llrs,
+                           uint8_t *payloads, uint8_t *flags, uint8_t *qualities);
 
 /* The AXI4-Lite writes that put the model's code into a slot. Returns their number, and stores the
  * first `capacity` of them; so a call with a capacity of 0 asks how many there are. */

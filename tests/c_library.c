@@ -6,6 +6,27 @@
 
 #include "polarflip.h"
 
+/* Blocks that get ever noisier decode in a batch as they do one by one. */
+static void check_batch(const polarflip_model *model, const uint8_t coded[108]) {
+    enum { BLOCKS = 100 };
+    int8_t llrs[BLOCKS][108];
+    uint8_t payloads[BLOCKS][40], flags[BLOCKS], qualities[BLOCKS], payload[40], quality;
+    for (int block = 0; block < BLOCKS; block++)
+        for (int i = 0; i < 108; i++)
+            llrs[block][i] = (coded[i] ? -20 : 20) + rand() % (block + 1) - block / 2;
+    assert(polarflip_decode_batch(model, BLOCKS, *llrs, *payloads, flags, qualities) == 0);
+    assert(flags[0] == POLARFLIP_CRC_OK && memchr(flags, POLARFLIP_RETRIED, BLOCKS));
+    for (int block = 0; block < BLOCKS; block++) {
+        int own = polarflip_decode_with_quality(model, llrs[block], 108, payload, 40, &quality);
+        assert(own == flags[block] && quality == qualities[block]);
+        assert(memcmp(payload, payloads[block], 40) == 0);
+    }
+    assert(polarflip_decode_batch(model, BLOCKS, *llrs, *payloads, flags, NULL) == 0);
+    assert(polarflip_decode_batch(model, 0, NULL, NULL, NULL, NULL) == 0);
+    assert(polarflip_decode_batch(model, BLOCKS, *llrs, *payloads, NULL, NULL) == -1);
+    assert(polarflip_decode_batch(model, SIZE_MAX, *llrs, *payloads, flags, NULL) == -1);
+}
+
 int main(void) {
     assert(!polarflip_new("[code]\nn = 100") && strstr(polarflip_error(), "power of two"));
     assert(!polarflip_open("missing.toml") && strstr(polarflip_error(), "missing.toml"));
@@ -30,6 +51,7 @@ int main(void) {
     assert(polarflip_decode_with_quality(model, bytes, 108, decoded, 40, &quality) == POLARFLIP_CRC_OK);
     assert(quality == 256 * 106 / 108);
     assert(polarflip_decode_with_quality(model, bytes, 108, decoded, 40, NULL) == -1);
+    check_batch(model, coded);
 
     assert(polarflip_slot_writes(model, 2, NULL, NULL, 0) == -1);
     int count = polarflip_slot_writes(model, 1, NULL, NULL, 0);

@@ -1,0 +1,224 @@
+"""A config, and all that can be done with it."""
+
+import json
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arrays, _native
+from ._overrides import assignments, code_keys
+from ._properties import Code, Decoder
+from ._results import CosimReport, Curve, Decoded, Generated, Mismatch, VectorCounts
+
+AnyPath = str | os.PathLike[str]
+Arithmetic = Literal["fixed", "float", "exact"]
+# The file, the overrides, and the other code of `with_code`.
+Origin = tuple[AnyPath | None, list[str], str | None]
+
+
+class Config:
+    """One decoder: a TOML file, or the defaults, with `overrides` such as `{"decoder.list": 8}`.
+
+    An array has one block on its last axis, and may have any axes before it. A positive LLR means
+    bit 0. Threads may share a config, and they run in parallel. Bad input raises a `ValueError`
+    or a `TypeError`, and a missing or failed program a `ToolError`.
+    """
+
+    name: str
+    code: Code
+    decoder: Decoder
+
+    def __init__(
+        self, path: AnyPath | None = None, overrides: Mapping[str, Any] | None = None
+    ) -> None:
+        _warn(self._load((path, assignments(overrides or {}), None)))
+
+    def _load(self, origin: Origin) -> list[str]:
+        """Returns the config's warnings."""
+        self._native = _native.Config(*origin)
+        path, overrides, code = origin
+        self._origin: Origin = (path and os.path.abspath(path), overrides, code)
+        properties = json.loads(self._native.properties())
+        self.name, self._summary = properties["name"], properties["summary"]
+        self.code = Code._from_json(properties["code"])
+        self.decoder = Decoder(**properties["decoder"])
+        return list(properties["warnings"])
+
+    def __repr__(self) -> str:
+        return f"<polarflip.Config {self._summary}>"
+
+    # Another process, as of `multiprocessing`, reads the file again.
+    def __getstate__(self) -> Origin:
+        return self._origin
+
+    def __setstate__(self, origin: Origin) -> None:
+        self._load(origin)
+
+    def with_code(self, **code: Any) -> "Config":
+        """The same decoder and number formats for another code, as a programmable core has them:
+        `config.with_code(nr="dci", k=40, e=108)`."""
+        other = Config.__new__(Config)
+        _warn(other._load((*self._origin[:2], code_keys(code))))
+        return other
+
+    def encode(self, payloads: ArrayLike) -> NDArray[np.uint8]:
+        """Turns each `k` bits into `e` bits."""
+        given = _arrays.blocks("payloads", payloads, self.code.k, kinds="biuf")
+        bits = given != 0
+        _arrays.refuse("payloads", given, bits & (given != 1), "0 or 1")
+        coded = self._native.encode(_arrays.flat(bits, bool))
+        return coded.view(np.uint8).reshape(*given.shape[:-1], self.code.e)
+
+    def decode(self, llrs: ArrayLike, arithmetic: Arithmetic = "fixed") -> Decoded:
+        """Decodes natural-log LLRs. "fixed" quantises them and gives the core's bits. "float" is
+        min-sum in floating point, and "exact" has the exact f and metric; both are much slower."""
+        given = _arrays.blocks("llrs", llrs, self.code.e)
+        fits_single = np.can_cast(given.dtype, np.float32)
+        try:
+            flat = _arrays.flat(given, np.float32 if fits_single else np.float64)
+            return self._decoded(given, *self._native.decode(flat, arithmetic))
+        except ValueError:
+            # The library finds a NaN at no cost, but only here is the shape known.
+            _arrays.refuse_nan("llrs", given)
+            raise
+
+    def quantize(self, llrs: ArrayLike) -> NDArray[np.int8]:
+        """The bytes that the core takes for natural-log LLRs."""
+        return self._native.quantize(self._flat_llrs(llrs)).reshape(np.shape(llrs))
+
+    def decode_bytes(self, values: ArrayLike) -> Decoded:
+        """Decodes LLRs that are already the core's bytes, from -128 to 127."""
+        given = _arrays.blocks("values", values, self.code.e)
+        if given.dtype != np.int8:
+            is_byte = (given >= -128) & (given <= 127) & (given == np.round(given))
+            _arrays.refuse("values", given, ~is_byte, "a whole number from -128 to 127")
+        return self._decoded(given, *self._native.decode_bytes(_arrays.flat(given, np.int8)))
+
+    def trace(self, llrs: ArrayLike) -> list[list[dict[str, Any]]]:
+        """Every step of each pass over one block, as `polarflip vectors --trace` writes them."""
+        if np.ndim(llrs) != 1:
+            raise ValueError(f"llrs has shape {np.shape(llrs)}, but a trace is of one block")
+        return list(json.loads(self._native.trace(self.quantize(llrs))))
+
+    def simulate(
+        self,
+        ebn0_db: ArrayLike = (1.0, 1.5, 2.0, 2.5, 3.0),
+        decoders: str | Sequence[str] = (),
+        *,
+        arithmetic: Arithmetic = "fixed",
+        level_offset_db: float = 0.0,
+        errors: int = 100,
+        max_frames: int = 10_000_000,
+        max_seconds: float | None = None,
+        min_bler: float = 0.0,
+        threads: int | None = None,
+        seed: int = 1,
+        noise_only: bool = False,
+        checkpoint: AnyPath | None = None,
+    ) -> list[Curve]:
+        """Error rates over BPSK and AWGN, as `polarflip simulate` measures them: a curve for each
+        of the `decoders`, such as "ca-scl" or "guided,list=8", or else for the config's own."""
+        asked = {
+            "ebn0_db": np.asarray(ebn0_db, float).ravel().tolist(),
+            "decoders": [decoders] if isinstance(decoders, str) else list(decoders),
+            "arithmetic": arithmetic,
+            "level_offset_db": level_offset_db,
+            "errors": _whole("errors", errors),
+            "max_frames": _whole("max_frames", max_frames),
+            "max_seconds": max_seconds,
+            "min_bler": min_bler,
+            "threads": None if threads is None else _whole("threads", threads),
+            "seed": _whole("seed", seed),
+            "noise_only": noise_only,
+            "checkpoint": checkpoint,
+        }
+        return [Curve._from_json(curve) for curve in json.loads(self._native.simulate(asked))]
+
+    def generate(self, folder: AnyPath = "hdl_out", *, encoder: bool = False) -> Generated:
+        """Writes the core's Verilog, data sheet, constraints and testbench."""
+        written = json.loads(self._native.generate(folder, encoder))
+        _warn(written.pop("warnings"))
+        return Generated([Path(folder, name) for name in written.pop("files")], **written)
+
+    def vectors(
+        self,
+        folder: AnyPath = "vectors",
+        llrs: ArrayLike | None = None,
+        *,
+        frames: int | None = None,
+        ebn0_db: float = 2.0,
+        seed: int = 1,
+        block_codes: Sequence[Mapping[str, Any]] = (),
+        trace: bool = False,
+    ) -> VectorCounts:
+        """Writes golden vectors of your `llrs`, or else of noisy frames, by default 100."""
+        asked = {**_stimulus(frames, ebn0_db, seed, block_codes), "trace": trace}
+        flat = None if llrs is None else self._flat_llrs(llrs)
+        return VectorCounts(**json.loads(self._native.vectors(folder, flat, asked)))
+
+    def cosim(
+        self,
+        llrs: ArrayLike | None = None,
+        *,
+        frames: int | None = None,
+        ebn0_db: float = 2.0,
+        seed: int = 1,
+        block_codes: Sequence[Mapping[str, Any]] = (),
+        codes: int = 0,
+        stall: float = 0.0,
+        faults: bool = False,
+        core: Literal["decoder", "encoder", "loopback"] = "decoder",
+        waves: AnyPath | None = None,
+        verilog: AnyPath | None = None,
+    ) -> CosimReport:
+        """Checks the core against the model in Verilator, on your `llrs` or else on noisy frames,
+        by default 1,000. A mismatch raises nothing, but is in the report."""
+        asked = _stimulus(frames, ebn0_db, seed, block_codes)
+        asked.update(codes=_whole("codes", codes), stall=stall, faults=faults)
+        asked.update(core=core, waves=waves, verilog=verilog)
+        flat = None if llrs is None else self._flat_llrs(llrs)
+        report = json.loads(self._native.cosim(flat, asked))
+        mismatch = report.pop("first_mismatch")
+        return CosimReport(**report, first_mismatch=mismatch and Mismatch(**mismatch))
+
+    def _flat_llrs(self, llrs: ArrayLike) -> NDArray[np.float64]:
+        given = _arrays.blocks("llrs", llrs, self.code.e)
+        _arrays.refuse_nan("llrs", given)
+        return _arrays.flat(given, np.float64)
+
+    def _decoded(self, llrs: NDArray[Any], *flat: NDArray[Any]) -> Decoded:
+        (payload, crc_ok, retries, quality), shape = flat, llrs.shape[:-1]
+        return Decoded(
+            payload.view(np.uint8).reshape(*shape, self.code.k),
+            crc_ok.reshape(shape),
+            retries.view(np.intp).reshape(shape),
+            quality.reshape(shape),
+        )
+
+
+def _stimulus(
+    frames: int | None, ebn0_db: float, seed: int, block_codes: Sequence[Mapping[str, Any]]
+) -> dict[str, Any]:
+    return {
+        "frames": None if frames is None else _whole("frames", frames),
+        "ebn0_db": ebn0_db,
+        "seed": _whole("seed", seed),
+        "block_codes": [code_keys(code) for code in block_codes],
+    }
+
+
+def _whole(name: str, count: float) -> int:
+    """Takes 1e6 too."""
+    if not 0 <= count < 2**64 or count != int(count):
+        raise ValueError(f"{name} is {count}, but must be a whole number, and not negative")
+    return int(count)
+
+
+def _warn(messages: list[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)

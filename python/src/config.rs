@@ -1,0 +1,201 @@
+//! A config, and all that can be done with it.
+
+use std::path::PathBuf;
+
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use polarflip::cosim::{Stimulus, cosimulate_on};
+use polarflip::sim::{Cluster, simulate_on};
+use polarflip::{Arithmetic, Batch, BatchDecoder, Error, code_description, package, vectors};
+use pyo3::prelude::*;
+use serde_json::json;
+
+use crate::error::{exception, unlocked};
+use crate::settings::{Cosimulation, Simulation, Vectors, named};
+
+type Array<'py, T> = Bound<'py, PyArray1<T>>;
+
+/// The payload bits, and of each block `crc_ok`, the retries and the quality.
+type Decoded<'py> = (Array<'py, bool>, Array<'py, bool>, Array<'py, usize>, Array<'py, u8>);
+
+fn arrays(py: Python<'_>, batch: Batch) -> Decoded<'_> {
+    let (payloads, crc_ok) = (batch.payloads.into_pyarray(py), batch.crc_ok.into_pyarray(py));
+    (payloads, crc_ok, batch.retries.into_pyarray(py), batch.quality.into_pyarray(py))
+}
+
+/// Both widths are taken as they are, since a copy would cost a good part of the decoding time.
+#[derive(FromPyObject)]
+enum Reals<'py> {
+    Double(PyReadonlyArray1<'py, f64>),
+    Single(PyReadonlyArray1<'py, f32>),
+}
+
+#[pyclass(frozen, module = "polarflip._native")]
+pub struct Config {
+    /// It keeps its working memory from call to call.
+    fixed: BatchDecoder,
+}
+
+impl Config {
+    fn config(&self) -> &polarflip::Config {
+        self.fixed.golden().config()
+    }
+
+    fn blocks<'a>(
+        &self,
+        llrs: &'a [f64],
+    ) -> impl Iterator<Item = polarflip::Result<Vec<f64>>> + 'a {
+        llrs.chunks(self.config().code().e()).map(|block| Ok(block.to_vec()))
+    }
+}
+
+#[pymethods]
+impl Config {
+    #[new]
+    fn new(path: Option<PathBuf>, overrides: Vec<String>, code: Option<&str>) -> PyResult<Self> {
+        let overrides: Vec<&str> = overrides.iter().map(String::as_str).collect();
+        let mut config = match path {
+            Some(path) => polarflip::Config::load(&path, &overrides),
+            None => polarflip::Config::parse("", &overrides),
+        };
+        if let Some(code) = code {
+            config = config.and_then(|config| config.with_code(code));
+        }
+        Ok(Self { fixed: BatchDecoder::new(&config.map_err(exception)?, Arithmetic::Fixed) })
+    }
+
+    fn properties(&self) -> String {
+        let config = self.config();
+        let properties = json!({
+            "name": config.name(),
+            "summary": config.summary(),
+            "warnings": config.warnings(),
+            "code": code_description(config),
+            "decoder": {
+                "list_size": config.list(),
+                "retry": config.retry(),
+                "attempts": config.attempts(),
+                "channel_bits": config.channel_bits(),
+                "llr_bits": config.llr_bits(),
+                "metric_bits": config.metric_bits(),
+                "scale": config.scale(),
+                "level": config.level(),
+                "architecture": config.architecture(),
+            },
+        });
+        properties.to_string()
+    }
+
+    fn encode<'py>(
+        &self,
+        py: Python<'py>,
+        payloads: PyReadonlyArray1<bool>,
+    ) -> PyResult<Array<'py, bool>> {
+        let payloads = payloads.as_slice()?;
+        Ok(unlocked(py, || self.config().code().encode_batch(payloads))?.into_pyarray(py))
+    }
+
+    fn quantize<'py>(
+        &self,
+        py: Python<'py>,
+        llrs: PyReadonlyArray1<f64>,
+    ) -> PyResult<Array<'py, i8>> {
+        let llrs = llrs.as_slice()?;
+        Ok(unlocked(py, || self.config().quantize_batch(llrs))?.into_pyarray(py))
+    }
+
+    fn decode<'py>(
+        &self,
+        py: Python<'py>,
+        llrs: Reals,
+        arithmetic: &str,
+    ) -> PyResult<Decoded<'py>> {
+        let decoder = match named("arithmetic", arithmetic).map_err(exception)? {
+            Arithmetic::Fixed => &self.fixed,
+            real => &BatchDecoder::new(self.config(), real),
+        };
+        let batch = match &llrs {
+            Reals::Double(llrs) => {
+                llrs.as_slice().map(|llrs| unlocked(py, || decoder.decode(llrs)))
+            }
+            Reals::Single(llrs) => {
+                llrs.as_slice().map(|llrs| unlocked(py, || decoder.decode(llrs)))
+            }
+        };
+        Ok(arrays(py, batch??))
+    }
+
+    fn decode_bytes<'py>(
+        &self,
+        py: Python<'py>,
+        bytes: PyReadonlyArray1<i8>,
+    ) -> PyResult<Decoded<'py>> {
+        let bytes = bytes.as_slice()?;
+        Ok(arrays(py, unlocked(py, || self.fixed.decode_bytes(bytes))?))
+    }
+
+    fn trace(&self, bytes: PyReadonlyArray1<i8>) -> PyResult<String> {
+        Ok(json!(self.fixed.golden().trace(bytes.as_slice()?).map_err(exception)?).to_string())
+    }
+
+    fn simulate(&self, py: Python, asked: Simulation) -> PyResult<String> {
+        let mut interruption = None;
+        let report = unlocked(py, || {
+            let decoders = asked.decoders(self.config())?;
+            simulate_on(&Cluster::alone(), &decoders, &asked.settings()?, &mut |_| {
+                interruption = Python::attach(|py| py.check_signals()).err();
+                interruption.as_ref().map_or(Ok(()), |_| Err(Error::input("run", "interrupted")))
+            })
+        });
+        interruption.map_or(Ok(()), Err)?;
+        Ok(json!(report?.curves).to_string())
+    }
+
+    fn generate(&self, py: Python, folder: PathBuf, encoder: bool) -> PyResult<String> {
+        unlocked(py, || {
+            let package = package::write(self.config(), &folder, encoder)?;
+            let cores = [&package.core].into_iter().chain(&package.encoder);
+            let written = json!({
+                "files": package.files,
+                "first_pass_cycles": package.core.first_pass_cycles(),
+                "worst_cycles": package.core.worst_cycles(),
+                "warnings": cores.flat_map(|core| core.warnings()).collect::<Vec<_>>(),
+            });
+            Ok(written.to_string())
+        })
+    }
+
+    fn vectors(
+        &self,
+        py: Python,
+        folder: PathBuf,
+        llrs: Option<PyReadonlyArray1<f64>>,
+        asked: Vectors,
+    ) -> PyResult<String> {
+        let (config, llrs) =
+            (self.config(), llrs.as_ref().map(|llrs| llrs.as_slice()).transpose()?);
+        let tally = unlocked(py, || {
+            let settings = asked.settings(config)?;
+            match llrs.map(|llrs| self.blocks(llrs)).as_mut() {
+                Some(blocks) => vectors::write_blocks(config, &settings, &folder, blocks, None),
+                None => vectors::write(config, &settings, &folder),
+            }
+        })?;
+        Ok(json!(tally).to_string())
+    }
+
+    fn cosim(
+        &self,
+        py: Python,
+        llrs: Option<PyReadonlyArray1<f64>>,
+        asked: Cosimulation,
+    ) -> PyResult<String> {
+        let (config, llrs) =
+            (self.config(), llrs.as_ref().map(|llrs| llrs.as_slice()).transpose()?);
+        let report = unlocked(py, || {
+            let mut blocks = llrs.map(|llrs| self.blocks(llrs));
+            let stimulus = blocks.as_mut().map_or(Stimulus::Noise, |own| Stimulus::Blocks(own));
+            cosimulate_on(config, &asked.settings(config)?, stimulus, &|_| {})
+        })?;
+        Ok(json!(report).to_string())
+    }
+}

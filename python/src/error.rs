@@ -1,0 +1,38 @@
+//! The library's errors as Python exceptions.
+
+use polarflip::Error;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+pyo3::create_exception!(
+    polarflip,
+    ToolError,
+    PyRuntimeError,
+    "An outside program, such as Verilator, is missing or has failed."
+);
+
+/// Runs `work` with the interpreter's lock released.
+pub fn unlocked<T: Send>(
+    py: Python,
+    work: impl FnOnce() -> polarflip::Result<T> + Send,
+) -> PyResult<T> {
+    let result = py.detach(work);
+    // Ctrl-C also stops an outside program, whose failure is then not what the user should see.
+    py.check_signals()?;
+    result.map_err(exception)
+}
+
+pub fn exception(error: Error) -> PyErr {
+    match &error {
+        // The place of an override or a decoder is worded for the command line.
+        Error::Input { place, cause } => match place.split_once(' ') {
+            Some(("--set", assignment)) => {
+                let key = assignment.split('=').next().unwrap_or(assignment);
+                PyValueError::new_err(format!("overrides[\"{key}\"]: {cause}"))
+            }
+            _ => PyValueError::new_err(format!("{}: {cause}", place.trim_start_matches("--"))),
+        },
+        Error::Io { source, .. } => std::io::Error::new(source.kind(), error.to_string()).into(),
+        _ => ToolError::new_err(error.to_string()),
+    }
+}

@@ -1,0 +1,30 @@
+//! `polarflip._native`. It takes flat arrays, and returns flat arrays or JSON. The package beside
+//! it checks shapes, holds the defaults and gives the results their types.
+
+mod config;
+mod error;
+mod settings;
+
+use pyo3::prelude::*;
+
+/// Runs the command, and returns its exit status.
+#[pyfunction]
+fn run_command(arguments: Vec<std::ffi::OsString>) -> u8 {
+    polarflip::run_command(arguments)
+}
+
+/// The Eb/N0 at which a `curve`, in JSON, reaches `bler`, and its margin.
+#[pyfunction]
+fn crossing(curve: &str, bler: f64) -> Option<(f64, f64)> {
+    let level = serde_json::from_str::<polarflip::sim::Curve>(curve).ok()?.crossing(bler)?;
+    Some((level.db, level.margin_db))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{config::Config, crossing, error::ToolError, run_command};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

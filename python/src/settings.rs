@@ -1,0 +1,105 @@
+//! The settings of the long jobs, from the dictionaries that the package passes.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use polarflip::{Code, Config, Error, Result, cosim, sim, vectors};
+use pyo3::prelude::*;
+use serde::de::DeserializeOwned;
+
+/// The value of an enum that has this `name` in a config.
+pub fn named<T: DeserializeOwned>(argument: &str, name: &str) -> Result<T> {
+    serde_json::from_value(name.into()).map_err(|error| Error::input(argument, error))
+}
+
+fn block_codes(config: &Config, codes: &[String]) -> Result<Vec<Code>> {
+    codes.iter().map(|code| Ok(config.with_code(code)?.code().clone())).collect()
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Simulation {
+    ebn0_db: Vec<f64>,
+    decoders: Vec<String>,
+    arithmetic: String,
+    level_offset_db: f64,
+    errors: u64,
+    max_frames: u64,
+    max_seconds: Option<f64>,
+    min_bler: f64,
+    threads: Option<usize>,
+    seed: u64,
+    noise_only: bool,
+    checkpoint: Option<PathBuf>,
+}
+
+impl Simulation {
+    pub fn decoders(&self, config: &Config) -> Result<Vec<sim::Variant>> {
+        let mut base = sim::Variant::new(config);
+        base.arithmetic = named("arithmetic", &self.arithmetic)?;
+        base.level_offset_db = self.level_offset_db;
+        if self.decoders.is_empty() {
+            return Ok(vec![base]);
+        }
+        self.decoders.iter().map(|spec| sim::Variant::parse(spec, &base)).collect()
+    }
+
+    pub fn settings(self) -> Result<sim::Settings> {
+        let mut settings = sim::Settings::default();
+        (settings.errors, settings.max_frames) = (self.errors, self.max_frames);
+        let time = self.max_seconds.map(Duration::try_from_secs_f64).transpose();
+        settings.max_time = time.map_err(|error| Error::input("max_seconds", error))?;
+        (settings.ebn0_db, settings.min_bler) = (self.ebn0_db, self.min_bler);
+        (settings.seed, settings.noise_only) = (self.seed, self.noise_only);
+        (settings.threads, settings.checkpoint) = (self.threads, self.checkpoint);
+        Ok(settings)
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Vectors {
+    frames: Option<u64>,
+    ebn0_db: f64,
+    seed: u64,
+    block_codes: Vec<String>,
+    trace: bool,
+}
+
+impl Vectors {
+    pub fn settings(self, config: &Config) -> Result<vectors::Settings> {
+        let mut settings = vectors::Settings::default();
+        (settings.frames, settings.ebn0_db, settings.seed) = (self.frames, self.ebn0_db, self.seed);
+        settings.block_codes = block_codes(config, &self.block_codes)?;
+        settings.trace = self.trace;
+        Ok(settings)
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Cosimulation {
+    core: String,
+    frames: Option<u64>,
+    ebn0_db: f64,
+    seed: u64,
+    stall: f64,
+    faults: bool,
+    codes: u64,
+    block_codes: Vec<String>,
+    waves: Option<PathBuf>,
+    verilog: Option<PathBuf>,
+}
+
+impl Cosimulation {
+    pub fn settings(self, config: &Config) -> Result<cosim::Settings> {
+        let read = |path: PathBuf| std::fs::read_to_string(&path).map_err(Error::io(&path));
+        let mut settings = cosim::Settings::default();
+        (settings.frames, settings.ebn0_db, settings.seed) = (self.frames, self.ebn0_db, self.seed);
+        (settings.stall, settings.faults, settings.codes) = (self.stall, self.faults, self.codes);
+        settings.design = named("core", &self.core)?;
+        settings.block_codes = block_codes(config, &self.block_codes)?;
+        (settings.waves, settings.verilog) = (self.waves, self.verilog.map(read).transpose()?);
+        Ok(settings)
+    }
+}

@@ -1,0 +1,247 @@
+"""The Python package. The reference is the command, which the other tests check."""
+
+import dataclasses
+import doctest
+import json
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import polarflip
+
+SMALL = {"code.n": 32, "code.k": 12, "code.crc": "nr6", "decoder.list": 2}
+SEGMENTED = {"code.nr": "uci", "code.k": 361, "code.e": 1089, "decoder.list": 2}
+
+
+@pytest.fixture
+def command(run):
+    def command(name, overrides, options=""):
+        sets = " ".join(f"--set {key}={value}" for key, value in overrides.items())
+        return json.loads(run(Path(sys.executable), f"-m polarflip {name} {sets} {options} --json"))
+
+    return command
+
+
+def noisy(config, blocks, sigma=0.9):
+    rng = np.random.default_rng(1)
+    payloads = rng.integers(0, 2, (blocks, config.code.k))
+    sent = 1.0 - 2.0 * config.encode(payloads)
+    return 2 * (sent + rng.normal(0, sigma, sent.shape)) / sigma**2
+
+
+def digits(rows):
+    return ["".join(map(str, row)) for row in rows]
+
+
+def assert_same(ours, theirs):
+    np.testing.assert_equal(dataclasses.asdict(ours), dataclasses.asdict(theirs))
+
+
+def test_it_is_the_installed_copy_and_its_example_runs(installed):
+    assert Path(polarflip.__file__).is_relative_to(installed)
+    assert doctest.testmod(polarflip) == (0, 6)
+
+
+def test_the_manuals_example_runs(root, capsys):
+    exec((root / "docs/libraries.md").read_text().split("```python")[1].split("```")[0], {})
+    errors, _, _, retries, _ = capsys.readouterr().out.split()
+    assert 0 < int(errors) < int(retries) < 50
+
+
+def test_the_stubs_are_shipped_and_true(run):
+    assert "Success" in run(Path(sys.executable), "-m mypy.stubtest polarflip._native")
+
+
+@pytest.mark.parametrize(
+    ("overrides", "blocks", "sigma", "arithmetic"),
+    [
+        (SMALL, 100, 0.9, "fixed"),
+        (SMALL, 100, 0.9, "float"),
+        (SMALL, 100, 0.9, "exact"),
+        (SEGMENTED, 8, 1.1, "fixed"),
+    ],
+)
+def test_decoding_equals_the_commands(command, overrides, blocks, sigma, arithmetic):
+    config = polarflip.Config(overrides=overrides)
+    llrs = noisy(config, blocks, sigma)
+    np.save("llrs.npy", llrs)
+    frames = command("decode", overrides, f"--input llrs.npy --arithmetic {arithmetic}")["frames"]
+    result = config.decode(llrs, arithmetic)
+    assert digits(result.payload) == [frame["payload"] for frame in frames]
+    for name in ["crc_ok", "retried", "quality"]:
+        assert getattr(result, name).tolist() == [frame[name] for frame in frames]
+    assert result.retried.any() and result.crc_ok.any()
+
+
+def test_any_dtype_layout_and_number_of_axes_gives_the_same():
+    config = polarflip.Config(overrides=SMALL)
+    llrs = np.round(noisy(config, 40))
+    wanted = config.decode(llrs)
+    unaligned = np.frombuffer(b"\0" + llrs.tobytes(), offset=1).reshape(llrs.shape)
+    forms = [llrs.astype(dtype) for dtype in ["i1", "i2", "i8", "f2", "f4", ">f8", "g"]]
+    forms += [np.asfortranarray(llrs), np.repeat(llrs, 2, axis=1)[:, ::2], llrs.tolist(), unaligned]
+    for form in forms:
+        assert_same(config.decode(form), wanted)
+    assert_same(config.decode(abs(llrs).astype("u1")), config.decode(abs(llrs)))
+    assert_same(config.decode_bytes(config.quantize(llrs)), wanted)
+    assert_same(config.decode_bytes(config.quantize(llrs).astype(float)), wanted)
+
+    stacked, one = config.decode(llrs.reshape(4, 10, 32)), config.decode(llrs[13])
+    assert stacked.payload.shape == (4, 10, 12) and stacked.retried.shape == (4, 10)
+    assert one.crc_ok.shape == () and one.payload.tolist() == stacked.payload[1, 3].tolist()
+    assert config.decode(llrs[:0]).payload.shape == (0, 12)
+    for dtype in [bool, "u1", "f4"]:
+        payload = np.asfortranarray(wanted.payload.astype(dtype))
+        assert config.encode(payload)[7].tolist() == config.encode(payload[7].tolist()).tolist()
+
+
+def with_entry(shape, index, value):
+    array = np.ones(shape)
+    array[index] = value
+    return array
+
+
+@pytest.mark.parametrize(
+    ("method", "argument", "error", "message"),
+    [
+        ("decode", np.ones((3, 31)), ValueError, r"shape \(3, 31\).*length 32$"),
+        ("decode", np.ones((32, 3)), ValueError, "transpose it"),
+        ("decode", 1.0, ValueError, r"shape \(\)"),
+        ("decode", with_entry((2, 5, 32), (1, 2, 7), np.nan), ValueError, r"\[1, 2, 7\] is NaN"),
+        ("decode", np.ones(32, complex), TypeError, "complex128"),
+        ("decode", np.ones(32, bool), TypeError, "bool"),
+        ("decode", np.ma.masked_all(32), ValueError, "masked"),
+        ("quantize", with_entry(32, 9, np.nan), ValueError, r"llrs\[9\] is NaN"),
+        ("cosim", with_entry(32, 9, np.nan), ValueError, r"llrs\[9\] is NaN"),
+        ("cosim", np.ones((0, 32)), ValueError, "there are none"),
+        ("decode_bytes", with_entry(32, 4, 128), ValueError, r"values\[4\] is 128"),
+        ("decode_bytes", with_entry(32, 4, 0.5), ValueError, r"values\[4\] is 0.5"),
+        ("encode", with_entry((2, 12), (1, 3), -1), ValueError, r"payloads\[1, 3\] is -1"),
+        ("encode", with_entry(12, 3, np.nan), ValueError, r"payloads\[3\] is NaN"),
+        ("trace", np.ones((2, 32)), ValueError, "one block"),
+        ("simulate", np.nan, ValueError, "ebn0_db: NaN"),
+    ],
+)
+def test_a_wrong_array_is_named(method, argument, error, message):
+    with pytest.raises(error, match=message):
+        getattr(polarflip.Config(overrides=SMALL), method)(argument)
+
+
+def test_wrong_settings_are_named(monkeypatch):
+    with pytest.raises(ValueError, match=r'overrides\["code.n"\].*100 is not a power of two'):
+        polarflip.Config(overrides={"code.n": 100})
+    with pytest.raises(TypeError, match="code.n is None"):
+        polarflip.Config(overrides={"code.n": None})
+    with pytest.raises(TypeError, match="flatnonzero"):
+        polarflip.Config(overrides={"code.frozen": np.ones(128, bool)})
+    with pytest.raises(FileNotFoundError, match="missing.toml"):
+        polarflip.Config("missing.toml")
+    config = polarflip.Config(overrides=SMALL)
+    with pytest.raises(ValueError, match="arithmetic: unknown variant `double`"):
+        config.decode(np.ones(32), "double")
+    with pytest.raises(ValueError, match="errors is -1"):
+        config.simulate(errors=-1)
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(polarflip.ToolError, match="verilator"):
+        config.cosim()
+
+
+def test_a_config_is_read_back_and_pickled(command):
+    Path("own.toml").write_text('name = "own"\n[code]\nn = 64\nk = 20\n[decoder]\nlist = 2')
+    config = polarflip.Config(Path("own.toml"), {"decoder": {"list": np.int64(8)}})
+    assert (config.name, config.decoder.list_size, config.code.rate) == ("own", 8, 20 / 64)
+    described = command("describe own.toml", {"decoder.list": 8})
+    described["nodes"] = tuple(described["nodes"])
+    np.testing.assert_equal(dataclasses.asdict(config.code), described)
+
+    other = config.with_code(nr="dci", k=40, e=108)
+    os.chdir("..")
+    copy = pickle.loads(pickle.dumps(other))
+    assert (copy.code.nr, copy.code.e, copy.decoder) == ("dci", 108, config.decoder)
+
+
+def test_a_frozen_set_comes_from_an_array():
+    frozen = np.array([0, 1, 2, 3, 4, 5, 8, 9])
+    code = {"n": 16, "crc": "0x3/3", "frozen": frozen}
+    config = polarflip.Config(overrides={"code": code})
+    assert config.code.k == 5 and config.code.frozen_positions.tolist() == frozen.tolist()
+    # The transform is its own inverse.
+    transform = np.array([[row & column == column for column in range(16)] for row in range(16)])
+    inputs = config.encode(np.eye(5)) @ transform % 2
+    assert not inputs[:, frozen].any() and (inputs[:, [6, 7, 10, 11, 12]] == np.eye(5)).all()
+    with pytest.warns(UserWarning, match="implausible"):
+        polarflip.Config(overrides={"code": {**code, "frozen": 15 - frozen}})
+
+
+def test_simulation_equals_the_commands(command):
+    options = "--ebn0 1,3 --decoder ca-scl --decoder guided --seed 5 --errors 30 --gain-at 0.2"
+    wanted = command("simulate", SMALL, options)["curves"]
+    config = polarflip.Config(overrides=SMALL)
+    curves = config.simulate([1, 3], ["ca-scl", "guided"], seed=5, errors=30, max_frames=1e7)
+    for curve, theirs in zip(curves, wanted, strict=True):
+        assert curve.label == theirs["label"]
+        assert curve.crossing(0.2) == tuple(theirs["crossing"].values())
+        for name in theirs["points"][0]:
+            assert getattr(curve, name).tolist() == [point[name] for point in theirs["points"]]
+
+
+def test_ctrl_c_ends_a_simulation():
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        polarflip.Config().simulate(10, max_seconds=60, checkpoint="counts.json")
+    assert json.loads(Path("counts.json").read_text())["curves"][0]["points"][0]["frames"] < 10**7
+
+
+def test_other_threads_run_while_a_batch_is_decoded():
+    config, ticks = polarflip.Config(), 0
+    worker = threading.Thread(target=config.decode, args=[noisy(config, 5000)])
+    worker.start()
+    while worker.is_alive():
+        ticks += 1
+        time.sleep(0.001)
+    assert ticks > 20
+
+
+def test_vectors_hold_what_decode_and_trace_give():
+    config = polarflip.Config(overrides=SMALL)
+    llrs = noisy(config, 20)
+    counts, result = config.vectors("own", llrs, trace=True), config.decode(llrs)
+    assert (counts.frames, counts.retried) == (20, result.retried.sum())
+    frames = [json.loads(line) for line in Path("own/frames.jsonl").read_text().splitlines()]
+    retried = result.retried.argmax()
+    assert config.trace(llrs[retried]) == frames[retried]["passes"]
+    assert len(frames[retried]["passes"]) == 2
+
+
+def test_generate_vectors_and_cosim_equal_the_commands(command):
+    config = polarflip.Config(overrides=SMALL)
+    generated = config.generate("ours", encoder=True)
+    files = command("generate", SMALL, "--encoder --out theirs")["files"]
+    assert generated.files == [Path("ours", name) for name in files]
+    assert generated.files[0].read_text() == Path("theirs", files[0]).read_text()
+
+    counts = config.vectors(frames=30, ebn0_db=1, seed=3)
+    options = "--frames 30 --ebn0 1 --seed 3"
+    assert dataclasses.asdict(counts) == command("vectors", SMALL, f"{options} --out other")
+    report = config.cosim(frames=30, ebn0_db=1, seed=3, stall=0.2)
+    assert dataclasses.asdict(report) == command("cosim", SMALL, f"{options} --stall 0.2")
+    assert report and report.first_pass_cycles == generated.first_pass_cycles
+
+    other = polarflip.Config(overrides={**SMALL, "decoder.retry": "none"})
+    report = other.cosim(noisy(config, 50), verilog=generated.files[0])
+    assert not report and report.first_mismatch.what
+
+
+def test_the_fading_example_shows_the_gain_of_the_retry(root, run):
+    table = run(Path(sys.executable), root / "examples/python/fading_link.py", "--blocks 400")
+    rates = np.loadtxt(table.splitlines()[1:])[:, 1:]
+    plain, votes, guided = rates.sum(axis=0)
+    assert plain > votes > guided and rates[0, 0] > 0.1 > 0.02 > rates[-1, 0]
+    assert "guided retry" in Path("fading_link.svg").read_text()
