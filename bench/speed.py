@@ -1,46 +1,119 @@
-"""Times the simulator and the generator, for docs/performance.md. Run it on an idle machine."""
+"""Times the simulator, batches and the generator, for docs/performance.md, on an idle machine."""
 
-import resource
+import os
+import subprocess
 import time
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
-from common import polarflip, write_table
+import numpy as np
+from common import BINARY, RESULTS, ROOT, arguments, write_table
 
+import polarflip
+
+PAGE, RELEASE = "performance.md", "03612b1"
 LONG = "code.n=1024 code.k=512 code.crc=nr11 decoder.list=8"
+
+
+class Case(NamedTuple):
+    name: str
+    config: str
+    ebn0_db: float
+    frames: int
+
+
 CASES = [
-    ("(128,64+8), L=4", "", 3.0, 2_000_000),
-    ("(128,64+8), L=8", "decoder.list=8", 3.0, 800_000),
-    ("(1024,512+11), L=8", LONG, 2.0, 100_000),
+    Case("(128,64+8), L=4", "", 3.0, 4_000_000),
+    Case("(128,64+8), L=8", "decoder.list=8", 3.0, 1_600_000),
+    Case("(1024,512+11), L=8", LONG, 2.0, 200_000),
 ]
 
 
-def frames_per_second(config: str, ebn0_db: float, frames: int, *options: str) -> float:
-    """The best of three runs, start-up included."""
-    limits = f"--ebn0={ebn0_db}", f"--max-frames={frames}", "--errors=1e18"
-    seconds = []
-    for _ in range(3):
+def released_binary() -> str:
+    folder = RESULTS / RELEASE
+    binary = folder / "target/release/polarflip"
+    if not binary.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        subprocess.run(["cargo", "build", "--release", "--locked"], cwd=folder, check=True)
+    return str(binary)
+
+
+def run(binary: str, command: str, config: str, options: str) -> float:
+    """Returns the command's peak memory in MB, which GNU time measures."""
+    line = ["time", "--format=%M", binary, command, *arguments(config), *options.split()]
+    done = subprocess.run(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    return int(done.stderr.split()[-1]) / 1024
+
+
+def best_seconds(*jobs: Callable[[], object]) -> list[float]:
+    """The jobs take turns, so that a slow spell of the machine meets them all."""
+
+    def seconds(job: Callable[[], object]) -> float:
         started = time.perf_counter()
-        polarflip("simulate", config, *limits, *options)
-        seconds.append(time.perf_counter() - started)
-    return frames / min(seconds)
+        job()
+        return time.perf_counter() - started
+
+    rounds = [[seconds(job) for job in jobs] for _ in range(5)]
+    return [min(own) for own in zip(*rounds, strict=True)]
+
+
+def simulation(case: Case, options: str, binary: str = BINARY) -> Callable[[], object]:
+    limits = f"--ebn0={case.ebn0_db} --max-frames={case.frames} --errors=1e18"
+    return partial(run, binary, "simulate", case.config, f"{limits} {options}")
+
+
+def simulator_row(case: Case) -> list[object]:
+    one, two, avx2, portable, released = best_seconds(
+        simulation(case, "--threads=1"),
+        simulation(case, "--threads=2"),
+        simulation(case, "--threads=1 --no-avx512"),
+        simulation(case, "--threads=1 --portable"),
+        simulation(case, "--threads=1", released_binary()),
+    )
+    rates = [f"{case.frames / seconds:,.0f}" for seconds in (one, avx2, portable)]
+    ratios = [f"{ratio:.2f}" for ratio in (one / two, released / one, released / avx2)]
+    return [case.name, case.ebn0_db, *rates, *ratios]
+
+
+def batch_row(case: Case) -> list[object]:
+    settings = (setting.split("=") for setting in case.config.split())
+    overrides = {key: int(value) if value.isdigit() else value for key, value in settings}
+    config, blocks = polarflip.Config(overrides=overrides), case.frames // 8
+    rng, variance = np.random.default_rng(1), 0.5 / config.code.rate / 10 ** (case.ebn0_db / 10)
+    sent = 1.0 - 2.0 * config.encode(rng.integers(0, 2, (blocks, config.code.k)))
+    doubles = 2 * rng.normal(sent, variance**0.5) / variance
+    singles, path = doubles.astype(np.float32), RESULTS / "llrs.npy"
+    np.save(path, singles)
+
+    decode_file = partial(run, BINARY, "decode", case.config, f"--input={path}")
+    simulator, *decoding = best_seconds(
+        simulation(case, "--threads=1"),
+        partial(config.decode, doubles),
+        partial(config.decode, singles),
+        decode_file,
+    )
+    double, single, command = (blocks / seconds for seconds in decoding)
+    share, megabytes = double / (case.frames / simulator), decode_file()
+    os.remove(path)
+    python = f"{double:,.0f}", f"{share:.2f}", f"{single:,.0f}"
+    return [case.name, *python, f"{command:,.0f}", f"{megabytes:.0f}"]
 
 
 def main() -> None:
-    # First, since the peak is that of all children so far.
-    started = time.perf_counter()
-    polarflip("generate", LONG, "--out=build/bench/generated")
-    seconds = time.perf_counter() - started
-    megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-    generated = [[CASES[2][0], f"{seconds:.1f}", f"{megabytes:.0f}"]]
-    write_table("performance.md", "generator", "Core|Seconds|Peak memory, MB", generated)
+    generate = partial(run, BINARY, "generate", LONG, f"--out={RESULTS}/generated")
+    generated = [[CASES[2].name, f"{best_seconds(generate)[0]:.1f}", f"{generate():.0f}"]]
+    write_table(PAGE, "generator", "Core|Seconds|Peak memory, MB", generated)
 
-    rows = []
-    for name, config, ebn0_db, frames in CASES:
-        one = frames_per_second(config, ebn0_db, frames, "--threads=1")
-        two = frames_per_second(config, ebn0_db, 2 * frames, "--threads=2")
-        portable = frames_per_second(config, ebn0_db, frames // 2, "--threads=1", "--portable")
-        rows.append([name, ebn0_db, f"{one:,.0f}", f"{two / one:.2f}", f"{portable:,.0f}"])
-    header = "Decoder|Eb/N0|Frames/s, one thread|Two threads over one|Without AVX2"
-    write_table("performance.md", "simulator", header, rows)
+    header = "Decoder|Eb/N0|Frames/s, one thread|With AVX2|Portable|Two threads over one"
+    header += "|Over the release|With AVX2, over the release"
+    write_table(PAGE, "simulator", header, [simulator_row(case) for case in CASES])
+
+    header = "Decoder|Python, `float64`, frames/s|Over the simulator|`float32`"
+    header += "|`decode`, frames/s|Its peak memory, MB"
+    write_table(PAGE, "batches", header, [batch_row(case) for case in CASES])
 
 
 if __name__ == "__main__":
