@@ -8,7 +8,7 @@ use crate::rtl::hdl::{Expr, Module, Ram, Write, ports, unit};
 
 ports! {
     /// Every register that a pass needs to go on from an instruction. The memories need no saving,
-    /// since no vector overwrites another.
+    /// since no vector wider than a word overwrites another.
     pub(crate) struct Checkpoint {
         sequencer: SequencerState,
         /// By level and place.
@@ -22,8 +22,8 @@ ports! {
 }
 
 unit! {
-    /// Saves, for each split of the first pass, the state of the list at the last f or g before it.
-    /// A retry that begins there computes the node's LLRs again, and then comes to the split.
+    /// Saves, for each split of the first pass, the state of the list where its word of u began.
+    /// A retry that begins there decodes that word again, and so comes to the split.
     Checkpoints {
         delay: 1, "from `restart` to `saved`";
         inputs CheckpointsInputs {

@@ -83,6 +83,10 @@ record! {
         guide_bias: usize,
         /// The pass ends.
         last: bool,
+        /// The node's LLRs are f of the last word, and it takes them itself. `level` is its own.
+        takes_f: bool,
+        /// The computed word is a rate-1 node without splits, and so is decided at once.
+        decides: bool,
     }
 }
 
@@ -103,6 +107,8 @@ impl Control {
             snapshot: strobe(&self.snapshot),
             normalize: strobe(&self.normalize),
             enter: strobe(&self.enter),
+            decides: strobe(&self.decides),
+            takes_f: strobe(&self.takes_f),
             split: strobe(&self.split),
             prunes: strobe(&self.prunes),
             last: strobe(&self.last),

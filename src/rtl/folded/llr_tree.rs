@@ -16,7 +16,7 @@ unit! {
     /// memory. They give f at once. For g they work a cycle ahead, on both outcomes, so that after
     /// a split g is only a selection by pointer and partial sum.
     LlrTree {
-        delay: 1, "from `now` to `llrs`";
+        delay: 0, "from `now` to `llrs`";
         inputs LlrTreeInputs {
             retry: RetryMachine,
             next: Control,
@@ -32,7 +32,7 @@ unit! {
             partial_sums: Vec<Expr>,
         }
         outputs {
-            /// Each path's last word, which is a node's LLRs when one is decoded.
+            /// Each path's word, which is a node's LLRs if one follows.
             llrs: Vec<Expr>,
         }
     }
@@ -66,7 +66,12 @@ impl LlrTree {
             m.wires("stored_or_channel", &Operands::mux(&reads_channel, &channel, &operands[0]));
 
         let prepares = m.wire("prepares", &now.reads | &retry.resume);
-        let row = |operands: Operands| LaneRowInputs { prepares: prepares.clone(), operands };
+        let f_follows = m.wire("f_follows", next.is(Operation::F));
+        let row = |operands: Operands| LaneRowInputs {
+            prepares: prepares.clone(),
+            f_follows: f_follows.clone(),
+            operands,
+        };
         let rows = m.copies("lanes", operands.into_iter().map(row), |m, inputs| {
             LaneRow::build(m, shape, inputs)
         });
@@ -89,8 +94,8 @@ impl LlrTree {
             f: rows[place].f.clone(),
         };
         let paths = m.copies("path", (0..shape.list).map(path), PathLlrs::build);
-        m.drive(&results, &paths.iter().map(|path| path.result.clone()).collect());
-        Self { llrs: paths.into_iter().map(|path| path.llrs).collect() }
+        m.drive(&results, &paths.into_iter().map(|path| path.result).collect());
+        Self { llrs: results }
     }
 }
 
@@ -101,11 +106,13 @@ unit! {
         inputs LaneRowInputs {
             /// The next g may need these operands.
             prepares: Expr,
+            /// The next instruction is no g.
+            f_follows: Expr,
             operands: Operands,
         }
         outputs {
             f: Expr,
-            /// Both outcomes of g, for each lane.
+            /// Both outcomes of g, for each lane. Outside a g they are zeros.
             outcomes: GOutcomes,
         }
     }
@@ -115,7 +122,13 @@ impl LaneRow {
     fn build(m: &mut Module, shape: &Shape, inputs: LaneRowInputs) -> Self {
         let f = inputs.operands.f(m, "f", shape.lanes);
         let outcomes = inputs.operands.g_outcomes(m, "g", shape.lanes);
-        Self { f, outcomes: m.hold("outcomes", &inputs.prepares, &outcomes) }
+        let held = m.declare_like("outcomes", &outcomes);
+        let kept = GOutcomes::mux(&inputs.prepares, &outcomes, &held);
+        m.clock_in(
+            &held,
+            &kept.map_signals(|field| mux(&inputs.f_follows, Expr::zeros(field.width()), field)),
+        );
+        Self { f, outcomes: held }
     }
 }
 
@@ -123,7 +136,7 @@ unit! {
     /// One path's word of LLRs: its own lanes' f, or g from the lanes of the place that holds its
     /// parent vector.
     PathLlrs {
-        delay: 1, "to `llrs`, and none to `result`";
+        delay: 0, "from `now`";
         inputs PathLlrsInputs {
             now: Control,
             movement: Move,
@@ -138,8 +151,6 @@ unit! {
         }
         outputs {
             result: Expr,
-            /// The last result that was computed.
-            llrs: Expr,
         }
     }
 }
@@ -152,7 +163,7 @@ impl PathLlrs {
         let source = m.delay("source", &movement.inherit(&followed, &unmoved_source));
         let outcomes = pick(m, "source", &source, &outcomes);
         let g = choose_g(m, "g", &outcomes, &partial_sums);
-        let result = m.wire("result", mux(&now.is(Operation::G), g, f));
-        Self { llrs: m.hold("llrs", &now.compute, &result), result }
+        m.comment("Outside a g its outcomes are zeros, which saves a multiplexer.");
+        Self { result: m.wire("result", g | f.when(&now.is(Operation::F))) }
     }
 }

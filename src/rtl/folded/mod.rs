@@ -19,6 +19,8 @@ mod limits;
 mod llr_memory;
 mod llr_tree;
 mod node;
+mod node_lanes;
+mod node_sums;
 mod nodes;
 mod partial_sums;
 mod payload;

@@ -1,25 +1,15 @@
 //! One path's side of a node: its first codeword and metrics, and what each split would change.
 
 use super::instruction::Control;
-use super::shape::{QUICK_SUM, Shape};
-use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, concat, mux, ports, sum, unit};
+use super::node_lanes::NodeLanes;
+use super::node_sums::{NodeSums, NodeSumsInputs, Parts};
+use super::shape::Shape;
+use crate::rtl::hdl::{Expr, Module, concat, mux, ports, unit};
 use crate::rtl::units::llr::hard_decisions;
-use crate::rtl::units::node::{Cost, Flip, HardNode, HardNodeInputs};
-use crate::rtl::units::search::{Search, SearchInputs, WeakBit};
-
-/// The pairs of LLRs that one adder takes in the cycle before a wide node is entered.
-const EARLY_PAIRS: usize = 4;
+use crate::rtl::units::node::{Flip, HardNode, HardNodeInputs};
+use crate::rtl::units::search::{HeldSearch, HeldSearchInputs, SearchInputs, WeakBit};
 
 ports! {
-    /// Which lanes belong to the node.
-    pub(crate) struct NodeLanes {
-        /// The lanes that are added up in this cycle.
-        summed: Expr,
-        /// The lanes of the node.
-        searched: Expr,
-    }
-
     /// What a path has on entering a node.
     pub(crate) struct Arrival {
         /// The metric of choice 0 at the node's first split.
@@ -31,33 +21,16 @@ ports! {
     }
 }
 
-impl NodeLanes {
-    /// Registers that decode the `next` instruction.
-    pub fn decode(m: &mut Module, shape: &Shape, next: &Control) -> Self {
-        let mut mask = |name: &str, lanes: usize, enable: Expr| {
-            let reaches =
-                (0..=bits_for(lanes)).map(|level| &enable & next.node_level.at_least(level));
-            let reaches: Vec<Expr> = m.delay(format!("{name}_level"), &reaches.collect());
-            m.wire(name, concat((0..lanes).map(|lane| &reaches[bits_for(lane + 1)])))
-        };
-        // A narrow node is added up as it is entered, and a wide one in the cycle before.
-        let is_wide = next.node_level.at_least(bits_for(QUICK_SUM) + 1);
-        Self {
-            summed: mask("summed", shape.sum_lanes, &next.summed & (&next.enter ^ is_wide)),
-            searched: mask("searched", shape.search_lanes, Expr::flag(true)),
-        }
-    }
-}
-
 unit! {
     /// One path's node logic: the sums of a rate-0 or repetition node, or the weakest bits of a
     /// rate-1 or parity node. The results for the node's splits wait here in queues, and paths
     /// that move to other places come back to read them.
     Node {
-        delay: 1, "from the LLRs to `enter`, but none for a sum of four LLRs or fewer";
+        delay: 1, "from the LLRs to `enter`";
         inputs NodeInputs {
             now: Control,
             lanes: NodeLanes,
+            /// The word that is computed.
             llrs: Expr,
             /// Before the node.
             metric: Expr,
@@ -67,6 +40,8 @@ unit! {
         outputs {
             /// The codeword before any split. A summed node has zeros, whatever this is.
             word: Expr,
+            /// The hard decisions of `llrs`, at once.
+            decided: Expr,
             arrival: Arrival,
             /// The bits that this split inverts, and what the split after it costs.
             queue: Flip,
@@ -76,18 +51,26 @@ unit! {
 
 impl Node {
     pub fn build(m: &mut Module, shape: &Shape, inputs: NodeInputs) -> Self {
-        let NodeInputs { now, metric, .. } = &inputs;
-        let [zeros, ones] = [("zeros", false), ("ones", true)]
-            .map(|(name, bit)| cost(m, name, shape, &inputs, bit));
-        let (node, weakest) = hard_node(m, shape, &inputs);
+        let NodeInputs { now, lanes, llrs, metric, .. } = &inputs;
+        let sums = NodeSumsInputs {
+            compute: now.compute.clone(),
+            lanes: lanes.clone(),
+            llrs: llrs.clone(),
+        };
+        let sums = m.instance("sums", sums, |m, inputs| NodeSums::build(m, shape, inputs));
+        let decisions = hard_decisions(m, "decisions", llrs, shape.lanes);
+        let (node, weakest) = hard_node(m, shape, &inputs, &decisions);
 
         // A node is summed or hard, so one of its two kinds of penalty is zero, and they share the
         // inputs of the metric's adder.
         let weak =
             |rank: usize| weakest.get(rank).map_or(Expr::absent(), |bit| bit.magnitude.clone());
-        let first_flip = [weak(0).when(&(&now.hard & !&node.odd)), weak(1).when(&now.parity)];
-        let mut total = |name: &str, summed: [Expr; 2], hard: [Expr; 2]| {
-            let [first, second] = [0, 1].map(|half| either(&summed[half], &hard[half]));
+        let first_flip = Parts {
+            first: weak(0).when(&(&now.hard & !&node.odd)),
+            second: weak(1).when(&now.parity),
+        };
+        let mut total = |name: &str, summed: Parts, hard: Parts| {
+            let Parts { first, second } = Parts::either(&[summed, hard]);
             // Both adders are one module, whichever of the inputs have bits.
             let width = first.width().max(second.width()).max(metric.width());
             let inputs = AddTwoInputs {
@@ -97,8 +80,8 @@ impl Node {
             };
             m.instance(name, inputs, AddTwo::build).total
         };
-        let kept = total("kept", zeros, [node.penalty, Expr::absent()]);
-        let flipped = total("flipped", ones, first_flip);
+        let kept = total("kept", sums.zeros, Parts { first: node.penalty, second: Expr::absent() });
+        let flipped = total("flipped", sums.ones, first_flip);
 
         // The first split's cost is already in `flipped`, so the costs run one split ahead.
         let costs = node.flip.get(1..).unwrap_or_default();
@@ -111,47 +94,33 @@ impl Node {
             refund: queue(m, "refund", &now.enter, costs.iter().map(|flip| &flip.refund))
                 .resize(bits),
         };
-        Self { word: node.word, arrival: Arrival { kept, flipped, odd: node.odd }, queue }
+        Self {
+            word: node.word,
+            decided: decisions.resize(shape.decided_lanes),
+            arrival: Arrival { kept, flipped, odd: node.odd },
+            queue,
+        }
     }
 }
 
-/// The cost of taking the whole node as `bit`, as two parts that the metric's own adder joins.
-fn cost(m: &mut Module, name: &str, shape: &Shape, inputs: &NodeInputs, bit: bool) -> [Expr; 2] {
-    let llrs = inputs.llrs.resize(shape.sum_lanes * shape.fixed.llr_bits);
-    let pairs = Cost::of_groups(
-        m,
-        &format!("{name}_pairs"),
-        &llrs,
-        &inputs.lanes.summed,
-        QUICK_SUM / 2,
-        bit,
-    );
-    let groups = pairs.chunks(EARLY_PAIRS).filter(|_| shape.sum_lanes > QUICK_SUM).map(sum);
-    let early: Vec<Expr> =
-        m.delay_cleared(format!("{name}_early"), &inputs.now.enter, &groups.collect());
-    [0, 1].map(|half| {
-        let early: Vec<Expr> = early.iter().skip(half).step_by(2).cloned().collect();
-        let early = m.wire(format!("{name}_early_half{half}"), sum(&early));
-        m.wire(
-            format!("{name}_half{half}"),
-            either(&early, pairs.get(half).unwrap_or(&Expr::absent())),
-        )
-    })
-}
-
-/// Searches in the cycle before the node is entered. Also returns what the search has found.
-fn hard_node(m: &mut Module, shape: &Shape, inputs: &NodeInputs) -> (HardNode, Vec<WeakBit>) {
+/// Also returns what the search has found.
+fn hard_node(
+    m: &mut Module,
+    shape: &Shape,
+    inputs: &NodeInputs,
+    decisions: &Expr,
+) -> (HardNode, Vec<WeakBit>) {
     let NodeInputs { now, lanes, llrs, check_bit, .. } = inputs;
-    let hard = hard_decisions(m, "hard", llrs, shape.lanes);
+    let hard = m.hold("hard", &now.compute, &(decisions & &lanes.filled));
     let wanted = shape.search_lanes.min(shape.node_splits + 1);
-    let search = SearchInputs {
+    let word = SearchInputs {
         llrs: llrs.resize(shape.search_lanes * shape.fixed.llr_bits),
-        active: lanes.searched.clone(),
+        active: lanes.filled.resize(shape.search_lanes),
     };
-    let found = m.instance("found", search, |m, inputs| Search::build(m, wanted, inputs));
-    let weakest = m.delay("weakest", &found.weakest);
-    let odd_signs =
-        m.delay("odd_signs", &(hard.resize(shape.search_lanes) & &lanes.searched).parity());
+    let search = HeldSearchInputs { load: now.compute.clone(), word };
+    let weakest =
+        m.instance("found", search, |m, inputs| HeldSearch::build(m, wanted, inputs)).weakest;
+    let odd_signs = m.wire("odd_signs", hard.resize(shape.search_lanes).parity());
     let node = HardNodeInputs {
         hard,
         is_parity: now.parity.clone(),
@@ -162,12 +131,6 @@ fn hard_node(m: &mut Module, shape: &Shape, inputs: &NodeInputs) -> (HardNode, V
         m.instance("hard_node", node, |m, inputs| HardNode::build(m, shape.node_splits, inputs)),
         weakest,
     )
-}
-
-/// Whichever of two penalties is not zero.
-fn either(one: &Expr, other: &Expr) -> Expr {
-    let width = one.width().max(other.width());
-    one.resize(width) | other.resize(width)
 }
 
 /// Takes `values` on `load`, and then shows one a cycle.

@@ -1,7 +1,8 @@
 //! Decodes a node for the whole list: each path's node logic, and the metrics that follow the paths.
 
 use super::instruction::Control;
-use super::node::{Arrival, Node, NodeInputs, NodeLanes};
+use super::node::{Arrival, Node, NodeInputs};
+use super::node_lanes::NodeLanes;
 use super::retry::RetryMachine;
 use super::shape::Shape;
 use super::sorter::{Metrics, Move, Moves};
@@ -16,6 +17,8 @@ ports! {
     pub(crate) struct NodeBits {
         /// The codeword with which it enters a rate-1 or parity node.
         first: Vec<Expr>,
+        /// The hard decisions of the word that is computed, for a node that is decided at once.
+        decided: Vec<Expr>,
         /// What choice 1 inverts at this split. A repetition node has one bit for all.
         flips: Vec<Expr>,
     }
@@ -29,7 +32,11 @@ ports! {
 
 impl NodeBits {
     pub fn blank(shape: &Shape) -> Self {
-        Self { first: shape.each_place(shape.lanes), flips: shape.each_place(shape.search_lanes) }
+        Self {
+            first: shape.each_place(shape.lanes),
+            decided: shape.each_place(shape.decided_lanes),
+            flips: shape.each_place(shape.search_lanes),
+        }
     }
 }
 
@@ -50,7 +57,7 @@ unit! {
             moves: Moves,
             /// A bit for each candidate that exists.
             candidate_live: Expr,
-            /// Of each path.
+            /// The word that each path computes.
             llrs: Vec<Expr>,
             /// For each path, the parity that the node must have.
             check_bits: Expr,
@@ -128,7 +135,8 @@ impl Nodes {
         });
         m.drive(&state, &paths.into_iter().map(|path| path.state).collect());
         let bits = NodeBits {
-            first: nodes.into_iter().map(|node| node.word).collect(),
+            first: nodes.iter().map(|node| node.word.clone()).collect(),
+            decided: nodes.into_iter().map(|node| node.decided).collect(),
             flips: ahead.into_iter().map(|path| path.flips).collect(),
         };
         Self { metric: metrics, bits, least }

@@ -6,7 +6,7 @@ use super::retry::RetryMachine;
 use super::shape::Shape;
 use super::sorter::{Move, Moves};
 use crate::rtl::hdl::{
-    Expr, Module, Ram, Write, all, any, concat, one_hot, one_hot_select, ports, unit, xor_all,
+    Expr, Module, Ram, Write, all, any, concat, mux, one_hot, one_hot_select, ports, unit, xor_all,
 };
 use crate::rtl::units::pick::pick;
 
@@ -47,11 +47,15 @@ impl PartialSums {
             let inputs = LeftSumsInputs {
                 next_row: m.wire(format!("level{level}_row"), left_sums_row(shape, &next, level)),
                 writes: &now.compute & now.is(Operation::G) & now.level.is(level),
-                used: now.sums_used.resize(shape.levels()).bit(level - shape.word_level()),
+                next_uses: next.sums_used.resize(shape.levels()).bit(level - shape.word_level()),
                 sums: sums.for_g.clone(),
                 pointer: pointer[level].clone(),
             };
-            m.instance(format!("left_of_level{level}"), inputs, LeftSums::build).stored
+            let forwards = shape.forwards_sums && level == shape.word_level();
+            m.instance(format!("left_of_level{level}"), inputs, |m, inputs| {
+                LeftSums::build(m, forwards, inputs)
+            })
+            .stored
         };
         let left: Vec<Vec<Expr>> = wide_levels.map(of_level).collect();
 
@@ -64,6 +68,7 @@ impl PartialSums {
             word_of_place: sums.word.clone(),
             flips_of_place: node.flips.clone(),
             first: node.first[place].clone(),
+            decided: node.decided[place].clone(),
             left: left.iter().map(|level| level[place].clone()).collect(),
             saved: saved[place].clone(),
         };
@@ -176,8 +181,8 @@ unit! {
         inputs LeftSumsInputs {
             next_row: Expr,
             writes: Expr,
-            /// This cycle's g needs them. If not, `stored` is zero.
-            used: Expr,
+            /// The next g needs them. If not, `stored` is zero.
+            next_uses: Expr,
             /// Of each place.
             sums: Vec<Expr>,
             /// For each path, the place that it was in when they were written.
@@ -191,22 +196,26 @@ unit! {
 }
 
 impl LeftSums {
-    fn build(m: &mut Module, inputs: LeftSumsInputs) -> Self {
-        let LeftSumsInputs { next_row, writes, used, sums, pointer } = inputs;
-        m.name_suffix(format!("of_depth_{}", 1 << next_row.width()));
-        let address = m.delay("address", &next_row);
+    /// If it `forwards`, they can be used in the cycle after they are written.
+    fn build(m: &mut Module, forwards: bool, inputs: LeftSumsInputs) -> Self {
+        let LeftSumsInputs { next_row, writes, next_uses, sums, pointer } = inputs;
+        let kind = if forwards { "_forwarded" } else { "" };
+        m.name_suffix(format!("of_depth_{}{kind}", 1 << next_row.width()));
+        let (address, unused) = (m.delay("address", &next_row), m.wire("unused", !next_uses));
         let store = |(place, data): (usize, Expr)| {
             let name = format!("of_place{place}");
-            if address.width() == 0 {
-                return m.hold(name, &writes, &data);
-            }
-            let write = Write { enable: writes.clone(), address: address.clone(), data };
-            m.ram(name, Ram::Combinational, write, &address)
+            let write =
+                Write { enable: writes.clone(), address: address.clone(), data: data.clone() };
+            let stored = match address.width() {
+                0 => m.hold(name, &writes, &data),
+                _ => m.ram(name, Ram::Combinational, write, &next_row),
+            };
+            let latest = mux(&(&writes & Expr::flag(forwards)), data, stored);
+            m.delay_cleared(format!("read_of_place{place}"), &unused, &latest)
         };
         let places: Vec<Expr> = sums.into_iter().enumerate().map(store).collect();
-        let follow = |(path, pointer): (usize, &Expr)| {
-            pick(m, format!("of_path{path}"), pointer, &places).when(&used)
-        };
+        let follow =
+            |(path, pointer): (usize, &Expr)| pick(m, format!("of_path{path}"), pointer, &places);
         Self { stored: pointer.iter().enumerate().map(follow).collect() }
     }
 }
@@ -227,6 +236,8 @@ unit! {
             flips_of_place: Vec<Expr>,
             /// The codeword with which this path enters the node.
             first: Expr,
+            /// The hard decisions of the word that is computed.
+            decided: Expr,
             /// The left sums of each wide level, or zeros.
             left: Vec<Expr>,
             /// The word that a retry begins with.
@@ -273,8 +284,9 @@ impl PathSums {
         );
         let flipped = one_hot_select(&movement.survivor.above(shape.list), &inputs.flips_of_place);
         let entered = inputs.first.resize(change.width()).when(&(&now.enter & &now.hard));
+        let decided = inputs.decided.when(&now.decides).resize(change.width());
         m.comment("What this cycle changes in the node's codeword.");
-        m.clock_in(&change, &(flipped.resize(change.width()) | entered));
+        m.clock_in(&change, &(flipped.resize(change.width()) | entered | decided));
         Self { word, for_g }
     }
 }

@@ -76,7 +76,8 @@ impl TreePointers {
         m.comment("Until the first split only place 0 has LLRs, and every pointer stays at it.");
         let renews = m.wire(
             "renews",
-            ((&now.compute & now.is(Operation::F)) | &now.closes_sums) & now.split_index.any_set(),
+            ((&now.compute & now.is(Operation::F)) | &now.takes_f | &now.closes_sums)
+                & now.split_index.any_set(),
         );
         let of_level = |(level, saved): (usize, Vec<Expr>)| {
             let renew = now.level.is(level) & &renews;

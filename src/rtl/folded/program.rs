@@ -1,13 +1,20 @@
 //! Compiles a schedule into one instruction per cycle.
 
+use std::cmp::Reverse;
+
 use super::instruction::{Instruction, Operation};
 use super::rows::Rows;
-use super::shape::{QUICK_SUM, Shape};
+use super::shape::Shape;
 use crate::Config;
 use crate::code::nr::CHECK_BITS;
 use crate::config::Retry;
 use crate::rtl::hdl::Expr;
 use crate::schedule::{Node, NodeKind, Schedule, Span, Step};
+
+/// The widest repetition node that takes its own f, and still adds up in one cycle.
+const OWN_F_SIZE: usize = 8;
+/// In a slot's program, a wider rate-0 or repetition node waits a cycle.
+const SLOT_QUICK_SUM: usize = 4;
 
 pub(crate) struct Program {
     pub instructions: Vec<Instruction>,
@@ -25,6 +32,7 @@ impl Program {
             lanes: config.hardware.lanes,
             max_n: config.hardware.max_n,
             is_guided: config.decoder.retry == Retry::Guided,
+            for_slot: config.hardware.slots > 0,
             root_level: config.code.n().ilog2() as usize,
             first_node: schedule.nodes().next().map_or(0, |node| node.span.start),
             splits_at_level: vec![0; config.code.n().ilog2() as usize + 1],
@@ -33,10 +41,11 @@ impl Program {
             draft: Instruction::default(),
             draft_meaning: Vec::new(),
         };
-        for step in &schedule.steps {
-            match step {
-                Step::F(span) | Step::G(span) => compiler.compute(*span),
-                Step::Node(node) => compiler.node(node),
+        for (index, step) in schedule.steps.iter().enumerate() {
+            match (step, schedule.steps.get(index + 1)) {
+                (Step::F(_), Some(Step::Node(node))) if compiler.takes_f(node) => {}
+                (Step::F(span) | Step::G(span), _) => compiler.compute(*span),
+                (Step::Node(node), _) => compiler.node(node),
             }
         }
         let (instructions, meanings) = compiler.finish();
@@ -69,6 +78,8 @@ struct Compiler<'a> {
     lanes: usize,
     max_n: usize,
     is_guided: bool,
+    /// A slot's words must also suit the cores of the first release, which take more cycles.
+    for_slot: bool,
     root_level: usize,
     first_node: usize,
     /// How many splits there had been when each level's vector was computed.
@@ -131,7 +142,7 @@ impl Compiler<'_> {
                 sums_used: if is_g { self.sums_used(span, word) } else { 0 },
                 commit: follows_word && word == 0,
                 // A rate-0 node that is entered in this cycle needs LLRs that a retry would not have.
-                snapshot: !self.draft.enter,
+                snapshot: !self.draft.enter && (self.for_slot || span.size() == self.lanes),
                 ..self.draft
             };
             let part =
@@ -146,11 +157,12 @@ impl Compiler<'_> {
     }
 
     /// The instruction that reads `row` for the g that comes next. That is the last one, unless it
-    /// reads for itself or is still writing the row.
+    /// reads another row for itself, or is still writing this one.
     fn earlier_reader(&mut self, row: usize, from_channel: bool) -> &mut Instruction {
         let is_free = |last: &Instruction| {
             let writes_row = (last.write_low || last.write_high) && last.write_row == row;
-            !last.reads && (from_channel || !writes_row)
+            let reads_row = (last.read_row, last.from_channel) == (row, from_channel);
+            (!last.reads || (reads_row && !self.for_slot)) && (from_channel || !writes_row)
         };
         match self.meanings.last_mut().filter(|_| self.instructions.last().is_some_and(is_free)) {
             Some(meaning) => *meaning += "; read for the next g",
@@ -174,8 +186,34 @@ impl Compiler<'_> {
         (0..span.level.saturating_sub(word_level)).filter(used).map(|index| 1 << index).sum()
     }
 
+    /// The last word is the whole vector of the node's parent, and f of it needs no cycle.
+    fn takes_f(&self, node: &Node) -> bool {
+        let (span, parent) = (node.span, node.span.parent());
+        let is_short = span.size() <= OWN_F_SIZE && parent.size() <= self.lanes;
+        node.kind == NodeKind::Repetition && !span.is_right_child() && is_short && !self.for_slot
+    }
+
+    /// Lets the instruction that has computed the `node` also decide it, if it can.
+    fn decide_at_once(&mut self, node: &Node, name: &str) -> bool {
+        let is_silent = node.kind == NodeKind::Rate1 && node.splits.is_empty();
+        let is_short = node.span.size() < self.lanes;
+        let last = self.instructions.last_mut().zip(self.meanings.last_mut());
+        match last.filter(|(last, _)| is_silent && is_short && !last.enter && !self.for_slot) {
+            Some((last, meaning)) => {
+                (last.decides, last.hard, last.node_level) = (true, true, node.span.level);
+                *meaning += &format!("; decide {name}");
+                true
+            }
+            None => false,
+        }
+    }
+
     fn node(&mut self, node: &Node) {
         let (start, size) = (node.span.start, node.span.size());
+        let name = format!("the {} node of {}", node.kind.name(), name_bits(start, size));
+        if self.decide_at_once(node, &name) {
+            return;
+        }
         let base = Instruction { position: start, node_level: node.span.level, ..self.draft };
         let during = match node.kind {
             NodeKind::Rate0 => Instruction { summed: true, ..base },
@@ -186,15 +224,13 @@ impl Compiler<'_> {
                 Instruction { hard: true, parity: true, ..base }
             }
         };
-        let name = format!("the {} node of {}", node.kind.name(), name_bits(start, size));
         match node.kind {
-            NodeKind::Rate0 | NodeKind::Repetition if size <= QUICK_SUM => {}
-            NodeKind::Rate0 | NodeKind::Repetition => {
-                self.emit(during.clone(), format!("add up {name}"))
-            }
+            NodeKind::Rate0 | NodeKind::Repetition if size <= SLOT_QUICK_SUM => {}
             NodeKind::Rate1 if node.splits.is_empty() => {}
-            NodeKind::Rate1 | NodeKind::Parity => {
-                self.emit(during.clone(), format!("search {name}"))
+            NodeKind::Rate0 | NodeKind::Repetition | NodeKind::Rate1 | NodeKind::Parity => {
+                if self.for_slot {
+                    self.emit(during.clone(), format!("wait for {name}"))
+                }
             }
             NodeKind::Check(bit) => {
                 // The syndrome takes in the word before `position`, which must be the current one.
@@ -207,6 +243,11 @@ impl Compiler<'_> {
             }
         }
         self.draft = Instruction { enter: true, ..during };
+        if self.takes_f(node) {
+            (self.draft.takes_f, self.draft.level) = (true, node.span.level);
+            self.splits_at_level[node.span.level] = self.draft.split_index;
+            self.draft_meaning.push(format!("f for {}", name_bits(start, size)));
+        }
         self.draft_meaning.push(format!("enter {name}"));
         match node.kind {
             // It changes only the metrics, so the next step need not wait for it.
@@ -242,6 +283,25 @@ impl Compiler<'_> {
             Instruction { commit: true, last: true, position, ..self.draft },
             "finish the CRC, and end the pass",
         );
+        if !self.for_slot {
+            self.follow_the_input();
+        }
         (self.instructions, self.meanings)
+    }
+
+    /// Puts the f steps that begin a pass in the order in which their LLRs arrive, so that the
+    /// deeper ones use the cycles in which the first would wait. Of four channel rows, word 0 of a
+    /// vector of two words needs rows 0 and 2, and so goes before the f of row 3.
+    fn follow_the_input(&mut self) {
+        let is_wide_f = |step: &&Instruction| {
+            step.compute && step.operation == Operation::F && 1 << step.level > self.lanes
+        };
+        let count = self.instructions.iter().take_while(is_wide_f).count();
+        let mut steps: Vec<_> =
+            self.instructions.drain(..count).zip(self.meanings.drain(..count)).collect();
+        steps.sort_by_key(|(step, _)| Reverse((1 << step.level) - step.position));
+        let (instructions, meanings): (Vec<_>, Vec<_>) = steps.into_iter().unzip();
+        self.instructions.splice(..0, instructions);
+        self.meanings.splice(..0, meanings);
     }
 }

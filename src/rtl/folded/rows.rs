@@ -9,13 +9,14 @@ use crate::schedule::{Schedule, Span, Step};
 /// A row holds a word of each half of a vector. The widest vectors come first: a narrow one leaves
 /// the high lanes empty, so their RAMs can end earlier.
 ///
-/// For a retry from the flip position no vector overwrites another, so the retry finds the tree as
-/// the first pass had it there. Otherwise all vectors of a level share their rows.
+/// A retry from the flip position begins with the word of u that has it. So no vector wider than
+/// a word overwrites another, and the retry finds the tree as the first pass had it there. Otherwise
+/// all vectors of a level share their rows.
 pub(super) struct Rows {
     first_rows: Vec<(Span, usize)>,
     /// The rows that hold vectors of each level.
     pub at_level: Vec<usize>,
-    /// No vector overwrites another.
+    /// No wide vector overwrites another.
     pub keeps_all: bool,
 }
 
@@ -41,7 +42,8 @@ impl Rows {
         for level in (1..bits_for(config.code.n())).rev() {
             let (base, height) = (rows.at_level[level + 1..].iter().sum::<usize>(), heights[level]);
             for (index, &span) in parents.iter().filter(|span| span.level == level).enumerate() {
-                let offset = if keeps_all { index * height } else { 0 };
+                let is_wide = span.size() > config.hardware.lanes;
+                let offset = if keeps_all && is_wide { index * height } else { 0 };
                 rows.first_rows.push((span, base + offset));
                 rows.at_level[level] = offset + height;
             }

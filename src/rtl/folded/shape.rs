@@ -12,10 +12,6 @@ use crate::rtl::bounds::{attempts, total_metric_bits};
 use crate::rtl::hdl::{Expr, Ports};
 use crate::schedule::{Node, Schedule};
 
-/// The most LLRs that a node adds up in the cycle in which it is entered. A wider node takes a
-/// cycle before that.
-pub(super) const QUICK_SUM: usize = 4;
-
 pub(crate) struct Shape {
     pub n: usize,
     pub list: usize,
@@ -36,10 +32,17 @@ pub(crate) struct Shape {
     pub rows_at_level: Vec<usize>,
     /// The levels at which a g may read another path's vector.
     pub shared_levels: BTreeSet<usize>,
+    /// A g of a whole word can be followed at once by a wider one, which needs its left sums.
+    pub forwards_sums: bool,
     /// The levels of rate-1 and parity nodes.
     pub hard_levels: BTreeSet<usize>,
-    /// The size of the widest rate-0 or repetition node.
-    pub sum_lanes: usize,
+    /// The size of the widest node that adds up the cost of all zeros, and that of all ones,
+    /// without those that take their own f.
+    pub sum_lanes: [usize; 2],
+    /// The levels of the repetition nodes that do.
+    pub own_f_levels: BTreeSet<usize>,
+    /// The size of the widest node that is decided as it is computed.
+    pub decided_lanes: usize,
     /// The size of the widest node that looks for its least reliable bits.
     pub search_lanes: usize,
     /// The most splits in a rate-1 or parity node.
@@ -64,6 +67,10 @@ impl Shape {
             |node: &&Node| is_hard(node) && !node.kind.keeps_parity() && node.splits.is_empty();
         let hard = || schedule.nodes().filter(is_hard);
         let size = |node: &Node| node.span.size();
+        let levels = |is_wanted: fn(&&Instruction) -> bool| {
+            program.iter().filter(is_wanted).map(|step| step.node_level)
+        };
+        let widest = |is_wanted| levels(is_wanted).max().map_or(0, |level| 1 << level);
         let shares = |step: &&Instruction| step.pointer_level != 0;
         Self {
             n: config.code.n(),
@@ -79,8 +86,14 @@ impl Shape {
             splits: schedule.splits.len(),
             rows_at_level: rows.at_level.clone(),
             shared_levels: program.iter().filter(shares).map(|step| step.level).collect(),
+            forwards_sums: program.windows(2).any(|pair| pair[0].closes_sums && pair[1].commit),
             hard_levels: hard().map(|node| node.span.level).collect(),
-            sum_lanes: schedule.nodes().filter(|node| !is_hard(node)).map(size).max().unwrap_or(1),
+            sum_lanes: [
+                widest(|step| step.summed && !step.takes_f),
+                widest(|step| step.repetition && !step.takes_f),
+            ],
+            own_f_levels: levels(|step| step.takes_f).collect(),
+            decided_lanes: widest(|step| step.decides),
             search_lanes: hard().filter(|node| !is_silent(node)).map(size).max().unwrap_or(1),
             node_splits: hard().map(|node| node.splits.len()).max().unwrap_or(0),
             syndrome_bits: config.code.syndrome_width(),
@@ -112,6 +125,8 @@ impl Shape {
             check: Some(CHECK_BITS.len() - 1),
             split_index: n,
             guide_bias: if decoder.retry == Retry::Guided { guide_bias } else { 0 },
+            takes_f: false,
+            decides: false,
             ..Instruction::ONES
         };
         // A bound on the instructions that each bit of u can take: the smaller the nodes, the more.
@@ -134,8 +149,11 @@ impl Shape {
             splits: n,
             rows_at_level,
             shared_levels: (0..levels - 1).collect(),
+            forwards_sums: true,
             hard_levels: (0..=bits_for(node_size)).collect(),
-            sum_lanes: node_size,
+            sum_lanes: [node_size; 2],
+            own_f_levels: BTreeSet::new(),
+            decided_lanes: 0,
             search_lanes: search,
             node_splits: if node_size == 1 { 0 } else { decoder.splits.min(search) },
             syndrome_bits: config.hardware.syndrome_bits,

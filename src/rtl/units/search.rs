@@ -44,6 +44,33 @@ impl Search {
 }
 
 unit! {
+    /// Finds the least reliable bits of one path's node. It compares all pairs of magnitudes as they
+    /// are loaded, and ranks them a cycle later. Of equal magnitudes, the lower index is first.
+    HeldSearch {
+        delay: 1, "from `load`";
+        inputs HeldSearchInputs {
+            load: Expr,
+            word: SearchInputs,
+        }
+        outputs {
+            /// Weakest first.
+            weakest: Vec<WeakBit>,
+        }
+    }
+}
+
+impl HeldSearch {
+    pub fn build(m: &mut Module, wanted: usize, inputs: HeldSearchInputs) -> Self {
+        let (magnitudes, order) = compare(m, wanted, &inputs.word);
+        let held = m.hold("magnitudes", &inputs.load, &concat(&magnitudes)).parts(magnitudes.len());
+        let positions = m.hold("", &inputs.load, &order).first_ranks(m, wanted);
+        let weak_bit =
+            |position: Expr| WeakBit { magnitude: one_hot_select(&position, &held), position };
+        Self { weakest: positions.into_iter().map(weak_bit).collect() }
+    }
+}
+
+unit! {
     /// Finds the least reliable bits of a node, for another path in each cycle. It compares all
     /// pairs of magnitudes, ranks them, and selects. Of equal magnitudes, the lower index is first.
     PipelinedSearch {

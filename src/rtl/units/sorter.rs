@@ -1,7 +1,7 @@
 //! Sorting in one step: compare all pairs, then count how many keys come before each.
 
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, concat, ports, unit};
+use crate::rtl::hdl::{Expr, Module, any, concat, ports, unit};
 
 ports! {
     /// Which key of each pair comes first.
@@ -38,6 +38,27 @@ impl Order {
         m.comment("A key's rank is the number of keys that come before it.");
         let counts = m.copies("rank", inputs, |m, inputs| Count::build(m, width, inputs));
         Ranks(counts.into_iter().map(|count| count.count).collect())
+    }
+
+    /// For each of the first `count` ranks, a flag per key that is set for the key of that rank.
+    ///
+    /// Each half of the other keys is counted apart, and the two counts are never added. For three
+    /// ranks of eight keys that takes two LUTs in a row.
+    pub fn first_ranks(&self, m: &mut Module, count: usize) -> Vec<Expr> {
+        let ahead: Vec<Expr> = (0..self.overtakes.len()).map(|key| self.ahead_of(key)).collect();
+        let (half, width) = (ahead.len() / 2, bits_for(count + 1));
+        let mut counted = |name: &str, part: &dyn Fn(&Expr) -> Expr| {
+            let inputs = ahead.iter().map(|flags| CountInputs { flags: part(flags) });
+            m.copies(name, inputs, |m, inputs| Count::build(m, width, inputs))
+        };
+        let low = counted("low_ahead", &|flags| flags.resize(half));
+        let high = counted("high_ahead", &|flags| flags.above(half));
+        let has_rank = |rank: usize| {
+            concat(low.iter().zip(&high).map(|(low, high)| {
+                any((0..=rank).map(|some| low.count.is(some) & high.count.is(rank - some)))
+            }))
+        };
+        m.wires("has_rank", &(0..count).map(has_rank).collect())
     }
 
     /// One flag per key, set for the first of the `eligible` ones.

@@ -95,7 +95,7 @@ impl Map {
                 shape.list,
                 shape.lanes,
                 shape.node_splits,
-                shape.sum_lanes,
+                shape.sum_lanes[0],
                 shape.search_lanes,
                 decoder.node_size,
                 shape.instructions,
