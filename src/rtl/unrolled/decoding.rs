@@ -1,5 +1,6 @@
 //! The whole pipeline, from a frame's LLRs to its verdict.
 
+use super::clock::Clock;
 use super::flip::FlipSearch;
 use super::judge::judge;
 use super::node::Paths;
@@ -68,7 +69,8 @@ impl Entering {
 unit! {
     /// One pass of list decoding as a pipeline. Every step has its own logic, named after the bits
     /// of u that it is for, and runs as early as its inputs allow. A value that is needed later is
-    /// delayed: `name_d3` is `name` three intervals on. Each bus has all paths, place 0 lowest.
+    /// delayed: `name_d3` is `name` three registers on. A bus has all paths, place 0 lowest, or with
+    /// an interval of L or more, one path in each cycle.
     Decoding {
         delay: "the sum of the steps along the longest chain";
         inputs DecodingInputs {
@@ -92,7 +94,7 @@ impl Decoding {
         inputs: DecodingInputs,
     ) -> (Self, usize) {
         let (DecodingInputs { rst, phases, entering }, hardware) = (inputs, &config.hardware);
-        let pipeline = &Pipeline::new(rst, phases, hardware.stage_depth);
+        let pipeline = &Pipeline::new(config, Clock::new(rst, &phases));
         let retries = entering.retrying.width() > 0;
         let [retrying, flipped_at, channel, id, malformed] = [
             ("retrying", entering.retrying.resize(1)),
@@ -117,7 +119,7 @@ impl Decoding {
         m.note(format!("A frame takes {depth} cycles here."));
 
         let stage = pipeline.at_cycle(depth);
-        let valid = pipeline.pulse(m, "frame_valid", &entering.valid, depth);
+        let valid = pipeline.clock.pulse(m, "frame_valid", &entering.valid, depth);
         let [payload, passed, position, flipped_at, retrying, id, malformed] =
             [&winner.payload, &winner.passed, &position, &flipped_at, &retrying, &id, &malformed]
                 .map(|value| stage.get_joined(m, value));

@@ -2,7 +2,7 @@
 
 use super::pipeline::{Pipeline, Staged};
 use crate::Code;
-use crate::rtl::hdl::{Expr, Module, concat, one_hot_select};
+use crate::rtl::hdl::{Expr, Module, concat, one_hot_index};
 use crate::rtl::units::check::{
     Syndrome, SyndromeInputs, Transform, TransformInputs, eligible, syndrome_masks,
 };
@@ -30,6 +30,7 @@ pub(super) fn judge(
     let paths = m.lanes("syndromes", inputs, Syndrome::build);
     let syndromes = stage.put(m, "syndromes", paths.into_iter().map(|path| path.syndrome));
 
+    let syndromes = pipeline.together(m, &syndromes);
     let stage = pipeline.after([&syndromes, metrics]);
     let passes = concat(
         stage.get(m, &syndromes).iter().map(|syndrome| syndrome.is(code.valid_syndrome as usize)),
@@ -38,12 +39,13 @@ pub(super) fn judge(
     let eligible = m.wire("eligible", eligible(&passes, &Expr::ones(passes.width())));
     let order = Order::by_key(&stage.get(m, metrics));
     let winner = m.wires("final", &order).first_of(&eligible);
+    let winner = one_hot_index(&m.wire("is_winner", winner));
     let (winner, passed) =
         (stage.put(m, "winner", [winner]), stage.put(m, "passed", [passes.any_set()]));
 
-    let stage = pipeline.after([&winner, codewords]);
-    let best = one_hot_select(&stage.get_joined(m, &winner), stage.get(m, codewords));
-    let best = stage.put(m, "best_codeword", [best]);
+    let stage = pipeline.after([&winner]).following(codewords, &winner);
+    let best = stage.follow(m, "best_codeword", codewords, &winner);
+    let best = stage.put(m, "best_codeword", best);
 
     let stage = pipeline.after([&best]);
     let word = stage.get_joined(m, &best);

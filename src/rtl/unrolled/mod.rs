@@ -4,6 +4,8 @@
 //! at the input. One that fails its CRC enters once more, in a turn that the input gives up.
 
 mod admission;
+mod clock;
+mod crossbar;
 mod decoding;
 mod flip;
 mod judge;
@@ -15,8 +17,8 @@ mod split;
 mod tree;
 
 use admission::{Admission, AdmissionInputs, CREDIT_MARGIN};
+use clock::phases;
 use decoding::{Decoding, DecodingInputs, Entering, TURNAROUND};
-use pipeline::phases;
 use queue::Queue;
 use reorder::{Reorder, ReorderInputs};
 

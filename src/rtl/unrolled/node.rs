@@ -89,7 +89,8 @@ impl<'a> Paths<'a> {
                 unreachable!("only NR codes have these, and this core refuses them")
             }
         };
-        let places = (0..llrs.count).map(|place| Expr::constant(bits_for(llrs.count), place));
+        let paths = self.metrics.count;
+        let places = (0..paths).map(|place| Expr::constant(bits_for(paths), place));
         let origins = self.pipeline.input("origins", places.collect());
         if node.splits.is_empty() {
             return Subtree { codewords: arrivals.words, origins };
@@ -129,7 +130,7 @@ impl<'a> Paths<'a> {
         loop {
             let value = stage.put(m, format!("{name}_in_{added}s"), sums);
             if added == size {
-                return value;
+                return self.pipeline.together(m, &value);
             }
             let group = (size / added).min(SUM_TERMS);
             (stage, added) = (self.pipeline.after([&value]), added * group);
@@ -204,9 +205,7 @@ impl<'a> Paths<'a> {
         }
         let found = self.search(m, name, llrs, size, wanted);
 
-        let stage = self
-            .pipeline
-            .after(found.iter().flatten().chain([&hard]).chain(is_parity.then_some(&self.metrics)));
+        let stage = self.pipeline.after(found.iter().flatten().chain([&hard]));
         let found: Vec<[Vec<Expr>; 2]> =
             found.iter().map(|rank| rank.each_ref().map(|value| stage.get(m, value))).collect();
         let path = |(place, hard): (usize, Expr)| {
@@ -224,30 +223,30 @@ impl<'a> Paths<'a> {
         let inputs: Vec<HardNodeInputs> =
             stage.get(m, &hard).into_iter().enumerate().map(path).collect();
         let paths = m.lanes(name, inputs, |m, inputs| HardNode::build(m, splits, inputs));
-        if is_parity {
-            let penalties: Vec<Expr> = paths.iter().map(|path| path.penalty.clone()).collect();
-            self.metrics = self.penalize(m, stage, &format!("{name}_first_metrics"), &penalties);
-        }
-
-        let mut put = |field: &str, word: &dyn Fn(&HardNode) -> &Expr| {
-            stage.put(m, format!("{name}_{field}"), paths.iter().map(word).cloned())
+        
+        // What a split needs, it needs of all paths at once.
+        let mut put = |field: &str, for_split: bool, word: &dyn Fn(&HardNode) -> &Expr| {
+            let value = stage.put(m, format!("{name}_{field}"), paths.iter().map(word).cloned());
+            if for_split { self.pipeline.together(m, &value) } else { value }
         };
         let fork = |split: usize| Fork {
-            flips: put(&format!("flip{split}_bits"), &|path| &path.flip[split].bits),
+            flips: put(&format!("flip{split}_bits"), false, &|path| &path.flip[split].bits),
             price: Price::Penalty {
-                charge: put(&format!("flip{split}_charge"), &|path| &path.flip[split].charge),
-                refund: put(&format!("flip{split}_refund"), &|path| &path.flip[split].refund),
+                charge: put(&format!("flip{split}_charge"), true, &|path| &path.flip[split].charge),
+                refund: put(&format!("flip{split}_refund"), true, &|path| &path.flip[split].refund),
             },
         };
-        Arrivals {
-            forks: (0..splits).map(fork).collect(),
-            words: put("word", &|path| &path.word),
-            odd: if is_parity {
-                put("odd", &|path| &path.odd)
-            } else {
-                self.constant(Expr::absent())
-            },
+        let forks = (0..splits).map(fork).collect();
+        let words = put("word", false, &|path| &path.word);
+        if !is_parity {
+            return Arrivals { words, odd: self.constant(Expr::absent()), forks };
         }
+        let odd = put("odd", true, &|path| &path.odd);
+        let penalties = put("penalty", true, &|path| &path.penalty);
+        let stage = self.pipeline.after([&penalties, &self.metrics]);
+        let penalties = stage.get(m, &penalties);
+        self.metrics = self.penalize(m, stage, &format!("{name}_first_metrics"), &penalties);
+        Arrivals { words, odd, forks }
     }
 
     fn flipped_metrics(
@@ -333,22 +332,25 @@ impl<'a> Paths<'a> {
     }
 
     fn assemble(&self, m: &mut Module, name: &str, arrivals: &Arrivals, routes: Routes) -> Subtree {
-        let (flips, name) =
-            (arrivals.forks.iter().map(|fork| &fork.flips), format!("{name}_codewords"));
-        let values = [&arrivals.words, &routes.origins, &routes.choices];
-        let stage = self.pipeline.after(flips.clone().chain(values));
-        let flips: Vec<Vec<Expr>> = flips.map(|flips| stage.get(m, flips)).collect();
-        let [first, origins, choices] = values.map(|value| stage.get(m, value));
-        let path = |(origin, choices)| CodewordInputs {
-            origin,
-            choices,
-            first: first.clone(),
-            flips: flips.clone(),
+        let [origins, choices] =
+            [&routes.origins, &routes.choices].map(|value| self.pipeline.in_turns(m, value));
+        let flips = || arrivals.forks.iter().map(|fork| &fork.flips);
+        let follows = |stage: Stage<'a>, values: &Staged| stage.following(values, &origins);
+        let stage =
+            flips().chain([&arrivals.words]).fold(self.pipeline.after([&choices]), follows);
+        let first = stage.follow(m, &format!("{name}_own_word"), &arrivals.words, &origins);
+        let own_flips = |(split, flips): (usize, &Staged)| {
+            stage.follow(m, &format!("{name}_own_flip{split}"), flips, &origins)
         };
-        let paths = m.lanes(&name, origins.into_iter().zip(choices).map(path), Codeword::build);
-        Subtree {
-            codewords: stage.put(m, name, paths.into_iter().map(|path| path.codeword)),
-            origins: routes.origins,
-        }
+        let flips: Vec<Vec<Expr>> = flips().enumerate().map(own_flips).collect();
+        let path = |(place, choices): (usize, Expr)| CodewordInputs {
+            choices,
+            first: first[place].clone(),
+            flips: flips.iter().map(|flips| flips[place].clone()).collect(),
+        };
+        let inputs = stage.get(m, &choices).into_iter().enumerate().map(path);
+        let name = format!("{name}_codewords");
+        let paths = m.lanes(&name, inputs, Codeword::build);
+        Subtree { codewords: stage.put(m, name, paths.into_iter().map(|path| path.codeword)), origins }
     }
 }

@@ -2,27 +2,32 @@
 //!
 //! An operation runs as early as its inputs allow. Frames enter an interval apart, so one register
 //! holds a value for a whole interval, and a delay needs that many times fewer of them.
+//!
+//! With an interval of at least L, the paths take turns: a value is one path's word in each cycle,
+//! and an operation on it needs the logic of one path. Only a split must see all paths together.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::rc::Rc;
 
-use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ram, Write, concat, mux};
+use super::clock::{Burst, Clock, Pace};
+use super::crossbar::crossbar;
+use crate::Config;
+use crate::rtl::hdl::{Expr, Module, concat, one_hot_select};
 
 /// From this many registers on, a delay is a RAM.
 const RAM_FROM: usize = 5;
-
-/// From this size on, it asks for block RAM, which a pipeline has little other use for.
-const BLOCK_FROM_BITS: usize = 512;
 
 /// One word for each path, or for each of some other things.
 #[derive(Clone)]
 pub(super) struct Staged {
     name: String,
+    /// The words that lie side by side.
     pub count: usize,
-    /// The cycle in which it is computed.
+    /// The paths that follow one another, if they take turns. The words are then all of one path.
+    turns: usize,
+    /// The cycle in which it is computed, or its first turn.
     cycle: usize,
     /// The first operation that can use it.
     ready: usize,
@@ -31,12 +36,9 @@ pub(super) struct Staged {
 }
 
 pub(super) struct Pipeline {
-    reset: Expr,
+    pub clock: Clock,
     stage_depth: usize,
-    /// Flag `i` is high in the cycles of a frame's journey that leave the remainder `i`.
-    phases: Vec<Expr>,
-    /// Each phase's count of intervals.
-    counters: RefCell<BTreeMap<(usize, usize), Expr>>,
+    takes_turns: bool,
 }
 
 /// When one operation runs.
@@ -44,55 +46,63 @@ pub(super) struct Pipeline {
 pub(super) struct Stage<'a> {
     pipeline: &'a Pipeline,
     operation: usize,
-}
-
-/// A ring of one-hot flags that counts the cycles of an interval.
-pub(super) fn phases(m: &mut Module, reset: &Expr, interval: usize) -> Expr {
-    if interval == 1 {
-        return Expr::flag(true);
-    }
-    let phases = m.declare("phases", interval);
-    m.comment("One-hot over the cycles of an interval. Frames enter the pipeline in phase 0.");
-    m.reset_to(&phases, reset, 1, concat([&phases.top_bit(), &phases]).resize(interval));
-    phases
+    /// It runs this many times in a row.
+    turns: usize,
 }
 
 impl Pipeline {
-    pub fn new(reset: Expr, phases: Expr, stage_depth: usize) -> Self {
-        Self { reset, stage_depth, phases: phases.bits(), counters: RefCell::default() }
-    }
-
-    fn phase(&self, cycle: usize) -> &Expr {
-        &self.phases[cycle % self.phases.len()]
+    pub fn new(config: &Config, clock: Clock) -> Self {
+        let takes_turns = clock.interval() >= config.decoder.list;
+        Self { clock, stage_depth: config.hardware.stage_depth, takes_turns }
     }
 
     /// A value that is there in cycle 0.
     pub fn input(&self, name: &str, words: Vec<Expr>) -> Staged {
-        Staged::new(name.into(), &words, concat(&words), 0, 0)
+        let (name, taps) = (name.into(), first_tap(concat(&words)));
+        Staged { name, count: words.len(), turns: 1, cycle: 0, ready: 0, taps }
     }
 
+    /// The paths take turns in it if they do in any of its `inputs`.
     pub fn after<'v>(&self, inputs: impl IntoIterator<Item = &'v Staged>) -> Stage<'_> {
-        Stage {
-            pipeline: self,
-            operation: inputs.into_iter().map(|value| value.ready).max().unwrap_or(0),
-        }
+        inputs.into_iter().fold(self.at_cycle(0), |stage, value| Stage {
+            operation: stage.operation.max(value.ready),
+            turns: stage.turns.max(value.turns),
+            ..stage
+        })
     }
 
     pub fn at_cycle(&self, cycle: usize) -> Stage<'_> {
-        Stage { pipeline: self, operation: cycle * self.stage_depth }
+        Stage { pipeline: self, operation: cycle * self.stage_depth, turns: 1 }
     }
 
-    /// A flag of cycle 0, as a pulse in `cycle`. Unlike a value, it is cleared by a reset.
-    pub fn pulse(&self, m: &mut Module, name: &str, flag: &Expr, cycle: usize) -> Expr {
-        let hops = m.declare(format!("{name}_by_interval"), cycle.div_ceil(self.phases.len()));
-        let shifted = concat([flag, &hops]);
-        m.reset_to(&hops, &self.reset, 0, mux(self.phase(0), shifted.resize(hops.width()), &hops));
-        shifted.top_bit() & self.phase(cycle)
+    /// The `value` with one word in each cycle, if the paths of this pipeline take turns.
+    pub fn in_turns(&self, m: &mut Module, value: &Staged) -> Staged {
+        if !self.takes_turns || value.count == 1 {
+            return value.clone();
+        }
+        let stage = Stage { turns: value.count, ..self.after([value]) }.holding(value);
+        let word = stage.get(m, value);
+        stage.put(m, format!("{}_in_turns", value.name), word)
+    }
+
+    /// The `value` with its words side by side, from its last turn on.
+    pub fn together(&self, m: &mut Module, value: &Staged) -> Staged {
+        if value.turns == 1 {
+            return value.clone();
+        }
+        let (name, last) = (format!("{}_of_all", value.name), value.turns - 1);
+        let words: Vec<Expr> =
+            (0..=last).map(|wait| self.delay(m, value, value.cycle + wait)).collect();
+        let taps = first_tap(m.wire(&name, concat(words.iter().rev())));
+        let wait = if value.is_constant() { 0 } else { last };
+        let (cycle, ready) = (value.cycle + wait, value.ready + wait * self.stage_depth);
+        Staged { name, count: value.turns, turns: 1, cycle, ready, taps }
     }
 
     fn delay(&self, m: &mut Module, value: &Staged, cycle: usize) -> Expr {
-        let (interval, enable) = (self.phases.len(), self.phase(value.cycle));
-        let wanted = (cycle - value.cycle).div_ceil(interval);
+        let pace = if value.turns > 1 { Pace::EveryCycle } else { Pace::InCycle(value.cycle) };
+        let period = self.clock.period(pace);
+        let wanted = (cycle - value.cycle).div_ceil(period);
         let mut taps = value.taps.borrow_mut();
         let (mut hops, mut word) = taps
             .range(..=wanted)
@@ -105,54 +115,28 @@ impl Pipeline {
             hops += length;
             let name = format!("{}_d{hops}", value.name);
             if length > 1 {
-                // With an interval of one, the read itself takes a whole interval.
-                word =
-                    self.ring(m, &name, value.cycle, word, length - 1 - usize::from(interval == 1));
+                // With a period of one cycle, the read itself takes a whole period.
+                word = self.clock.ring(m, &name, pace, word, length - 1 - usize::from(period == 1));
             }
-            word = m.hold(name, enable, &word);
+            word = m.hold(name, &self.clock.enable(pace), &word);
             taps.insert(hops, word.clone());
         }
         word
     }
+}
 
-    /// Reads what was written `lag` intervals before.
-    fn ring(&self, m: &mut Module, name: &str, cycle: usize, data: Expr, lag: usize) -> Expr {
-        let (bits, enable) = (bits_for(lag + 1), self.phase(cycle));
-        let mut counters = self.counters.borrow_mut();
-        let phase = cycle % self.phases.len();
-        let new_counter = || {
-            m.counter(format!("row_of_{}_in_phase{phase}", 1 << bits), bits, &self.reset, enable)
-        };
-        let counter = counters.entry((phase, bits)).or_insert_with(new_counter);
-        let behind = m.hold(
-            format!("{name}_read_row"),
-            enable,
-            &(&*counter - Expr::constant(bits, lag - 1)),
-        );
-        let kind =
-            if data.width() << bits >= BLOCK_FROM_BITS { Ram::Block } else { Ram::Registered };
-        m.ram(
-            format!("{name}_line"),
-            kind,
-            Write { enable: enable.clone(), address: counter.clone(), data },
-            &behind,
-        )
-    }
+fn first_tap(value: Expr) -> Rc<RefCell<BTreeMap<usize, Expr>>> {
+    Rc::new(RefCell::new(BTreeMap::from([(0, value)])))
 }
 
 impl Staged {
-    fn new(name: String, words: &[Expr], joined: Expr, cycle: usize, ready: usize) -> Self {
-        Self {
-            name,
-            count: words.len(),
-            cycle,
-            ready,
-            taps: Rc::new(RefCell::new(BTreeMap::from([(0, joined)]))),
-        }
-    }
-
     pub fn is_constant(&self) -> bool {
         self.taps.borrow()[&0].is_constant()
+    }
+
+    /// A path that needs another's word of it reads a RAM.
+    fn is_looked_up(&self, origins: &Self) -> bool {
+        self.turns > 1 && !self.is_constant() && !origins.is_constant()
     }
 }
 
@@ -162,17 +146,76 @@ impl Stage<'_> {
         Self { operation: self.operation.max(end.operation.saturating_sub(operations)), ..self }
     }
 
+    fn not_before(self, cycle: usize) -> Self {
+        self.just_before(self.pipeline.at_cycle(cycle), 0)
+    }
+
+    /// This stage, or the next for whose turns one register holds the `value`. That saves a
+    /// multiplexer between two of them.
+    pub fn holding(self, value: &Staged) -> Self {
+        if value.turns > 1 || value.is_constant() {
+            return self;
+        }
+        let register = |cycle: usize| (cycle - value.cycle).div_ceil(self.pipeline.clock.interval());
+        let is_held = |&cycle: &usize| register(cycle) == register(cycle + self.turns - 1);
+        self.not_before((self.cycle()..).find(is_held).expect("the turns fit into an interval"))
+    }
+
+    /// This stage, or the first in which [`Self::follow`] can take these arguments.
+    pub fn following(self, values: &Staged, origins: &Staged) -> Self {
+        let stage = self.just_before(self.pipeline.after([values, origins]), 0);
+        if !values.is_looked_up(origins) {
+            return stage;
+        }
+        // The words pass a register and are all written, and the read takes a cycle.
+        stage.not_before(values.cycle + values.turns + 2).not_before(origins.cycle + 1)
+    }
+
     pub fn cycle(self) -> usize {
         self.operation / self.pipeline.stage_depth
     }
 
+    /// Its words, or that of the path whose turn it is.
     pub fn get(self, m: &mut Module, value: &Staged) -> Vec<Expr> {
-        self.get_joined(m, value).parts(value.count)
+        let picks_one = self.turns > 1 && value.turns == 1;
+        self.get_joined(m, value).parts(if picks_one { 1 } else { value.count })
     }
 
-    /// All its words as one bus.
+    /// The same as one bus.
     pub fn get_joined(self, m: &mut Module, value: &Staged) -> Expr {
-        self.pipeline.delay(m, value, self.cycle())
+        let Pipeline { clock, .. } = self.pipeline;
+        if self.turns == 1 || value.turns > 1 {
+            return self.pipeline.delay(m, value, self.cycle());
+        }
+        let cycles = self.cycle()..self.cycle() + self.turns;
+        let of_turn = |(turn, cycle): (usize, usize)| {
+            self.pipeline.delay(m, value, cycle).parts(value.count).swap_remove(turn % value.count)
+        };
+        let words: Vec<Expr> = cycles.clone().enumerate().map(of_turn).collect();
+        if words.iter().all(|word| *word == words[0]) {
+            return words[0].clone();
+        }
+        one_hot_select(&concat(cycles.map(|cycle| clock.phase(cycle))), words)
+    }
+
+    /// For each path, what `values` has in the place that `origins` names.
+    pub fn follow(self, m: &mut Module, name: &str, values: &Staged, origins: &Staged) -> Vec<Expr> {
+        let pipeline = self.pipeline;
+        if values.is_looked_up(origins) {
+            let mut burst = |value: &Staged, cycle: usize| Burst {
+                word: pipeline.delay(m, value, cycle),
+                cycle,
+                paths: value.turns,
+            };
+            let (words, places) = (burst(values, values.cycle + 1), burst(origins, self.cycle() - 1));
+            return vec![pipeline.clock.look_up(m, name, words, places)];
+        }
+        let options = match values.is_constant() {
+            true => Self { turns: 1, ..self }.get(m, values),
+            false => self.get(m, values),
+        };
+        let origins = self.get(m, origins);
+        crossbar(m, name, &origins, &options)
     }
 
     /// The result of this stage's operation.
@@ -186,6 +229,7 @@ impl Stage<'_> {
         let joined = m.wire(&name, concat(&words));
         let (cycle, ready) =
             if joined.is_constant() { (0, 0) } else { (self.cycle(), self.operation + 1) };
-        Staged::new(name.to_string(), &words, joined, cycle, ready)
+        let (name, taps) = (name.to_string(), first_tap(joined));
+        Staged { name, count: words.len(), turns: self.turns, cycle, ready, taps }
     }
 }

@@ -178,14 +178,11 @@ unit! {
     Codeword {
         delay: 0, "from the route";
         inputs CodewordInputs {
-            /// The place in which the path entered the node.
-            origin: Expr,
             /// A bit for each split, the first lowest.
             choices: Expr,
-            /// For each such place.
-            first: Vec<Expr>,
-            /// By split and place.
-            flips: Vec<Vec<Expr>>,
+            first: Expr,
+            /// For each split.
+            flips: Vec<Expr>,
         }
         outputs {
             codeword: Expr,
@@ -195,12 +192,9 @@ unit! {
 
 impl Codeword {
     pub fn build(m: &mut Module, inputs: CodewordInputs) -> Self {
-        let CodewordInputs { origin, choices, first, flips } = inputs;
-        m.name_suffix(format!("{}_after_{}_splits", first[0].width(), flips.len()));
-        let first = pick(m, "own_first", &origin, &first);
-        let inverted = |(split, flips): (usize, &Vec<Expr>)| {
-            pick(m, format!("own_flips{split}"), &origin, flips).when(&choices.bit(split))
-        };
-        Self { codeword: first ^ xor_all(flips.iter().enumerate().map(inverted)) }
+        let CodewordInputs { choices, first, flips } = inputs;
+        m.name_suffix(format!("{}_after_{}_splits", first.width(), flips.len()));
+        let inverted = flips.iter().zip(choices.bits()).map(|(flips, taken)| flips.when(&taken));
+        Self { codeword: first ^ xor_all(inverted) }
     }
 }

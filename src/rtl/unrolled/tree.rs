@@ -3,9 +3,8 @@
 
 use super::node::{Paths, Subtree};
 use super::pipeline::{Pipeline, Staged};
-use crate::rtl::hdl::{Expr, Module, concat, select, unit};
+use crate::rtl::hdl::{Expr, Module, concat, unit};
 use crate::rtl::units::llr::{Operands, choose_g};
-use crate::rtl::units::pick::pick;
 use crate::schedule::{Schedule, Span, Step};
 
 /// Returns each path's whole codeword.
@@ -95,14 +94,13 @@ fn g(
 ) -> Staged {
     let (name, size) = (name("g", span), span.size());
     let mut parent = parent.clone();
-    if let Some(sibling) = sibling.filter(|sibling| !sibling.origins.is_constant()) {
-        let (stage, name) = (pipeline.after([&parent, &sibling.origins]), format!("{name}_parent"));
-        let (origins, vectors) = (stage.get(m, &sibling.origins), stage.get(m, &parent));
-        let followed = follow(m, &name, &origins, &vectors);
-        parent = stage.put(m, name, followed);
+    if let Some(Subtree { origins, .. }) = sibling.filter(|sibling| !sibling.origins.is_constant()) {
+        let stage = pipeline.after([origins]).following(&parent, origins);
+        let followed = stage.follow(m, &format!("{name}_parent"), &parent, origins);
+        parent = stage.put(m, format!("{name}_parent"), followed);
     }
-    let stage =
-        pipeline.after(sibling.map(|sibling| &sibling.codewords).into_iter().chain([&parent]));
+    let codewords = sibling.map(|sibling| &sibling.codewords);
+    let stage = pipeline.after(codewords.into_iter().chain([&parent])).holding(&parent);
     let sums = sibling.map_or(vec![Expr::zeros(size)], |sibling| stage.get(m, &sibling.codewords));
     let parents = stage.get(m, &parent);
     // A sum needs one bit more than its operands, and no more.
@@ -135,36 +133,6 @@ fn g(
     stage.put(m, name, results)
 }
 
-unit! {
-    /// What one path had in the place that it came from.
-    Follow {
-        delay: 0, "from the origin";
-        inputs FollowInputs {
-            origin: Expr,
-            /// A value for each place.
-            of_place: Vec<Expr>,
-        }
-        outputs {
-            own: Expr,
-        }
-    }
-}
-
-/// For each of the `origins`, the one of `values` that it names.
-fn follow(m: &mut Module, name: &str, origins: &[Expr], values: &[Expr]) -> Vec<Expr> {
-    if origins.iter().all(Expr::is_constant) || values.iter().all(|value| *value == values[0]) {
-        return origins.iter().map(|origin| select(origin, values)).collect();
-    }
-    let inputs = origins
-        .iter()
-        .map(|origin| FollowInputs { origin: origin.clone(), of_place: values.into() });
-    let paths = m.lanes(name, inputs, |m, FollowInputs { origin, of_place }| {
-        m.name_suffix(format!("{}_of_{}_bits", values.len(), values[0].width()));
-        Follow { own: pick(m, "own", &origin, &of_place) }
-    });
-    paths.into_iter().map(|path| path.own).collect()
-}
-
 /// The parent of the right child at `span`. Its codeword is (left XOR right, right).
 fn join(
     m: &mut Module,
@@ -173,19 +141,22 @@ fn join(
     left: Option<Subtree>,
     right: &Subtree,
 ) -> Subtree {
-    let halves = left.iter().chain([right]);
-    let stage = pipeline.after(halves.flat_map(|half| [&half.codewords, &half.origins]));
-    let (left_words, left_origins) = match &left {
-        Some(left) => (stage.get(m, &left.codewords), stage.get(m, &left.origins)),
-        None => (vec![Expr::zeros(span.size())], vec![Expr::absent()]),
+    let nothing = || Subtree {
+        codewords: pipeline.input("frozen", vec![Expr::zeros(span.size())]),
+        origins: pipeline.input("origins", vec![Expr::absent()]),
     };
-    let (words, origins) = (stage.get(m, &right.codewords), stage.get(m, &right.origins));
-    let [codewords_name, origins_name] =
-        ["codewords", "origins"].map(|kind| name(kind, span.parent()));
-    let left_words = follow(m, &name("left_of", span.parent()), &origins, &left_words);
+    let left = left.unwrap_or_else(nothing);
+    let stage = pipeline
+        .after([&right.codewords, &right.origins, &left.codewords, &left.origins])
+        .following(&left.codewords, &right.origins)
+        .following(&left.origins, &right.origins);
+    let [codewords_name, origins_name, left_name] =
+        ["codewords", "origins", "left_of"].map(|kind| name(kind, span.parent()));
+    let words = stage.get(m, &right.codewords);
+    let left_words = stage.follow(m, &left_name, &left.codewords, &right.origins);
     let codewords =
         left_words.into_iter().zip(&words).map(|(left, right)| concat([&(left ^ right), right]));
-    let origins = follow(m, &origins_name, &origins, &left_origins);
+    let origins = stage.follow(m, &origins_name, &left.origins, &right.origins);
     Subtree {
         codewords: stage.put(m, codewords_name, codewords),
         origins: stage.put(m, origins_name, origins),
