@@ -3,6 +3,7 @@
 mod area;
 mod cells;
 mod names;
+mod recipe;
 mod route;
 mod target;
 mod yosys;
@@ -11,6 +12,7 @@ use std::collections::BTreeMap;
 
 use cells::Netlist;
 use names::Names;
+use recipe::Recipe;
 pub use route::Hop;
 use route::Router;
 use serde::Serialize;
@@ -91,7 +93,11 @@ pub fn synthesize(config: &Config, settings: &Settings, progress: &dyn Fn(&str))
         .map(|(tool, device)| tool.find().map(|program| (program, device)))
         .transpose()?;
     let design = if router.is_some() { registered_ports(&core.top) } else { core.design.clone() };
-    let path = netlist(target, design.top.module(), &design.verilog, progress)?;
+    let recipe = Recipe::new(config, target);
+    let path =
+        yosys::run(target, design.top.module(), &design.verilog, recipe.preparation, &|| {
+            progress("synthesising")
+        })?;
     let flat = Netlist::read(&path)?;
     let top = flat.module(design.top.module())?;
     let mut report = Report {
@@ -115,13 +121,7 @@ pub fn synthesize(config: &Config, settings: &Settings, progress: &dyn Fn(&str))
     report.tools.push(router.version.clone());
     progress("packing");
     (report.lut, report.shortages) = router.pack()?;
-    // The default placer packs a multiplexed core's sorter so tightly that it routes slowly, or never.
-    let mut arguments = settings.router_arguments.clone();
-    let has_placer =
-        arguments.iter().any(|argument| argument.split('=').next() == Some("--placer"));
-    if core.contexts().is_some() && target != Target::Ice40 && !has_placer {
-        arguments.push("--placer=static".into());
-    }
+    let arguments = recipe.router_arguments(&settings.router_arguments);
     let (names, mut routed) = (Names::new(top, &design.top), Vec::new());
     for seed in settings.seeds.iter().filter(|_| report.shortages.is_empty()) {
         progress(&format!("placing and routing with seed {seed}"));

@@ -40,9 +40,7 @@ impl Target {
 
     /// nextpnr, and its arguments for the device.
     pub(super) fn router(self) -> Option<(&'static Tool, String)> {
-        let ecp5 = |part: &str| {
-            Some((&NEXTPNR_ECP5, format!("{part} --speed 8 --placer-heap-timingweight 30")))
-        };
+        let ecp5 = |part: &str| Some((&NEXTPNR_ECP5, format!("{part} --speed 8")));
         match self {
             Self::Ecp5Large => ecp5("--85k --package CABGA756"),
             Self::Ecp5Medium => ecp5("--45k --package CABGA554"),

@@ -1,0 +1,60 @@
+//! The options of Yosys and nextpnr that suit each architecture on an ECP5.
+
+use super::target::Target;
+use crate::Config;
+use crate::config::Architecture;
+
+/// ABC's own script rebuilds trees of logic as chains, and takes a wire for faster than it is.
+const SHALLOW_MAPPING: &str =
+    "scratchpad -set abc9.script \"+&scorr;&sweep;&synch2;&if -W 1000;&mfs\"; ";
+
+#[derive(Default)]
+pub(super) struct Recipe {
+    /// Commands for Yosys, before its synthesis.
+    pub preparation: &'static str,
+    placement: &'static [&'static str],
+}
+
+impl Recipe {
+    pub fn new(config: &Config, target: Target) -> Self {
+        match (target, config.hardware.architecture) {
+            (Target::Ice40 | Target::Xilinx7, _) => Self::default(),
+            // A few long loops set its clock, so only those should pull cells together.
+            (_, Architecture::Folded) => Self {
+                preparation: SHALLOW_MAPPING,
+                placement: &["--placer-heap-timingweight=30", "--placer-heap-critexp=7"],
+            },
+            // The default placer packs these so tightly that they route slowly, or never.
+            (_, Architecture::Multiplexed | Architecture::Unrolled) => {
+                Self { preparation: "", placement: &["--placer=static"] }
+            }
+        }
+    }
+
+    /// The user's arguments for nextpnr, and ours for the options that those leave open.
+    pub fn router_arguments(&self, given: &[String]) -> Vec<String> {
+        let is_open = |ours: &&&str| {
+            given.iter().all(|theirs| theirs.split('=').next() != ours.split('=').next())
+        };
+        given
+            .iter()
+            .cloned()
+            .chain(self.placement.iter().filter(is_open).map(|&ours| ours.into()))
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_users_option_replaces_ours() {
+        let recipe = Recipe::new(&Config::parse("", &[]).unwrap(), Target::Ecp5Large);
+        let given = ["--placer-heap-critexp".into(), "2".into()];
+        assert_eq!(
+            recipe.router_arguments(&given),
+            ["--placer-heap-critexp", "2", "--placer-heap-timingweight=30"]
+        );
+    }
+}
