@@ -36,7 +36,7 @@
 
 // A list decoder of the folded architecture for the polar code (128,64+8), L=4, retry votes, with
 // CRC 0xFD/8. Each input packet gives one output packet, in order.
-// Delay: 109 cycles from the last input beat to the first output beat, or at most 211 with retries.
+// Delay: 88 cycles from the last input beat to the first output beat, or at most 178 with retries.
 module polarflip_decoder(
     // The one clock.
     (* X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 clk CLK" *)
@@ -82,7 +82,7 @@ module polarflip_decoder(
     output wire [2:0]  m_axis_tuser
 );
     wire decoder_request_done;
-    wire [4:0] decoder_request_wanted_row, decoder_request_row;
+    wire [3:0] decoder_request_wanted_row, decoder_request_row;
     wire sender_m_axis_tvalid;
 
     wire receiver_ready, receiver_channel_row_ready;
@@ -159,8 +159,8 @@ module polarflip_decoder__receiver(
     input  wire        beat_tlast,
     input  wire [7:0]  beat_tid,
     input  wire        request_done,       // The frame is finished, and its buffer is free.
-    input  wire [4:0]  request_wanted_row, // The row that the next instruction would read.
-    input  wire [4:0]  request_row,        // The row to read now.
+    input  wire [3:0]  request_wanted_row, // The row that the next instruction would read.
+    input  wire [3:0]  request_row,        // The row to read now.
 
     output wire        ready,              // The stream's tready.
     output wire        channel_row_ready,  // The wanted row has arrived.
@@ -177,6 +177,8 @@ module polarflip_decoder__receiver(
     reg  [7:0] buffer0_id;
     reg  buffer1_malformed;
     reg  [7:0] buffer1_id;
+    reg  is_too_new;
+    reg  [47:0] newest;
     reg  [47:0] half0_part0, half0_part1, half1_part0, half1_part1;
     genvar i;
 
@@ -208,9 +210,13 @@ module polarflip_decoder__receiver(
         frame_id <= buffer_decoding ? buffer1_id : buffer0_id;
     end
 
+    wire completes_row = buffer_accepted & framing_index[0] & (beat_tlast | ~(&framing_index[2:1]));
     // With one code, decoding starts as soon as the second half begins to arrive.
     assign channel_row_ready =
-        channel_arrived | (framing_index[3] & (request_wanted_row[1:0] < framing_index[2:1]));
+        channel_arrived
+        | (framing_index[3]
+           & ((request_wanted_row[1:0] < framing_index[2:1])
+              | (completes_row & (request_wanted_row[1:0] == framing_index[2:1]))));
 
     wire [47:0] llrs;
     generate for (i = 0; i < 8; i = i + 1) begin : u_llrs
@@ -218,6 +224,11 @@ module polarflip_decoder__receiver(
             .received(beat_tdata[8*i +: 8]), .llr(llrs[6*i +: 6])
         );
     end endgenerate
+
+    always @(posedge clk) begin
+        is_too_new <= completes_row & ~channel_arrived & (request_row[1:0] == framing_index[2:1]);
+        newest <= llrs;
+    end
 
     (* no_rw_check *)
     reg [47:0] half0_part0_ram [0:7] /* synthesis ramstyle = "no_rw_check" */;
@@ -269,9 +280,10 @@ module polarflip_decoder__receiver(
         half1_part1 <= half1_part1_ram[{buffer_decoding, request_row[1:0]}];
     end
 
-    assign channel_llrs_b = {half1_part1, half1_part0};
+    wire [95:0] half1 = {half1_part1, half1_part0};
+    assign channel_llrs_b = {is_too_new ? newest : half1[95:48], half1[47:0]};
 
-    wire unused = &{1'b0, request_wanted_row[4:2], request_row[4:2]};
+    wire unused = &{1'b0, request_wanted_row[3:2], request_row[3:2]};
 endmodule
 
 // Says which of two frame buffers fills, and which is decoded. ready is a register, and once
@@ -393,8 +405,8 @@ module polarflip_decoder__list_decoder(
     input  wire        output_busy,        // The last frame is still being sent.
 
     output wire        request_done,       // The frame is finished, and its buffer is free.
-    output wire [4:0]  request_wanted_row, // The row that the next instruction would read.
-    output wire [4:0]  request_row,        // The row to read now.
+    output wire [3:0]  request_wanted_row, // The row that the next instruction would read.
+    output wire [3:0]  request_row,        // The row to read now.
     // The winner is the one to send, unless a retry rescues the frame.
     output wire        ending_store,
     output wire        ending_send,        // The frame is finished.
@@ -414,11 +426,12 @@ module polarflip_decoder__list_decoder(
                metric_flipped1, metric_flipped2, metric_flipped3;
     wire [3:0] metric_live;
     wire [15:0] node_first0, node_first1, node_first2, node_first3;
-    wire [7:0] node_flips0, node_flips1, node_flips2, node_flips3;
+    wire [7:0] node_decided0, node_decided1, node_decided2, node_decided3, node_flips0,
+               node_flips1, node_flips2, node_flips3;
     wire [4:0] planned_position;
     wire planned_ready;
     wire saved_sequencer_read_from_channel;
-    wire [4:0] saved_sequencer_read_row;
+    wire [3:0] saved_sequencer_read_row;
     wire [6:0] saved_sequencer_address;
     wire [1:0] saved_pointer2_0, saved_pointer2_1, saved_pointer2_2, saved_pointer2_3,
                saved_pointer3_0, saved_pointer3_1, saved_pointer3_2, saved_pointer3_3,
@@ -441,30 +454,32 @@ module polarflip_decoder__list_decoder(
         .resume(retry_resume), .count(retry_count), .active(retry_active)
     );
 
+    wire next_operation;
     wire [2:0] next_level;
     wire [6:0] next_position;
     wire [5:0] next_pointer_level;
     wire next_own_parent;
-    wire [4:0] next_read_row;
-    wire next_enter, next_summed;
+    wire [3:0] next_read_row;
+    wire [1:0] next_sums_used;
+    wire next_summed, next_hard;
     wire [1:0] next_node_level;
     wire [4:0] next_split_index;
+    wire next_takes_f;
     wire now_compute, now_operation;
     wire [2:0] now_level;
     wire [6:0] now_position;
     wire now_reads, now_closes_sums;
-    wire [4:0] now_write_row;
-    wire now_write_low, now_write_high;
-    wire [1:0] now_sums_used;
-    wire now_commit, now_snapshot, now_normalize, now_enter, now_repetition, now_hard, now_parity;
+    wire [3:0] now_write_row;
+    wire now_write_low, now_write_high, now_commit, now_snapshot, now_normalize, now_enter,
+         now_repetition, now_hard, now_parity;
     wire [1:0] now_node_level;
     wire now_split;
     wire [4:0] now_split_index;
-    wire now_prunes;
+    wire now_prunes, now_takes_f, now_decides;
     wire sequencer_fetch_from_channel;
-    wire [4:0] sequencer_fetch_row;
+    wire [3:0] sequencer_fetch_row;
     wire sequencer_state_read_from_channel;
-    wire [4:0] sequencer_state_read_row;
+    wire [3:0] sequencer_state_read_row;
     wire [6:0] sequencer_state_address;
     polarflip_decoder__sequencer u_sequencer (
         .clk(clk), .rst(rst),
@@ -472,18 +487,19 @@ module polarflip_decoder__list_decoder(
         .channel_ready(channel_row_ready),
         .saved_read_from_channel(saved_sequencer_read_from_channel),
         .saved_read_row(saved_sequencer_read_row), .saved_address(saved_sequencer_address),
-        .next_level(next_level), .next_position(next_position),
+        .next_operation(next_operation), .next_level(next_level), .next_position(next_position),
         .next_pointer_level(next_pointer_level), .next_own_parent(next_own_parent),
-        .next_read_row(next_read_row), .next_enter(next_enter), .next_summed(next_summed),
-        .next_node_level(next_node_level), .next_split_index(next_split_index),
+        .next_read_row(next_read_row), .next_sums_used(next_sums_used), .next_summed(next_summed),
+        .next_hard(next_hard), .next_node_level(next_node_level),
+        .next_split_index(next_split_index), .next_takes_f(next_takes_f),
         .now_compute(now_compute), .now_operation(now_operation), .now_level(now_level),
         .now_position(now_position), .now_reads(now_reads), .now_closes_sums(now_closes_sums),
         .now_write_row(now_write_row), .now_write_low(now_write_low),
-        .now_write_high(now_write_high), .now_sums_used(now_sums_used), .now_commit(now_commit),
-        .now_snapshot(now_snapshot), .now_normalize(now_normalize), .now_enter(now_enter),
-        .now_repetition(now_repetition), .now_hard(now_hard), .now_parity(now_parity),
-        .now_node_level(now_node_level), .now_split(now_split), .now_split_index(now_split_index),
-        .now_prunes(now_prunes), .now_last(now_last),
+        .now_write_high(now_write_high), .now_commit(now_commit), .now_snapshot(now_snapshot),
+        .now_normalize(now_normalize), .now_enter(now_enter), .now_repetition(now_repetition),
+        .now_hard(now_hard), .now_parity(now_parity), .now_node_level(now_node_level),
+        .now_split(now_split), .now_split_index(now_split_index), .now_prunes(now_prunes),
+        .now_last(now_last), .now_takes_f(now_takes_f), .now_decides(now_decides),
         .fetch_from_channel(sequencer_fetch_from_channel), .fetch_row(sequencer_fetch_row),
         .state_read_from_channel(sequencer_state_read_from_channel),
         .state_read_row(sequencer_state_read_row), .state_address(sequencer_state_address)
@@ -506,8 +522,7 @@ module polarflip_decoder__list_decoder(
         .metric_kept0(metric_kept0), .metric_kept1(metric_kept1), .metric_kept2(metric_kept2),
         .metric_kept3(metric_kept3), .metric_flipped0(metric_flipped0),
         .metric_flipped1(metric_flipped1), .metric_flipped2(metric_flipped2),
-        .metric_flipped3(metric_flipped3),
-        .standing_live({2{metric_live}}),
+        .metric_flipped3(metric_flipped3), .metric_live(metric_live),
         .moves_split(moves_split), .moves_survivor0(moves_survivor0),
         .moves_survivor1(moves_survivor1), .moves_survivor2(moves_survivor2),
         .moves_survivor3(moves_survivor3), .moves_parent0(moves_parent0),
@@ -523,6 +538,7 @@ module polarflip_decoder__list_decoder(
         .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
         .now_compute(now_compute), .now_operation(now_operation), .now_level(now_level),
         .now_closes_sums(now_closes_sums), .now_split_index(now_split_index),
+        .now_takes_f(now_takes_f),
         .moves_split(moves_split), .moves_parent0(moves_parent0), .moves_parent1(moves_parent1),
         .moves_parent2(moves_parent2), .moves_parent3(moves_parent3),
         .saved2_0(saved_pointer2_0), .saved2_1(saved_pointer2_1), .saved2_2(saved_pointer2_2),
@@ -541,11 +557,12 @@ module polarflip_decoder__list_decoder(
                 sums_for_g2, sums_for_g3;
     polarflip_decoder__partial_sums u_sums (
         .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .next_level(next_level), .next_position(next_position),
+        .next_level(next_level), .next_position(next_position), .next_sums_used(next_sums_used),
+        .next_hard(next_hard), .next_node_level(next_node_level),
         .now_compute(now_compute), .now_operation(now_operation), .now_level(now_level),
-        .now_position(now_position), .now_closes_sums(now_closes_sums),
-        .now_sums_used(now_sums_used), .now_enter(now_enter), .now_repetition(now_repetition),
-        .now_hard(now_hard), .now_node_level(now_node_level),
+        .now_position(now_position), .now_closes_sums(now_closes_sums), .now_enter(now_enter),
+        .now_repetition(now_repetition), .now_node_level(now_node_level),
+        .now_decides(now_decides),
         .moves_split(moves_split), .moves_survivor0(moves_survivor0),
         .moves_survivor1(moves_survivor1), .moves_survivor2(moves_survivor2),
         .moves_survivor3(moves_survivor3), .moves_parent0(moves_parent0),
@@ -555,8 +572,9 @@ module polarflip_decoder__list_decoder(
         .pointer4_3(pointer4_3), .pointer5_0(pointer5_0), .pointer5_1(pointer5_1),
         .pointer5_2(pointer5_2), .pointer5_3(pointer5_3),
         .node_first0(node_first0), .node_first1(node_first1), .node_first2(node_first2),
-        .node_first3(node_first3), .node_flips0(node_flips0), .node_flips1(node_flips1),
-        .node_flips2(node_flips2), .node_flips3(node_flips3),
+        .node_first3(node_first3), .node_decided0(node_decided0), .node_decided1(node_decided1),
+        .node_decided2(node_decided2), .node_decided3(node_decided3), .node_flips0(node_flips0),
+        .node_flips1(node_flips1), .node_flips2(node_flips2), .node_flips3(node_flips3),
         .saved0(saved_sums0), .saved1(saved_sums1), .saved2(saved_sums2), .saved3(saved_sums3),
         .word0(sums_word0), .word1(sums_word1), .word2(sums_word2), .word3(sums_word3),
         .for_g0(sums_for_g0), .for_g1(sums_for_g1), .for_g2(sums_for_g2), .for_g3(sums_for_g3)
@@ -595,11 +613,10 @@ module polarflip_decoder__list_decoder(
     wire [95:0] tree_llrs0, tree_llrs1, tree_llrs2, tree_llrs3;
     polarflip_decoder__llr_tree u_tree_llrs (
         .clk(clk), .retry_resume(retry_resume),
-        .next_level(next_level), .next_pointer_level(next_pointer_level),
-        .next_own_parent(next_own_parent),
-        .now_compute(now_compute), .now_operation(now_operation), .now_reads(now_reads),
-        .now_write_row(now_write_row), .now_write_low(now_write_low),
-        .now_write_high(now_write_high),
+        .next_operation(next_operation), .next_level(next_level),
+        .next_pointer_level(next_pointer_level), .next_own_parent(next_own_parent),
+        .now_operation(now_operation), .now_reads(now_reads), .now_write_row(now_write_row),
+        .now_write_low(now_write_low), .now_write_high(now_write_high),
         .fetch_from_channel(sequencer_fetch_from_channel), .fetch_row(sequencer_fetch_row),
         .channel_a(channel_llrs_a), .channel_b(channel_llrs_b),
         .moves_split(moves_split), .moves_parent0(moves_parent0), .moves_parent1(moves_parent1),
@@ -618,15 +635,15 @@ module polarflip_decoder__list_decoder(
     wire [5:0] nodes_least;
     polarflip_decoder__nodes u_nodes (
         .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .next_enter(next_enter), .next_summed(next_summed), .next_node_level(next_node_level),
-        .now_normalize(now_normalize), .now_enter(now_enter), .now_repetition(now_repetition),
+        .next_level(next_level), .next_summed(next_summed), .next_node_level(next_node_level),
+        .next_takes_f(next_takes_f),
+        .now_compute(now_compute), .now_normalize(now_normalize), .now_enter(now_enter),
         .now_hard(now_hard), .now_parity(now_parity),
         .moves_split(moves_split), .moves_survivor0(moves_survivor0),
         .moves_survivor1(moves_survivor1), .moves_survivor2(moves_survivor2),
         .moves_survivor3(moves_survivor3), .moves_parent0(moves_parent0),
         .moves_parent1(moves_parent1), .moves_parent2(moves_parent2),
         .moves_parent3(moves_parent3),
-        .candidate_live({2{metric_live}}),
         .llrs0(tree_llrs0), .llrs1(tree_llrs1), .llrs2(tree_llrs2), .llrs3(tree_llrs3),
         .saved_metric0(saved_list_metric0), .saved_metric1(saved_list_metric1),
         .saved_metric2(saved_list_metric2), .saved_metric3(saved_list_metric3),
@@ -636,8 +653,9 @@ module polarflip_decoder__list_decoder(
         .metric_flipped1(metric_flipped1), .metric_flipped2(metric_flipped2),
         .metric_flipped3(metric_flipped3), .metric_live(metric_live),
         .bits_first0(node_first0), .bits_first1(node_first1), .bits_first2(node_first2),
-        .bits_first3(node_first3), .bits_flips0(node_flips0), .bits_flips1(node_flips1),
-        .bits_flips2(node_flips2), .bits_flips3(node_flips3),
+        .bits_first3(node_first3), .bits_decided0(node_decided0), .bits_decided1(node_decided1),
+        .bits_decided2(node_decided2), .bits_decided3(node_decided3), .bits_flips0(node_flips0),
+        .bits_flips1(node_flips1), .bits_flips2(node_flips2), .bits_flips3(node_flips3),
         .least(nodes_least)
     );
 
@@ -667,7 +685,7 @@ module polarflip_decoder__list_decoder(
         .plan_position(planned_position), .plan_ready(planned_ready)
     );
 
-    wire [224:0] checkpoint;
+    wire [223:0] checkpoint;
     polarflip_decoder__checkpoints u_checkpoint (
         .clk(clk), .retry_active(retry_active),
         .now_snapshot(now_snapshot), .now_split(now_split), .now_split_index(now_split_index),
@@ -683,45 +701,45 @@ module polarflip_decoder__list_decoder(
     );
 
     assign saved_sequencer_read_from_channel = checkpoint[0];
-    assign saved_sequencer_read_row = checkpoint[5:1];
-    assign saved_sequencer_address = checkpoint[12:6];
-    assign saved_pointer2_0 = checkpoint[14:13];
-    assign saved_pointer2_1 = checkpoint[16:15];
-    assign saved_pointer2_2 = checkpoint[18:17];
-    assign saved_pointer2_3 = checkpoint[20:19];
-    assign saved_pointer3_0 = checkpoint[22:21];
-    assign saved_pointer3_1 = checkpoint[24:23];
-    assign saved_pointer3_2 = checkpoint[26:25];
-    assign saved_pointer3_3 = checkpoint[28:27];
-    assign saved_pointer4_0 = checkpoint[30:29];
-    assign saved_pointer4_1 = checkpoint[32:31];
-    assign saved_pointer4_2 = checkpoint[34:33];
-    assign saved_pointer4_3 = checkpoint[36:35];
-    assign saved_pointer5_0 = checkpoint[38:37];
-    assign saved_pointer5_1 = checkpoint[40:39];
-    assign saved_pointer5_2 = checkpoint[42:41];
-    assign saved_pointer5_3 = checkpoint[44:43];
-    assign saved_commit_origin0 = checkpoint[46:45];
-    assign saved_commit_origin1 = checkpoint[48:47];
-    assign saved_commit_origin2 = checkpoint[50:49];
-    assign saved_commit_origin3 = checkpoint[52:51];
-    assign saved_sums0 = checkpoint[68:53];
-    assign saved_sums1 = checkpoint[84:69];
-    assign saved_sums2 = checkpoint[100:85];
-    assign saved_sums3 = checkpoint[116:101];
-    assign saved_syndrome0 = checkpoint[124:117];
-    assign saved_syndrome1 = checkpoint[132:125];
-    assign saved_syndrome2 = checkpoint[140:133];
-    assign saved_syndrome3 = checkpoint[148:141];
-    assign saved_list_metric0 = checkpoint[154:149];
-    assign saved_list_metric1 = checkpoint[160:155];
-    assign saved_list_metric2 = checkpoint[166:161];
-    assign saved_list_metric3 = checkpoint[172:167];
-    assign saved_list_live = checkpoint[176:173];
-    assign saved_owners0 = checkpoint[188:177];
-    assign saved_owners1 = checkpoint[200:189];
-    assign saved_owners2 = checkpoint[212:201];
-    assign saved_owners3 = checkpoint[224:213];
+    assign saved_sequencer_read_row = checkpoint[4:1];
+    assign saved_sequencer_address = checkpoint[11:5];
+    assign saved_pointer2_0 = checkpoint[13:12];
+    assign saved_pointer2_1 = checkpoint[15:14];
+    assign saved_pointer2_2 = checkpoint[17:16];
+    assign saved_pointer2_3 = checkpoint[19:18];
+    assign saved_pointer3_0 = checkpoint[21:20];
+    assign saved_pointer3_1 = checkpoint[23:22];
+    assign saved_pointer3_2 = checkpoint[25:24];
+    assign saved_pointer3_3 = checkpoint[27:26];
+    assign saved_pointer4_0 = checkpoint[29:28];
+    assign saved_pointer4_1 = checkpoint[31:30];
+    assign saved_pointer4_2 = checkpoint[33:32];
+    assign saved_pointer4_3 = checkpoint[35:34];
+    assign saved_pointer5_0 = checkpoint[37:36];
+    assign saved_pointer5_1 = checkpoint[39:38];
+    assign saved_pointer5_2 = checkpoint[41:40];
+    assign saved_pointer5_3 = checkpoint[43:42];
+    assign saved_commit_origin0 = checkpoint[45:44];
+    assign saved_commit_origin1 = checkpoint[47:46];
+    assign saved_commit_origin2 = checkpoint[49:48];
+    assign saved_commit_origin3 = checkpoint[51:50];
+    assign saved_sums0 = checkpoint[67:52];
+    assign saved_sums1 = checkpoint[83:68];
+    assign saved_sums2 = checkpoint[99:84];
+    assign saved_sums3 = checkpoint[115:100];
+    assign saved_syndrome0 = checkpoint[123:116];
+    assign saved_syndrome1 = checkpoint[131:124];
+    assign saved_syndrome2 = checkpoint[139:132];
+    assign saved_syndrome3 = checkpoint[147:140];
+    assign saved_list_metric0 = checkpoint[153:148];
+    assign saved_list_metric1 = checkpoint[159:154];
+    assign saved_list_metric2 = checkpoint[165:160];
+    assign saved_list_metric3 = checkpoint[171:166];
+    assign saved_list_live = checkpoint[175:172];
+    assign saved_owners0 = checkpoint[187:176];
+    assign saved_owners1 = checkpoint[199:188];
+    assign saved_owners2 = checkpoint[211:200];
+    assign saved_owners3 = checkpoint[223:212];
     assign request_done = retry_send;
     assign request_wanted_row = next_read_row;
     assign request_row = sequencer_fetch_row;
@@ -804,10 +822,11 @@ module polarflip_decoder__sequencer(
 
     // Where a retry begins.
     input  wire       saved_read_from_channel,
-    input  wire [4:0] saved_read_row,
+    input  wire [3:0] saved_read_row,
     input  wire [6:0] saved_address,           // Of the instruction that is carried out.
 
     // The instruction that waits to be issued.
+    output wire       next_operation,          // 0 for f, 1 for g.
     output wire [2:0] next_level,              // log2 of the size of the vector that is computed.
     // Where in u the computed word begins, or else the node.
     output wire [6:0] next_position,
@@ -816,11 +835,15 @@ module polarflip_decoder__sequencer(
     output wire [5:0] next_pointer_level,
     // No split has come since the parent, so each path takes its own operands.
     output wire       next_own_parent,
-    output wire [4:0] next_read_row,           // Of the LLR memory, or the channel's.
-    output wire       next_enter,              // The node's first codeword and metrics are taken.
+    output wire [3:0] next_read_row,           // Of the LLR memory, or the channel's.
+    // A bit for each wide level whose left sums are part of this word's partial sums.
+    output wire [1:0] next_sums_used,
     output wire       next_summed,             // The node is rate-0 or repetition.
+    output wire       next_hard,               // The node is rate-1, parity or a parity-check bit.
     output wire [1:0] next_node_level,         // log2 of the node's size.
     output wire [4:0] next_split_index,        // The number of splits before this instruction.
+    // The node's LLRs are f of the last word, and it takes them itself. level is its own.
+    output wire       next_takes_f,
 
     // The instruction that is carried out.
     output reg        now_compute,             // The lanes compute one word.
@@ -832,12 +855,10 @@ module polarflip_decoder__sequencer(
     output reg        now_reads,
     // The last word of a wide g, after which the partial sums start anew.
     output reg        now_closes_sums,
-    output reg  [4:0] now_write_row,           // Of the LLR memory.
+    output reg  [3:0] now_write_row,           // Of the LLR memory.
     output reg        now_write_low,           // The result goes into the bank of first halves.
     // The result, or its second half, goes into the bank of second halves.
     output reg        now_write_high,
-    // A bit for each wide level whose left sums are part of this word's partial sums.
-    output reg  [1:0] now_sums_used,
     output reg        now_commit,              // The word of u before position is complete.
     output reg        now_snapshot,            // A retry can begin at this instruction.
     output reg        now_normalize,           // The least metric is taken off all.
@@ -851,14 +872,18 @@ module polarflip_decoder__sequencer(
     // The list is full, so the split discards half its candidates.
     output reg        now_prunes,
     output reg        now_last,                // The pass ends.
+    // The node's LLRs are f of the last word, and it takes them itself. level is its own.
+    output reg        now_takes_f,
+    // The computed word is a rate-1 node without splits, and so is decided at once.
+    output reg        now_decides,
 
     // What the lanes read in the next cycle.
     output wire       fetch_from_channel,
-    output wire [4:0] fetch_row,
+    output wire [3:0] fetch_row,
 
     // The row that was read last, which a g may still need.
     output reg        state_read_from_channel,
-    output reg  [4:0] state_read_row,
+    output reg  [3:0] state_read_row,
 
     output reg  [6:0] state_address            // Of the instruction that is carried out.
 );
@@ -866,7 +891,7 @@ module polarflip_decoder__sequencer(
     reg  [53:0] next_instruction;
     reg  running;
     reg  fetched_from_channel;
-    reg  [4:0] fetched_row;
+    reg  [3:0] fetched_row;
     wire next_last;
     wire issue;
 
@@ -879,123 +904,104 @@ module polarflip_decoder__sequencer(
     reg [53:0] instruction_rom [0:127];
     initial begin : fill_instruction_rom
         integer row;
-        for (row = 109; row < 128; row = row + 1) instruction_rom[row] = 54'd0;
-        instruction_rom[  0] = 54'h00_0021_0000_3019;  // f for bits 0 to 63, word 1 of 4
-        instruction_rom[  1] = 54'h00_0021_0840_3219;  // f for bits 0 to 63, word 2 of 4
-        instruction_rom[  2] = 54'h00_0022_0080_3419;  // f for bits 0 to 63, word 3 of 4
-        instruction_rom[  3] = 54'h00_0022_08c0_3619;  // f for bits 0 to 63, word 4 of 4
-        instruction_rom[  4] = 54'h00_0021_2000_1015;  // f for bits 0 to 31, word 1 of 2
-        instruction_rom[  5] = 54'h00_0022_2040_1215;  // f for bits 0 to 31, word 2 of 2
-        instruction_rom[  6] = 54'h00_0000_0100_1000;  // read for the next g
-        instruction_rom[  7] = 54'h00_0033_4020_0213;  // g for bits 16 to 31
-        instruction_rom[  8] = 54'h00_0000_0200_1000;  // read for the next g
-        instruction_rom[  9] = 54'h00_0023_7800_030f;  // g for bits 24 to 31
-        instruction_rom[ 10] = 54'h00_0020_03c0_1309;  // f for bits 24 to 27
-        instruction_rom[ 11] = 54'h00_2380_0000_0300;  // enter the repetition node of bits 24 to 27
-        instruction_rom[ 12] = 54'h00_6300_03c0_1300;  // split 0; read for the next g
-        instruction_rom[ 13] = 54'h00_8060_0001_038b;  // g for bits 28 to 31
-        instruction_rom[ 14] = 54'h00_ac00_0000_0380;  // search the parity node of bits 28 to 31
-        instruction_rom[ 15] = 54'h00_ac80_0000_0380;  // enter the parity node of bits 28 to 31
-        instruction_rom[ 16] = 54'h00_ec00_0000_0380;  // split 1
-        instruction_rom[ 17] = 54'h11_6c00_0000_1380;  // split 2, and prune; read for the next g
-        instruction_rom[ 18] = 54'h01_8071_2848_1417;  // g for bits 32 to 63, word 1 of 2; read for the next g
-        instruction_rom[ 19] = 54'h01_8022_2828_0617;  // g for bits 32 to 63, word 2 of 2
-        instruction_rom[ 20] = 54'h01_8023_4950_1411;  // f for bits 32 to 47
-        instruction_rom[ 21] = 54'h01_8020_0250_140d;  // f for bits 32 to 39
-        instruction_rom[ 22] = 54'h01_b300_0000_0400;  // add up the repetition node of bits 32 to 39
-        instruction_rom[ 23] = 54'h01_b380_0000_0400;  // enter the repetition node of bits 32 to 39
-        instruction_rom[ 24] = 54'h11_f300_0240_1400;  // split 3, and prune; read for the next g
-        instruction_rom[ 25] = 54'h02_0063_8002_050f;  // g for bits 40 to 47
-        instruction_rom[ 26] = 54'h02_0020_0410_1509;  // f for bits 40 to 43
-        instruction_rom[ 27] = 54'h02_2380_0000_0500;  // enter the repetition node of bits 40 to 43
-        instruction_rom[ 28] = 54'h12_6300_0400_1500;  // split 4, and prune; read for the next g
-        instruction_rom[ 29] = 54'h02_8060_0001_058b;  // g for bits 44 to 47
-        instruction_rom[ 30] = 54'h02_ac00_0000_0580;  // search the parity node of bits 44 to 47
-        instruction_rom[ 31] = 54'h02_ac80_0000_0580;  // enter the parity node of bits 44 to 47
-        instruction_rom[ 32] = 54'h12_ec00_0000_0580;  // split 5, and prune
-        instruction_rom[ 33] = 54'h13_6c00_0140_1580;  // split 6, and prune; read for the next g
-        instruction_rom[ 34] = 54'h03_8073_5024_0613;  // g for bits 48 to 63
-        instruction_rom[ 35] = 54'h03_8023_8a90_160d;  // f for bits 48 to 55
-        instruction_rom[ 36] = 54'h03_8020_0450_1609;  // f for bits 48 to 51
-        instruction_rom[ 37] = 54'h03_a380_0000_0600;  // enter the repetition node of bits 48 to 51
-        instruction_rom[ 38] = 54'h13_e300_0440_1600;  // split 7, and prune; read for the next g
-        instruction_rom[ 39] = 54'h04_0060_0001_068b;  // g for bits 52 to 55
-        instruction_rom[ 40] = 54'h04_2c00_0000_0680;  // search the parity node of bits 52 to 55
-        instruction_rom[ 41] = 54'h04_2c80_0000_0680;  // enter the parity node of bits 52 to 55
-        instruction_rom[ 42] = 54'h14_6c00_0000_0680;  // split 8, and prune
-        instruction_rom[ 43] = 54'h14_ec00_0280_1680;  // split 9, and prune; read for the next g
-        instruction_rom[ 44] = 54'h05_0060_0002_070f;  // g for bits 56 to 63
-        instruction_rom[ 45] = 54'h05_3400_0000_0700;  // search the rate-1 node of bits 56 to 63
-        instruction_rom[ 46] = 54'h05_3480_0000_0700;  // enter the rate-1 node of bits 56 to 63
-        instruction_rom[ 47] = 54'h15_7400_0000_0700;  // split 10, and prune
-        instruction_rom[ 48] = 54'h15_f400_0000_3700;  // split 11, and prune; read for the next g
-        instruction_rom[ 49] = 54'h06_007d_1040_381b;  // g for bits 64 to 127, word 1 of 4; read for the next g
-        instruction_rom[ 50] = 54'h06_0029_1880_3a1b;  // g for bits 64 to 127, word 2 of 4; read for the next g
-        instruction_rom[ 51] = 54'h06_0026_10c0_3c1b;  // g for bits 64 to 127, word 3 of 4; read for the next g
-        instruction_rom[ 52] = 54'h06_0022_1820_0e1b;  // g for bits 64 to 127, word 4 of 4
-        instruction_rom[ 53] = 54'h06_0021_3090_1815;  // f for bits 64 to 95, word 1 of 2
-        instruction_rom[ 54] = 54'h06_0022_30d0_1a15;  // f for bits 64 to 95, word 2 of 2
-        instruction_rom[ 55] = 54'h06_0023_5990_1811;  // f for bits 64 to 79
-        instruction_rom[ 56] = 54'h06_0020_02d0_180d;  // f for bits 64 to 71
-        instruction_rom[ 57] = 54'h06_3300_0000_0800;  // add up the repetition node of bits 64 to 71
-        instruction_rom[ 58] = 54'h06_3380_0000_0800;  // enter the repetition node of bits 64 to 71
-        instruction_rom[ 59] = 54'h16_7300_02c0_1800;  // split 12, and prune; read for the next g
-        instruction_rom[ 60] = 54'h06_8063_9002_090f;  // g for bits 72 to 79
-        instruction_rom[ 61] = 54'h06_8020_0490_1909;  // f for bits 72 to 75
-        instruction_rom[ 62] = 54'h06_a380_0000_0900;  // enter the repetition node of bits 72 to 75
-        instruction_rom[ 63] = 54'h16_e300_0480_1900;  // split 13, and prune; read for the next g
-        instruction_rom[ 64] = 54'h07_0060_0001_098b;  // g for bits 76 to 79
-        instruction_rom[ 65] = 54'h07_2400_0000_0980;  // search the rate-1 node of bits 76 to 79
-        instruction_rom[ 66] = 54'h07_2480_0000_0980;  // enter the rate-1 node of bits 76 to 79
-        instruction_rom[ 67] = 54'h17_6400_0000_0980;  // split 14, and prune
-        instruction_rom[ 68] = 54'h17_e400_0180_1980;  // split 15, and prune; read for the next g
-        instruction_rom[ 69] = 54'h08_0073_6024_0a13;  // g for bits 80 to 95
-        instruction_rom[ 70] = 54'h08_0023_9b10_1a0d;  // f for bits 80 to 87
-        instruction_rom[ 71] = 54'h08_0023_a4d0_1a09;  // f for bits 80 to 83
-        instruction_rom[ 72] = 54'h08_0020_0510_1a05;  // f for bits 80 to 81
-        instruction_rom[ 73] = 54'h08_1180_0500_1a00;  // enter the rate-0 node of bits 80 to 81; read for the next g
-        instruction_rom[ 74] = 54'h08_0020_0010_0a47;  // g for bits 82 to 83
-        instruction_rom[ 75] = 54'h08_1400_0000_0a40;  // search the rate-1 node of bits 82 to 83
-        instruction_rom[ 76] = 54'h08_1480_0000_0a40;  // enter the rate-1 node of bits 82 to 83
-        instruction_rom[ 77] = 54'h18_5400_0000_0a40;  // split 16, and prune
-        instruction_rom[ 78] = 54'h18_d400_04c0_1a40;  // split 17, and prune; read for the next g
-        instruction_rom[ 79] = 54'h09_0060_0001_0a8b;  // g for bits 84 to 87
-        instruction_rom[ 80] = 54'h09_2400_0000_0a80;  // search the rate-1 node of bits 84 to 87
-        instruction_rom[ 81] = 54'h09_2480_0000_0a80;  // enter the rate-1 node of bits 84 to 87
-        instruction_rom[ 82] = 54'h19_6400_0000_0a80;  // split 18, and prune
-        instruction_rom[ 83] = 54'h19_e400_0300_1a80;  // split 19, and prune; read for the next g
-        instruction_rom[ 84] = 54'h0a_0060_0002_0b0f;  // g for bits 88 to 95
-        instruction_rom[ 85] = 54'h0a_3400_0000_0b00;  // search the rate-1 node of bits 88 to 95
-        instruction_rom[ 86] = 54'h0a_3480_0000_0b00;  // enter the rate-1 node of bits 88 to 95
-        instruction_rom[ 87] = 54'h1a_7400_0000_0b00;  // split 20, and prune
-        instruction_rom[ 88] = 54'h1a_f400_0080_1b00;  // split 21, and prune; read for the next g
-        instruction_rom[ 89] = 54'h0b_0075_38c8_1c17;  // g for bits 96 to 127, word 1 of 2; read for the next g
-        instruction_rom[ 90] = 54'h0b_0022_3828_0e17;  // g for bits 96 to 127, word 2 of 2
-        instruction_rom[ 91] = 54'h0b_0023_69d0_1c11;  // f for bits 96 to 111
-        instruction_rom[ 92] = 54'h0b_0020_0350_1c0d;  // f for bits 96 to 103
-        instruction_rom[ 93] = 54'h0b_3c00_0000_0c00;  // search the parity node of bits 96 to 103
-        instruction_rom[ 94] = 54'h0b_3c80_0000_0c00;  // enter the parity node of bits 96 to 103
-        instruction_rom[ 95] = 54'h1b_7c00_0000_0c00;  // split 22, and prune
-        instruction_rom[ 96] = 54'h1b_fc00_0340_1c00;  // split 23, and prune; read for the next g
-        instruction_rom[ 97] = 54'h0c_0060_0002_0d0f;  // g for bits 104 to 111
-        instruction_rom[ 98] = 54'h0c_3400_0000_0d00;  // search the rate-1 node of bits 104 to 111
-        instruction_rom[ 99] = 54'h0c_3480_0000_0d00;  // enter the rate-1 node of bits 104 to 111
-        instruction_rom[100] = 54'h1c_7400_01c0_1d00;  // split 24, and prune; read for the next g
-        instruction_rom[101] = 54'h0c_8073_7024_0e13;  // g for bits 112 to 127
-        instruction_rom[102] = 54'h0c_8020_0390_1e0d;  // f for bits 112 to 119
-        instruction_rom[103] = 54'h0c_b400_0000_0e00;  // search the rate-1 node of bits 112 to 119
-        instruction_rom[104] = 54'h0c_b480_0000_0e00;  // enter the rate-1 node of bits 112 to 119
-        instruction_rom[105] = 54'h1c_f400_0380_1e00;  // split 25, and prune; read for the next g
-        instruction_rom[106] = 54'h0d_0060_0002_0f0f;  // g for bits 120 to 127
-        instruction_rom[107] = 54'h0d_3480_0000_0f00;  // enter the rate-1 node of bits 120 to 127
-        instruction_rom[108] = 54'h2d_0010_0000_0000;  // finish the CRC, and end the pass
+        for (row = 90; row < 128; row = row + 1) instruction_rom[row] = 54'd0;
+        instruction_rom[ 0] = 54'h00_0000_4000_3019;  // f for bits 0 to 63, word 1 of 4
+        instruction_rom[ 1] = 54'h00_0000_4440_3219;  // f for bits 0 to 63, word 2 of 4
+        instruction_rom[ 2] = 54'h00_0000_8080_3419;  // f for bits 0 to 63, word 3 of 4
+        instruction_rom[ 3] = 54'h00_0000_5000_1015;  // f for bits 0 to 31, word 1 of 2
+        instruction_rom[ 4] = 54'h00_0000_84c0_3619;  // f for bits 0 to 63, word 4 of 4
+        instruction_rom[ 5] = 54'h00_0000_9040_1215;  // f for bits 0 to 31, word 2 of 2
+        instruction_rom[ 6] = 54'h00_0000_0100_1000;  // read for the next g
+        instruction_rom[ 7] = 54'h00_000c_e020_0213;  // g for bits 16 to 31
+        instruction_rom[ 8] = 54'h00_0000_0200_1000;  // read for the next g
+        instruction_rom[ 9] = 54'h00_0000_e400_030f;  // g for bits 24 to 31
+        instruction_rom[10] = 54'h10_08e0_0000_0308;  // f for bits 24 to 27; enter the repetition node of bits 24 to 27
+        instruction_rom[11] = 54'h00_18c0_0240_1300;  // split 0; read for the next g
+        instruction_rom[12] = 54'h00_2010_0001_038b;  // g for bits 28 to 31
+        instruction_rom[13] = 54'h00_2b20_0000_0380;  // enter the parity node of bits 28 to 31
+        instruction_rom[14] = 54'h00_3b00_0000_0380;  // split 1
+        instruction_rom[15] = 54'h04_5b00_0000_1380;  // split 2, and prune; read for the next g
+        instruction_rom[16] = 54'h00_6014_5448_1417;  // g for bits 32 to 63, word 1 of 2; read for the next g
+        instruction_rom[17] = 54'h00_6000_9428_0617;  // g for bits 32 to 63, word 2 of 2
+        instruction_rom[18] = 54'h00_6008_e150_1411;  // f for bits 32 to 47
+        instruction_rom[19] = 54'h00_6000_0210_140d;  // f for bits 32 to 39
+        instruction_rom[20] = 54'h00_6ce0_0000_0400;  // enter the repetition node of bits 32 to 39
+        instruction_rom[21] = 54'h04_7cc0_0200_1400;  // split 3, and prune; read for the next g
+        instruction_rom[22] = 54'h00_8010_e402_050f;  // g for bits 40 to 47
+        instruction_rom[23] = 54'h10_88e0_0000_0508;  // f for bits 40 to 43; enter the repetition node of bits 40 to 43
+        instruction_rom[24] = 54'h04_98c0_0240_1500;  // split 4, and prune; read for the next g
+        instruction_rom[25] = 54'h00_a010_0001_058b;  // g for bits 44 to 47
+        instruction_rom[26] = 54'h00_ab20_0000_0580;  // enter the parity node of bits 44 to 47
+        instruction_rom[27] = 54'h04_bb00_0000_0580;  // split 5, and prune
+        instruction_rom[28] = 54'h04_db00_0140_1580;  // split 6, and prune; read for the next g
+        instruction_rom[29] = 54'h00_e01c_e024_0613;  // g for bits 48 to 63
+        instruction_rom[30] = 54'h00_e000_e610_160d;  // f for bits 48 to 55
+        instruction_rom[31] = 54'h10_e8e0_0000_0608;  // f for bits 48 to 51; enter the repetition node of bits 48 to 51
+        instruction_rom[32] = 54'h04_f8c0_0240_1600;  // split 7, and prune; read for the next g
+        instruction_rom[33] = 54'h01_0010_0001_068b;  // g for bits 52 to 55
+        instruction_rom[34] = 54'h01_0b20_0000_0680;  // enter the parity node of bits 52 to 55
+        instruction_rom[35] = 54'h05_1b00_0000_0680;  // split 8, and prune
+        instruction_rom[36] = 54'h05_3b00_0200_1680;  // split 9, and prune; read for the next g
+        instruction_rom[37] = 54'h01_4010_0002_070f;  // g for bits 56 to 63
+        instruction_rom[38] = 54'h01_4d20_0000_0700;  // enter the rate-1 node of bits 56 to 63
+        instruction_rom[39] = 54'h05_5d00_0000_0700;  // split 10, and prune
+        instruction_rom[40] = 54'h05_7d00_0000_3700;  // split 11, and prune; read for the next g
+        instruction_rom[41] = 54'h01_8017_4840_381b;  // g for bits 64 to 127, word 1 of 4; read for the next g
+        instruction_rom[42] = 54'h01_8002_4c80_3a1b;  // g for bits 64 to 127, word 2 of 4; read for the next g
+        instruction_rom[43] = 54'h01_8001_88c0_3c1b;  // g for bits 64 to 127, word 3 of 4; read for the next g
+        instruction_rom[44] = 54'h01_8000_8c20_0e1b;  // g for bits 64 to 127, word 4 of 4
+        instruction_rom[45] = 54'h01_8000_5890_1815;  // f for bits 64 to 95, word 1 of 2
+        instruction_rom[46] = 54'h01_8000_98d0_1a15;  // f for bits 64 to 95, word 2 of 2
+        instruction_rom[47] = 54'h01_8008_e190_1811;  // f for bits 64 to 79
+        instruction_rom[48] = 54'h01_8000_0210_180d;  // f for bits 64 to 71
+        instruction_rom[49] = 54'h01_8ce0_0000_0800;  // enter the repetition node of bits 64 to 71
+        instruction_rom[50] = 54'h05_9cc0_0200_1800;  // split 12, and prune; read for the next g
+        instruction_rom[51] = 54'h01_a010_e402_090f;  // g for bits 72 to 79
+        instruction_rom[52] = 54'h11_a8e0_0000_0908;  // f for bits 72 to 75; enter the repetition node of bits 72 to 75
+        instruction_rom[53] = 54'h05_b8c0_0240_1900;  // split 13, and prune; read for the next g
+        instruction_rom[54] = 54'h01_c010_0001_098b;  // g for bits 76 to 79
+        instruction_rom[55] = 54'h01_c920_0000_0980;  // enter the rate-1 node of bits 76 to 79
+        instruction_rom[56] = 54'h05_d900_0000_0980;  // split 14, and prune
+        instruction_rom[57] = 54'h05_f900_0180_1980;  // split 15, and prune; read for the next g
+        instruction_rom[58] = 54'h02_001c_e024_0a13;  // g for bits 80 to 95
+        instruction_rom[59] = 54'h02_0000_e610_1a0d;  // f for bits 80 to 87
+        instruction_rom[60] = 54'h02_0000_ea50_1a09;  // f for bits 80 to 83
+        instruction_rom[61] = 54'h02_0000_0290_1a05;  // f for bits 80 to 81; read for the next g
+        instruction_rom[62] = 54'h02_0460_0010_0a47;  // enter the rate-0 node of bits 80 to 81; g for bits 82 to 83
+        instruction_rom[63] = 54'h02_0520_0000_0a40;  // enter the rate-1 node of bits 82 to 83
+        instruction_rom[64] = 54'h06_1500_0000_0a40;  // split 16, and prune
+        instruction_rom[65] = 54'h06_3500_0240_1a40;  // split 17, and prune; read for the next g
+        instruction_rom[66] = 54'h02_4010_0001_0a8b;  // g for bits 84 to 87
+        instruction_rom[67] = 54'h02_4920_0000_0a80;  // enter the rate-1 node of bits 84 to 87
+        instruction_rom[68] = 54'h06_5900_0000_0a80;  // split 18, and prune
+        instruction_rom[69] = 54'h06_7900_0200_1a80;  // split 19, and prune; read for the next g
+        instruction_rom[70] = 54'h02_8010_0002_0b0f;  // g for bits 88 to 95
+        instruction_rom[71] = 54'h02_8d20_0000_0b00;  // enter the rate-1 node of bits 88 to 95
+        instruction_rom[72] = 54'h06_9d00_0000_0b00;  // split 20, and prune
+        instruction_rom[73] = 54'h06_bd00_0080_1b00;  // split 21, and prune; read for the next g
+        instruction_rom[74] = 54'h02_c015_5cc8_1c17;  // g for bits 96 to 127, word 1 of 2; read for the next g
+        instruction_rom[75] = 54'h02_c000_9c28_0e17;  // g for bits 96 to 127, word 2 of 2
+        instruction_rom[76] = 54'h02_c008_e1d0_1c11;  // f for bits 96 to 111
+        instruction_rom[77] = 54'h02_c000_0210_1c0d;  // f for bits 96 to 103
+        instruction_rom[78] = 54'h02_cf20_0000_0c00;  // enter the parity node of bits 96 to 103
+        instruction_rom[79] = 54'h06_df00_0000_0c00;  // split 22, and prune
+        instruction_rom[80] = 54'h06_ff00_0200_1c00;  // split 23, and prune; read for the next g
+        instruction_rom[81] = 54'h03_0010_0002_0d0f;  // g for bits 104 to 111
+        instruction_rom[82] = 54'h03_0d20_0000_0d00;  // enter the rate-1 node of bits 104 to 111
+        instruction_rom[83] = 54'h07_1d00_01c0_1d00;  // split 24, and prune; read for the next g
+        instruction_rom[84] = 54'h03_201c_e024_0e13;  // g for bits 112 to 127
+        instruction_rom[85] = 54'h03_2000_0210_1e0d;  // f for bits 112 to 119
+        instruction_rom[86] = 54'h03_2d20_0000_0e00;  // enter the rate-1 node of bits 112 to 119
+        instruction_rom[87] = 54'h07_3d00_0200_1e00;  // split 25, and prune; read for the next g
+        instruction_rom[88] = 54'h23_4d10_0002_0f0f;  // g for bits 120 to 127; decide the rate-1 node of bits 120 to 127
+        instruction_rom[89] = 54'h0b_4004_0000_0000;  // finish the CRC, and end the pass
     end
     wire [53:0] instruction = instruction_rom[fetch_address];
 
     always @(posedge clk) if (fetching) next_instruction <= instruction;
 
     wire next_compute = next_instruction[0];
-    wire next_operation = next_instruction[1];
+    assign next_operation = next_instruction[1];
     assign next_level = next_instruction[4:2];
     assign next_position = next_instruction[11:5];
     wire next_reads = next_instruction[12];
@@ -1003,24 +1009,26 @@ module polarflip_decoder__sequencer(
     assign next_pointer_level = next_instruction[19:14];
     assign next_own_parent = next_instruction[20];
     wire next_closes_sums = next_instruction[21];
-    assign next_read_row = next_instruction[26:22];
-    wire [4:0] next_write_row = next_instruction[31:27];
-    wire next_write_low = next_instruction[32];
-    wire next_write_high = next_instruction[33];
-    wire [1:0] next_sums_used = next_instruction[35:34];
-    wire next_commit = next_instruction[36];
-    wire next_snapshot = next_instruction[37];
-    wire next_normalize = next_instruction[38];
-    assign next_enter = next_instruction[39];
-    assign next_summed = next_instruction[40];
-    wire next_repetition = next_instruction[41];
-    wire next_hard = next_instruction[42];
-    wire next_parity = next_instruction[43];
-    assign next_node_level = next_instruction[45:44];
-    wire next_split = next_instruction[46];
-    assign next_split_index = next_instruction[51:47];
-    wire next_prunes = next_instruction[52];
-    assign next_last = next_instruction[53];
+    assign next_read_row = next_instruction[25:22];
+    wire [3:0] next_write_row = next_instruction[29:26];
+    wire next_write_low = next_instruction[30];
+    wire next_write_high = next_instruction[31];
+    assign next_sums_used = next_instruction[33:32];
+    wire next_commit = next_instruction[34];
+    wire next_snapshot = next_instruction[35];
+    wire next_normalize = next_instruction[36];
+    wire next_enter = next_instruction[37];
+    assign next_summed = next_instruction[38];
+    wire next_repetition = next_instruction[39];
+    assign next_hard = next_instruction[40];
+    wire next_parity = next_instruction[41];
+    assign next_node_level = next_instruction[43:42];
+    wire next_split = next_instruction[44];
+    assign next_split_index = next_instruction[49:45];
+    wire next_prunes = next_instruction[50];
+    assign next_last = next_instruction[51];
+    assign next_takes_f = next_instruction[52];
+    wire next_decides = next_instruction[53];
     assign issue = running & (~next_from_channel | channel_ready);
 
     always @(posedge clk) begin
@@ -1036,7 +1044,6 @@ module polarflip_decoder__sequencer(
         now_write_row <= next_write_row;
         now_write_low <= next_write_low & issue & ~rst;
         now_write_high <= next_write_high & issue & ~rst;
-        now_sums_used <= next_sums_used;
         now_commit <= next_commit & issue & ~rst;
         now_snapshot <= next_snapshot & issue & ~rst;
         now_normalize <= next_normalize & issue & ~rst;
@@ -1049,6 +1056,8 @@ module polarflip_decoder__sequencer(
         now_split_index <= next_split_index;
         now_prunes <= next_prunes & issue & ~rst;
         now_last <= next_last & issue & ~rst;
+        now_takes_f <= next_takes_f & issue & ~rst;
+        now_decides <= next_decides & issue & ~rst;
     end
 
     // A retry that begins with a g first repeats the read that prepared it.
@@ -1098,7 +1107,7 @@ module polarflip_decoder__sorter(
     input  wire [5:0] metric_kept0, metric_kept1, metric_kept2, metric_kept3,
     // The metric of choice 1 at the next split.
     input  wire [5:0] metric_flipped0, metric_flipped1, metric_flipped2, metric_flipped3,
-    input  wire [7:0] standing_live, // It exists, and a guided retry does not drop it.
+    input  wire [3:0] metric_live, // A bit for each place that holds a path.
 
     // A split moves the paths in this cycle. If not, all flags are low.
     output wire       moves_split,
@@ -1109,88 +1118,98 @@ module polarflip_decoder__sorter(
     // One-hot over the candidates, for each of the worse half from the best on.
     output wire [7:0] discard0
 );
+    genvar i;
+
     // A candidate that does not exist sorts last.
-    wire [6:0] key0 = {~standing_live[0], metric_kept0};
-    wire [6:0] key1 = {~standing_live[1], metric_kept1};
-    wire [6:0] key2 = {~standing_live[2], metric_kept2};
-    wire [6:0] key3 = {~standing_live[3], metric_kept3};
-    wire [6:0] key4 = {~standing_live[4], metric_flipped0};
-    wire [6:0] key5 = {~standing_live[5], metric_flipped1};
-    wire [6:0] key6 = {~standing_live[6], metric_flipped2};
-    wire [6:0] key7 = {~standing_live[7], metric_flipped3};
+    wire [6:0] key0 = {~metric_live[0], metric_kept0};
+    wire [6:0] key1 = {~metric_live[1], metric_kept1};
+    wire [6:0] key2 = {~metric_live[2], metric_kept2};
+    wire [6:0] key3 = {~metric_live[3], metric_kept3};
+    wire [6:0] key4 = {~metric_live[0], metric_flipped0};
+    wire [6:0] key5 = {~metric_live[1], metric_flipped1};
+    wire [6:0] key6 = {~metric_live[2], metric_flipped2};
+    wire [6:0] key7 = {~metric_live[3], metric_flipped3};
+    wire [195:0] is_lower_a =
+        {{7{key7}}, {6{key6}}, {5{key5}}, {4{key4}}, {3{key3}}, {2{key2}}, key1};
+    wire [195:0] is_lower_b =
+        {key6, key5, key4, key3, key2, key1, key0, key5, key4, key3, key2, key1, key0, key4, key3,
+         key2, key1, key0, key3, key2, key1, key0, key2, key1, key0, key1, {2{key0}}};
+
+    wire [27:0] is_lower;
+    generate for (i = 0; i < 28; i = i + 1) begin : u_is_lower
+        polarflip_decoder__borrow_7 u_lane (
+            .a(is_lower_a[7*i +: 7]), .b(is_lower_b[7*i +: 7]), .less(is_lower[i])
+        );
+    end endgenerate
+
     // Bit j of row i: candidate i comes before candidate j.
-    wire overtakes1 = key1 < key0;
-    wire [1:0] overtakes2 = {key2 < key1, key2 < key0};
-    wire [2:0] overtakes3 = {key3 < key2, key3 < key1, key3 < key0};
-    wire [3:0] overtakes4 = {key4 < key3, key4 < key2, key4 < key1, key4 < key0};
-    wire [4:0] overtakes5 = {key5 < key4, key5 < key3, key5 < key2, key5 < key1, key5 < key0};
-    wire [5:0] overtakes6 =
-        {key6 < key5, key6 < key4, key6 < key3, key6 < key2, key6 < key1, key6 < key0};
-    wire [6:0] overtakes7 =
-        {key7 < key6, key7 < key5, key7 < key4, key7 < key3, key7 < key2, key7 < key1, key7 < key0};
+    wire overtakes1 = is_lower[0];
+    wire [1:0] overtakes2 = is_lower[2:1];
+    wire [2:0] overtakes3 = is_lower[5:3];
+    wire [3:0] overtakes4 = is_lower[9:6];
+    wire [4:0] overtakes5 = is_lower[14:10];
+    wire [5:0] overtakes6 = is_lower[20:15];
+    wire [6:0] overtakes7 = is_lower[27:21];
+    wire [55:0] rank_flags =
+        {~overtakes7, overtakes7[6], ~overtakes6, overtakes7[5], overtakes6[5], ~overtakes5,
+         overtakes7[4], overtakes6[4], overtakes5[4], ~overtakes4, overtakes7[3], overtakes6[3],
+         overtakes5[3], overtakes4[3], ~overtakes3, overtakes7[2], overtakes6[2], overtakes5[2],
+         overtakes4[2], overtakes3[2], ~overtakes2, overtakes7[1], overtakes6[1], overtakes5[1],
+         overtakes4[1], overtakes3[1], overtakes2[1], ~overtakes1, overtakes7[0], overtakes6[0],
+         overtakes5[0], overtakes4[0], overtakes3[0], overtakes2[0], overtakes1};
 
     // A key's rank is the number of keys that come before it.
-    wire [2:0] rank0, rank1, rank2, rank3, rank4, rank5, rank6, rank7;
-    polarflip_decoder__count_7_in_3_bits u_rank0 (
-        .flags({overtakes7[0], overtakes6[0], overtakes5[0], overtakes4[0], overtakes3[0],
-                 overtakes2[0], overtakes1}),
-        .count(rank0)
-    );
-    polarflip_decoder__count_7_in_3_bits u_rank1 (
-        .flags({overtakes7[1], overtakes6[1], overtakes5[1], overtakes4[1], overtakes3[1],
-                 overtakes2[1], ~overtakes1}),
-        .count(rank1)
-    );
-    polarflip_decoder__count_7_in_3_bits u_rank2 (
-        .flags({overtakes7[2], overtakes6[2], overtakes5[2], overtakes4[2], overtakes3[2],
-                 ~overtakes2}),
-        .count(rank2)
-    );
-    polarflip_decoder__count_7_in_3_bits u_rank3 (
-        .flags({overtakes7[3], overtakes6[3], overtakes5[3], overtakes4[3], ~overtakes3}),
-        .count(rank3)
-    );
-    polarflip_decoder__count_7_in_3_bits u_rank4 (
-        .flags({overtakes7[4], overtakes6[4], overtakes5[4], ~overtakes4}), .count(rank4)
-    );
-    polarflip_decoder__count_7_in_3_bits u_rank5 (
-        .flags({overtakes7[5], overtakes6[5], ~overtakes5}), .count(rank5)
-    );
-    polarflip_decoder__count_7_in_3_bits u_rank6 (
-        .flags({overtakes7[6], ~overtakes6}), .count(rank6)
-    );
-    polarflip_decoder__count_7_in_3_bits u_rank7 (.flags(~overtakes7), .count(rank7));
+    wire [23:0] rank;
+    generate for (i = 0; i < 8; i = i + 1) begin : u_rank
+        polarflip_decoder__count_7_in_3_bits u_lane (
+            .flags(rank_flags[7*i +: 7]), .count(rank[3*i +: 3])
+        );
+    end endgenerate
 
     // The top bit of a rank says in which half a candidate is, and the others its place.
     wire [7:0] survives =
-        {~(rank7[2] ^ shifted) & split, ~(rank6[2] ^ shifted) & split,
-         ~(rank5[2] ^ shifted) & split, ~(rank4[2] ^ shifted) & split,
-         ~(rank3[2] ^ shifted) & split, ~(rank2[2] ^ shifted) & split,
-         ~(rank1[2] ^ shifted) & split, ~(rank0[2] ^ shifted) & split};
+        {~(rank[23] ^ shifted) & split, ~(rank[20] ^ shifted) & split,
+         ~(rank[17] ^ shifted) & split, ~(rank[14] ^ shifted) & split,
+         ~(rank[11] ^ shifted) & split, ~(rank[8] ^ shifted) & split, ~(rank[5] ^ shifted) & split,
+         ~(rank[2] ^ shifted) & split};
     assign moves_survivor0 =
         survives
-        & {rank7[1:0] == 2'd0, rank6[1:0] == 2'd0, rank5[1:0] == 2'd0, rank4[1:0] == 2'd0,
-           rank3[1:0] == 2'd0, rank2[1:0] == 2'd0, rank1[1:0] == 2'd0, rank0[1:0] == 2'd0};
+        & {rank[22:21] == 2'd0, rank[19:18] == 2'd0, rank[16:15] == 2'd0, rank[13:12] == 2'd0,
+           rank[10:9] == 2'd0, rank[7:6] == 2'd0, rank[4:3] == 2'd0, rank[1:0] == 2'd0};
     assign moves_survivor1 =
         survives
-        & {rank7[1:0] == 2'd1, rank6[1:0] == 2'd1, rank5[1:0] == 2'd1, rank4[1:0] == 2'd1,
-           rank3[1:0] == 2'd1, rank2[1:0] == 2'd1, rank1[1:0] == 2'd1, rank0[1:0] == 2'd1};
+        & {rank[22:21] == 2'd1, rank[19:18] == 2'd1, rank[16:15] == 2'd1, rank[13:12] == 2'd1,
+           rank[10:9] == 2'd1, rank[7:6] == 2'd1, rank[4:3] == 2'd1, rank[1:0] == 2'd1};
     assign moves_survivor2 =
         survives
-        & {rank7[1:0] == 2'd2, rank6[1:0] == 2'd2, rank5[1:0] == 2'd2, rank4[1:0] == 2'd2,
-           rank3[1:0] == 2'd2, rank2[1:0] == 2'd2, rank1[1:0] == 2'd2, rank0[1:0] == 2'd2};
+        & {rank[22:21] == 2'd2, rank[19:18] == 2'd2, rank[16:15] == 2'd2, rank[13:12] == 2'd2,
+           rank[10:9] == 2'd2, rank[7:6] == 2'd2, rank[4:3] == 2'd2, rank[1:0] == 2'd2};
     assign moves_survivor3 =
         survives
-        & {rank7[1:0] == 2'd3, rank6[1:0] == 2'd3, rank5[1:0] == 2'd3, rank4[1:0] == 2'd3,
-           rank3[1:0] == 2'd3, rank2[1:0] == 2'd3, rank1[1:0] == 2'd3, rank0[1:0] == 2'd3};
+        & {rank[22:21] == 2'd3, rank[19:18] == 2'd3, rank[16:15] == 2'd3, rank[13:12] == 2'd3,
+           rank[10:9] == 2'd3, rank[7:6] == 2'd3, rank[4:3] == 2'd3, rank[1:0] == 2'd3};
     assign moves_split = split;
     assign moves_parent0 = moves_survivor0[3:0] | moves_survivor0[7:4];
     assign moves_parent1 = moves_survivor1[3:0] | moves_survivor1[7:4];
     assign moves_parent2 = moves_survivor2[3:0] | moves_survivor2[7:4];
     assign moves_parent3 = moves_survivor3[3:0] | moves_survivor3[7:4];
     assign discard0 =
-        {rank7 == 3'd4, rank6 == 3'd4, rank5 == 3'd4, rank4 == 3'd4, rank3 == 3'd4, rank2 == 3'd4,
-         rank1 == 3'd4, rank0 == 3'd4};
+        {rank[23:21] == 3'd4, rank[20:18] == 3'd4, rank[17:15] == 3'd4, rank[14:12] == 3'd4,
+         rank[11:9] == 3'd4, rank[8:6] == 3'd4, rank[5:3] == 3'd4, rank[2:0] == 3'd4};
+endmodule
+
+// less = a < b, as the borrow of a - b. For < Yosys may swap the operands, and then needs a test
+// for equality behind the carry chain: two more LUTs on every path through a sorter.
+// Delay: 0 cycles from the operands.
+module polarflip_decoder__borrow_7(
+    input  wire [6:0] a,
+    input  wire [6:0] b,
+    output wire       less
+);
+    wire [7:0] difference = {1'b0, a} - {1'b0, b};
+    assign less = difference[7];
+
+    wire unused = &{1'b0, difference[6:0]};
 endmodule
 
 // Counts the flags that are set, saturating. Full adders in gates take three bits of one
@@ -1229,6 +1248,8 @@ module polarflip_decoder__tree_pointers(
     // The last word of a wide g, after which the partial sums start anew.
     input  wire       now_closes_sums,
     input  wire [4:0] now_split_index, // The number of splits before this instruction.
+    // The node's LLRs are f of the last word, and it takes them itself. level is its own.
+    input  wire       now_takes_f,
     // A split moves the paths in this cycle. If not, all flags are low.
     input  wire       moves_split,
     // One-hot over the places before the split.
@@ -1245,7 +1266,8 @@ module polarflip_decoder__tree_pointers(
     output wire [1:0] level5_0, level5_1, level5_2, level5_3
 );
     // Until the first split only place 0 has LLRs, and every pointer stays at it.
-    wire renews = ((now_compute & ~now_operation) | now_closes_sums) & (|now_split_index);
+    wire renews =
+        ((now_compute & ~now_operation) | now_takes_f | now_closes_sums) & (|now_split_index);
 
     polarflip_decoder__pointers u_level2 (
         .clk(clk), .renew((now_level == 3'd2) & renews),
@@ -1344,18 +1366,21 @@ module polarflip_decoder__partial_sums(
     input  wire        retry_restore,   // The cycle after launch, which restores the list.
     input  wire [2:0]  next_level,      // log2 of the size of the vector that is computed.
     input  wire [6:0]  next_position,   // Where in u the computed word begins, or else the node.
+    // A bit for each wide level whose left sums are part of this word's partial sums.
+    input  wire [1:0]  next_sums_used,
+    input  wire        next_hard,       // The node is rate-1, parity or a parity-check bit.
+    input  wire [1:0]  next_node_level, // log2 of the node's size.
     input  wire        now_compute,     // The lanes compute one word.
     input  wire        now_operation,   // 0 for f, 1 for g.
     input  wire [2:0]  now_level,       // log2 of the size of the vector that is computed.
     input  wire [6:0]  now_position,    // Where in u the computed word begins, or else the node.
     // The last word of a wide g, after which the partial sums start anew.
     input  wire        now_closes_sums,
-    // A bit for each wide level whose left sums are part of this word's partial sums.
-    input  wire [1:0]  now_sums_used,
     input  wire        now_enter,       // The node's first codeword and metrics are taken.
     input  wire        now_repetition,  // The node is a repetition node.
-    input  wire        now_hard,        // The node is rate-1, parity or a parity-check bit.
     input  wire [1:0]  now_node_level,  // log2 of the node's size.
+    // The computed word is a rate-1 node without splits, and so is decided at once.
+    input  wire        now_decides,
     // A split moves the paths in this cycle. If not, all flags are low.
     input  wire        moves_split,
     // One-hot over the candidates: choice 0 of each path, then choice 1.
@@ -1366,7 +1391,9 @@ module polarflip_decoder__partial_sums(
     input  wire [1:0]  pointer5_0, pointer5_1, pointer5_2, pointer5_3,
     // The codeword with which it enters a rate-1 or parity node.
     input  wire [15:0] node_first0, node_first1, node_first2, node_first3,
-    // What choice 1 inverts at this split. A repetition node has one bit for all.
+    // The hard decisions of the word that is computed, for a node that is decided at once.
+    input  wire [7:0]  node_decided0, node_decided1, node_decided2, node_decided3,
+    // What choice 1 inverts at this split of such a node.
     input  wire [7:0]  node_flips0, node_flips1, node_flips2, node_flips3,
     input  wire [15:0] saved0, saved1, saved2, saved3, // The words that a retry begins with.
 
@@ -1375,14 +1402,10 @@ module polarflip_decoder__partial_sums(
     // For each path, a bit for each lane of this cycle's g.
     output wire [15:0] for_g0, for_g1, for_g2, for_g3
 );
-    reg  spread_repetition;
     reg  [2:0] spread_size;
     reg  [15:0] spread_reach;
-    reg  sibling_is_wide;
-    reg  [7:0] sibling_at_level0;
-    reg  [3:0] sibling_at_level1;
-    reg  [1:0] sibling_at_level2;
-    reg  sibling_at_level3;
+    reg  [1:0] sibling_is_at;
+    genvar i;
 
     // A change reaches a lane if every bit that is set in the lane's number is set here.
     wire [3:0] allowed =
@@ -1390,10 +1413,9 @@ module polarflip_decoder__partial_sums(
          now_position[1] | now_node_level[1], now_position[0] | (|now_node_level)};
 
     always @(posedge clk) begin
-        spread_repetition <= now_repetition;
         spread_size <=
-            {now_hard & (now_node_level == 2'd3), now_hard & (now_node_level == 2'd2),
-             now_hard & (now_node_level == 2'd1)};
+            {next_hard & (next_node_level == 2'd3), next_hard & (next_node_level == 2'd2),
+             next_hard & (next_node_level == 2'd1)};
         spread_reach <=
             {allowed[0] & allowed[1] & allowed[2] & allowed[3],
              allowed[1] & allowed[2] & allowed[3], allowed[0] & allowed[2] & allowed[3],
@@ -1401,22 +1423,35 @@ module polarflip_decoder__partial_sums(
              allowed[1] & allowed[3], allowed[0] & allowed[3], allowed[3],
              allowed[0] & allowed[1] & allowed[2], allowed[1] & allowed[2],
              allowed[0] & allowed[2], allowed[2], allowed[0] & allowed[1], allowed[1:0], 1'b1};
-        sibling_is_wide <= next_level[2];
-        sibling_at_level0 <=
-            (next_level == 3'd0)
-            ? {next_position[3:1] == 3'd7, next_position[3:1] == 3'd6, next_position[3:1] == 3'd5,
-               next_position[3:1] == 3'd4, next_position[3:1] == 3'd3, next_position[3:1] == 3'd2,
-               next_position[3:1] == 3'd1, next_position[3:1] == 3'd0}
-            : 8'd0;
-        sibling_at_level1 <=
-            (next_level == 3'd1)
-            ? {next_position[3:2] == 2'd3, next_position[3:2] == 2'd2, next_position[3:2] == 2'd1,
-               next_position[3:2] == 2'd0}
-            : 4'd0;
-        sibling_at_level2 <= (next_level == 3'd2) ? {next_position[3], ~next_position[3]} : 2'd0;
-        sibling_at_level3 <= next_level == 3'd3;
     end
 
+    wire [3:0] next_sibling =
+        next_position[3:0]
+        & ~{next_level == 3'd3, next_level == 3'd2, next_level == 3'd1, next_level == 3'd0};
+
+    always @(posedge clk) sibling_is_at <= {next_sibling == 4'd8, next_sibling == 4'd0};
+
+    // A node's bits are repeated all along the word.
+    wire [7:0] flips0 =
+        (spread_size[0] ? {4{node_flips0[1:0]}} : 8'd0)
+        | (spread_size[1] ? {2{node_flips0[3:0]}} : 8'd0)
+        | (spread_size[2] ? node_flips0 : 8'd0)
+        | {8{now_repetition}};
+    wire [7:0] flips1 =
+        (spread_size[0] ? {4{node_flips1[1:0]}} : 8'd0)
+        | (spread_size[1] ? {2{node_flips1[3:0]}} : 8'd0)
+        | (spread_size[2] ? node_flips1 : 8'd0)
+        | {8{now_repetition}};
+    wire [7:0] flips2 =
+        (spread_size[0] ? {4{node_flips2[1:0]}} : 8'd0)
+        | (spread_size[1] ? {2{node_flips2[3:0]}} : 8'd0)
+        | (spread_size[2] ? node_flips2 : 8'd0)
+        | {8{now_repetition}};
+    wire [7:0] flips3 =
+        (spread_size[0] ? {4{node_flips3[1:0]}} : 8'd0)
+        | (spread_size[1] ? {2{node_flips3[3:0]}} : 8'd0)
+        | (spread_size[2] ? node_flips3 : 8'd0)
+        | {8{now_repetition}};
     wire [1:0] level4_row =
         {(next_position[6] | (next_level >= 3'd7)) & (next_level != 3'd6),
          (next_position[5] | (next_level >= 3'd6)) & (next_level != 3'd5)};
@@ -1424,7 +1459,7 @@ module polarflip_decoder__partial_sums(
     wire [15:0] left_of_level4_0, left_of_level4_1, left_of_level4_2, left_of_level4_3;
     polarflip_decoder__left_sums_of_depth_4 u_left_of_level4 (
         .clk(clk), .next_row(level4_row),
-        .writes(now_compute & now_operation & (now_level == 3'd4)), .used(now_sums_used[0]),
+        .writes(now_compute & now_operation & (now_level == 3'd4)), .next_uses(next_sums_used[0]),
         .sums0(for_g0), .sums1(for_g1), .sums2(for_g2), .sums3(for_g3),
         .pointer0(pointer4_0), .pointer1(pointer4_1), .pointer2(pointer4_2), .pointer3(pointer4_3),
         .stored0(left_of_level4_0), .stored1(left_of_level4_1), .stored2(left_of_level4_2),
@@ -1437,83 +1472,53 @@ module polarflip_decoder__partial_sums(
     wire [15:0] left_of_level5_0, left_of_level5_1, left_of_level5_2, left_of_level5_3;
     polarflip_decoder__left_sums_of_depth_4 u_left_of_level5 (
         .clk(clk), .next_row(level5_row),
-        .writes(now_compute & now_operation & (now_level == 3'd5)), .used(now_sums_used[1]),
+        .writes(now_compute & now_operation & (now_level == 3'd5)), .next_uses(next_sums_used[1]),
         .sums0(for_g0), .sums1(for_g1), .sums2(for_g2), .sums3(for_g3),
         .pointer0(pointer5_0), .pointer1(pointer5_1), .pointer2(pointer5_2), .pointer3(pointer5_3),
         .stored0(left_of_level5_0), .stored1(left_of_level5_1), .stored2(left_of_level5_2),
         .stored3(left_of_level5_3)
     );
 
-    polarflip_decoder__path_sums u_path0 (
-        .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .now_closes_sums(now_closes_sums), .now_enter(now_enter), .now_hard(now_hard),
-        .movement_split(moves_split), .movement_survivor(moves_survivor0),
-        .movement_parent(moves_parent0),
-        .spread_repetition(spread_repetition), .spread_size(spread_size),
-        .spread_reach(spread_reach),
-        .sibling_is_wide(sibling_is_wide), .sibling_at_level0(sibling_at_level0),
-        .sibling_at_level1(sibling_at_level1), .sibling_at_level2(sibling_at_level2),
-        .sibling_at_level3(sibling_at_level3),
-        .word_of_place0(word0), .word_of_place1(word1), .word_of_place2(word2),
-        .word_of_place3(word3),
-        .flips_of_place0(node_flips0), .flips_of_place1(node_flips1),
-        .flips_of_place2(node_flips2), .flips_of_place3(node_flips3),
-        .first(node_first0), .left0(left_of_level4_0), .left1(left_of_level5_0), .saved(saved0),
-        .word(word0), .for_g(for_g0)
-    );
-    polarflip_decoder__path_sums u_path1 (
-        .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .now_closes_sums(now_closes_sums), .now_enter(now_enter), .now_hard(now_hard),
-        .movement_split(moves_split), .movement_survivor(moves_survivor1),
-        .movement_parent(moves_parent1),
-        .spread_repetition(spread_repetition), .spread_size(spread_size),
-        .spread_reach(spread_reach),
-        .sibling_is_wide(sibling_is_wide), .sibling_at_level0(sibling_at_level0),
-        .sibling_at_level1(sibling_at_level1), .sibling_at_level2(sibling_at_level2),
-        .sibling_at_level3(sibling_at_level3),
-        .word_of_place0(word0), .word_of_place1(word1), .word_of_place2(word2),
-        .word_of_place3(word3),
-        .flips_of_place0(node_flips0), .flips_of_place1(node_flips1),
-        .flips_of_place2(node_flips2), .flips_of_place3(node_flips3),
-        .first(node_first1), .left0(left_of_level4_1), .left1(left_of_level5_1), .saved(saved1),
-        .word(word1), .for_g(for_g1)
-    );
-    polarflip_decoder__path_sums u_path2 (
-        .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .now_closes_sums(now_closes_sums), .now_enter(now_enter), .now_hard(now_hard),
-        .movement_split(moves_split), .movement_survivor(moves_survivor2),
-        .movement_parent(moves_parent2),
-        .spread_repetition(spread_repetition), .spread_size(spread_size),
-        .spread_reach(spread_reach),
-        .sibling_is_wide(sibling_is_wide), .sibling_at_level0(sibling_at_level0),
-        .sibling_at_level1(sibling_at_level1), .sibling_at_level2(sibling_at_level2),
-        .sibling_at_level3(sibling_at_level3),
-        .word_of_place0(word0), .word_of_place1(word1), .word_of_place2(word2),
-        .word_of_place3(word3),
-        .flips_of_place0(node_flips0), .flips_of_place1(node_flips1),
-        .flips_of_place2(node_flips2), .flips_of_place3(node_flips3),
-        .first(node_first2), .left0(left_of_level4_2), .left1(left_of_level5_2), .saved(saved2),
-        .word(word2), .for_g(for_g2)
-    );
-    polarflip_decoder__path_sums u_path3 (
-        .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .now_closes_sums(now_closes_sums), .now_enter(now_enter), .now_hard(now_hard),
-        .movement_split(moves_split), .movement_survivor(moves_survivor3),
-        .movement_parent(moves_parent3),
-        .spread_repetition(spread_repetition), .spread_size(spread_size),
-        .spread_reach(spread_reach),
-        .sibling_is_wide(sibling_is_wide), .sibling_at_level0(sibling_at_level0),
-        .sibling_at_level1(sibling_at_level1), .sibling_at_level2(sibling_at_level2),
-        .sibling_at_level3(sibling_at_level3),
-        .word_of_place0(word0), .word_of_place1(word1), .word_of_place2(word2),
-        .word_of_place3(word3),
-        .flips_of_place0(node_flips0), .flips_of_place1(node_flips1),
-        .flips_of_place2(node_flips2), .flips_of_place3(node_flips3),
-        .first(node_first3), .left0(left_of_level4_3), .left1(left_of_level5_3), .saved(saved3),
-        .word(word3), .for_g(for_g3)
-    );
+    wire [31:0] path_movement_survivor =
+        {moves_survivor3, moves_survivor2, moves_survivor1, moves_survivor0};
+    wire [15:0] path_movement_parent = {moves_parent3, moves_parent2, moves_parent1, moves_parent0};
+    wire [63:0] path_first = {node_first3, node_first2, node_first1, node_first0};
+    wire [31:0] path_decided = {node_decided3, node_decided2, node_decided1, node_decided0};
+    wire [63:0] path_left0 =
+        {left_of_level4_3, left_of_level4_2, left_of_level4_1, left_of_level4_0};
+    wire [63:0] path_left1 =
+        {left_of_level5_3, left_of_level5_2, left_of_level5_1, left_of_level5_0};
+    wire [63:0] path_saved = {saved3, saved2, saved1, saved0};
 
-    wire unused = &{1'b0, next_position[0], now_position[6:4]};
+    wire [63:0] path_word, path_for_g;
+    generate for (i = 0; i < 4; i = i + 1) begin : u_path
+        polarflip_decoder__path_sums u_lane (
+            .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
+            .now_closes_sums(now_closes_sums), .now_enter(now_enter), .now_decides(now_decides),
+            .movement_split(moves_split), .movement_survivor(path_movement_survivor[8*i +: 8]),
+            .movement_parent(path_movement_parent[4*i +: 4]),
+            .spread_size(spread_size), .spread_reach(spread_reach), .sibling(sibling_is_at),
+            .word_of_place0(word0), .word_of_place1(word1), .word_of_place2(word2),
+            .word_of_place3(word3),
+            .flips_of_place0(flips0), .flips_of_place1(flips1), .flips_of_place2(flips2),
+            .flips_of_place3(flips3),
+            .first(path_first[16*i +: 16]), .decided(path_decided[8*i +: 8]),
+            .left0(path_left0[16*i +: 16]), .left1(path_left1[16*i +: 16]),
+            .saved(path_saved[16*i +: 16]), .word(path_word[16*i +: 16]),
+            .for_g(path_for_g[16*i +: 16])
+        );
+    end endgenerate
+
+    assign word0 = path_word[15:0];
+    assign word1 = path_word[31:16];
+    assign word2 = path_word[47:32];
+    assign word3 = path_word[63:48];
+    assign for_g0 = path_for_g[15:0];
+    assign for_g1 = path_for_g[31:16];
+    assign for_g2 = path_for_g[47:32];
+    assign for_g3 = path_for_g[63:48];
+
+    wire unused = &{1'b0, now_position[6:4]};
 endmodule
 
 // The codewords of the left children at one wide level. A g of that level stores its partial
@@ -1523,7 +1528,7 @@ module polarflip_decoder__left_sums_of_depth_4(
     input  wire        clk,
     input  wire [1:0]  next_row,
     input  wire        writes,
-    input  wire        used,     // This cycle's g needs them. If not, stored is zero.
+    input  wire        next_uses, // The next g needs them. If not, stored is zero.
     input  wire [15:0] sums0, sums1, sums2, sums3, // Of each place.
     // For each path, the place that it was in when they were written.
     input  wire [1:0]  pointer0, pointer1, pointer2, pointer3,
@@ -1531,73 +1536,76 @@ module polarflip_decoder__left_sums_of_depth_4(
     output wire [15:0] stored0, stored1, stored2, stored3 // Of each path.
 );
     reg  [1:0] address;
+    genvar i;
 
     always @(posedge clk) address <= next_row;
 
-    reg [15:0] of_place0_ram [0:3] /* synthesis ramstyle = "MLAB, no_rw_check" */;
-    initial begin : fill_of_place0_ram
-        integer row;
-        for (row = 0; row < 4; row = row + 1) of_place0_ram[row] = 16'd0;
-    end
-    always @(posedge clk) if (writes) of_place0_ram[address] <= sums0;
-    wire [15:0] of_place0 = of_place0_ram[address];
+    wire is_idle = ~next_uses;
+    wire [63:0] place_write_data = {sums3, sums2, sums1, sums0};
 
-    reg [15:0] of_place1_ram [0:3] /* synthesis ramstyle = "MLAB, no_rw_check" */;
-    initial begin : fill_of_place1_ram
-        integer row;
-        for (row = 0; row < 4; row = row + 1) of_place1_ram[row] = 16'd0;
-    end
-    always @(posedge clk) if (writes) of_place1_ram[address] <= sums1;
-    wire [15:0] of_place1 = of_place1_ram[address];
+    wire [63:0] place;
+    generate for (i = 0; i < 4; i = i + 1) begin : u_place
+        polarflip_decoder__left_sums_of_place_of_depth_4 u_lane (
+            .clk(clk),
+            .write_enable(writes), .write_address(address),
+            .write_data(place_write_data[16*i +: 16]),
+            .next_row(next_row), .is_idle(is_idle), .read(place[16*i +: 16])
+        );
+    end endgenerate
 
-    reg [15:0] of_place2_ram [0:3] /* synthesis ramstyle = "MLAB, no_rw_check" */;
-    initial begin : fill_of_place2_ram
-        integer row;
-        for (row = 0; row < 4; row = row + 1) of_place2_ram[row] = 16'd0;
-    end
-    always @(posedge clk) if (writes) of_place2_ram[address] <= sums2;
-    wire [15:0] of_place2 = of_place2_ram[address];
-
-    reg [15:0] of_place3_ram [0:3] /* synthesis ramstyle = "MLAB, no_rw_check" */;
-    initial begin : fill_of_place3_ram
-        integer row;
-        for (row = 0; row < 4; row = row + 1) of_place3_ram[row] = 16'd0;
-    end
-    always @(posedge clk) if (writes) of_place3_ram[address] <= sums3;
-    wire [15:0] of_place3 = of_place3_ram[address];
-
-    wire [15:0] of_path0;
     polarflip_decoder__pick_of_four #(.WIDTH(16)) u_of_path0 (
         .high(pointer0[1]), .low(pointer0[0]),
-        .option0(of_place0), .option1(of_place1), .option2(of_place2), .option3(of_place3),
-        .picked(of_path0)
+        .option0(place[15:0]), .option1(place[31:16]), .option2(place[47:32]),
+        .option3(place[63:48]),
+        .picked(stored0)
     );
 
-    wire [15:0] of_path1;
     polarflip_decoder__pick_of_four #(.WIDTH(16)) u_of_path1 (
         .high(pointer1[1]), .low(pointer1[0]),
-        .option0(of_place0), .option1(of_place1), .option2(of_place2), .option3(of_place3),
-        .picked(of_path1)
+        .option0(place[15:0]), .option1(place[31:16]), .option2(place[47:32]),
+        .option3(place[63:48]),
+        .picked(stored1)
     );
 
-    wire [15:0] of_path2;
     polarflip_decoder__pick_of_four #(.WIDTH(16)) u_of_path2 (
         .high(pointer2[1]), .low(pointer2[0]),
-        .option0(of_place0), .option1(of_place1), .option2(of_place2), .option3(of_place3),
-        .picked(of_path2)
+        .option0(place[15:0]), .option1(place[31:16]), .option2(place[47:32]),
+        .option3(place[63:48]),
+        .picked(stored2)
     );
 
-    wire [15:0] of_path3;
     polarflip_decoder__pick_of_four #(.WIDTH(16)) u_of_path3 (
         .high(pointer3[1]), .low(pointer3[0]),
-        .option0(of_place0), .option1(of_place1), .option2(of_place2), .option3(of_place3),
-        .picked(of_path3)
+        .option0(place[15:0]), .option1(place[31:16]), .option2(place[47:32]),
+        .option3(place[63:48]),
+        .picked(stored3)
     );
+endmodule
 
-    assign stored0 = used ? of_path0 : 16'd0;
-    assign stored1 = used ? of_path1 : 16'd0;
-    assign stored2 = used ? of_path2 : 16'd0;
-    assign stored3 = used ? of_path3 : 16'd0;
+// The left sums that one place has written at one level.
+// Delay: 1 cycle from next_row.
+module polarflip_decoder__left_sums_of_place_of_depth_4(
+    input  wire        clk,
+    input  wire        write_enable,
+    input  wire [1:0]  write_address,
+    input  wire [15:0] write_data,
+    input  wire [1:0]  next_row,
+    input  wire        is_idle,       // The read gives zeros.
+
+    output reg  [15:0] read
+);
+    reg [15:0] stored_ram [0:3] /* synthesis ramstyle = "MLAB, no_rw_check" */;
+    initial begin : fill_stored_ram
+        integer row;
+        for (row = 0; row < 4; row = row + 1) stored_ram[row] = 16'd0;
+    end
+    always @(posedge clk) if (write_enable) stored_ram[write_address] <= write_data;
+    wire [15:0] stored = stored_ram[next_row];
+
+    always @(posedge clk) begin
+        if (is_idle) read <= 16'd0;
+        else read <= stored;
+    end
 endmodule
 
 // picked = option[{high, low}], in two 4-input LUTs a bit where a tree of multiplexers takes
@@ -1613,8 +1621,8 @@ module polarflip_decoder__pick_of_four #(parameter WIDTH = 8) (
     assign picked = high ? ((first_lut & option3) | (~first_lut & option2)) : first_lut;
 endmodule
 
-// One path's partial sums within the current word of u. A node's change is spread over the
-// word a cycle late, which keeps that logic off the paths through the sorter and the search.
+// One path's partial sums within the current word of u. A node's change enters the word
+// a cycle late, which keeps that logic off the paths through the sorter and the search.
 // Delay: 1 cycle from a node's bits to the sums.
 module polarflip_decoder__path_sums(
     input  wire        clk,
@@ -1624,25 +1632,23 @@ module polarflip_decoder__path_sums(
     // The last word of a wide g, after which the partial sums start anew.
     input  wire        now_closes_sums,
     input  wire        now_enter,         // The node's first codeword and metrics are taken.
-    input  wire        now_hard,          // The node is rate-1, parity or a parity-check bit.
+    // The computed word is a rate-1 node without splits, and so is decided at once.
+    input  wire        now_decides,
     // A split moves the paths in this cycle. If not, all flags are low.
     input  wire        movement_split,
     // One-hot over the candidates: choice 0 of each path, then choice 1.
     input  wire [7:0]  movement_survivor,
     input  wire [3:0]  movement_parent,   // One-hot over the places before the split.
-    input  wire        spread_repetition, // The change is a repetition node's one bit.
-    input  wire [2:0]  spread_size,       // One-hot over the sizes of rate-1 and parity nodes.
-    input  wire [15:0] spread_reach,      // The lanes that the change reaches.
-    input  wire        sibling_is_wide,   // It is the whole word, or ends with it.
-    // For each narrower level, one-hot over its left children.
-    input  wire [7:0]  sibling_at_level0,
-    input  wire [3:0]  sibling_at_level1,
-    input  wire [1:0]  sibling_at_level2,
-    input  wire        sibling_at_level3,
+    // One-hot over the sizes of rate-1 and parity nodes: that of this cycle's change.
+    input  wire [2:0]  spread_size,
+    input  wire [15:0] spread_reach,      // The lanes that the last cycle's change reaches.
+    // One-hot over the lanes at which the left sibling of a g can begin.
+    input  wire [1:0]  sibling,
     input  wire [15:0] word_of_place0, word_of_place1, word_of_place2, word_of_place3,
-    // What choice 1 inverts in the node.
+    // What choice 1 inverts in the node, repeated.
     input  wire [7:0]  flips_of_place0, flips_of_place1, flips_of_place2, flips_of_place3,
     input  wire [15:0] first,             // The codeword with which this path enters the node.
+    input  wire [7:0]  decided,           // The hard decisions of the word that is computed.
     input  wire [15:0] left0, left1,      // The left sums of each wide level, or zeros.
     input  wire [15:0] saved,             // The word that a retry begins with.
 
@@ -1652,30 +1658,13 @@ module polarflip_decoder__path_sums(
     reg  [15:0] settled;
     reg  [7:0] change;
 
-    wire [15:0] repeated =
-        (spread_repetition ? {16{change[0]}} : 16'd0)
-        | (spread_size[0] ? {8{change[1:0]}} : 16'd0)
-        | (spread_size[1] ? {4{change[3:0]}} : 16'd0)
-        | (spread_size[2] ? {2{change}} : 16'd0);
-    assign word = settled ^ (repeated & spread_reach);
+    assign word = settled ^ ({2{change}} & spread_reach);
     wire [15:0] aligned =
-        {settled[15:8],
-         {7'd0,
-          |(sibling_at_level0
-            & {settled[14], settled[12], settled[10], settled[8], settled[6], settled[4],
-               settled[2], settled[0]})}
-         | {6'd0,
-            (sibling_at_level1[0] ? settled[1:0] : 2'd0)
-            | (sibling_at_level1[1] ? settled[5:4] : 2'd0)
-            | (sibling_at_level1[2] ? settled[9:8] : 2'd0)
-            | (sibling_at_level1[3] ? settled[13:12] : 2'd0)}
-         | {4'd0,
-            (sibling_at_level2[0] ? settled[3:0] : 4'd0)
-            | (sibling_at_level2[1] ? settled[11:8] : 4'd0)}
-         | (sibling_at_level3 ? settled[7:0] : 8'd0)
-         | (sibling_is_wide ? settled[7:0] : 8'd0)};
+        {settled[15:4], |(sibling & {settled[11], settled[3]}),
+         |(sibling & {settled[10], settled[2]}), |(sibling & {settled[9], settled[1]}),
+         |(sibling & {settled[8], settled[0]})};
     // The node that has just changed is the last of the sibling, so it repeats over all of it.
-    assign for_g = aligned ^ repeated ^ left0 ^ left1;
+    assign for_g = aligned ^ {2{change}} ^ left0 ^ left1;
 
     always @(posedge clk) begin
         // The word without the last cycle's change.
@@ -1686,13 +1675,20 @@ module polarflip_decoder__path_sums(
             | (movement_parent[2] ? word_of_place2 : 16'd0)
             | (movement_parent[3] ? word_of_place3 : 16'd0)
             | (movement_split ? 16'd0 : retry_restore ? saved : word);
-        // What this cycle changes in the node's codeword.
+    end
+
+    wire [7:0] first_bits = (now_enter ? first[7:0] : 8'd0) | (now_decides ? decided : 8'd0);
+
+    always @(posedge clk) begin
+        // What this cycle changes in the node's codeword, repeated.
         change <=
             (movement_survivor[4] ? flips_of_place0 : 8'd0)
             | (movement_survivor[5] ? flips_of_place1 : 8'd0)
             | (movement_survivor[6] ? flips_of_place2 : 8'd0)
             | (movement_survivor[7] ? flips_of_place3 : 8'd0)
-            | ((now_enter & now_hard) ? first[7:0] : 8'd0);
+            | (spread_size[0] ? {4{first_bits[1:0]}} : 8'd0)
+            | (spread_size[1] ? {2{first_bits[3:0]}} : 8'd0)
+            | (spread_size[2] ? first_bits : 8'd0);
     end
 
     wire unused = &{1'b0, movement_survivor[3:0], first[15:8]};
@@ -1721,6 +1717,7 @@ module polarflip_decoder__crc(
     output wire [3:0]  winner         // One-hot over the places.
 );
     reg  [3:0] passes;
+    genvar i;
 
     // For each word of u, the bits of its codeword that enter each check.
     reg [127:0] masks_rom [0:7];
@@ -1736,45 +1733,29 @@ module polarflip_decoder__crc(
     end
     wire [127:0] masks = masks_rom[commit_word];
 
-    wire path0_is_valid, path1_is_valid, path2_is_valid, path3_is_valid;
-    polarflip_decoder__path_crc u_path0 (
-        .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .now_commit(now_commit), .origin(commit_origin0),
-        .syndrome_of_place0(syndrome0), .syndrome_of_place1(syndrome1),
-        .syndrome_of_place2(syndrome2), .syndrome_of_place3(syndrome3),
-        .word(word0), .masks(masks), .saved(saved0), .syndrome(syndrome0),
-        .is_valid(path0_is_valid)
-    );
-    polarflip_decoder__path_crc u_path1 (
-        .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .now_commit(now_commit), .origin(commit_origin1),
-        .syndrome_of_place0(syndrome0), .syndrome_of_place1(syndrome1),
-        .syndrome_of_place2(syndrome2), .syndrome_of_place3(syndrome3),
-        .word(word1), .masks(masks), .saved(saved1), .syndrome(syndrome1),
-        .is_valid(path1_is_valid)
-    );
-    polarflip_decoder__path_crc u_path2 (
-        .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .now_commit(now_commit), .origin(commit_origin2),
-        .syndrome_of_place0(syndrome0), .syndrome_of_place1(syndrome1),
-        .syndrome_of_place2(syndrome2), .syndrome_of_place3(syndrome3),
-        .word(word2), .masks(masks), .saved(saved2), .syndrome(syndrome2),
-        .is_valid(path2_is_valid)
-    );
-    polarflip_decoder__path_crc u_path3 (
-        .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .now_commit(now_commit), .origin(commit_origin3),
-        .syndrome_of_place0(syndrome0), .syndrome_of_place1(syndrome1),
-        .syndrome_of_place2(syndrome2), .syndrome_of_place3(syndrome3),
-        .word(word3), .masks(masks), .saved(saved3), .syndrome(syndrome3),
-        .is_valid(path3_is_valid)
-    );
+    wire [7:0] path_origin = {commit_origin3, commit_origin2, commit_origin1, commit_origin0};
+    wire [63:0] path_word = {word3, word2, word1, word0};
+    wire [31:0] path_saved = {saved3, saved2, saved1, saved0};
 
-    always @(posedge clk) begin
-        if (commit_now)
-            passes <=
-                {path3_is_valid, path2_is_valid, path1_is_valid, path0_is_valid} & metric_live;
-    end
+    wire [31:0] path_syndrome;
+    wire [3:0] path_is_valid;
+    generate for (i = 0; i < 4; i = i + 1) begin : u_path
+        polarflip_decoder__path_crc u_lane (
+            .clk(clk), .retry_clear(retry_clear), .retry_restore(retry_restore),
+            .now_commit(now_commit), .origin(path_origin[2*i +: 2]),
+            .syndrome_of_place0(syndrome0), .syndrome_of_place1(syndrome1),
+            .syndrome_of_place2(syndrome2), .syndrome_of_place3(syndrome3),
+            .word(path_word[16*i +: 16]), .masks(masks), .saved(path_saved[8*i +: 8]),
+            .syndrome(path_syndrome[8*i +: 8]), .is_valid(path_is_valid[i])
+        );
+    end endgenerate
+
+    assign syndrome0 = path_syndrome[7:0];
+    assign syndrome1 = path_syndrome[15:8];
+    assign syndrome2 = path_syndrome[23:16];
+    assign syndrome3 = path_syndrome[31:24];
+
+    always @(posedge clk) if (commit_now) passes <= path_is_valid & metric_live;
 
     wire [3:0] eligible = (|passes) ? passes : metric_live;
     assign passed = |passes;
@@ -1839,29 +1820,29 @@ endmodule
 // Computes one word of f or g for every path. The lanes of each place read only that place's
 // memory. They give f at once. For g they work a cycle ahead, on both outcomes, so that after
 // a split g is only a selection by pointer and partial sum.
-// Delay: 1 cycle from now to llrs.
+// Delay: 0 cycles from now to llrs.
 module polarflip_decoder__llr_tree(
     input  wire        clk,
     // The cycle after restore, which issues the first instruction.
     input  wire        retry_resume,
+    input  wire        next_operation,     // 0 for f, 1 for g.
     input  wire [2:0]  next_level,         // log2 of the size of the vector that is computed.
     // One-hot: the level whose pointer says where this g's operands are. With neither this nor
     // own_parent, all paths take those of place 0.
     input  wire [5:0]  next_pointer_level,
     // No split has come since the parent, so each path takes its own operands.
     input  wire        next_own_parent,
-    input  wire        now_compute,        // The lanes compute one word.
     input  wire        now_operation,      // 0 for f, 1 for g.
     // The lanes read a row: for this f, or for the next instruction's g.
     input  wire        now_reads,
-    input  wire [4:0]  now_write_row,      // Of the LLR memory.
+    input  wire [3:0]  now_write_row,      // Of the LLR memory.
     input  wire        now_write_low,      // The result goes into the bank of first halves.
     // The result, or its second half, goes into the bank of second halves.
     input  wire        now_write_high,
 
     // What the lanes read in the next cycle.
     input  wire        fetch_from_channel,
-    input  wire [4:0]  fetch_row,
+    input  wire [3:0]  fetch_row,
 
     // The channel's row that was fetched.
     input  wire [95:0] channel_a,          // A word from the first half of the parent's LLRs.
@@ -1878,57 +1859,47 @@ module polarflip_decoder__llr_tree(
     // For each path, a bit for each lane of g.
     input  wire [15:0] partial_sums0, partial_sums1, partial_sums2, partial_sums3,
 
-    // Each path's last word, which is a node's LLRs when one is decoded.
+    // Each path's word, which is a node's LLRs if one follows.
     output wire [95:0] llrs0, llrs1, llrs2, llrs3
 );
     reg  [4:0] access_is_level;
     reg  access_is_wide;
-    reg  reads_channel;
-    wire [95:0] path0_result, path1_result, path2_result, path3_result;
+    genvar i;
 
     always @(posedge clk) begin
         access_is_level <=
             {next_level == 3'd4, next_level == 3'd3, next_level == 3'd2, next_level == 3'd1,
              next_level == 3'd0};
         access_is_wide <= next_level >= 3'd5;
-        reads_channel <= fetch_from_channel;
     end
 
-    wire [95:0] stored0_a, stored1_a, stored2_a, stored3_a, stored0_b, stored1_b, stored2_b,
-                stored3_b;
-    polarflip_decoder__llr_memory u_stored0 (
-        .clk(clk),
-        .now_write_row(now_write_row), .now_write_low(now_write_low),
-        .now_write_high(now_write_high),
-        .access_is_level(access_is_level), .access_is_wide(access_is_wide), .next_row(fetch_row),
-        .result(path0_result), .stored_a(stored0_a), .stored_b(stored0_b)
-    );
-    polarflip_decoder__llr_memory u_stored1 (
-        .clk(clk),
-        .now_write_row(now_write_row), .now_write_low(now_write_low),
-        .now_write_high(now_write_high),
-        .access_is_level(access_is_level), .access_is_wide(access_is_wide), .next_row(fetch_row),
-        .result(path1_result), .stored_a(stored1_a), .stored_b(stored1_b)
-    );
-    polarflip_decoder__llr_memory u_stored2 (
-        .clk(clk),
-        .now_write_row(now_write_row), .now_write_low(now_write_low),
-        .now_write_high(now_write_high),
-        .access_is_level(access_is_level), .access_is_wide(access_is_wide), .next_row(fetch_row),
-        .result(path2_result), .stored_a(stored2_a), .stored_b(stored2_b)
-    );
-    polarflip_decoder__llr_memory u_stored3 (
-        .clk(clk),
-        .now_write_row(now_write_row), .now_write_low(now_write_low),
-        .now_write_high(now_write_high),
-        .access_is_level(access_is_level), .access_is_wide(access_is_wide), .next_row(fetch_row),
-        .result(path3_result), .stored_a(stored3_a), .stored_b(stored3_b)
-    );
+    wire [383:0] stored_result = {llrs3, llrs2, llrs1, llrs0};
+
+    wire [383:0] stored_a, stored_b;
+    generate for (i = 0; i < 4; i = i + 1) begin : u_stored
+        polarflip_decoder__llr_memory u_lane (
+            .clk(clk),
+            .now_write_row(now_write_row), .now_write_low(now_write_low),
+            .now_write_high(now_write_high),
+            .access_is_level(access_is_level), .access_is_wide(access_is_wide),
+            .next_row(fetch_row), .result(stored_result[96*i +: 96]),
+            .stored_a(stored_a[96*i +: 96]), .stored_b(stored_b[96*i +: 96])
+        );
+    end endgenerate
 
     // Only place 0 needs the channel: the root's f comes before any split, and its g is shared.
-    wire [95:0] stored_or_channel_a = reads_channel ? channel_a : stored0_a;
-    wire [95:0] stored_or_channel_b = reads_channel ? channel_b : stored0_b;
+    wire [95:0] source_a, source_b;
+    generate for (i = 0; i < 16; i = i + 1) begin : u_source
+        polarflip_decoder__source u_lane (
+            .clk(clk), .from_channel(fetch_from_channel),
+            .channel_a(channel_a[6*i +: 6]), .channel_b(channel_b[6*i +: 6]),
+            .stored_a(stored_a[6*i +: 6]), .stored_b(stored_b[6*i +: 6]),
+            .operands_a(source_a[6*i +: 6]), .operands_b(source_b[6*i +: 6])
+        );
+    end endgenerate
+
     wire prepares = now_reads | retry_resume;
+    wire f_follows = ~next_operation;
 
     wire [95:0] lanes0_f, lanes1_f, lanes2_f, lanes3_f;
     wire [79:0] lanes0_outcomes_total, lanes1_outcomes_total, lanes2_outcomes_total,
@@ -1941,32 +1912,32 @@ module polarflip_decoder__llr_tree(
                 lanes0_outcomes_b_negative, lanes1_outcomes_b_negative, lanes2_outcomes_b_negative,
                 lanes3_outcomes_b_negative;
     polarflip_decoder__lane_row u_lanes0 (
-        .clk(clk), .prepares(prepares),
-        .operands_a(stored_or_channel_a), .operands_b(stored_or_channel_b), .f(lanes0_f),
+        .clk(clk), .prepares(prepares), .f_follows(f_follows),
+        .operands_a(source_a), .operands_b(source_b), .f(lanes0_f),
         .outcomes_total(lanes0_outcomes_total), .outcomes_distance(lanes0_outcomes_distance),
         .outcomes_unlike_signs(lanes0_outcomes_unlike_signs),
         .outcomes_a_is_larger(lanes0_outcomes_a_is_larger),
         .outcomes_b_negative(lanes0_outcomes_b_negative)
     );
     polarflip_decoder__lane_row u_lanes1 (
-        .clk(clk), .prepares(prepares), .operands_a(stored1_a), .operands_b(stored1_b),
-        .f(lanes1_f),
+        .clk(clk), .prepares(prepares), .f_follows(f_follows),
+        .operands_a(stored_a[191:96]), .operands_b(stored_b[191:96]), .f(lanes1_f),
         .outcomes_total(lanes1_outcomes_total), .outcomes_distance(lanes1_outcomes_distance),
         .outcomes_unlike_signs(lanes1_outcomes_unlike_signs),
         .outcomes_a_is_larger(lanes1_outcomes_a_is_larger),
         .outcomes_b_negative(lanes1_outcomes_b_negative)
     );
     polarflip_decoder__lane_row u_lanes2 (
-        .clk(clk), .prepares(prepares), .operands_a(stored2_a), .operands_b(stored2_b),
-        .f(lanes2_f),
+        .clk(clk), .prepares(prepares), .f_follows(f_follows),
+        .operands_a(stored_a[287:192]), .operands_b(stored_b[287:192]), .f(lanes2_f),
         .outcomes_total(lanes2_outcomes_total), .outcomes_distance(lanes2_outcomes_distance),
         .outcomes_unlike_signs(lanes2_outcomes_unlike_signs),
         .outcomes_a_is_larger(lanes2_outcomes_a_is_larger),
         .outcomes_b_negative(lanes2_outcomes_b_negative)
     );
     polarflip_decoder__lane_row u_lanes3 (
-        .clk(clk), .prepares(prepares), .operands_a(stored3_a), .operands_b(stored3_b),
-        .f(lanes3_f),
+        .clk(clk), .prepares(prepares), .f_follows(f_follows),
+        .operands_a(stored_a[383:288]), .operands_b(stored_b[383:288]), .f(lanes3_f),
         .outcomes_total(lanes3_outcomes_total), .outcomes_distance(lanes3_outcomes_distance),
         .outcomes_unlike_signs(lanes3_outcomes_unlike_signs),
         .outcomes_a_is_larger(lanes3_outcomes_a_is_larger),
@@ -1994,99 +1965,46 @@ module polarflip_decoder__llr_tree(
         | (next_pointer_level[3] ? pointer3_3 : 2'd0)
         | (next_pointer_level[4] ? pointer4_3 : 2'd0)
         | (next_pointer_level[5] ? pointer5_3 : 2'd0);
+    wire [15:0] path_movement_parent = {moves_parent3, moves_parent2, moves_parent1, moves_parent0};
+    wire [7:0] path_unmoved_source =
+        {(next_own_parent ? 2'd3 : 2'd0) | followed3, (next_own_parent ? 2'd2 : 2'd0) | followed2,
+         (next_own_parent ? 2'd1 : 2'd0) | followed1, followed0};
+    wire [63:0] path_partial_sums = {partial_sums3, partial_sums2, partial_sums1, partial_sums0};
+    wire [383:0] path_f = {lanes3_f, lanes2_f, lanes1_f, lanes0_f};
 
-    polarflip_decoder__path_llrs u_path0 (
-        .clk(clk), .now_compute(now_compute), .now_operation(now_operation),
-        .movement_split(moves_split), .movement_parent(moves_parent0),
-        .followed0(followed0), .followed1(followed1), .followed2(followed2), .followed3(followed3),
-        .unmoved_source(followed0),
-        .outcomes0_total(lanes0_outcomes_total), .outcomes0_distance(lanes0_outcomes_distance),
-        .outcomes0_unlike_signs(lanes0_outcomes_unlike_signs),
-        .outcomes0_a_is_larger(lanes0_outcomes_a_is_larger),
-        .outcomes0_b_negative(lanes0_outcomes_b_negative), .outcomes1_total(lanes1_outcomes_total),
-        .outcomes1_distance(lanes1_outcomes_distance),
-        .outcomes1_unlike_signs(lanes1_outcomes_unlike_signs),
-        .outcomes1_a_is_larger(lanes1_outcomes_a_is_larger),
-        .outcomes1_b_negative(lanes1_outcomes_b_negative), .outcomes2_total(lanes2_outcomes_total),
-        .outcomes2_distance(lanes2_outcomes_distance),
-        .outcomes2_unlike_signs(lanes2_outcomes_unlike_signs),
-        .outcomes2_a_is_larger(lanes2_outcomes_a_is_larger),
-        .outcomes2_b_negative(lanes2_outcomes_b_negative), .outcomes3_total(lanes3_outcomes_total),
-        .outcomes3_distance(lanes3_outcomes_distance),
-        .outcomes3_unlike_signs(lanes3_outcomes_unlike_signs),
-        .outcomes3_a_is_larger(lanes3_outcomes_a_is_larger),
-        .outcomes3_b_negative(lanes3_outcomes_b_negative),
-        .partial_sums(partial_sums0), .f(lanes0_f), .result(path0_result), .llrs(llrs0)
-    );
-    polarflip_decoder__path_llrs u_path1 (
-        .clk(clk), .now_compute(now_compute), .now_operation(now_operation),
-        .movement_split(moves_split), .movement_parent(moves_parent1),
-        .followed0(followed0), .followed1(followed1), .followed2(followed2), .followed3(followed3),
-        .unmoved_source((next_own_parent ? 2'd1 : 2'd0) | followed1),
-        .outcomes0_total(lanes0_outcomes_total), .outcomes0_distance(lanes0_outcomes_distance),
-        .outcomes0_unlike_signs(lanes0_outcomes_unlike_signs),
-        .outcomes0_a_is_larger(lanes0_outcomes_a_is_larger),
-        .outcomes0_b_negative(lanes0_outcomes_b_negative), .outcomes1_total(lanes1_outcomes_total),
-        .outcomes1_distance(lanes1_outcomes_distance),
-        .outcomes1_unlike_signs(lanes1_outcomes_unlike_signs),
-        .outcomes1_a_is_larger(lanes1_outcomes_a_is_larger),
-        .outcomes1_b_negative(lanes1_outcomes_b_negative), .outcomes2_total(lanes2_outcomes_total),
-        .outcomes2_distance(lanes2_outcomes_distance),
-        .outcomes2_unlike_signs(lanes2_outcomes_unlike_signs),
-        .outcomes2_a_is_larger(lanes2_outcomes_a_is_larger),
-        .outcomes2_b_negative(lanes2_outcomes_b_negative), .outcomes3_total(lanes3_outcomes_total),
-        .outcomes3_distance(lanes3_outcomes_distance),
-        .outcomes3_unlike_signs(lanes3_outcomes_unlike_signs),
-        .outcomes3_a_is_larger(lanes3_outcomes_a_is_larger),
-        .outcomes3_b_negative(lanes3_outcomes_b_negative),
-        .partial_sums(partial_sums1), .f(lanes1_f), .result(path1_result), .llrs(llrs1)
-    );
-    polarflip_decoder__path_llrs u_path2 (
-        .clk(clk), .now_compute(now_compute), .now_operation(now_operation),
-        .movement_split(moves_split), .movement_parent(moves_parent2),
-        .followed0(followed0), .followed1(followed1), .followed2(followed2), .followed3(followed3),
-        .unmoved_source((next_own_parent ? 2'd2 : 2'd0) | followed2),
-        .outcomes0_total(lanes0_outcomes_total), .outcomes0_distance(lanes0_outcomes_distance),
-        .outcomes0_unlike_signs(lanes0_outcomes_unlike_signs),
-        .outcomes0_a_is_larger(lanes0_outcomes_a_is_larger),
-        .outcomes0_b_negative(lanes0_outcomes_b_negative), .outcomes1_total(lanes1_outcomes_total),
-        .outcomes1_distance(lanes1_outcomes_distance),
-        .outcomes1_unlike_signs(lanes1_outcomes_unlike_signs),
-        .outcomes1_a_is_larger(lanes1_outcomes_a_is_larger),
-        .outcomes1_b_negative(lanes1_outcomes_b_negative), .outcomes2_total(lanes2_outcomes_total),
-        .outcomes2_distance(lanes2_outcomes_distance),
-        .outcomes2_unlike_signs(lanes2_outcomes_unlike_signs),
-        .outcomes2_a_is_larger(lanes2_outcomes_a_is_larger),
-        .outcomes2_b_negative(lanes2_outcomes_b_negative), .outcomes3_total(lanes3_outcomes_total),
-        .outcomes3_distance(lanes3_outcomes_distance),
-        .outcomes3_unlike_signs(lanes3_outcomes_unlike_signs),
-        .outcomes3_a_is_larger(lanes3_outcomes_a_is_larger),
-        .outcomes3_b_negative(lanes3_outcomes_b_negative),
-        .partial_sums(partial_sums2), .f(lanes2_f), .result(path2_result), .llrs(llrs2)
-    );
-    polarflip_decoder__path_llrs u_path3 (
-        .clk(clk), .now_compute(now_compute), .now_operation(now_operation),
-        .movement_split(moves_split), .movement_parent(moves_parent3),
-        .followed0(followed0), .followed1(followed1), .followed2(followed2), .followed3(followed3),
-        .unmoved_source((next_own_parent ? 2'd3 : 2'd0) | followed3),
-        .outcomes0_total(lanes0_outcomes_total), .outcomes0_distance(lanes0_outcomes_distance),
-        .outcomes0_unlike_signs(lanes0_outcomes_unlike_signs),
-        .outcomes0_a_is_larger(lanes0_outcomes_a_is_larger),
-        .outcomes0_b_negative(lanes0_outcomes_b_negative), .outcomes1_total(lanes1_outcomes_total),
-        .outcomes1_distance(lanes1_outcomes_distance),
-        .outcomes1_unlike_signs(lanes1_outcomes_unlike_signs),
-        .outcomes1_a_is_larger(lanes1_outcomes_a_is_larger),
-        .outcomes1_b_negative(lanes1_outcomes_b_negative), .outcomes2_total(lanes2_outcomes_total),
-        .outcomes2_distance(lanes2_outcomes_distance),
-        .outcomes2_unlike_signs(lanes2_outcomes_unlike_signs),
-        .outcomes2_a_is_larger(lanes2_outcomes_a_is_larger),
-        .outcomes2_b_negative(lanes2_outcomes_b_negative), .outcomes3_total(lanes3_outcomes_total),
-        .outcomes3_distance(lanes3_outcomes_distance),
-        .outcomes3_unlike_signs(lanes3_outcomes_unlike_signs),
-        .outcomes3_a_is_larger(lanes3_outcomes_a_is_larger),
-        .outcomes3_b_negative(lanes3_outcomes_b_negative),
-        .partial_sums(partial_sums3), .f(lanes3_f), .result(path3_result), .llrs(llrs3)
-    );
+    wire [383:0] path;
+    generate for (i = 0; i < 4; i = i + 1) begin : u_path
+        polarflip_decoder__path_llrs u_lane (
+            .clk(clk), .now_operation(now_operation),
+            .movement_split(moves_split), .movement_parent(path_movement_parent[4*i +: 4]),
+            .followed0(followed0), .followed1(followed1), .followed2(followed2),
+            .followed3(followed3),
+            .unmoved_source(path_unmoved_source[2*i +: 2]),
+            .outcomes0_total(lanes0_outcomes_total), .outcomes0_distance(lanes0_outcomes_distance),
+            .outcomes0_unlike_signs(lanes0_outcomes_unlike_signs),
+            .outcomes0_a_is_larger(lanes0_outcomes_a_is_larger),
+            .outcomes0_b_negative(lanes0_outcomes_b_negative),
+            .outcomes1_total(lanes1_outcomes_total), .outcomes1_distance(lanes1_outcomes_distance),
+            .outcomes1_unlike_signs(lanes1_outcomes_unlike_signs),
+            .outcomes1_a_is_larger(lanes1_outcomes_a_is_larger),
+            .outcomes1_b_negative(lanes1_outcomes_b_negative),
+            .outcomes2_total(lanes2_outcomes_total), .outcomes2_distance(lanes2_outcomes_distance),
+            .outcomes2_unlike_signs(lanes2_outcomes_unlike_signs),
+            .outcomes2_a_is_larger(lanes2_outcomes_a_is_larger),
+            .outcomes2_b_negative(lanes2_outcomes_b_negative),
+            .outcomes3_total(lanes3_outcomes_total), .outcomes3_distance(lanes3_outcomes_distance),
+            .outcomes3_unlike_signs(lanes3_outcomes_unlike_signs),
+            .outcomes3_a_is_larger(lanes3_outcomes_a_is_larger),
+            .outcomes3_b_negative(lanes3_outcomes_b_negative),
+            .partial_sums(path_partial_sums[16*i +: 16]), .f(path_f[96*i +: 96]),
+            .result(path[96*i +: 96])
+        );
+    end endgenerate
+
+    assign llrs0 = path[95:0];
+    assign llrs1 = path[191:96];
+    assign llrs2 = path[287:192];
+    assign llrs3 = path[383:288];
 
     wire unused = &{1'b0, next_pointer_level[1:0]};
 endmodule
@@ -2097,22 +2015,20 @@ endmodule
 // Delay: 1 cycle from a result to its read.
 module polarflip_decoder__llr_memory(
     input  wire        clk,
-    input  wire [4:0]  now_write_row,   // Of the LLR memory.
+    input  wire [3:0]  now_write_row,   // Of the LLR memory.
     input  wire        now_write_low,   // The result goes into the bank of first halves.
     // The result, or its second half, goes into the bank of second halves.
     input  wire        now_write_high,
     // A bit for each level up to a word: the result is a whole vector of that level.
     input  wire [4:0]  access_is_level,
     input  wire        access_is_wide,  // The result is one word of a wider vector.
-    input  wire [4:0]  next_row,        // The row to read in the next cycle.
+    input  wire [3:0]  next_row,        // The row to read in the next cycle.
     input  wire [95:0] result,          // The word that the lanes have computed.
 
     output wire [95:0] stored_a,        // A word from the first half of the parent's LLRs.
     output wire [95:0] stored_b         // The same word of the second half.
 );
-    reg  [4:0] read_row;
-
-    always @(posedge clk) read_row <= next_row;
+    genvar i;
 
     // A vector of one word or less is cut in two here, so that reading needs no multiplexer.
     wire [95:0] second_half =
@@ -2121,50 +2037,76 @@ module polarflip_decoder__llr_memory(
         | (access_is_level[4] ? {48'd0, result[95:48]} : 96'd0)
         | (access_is_wide ? result : 96'd0);
 
-    reg [23:0] low_lanes_0_to_3_ram [0:31] /* synthesis ramstyle = "MLAB, no_rw_check" */;
-    initial begin : fill_low_lanes_0_to_3_ram
-        integer row;
-        for (row = 0; row < 32; row = row + 1) low_lanes_0_to_3_ram[row] = 24'd0;
-    end
-    always @(posedge clk) if (now_write_low) low_lanes_0_to_3_ram[now_write_row] <= result[23:0];
-    wire [23:0] low_lanes_0_to_3 = low_lanes_0_to_3_ram[read_row];
-
-    reg [71:0] low_lanes_4_to_15_ram [0:15] /* synthesis ramstyle = "MLAB, no_rw_check" */;
-    initial begin : fill_low_lanes_4_to_15_ram
-        integer row;
-        for (row = 0; row < 16; row = row + 1) low_lanes_4_to_15_ram[row] = 72'd0;
-    end
-    always @(posedge clk) begin
-        if (now_write_low & ~now_write_row[4])
-            low_lanes_4_to_15_ram[now_write_row[3:0]] <= result[95:24];
-    end
-    wire [71:0] low_lanes_4_to_15 = low_lanes_4_to_15_ram[read_row[3:0]];
-
-    reg [23:0] high_lanes_0_to_3_ram [0:31] /* synthesis ramstyle = "MLAB, no_rw_check" */;
-    initial begin : fill_high_lanes_0_to_3_ram
-        integer row;
-        for (row = 0; row < 32; row = row + 1) high_lanes_0_to_3_ram[row] = 24'd0;
-    end
-    always @(posedge clk) begin
-        if (now_write_high) high_lanes_0_to_3_ram[now_write_row] <= second_half[23:0];
-    end
-    wire [23:0] high_lanes_0_to_3 = high_lanes_0_to_3_ram[read_row];
-
-    reg [71:0] high_lanes_4_to_15_ram [0:15] /* synthesis ramstyle = "MLAB, no_rw_check" */;
-    initial begin : fill_high_lanes_4_to_15_ram
-        integer row;
-        for (row = 0; row < 16; row = row + 1) high_lanes_4_to_15_ram[row] = 72'd0;
-    end
-    always @(posedge clk) begin
-        if (now_write_high & ~now_write_row[4])
-            high_lanes_4_to_15_ram[now_write_row[3:0]] <= second_half[95:24];
-    end
-    wire [71:0] high_lanes_4_to_15 = high_lanes_4_to_15_ram[read_row[3:0]];
-
-    assign stored_a = {low_lanes_4_to_15, low_lanes_0_to_3};
-    assign stored_b = {high_lanes_4_to_15, high_lanes_0_to_3};
+    generate for (i = 0; i < 8; i = i + 1) begin : u_lanes_0_to_15
+        polarflip_decoder__banks_16_by_12 u_lane (
+            .clk(clk),
+            .write_low(now_write_low), .write_high(now_write_high), .write_row(now_write_row),
+            .next_row(next_row), .data_a(result[12*i +: 12]), .data_b(second_half[12*i +: 12]),
+            .stored_a(stored_a[12*i +: 12]), .stored_b(stored_b[12*i +: 12])
+        );
+    end endgenerate
 
     wire unused = &{1'b0, access_is_level[1:0]};
+endmodule
+
+// Both banks of the LLR memory, for some lanes.
+// Delay: 1 cycle from next_row.
+module polarflip_decoder__banks_16_by_12(
+    input  wire        clk,
+    input  wire        write_low,
+    input  wire        write_high,
+    input  wire [3:0]  write_row,
+    input  wire [3:0]  next_row,
+    input  wire [11:0] data_a,     // A word from the first half of the parent's LLRs.
+    input  wire [11:0] data_b,     // The same word of the second half.
+
+    output wire [11:0] stored_a,   // A word from the first half of the parent's LLRs.
+    output wire [11:0] stored_b    // The same word of the second half.
+);
+    reg  [3:0] read_row;
+
+    initial read_row = 4'd0;
+    (* keep *)
+    always @(posedge clk) read_row <= next_row;
+
+    reg [11:0] stored_a_ram [0:15] /* synthesis ramstyle = "MLAB, no_rw_check" */;
+    initial begin : fill_stored_a_ram
+        integer row;
+        for (row = 0; row < 16; row = row + 1) stored_a_ram[row] = 12'd0;
+    end
+    always @(posedge clk) if (write_low) stored_a_ram[write_row] <= data_a;
+    assign stored_a = stored_a_ram[read_row];
+
+    reg [11:0] stored_b_ram [0:15] /* synthesis ramstyle = "MLAB, no_rw_check" */;
+    initial begin : fill_stored_b_ram
+        integer row;
+        for (row = 0; row < 16; row = row + 1) stored_b_ram[row] = 12'd0;
+    end
+    always @(posedge clk) if (write_high) stored_b_ram[write_row] <= data_b;
+    assign stored_b = stored_b_ram[read_row];
+endmodule
+
+// Gives one lane its operands from the channel, or from the memory.
+// Delay: 1 cycle from from_channel, and none from the operands.
+module polarflip_decoder__source(
+    input  wire       clk,
+    input  wire       from_channel,
+    input  wire [5:0] channel_a,    // A word from the first half of the parent's LLRs.
+    input  wire [5:0] channel_b,    // The same word of the second half.
+    input  wire [5:0] stored_a,     // A word from the first half of the parent's LLRs.
+    input  wire [5:0] stored_b,     // The same word of the second half.
+
+    output wire [5:0] operands_a,   // A word from the first half of the parent's LLRs.
+    output wire [5:0] operands_b    // The same word of the second half.
+);
+    reg  reads_channel;
+
+    initial reads_channel = 1'd0;
+    (* keep *)
+    always @(posedge clk) reads_channel <= from_channel;
+
+    assign operands_a = reads_channel ? channel_a : stored_a;
+    assign operands_b = reads_channel ? channel_b : stored_b;
 endmodule
 
 // The lanes of one place.
@@ -2172,12 +2114,13 @@ endmodule
 module polarflip_decoder__lane_row(
     input  wire        clk,
     input  wire        prepares,              // The next g may need these operands.
+    input  wire        f_follows,             // The next instruction is no g.
     input  wire [95:0] operands_a,            // A word from the first half of the parent's LLRs.
     input  wire [95:0] operands_b,            // The same word of the second half.
 
     output wire [95:0] f,
 
-    // Both outcomes of g, for each lane.
+    // Both outcomes of g, for each lane. Outside a g they are zeros.
     output reg  [79:0] outcomes_total,        // |a| + |b|, saturated.
     output reg  [79:0] outcomes_distance,     // The larger magnitude less the smaller.
     output reg  [15:0] outcomes_unlike_signs,
@@ -2203,7 +2146,13 @@ module polarflip_decoder__lane_row(
     end endgenerate
 
     always @(posedge clk) begin
-        if (prepares) begin
+        if (f_follows) begin
+            outcomes_total <= 80'd0;
+            outcomes_distance <= 80'd0;
+            outcomes_unlike_signs <= 16'd0;
+            outcomes_a_is_larger <= 16'd0;
+            outcomes_b_negative <= 16'd0;
+        end else if (prepares) begin
             outcomes_total <= g_total;
             outcomes_distance <= g_distance;
             outcomes_unlike_signs <= g_unlike_signs;
@@ -2229,17 +2178,24 @@ module polarflip_decoder__f_lane_6(
     assign y = {negative, magnitude};
 endmodule
 
-// less = a < b, in gates. The highest bit in which the two differ decides.
+// less = a < b, in gates. The two halves are compared side by side, which for five bits takes
+// three LUTs in a row.
 // Delay: 0 cycles from the operands.
 module polarflip_decoder__less_5(
     input  wire [4:0] a,
     input  wire [4:0] b,
     output wire       less
 );
-    wire [4:0] differs = a ^ b;
-    // Set for each bit above which they differ.
-    wire [4:0] outranked = (differs >> 1) | (differs >> 2) | (differs >> 3) | (differs >> 4);
-    assign less = |(~a & b & ~outranked);
+    // Each bit of a against that of b.
+    wire [4:0] below = ~a & b;
+    wire [4:0] at_most = ~a | b;
+    wire high_is_at_most_of_round4 = at_most[3];
+    wire high_is_less = below[4] | (at_most[4] & below[3]);
+    wire high_is_at_most = at_most[4] & (below[4] | high_is_at_most_of_round4);
+    wire low_is_less = below[2] | (at_most[2] & (below[1] | (at_most[1] & below[0])));
+    assign less = high_is_less | (high_is_at_most & low_is_less);
+
+    wire unused = &{1'b0, at_most[0]};
 endmodule
 
 // All of one lane's g that does not depend on the partial sum: the magnitudes of b + a and of
@@ -2317,10 +2273,9 @@ endmodule
 
 // One path's word of LLRs: its own lanes' f, or g from the lanes of the place that holds its
 // parent vector.
-// Delay: 1 cycle to llrs, and none to result.
+// Delay: 0 cycles from now.
 module polarflip_decoder__path_llrs(
     input  wire        clk,
-    input  wire        now_compute,            // The lanes compute one word.
     input  wire        now_operation,          // 0 for f, 1 for g.
     // A split moves the paths in this cycle. If not, all flags are low.
     input  wire        movement_split,
@@ -2354,8 +2309,7 @@ module polarflip_decoder__path_llrs(
     input  wire [15:0] partial_sums,
     input  wire [95:0] f,
 
-    output wire [95:0] result,
-    output reg  [95:0] llrs                    // The last result that was computed.
+    output wire [95:0] result
 );
     reg  [1:0] source;
     genvar i;
@@ -2419,9 +2373,8 @@ module polarflip_decoder__path_llrs(
         );
     end endgenerate
 
-    assign result = now_operation ? g : f;
-
-    always @(posedge clk) if (now_compute) llrs <= result;
+    // Outside a g its outcomes are zeros, which saves a multiplexer.
+    assign result = g | (now_operation ? 96'd0 : f);
 endmodule
 
 // The rest of one lane's g: picks one of its two outcomes by the partial sum.
@@ -2448,12 +2401,14 @@ module polarflip_decoder__nodes(
     input  wire        clk,
     input  wire        retry_clear,     // The cycle after send or a reset, which empties the list.
     input  wire        retry_restore,   // The cycle after launch, which restores the list.
-    input  wire        next_enter,      // The node's first codeword and metrics are taken.
+    input  wire [2:0]  next_level,      // log2 of the size of the vector that is computed.
     input  wire        next_summed,     // The node is rate-0 or repetition.
     input  wire [1:0]  next_node_level, // log2 of the node's size.
+    // The node's LLRs are f of the last word, and it takes them itself. level is its own.
+    input  wire        next_takes_f,
+    input  wire        now_compute,     // The lanes compute one word.
     input  wire        now_normalize,   // The least metric is taken off all.
     input  wire        now_enter,       // The node's first codeword and metrics are taken.
-    input  wire        now_repetition,  // The node is a repetition node.
     input  wire        now_hard,        // The node is rate-1, parity or a parity-check bit.
     input  wire        now_parity,      // The node's parity is fixed.
     // A split moves the paths in this cycle. If not, all flags are low.
@@ -2462,8 +2417,7 @@ module polarflip_decoder__nodes(
     input  wire [7:0]  moves_survivor0, moves_survivor1, moves_survivor2, moves_survivor3,
     // One-hot over the places before the split.
     input  wire [3:0]  moves_parent0, moves_parent1, moves_parent2, moves_parent3,
-    input  wire [7:0]  candidate_live,  // A bit for each candidate that exists.
-    input  wire [95:0] llrs0, llrs1, llrs2, llrs3, // Of each path.
+    input  wire [95:0] llrs0, llrs1, llrs2, llrs3, // The word that each path computes.
 
     // What a retry begins with.
     input  wire [5:0]  saved_metric0, saved_metric1, saved_metric2, saved_metric3,
@@ -2476,36 +2430,30 @@ module polarflip_decoder__nodes(
     output wire [3:0]  metric_live,     // A bit for each place that holds a path.
     // The codeword with which it enters a rate-1 or parity node.
     output wire [15:0] bits_first0, bits_first1, bits_first2, bits_first3,
-    // What choice 1 inverts at this split. A repetition node has one bit for all.
+    // The hard decisions of the word that is computed, for a node that is decided at once.
+    output wire [7:0]  bits_decided0, bits_decided1, bits_decided2, bits_decided3,
+    // What choice 1 inverts at this split of such a node.
     output wire [7:0]  bits_flips0, bits_flips1, bits_flips2, bits_flips3,
     output wire [5:0]  least            // What normalisation takes off every metric in this cycle.
 );
-    reg  summed_level0, summed_level1, summed_level2, summed_level3;
-    reg  searched_level1, searched_level2, searched_level3;
-    wire path0_live, path1_live, path2_live, path3_live;
+    reg  reaches_level1, reaches_level2, reaches_level3, reaches_level4;
+    wire path0_empty, path1_empty, path2_empty, path3_empty;
     wire [1:0] path0_origin, path1_origin, path2_origin, path3_origin;
     wire path0_odd, path1_odd, path2_odd, path3_odd;
+    genvar i;
 
     always @(posedge clk) begin
-        summed_level0 <= next_summed & (next_enter ^ (next_node_level >= 2'd3));
-        summed_level1 <=
-            next_summed & (next_enter ^ (next_node_level >= 2'd3)) & (|next_node_level);
-        summed_level2 <=
-            next_summed & (next_enter ^ (next_node_level >= 2'd3)) & next_node_level[1];
-        summed_level3 <=
-            next_summed & (next_enter ^ (next_node_level >= 2'd3)) & (next_node_level >= 2'd3);
+        reaches_level1 <= |next_level;
+        reaches_level2 <= |next_level[2:1];
+        reaches_level3 <= next_level >= 3'd3;
+        reaches_level4 <= next_level[2];
     end
 
-    wire [7:0] summed = {{4{summed_level3}}, {2{summed_level2}}, summed_level1, summed_level0};
-
-    always @(posedge clk) begin
-        searched_level1 <= |next_node_level;
-        searched_level2 <= next_node_level[1];
-        searched_level3 <= next_node_level >= 2'd3;
-    end
-
-    wire [7:0] searched = {{4{searched_level3}}, {2{searched_level2}}, searched_level1, 1'b1};
-    assign metric_live = {path3_live, path2_live, path1_live, path0_live};
+    wire [15:0] filled =
+        {{8{reaches_level4}}, {4{reaches_level3}}, {2{reaches_level2}}, reaches_level1, 1'b1};
+    wire [7:0] summed = (next_summed & ~next_takes_f) ? filled[7:0] : 8'd0;
+    wire parent_of = next_takes_f & (next_node_level == 2'd2);
+    assign metric_live = ~{path3_empty, path2_empty, path1_empty, path0_empty};
 
     wire [5:0] node0_arrival_kept, node1_arrival_kept, node2_arrival_kept, node3_arrival_kept,
                node0_arrival_flipped, node1_arrival_flipped, node2_arrival_flipped,
@@ -2515,36 +2463,44 @@ module polarflip_decoder__nodes(
     wire [5:0] node0_queue_charge, node1_queue_charge, node2_queue_charge, node3_queue_charge,
                node0_queue_refund, node1_queue_refund, node2_queue_refund, node3_queue_refund;
     polarflip_decoder__node u_node0 (
-        .clk(clk), .now_enter(now_enter), .now_hard(now_hard), .now_parity(now_parity),
-        .lanes_summed(summed), .lanes_searched(searched), .llrs(llrs0), .metric(metric_kept0),
-        .word(bits_first0),
+        .clk(clk),
+        .now_compute(now_compute), .now_enter(now_enter), .now_hard(now_hard),
+        .now_parity(now_parity),
+        .lanes_filled(filled), .lanes_summed(summed), .lanes_parent_of(parent_of), .llrs(llrs0),
+        .metric(metric_kept0), .word(bits_first0), .decided(bits_decided0),
         .arrival_kept(node0_arrival_kept), .arrival_flipped(node0_arrival_flipped),
         .arrival_odd(node0_arrival_odd),
         .queue_bits(node0_queue_bits), .queue_charge(node0_queue_charge),
         .queue_refund(node0_queue_refund)
     );
     polarflip_decoder__node u_node1 (
-        .clk(clk), .now_enter(now_enter), .now_hard(now_hard), .now_parity(now_parity),
-        .lanes_summed(summed), .lanes_searched(searched), .llrs(llrs1), .metric(metric_kept1),
-        .word(bits_first1),
+        .clk(clk),
+        .now_compute(now_compute), .now_enter(now_enter), .now_hard(now_hard),
+        .now_parity(now_parity),
+        .lanes_filled(filled), .lanes_summed(summed), .lanes_parent_of(parent_of), .llrs(llrs1),
+        .metric(metric_kept1), .word(bits_first1), .decided(bits_decided1),
         .arrival_kept(node1_arrival_kept), .arrival_flipped(node1_arrival_flipped),
         .arrival_odd(node1_arrival_odd),
         .queue_bits(node1_queue_bits), .queue_charge(node1_queue_charge),
         .queue_refund(node1_queue_refund)
     );
     polarflip_decoder__node u_node2 (
-        .clk(clk), .now_enter(now_enter), .now_hard(now_hard), .now_parity(now_parity),
-        .lanes_summed(summed), .lanes_searched(searched), .llrs(llrs2), .metric(metric_kept2),
-        .word(bits_first2),
+        .clk(clk),
+        .now_compute(now_compute), .now_enter(now_enter), .now_hard(now_hard),
+        .now_parity(now_parity),
+        .lanes_filled(filled), .lanes_summed(summed), .lanes_parent_of(parent_of), .llrs(llrs2),
+        .metric(metric_kept2), .word(bits_first2), .decided(bits_decided2),
         .arrival_kept(node2_arrival_kept), .arrival_flipped(node2_arrival_flipped),
         .arrival_odd(node2_arrival_odd),
         .queue_bits(node2_queue_bits), .queue_charge(node2_queue_charge),
         .queue_refund(node2_queue_refund)
     );
     polarflip_decoder__node u_node3 (
-        .clk(clk), .now_enter(now_enter), .now_hard(now_hard), .now_parity(now_parity),
-        .lanes_summed(summed), .lanes_searched(searched), .llrs(llrs3), .metric(metric_kept3),
-        .word(bits_first3),
+        .clk(clk),
+        .now_compute(now_compute), .now_enter(now_enter), .now_hard(now_hard),
+        .now_parity(now_parity),
+        .lanes_filled(filled), .lanes_summed(summed), .lanes_parent_of(parent_of), .llrs(llrs3),
+        .metric(metric_kept3), .word(bits_first3), .decided(bits_decided3),
         .arrival_kept(node3_arrival_kept), .arrival_flipped(node3_arrival_flipped),
         .arrival_odd(node3_arrival_odd),
         .queue_bits(node3_queue_bits), .queue_charge(node3_queue_charge),
@@ -2552,45 +2508,29 @@ module polarflip_decoder__nodes(
     );
 
     assign least = now_normalize ? metric_kept0 : 6'd0;
+    wire [23:0] ahead_state_kept = {metric_kept3, metric_kept2, metric_kept1, metric_kept0};
+    wire [23:0] ahead_state_flipped =
+        {metric_flipped3, metric_flipped2, metric_flipped1, metric_flipped0};
+    wire [7:0] ahead_state_origin = {path3_origin, path2_origin, path1_origin, path0_origin};
+    wire [3:0] ahead_state_odd = {path3_odd, path2_odd, path1_odd, path0_odd};
+    wire [23:0] ahead_own_charge =
+        {node3_queue_charge, node2_queue_charge, node1_queue_charge, node0_queue_charge};
+    wire [23:0] ahead_own_refund =
+        {node3_queue_refund, node2_queue_refund, node1_queue_refund, node0_queue_refund};
 
-    wire [5:0] ahead0_after_keep, ahead1_after_keep, ahead2_after_keep, ahead3_after_keep,
-               ahead0_after_flip, ahead1_after_flip, ahead2_after_flip, ahead3_after_flip;
-    polarflip_decoder__look_ahead u_ahead0 (
-        .now_repetition(now_repetition),
-        .state_kept(metric_kept0), .state_flipped(metric_flipped0), .state_origin(path0_origin),
-        .state_odd(path0_odd),
-        .own_charge(node0_queue_charge), .own_refund(node0_queue_refund),
-        .queue0_bits(node0_queue_bits), .queue1_bits(node1_queue_bits),
-        .queue2_bits(node2_queue_bits), .queue3_bits(node3_queue_bits),
-        .after_keep(ahead0_after_keep), .after_flip(ahead0_after_flip), .flips(bits_flips0)
-    );
-    polarflip_decoder__look_ahead u_ahead1 (
-        .now_repetition(now_repetition),
-        .state_kept(metric_kept1), .state_flipped(metric_flipped1), .state_origin(path1_origin),
-        .state_odd(path1_odd),
-        .own_charge(node1_queue_charge), .own_refund(node1_queue_refund),
-        .queue0_bits(node0_queue_bits), .queue1_bits(node1_queue_bits),
-        .queue2_bits(node2_queue_bits), .queue3_bits(node3_queue_bits),
-        .after_keep(ahead1_after_keep), .after_flip(ahead1_after_flip), .flips(bits_flips1)
-    );
-    polarflip_decoder__look_ahead u_ahead2 (
-        .now_repetition(now_repetition),
-        .state_kept(metric_kept2), .state_flipped(metric_flipped2), .state_origin(path2_origin),
-        .state_odd(path2_odd),
-        .own_charge(node2_queue_charge), .own_refund(node2_queue_refund),
-        .queue0_bits(node0_queue_bits), .queue1_bits(node1_queue_bits),
-        .queue2_bits(node2_queue_bits), .queue3_bits(node3_queue_bits),
-        .after_keep(ahead2_after_keep), .after_flip(ahead2_after_flip), .flips(bits_flips2)
-    );
-    polarflip_decoder__look_ahead u_ahead3 (
-        .now_repetition(now_repetition),
-        .state_kept(metric_kept3), .state_flipped(metric_flipped3), .state_origin(path3_origin),
-        .state_odd(path3_odd),
-        .own_charge(node3_queue_charge), .own_refund(node3_queue_refund),
-        .queue0_bits(node0_queue_bits), .queue1_bits(node1_queue_bits),
-        .queue2_bits(node2_queue_bits), .queue3_bits(node3_queue_bits),
-        .after_keep(ahead3_after_keep), .after_flip(ahead3_after_flip), .flips(bits_flips3)
-    );
+    wire [23:0] ahead_after_keep, ahead_after_flip;
+    wire [31:0] ahead_flips;
+    generate for (i = 0; i < 4; i = i + 1) begin : u_ahead
+        polarflip_decoder__look_ahead u_lane (
+            .state_kept(ahead_state_kept[6*i +: 6]), .state_flipped(ahead_state_flipped[6*i +: 6]),
+            .state_origin(ahead_state_origin[2*i +: 2]), .state_odd(ahead_state_odd[i]),
+            .own_charge(ahead_own_charge[6*i +: 6]), .own_refund(ahead_own_refund[6*i +: 6]),
+            .queue0_bits(node0_queue_bits), .queue1_bits(node1_queue_bits),
+            .queue2_bits(node2_queue_bits), .queue3_bits(node3_queue_bits),
+            .after_keep(ahead_after_keep[6*i +: 6]), .after_flip(ahead_after_flip[6*i +: 6]),
+            .flips(ahead_flips[8*i +: 8])
+        );
+    end endgenerate
 
     wire [7:0] candidate_odd =
         {~{path3_odd, path2_odd, path1_odd, path0_odd}, path3_odd, path2_odd, path1_odd, path0_odd};
@@ -2604,17 +2544,17 @@ module polarflip_decoder__nodes(
         .candidate_kept2(metric_kept2), .candidate_kept3(metric_kept3),
         .candidate_kept4(metric_flipped0), .candidate_kept5(metric_flipped1),
         .candidate_kept6(metric_flipped2), .candidate_kept7(metric_flipped3),
-        .candidate_flipped0(ahead0_after_keep), .candidate_flipped1(ahead1_after_keep),
-        .candidate_flipped2(ahead2_after_keep), .candidate_flipped3(ahead3_after_keep),
-        .candidate_flipped4(ahead0_after_flip), .candidate_flipped5(ahead1_after_flip),
-        .candidate_flipped6(ahead2_after_flip), .candidate_flipped7(ahead3_after_flip),
-        .candidate_live(candidate_live), .candidate_odd(candidate_odd),
+        .candidate_flipped0(ahead_after_keep[5:0]), .candidate_flipped1(ahead_after_keep[11:6]),
+        .candidate_flipped2(ahead_after_keep[17:12]), .candidate_flipped3(ahead_after_keep[23:18]),
+        .candidate_flipped4(ahead_after_flip[5:0]), .candidate_flipped5(ahead_after_flip[11:6]),
+        .candidate_flipped6(ahead_after_flip[17:12]), .candidate_flipped7(ahead_after_flip[23:18]),
+        .candidate_live({2{metric_live}}), .candidate_odd(candidate_odd),
         .candidate_origin0(path0_origin), .candidate_origin1(path1_origin),
         .candidate_origin2(path2_origin), .candidate_origin3(path3_origin),
         .arrival_kept(node0_arrival_kept), .arrival_flipped(node0_arrival_flipped),
         .arrival_odd(node0_arrival_odd),
         .least(least), .saved_metric(saved_metric0), .saved_live(saved_live[0]),
-        .state_kept(metric_kept0), .state_flipped(metric_flipped0), .state_live(path0_live),
+        .state_kept(metric_kept0), .state_flipped(metric_flipped0), .state_empty(path0_empty),
         .state_origin(path0_origin), .state_odd(path0_odd)
     );
     polarflip_decoder__path_metric u_path1 (
@@ -2626,17 +2566,17 @@ module polarflip_decoder__nodes(
         .candidate_kept2(metric_kept2), .candidate_kept3(metric_kept3),
         .candidate_kept4(metric_flipped0), .candidate_kept5(metric_flipped1),
         .candidate_kept6(metric_flipped2), .candidate_kept7(metric_flipped3),
-        .candidate_flipped0(ahead0_after_keep), .candidate_flipped1(ahead1_after_keep),
-        .candidate_flipped2(ahead2_after_keep), .candidate_flipped3(ahead3_after_keep),
-        .candidate_flipped4(ahead0_after_flip), .candidate_flipped5(ahead1_after_flip),
-        .candidate_flipped6(ahead2_after_flip), .candidate_flipped7(ahead3_after_flip),
-        .candidate_live(candidate_live), .candidate_odd(candidate_odd),
+        .candidate_flipped0(ahead_after_keep[5:0]), .candidate_flipped1(ahead_after_keep[11:6]),
+        .candidate_flipped2(ahead_after_keep[17:12]), .candidate_flipped3(ahead_after_keep[23:18]),
+        .candidate_flipped4(ahead_after_flip[5:0]), .candidate_flipped5(ahead_after_flip[11:6]),
+        .candidate_flipped6(ahead_after_flip[17:12]), .candidate_flipped7(ahead_after_flip[23:18]),
+        .candidate_live({2{metric_live}}), .candidate_odd(candidate_odd),
         .candidate_origin0(path0_origin), .candidate_origin1(path1_origin),
         .candidate_origin2(path2_origin), .candidate_origin3(path3_origin),
         .arrival_kept(node1_arrival_kept), .arrival_flipped(node1_arrival_flipped),
         .arrival_odd(node1_arrival_odd),
         .least(least), .saved_metric(saved_metric1), .saved_live(saved_live[1]),
-        .state_kept(metric_kept1), .state_flipped(metric_flipped1), .state_live(path1_live),
+        .state_kept(metric_kept1), .state_flipped(metric_flipped1), .state_empty(path1_empty),
         .state_origin(path1_origin), .state_odd(path1_odd)
     );
     polarflip_decoder__path_metric u_path2 (
@@ -2648,17 +2588,17 @@ module polarflip_decoder__nodes(
         .candidate_kept2(metric_kept2), .candidate_kept3(metric_kept3),
         .candidate_kept4(metric_flipped0), .candidate_kept5(metric_flipped1),
         .candidate_kept6(metric_flipped2), .candidate_kept7(metric_flipped3),
-        .candidate_flipped0(ahead0_after_keep), .candidate_flipped1(ahead1_after_keep),
-        .candidate_flipped2(ahead2_after_keep), .candidate_flipped3(ahead3_after_keep),
-        .candidate_flipped4(ahead0_after_flip), .candidate_flipped5(ahead1_after_flip),
-        .candidate_flipped6(ahead2_after_flip), .candidate_flipped7(ahead3_after_flip),
-        .candidate_live(candidate_live), .candidate_odd(candidate_odd),
+        .candidate_flipped0(ahead_after_keep[5:0]), .candidate_flipped1(ahead_after_keep[11:6]),
+        .candidate_flipped2(ahead_after_keep[17:12]), .candidate_flipped3(ahead_after_keep[23:18]),
+        .candidate_flipped4(ahead_after_flip[5:0]), .candidate_flipped5(ahead_after_flip[11:6]),
+        .candidate_flipped6(ahead_after_flip[17:12]), .candidate_flipped7(ahead_after_flip[23:18]),
+        .candidate_live({2{metric_live}}), .candidate_odd(candidate_odd),
         .candidate_origin0(path0_origin), .candidate_origin1(path1_origin),
         .candidate_origin2(path2_origin), .candidate_origin3(path3_origin),
         .arrival_kept(node2_arrival_kept), .arrival_flipped(node2_arrival_flipped),
         .arrival_odd(node2_arrival_odd),
         .least(least), .saved_metric(saved_metric2), .saved_live(saved_live[2]),
-        .state_kept(metric_kept2), .state_flipped(metric_flipped2), .state_live(path2_live),
+        .state_kept(metric_kept2), .state_flipped(metric_flipped2), .state_empty(path2_empty),
         .state_origin(path2_origin), .state_odd(path2_odd)
     );
     polarflip_decoder__path_metric u_path3 (
@@ -2670,37 +2610,47 @@ module polarflip_decoder__nodes(
         .candidate_kept2(metric_kept2), .candidate_kept3(metric_kept3),
         .candidate_kept4(metric_flipped0), .candidate_kept5(metric_flipped1),
         .candidate_kept6(metric_flipped2), .candidate_kept7(metric_flipped3),
-        .candidate_flipped0(ahead0_after_keep), .candidate_flipped1(ahead1_after_keep),
-        .candidate_flipped2(ahead2_after_keep), .candidate_flipped3(ahead3_after_keep),
-        .candidate_flipped4(ahead0_after_flip), .candidate_flipped5(ahead1_after_flip),
-        .candidate_flipped6(ahead2_after_flip), .candidate_flipped7(ahead3_after_flip),
-        .candidate_live(candidate_live), .candidate_odd(candidate_odd),
+        .candidate_flipped0(ahead_after_keep[5:0]), .candidate_flipped1(ahead_after_keep[11:6]),
+        .candidate_flipped2(ahead_after_keep[17:12]), .candidate_flipped3(ahead_after_keep[23:18]),
+        .candidate_flipped4(ahead_after_flip[5:0]), .candidate_flipped5(ahead_after_flip[11:6]),
+        .candidate_flipped6(ahead_after_flip[17:12]), .candidate_flipped7(ahead_after_flip[23:18]),
+        .candidate_live({2{metric_live}}), .candidate_odd(candidate_odd),
         .candidate_origin0(path0_origin), .candidate_origin1(path1_origin),
         .candidate_origin2(path2_origin), .candidate_origin3(path3_origin),
         .arrival_kept(node3_arrival_kept), .arrival_flipped(node3_arrival_flipped),
         .arrival_odd(node3_arrival_odd),
         .least(least), .saved_metric(saved_metric3), .saved_live(saved_live[3]),
-        .state_kept(metric_kept3), .state_flipped(metric_flipped3), .state_live(path3_live),
+        .state_kept(metric_kept3), .state_flipped(metric_flipped3), .state_empty(path3_empty),
         .state_origin(path3_origin), .state_odd(path3_odd)
     );
+
+    assign bits_flips0 = ahead_flips[7:0];
+    assign bits_flips1 = ahead_flips[15:8];
+    assign bits_flips2 = ahead_flips[23:16];
+    assign bits_flips3 = ahead_flips[31:24];
 endmodule
 
 // One path's node logic: the sums of a rate-0 or repetition node, or the weakest bits of a
 // rate-1 or parity node. The results for the node's splits wait here in queues, and paths
 // that move to other places come back to read them.
-// Delay: 1 cycle from the LLRs to enter, but none for a sum of four LLRs or fewer.
+// Delay: 1 cycle from the LLRs to enter.
 module polarflip_decoder__node(
     input  wire        clk,
+    input  wire        now_compute,     // The lanes compute one word.
     input  wire        now_enter,       // The node's first codeword and metrics are taken.
     input  wire        now_hard,        // The node is rate-1, parity or a parity-check bit.
     input  wire        now_parity,      // The node's parity is fixed.
-    input  wire [7:0]  lanes_summed,    // The lanes that are added up in this cycle.
-    input  wire [7:0]  lanes_searched,  // The lanes of the node.
-    input  wire [95:0] llrs,
+    input  wire [15:0] lanes_filled,    // The lanes that hold LLRs.
+    // The same, if they are those of a rate-0 or repetition node.
+    input  wire [7:0]  lanes_summed,
+    // One-hot over the sizes of nodes that take their own f: the word is such a node's parent.
+    input  wire        lanes_parent_of,
+    input  wire [95:0] llrs,            // The word that is computed.
     input  wire [5:0]  metric,          // Before the node.
 
     // The codeword before any split. A summed node has zeros, whatever this is.
     output wire [15:0] word,
+    output wire [7:0]  decided,         // The hard decisions of llrs, at once.
     output wire [5:0]  arrival_kept,    // The metric of choice 0 at the node's first split.
     output wire [5:0]  arrival_flipped, // That of choice 1.
     output wire        arrival_odd,     // Parity has made the path invert its weakest bit.
@@ -2711,62 +2661,24 @@ module polarflip_decoder__node(
     // What it costs while that bit is inverted, so that a parity node inverts it back.
     output reg  [5:0]  queue_refund
 );
-    reg  [7:0] zeros_early0;
-    reg  [7:0] ones_early0;
-    reg  [4:0] weakest0_magnitude;
-    reg  [7:0] weakest0_position;
-    reg  [4:0] weakest1_magnitude;
-    reg  [7:0] weakest1_position;
-    reg  [4:0] weakest2_magnitude;
-    reg  [7:0] weakest2_position;
-    reg  odd_signs;
+    reg  [15:0] hard;
     reg  [7:0] bits_due_in1;
     genvar i;
 
-    wire [23:0] zeros_pairs;
-    generate for (i = 0; i < 4; i = i + 1) begin : u_zeros_pairs
-        polarflip_decoder__cost_of_2 u_lane (
-            .llrs(llrs[12*i +: 12]), .active(lanes_summed[2*i +: 2]), .taken_as(1'b0),
-            .cost(zeros_pairs[6*i +: 6])
-        );
+    wire [6:0] sums_zeros_first, sums_zeros_second, sums_ones_first, sums_ones_second;
+    polarflip_decoder__node_sums u_sums (
+        .clk(clk), .compute(now_compute),
+        .lanes_summed(lanes_summed), .lanes_parent_of(lanes_parent_of), .llrs(llrs),
+        .zeros_first(sums_zeros_first), .zeros_second(sums_zeros_second),
+        .ones_first(sums_ones_first), .ones_second(sums_ones_second)
+    );
+
+    wire [15:0] decisions;
+    generate for (i = 0; i < 16; i = i + 1) begin : u_decisions
+        polarflip_decoder__hard_decision_6 u_lane (.llr(llrs[6*i +: 6]), .is_one(decisions[i]));
     end endgenerate
 
-    always @(posedge clk) begin
-        if (now_enter) zeros_early0 <= 8'd0;
-        else zeros_early0 <=
-            {2'd0, zeros_pairs[5:0]}
-            + {2'd0, zeros_pairs[11:6]}
-            + {2'd0, zeros_pairs[17:12]}
-            + {2'd0, zeros_pairs[23:18]};
-    end
-
-    wire [7:0] zeros_half0 = zeros_early0 | {2'd0, zeros_pairs[5:0]};
-    wire [5:0] zeros_half1 = zeros_pairs[11:6];
-
-    wire [23:0] ones_pairs;
-    generate for (i = 0; i < 4; i = i + 1) begin : u_ones_pairs
-        polarflip_decoder__cost_of_2 u_lane (
-            .llrs(llrs[12*i +: 12]), .active(lanes_summed[2*i +: 2]), .taken_as(1'b1),
-            .cost(ones_pairs[6*i +: 6])
-        );
-    end endgenerate
-
-    always @(posedge clk) begin
-        if (now_enter) ones_early0 <= 8'd0;
-        else ones_early0 <=
-            {2'd0, ones_pairs[5:0]}
-            + {2'd0, ones_pairs[11:6]}
-            + {2'd0, ones_pairs[17:12]}
-            + {2'd0, ones_pairs[23:18]};
-    end
-
-    wire [7:0] ones_half0 = ones_early0 | {2'd0, ones_pairs[5:0]};
-    wire [5:0] ones_half1 = ones_pairs[11:6];
-
-    wire [15:0] hard;
-    generate for (i = 0; i < 16; i = i + 1) begin : u_hard
-        polarflip_decoder__hard_decision_6 u_lane (.llr(llrs[6*i +: 6]), .is_one(hard[i]));
-    end endgenerate
+    always @(posedge clk) if (now_compute) hard <= decisions & lanes_filled;
 
     wire [4:0] found0_magnitude;
     wire [7:0] found0_position;
@@ -2774,22 +2686,14 @@ module polarflip_decoder__node(
     wire [7:0] found1_position;
     wire [4:0] found2_magnitude;
     wire [7:0] found2_position;
-    polarflip_decoder__search_3_of_8 u_found (
-        .llrs(llrs[47:0]), .active(lanes_searched),
+    polarflip_decoder__held_search_3_of_8 u_found (
+        .clk(clk), .load(now_compute), .word_llrs(llrs[47:0]), .word_active(lanes_filled[7:0]),
         .weakest0_magnitude(found0_magnitude), .weakest0_position(found0_position),
         .weakest1_magnitude(found1_magnitude), .weakest1_position(found1_position),
         .weakest2_magnitude(found2_magnitude), .weakest2_position(found2_position)
     );
 
-    always @(posedge clk) begin
-        weakest0_magnitude <= found0_magnitude;
-        weakest0_position <= found0_position;
-        weakest1_magnitude <= found1_magnitude;
-        weakest1_position <= found1_position;
-        weakest2_magnitude <= found2_magnitude;
-        weakest2_position <= found2_position;
-        odd_signs <= ^(hard[7:0] & lanes_searched);
-    end
+    wire odd_signs = ^hard[7:0];
 
     wire hard_node_odd;
     wire [4:0] hard_node_penalty;
@@ -2797,23 +2701,23 @@ module polarflip_decoder__node(
     wire [5:0] hard_node_flip1_charge, hard_node_flip1_refund;
     polarflip_decoder__hard_node_16 u_hard_node (
         .hard(hard), .is_parity(now_parity), .violated(odd_signs),
-        .weakest0_magnitude(weakest0_magnitude), .weakest0_position(weakest0_position),
-        .weakest1_magnitude(weakest1_magnitude), .weakest1_position(weakest1_position),
-        .weakest2_magnitude(weakest2_magnitude), .weakest2_position(weakest2_position),
+        .weakest0_magnitude(found0_magnitude), .weakest0_position(found0_position),
+        .weakest1_magnitude(found1_magnitude), .weakest1_position(found1_position),
+        .weakest2_magnitude(found2_magnitude), .weakest2_position(found2_position),
         .word(word), .odd(hard_node_odd), .penalty(hard_node_penalty),
         .flip0_bits(hard_node_flip0_bits), .flip1_bits(hard_node_flip1_bits),
         .flip1_charge(hard_node_flip1_charge), .flip1_refund(hard_node_flip1_refund)
     );
 
     polarflip_decoder__add_two u_kept (
-        .metric(metric), .first(zeros_half0 | {3'd0, hard_node_penalty}),
-        .second({2'd0, zeros_half1}), .total(arrival_kept)
+        .metric(metric), .first(sums_zeros_first | {2'd0, hard_node_penalty}),
+        .second(sums_zeros_second), .total(arrival_kept)
     );
 
     polarflip_decoder__add_two u_flipped (
         .metric(metric),
-        .first(ones_half0 | {3'd0, (now_hard & ~hard_node_odd) ? weakest0_magnitude : 5'd0}),
-        .second({2'd0, ones_half1 | {1'b0, now_parity ? weakest1_magnitude : 5'd0}}),
+        .first(sums_ones_first | {2'd0, (now_hard & ~hard_node_odd) ? found0_magnitude : 5'd0}),
+        .second(sums_ones_second | {2'd0, now_parity ? found1_magnitude : 5'd0}),
         .total(arrival_flipped)
     );
 
@@ -2824,7 +2728,131 @@ module polarflip_decoder__node(
         queue_refund <= hard_node_flip1_refund;
     end
 
+    assign decided = decisions[7:0];
     assign arrival_odd = hard_node_odd;
+endmodule
+
+// The costs of taking a whole node as zeros, and as ones. Pairs of LLRs are added in the cycle
+// in which they are computed. For any other kind of node both costs are zero.
+// Delay: 1 cycle from the LLRs.
+module polarflip_decoder__node_sums(
+    input  wire        clk,
+    input  wire        compute,
+    // The same, if they are those of a rate-0 or repetition node.
+    input  wire [7:0]  lanes_summed,
+    // One-hot over the sizes of nodes that take their own f: the word is such a node's parent.
+    input  wire        lanes_parent_of,
+    input  wire [95:0] llrs,
+
+    output wire [6:0]  zeros_first,
+    output wire [6:0]  zeros_second,
+    output wire [6:0]  ones_first,
+    output wire [6:0]  ones_second
+);
+    reg  [23:0] held_zeros, held_ones;
+    genvar i;
+
+    wire [5:0] child_of_4_zeros_first, child_of_4_zeros_second, child_of_4_ones_first,
+               child_of_4_ones_second;
+    polarflip_decoder__left_child_of_4 u_child_of_4 (
+        .clk(clk), .compute(compute), .wanted(lanes_parent_of), .parent(llrs[47:0]),
+        .zeros_first(child_of_4_zeros_first), .zeros_second(child_of_4_zeros_second),
+        .ones_first(child_of_4_ones_first), .ones_second(child_of_4_ones_second)
+    );
+
+    wire [23:0] zeros_pairs;
+    generate for (i = 0; i < 4; i = i + 1) begin : u_zeros_pairs
+        polarflip_decoder__cost_of_2 u_lane (
+            .llrs(llrs[12*i +: 12]), .active(lanes_summed[2*i +: 2]), .taken_as(1'b0),
+            .cost(zeros_pairs[6*i +: 6])
+        );
+    end endgenerate
+
+    always @(posedge clk) if (compute) held_zeros <= zeros_pairs;
+
+    wire [6:0] zeros_of_word_first = {1'b0, held_zeros[5:0]} + {1'b0, held_zeros[11:6]};
+    wire [6:0] zeros_of_word_second = {1'b0, held_zeros[17:12]} + {1'b0, held_zeros[23:18]};
+
+    wire [23:0] ones_pairs;
+    generate for (i = 0; i < 4; i = i + 1) begin : u_ones_pairs
+        polarflip_decoder__cost_of_2 u_lane (
+            .llrs(llrs[12*i +: 12]), .active(lanes_summed[2*i +: 2]), .taken_as(1'b1),
+            .cost(ones_pairs[6*i +: 6])
+        );
+    end endgenerate
+
+    always @(posedge clk) if (compute) held_ones <= ones_pairs;
+
+    wire [6:0] ones_of_word_first = {1'b0, held_ones[5:0]} + {1'b0, held_ones[11:6]};
+    wire [6:0] ones_of_word_second = {1'b0, held_ones[17:12]} + {1'b0, held_ones[23:18]};
+    assign zeros_first = {1'b0, child_of_4_zeros_first} | zeros_of_word_first;
+    assign zeros_second = {1'b0, child_of_4_zeros_second} | zeros_of_word_second;
+    assign ones_first = {1'b0, child_of_4_ones_first} | ones_of_word_first;
+    assign ones_second = {1'b0, child_of_4_ones_second} | ones_of_word_second;
+
+    wire unused = &{1'b0, llrs[95:48]};
+endmodule
+
+// The costs of a repetition node, from the LLRs of its parent. Each pair of those is compared
+// in the cycle in which it is computed, so that f is only a selection and needs no cycle.
+// Delay: 1 cycle from the parent's LLRs.
+module polarflip_decoder__left_child_of_4(
+    input  wire        clk,
+    input  wire        compute,
+    input  wire        wanted,       // Such a node follows. If not, its costs are zero.
+    input  wire [47:0] parent,
+
+    output wire [5:0]  zeros_first,
+    output wire [5:0]  zeros_second,
+    output wire [5:0]  ones_first,
+    output wire [5:0]  ones_second
+);
+    reg  [3:0] b_is_smaller;
+    reg  [39:0] magnitudes;
+    reg  [3:0] against_zeros, against_ones;
+    genvar i;
+
+    wire [3:0] compared;
+    generate for (i = 0; i < 4; i = i + 1) begin : u_compared
+        polarflip_decoder__less_5 u_lane (
+            .a(parent[24 + 6*i +: 5]), .b(parent[6*i +: 5]), .less(compared[i])
+        );
+    end endgenerate
+
+    always @(posedge clk) begin
+        if (compute) begin
+            b_is_smaller <= compared;
+            magnitudes <=
+                {parent[46:42], parent[40:36], parent[34:30], parent[28:24], parent[22:18],
+                 parent[16:12], parent[10:6], parent[4:0]};
+        end
+    end
+
+    wire [4:0] smaller0 = b_is_smaller[0] ? magnitudes[24:20] : magnitudes[4:0];
+    wire [4:0] smaller1 = b_is_smaller[1] ? magnitudes[29:25] : magnitudes[9:5];
+    wire [4:0] smaller2 = b_is_smaller[2] ? magnitudes[34:30] : magnitudes[14:10];
+    wire [4:0] smaller3 = b_is_smaller[3] ? magnitudes[39:35] : magnitudes[19:15];
+    wire [3:0] negative =
+        {parent[23] ^ parent[47], parent[17] ^ parent[41], parent[11] ^ parent[35],
+         parent[5] ^ parent[29]};
+
+    always @(posedge clk) if (compute) against_zeros <= wanted ? negative : 4'd0;
+
+    wire [4:0] zeros_penalty0 = against_zeros[0] ? smaller0 : 5'd0;
+    wire [4:0] zeros_penalty1 = against_zeros[1] ? smaller1 : 5'd0;
+    wire [4:0] zeros_penalty2 = against_zeros[2] ? smaller2 : 5'd0;
+    wire [4:0] zeros_penalty3 = against_zeros[3] ? smaller3 : 5'd0;
+
+    always @(posedge clk) if (compute) against_ones <= wanted ? ~negative : 4'd0;
+
+    wire [4:0] ones_penalty0 = against_ones[0] ? smaller0 : 5'd0;
+    wire [4:0] ones_penalty1 = against_ones[1] ? smaller1 : 5'd0;
+    wire [4:0] ones_penalty2 = against_ones[2] ? smaller2 : 5'd0;
+    wire [4:0] ones_penalty3 = against_ones[3] ? smaller3 : 5'd0;
+    assign zeros_first = {1'b0, zeros_penalty0} + {1'b0, zeros_penalty1};
+    assign zeros_second = {1'b0, zeros_penalty2} + {1'b0, zeros_penalty3};
+    assign ones_first = {1'b0, ones_penalty0} + {1'b0, ones_penalty1};
+    assign ones_second = {1'b0, ones_penalty2} + {1'b0, ones_penalty3};
 endmodule
 
 // What it costs a path to take some bits of a node as all zeros, or all ones: the sum of the
@@ -2850,13 +2878,15 @@ module polarflip_decoder__hard_decision_6(
     assign is_one = llr[5] & (|llr[4:0]);
 endmodule
 
-// Finds the least reliable bits of one path's node, by comparing all pairs of magnitudes. Of
-// equal magnitudes, the lower index is first.
-// Delay: 0 cycles from the LLRs.
-module polarflip_decoder__search_3_of_8(
-    input  wire [47:0] llrs,
+// Finds the least reliable bits of one path's node. It compares all pairs of magnitudes as they
+// are loaded, and ranks them a cycle later. Of equal magnitudes, the lower index is first.
+// Delay: 1 cycle from load.
+module polarflip_decoder__held_search_3_of_8(
+    input  wire        clk,
+    input  wire        load,
+    input  wire [47:0] word_llrs,
     // Set for the LLRs that belong to the node, which are the first ones.
-    input  wire [7:0]  active,
+    input  wire [7:0]  word_active,
 
     // Weakest first.
     output wire [4:0]  weakest0_magnitude,
@@ -2866,156 +2896,136 @@ module polarflip_decoder__search_3_of_8(
     output wire [4:0]  weakest2_magnitude,
     output wire [7:0]  weakest2_position
 );
+    reg  [39:0] magnitudes;
+    reg  overtakes1;
+    reg  [1:0] overtakes2;
+    reg  [2:0] overtakes3;
+    reg  [3:0] overtakes4;
+    reg  [4:0] overtakes5;
+    reg  [5:0] overtakes6;
+    reg  [6:0] overtakes7;
     genvar i;
 
-    wire bit1_is_weaker;
-    polarflip_decoder__less_5 u_bit1_is_weaker (
-        .a(llrs[10:6]), .b(llrs[4:0]), .less(bit1_is_weaker)
-    );
+    wire [139:0] is_weaker_a =
+        {{7{word_llrs[46:42]}}, {6{word_llrs[40:36]}}, {5{word_llrs[34:30]}},
+         {4{word_llrs[28:24]}}, {3{word_llrs[22:18]}}, {2{word_llrs[16:12]}}, word_llrs[10:6]};
+    wire [139:0] is_weaker_b =
+        {word_llrs[40:36], word_llrs[34:30], word_llrs[28:24], word_llrs[22:18], word_llrs[16:12],
+         word_llrs[10:6], word_llrs[4:0], word_llrs[34:30], word_llrs[28:24], word_llrs[22:18],
+         word_llrs[16:12], word_llrs[10:6], word_llrs[4:0], word_llrs[28:24], word_llrs[22:18],
+         word_llrs[16:12], word_llrs[10:6], word_llrs[4:0], word_llrs[22:18], word_llrs[16:12],
+         word_llrs[10:6], word_llrs[4:0], word_llrs[16:12], word_llrs[10:6], word_llrs[4:0],
+         word_llrs[10:6], {2{word_llrs[4:0]}}};
 
-    wire [1:0] bit2_is_weaker;
-    generate for (i = 0; i < 2; i = i + 1) begin : u_bit2_is_weaker
+    wire [27:0] is_weaker;
+    generate for (i = 0; i < 28; i = i + 1) begin : u_is_weaker
         polarflip_decoder__less_5 u_lane (
-            .a(llrs[16:12]), .b(llrs[6*i +: 5]), .less(bit2_is_weaker[i])
+            .a(is_weaker_a[5*i +: 5]), .b(is_weaker_b[5*i +: 5]), .less(is_weaker[i])
         );
     end endgenerate
 
-    wire [2:0] bit3_is_weaker;
-    generate for (i = 0; i < 3; i = i + 1) begin : u_bit3_is_weaker
-        polarflip_decoder__less_5 u_lane (
-            .a(llrs[22:18]), .b(llrs[6*i +: 5]), .less(bit3_is_weaker[i])
+    always @(posedge clk) begin
+        if (load) begin
+            magnitudes <=
+                {word_llrs[46:42], word_llrs[40:36], word_llrs[34:30], word_llrs[28:24],
+                 word_llrs[22:18], word_llrs[16:12], word_llrs[10:6], word_llrs[4:0]};
+            overtakes1 <= word_active[1] & is_weaker[0];
+            overtakes2 <= word_active[2] ? is_weaker[2:1] : 2'd0;
+            overtakes3 <= word_active[3] ? is_weaker[5:3] : 3'd0;
+            overtakes4 <= word_active[4] ? is_weaker[9:6] : 4'd0;
+            overtakes5 <= word_active[5] ? is_weaker[14:10] : 5'd0;
+            overtakes6 <= word_active[6] ? is_weaker[20:15] : 6'd0;
+            overtakes7 <= word_active[7] ? is_weaker[27:21] : 7'd0;
+        end
+    end
+
+    wire [55:0] key_ahead =
+        {~overtakes7, overtakes7[6], ~overtakes6, overtakes7[5], overtakes6[5], ~overtakes5,
+         overtakes7[4], overtakes6[4], overtakes5[4], ~overtakes4, overtakes7[3], overtakes6[3],
+         overtakes5[3], overtakes4[3], ~overtakes3, overtakes7[2], overtakes6[2], overtakes5[2],
+         overtakes4[2], overtakes3[2], ~overtakes2, overtakes7[1], overtakes6[1], overtakes5[1],
+         overtakes4[1], overtakes3[1], overtakes2[1], ~overtakes1, overtakes7[0], overtakes6[0],
+         overtakes5[0], overtakes4[0], overtakes3[0], overtakes2[0], overtakes1};
+
+    wire [23:0] key;
+    generate for (i = 0; i < 8; i = i + 1) begin : u_key
+        polarflip_decoder__first_ranks_3_of_8 u_lane (
+            .ahead(key_ahead[7*i +: 7]), .has_rank(key[3*i +: 3])
         );
     end endgenerate
 
-    wire [3:0] bit4_is_weaker;
-    generate for (i = 0; i < 4; i = i + 1) begin : u_bit4_is_weaker
-        polarflip_decoder__less_5 u_lane (
-            .a(llrs[28:24]), .b(llrs[6*i +: 5]), .less(bit4_is_weaker[i])
-        );
-    end endgenerate
-
-    wire [4:0] bit5_is_weaker;
-    generate for (i = 0; i < 5; i = i + 1) begin : u_bit5_is_weaker
-        polarflip_decoder__less_5 u_lane (
-            .a(llrs[34:30]), .b(llrs[6*i +: 5]), .less(bit5_is_weaker[i])
-        );
-    end endgenerate
-
-    wire [5:0] bit6_is_weaker;
-    generate for (i = 0; i < 6; i = i + 1) begin : u_bit6_is_weaker
-        polarflip_decoder__less_5 u_lane (
-            .a(llrs[40:36]), .b(llrs[6*i +: 5]), .less(bit6_is_weaker[i])
-        );
-    end endgenerate
-
-    wire [6:0] bit7_is_weaker;
-    generate for (i = 0; i < 7; i = i + 1) begin : u_bit7_is_weaker
-        polarflip_decoder__less_5 u_lane (
-            .a(llrs[46:42]), .b(llrs[6*i +: 5]), .less(bit7_is_weaker[i])
-        );
-    end endgenerate
-
-    wire overtakes1 = active[1] & bit1_is_weaker;
-    wire [1:0] overtakes2 = active[2] ? bit2_is_weaker : 2'd0;
-    wire [2:0] overtakes3 = active[3] ? bit3_is_weaker : 3'd0;
-    wire [3:0] overtakes4 = active[4] ? bit4_is_weaker : 4'd0;
-    wire [4:0] overtakes5 = active[5] ? bit5_is_weaker : 5'd0;
-    wire [5:0] overtakes6 = active[6] ? bit6_is_weaker : 6'd0;
-    wire [6:0] overtakes7 = active[7] ? bit7_is_weaker : 7'd0;
-
-    // A key's rank is the number of keys that come before it.
-    wire [1:0] rank0, rank1, rank2, rank3, rank4, rank5, rank6, rank7;
-    polarflip_decoder__count_7_in_2_bits u_rank0 (
-        .flags({overtakes7[0], overtakes6[0], overtakes5[0], overtakes4[0], overtakes3[0],
-                 overtakes2[0], overtakes1}),
-        .count(rank0)
-    );
-    polarflip_decoder__count_7_in_2_bits u_rank1 (
-        .flags({overtakes7[1], overtakes6[1], overtakes5[1], overtakes4[1], overtakes3[1],
-                 overtakes2[1], ~overtakes1}),
-        .count(rank1)
-    );
-    polarflip_decoder__count_7_in_2_bits u_rank2 (
-        .flags({overtakes7[2], overtakes6[2], overtakes5[2], overtakes4[2], overtakes3[2],
-                 ~overtakes2}),
-        .count(rank2)
-    );
-    polarflip_decoder__count_7_in_2_bits u_rank3 (
-        .flags({overtakes7[3], overtakes6[3], overtakes5[3], overtakes4[3], ~overtakes3}),
-        .count(rank3)
-    );
-    polarflip_decoder__count_7_in_2_bits u_rank4 (
-        .flags({overtakes7[4], overtakes6[4], overtakes5[4], ~overtakes4}), .count(rank4)
-    );
-    polarflip_decoder__count_7_in_2_bits u_rank5 (
-        .flags({overtakes7[5], overtakes6[5], ~overtakes5}), .count(rank5)
-    );
-    polarflip_decoder__count_7_in_2_bits u_rank6 (
-        .flags({overtakes7[6], ~overtakes6}), .count(rank6)
-    );
-    polarflip_decoder__count_7_in_2_bits u_rank7 (.flags(~overtakes7), .count(rank7));
-
-    assign weakest0_position =
-        {rank7 == 2'd0, rank6 == 2'd0, rank5 == 2'd0, rank4 == 2'd0, rank3 == 2'd0, rank2 == 2'd0,
-         rank1 == 2'd0, rank0 == 2'd0};
+    assign weakest0_position = {key[21], key[18], key[15], key[12], key[9], key[6], key[3], key[0]};
     assign weakest1_position =
-        {rank7 == 2'd1, rank6 == 2'd1, rank5 == 2'd1, rank4 == 2'd1, rank3 == 2'd1, rank2 == 2'd1,
-         rank1 == 2'd1, rank0 == 2'd1};
+        {key[22], key[19], key[16], key[13], key[10], key[7], key[4], key[1]};
     assign weakest2_position =
-        {rank7 == 2'd2, rank6 == 2'd2, rank5 == 2'd2, rank4 == 2'd2, rank3 == 2'd2, rank2 == 2'd2,
-         rank1 == 2'd2, rank0 == 2'd2};
+        {key[23], key[20], key[17], key[14], key[11], key[8], key[5], key[2]};
     assign weakest0_magnitude =
-        (weakest0_position[0] ? llrs[4:0] : 5'd0)
-        | (weakest0_position[1] ? llrs[10:6] : 5'd0)
-        | (weakest0_position[2] ? llrs[16:12] : 5'd0)
-        | (weakest0_position[3] ? llrs[22:18] : 5'd0)
-        | (weakest0_position[4] ? llrs[28:24] : 5'd0)
-        | (weakest0_position[5] ? llrs[34:30] : 5'd0)
-        | (weakest0_position[6] ? llrs[40:36] : 5'd0)
-        | (weakest0_position[7] ? llrs[46:42] : 5'd0);
+        (weakest0_position[0] ? magnitudes[4:0] : 5'd0)
+        | (weakest0_position[1] ? magnitudes[9:5] : 5'd0)
+        | (weakest0_position[2] ? magnitudes[14:10] : 5'd0)
+        | (weakest0_position[3] ? magnitudes[19:15] : 5'd0)
+        | (weakest0_position[4] ? magnitudes[24:20] : 5'd0)
+        | (weakest0_position[5] ? magnitudes[29:25] : 5'd0)
+        | (weakest0_position[6] ? magnitudes[34:30] : 5'd0)
+        | (weakest0_position[7] ? magnitudes[39:35] : 5'd0);
     assign weakest1_magnitude =
-        (weakest1_position[0] ? llrs[4:0] : 5'd0)
-        | (weakest1_position[1] ? llrs[10:6] : 5'd0)
-        | (weakest1_position[2] ? llrs[16:12] : 5'd0)
-        | (weakest1_position[3] ? llrs[22:18] : 5'd0)
-        | (weakest1_position[4] ? llrs[28:24] : 5'd0)
-        | (weakest1_position[5] ? llrs[34:30] : 5'd0)
-        | (weakest1_position[6] ? llrs[40:36] : 5'd0)
-        | (weakest1_position[7] ? llrs[46:42] : 5'd0);
+        (weakest1_position[0] ? magnitudes[4:0] : 5'd0)
+        | (weakest1_position[1] ? magnitudes[9:5] : 5'd0)
+        | (weakest1_position[2] ? magnitudes[14:10] : 5'd0)
+        | (weakest1_position[3] ? magnitudes[19:15] : 5'd0)
+        | (weakest1_position[4] ? magnitudes[24:20] : 5'd0)
+        | (weakest1_position[5] ? magnitudes[29:25] : 5'd0)
+        | (weakest1_position[6] ? magnitudes[34:30] : 5'd0)
+        | (weakest1_position[7] ? magnitudes[39:35] : 5'd0);
     assign weakest2_magnitude =
-        (weakest2_position[0] ? llrs[4:0] : 5'd0)
-        | (weakest2_position[1] ? llrs[10:6] : 5'd0)
-        | (weakest2_position[2] ? llrs[16:12] : 5'd0)
-        | (weakest2_position[3] ? llrs[22:18] : 5'd0)
-        | (weakest2_position[4] ? llrs[28:24] : 5'd0)
-        | (weakest2_position[5] ? llrs[34:30] : 5'd0)
-        | (weakest2_position[6] ? llrs[40:36] : 5'd0)
-        | (weakest2_position[7] ? llrs[46:42] : 5'd0);
+        (weakest2_position[0] ? magnitudes[4:0] : 5'd0)
+        | (weakest2_position[1] ? magnitudes[9:5] : 5'd0)
+        | (weakest2_position[2] ? magnitudes[14:10] : 5'd0)
+        | (weakest2_position[3] ? magnitudes[19:15] : 5'd0)
+        | (weakest2_position[4] ? magnitudes[24:20] : 5'd0)
+        | (weakest2_position[5] ? magnitudes[29:25] : 5'd0)
+        | (weakest2_position[6] ? magnitudes[34:30] : 5'd0)
+        | (weakest2_position[7] ? magnitudes[39:35] : 5'd0);
 
     wire unused =
-        &{1'b0, llrs[5], llrs[11], llrs[17], llrs[23], llrs[29], llrs[35], llrs[41], llrs[47],
-          active[0]};
+        &{1'b0, word_llrs[5], word_llrs[11], word_llrs[17], word_llrs[23], word_llrs[29],
+          word_llrs[35], word_llrs[41], word_llrs[47], word_active[0]};
+endmodule
+
+// Says which of the first few ranks a key has. Each half of the other keys is counted apart, and
+// the two counts are never added. For three ranks of eight keys that takes two LUTs in a row.
+// Delay: 0 cycles from the flags.
+module polarflip_decoder__first_ranks_3_of_8(
+    input  wire [6:0] ahead,    // A bit for each other key that comes before it.
+    output wire [2:0] has_rank
+);
+    wire [1:0] low;
+    polarflip_decoder__count_4_in_2_bits u_low (.flags(ahead[3:0]), .count(low));
+
+    wire [1:0] high;
+    polarflip_decoder__count_4_in_2_bits u_high (.flags({1'b0, ahead[6:4]}), .count(high));
+
+    assign has_rank =
+        {((low == 2'd0) & (high == 2'd2))
+         | ((low == 2'd1) & (high == 2'd1))
+         | ((low == 2'd2) & (high == 2'd0)),
+         ((low == 2'd0) & (high == 2'd1)) | ((low == 2'd1) & (high == 2'd0)),
+         (low == 2'd0) & (high == 2'd0)};
 endmodule
 
 // Counts the flags that are set, saturating. Full adders in gates take three bits of one
 // weight, and give one of that weight and one of the next.
 // Delay: 0 cycles from the flags.
-module polarflip_decoder__count_7_in_2_bits(
-    input  wire [6:0] flags,
+module polarflip_decoder__count_4_in_2_bits(
+    input  wire [3:0] flags,
     output wire [1:0] count
 );
-    wire [1:0] layer0_sums_of_1s = flags[1:0] ^ flags[3:2] ^ flags[5:4];
-    wire [1:0] layer0_carries_of_1s =
-        (flags[1:0] & flags[3:2]) | ((flags[1:0] | flags[3:2]) & flags[5:4]);
-    wire layer1_sums_of_1s = flags[6] ^ layer0_sums_of_1s[0] ^ layer0_sums_of_1s[1];
-    wire layer1_carries_of_1s =
-        (flags[6] & layer0_sums_of_1s[0])
-        | ((flags[6] | layer0_sums_of_1s[0]) & layer0_sums_of_1s[1]);
-    wire layer0_sums_of_2s =
-        layer0_carries_of_1s[0] ^ layer0_carries_of_1s[1] ^ layer1_carries_of_1s;
-    wire layer0_carries_of_2s =
-        (layer0_carries_of_1s[0] & layer0_carries_of_1s[1])
-        | ((layer0_carries_of_1s[0] | layer0_carries_of_1s[1]) & layer1_carries_of_1s);
+    wire layer0_sums_of_1s = flags[0] ^ flags[1] ^ flags[2];
+    wire layer0_carries_of_1s = (flags[0] & flags[1]) | ((flags[0] | flags[1]) & flags[2]);
+    wire layer1_sums_of_1s = flags[3] ^ layer0_sums_of_1s;
+    wire layer1_carries_of_1s = flags[3] & layer0_sums_of_1s;
+    wire layer0_sums_of_2s = layer0_carries_of_1s ^ layer1_carries_of_1s;
+    wire layer0_carries_of_2s = layer0_carries_of_1s & layer1_carries_of_1s;
     assign count = layer0_carries_of_2s ? 2'd3 : {layer0_sums_of_2s, layer1_sums_of_1s};
 endmodule
 
@@ -3065,50 +3075,48 @@ endmodule
 // Delay: 0 cycles from the operands.
 module polarflip_decoder__add_two(
     input  wire [5:0] metric,
-    input  wire [7:0] first,
-    input  wire [7:0] second,
+    input  wire [6:0] first,
+    input  wire [6:0] second,
     output wire [5:0] total
 );
-    wire [7:0] wide_metric = {2'd0, metric};
-    wire [7:0] sums = wide_metric ^ first ^ second;
-    wire [7:0] carries = (wide_metric & first) | ((wide_metric | first) & second);
-    wire [9:0] exact = {2'd0, sums} + {1'b0, carries, 1'b0};
-    assign total = (|exact[9:6]) ? 6'd63 : exact[5:0];
+    wire [6:0] wide_metric = {1'b0, metric};
+    wire [6:0] sums = wide_metric ^ first ^ second;
+    wire [6:0] carries = (wide_metric & first) | ((wide_metric | first) & second);
+    wire [8:0] exact = {2'd0, sums} + {1'b0, carries, 1'b0};
+    assign total = (|exact[8:6]) ? 6'd63 : exact[5:0];
 endmodule
 
 // Reads one path's queues, and adds the cost of the following split to both of its candidates
 // while the sorter still ranks them. So one split can follow another in the next cycle.
 // Delay: 0 cycles from the path's state.
 module polarflip_decoder__look_ahead(
-    input  wire       now_repetition, // The node is a repetition node.
     // The metric, which within a node is that of choice 0 at the next split.
     input  wire [5:0] state_kept,
-    input  wire [5:0] state_flipped,  // The metric of choice 1 at the next split.
+    input  wire [5:0] state_flipped, // The metric of choice 1 at the next split.
     // The place in which the path entered the node, where its queues are.
     input  wire [1:0] state_origin,
-    input  wire       state_odd,      // Its weakest bit is inverted.
+    input  wire       state_odd,     // Its weakest bit is inverted.
 
     // The queues of this place.
-    input  wire [5:0] own_charge,     // What it costs while the weakest bit is as received.
+    input  wire [5:0] own_charge,    // What it costs while the weakest bit is as received.
     // What it costs while that bit is inverted, so that a parity node inverts it back.
     input  wire [5:0] own_refund,
 
     // The queues of each place.
-    input  wire [7:0] queue0_bits,    // The bits of the codeword that it inverts.
+    input  wire [7:0] queue0_bits,   // The bits of the codeword that it inverts.
     input  wire [7:0] queue1_bits,
     input  wire [7:0] queue2_bits,
     input  wire [7:0] queue3_bits,
 
     // The metric of choice 0 now and choice 1 at the following split.
     output wire [5:0] after_keep,
-    output wire [5:0] after_flip,     // The metric of choice 1 at both.
-    output wire [7:0] flips           // The bits that choice 1 inverts now.
+    output wire [5:0] after_flip,    // The metric of choice 1 at both.
+    output wire [7:0] flips          // The bits that choice 1 inverts now.
 );
-    wire [7:0] queued_bits;
     polarflip_decoder__pick_of_four #(.WIDTH(8)) u_queued_bits (
         .high(state_origin[1]), .low(state_origin[0]),
         .option0(queue0_bits), .option1(queue1_bits), .option2(queue2_bits), .option3(queue3_bits),
-        .picked(queued_bits)
+        .picked(flips)
     );
 
     wire [5:0] penalty_after_keep = state_odd ? own_refund : own_charge;
@@ -3122,8 +3130,6 @@ module polarflip_decoder__look_ahead(
     polarflip_decoder__penalize_6 u_after_flip (
         .metric(state_flipped), .penalty(penalty_after_flip), .penalized(after_flip)
     );
-
-    assign flips = queued_bits | {7'd0, now_repetition};
 endmodule
 
 // penalized = metric + penalty, or the largest metric if that is too large.
@@ -3169,28 +3175,30 @@ module polarflip_decoder__path_metric(
     // The metric, which within a node is that of choice 0 at the next split.
     output reg  [5:0] state_kept,
     output reg  [5:0] state_flipped,     // The metric of choice 1 at the next split.
-    output reg        state_live,        // The place holds a path.
+    // The place holds no path. The sorter takes it this way round, without an inverter.
+    output reg        state_empty,
     // The place in which the path entered the node, where its queues are.
     output reg  [1:0] state_origin,
     output reg        state_odd          // Its weakest bit is inverted.
 );
     wire [5:0] unmoved_metric =
-        now_enter ? arrival_kept : retry_restore ? saved_metric : (state_kept - least);
+        now_enter ? 6'd0 : retry_restore ? saved_metric : (state_kept - least);
     // The first place is never empty, whether a pass starts from a checkpoint or from zeros.
     wire is_first = place == 2'd0;
+    wire [5:0] chosen_metric =
+        (movement_survivor[0] ? candidate_kept0 : 6'd0)
+        | (movement_survivor[1] ? candidate_kept1 : 6'd0)
+        | (movement_survivor[2] ? candidate_kept2 : 6'd0)
+        | (movement_survivor[3] ? candidate_kept3 : 6'd0)
+        | (movement_survivor[4] ? candidate_kept4 : 6'd0)
+        | (movement_survivor[5] ? candidate_kept5 : 6'd0)
+        | (movement_survivor[6] ? candidate_kept6 : 6'd0)
+        | (movement_survivor[7] ? candidate_kept7 : 6'd0)
+        | (movement_split ? 6'd0 : unmoved_metric);
 
     always @(posedge clk) begin
         if (retry_clear) state_kept <= 6'd0;
-        else state_kept <=
-            (movement_survivor[0] ? candidate_kept0 : 6'd0)
-            | (movement_survivor[1] ? candidate_kept1 : 6'd0)
-            | (movement_survivor[2] ? candidate_kept2 : 6'd0)
-            | (movement_survivor[3] ? candidate_kept3 : 6'd0)
-            | (movement_survivor[4] ? candidate_kept4 : 6'd0)
-            | (movement_survivor[5] ? candidate_kept5 : 6'd0)
-            | (movement_survivor[6] ? candidate_kept6 : 6'd0)
-            | (movement_survivor[7] ? candidate_kept7 : 6'd0)
-            | (movement_split ? 6'd0 : unmoved_metric);
+        else state_kept <= (now_enter ? arrival_kept : 6'd0) | chosen_metric;
         state_flipped <=
             (movement_survivor[0] ? candidate_flipped0 : 6'd0)
             | (movement_survivor[1] ? candidate_flipped1 : 6'd0)
@@ -3201,10 +3209,14 @@ module polarflip_decoder__path_metric(
             | (movement_survivor[6] ? candidate_flipped6 : 6'd0)
             | (movement_survivor[7] ? candidate_flipped7 : 6'd0)
             | (movement_split ? 6'd0 : arrival_flipped);
-        state_live <=
-            retry_clear ? is_first
-            : ((|(movement_survivor & candidate_live))
-               | (~movement_split & (is_first | (retry_restore ? saved_live : state_live))));
+    end
+
+    wire is_live =
+        (|(movement_survivor & candidate_live))
+        | (~movement_split & (is_first | (retry_restore ? saved_live : ~state_empty)));
+
+    always @(posedge clk) begin
+        state_empty <= ~(retry_clear ? is_first : is_live);
         state_origin <=
             (movement_parent[0] ? candidate_origin0 : 2'd0)
             | (movement_parent[1] ? candidate_origin1 : 2'd0)
@@ -3235,36 +3247,31 @@ module polarflip_decoder__payload(
     output wire [11:0] owners0, owners1, owners2, owners3,
     output wire [63:0] best           // The winner's payload.
 );
-    wire [63:0] path0_stored, path1_stored, path2_stored, path3_stored;
-    polarflip_decoder__path_payload u_path0 (
-        .clk(clk), .place(2'd0), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .commit(commit_now), .word_number(commit_word), .origin(commit_origin0),
-        .owners_of_place0(owners0), .owners_of_place1(owners1), .owners_of_place2(owners2),
-        .owners_of_place3(owners3),
-        .word(word0), .saved(saved0), .owners(owners0), .stored(path0_stored)
-    );
-    polarflip_decoder__path_payload u_path1 (
-        .clk(clk), .place(2'd1), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .commit(commit_now), .word_number(commit_word), .origin(commit_origin1),
-        .owners_of_place0(owners0), .owners_of_place1(owners1), .owners_of_place2(owners2),
-        .owners_of_place3(owners3),
-        .word(word1), .saved(saved1), .owners(owners1), .stored(path1_stored)
-    );
-    polarflip_decoder__path_payload u_path2 (
-        .clk(clk), .place(2'd2), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .commit(commit_now), .word_number(commit_word), .origin(commit_origin2),
-        .owners_of_place0(owners0), .owners_of_place1(owners1), .owners_of_place2(owners2),
-        .owners_of_place3(owners3),
-        .word(word2), .saved(saved2), .owners(owners2), .stored(path2_stored)
-    );
-    polarflip_decoder__path_payload u_path3 (
-        .clk(clk), .place(2'd3), .retry_clear(retry_clear), .retry_restore(retry_restore),
-        .commit(commit_now), .word_number(commit_word), .origin(commit_origin3),
-        .owners_of_place0(owners0), .owners_of_place1(owners1), .owners_of_place2(owners2),
-        .owners_of_place3(owners3),
-        .word(word3), .saved(saved3), .owners(owners3), .stored(path3_stored)
-    );
+    genvar i;
 
+    wire [7:0] path_place = 8'd228;
+    wire [7:0] path_origin = {commit_origin3, commit_origin2, commit_origin1, commit_origin0};
+    wire [63:0] path_word = {word3, word2, word1, word0};
+    wire [47:0] path_saved = {saved3, saved2, saved1, saved0};
+
+    wire [47:0] path_owners;
+    wire [255:0] path_stored;
+    generate for (i = 0; i < 4; i = i + 1) begin : u_path
+        polarflip_decoder__path_payload u_lane (
+            .clk(clk), .place(path_place[2*i +: 2]),
+            .retry_clear(retry_clear), .retry_restore(retry_restore), .commit(commit_now),
+            .word_number(commit_word), .origin(path_origin[2*i +: 2]),
+            .owners_of_place0(owners0), .owners_of_place1(owners1), .owners_of_place2(owners2),
+            .owners_of_place3(owners3),
+            .word(path_word[16*i +: 16]), .saved(path_saved[12*i +: 12]),
+            .owners(path_owners[12*i +: 12]), .stored(path_stored[64*i +: 64])
+        );
+    end endgenerate
+
+    assign owners0 = path_owners[11:0];
+    assign owners1 = path_owners[23:12];
+    assign owners2 = path_owners[35:24];
+    assign owners3 = path_owners[47:36];
     wire [11:0] winner_owners =
         (winner[0] ? owners0 : 12'd0)
         | (winner[1] ? owners1 : 12'd0)
@@ -3276,56 +3283,56 @@ module polarflip_decoder__payload(
     wire [3:0] best_word1;
     polarflip_decoder__pick_of_four #(.WIDTH(4)) u_best_word1 (
         .high(winner_owners[1]), .low(winner_owners[0]),
-        .option0(path0_stored[3:0]), .option1(path1_stored[3:0]), .option2(path2_stored[3:0]),
-        .option3(path3_stored[3:0]),
+        .option0(path_stored[3:0]), .option1(path_stored[67:64]), .option2(path_stored[131:128]),
+        .option3(path_stored[195:192]),
         .picked(best_word1)
     );
 
     wire [4:0] best_word2;
     polarflip_decoder__pick_of_four #(.WIDTH(5)) u_best_word2 (
         .high(winner_owners[3]), .low(winner_owners[2]),
-        .option0(path0_stored[8:4]), .option1(path1_stored[8:4]), .option2(path2_stored[8:4]),
-        .option3(path3_stored[8:4]),
+        .option0(path_stored[8:4]), .option1(path_stored[72:68]), .option2(path_stored[136:132]),
+        .option3(path_stored[200:196]),
         .picked(best_word2)
     );
 
     wire [11:0] best_word3;
     polarflip_decoder__pick_of_four #(.WIDTH(12)) u_best_word3 (
         .high(winner_owners[5]), .low(winner_owners[4]),
-        .option0(path0_stored[20:9]), .option1(path1_stored[20:9]), .option2(path2_stored[20:9]),
-        .option3(path3_stored[20:9]),
+        .option0(path_stored[20:9]), .option1(path_stored[84:73]), .option2(path_stored[148:137]),
+        .option3(path_stored[212:201]),
         .picked(best_word3)
     );
 
     wire [5:0] best_word4;
     polarflip_decoder__pick_of_four #(.WIDTH(6)) u_best_word4 (
         .high(winner_owners[7]), .low(winner_owners[6]),
-        .option0(path0_stored[26:21]), .option1(path1_stored[26:21]),
-        .option2(path2_stored[26:21]), .option3(path3_stored[26:21]),
+        .option0(path_stored[26:21]), .option1(path_stored[90:85]), .option2(path_stored[154:149]),
+        .option3(path_stored[218:213]),
         .picked(best_word4)
     );
 
     wire [13:0] best_word5;
     polarflip_decoder__pick_of_four #(.WIDTH(14)) u_best_word5 (
         .high(winner_owners[9]), .low(winner_owners[8]),
-        .option0(path0_stored[40:27]), .option1(path1_stored[40:27]),
-        .option2(path2_stored[40:27]), .option3(path3_stored[40:27]),
+        .option0(path_stored[40:27]), .option1(path_stored[104:91]),
+        .option2(path_stored[168:155]), .option3(path_stored[232:219]),
         .picked(best_word5)
     );
 
     wire [14:0] best_word6;
     polarflip_decoder__pick_of_four #(.WIDTH(15)) u_best_word6 (
         .high(winner_owners[11]), .low(winner_owners[10]),
-        .option0(path0_stored[55:41]), .option1(path1_stored[55:41]),
-        .option2(path2_stored[55:41]), .option3(path3_stored[55:41]),
+        .option0(path_stored[55:41]), .option1(path_stored[119:105]),
+        .option2(path_stored[183:169]), .option3(path_stored[247:233]),
         .picked(best_word6)
     );
 
     wire [7:0] best_word7;
     polarflip_decoder__pick_of_four #(.WIDTH(8)) u_best_word7 (
         .high(winner_place[1]), .low(winner_place[0]),
-        .option0(path0_stored[63:56]), .option1(path1_stored[63:56]),
-        .option2(path2_stored[63:56]), .option3(path3_stored[63:56]),
+        .option0(path_stored[63:56]), .option1(path_stored[127:120]),
+        .option2(path_stored[191:184]), .option3(path_stored[255:248]),
         .picked(best_word7)
     );
 
@@ -3820,8 +3827,8 @@ module polarflip_decoder__election(
          |{first_ballot[10], first_ballot[6], first_ballot[3], first_ballot[1:0]}};
 endmodule
 
-// Saves, for each split of the first pass, the state of the list at the last f or g before it.
-// A retry that begins there computes the node's LLRs again, and then comes to the split.
+// Saves, for each split of the first pass, the state of the list where its word of u began.
+// A retry that begins there decodes that word again, and so comes to the split.
 // Delay: 1 cycle from restart to saved.
 module polarflip_decoder__checkpoints(
     input  wire         clk,
@@ -3829,20 +3836,20 @@ module polarflip_decoder__checkpoints(
     input  wire         now_snapshot,    // A retry can begin at this instruction.
     input  wire         now_split,       // Each path forks, and the sorter keeps the best.
     input  wire [4:0]   now_split_index, // The number of splits before this instruction.
-    input  wire [224:0] state,
+    input  wire [223:0] state,
     input  wire [4:0]   restart,         // The split that the next retry must reach.
 
-    output reg  [224:0] saved
+    output reg  [223:0] saved
 );
-    reg  [224:0] snapshot;
+    reg  [223:0] snapshot;
 
     always @(posedge clk) if (now_snapshot) snapshot <= state;
 
     (* no_rw_check, ram_style = "block" *)
-    reg [224:0] saved_ram [0:31] /* synthesis ramstyle = "no_rw_check" */;
+    reg [223:0] saved_ram [0:31] /* synthesis ramstyle = "no_rw_check" */;
     initial begin : fill_saved_ram
         integer row;
-        for (row = 0; row < 32; row = row + 1) saved_ram[row] = 225'd0;
+        for (row = 0; row < 32; row = row + 1) saved_ram[row] = 224'd0;
     end
     always @(posedge clk) begin
         if (now_split & ~retry_active) saved_ram[now_split_index] <= snapshot;

@@ -5,7 +5,7 @@
 `define BENCH polarflip_decoder_tb
 `define IN_BEATS 384
 `define OUT_BEATS 192
-`define PATIENCE 1034
+`define PATIENCE 968
 // Checks a core against golden vectors, with stalls on both streams. It prints PASS, or ends with
 // $fatal. `polarflip vectors` puts the macros in front of it, and writes the two files that it
 // reads from the working folder, or from +vectors=FOLDER.

@@ -101,16 +101,12 @@ unit! {
 #[test]
 fn the_sorter_gives_a_sorted_permutation() {
     let sorter = design(Keys { keys: Expr::zeros(8 * 7), shifted: Expr::zeros(1) }, |m, inputs| {
-        let ranks = m.wires("", &Order::by_key(&inputs.keys.chunks(7))).ranks(m, 8);
+        let order = Order::by_key(m, &inputs.keys.chunks(7));
+        let ranks = m.wires("", &order).ranks(m, 8);
         let survivors = concat(ranks.survivors(m, &Expr::flag(true), &inputs.shifted));
         Sorted { places: concat((0..8).map(|rank| ranks.at(rank))), survivors }
     });
-    assert_proves(
-        &sorter,
-        SORTER,
-        COMBINATIONAL,
-        &[(" overtakes1 = ", " overtakes1 = keys[0] | ")],
-    );
+    assert_proves(&sorter, SORTER, COMBINATIONAL, &[("assign less = ", "assign less = a[0] | ")]);
 }
 
 unit! {

@@ -68,7 +68,9 @@ matrix! {
     any_nr: 600, ANY_NR;
     any_nr_fixed_level_votes: 600, format!("{ANY_NR} fixed.level=fixed decoder.retry=votes decoder.attempts=2 hardware.llrs_per_beat=1 hardware.bits_per_beat=5 hardware.contexts=3 hardware.engines=2");
     unrolled: 900, format!("{SMALL} hardware.architecture=unrolled");
-    unrolled_interval: 900, format!("{SMALL} hardware.architecture=unrolled decoder.retry=single hardware.interval=3 hardware.stage_depth=2");
+    unrolled_in_turns: 900, format!("{SMALL} hardware.architecture=unrolled decoder.list=4 hardware.interval=4");
+    unrolled_in_turns_with_gaps: 900, format!("{SMALL} hardware.architecture=unrolled hardware.interval=5 hardware.stage_depth=3");
+    unrolled_interval: 900, format!("{SMALL} hardware.architecture=unrolled decoder.list=4 decoder.retry=single hardware.interval=3 hardware.stage_depth=2");
 }
 
 #[test]
@@ -88,12 +90,12 @@ fn hundreds_of_nr_codes_are_written_under_traffic() {
 }
 
 #[test]
-fn changing_the_slot_costs_two_cycles() {
+fn changing_the_slot_costs_no_cycle() {
     let cycles = |slots: &str| {
         let run = format!("cosim {SMALL} hardware.lanes=2 {slots} --frames 200 --ebn0 12 --json");
         number(&Folder::new().polarflip(&run).json()["cycles_per_frame"])
     };
-    assert_eq!(cycles("hardware.preload=[{n=32,k=12,crc=\"nr6\"}]"), cycles("") + 2.0);
+    assert_eq!(cycles("hardware.preload=[{n=32,k=12,crc=\"nr6\"}]"), cycles("hardware.slots=1"));
 }
 
 #[test]
@@ -188,7 +190,12 @@ fn each_fault_in_the_rtl_is_caught_and_can_be_replayed() {
     folder.polarflip(&format!("generate {config} --out core")).ok();
     let sound = folder.read("core/polarflip_decoder.v");
     for (fault, right, wrong, symptom) in [
-        ("sorter", "wire overtakes1 = key1", "wire overtakes1 = key0[0] | key1", " in the model"),
+        (
+            "sorter",
+            "assign less = difference[",
+            "assign less = a[0] | difference[",
+            " in the model",
+        ),
         ("saturation", "? 6'd63 : exact", "? 6'd0 : exact", " in the model"),
         (
             "vote",

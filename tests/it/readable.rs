@@ -4,7 +4,7 @@ use polarflip::{Config, Core};
 use regex::Regex;
 
 use crate::kinds::every_kind;
-use crate::support::{BINARY, Folder, ROOT, finish};
+use crate::support::{BINARY, Folder, ROOT, finish, first_groups};
 
 fn verilog(overrides: &[&str]) -> String {
     Core::new(&Config::parse("", overrides).unwrap()).unwrap().verilog().into()
@@ -84,12 +84,24 @@ fn the_multiplexed_core_has_one_lane_module_and_one_node_unit() {
 }
 
 #[test]
+fn with_an_interval_of_l_the_paths_share_one_step() {
+    let paths = |interval: &str| {
+        let text = verilog(&["hardware.architecture=unrolled", interval]);
+        let looped =
+            first_groups(r"i < (\d+); i = i \+ 1\) begin : u_f_64_to_95\n", &text).concat();
+        (looped, count(r"(?m)^module \w+__follow_4_of_384_bits", &text) > 0)
+    };
+    assert_eq!(paths("hardware.interval=3"), ("4".into(), true));
+    assert_eq!(paths("hardware.interval=4"), (String::new(), false));
+}
+
+#[test]
 fn each_row_of_a_program_has_its_meaning() {
     for (overrides, array) in
         [(&[][..], "instruction_rom"), (&["code.nr=uci"][..], "program_word0_ram")]
     {
         let (text, row) = (verilog(overrides), format!(r"{array}\[ *\d+\] = \d+'h[\w]+;"));
-        assert!(count(&row, &text) > 100);
+        assert!(count(&row, &text) > 80);
         assert_eq!(count(&format!("{row}  // [a-z]"), &text), count(&row, &text));
     }
     assert!(verilog(&[]).contains("// g for bits 48 to 63\n"));

@@ -59,7 +59,7 @@ impl Crc {
             valid_syndrome: valid_syndrome.clone(),
             saved: saved[place].clone(),
         };
-        let paths = m.copies("path", (0..shape.list).map(path), PathCrc::build);
+        let paths = m.lanes("path", (0..shape.list).map(path), PathCrc::build);
         m.drive(&syndromes, &paths.iter().map(|path| path.syndrome.clone()).collect());
 
         let passes = m.hold(
@@ -71,8 +71,9 @@ impl Crc {
         let winner = if shape.ends_sorted {
             first_set(&eligible)
         } else {
+            let order = Order::by_key(m, &metric.kept);
             m.comment("Nodes after the last split may have changed the order of the metrics.");
-            m.hold("final", &commit.now, &Order::by_key(&metric.kept)).first_of(&eligible)
+            m.hold("final", &commit.now, &order).first_of(&eligible)
         };
         let check_bits = concat(paths.iter().map(|path| &path.check_bit));
         Self { syndrome: syndromes, check_bits, passed: passes.any_set(), winner }

@@ -107,8 +107,6 @@ struct Feedback {
 impl Feedback {
     fn declare(m: &mut Module, shape: &Shape, payload: &PayloadMap) -> Self {
         let metrics = m.declare_like("metric", &Metrics::blank(shape));
-        let unguided =
-            Standing { live: metrics.live.repeat(2), guarded: Expr::zeros(2 * shape.list) };
         let zeros = Checkpoint {
             sequencer: SequencerState::blank(shape),
             pointer: TreePointers::blank_levels(shape),
@@ -123,11 +121,7 @@ impl Feedback {
             passed: m.declare("passed", 1),
             plan: m.declare_like("plan", &RetryPlan::blank(shape)),
             node_bits: m.declare_like("node", &NodeBits::blank(shape)),
-            standing: if shape.is_guided() {
-                m.declare_like("standing", &unguided)
-            } else {
-                unguided
-            },
+            standing: m.declare_like("standing", &Standing::blank(shape)),
             saved: if shape.checkpoints { m.declare_like("saved", &zeros) } else { zeros },
             metrics,
         }
@@ -348,7 +342,7 @@ impl Builder<'_> {
             next: next.clone(),
             now: now.clone(),
             moves: moves.clone(),
-            candidate_live: feedback.standing.live.clone(),
+            dropped: feedback.standing.dropped.clone(),
             llrs: m.instance("tree_llrs", tree, |m, inputs| LlrTree::build(m, shape, inputs)).llrs,
             check_bits: crc.check_bits.clone(),
             saved: feedback.saved.list.clone(),

@@ -26,8 +26,8 @@ unit! {
         }
         outputs {
             plan: RetryPlan,
-            /// For the split that is carried out.
-            route: GuideRoute,
+            /// For the split of the `next` instruction.
+            next_route: GuideRoute,
             /// The place of each guide's ancestor just before the plan's position.
             ancestor: Vec<Expr>,
         }
@@ -68,15 +68,12 @@ impl GuideTrace {
 
         let found = GuideRoute::of(&walkers);
         let write = Write { enable: walking, address: cursor.clone(), data: found.pack() };
-        let route = found.unpack(&m.ram(
-            "routes",
-            Ram::Registered,
-            write,
-            &next.split_index.resize(cursor.width()),
-        ));
+        let after_next =
+            next.split_index.resize(cursor.width()) + next.split.resize(cursor.width());
+        let next_route = found.unpack(&m.ram("routes", Ram::Registered, write, &after_next));
         Self {
             plan: RetryPlan { position: cursor, ready },
-            route,
+            next_route,
             ancestor: walkers.into_iter().map(|walker| walker.place).collect(),
         }
     }

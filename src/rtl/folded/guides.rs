@@ -5,12 +5,11 @@ use super::instruction::Control;
 use super::plan::{RetryPlan, metric_offset, prunings_in_flight};
 use super::retry::RetryMachine;
 use super::shape::Shape;
-use super::sorter::{Metrics, Move, Moves, Standing};
-use crate::rtl::hdl::{
-    Expr, Module, Ports, concat, mux, one_hot_index, one_hot_select, ports, unit,
-};
+use super::sorter::{Metrics, Moves, Standing};
+use super::steering::steer;
+use crate::rtl::hdl::{Expr, Module, Ports, one_hot_index, one_hot_select, unit};
 use crate::rtl::units::ranked::{RankedItem, RankedList, RankedListInputs};
-use crate::rtl::units::walker::{GuideRoute, GuideTag};
+use crate::rtl::units::walker::GuideTag;
 
 unit! {
     /// The guided retry. The first pass keeps its most promising discards as guides. In the retry,
@@ -38,7 +37,7 @@ unit! {
 
 impl Guides {
     pub fn build(m: &mut Module, shape: &Shape, inputs: GuidesInputs) -> Self {
-        let GuidesInputs { retry, next, now, moves, metric, .. } = inputs.clone();
+        let GuidesInputs { retry, next, now, moves, .. } = inputs.clone();
         let in_flight = prunings_in_flight(m, &retry, &now, Discards::DELAY);
         let discards =
             m.instance("discards", inputs, |m, inputs| Discards::build(m, shape, inputs));
@@ -67,40 +66,9 @@ impl Guides {
         let has_begun =
             !next.split_index.resize(shape.split_bits()).less_than(&trace.plan.position);
         m.comment("Before the earliest guide, the retry is the same as the first pass.");
-        let active = m.delay("steering", &(&retry.active & has_begun));
-        let standing = steer(m, shape, &active, &moves, &metric.live, &trace);
+        let steers_next = m.wire("steers_next", &retry.active & has_begun);
+        let standing = steer(m, &steers_next, &moves, &trace);
         Self { plan: trace.plan, standing }
-    }
-}
-
-fn steer(
-    m: &mut Module,
-    shape: &Shape,
-    active: &Expr,
-    moves: &Moves,
-    live: &Expr,
-    trace: &GuideTrace,
-) -> Standing {
-    let blank = Kinship { leads: Expr::zeros(shape.list), follows: Expr::flag(false) };
-    let candidates = m.declare_like("candidate", &vec![blank; 2 * shape.list]);
-    let leads: Vec<Expr> = candidates.iter().map(|candidate| candidate.leads.clone()).collect();
-    let follows = m.wire("follows", concat(candidates.iter().map(|candidate| &candidate.follows)));
-    let path = |place: usize| PathSteeringInputs {
-        active: active.clone(),
-        movement: moves.to(place),
-        route: trace.route.clone(),
-        first_leads: concat(trace.ancestor.iter().map(|ancestor| ancestor.is(place))),
-        candidate_leads: leads.clone(),
-        candidate_follows: follows.clone(),
-    };
-    let paths = m.copies("path", (0..shape.list).map(path), PathSteering::build);
-    let by_choice =
-        paths.iter().map(|path| &path.kept).chain(paths.iter().map(|path| &path.flipped));
-    m.drive(&candidates, &by_choice.cloned().collect());
-    let leading = m.wire("leading", concat(leads.iter().map(Expr::any_set)));
-    Standing {
-        live: mux(active, &leading | follows, live.repeat(2)),
-        guarded: leading.when(active),
     }
 }
 
@@ -140,68 +108,6 @@ impl Discards {
                 .into_iter()
                 .map(|candidate| GuideTag { candidate, split: split.clone() }.pack())
                 .collect(),
-        }
-    }
-}
-
-ports! {
-    /// How a candidate stands to the guides.
-    pub(crate) struct Kinship {
-        /// A bit for each guide that it is on the way to.
-        leads: Expr,
-        /// It is a guide, or descends from one.
-        follows: Expr,
-    }
-}
-
-unit! {
-    /// Keeps track of how the path in one place stands to the guides, and gives the same for both
-    /// of its candidates.
-    PathSteering {
-        delay: 0, "from the route to the candidates";
-        inputs PathSteeringInputs {
-            /// The retry has reached its earliest guide.
-            active: Expr,
-            movement: Move,
-            route: GuideRoute,
-            /// The guides that this place is on the way to when the steering begins.
-            first_leads: Expr,
-            /// Of every candidate.
-            candidate_leads: Vec<Expr>,
-            candidate_follows: Expr,
-        }
-        outputs {
-            /// Choice 0.
-            kept: Kinship,
-            /// Choice 1.
-            flipped: Kinship,
-        }
-    }
-}
-
-impl PathSteering {
-    fn build(m: &mut Module, inputs: PathSteeringInputs) -> Self {
-        let PathSteeringInputs {
-            active,
-            movement,
-            route,
-            first_leads,
-            candidate_leads,
-            candidate_follows,
-        } = inputs;
-        let (leads, follows) = (m.declare("leads", first_leads.width()), m.declare("follows", 1));
-        m.clock_in(&leads, &mux(&active, movement.choose(&candidate_leads, &leads), first_leads));
-        m.reset_to(&follows, &!active, 0, movement.choose(&candidate_follows.bits(), &follows));
-        let mut after = |name: &str, agreeing: Expr| {
-            let on_route = m.wire(format!("{name}_on_route"), &leads & agreeing);
-            Kinship {
-                leads: &on_route & !&route.ends,
-                follows: &follows | (on_route & &route.ends).any_set(),
-            }
-        };
-        Self {
-            kept: after("kept", !&route.choices),
-            flipped: after("flipped", route.choices.clone()),
         }
     }
 }

@@ -35,12 +35,12 @@ pub(super) fn latency(config: &Config, schedule: &Schedule, program: &Program) -
 fn first_pass(config: &Config, program: &Program) -> usize {
     let (shape, beat_llrs) = (&program.shape, config.hardware.llrs_per_beat);
     let beat_of = |llrs: usize| llrs.div_ceil(beat_llrs) - 1;
+    let wait = if Receiver::bypasses(shape, beat_llrs) { 0 } else { Receiver::DELAY };
     let mut last_issue = 0;
     for instruction in &program.instructions {
         // A row of the channel is complete with its word of the second half.
         let row_end = shape.n / 2 + (instruction.read_row + 1) * shape.lanes;
-        let earliest =
-            if instruction.from_channel { beat_of(row_end) + Receiver::DELAY } else { 0 };
+        let earliest = if instruction.from_channel { beat_of(row_end) + wait } else { 0 };
         last_issue = earliest.max(last_issue + 1);
     }
     last_issue + ListDecoder::DELAY + Sender::DELAY - beat_of(shape.n)

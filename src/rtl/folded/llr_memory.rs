@@ -3,11 +3,13 @@
 use super::instruction::Control;
 use super::shape::Shape;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ram, Write, any, concat, one_hot, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, any, concat, one_hot, ports, unit};
 use crate::rtl::units::llr::Operands;
 
 /// A LUT RAM has this many address bits, whether it needs them or not.
 const LUT_RAM_ADDRESS_BITS: usize = 4;
+/// The width of its rows.
+const LUT_RAM_BITS: usize = 4;
 
 ports! {
     /// What kind of result the memories get in this cycle.
@@ -51,7 +53,6 @@ unit! {
 impl LlrMemory {
     pub fn build(m: &mut Module, shape: &Shape, inputs: LlrMemoryInputs) -> Self {
         let LlrMemoryInputs { now, access, next_row, result } = inputs;
-        let read_row = m.delay("read_row", &next_row);
         let bits = shape.fixed.llr_bits;
         let stored_levels = (1..shape.levels()).filter(|&level| shape.rows_at_level[level] > 0);
         let (narrow, wide): (Vec<usize>, Vec<usize>) =
@@ -75,25 +76,73 @@ impl LlrMemory {
         };
         let lanes: Vec<(usize, usize)> =
             (0..shape.lanes).filter_map(|lane| Some((lane, address_bits(lane)?))).collect();
-        let mut bank = |name: &str, enable: &Expr, data: &Expr| {
-            let ram = |group: &[(usize, usize)]| {
-                let (first, address_bits) = group[0];
-                let write = Write {
-                    enable: enable & !now.write_row.at_least(1 << address_bits),
-                    address: now.write_row.resize(address_bits),
-                    data: data.slice(first * bits, group.len() * bits),
-                };
-                let name = format!("{name}_lanes_{first}_to_{}", first + group.len() - 1);
-                m.ram(name, Ram::Combinational, write, &read_row.resize(address_bits))
+        // A deeper memory may become block RAM, which needs the address register for itself.
+        let is_spread =
+            shape.is_spread() && lanes.iter().all(|lane| lane.1 <= LUT_RAM_ADDRESS_BITS);
+        let group = |group: &[(usize, usize)]| {
+            let (first, address_bits) = group[0];
+            // Spread lanes get an address register for the fewest of them that fill whole LUT RAMs.
+            let size = (1..).find(|lanes| (lanes * bits).is_multiple_of(LUT_RAM_BITS));
+            let size = size.filter(|size| is_spread && group.len().is_multiple_of(*size));
+            let has_row = !now.write_row.at_least(1 << address_bits);
+            let slice = |data: &Expr| data.slice(first * bits, group.len() * bits);
+            let words = Operands { a: slice(&result), b: slice(&second_half) };
+            let banks = |data: Operands| BanksInputs {
+                write_low: &now.write_low & &has_row,
+                write_high: &now.write_high & &has_row,
+                write_row: now.write_row.resize(address_bits),
+                next_row: next_row.resize(address_bits),
+                data,
             };
-            let groups = lanes
-                .chunk_by(|a, b| a.1.max(LUT_RAM_ADDRESS_BITS) == b.1.max(LUT_RAM_ADDRESS_BITS));
-            concat(groups.map(ram)).resize(result.width())
+            let inputs = words.split_lanes(size.map_or(1, |size| group.len() / size));
+            let name = format!("lanes_{first}_to_{}", first + group.len() - 1);
+            let banks = m.lanes(name, inputs.into_iter().map(banks), |m, inputs| {
+                Banks::build(m, is_spread, inputs)
+            });
+            Banks::join_lanes(&banks).stored
+        };
+        let groups =
+            lanes.chunk_by(|a, b| a.1.max(LUT_RAM_ADDRESS_BITS) == b.1.max(LUT_RAM_ADDRESS_BITS));
+        let groups: Vec<Operands> = groups.map(group).collect();
+        let bank =
+            |half: fn(&Operands) -> &Expr| concat(groups.iter().map(half)).resize(result.width());
+        Self { stored: Operands { a: bank(|group| &group.a), b: bank(|group| &group.b) } }
+    }
+}
+
+unit! {
+    /// Both banks of the LLR memory, for some lanes.
+    Banks {
+        delay: 1, "from `next_row`";
+        inputs BanksInputs {
+            write_low: Expr,
+            write_high: Expr,
+            write_row: Expr,
+            next_row: Expr,
+            data: Operands,
+        }
+        outputs {
+            stored: Operands,
+        }
+    }
+}
+
+impl Banks {
+    fn build(m: &mut Module, is_spread: bool, inputs: BanksInputs) -> Self {
+        let BanksInputs { write_low, write_high, write_row, next_row, data } = inputs;
+        m.name_suffix(format!("{}_by_{}", 1 << write_row.width(), data.a.width()));
+        let read_row = match is_spread {
+            true => m.local_copy("read_row", &next_row),
+            false => m.delay("read_row", &next_row),
+        };
+        let mut bank = |name: &str, enable: Expr, data: Expr| {
+            let write = Write { enable, address: write_row.clone(), data };
+            m.ram(name, Ram::Combinational, write, &read_row)
         };
         Self {
             stored: Operands {
-                a: bank("low", &now.write_low, &result),
-                b: bank("high", &now.write_high, &second_half),
+                a: bank("low", write_low, data.a),
+                b: bank("high", write_high, data.b),
             },
         }
     }

@@ -45,14 +45,13 @@ impl LlrTree {
         let results =
             m.declare_like("result", &shape.each_place(shape.lanes * shape.fixed.llr_bits));
         let access = Access::decode(m, shape, &next);
-        let reads_channel = m.delay("reads_channel", &fetch.from_channel);
         let memory = |result: &Expr| LlrMemoryInputs {
             now: now.clone(),
             access: access.clone(),
             next_row: fetch.row.clone(),
             result: result.clone(),
         };
-        let memories = m.copies("stored", results.iter().map(memory), |m, inputs| {
+        let memories = m.lanes("stored", results.iter().map(memory), |m, inputs| {
             LlrMemory::build(m, shape, inputs)
         });
         let mut operands: Vec<Operands> =
@@ -62,8 +61,16 @@ impl LlrTree {
             "Only place 0 needs the channel: the root's f comes before any split, and its g is \
              shared.",
         );
-        operands[0] =
-            m.wires("stored_or_channel", &Operands::mux(&reads_channel, &channel, &operands[0]));
+        let sources =
+            channel.split_lanes(shape.lanes).into_iter().zip(operands[0].split_lanes(shape.lanes));
+        let source = |(channel, stored)| SourceInputs {
+            from_channel: fetch.from_channel.clone(),
+            channel,
+            stored,
+        };
+        let sources =
+            m.lanes("source", sources.map(source), |m, inputs| Source::build(m, shape, inputs));
+        operands[0] = Source::join_lanes(&sources).operands;
 
         let prepares = m.wire("prepares", &now.reads | &retry.resume);
         let f_follows = m.wire("f_follows", next.is(Operation::F));
@@ -93,9 +100,34 @@ impl LlrTree {
             partial_sums: partial_sums[place].clone(),
             f: rows[place].f.clone(),
         };
-        let paths = m.copies("path", (0..shape.list).map(path), PathLlrs::build);
+        let paths = m.lanes("path", (0..shape.list).map(path), PathLlrs::build);
         m.drive(&results, &paths.into_iter().map(|path| path.result).collect());
         Self { llrs: results }
+    }
+}
+
+unit! {
+    /// Gives one lane its operands from the channel, or from the memory.
+    Source {
+        delay: 1, "from `from_channel`, and none from the operands";
+        inputs SourceInputs {
+            from_channel: Expr,
+            channel: Operands,
+            stored: Operands,
+        }
+        outputs {
+            operands: Operands,
+        }
+    }
+}
+
+impl Source {
+    fn build(m: &mut Module, shape: &Shape, inputs: SourceInputs) -> Self {
+        let reads_channel = match shape.is_spread() {
+            true => m.local_copy("reads_channel", &inputs.from_channel),
+            false => m.delay("reads_channel", &inputs.from_channel),
+        };
+        Self { operands: Operands::mux(&reads_channel, &inputs.channel, &inputs.stored) }
     }
 }
 

@@ -15,6 +15,7 @@ mod guide_trace;
 mod guides;
 mod instruction;
 mod latency;
+mod left_sums;
 mod limits;
 mod llr_memory;
 mod llr_tree;
@@ -34,6 +35,7 @@ mod sequencer;
 mod shape;
 mod slots;
 mod sorter;
+mod steering;
 
 use program::Program;
 pub use slots::Slot;

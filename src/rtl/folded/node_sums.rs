@@ -71,7 +71,8 @@ impl NodeSums {
             if let count @ 1.. = shape.sum_lanes[usize::from(bit)] {
                 let (llrs, active) = (first_llrs(count), lanes.summed.resize(count));
                 let pairs = Cost::of_groups(m, &format!("{name}_pairs"), &llrs, &active, 2, bit);
-                let pairs = m.hold(format!("{name}_pair"), &compute, &pairs);
+                let pairs =
+                    m.hold(format!("held_{name}"), &compute, &concat(&pairs)).parts(pairs.len());
                 costs.push(m.wires(format!("{name}_of_word"), &Parts::of(&pairs)));
             }
             Parts::either(&costs)

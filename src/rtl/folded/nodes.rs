@@ -19,7 +19,7 @@ ports! {
         first: Vec<Expr>,
         /// The hard decisions of the word that is computed, for a node that is decided at once.
         decided: Vec<Expr>,
-        /// What choice 1 inverts at this split. A repetition node has one bit for all.
+        /// What choice 1 inverts at this split of such a node.
         flips: Vec<Expr>,
     }
 
@@ -55,8 +55,8 @@ unit! {
             next: Control,
             now: Control,
             moves: Moves,
-            /// A bit for each candidate that exists.
-            candidate_live: Expr,
+            /// A bit for each candidate that a guided retry drops.
+            dropped: Expr,
             /// The word that each path computes.
             llrs: Vec<Expr>,
             /// For each path, the parity that the node must have.
@@ -75,14 +75,13 @@ unit! {
 
 impl Nodes {
     pub fn build(m: &mut Module, shape: &Shape, inputs: NodesInputs) -> Self {
-        let NodesInputs { retry, next, now, moves, candidate_live, llrs, check_bits, saved } =
-            inputs;
+        let NodesInputs { retry, next, now, moves, dropped, llrs, check_bits, saved } = inputs;
         let lanes = NodeLanes::decode(m, shape, &next);
         let state = m.declare_like("state", &vec![PathState::blank(shape); shape.list]);
         let metrics = Metrics {
             kept: state.iter().map(|path| path.kept.clone()).collect(),
             flipped: state.iter().map(|path| path.flipped.clone()).collect(),
-            live: m.wire("live", concat(state.iter().map(|path| &path.live))),
+            live: m.wire("live", !concat(state.iter().map(|path| &path.empty))),
         };
         let node = |place: usize| NodeInputs {
             now: now.clone(),
@@ -98,12 +97,11 @@ impl Nodes {
 
         let queues: Vec<Flip> = nodes.iter().map(|node| node.queue.clone()).collect();
         let look_ahead = |(state, node): (&PathState, &Node)| LookAheadInputs {
-            now: now.clone(),
             state: state.clone(),
             own: node.queue.clone(),
             queue: queues.clone(),
         };
-        let ahead = m.copies("ahead", state.iter().zip(&nodes).map(look_ahead), |m, inputs| {
+        let ahead = m.lanes("ahead", state.iter().zip(&nodes).map(look_ahead), |m, inputs| {
             LookAhead::build(m, shape, inputs)
         });
 
@@ -115,7 +113,7 @@ impl Nodes {
         let candidate = Candidates {
             kept: metrics.candidates(),
             flipped: after.cloned().collect(),
-            live: candidate_live,
+            live: metrics.live.repeat(2) & !dropped.resize(2 * shape.list),
             odd: m.wire("candidate_odd", concat([&odd, &!&odd])),
             origin: state.iter().map(|path| path.origin.clone()).collect(),
         };
@@ -149,7 +147,8 @@ fn best_metric(m: &mut Module, shape: &Shape, metrics: &Metrics) -> Expr {
         return metrics.kept[0].clone();
     }
     m.comment("A guided retry puts guarded paths first, so the first path need not be the best.");
-    let order = m.wires("", &Order::by_key(&metrics.kept));
+    let order = Order::by_key(m, &metrics.kept);
+    let order = m.wires("", &order);
     one_hot_select(&m.wire("is_best", order.first_of(&metrics.live)), &metrics.kept)
 }
 
@@ -160,8 +159,8 @@ ports! {
         kept: Expr,
         /// The metric of choice 1 at the next split.
         flipped: Expr,
-        /// The place holds a path.
-        live: Expr,
+        /// The place holds no path. The sorter takes it this way round, without an inverter.
+        empty: Expr,
         /// The place in which the path entered the node, where its queues are.
         origin: Expr,
         /// Its weakest bit is inverted.
@@ -182,9 +181,9 @@ ports! {
 impl PathState {
     fn blank(shape: &Shape) -> Self {
         let bits = shape.fixed.metric_bits;
-        let [kept, flipped, live, origin, odd] =
+        let [kept, flipped, empty, origin, odd] =
             [bits, bits, 1, shape.place_bits(), 1].map(Expr::zeros);
-        Self { kept, flipped, live, origin, odd }
+        Self { kept, flipped, empty, origin, odd }
     }
 }
 
@@ -194,7 +193,6 @@ unit! {
     LookAhead {
         delay: 0, "from the path's state";
         inputs LookAheadInputs {
-            now: Control,
             state: PathState,
             /// The queues of this place.
             own: Flip,
@@ -214,7 +212,7 @@ unit! {
 
 impl LookAhead {
     fn build(m: &mut Module, shape: &Shape, inputs: LookAheadInputs) -> Self {
-        let LookAheadInputs { now, state, own, queue } = inputs;
+        let LookAheadInputs { state, own, queue } = inputs;
         let queued = pick(m, "queued", &state.origin, &queue);
         // With two splits a node, the cost is needed only at the first, before any path has moved.
         let costs = if shape.node_splits > 2 { &queued } else { &own };
@@ -225,7 +223,7 @@ impl LookAhead {
         Self {
             after_keep: after("after_keep", &state.kept, state.odd.clone()),
             after_flip: after("after_flip", &state.flipped, !&state.odd),
-            flips: queued.bits | now.repetition.resize(shape.search_lanes),
+            flips: queued.bits,
         }
     }
 }
@@ -269,25 +267,25 @@ impl PathMetric {
         } = inputs;
         let state = m.declare_like("state", &PathState::blank(shape));
         let between_nodes = retry.restoring(&saved_metric, &(&state.kept - least));
-        let unmoved = m.wire("unmoved_metric", mux(&now.enter, &arrival.kept, between_nodes));
+        let unmoved = m.wire("unmoved_metric", between_nodes.when(&!&now.enter));
         m.comment(
             "The first place is never empty, whether a pass starts from a checkpoint or from \
              zeros.",
         );
         let is_first = m.wire("is_first", place.is(0));
 
-        retry.per_frame(m, &state.kept, movement.choose(&candidate.kept, &unmoved));
+        // The adder of a node that is entered comes last, so it joins behind the sorter's choice.
+        let chosen = m.wire("chosen_metric", movement.choose(&candidate.kept, &unmoved));
+        retry.per_frame(m, &state.kept, arrival.kept.when(&now.enter) | chosen);
         // With one split a node, nothing reads this after a split.
         let flipped = match shape.node_splits {
             ..=1 => arrival.flipped,
             _ => movement.choose(&candidate.flipped, &arrival.flipped),
         };
         m.clock_in(&state.flipped, &flipped);
-        let stays_live = &is_first | retry.restoring(&saved_live, &state.live);
-        m.clock_in(
-            &state.live,
-            &mux(&retry.clear, is_first, movement.choose(&candidate.live.bits(), &stays_live)),
-        );
+        let stays_live = &is_first | retry.restoring(&saved_live, &!&state.empty);
+        let is_live = m.wire("is_live", movement.choose(&candidate.live.bits(), &stays_live));
+        m.clock_in(&state.empty, &!mux(&retry.clear, is_first, is_live));
         m.clock_in(&state.origin, &movement.inherit(&candidate.origin, &place));
         m.clock_in(&state.odd, &movement.choose(&candidate.odd.bits(), &arrival.odd));
         Self { state }

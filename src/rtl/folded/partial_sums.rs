@@ -1,14 +1,14 @@
 //! The partial sums that g needs.
 
 use super::instruction::{Control, Operation};
+use super::left_sums::{LeftSums, LeftSumsInputs, left_sums_row};
 use super::nodes::NodeBits;
 use super::retry::RetryMachine;
 use super::shape::Shape;
 use super::sorter::{Move, Moves};
 use crate::rtl::hdl::{
-    Expr, Module, Ram, Write, all, any, concat, mux, one_hot, one_hot_select, ports, unit, xor_all,
+    Expr, Module, all, any, concat, one_hot, one_hot_select, ports, unit, xor_all,
 };
-use crate::rtl::units::pick::pick;
 
 unit! {
     /// The partial sums of all paths. Within a word of u they are a register of each path, which
@@ -40,7 +40,12 @@ impl PartialSums {
     pub fn build(m: &mut Module, shape: &Shape, inputs: PartialSumsInputs) -> Self {
         let PartialSumsInputs { retry, next, now, moves, pointer, node, saved } = inputs;
         let sums = m.declare_like("", &Self { word: saved.clone(), for_g: saved.clone() });
-        let (spread, sibling) = (Spread::decode(m, shape, &now), Sibling::decode(m, shape, &next));
+        let spread = Spread::decode(m, shape, &next, &now);
+        let sibling = sibling_start(m, shape, &next);
+        let repeated =
+            |flips: &Expr| spread.repeat(shape, flips) | now.repetition.repeat(flips.width());
+        m.comment("A node's bits are repeated all along the word.");
+        let flips: Vec<Expr> = m.wires("flips", &node.flips.iter().map(repeated).collect());
 
         let wide_levels = shape.word_level()..shape.levels() - 1;
         let of_level = |level: usize| {
@@ -66,13 +71,13 @@ impl PartialSums {
             spread: spread.clone(),
             sibling: sibling.clone(),
             word_of_place: sums.word.clone(),
-            flips_of_place: node.flips.clone(),
+            flips_of_place: flips.clone(),
             first: node.first[place].clone(),
             decided: node.decided[place].clone(),
             left: left.iter().map(|level| level[place].clone()).collect(),
             saved: saved[place].clone(),
         };
-        let paths = m.copies("path", (0..shape.list).map(path), |m, inputs| {
+        let paths = m.lanes("path", (0..shape.list).map(path), |m, inputs| {
             PathSums::build(m, shape, inputs)
         });
         let (word, for_g) = paths.into_iter().map(|path| (path.word, path.for_g)).unzip();
@@ -82,22 +87,12 @@ impl PartialSums {
 }
 
 ports! {
-    /// How the last cycle's change of a node's codeword spreads over the word.
+    /// How a change of a node's codeword spreads over the word.
     pub(crate) struct Spread {
-        /// The change is a repetition node's one bit.
-        repetition: Expr,
-        /// One-hot over the sizes of rate-1 and parity nodes.
+        /// One-hot over the sizes of rate-1 and parity nodes: that of this cycle's change.
         size: Expr,
-        /// The lanes that the change reaches.
+        /// The lanes that the last cycle's change reaches.
         reach: Expr,
-    }
-
-    /// Where in the word the left sibling of this cycle's g lies.
-    pub(crate) struct Sibling {
-        /// It is the whole word, or ends with it.
-        is_wide: Expr,
-        /// For each narrower level, one-hot over its left children.
-        at_level: Vec<Expr>,
     }
 }
 
@@ -105,7 +100,7 @@ impl Spread {
     /// Cut the word into blocks of the node's size. Block j takes the codeword of node i when
     /// `j & !i == 0`: that is row i of the transform. With 8 lanes, node 2 of size 2 reaches blocks 0
     /// and 2.
-    fn decode(m: &mut Module, shape: &Shape, now: &Control) -> Self {
+    fn decode(m: &mut Module, shape: &Shape, next: &Control, now: &Control) -> Self {
         let allows = |bit: usize| {
             now.position.resize(shape.levels()).bit(bit) | now.node_level.at_least(bit + 1)
         };
@@ -118,111 +113,48 @@ impl Spread {
                 .filter(|bit| lane >> bit & 1 == 1)
                 .map(|bit| allowed.bit(bit)))
         };
+        let is_size = |&level: &usize| &next.hard & next.node_level.is(level);
         let spread = Self {
-            repetition: now.repetition.clone(),
-            size: concat(
-                shape.hard_levels.iter().map(|&level| &now.hard & now.node_level.is(level)),
-            ),
+            size: concat(shape.hard_levels.iter().map(is_size)),
             reach: concat((0..shape.lanes).map(reaches)),
         };
         m.delay("spread", &spread)
     }
-}
 
-impl Sibling {
-    fn decode(m: &mut Module, shape: &Shape, next: &Control) -> Self {
-        let at_level = |level: usize| {
-            let pair = next.position.resize(shape.word_level()).above(level + 1);
-            one_hot(&pair, 1 << pair.width()).when(&next.level.is(level))
+    /// Fills `bits` with copies of its first ones, which are those of a rate-1 or parity node.
+    fn repeat(&self, shape: &Shape, bits: &Expr) -> Expr {
+        let sizes = shape.hard_levels.iter().map(|level| 1 << level).zip(self.size.bits());
+        let copies = |(size, is_size): (usize, Expr)| {
+            bits.resize(size).repeat(bits.width() / size).when(&is_size)
         };
-        let is_wide = next.level.at_least(shape.word_level());
-        m.delay(
-            "sibling",
-            &Self { is_wide, at_level: (0..shape.word_level()).map(at_level).collect() },
-        )
-    }
-
-    /// Moves the sibling's bits of `word` down to lane 0.
-    fn align(&self, word: &Expr) -> Expr {
-        // Lanes past the sibling's size do not matter, so the upper half needs no selection.
-        let lower = word.width().div_ceil(2);
-        let narrow = self.at_level.iter().enumerate().map(|(level, flags)| {
-            let left_children = word.chunks(1 << level).into_iter().step_by(2);
-            one_hot_select(flags, left_children).resize(lower)
-        });
-        concat([any(narrow.chain([word.resize(lower).when(&self.is_wide)])), word.above(lower)])
+        any(sizes.filter(|(size, _)| *size <= bits.width()).map(copies)).resize(bits.width())
     }
 }
 
-/// The row of the left sums of `level` that the `next` g uses.
-///
-/// A g of that level writes those of its own sibling, and a wider g reads the last ones inside its
-/// sibling. So a pass needs only the latest left child of each level.
-///
-/// A retry from a checkpoint needs the earlier ones too. Each is then stored by its position in u,
-/// without the bit `level`, which is zero in every left child. For a g of level 6 at 64, those of
-/// level 4 begin at 32, which is 64 with bit 6 cleared and bit 5 set.
-fn left_sums_row(shape: &Shape, next: &Control, level: usize) -> Expr {
-    let position = next.position.resize(shape.levels());
-    let word_in_child = position.slice(shape.word_level(), level - shape.word_level());
-    if !shape.checkpoints {
-        return word_in_child;
-    }
-    let upper_bit =
-        |bit: usize| (position.bit(bit) | next.level.at_least(bit + 1)) & !next.level.is(bit);
-    concat([word_in_child, concat((level + 1..shape.levels()).map(upper_bit))])
+/// One-hot over the shape's siblings: where in the word that of the `next` g begins.
+fn sibling_start(m: &mut Module, shape: &Shape, next: &Control) -> Expr {
+    // The two children differ in one bit of their positions. A wider sibling ends with the word.
+    let own_bit = one_hot(&next.level, shape.word_level());
+    let start = m.wire("next_sibling", next.position.resize(shape.word_level()) & !own_bit);
+    m.delay("sibling_is_at", &concat(shape.siblings.keys().map(|&lane| start.is(lane))))
+}
+
+/// Moves the sibling's bits of `word` down to lane 0. Lanes past its size do not matter.
+fn align(shape: &Shape, sibling: &Expr, word: &Expr) -> Expr {
+    let of_lane = |lane: usize| {
+        let starts = shape.siblings.iter().zip(sibling.bits());
+        let (bits, flags): (Vec<Expr>, Vec<Expr>) = starts
+            .filter(|((_, size), _)| **size > lane)
+            .map(|((start, _), flag)| (word.bit(start + lane), flag))
+            .unzip();
+        if bits.len() > 1 { one_hot_select(&concat(flags), bits) } else { concat(bits).resize(1) }
+    };
+    concat((0..word.width()).map(of_lane))
 }
 
 unit! {
-    /// The codewords of the left children at one wide level. A g of that level stores its partial
-    /// sums here, and wider ones need them again.
-    LeftSums {
-        delay: 1, "from `next_row` to `stored`";
-        inputs LeftSumsInputs {
-            next_row: Expr,
-            writes: Expr,
-            /// The next g needs them. If not, `stored` is zero.
-            next_uses: Expr,
-            /// Of each place.
-            sums: Vec<Expr>,
-            /// For each path, the place that it was in when they were written.
-            pointer: Vec<Expr>,
-        }
-        outputs {
-            /// Of each path.
-            stored: Vec<Expr>,
-        }
-    }
-}
-
-impl LeftSums {
-    /// If it `forwards`, they can be used in the cycle after they are written.
-    fn build(m: &mut Module, forwards: bool, inputs: LeftSumsInputs) -> Self {
-        let LeftSumsInputs { next_row, writes, next_uses, sums, pointer } = inputs;
-        let kind = if forwards { "_forwarded" } else { "" };
-        m.name_suffix(format!("of_depth_{}{kind}", 1 << next_row.width()));
-        let (address, unused) = (m.delay("address", &next_row), m.wire("unused", !next_uses));
-        let store = |(place, data): (usize, Expr)| {
-            let name = format!("of_place{place}");
-            let write =
-                Write { enable: writes.clone(), address: address.clone(), data: data.clone() };
-            let stored = match address.width() {
-                0 => m.hold(name, &writes, &data),
-                _ => m.ram(name, Ram::Combinational, write, &next_row),
-            };
-            let latest = mux(&(&writes & Expr::flag(forwards)), data, stored);
-            m.delay_cleared(format!("read_of_place{place}"), &unused, &latest)
-        };
-        let places: Vec<Expr> = sums.into_iter().enumerate().map(store).collect();
-        let follow =
-            |(path, pointer): (usize, &Expr)| pick(m, format!("of_path{path}"), pointer, &places);
-        Self { stored: pointer.iter().enumerate().map(follow).collect() }
-    }
-}
-
-unit! {
-    /// One path's partial sums within the current word of u. A node's change is spread over the
-    /// word a cycle late, which keeps that logic off the paths through the sorter and the search.
+    /// One path's partial sums within the current word of u. A node's change enters the word
+    /// a cycle late, which keeps that logic off the paths through the sorter and the search.
     PathSums {
         delay: 1, "from a node's bits to the sums";
         inputs PathSumsInputs {
@@ -230,9 +162,10 @@ unit! {
             now: Control,
             movement: Move,
             spread: Spread,
-            sibling: Sibling,
+            /// One-hot over the lanes at which the left sibling of a g can begin.
+            sibling: Expr,
             word_of_place: Vec<Expr>,
-            /// What choice 1 inverts in the node.
+            /// What choice 1 inverts in the node, repeated.
             flips_of_place: Vec<Expr>,
             /// The codeword with which this path enters the node.
             first: Expr,
@@ -256,18 +189,11 @@ impl PathSums {
     fn build(m: &mut Module, shape: &Shape, inputs: PathSumsInputs) -> Self {
         let PathSumsInputs { retry, now, movement, spread, sibling, .. } = &inputs;
         let settled = m.declare("settled", shape.lanes);
-        let change = m.declare("change", 1 << shape.hard_levels.last().unwrap_or(&0));
-
-        let sizes = shape.hard_levels.iter().map(|level| 1 << level).zip(spread.size.bits());
-        let repeat = |(size, is_size): (usize, Expr)| {
-            change.resize(size).repeat(shape.lanes / size).when(&is_size)
-        };
-        let repeated = m.wire(
-            "repeated",
-            any([(1, spread.repetition.clone())].into_iter().chain(sizes).map(repeat)),
-        );
+        let period = shape.search_lanes.max(1 << shape.hard_levels.last().unwrap_or(&0));
+        let change = m.declare("change", period);
+        let repeated = change.repeat(shape.lanes / period);
         let word = m.wire("word", &settled ^ (&repeated & &spread.reach));
-        let aligned = m.wire("aligned", sibling.align(&settled));
+        let aligned = m.wire("aligned", align(shape, sibling, &settled));
         m.comment(
             "The node that has just changed is the last of the sibling, so it repeats over all of \
              it.",
@@ -283,10 +209,14 @@ impl PathSums {
             movement.inherit(&inputs.word_of_place, &unmoved),
         );
         let flipped = one_hot_select(&movement.survivor.above(shape.list), &inputs.flips_of_place);
-        let entered = inputs.first.resize(change.width()).when(&(&now.enter & &now.hard));
-        let decided = inputs.decided.when(&now.decides).resize(change.width());
-        m.comment("What this cycle changes in the node's codeword.");
-        m.clock_in(&change, &(flipped.resize(change.width()) | entered | decided));
+        let entered = inputs.first.resize(period).when(&now.enter);
+        let decided = inputs.decided.when(&now.decides);
+        let first = m.wire("first_bits", entered | decided.resize(period));
+        m.comment("What this cycle changes in the node's codeword, repeated.");
+        m.clock_in(
+            &change,
+            &(flipped.repeat(period / flipped.width()) | spread.repeat(shape, &first)),
+        );
         Self { word, for_g }
     }
 }

@@ -84,7 +84,7 @@ impl Payload {
             word: word[place].clone(),
             saved: saved[place].clone(),
         };
-        let paths = m.copies("path", (0..shape.list).map(path), |m, inputs| {
+        let paths = m.lanes("path", (0..shape.list).map(path), |m, inputs| {
             PathPayload::build(m, map, inputs)
         });
         m.drive(&owners, &paths.iter().map(|path| path.owners.clone()).collect());

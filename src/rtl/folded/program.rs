@@ -11,8 +11,8 @@ use crate::config::Retry;
 use crate::rtl::hdl::Expr;
 use crate::schedule::{Node, NodeKind, Schedule, Span, Step};
 
-/// The widest repetition node that takes its own f, and still adds up in one cycle.
-const OWN_F_SIZE: usize = 8;
+/// The widest repetition node that takes its own f. With 8, its adders would set the clock.
+const OWN_F_SIZE: usize = 4;
 /// In a slot's program, a wider rate-0 or repetition node waits a cycle.
 const SLOT_QUICK_SUM: usize = 4;
 

@@ -3,7 +3,7 @@
 use super::buffers::{FrameBuffers, FrameBuffersInputs, FrameBuffersLogic};
 use super::shape::Shape;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, concat, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, concat, mux, ports, unit};
 use crate::rtl::units::channel::{ChannelBeat, ChannelStore};
 use crate::rtl::units::handshake::Framing;
 use crate::rtl::units::llr::{Operands, from_bytes};
@@ -69,6 +69,12 @@ unit! {
 }
 
 impl Receiver {
+    /// A row can be read in the cycle of its last beat, which then goes around the RAM. That saves
+    /// [`Self::DELAY`], for a multiplexer that only a large core can afford.
+    pub fn bypasses(shape: &Shape, llrs_per_beat: usize) -> bool {
+        shape.is_spread() && !shape.programmable && llrs_per_beat <= shape.lanes
+    }
+
     pub fn build(m: &mut Module, shape: &Shape, inputs: ReceiverInputs) -> Self {
         let ReceiverInputs { rst, beat, framing, request } = inputs;
         let handshake = FrameBuffersInputs {
@@ -93,17 +99,31 @@ impl Receiver {
         // The index in its frame of the beat's first LLR.
         let received = concat([Expr::zeros(bits_for(beat_llrs)), framing.index]);
         let row_bits = shape.levels() - 1 - shape.word_level();
-        let is_past_row = request
-            .wanted_row
-            .resize(row_bits)
-            .less_than(&received.slice(shape.word_level(), row_bits));
+        let (wanted, arriving_row) =
+            (request.wanted_row.resize(row_bits), received.slice(shape.word_level(), row_bits));
+        let is_past_row = wanted.less_than(&arriving_row);
+        let bypasses = Self::bypasses(shape, beat_llrs);
+        let is_last_of_row = received
+            .resize(shape.word_level())
+            .above(bits_for(beat_llrs.min(shape.lanes)))
+            .all_set();
+        // The last row must wait for tlast, or the pass could end before an overlong packet does.
+        let may_end = &beat.tlast | !arriving_row.all_set();
+        let completes = m.wire(
+            "completes_row",
+            &buffers.accepted & is_last_of_row & may_end & Expr::flag(bypasses),
+        );
+        let is_here = is_past_row | (&completes & wanted.equals(&arriving_row));
         m.comment("With one code, decoding starts as soon as the second half begins to arrive.");
         let row_ready = m.wire(
             "row_ready",
-            &buffers.arrived | (received.top_bit() & is_past_row) | Expr::flag(shape.programmable),
+            &buffers.arrived | (received.top_bit() & is_here) | Expr::flag(shape.programmable),
         );
 
         let llrs = from_bytes(m, "llrs", &beat.tdata, shape.fixed.channel_bits);
+        let row = request.row.resize(row_bits);
+        let is_too_new = completes & !&buffers.arrived & row.equals(&arriving_row);
+        let (is_too_new, newest) = (m.delay("is_too_new", &is_too_new), m.delay("newest", &llrs));
         let arriving =
             ChannelBeat { valid: buffers.accepted, frame: buffers.filling, received, llrs };
         let store = ChannelStore {
@@ -113,7 +133,11 @@ impl Receiver {
             bits: shape.fixed.channel_bits,
             arriving,
         };
-        let llrs = store.read(m, &buffers.decoding, &request.row.resize(row_bits));
+        let mut llrs = store.read(m, &buffers.decoding, &row);
+        if bypasses {
+            let older = llrs.b.width() - newest.width();
+            llrs.b = concat([llrs.b.resize(older), mux(&is_too_new, newest, llrs.b.above(older))]);
+        }
         Self {
             ready: buffers.ready,
             channel: Channel { arrived: buffers.arrived, row_ready, llrs },

@@ -1,6 +1,6 @@
 //! The sizes that the datapath is built for.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::instruction::{Control, Instruction};
 use super::rows::Rows;
@@ -10,7 +10,7 @@ use crate::code::nr::CHECK_BITS;
 use crate::config::{Fixed, Nodes, Retry};
 use crate::rtl::bounds::{attempts, total_metric_bits};
 use crate::rtl::hdl::{Expr, Ports};
-use crate::schedule::{Node, Schedule};
+use crate::schedule::{Node, Schedule, Step};
 
 pub(crate) struct Shape {
     pub n: usize,
@@ -34,6 +34,8 @@ pub(crate) struct Shape {
     pub shared_levels: BTreeSet<usize>,
     /// A g of a whole word can be followed at once by a wider one, which needs its left sums.
     pub forwards_sums: bool,
+    /// The lanes at which the left sibling of a g can begin, each with the most that it fills.
+    pub siblings: BTreeMap<usize, usize>,
     /// The levels of rate-1 and parity nodes.
     pub hard_levels: BTreeSet<usize>,
     /// The size of the widest node that adds up the cost of all zeros, and that of all ones,
@@ -87,10 +89,11 @@ impl Shape {
             rows_at_level: rows.at_level.clone(),
             shared_levels: program.iter().filter(shares).map(|step| step.level).collect(),
             forwards_sums: program.windows(2).any(|pair| pair[0].closes_sums && pair[1].commit),
+            siblings: siblings(schedule, config.hardware.lanes),
             hard_levels: hard().map(|node| node.span.level).collect(),
             sum_lanes: [
-                widest(|step| step.summed && !step.takes_f),
-                widest(|step| step.repetition && !step.takes_f),
+                widest(|step| step.enter && step.summed && !step.takes_f),
+                widest(|step| step.enter && step.repetition && !step.takes_f),
             ],
             own_f_levels: levels(|step| step.takes_f).collect(),
             decided_lanes: widest(|step| step.decides),
@@ -150,6 +153,13 @@ impl Shape {
             rows_at_level,
             shared_levels: (0..levels - 1).collect(),
             forwards_sums: true,
+            // A left child of 2^i bits begins at a multiple of 2^(i + 1).
+            siblings: (0..lanes)
+                .step_by(2)
+                .map(|lane| {
+                    (lane, if lane == 0 { lanes } else { 1 << (lane.trailing_zeros() - 1) })
+                })
+                .collect(),
             hard_levels: (0..=bits_for(node_size)).collect(),
             sum_lanes: [node_size; 2],
             own_f_levels: BTreeSet::new(),
@@ -169,6 +179,11 @@ impl Shape {
     /// The level of a vector that just fills the lanes.
     pub fn word_level(&self) -> usize {
         bits_for(self.lanes)
+    }
+
+    /// The lanes lie so far apart that one register is too slow to steer them all.
+    pub fn is_spread(&self) -> bool {
+        self.lanes > 8
     }
 
     pub fn place_bits(&self) -> usize {
@@ -201,4 +216,15 @@ impl Shape {
     pub fn is_guided(&self) -> bool {
         self.retry == Retry::Guided && self.attempts > 0
     }
+}
+
+fn siblings(schedule: &Schedule, lanes: usize) -> BTreeMap<usize, usize> {
+    let mut siblings = BTreeMap::new();
+    for step in &schedule.steps {
+        if let Step::G(span) = step {
+            let widest = siblings.entry(span.parent().start % lanes).or_default();
+            *widest = span.size().min(lanes).max(*widest);
+        }
+    }
+    siblings
 }

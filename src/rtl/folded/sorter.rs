@@ -1,7 +1,7 @@
 //! The sorter, and how a register follows its path from one place of the list to another.
 
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, concat, mux, one_hot_select, ports, unit};
+use crate::rtl::hdl::{Expr, Module, concat, one_hot_select, ports, unit};
 use crate::rtl::units::sorter::Order;
 
 ports! {
@@ -15,12 +15,13 @@ ports! {
         live: Expr,
     }
 
-    /// What ranks a candidate before its metric does, with a bit for each.
+    /// What ranks a candidate of a guided retry before its metric does, with a bit for each. Both
+    /// come straight from registers, and put it further back.
     pub(crate) struct Standing {
-        /// It exists, and a guided retry does not drop it.
-        live: Expr,
-        /// It is on the way to a guide, and so always survives.
-        guarded: Expr,
+        /// It is no guide, and neither leads to one nor descends from one.
+        dropped: Expr,
+        /// It does not lead to a guide. Those that do always survive.
+        unguarded: Expr,
     }
 
     /// Where the path in each place comes from.
@@ -53,6 +54,14 @@ impl Metrics {
     /// Choice 0 of every path, then choice 1: the order that breaks ties.
     pub fn candidates(&self) -> Vec<Expr> {
         [&self.kept[..], &self.flipped].concat()
+    }
+}
+
+impl Standing {
+    /// Without guides it has no bits.
+    pub fn blank(shape: &Shape) -> Self {
+        let flags = Expr::zeros(if shape.is_guided() { 2 * shape.list } else { 0 });
+        Self { dropped: flags.clone(), unguarded: flags }
     }
 }
 
@@ -103,30 +112,14 @@ unit! {
 impl Sorter {
     pub fn build(m: &mut Module, shape: &Shape, inputs: SorterInputs) -> Self {
         let SorterInputs { split, shifted, metric, standing } = inputs;
-        let (metrics, is_dead) = (metric.candidates(), (!&standing.live).bits());
-        let order = if shape.is_guided() {
-            let class = |(dead, guarded): (&Expr, Expr)| concat([&!guarded, dead]);
-            m.comment(
-                "The guides' classes come late, so they join each comparison only at its end.",
-            );
-            let classes: Vec<Expr> =
-                m.wires("class", &is_dead.iter().zip(standing.guarded.bits()).map(class).collect());
-            let overtakes = |later: usize, earlier: usize| {
-                let (ours, theirs) = (&classes[later], &classes[earlier]);
-                mux(
-                    &ours.equals(theirs),
-                    metrics[later].less_than(&metrics[earlier]),
-                    ours.less_than(theirs),
-                )
-            };
-            Order::from_rows(metrics.len(), |later| {
-                concat((0..later).map(|earlier| overtakes(later, earlier)))
-            })
-        } else {
-            let keys = metrics.iter().zip(&is_dead).map(|(metric, dead)| concat([metric, dead]));
-            m.comment("A candidate that does not exist sorts last.");
-            Order::by_key(&m.wires("key", &keys.collect::<Vec<_>>()))
-        };
+        let metrics = metric.candidates();
+        let [unguarded, dropped, empty] =
+            [standing.unguarded, standing.dropped, !metric.live.repeat(2)]
+                .map(|flags| flags.parts(metrics.len()));
+        let key = |own: usize| concat([&metrics[own], &unguarded[own], &dropped[own], &empty[own]]);
+        m.comment("A candidate that does not exist sorts last.");
+        let keys: Vec<Expr> = m.wires("key", &(0..metrics.len()).map(key).collect());
+        let order = Order::by_key(m, &keys);
         m.comment("Bit j of row i: candidate i comes before candidate j.");
         let ranks = m.wires("", &order).ranks(m, metrics.len());
         let survivor = ranks.survivors(m, &split, &shifted);

@@ -71,6 +71,8 @@ pub(super) enum Driver {
     Register {
         next: Expr,
         starts_at_zero: bool,
+        /// Synthesis must not merge it with the others that hold the same.
+        is_copy: bool,
     },
     /// The read data of a memory.
     Array(Array),

@@ -209,7 +209,8 @@ impl Module {
     /// Makes declared signals registers without reset.
     pub fn clock_in<T: Ports>(&mut self, registers: &T, next: &T) {
         self.pairwise(registers, next, |m, register, next| {
-            let driver = Driver::Register { next: next.clone(), starts_at_zero: false };
+            let driver =
+                Driver::Register { next: next.clone(), starts_at_zero: false, is_copy: false };
             m.set_driver(register, next.width(), driver);
         });
     }
@@ -237,6 +238,19 @@ impl Module {
             Driver::Register { starts_at_zero, .. } => *starts_at_zero = true,
             _ => panic!("{} is no register", self.signals[index].name),
         }
+    }
+
+    /// `value` one cycle later, in a register that synthesis keeps however many hold the same. Each
+    /// can then lie beside what it drives. Its value at power-up keeps it out of a RAM's read port,
+    /// where it would be merged after all.
+    pub fn local_copy(&mut self, name: impl Display, value: &Expr) -> Expr {
+        if value.is_constant() {
+            return value.clone();
+        }
+        let register = self.declare(name, value.width());
+        let driver = Driver::Register { next: value.clone(), starts_at_zero: true, is_copy: true };
+        self.set_driver(&register, value.width(), driver);
+        register
     }
 
     /// `values`, one cycle later.

@@ -302,7 +302,7 @@ impl Printer<'_> {
     }
 
     fn registers(&self, group: &[Passage]) -> String {
-        let (mut initial, mut updates) = (String::new(), Vec::new());
+        let (mut initial, mut updates, mut copies) = (String::new(), Vec::new(), Vec::new());
         for index in group.iter().flat_map(|passage| self.needed.driven_by(passage.item)) {
             let Signal { name, width, driver, comment } = self.signal(index);
             if let Driver::Register { starts_at_zero: true, .. } = driver {
@@ -310,10 +310,12 @@ impl Printer<'_> {
             }
             let (about, next) =
                 (comment.as_deref().unwrap_or_default(), &self.formulas[&format!("{name}$d")]);
-            updates.push(Update { name, about, next });
+            let is_copy = matches!(driver, Driver::Register { is_copy: true, .. });
+            if is_copy { &mut copies } else { &mut updates }.push(Update { name, about, next });
         }
-        let body = statements(&updates, 8);
-        initial + &clocked(&body)
+        let [updates, copies] = [updates, copies].map(|block| clocked(&statements(&block, 8)));
+        let keep = if copies.is_empty() { "" } else { "    (* keep *)\n" };
+        initial + &updates + keep + &copies
     }
 
     /// Gives the wire of this index its value, and declares it unless that has been done.

@@ -168,7 +168,8 @@ fn sort(
         "key",
         &candidates.metrics.parts(count).into_iter().zip(classes).map(key).collect::<Vec<_>>(),
     );
-    let ranks = m.delay("", &Order::by_key(&keys)).ranks(m, count);
+    let order = Order::by_key(m, &keys);
+    let ranks = m.delay("", &order).ranks(m, count);
     let stays =
         |(place, flags): (usize, Expr)| flags | concat([Expr::zeros(place), !forks]).resize(count);
     let survivors = ranks.survivors(m, forks, shifted).into_iter().enumerate().map(stays);

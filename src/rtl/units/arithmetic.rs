@@ -1,14 +1,16 @@
 //! Small arithmetic on unsigned numbers, as rust-hdl blocks.
 //!
 //! On an FPGA, `<` and `+` become carry chains. For a few bits, the way into and out of a chain
-//! costs more than plain LUTs do, and nothing around it can merge with it. So these are spelled
-//! out in gates, here and nowhere else.
+//! costs more than plain LUTs do, and nothing around it can merge with it. So most of these are
+//! spelled out in gates, here and nowhere else.
 //!
 //! Stable Rust has no `Bits<{ W + 1 }>`, so a block that needs both widths takes both.
 
+use std::fmt::Display;
+
 use rust_hdl::prelude::*;
 
-use crate::rtl::hdl::{Expr, Module, for_width, logic_block};
+use crate::rtl::hdl::{Expr, Module, concat, for_width, logic_block, unit};
 
 /// Runs `$body` with `M`, the bits of an LLR's magnitude, and `W`, those of the whole LLR.
 macro_rules! for_magnitude {
@@ -20,7 +22,8 @@ macro_rules! for_magnitude {
 pub(super) use for_magnitude;
 
 logic_block! {
-    /// less = a < b, in gates. The highest bit in which the two differ decides.
+    /// less = a < b, in gates. The two halves are compared side by side, which for five bits takes
+    /// three LUTs in a row.
     Less as LessLogic<W> {
         delay: 0, "from the operands";
         inputs LessInputs {
@@ -31,9 +34,12 @@ logic_block! {
             less: Bit,
         }
         parts {
-            differs: Signal<Local, Bits<W>>,
-            /// Set for each bit above which they differ.
-            outranked: Signal<Local, Bits<W>>,
+            /// Each bit of a against that of b.
+            below: Signal<Local, Bits<W>>,
+            at_most: Signal<Local, Bits<W>>,
+            low_is_less: Signal<Local, Bit>,
+            high_is_less: Signal<Local, Bit>,
+            high_is_at_most: Signal<Local, Bit>,
         }
     }
 }
@@ -41,19 +47,63 @@ logic_block! {
 impl<const W: usize> Logic for LessLogic<W> {
     #[hdl_gen]
     fn update(&mut self) {
-        self.differs.next = self.a.val() ^ self.b.val();
-        self.outranked.next = 0.into();
-        for distance in 1..W {
-            self.outranked.next =
-                self.outranked.val() | (self.differs.val() >> distance.to_bits::<5>());
+        self.below.next = !self.a.val() & self.b.val();
+        self.at_most.next = !self.a.val() | self.b.val();
+        self.low_is_less.next = false;
+        for bit in 0..W.div_ceil(2) {
+            self.low_is_less.next = self.below.val().get_bit(bit)
+                | (self.at_most.val().get_bit(bit) & self.low_is_less.val());
         }
-        self.less.next = (!self.a.val() & self.b.val() & !self.outranked.val()).any();
+        self.high_is_less.next = false;
+        self.high_is_at_most.next = true;
+        for bit in W.div_ceil(2)..W {
+            self.high_is_less.next = self.below.val().get_bit(bit)
+                | (self.at_most.val().get_bit(bit) & self.high_is_less.val());
+            self.high_is_at_most.next = self.at_most.val().get_bit(bit)
+                & (self.below.val().get_bit(bit) | self.high_is_at_most.val());
+        }
+        self.less.next =
+            self.high_is_less.val() | (self.high_is_at_most.val() & self.low_is_less.val());
     }
 }
 
 impl Less {
     pub fn build(m: &mut Module, inputs: LessInputs) -> Self {
         for_magnitude!(inputs.a.width(), |M| m.block::<LessLogic<M>>(inputs))
+    }
+}
+
+unit! {
+    /// less = a < b, as the borrow of a - b. For `<` Yosys may swap the operands, and then needs a test
+    /// for equality behind the carry chain: two more LUTs on every path through a sorter.
+    Borrow {
+        delay: 0, "from the operands";
+        inputs BorrowInputs {
+            a: Expr,
+            b: Expr,
+        }
+        outputs {
+            less: Expr,
+        }
+    }
+}
+
+impl Borrow {
+    /// Places a generate loop that compares some pairs of keys. Each bit is set if the first is lower.
+    pub fn row<'a>(
+        m: &mut Module,
+        name: impl Display,
+        pairs: impl IntoIterator<Item = (&'a Expr, &'a Expr)>,
+    ) -> Expr {
+        let inputs = pairs.into_iter().map(|(a, b)| BorrowInputs { a: a.clone(), b: b.clone() });
+        concat(m.lanes(name, inputs, Self::build).iter().map(|pair| &pair.less))
+    }
+
+    fn build(m: &mut Module, BorrowInputs { a, b }: BorrowInputs) -> Self {
+        m.name_suffix(a.width());
+        m.mark_as_leaf();
+        let wider = a.width() + 1;
+        Self { less: m.wire("difference", a.resize(wider) - b.resize(wider)).top_bit() }
     }
 }
 

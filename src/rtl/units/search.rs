@@ -2,7 +2,7 @@
 
 use super::arithmetic::{Less, LessInputs};
 use super::llr::Llr;
-use super::sorter::Order;
+use super::sorter::{Order, pairs};
 use crate::rtl::hdl::{Expr, Module, concat, one_hot_index, one_hot_select, ports, unit};
 
 ports! {
@@ -105,14 +105,10 @@ fn compare(m: &mut Module, wanted: usize, inputs: &SearchInputs) -> (Vec<Expr>, 
     m.name_suffix(format!("{wanted}_of_{count}"));
     let magnitudes: Vec<Expr> =
         Llr::each(&inputs.llrs, count).into_iter().map(|llr| llr.magnitude).collect();
-    let order = Order::from_rows(count, |later| {
-        let pair = |earlier: &Expr| LessInputs { a: magnitudes[later].clone(), b: earlier.clone() };
-        let row = m.lanes(
-            format!("bit{later}_is_weaker"),
-            magnitudes[..later].iter().map(pair),
-            Less::build,
-        );
-        concat(row.iter().map(|pair| &pair.less)).when(&inputs.active.bit(later))
-    });
+    let compared = pairs(&magnitudes).map(|(a, b)| LessInputs { a: a.clone(), b: b.clone() });
+    let is_weaker =
+        concat(m.lanes("is_weaker", compared, Less::build).iter().map(|pair| &pair.less));
+    let rows = Order::from_pairs(count, &is_weaker).overtakes;
+    let order = Order::from_rows(count, |later| rows[later].when(&inputs.active.bit(later)));
     (magnitudes, order)
 }

@@ -1,5 +1,6 @@
 //! Sorting in one step: compare all pairs, then count how many keys come before each.
 
+use super::arithmetic::Borrow;
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, any, concat, ports, unit};
 
@@ -18,10 +19,13 @@ impl Order {
     }
 
     /// The lowest key first. Of equal keys, the lower index.
-    pub fn by_key(keys: &[Expr]) -> Self {
-        Self::from_rows(keys.len(), |later| {
-            concat(keys[..later].iter().map(|earlier| keys[later].less_than(earlier)))
-        })
+    pub fn by_key(m: &mut Module, keys: &[Expr]) -> Self {
+        Self::from_pairs(keys.len(), &Borrow::row(m, "is_lower", pairs(keys)))
+    }
+
+    /// From a bit for each of the [`pairs`] of `count` keys.
+    pub fn from_pairs(count: usize, flags: &Expr) -> Self {
+        Self::from_rows(count, |later| flags.slice((0..later).sum(), later))
     }
 
     /// One bit for each other key, in their order: it comes before `key`.
@@ -36,28 +40,16 @@ impl Order {
         let width = bits_for(self.overtakes.len().min(exact + 1));
         let inputs = (0..self.overtakes.len()).map(|key| CountInputs { flags: self.ahead_of(key) });
         m.comment("A key's rank is the number of keys that come before it.");
-        let counts = m.copies("rank", inputs, |m, inputs| Count::build(m, width, inputs));
+        let counts = m.lanes("rank", inputs, |m, inputs| Count::build(m, width, inputs));
         Ranks(counts.into_iter().map(|count| count.count).collect())
     }
 
     /// For each of the first `count` ranks, a flag per key that is set for the key of that rank.
-    ///
-    /// Each half of the other keys is counted apart, and the two counts are never added. For three
-    /// ranks of eight keys that takes two LUTs in a row.
     pub fn first_ranks(&self, m: &mut Module, count: usize) -> Vec<Expr> {
-        let ahead: Vec<Expr> = (0..self.overtakes.len()).map(|key| self.ahead_of(key)).collect();
-        let (half, width) = (ahead.len() / 2, bits_for(count + 1));
-        let mut counted = |name: &str, part: &dyn Fn(&Expr) -> Expr| {
-            let inputs = ahead.iter().map(|flags| CountInputs { flags: part(flags) });
-            m.copies(name, inputs, |m, inputs| Count::build(m, width, inputs))
-        };
-        let low = counted("low_ahead", &|flags| flags.resize(half));
-        let high = counted("high_ahead", &|flags| flags.above(half));
-        let has_rank = |rank: usize| {
-            concat(low.iter().zip(&high).map(|(low, high)| {
-                any((0..=rank).map(|some| low.count.is(some) & high.count.is(rank - some)))
-            }))
-        };
+        let inputs =
+            (0..self.overtakes.len()).map(|key| FirstRanksInputs { ahead: self.ahead_of(key) });
+        let keys = m.lanes("key", inputs, |m, inputs| FirstRanks::build(m, count, inputs));
+        let has_rank = |rank: usize| concat(keys.iter().map(|key| key.has_rank.bit(rank)));
         m.wires("has_rank", &(0..count).map(has_rank).collect())
     }
 
@@ -69,6 +61,13 @@ impl Order {
         };
         concat((0..eligible.width()).map(is_first))
     }
+}
+
+/// Each key with each earlier one, in the order of the bits of an [`Order`].
+pub(crate) fn pairs(keys: &[Expr]) -> impl Iterator<Item = (&Expr, &Expr)> {
+    keys.iter()
+        .enumerate()
+        .flat_map(|(index, key)| keys[..index].iter().map(move |earlier| (key, earlier)))
 }
 
 /// Keeps the lowest flag that is set.
@@ -105,6 +104,38 @@ impl Ranks {
             "survivor",
             &(0..self.0.len() / 2).map(|place| &survives & at_place(place)).collect(),
         )
+    }
+}
+
+unit! {
+    /// Says which of the first few ranks a key has. Each half of the other keys is counted apart, and
+    /// the two counts are never added. For three ranks of eight keys that takes two LUTs in a row.
+    FirstRanks {
+        delay: 0, "from the flags";
+        inputs FirstRanksInputs {
+            /// A bit for each other key that comes before it.
+            ahead: Expr,
+        }
+        outputs {
+            has_rank: Expr,
+        }
+    }
+}
+
+impl FirstRanks {
+    fn build(m: &mut Module, count: usize, FirstRanksInputs { ahead }: FirstRanksInputs) -> Self {
+        m.name_suffix(format!("{count}_of_{}", ahead.width() + 1));
+        m.mark_as_leaf();
+        let half = ahead.width().div_ceil(2);
+        let [low, high] =
+            [("low", ahead.resize(half)), ("high", ahead.above(half))].map(|(name, flags)| {
+                let flags = CountInputs { flags: flags.resize(half) };
+                m.instance(name, flags, |m, flags| Count::build(m, bits_for(count + 1), flags))
+                    .count
+            });
+        let has_rank =
+            |rank: usize| any((0..=rank).map(|some| low.is(some) & high.is(rank - some)));
+        Self { has_rank: concat((0..count).map(has_rank)) }
     }
 }
 

@@ -32,4 +32,3 @@ pub(super) fn crossbar(m: &mut Module, name: &str, origins: &[Expr], values: &[E
     });
     paths.into_iter().map(|path| path.own).collect()
 }
-

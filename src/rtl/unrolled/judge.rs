@@ -37,7 +37,8 @@ pub(super) fn judge(
     );
     let passes = m.wire("passes", passes);
     let eligible = m.wire("eligible", eligible(&passes, &Expr::ones(passes.width())));
-    let order = Order::by_key(&stage.get(m, metrics));
+    let metrics = stage.get(m, metrics);
+    let order = Order::by_key(m, &metrics);
     let winner = m.wires("final", &order).first_of(&eligible);
     let winner = one_hot_index(&m.wire("is_winner", winner));
     let (winner, passed) =

@@ -223,7 +223,7 @@ impl<'a> Paths<'a> {
         let inputs: Vec<HardNodeInputs> =
             stage.get(m, &hard).into_iter().enumerate().map(path).collect();
         let paths = m.lanes(name, inputs, |m, inputs| HardNode::build(m, splits, inputs));
-        
+
         // What a split needs, it needs of all paths at once.
         let mut put = |field: &str, for_split: bool, word: &dyn Fn(&HardNode) -> &Expr| {
             let value = stage.put(m, format!("{name}_{field}"), paths.iter().map(word).cloned());
@@ -336,8 +336,7 @@ impl<'a> Paths<'a> {
             [&routes.origins, &routes.choices].map(|value| self.pipeline.in_turns(m, value));
         let flips = || arrivals.forks.iter().map(|fork| &fork.flips);
         let follows = |stage: Stage<'a>, values: &Staged| stage.following(values, &origins);
-        let stage =
-            flips().chain([&arrivals.words]).fold(self.pipeline.after([&choices]), follows);
+        let stage = flips().chain([&arrivals.words]).fold(self.pipeline.after([&choices]), follows);
         let first = stage.follow(m, &format!("{name}_own_word"), &arrivals.words, &origins);
         let own_flips = |(split, flips): (usize, &Staged)| {
             stage.follow(m, &format!("{name}_own_flip{split}"), flips, &origins)
@@ -351,6 +350,9 @@ impl<'a> Paths<'a> {
         let inputs = stage.get(m, &choices).into_iter().enumerate().map(path);
         let name = format!("{name}_codewords");
         let paths = m.lanes(&name, inputs, Codeword::build);
-        Subtree { codewords: stage.put(m, name, paths.into_iter().map(|path| path.codeword)), origins }
+        Subtree {
+            codewords: stage.put(m, name, paths.into_iter().map(|path| path.codeword)),
+            origins,
+        }
     }
 }

@@ -156,7 +156,8 @@ impl Stage<'_> {
         if value.turns > 1 || value.is_constant() {
             return self;
         }
-        let register = |cycle: usize| (cycle - value.cycle).div_ceil(self.pipeline.clock.interval());
+        let register =
+            |cycle: usize| (cycle - value.cycle).div_ceil(self.pipeline.clock.interval());
         let is_held = |&cycle: &usize| register(cycle) == register(cycle + self.turns - 1);
         self.not_before((self.cycle()..).find(is_held).expect("the turns fit into an interval"))
     }
@@ -199,7 +200,13 @@ impl Stage<'_> {
     }
 
     /// For each path, what `values` has in the place that `origins` names.
-    pub fn follow(self, m: &mut Module, name: &str, values: &Staged, origins: &Staged) -> Vec<Expr> {
+    pub fn follow(
+        self,
+        m: &mut Module,
+        name: &str,
+        values: &Staged,
+        origins: &Staged,
+    ) -> Vec<Expr> {
         let pipeline = self.pipeline;
         if values.is_looked_up(origins) {
             let mut burst = |value: &Staged, cycle: usize| Burst {
@@ -207,7 +214,8 @@ impl Stage<'_> {
                 cycle,
                 paths: value.turns,
             };
-            let (words, places) = (burst(values, values.cycle + 1), burst(origins, self.cycle() - 1));
+            let (words, places) =
+                (burst(values, values.cycle + 1), burst(origins, self.cycle() - 1));
             return vec![pipeline.clock.look_up(m, name, words, places)];
         }
         let options = match values.is_constant() {

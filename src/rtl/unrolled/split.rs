@@ -76,7 +76,8 @@ unit! {
 impl Compare {
     pub fn build(m: &mut Module, candidates: usize, inputs: CompareInputs) -> Self {
         m.name_suffix(candidates);
-        let order = Order::by_key(&m.wires("metric", &inputs.metrics.parts(candidates)));
+        let metrics = m.wires("metric", &inputs.metrics.parts(candidates));
+        let order = Order::by_key(m, &metrics);
         Self { order: m.wires("", &order).pack() }
     }
 }

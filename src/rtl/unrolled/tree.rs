@@ -94,7 +94,8 @@ fn g(
 ) -> Staged {
     let (name, size) = (name("g", span), span.size());
     let mut parent = parent.clone();
-    if let Some(Subtree { origins, .. }) = sibling.filter(|sibling| !sibling.origins.is_constant()) {
+    if let Some(Subtree { origins, .. }) = sibling.filter(|sibling| !sibling.origins.is_constant())
+    {
         let stage = pipeline.after([origins]).following(&parent, origins);
         let followed = stage.follow(m, &format!("{name}_parent"), &parent, origins);
         parent = stage.put(m, format!("{name}_parent"), followed);

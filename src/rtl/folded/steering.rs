@@ -1,0 +1,138 @@
+//! Tells the sorter of a guided retry which candidates must survive, and which are dropped.
+
+use super::guide_trace::GuideTrace;
+use super::sorter::{Move, Moves, Standing};
+use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, ports, unit};
+use crate::rtl::units::walker::GuideRoute;
+
+/// `steers_next`: with the next instruction, the retry has reached its earliest guide.
+pub(super) fn steer(
+    m: &mut Module,
+    steers_next: &Expr,
+    moves: &Moves,
+    trace: &GuideTrace,
+) -> Standing {
+    let list = trace.ancestor.len();
+    let (steers, route) = (m.delay("steers", steers_next), m.delay("route", &trace.next_route));
+    let blank = Heir {
+        kin: Kinship { leads: Expr::zeros(list), follows: Expr::flag(false) },
+        prospect: Standing { unguarded: Expr::zeros(2), dropped: Expr::zeros(2) },
+    };
+    let candidates = m.declare_like("candidate", &vec![blank; 2 * list]);
+    let path = |place: usize| PathSteeringInputs {
+        steers: steers.clone(),
+        steers_next: steers_next.clone(),
+        movement: moves.to(place),
+        route: route.clone(),
+        next_route: trace.next_route.clone(),
+        first_leads: concat(trace.ancestor.iter().map(|ancestor| ancestor.is(place))),
+        candidate: candidates.clone(),
+    };
+    let paths = m.copies("path", (0..list).map(path), PathSteering::build);
+    let by_choice =
+        || [0, 1].into_iter().flat_map(|choice| paths.iter().map(move |path| (path, choice)));
+    m.drive(&candidates, &by_choice().map(|(path, choice)| path.choice[choice].clone()).collect());
+    Standing {
+        dropped: concat(by_choice().map(|(path, choice)| path.prospect.dropped.bit(choice))),
+        unguarded: concat(by_choice().map(|(path, choice)| path.prospect.unguarded.bit(choice))),
+    }
+}
+
+ports! {
+    /// How a path stands to the guides.
+    pub(crate) struct Kinship {
+        /// A bit for each guide that it is on the way to.
+        leads: Expr,
+        /// It is a guide, or descends from one.
+        follows: Expr,
+    }
+
+    /// What a candidate brings to its place if it survives.
+    pub(crate) struct Heir {
+        kin: Kinship,
+        /// That of its own two candidates, at the following split.
+        prospect: Standing,
+    }
+}
+
+impl Kinship {
+    /// That of the candidate with this `choice`.
+    fn after(&self, route: &GuideRoute, choice: bool) -> Self {
+        let agreeing = if choice { route.choices.clone() } else { !&route.choices };
+        let on_route = &self.leads & agreeing;
+        Self {
+            leads: &on_route & !&route.ends,
+            follows: &self.follows | (on_route & &route.ends).any_set(),
+        }
+    }
+
+    /// The standing of both candidates.
+    fn prospect(&self, m: &mut Module, name: &str, route: &GuideRoute) -> Standing {
+        let choices = vec![self.after(route, false), self.after(route, true)];
+        let choices = m.wires(format!("{name}_then"), &choices);
+        let unguarded = concat(choices.iter().map(|choice| !choice.leads.any_set()));
+        let unguarded = m.wire(format!("{name}_unguarded"), unguarded);
+        let follows = concat(choices.iter().map(|choice| &choice.follows));
+        Standing { dropped: &unguarded & !follows, unguarded }
+    }
+}
+
+unit! {
+    /// Keeps track of how the path in one place stands to the guides. It works one split ahead, so
+    /// that the sorter gets its prospect from a register.
+    PathSteering {
+        delay: 1, "from `next_route` to `prospect`";
+        inputs PathSteeringInputs {
+            /// The retry has reached its earliest guide.
+            steers: Expr,
+            /// It will have in the next cycle.
+            steers_next: Expr,
+            movement: Move,
+            route: GuideRoute,
+            next_route: GuideRoute,
+            /// The guides that this place is on the way to when the steering begins.
+            first_leads: Expr,
+            /// Choice 0 of each path, then choice 1.
+            candidate: Vec<Heir>,
+        }
+        outputs {
+            /// This path's two candidates.
+            choice: Vec<Heir>,
+            prospect: Standing,
+        }
+    }
+}
+
+impl PathSteering {
+    fn build(m: &mut Module, inputs: PathSteeringInputs) -> Self {
+        let PathSteeringInputs {
+            steers,
+            steers_next,
+            movement,
+            route,
+            next_route,
+            first_leads,
+            candidate,
+        } = inputs;
+        let Heir { kin, prospect } = m.declare_like("state", &candidate[0]);
+        let first = Kinship { leads: first_leads, follows: Expr::flag(false) };
+        let staying = m.wires("staying", &Kinship::mux(&steers, &kin, &first));
+        let staying = Heir { prospect: staying.prospect(m, "staying", &next_route), kin: staying };
+
+        // Until the steering begins, a split brings nothing to a place.
+        let packed: Vec<Expr> = candidate.iter().map(Ports::pack).collect();
+        let chosen = movement.choose(&packed, &staying.pack());
+        let next = m.wires("coming", &staying.unpack(&mux(&steers, chosen, staying.pack())));
+        m.clock_in(&kin, &next.kin);
+        m.clock_in(
+            &prospect,
+            &next.prospect.map_signals(|flags| mux(&!&steers_next, flags.blank(), flags)),
+        );
+
+        let mut heir = |name: &str, choice: bool| {
+            let kin = m.wires(name, &kin.after(&route, choice));
+            Heir { prospect: kin.prospect(m, name, &next_route), kin }
+        };
+        Self { choice: vec![heir("kept", false), heir("flipped", true)], prospect }
+    }
+}
