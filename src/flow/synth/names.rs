@@ -7,16 +7,16 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use super::cells::{Cell, Module};
-use crate::rtl::hdl::Scope;
+use crate::rtl::hdl::{Role, Scope};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Name {
     pub signal: String,
-    /// The module that drives it.
+    /// The module that has this name for it.
     pub unit: String,
     /// That module's place in the hierarchy.
     pub instance: String,
-    is_storage: bool,
+    role: Role,
 }
 
 /// By the cells' names in the netlist.
@@ -24,10 +24,10 @@ pub(super) struct Names(HashMap<String, Name>);
 
 impl Names {
     pub fn new(netlist: &Module, top: &Scope) -> Self {
-        // A wire has a name in every module that it passes through. Only its driver's counts.
+        // A wire has a name in every module that it passes through. Its driver's is the best, but
+        // Yosys may have dropped that one.
         let mut of_wire: HashMap<u64, Name> = HashMap::new();
-        let merit =
-            |name: &Name| (name.is_storage, name.instance.len(), Reverse(name.signal.len()));
+        let merit = |name: &Name| (name.role, name.instance.len(), Reverse(name.signal.len()));
         for (path, net) in &netlist.netnames {
             let Some((name, "")) = locate(top, path) else { continue };
             for wire in net.wires() {
@@ -49,7 +49,8 @@ impl Names {
             _ => None,
         };
         let name = |(path, cell): (&String, &Cell)| {
-            let memory = locate(top, path).map(|(name, _)| name).filter(|name| name.is_storage);
+            let memory =
+                locate(top, path).map(|(name, _)| name).filter(|name| name.role == Role::Storage);
             Some((path.clone(), memory.or_else(|| register_after(cell)).or_else(|| driven(cell))?))
         };
         Self(netlist.cells.iter().filter_map(name).collect())
@@ -62,7 +63,7 @@ impl Names {
     }
 }
 
-/// Follows a path such as `u_core.u_g[3].u_lane.total` down to a signal that its module drives. Also
+/// Follows a path such as `u_core.u_g[3].u_lane.total` down to a signal of some module. Also
 /// returns what is left of the path, which for a part of a memory is that part's number.
 fn locate<'a>(top: &Scope, path: &'a str) -> Option<(Name, &'a str)> {
     let (mut scope, mut rest) = (top, path);
@@ -71,15 +72,44 @@ fn locate<'a>(top: &Scope, path: &'a str) -> Option<(Name, &'a str)> {
         // A memory that became registers has a wire for each row, such as `sums_ram[5]`.
         let (name, is_indexed) =
             first.split_once('[').map_or((first, false), |(name, _)| (name, true));
-        if let Some(&is_storage) = scope.signals.get(name) {
+        if let Some(&role) = scope.signals.get(name) {
             let instance = path[..path.len() - rest.len()].trim_end_matches('.').into();
             return Some((
-                Name { signal: name.into(), unit: scope.unit.clone(), instance, is_storage },
+                Name { signal: name.into(), unit: scope.unit.clone(), instance, role },
                 after,
             ));
         }
         // A generate loop adds a step to the path: its round, and then the instance in it.
         rest = if is_indexed { after.split_once('.')?.1 } else { after };
         scope = scope.children.get(name)?;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::Config;
+    use crate::rtl::Core;
+
+    /// That of a register whose output has kept these names.
+    fn name_among(paths: &[&str]) -> Option<String> {
+        let core = Core::new(&Config::parse("", &[]).unwrap()).unwrap();
+        let netnames: HashMap<_, _> =
+            paths.iter().map(|path| (path, json!({"bits": [2]}))).collect();
+        let register = json!({"type": "TRELLIS_FF", "port_directions": {"Q": "output"}, "connections": {"Q": [2]}});
+        let netlist = json!({"cells": {"register": register}, "netnames": netnames});
+        let names = Names::new(&serde_json::from_value(netlist).unwrap(), &core.design.top);
+        names.of_packed("register").map(|name| format!("{} in {}", name.signal, name.unit))
+    }
+
+    #[test]
+    fn a_register_has_its_own_name_or_else_a_readers() {
+        let own = "u_decoder.u_nodes.u_path2.state_flipped";
+        let readers = "u_decoder.u_nodes.u_ahead[2].u_lane.state_flipped";
+        assert_eq!(name_among(&[own, readers]).unwrap(), "state_flipped in path_metric");
+        assert_eq!(name_among(&[readers]).unwrap(), "state_flipped in look_ahead");
+        assert_eq!(name_among(&["$abc$1"]), None);
     }
 }

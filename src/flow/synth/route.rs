@@ -15,7 +15,7 @@ use crate::{Error, Result};
 pub struct Hop {
     /// Its name in the Verilog.
     pub signal: String,
-    /// The module that drives it.
+    /// The module that drives it, or one that reads it if synthesis has kept no other name.
     pub unit: String,
     /// Where that is in the hierarchy.
     pub instance: String,

@@ -32,12 +32,21 @@ pub(crate) struct Scope {
     pub unit: String,
     printed: Printed,
     pub is_leaf: bool,
-    /// The signals that it drives itself, each with whether it is a register or a memory.
-    pub signals: HashMap<String, bool>,
+    pub signals: HashMap<String, Role>,
     /// By their instances' names. That of a generate loop has no index.
     pub children: HashMap<String, Rc<Scope>>,
     /// With those of every instance below it.
     pub memories: Vec<Memory>,
+}
+
+/// What a signal is to the module that has this name for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Role {
+    /// Another module drives it.
+    Read,
+    Wire,
+    /// A register or a memory.
+    Storage,
 }
 
 impl Scope {
@@ -152,20 +161,23 @@ fn scope(
 ) -> Scope {
     let (mut signals, mut children, mut memories) = (HashMap::new(), HashMap::new(), Vec::new());
     for (signal, _) in definition.signals.iter().zip(needed).filter(|(_, needed)| **needed) {
-        match &signal.driver {
-            Driver::Wire(_) => drop(signals.insert(signal.name.clone(), false)),
-            Driver::Register { .. } => drop(signals.insert(signal.name.clone(), true)),
+        let role = match &signal.driver {
+            Driver::Input | Driver::Instance { .. } => Role::Read,
+            Driver::Wire(_) => Role::Wire,
+            Driver::Register { .. } => Role::Storage,
             Driver::Array(array) => {
                 let name = array.name(&signal.name);
-                signals.extend([(signal.name.clone(), true), (name.clone(), true)]);
+                signals.insert(name.clone(), Role::Storage);
                 memories.extend(array.write.as_ref().map(|_| Memory {
                     name,
                     width: signal.width,
                     depth: array.depth,
                 }));
+                Role::Storage
             }
-            _ => {}
-        }
+            Driver::Pending | Driver::Alias(_) | Driver::Parameter(_) => continue,
+        };
+        signals.insert(signal.name.clone(), role);
     }
     for (instance, scope) in definition.instances.iter().zip(scopes) {
         let Some(scope) = scope else { continue };

@@ -41,7 +41,7 @@ mod words;
 pub(crate) use block::{Blueprint, Described, PartOf, for_width, logic_block};
 pub(crate) use definition::{Definition, Direction, Port, Ram, Row, Write};
 pub use design::Memory;
-pub(crate) use design::{Design, Scope};
+pub(crate) use design::{Design, Role, Scope};
 pub(crate) use expr::Expr;
 pub(crate) use instance::Face;
 pub(crate) use module::Module;
