@@ -1,6 +1,6 @@
 //! The pages that quote the source and the Verilog stay in step with them.
 
-use crate::support::{Folder, ROOT, first_groups};
+use crate::support::{BINARY, Folder, ROOT, finish, first_groups};
 
 fn read(path: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/{path}")).unwrap_or_else(|_| panic!("no {path}"))
@@ -40,4 +40,38 @@ fn each_name_on_the_papers_page_is_in_its_file() {
             }
         }
     }
+}
+
+/// Does what a page shows, in an empty folder. A block that begins with a comment that names a file
+/// is that file. In a `console` block, each line below a command must be one that it prints.
+fn follow(page: &str) -> usize {
+    let commands = std::path::Path::new(BINARY).parent().unwrap().display();
+    let (folder, text, mut checked) = (Folder::new(), read(page), 0);
+    for block in first_groups(r"(?s)```(?:toml|verilog)\n(.*?)```", &text) {
+        for name in first_groups(r"\A(?:#|//) (\w+\.\w+)\n", block) {
+            folder.write(name, block);
+        }
+    }
+    for block in first_groups(r"(?s)```console\n(.*?)```", &text) {
+        for step in format!("\n{}", block.replace("\\\n", "")).split("\n$ ").skip(1) {
+            let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
+            let script = format!("PATH=\"{commands}:$PATH\"; {command} 2>&1");
+            let printed = finish(folder.command("sh", "-c").arg(script)).ok();
+            for line in shown.lines().filter(|line| *line != "...") {
+                assert!(printed.lines().any(|own| own == line), "{line}\nis not in\n{printed}");
+                checked += 1;
+            }
+        }
+    }
+    checked
+}
+
+#[test]
+fn the_readme_shows_what_its_commands_print() {
+    assert!(follow("README.md") >= 8);
+}
+
+#[test]
+fn the_tutorial_leads_to_a_design_that_works() {
+    assert!(follow("docs/tutorial.md") >= 15);
 }
