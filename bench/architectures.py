@@ -28,7 +28,7 @@ def number(cell: str) -> float:
 
 
 def main() -> None:
-    routed = {row[0]: row for row in read_table(PAGE, TABLE) if row[RATE]}
+    routed = {row[0]: row for row in read_table(PAGE, TABLE)}
     figure, axes = plt.subplots(figsize=(7, 4.5), layout="constrained")
     for (architecture, labels), marker in zip(SERIES.items(), "os^", strict=True):
         names = [name for name in labels if name in routed]

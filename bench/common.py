@@ -6,15 +6,37 @@ import os
 import re
 import shutil
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = os.environ.get("POLARFLIP", str(ROOT / "target/release/polarflip"))
 RESULTS = ROOT / "build/bench"
 
 Json = dict[str, Any]
+T = TypeVar("T")
+
+
+@cache
+def progress_folder() -> Path:
+    """Holds what has been measured with this binary and these examples, and with no others."""
+    inputs = [Path(BINARY), *sorted(ROOT.glob("examples/*.toml"))]
+    folder = RESULTS / hashlib.sha256(b"".join(map(Path.read_bytes, inputs))).hexdigest()[:16]
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def once(step: str, measure: Callable[[], T]) -> T:
+    """Takes the result of a `step` from an earlier run, if that got so far. It must suit JSON."""
+    path = progress_folder() / f"{hashlib.sha256(step.encode()).hexdigest()[:16]}.step"
+    if not path.exists():
+        partial = path.with_suffix(".partial")
+        partial.write_text(json.dumps({"step": step, "result": measure()}))
+        partial.replace(path)
+    result: T = json.loads(path.read_text())["result"]
+    return result
 
 
 def arguments(config: str) -> list[str]:
@@ -24,20 +46,19 @@ def arguments(config: str) -> list[str]:
     ]
 
 
-def polarflip(command: str, config: str, *options: str, may_fail: bool = False) -> Json:
+def polarflip(command: str, config: str, *options: str) -> Json:
     line = [BINARY, command, *arguments(config), *options, "--json"]
     print("$ polarflip", *line[1:], flush=True)
     done = subprocess.run(line, cwd=ROOT, stdout=subprocess.PIPE, text=True, check=False)
-    if done.returncode > may_fail or done.returncode < 0:
+    if done.returncode:
         raise SystemExit(f"polarflip {command} ended with status {done.returncode}")
     result: Json = json.loads(done.stdout)
     return result
 
 
 def simulate(name: str, config: str, decoders: dict[str, str], options: str) -> dict[str, Json]:
-    """Each labelled decoder's curve. The run resumes only from counts that this binary made."""
-    build = hashlib.sha256(Path(BINARY).read_bytes()).hexdigest()[:16]
-    out = f"--out={RESULTS}/{build}/{name}.json"
+    """Each labelled decoder's curve. An interrupted run resumes from its counts."""
+    out = f"--out={progress_folder()}/{name}.json"
     specs = [f'--decoder={spec},label="{label}"' for label, spec in decoders.items()]
     report = polarflip("simulate", config, *specs, *options.split(), out)
     return {curve["label"]: curve for curve in report["curves"]}

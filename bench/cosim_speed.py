@@ -3,8 +3,9 @@
 import os
 import tempfile
 import time
+from functools import partial
 
-from common import polarflip, write_table
+from common import once, polarflip, write_table
 
 CASES = [
     ("default", "", 500),
@@ -27,13 +28,15 @@ def first_and_second_run(config: str, frames: int) -> tuple[float, float]:
         return seconds(config, frames), seconds(config, frames)
 
 
+def row(name: str, config: str, frames: int) -> list[str]:
+    runs = [first_and_second_run(config, frames) for _ in range(3)]
+    with_build, built = (min(times) for times in zip(*runs, strict=True))
+    return [name, f"{frames:,}", f"{with_build - built:.1f}", f"{frames / built:,.0f}"]
+
+
 def main() -> None:
     os.environ["CCACHE_DISABLE"] = "1"
-    rows = []
-    for name, config, frames in CASES:
-        runs = [first_and_second_run(config, frames) for _ in range(3)]
-        with_build, built = (min(times) for times in zip(*runs, strict=True))
-        rows.append([name, f"{frames:,}", f"{with_build - built:.1f}", f"{frames / built:,.0f}"])
+    rows = [once(f"cosim speed {case}", partial(row, *case)) for case in CASES]
     write_table("performance.md", "cosim", "Core|Frames|Build, s|Frames/s", rows)
 
 

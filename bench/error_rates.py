@@ -1,4 +1,4 @@
-"""Remakes the fixed-point error rates of docs/choosing.md and docs/nr.md."""
+"""Remakes the fixed-point error rates of docs/choosing.md, docs/numbers.md and docs/nr.md."""
 
 from common import gain, plot_option, publish_plot, rate, read_table, simulate, write_table
 
@@ -47,6 +47,22 @@ def retries() -> None:
     write_table("choosing.md", "retries", "Code|L|Eb/N0|" + "|".join(decoders), rows)
 
 
+def widths() -> None:
+    long = "code.n=1024 code.k=200 code.crc=nr11 decoder.list=8 fixed.scale=3"
+    metrics = {f"{bits} metric bits": f"metric_bits={bits}" for bits in (7, 8, 9)}
+    llrs = {f"6-bit LLRs at scale {scale}": f"scale={scale}" for scale in (2.5, 2.25)}
+    llrs["10-bit LLRs at scale 9"] = "channel_bits=8,llr_bits=10,metric_bits=12,scale=9"
+    rows = []
+    for name, config, decoders, ebn0_db, frames in [
+        ("(1024,200+11), L=8, scale 3", long, metrics, 1.5, 300_000),
+        ("The default", "", llrs, 4.25, 30_000_000),
+    ]:
+        options = f"{SEED} --ebn0={ebn0_db} --errors=1e9 --max-frames={frames}"
+        for label, curve in simulate("widths", config, decoders, options).items():
+            rows.append([name, ebn0_db, f"{frames:,}", label, rate(curve["points"][0]["bler"])])
+    write_table("numbers.md", "widths", "Decoder|Eb/N0|Frames|With|BLER", rows)
+
+
 def nr_channels() -> None:
     rows = []
     for name, code, published in [
@@ -85,6 +101,7 @@ def false_alarms() -> None:
 
 if __name__ == "__main__":
     retries()
+    widths()
     nr_channels()
     false_alarms()
     choice()

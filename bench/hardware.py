@@ -1,18 +1,21 @@
-"""Remakes rows of the table in docs/performance.md: cycles from Verilator, the rest from nextpnr.
-
-Syntheses are cached, so a second run costs only what has changed.
-"""
+"""Remakes the hardware tables of docs/performance.md, with Verilator and `polarflip synth`."""
 
 import argparse
-from dataclasses import dataclass
+import os
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, replace
+from functools import partial
 
-from common import polarflip, read_table, write_table
+from common import Json, once, polarflip, read_table, write_table
 
 PAGE, TABLE = "performance.md", "hardware"
 HEADER = (
     "Row|Core|First pass|Mean if retried|Worst|Cycles a frame|At dB|Fmax, MHz|Seeds"
     "|First pass, µs|Payload, Mb/s|LUTs|FFs|RAMs"
 )
+SERIES_7_HEADER = "Row|LUTs|FFs|RAMs"
+# A larger design takes most of an hour for each seed.
+ONE_SEED_ABOVE_LUTS = 30_000
 
 
 @dataclass(frozen=True)
@@ -23,15 +26,17 @@ class Row:
     frames: int = 3000
     target: str = "ecp5-85f"
     only_in_cosim: str = ""
+    # The router reroutes the nets that miss this clock.
+    goal_mhz: int | None = None
 
 
 THROUGHPUT = "examples/throughput.toml"
-UNROLLED = "hardware.architecture=unrolled decoder.vote_depth=2"
+DEFAULT, GUIDED = Row("(128,64+8), L=4", ""), Row("the same, guided", "decoder.retry=guided")
 ROWS = {
-    "default": Row("(128,64+8), L=4", ""),
-    "bit": Row('the same, `nodes = "bit"`', "decoder.nodes=bit"),
+    "default": DEFAULT,
+    "default-90": replace(DEFAULT, core="the same, rerouted for 90 MHz", goal_mhz=90),
     "plain": Row("the same, no retry", "decoder.retry=none"),
-    "guided": Row("the same, guided", "decoder.retry=guided"),
+    "guided": GUIDED,
     "list2": Row("(128,64+8), L=2", "decoder.list=2"),
     "list8": Row("(128,64+8), L=8", "examples/paper-128-list8.toml"),
     "plain8": Row("(128,64+8), L=8, no retry", "examples/paper-128-list8.toml decoder.retry=none"),
@@ -66,28 +71,35 @@ ROWS = {
         only_in_cosim="hardware.preload=[]",
     ),
     "unrolled": Row("unrolled.toml: L=2, interval 1", "examples/unrolled.toml", 3.5, 5000),
-    "unrolled4": Row("unrolled-list4.toml: L=4", "examples/unrolled-list4.toml", 3.5, 5000),
-    "xc7-list4": Row("unrolled, L=4, interval 1, 7-series", UNROLLED, 3.5, 3000, "xc7"),
-    "xc7-list8": Row("the same, L=8", f"{UNROLLED} decoder.list=8", 3.5, 3000, "xc7"),
+    "unrolled4": Row(
+        "unrolled-list4.toml: L=4, interval 4", "examples/unrolled-list4.toml", 3.0, 5000
+    ),
 }
+SERIES_7 = ["default", "guided", "list8", "throughput", "long", "nr", "unrolled", "unrolled4"]
 
 
-def measure(name: str, seeds: str) -> list[str]:
+def resources(report: Json) -> list[str]:
+    return [f"{report[resource]:,}" for resource in ("lut", "ff", "bram")]
+
+
+def route(name: str, seeds: str) -> Json:
     row = ROWS[name]
-    core = polarflip("generate", row.config, f"--out=build/bench/{name}")
+    config, options = row.config, [f"--target={row.target}"]
+    if polarflip("synth", config, *options, "--no-route")["lut"] > ONE_SEED_ABOVE_LUTS:
+        seeds = seeds.split(",")[0]
+    if row.goal_mhz:
+        config += f" hardware.clock_mhz={row.goal_mhz}"
+        options.append("--nextpnr=--tmg-ripup")
+    return polarflip("synth", config, *options, f"--seed={seeds}")
+
+
+def routed_row(name: str, seeds: str) -> list[str]:
+    row = ROWS[name]
+    payload_bits = polarflip("describe", row.config)["k"]
     simulated = f"{row.config} {row.only_in_cosim}"
     cycles = polarflip("cosim", simulated, f"--frames={row.frames}", f"--ebn0={row.ebn0_db}")
-    placement = f"--seed={seeds}" if seeds and row.target != "xc7" else "--no-route"
-    area = polarflip("synth", row.config, f"--target={row.target}", placement, may_fail=True)
-    fmax, retried = area["fmax_mhz"], cycles["mean_retried_cycles"]
-    routed = ["does not fit" if area["shortages"] else "not routed", "", "", ""]
-    if fmax:
-        routed = [
-            f"{fmax:.1f}",
-            str(len(area["fmax_by_seed"])),
-            f"{cycles['first_pass_cycles'] / fmax:.2f}",
-            f"{core['k'] * fmax / cycles['cycles_per_frame']:,.1f}",
-        ]
+    report = route(name, seeds)
+    fmax, retried = report["fmax_mhz"], cycles["mean_retried_cycles"]
     return [
         name,
         row.core,
@@ -96,20 +108,49 @@ def measure(name: str, seeds: str) -> list[str]:
         str(cycles["worst_case_bound"]),
         f"{cycles['cycles_per_frame']:.2f}",
         str(row.ebn0_db),
-        *routed,
-        *(f"{area[resource]:,}" for resource in ("lut", "ff", "bram")),
+        f"{fmax:.1f}",
+        str(len(report["fmax_by_seed"])),
+        f"{cycles['first_pass_cycles'] / fmax:.2f}",
+        f"{payload_bits * fmax / cycles['cycles_per_frame']:,.1f}",
+        *resources(report),
     ]
+
+
+def series_7_row(name: str) -> list[str]:
+    return [name, *resources(polarflip("synth", ROWS[name].config, "--target=xc7"))]
+
+
+def put_row(table: str, header: str, cells: list[str]) -> None:
+    rows = {row[0]: row for row in read_table(PAGE, table)} | {cells[0]: cells}
+    write_table(PAGE, table, header, [rows[name] for name in ROWS if name in rows])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"of {', '.join(ROWS)} [all]")
-    parser.add_argument("--seeds", default="1,2,3", help="placement seeds; empty to pack only")
+    parser.add_argument("--seeds", default="1,2,3", help="placement seeds")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="rows at a time")
     options = parser.parse_args()
-    for name in options.rows or ROWS:
-        cells = measure(name, options.seeds)
-        table = {row[0]: row for row in read_table(PAGE, TABLE)} | {name: cells}
-        write_table(PAGE, TABLE, HEADER, [table[known] for known in ROWS if known in table])
+    names = options.rows or list(ROWS)
+    if unknown := set(names) - set(ROWS):
+        parser.error(f"no row is called {', '.join(sorted(unknown))}")
+
+    with ThreadPoolExecutor(options.jobs) as pool:
+        tables = {}
+        for name in names:
+            step, measure = (
+                f"{ROWS[name]} {options.seeds}",
+                partial(routed_row, name, options.seeds),
+            )
+            tables[pool.submit(once, step, measure)] = TABLE, HEADER
+        for name in filter(SERIES_7.__contains__, names):
+            step, count = f"{ROWS[name]} xc7", partial(series_7_row, name)
+            tables[pool.submit(once, step, count)] = "series-7", SERIES_7_HEADER
+        try:
+            for done in as_completed(tables):
+                put_row(*tables[done], done.result())
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 if __name__ == "__main__":

@@ -2,10 +2,11 @@
 
 import argparse
 import random
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
-from common import RESULTS, ROOT, Json, gain, polarflip, read_table, simulate, write_table
+from common import RESULTS, ROOT, Json, gain, once, polarflip, read_table, simulate, write_table
 from numpy.typing import NDArray
 
 PAGE, CORE, SLOTS = "nr.md", "examples/nr.toml", "examples/slots.toml"
@@ -79,9 +80,14 @@ def qualities(config: str, e: int, mean: float, frames: int) -> NDArray[np.int64
     return np.array([quality(*pair) for pair in zip(decoded, payloads, strict=True)])
 
 
-def passing(found: NDArray[np.int64]) -> NDArray[np.float64]:
+def passing(config: str, e: int, mean: float, frames: int) -> NDArray[np.float64]:
     """For each threshold from 0 to 255, the share of blocks that are accepted."""
-    return np.array([np.mean(found >= threshold) for threshold in range(256)])
+
+    def shares() -> list[float]:
+        found = qualities(config, e, mean, frames)
+        return [float(np.mean(found >= threshold)) for threshold in range(256)]
+
+    return np.array(once(f"passing {config} {mean} {frames}", shares))
 
 
 def thresholds() -> None:
@@ -89,10 +95,10 @@ def thresholds() -> None:
     rows = []
     for name, a, e, first_db in [("CRC6", 16, 108, 2.0), ("CRC11", 32, 108, 2.0)]:
         config, label = f"{CORE} code.k={a} code.e={e}", f"{name}, uplink ({a}, {e})"
-        alarms = passing(qualities(config, e, 0, 100_000))
+        alarms = passing(config, e, 0, 100_000)
         levels_db = first_db + np.arange(5) / 2
         means = 4 * a / e * 10 ** (levels_db / 10)
-        lost = np.array([1 - passing(qualities(config, e, mean, 30_000)) for mean in means])
+        lost = np.array([1 - passing(config, e, mean, 30_000) for mean in means])
         axes.loglog(alarms, lost[2], label=f"{label}, Eb/N0 {levels_db[2]} dB")
 
         crossings = [np.interp(2, -np.log10(np.maximum(row, 1e-9)), levels_db) for row in lost.T]
@@ -112,7 +118,8 @@ def thresholds() -> None:
 
 def cycles(codes: list[str], ebn0_db: float) -> int:
     options = [f"--frames={len(codes)}", f"--ebn0={ebn0_db}", *(f"--code={code}" for code in codes)]
-    return int(polarflip("cosim", CORE, *options)["total_cycles"])
+    report = once(f"NR stream {options}", partial(polarflip, "cosim", CORE, *options))
+    return int(report["total_cycles"])
 
 
 def speed() -> None:

@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from common import BINARY, RESULTS, ROOT, arguments, write_table
+from common import BINARY, RESULTS, ROOT, arguments, once, write_table
 
 import polarflip
 
@@ -102,18 +102,25 @@ def batch_row(case: Case) -> list[object]:
     return [case.name, *python, f"{command:,.0f}", f"{megabytes:.0f}"]
 
 
+def generator_row(case: Case) -> list[object]:
+    generate = partial(run, BINARY, "generate", case.config, f"--out={RESULTS}/generated")
+    return [case.name, f"{best_seconds(generate)[0]:.1f}", f"{generate():.0f}"]
+
+
+def rows(row: Callable[[Case], list[object]], cases: list[Case]) -> list[list[object]]:
+    return [once(f"{row.__name__} {case}", partial(row, case)) for case in cases]
+
+
 def main() -> None:
-    generate = partial(run, BINARY, "generate", LONG, f"--out={RESULTS}/generated")
-    generated = [[CASES[2].name, f"{best_seconds(generate)[0]:.1f}", f"{generate():.0f}"]]
-    write_table(PAGE, "generator", "Core|Seconds|Peak memory, MB", generated)
+    write_table(PAGE, "generator", "Core|Seconds|Peak memory, MB", rows(generator_row, CASES[2:]))
 
     header = "Decoder|Eb/N0|Frames/s, one thread|With AVX2|Portable|Two threads over one"
     header += "|Over the release|With AVX2, over the release"
-    write_table(PAGE, "simulator", header, [simulator_row(case) for case in CASES])
+    write_table(PAGE, "simulator", header, rows(simulator_row, CASES))
 
     header = "Decoder|Python, `float64`, frames/s|Over the simulator|`float32`"
     header += "|`decode`, frames/s|Its peak memory, MB"
-    write_table(PAGE, "batches", header, [batch_row(case) for case in CASES])
+    write_table(PAGE, "batches", header, rows(batch_row, CASES))
 
 
 if __name__ == "__main__":
