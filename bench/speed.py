@@ -37,6 +37,9 @@ def released_binary() -> str:
         folder.mkdir(parents=True, exist_ok=True)
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+        # Or else Cargo takes it for a stray member of the workspace around it.
+        with (folder / "Cargo.toml").open("a") as manifest:
+            manifest.write("\n[workspace]\n")
         subprocess.run(["cargo", "build", "--release", "--locked"], cwd=folder, check=True)
     return str(binary)
 
