@@ -63,8 +63,9 @@ BUILD := target/release
 install: release
 	scripts/install-library "$(BUILD)" "$(DESTDIR)" "$(PREFIX)"
 
+# In a folder of its own, since it has other features, and each build would undo the other.
 wheel: setup
-	maturin build --release --out build/wheel
+	maturin build --release --target-dir target/wheel --out build/wheel
 
 hdl: release
 	$(POLARFLIP) generate --out hdl_out
