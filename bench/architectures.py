@@ -35,7 +35,7 @@ def main() -> None:
         luts, rates = ([number(routed[name][column]) for name in names] for column in (LUTS, RATE))
         axes.scatter(luts, rates, marker=marker, label=architecture)
         for name, point in zip(names, zip(luts, rates, strict=True), strict=True):
-            offset = (6, -11) if "guided" in name else (6, 4)
+            offset = (6, 4) if "guided" in name else (-12, -14)
             axes.annotate(labels[name], point, xytext=offset, textcoords="offset points")
     axes.set(xscale="log", yscale="log", xlabel="LUT4", ylabel="Payload, Mb/s")
     axes.set_xticks([5000, 10000, 20000, 40000, 80000], labels=["5k", "10k", "20k", "40k", "80k"])
@@ -43,7 +43,7 @@ def main() -> None:
     axes.margins(y=0.1)
     axes.set_title("(128,64+8), routed on ECP5 speed 8, with retries")
     axes.grid(alpha=0.3)
-    axes.legend()
+    axes.legend(loc="upper left")
     figure.savefig(ROOT / "docs/figures/architectures.png", dpi=110)
 
 
