@@ -32,67 +32,102 @@ pub(super) fn define<I: Ports, O: Unit>(
     constants: Constants,
     build: impl FnOnce(&mut Module, I) -> O,
 ) -> (Definition, O) {
-    let mut module = Module::new();
-    let is_port = |value: &Expr| match constants {
-        Constants::Fold => !value.is_constant(),
-        Constants::Keep => value.width() > 0,
-    };
-    let mut faces = vec![(Label::new("clk"), Direction::Input, module.clock.clone())];
-    let inputs = inputs.replace(&Label::default(), &mut |label, value| {
-        if !is_port(value) {
-            return value.clone();
-        }
-        let signal = module.add(&label.name, value.width(), Driver::Input);
-        faces.push((label.clone(), Direction::Input, signal.clone()));
-        signal
-    });
-    let outputs = build(&mut module, inputs);
-    let driven =
-        outputs.labelled(&Label::default()).into_iter().filter(|(_, value)| is_port(value));
-    faces.extend(driven.map(|(label, value)| (label, Direction::Output, value)));
-
-    let mut ports = module.bind_ports(&faces);
-    module.make_names_unique(&ports);
-    let sources = module.graph(Reach::AnyTime);
-    let followed = module.graph(Reach::SameCycle);
-    module.refuse_loops(&followed);
-    let input_signals: Vec<usize> = ports
-        .iter()
-        .filter(|port| port.direction == Direction::Input)
-        .map(|port| port.signal)
-        .collect();
-    for port in ports.iter_mut().filter(|port| port.direction == Direction::Output) {
-        [port.needs, port.follows] = [&sources, &followed].map(|edges| {
-            let reached = reach(edges, [port.signal]);
-            input_signals.iter().copied().filter(|&input| reached[input]).collect()
-        });
-    }
-
-    let Module { signals, instances, items, probes, header, .. } = module;
-    let suffix = header.suffix.map_or(String::new(), |suffix| format!("_{suffix}"));
-    let definition = Definition {
-        name: O::NAME.to_snake_case() + &suffix,
-        about: about::<O>(&header.notes),
-        ports,
-        is_top: constants == Constants::Keep,
-        is_leaf: header.is_leaf,
-        generic_width: header.generic_width,
-        signals,
-        instances,
-        items,
-        probes,
-        sources,
-    };
+    let mut open = OpenModule::new(constants);
+    let inputs = inputs.replace(&Label::default(), &mut |label, value| open.input(label, value));
+    let outputs = build(&mut open.module, inputs);
+    let definition = open.close(outputs.labelled(&Label::default()), O::NAME, O::ABOUT, O::TIMING);
     (definition, outputs)
 }
 
-fn about<O: Unit>(notes: &[String]) -> String {
-    let delay = match O::TIMING {
+/// A module while it is written. It knows no types of ports, so its code is compiled once, whereas
+/// `define` is compiled for each of hundreds of units.
+struct OpenModule {
+    module: Module,
+    constants: Constants,
+    faces: Vec<(Label, Direction, Expr)>,
+}
+
+impl OpenModule {
+    fn new(constants: Constants) -> Self {
+        let module = Module::new();
+        let faces = vec![(Label::new("clk"), Direction::Input, module.clock.clone())];
+        Self { module, constants, faces }
+    }
+
+    fn is_port(&self, value: &Expr) -> bool {
+        match self.constants {
+            Constants::Fold => !value.is_constant(),
+            Constants::Keep => value.width() > 0,
+        }
+    }
+
+    /// What the logic inside sees of an input that gets `value`.
+    fn input(&mut self, label: &Label, value: &Expr) -> Expr {
+        if !self.is_port(value) {
+            return value.clone();
+        }
+        let signal = self.module.add(&label.name, value.width(), Driver::Input);
+        self.faces.push((label.clone(), Direction::Input, signal.clone()));
+        signal
+    }
+
+    /// `name`, `declared` and `timing` are the constants of its [`Unit`].
+    fn close(
+        mut self,
+        outputs: Vec<(Label, Expr)>,
+        name: &str,
+        declared: &str,
+        timing: (Option<usize>, &str),
+    ) -> Definition {
+        for (label, value) in outputs {
+            if self.is_port(&value) {
+                self.faces.push((label, Direction::Output, value));
+            }
+        }
+        let Self { mut module, constants, faces } = self;
+
+        let mut ports = module.bind_ports(&faces);
+        module.make_names_unique(&ports);
+        let sources = module.graph(Reach::AnyTime);
+        let followed = module.graph(Reach::SameCycle);
+        module.refuse_loops(&followed);
+        let input_signals: Vec<usize> = ports
+            .iter()
+            .filter(|port| port.direction == Direction::Input)
+            .map(|port| port.signal)
+            .collect();
+        for port in ports.iter_mut().filter(|port| port.direction == Direction::Output) {
+            [port.needs, port.follows] = [&sources, &followed].map(|edges| {
+                let reached = reach(edges, [port.signal]);
+                input_signals.iter().copied().filter(|&input| reached[input]).collect()
+            });
+        }
+
+        let Module { signals, instances, items, probes, header, .. } = module;
+        let suffix = header.suffix.map_or(String::new(), |suffix| format!("_{suffix}"));
+        Definition {
+            name: name.to_snake_case() + &suffix,
+            about: about(declared, &header.notes, timing),
+            ports,
+            is_top: constants == Constants::Keep,
+            is_leaf: header.is_leaf,
+            generic_width: header.generic_width,
+            signals,
+            instances,
+            items,
+            probes,
+            sources,
+        }
+    }
+}
+
+fn about(declared: &str, notes: &[String], timing: (Option<usize>, &str)) -> String {
+    let delay = match timing {
         (None, timing) => format!("Delay: {timing}."),
         (Some(1), timing) => format!("Delay: 1 cycle {timing}."),
         (Some(cycles), timing) => format!("Delay: {cycles} cycles {timing}."),
     };
-    let declared = O::ABOUT.lines().map(|line| line.strip_prefix(' ').unwrap_or(line));
+    let declared = declared.lines().map(|line| line.strip_prefix(' ').unwrap_or(line));
     let lines: Vec<&str> =
         declared.chain(notes.iter().map(String::as_str)).chain([&*delay]).collect();
     lines.join("\n")

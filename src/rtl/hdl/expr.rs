@@ -172,18 +172,19 @@ impl Expr {
             Form::Mux { condition, then, otherwise } => {
                 condition.choose(part(then), part(otherwise))
             }
-            Form::ShiftUp(inner, by) => part(&Self::join([Self::zeros(*by), inner.clone()])),
+            Form::ShiftUp(inner, by) => part(&Self::join(vec![Self::zeros(*by), inner.clone()])),
             Form::ShiftDown(inner, by) => {
-                Self::join([inner.clone(), Self::zeros(*by)]).slice(offset + by, width)
+                Self::join(vec![inner.clone(), Self::zeros(*by)]).slice(offset + by, width)
             }
             Form::Concat(parts) => {
                 let mut next = 0;
-                Self::join(parts.iter().filter_map(|part| {
+                let overlaps = parts.iter().filter_map(|part| {
                     let start = next;
                     next += part.width;
                     let (low, high) = (offset.max(start), end.min(next));
                     (low < high).then(|| part.slice(low - start, high - low))
-                }))
+                });
+                Self::join(overlaps.collect())
             }
             _ => Self::new(width, Form::Slice { whole: self.clone(), offset }),
         }
@@ -209,7 +210,7 @@ impl Expr {
             0 => self.clone(),
             _ if by >= self.width => Self::zeros(self.width),
             _ if self.is_constant() => {
-                Self::join([Self::zeros(by), self.slice(0, self.width - by)])
+                Self::join(vec![Self::zeros(by), self.slice(0, self.width - by)])
             }
             _ => Self::new(self.width, Form::ShiftUp(self.clone(), by)),
         }
@@ -221,13 +222,13 @@ impl Expr {
             0 => self.clone(),
             _ if by >= self.width => Self::zeros(self.width),
             _ if self.is_constant() => {
-                Self::join([self.slice(by, self.width - by), Self::zeros(by)])
+                Self::join(vec![self.slice(by, self.width - by), Self::zeros(by)])
             }
             _ => Self::new(self.width, Form::ShiftDown(self.clone(), by)),
         }
     }
 
-    pub(super) fn join(parts: impl IntoIterator<Item = Self>) -> Self {
+    pub(super) fn join(parts: Vec<Self>) -> Self {
         let mut joined: Vec<Self> = Vec::new();
         let flattened = parts.into_iter().flat_map(|part| match &*part.form {
             Form::Concat(inner) => inner.clone(),

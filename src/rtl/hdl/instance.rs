@@ -105,11 +105,8 @@ impl Module {
         if inputs.is_empty() {
             return Vec::new();
         }
-        // A constant folds only if every copy has it, and never into a rust-hdl block, which is
-        // thereby the same module wherever it stands.
-        let common = I::merge(&inputs, &Label::default(), |_, values| {
-            let folds = !O::IS_BLOCK && values[0].is_constant() && are_equal(&values);
-            if folds { values[0].clone() } else { Expr::tied(values[0].width(), 0) }
+        let common = I::merge(&inputs, &Label::default(), &mut |_, values| {
+            common_input(&values, O::IS_BLOCK)
         });
         self.place(
             &name.to_string(),
@@ -126,7 +123,34 @@ impl Module {
         face: &Face<I, O>,
         inputs: &[I],
     ) -> Vec<O> {
-        let (count, index, comment) = (inputs.len(), self.instances.len(), self.comment.take());
+        let count = inputs.len();
+        let mut given = HashMap::from([("clk".to_owned(), vec![self.clock.clone(); count])]);
+        I::merge(inputs, &Label::default(), &mut |label, values| {
+            given.insert(label.name.clone(), values);
+            Expr::absent()
+        });
+        let results = self.connect(name, arrangement, &face.definition, O::OUTPUTS, given);
+        let mut outputs = Vec::new();
+        for copy in 0..count {
+            outputs.push(face.outputs.replace(&Label::default(), &mut |label, constant| {
+                results.get(&label.name).map_or(constant, |wires| &wires[copy]).clone()
+            }));
+        }
+        outputs
+    }
+
+    /// The part of `place` that needs no types, and so is compiled only once. `given` has each
+    /// copy's value for each input, and the result has the same for each output.
+    fn connect(
+        &mut self,
+        name: &str,
+        arrangement: Arrangement,
+        definition: &Rc<Definition>,
+        output_fields: &[&str],
+        mut given: HashMap<String, Vec<Expr>>,
+    ) -> HashMap<String, Vec<Expr>> {
+        let (count, index, comment) =
+            (given["clk"].len(), self.instances.len(), self.comment.take());
         let names: Vec<Label> = match arrangement {
             Arrangement::Numbered => {
                 (0..count).map(|copy| Label::new(name).element(copy)).collect()
@@ -134,14 +158,9 @@ impl Module {
             Arrangement::Single | Arrangement::Loop => vec![Label::new(name)],
         };
         let lanes = (arrangement == Arrangement::Loop).then_some(count);
-        let mut given = HashMap::from([("clk".to_owned(), vec![self.clock.clone(); count])]);
-        I::merge(inputs, &Label::default(), |label, values| {
-            given.insert(label.name.clone(), values);
-            Expr::absent()
-        });
 
         let (mut connections, mut results) = (Vec::new(), HashMap::new());
-        for (number, port) in face.definition.ports.iter().enumerate() {
+        for (number, port) in definition.ports.iter().enumerate() {
             if port.direction == Direction::Input {
                 let values = given
                     .remove(&port.name)
@@ -157,27 +176,23 @@ impl Module {
             let first = self.signals.len();
             let wire = |copy: &Label| {
                 let driver = Driver::Instance { instance: index, port: number };
-                self.add(wire_name::<O>(copy, &port.name), port.width * lanes.unwrap_or(1), driver)
+                let name = wire_name(copy, &port.name, output_fields);
+                self.add(name, port.width * lanes.unwrap_or(1), driver)
             };
             let wires: Vec<Expr> = names.iter().map(wire).collect();
             connections.push(Connection::Outputs((first..self.signals.len()).collect()));
-            results.insert(&port.name, if lanes.is_some() { wires[0].parts(count) } else { wires });
+            let values = if lanes.is_some() { wires[0].parts(count) } else { wires };
+            results.insert(port.name.clone(), values);
         }
         self.items.push(Item::Instance(index));
         self.instances.push(Instance {
             names: names.iter().map(|copy| format!("u_{}", copy.name)).collect(),
             lanes,
-            definition: Rc::clone(&face.definition),
+            definition: Rc::clone(definition),
             connections,
             comment,
         });
-
-        let outputs = |copy: usize| {
-            face.outputs.replace(&Label::default(), &mut |label, constant| {
-                results.get(&label.name).map_or(constant, |wires| &wires[copy]).clone()
-            })
-        };
-        (0..count).map(outputs).collect()
+        results
     }
 
     /// Gives each lane its value. Unless they are evenly spaced slices of one signal, they are
@@ -199,12 +214,20 @@ impl Module {
     }
 }
 
+/// What the one module of several copies is built with, for an input that gets `values`. A constant
+/// folds only if every copy has it, and never into a rust-hdl block, which is thereby the same module
+/// wherever it stands.
+fn common_input(values: &[Expr], is_block: bool) -> Expr {
+    let folds = !is_block && values[0].is_constant() && are_equal(values);
+    if folds { values[0].clone() } else { Expr::tied(values[0].width(), 0) }
+}
+
 fn are_equal(values: &[Expr]) -> bool {
     values.iter().all(|value| *value == values[0])
 }
 
-fn wire_name<O: Unit>(instance: &Label, port: &str) -> String {
-    let rest = match O::OUTPUTS {
+fn wire_name(instance: &Label, port: &str, output_fields: &[&str]) -> String {
+    let rest = match output_fields {
         [only] => port[only.len()..].trim_start_matches('_'),
         _ => port,
     };

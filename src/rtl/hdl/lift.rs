@@ -21,12 +21,17 @@ use super::words::{concat, mux};
 impl Module {
     /// Fills this module with the logic of the block `B`.
     pub fn block<B: Described>(&mut self, inputs: B::Inputs) -> B::Outputs {
-        let (widths, outputs) = B::faces();
+        self.lift(&B::default().blueprint(), B::faces(), inputs)
+    }
+
+    /// Apart from `block`, so that it is compiled once for all widths of a block.
+    fn lift<I: Ports, O: Ports>(&mut self, blueprint: &Blueprint, faces: (I, O), inputs: I) -> O {
+        let (widths, outputs) = faces;
         // Signals narrower than the block's are padded.
         let inputs = inputs.zip_signals(&widths, |input, like| input.resize(like.width()));
         let mut results = run(
             self,
-            &B::default().blueprint(),
+            blueprint,
             &inputs.labelled(&Label::default()),
             &outputs.labelled(&Label::default()),
         )

@@ -57,7 +57,7 @@ pub(crate) trait Ports: Clone {
     }
 
     fn signals(&self) -> Vec<Expr> {
-        self.labelled(&Label::default()).into_iter().map(|(_, signal)| signal).collect()
+        without_labels(self.labelled(&Label::default()))
     }
 
     /// Zeros of the same widths.
@@ -88,21 +88,18 @@ pub(crate) trait Ports: Clone {
     fn merge(
         bundles: &[Self],
         label: &Label,
-        mut combine: impl FnMut(&Label, Vec<Expr>) -> Expr,
+        combine: &mut dyn FnMut(&Label, Vec<Expr>) -> Expr,
     ) -> Self {
-        let mut columns: Vec<_> =
-            bundles.iter().map(|bundle| bundle.signals().into_iter()).collect();
-        bundles[0].replace(label, &mut |label, _| {
-            let next = |column: &mut std::vec::IntoIter<Expr>| {
-                column.next().expect("bundles of one shape")
-            };
-            combine(label, columns.iter_mut().map(next).collect())
-        })
+        let mut columns = Vec::new();
+        for bundle in bundles {
+            columns.push(bundle.signals().into_iter());
+        }
+        bundles[0].replace(label, &mut |label, _| combine(label, next_of_each(&mut columns)))
     }
 
     /// One bundle of buses from one bundle for each lane.
     fn join_lanes(lanes: &[Self]) -> Self {
-        Self::merge(lanes, &Label::default(), |_, signals| concat(signals))
+        Self::merge(lanes, &Label::default(), &mut |_, signals| concat(signals))
     }
 
     /// Undoes `join_lanes`.
@@ -111,6 +108,16 @@ pub(crate) trait Ports: Clone {
             |lane: usize, bus: &Expr| bus.slice(lane * bus.width() / count, bus.width() / count);
         (0..count).map(|lane| self.map_signals(|bus| of_lane(lane, bus))).collect()
     }
+}
+
+// These two stand outside the trait, whose methods are compiled once for every kind of bundle.
+
+fn without_labels(labelled: Vec<(Label, Expr)>) -> Vec<Expr> {
+    labelled.into_iter().map(|(_, signal)| signal).collect()
+}
+
+fn next_of_each(columns: &mut [std::vec::IntoIter<Expr>]) -> Vec<Expr> {
+    columns.iter_mut().map(|column| column.next().expect("bundles of one shape")).collect()
 }
 
 impl Ports for Expr {

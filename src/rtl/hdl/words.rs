@@ -10,7 +10,7 @@ const LUT_INPUTS: usize = 4;
 
 /// Joins parts, the first in the lowest bits.
 pub(crate) fn concat(parts: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
-    Expr::join(parts.into_iter().map(|part| part.borrow().clone()))
+    Expr::join(owned(parts))
 }
 
 /// `condition ? then : otherwise`.
@@ -34,7 +34,7 @@ pub(crate) fn one_hot_select(
     flags: &Expr,
     options: impl IntoIterator<Item = impl Borrow<Expr>>,
 ) -> Expr {
-    let options: Vec<Expr> = options.into_iter().map(|option| option.borrow().clone()).collect();
+    let options = owned(options);
     assert_eq!(flags.width(), options.len(), "one flag for each option");
     if options.iter().all(|option| option.width() == 1) {
         return (flags & concat(options)).any_set();
@@ -55,31 +55,30 @@ pub(crate) fn one_hot(index: &Expr, count: usize) -> Expr {
 
 /// The bitwise OR. Of nothing, one low bit.
 pub(crate) fn any(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
-    balanced(terms, false, |a, b| a | b)
+    balanced(owned(terms), false, |a, b| a | b)
 }
 
 /// The bitwise AND. Of nothing, one high bit.
 pub(crate) fn all(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
-    balanced(terms, true, |a, b| a & b)
+    balanced(owned(terms), true, |a, b| a & b)
 }
 
 /// The bitwise XOR. Of nothing, one low bit.
 pub(crate) fn xor_all(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
-    balanced(terms, false, |a, b| a ^ b)
+    balanced(owned(terms), false, |a, b| a ^ b)
 }
 
 /// The sum, wide enough never to wrap.
 pub(crate) fn sum(terms: &[Expr]) -> Expr {
     let width = terms.iter().map(Expr::width).max().unwrap_or(0) + bits_for(terms.len());
-    balanced(terms.iter().map(|term| term.resize(width)), false, |a, b| a + b)
+    balanced(terms.iter().map(|term| term.resize(width)).collect(), false, |a, b| a + b)
 }
 
-fn balanced(
-    terms: impl IntoIterator<Item = impl Borrow<Expr>>,
-    empty: bool,
-    combine: impl Fn(&Expr, &Expr) -> Expr,
-) -> Expr {
-    let mut layer: Vec<Expr> = terms.into_iter().map(|term| term.borrow().clone()).collect();
+fn owned(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Vec<Expr> {
+    terms.into_iter().map(|term| term.borrow().clone()).collect()
+}
+
+fn balanced(mut layer: Vec<Expr>, empty: bool, combine: fn(&Expr, &Expr) -> Expr) -> Expr {
     while layer.len() > 1 {
         let join = |pair: &[Expr]| match pair {
             [first, second] => combine(first, second),

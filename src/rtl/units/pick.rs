@@ -34,7 +34,7 @@ impl PickOfFour {
 
 /// `options[index]`, field by field. An index past the end gives any of them.
 pub(crate) fn pick<T: Ports>(m: &mut Module, name: impl Display, index: &Expr, options: &[T]) -> T {
-    T::merge(options, &Label::new(name), |label, options| {
+    T::merge(options, &Label::new(name), &mut |label, options| {
         let is_plain = !options.len().is_multiple_of(4)
             || options[0].width() < 2
             || index.is_constant()

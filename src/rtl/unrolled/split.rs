@@ -133,7 +133,7 @@ impl Prune {
             .flat_map(|&choice| routes.iter().map(move |route| after(route, choice)))
             .collect();
         let route = |flags: &Expr| {
-            Route::merge(&candidates, &Default::default(), |_, options| {
+            Route::merge(&candidates, &Default::default(), &mut |_, options| {
                 one_hot_select(flags, options)
             })
         };
