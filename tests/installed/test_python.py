@@ -193,6 +193,8 @@ def test_simulation_equals_the_commands(command):
 
 
 def test_ctrl_c_ends_a_simulation():
+    # A shell starts a job in the background with SIGINT ignored, and Python then leaves it so.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         polarflip.Config().simulate(10, max_seconds=60, checkpoint="counts.json")
