@@ -69,7 +69,7 @@ fn synth_gives_no_fmax_for_xilinx_and_says_so() {
 
 #[test]
 fn a_design_that_does_not_fit_gets_a_plain_message() {
-    let config = format!("{TINY} decoder.list=1 decoder.retry=none hardware.slots=64");
+    let config = format!("{TINY} decoder.list=1 decoder.retry=none hardware.slots=8");
     let ran = with_debian_tools().polarflip(&format!("synth {config} --target ice40-hx8k"));
     assert!(ran.status == 1 && ran.stderr.contains("does not fit: it needs"), "{ran:?}");
 }
@@ -78,7 +78,7 @@ fn a_design_that_does_not_fit_gets_a_plain_message() {
 fn each_ecp5_is_packed_as_its_own_device() {
     // The slots' RAMs fit none of them, so each says how many blocks it has.
     let config =
-        format!("{TINY} decoder.list=1 decoder.retry=none hardware.slots=256 hardware.max_n=256");
+        format!("{TINY} decoder.list=1 decoder.retry=none hardware.slots=4 hardware.max_n=1024");
     for (target, blocks) in [("ecp5-25f", 56), ("ecp5-45f", 108), ("ecp5-85f", 208)] {
         let ran =
             with_debian_tools().polarflip(&format!("synth {config} --target {target} --no-route"));
