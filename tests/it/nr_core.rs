@@ -51,7 +51,7 @@ fn the_corners_of_the_standard_decode_and_the_data_sheet_covers_them() {
     let report = folder.polarflip(&run).json();
     assert_eq!((&report["mismatches"], &report["failed"]), (&0.into(), &0.into()));
 
-    // The core is the same for each of these, so it is built once.
+    // The logic is the same for each of these, so ccache compiles it once.
     for (link, k, e) in [("uci", 64, 216), ("uci", 400, 1000), ("dci", 40, 108), ("pbch", 32, 864)]
     {
         let config = format!("{config} code.nr={link} code.k={k} code.e={e}");

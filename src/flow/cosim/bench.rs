@@ -63,7 +63,7 @@ pub(super) struct Bench {
 
 pub(super) struct Build {
     pub waves: bool,
-    /// Worth its longer compilation only for a long run.
+    /// Worth its longer compilation only for a long or slow run.
     pub optimized: bool,
 }
 

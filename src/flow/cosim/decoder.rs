@@ -42,10 +42,10 @@ pub(super) fn check_decoder(
         );
     }
     let llrs = settings.own_frames().saturating_mul(config.code.n() as u64) + settings.codes * 4096;
-    let build = Build {
-        waves: settings.waves.is_some(),
-        optimized: llrs > OPTIMIZED_LLRS && matches!(supply, Supply::Noise(_)),
-    };
+    let is_long = llrs > OPTIMIZED_LLRS && matches!(supply, Supply::Noise(_));
+    // The NR core simulates so slowly without optimisation that it pays even for a few frames.
+    let optimized = is_long || config.hardware.takes_any_nr;
+    let build = Build { waves: settings.waves.is_some(), optimized };
     let defines = defines(&core) + "`define PROBES\n";
     let bench = Bench::new(
         &defines,
