@@ -5,8 +5,10 @@ use crate::support::{Folder, SMALL, number};
 
 /// As it is, and with `tready` only an initialiser.
 const BENCHES: [&str; 2] = ["", "-DPOLARFLIP_STEADY"];
+/// Builds quickly: without optimisation, and as one C++ file, which reads the headers once.
 const VERILATOR: &str = "--binary --timing -o bench -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS \
-                         OPT_GLOBAL=-O0 -MAKEFLAGS OBJCACHE=ccache";
+                         OPT_GLOBAL=-O0 -MAKEFLAGS OBJCACHE=ccache -MAKEFLAGS \
+                         VM_PARALLEL_BUILDS=0";
 
 /// What the bench prints, in Icarus with all its warnings as errors.
 fn icarus(core: &Generated, options: &str) -> String {
