@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ports, for_width, logic_block};
+use crate::rtl::hdl::{Expr, Module, Ports, WIDTH, logic_block};
 
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 pub(crate) enum State {
@@ -120,11 +120,9 @@ impl RetryMachine {
     pub fn place(m: &mut Module, most_attempts: usize, inputs: RetryMachineInputs) -> Self {
         let width = bits_for(most_attempts + 1).max(1);
         let inputs = RetryMachineInputs { attempts: inputs.attempts.resize(width), ..inputs };
-        let machine = m.instance(
-            "retry",
-            inputs,
-            |m, inputs| for_width!(width, [1 2 3 4], |W| m.block::<RetryMachineLogic<W>>(inputs)),
-        );
+        let machine = m.instance("retry", inputs, |m, inputs| {
+            m.block_of_width::<RetryMachineLogic<WIDTH>>(width, inputs)
+        });
         if most_attempts > 0 {
             return machine;
         }

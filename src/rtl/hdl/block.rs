@@ -8,6 +8,34 @@ use super::expr::Expr;
 use super::module::Module;
 use super::ports::{Label, Ports, Unit};
 
+/// The const generic of a block whose width is known only at run time. [`Module::block_of_width`]
+/// puts the real width in its place as it reads the block's syntax tree. So the generator compiles
+/// each block once, and not once for every width that a config allows.
+pub(crate) const WIDTH: usize = 100;
+/// Stands for one bit more than [`WIDTH`] does.
+pub(crate) const WIDER: usize = WIDTH + 1;
+/// No block has a fixed width above this, and none is this much narrower than [`WIDTH`].
+const MAX_FIXED_WIDTH: usize = 32;
+
+/// What [`WIDTH`] stands for in one block and its children, if they have it.
+#[derive(Clone, Copy)]
+pub(crate) struct RealWidth(pub(super) Option<usize>);
+
+impl RealWidth {
+    /// The real value of a `compiled` width, or of a loop's bound. Only a sum of [`WIDTH`] and a
+    /// small constant can be translated, so any other large number is refused.
+    pub(super) fn of(self, compiled: usize) -> usize {
+        match self.0 {
+            Some(width) if compiled > MAX_FIXED_WIDTH => {
+                let is_near = compiled.abs_diff(WIDTH) < MAX_FIXED_WIDTH;
+                assert!(is_near, "a block may only add to its width, or subtract from it");
+                compiled + width - WIDTH
+            }
+            _ => compiled,
+        }
+    }
+}
+
 /// A rust-hdl block, without its generic parameters.
 pub(crate) struct Blueprint {
     /// The const generics, which its logic may name.
@@ -45,7 +73,7 @@ pub(crate) enum Part {
 /// Places a child in a module under a name. It asks for each input by its name and width, and
 /// returns the outputs.
 pub(crate) type PlaceChild =
-    fn(&mut Module, &str, &mut dyn FnMut(&mut Module, &str, usize) -> Expr) -> Vec<(Label, Expr)>;
+    fn(&mut Module, &str, RealWidth, &mut dyn FnMut(&str, usize) -> Expr) -> Vec<(Label, Expr)>;
 
 /// What a type is as a field of a block.
 pub(crate) trait PartOf {
@@ -76,8 +104,7 @@ impl<T: Synth> PartOf for DFF<T> {
 
 /// A block that [`logic_block!`] has declared.
 ///
-/// Only tests simulate it. The generator takes nothing but its syntax tree, so the simulation of
-/// each of its widths need not be compiled.
+/// Only tests simulate it. The generator takes nothing but its syntax tree.
 pub(crate) trait Described: Default {
     type Inputs: Ports;
     type Outputs: Unit;
@@ -147,24 +174,4 @@ macro_rules! logic_block {
     };
 }
 
-/// Takes a width from run time to compile time. In `$body`, the first constant is that width, and
-/// the second, if there is one, is one more.
-macro_rules! for_width {
-    ($width:expr, [$($legal:literal)+], |$narrow:ident| $body:expr) => {
-        match $width {
-            $($legal => {
-                const $narrow: usize = $legal;
-                $body
-            })+
-            other => unreachable!("the config allows no width of {other}"),
-        }
-    };
-    ($width:expr, $legal:tt, |$narrow:ident, $wide:ident| $body:expr) => {
-        $crate::rtl::hdl::for_width!($width, $legal, |$narrow| {
-            const $wide: usize = $narrow + 1;
-            $body
-        })
-    };
-}
-
-pub(crate) use {for_width, logic_block};
+pub(crate) use logic_block;

@@ -11,7 +11,7 @@ use super::close::{Constants, define};
 use super::definition::{Connection, Definition, Direction, Driver, Instance, Item};
 use super::expr::Expr;
 use super::module::Module;
-use super::ports::{Label, Ports, Unit};
+use super::ports::{Label, Ports, Unit, merged, signals_of_each};
 use super::words::concat;
 
 /// A finished module with the types of its ports, so that it can be placed in other modules.
@@ -50,6 +50,16 @@ enum Arrangement {
     Single,
     Numbered,
     Loop,
+}
+
+/// A [`Face`] that is being placed, without its types, so that the work is compiled only once.
+struct Placed<'a> {
+    definition: &'a Rc<Definition>,
+    arrangement: Arrangement,
+    inputs: Vec<(Label, Expr)>,
+    outputs: Vec<(Label, Expr)>,
+    /// The names of the fields of the struct of outputs.
+    output_fields: &'a [&'a str],
 }
 
 impl Module {
@@ -92,7 +102,7 @@ impl Module {
         face: &Face<I, O>,
         inputs: I,
     ) -> O {
-        self.place(&name.to_string(), Arrangement::Single, face, &[inputs]).remove(0)
+        self.place(&name, Arrangement::Single, face, &[inputs]).remove(0)
     }
 
     fn build_and_place<I: Ports, O: Unit>(
@@ -108,39 +118,53 @@ impl Module {
         let common = I::merge(&inputs, &Label::default(), &mut |_, values| {
             common_input(&values, O::IS_BLOCK)
         });
-        self.place(
-            &name.to_string(),
-            arrangement,
-            &Face::new(common, Constants::Fold, build),
-            &inputs,
-        )
+        self.place(&name, arrangement, &Face::new(common, Constants::Fold, build), &inputs)
     }
 
+    #[inline(never)]
     fn place<I: Ports, O: Unit>(
         &mut self,
-        name: &str,
+        name: &dyn Display,
         arrangement: Arrangement,
         face: &Face<I, O>,
         inputs: &[I],
     ) -> Vec<O> {
-        let count = inputs.len();
-        let mut given = HashMap::from([("clk".to_owned(), vec![self.clock.clone(); count])]);
-        I::merge(inputs, &Label::default(), &mut |label, values| {
-            given.insert(label.name.clone(), values);
-            Expr::absent()
-        });
-        let results = self.connect(name, arrangement, &face.definition, O::OUTPUTS, given);
+        let placed = Placed {
+            definition: &face.definition,
+            arrangement,
+            inputs: face.inputs.labelled(&Label::default()),
+            outputs: face.outputs.labelled(&Label::default()),
+            output_fields: O::OUTPUTS,
+        };
         let mut outputs = Vec::new();
-        for copy in 0..count {
-            outputs.push(face.outputs.replace(&Label::default(), &mut |label, constant| {
-                results.get(&label.name).map_or(constant, |wires| &wires[copy]).clone()
-            }));
+        for signals in self.place_untyped(&name.to_string(), placed, signals_of_each(inputs)) {
+            outputs.push(face.outputs.with_signals(signals));
         }
         outputs
     }
 
-    /// The part of `place` that needs no types, and so is compiled only once. `given` has each
-    /// copy's value for each input, and the result has the same for each output.
+    /// Takes the input signals of each copy, and returns the output signals of each.
+    fn place_untyped(
+        &mut self,
+        name: &str,
+        placed: Placed,
+        copies: Vec<Vec<Expr>>,
+    ) -> Vec<Vec<Expr>> {
+        let Placed { definition, arrangement, inputs, outputs, output_fields } = placed;
+        let count = copies.len();
+        let mut given = HashMap::from([("clk".to_owned(), vec![self.clock.clone(); count])]);
+        merged(inputs, copies, &mut |label, values| {
+            given.insert(label.name.clone(), values);
+            Expr::absent()
+        });
+        let results = self.connect(name, arrangement, definition, output_fields, given);
+        let output = |copy: usize, (label, constant): &(Label, Expr)| {
+            results.get(&label.name).map_or(constant, |wires| &wires[copy]).clone()
+        };
+        (0..count).map(|copy| outputs.iter().map(|port| output(copy, port)).collect()).collect()
+    }
+
+    /// `given` has each copy's value for each input, and the result has the same for each output.
     fn connect(
         &mut self,
         name: &str,

@@ -12,7 +12,7 @@ use rust_hdl::core::ast::{
     VerilogOp as Op, VerilogOpUnary as UnaryOp, VerilogStatement as Statement,
 };
 
-use super::block::{Blueprint, Described, Part, PartOf};
+use super::block::{Blueprint, Described, Part, PartOf, RealWidth};
 use super::expr::Expr;
 use super::module::Module;
 use super::ports::{Label, Ports};
@@ -21,31 +21,35 @@ use super::words::{concat, mux};
 impl Module {
     /// Fills this module with the logic of the block `B`.
     pub fn block<B: Described>(&mut self, inputs: B::Inputs) -> B::Outputs {
-        self.lift(&B::default().blueprint(), B::faces(), inputs)
+        self.lift::<B>(RealWidth(None), inputs)
     }
 
-    /// Apart from `block`, so that it is compiled once for all widths of a block.
-    fn lift<I: Ports, O: Ports>(&mut self, blueprint: &Blueprint, faces: (I, O), inputs: I) -> O {
-        let (widths, outputs) = faces;
+    /// As `block`, for a `B` that has [`WIDTH`](super::WIDTH) in place of this `width`.
+    pub fn block_of_width<B: Described>(&mut self, width: usize, inputs: B::Inputs) -> B::Outputs {
+        self.lift::<B>(RealWidth(Some(width)), inputs)
+    }
+
+    fn lift<B: Described>(&mut self, real: RealWidth, inputs: B::Inputs) -> B::Outputs {
+        let (widths, outputs) = B::faces();
         // Signals narrower than the block's are padded.
-        let inputs = inputs.zip_signals(&widths, |input, like| input.resize(like.width()));
-        let mut results = run(
+        let inputs = inputs.zip_signals(&widths, |input, like| input.resize(real.of(like.width())));
+        outputs.with_signals(run(
             self,
-            blueprint,
+            &B::default().blueprint(),
+            real,
             &inputs.labelled(&Label::default()),
             &outputs.labelled(&Label::default()),
-        )
-        .into_iter();
-        outputs.map_signals(|_| results.next().expect("a value for each output"))
+        ))
     }
 }
 
 impl<B: Described> PartOf for B {
     fn part() -> Part {
-        Part::Child(|m, name, input| {
-            let mut connect = |label: &Label, like: &Expr| input(m, &label.name, like.width());
+        Part::Child(|m, name, real, input| {
+            let mut connect = |label: &Label, like: &Expr| input(&label.name, like.width());
             let inputs = B::faces().0.replace(&Label::default(), &mut connect);
-            m.instance(name, inputs, Module::block::<B>).labelled(&Label::default())
+            m.instance(name, inputs, |m, inputs| m.lift::<B>(real, inputs))
+                .labelled(&Label::default())
         })
     }
 }
@@ -54,34 +58,42 @@ impl<B: Described> PartOf for B {
 fn run(
     m: &mut Module,
     blueprint: &Blueprint,
+    real: RealWidth,
     inputs: &[(Label, Expr)],
     outputs: &[(Label, Expr)],
 ) -> Vec<Expr> {
     let mut lift = Lift {
         blueprint,
+        real,
         known: HashMap::new(),
         assigned: BTreeMap::new(),
         widths: HashMap::new(),
         round: None,
     };
     lift.known.extend(
-        blueprint.constants.iter().map(|&(name, value)| (name.into(), Value::Number(value))),
+        blueprint
+            .constants
+            .iter()
+            .map(|&(name, value)| (name.into(), Value::Number(real.of(value)))),
     );
     lift.known.extend(
         inputs.iter().map(|(label, value)| (label.name.clone(), Value::Bits(value.clone()))),
     );
-    lift.widths.extend(outputs.iter().map(|(label, like)| (label.name.clone(), like.width())));
+    lift.widths
+        .extend(outputs.iter().map(|(label, like)| (label.name.clone(), real.of(like.width()))));
     let registers = lift.declare_parts(m);
     if let Some((_, width)) = blueprint.constants.first() {
-        m.name_suffix(width);
+        m.name_suffix(real.of(*width));
     }
     if registers.is_empty() {
         m.mark_as_leaf();
     }
 
     lift.execute(m, blueprint.statements());
-    let results =
-        outputs.iter().map(|(label, like)| lift.read(m, &label.name).sized(like.width())).collect();
+    let results = outputs
+        .iter()
+        .map(|(label, like)| lift.read(m, &label.name).sized(real.of(like.width())))
+        .collect();
     for (name, about, register) in registers {
         let next = lift.assigned[&format!("{name}$d")].clone().sized(register.width());
         m.comment = Some(about.trim().to_owned()).filter(|about| !about.is_empty());
@@ -123,6 +135,7 @@ impl Value {
 /// Names are rust-hdl's: `self.state.q` is `state$q`.
 struct Lift<'a> {
     blueprint: &'a Blueprint,
+    real: RealWidth,
     /// What has been read, or can be: inputs, constants, registers, and wires that are final.
     known: HashMap<String, Value>,
     /// What the statements so far have assigned.
@@ -142,17 +155,20 @@ impl<'a> Lift<'a> {
                 Part::Clock => {
                     drop(self.known.insert((*name).into(), Value::Bits(m.clock.clone())))
                 }
-                Part::Wire { width } => drop(self.widths.insert((*name).into(), *width)),
+                Part::Wire { width } => {
+                    self.widths.insert((*name).into(), self.real.of(*width));
+                }
                 Part::Register { width, variants } => {
+                    let width = self.real.of(*width);
                     for (code, path) in variants.iter().enumerate() {
                         let variant =
                             path.rsplit("::").next().unwrap_or(path).to_shouty_snake_case();
-                        let parameter = m.parameter(variant, Expr::constant(*width, code));
+                        let parameter = m.parameter(variant, Expr::constant(width, code));
                         self.known.insert(path.replace("::", "$"), Value::Bits(parameter));
                     }
-                    let register = m.declare(name, *width);
+                    let register = m.declare(name, width);
                     self.known.insert(format!("{name}$q"), Value::Bits(register.clone()));
-                    self.widths.insert(format!("{name}$d"), *width);
+                    self.widths.insert(format!("{name}$d"), width);
                     registers.push((*name, *about, register));
                 }
                 Part::Child(_) => {}
@@ -180,7 +196,9 @@ impl<'a> Lift<'a> {
                 Statement::If(conditional) => self.branch(m, conditional),
                 Statement::Macro(inner) => self.execute(m, inner),
                 Statement::Loop(round) => {
-                    for index in round.from.as_usize()..round.to.as_usize() {
+                    let [from, to] =
+                        [&round.from, &round.to].map(|end| self.real.of(end.as_usize()));
+                    for index in from..to {
                         self.known.insert(round.index.clone(), Value::Number(index));
                         self.round = Some(index);
                         self.execute(m, &round.block);
@@ -248,12 +266,12 @@ impl<'a> Lift<'a> {
         m.comment = about;
         let mut found = Vec::new();
         if let Some((_, _, Part::Child(place))) = part {
-            let mut connect = |_: &mut Module, port: &str, width: usize| {
-                let input = assigned(&format!("{field}${port}")).sized(width);
+            let mut connect = |port: &str, width: usize| {
+                let input = assigned(&format!("{field}${port}")).sized(self.real.of(width));
                 found.push((format!("{field}${port}"), input.clone()));
                 input
             };
-            let outputs = place(m, field, &mut connect);
+            let outputs = place(m, field, self.real, &mut connect);
             found.extend(
                 outputs
                     .into_iter()
@@ -268,6 +286,7 @@ impl<'a> Lift<'a> {
 
     /// An assignment to `target` may read `target` itself, to add to what it holds so far.
     fn evaluate(&mut self, m: &mut Module, expression: &Ast, target: &str) -> Value {
+        let real = self.real;
         let mut inner = |operand: &Ast| self.evaluate(m, operand, target);
         Value::Bits(match expression {
             Ast::Signal(name) if name == target => return self.assigned[name].clone(),
@@ -277,13 +296,15 @@ impl<'a> Lift<'a> {
             Ast::Binary(left, operator, right) => {
                 return binary(inner(left), operator, inner(right));
             }
-            Ast::Cast(operand, width) => inner(operand).sized(*width).resize(*width),
+            Ast::Cast(operand, width) => {
+                inner(operand).sized(real.of(*width)).resize(real.of(*width))
+            }
             Ast::Unary(UnaryOp::Not, operand) => !inner(operand).bits(),
             Ast::Unary(UnaryOp::Any, operand) => inner(operand).bits().any_set(),
             Ast::Unary(UnaryOp::All, operand) => inner(operand).bits().all_set(),
             Ast::Index(word, index) => inner(word).bits().bit(inner(index).number()),
             Ast::Slice(word, width, offset) => {
-                inner(word).bits().slice(inner(offset).number(), *width)
+                inner(word).bits().slice(inner(offset).number(), real.of(*width))
             }
             Ast::IndexReplace(word, index, bit) => {
                 let (word, index) = (inner(word).bits(), inner(index).number());

@@ -38,14 +38,14 @@ mod text;
 mod tree;
 mod words;
 
-pub(crate) use block::{Blueprint, Described, PartOf, for_width, logic_block};
+pub(crate) use block::{Blueprint, Described, PartOf, WIDER, WIDTH, logic_block};
 pub(crate) use definition::{Definition, Direction, Port, Ram, Row, Write};
 pub use design::Memory;
 pub(crate) use design::{Design, Role, Scope};
 pub(crate) use expr::Expr;
 pub(crate) use instance::Face;
 pub(crate) use module::Module;
-pub(crate) use ports::{Label, Ports, Unit, ports, unit};
+pub(crate) use ports::{Bundle, Label, Ports, Unit, Visitor, ports, unit, visit_fields};
 pub(crate) use text::comment;
 pub(crate) use words::{
     all, any, concat, mux, one_hot, one_hot_index, one_hot_select, select, sum, xor_all,

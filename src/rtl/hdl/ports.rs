@@ -33,31 +33,86 @@ impl Label {
 }
 
 /// A signal, or a struct, vector or option of them. [`ports!`] implements it for a struct.
-pub(crate) trait Ports: Clone {
+///
+/// There are hundreds of such types. All work on them goes through this one method, so that it is
+/// compiled only once.
+pub(crate) trait Bundle {
+    /// Shows each signal to `visitor`, in the order of the fields.
+    fn visit(&mut self, label: &Label, visitor: &mut Visitor);
+}
+
+pub(crate) type Visitor<'a> = dyn FnMut(&Label, &mut Expr) + 'a;
+
+impl Bundle for Expr {
+    fn visit(&mut self, label: &Label, visitor: &mut Visitor) {
+        visitor(label, self);
+    }
+}
+
+impl<T: Bundle> Bundle for Vec<T> {
+    fn visit(&mut self, label: &Label, visitor: &mut Visitor) {
+        for (index, element) in self.iter_mut().enumerate() {
+            element.visit(&label.element(index), visitor);
+        }
+    }
+}
+
+impl<T: Bundle> Bundle for Option<T> {
+    fn visit(&mut self, label: &Label, visitor: &mut Visitor) {
+        if let Some(present) = self {
+            present.visit(label, visitor);
+        }
+    }
+}
+
+/// Visits the `fields` of a struct. Each has its name and its doc comment in `labels`.
+#[inline(never)]
+pub(crate) fn visit_fields(
+    fields: &mut [&mut dyn Bundle],
+    labels: &[(&str, &'static str)],
+    label: &Label,
+    visitor: &mut Visitor,
+) {
+    for (field, (name, about)) in fields.iter_mut().zip(labels) {
+        field.visit(&label.field(name, about), visitor);
+    }
+}
+
+/// What can be done with any [`Bundle`].
+pub(crate) trait Ports: Bundle + Clone {
     /// The same bundle with each signal replaced, in the order of the fields.
-    fn replace(&self, label: &Label, with: &mut dyn FnMut(&Label, &Expr) -> Expr) -> Self;
+    #[inline(never)]
+    fn replace(&self, label: &Label, with: &mut dyn FnMut(&Label, &Expr) -> Expr) -> Self {
+        let mut copy = self.clone();
+        replace_signals(&mut copy, label, with);
+        copy
+    }
+
+    /// The same bundle with these `signals` in place of its own.
+    #[inline(never)]
+    fn with_signals(&self, signals: Vec<Expr>) -> Self {
+        let mut copy = self.clone();
+        set_signals(&mut copy, signals);
+        copy
+    }
 
     fn map_signals(&self, mut with: impl FnMut(&Expr) -> Expr) -> Self {
-        self.replace(&Label::default(), &mut |_, signal| with(signal))
+        self.with_signals(mapped(self.signals(), &mut with))
     }
 
     /// Combines each signal with its counterpart in `other`.
     fn zip_signals(&self, other: &Self, mut with: impl FnMut(&Expr, &Expr) -> Expr) -> Self {
-        let mut others = other.signals().into_iter();
-        self.map_signals(|signal| with(signal, &others.next().expect("bundles of one shape")))
+        self.with_signals(zipped(self.signals(), other.signals(), &mut with))
     }
 
+    #[inline(never)]
     fn labelled(&self, label: &Label) -> Vec<(Label, Expr)> {
-        let mut found = Vec::new();
-        self.replace(label, &mut |label, signal| {
-            found.push((label.clone(), signal.clone()));
-            signal.clone()
-        });
-        found
+        labelled_signals(&mut self.clone(), label)
     }
 
+    #[inline(never)]
     fn signals(&self) -> Vec<Expr> {
-        without_labels(self.labelled(&Label::default()))
+        plain_signals(&mut self.clone())
     }
 
     /// Zeros of the same widths.
@@ -72,11 +127,7 @@ pub(crate) trait Ports: Clone {
 
     /// Undoes `pack` for a bundle as wide as this one.
     fn unpack(&self, word: &Expr) -> Self {
-        let mut end = 0;
-        self.map_signals(|signal| {
-            end += signal.width();
-            word.slice(end - signal.width(), signal.width())
-        })
+        self.with_signals(cut_like(word, self.signals()))
     }
 
     /// `condition ? then : otherwise`, field by field.
@@ -90,11 +141,8 @@ pub(crate) trait Ports: Clone {
         label: &Label,
         combine: &mut dyn FnMut(&Label, Vec<Expr>) -> Expr,
     ) -> Self {
-        let mut columns = Vec::new();
-        for bundle in bundles {
-            columns.push(bundle.signals().into_iter());
-        }
-        bundles[0].replace(label, &mut |label, _| combine(label, next_of_each(&mut columns)))
+        let fields = bundles[0].labelled(label);
+        bundles[0].with_signals(merged(fields, signals_of_each(bundles), combine))
     }
 
     /// One bundle of buses from one bundle for each lane.
@@ -110,33 +158,80 @@ pub(crate) trait Ports: Clone {
     }
 }
 
-// These two stand outside the trait, whose methods are compiled once for every kind of bundle.
+impl<T: Bundle + Clone> Ports for T {}
 
-fn without_labels(labelled: Vec<(Label, Expr)>) -> Vec<Expr> {
-    labelled.into_iter().map(|(_, signal)| signal).collect()
-}
-
-fn next_of_each(columns: &mut [std::vec::IntoIter<Expr>]) -> Vec<Expr> {
-    columns.iter_mut().map(|column| column.next().expect("bundles of one shape")).collect()
-}
-
-impl Ports for Expr {
-    fn replace(&self, label: &Label, with: &mut dyn FnMut(&Label, &Expr) -> Expr) -> Self {
-        with(label, self)
+#[inline(never)]
+pub(super) fn signals_of_each(bundles: &[impl Ports]) -> Vec<Vec<Expr>> {
+    let mut signals = Vec::new();
+    for bundle in bundles {
+        signals.push(bundle.signals());
     }
+    signals
 }
 
-impl<T: Ports> Ports for Vec<T> {
-    fn replace(&self, label: &Label, with: &mut dyn FnMut(&Label, &Expr) -> Expr) -> Self {
-        let element = |(index, element): (usize, &T)| element.replace(&label.element(index), with);
-        self.iter().enumerate().map(element).collect()
-    }
+// The functions below do the work of `Ports` without knowing a bundle's type.
+
+#[inline(never)]
+fn replace_signals(
+    bundle: &mut dyn Bundle,
+    label: &Label,
+    with: &mut dyn FnMut(&Label, &Expr) -> Expr,
+) {
+    bundle.visit(label, &mut |label, signal| *signal = with(label, signal));
 }
 
-impl<T: Ports> Ports for Option<T> {
-    fn replace(&self, label: &Label, with: &mut dyn FnMut(&Label, &Expr) -> Expr) -> Self {
-        self.as_ref().map(|present| present.replace(label, with))
-    }
+#[inline(never)]
+fn set_signals(bundle: &mut dyn Bundle, signals: Vec<Expr>) {
+    let mut signals = signals.into_iter();
+    let mut next = |_: &Label, _: &Expr| signals.next().expect("a value for each signal");
+    replace_signals(bundle, &Label::default(), &mut next);
+}
+
+#[inline(never)]
+fn labelled_signals(bundle: &mut dyn Bundle, label: &Label) -> Vec<(Label, Expr)> {
+    let mut found = Vec::new();
+    bundle.visit(label, &mut |label, signal| found.push((label.clone(), signal.clone())));
+    found
+}
+
+#[inline(never)]
+fn plain_signals(bundle: &mut dyn Bundle) -> Vec<Expr> {
+    labelled_signals(bundle, &Label::default()).into_iter().map(|(_, signal)| signal).collect()
+}
+
+#[inline(never)]
+fn mapped(signals: Vec<Expr>, with: &mut dyn FnMut(&Expr) -> Expr) -> Vec<Expr> {
+    signals.iter().map(with).collect()
+}
+
+#[inline(never)]
+fn zipped(
+    first: Vec<Expr>,
+    second: Vec<Expr>,
+    with: &mut dyn FnMut(&Expr, &Expr) -> Expr,
+) -> Vec<Expr> {
+    assert_eq!(first.len(), second.len(), "bundles of different shapes");
+    first.iter().zip(&second).map(|(first, second)| with(first, second)).collect()
+}
+
+#[inline(never)]
+fn cut_like(word: &Expr, fields: Vec<Expr>) -> Vec<Expr> {
+    let mut end = 0;
+    mapped(fields, &mut |field| {
+        end += field.width();
+        word.slice(end - field.width(), field.width())
+    })
+}
+
+/// Calls `combine` for each of the `fields`, with that field's signal in each of the `bundles`.
+#[inline(never)]
+pub(super) fn merged(
+    fields: Vec<(Label, Expr)>,
+    bundles: Vec<Vec<Expr>>,
+    combine: &mut dyn FnMut(&Label, Vec<Expr>) -> Expr,
+) -> Vec<Expr> {
+    let of_field = |index: usize| bundles.iter().map(|signals| signals[index].clone()).collect();
+    fields.iter().enumerate().map(|(index, (label, _))| combine(label, of_field(index))).collect()
 }
 
 /// The outputs of a module, with what its header says. [`unit!`] implements it.
@@ -166,19 +261,18 @@ macro_rules! ports {
             $($(#[doc = $doc])* pub $field: $type,)*
         }
 
-        impl $crate::rtl::hdl::Ports for $name {
-            fn replace(
-                &self,
+        impl $crate::rtl::hdl::Bundle for $name {
+            fn visit(
+                &mut self,
                 label: &$crate::rtl::hdl::Label,
-                with: &mut dyn FnMut(&$crate::rtl::hdl::Label, &$crate::rtl::hdl::Expr) -> $crate::rtl::hdl::Expr,
-            ) -> Self {
-                Self {$(
-                    $field: $crate::rtl::hdl::Ports::replace(
-                        &self.$field,
-                        &label.field(stringify!($field), concat!($($doc),*)),
-                        with,
-                    ),
-                )*}
+                visitor: &mut $crate::rtl::hdl::Visitor,
+            ) {
+                $crate::rtl::hdl::visit_fields(
+                    &mut [$(&mut self.$field),*],
+                    &[$((stringify!($field), concat!($($doc),*))),*],
+                    label,
+                    visitor,
+                );
             }
         }
     )*};

@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, for_width, logic_block};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, WIDTH, Write, logic_block};
 
 logic_block! {
     /// The pointers of a first-in, first-out queue in a RAM that is read in the same cycle. Every
@@ -65,11 +65,9 @@ impl Fifo {
         item: &T,
     ) -> (Expr, T) {
         let (push, width) = (inputs.push.clone(), shape.context_bits().max(1));
-        let fifo = m.instance(
-            "queue",
-            inputs,
-            |m, inputs| for_width!(width, [1 2 3 4 5 6], |W| m.block::<FifoLogic<W>>(inputs)),
-        );
+        let fifo = m.instance("queue", inputs, |m, inputs| {
+            m.block_of_width::<FifoLogic<WIDTH>>(width, inputs)
+        });
         // A field that never changes needs no room.
         let varying = item
             .map_signals(|field| if field.is_constant() { Expr::absent() } else { field.clone() });

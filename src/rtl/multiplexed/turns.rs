@@ -4,7 +4,7 @@ use rust_hdl::prelude::*;
 
 use super::fifo::{Fifo, FifoInputs};
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, Ports, for_width, logic_block};
+use crate::rtl::hdl::{Expr, Module, Ports, WIDTH, logic_block};
 
 logic_block! {
     /// Counts through the places of the list for one job after another, without a gap.
@@ -82,7 +82,7 @@ impl Turns {
         );
         let inputs = TurnsInputs { rst: rst.clone(), waiting: &filled & !barred };
         let turns = m.instance("turns", inputs, |m, inputs| {
-            for_width!(shape.place_bits(), [1 2 3 4 5], |W| m.block::<TurnsLogic<W>>(inputs))
+            m.block_of_width::<TurnsLogic<WIDTH>>(shape.place_bits(), inputs)
         });
         m.drive(&pop, &turns.takes);
         (turns, filled, head)

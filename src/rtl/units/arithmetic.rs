@@ -10,16 +10,7 @@ use std::fmt::Display;
 
 use rust_hdl::prelude::*;
 
-use crate::rtl::hdl::{Expr, Module, concat, for_width, logic_block, unit};
-
-/// Runs `$body` with `M`, the bits of an LLR's magnitude, and `W`, those of the whole LLR.
-macro_rules! for_magnitude {
-    ($width:expr, |$($constant:ident),+| $body:expr) => {
-        $crate::rtl::hdl::for_width!($width, [1 2 3 4 5 6 7 8 9 10 11 12 13 14 15], |$($constant),+| $body)
-    };
-}
-
-pub(super) use for_magnitude;
+use crate::rtl::hdl::{Expr, Module, WIDER, WIDTH, concat, logic_block, unit};
 
 logic_block! {
     /// less = a < b, in gates. The two halves are compared side by side, which for five bits takes
@@ -50,17 +41,18 @@ impl<const W: usize> Logic for LessLogic<W> {
         self.below.next = !self.a.val() & self.b.val();
         self.at_most.next = !self.a.val() | self.b.val();
         self.low_is_less.next = false;
-        for bit in 0..W.div_ceil(2) {
-            self.low_is_less.next = self.below.val().get_bit(bit)
-                | (self.at_most.val().get_bit(bit) & self.low_is_less.val());
-        }
         self.high_is_less.next = false;
         self.high_is_at_most.next = true;
-        for bit in W.div_ceil(2)..W {
-            self.high_is_less.next = self.below.val().get_bit(bit)
-                | (self.at_most.val().get_bit(bit) & self.high_is_less.val());
-            self.high_is_at_most.next = self.at_most.val().get_bit(bit)
-                & (self.below.val().get_bit(bit) | self.high_is_at_most.val());
+        for bit in 0..W {
+            if W > bit + bit {
+                self.low_is_less.next = self.below.val().get_bit(bit)
+                    | (self.at_most.val().get_bit(bit) & self.low_is_less.val());
+            } else {
+                self.high_is_less.next = self.below.val().get_bit(bit)
+                    | (self.at_most.val().get_bit(bit) & self.high_is_less.val());
+                self.high_is_at_most.next = self.at_most.val().get_bit(bit)
+                    & (self.below.val().get_bit(bit) | self.high_is_at_most.val());
+            }
         }
         self.less.next =
             self.high_is_less.val() | (self.high_is_at_most.val() & self.low_is_less.val());
@@ -69,7 +61,7 @@ impl<const W: usize> Logic for LessLogic<W> {
 
 impl Less {
     pub fn build(m: &mut Module, inputs: LessInputs) -> Self {
-        for_magnitude!(inputs.a.width(), |M| m.block::<LessLogic<M>>(inputs))
+        m.block_of_width::<LessLogic<WIDTH>>(inputs.a.width(), inputs)
     }
 }
 
@@ -231,10 +223,6 @@ impl PenalizeInputs {
 
 impl Penalize {
     pub fn build(m: &mut Module, inputs: PenalizeInputs) -> Self {
-        for_width!(
-            inputs.metric.width(),
-            [2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24],
-            |M, W| m.block::<PenalizeLogic<M, W>>(inputs)
-        )
+        m.block_of_width::<PenalizeLogic<WIDTH, WIDER>>(inputs.metric.width(), inputs)
     }
 }

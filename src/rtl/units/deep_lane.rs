@@ -2,8 +2,8 @@
 
 use rust_hdl::prelude::*;
 
-use super::arithmetic::{NegateLogic, for_magnitude};
-use crate::rtl::hdl::{Module, logic_block};
+use super::arithmetic::NegateLogic;
+use crate::rtl::hdl::{Module, WIDER, WIDTH, logic_block};
 
 logic_block! {
     /// One lane of the tree, on LLRs in sign and magnitude. One adder serves f and g: in the first
@@ -97,6 +97,6 @@ impl<const W: usize, const M: usize> Logic for LaneLogic<W, M> {
 
 impl Lane {
     pub fn build(m: &mut Module, inputs: LaneInputs) -> Self {
-        for_magnitude!(inputs.a.width() - 1, |M, W| m.block::<LaneLogic<W, M>>(inputs))
+        m.block_of_width::<LaneLogic<WIDER, WIDTH>>(inputs.a.width() - 1, inputs)
     }
 }

@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, for_width, logic_block};
+use crate::rtl::hdl::{Expr, Module, WIDTH, logic_block};
 
 /// The number of the last of `count` beats, in at least one bit.
 fn last_of(count: usize) -> Expr {
@@ -67,7 +67,7 @@ impl Framing {
         let inputs = FramingInputs { rst, accepted, last, last_index: last_of(beats) };
         let framing = m.instance("framing", inputs, |m, inputs| {
             let width = inputs.last_index.width();
-            for_width!(width, [1 2 3 4 5 6 7 8 9 10], |W| m.block::<FramingLogic<W>>(inputs))
+            m.block_of_width::<FramingLogic<WIDTH>>(width, inputs)
         });
         Self { index: framing.index.resize(bits_for(beats)), ..framing }
     }
@@ -172,9 +172,7 @@ impl SendHandshake {
         let (rst, send, ready) = (rst.clone(), send.clone(), ready.clone());
         let inputs = SendHandshakeInputs { rst, send, ready, last_index: last_of(beats) };
         m.instance("beat", inputs, |m, inputs| {
-            for_width!(inputs.last_index.width(), [1 2 3 4 5 6 7 8 9 10 11 12 13], |W| {
-                m.block::<SendHandshakeLogic<W>>(inputs)
-            })
+            m.block_of_width::<SendHandshakeLogic<WIDTH>>(inputs.last_index.width(), inputs)
         })
     }
 }
@@ -220,6 +218,6 @@ impl<const W: usize> Logic for RoundRobinLogic<W> {
 
 impl RoundRobin {
     pub fn build(m: &mut Module, inputs: RoundRobinInputs) -> Self {
-        for_width!(inputs.last_engine.width(), [1 2 3 4], |W| m.block::<RoundRobinLogic<W>>(inputs))
+        m.block_of_width::<RoundRobinLogic<WIDTH>>(inputs.last_engine.width(), inputs)
     }
 }

@@ -5,8 +5,8 @@
 
 use rust_hdl::prelude::*;
 
-use super::arithmetic::{AddOrSubtractLogic, LessLogic, NegateLogic, for_magnitude};
-use crate::rtl::hdl::{Module, for_width, logic_block};
+use super::arithmetic::{AddOrSubtractLogic, LessLogic, NegateLogic};
+use crate::rtl::hdl::{Module, WIDER, WIDTH, logic_block};
 
 logic_block! {
     /// One lane of f, on LLRs in sign and magnitude.
@@ -45,7 +45,7 @@ impl<const W: usize, const M: usize> Logic for FLaneLogic<W, M> {
 
 impl FLane {
     pub fn build(m: &mut Module, inputs: FLaneInputs) -> Self {
-        for_magnitude!(inputs.a.width() - 1, |M, W| m.block::<FLaneLogic<W, M>>(inputs))
+        m.block_of_width::<FLaneLogic<WIDER, WIDTH>>(inputs.a.width() - 1, inputs)
     }
 }
 
@@ -97,7 +97,7 @@ impl<const W: usize, const M: usize> Logic for GLaneLogic<W, M> {
 
 impl GLane {
     pub fn build(m: &mut Module, inputs: GLaneInputs) -> Self {
-        for_magnitude!(inputs.a.width() - 1, |M, W| m.block::<GLaneLogic<W, M>>(inputs))
+        m.block_of_width::<GLaneLogic<WIDER, WIDTH>>(inputs.a.width() - 1, inputs)
     }
 }
 
@@ -158,7 +158,7 @@ impl<const W: usize, const M: usize> Logic for GOutcomesLogic<W, M> {
 
 impl GOutcomes {
     pub fn build(m: &mut Module, inputs: GOutcomesInputs) -> Self {
-        for_magnitude!(inputs.a.width() - 1, |M, W| m.block::<GOutcomesLogic<W, M>>(inputs))
+        m.block_of_width::<GOutcomesLogic<WIDER, WIDTH>>(inputs.a.width() - 1, inputs)
     }
 }
 
@@ -202,7 +202,7 @@ impl<const W: usize, const M: usize> Logic for GChoiceLogic<W, M> {
 
 impl GChoice {
     pub fn build(m: &mut Module, inputs: GChoiceInputs) -> Self {
-        for_magnitude!(inputs.total.width(), |M, W| m.block::<GChoiceLogic<W, M>>(inputs))
+        m.block_of_width::<GChoiceLogic<WIDER, WIDTH>>(inputs.total.width(), inputs)
     }
 }
 
@@ -240,6 +240,6 @@ impl<const W: usize, const M: usize> Logic for FromByteLogic<W, M> {
 
 impl FromByte {
     pub fn build(m: &mut Module, llr_bits: usize, inputs: FromByteInputs) -> Self {
-        for_width!(llr_bits - 1, [1 2 3 4 5 6 7], |M, W| m.block::<FromByteLogic<W, M>>(inputs))
+        m.block_of_width::<FromByteLogic<WIDER, WIDTH>>(llr_bits - 1, inputs)
     }
 }

@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::decoding::Judged;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, for_width, logic_block, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, WIDTH, Write, logic_block, unit};
 
 logic_block! {
     /// The handshake of a queue in RAM whose head is in a register. The queue must never fill the
@@ -120,9 +120,7 @@ impl Queue {
         let QueueInputs { rst, push, pop, new_payload, new_flags, new_metrics } = inputs;
         let strobes = QueueHandshakeInputs { rst, push: push.clone(), pop };
         let handshake = m.instance("queue", strobes, |m, inputs| {
-            for_width!(address_bits, [4 5 6 7 8 9 10 11 12 13 14], |W| {
-                m.block::<QueueHandshakeLogic<W>>(inputs)
-            })
+            m.block_of_width::<QueueHandshakeLogic<WIDTH>>(address_bits, inputs)
         });
         let fields = [("payload", new_payload), ("flags", new_flags), ("metrics", new_metrics)];
         let [payload, flags, metrics] = fields.map(|(name, data)| {
