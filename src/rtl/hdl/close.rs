@@ -32,7 +32,7 @@ pub(super) fn define<I: Ports, O: Unit>(
     constants: Constants,
     build: impl FnOnce(&mut Module, I) -> O,
 ) -> (Definition, O) {
-    let mut open = OpenModule::new(constants);
+    let mut open = OpenModule::new(O::NAME, constants);
     let inputs = inputs.replace(&Label::default(), &mut |label, value| open.input(label, value));
     let outputs = build(&mut open.module, inputs);
     let definition = open.close(outputs.labelled(&Label::default()), O::NAME, O::ABOUT, O::TIMING);
@@ -48,8 +48,8 @@ struct OpenModule {
 }
 
 impl OpenModule {
-    fn new(constants: Constants) -> Self {
-        let module = Module::new();
+    fn new(unit: &'static str, constants: Constants) -> Self {
+        let module = Module::new(unit);
         let faces = vec![(Label::new("clk"), Direction::Input, module.clock.clone())];
         Self { module, constants, faces }
     }
@@ -68,7 +68,7 @@ impl OpenModule {
         }
         let signal = self.module.add(&label.name, value.width(), Driver::Input);
         self.faces.push((label.clone(), Direction::Input, signal.clone()));
-        signal
+        self.module.timed(&label.name, &signal, value, 0)
     }
 
     /// `name`, `declared` and `timing` are the constants of its [`Unit`].

@@ -1,8 +1,9 @@
 //! Unsigned expressions of any width, zero included, with constants folded.
 
-use std::ops::{Add, BitAnd, BitOr, BitXor, Not, Sub};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Deref, Not, Sub};
 use std::rc::Rc;
 
+use super::stage::Timing;
 use crate::bits::bits_of;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -53,18 +54,57 @@ pub(super) enum Form {
     },
 }
 
-/// Operators take equal widths and wrap. Clones share their logic, and `==` compares how two
-/// expressions are written.
-#[derive(Clone, PartialEq, Eq)]
-pub(crate) struct Expr {
+/// Operators take equal widths and wrap, and their operands must be valid in the same
+/// [`Stage`](super::Stage). Clones share their logic, and `==` compares how two expressions are
+/// written.
+#[derive(Clone)]
+pub(crate) struct Expr(Rc<Value>);
+
+/// What an [`Expr`] holds.
+pub(crate) struct Value {
     width: usize,
     pub(super) form: Rc<Form>,
+    pub(super) timing: Option<Timing>,
+}
+
+impl Deref for Expr {
+    type Target = Value;
+
+    fn deref(&self) -> &Value {
+        &self.0
+    }
+}
+
+impl PartialEq for Expr {
+    fn eq(&self, other: &Self) -> bool {
+        self.width == other.width && self.form == other.form
+    }
+}
+
+impl Eq for Expr {}
+
+/// The timing of logic that reads all of `operands`.
+pub(super) fn joint_timing(operands: &[Expr]) -> Option<Timing> {
+    operands.iter().fold(None, |joint, next| Timing::join(joint.as_ref(), next.timing.as_ref()))
 }
 
 impl Expr {
     pub(super) fn new(width: usize, form: Form) -> Self {
         let form = if width == 0 { Form::Constant(Vec::new()) } else { form };
-        Self { width, form: Rc::new(form) }
+        Self(Rc::new(Value { width, form: Rc::new(form), timing: None }))
+    }
+
+    /// The same logic with another `timing`. A constant has one too if it is what is left of a
+    /// signal, so a mismatch is found in every config, however much of its logic folds away.
+    pub(super) fn timed(&self, timing: Option<Timing>) -> Self {
+        if timing.is_none() && self.timing.is_none() {
+            return self.clone();
+        }
+        Self(Rc::new(Value { width: self.width, form: Rc::clone(&self.form), timing }))
+    }
+
+    fn timed_like(&self, other: &Self) -> Self {
+        self.timed(other.timing.clone())
     }
 
     /// A value of no bits, for a signal that a config does not have.
@@ -157,7 +197,7 @@ impl Expr {
         let end = offset + width;
         assert!(end <= self.width, "bits {offset}..{end} of {}", self.width);
         let part = |operand: &Self| operand.slice(offset, width);
-        match &*self.form {
+        let slice = match &*self.form {
             _ if width == self.width => self.clone(),
             _ if width == 0 => Self::absent(),
             Form::Constant(bits) => Self::from_bits(bits[offset..end].to_vec()),
@@ -187,13 +227,15 @@ impl Expr {
                 Self::join(overlaps.collect())
             }
             _ => Self::new(width, Form::Slice { whole: self.clone(), offset }),
-        }
+        };
+        slice.timed_like(self)
     }
 
     /// `self ? then : otherwise`.
     pub(super) fn choose(&self, then: Self, otherwise: Self) -> Self {
         assert_eq!((self.width, then.width), (1, otherwise.width), "the widths of a choice");
-        if then == otherwise || self.is_all(true) {
+        let timing = joint_timing(&[self.clone(), then.clone(), otherwise.clone()]);
+        let choice = if then == otherwise || self.is_all(true) {
             then
         } else if self.is_all(false) {
             otherwise
@@ -201,48 +243,55 @@ impl Expr {
             self & then
         } else {
             Self::new(then.width, Form::Mux { condition: self.clone(), then, otherwise })
-        }
+        };
+        choice.timed(timing)
     }
 
     /// Toward the high bits, keeping the width.
     pub fn shift_up(&self, by: usize) -> Self {
-        match by {
+        let shifted = match by {
             0 => self.clone(),
             _ if by >= self.width => Self::zeros(self.width),
             _ if self.is_constant() => {
                 Self::join(vec![Self::zeros(by), self.slice(0, self.width - by)])
             }
             _ => Self::new(self.width, Form::ShiftUp(self.clone(), by)),
-        }
+        };
+        shifted.timed_like(self)
     }
 
     /// Toward the low bits, keeping the width.
     pub fn shift_down(&self, by: usize) -> Self {
-        match by {
+        let shifted = match by {
             0 => self.clone(),
             _ if by >= self.width => Self::zeros(self.width),
             _ if self.is_constant() => {
                 Self::join(vec![self.slice(by, self.width - by), Self::zeros(by)])
             }
             _ => Self::new(self.width, Form::ShiftDown(self.clone(), by)),
-        }
+        };
+        shifted.timed_like(self)
     }
 
     pub(super) fn join(parts: Vec<Self>) -> Self {
+        let timing = joint_timing(&parts);
         let mut joined: Vec<Self> = Vec::new();
         let flattened = parts.into_iter().flat_map(|part| match &*part.form {
             Form::Concat(inner) => inner.clone(),
             _ => vec![part],
         });
-        for part in flattened.filter(|part| part.width > 0) {
+        // Only the whole has a timing, which may be changed before it is taken apart again.
+        for part in flattened.filter(|part| part.width > 0).map(|part| part.timed(None)) {
             match joined.last().and_then(|last| last.followed_by(&part)) {
                 Some(merged) => *joined.last_mut().expect("a part to merge with") = merged,
                 None => joined.push(part),
             }
         }
         match joined.as_slice() {
-            [only] => only.clone(),
-            _ => Self::new(joined.iter().map(Self::width).sum(), Form::Concat(joined)),
+            [only] => only.timed(timing),
+            _ => {
+                Self::new(joined.iter().map(Self::width).sum(), Form::Concat(joined)).timed(timing)
+            }
         }
     }
 
@@ -262,7 +311,7 @@ impl Expr {
     }
 
     pub(super) fn reduce(&self, operator: Operator) -> Self {
-        match self.as_constant() {
+        let reduced = match self.as_constant() {
             Some(_) if operator == Operator::And => Self::flag(self.is_all(true)),
             Some(_) if operator == Operator::Or => Self::flag(!self.is_all(false)),
             Some(bits) => Self::flag(bits.iter().fold(false, |parity, bit| parity ^ bit)),
@@ -276,10 +325,16 @@ impl Expr {
                 }
                 _ => Self::new(1, Form::Reduce(operator, self.clone())),
             },
-        }
+        };
+        reduced.timed_like(self)
     }
 
     pub(super) fn binary(&self, operator: Operator, other: &Self) -> Self {
+        let timing = Timing::join(self.timing.as_ref(), other.timing.as_ref());
+        self.folded_binary(operator, other).timed(timing)
+    }
+
+    fn folded_binary(&self, operator: Operator, other: &Self) -> Self {
         use Operator::{Add, And, Equal, Less, Or, Sub, Xor};
         assert_eq!(self.width, other.width, "operands of unequal width");
         if let (Some(left), Some(right)) = (self.as_constant(), other.as_constant()) {
@@ -330,11 +385,12 @@ impl Not for &Expr {
     type Output = Expr;
 
     fn not(self) -> Expr {
-        match &*self.form {
+        let inverse = match &*self.form {
             Form::Constant(bits) => Expr::from_bits(bits.iter().map(|bit| !bit).collect()),
             Form::Not(inner) => inner.clone(),
             _ => Expr::new(self.width, Form::Not(self.clone())),
-        }
+        };
+        inverse.timed_like(self)
     }
 }
 

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use super::close::{Constants, define};
 use super::definition::{Connection, Definition, Direction, Driver, Instance, Item};
-use super::expr::Expr;
+use super::expr::{Expr, joint_timing};
 use super::module::Module;
 use super::ports::{Label, Ports, Unit, merged, signals_of_each};
 use super::words::concat;
@@ -158,8 +158,9 @@ impl Module {
             Expr::absent()
         });
         let results = self.connect(name, arrangement, definition, output_fields, given);
-        let output = |copy: usize, (label, constant): &(Label, Expr)| {
-            results.get(&label.name).map_or(constant, |wires| &wires[copy]).clone()
+        // An output that is no port is a constant.
+        let output = |copy: usize, (label, inner): &(Label, Expr)| {
+            results.get(&label.name).map_or(inner, |wires| &wires[copy]).timed(inner.timing.clone())
         };
         (0..count).map(|copy| outputs.iter().map(|port| output(copy, port)).collect()).collect()
     }
@@ -243,7 +244,8 @@ impl Module {
 /// wherever it stands.
 fn common_input(values: &[Expr], is_block: bool) -> Expr {
     let folds = !is_block && values[0].is_constant() && are_equal(values);
-    if folds { values[0].clone() } else { Expr::tied(values[0].width(), 0) }
+    let common = if folds { values[0].clone() } else { Expr::tied(values[0].width(), 0) };
+    common.timed(joint_timing(values))
 }
 
 fn are_equal(values: &[Expr]) -> bool {

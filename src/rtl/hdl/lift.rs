@@ -76,12 +76,14 @@ fn run(
             .iter()
             .map(|&(name, value)| (name.into(), Value::Number(real.of(value)))),
     );
-    lift.known.extend(
-        inputs.iter().map(|(label, value)| (label.name.clone(), Value::Bits(value.clone()))),
-    );
     lift.widths
         .extend(outputs.iter().map(|(label, like)| (label.name.clone(), real.of(like.width()))));
     let registers = lift.declare_parts(m);
+    // The registers of a block have no stages, so only a block without any passes its inputs' on.
+    let input = |value: &Expr| if registers.is_empty() { value.clone() } else { value.untimed() };
+    lift.known.extend(
+        inputs.iter().map(|(label, value)| (label.name.clone(), Value::Bits(input(value)))),
+    );
     if let Some((_, width)) = blueprint.constants.first() {
         m.name_suffix(real.of(*width));
     }

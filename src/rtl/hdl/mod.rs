@@ -10,7 +10,8 @@
 //! | File | Step |
 //! |---|---|
 //! | `expr`, `words`, `ports` | Values, and bundles of them with names |
-//! | `module`, `instance` | Writing a module |
+//! | `stage` | The cycle of a pipeline in which each value is valid |
+//! | `module`, `registers`, `memories`, `instance` | Writing a module |
 //! | `block`, `lift` | Turning a rust-hdl block into a module |
 //! | `definition`, `close` | A finished module, checked for open signals and loops |
 //! | `tree` | A module as rust-hdl's syntax tree, checked by its `check_all` |
@@ -18,7 +19,7 @@
 //!
 //! Constants fold, also through the ports of a `unit!`, and whatever no output depends on is
 //! dropped, ports included. A signal of no bits does not exist, which is how a config leaves a
-//! feature out. Misuse, such as unequal widths or a loop, is a fault in the generator and panics.
+//! feature out. Misuse, such as unequal widths or stages, or a loop, is a fault in the generator and panics.
 
 mod always;
 mod block;
@@ -29,9 +30,12 @@ mod expr;
 mod formula;
 mod instance;
 mod lift;
+mod memories;
 mod module;
 mod ports;
 mod print;
+mod registers;
+mod stage;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -46,6 +50,9 @@ pub(crate) use expr::Expr;
 pub(crate) use instance::Face;
 pub(crate) use module::Module;
 pub(crate) use ports::{Bundle, Label, Ports, Unit, Visitor, ports, unit, visit_fields};
+#[cfg(test)]
+pub(crate) use registers::removal;
+pub(crate) use stage::Stage;
 pub(crate) use text::comment;
 pub(crate) use words::{
     all, any, concat, mux, one_hot, one_hot_index, one_hot_select, select, sum, xor_all,

@@ -1,6 +1,7 @@
 //! Bundles of signals: structs whose fields become ports, registers or parts of one word.
 
-use super::expr::Expr;
+use super::expr::{Expr, joint_timing};
+use super::stage::{Stage, Timing};
 use super::words::{concat, mux};
 
 /// What one signal of a bundle is called, and what its field's doc comment says.
@@ -150,6 +151,46 @@ pub(crate) trait Ports: Bundle + Clone {
         Self::merge(lanes, &Label::default(), &mut |_, signals| concat(signals))
     }
 
+    /// The stage in which all of its signals are valid. Panics if there is no such stage.
+    fn stage(&self) -> Stage {
+        joint_timing(&self.signals()).expect("a signal that has a stage").stage
+    }
+
+    /// The same signals, declared to be valid in this `stage` and in no other. It begins a pipeline.
+    fn at(&self, stage: Stage) -> Self {
+        self.with_signals(staged(self.labelled(&Label::default()), stage, false))
+    }
+
+    /// The same signals, declared to keep their values from this `stage` on.
+    fn held_from(&self, stage: Stage) -> Self {
+        self.with_signals(staged(self.labelled(&Label::default()), stage, true))
+    }
+
+    /// The same signals without a stage: as state that stays for as long as anything reads it, or
+    /// as an event that leaves its pipeline for a queue or a state machine.
+    fn untimed(&self) -> Self {
+        self.map_signals(|signal| signal.timed(None))
+    }
+
+    /// The same signals as an item sees them that has entered the pipeline this many `cycles` later
+    /// than their own, or earlier if that is negative.
+    fn for_item_behind(&self, cycles: isize) -> Self {
+        self.map_signals(|signal| {
+            signal.timed(signal.timing.as_ref().map(|own| own.later(-cycles)))
+        })
+    }
+
+    /// The same bundle. Panics unless its signals are all valid together.
+    fn aligned(self) -> Self {
+        joint_timing(&self.signals());
+        self
+    }
+
+    /// Panics unless all of its signals are valid in this `stage`. A unit holds its `DELAY` so.
+    fn expect_at(&self, stage: Stage) {
+        check_stage(&self.signals(), stage);
+    }
+
     /// Undoes `join_lanes`.
     fn split_lanes(&self, count: usize) -> Vec<Self> {
         let of_lane =
@@ -212,6 +253,25 @@ fn zipped(
 ) -> Vec<Expr> {
     assert_eq!(first.len(), second.len(), "bundles of different shapes");
     first.iter().zip(&second).map(|(first, second)| with(first, second)).collect()
+}
+
+#[inline(never)]
+fn staged(signals: Vec<(Label, Expr)>, stage: Stage, is_held: bool) -> Vec<Expr> {
+    let timed = |(label, value): (Label, Expr)| {
+        let name = if label.name.is_empty() { "an input".into() } else { label.name.into() };
+        let signal = value.timing.as_ref().map_or(name, |timing| timing.signal.clone());
+        value.timed(Some(Timing { stage, is_held, signal }))
+    };
+    signals.into_iter().map(timed).collect()
+}
+
+#[inline(never)]
+fn check_stage(signals: &[Expr], stage: Stage) {
+    let timings: Vec<&Timing> = signals.iter().flat_map(|signal| &signal.timing).collect();
+    assert!(!timings.is_empty(), "no signal has a stage, where {stage} is expected");
+    for timing in timings {
+        assert!(timing.is_valid_in(stage), "{timing} is expected in {stage}");
+    }
 }
 
 #[inline(never)]

@@ -168,3 +168,45 @@ fn an_open_signal_is_refused() {
 fn a_keyword_is_no_name() {
     verilog(|m, a, _| !m.delay("program", &a));
 }
+
+const FIRST: Stage = Stage::first("test");
+
+#[test]
+fn alignment_counts_the_registers_of_other_logic_and_through_ports() {
+    let text = verilog(|m, a, b| {
+        let inputs = SampleInputs { a: m.delay_by("late", 2, &a.at(FIRST)), b: Expr::absent() };
+        let inverse = m.instance("inverse", inputs, inverter).y;
+        let stored = m.delay("stored", &inverse);
+        m.align("aligned", stored.stage(), &b.at(FIRST)) ^ stored
+    });
+    assert_has(&text, "reg  [11:0] aligned_line;");
+}
+
+#[test]
+#[should_panic(expected = "`Sample.late` (valid in stage 1 of the test pipeline) is joined with \
+                           `Sample.later` (valid in stage 2 of the test pipeline)")]
+fn signals_of_two_stages_are_not_joined() {
+    verilog(|m, a, _| m.delay("late", &a.at(FIRST)) ^ m.delay_by("later", 2, &a.at(FIRST)));
+}
+
+#[test]
+#[should_panic(expected = "of the other pipeline")]
+fn signals_of_two_pipelines_are_not_joined() {
+    verilog(|_, a, b| a.at(FIRST) ^ b.at(Stage::first("other")));
+}
+
+#[test]
+#[should_panic(expected = "`Sample.held` (held from stage 1 of the test pipeline) is joined")]
+fn a_held_value_may_be_read_in_later_stages_but_not_in_earlier_ones() {
+    verilog(|m, a, b| {
+        let held = m.hold("held", &b.bit(0), &a.at(FIRST));
+        (&held ^ b.at(FIRST + 5)).expect_at(FIRST + 5);
+        held ^ b.at(FIRST)
+    });
+}
+
+#[test]
+#[should_panic(expected = "cannot be delayed to stage 0")]
+fn alignment_does_not_go_back_in_time() {
+    verilog(|m, a, _| m.align("early", FIRST, &a.at(FIRST + 1)));
+}

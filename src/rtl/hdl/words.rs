@@ -2,7 +2,7 @@
 
 use std::borrow::Borrow;
 
-use super::expr::{Expr, Form, Operator};
+use super::expr::{Expr, Form, Operator, joint_timing};
 use crate::bits::bits_for;
 
 /// A comparison of this many bits with a constant is one LUT. A wider one takes a carry chain.
@@ -21,7 +21,7 @@ pub(crate) fn mux(condition: &Expr, then: impl Borrow<Expr>, otherwise: impl Bor
 /// `options[index]`, as a tree of choices. An index past the end gives any of them.
 pub(crate) fn select(index: &Expr, options: &[Expr]) -> Expr {
     match bits_for(options.len()).checked_sub(1) {
-        None => options[0].clone(),
+        None => options[0].timed(joint_timing(&[index.clone(), options[0].clone()])),
         Some(top) => {
             let (lower, upper) = options.split_at(1 << top);
             mux(&index.bit(top), select(index, upper), select(index, lower))
@@ -98,7 +98,8 @@ impl Expr {
     pub fn bit_at(&self, index: &Self) -> Self {
         assert_eq!(self.width(), 1 << index.width(), "an index of the wrong width");
         match self.as_signal().is_some() && !index.is_constant() {
-            true => Self::new(1, Form::BitAt { word: self.clone(), index: index.clone() }),
+            true => Self::new(1, Form::BitAt { word: self.clone(), index: index.clone() })
+                .timed(joint_timing(&[self.clone(), index.clone()])),
             false => select(index, &self.bits()),
         }
     }
@@ -194,7 +195,7 @@ impl Expr {
 
     pub fn is(&self, value: usize) -> Self {
         if bits_for(value + 1) > self.width() {
-            return Self::flag(false);
+            return Self::flag(false).timed(self.timing.clone());
         }
         self.equals(&Self::constant(self.width(), value))
     }
@@ -202,7 +203,7 @@ impl Expr {
     /// `self >= value`, in pieces that need no carry chain.
     pub fn at_least(&self, value: usize) -> Self {
         if bits_for(value + 1) > self.width() {
-            Self::flag(false)
+            Self::flag(false).timed(self.timing.clone())
         } else if value.is_power_of_two() {
             self.above(bits_for(value)).any_set()
         } else if value == 0 || self.width() <= LUT_INPUTS {

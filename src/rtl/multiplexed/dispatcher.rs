@@ -5,7 +5,7 @@ use super::nr::tables::OwnInstruction;
 use super::program::Program;
 use super::shape::Shape;
 use super::trunk_steps::TrunkStep;
-use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, unit};
 
 unit! {
     /// Takes one token a cycle and fetches its node. If the trunk still has a level to compute for
@@ -43,11 +43,12 @@ impl Dispatcher {
     ) -> Self {
         let DispatcherInputs { rst, decided, stepped, launched, instructions } = inputs;
         let offered = &decided.valid | &stepped.valid | &launched.valid;
-        let valid = m.delay_by_cleared("valid", Self::DELAY, &rst, &offered);
-        let taken = m.delay(
-            "taken",
-            &Token::mux(&decided.valid, &decided, &Token::mux(&stepped.valid, &stepped, &launched)),
-        );
+        let offering = Stage::first("dispatcher");
+        let fetched = offering + Self::DELAY;
+        let valid = m.align_cleared("valid", fetched, &rst, &offered.at(offering));
+        let chosen =
+            Token::mux(&decided.valid, &decided, &Token::mux(&stepped.valid, &stepped, &launched));
+        let taken = m.delay("taken", &chosen.at(offering));
         let (node, from_channel, checks) = match program {
             Some(program) => (program.instruction(m, shape, &taken.address), None, None),
             None => {
@@ -57,7 +58,7 @@ impl Dispatcher {
                 (own.node, Some(own.from_channel), Some(own.checks))
             }
         };
-        let token = m.delay_by("token", Self::DELAY - 1, &taken);
+        let token = m.align("token", fetched, &taken);
 
         let levels = m.wire("levels_to_do", &node.levels & &token.levels);
         let level = m.wire("level", &levels & !levels.shift_down(1));

@@ -77,8 +77,9 @@ impl Fifo {
             Write::of(&push, fifo.write_row, &varying),
             &fifo.read_row,
         );
-        let restore =
-            |field: &Expr, stored: &Expr| if field.is_constant() { field } else { stored }.clone();
+        let restore = |field: &Expr, stored: &Expr| {
+            if field.is_constant() { field } else { stored }.untimed()
+        };
         (fifo.filled, item.zip_signals(&varying.unpack(&head), restore))
     }
 }

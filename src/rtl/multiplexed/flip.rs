@@ -5,7 +5,7 @@ use super::ranking::{Offset, OffsetInputs, Ranking, RankingInputs};
 use super::shape::Shape;
 use crate::bits::bits_for;
 use crate::config::Decoder;
-use crate::rtl::hdl::{Expr, Module, one_hot_select, select, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, one_hot_select, select, unit};
 use crate::rtl::units::flip::{Confidence, ConfidenceInputs, VOTE_DELAY, vote};
 use crate::rtl::units::ranked::RankedItem;
 
@@ -28,10 +28,10 @@ impl FlipFinder {
         let planned = PlannedLap::look_up(m, shape, &inputs);
         let is_at_flip =
             &planned.plan.is_retry & planned.plan.position.equals(&planned.lap.job.split_index);
-        let shifted = m.delay_by("shifted", PlannedLap::BEFORE_KEYS + 1, &is_at_flip);
+        let shifted = m.align("shifted", inputs.sorted.stage() - 1, &is_at_flip);
 
         let RetryInputs { rst, sorted, best_survivor, request, .. } = inputs;
-        let split = m.delay_by("split", PlannedLap::BEFORE_SORTED, &planned);
+        let split = m.align("split", sorted.stage(), &planned);
         let offset = OffsetInputs { split: split.clone(), best_survivor };
         let Offset { offset, best_total } =
             m.instance("normalised", offset, |m, inputs| Offset::build(m, shape, inputs));
@@ -39,7 +39,7 @@ impl FlipFinder {
             m.delay("discard_metric", &one_hot_select(&sorted.discard[0], &sorted.metric));
         let best_discard = m.delay("discard_total", &(&offset + discard.resize(offset.width())));
         let totals = ConfidenceInputs { best_discard, best_survivor: best_total };
-        let scoring = m.delay_by("scoring", 2, &split);
+        let scoring = m.align("scoring", totals.stage(), &split);
         let tag = m.delay("scored_split", &scoring.lap.job.split_index);
 
         let rank = |(index, alpha): (usize, u64)| {
@@ -57,8 +57,10 @@ impl FlipFinder {
         };
         let lists: Vec<Vec<RankedItem>> =
             decoder.fixed_alpha().into_iter().enumerate().map(rank).collect();
-        let ready = m.delay_by_cleared("answer_ready", Self::DELAY, &rst, &request.starts);
-        Self { shifted, answer: PlanAnswer { ready, plan: next_plan(m, &request, &lists) } }
+        let answering = request.starts.stage() + Self::DELAY;
+        let ready = m.align_cleared("answer_ready", answering, &rst, &request.starts);
+        let answer = PlanAnswer { ready, plan: next_plan(m, &request, &lists) }.aligned();
+        Self { shifted, answer }
     }
 }
 

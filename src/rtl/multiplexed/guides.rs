@@ -8,7 +8,7 @@ use super::shape::Shape;
 use super::steering::{Steer, SteerInputs};
 use crate::bits::bits_for;
 use crate::rtl::hdl::{
-    Expr, Module, Ports, Write, concat, mux, one_hot_index, one_hot_select, select, unit,
+    Expr, Module, Ports, Stage, Write, concat, mux, one_hot_index, one_hot_select, select, unit,
 };
 use crate::rtl::units::walker::{GuideRoute, GuideTag, Walker};
 
@@ -31,7 +31,7 @@ impl Guides {
     pub fn build(m: &mut Module, shape: &Shape, inputs: RetryInputs) -> Self {
         let planned = PlannedLap::look_up(m, shape, &inputs);
         let RetryInputs { rst, upcoming, sorted, best_survivor, request, .. } = inputs;
-        let split = m.delay_by("split", PlannedLap::BEFORE_SORTED, &planned);
+        let split = m.align("split", sorted.stage(), &planned);
         let offset = OffsetInputs { split: split.clone(), best_survivor };
         let offset =
             m.instance("normalised", offset, |m, inputs| Offset::build(m, shape, inputs)).offset;
@@ -70,16 +70,16 @@ impl Guides {
     }
 }
 
-/// Three cycles after the flags. The `base` comes two after them.
+/// The score of each discard, which is its metric plus the `base`. It comes a cycle after the base.
 fn scores(m: &mut Module, sorted: &Sorted, base: &Expr) -> Vec<Expr> {
     let metrics = sorted.discard.iter().map(|flags| one_hot_select(flags, &sorted.metric));
-    let metrics: Vec<Expr> = m.delay_by("discard_metric", 2, &metrics.collect());
+    let metrics: Vec<Expr> = m.align("discard_metric", base.stage(), &metrics.collect());
     m.delay("score", &metrics.iter().map(|metric| base + metric.resize(base.width())).collect())
 }
 
 fn tags(m: &mut Module, sorted: &Sorted, scoring: &PlannedLap) -> Vec<Expr> {
-    let numbers: Vec<Expr> =
-        m.delay_by("discard_number", 3, &sorted.discard.iter().map(one_hot_index).collect());
+    let numbers: Vec<Expr> = sorted.discard.iter().map(one_hot_index).collect();
+    let numbers = m.align("discard_number", scoring.stage() + 1, &numbers);
     let split = m.delay("scored_split", &scoring.lap.job.split_index);
     numbers
         .into_iter()
@@ -118,6 +118,8 @@ impl GuideWalk {
         let reads_last = m.wire("reads_last", &reading & read_split.is(0));
         m.reset_to(&reading, &rst, 0, &starts | (&reading & !&reads_last));
         m.clock_in(&read_split, &mux(&reading, read_split.decrement(), last_split));
+        let [reading, read_split, reads_last] =
+            [reading, read_split, reads_last].map(|signal| signal.at(Stage::first("walk")));
         let history = shape.read_block(
             m,
             "history",
@@ -126,16 +128,18 @@ impl GuideWalk {
             &concat([&read_split, &context]),
         );
 
-        let walking = m.delay_by("walking", BLOCK_DELAY, &reading);
-        let cursor = m.delay_by("cursor", BLOCK_DELAY, &read_split);
+        let walking = m.align("walking", history.stage(), &reading);
+        let cursor = m.align("cursor", history.stage(), &read_split);
         let idle = m.wire("idle", !&walking);
         let walkers = Walker::for_each(m, guide, [&idle, &walking], &cursor, &history);
         let route = m.wires("route", &GuideRoute::of(&walkers));
         let position = m.hold("position", &(&walking & route.ends.any_set()), &cursor);
         let answer = PlanAnswer {
-            ready: m.delay_by_cleared("answer_ready", Self::DELAY - 1, &rst, &reads_last),
+            ready: m.align_cleared("answer_ready", position.stage(), &rst, &reads_last),
             plan: Plan { retries: last.retries.increment(), tried: last.tried, position },
         };
+        // The walk begins a cycle after the request.
+        answer.ready.expect_at(reading.stage() + Self::DELAY - 1);
         Self {
             routes: m.delay("routes", &Write::of(&walking, concat([cursor, context]), &route)),
             answer,

@@ -4,7 +4,7 @@ use super::job::{Job, Turn};
 use super::lap::LAP;
 use super::shape::Shape;
 use super::turns::Turns;
-use crate::rtl::hdl::{Expr, Module, concat, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, unit};
 
 unit! {
     /// Gives each job a turn, in the order in which they come. The way to the sorter's ring takes
@@ -37,6 +37,7 @@ impl Issue {
         };
         let claims = concat((2..reserved.width() + 2).map(claim));
         m.reset_to(&reserved, &rst, 0, reserved.shift_down(1) | claims);
-        Self { turn: Turn { valid: turns.valid, begins: turns.begins, place: turns.place, job } }
+        let turn = Turn { valid: turns.valid, begins: turns.begins, place: turns.place, job };
+        Self { turn: turn.at(Stage::first("list")) }
     }
 }

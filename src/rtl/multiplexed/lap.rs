@@ -1,9 +1,8 @@
 //! The jobs in the sorter's ring, and what each lap does.
 
 use super::job::{Job, Turn};
-use super::node::Node;
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, Ports, concat, ports};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, ports};
 
 /// The cycles of one lap. Five has no factor in common with a list's size, so jobs that start a
 /// turn apart never meet.
@@ -11,7 +10,7 @@ pub(super) const LAP: usize = 5;
 /// Cycles from the keys to the survivors' flags.
 pub(super) const RANK_DELAY: usize = 2;
 /// Cycles by which a lap is announced before its keys.
-pub(super) const NOTICE: usize = LAP - RANK_DELAY;
+const NOTICE: usize = LAP - RANK_DELAY;
 
 ports! {
     /// One lap of a job. A node without splits takes one too, in which nothing moves.
@@ -32,6 +31,11 @@ impl Lap {
     }
 }
 
+/// The `signals` at the end of a lap, in the stage in which the next lap of their job sees them.
+pub(super) fn for_next_lap<T: Ports>(signals: &T) -> T {
+    signals.for_item_behind(LAP as isize)
+}
+
 /// The jobs in the ring, at each stage that needs them.
 pub(super) struct Laps {
     pub upcoming: Lap,
@@ -42,10 +46,12 @@ pub(super) struct Laps {
 }
 
 impl Laps {
-    pub fn build(m: &mut Module, shape: &Shape, rst: &Expr, turn: &Turn) -> Self {
-        let later = |m: &mut Module, name: &str, cycles: usize, lap: &Lap| Lap {
-            valid: m.delay_by_cleared(format!("{name}_valid"), cycles, rst, &lap.valid),
-            ..m.delay_by(name, cycles, &Lap { valid: Expr::absent(), ..lap.clone() })
+    /// `keys` is the stage in which the ring compares a lap's candidates. Each further lap of a job
+    /// goes through the same stages again.
+    pub fn build(m: &mut Module, shape: &Shape, rst: &Expr, turn: &Turn, keys: Stage) -> Self {
+        let later = |m: &mut Module, name: &str, stage: Stage, lap: &Lap| Lap {
+            valid: m.align_cleared(format!("{name}_valid"), stage, rst, &lap.valid),
+            ..m.align(name, stage, &Lap { valid: Expr::absent(), ..lap.clone() })
         };
         let first = Lap {
             valid: turn.begins.clone(),
@@ -53,9 +59,9 @@ impl Laps {
             weak_bit: concat([!&turn.job.parity, turn.job.parity.clone()]).resize(shape.weak_bits),
             job: turn.job.clone(),
         };
-        let entering = later(m, "entering", Node::DELAY + shape.list - NOTICE - 1, &first);
-        let upcoming = m.declare_like("upcoming", &first);
-        let ranking = later(m, "ranking", LAP - 1, &upcoming);
+        let entering = later(m, "entering", keys - NOTICE - 1, &first);
+        let upcoming = m.declare_at("upcoming", keys - NOTICE, &first);
+        let ranking = later(m, "ranking", keys + 1, &upcoming);
         let job = Job {
             splits: ranking.job.splits.decrement(),
             split_index: ranking.job.split_index.increment(),
@@ -67,13 +73,14 @@ impl Laps {
             weak_bit: ranking.weak_bit.shift_up(1),
             job,
         };
-        let goes_on = m.wire("goes_on", &ranking.valid & !ranking.is_last());
+        let again = for_next_lap(&again);
+        let goes_on = for_next_lap(&m.wire("goes_on", &ranking.valid & !ranking.is_last()));
         let valid = (&entering.valid | goes_on) & !rst;
         m.clock_in(&upcoming, &Lap { valid, ..Lap::mux(&entering.valid, &entering, &again) });
 
         Self {
-            enters: m.delay_by("enters", NOTICE, &entering.valid),
-            selecting: later(m, "selecting", 1, &ranking),
+            enters: m.align("enters", keys - 1, &entering.valid),
+            selecting: later(m, "selecting", keys + RANK_DELAY, &ranking),
             upcoming,
             ranking,
         }

@@ -22,7 +22,7 @@ use super::winner::{Winner, WinnerInputs};
 use super::write_back::{WriteBack, WriteBackInputs};
 use crate::Config;
 use crate::config::Retry;
-use crate::rtl::hdl::{Expr, Module, Write, concat, unit};
+use crate::rtl::hdl::{Expr, Module, Stage, Write, concat, unit};
 
 unit! {
     /// Decodes one node of one frame at a time, for one path a cycle. The pipeline is many turns
@@ -86,10 +86,11 @@ impl List {
         let Node { arrival, guess } =
             m.instance("node", node, |m, inputs| Node::build(m, shape, inputs));
 
-        let steering = declare_steering(m, shape);
+        let steering = declare_steering(m, shape, Ring::keys(shape, &arrival));
         let ring = RingInputs { rst: rst.clone(), turn, arrival, steering: steering.clone() };
         let Ring { upcoming, sorted, selected: survivor, best_survivor, leaving } =
             m.instance("ring", ring, |m, inputs| Ring::build(m, shape, inputs));
+        let request = request.timed();
         let retry =
             RetryInputs { rst: rst.clone(), upcoming, sorted, best_survivor, plans, request };
         let answer = place_retry(m, config, shape, &steering, retry);
@@ -138,16 +139,16 @@ impl List {
 }
 
 /// What this kind of retry does not use stays constant, and takes no logic in the ring.
-fn declare_steering(m: &mut Module, shape: &Shape) -> Steering {
+fn declare_steering(m: &mut Module, shape: &Shape, keys: Stage) -> Steering {
     let none = Steering::none(shape);
     match shape.retry {
         Retry::None => none,
         Retry::Guided => Steering {
-            dropped: m.declare_like("dropped", &none.dropped),
-            guarded: m.declare_like("guarded", &none.guarded),
+            dropped: m.declare_at("dropped", keys - 1, &none.dropped),
+            guarded: m.declare_at("guarded", keys - 1, &none.guarded),
             ..none
         },
-        _ => Steering { shifted: m.declare("shifted", 1), ..none },
+        _ => Steering { shifted: m.declare_at("shifted", keys + 1, &none.shifted), ..none },
     }
 }
 

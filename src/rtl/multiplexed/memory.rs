@@ -26,7 +26,7 @@ impl Write {
     }
 
     pub(super) fn of(enable: &Expr, address: Expr, value: &impl Ports) -> Self {
-        Self { enable: enable.clone(), address, data: value.pack() }
+        Self { enable: enable.clone(), address, data: value.pack() }.aligned()
     }
 
     /// Zeros as wide as the port of a RAM of `value`s.

@@ -31,6 +31,8 @@ mod ring_place;
 mod rows;
 mod shape;
 mod steering;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod trunk;
 mod trunk_steps;

@@ -2,7 +2,7 @@
 
 use super::job::{Guess, Job, Turn};
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, Ports, Write, mux, ports, sum, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, mux, ports, sum, unit};
 use crate::rtl::units::arithmetic::{Penalize, PenalizeInputs};
 use crate::rtl::units::llr::hard_decisions;
 use crate::rtl::units::node::Cost;
@@ -55,6 +55,7 @@ unit! {
 impl Node {
     pub fn build(m: &mut Module, shape: &Shape, inputs: NodeInputs) -> Self {
         let NodeInputs { turn, llrs, live, metric, check_bit } = inputs;
+        let ready = turn.stage() + Self::DELAY;
         let first = |lanes: usize| llrs.resize(lanes * shape.fixed.llr_bits);
         let zeros = cost(m, "zeros", &turn.job, &first(shape.sum_lanes), shape.sum_lanes, false);
         let ones = cost(
@@ -74,11 +75,12 @@ impl Node {
         let hard = hard_decisions(m, "hard", &first(shape.hard_lanes), shape.hard_lanes);
         let odd = odd_parity(
             m,
+            weak.stage(),
             &turn.job,
             (hard.resize(shape.search_lanes) & active) ^ check_bit.resize(shape.search_lanes),
         );
-        let hard = m.delay_by("found_hard", PipelinedSearch::DELAY, &hard);
-        let found = m.delay_by("found", PipelinedSearch::DELAY, &turn);
+        let hard = m.align("found_hard", weak.stage(), &hard);
+        let found = m.align("found", weak.stage(), &turn);
 
         // A rank that was not searched is never used.
         let magnitude = |rank: usize| {
@@ -90,7 +92,7 @@ impl Node {
             [magnitude(0).when(&odd), Expr::absent()],
             [magnitude(0).when(&!&odd), magnitude(1).when(parity)],
         ];
-        let metric = m.delay_by("earlier_metric", Self::DELAY - 1, &metric);
+        let metric = m.align("earlier_metric", ready - 1, &metric);
         let mut penalized = |name: &str, of_summed: &[Expr; 2], of_hard: &[Expr; 2]| {
             let terms = [0, 1].map(|half| {
                 let width = of_summed[half].width().max(of_hard[half].width());
@@ -110,16 +112,15 @@ impl Node {
                 .map(|split| mux(parity, magnitude(split + 1), magnitude(split)))
                 .collect(),
         };
-        let rest = Self::DELAY - PipelinedSearch::DELAY;
         let arrival = Arrival {
-            live: m.delay_by("arrival_live", Self::DELAY, &live),
+            live: m.align("arrival_live", ready, &live),
             kept,
             flipped,
-            odd: m.delay_by("arrival_odd", rest, &odd),
-            weakness: m.delay_by("arrival_weakness", rest, &weakness),
+            odd: m.align("arrival_odd", ready, &odd),
+            weakness: m.align("arrival_weakness", ready, &weakness),
         };
         Self {
-            arrival,
+            arrival: arrival.aligned(),
             guess: Write::of(
                 &found.valid,
                 found.job.entry_row(&found.place),
@@ -141,8 +142,8 @@ fn cost(m: &mut Module, name: &str, job: &Job, llrs: &Expr, lanes: usize, bit: b
     [0, 1].map(|half| terms.get(half).cloned().unwrap_or_else(Expr::absent))
 }
 
-/// A parity node's `decisions` are odd, when the search ends.
-fn odd_parity(m: &mut Module, job: &Job, decisions: Expr) -> Expr {
+/// Says in this `stage` whether a parity node's `decisions` are odd.
+fn odd_parity(m: &mut Module, stage: Stage, job: &Job, decisions: Expr) -> Expr {
     let decisions = m.delay("parity_bits", &decisions.when(&job.parity));
-    m.delay_by("odd", PipelinedSearch::DELAY - 1, &decisions.parity())
+    m.align("odd", stage, &decisions.parity())
 }

@@ -1,11 +1,11 @@
 //! What the end of a pass and the retry logic tell each other.
 
-use super::lap::{Lap, NOTICE, RANK_DELAY};
+use super::lap::Lap;
 use super::ring::Sorted;
 use super::shape::Shape;
 use crate::bits::bits_for;
 use crate::config::Retry;
-use crate::rtl::hdl::{Expr, Module, Ports, Write, ports};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, ports};
 
 ports! {
     /// How a pass differs from the frame's first. For that one it is all zeros.
@@ -74,12 +74,15 @@ impl Plan {
     }
 }
 
-impl PlannedLap {
-    /// Cycles from what [`Self::look_up`] gives to the lap's keys.
-    pub const BEFORE_KEYS: usize = NOTICE - 1;
-    /// The same to its survivors' flags.
-    pub const BEFORE_SORTED: usize = Self::BEFORE_KEYS + RANK_DELAY;
+impl PlanRequest {
+    /// With the stages that the retry logic may rely on. All but `starts` is there a cycle earlier.
+    pub fn timed(&self) -> Self {
+        let asking = Stage::first("planning");
+        Self { starts: self.starts.at(asking), ..self.held_from(asking - 1) }
+    }
+}
 
+impl PlannedLap {
     /// A cycle after the upcoming lap.
     pub fn look_up(m: &mut Module, shape: &Shape, inputs: &RetryInputs) -> Self {
         let (lap, plan) = (inputs.upcoming.clone(), Plan::blank(shape).unpack(&inputs.plans.data));

@@ -35,9 +35,10 @@ impl Ranking {
         let item = |(key, tag)| RankedItem { key, tag, valid: prunes.clone() };
         let fresh: Vec<RankedItem> = key.into_iter().zip(tag).map(item).collect();
 
-        let merged = m.declare_like("merged", &vec![fresh[0].clone(); shape.ranked_depth]);
-        let enable = m.delay_by("writes", Self::DELAY, &split.is_recorded());
-        let row = m.delay_by("written_context", Self::DELAY, split.context());
+        let writing = split.stage() + Self::DELAY;
+        let merged = m.declare_at("merged", writing, &vec![fresh[0].clone(); shape.ranked_depth]);
+        let enable = m.align("writes", writing, &split.is_recorded());
+        let row = m.align("written_context", writing, split.context());
         let stored = shape.look_up(
             m,
             "list",
@@ -83,9 +84,10 @@ unit! {
 impl Offset {
     pub fn build(m: &mut Module, shape: &Shape, inputs: OffsetInputs) -> Self {
         let OffsetInputs { split, best_survivor } = inputs;
-        let offset = m.declare("offset", shape.total_bits);
+        let offset =
+            m.declare_at("offset", split.stage() + Self::DELAY, &Expr::zeros(shape.total_bits));
         let best_total = m.delay("best_total", &(&offset + best_survivor.resize(offset.width())));
-        let writing = m.delay_by("writing", 2, &split);
+        let writing = m.align("writing", best_total.stage(), &split);
         let next = mux(&writing.lap.is_last(), &best_total, m.delay("earlier_offset", &offset));
         let write = Write::of(&writing.splits, writing.context().clone(), &next);
         let stored = shape.look_up(m, "offset", &offset.blank(), write, split.context());

@@ -14,7 +14,7 @@ use super::ring_place::{
     Candidates, Descent, RingPlace, RingPlaceInputs, Selection, SelectionInputs, Survivor,
 };
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, Ports, concat, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, ports, unit};
 use crate::rtl::units::sorter::Order;
 
 ports! {
@@ -82,9 +82,16 @@ impl Ring {
         shape.list + RANK_DELAY + LAP * splits.saturating_sub(1)
     }
 
+    /// The stage in which the candidates of a job's first split are compared, once its last path
+    /// has followed this `arrival` of its first.
+    pub fn keys(shape: &Shape, arrival: &Arrival) -> Stage {
+        arrival.stage() + shape.list
+    }
+
     pub fn build(m: &mut Module, shape: &Shape, inputs: RingInputs) -> Self {
         let RingInputs { rst, turn, arrival, steering } = inputs;
-        let laps = Laps::build(m, shape, &rst, &turn);
+        let keys = Self::keys(shape, &arrival);
+        let laps = Laps::build(m, shape, &rst, &turn, keys);
         let blank = Survivor {
             live: Expr::flag(false),
             guarded: Expr::zeros(shape.is_guided().into()),
@@ -94,14 +101,16 @@ impl Ring {
                 inverted: Expr::zeros(shape.weak_bits),
             },
         };
-        let chosen = m.declare_like("chosen", &vec![blank; shape.list]);
-        let penalties =
-            m.declare_like("penalties", &vec![Expr::zeros(shape.fixed.llr_bits); 2 * shape.list]);
+        let pricing = laps.selecting.stage() + 1;
+        let chosen = m.declare_at("chosen", pricing, &vec![blank; shape.list]);
+        let penalties = vec![Expr::zeros(shape.fixed.llr_bits); 2 * shape.list];
+        let penalties = m.declare_at("penalties", pricing, &penalties);
 
         m.comment("The paths arrive one a cycle, and enter together with the last.");
-        let mut arrivals = vec![arrival];
+        // From here on, the stages of all paths are counted from the job's first.
+        let mut arrivals = vec![arrival.for_item_behind(1 - shape.list as isize)];
         for place in (0..shape.list - 1).rev() {
-            arrivals.insert(0, m.delay(format!("arrived{place}"), &arrivals[0]));
+            arrivals.insert(0, m.delay(format!("arrived{place}"), &arrivals[0]).for_item_behind(1));
         }
         let place = |(place, (arrival, survivor)): (usize, (Arrival, &Survivor))| RingPlaceInputs {
             place: Expr::constant(shape.place_bits(), place),
@@ -173,7 +182,7 @@ fn sort(
     let stays =
         |(place, flags): (usize, Expr)| flags | concat([Expr::zeros(place), !forks]).resize(count);
     let survivors = ranks.survivors(m, forks, shifted).into_iter().enumerate().map(stays);
-    let candidates = m.delay_by("ranked", RANK_DELAY, candidates);
+    let candidates = m.align("ranked", forks.stage() + 1, candidates);
     let sorted = Sorted {
         survivor: m.delay("sorted_survivor", &survivors.collect()),
         discard: m
@@ -181,7 +190,7 @@ fn sort(
         place: m.delay("sorted_place", &ranks.places()),
         metric: candidates.metrics.parts(count),
     };
-    (sorted, candidates)
+    (sorted.aligned(), candidates)
 }
 
 fn select(

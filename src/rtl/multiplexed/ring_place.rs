@@ -1,6 +1,6 @@
 //! What the sorter's ring has for each place in the list.
 
-use super::lap::{LAP, RANK_DELAY};
+use super::lap::for_next_lap;
 use super::node::{Arrival, Weakness};
 use super::shape::Shape;
 use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, one_hot_select, ports, unit};
@@ -74,12 +74,13 @@ impl RingPlace {
         );
         let penalty = pick(m, "picked", &index, &penalties.parts(2 * shape.list));
         let (penalty, priced) = (m.delay("own_penalty", &penalty), m.delay("priced", &survivor));
+        let (penalty, priced) = (for_next_lap(&penalty), for_next_lap(&priced));
         let flipped =
             m.instance("flipped", PenalizeInputs::new(&priced.metric, &penalty), Penalize::build);
 
-        let weakness = m.declare_like("weakness", &arrival.weakness);
-        let ranked = m.delay_by("ranked", RANK_DELAY, &weakness);
-        let mut returning = m.delay_by("returning", LAP - 1 - RANK_DELAY, &ranked);
+        let weakness = m.declare_at("weakness", arrival.stage() + 1, &arrival.weakness);
+        let ranked = m.align("ranked", survivor.stage() - 1, &weakness);
+        let mut returning = m.align("returning", arrival.stage(), &for_next_lap(&ranked));
         // The queue moves up by one. Its end is never used again, so that needs no multiplexer.
         returning.queue =
             returning.queue.iter().skip(1).chain(arrival.weakness.queue.last()).cloned().collect();

@@ -68,22 +68,23 @@ impl Rows {
             (path.heritage.syndrome.slice(RESIDUE_BITS.start, RESIDUE_BITS.len()) & &checks.checked)
                 .any_set()
         });
-        let cycles = Self::delay(shape) - BLOCK_DELAY;
-        let begins = m.delay_by_cleared("turn_begins", Self::delay(shape), &rst, &start.begins);
+        let ready = start.stage() + Self::delay(shape);
+        llrs.expect_at(ready);
+        let begins = m.align_cleared("turn_begins", ready, &rst, &start.begins);
         Self {
             turn: Turn {
                 begins,
-                ..m.delay_by("turn", cycles, &Turn { begins: Expr::absent(), ..reading.clone() })
+                ..m.align("turn", ready, &Turn { begins: Expr::absent(), ..reading.clone() })
             },
             llrs,
-            live: m.delay_by("live", cycles, &live),
-            metric: m.delay_by("metric", cycles, &path.metric),
+            live: m.align("live", ready, &live),
+            metric: m.align("metric", ready, &path.metric),
             heritage: Write::of(
                 &reading.valid,
                 reading.job.entry_row(&reading.place),
                 &path.heritage,
             ),
-            check_bit: m.delay_by("check_bit", cycles, &check_bit),
+            check_bit: m.align("check_bit", ready, &check_bit),
         }
     }
 }
@@ -96,17 +97,17 @@ fn row_delay(level: usize) -> usize {
     if 1 << level > QUICK_LANES { Lane::DELAY } else { 1 }
 }
 
-/// `llrs` come [`BLOCK_DELAY`] cycles after the `turn` and its `heritage`.
+/// Takes a branch's `llrs` down to the node of this `turn`.
 fn fall(m: &mut Module, shape: &Shape, mut llrs: Expr, turn: &Turn, heritage: &Heritage) -> Expr {
-    let (bits, mut cycles) = (shape.fixed.llr_bits, BLOCK_DELAY);
+    let bits = shape.fixed.llr_bits;
     for level in row_levels(shape) {
-        let (name, size) = (format!("level{level}"), 1 << level);
+        let (name, size, stage) = (format!("level{level}"), 1 << level, llrs.stage());
         // The position of a node has no bits below its own level.
         let is_right = turn.job.position.bit(level);
         let is_wider = turn.job.size_mask.bit(level);
-        let is_f = m.delay_by(format!("{name}_is_f"), cycles, &!(&is_right | is_wider));
-        let is_g = m.delay_by(format!("{name}_is_g"), cycles, &is_right);
-        let sums = m.delay_by(format!("{name}_sums"), cycles, &heritage.left_sums[level]);
+        let is_f = m.align(format!("{name}_is_f"), stage, &!(&is_right | is_wider));
+        let is_g = m.align(format!("{name}_is_g"), stage, &is_right);
+        let sums = m.align(format!("{name}_sums"), stage, &heritage.left_sums[level]);
         let operands = Operands::halves(&llrs.resize(2 * size * bits));
         let results = if size > QUICK_LANES {
             operands.step(m, &name, [&is_f, &is_g], &sums)
@@ -118,11 +119,8 @@ fn fall(m: &mut Module, shape: &Shape, mut llrs: Expr, turn: &Turn, heritage: &H
             m.delay(&name, &mux(&is_g, g, mux(&is_f, f, &operands.a)))
         };
         let of_wider_nodes = llrs.resize(size.max(shape.node_lanes()) * bits).above(size * bits);
-        llrs = concat([
-            results,
-            m.delay_by(format!("{name}_beside"), row_delay(level), &of_wider_nodes),
-        ]);
-        cycles += row_delay(level);
+        let beside = m.align(format!("{name}_beside"), results.stage(), &of_wider_nodes);
+        llrs = concat([results, beside]);
     }
     llrs.resize(shape.node_lanes() * bits)
 }

@@ -1,9 +1,9 @@
 //! Steers a guided retry toward its guides.
 
-use super::lap::{Lap, RANK_DELAY};
+use super::lap::Lap;
 use super::plan::PlannedLap;
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, Write, any, concat, one_hot, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Write, any, concat, one_hot, ports, unit};
 use crate::rtl::units::pick::pick;
 use crate::rtl::units::walker::GuideRoute;
 
@@ -56,8 +56,8 @@ impl Steer {
             reached: each_guide,
             place: vec![Expr::zeros(shape.place_bits()); shape.list],
         };
-        let next = m.declare_like("next", &blank);
-        let moving = m.delay_by("moving", PlannedLap::BEFORE_SORTED, &planned);
+        let next = m.declare_at("next", place.stage(), &blank);
+        let moving = m.align("moving", place.stage(), &planned);
         let write = Write::of(&moving.splits, moving.context().clone(), &next);
         let stored = shape.look_up(m, "progress", &blank, write, planned.context());
         let is_first = m.wire("is_first", planned.is_first());
@@ -85,12 +85,12 @@ impl Steer {
         let [keeps, flips] = wanted.halves();
         let descends = m.wire("descends", (!(keeps | flips)).when(&progress.reached.any_set()));
 
-        let later = RANK_DELAY + 1;
-        let numbers = m.delay_by("moving_number", later, &numbers);
+        let numbers = m.align("moving_number", moving.stage(), &numbers);
         let moved =
             |(guide, number): (usize, &Expr)| pick(m, format!("moved{guide}"), number, &place);
         let place = numbers.iter().enumerate().map(moved).collect();
-        let moved = Progress { reached: m.delay_by("moving_reached", later, &reached), place };
+        let moved =
+            Progress { reached: m.align("moving_reached", moving.stage(), &reached), place };
         m.drive(&next, &moved);
         Self {
             dropped: (!(wanted | descends.repeat(2))).when(&steers),

@@ -41,16 +41,17 @@ impl Trunk {
             closed,
             &concat([&now.place, &now.step.context]),
         );
-        let pointing = m.delay_by("pointing", BLOCK_DELAY, &now);
+        let pointing = m.align("pointing", path.stage(), &now);
         let reading = m.delay("reading", &pointing);
         let selecting = m.delay("selecting", &reading);
         let computing = m.delay("computing", &selecting);
-        let writing = m.delay_by("writing", Lane::DELAY, &computing);
+        let writing = m.align("writing", now.stage() + Self::DELAY, &computing);
 
         let sums = TrunkSumsInputs { now: pointing.clone(), path: path.clone() };
         let sums =
             m.instance("partial_sums", sums, |m, inputs| TrunkSums::build(m, shape, inputs)).sums;
-        let results = m.declare("results", shape.lanes * shape.fixed.llr_bits);
+        let word = Expr::zeros(shape.lanes * shape.fixed.llr_bits);
+        let results = m.declare_at("results", writing.stage(), &word);
 
         let store = ChannelStore {
             kind: Ram::Block,
@@ -133,11 +134,11 @@ unit! {
 impl TrunkSums {
     fn build(m: &mut Module, shape: &Shape, inputs: TrunkSumsInputs) -> Self {
         let TrunkSumsInputs { now, path } = inputs;
-        let sums = m.declare("sums", shape.lanes);
-        let adding = m.delay_by("adding", BLOCK_DELAY, &now);
+        let sums = m.declare_at("sums", now.stage() + Self::DELAY, &Expr::zeros(shape.lanes));
+        let adding = m.align("adding", sums.stage() - 1, &now);
         let storing = m.delay("storing", &adding);
         let [low, high] = path.codeword.halves();
-        let own = m.delay_by("of_branch", BLOCK_DELAY, &mux(&now.word.bit(0), high, low));
+        let own = m.align("of_branch", adding.stage(), &mux(&now.word.bit(0), high, low));
 
         // No step is wider than the top level, so that one's sums are not kept.
         let left_sums = |level: usize| {

@@ -3,7 +3,7 @@
 use super::fifo::{Fifo, FifoInputs};
 use super::job::Token;
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, mux, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, mux, ports, unit};
 
 ports! {
     /// One f or g of the trunk, for all paths of one frame.
@@ -86,7 +86,7 @@ impl TrunkSteps {
         };
         let token = m.hold("token", &!&waits, &next);
         Self {
-            now: TrunkWord { valid: busy, place, word, step },
+            now: TrunkWord { valid: busy, place, word, step }.at(Stage::first("trunk")),
             token: Token { valid: waits, ..token },
         }
     }

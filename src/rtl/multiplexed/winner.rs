@@ -2,7 +2,7 @@
 
 use super::job::{Ending, Path, Turn};
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, Write, concat, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, unit};
 
 unit! {
     /// Sees the paths of a pass's last node go by, and keeps the best that meets the CRC, or else
@@ -40,15 +40,16 @@ impl Winner {
             winner: m.hold("ending_winner", &is_better, &comparing.place),
             passed: !best.bit(path.metric.width()),
         };
-        let ends = m.delay_by_cleared(
+        let ends = m.align_cleared(
             "ends",
-            Self::DELAY,
+            turn.stage() + Self::DELAY,
             &rst,
             &(turn.valid & turn.job.last & turn.place.all_set()),
         );
 
         let seen = m.declare("seen_metrics", shape.list * (path.metric.width() + 1));
         let newest = m.delay("seen_metric", &concat([path.metric, path.live]));
+        newest.expect_at(ends.stage() - 1);
         m.clock_in(&seen, &concat([&seen.above(newest.width()), &newest]));
         Self { metrics: Write::of(&ends, ending.context.clone(), &seen), ends, ending }
     }

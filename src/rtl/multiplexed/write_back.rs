@@ -10,9 +10,12 @@ use super::shape::Shape;
 use super::turns::Turns;
 use crate::bits::bits_for;
 use crate::rtl::hdl::{
-    Expr, Module, Ports, Write, concat, mux, one_hot, one_hot_select, ports, unit, xor_all,
+    Expr, Module, Ports, Stage, Write, concat, mux, one_hot, one_hot_select, ports, unit, xor_all,
 };
 use crate::rtl::units::check::{Syndrome, SyndromeInputs, Transform, TransformInputs};
+
+/// The stage in which a survivor's origin is read.
+const READING: Stage = Stage::first("write-back");
 
 ports! {
     /// A node whose splits are over.
@@ -62,6 +65,7 @@ impl WriteBack {
         let WriteBackInputs { rst, leaving, survivor, heritage, guess, columns } = inputs;
         let (reading, survivors, own_masks) =
             take_turns(m, shape, &rst, leaving, survivor, columns);
+        let ready = READING + Self::PATH_DELAY;
         let (job, descent) = (&reading.job, &survivors[0].descent);
         let token = Token::fresh(
             shape,
@@ -75,8 +79,8 @@ impl WriteBack {
             shape.read_block(m, "inherited", &Path::blank(shape).heritage, heritage, &origin);
         let guess = shape.read_block(m, "guess", &Guess::blank(shape), guess, &origin);
         let masks = program.map(|program| program.masks(m, &job.address));
-        let forming = m.delay_by("forming", BLOCK_DELAY, &reading);
-        let inverted = m.delay_by("inverted", BLOCK_DELAY, &descent.inverted);
+        let forming = m.align("forming", guess.stage(), &reading);
+        let inverted = m.align("inverted", guess.stage(), &descent.inverted);
 
         let codeword = codeword(m, shape, &forming.job, &guess, &inverted);
         let codeword = m.delay("codeword", &codeword);
@@ -106,8 +110,8 @@ impl WriteBack {
             syndrome: added.map_or(old.syndrome.clone(), |added| &old.syndrome ^ added),
         };
         let mut path = Path {
-            live: m.delay_by("path_live", Self::PATH_DELAY, &survivors[0].live),
-            metric: normalized(m, &reading, &survivors),
+            live: m.align("path_live", ready, &survivors[0].live),
+            metric: normalized(m, ready, &reading, &survivors),
             heritage: m
                 .delay(if own_masks.is_some() { "grown" } else { "path_heritage" }, &heritage),
         };
@@ -117,7 +121,7 @@ impl WriteBack {
             path.heritage.syndrome = &path.heritage.syndrome ^ self::added(m, bits, masks);
         }
         let turn = Turn {
-            valid: m.delay_by_cleared("turn_valid", Self::PATH_DELAY, &rst, &reading.valid),
+            valid: m.align_cleared("turn_valid", ready, &rst, &reading.valid),
             ..m.delay("turn", &Turn { valid: Expr::absent(), ..adding.clone() })
         };
         Self {
@@ -180,9 +184,11 @@ fn take_turns(
             rows,
             waiting,
             job: head.job.clone(),
-            takes: turns.takes.clone(),
+            takes: turns.takes.at(READING - Turns::DELAY),
         };
-        let columns = m.instance("own", inputs, |m, inputs| Columns::build(m, shape, inputs));
+        let needed = READING + WriteBack::PATH_DELAY;
+        let columns =
+            m.instance("own", inputs, |m, inputs| Columns::build(m, shape, needed, inputs));
         m.drive(&barred, &columns.barred);
         columns.masks
     });
@@ -190,7 +196,8 @@ fn take_turns(
     let moved_up = survivors[1..].iter().chain(head.survivor.last()).cloned().collect();
     m.clock_in(&survivors, &Vec::mux(&turns.free, &head.survivor, &moved_up));
     let job = m.hold("reading", &turns.free, &head.job);
-    (Turn { valid: turns.valid, begins: turns.begins, place: turns.place, job }, survivors, masks)
+    let turn = Turn { valid: turns.valid, begins: turns.begins, place: turns.place, job };
+    (turn.at(READING), survivors.at(READING), masks)
 }
 
 /// Only as wide as a rate-1 or parity node: the bits of any other are all the same.
@@ -229,9 +236,9 @@ fn left_part(m: &mut Module, shape: &Shape, job: &Job, heritage: &Heritage) -> E
     })
 }
 
-/// The first survivor's metric less the least of its turn, [`WriteBack::PATH_DELAY`] cycles later.
+/// The first survivor's metric less the least of its turn, in the stage `ready`.
 /// Only a node that has split is normalised.
-fn normalized(m: &mut Module, turn: &Turn, survivors: &[Survivor]) -> Expr {
+fn normalized(m: &mut Module, ready: Stage, turn: &Turn, survivors: &[Survivor]) -> Expr {
     let best = m.hold("best_metric", &turn.begins, &survivors[0].metric.when(&turn.job.splits));
     let guarded = concat(survivors.iter().map(|survivor| &survivor.guarded));
     let least = if guarded.width() == 0 {
@@ -253,6 +260,6 @@ fn normalized(m: &mut Module, turn: &Turn, survivors: &[Survivor]) -> Expr {
         mux(&(has_rival & rival.less_than(&best)), rival, best)
     };
     let least = m.delay("least", &least);
-    let metric = m.delay_by("raw_metric", 2, &survivors[0].metric);
-    m.delay_by("path_metric", WriteBack::PATH_DELAY - 2, &(metric - least))
+    let metric = m.align("raw_metric", least.stage(), &survivors[0].metric);
+    m.align("path_metric", ready, &(metric - least))
 }

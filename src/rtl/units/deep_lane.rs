@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::arithmetic::NegateLogic;
-use crate::rtl::hdl::{Module, WIDER, WIDTH, logic_block};
+use crate::rtl::hdl::{Module, Ports, WIDER, WIDTH, logic_block};
 
 logic_block! {
     /// One lane of the tree, on LLRs in sign and magnitude. One adder serves f and g: in the first
@@ -97,6 +97,7 @@ impl<const W: usize, const M: usize> Logic for LaneLogic<W, M> {
 
 impl Lane {
     pub fn build(m: &mut Module, inputs: LaneInputs) -> Self {
-        m.block_of_width::<LaneLogic<WIDER, WIDTH>>(inputs.a.width() - 1, inputs)
+        let ready = inputs.stage() + Self::DELAY;
+        m.block_of_width::<LaneLogic<WIDER, WIDTH>>(inputs.a.width() - 1, inputs).at(ready)
     }
 }

@@ -4,7 +4,7 @@ use super::sizes::{ALIGNED, Sizes, interleaved};
 use crate::bits::bits_for;
 use crate::code::construction::nr_order;
 use crate::code::nr::{CHECK_BITS, SUB_BLOCK_ORDER};
-use crate::rtl::hdl::{Expr, Module, Write, concat, mux, ports, sum, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, ports, sum, unit};
 use crate::rtl::multiplexed::memory::{BLOCK_DELAY, read_table};
 
 ports! {
@@ -51,14 +51,17 @@ impl Chooser {
                 concat([Expr::flag(true), last_bit]).resize(row.width()),
             ),
         );
+        let [reading, reads_last, row] =
+            [reading, reads_last, row].map(|signal| signal.at(Stage::first("chooser")));
         m.comment("Table 5.3.1.2-1 for each N, in the rows from N to 2N - 1, aligned.");
         let position = read_table(m, "position", &row, reliability_rows(max_n));
 
         let is_usable = is_usable(m, &sizes, &position);
+        let judging = is_usable.stage();
         let ones = m.wire("ones", sum(&position.bits()));
-        let weight = m.delay_by("weight", 2, &ones.resize(bits_for(ALIGNED + 1)));
-        let position = m.delay_by("judged_position", 2, &position);
-        let valid = m.delay_by_cleared("judged", BLOCK_DELAY + 2, &rst, &reading);
+        let weight = m.align("weight", judging, &ones.resize(bits_for(ALIGNED + 1)));
+        let position = m.align("judged_position", judging, &position);
+        let valid = m.align_cleared("judged", judging, &rst, &reading);
 
         m.comment(
             "The positions that are still to be taken. The last of them are the parity checks.",
@@ -86,11 +89,10 @@ impl Chooser {
             mux(&is_lighter, weight, &least_weight),
         );
         let role = Role { is_information: &takes & !&is_check, is_check: takes & is_check };
-        Self {
-            lightest: m.hold("lightest", &is_lighter, &position),
-            roles: m.delay("roles", &Write::of(&valid, position, &role)),
-            done: m.delay_by_cleared("done", Self::DELAY, &rst, &reads_last),
-        }
+        let lightest = m.hold("lightest", &is_lighter, &position);
+        let roles = m.delay("roles", &Write::of(&valid, position, &role));
+        let done = m.align_cleared("done", reading.stage() + Self::DELAY, &rst, &reads_last);
+        Self { roles, done, lightest }.aligned()
     }
 }
 

@@ -6,7 +6,7 @@ use super::spans::CHECK_PERIOD;
 use super::tables::{COLUMN_BITS, RESIDUE_BITS};
 use crate::code::Crc;
 use crate::code::nr::INPUT_ORDER;
-use crate::rtl::hdl::{Expr, Module, Write, concat, mux, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, unit};
 use crate::rtl::multiplexed::job::Job;
 use crate::rtl::multiplexed::memory::{BLOCK_DELAY, read_table};
 use crate::rtl::multiplexed::shape::Shape;
@@ -32,7 +32,7 @@ unit! {
         outputs {
             /// The job must wait.
             barred: Expr,
-            /// For each check, the bits of u that enter it. From the turn's fifth cycle on.
+            /// For each check, the bits of u that enter it.
             masks: Expr,
         }
     }
@@ -44,7 +44,8 @@ pub(super) fn checked_row(distance: &Expr, residue: &Expr) -> Expr {
 }
 
 impl Columns {
-    pub fn build(m: &mut Module, shape: &Shape, inputs: ColumnsInputs) -> Self {
+    /// The masks of a job come in the stage in which its first path needs them, `needed`.
+    pub fn build(m: &mut Module, shape: &Shape, needed: Stage, inputs: ColumnsInputs) -> Self {
         let ColumnsInputs { rst, rows, waiting, job, takes } = inputs;
         let checks = job.checks.as_ref().expect("a job of an NR core");
         let [has_begun, reading, is_loaded] =
@@ -53,7 +54,7 @@ impl Columns {
             (m.declare("left", shape.node_levels.end - 1), m.declare("distance", ALIGNED));
         let begins = m.wire("begins", waiting & &checks.informs & !&has_begun);
         let reads_last = m.wire("reads_last", &reading & left.is(0));
-        let restarts = m.wire("restarts", &rst | &takes);
+        let restarts = m.wire("restarts", &rst | takes.untimed());
         m.reset_to(&has_begun, &restarts, 0, &has_begun | &begins);
         m.reset_to(&reading, &rst, 0, begins | (&reading & !&reads_last));
         m.comment("A parity node reads one for its frozen bit too, which is always zero.");
@@ -67,6 +68,8 @@ impl Columns {
         );
         m.clock_in(&distance, &mux(&reading, distance.increment(), &checks.bits_after));
 
+        let [reading, reads_last, distance] =
+            [reading, reads_last, distance].map(|signal| signal.at(Stage::first("columns")));
         let context = m.delay("frame", &job.context);
         let row = shape.read_block(
             m,
@@ -77,7 +80,7 @@ impl Columns {
         );
         m.comment("CRC24C by distance. From row 256, CRC6 by distance and position, with its parity checks.");
         let listed = read_table(m, "listed", &row, listed_rows(shape));
-        let distance = m.delay_by("plain_distance", BLOCK_DELAY, &distance.resize(shape.levels()));
+        let distance = m.align("plain_distance", row.stage(), &distance.resize(shape.levels()));
         let plain = read_table(
             m,
             "plain",
@@ -89,13 +92,14 @@ impl Columns {
 
         m.comment("The node's last bit comes first, and moves up to its lane.");
         let (arrives, loaded) = (
-            m.delay_by("arrives", 2 * BLOCK_DELAY, &reading),
+            m.align("arrives", column.stage(), &reading),
             m.declare("loaded", shape.hard_lanes * shape.syndrome_bits),
         );
         m.clock_in_when(&loaded, &arrives, &concat([&column, &loaded]).resize(loaded.width()));
-        let completes = m.delay_by_cleared("completes", 2 * BLOCK_DELAY, &rst, &reads_last);
+        let completes = m.align_cleared("completes", column.stage(), &rst, &reads_last);
+        completes.expect_at(reading.stage() + Self::DELAY - 1);
         m.reset_to(&is_loaded, &restarts, 0, &is_loaded | completes);
-        let hands_over = m.delay_by("hands_over", 4, &takes);
+        let hands_over = m.align("hands_over", needed - 1, &takes);
         let columns = m.hold("columns", &hands_over, &loaded).parts(shape.hard_lanes);
         let mask = |check: usize| concat(columns.iter().map(|column| column.bit(check)));
         Self {

@@ -3,7 +3,7 @@
 use super::sizes::ALIGNED;
 use crate::code::nr::MAX_FRAME_BITS;
 use crate::config::{Fixed, Level};
-use crate::rtl::hdl::{Expr, Module, Ram, Write, mux, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, mux, ports, unit};
 use crate::rtl::units::llr::clamp;
 
 /// A byte comes at most 32 times: N is at least 256 unless E is about as small.
@@ -61,8 +61,8 @@ impl Combiner {
         let CombinerInputs { rst, opens, bank, llr, added, drained } = inputs;
         let (width, is_auto) = (Self::sum_bits(fixed), fixed.level == Level::Auto);
         let reading = m.delay("reading", &added);
-        let writing = m.delay_by("writing", ROUND_TRIP, &reading);
-        let sum = m.declare("new_sum", width);
+        let writing = m.align("writing", reading.stage() + ROUND_TRIP, &reading);
+        let sum = m.declare_at("new_sum", writing.stage(), &Expr::zeros(width));
 
         let clearing = m.declare("clearing", 1);
         let swept = m.counter("swept", ALIGNED + 1, &rst, &clearing);
@@ -73,25 +73,19 @@ impl Combiner {
         };
         let zeroing = m.delay("zeroing", &zeroing);
         let was_clearing = m.delay("was_clearing", &clearing);
+        // Each bank serves two pipelines in turn, so its ports belong to neither.
+        let adding = Write::of(&writing.valid, writing.place.clone(), &sum).untimed();
+        let zeroing = Write::of(&zeroing.valid, zeroing.place, &sum.blank()).untimed();
         let [first, second] = [0, 1].map(|own| {
             let fills = m.wire(format!("fills_bank{own}"), bank.is(own) & !&was_clearing);
-            let write = Write {
-                enable: mux(&fills, &writing.valid, &zeroing.valid),
-                address: mux(&fills, &writing.place, &zeroing.place),
-                data: sum.when(&fills),
-            };
-            m.ram(
-                format!("bank{own}"),
-                Ram::Block,
-                write,
-                &mux(&fills, &reading.place, &drained.place),
-            )
+            let address = mux(&fills, reading.place.untimed(), drained.place.untimed());
+            m.ram(format!("bank{own}"), Ram::Block, Write::mux(&fills, &adding, &zeroing), &address)
         });
-        let stored = m.delay("stored", &mux(&bank, &second, &first));
+        let stored = m.delay("stored", &mux(&bank, &second, &first).at(reading.stage() + 1));
 
         let old = forwarded(m, &reading, stored, &sum);
         let llr = if is_auto { llr } else { clamp(&llr, width) };
-        let llr = m.delay_by("added_llr", ROUND_TRIP, &llr);
+        let llr = m.align("added_llr", old.stage(), &llr);
         let next = match is_auto {
             true => &old + llr.sign_extend(width),
             false => {
@@ -113,7 +107,10 @@ impl Combiner {
         );
         let total = m.declare("total", TOTAL_BITS);
         m.reset_to(&total, &opens, 0, &total + growth.sign_extend(TOTAL_BITS));
-        Self { clearing, total, sum: m.delay("sum", &mux(&bank, first, second)) }
+        let total = total.held_from(added.stage() + Self::DELAY);
+        growth.expect_at(total.stage() - 1);
+        let sum = m.delay("sum", &mux(&bank, first, second).at(drained.stage() + 1));
+        Self { clearing, total, sum }
     }
 }
 
@@ -125,14 +122,14 @@ pub(super) fn magnitude(value: &Expr) -> Expr {
 /// The interleaver can bring a repeat before the sum that it belongs to is in the RAM. This takes
 /// the latest such `sum` in place of the one that was `stored`.
 fn forwarded(m: &mut Module, reading: &Access, stored: Expr, sum: &Expr) -> Expr {
-    let (mut earlier, mut sums) = (vec![reading.clone()], vec![sum.clone()]);
+    let (mut earlier, mut sums) = (vec![reading.clone()], vec![sum.for_item_behind(1)]);
     for age in 1..=ROUND_TRIP {
-        earlier.push(m.delay(format!("earlier{age}"), &earlier[age - 1]));
-        sums.push(m.delay(format!("earlier{age}_sum"), &sums[age - 1]));
+        earlier.push(m.delay(format!("earlier{age}"), &earlier[age - 1]).for_item_behind(1));
+        sums.push(m.delay(format!("earlier{age}_sum"), &sums[age - 1]).for_item_behind(1));
     }
     let newer = |old: Expr, age: usize| {
         let is_same = &earlier[age].valid & earlier[age].place.equals(&reading.place);
-        mux(&m.delay_by(format!("repeats{age}"), 2, &is_same), &sums[age - 1], old)
+        mux(&m.align(format!("repeats{age}"), old.stage(), &is_same), &sums[age - 1], old)
     };
     let old = (1..=ROUND_TRIP).rev().fold(stored, newer);
     m.wire("old_sum", old)

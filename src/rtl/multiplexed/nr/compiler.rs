@@ -4,7 +4,9 @@ use super::sizes::{ALIGNED, Sizes};
 use super::spans::{CHECK_PERIOD, Span};
 use crate::Config;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, one_hot, select, sum, unit};
+use crate::rtl::hdl::{
+    Expr, Module, Ports, Ram, Stage, Write, concat, mux, one_hot, select, sum, unit,
+};
 use crate::rtl::multiplexed::job::{Extent, NodeChecks};
 use crate::rtl::multiplexed::memory::read_table;
 use crate::rtl::multiplexed::nr::tables::OwnInstruction;
@@ -49,6 +51,7 @@ impl Compiler {
         m.comment("One-hot: read the span, wait for it, cut the node, and move on.");
         let phase = m.declare("phase", Self::DELAY);
         let [cuts, moves] = [2, 3].map(|bit| phase.bit(bit));
+        let moves = moves.at(Stage::first("compiler"));
         let position = m.declare("position", shape.levels());
         let stored = m.ram("stored_span", Ram::Block, spans, &position);
         let span = m.delay("span", &Span::blank(shape).unpack(&stored));
@@ -120,8 +123,8 @@ impl Compiler {
         let positions_after = m.hold("positions_after", &moves, &(!node_end & &last_bit));
         instruction.node.guide_bias = bias(m, config, shape, &positions_after, &bits_after);
 
-        // The bias takes three cycles, and all else stays for four.
-        let enable = m.delay_by_cleared("writes", Self::DELAY, &rst, &emits);
+        // The instruction is written in the last cycle before the next node replaces it.
+        let enable = m.align_cleared("writes", moves.stage() + Self::DELAY, &rst, &emits);
         let address = m.hold("node_address", &moves, &address);
         let extent = Extent {
             first_branch: m.hold(

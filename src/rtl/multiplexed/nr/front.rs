@@ -4,11 +4,12 @@ use super::combiner::Access;
 use super::loader::{Loader, LoaderInputs};
 use super::output::FrameLabel;
 use super::receiver::{BlockReceiver, BlockReceiverInputs};
+use super::scan::Scan;
 use super::sizes::ALIGNED;
 use super::tables::Tables;
 use super::tally::Records;
 use crate::Config;
-use crate::rtl::hdl::{Module, Write, unit};
+use crate::rtl::hdl::{Expr, Module, Write, unit};
 use crate::rtl::multiplexed::intake::{
     Admitted, Intake, IntakeHandshakeInputs, IntakeHandshakeLogic, IntakeInputs, Seat,
 };
@@ -32,9 +33,9 @@ impl Front {
         let rst = inputs.rst.clone();
         let [has_room, claims, done] =
             ["has_room", "claims", "done"].map(|name| m.declare(name, 1));
-        let position = m.declare("position", ALIGNED);
-        let drained =
-            m.declare_like("drained", &Access { valid: done.clone(), place: position.clone() });
+        let position = m.declare_at("position", Scan::reading(), &Expr::zeros(ALIGNED));
+        let drained = Access { valid: done.clone(), place: position.clone() };
+        let drained = m.declare_at("drained", Scan::reading(), &drained);
         let receiver = BlockReceiverInputs {
             rst: rst.clone(),
             s_axis: inputs.beat.clone(),

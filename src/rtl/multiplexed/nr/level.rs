@@ -4,7 +4,7 @@ use super::combiner::magnitude;
 use super::sizes::{ALIGNED, Sizes};
 use crate::bits::bits_for;
 use crate::config::{Fixed, Level};
-use crate::rtl::hdl::{Expr, Module, concat, mux, ports, select, sum, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, mux, ports, select, sum, unit};
 use crate::schedule::level::{LEAST_MEAN, MEAN_PER_RATE, MULTIPLIERS};
 
 // They are shifts here.
@@ -41,6 +41,8 @@ unit! {
 impl GainSearch {
     pub fn build(m: &mut Module, fixed: &Fixed, inputs: GainSearchInputs) -> Self {
         let GainSearchInputs { starts, sizes, total } = inputs;
+        let starts = starts.at(Stage::first("gain"));
+        let sizes = sizes.held_from(starts.stage() + 1);
         let is_cut = &sizes.is_shortened | &sizes.is_punctured;
         let sent = m.delay(
             "sent",
@@ -58,7 +60,7 @@ impl GainSearch {
         );
         let wanted = concat([Expr::zeros(fixed.channel_bits), for_six_bits]).above(6).resize(width);
 
-        let loads = m.delay_by("loads", 3, &starts);
+        let loads = m.align("loads", wanted.stage(), &starts);
         let [limit, product] = ["limit", "product"].map(|name| m.declare(name, width));
         let [has_shift, fraction, shift] =
             [("has_shift", 1), ("gain_fraction", 2), ("gain_shift", bits_for(MAX_SHIFT + 1))]
@@ -104,11 +106,11 @@ unit! {
 impl Leveller {
     pub fn build(m: &mut Module, fixed: &Fixed, inputs: LevellerInputs) -> Self {
         let LevellerInputs { sum: value, gain } = inputs;
-        let negative = m.delay_by("negative", Self::DELAY, &value.top_bit());
+        let ready = value.stage() + Self::DELAY;
+        let negative = m.align("negative", ready, &value.top_bit());
         let size = m.delay("size", &magnitude(&value));
         if fixed.level == Level::Fixed {
-            let size =
-                m.delay_by("kept_size", Self::DELAY - 1, &size.resize(fixed.channel_bits - 1));
+            let size = m.align("kept_size", ready, &size.resize(fixed.channel_bits - 1));
             return Self { llr: concat([size, negative]) };
         }
         let times = |shift: usize| concat([&Expr::zeros(shift), &size]);

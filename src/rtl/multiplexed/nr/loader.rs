@@ -75,8 +75,12 @@ impl Loader {
             m.instance("found", spans, |m, inputs| Spans::build(m, shape, inputs));
         let is_scanned =
             m.delay_cleared("is_scanned", &rst, &(&scanned.valid & scanned.position.is(0)));
-        let compiler =
-            CompilerInputs { rst: rst.clone(), starts: is_scanned, sizes: sizes.clone(), spans };
+        let compiler = CompilerInputs {
+            rst: rst.clone(),
+            starts: is_scanned.untimed(),
+            sizes: sizes.clone(),
+            spans,
+        };
         let compiled =
             m.instance("compiled", compiler, |m, inputs| Compiler::build(m, config, shape, inputs));
 
@@ -97,8 +101,8 @@ impl Loader {
         let checked = Write::of(&informs, distance.clone(), &checked_row(&distance, &residue));
         let columns = Write::mux(
             &sizes.has_checks,
-            &checked,
-            &Write { data: distances.data.resize(COLUMN_BITS), ..distances.clone() },
+            &checked.untimed(),
+            &Write { data: distances.data.resize(COLUMN_BITS), ..distances.clone() }.untimed(),
         );
         let syndrome =
             (leading_ones ^ frame.rnti.resize(shape.syndrome_bits)).when(&sizes.is_downlink);

@@ -4,7 +4,7 @@ use super::sizes::Sizes;
 use crate::bits::bits_for;
 use crate::code::Crc;
 use crate::code::nr::INPUT_ORDER;
-use crate::rtl::hdl::{Expr, Module, Write, mux, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, mux, unit};
 use crate::rtl::multiplexed::memory::{BLOCK_DELAY, read_table};
 
 /// The bits of a distance from the end of an interleaved block.
@@ -36,13 +36,18 @@ impl InputOrder {
         let reading = m.declare("reading", 1);
         let row = m.counter("order_row", bits_for(last + 1), &!&reading, &Expr::flag(true));
         m.reset_to(&reading, &rst, 0, &starts | (&reading & !row.is(last)));
+        let first = Stage::first("order");
         let entry = |bit: &usize| {
             (Expr::constant(ORDER_BITS, last - bit), format!("bit {bit} of {}", last + 1))
         };
         m.comment("Table 5.3.1.1-1, from its end.");
-        let distance =
-            read_table(m, "distance", &row, INPUT_ORDER.iter().rev().map(entry).collect());
-        let is_read = m.delay_by_cleared("is_read", BLOCK_DELAY, &rst, &reading);
+        let distance = read_table(
+            m,
+            "distance",
+            &row.at(first),
+            INPUT_ORDER.iter().rev().map(entry).collect(),
+        );
+        let is_read = m.align_cleared("is_read", distance.stage(), &rst, &reading.at(first));
         let is_listed = m.delay(
             "is_listed",
             &(&is_read & distance.less_than(&sizes.carried.resize(ORDER_BITS))),
@@ -60,7 +65,7 @@ impl InputOrder {
             (1 << crc.width()) - 1,
             mux(&is_listed, shifted, &remainder),
         );
-        let busy = m.delay_cleared("busy", &rst, &(starts | reading | is_read));
+        let busy = m.delay_cleared("busy", &rst, &(starts | reading | is_read.untimed()));
         Self {
             distances: Write::of(&is_listed, count, &m.delay("listed", &distance)),
             busy,

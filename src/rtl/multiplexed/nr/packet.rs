@@ -2,7 +2,7 @@
 
 use super::sizes::ALIGNED;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ram, Write, concat, mux, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Stage, Write, concat, mux, ports, unit};
 use crate::rtl::multiplexed::memory::BLOCK_DELAY;
 
 ports! {
@@ -46,6 +46,8 @@ impl PacketSender {
         let PacketSenderInputs { rst, bits, starts, layout, is_blank, is_empty, ready } = inputs;
         let [gathering, valid, is_exhausted, is_second] =
             ["gathering", "valid", "last", "is_second"].map(|name| m.declare(name, 1));
+        let reading = Stage::first("packet");
+        let shifting = reading + BLOCK_DELAY;
         let lane = m.counter("lane", bits_for(bits_per_beat), &!&gathering, &Expr::flag(true));
         let fills = m.wire("fills", &gathering & lane.is(bits_per_beat - 1));
         m.reset_to(
@@ -54,7 +56,7 @@ impl PacketSender {
             0,
             &starts | (&valid & &ready & !&is_exhausted) | (&gathering & !&fills),
         );
-        let is_full = m.delay_by_cleared("is_full", BLOCK_DELAY, &rst, &fills);
+        let is_full = m.align_cleared("is_full", shifting, &rst, &fills.at(reading));
         m.reset_to(&valid, &rst, 0, is_full | (&valid & !ready));
 
         let distance = m.declare("distance", ALIGNED);
@@ -73,11 +75,12 @@ impl PacketSender {
             ),
         );
 
-        let stored = m.ram("stored_bit", Ram::Block, bits, &concat([distance, is_second]));
-        let is_padding = m.delay("is_padding", &(!reads | is_blank));
+        let stored =
+            m.ram("stored_bit", Ram::Block, bits, &concat([distance, is_second]).at(reading));
+        let is_padding = m.delay("is_padding", &(!reads | is_blank).at(reading));
         let bit = m.delay_cleared("next_bit", &is_padding, &stored);
         let (shifts, data) =
-            (m.delay_by("shifts", BLOCK_DELAY, &gathering), m.declare("data", bits_per_beat));
+            (m.align("shifts", shifting, &gathering.at(reading)), m.declare("data", bits_per_beat));
         m.clock_in_when(&data, &shifts, &concat([data.above(1), bit]));
         Self { data, valid, last: is_exhausted }
     }

@@ -5,7 +5,7 @@ use super::combiner::{Access, Combiner, CombinerInputs};
 use super::serializer::{BlockSerializer, BlockSerializerInputs};
 use super::sizes::{Sizer, SizerInputs, Sizes};
 use super::triangle::{Triangle, TriangleInputs};
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Stage, Write, concat, ports, unit};
 use crate::rtl::multiplexed::shape::Shape;
 use crate::rtl::units::stream::{Beat, BlockSignals};
 
@@ -75,11 +75,13 @@ impl BlockReceiver {
             ["busy", "begins", "replaces", "is_last", "is_second", "code_error", "opens"]
                 .map(|name| m.declare(name, 1));
         let sideband = m.declare_like("sideband", &BlockSignals::blank());
-        let request = request(m, &sideband, &begins, &replaces);
-        let Sizer { sizes, forbidden } =
-            m.instance("code", request, |m, inputs| Sizer::build(m, shape.n, inputs));
-        let is_sized =
-            m.delay_by_cleared("is_sized", Sizer::DELAY + 1, &rst, &(&begins | &replaces));
+        let asks = (&begins | &replaces).at(Stage::first("sizer"));
+        let request = request(m, &sideband, &asks, &replaces);
+        let sized = request.stage() + Sizer::DELAY;
+        let code = m.instance("code", request, |m, inputs| Sizer::build(m, shape.n, inputs));
+        code.expect_at(sized);
+        let Sizer { sizes, forbidden } = code.untimed();
+        let is_sized = m.align_cleared("is_sized", sized, &rst, &asks).untimed();
         m.drive(&replaces, &(&is_sized & &forbidden));
         m.reset_to(&code_error, &begins, 0, &code_error | &replaces);
         m.reset_to(&is_second, &begins, 0, &is_second | &taken);
@@ -109,12 +111,13 @@ impl BlockReceiver {
         m.reset_to(&opens, &rst, 0, &starts);
 
         let bank = m.counter("bank", 1, &rst, &taken);
-        let added = Access { valid: serial.counts, place };
+        let adding = Stage::first("combiner");
+        let added = Access { valid: serial.counts, place }.at(adding);
         let combiner = CombinerInputs {
             rst: rst.clone(),
             opens: opens.clone(),
             bank: bank.clone(),
-            llr: serial.llr,
+            llr: serial.llr.at(adding),
             added,
             drained,
         };
@@ -127,9 +130,15 @@ impl BlockReceiver {
 
         m.drive(&begins, &(&serial.beat.tvalid & !&busy & !clearing));
         m.reset_to(&busy, &rst, 0, &begins | (&busy & !(&taken & &is_last)));
-        let has_sums = m.delay_by_cleared("sums_settle", Combiner::DELAY - 1, &rst, &serial.closes);
+        let has_sums =
+            m.align_cleared("sums_settle", total.stage() - 1, &rst, &serial.closes.at(adding));
         let finished = m.declare("finished", 2);
-        m.reset_to(&finished, &(rst | taken), 0, &finished | concat([has_sums, chosen.done]));
+        m.reset_to(
+            &finished,
+            &(rst | taken),
+            0,
+            &finished | concat([has_sums.untimed(), chosen.done.untimed()]),
+        );
 
         let packet = PacketFacts {
             id: m.hold("id", &serial.closes, &serial.beat.tid),
@@ -142,17 +151,18 @@ impl BlockReceiver {
         Self {
             ready: serial.ready,
             offers: finished.all_set(),
-            frame: Received { sizes, packet, rnti, no_retry, lightest: chosen.lightest, total },
+            frame: Received { sizes, packet, rnti, no_retry, lightest: chosen.lightest, total }
+                .untimed(),
             sum,
             role: m.delay("role", &Role { is_information: role.bit(0), is_check: role.bit(1) }),
         }
     }
 }
 
-fn request(m: &mut Module, sideband: &BlockSignals, begins: &Expr, replaces: &Expr) -> SizerInputs {
+fn request(m: &mut Module, sideband: &BlockSignals, asks: &Expr, replaces: &Expr) -> SizerInputs {
     let asked =
         SizerInputs { link: sideband.link.clone(), a: sideband.a.clone(), e: sideband.e.clone() };
     let [a, e] = STAND_IN.map(|size| Expr::constant(asked.a.width(), size));
     let stand_in = SizerInputs { link: asked.link.blank(), a, e };
-    m.hold("request", &(begins | replaces), &SizerInputs::mux(replaces, &stand_in, &asked))
+    m.hold("request", asks, &SizerInputs::mux(replaces, &stand_in, &asked))
 }

@@ -5,10 +5,13 @@ use super::combiner::Access;
 use super::level::{Gain, Leveller, LevellerInputs};
 use super::receiver::Received;
 use super::sizes::{ALIGNED, interleaved};
-use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, mux, ports, unit};
 use crate::rtl::multiplexed::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::shape::Shape;
 use crate::rtl::units::channel::ChannelBeat;
+
+/// The stage in which the positions are counted.
+const COUNTING: Stage = Stage::first("scan");
 
 ports! {
     /// One position of the frame.
@@ -52,6 +55,11 @@ unit! {
 }
 
 impl Scan {
+    /// The stage of `drained` and `position`.
+    pub fn reading() -> Stage {
+        COUNTING + 1
+    }
+
     pub fn build(m: &mut Module, shape: &Shape, inputs: ScanInputs) -> Self {
         let ScanInputs { rst, starts, frame, gain, filled, sum, role } = inputs;
         let sizes = &frame.sizes;
@@ -66,21 +74,22 @@ impl Scan {
         let step = m.delay("step", &sizes.step());
         m.clock_in(&aligned, &(aligned.when(&running) - step));
 
+        let [running, count, aligned] = [running, count, aligned].map(|signal| signal.at(COUNTING));
         let place = interleaved(m, &aligned);
         let is_real = &running & !(&count & !last_bit).any_set();
         let drained = m.delay("drained", &Access { valid: is_real, place });
         let position = m.delay("position", &aligned);
         let is_lightest =
             &sizes.has_checks & &sizes.checks_lightest & position.equals(&frame.lightest);
-        let is_lightest = m.delay_by("is_lightest", BLOCK_DELAY, &is_lightest);
+        let is_lightest = m.align("is_lightest", role.stage(), &is_lightest);
         let role = Role {
             is_information: role.is_information & !&is_lightest,
             is_check: role.is_check | is_lightest,
         };
-        let is_real = m.delay_by("is_real", BLOCK_DELAY, &drained.valid);
+        let is_real = m.align("is_real", role.stage(), &drained.valid);
         let scanned = Scanned {
-            valid: m.delay_by_cleared("scanned_valid", Self::DELAY, &rst, &running),
-            position: m.delay_by("scanned_position", Self::DELAY, &count),
+            valid: m.align_cleared("scanned_valid", COUNTING + Self::DELAY, &rst, &running),
+            position: m.align("scanned_position", COUNTING + Self::DELAY, &count),
             role: m.delay_cleared("scanned_role", &!is_real, &role),
         };
 
@@ -89,10 +98,10 @@ impl Scan {
                 Leveller::build(m, &shape.fixed, inputs)
             })
             .llr;
-        let levelled = m.delay_by("levelled", Leveller::DELAY - 1, &scanned);
+        let levelled = m.align("levelled", llr.stage(), &scanned);
         let is_known =
             !&drained.valid | (&sizes.is_shortened & !drained.place.less_than(&sizes.edge_at));
-        let is_known = m.delay_by("is_known", BLOCK_DELAY + Leveller::DELAY, &is_known);
+        let is_known = m.align("is_known", llr.stage(), &is_known);
         let certain = Expr::constant(llr.width(), shape.fixed.channel_max() as usize);
         let word = m.declare("word", shape.lanes * llr.width());
         m.clock_in(&word, &concat([&mux(&is_known, certain, &llr), &word]).resize(word.width()));
@@ -106,7 +115,7 @@ impl Scan {
             valid: m.delay("arriving_valid", &is_whole),
             frame: filled,
             received: m.delay("arriving_received", &received),
-            llrs: word,
+            llrs: word.at(llr.stage() + 1),
         };
         Self {
             drained,

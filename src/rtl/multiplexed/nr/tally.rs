@@ -2,7 +2,7 @@
 
 use super::order::ORDER_BITS;
 use super::sizes::ALIGNED;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Stage, Write, concat, mux, ports, unit};
 use crate::rtl::multiplexed::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::shape::Shape;
 use crate::rtl::units::check::{Transform, TransformInputs};
@@ -84,12 +84,16 @@ impl Tally {
         let scans = m.declare("scans", 1);
         m.reset_to(&scans, &!&running, 0, &scans | &round_ends);
         let scanned = concat([&index, &m.hold("scanned_branch", &round_ends, &building)]);
-        let (u_bit, coded_bit) = decoded_bits(m, shape, &inputs, &Tick { building, index });
+        let counting = Stage::first("tally");
+        let [scanned, is_scanned, ends] =
+            [scanned, running & scans, ends].map(|signal| signal.at(counting));
+        let (u_bit, coded_bit) =
+            decoded_bits(m, shape, &inputs, &Tick { building, index }.at(counting));
 
-        let position = m.delay_by("position", BITS_DELAY - BLOCK_DELAY, &scanned);
+        let position = m.align("position", u_bit.stage() - BLOCK_DELAY, &scanned);
         let stored =
             m.ram("stored_position", Ram::Block, records.positions, &concat([&position, &ticket]));
-        let is_scanned = m.delay_by("is_scanned", BITS_DELAY - 1, &(running & scans));
+        let is_scanned = m.align("is_scanned", stored.stage(), &is_scanned);
         let blank =
             Kept { llr: Expr::zeros(shape.fixed.channel_bits), is_information: Expr::flag(false) };
         let kept = m.delay_cleared("kept", &!is_scanned, &blank.unpack(&stored));
@@ -107,7 +111,8 @@ impl Tally {
                     sum
                 });
 
-        let after = m.counter("bits_after", ALIGNED, &starts, &kept.is_information);
+        let after =
+            m.counter("bits_after", ALIGNED, &starts, &kept.is_information).at(kept.stage());
         let listed = m.ram(
             "stored_distance",
             Ram::Block,
@@ -116,9 +121,11 @@ impl Tally {
         );
         let listed = m.delay("listed_distance", &listed).resize(ALIGNED);
         let found =
-            m.delay_by("found", BLOCK_DELAY, &Write::of(&kept.is_information, after, &u_bit));
+            m.align("found", listed.stage(), &Write::of(&kept.is_information, after, &u_bit));
         let bits = Write { address: mux(&is_interleaved, listed, &found.address), ..found };
-        Self { bits, done: m.delay_by_cleared("done", Self::DELAY, &rst, &ends), total, against }
+        let done = m.align_cleared("done", bits.stage() + 1, &rst, &ends);
+        done.expect_at(counting + Self::DELAY);
+        Self { bits, done: done.untimed(), total, against }
     }
 }
 
@@ -137,8 +144,8 @@ fn decoded_bits(m: &mut Module, shape: &Shape, inputs: &TallyInputs, tick: &Tick
     let is_left_out = m.delay("is_left_out", &(is_outside | (&own & !index).any_set()));
     let word = m.delay_cleared("word", &is_left_out, &stored);
 
-    let is_own = m.delay_by("is_own", BLOCK_DELAY, &index.equals(&own));
-    let adding = m.delay_by("adding_index", BLOCK_DELAY, index);
+    let is_own = m.align("is_own", word.stage(), &index.equals(&own));
+    let adding = m.align("adding_index", word.stage(), index);
     let built = m.declare("built", shape.branch_size());
     m.clock_in(&built, &(built.when(&!adding.all_set()) ^ &word));
     let own_word = m.hold("own_word", &is_own, &word);
@@ -148,5 +155,7 @@ fn decoded_bits(m: &mut Module, shape: &Shape, inputs: &TallyInputs, tick: &Tick
     let u =
         m.instance("own_bits", TransformInputs { word: own_word }, Transform::build).transformed;
     let (u, codeword) = (m.hold("u", &is_built, &u), m.hold("codeword", &is_built, &built));
+    // These are scanned during the next round.
+    let (u, codeword) = (u.untimed(), codeword.untimed());
     (m.delay("u_bit", &u.bit_at(&index)), m.delay("coded_bit", &codeword.bit_at(&index)))
 }

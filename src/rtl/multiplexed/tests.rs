@@ -1,0 +1,58 @@
+//! The stages of the pipelines catch a register that an edit has removed.
+
+use std::panic::catch_unwind;
+
+use crate::Config;
+use crate::rtl::hdl::removal::{REMOVED, SEEN};
+
+const VOTES: &str = "code = { n = 128, k = 64 }\ndecoder.list = 2";
+const GUIDED_NR: &str = "code = { nr = \"uci\", k = 12, e = 32 }\nhardware.max_n = 128\n\
+                         decoder = { list = 2, retry = \"guided\" }";
+
+/// What the generator says of a core without this `register`, if it refuses that core.
+fn refusal(config: &str, register: &str) -> Option<String> {
+    let config = Config::parse(config, &["hardware.architecture=multiplexed"]).unwrap();
+    REMOVED.set(register.into());
+    let panic = catch_unwind(|| drop(super::build(&config).unwrap())).err()?;
+    Some(*panic.downcast::<String>().unwrap())
+}
+
+#[test]
+fn a_removed_register_is_refused_with_the_names_of_the_signals_that_it_parts() {
+    assert_eq!(
+        refusal(VOTES, "Trunk.read_row").unwrap(),
+        "`Trunk.selecting_step_levels` (valid in stage 4 of the trunk pipeline) is joined with \
+         `Trunk.inner_half0` (valid in stage 3 of the trunk pipeline)"
+    );
+}
+
+#[test]
+fn every_other_removal_is_refused_too_unless_it_does_no_harm() {
+    let harmless = [
+        // Alignment adds the register again further on.
+        "Combiner.sum",
+        "FlipFinder.planned",
+        "InputOrder.read_distance",
+        "InputOrder.settled_distance",
+        "Node.parity_bits",
+        // A whole write, or a term of a sum, comes a cycle earlier than it must.
+        "Combiner.zeroing",
+        "GuideWalk.routes",
+        "Loader.kept",
+        "Spans.spans",
+        "Tally.against_term",
+        "Tally.total_term",
+        // Nothing reads it.
+        "Combiner.earlier3_sum",
+    ];
+    for config in [VOTES, GUIDED_NR] {
+        SEEN.take();
+        assert_eq!(refusal(config, ""), None);
+        let registers = SEEN.take();
+        assert!(registers.len() > 50);
+        for register in registers.iter().filter(|register| !harmless.contains(&register.as_str())) {
+            let refusal = refusal(config, register);
+            assert!(refusal.is_some_and(|refusal| refusal.contains("stage")), "{register}");
+        }
+    }
+}
