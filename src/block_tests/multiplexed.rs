@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 use proptest::prelude::any;
 
 use super::{checked, settle, tick, with_resets};
-use crate::rtl::multiplexed::fifo::FifoLogic;
-use crate::rtl::multiplexed::intake::IntakeHandshakeLogic;
-use crate::rtl::multiplexed::judge::JudgeLogic;
-use crate::rtl::multiplexed::turns::TurnsLogic;
+use crate::rtl::multiplexed::common::fifo::FifoLogic;
+use crate::rtl::multiplexed::common::turns::TurnsLogic;
+use crate::rtl::multiplexed::input::intake::IntakeHandshakeLogic;
+use crate::rtl::multiplexed::output::control::JudgeLogic;
 
 const RUNS: u32 = 20;
 

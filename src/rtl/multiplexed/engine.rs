@@ -8,19 +8,19 @@
 //!                      └─► reorder
 //! ```
 
-use super::dispatcher::{Dispatcher, DispatcherInputs};
-use super::finish::{Finish, FinishInputs};
-use super::intake::{Intake, IntakeInputs};
-use super::job::{Closed, Token};
-use super::list::{List, ListInputs};
+use super::common::job::{Closed, Token};
+use super::common::shape::Shape;
+use super::dispatch::dispatcher::{Dispatcher, DispatcherInputs};
+use super::dispatch::program::Program;
+use super::input::intake::{Intake, IntakeInputs};
+use super::list::pipeline::{List, ListInputs};
 use super::nr::front::Front;
 use super::nr::output::{BlockOutput, BlockOutputInputs};
-use super::plan::{Plan, PlanRequest};
-use super::program::Program;
-use super::reorder::{Reorder, ReorderInputs};
-use super::shape::Shape;
-use super::trunk::{Trunk, TrunkInputs};
-use super::trunk_steps::{TrunkSteps, TrunkStepsInputs};
+use super::output::finish::{Finish, FinishInputs};
+use super::output::reorder::{Reorder, ReorderInputs};
+use super::retry::plan::{Plan, PlanRequest};
+use super::trunk::datapath::{Trunk, TrunkInputs};
+use super::trunk::steps::{TrunkSteps, TrunkStepsInputs};
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Ports, Write, mux};
 use crate::rtl::units::stream::{Engine, EngineInputs};

@@ -1,19 +1,19 @@
 //! Adds up the delays of the units along the way of a token.
 
-use super::dispatcher::Dispatcher;
-use super::finish::Finish;
-use super::flip::FlipFinder;
-use super::guides::GuideWalk;
-use super::intake::Intake;
-use super::lap::LAP;
-use super::list::List;
-use super::program::{Instruction, Program};
-use super::reorder::Reorder;
-use super::shape::Shape;
-use super::trace::Trace;
-use super::trunk_steps::TrunkSteps;
-use super::winner::Winner;
-use super::write_back::WriteBack;
+use super::common::shape::Shape;
+use super::dispatch::dispatcher::Dispatcher;
+use super::dispatch::program::{Instruction, Program};
+use super::input::intake::Intake;
+use super::list::pipeline::List;
+use super::list::winner::Winner;
+use super::list::write_back::WriteBack;
+use super::output::finish::Finish;
+use super::output::reorder::Reorder;
+use super::output::trace::Trace;
+use super::retry::flip::FlipFinder;
+use super::retry::guides::GuideWalk;
+use super::sorter::lap::LAP;
+use super::trunk::steps::TrunkSteps;
 use crate::Config;
 use crate::config::MAX_CONTEXTS;
 use crate::rtl::bounds::{Latency, Sharing};

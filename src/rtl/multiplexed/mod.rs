@@ -5,43 +5,26 @@
 //! where in the program it is, and which is always in some queue or under way in some unit. So a
 //! queue with a row for each context never fills, and nothing stalls. `engine` shows the way that a
 //! token takes.
+//!
+//! A frame goes through the folders in this order: `input`, `dispatch`, `trunk`, `list` with its
+//! `sorter` and `retry` logic, and `output`. `nr` has the input and output of the NR core.
 
-mod dispatcher;
+pub(crate) mod common;
+mod dispatch;
 mod engine;
-pub(crate) mod fifo;
-mod finish;
-mod flip;
-mod guides;
-pub(crate) mod intake;
-mod issue;
-mod job;
-pub(crate) mod judge;
-mod lap;
+pub(crate) mod input;
 mod latency;
 mod list;
-mod memory;
-mod node;
 mod nr;
-mod plan;
-mod program;
-mod ranking;
-mod reorder;
-mod ring;
-mod ring_place;
-mod rows;
-mod shape;
-mod steering;
+pub(crate) mod output;
+mod retry;
+mod sorter;
 #[cfg(test)]
 mod tests;
-mod trace;
 mod trunk;
-mod trunk_steps;
-pub(crate) mod turns;
-mod winner;
-mod write_back;
 
-use program::Program;
-use shape::{NR_LANES, Shape};
+use common::shape::{NR_LANES, Shape};
+use dispatch::program::Program;
 
 use super::bounds::{Latency, check_program, check_size, search_comparators};
 use super::interface::{Inside, Top, decoder_top};

@@ -7,9 +7,9 @@ use super::tables::{COLUMN_BITS, RESIDUE_BITS};
 use crate::code::Crc;
 use crate::code::nr::INPUT_ORDER;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, unit};
-use crate::rtl::multiplexed::job::Job;
-use crate::rtl::multiplexed::memory::{BLOCK_DELAY, read_table};
-use crate::rtl::multiplexed::shape::Shape;
+use crate::rtl::multiplexed::common::job::Job;
+use crate::rtl::multiplexed::common::memory::{BLOCK_DELAY, read_table};
+use crate::rtl::multiplexed::common::shape::Shape;
 
 /// A code with CRC6 has fewer information bits than 2 to this power.
 const SHORT_BITS: usize = 5;

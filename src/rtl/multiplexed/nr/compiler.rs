@@ -7,11 +7,11 @@ use crate::bits::bits_for;
 use crate::rtl::hdl::{
     Expr, Module, Ports, Ram, Stage, Write, concat, mux, one_hot, select, sum, unit,
 };
-use crate::rtl::multiplexed::job::{Extent, NodeChecks};
-use crate::rtl::multiplexed::memory::read_table;
+use crate::rtl::multiplexed::common::job::{Extent, NodeChecks};
+use crate::rtl::multiplexed::common::memory::read_table;
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::dispatch::program::Control;
 use crate::rtl::multiplexed::nr::tables::OwnInstruction;
-use crate::rtl::multiplexed::program::Control;
-use crate::rtl::multiplexed::shape::Shape;
 use crate::schedule::guide_bias;
 
 unit! {

@@ -10,10 +10,10 @@ use super::tables::Tables;
 use super::tally::Records;
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Write, unit};
-use crate::rtl::multiplexed::intake::{
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::input::intake::{
     Admitted, Intake, IntakeHandshakeInputs, IntakeHandshakeLogic, IntakeInputs, Seat,
 };
-use crate::rtl::multiplexed::shape::Shape;
 
 unit! {
     /// The input of the NR core. It makes of each packet one or two frames, each with its LLRs in the

@@ -16,10 +16,10 @@ use crate::Config;
 use crate::code::Link;
 use crate::code::nr::{MAX_FRAME_BITS, triangle_side};
 use crate::rtl::bounds::{Latency, Sharing, attempts};
-use crate::rtl::multiplexed::intake::Intake;
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::dispatch::program::{Instruction, compile};
+use crate::rtl::multiplexed::input::intake::Intake;
 use crate::rtl::multiplexed::latency::Pass;
-use crate::rtl::multiplexed::program::{Instruction, compile};
-use crate::rtl::multiplexed::shape::Shape;
 use crate::schedule::{Node, NodeKind, Schedule};
 
 /// From a packet's first beat to its first LLR, without the triangle's rows: the beat is held, the

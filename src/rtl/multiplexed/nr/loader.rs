@@ -13,8 +13,8 @@ use super::tables::{COLUMN_BITS, Expectation, Tables};
 use super::tally::{Kept, Records};
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, unit};
-use crate::rtl::multiplexed::job::Extent;
-use crate::rtl::multiplexed::shape::Shape;
+use crate::rtl::multiplexed::common::job::Extent;
+use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::channel::ChannelBeat;
 
 unit! {

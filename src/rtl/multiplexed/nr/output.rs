@@ -5,9 +5,11 @@ use super::receiver::PacketFacts;
 use super::sizes::{ALIGNED, Sizes};
 use super::tally::{Records, Tally, TallyInputs};
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, ports, unit};
-use crate::rtl::multiplexed::job::Extent;
-use crate::rtl::multiplexed::reorder::{Oldest, Outcome, Reorder, ReorderInputs, read_by_ticket};
-use crate::rtl::multiplexed::shape::Shape;
+use crate::rtl::multiplexed::common::job::Extent;
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::output::reorder::{
+    Oldest, Outcome, Reorder, ReorderInputs, read_by_ticket,
+};
 use crate::rtl::units::stream::{Beat, Flags, ID_BITS, Probes, QUALITY_BITS};
 
 ports! {

@@ -3,7 +3,7 @@
 use super::sizes::ALIGNED;
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, Stage, Write, concat, mux, ports, unit};
-use crate::rtl::multiplexed::memory::BLOCK_DELAY;
+use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 
 ports! {
     /// Where a block's payload lies among the bits of its frames.

@@ -6,7 +6,7 @@ use super::serializer::{BlockSerializer, BlockSerializerInputs};
 use super::sizes::{Sizer, SizerInputs, Sizes};
 use super::triangle::{Triangle, TriangleInputs};
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, Stage, Write, concat, ports, unit};
-use crate::rtl::multiplexed::shape::Shape;
+use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::stream::{Beat, BlockSignals};
 
 /// A forbidden code is replaced by the uplink code of this A and E, which every core has room for.

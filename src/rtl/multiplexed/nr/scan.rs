@@ -6,8 +6,8 @@ use super::level::{Gain, Leveller, LevellerInputs};
 use super::receiver::Received;
 use super::sizes::{ALIGNED, interleaved};
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, mux, ports, unit};
-use crate::rtl::multiplexed::memory::BLOCK_DELAY;
-use crate::rtl::multiplexed::shape::Shape;
+use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
+use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::channel::ChannelBeat;
 
 /// The stage in which the positions are counted.

@@ -3,7 +3,7 @@
 use super::scan::Scanned;
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Write, concat, mux, ports, unit};
-use crate::rtl::multiplexed::shape::Shape;
+use crate::rtl::multiplexed::common::shape::Shape;
 
 /// A parity-check bit sums the earlier bits whose positions equal its own modulo this.
 pub(super) const CHECK_PERIOD: usize = 5;

@@ -6,9 +6,9 @@ use super::spans::CHECK_PERIOD;
 use crate::bits::bits_for;
 use crate::code::nr::CHECK_BITS;
 use crate::rtl::hdl::{Expr, Module, Write, concat, ports};
-use crate::rtl::multiplexed::job::NodeChecks;
-use crate::rtl::multiplexed::program::Control;
-use crate::rtl::multiplexed::shape::Shape;
+use crate::rtl::multiplexed::common::job::NodeChecks;
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::dispatch::program::Control;
 
 /// With CRC6, these bits of the syndrome are the sums of the information bits so far, by their
 /// positions modulo 5.

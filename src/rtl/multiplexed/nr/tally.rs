@@ -3,8 +3,8 @@
 use super::order::ORDER_BITS;
 use super::sizes::ALIGNED;
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, Stage, Write, concat, mux, ports, unit};
-use crate::rtl::multiplexed::memory::BLOCK_DELAY;
-use crate::rtl::multiplexed::shape::Shape;
+use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
+use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::check::{Transform, TransformInputs};
 use crate::rtl::units::llr::Llr;
 

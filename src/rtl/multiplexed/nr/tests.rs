@@ -12,9 +12,9 @@ use super::tables::OwnInstruction;
 use crate::Config;
 use crate::code::{BlockSizes, Code, Link, Role, nr};
 use crate::rtl::hdl::{Design, Expr, Face, Module, Ports, unit};
-use crate::rtl::multiplexed::intake::IntakeInputs;
-use crate::rtl::multiplexed::program::{Instruction, compile};
-use crate::rtl::multiplexed::shape::Shape;
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::dispatch::program::{Instruction, compile};
+use crate::rtl::multiplexed::input::intake::IntakeInputs;
 use crate::rtl::units::stream::{Beat, Sideband};
 use crate::schedule::{Node, NodeKind, Schedule};
 

@@ -1,0 +1,85 @@
+//! The queue in front of each unit. Its pointers are a rust-hdl block.
+
+use rust_hdl::prelude::*;
+
+use super::shape::Shape;
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, WIDTH, Write, logic_block};
+
+logic_block! {
+    /// The pointers of a first-in, first-out queue in a RAM that is read in the same cycle. Every
+    /// row may be in use, but nothing may be pushed then.
+    Fifo as FifoLogic<W> {
+        delay: 1, "from a push into an empty queue to `filled`";
+        inputs FifoInputs {
+            rst: Bit,
+            push: Bit,
+            /// Takes the head. It may be high only with `filled`.
+            pop: Bit,
+        }
+        outputs {
+            write_row: Bits<W>,
+            /// Of the head.
+            read_row: Bits<W>,
+            filled: Bit,
+        }
+        parts {
+            clock: Signal<In, Clock>,
+            pushed: DFF<Bits<W>>,
+            popped: DFF<Bits<W>>,
+            has_head: DFF<Bit>,
+            following: Signal<Local, Bits<W>>,
+        }
+    }
+}
+
+impl<const W: usize> Logic for FifoLogic<W> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, pushed, popped, has_head);
+        self.write_row.next = self.pushed.q.val();
+        self.read_row.next = self.popped.q.val();
+        self.filled.next = self.has_head.q.val();
+        self.following.next = self.read_row.val() + 1;
+        if self.pop.val() {
+            self.popped.d.next = self.following.val();
+            self.has_head.d.next = self.following.val() != self.write_row.val();
+        }
+        if self.push.val() {
+            self.pushed.d.next = self.write_row.val() + 1;
+            self.has_head.d.next = true;
+        }
+        if self.rst.val() {
+            self.pushed.d.next = 0.into();
+            self.popped.d.next = 0.into();
+            self.has_head.d.next = false;
+        }
+    }
+}
+
+impl Fifo {
+    /// Places a queue of `item`s with room for every context. Returns `filled` and the head.
+    pub(crate) fn place<T: Ports>(
+        m: &mut Module,
+        shape: &Shape,
+        inputs: FifoInputs,
+        item: &T,
+    ) -> (Expr, T) {
+        let (push, width) = (inputs.push.clone(), shape.context_bits().max(1));
+        let fifo = m.instance("queue", inputs, |m, inputs| {
+            m.block_of_width::<FifoLogic<WIDTH>>(width, inputs)
+        });
+        // A field that never changes needs no room.
+        let varying = item
+            .map_signals(|field| if field.is_constant() { Expr::absent() } else { field.clone() });
+        let head = m.ram(
+            "head",
+            Ram::Combinational,
+            Write::of(&push, fifo.write_row, &varying),
+            &fifo.read_row,
+        );
+        let restore = |field: &Expr, stored: &Expr| {
+            if field.is_constant() { field } else { stored }.untimed()
+        };
+        (fifo.filled, item.zip_signals(&varying.unpack(&head), restore))
+    }
+}

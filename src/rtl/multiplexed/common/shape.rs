@@ -1,0 +1,187 @@
+//! The sizes that the pipeline is built for.
+
+use std::ops::Range;
+
+use crate::bits::bits_for;
+use crate::config::{Fixed, Retry};
+use crate::rtl::bounds::{attempts, total_metric_bits};
+use crate::rtl::hdl::Expr;
+use crate::schedule::{Node, NodeKind, Schedule, guide_bias};
+use crate::{Config, Crc};
+
+/// The NR core's trunk, and its widest node. The shortest NR code is one branch.
+pub(crate) const NR_LANES: usize = 16;
+/// Long codes fill the NR core's pipeline with these, and each takes four more block RAMs.
+const NR_CONTEXTS: usize = 8;
+
+pub(crate) struct Shape {
+    pub n: usize,
+    pub list: usize,
+    pub contexts: usize,
+    /// Of the trunk. A branch has twice as many bits.
+    pub lanes: usize,
+    pub fixed: Fixed,
+    pub retry: Retry,
+    /// Zero if there is no retry, or nothing for one to change.
+    pub attempts: usize,
+    /// The members of each ranked list.
+    pub ranked_depth: usize,
+    pub nodes: usize,
+    pub splits: usize,
+    /// The branches that have a node.
+    pub branches: Range<usize>,
+    /// The levels that nodes have.
+    pub node_levels: Range<usize>,
+    /// The size of the widest rate-0 or repetition node.
+    pub sum_lanes: usize,
+    pub repetition_lanes: usize,
+    /// The size of the widest rate-1 or parity node.
+    pub hard_lanes: usize,
+    /// The size of the widest node that looks for its least reliable bits.
+    pub search_lanes: usize,
+    /// The most splits in a node.
+    pub node_splits: usize,
+    /// The most bits that a node may invert.
+    pub weak_bits: usize,
+    pub syndrome_bits: usize,
+    /// The width of a metric with the normalisation offset added back.
+    pub total_bits: usize,
+    /// The width of the guided retry's bias in a program that the core writes itself.
+    pub bias_bits: usize,
+}
+
+impl Shape {
+    /// With one context. How many fill the pipeline follows from the other sizes.
+    pub fn new(config: &Config, schedule: &Schedule) -> Self {
+        let (n, decoder) = (config.code.n(), &config.decoder);
+        // The trunk has at least one level.
+        let lanes = config.hardware.lanes.min(n / 4);
+        let most =
+            |measure: &dyn Fn(&Node) -> usize| schedule.nodes().map(measure).fold(1, usize::max);
+        let widest = |counts: &dyn Fn(&Node) -> bool| {
+            most(&|node| if counts(node) { node.span.size() } else { 0 })
+        };
+        let weak_bits = |node: &Node| match node.kind.flips_weak_bits() {
+            true => node.splits.len() + usize::from(node.kind.keeps_parity()),
+            false => 0,
+        };
+        let narrowest = schedule.nodes().map(|node| node.span.level).min().unwrap_or(0);
+        let first_bit = schedule.nodes().next().map_or(0, |node| node.span.start);
+        let attempts = attempts(config, schedule);
+        Self {
+            n,
+            list: decoder.list,
+            contexts: 1,
+            lanes,
+            fixed: config.fixed,
+            retry: if attempts == 0 { Retry::None } else { decoder.retry },
+            attempts,
+            ranked_depth: match decoder.retry {
+                Retry::Guided => attempts * decoder.list,
+                _ => decoder.ranked_depth(),
+            },
+            nodes: schedule.nodes().count(),
+            splits: schedule.splits.len(),
+            branches: first_bit / (2 * lanes)..n / (2 * lanes),
+            node_levels: narrowest..bits_for(widest(&|_| true)) + 1,
+            sum_lanes: widest(&|node| !node.kind.flips_weak_bits()),
+            repetition_lanes: widest(&|node| node.kind == NodeKind::Repetition),
+            hard_lanes: widest(&|node| node.kind.flips_weak_bits()),
+            search_lanes: widest(&|node| weak_bits(node) > 0),
+            node_splits: most(&|node| node.splits.len()),
+            weak_bits: most(&weak_bits),
+            syndrome_bits: config.code.syndrome_width(),
+            total_bits: total_metric_bits(config, schedule),
+            bias_bits: 0,
+        }
+    }
+
+    /// For every NR code up to `hardware.max_n`. Tests hold all codes to the bounds in it.
+    pub fn for_nr(config: &Config) -> Self {
+        let (n, decoder) = (config.hardware.max_n, &config.decoder);
+        let attempts = if decoder.retry == Retry::None { 0 } else { decoder.attempts };
+        let is_guided = decoder.retry == Retry::Guided;
+        let nodes = (n / 4).max(32);
+        Self {
+            n,
+            list: decoder.list,
+            contexts: NR_CONTEXTS,
+            lanes: NR_LANES,
+            fixed: config.fixed,
+            retry: decoder.retry,
+            attempts,
+            ranked_depth: if is_guided { attempts * decoder.list } else { decoder.ranked_depth() },
+            nodes,
+            splits: if decoder.splits <= 4 && n >= 256 { n / 2 } else { n },
+            branches: 0..n / (2 * NR_LANES),
+            node_levels: 0..bits_for(NR_LANES) + 1,
+            sum_lanes: NR_LANES,
+            repetition_lanes: NR_LANES,
+            hard_lanes: NR_LANES,
+            search_lanes: decoder.search,
+            node_splits: decoder.splits.min(decoder.search),
+            weak_bits: (decoder.splits + 1).min(decoder.search),
+            syndrome_bits: Crc::NR24C.width(),
+            total_bits: config.fixed.metric_bits + bits_for(nodes),
+            bias_bits: if is_guided { bits_for(guide_bias(config, n) as usize + 1) } else { 0 },
+        }
+    }
+
+    /// Of a node in a program.
+    pub fn address_bits(&self) -> usize {
+        bits_for(self.nodes)
+    }
+
+    pub fn levels(&self) -> usize {
+        bits_for(self.n)
+    }
+
+    pub fn branch_size(&self) -> usize {
+        2 * self.lanes
+    }
+
+    pub fn branch_level(&self) -> usize {
+        bits_for(self.branch_size())
+    }
+
+    /// The levels that the trunk computes, from that of a branch up. It is also the width of a
+    /// branch's number.
+    pub fn trunk_levels(&self) -> usize {
+        self.levels() - self.branch_level()
+    }
+
+    pub fn node_lanes(&self) -> usize {
+        1 << (self.node_levels.end - 1)
+    }
+
+    pub fn place_bits(&self) -> usize {
+        bits_for(self.list)
+    }
+
+    pub fn context_bits(&self) -> usize {
+        bits_for(self.contexts)
+    }
+
+    /// The frames that may be between input and output. While one is decoded for a second time,
+    /// every other context finishes about one more frame, whose payload then waits.
+    pub fn tickets(&self) -> usize {
+        (2 * self.contexts).next_power_of_two()
+    }
+
+    pub fn ticket_bits(&self) -> usize {
+        bits_for(self.tickets())
+    }
+
+    pub fn split_bits(&self) -> usize {
+        bits_for(self.splits)
+    }
+
+    pub fn is_guided(&self) -> bool {
+        self.retry == Retry::Guided
+    }
+
+    /// Zeros as wide as a context's number.
+    pub fn blank_context(&self) -> Expr {
+        Expr::zeros(self.context_bits())
+    }
+}

@@ -1,0 +1,209 @@
+//! Gives each packet a context and a ticket. Its handshake is a rust-hdl block.
+
+use rust_hdl::prelude::*;
+
+use crate::bits::bits_for;
+use crate::rtl::hdl::{Expr, Module, Write, concat, logic_block, one_hot_index, ports, unit};
+use crate::rtl::multiplexed::common::job::Extent;
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::output::reorder::Label;
+use crate::rtl::units::channel::ChannelBeat;
+use crate::rtl::units::handshake::Framing;
+use crate::rtl::units::llr::from_bytes;
+use crate::rtl::units::sorter::first_set;
+use crate::rtl::units::stream::Beat;
+
+logic_block! {
+    /// The handshake of the input. It claims a context, takes a packet, and waits until that frame's
+    /// first pass is launched.
+    IntakeHandshake as IntakeHandshakeLogic {
+        delay: 1, "from a packet's last beat to `launches`";
+        inputs IntakeHandshakeInputs {
+            rst: Bit,
+            /// A context and a ticket are free.
+            has_room: Bit,
+            valid: Bit,
+            last: Bit,
+            /// The dispatcher takes a new frame, if there is one.
+            launched: Bit,
+        }
+        outputs {
+            /// The free context is taken.
+            claims: Bit,
+            ready: Bit,
+            /// A beat is taken in this cycle.
+            accepted: Bit,
+            launches: Bit,
+        }
+        parts {
+            clock: Signal<In, Clock>,
+            filling: DFF<Bit>,
+            holds_frame: DFF<Bit>,
+        }
+    }
+}
+
+impl Logic for IntakeHandshakeLogic {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, filling, holds_frame);
+        self.ready.next = self.filling.q.val();
+        self.launches.next = self.holds_frame.q.val();
+        self.claims.next = self.has_room.val() & !self.ready.val() & !self.launches.val();
+        self.accepted.next = self.valid.val() & self.ready.val();
+        if self.rst.val() {
+            self.filling.d.next = false;
+            self.holds_frame.d.next = false;
+        } else if self.accepted.val() & self.last.val() {
+            self.filling.d.next = false;
+            self.holds_frame.d.next = true;
+        } else {
+            self.filling.d.next = self.ready.val() | self.claims.val();
+            self.holds_frame.d.next = self.launches.val() & !self.launched.val();
+        }
+    }
+}
+
+ports! {
+    /// What the end of a pass must know of its frame.
+    pub(crate) struct Admitted {
+        /// Its place in the order of the output.
+        ticket: Expr,
+        /// The packet had the wrong length, or for another reason gets no retry.
+        malformed: Expr,
+        extent: Option<Extent>,
+    }
+}
+
+impl Admitted {
+    pub(crate) fn blank(shape: &Shape, has_extent: bool) -> Self {
+        let branch = Expr::zeros(shape.trunk_levels());
+        let extent = Extent {
+            first_branch: branch.clone(),
+            last_branch: branch,
+            last_split: Expr::zeros(shape.split_bits()),
+        };
+        Self {
+            ticket: Expr::zeros(shape.ticket_bits()),
+            malformed: Expr::flag(false),
+            extent: has_extent.then_some(extent),
+        }
+    }
+}
+
+unit! {
+    /// Takes packets while a context and a ticket are free. Any free context will do, so a frame
+    /// that is retried holds up only its own. Tickets are given out and come back in order.
+    Intake {
+        delay: IntakeHandshake::DELAY, "from a packet's last beat to `launches`";
+        inputs IntakeInputs {
+            rst: Expr,
+            beat: Beat,
+            /// The dispatcher takes a new frame, if there is one.
+            launched: Expr,
+            /// A context becomes free.
+            releases: Expr,
+            released: Expr,
+            /// The tickets that have come back, modulo twice their number.
+            returned: Expr,
+        }
+        outputs {
+            /// The stream's tready.
+            ready: Expr,
+            arriving: ChannelBeat,
+            /// A frame waits to begin its first pass.
+            launches: Expr,
+            /// That frame's context.
+            filled: Expr,
+            /// By context.
+            admitted: Write,
+            /// By ticket.
+            labels: Write,
+        }
+    }
+}
+
+impl Intake {
+    /// The cycles between two packets.
+    pub const GAP: usize = 2;
+
+    pub(crate) fn build(m: &mut Module, shape: &Shape, inputs: IntakeInputs) -> Self {
+        let IntakeInputs { rst, beat, launched, .. } = inputs.clone();
+        let has_room = m.declare("has_room", 1);
+        let handshake = IntakeHandshakeInputs {
+            rst: rst.clone(),
+            has_room: has_room.clone(),
+            valid: beat.tvalid,
+            last: beat.tlast.clone(),
+            launched,
+        };
+        let IntakeHandshake { claims, ready, accepted, launches } =
+            m.instance("handshake", handshake, Module::block::<IntakeHandshakeLogic>);
+
+        let Seat { context, ticket, ends } =
+            Seat::allot(m, shape, &inputs, [&has_room, &claims], &accepted & &beat.tlast);
+
+        let beat_llrs = beat.tdata.width() / 8;
+        let Framing { index, malformed } =
+            Framing::count(m, &rst, &accepted, &beat.tlast, shape.n / beat_llrs);
+        let arriving = ChannelBeat {
+            valid: accepted,
+            frame: context.clone(),
+            received: concat([Expr::zeros(bits_for(beat_llrs)), index]),
+            llrs: from_bytes(m, "llrs", &beat.tdata, shape.fixed.channel_bits),
+        };
+        let labels =
+            Write::of(&ends, ticket.clone(), &Label { id: beat.tid, malformed: malformed.clone() });
+        Self {
+            ready,
+            arriving: m.delay("arriving", &arriving),
+            launches,
+            admitted: m.delay(
+                "admitted",
+                &Write::of(&ends, context.clone(), &Admitted { ticket, malformed, extent: None }),
+            ),
+            labels: m.delay("labels", &labels),
+            filled: context,
+        }
+    }
+}
+
+/// What the frame that is being loaded has been given.
+pub(crate) struct Seat {
+    pub context: Expr,
+    pub ticket: Expr,
+    /// The frame is whole.
+    pub ends: Expr,
+}
+
+impl Seat {
+    /// Keeps track of the contexts and tickets, and drives `has_room`.
+    pub fn allot(
+        m: &mut Module,
+        shape: &Shape,
+        inputs: &IntakeInputs,
+        [has_room, claims]: [&Expr; 2],
+        ends: Expr,
+    ) -> Self {
+        let IntakeInputs { rst, releases, released, returned, .. } = inputs;
+        let taken = m.declare("taken", shape.contexts);
+        m.comment(
+            "Claims are three cycles apart or more, so this and `has_room` may be a cycle old.",
+        );
+        let next = m.delay("next_context", &first_set(&!&taken));
+        let freed = m.wire(
+            "freed",
+            concat((0..shape.contexts).map(|context| releases & released.is(context))),
+        );
+        m.reset_to(&taken, rst, 0, (&taken | next.when(claims)) & !freed);
+        let context = m.hold("filled", claims, &one_hot_index(&next));
+
+        let ends = m.wire("ends", ends);
+        let issued = m.counter("issued", returned.width(), rst, &ends);
+        let all_issued =
+            issued.equals(&(returned ^ Expr::constant(issued.width(), shape.tickets())));
+        m.reset_to(has_room, rst, 0, !(taken.all_set() | all_issued));
+
+        Self { context, ticket: issued.resize(shape.ticket_bits()), ends }
+    }
+}

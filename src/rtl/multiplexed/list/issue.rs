@@ -1,0 +1,43 @@
+//! Starts the turns of the list.
+
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, unit};
+use crate::rtl::multiplexed::common::job::{Job, Turn};
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::common::turns::Turns;
+use crate::rtl::multiplexed::sorter::lap::LAP;
+
+unit! {
+    /// Gives each job a turn, in the order in which they come. The way to the sorter's ring takes
+    /// the same time for all. So a job that will go round more than once reserves, as it starts,
+    /// the cycles in which another would meet it there.
+    Issue {
+        delay: Turns::QUEUED_DELAY, "from a job to its turn";
+        inputs IssueInputs {
+            rst: Expr,
+            push: Expr,
+            job: Job,
+        }
+        outputs {
+            turn: Turn,
+        }
+    }
+}
+
+impl Issue {
+    pub fn build(m: &mut Module, shape: &Shape, inputs: IssueInputs) -> Self {
+        let IssueInputs { rst, push, job } = inputs;
+        // Bit i bars a start i cycles from now. A job's bits are set two cycles after its own start.
+        let reserved = m.declare("reserved", (LAP * (shape.node_splits - 1)).saturating_sub(1));
+        let (turns, _, head) =
+            Turns::with_queue(m, shape, [&rst, &push, &reserved.resize(1)], &job);
+        let job = m.hold("turn_job", &turns.free, &head);
+        let claim = |cycles: usize| match cycles % LAP {
+            0 => &turns.begins & job.splits.at_least(cycles / LAP + 1),
+            _ => Expr::flag(false),
+        };
+        let claims = concat((2..reserved.width() + 2).map(claim));
+        m.reset_to(&reserved, &rst, 0, reserved.shift_down(1) | claims);
+        let turn = Turn { valid: turns.valid, begins: turns.begins, place: turns.place, job };
+        Self { turn: turn.at(Stage::first("list")) }
+    }
+}

@@ -1,0 +1,178 @@
+//! Wires the units that decode a node together.
+//!
+//! ```text
+//! job ─► issue ─► rows ─► node ─► ring ─► write-back ─┬─► token
+//!                  ▲              ▲  ▼         │      └─► winner ─► ending
+//!                  │           retry logic     │
+//!                  └────────── paths ◄─────────┘
+//! ```
+
+use super::issue::{Issue, IssueInputs};
+use super::node::{Node, NodeInputs};
+use super::rows::{Rows, RowsInputs};
+use super::winner::{Winner, WinnerInputs};
+use super::write_back::{WriteBack, WriteBackInputs};
+use crate::Config;
+use crate::config::Retry;
+use crate::rtl::hdl::{Expr, Module, Stage, Write, concat, unit};
+use crate::rtl::multiplexed::common::job::{Ending, Job, Path, Token, Turn};
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::dispatch::program::Program;
+use crate::rtl::multiplexed::nr::tables::{Expectation, Tables};
+use crate::rtl::multiplexed::retry::flip::FlipFinder;
+use crate::rtl::multiplexed::retry::guides::Guides;
+use crate::rtl::multiplexed::retry::plan::{Plan, PlanAnswer, PlanRequest, RetryInputs};
+use crate::rtl::multiplexed::sorter::ring::{Ring, RingInputs, Steering};
+
+unit! {
+    /// Decodes one node of one frame at a time, for one path a cycle. The pipeline is many turns
+    /// deep, and the jobs in it are all of different frames.
+    List {
+        delay: "those of its units, from a job to its token";
+        inputs ListInputs {
+            rst: Expr,
+            has_job: Expr,
+            job: Job,
+            /// Each half of a branch's LLRs, from the trunk.
+            branch: Vec<Write>,
+            /// Each pass's plan, as it is launched.
+            plans: Write,
+            request: PlanRequest,
+            tables: Option<Tables>,
+        }
+        outputs {
+            /// For the next node.
+            token: Token,
+            /// Each path that completes a branch, for the trunk.
+            closed: Write,
+            /// The same for the trace: its codeword, and its place as the branch began.
+            records: Write,
+            /// A pass has ended.
+            ends: Expr,
+            ending: Ending,
+            /// For testbenches: the metrics at that end.
+            metrics: Write,
+            answer: PlanAnswer,
+        }
+    }
+}
+
+impl List {
+    /// For a node with this many `splits`, if no other frame is in its way.
+    pub fn delay(shape: &Shape, splits: usize) -> usize {
+        Issue::DELAY
+            + Rows::delay(shape)
+            + Node::DELAY
+            + Ring::delay(shape, splits)
+            + WriteBack::DELAY
+    }
+
+    pub fn build(
+        m: &mut Module,
+        config: &Config,
+        shape: &Shape,
+        program: Option<&Program>,
+        inputs: ListInputs,
+    ) -> Self {
+        let ListInputs { rst, has_job, job, branch, plans, request, tables } = inputs;
+        let path_bits = shape.context_bits() + shape.place_bits();
+        let paths = m.declare_like("paths", &Write::blank(path_bits, &Path::blank(shape)));
+        let issue = IssueInputs { rst: rst.clone(), push: has_job, job };
+        let start = m.instance("issued", issue, |m, inputs| Issue::build(m, shape, inputs)).turn;
+        let rows = RowsInputs { rst: rst.clone(), start, path: paths.clone(), branch };
+        let Rows { turn, llrs, live, metric, check_bit, heritage } =
+            m.instance("rows", rows, |m, inputs| Rows::build(m, shape, inputs));
+        let node = NodeInputs { turn: turn.clone(), llrs, live, metric, check_bit };
+        let Node { arrival, guess } =
+            m.instance("node", node, |m, inputs| Node::build(m, shape, inputs));
+
+        let steering = declare_steering(m, shape, Ring::keys(shape, &arrival));
+        let ring = RingInputs { rst: rst.clone(), turn, arrival, steering: steering.clone() };
+        let Ring { upcoming, sorted, selected: survivor, best_survivor, leaving } =
+            m.instance("ring", ring, |m, inputs| Ring::build(m, shape, inputs));
+        let request = request.timed();
+        let retry =
+            RetryInputs { rst: rst.clone(), upcoming, sorted, best_survivor, plans, request };
+        let answer = place_retry(m, config, shape, &steering, retry);
+
+        let columns = tables.as_ref().map(|tables| tables.columns.clone());
+        let back =
+            WriteBackInputs { rst: rst.clone(), leaving, survivor, heritage, guess, columns };
+        let WriteBack { token, turn, path, closes, closed } =
+            m.instance("back", back, |m, inputs| WriteBack::build(m, shape, program, inputs));
+        m.drive(&paths, &Write::of(&turn.valid, turn.row(), &path));
+        let record_row = concat([
+            &turn.place,
+            &turn.job.position.above(shape.branch_level()),
+            &turn.job.context,
+        ]);
+        let records =
+            Write::of(&closes, record_row, &concat([&closed.codeword, &closed.pointer[0]]));
+        let closed = Write::of(&closes, turn.row(), &closed);
+
+        let winner = match tables {
+            Some(tables) => {
+                let (syndrome, valid_syndrome) = Expectation::apply(
+                    m,
+                    shape,
+                    tables.expectations,
+                    &turn.job.context,
+                    &path.heritage.syndrome,
+                );
+                let valid = m.delay_cleared("judged_valid", &rst, &turn.valid);
+                let turn =
+                    Turn { valid, ..m.delay("judged", &Turn { valid: Expr::absent(), ..turn }) };
+                let mut path = m.delay("judged_path", &path);
+                path.heritage.syndrome = syndrome;
+                WinnerInputs { rst, turn, path, valid_syndrome }
+            }
+            None => {
+                let valid_syndrome =
+                    Expr::constant(shape.syndrome_bits, config.code.valid_syndrome as usize);
+                WinnerInputs { rst, turn, path, valid_syndrome }
+            }
+        };
+        let Winner { ends, ending, metrics } =
+            m.instance("winner", winner, |m, inputs| Winner::build(m, shape, inputs));
+        Self { token, closed, records, ends, ending, metrics, answer }
+    }
+}
+
+/// What this kind of retry does not use stays constant, and takes no logic in the ring.
+fn declare_steering(m: &mut Module, shape: &Shape, keys: Stage) -> Steering {
+    let none = Steering::none(shape);
+    match shape.retry {
+        Retry::None => none,
+        Retry::Guided => Steering {
+            dropped: m.declare_at("dropped", keys - 1, &none.dropped),
+            guarded: m.declare_at("guarded", keys - 1, &none.guarded),
+            ..none
+        },
+        _ => Steering { shifted: m.declare_at("shifted", keys + 1, &none.shifted), ..none },
+    }
+}
+
+fn place_retry(
+    m: &mut Module,
+    config: &Config,
+    shape: &Shape,
+    steering: &Steering,
+    inputs: RetryInputs,
+) -> PlanAnswer {
+    match shape.retry {
+        Retry::None => PlanAnswer { ready: Expr::flag(false), plan: Plan::blank(shape) },
+        Retry::Guided => {
+            let guides = m.instance("guides", inputs, |m, inputs| Guides::build(m, shape, inputs));
+            m.drive(&steering.dropped, &guides.dropped);
+            m.drive(&steering.guarded, &guides.guarded);
+            guides.answer
+        }
+        _ => {
+            let flip = m.instance("flip", inputs, |m, inputs| {
+                FlipFinder::build(m, shape, &config.decoder, inputs)
+            });
+            m.drive(&steering.shifted, &flip.shifted);
+            flip.answer
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Picks the path to send.
+
+use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, unit};
+use crate::rtl::multiplexed::common::job::{Ending, Path, Turn};
+use crate::rtl::multiplexed::common::shape::Shape;
+
+unit! {
+    /// Sees the paths of a pass's last node go by, and keeps the best that meets the CRC, or else
+    /// the best. Of equals, the first stays.
+    Winner {
+        delay: 2, "from the last path to `ends`";
+        inputs WinnerInputs {
+            rst: Expr,
+            turn: Turn,
+            path: Path,
+            /// The syndrome of a frame that meets the CRC.
+            valid_syndrome: Expr,
+        }
+        outputs {
+            /// A pass has ended.
+            ends: Expr,
+            ending: Ending,
+            /// For testbenches: each path's metric, below a bit that says the path exists.
+            metrics: Write,
+        }
+    }
+}
+
+impl Winner {
+    pub fn build(m: &mut Module, shape: &Shape, inputs: WinnerInputs) -> Self {
+        let WinnerInputs { rst, turn, path, valid_syndrome } = inputs;
+        let fails = !path.heritage.syndrome.equals(&valid_syndrome);
+        let key = m.delay("key", &concat([&path.metric, &fails, &!&path.live]));
+        let comparing = m.delay("comparing", &turn);
+        let best = m.declare("best_key", key.width());
+        let is_better = m.wire("is_better", comparing.begins | key.less_than(&best));
+        m.clock_in_when(&best, &is_better, &key);
+        let ending = Ending {
+            context: m.delay("ending_context", &comparing.job.context),
+            winner: m.hold("ending_winner", &is_better, &comparing.place),
+            passed: !best.bit(path.metric.width()),
+        };
+        let ends = m.align_cleared(
+            "ends",
+            turn.stage() + Self::DELAY,
+            &rst,
+            &(turn.valid & turn.job.last & turn.place.all_set()),
+        );
+
+        let seen = m.declare("seen_metrics", shape.list * (path.metric.width() + 1));
+        let newest = m.delay("seen_metric", &concat([path.metric, path.live]));
+        newest.expect_at(ends.stage() - 1);
+        m.clock_in(&seen, &concat([&seen.above(newest.width()), &newest]));
+        Self { metrics: Write::of(&ends, ending.context.clone(), &seen), ends, ending }
+    }
+}

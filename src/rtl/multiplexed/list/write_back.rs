@@ -1,0 +1,267 @@
+//! Turns the survivors of a node into the paths of the next.
+
+use crate::bits::bits_for;
+use crate::rtl::hdl::{
+    Expr, Module, Ports, Stage, Write, concat, mux, one_hot, one_hot_select, ports, unit, xor_all,
+};
+use crate::rtl::multiplexed::common::job::{
+    Closed, Guess, Heritage, Job, NodeChecks, Path, Token, Turn,
+};
+use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::common::turns::Turns;
+use crate::rtl::multiplexed::dispatch::program::Program;
+use crate::rtl::multiplexed::nr::columns::{Columns, ColumnsInputs};
+use crate::rtl::multiplexed::sorter::lap::Lap;
+use crate::rtl::multiplexed::sorter::ring_place::Survivor;
+use crate::rtl::units::check::{Syndrome, SyndromeInputs, Transform, TransformInputs};
+
+/// The stage in which a survivor's origin is read.
+const READING: Stage = Stage::first("write-back");
+
+ports! {
+    /// A node whose splits are over.
+    pub(crate) struct Decided {
+        job: Job,
+        survivor: Vec<Survivor>,
+    }
+}
+
+unit! {
+    /// Takes the survivors of a node one a cycle. Each reads what its origin had, forms the node's
+    /// codeword, adds that to its left sums and its syndrome, and is stored in its new place.
+    WriteBack {
+        delay: Turns::QUEUED_DELAY, "from the survivors to the token. The first path follows four later";
+        inputs WriteBackInputs {
+            rst: Expr,
+            leaving: Lap,
+            survivor: Vec<Survivor>,
+            /// Of each path as it enters a node.
+            heritage: Write,
+            guess: Write,
+            /// In the NR core: for each information bit of a frame, the row of its column.
+            columns: Option<Write>,
+        }
+        outputs {
+            token: Token,
+            /// The turn of `path`.
+            turn: Turn,
+            path: Path,
+            /// The path completes a branch.
+            closes: Expr,
+            closed: Closed,
+        }
+    }
+}
+
+impl WriteBack {
+    /// Cycles from the token to the first path.
+    pub const PATH_DELAY: usize = BLOCK_DELAY + 2;
+
+    pub fn build(
+        m: &mut Module,
+        shape: &Shape,
+        program: Option<&Program>,
+        inputs: WriteBackInputs,
+    ) -> Self {
+        let WriteBackInputs { rst, leaving, survivor, heritage, guess, columns } = inputs;
+        let (reading, survivors, own_masks) =
+            take_turns(m, shape, &rst, leaving, survivor, columns);
+        let ready = READING + Self::PATH_DELAY;
+        let (job, descent) = (&reading.job, &survivors[0].descent);
+        let token = Token::fresh(
+            shape,
+            &(&reading.begins & !&job.last),
+            &job.context,
+            job.address.increment(),
+        );
+
+        let origin = m.wire("origin_row", job.entry_row(&descent.origin));
+        let heritage =
+            shape.read_block(m, "inherited", &Path::blank(shape).heritage, heritage, &origin);
+        let guess = shape.read_block(m, "guess", &Guess::blank(shape), guess, &origin);
+        let masks = program.map(|program| program.masks(m, &job.address));
+        let forming = m.align("forming", guess.stage(), &reading);
+        let inverted = m.align("inverted", guess.stage(), &descent.inverted);
+
+        let codeword = codeword(m, shape, &forming.job, &guess, &inverted);
+        let codeword = m.delay("codeword", &codeword);
+        let left_part = left_part(m, shape, &forming.job, &heritage);
+        let left_part = m.delay("left_part", &left_part);
+        let (adding, old, masks) = (
+            m.delay("adding", &forming),
+            m.delay("old", &heritage),
+            m.delay("adding_masks", &masks),
+        );
+
+        let sums = m.wire("sums", left_part ^ repeated(shape, &adding.job, &codeword));
+        let added = masks.map(|masks| added(m, codeword.clone(), masks));
+        let last_bit =
+            m.wire("last_bit", &adding.job.position | adding.job.size_mask.resize(shape.levels()));
+        let left_sums = |(level, old): (usize, &Expr)| {
+            mux(&adding.job.position.bit(level), old, sums.above(sums.width() - old.width()))
+        };
+        // Before the next node the trunk computes each level whose subtree ends here, for every
+        // path in its own place.
+        let pointer = |(level, old): (usize, &Expr)| {
+            mux(&last_bit.resize(shape.branch_level() + level).all_set(), &adding.place, old)
+        };
+        let heritage = Heritage {
+            left_sums: old.left_sums.iter().enumerate().map(left_sums).collect(),
+            pointer: old.pointer.iter().enumerate().map(pointer).collect(),
+            syndrome: added.map_or(old.syndrome.clone(), |added| &old.syndrome ^ added),
+        };
+        let mut path = Path {
+            live: m.align("path_live", ready, &survivors[0].live),
+            metric: normalized(m, ready, &reading, &survivors),
+            heritage: m
+                .delay(if own_masks.is_some() { "grown" } else { "path_heritage" }, &heritage),
+        };
+        if let Some(masks) = own_masks {
+            // These masks are for u, and the transform takes the cycle that the others are applied in.
+            let bits = information_bits(m, shape, &adding.job, &codeword);
+            path.heritage.syndrome = &path.heritage.syndrome ^ self::added(m, bits, masks);
+        }
+        let turn = Turn {
+            valid: m.align_cleared("turn_valid", ready, &rst, &reading.valid),
+            ..m.delay("turn", &Turn { valid: Expr::absent(), ..adding.clone() })
+        };
+        Self {
+            token,
+            turn,
+            path,
+            closes: m.delay(
+                "closes",
+                &(&adding.valid & last_bit.resize(shape.branch_level()).all_set()),
+            ),
+            closed: m.delay("closed", &Closed { codeword: sums, pointer: old.pointer }),
+        }
+    }
+}
+
+fn added(m: &mut Module, codeword: Expr, masks: Expr) -> Expr {
+    m.instance("added", SyndromeInputs { codeword, masks }, Syndrome::build).syndrome
+}
+
+/// A node's bits of u, a cycle later. That of a repetition node is in the first lane.
+fn information_bits(m: &mut Module, shape: &Shape, job: &Job, codeword: &Expr) -> Expr {
+    let informs = &job.checks.as_ref().expect("a job of an NR core").informs;
+    let lanes = mux(&job.summed, Expr::constant(shape.hard_lanes, 1), job.lanes(shape.hard_lanes));
+    let word = m.wire("own_codeword", codeword & lanes.when(informs));
+    let bits = m.instance("own_bits", TransformInputs { word }, Transform::build).transformed;
+    m.delay("information_bits", &bits)
+}
+
+/// Nodes leave the ring at any time, and wait in a queue. In a node's turn its survivors move up
+/// by one place a cycle, so the first of them is the one whose cycle it is. With
+/// `columns`, a node also waits for its masks, which are returned.
+fn take_turns(
+    m: &mut Module,
+    shape: &Shape,
+    rst: &Expr,
+    leaving: Lap,
+    survivor: Vec<Survivor>,
+    columns: Option<Write>,
+) -> (Turn, Vec<Survivor>, Option<Expr>) {
+    let Job { context, address, position, size_mask, summed, last, checks, .. } =
+        leaving.job.clone();
+    let checks = checks.map(|checks| NodeChecks { checked: Expr::absent(), ..checks });
+    let job = Job {
+        context,
+        address,
+        position,
+        size_mask,
+        summed,
+        last,
+        checks,
+        splits: leaving.forks,
+        ..leaving.job.blank()
+    };
+    let barred = if columns.is_some() { m.declare("barred", 1) } else { Expr::flag(false) };
+    let (turns, waiting, head) =
+        Turns::with_queue(m, shape, [rst, &leaving.valid, &barred], &Decided { job, survivor });
+    let masks = columns.map(|rows| {
+        let inputs = ColumnsInputs {
+            rst: rst.clone(),
+            rows,
+            waiting,
+            job: head.job.clone(),
+            takes: turns.takes.at(READING - Turns::DELAY),
+        };
+        let needed = READING + WriteBack::PATH_DELAY;
+        let columns =
+            m.instance("own", inputs, |m, inputs| Columns::build(m, shape, needed, inputs));
+        m.drive(&barred, &columns.barred);
+        columns.masks
+    });
+    let survivors = m.declare_like("waiting", &head.survivor);
+    let moved_up = survivors[1..].iter().chain(head.survivor.last()).cloned().collect();
+    m.clock_in(&survivors, &Vec::mux(&turns.free, &head.survivor, &moved_up));
+    let job = m.hold("reading", &turns.free, &head.job);
+    let turn = Turn { valid: turns.valid, begins: turns.begins, place: turns.place, job };
+    (turn.at(READING), survivors.at(READING), masks)
+}
+
+/// Only as wide as a rate-1 or parity node: the bits of any other are all the same.
+fn codeword(m: &mut Module, shape: &Shape, job: &Job, guess: &Guess, inverted: &Expr) -> Expr {
+    let flip = |(index, inverts): (&Expr, Expr)| one_hot(index, shape.search_lanes).when(&inverts);
+    let flips =
+        m.wires("flip", &guess.weak.iter().zip(inverted.bits()).map(flip).collect::<Vec<_>>());
+    mux(
+        &job.summed,
+        inverted.bit(0).repeat(shape.hard_lanes),
+        &guess.hard ^ xor_all(flips).resize(shape.hard_lanes),
+    )
+}
+
+/// The node's `codeword`, again and again until it fills a branch.
+fn repeated(shape: &Shape, job: &Job, codeword: &Expr) -> Expr {
+    let double = |word: Expr, level: usize| match word.width() < codeword.width() {
+        true => concat([
+            &word,
+            &mux(&job.size_mask.bit(level), codeword.slice(word.width(), word.width()), &word),
+        ]),
+        false => word.repeat(2),
+    };
+    let narrowest = codeword.resize(codeword.width().min(1 << shape.node_levels.start));
+    let levels = bits_for(narrowest.width())..shape.branch_level();
+    levels.fold(narrowest, double)
+}
+
+/// What the left siblings on the way up add to the codeword of the subtree that this node
+/// completes. That codeword is in the highest bits. A subtree's is {right, left ^ right}.
+fn left_part(m: &mut Module, shape: &Shape, job: &Job, heritage: &Heritage) -> Expr {
+    let start = Expr::zeros(1 << shape.node_levels.start);
+    (shape.node_levels.start..shape.branch_level()).fold(start, |right, level| {
+        let left = heritage.left_sums[level].when(&job.position.bit(level));
+        m.wire(format!("left_part_of_{}", 2 << level), concat([&right ^ left, right]))
+    })
+}
+
+/// The first survivor's metric less the least of its turn, in the stage `ready`.
+/// Only a node that has split is normalised.
+fn normalized(m: &mut Module, ready: Stage, turn: &Turn, survivors: &[Survivor]) -> Expr {
+    let best = m.hold("best_metric", &turn.begins, &survivors[0].metric.when(&turn.job.splits));
+    let guarded = concat(survivors.iter().map(|survivor| &survivor.guarded));
+    let least = if guarded.width() == 0 {
+        best
+    } else {
+        m.comment(
+            "Paths on the way to a guide stand first, so the best of the others may be better.",
+        );
+        let leads_others = m.wire(
+            "leads_others",
+            guarded.shift_up(1)
+                & !&guarded
+                & concat(survivors.iter().map(|survivor| &survivor.live)),
+        );
+        let rival =
+            one_hot_select(&leads_others, survivors.iter().map(|survivor| &survivor.metric));
+        let rival = m.hold("rival_metric", &turn.begins, &rival);
+        let has_rival = m.hold("has_rival", &turn.begins, &leads_others.any_set());
+        mux(&(has_rival & rival.less_than(&best)), rival, best)
+    };
+    let least = m.delay("least", &least);
+    let metric = m.align("raw_metric", least.stage(), &survivors[0].metric);
+    m.align("path_metric", ready, &(metric - least))
+}

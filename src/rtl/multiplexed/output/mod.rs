@@ -1,0 +1,6 @@
+//! The way out: a pass that has ended is retried, or its payload is sent in the order of the input.
+
+pub(crate) mod control;
+pub(crate) mod finish;
+pub(crate) mod reorder;
+pub(crate) mod trace;

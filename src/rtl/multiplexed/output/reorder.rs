@@ -1,0 +1,192 @@
+//! Sends the frames in the order in which they came.
+
+use crate::Config;
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, ports, select, unit};
+use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::units::check::from_codeword;
+use crate::rtl::units::sender::{Sender, SenderInputs};
+use crate::rtl::units::stream::{Beat, Flags, ID_BITS, Probes, Verdict};
+
+ports! {
+    /// What is known of a frame with its last beat.
+    pub(crate) struct Label {
+        id: Expr,
+        /// The packet had the wrong length.
+        malformed: Expr,
+    }
+
+    /// What is known of it after its last pass.
+    pub(crate) struct Outcome {
+        crc_ok: Expr,
+        retried: Expr,
+    }
+}
+
+impl Outcome {
+    pub fn blank() -> Self {
+        Self { crc_ok: Expr::flag(false), retried: Expr::flag(false) }
+    }
+}
+
+unit! {
+    /// Holds the results of finished frames by their tickets. When the oldest ticket's is there, it
+    /// collects that frame's words of u, picks the payload out of them, and sends it.
+    Reorder {
+        delay: "five cycles from the oldest frame's outcome to its first beat, and one for each word";
+        inputs ReorderInputs {
+            rst: Expr,
+            m_axis_tready: Expr,
+            labels: Write,
+            words: Write,
+            outcomes: Write,
+            /// For testbenches, with the outcome.
+            last_pass: Probes,
+        }
+        outputs {
+            /// The tickets that have come back, modulo twice their number.
+            returned: Expr,
+            m_axis: Beat,
+            probe: Probes,
+        }
+    }
+}
+
+impl Reorder {
+    /// Cycles from a frame's outcome to its first beat, if it is the oldest.
+    pub fn delay(config: &Config, shape: &Shape) -> usize {
+        // One cycle sets its bit of `finished`, and one `is_due`.
+        let noticed = 2;
+        noticed
+            + BLOCK_DELAY
+            + shape.branches.len()
+            + usize::from(config.code.systematic)
+            + Sender::DELAY
+    }
+
+    pub fn build(m: &mut Module, config: &Config, shape: &Shape, inputs: ReorderInputs) -> Self {
+        let ReorderInputs { rst, m_axis_tready, labels, words, outcomes, last_pass } = inputs;
+        let send = m.declare("send", 1);
+        let Oldest { returned, ticket: oldest, is_due, restarts } =
+            Oldest::track(m, shape, &rst, &send, &outcomes);
+        let (payload, is_whole) = collect(m, config, shape, words, &oldest, [&is_due, &restarts]);
+
+        let probes = Write { data: last_pass.pack(), ..outcomes.clone() };
+        let probe = read_by_ticket(m, "last", &last_pass, probes, &oldest);
+
+        let label = read_by_ticket(
+            m,
+            "label",
+            &Label { id: Expr::zeros(ID_BITS), malformed: Expr::flag(false) },
+            labels,
+            &oldest,
+        );
+
+        let Outcome { crc_ok, retried } =
+            read_by_ticket(m, "outcome", &Outcome::blank(), outcomes, &oldest);
+        let flag =
+            Flags { crc_ok, retried, framing_error: label.malformed, slot_error: Expr::absent() };
+        let verdict = Verdict { id: label.id, flag, probe };
+        let sender = SenderInputs {
+            rst,
+            m_axis_tready,
+            payload,
+            store: send.clone(),
+            send: send.clone(),
+            verdict,
+        };
+        let Sender { m_axis, probe, .. } = m.instance("sender", sender, |m, inputs| {
+            Sender::build(m, config.hardware.bits_per_beat, inputs)
+        });
+        m.drive(&send, &(is_whole & !&m_axis.tvalid));
+        Self { returned, m_axis, probe }
+    }
+}
+
+/// The frame whose turn it is to leave.
+pub(crate) struct Oldest {
+    /// The tickets that have come back, modulo twice their number.
+    pub returned: Expr,
+    pub ticket: Expr,
+    /// It is finished.
+    pub is_due: Expr,
+    /// Another takes its place.
+    pub restarts: Expr,
+}
+
+impl Oldest {
+    pub fn track(
+        m: &mut Module,
+        shape: &Shape,
+        rst: &Expr,
+        leaves: &Expr,
+        outcomes: &Write,
+    ) -> Self {
+        let returned = m.counter("returned", shape.ticket_bits() + 1, rst, leaves);
+        let oldest = m.wire("oldest", returned.resize(shape.ticket_bits()));
+        let finished = m.declare("finished", shape.tickets());
+        let named = |ticket: &Expr, enable: &Expr| {
+            concat((0..shape.tickets()).map(|own| enable & ticket.is(own)))
+        };
+        let finishing = m.wire("finishing", named(&outcomes.address, &outcomes.enable));
+        let leaving = m.wire("leaving", named(&oldest, leaves));
+        m.reset_to(&finished, rst, 0, (&finished | finishing) & !leaving);
+
+        let restarts = m.wire("restarts", rst | leaves);
+        let is_due = m.delay_cleared("is_due", &restarts, &select(&oldest, &finished.bits()));
+        Self { returned, ticket: oldest, is_due, restarts }
+    }
+}
+
+/// A small RAM by ticket, of values as wide as `like`. The value comes a cycle later.
+pub(crate) fn read_by_ticket<T: Ports>(
+    m: &mut Module,
+    name: &str,
+    like: &T,
+    write: Write,
+    ticket: &Expr,
+) -> T {
+    let row = m.ram(format!("stored_{name}"), Ram::Combinational, write, ticket);
+    m.delay(name, &like.unpack(&row))
+}
+
+/// Reads the words of the `oldest` frame while it `is_due`. Returns its payload, and whether that
+/// is whole.
+fn collect(
+    m: &mut Module,
+    config: &Config,
+    shape: &Shape,
+    words: Write,
+    oldest: &Expr,
+    [is_due, restarts]: [&Expr; 2],
+) -> (Expr, Expr) {
+    let (code, branches) = (&config.code, shape.branches.clone());
+    let branch = m.declare("branch", shape.trunk_levels());
+    m.clock_in(
+        &branch,
+        &mux(is_due, branch.increment(), Expr::constant(branch.width(), branches.start)),
+    );
+    let stored = m.ram("stored_word", Ram::Block, words, &concat([&branch, oldest]));
+    let word = m.delay("word", &stored);
+
+    m.comment(
+        "Ones move in while the frame is due. Each word's register takes until its bit is set.",
+    );
+    let waited = m.declare("waited", BLOCK_DELAY + branches.len() + usize::from(code.systematic));
+    m.reset_to(&waited, restarts, 0, concat([is_due, &waited]).resize(waited.width()));
+
+    // The payload of a systematic code depends on its CRC bits too.
+    let positions =
+        if code.systematic { code.information_positions() } else { code.payload_positions.clone() };
+    let of_branch = |(index, branch): (usize, usize)| {
+        let own = positions.iter().filter(|&position| position / shape.branch_size() == branch);
+        let bits = concat(own.map(|position| word.bit(position % shape.branch_size())));
+        m.hold(format!("bits_of_branch{branch}"), &!waited.bit(BLOCK_DELAY + index), &bits)
+    };
+    let mut payload = concat(branches.enumerate().map(of_branch).collect::<Vec<_>>());
+    if code.systematic {
+        let transformed = from_codeword(m, code, &payload);
+        payload = m.delay("payload", &transformed);
+    }
+    (payload, waited.top_bit())
+}

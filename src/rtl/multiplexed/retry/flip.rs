@@ -1,0 +1,82 @@
+//! The `single` and `votes` retries.
+
+use super::plan::{Plan, PlanAnswer, PlanRequest, PlannedLap, RetryInputs};
+use super::ranking::{Offset, OffsetInputs, Ranking, RankingInputs};
+use crate::bits::bits_for;
+use crate::config::Decoder;
+use crate::rtl::hdl::{Expr, Module, Ports, one_hot_select, select, unit};
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::units::flip::{Confidence, ConfidenceInputs, VOTE_DELAY, vote};
+use crate::rtl::units::ranked::RankedItem;
+
+unit! {
+    /// Finds the flip positions of all frames, beside the sorter. For each alpha it keeps the least
+    /// confident prunings of a first pass in order: equations (5) and (6) of the paper. With one
+    /// alpha the position is the first of them, equation (4). With two they vote, equation (7).
+    FlipFinder {
+        delay: VOTE_DELAY, "from a request to its answer";
+        outputs {
+            /// The split keeps its discards. It comes a cycle after the keys.
+            shifted: Expr,
+            answer: PlanAnswer,
+        }
+    }
+}
+
+impl FlipFinder {
+    pub fn build(m: &mut Module, shape: &Shape, decoder: &Decoder, inputs: RetryInputs) -> Self {
+        let planned = PlannedLap::look_up(m, shape, &inputs);
+        let is_at_flip =
+            &planned.plan.is_retry & planned.plan.position.equals(&planned.lap.job.split_index);
+        let shifted = m.align("shifted", inputs.sorted.stage() - 1, &is_at_flip);
+
+        let RetryInputs { rst, sorted, best_survivor, request, .. } = inputs;
+        let split = m.align("split", sorted.stage(), &planned);
+        let offset = OffsetInputs { split: split.clone(), best_survivor };
+        let Offset { offset, best_total } =
+            m.instance("normalised", offset, |m, inputs| Offset::build(m, shape, inputs));
+        let discard =
+            m.delay("discard_metric", &one_hot_select(&sorted.discard[0], &sorted.metric));
+        let best_discard = m.delay("discard_total", &(&offset + discard.resize(offset.width())));
+        let totals = ConfidenceInputs { best_discard, best_survivor: best_total };
+        let scoring = m.align("scoring", totals.stage(), &split);
+        let tag = m.delay("scored_split", &scoring.lap.job.split_index);
+
+        let rank = |(index, alpha): (usize, u64)| {
+            let score = m.instance(format!("of_alpha{index}"), totals.clone(), |m, inputs| {
+                Confidence::build(m, alpha, inputs)
+            });
+            let inputs = RankingInputs {
+                split: scoring.clone(),
+                key: vec![m.delay(format!("confidence{index}"), &score.confidence)],
+                tag: vec![tag.clone()],
+                asked: request.context.clone(),
+            };
+            m.instance(format!("list{index}"), inputs, |m, inputs| Ranking::build(m, shape, inputs))
+                .item
+        };
+        let lists: Vec<Vec<RankedItem>> =
+            decoder.fixed_alpha().into_iter().enumerate().map(rank).collect();
+        let answering = request.starts.stage() + Self::DELAY;
+        let ready = m.align_cleared("answer_ready", answering, &rst, &request.starts);
+        let answer = PlanAnswer { ready, plan: next_plan(m, &request, &lists) }.aligned();
+        Self { shifted, answer }
+    }
+}
+
+/// The request's context is there before it starts, so the lists are too.
+fn next_plan(m: &mut Module, request: &PlanRequest, lists: &[Vec<RankedItem>]) -> Plan {
+    let Plan { retries, tried, .. } = &request.last;
+    let (tried, position) = match lists {
+        [first, second] => {
+            let (elected, position) = vote(m, first, second, tried);
+            (tried | elected.resize(tried.width()), position)
+        }
+        _ => {
+            let tags: Vec<Expr> = lists[0].iter().map(|item| item.tag.clone()).collect();
+            let index = retries.resize(bits_for(tags.len()));
+            (tried.clone(), m.delay("position", &select(&index, &tags)))
+        }
+    };
+    Plan { retries: retries.increment(), tried, position }
+}

@@ -1,0 +1,7 @@
+//! The logic beside the sorter that learns from a first pass how to retry, and steers that retry.
+
+pub(crate) mod flip;
+pub(crate) mod guides;
+pub(crate) mod plan;
+pub(crate) mod ranking;
+pub(crate) mod steering;

@@ -1,0 +1,110 @@
+//! What the end of a pass and the retry logic tell each other.
+
+use crate::bits::bits_for;
+use crate::config::Retry;
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, ports};
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::sorter::lap::Lap;
+use crate::rtl::multiplexed::sorter::ring::Sorted;
+
+ports! {
+    /// How a pass differs from the frame's first. For that one it is all zeros.
+    pub(crate) struct Plan {
+        /// The number of this retry.
+        retries: Expr,
+        /// The members of the first ranked list that have been elected.
+        tried: Expr,
+        /// The first split at which it leaves the first pass.
+        position: Expr,
+    }
+
+    /// Asks for the plan of a frame's next pass. All but `starts` stays until the answer.
+    pub(crate) struct PlanRequest {
+        starts: Expr,
+        context: Expr,
+        /// Of the pass that has failed.
+        last: Plan,
+        /// The number of the frame's last split, in the NR core.
+        last_split: Option<Expr>,
+    }
+
+    /// The answer. The plan stays until the next request.
+    pub(crate) struct PlanAnswer {
+        ready: Expr,
+        plan: Plan,
+    }
+
+    /// What the logic of every kind of retry takes.
+    pub(crate) struct RetryInputs {
+        rst: Expr,
+        /// Three cycles before its keys.
+        upcoming: Lap,
+        /// Two cycles after the keys.
+        sorted: Sorted,
+        /// The metric of the survivor in place 0, a cycle after that.
+        best_survivor: Expr,
+        /// Each pass's plan, as it is launched.
+        plans: Write,
+        request: PlanRequest,
+    }
+
+    /// What the sorter must know of a plan.
+    pub(crate) struct Deviation {
+        is_retry: Expr,
+        position: Expr,
+    }
+
+    /// A lap with its frame's plan.
+    pub(crate) struct PlannedLap {
+        /// It is valid, and forks.
+        splits: Expr,
+        plan: Deviation,
+        lap: Lap,
+    }
+}
+
+impl Plan {
+    pub fn blank(shape: &Shape) -> Self {
+        let votes_again = shape.retry == Retry::Votes && shape.attempts > 1;
+        Self {
+            retries: Expr::zeros(bits_for(shape.attempts + 1)),
+            tried: Expr::zeros(if votes_again { shape.ranked_depth } else { 0 }),
+            position: Expr::zeros(if shape.attempts > 0 { shape.split_bits() } else { 0 }),
+        }
+    }
+}
+
+impl PlanRequest {
+    /// With the stages that the retry logic may rely on. All but `starts` is there a cycle earlier.
+    pub fn timed(&self) -> Self {
+        let asking = Stage::first("planning");
+        Self { starts: self.starts.at(asking), ..self.held_from(asking - 1) }
+    }
+}
+
+impl PlannedLap {
+    /// A cycle after the upcoming lap.
+    pub fn look_up(m: &mut Module, shape: &Shape, inputs: &RetryInputs) -> Self {
+        let (lap, plan) = (inputs.upcoming.clone(), Plan::blank(shape).unpack(&inputs.plans.data));
+        // The guides themselves say where they leave the first pass.
+        let position = if shape.is_guided() { Expr::absent() } else { plan.position };
+        let needed = Deviation { is_retry: plan.retries.any_set(), position };
+        let write = Write { data: needed.pack(), ..inputs.plans.clone() };
+        let plan = shape.look_up(m, "plan", &needed, write, &lap.job.context);
+        m.delay("planned", &Self { splits: &lap.valid & &lap.forks, plan, lap })
+    }
+
+    /// It is a split of a first pass.
+    pub fn is_recorded(&self) -> Expr {
+        &self.splits & !&self.plan.is_retry
+    }
+
+    pub fn context(&self) -> &Expr {
+        &self.lap.job.context
+    }
+
+    /// It is the first split of its pass.
+    pub fn is_first(&self) -> Expr {
+        self.lap.job.split_index.is(0)
+    }
+}

@@ -1,0 +1,88 @@
+//! The jobs in the sorter's ring, and what each lap does.
+
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, ports};
+use crate::rtl::multiplexed::common::job::{Job, Turn};
+use crate::rtl::multiplexed::common::shape::Shape;
+
+/// The cycles of one lap. Five has no factor in common with a list's size, so jobs that start a
+/// turn apart never meet.
+pub(crate) const LAP: usize = 5;
+/// Cycles from the keys to the survivors' flags.
+pub(crate) const RANK_DELAY: usize = 2;
+/// Cycles by which a lap is announced before its keys.
+const NOTICE: usize = LAP - RANK_DELAY;
+
+ports! {
+    /// One lap of a job. A node without splits takes one too, in which nothing moves.
+    pub(crate) struct Lap {
+        valid: Expr,
+        /// The paths fork.
+        forks: Expr,
+        /// One-hot: which of the weak bits choice 1 inverts.
+        weak_bit: Expr,
+        /// Its `splits` are those still to come, this one included, and its index is this split's.
+        job: Job,
+    }
+}
+
+impl Lap {
+    pub fn is_last(&self) -> Expr {
+        !self.job.splits.at_least(2)
+    }
+}
+
+/// The `signals` at the end of a lap, in the stage in which the next lap of their job sees them.
+pub(crate) fn for_next_lap<T: Ports>(signals: &T) -> T {
+    signals.for_item_behind(LAP as isize)
+}
+
+/// The jobs in the ring, at each stage that needs them.
+pub(crate) struct Laps {
+    pub upcoming: Lap,
+    /// The next keys are those of a new job.
+    pub enters: Expr,
+    pub ranking: Lap,
+    pub selecting: Lap,
+}
+
+impl Laps {
+    /// `keys` is the stage in which the ring compares a lap's candidates. Each further lap of a job
+    /// goes through the same stages again.
+    pub fn build(m: &mut Module, shape: &Shape, rst: &Expr, turn: &Turn, keys: Stage) -> Self {
+        let later = |m: &mut Module, name: &str, stage: Stage, lap: &Lap| Lap {
+            valid: m.align_cleared(format!("{name}_valid"), stage, rst, &lap.valid),
+            ..m.align(name, stage, &Lap { valid: Expr::absent(), ..lap.clone() })
+        };
+        let first = Lap {
+            valid: turn.begins.clone(),
+            forks: turn.job.splits.any_set(),
+            weak_bit: concat([!&turn.job.parity, turn.job.parity.clone()]).resize(shape.weak_bits),
+            job: turn.job.clone(),
+        };
+        let entering = later(m, "entering", keys - NOTICE - 1, &first);
+        let upcoming = m.declare_at("upcoming", keys - NOTICE, &first);
+        let ranking = later(m, "ranking", keys + 1, &upcoming);
+        let job = Job {
+            splits: ranking.job.splits.decrement(),
+            split_index: ranking.job.split_index.increment(),
+            ..ranking.job.clone()
+        };
+        let again = Lap {
+            valid: Expr::flag(false),
+            forks: Expr::flag(true),
+            weak_bit: ranking.weak_bit.shift_up(1),
+            job,
+        };
+        let again = for_next_lap(&again);
+        let goes_on = for_next_lap(&m.wire("goes_on", &ranking.valid & !ranking.is_last()));
+        let valid = (&entering.valid | goes_on) & !rst;
+        m.clock_in(&upcoming, &Lap { valid, ..Lap::mux(&entering.valid, &entering, &again) });
+
+        Self {
+            enters: m.align("enters", keys - 1, &entering.valid),
+            selecting: later(m, "selecting", keys + RANK_DELAY, &ranking),
+            upcoming,
+            ranking,
+        }
+    }
+}

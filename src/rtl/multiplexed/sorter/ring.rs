@@ -1,0 +1,214 @@
+//! The sorter: a ring of five stages, which a job goes round once for each split.
+//!
+//! ```text
+//! arrivals ─► keys ─► order ─► survivors ─► chosen ─► priced ─┐
+//!              ▲    compare   rank       select │    look up  │ add
+//!              └────────────────────────────────┼─────────────┘
+//!                                               └─► write-back
+//! ```
+
+use super::lap::{LAP, Lap, Laps, RANK_DELAY};
+use super::ring_place::{
+    Candidates, Descent, RingPlace, RingPlaceInputs, Selection, SelectionInputs, Survivor,
+};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, ports, unit};
+use crate::rtl::multiplexed::common::job::Turn;
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::list::node::Arrival;
+use crate::rtl::units::sorter::Order;
+
+ports! {
+    /// What a retry asks of a split. Choice 0 of every place comes first, then choice 1.
+    pub(crate) struct Steering {
+        /// The discards survive instead. It comes a cycle after the keys.
+        shifted: Expr,
+        /// The candidates that are dropped, a cycle before the keys.
+        dropped: Expr,
+        /// Those that come before all others, at the same time.
+        guarded: Expr,
+    }
+
+    /// The result of a split, for the retry to learn from.
+    pub(crate) struct Sorted {
+        /// For each place, one-hot over the candidates.
+        survivor: Vec<Expr>,
+        /// The same for each discard, from the best on.
+        discard: Vec<Expr>,
+        /// For each candidate, its place if it survives.
+        place: Vec<Expr>,
+        metric: Vec<Expr>,
+    }
+}
+
+impl Steering {
+    /// For a pass that keeps the best.
+    pub fn none(shape: &Shape) -> Self {
+        let nobody = Expr::zeros(2 * shape.list);
+        Self { shifted: Expr::flag(false), dropped: nobody.clone(), guarded: nobody }
+    }
+}
+
+unit! {
+    /// Collects the paths of a turn, and takes them through the node's splits. Each lap compares all
+    /// pairs of candidates, ranks them, selects the survivors, looks up what the next split costs
+    /// each, and adds that. Up to five jobs are in the ring, each in another stage.
+    Ring {
+        delay: "a cycle for each path to arrive, two more, and five for each split after the first";
+        inputs RingInputs {
+            rst: Expr,
+            /// As it enters the node unit.
+            turn: Turn,
+            arrival: Arrival,
+            steering: Steering,
+        }
+        outputs {
+            /// Three cycles before its keys.
+            upcoming: Lap,
+            /// Two cycles after the keys.
+            sorted: Sorted,
+            /// At the same time.
+            selected: Vec<Survivor>,
+            /// The metric of the survivor in place 0, a cycle after that.
+            best_survivor: Expr,
+            /// The lap of the selected survivors. It is valid only if it is the node's last.
+            leaving: Lap,
+        }
+    }
+}
+
+impl Ring {
+    /// From the first path's arrival to the survivors of a node with this many `splits`.
+    pub fn delay(shape: &Shape, splits: usize) -> usize {
+        shape.list + RANK_DELAY + LAP * splits.saturating_sub(1)
+    }
+
+    /// The stage in which the candidates of a job's first split are compared, once its last path
+    /// has followed this `arrival` of its first.
+    pub fn keys(shape: &Shape, arrival: &Arrival) -> Stage {
+        arrival.stage() + shape.list
+    }
+
+    pub fn build(m: &mut Module, shape: &Shape, inputs: RingInputs) -> Self {
+        let RingInputs { rst, turn, arrival, steering } = inputs;
+        let keys = Self::keys(shape, &arrival);
+        let laps = Laps::build(m, shape, &rst, &turn, keys);
+        let blank = Survivor {
+            live: Expr::flag(false),
+            guarded: Expr::zeros(shape.is_guided().into()),
+            metric: arrival.kept.clone(),
+            descent: Descent {
+                origin: Expr::zeros(shape.place_bits()),
+                inverted: Expr::zeros(shape.weak_bits),
+            },
+        };
+        let pricing = laps.selecting.stage() + 1;
+        let chosen = m.declare_at("chosen", pricing, &vec![blank; shape.list]);
+        let penalties = vec![Expr::zeros(shape.fixed.llr_bits); 2 * shape.list];
+        let penalties = m.declare_at("penalties", pricing, &penalties);
+
+        m.comment("The paths arrive one a cycle, and enter together with the last.");
+        // From here on, the stages of all paths are counted from the job's first.
+        let mut arrivals = vec![arrival.for_item_behind(1 - shape.list as isize)];
+        for place in (0..shape.list - 1).rev() {
+            arrivals.insert(0, m.delay(format!("arrived{place}"), &arrivals[0]).for_item_behind(1));
+        }
+        let place = |(place, (arrival, survivor)): (usize, (Arrival, &Survivor))| RingPlaceInputs {
+            place: Expr::constant(shape.place_bits(), place),
+            enters: laps.enters.clone(),
+            arrival,
+            survivor: survivor.clone(),
+            penalties: concat(&penalties),
+            dropped: concat([
+                steering.dropped.bit(place),
+                steering.dropped.bit(shape.list + place),
+            ]),
+        };
+        let inputs: Vec<_> = arrivals.into_iter().zip(&chosen).enumerate().map(place).collect();
+        let places = m.copies("place", inputs, |m, inputs| RingPlace::build(m, shape, inputs));
+        let by_choice = |field: fn(&RingPlace, usize) -> Expr| -> Vec<Expr> {
+            [0, 1]
+                .iter()
+                .flat_map(|&choice| places.iter().map(move |place| field(place, choice)))
+                .collect()
+        };
+        m.drive(&penalties, &by_choice(|place, odd| place.penalty[odd].clone()));
+
+        let candidates = Candidates {
+            live: concat(by_choice(|place, choice| place.live.bit(choice))),
+            guarded: m.delay("guarded", &steering.guarded).resize(if shape.is_guided() {
+                2 * shape.list
+            } else {
+                0
+            }),
+            metrics: concat(by_choice(|place, choice| place.metric[choice].clone())),
+            descents: Descent::join_lanes(
+                &places.iter().map(|place| place.descent.clone()).collect::<Vec<_>>(),
+            ),
+        };
+        let (sorted, candidates) =
+            sort(m, shape, &candidates, &laps.ranking.forks, &steering.shifted);
+        let survivors = select(m, shape, &sorted, &candidates, &laps.selecting);
+        m.clock_in(&chosen, &survivors);
+        let leaving =
+            Lap { valid: &laps.selecting.valid & laps.selecting.is_last(), ..laps.selecting };
+        Self {
+            upcoming: laps.upcoming,
+            sorted,
+            selected: survivors,
+            best_survivor: chosen[0].metric.clone(),
+            leaving,
+        }
+    }
+}
+
+/// Also returns the `candidates` as they are when the result comes.
+fn sort(
+    m: &mut Module,
+    shape: &Shape,
+    candidates: &Candidates,
+    forks: &Expr,
+    shifted: &Expr,
+) -> (Sorted, Candidates) {
+    let count = 2 * shape.list;
+    let classes = candidates.guarded.parts(count).into_iter().zip(candidates.live.bits());
+    let key = |(metric, (guarded, live)): (Expr, (Expr, Expr))| concat([metric, !guarded, !live]);
+    m.comment("A candidate that does not exist comes last.");
+    let keys = m.wires(
+        "key",
+        &candidates.metrics.parts(count).into_iter().zip(classes).map(key).collect::<Vec<_>>(),
+    );
+    let order = Order::by_key(m, &keys);
+    let ranks = m.delay("", &order).ranks(m, count);
+    let stays =
+        |(place, flags): (usize, Expr)| flags | concat([Expr::zeros(place), !forks]).resize(count);
+    let survivors = ranks.survivors(m, forks, shifted).into_iter().enumerate().map(stays);
+    let candidates = m.align("ranked", forks.stage() + 1, candidates);
+    let sorted = Sorted {
+        survivor: m.delay("sorted_survivor", &survivors.collect()),
+        discard: m
+            .delay("sorted_discard", &(shape.list..count).map(|rank| ranks.at(rank)).collect()),
+        place: m.delay("sorted_place", &ranks.places()),
+        metric: candidates.metrics.parts(count),
+    };
+    (sorted.aligned(), candidates)
+}
+
+fn select(
+    m: &mut Module,
+    shape: &Shape,
+    sorted: &Sorted,
+    candidates: &Candidates,
+    lap: &Lap,
+) -> Vec<Survivor> {
+    m.comment("In a parity node, choice 1 inverts the weakest bit too.");
+    let toggled = m.wire("toggled", &lap.weak_bit | lap.job.parity.resize(shape.weak_bits));
+    let inputs = sorted.survivor.iter().map(|flags| SelectionInputs {
+        flags: flags.clone(),
+        candidate: candidates.clone(),
+        toggled: toggled.clone(),
+    });
+    m.copies("selection", inputs, Selection::build)
+        .into_iter()
+        .map(|selection| selection.survivor)
+        .collect()
+}

@@ -1,0 +1,164 @@
+//! The trunk: the f and g steps from the channel down to the level of a branch.
+
+use super::steps::TrunkWord;
+use crate::rtl::hdl::{
+    Expr, Module, Ports, Ram, Write, concat, mux, one_hot_select, unit, xor_all,
+};
+use crate::rtl::multiplexed::common::job::Closed;
+use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::units::channel::{ChannelBeat, ChannelStore};
+use crate::rtl::units::deep_lane::Lane;
+use crate::rtl::units::llr::Operands;
+
+unit! {
+    /// One row of lanes that works from RAM to RAM, a word a cycle. Each level keeps its latest
+    /// LLRs for every place. A path writes only to its own place, and reads its parent where its
+    /// pointer says, so nothing is ever copied.
+    Trunk {
+        delay: 2 * BLOCK_DELAY + 1 + Lane::DELAY, "from a word to its write";
+        inputs TrunkInputs {
+            now: TrunkWord,
+            /// The LLRs of new frames.
+            arriving: ChannelBeat,
+            /// Each path, as the list completes a branch.
+            closed: Write,
+        }
+        outputs {
+            /// Each half of a branch's LLRs, for the list.
+            branch: Vec<Write>,
+        }
+    }
+}
+
+impl Trunk {
+    pub fn build(m: &mut Module, shape: &Shape, inputs: TrunkInputs) -> Self {
+        let TrunkInputs { now, arriving, closed } = inputs;
+        let path = shape.read_block(
+            m,
+            "path",
+            &Closed::blank(shape),
+            closed,
+            &concat([&now.place, &now.step.context]),
+        );
+        let pointing = m.align("pointing", path.stage(), &now);
+        let reading = m.delay("reading", &pointing);
+        let selecting = m.delay("selecting", &reading);
+        let computing = m.delay("computing", &selecting);
+        let writing = m.align("writing", now.stage() + Self::DELAY, &computing);
+
+        let sums = TrunkSumsInputs { now: pointing.clone(), path: path.clone() };
+        let sums =
+            m.instance("partial_sums", sums, |m, inputs| TrunkSums::build(m, shape, inputs)).sums;
+        let word = Expr::zeros(shape.lanes * shape.fixed.llr_bits);
+        let results = m.declare_at("results", writing.stage(), &word);
+
+        let store = ChannelStore {
+            kind: Ram::Block,
+            frames: shape.contexts,
+            lanes: shape.lanes,
+            bits: shape.fixed.channel_bits,
+            arriving,
+        };
+        let channel = store.read(m, &reading.step.context, &reading.word);
+        let mut operands = channel.widen(m, "channel", shape.lanes, shape.fixed.llr_bits);
+        if shape.trunk_levels() > 1 {
+            let inner = inner_levels(m, shape, &path, [&pointing, &writing], &results);
+            let from_channel =
+                selecting.step.from_channel.unwrap_or(selecting.step.levels.top_bit());
+            operands = Operands::mux(&from_channel, &operands, &inner);
+        }
+        let is_g = &computing.step.is_g;
+        let is_f = m.wire("is_f", !is_g);
+        let computed = m.delay("operand", &operands).step(m, "results", [&is_f, is_g], &sums);
+        m.drive(&results, &computed);
+
+        let is_branch = m.wire("writes_branch", &writing.valid & writing.step.level().bit(0));
+        let row = concat([&writing.place, &writing.step.context]);
+        let half = |half: usize| {
+            Write::of(&(&is_branch & writing.word.bit(0).is(half)), row.clone(), &results)
+        };
+        Self { branch: vec![half(0), half(1)] }
+    }
+}
+
+/// The RAMs of the levels between the channel and a branch, one for each half of a vector. A level
+/// with r words in a half has the rows from r to 2r - 1.
+fn inner_levels(
+    m: &mut Module,
+    shape: &Shape,
+    path: &Closed,
+    [pointing, writing]: [&TrunkWord; 2],
+    results: &Expr,
+) -> Operands {
+    let step = &pointing.step;
+    let parent_level = m.wire("parent_level", step.level().shift_up(1));
+    let pointer = one_hot_select(&parent_level.above(1), &path.pointer[1..]);
+    let parent_place = mux(&step.is_top, pointer, &pointing.place);
+    let read_row = m.delay(
+        "read_row",
+        &concat([&(&pointing.word | parent_level), &parent_place, &step.context]),
+    );
+
+    let level = m.wire("written_level", writing.step.level());
+    let write_row = m.wire(
+        "write_row",
+        concat([&(&writing.word | &level), &writing.place, &writing.step.context]),
+    );
+    m.comment("The branch's own level lands in row 1 too, which nothing reads.");
+    let in_second_half = m.wire("in_second_half", (&writing.word & level).any_set());
+    let [a, b] = [0, 1].map(|half| {
+        let write =
+            Write::of(&(&writing.valid & in_second_half.is(half)), write_row.clone(), results);
+        shape.ram(m, &format!("inner_half{half}"), Ram::Block, write, &read_row)
+    });
+    Operands { a, b }
+}
+
+unit! {
+    /// The partial sums of the trunk's g steps: the codeword of the left child, a word at a time.
+    /// A word of it is the last branch's codeword, plus the left sums of each level at which the
+    /// word lies in a left half. It is stored as this level's left sums, for wider steps.
+    TrunkSums {
+        delay: BLOCK_DELAY + 1, "from the path to the sums";
+        inputs TrunkSumsInputs {
+            now: TrunkWord,
+            path: Closed,
+        }
+        outputs {
+            sums: Expr,
+        }
+    }
+}
+
+impl TrunkSums {
+    fn build(m: &mut Module, shape: &Shape, inputs: TrunkSumsInputs) -> Self {
+        let TrunkSumsInputs { now, path } = inputs;
+        let sums = m.declare_at("sums", now.stage() + Self::DELAY, &Expr::zeros(shape.lanes));
+        let adding = m.align("adding", sums.stage() - 1, &now);
+        let storing = m.delay("storing", &adding);
+        let [low, high] = path.codeword.halves();
+        let own = m.align("of_branch", adding.stage(), &mux(&now.word.bit(0), high, low));
+
+        // No step is wider than the top level, so that one's sums are not kept.
+        let left_sums = |level: usize| {
+            let row = |at: &TrunkWord, place: &Expr| {
+                concat([&at.word.resize(level + 1), place, &at.step.context])
+            };
+            let stores = &storing.valid & storing.step.level().bit(level);
+            let write = Write::of(&stores, row(&storing, &storing.place), &sums);
+            let left = shape.read_block(
+                m,
+                &format!("left{level}"),
+                &sums,
+                write,
+                &row(&now, &path.pointer[level]),
+            );
+            left.when(&(adding.step.levels.bit(level + 1) & !adding.word.bit(level + 1)))
+        };
+        let terms: Vec<Expr> = (0..shape.trunk_levels() - 1).map(left_sums).chain([own]).collect();
+        m.comment("All bits before the first node are frozen.");
+        m.reset_to(&sums, &adding.step.first, 0, xor_all(terms));
+        Self { sums }
+    }
+}
