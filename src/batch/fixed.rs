@@ -1,7 +1,7 @@
 //! Takes a caller's blocks through the kernel, and puts the results in their order.
 
 use super::outcome::Batch;
-use crate::kernel::lanes::{LANES, Packed};
+use crate::kernel::elements::{ELEMENTS, Packed};
 use crate::kernel::packed::{self, WORD_BITS};
 use crate::kernel::recovery::recover;
 use crate::kernel::retry::Failures;
@@ -15,7 +15,7 @@ pub(super) struct Run<'a> {
     kernel: &'a mut Kernel,
     frames: Frames<'a>,
     failures: Failures,
-    /// The number of the frame in each lane of `failures`.
+    /// The number of the frame in each element of `failures`.
     failed: Vec<usize>,
 }
 
@@ -51,26 +51,26 @@ impl<'a> Run<'a> {
         let (code, frames) = (self.frames.code, self.frames.outcomes.len());
         let (mut bytes, mut channel) = (vec![0; code.e()], Vec::new());
         let mut received = vec![Packed::of(0); code.frame_length()];
-        for first in (0..frames).step_by(LANES) {
-            let lanes = LANES.min(frames - first);
-            for lane in 0..lanes {
-                let (block, segment) = ((first + lane) / code.segments, lane % code.segments);
+        for first in (0..frames).step_by(ELEMENTS) {
+            let elements = ELEMENTS.min(frames - first);
+            for element in 0..elements {
+                let (block, segment) = ((first + element) / code.segments, element % code.segments);
                 if segment == 0 {
                     fill(block, &mut bytes)?;
                 }
                 for (own, &byte) in received.iter_mut().zip(&bytes[segment * code.frame_length()..])
                 {
-                    own.0[lane] = byte.into();
+                    own.0[element] = byte.into();
                 }
             }
             recover(&self.golden.config, &received, &mut channel);
             let winners = self.kernel.pass(&channel, &mut []);
             let fits = self.frames.fits(&channel, &winners);
-            for (lane, fit) in fits.into_iter().enumerate().take(lanes) {
-                self.frames.keep(first + lane, &winners, lane, fit);
-                if !winners.crc_ok[lane] {
-                    self.failures.push(&channel, lane);
-                    self.failed.push(first + lane);
+            for (element, fit) in fits.into_iter().enumerate().take(elements) {
+                self.frames.keep(first + element, &winners, element, fit);
+                if !winners.crc_ok[element] {
+                    self.failures.push(&channel, element);
+                    self.failed.push(first + element);
                 }
                 if self.failures.is_full() {
                     self.retry();
@@ -84,11 +84,11 @@ impl<'a> Run<'a> {
     fn retry(&mut self) {
         let Self { golden, kernel, frames, failures, failed } = self;
         let sent = |_| unreachable!("the genie has been refused");
-        failures.retry(kernel, golden, sent, |winners, lane| {
-            frames.outcomes[failed[lane]].retries += 1;
-            if winners.crc_ok[lane] {
-                let fit = frames.fits(&failures.channel, winners)[lane];
-                frames.keep(failed[lane], winners, lane, fit);
+        failures.retry(kernel, golden, sent, |winners, element| {
+            frames.outcomes[failed[element]].retries += 1;
+            if winners.crc_ok[element] {
+                let fit = frames.fits(&failures.channel, winners)[element];
+                frames.keep(failed[element], winners, element, fit);
             }
         });
         failures.count = 0;
@@ -97,18 +97,18 @@ impl<'a> Run<'a> {
 }
 
 impl Frames<'_> {
-    fn keep(&mut self, frame: usize, winners: &Winners, lane: usize, fit: Fit) {
+    fn keep(&mut self, frame: usize, winners: &Winners, element: usize, fit: Fit) {
         let words = if self.code.systematic { &winners.codeword } else { &winners.input };
         let (bits, positions) = self.code.payload_of_frame(frame);
-        packed::read_bits(words, lane, positions, &mut self.payloads[bits]);
+        packed::read_bits(words, element, positions, &mut self.payloads[bits]);
         let outcome = &mut self.outcomes[frame];
-        (outcome.crc_ok, outcome.fit) = (winners.crc_ok[lane], fit);
+        (outcome.crc_ok, outcome.fit) = (winners.crc_ok[element], fit);
     }
 
-    fn fits(&self, channel: &[Packed], winners: &Winners) -> [Fit; LANES] {
-        /// The magnitudes of this many LLRs add up within a lane.
+    fn fits(&self, channel: &[Packed], winners: &Winners) -> [Fit; ELEMENTS] {
+        /// The magnitudes of this many LLRs add up within an element.
         const SUMMED: usize = 256;
-        let mut fits = [Fit::default(); LANES];
+        let mut fits = [Fit::default(); ELEMENTS];
         for first in (0..channel.len()).step_by(SUMMED) {
             let (mut total, mut against) = (Packed::of(0), Packed::of(0));
             for position in (first..channel.len()).take(SUMMED).filter(|&at| self.is_sent[at]) {
@@ -117,8 +117,9 @@ impl Frames<'_> {
                 (total, against) =
                     (total + in_favour.abs(), against - in_favour.min(Packed::of(0)));
             }
-            for (lane, fit) in fits.iter_mut().enumerate() {
-                *fit = *fit + Fit { total: total.0[lane].into(), against: against.0[lane].into() };
+            for (element, fit) in fits.iter_mut().enumerate() {
+                *fit = *fit
+                    + Fit { total: total.0[element].into(), against: against.0[element].into() };
             }
         }
         fits

@@ -8,7 +8,7 @@ use super::{checked, settle, tick, with_resets};
 use crate::rtl::multiplexed::common::fifo::FifoLogic;
 use crate::rtl::multiplexed::common::turns::TurnsLogic;
 use crate::rtl::multiplexed::input::intake::IntakeHandshakeLogic;
-use crate::rtl::multiplexed::output::control::JudgeLogic;
+use crate::rtl::multiplexed::output::control::RetryControlLogic;
 
 const RUNS: u32 = 20;
 
@@ -72,23 +72,23 @@ fn every_packet_claims_one_context_and_is_launched_once() {
 
 #[test]
 fn each_pass_is_traced_and_then_released_or_retried() {
-    let mut judge = checked::<JudgeLogic>();
+    let mut control = checked::<RetryControlLogic>();
     for case in 0..8 {
         let [passed, is_first_pass, may_retry] = [1, 2, 4].map(|bit| case & bit != 0);
-        (judge.passed.next, judge.is_first_pass.next) = (passed, is_first_pass);
-        judge.may_retry.next = may_retry;
+        (control.passed.next, control.is_first_pass.next) = (passed, is_first_pass);
+        control.may_retry.next = may_retry;
         let mut seen = Vec::new();
         for cycle in 0..20 {
-            judge.waiting.next = cycle == 0;
-            (judge.traced.next, judge.planned.next, judge.launched.next) =
+            control.waiting.next = cycle == 0;
+            (control.traced.next, control.planned.next, control.launched.next) =
                 (cycle == 5, cycle == 9, cycle >= 12);
-            settle(&mut judge);
-            assert_eq!(judge.stores.val(), passed || is_first_pass);
+            settle(&mut control);
+            assert_eq!(control.stores.val(), passed || is_first_pass);
             let strobes = [
-                judge.tracing.val(),
-                judge.releases.val(),
-                judge.plans.val(),
-                judge.launches.val(),
+                control.tracing.val(),
+                control.releases.val(),
+                control.plans.val(),
+                control.launches.val(),
             ];
             seen.extend(
                 strobes
@@ -97,12 +97,12 @@ fn each_pass_is_traced_and_then_released_or_retried() {
                     .filter(|(high, _)| **high)
                     .map(|(_, letter)| letter),
             );
-            tick!(judge);
+            tick!(control);
         }
         assert_eq!(
             String::from_iter(seen),
             if passed || !may_retry { "TTTTR" } else { "TTTTPLLL" }
         );
-        assert!(judge.idle.val());
+        assert!(control.idle.val());
     }
 }

@@ -6,10 +6,10 @@ use super::Hardware;
 use super::source::Source;
 use crate::{Code, Result};
 
-/// The mean magnitudes of input bytes that suit the automatic level, and the one between them that
+/// The mean magnitudes of input bytes that suit automatic gain control, and the one between them that
 /// software aims at.
-const INPUT_LEVELS: std::ops::RangeInclusive<f64> = 8.0..=48.0;
-pub(crate) const INPUT_LEVEL: f64 = 20.0;
+const INPUT_MEANS: std::ops::RangeInclusive<f64> = 8.0..=48.0;
+pub(crate) const INPUT_MEAN: f64 = 20.0;
 
 /// Who fits the LLRs to the channel's width.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
@@ -64,7 +64,7 @@ impl Fixed {
         }
         let level = source.get("fixed.level")?;
         let level = level.unwrap_or(if hardware.takes_any_nr { Level::Auto } else { Level::Fixed });
-        // The automatic level brings every code to about the scale of a middling rate.
+        // Automatic gain control brings every code to about the scale of a middling rate.
         let rate = if level == Level::Auto { 0.25 } else { code.rate() };
         let scale = source.real("fixed.scale", default_scale(rate, channel_bits), 1e-6..=1e6)?;
         Ok(Self { channel_bits, llr_bits, metric_bits, scale, level })
@@ -95,7 +95,7 @@ impl Fixed {
         (scaled + 0.5f64.next_down().copysign(scaled)) as i8
     }
 
-    /// The same for a block. With the automatic level, one whose bytes would be too weak or too
+    /// The same for a block. With automatic gain control, one whose bytes would be too weak or too
     /// strong for the decoder gets a scale of its own.
     pub fn quantize_block(&self, llrs: &[f64], bytes: &mut [i8]) {
         let fill = |scale: f64, bytes: &mut [i8]| {
@@ -104,15 +104,14 @@ impl Fixed {
         };
         fill(self.scale, bytes);
         let total = || bytes.iter().map(|byte| u64::from(byte.unsigned_abs())).sum::<u64>();
-        if self.level == Level::Fixed
-            || INPUT_LEVELS.contains(&(total() as f64 / llrs.len() as f64))
+        if self.level == Level::Fixed || INPUT_MEANS.contains(&(total() as f64 / llrs.len() as f64))
         {
             return;
         }
         // An infinite LLR says nothing of the others' size.
         let finite = || llrs.iter().filter(|llr| llr.is_finite());
         let count = finite().count() as f64;
-        let scale = INPUT_LEVEL / finite().map(|llr| llr.abs() / count).sum::<f64>();
+        let scale = INPUT_MEAN / finite().map(|llr| llr.abs() / count).sum::<f64>();
         if scale.is_finite() {
             fill(scale, bytes);
         }

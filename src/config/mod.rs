@@ -19,7 +19,7 @@ pub(crate) use conventions::Conventions;
 pub use decoder::Retry;
 pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes};
 pub use fixed::Level;
-pub(crate) use fixed::{Fixed, INPUT_LEVEL};
+pub(crate) use fixed::{Fixed, INPUT_MEAN};
 pub use hardware::Architecture;
 pub(crate) use hardware::{Hardware, MAX_CONTEXTS, Restart};
 use keys::KEYS;

@@ -1,6 +1,6 @@
-//! Encodes one frame in each lane.
+//! Encodes one frame in each element.
 
-use super::lanes::Packed;
+use super::elements::Packed;
 use super::packed::{self, WORD_BITS};
 use super::vector::Vector;
 use crate::Code;

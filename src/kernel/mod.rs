@@ -1,13 +1,13 @@
-//! The golden model on 32 frames at once, one frame in each SIMD lane.
+//! The golden model on 32 frames at once, one frame in each SIMD element.
 //!
-//! Every pass sorts in the lanes, except that of a guided retry, which hands each lane's candidates
+//! Every pass sorts in the elements, except that of a guided retry, which hands each element's candidates
 //! to the golden model's own sorter. The golden model also plans every retry.
 
 #[cfg(test)]
 pub(crate) mod configs;
+pub(crate) mod elements;
 pub(crate) mod encoder;
 mod instructions;
-pub(crate) mod lanes;
 mod node;
 pub(crate) mod packed;
 mod pass;

@@ -1,7 +1,7 @@
 //! Decodes a node. During its splits a path is only a metric, the place in which it entered, and its
 //! choices; its codeword is put together at the end.
 
-use super::lanes::LANES;
+use super::elements::ELEMENTS;
 use super::packed::{self, WORD_BITS, pairs_for, words_for};
 use super::plan::Plan;
 use super::sort;
@@ -20,8 +20,8 @@ pub(super) struct Subtree<V> {
 pub(super) struct Paths<V, const LIST: usize> {
     pub paths: usize,
     pub metrics: Vec<V>,
-    /// What normalisation has taken off, kept only for sorters outside the lanes.
-    offsets: [f64; LANES],
+    /// What normalisation has taken off, kept only for sorters outside the elements.
+    offsets: [f64; ELEMENTS],
     /// The running sum of each parity check, one bit each.
     checks: Vec<V>,
     /// The choices in this node, above the place in which the path entered it.
@@ -30,9 +30,9 @@ pub(super) struct Paths<V, const LIST: usize> {
     partners: Vec<V>,
     /// By word, then by entry place.
     first_words: Vec<V>,
-    /// The cost of choice 1, by turn and then by entry place.
+    /// The cost of choice 1, by split and then by entry place.
     penalties: Vec<V>,
-    /// What choice 1 flips, by turn, word and entry place.
+    /// What choice 1 flips, by split, word and entry place.
     flips: Vec<V>,
     /// Magnitudes above indices in a search, and metrics above candidate numbers in a sort.
     keys: Vec<V>,
@@ -47,14 +47,14 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
         Self {
             paths: 1,
             metrics: zeros(1),
-            offsets: [0.0; LANES],
+            offsets: [0.0; ELEMENTS],
             checks: zeros(1),
             routes: zeros(1),
             partners: zeros(1),
             first_words: zeros(words),
-            penalties: zeros(plan.turns),
-            flips: zeros(plan.turns * words),
-            keys: zeros(plan.turns + 2),
+            penalties: zeros(plan.split_count),
+            flips: zeros(plan.split_count * words),
+            keys: zeros(plan.split_count + 2),
             scratch: [zeros(1), zeros(1)],
         }
     }
@@ -66,7 +66,7 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
 
     #[inline(always)]
     pub fn clear(&mut self) {
-        (self.paths, self.offsets) = (1, [0.0; LANES]);
+        (self.paths, self.offsets) = (1, [0.0; ELEMENTS]);
         (self.metrics[0], self.checks[0]) = (V::of(0), V::of(0));
     }
 
@@ -79,7 +79,7 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
         sorters: &mut [Option<Sorter>],
         result: &mut Subtree<V>,
     ) {
-        let (size, list, turns) = (node.span.size(), self.size(), node.splits.len());
+        let (size, list, split_count) = (node.span.size(), self.size(), node.splits.len());
         for place in 0..self.paths {
             self.routes[place] = V::of(place);
             match node.kind {
@@ -91,8 +91,8 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
                 }
             }
         }
-        for turn in 0..turns {
-            self.split(plan, turn, node.kind.keeps_parity(), sorters);
+        for nth in 0..split_count {
+            self.split(plan, nth, node.kind.keeps_parity(), sorters);
         }
         let words = words_for(size);
         for path in 0..self.paths {
@@ -100,15 +100,16 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
             result.origins[path] = origin;
             for word in 0..words {
                 let entered = &self.first_words[word * list..][..list];
-                let mut bits = if turns == 0 { entered[path] } else { origin.gather(entered) };
-                for turn in 0..turns {
-                    let flips = origin.gather(&self.flips[(turn * words + word) * list..][..list]);
-                    bits = bits ^ (flips & route.bit_mask(list.ilog2() as usize + turn));
+                let mut bits =
+                    if split_count == 0 { entered[path] } else { origin.gather(entered) };
+                for nth in 0..split_count {
+                    let flips = origin.gather(&self.flips[(nth * words + word) * list..][..list]);
+                    bits = bits ^ (flips & route.bit_mask(list.ilog2() as usize + nth));
                 }
                 result.codewords[path * words + word] = bits;
             }
         }
-        if turns > 0 {
+        if split_count > 0 {
             self.normalize(sorters.len());
         }
     }
@@ -157,7 +158,7 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
     fn enter_hard(&mut self, plan: &Plan, node: &Node, place: usize, llrs: &[V]) {
         let (zero, list, words) = (V::of(0), self.size(), words_for(node.span.size()));
         let (size, stride) = (node.span.size(), self.paths);
-        let (level, turns, is_parity) =
+        let (level, split_count, is_parity) =
             (node.span.level, node.splits.len(), node.kind.keeps_parity());
         let mut signs = zero;
         for word in 0..words {
@@ -172,7 +173,7 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
             self.first_words[word * list + place] = hard;
         }
 
-        let weak = &mut self.keys[..turns + usize::from(is_parity)];
+        let weak = &mut self.keys[..split_count + usize::from(is_parity)];
         if weak.is_empty() {
             return;
         }
@@ -198,24 +199,24 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
             let partner = if is_parity { one_hot(weak[0], level, word) } else { zero };
             let first = &mut self.first_words[word * list + place];
             *first = *first ^ (partner & odd);
-            for (turn, &key) in weak[usize::from(is_parity)..].iter().enumerate() {
-                self.penalties[turn * list + place] = key >> level;
-                self.flips[(turn * words + word) * list + place] =
+            for (nth, &key) in weak[usize::from(is_parity)..].iter().enumerate() {
+                self.penalties[nth * list + place] = key >> level;
+                self.flips[(nth * words + word) * list + place] =
                     one_hot(key, level, word) | partner;
             }
         }
     }
 
     #[inline(always)]
-    fn split(&mut self, plan: &Plan, turn: usize, is_parity: bool, sorters: &mut [Option<Sorter>]) {
+    fn split(&mut self, plan: &Plan, nth: usize, is_parity: bool, sorters: &mut [Option<Sorter>]) {
         let (list, paths, limit) =
             (self.size(), self.paths, V::of(plan.fixed.metric_max() as usize));
         let place_bits = list.ilog2() as usize;
-        let penalties = &self.penalties[turn * list..][..list];
+        let penalties = &self.penalties[nth * list..][..list];
         let keys = &mut self.keys[..2 * paths];
         for place in 0..paths {
             let own =
-                if turn == 0 { penalties[place] } else { self.routes[place].gather(penalties) };
+                if nth == 0 { penalties[place] } else { self.routes[place].gather(penalties) };
             let penalty = if is_parity { own + self.partners[place] } else { own };
             keys[place] = self.metrics[place] << (place_bits + 1) | V::of(place);
             keys[paths + place] = (self.metrics[place] + penalty).min(limit) << (place_bits + 1)
@@ -234,7 +235,7 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
         let [routes, partners] = &mut self.scratch;
         for (place, &key) in keys[..self.paths].iter().enumerate() {
             self.metrics[place] = key >> (place_bits + 1);
-            routes[place] = key.gather(&self.routes[..list]) | (key & V::of(list)) << turn;
+            routes[place] = key.gather(&self.routes[..list]) | (key & V::of(list)) << nth;
             if is_parity {
                 partners[place] =
                     key.gather(&self.partners[..list]).negate_where(key.bit_mask(place_bits));
@@ -245,7 +246,7 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
     }
 
     #[inline(always)]
-    fn normalize(&mut self, recorded_lanes: usize) {
+    fn normalize(&mut self, recorded_elements: usize) {
         let mut least = self.metrics[0];
         for &metric in &self.metrics[..self.paths] {
             least = least.min(metric);
@@ -253,8 +254,8 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
         for metric in &mut self.metrics[..self.paths] {
             *metric = *metric - least;
         }
-        for (lane, offset) in self.offsets[..recorded_lanes].iter_mut().enumerate() {
-            *offset += least.lane(lane) as f64;
+        for (element, offset) in self.offsets[..recorded_elements].iter_mut().enumerate() {
+            *offset += least.element(element) as f64;
         }
     }
 }

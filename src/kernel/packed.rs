@@ -1,6 +1,6 @@
 //! Vectors of bits, sixteen positions to a word, so that a path's decisions are cheap to copy.
 
-use super::lanes::Packed;
+use super::elements::Packed;
 use super::vector::Vector;
 
 pub(crate) const WORD_BITS: usize = 16;
@@ -9,7 +9,7 @@ pub(crate) fn words_for(bits: usize) -> usize {
     bits.div_ceil(WORD_BITS)
 }
 
-/// The lanes that hold this many LLRs.
+/// The elements that hold this many LLRs.
 pub(super) fn pairs_for(llrs: usize) -> usize {
     llrs.div_ceil(2)
 }
@@ -52,18 +52,18 @@ pub(crate) fn transform(words: &mut [Packed]) {
 }
 
 /// One frame's words.
-pub(crate) fn lane(words: &[Packed], lane: usize) -> impl Iterator<Item = i16> {
-    words.iter().map(move |word| word.0[lane])
+pub(crate) fn element(words: &[Packed], element: usize) -> impl Iterator<Item = i16> {
+    words.iter().map(move |word| word.0[element])
 }
 
 /// One frame's bits at these `positions`.
-pub(crate) fn read_bits(words: &[Packed], lane: usize, positions: &[usize], bits: &mut [bool]) {
+pub(crate) fn read_bits(words: &[Packed], element: usize, positions: &[usize], bits: &mut [bool]) {
     for (bit, &position) in bits.iter_mut().zip(positions) {
-        *bit = words[position / WORD_BITS].0[lane] >> (position % WORD_BITS) & 1 == 1;
+        *bit = words[position / WORD_BITS].0[element] >> (position % WORD_BITS) & 1 == 1;
     }
 }
 
-pub(crate) fn copy_lane(source: &[Packed], from: usize, target: &mut [Packed], to: usize) {
+pub(crate) fn copy_element(source: &[Packed], from: usize, target: &mut [Packed], to: usize) {
     target.iter_mut().zip(source).for_each(|(own, word)| own.0[to] = word.0[from]);
 }
 

@@ -1,7 +1,7 @@
 //! Chooses the vector type for a config and a processor.
 
+use super::elements::Packed;
 use super::instructions::Instructions;
-use super::lanes::Packed;
 use super::plan::Plan;
 use super::portable::{Words16, Words32, Words64};
 use super::tree::{Tree, Winners};
@@ -22,7 +22,7 @@ pub(crate) struct Kernel {
 }
 
 impl Kernel {
-    /// Takes the narrowest lanes that hold the config exactly.
+    /// Takes the narrowest elements that hold the config exactly.
     pub fn new(golden: &Golden, instructions: Instructions) -> Self {
         let (plan, instructions) = (Plan::new(golden), instructions.available());
         // SAFETY, for each arm: the processor has those instructions.
@@ -50,7 +50,7 @@ impl Kernel {
         Self { pass, instructions }
     }
 
-    /// Without `sorters` every lane keeps its best candidates. With them, only the lanes that have
+    /// Without `sorters` every element keeps its best candidates. With them, only the elements that have
     /// one count. They must all be guided, or none.
     pub fn pass(&mut self, channel: &[Packed], sorters: &mut [Option<Sorter>]) -> Winners {
         (self.pass)(channel, sorters)

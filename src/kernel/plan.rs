@@ -15,7 +15,7 @@ pub(super) struct Plan {
     pub steps: Vec<(Step, Vec<Vec<u16>>)>,
     pub first_node: usize,
     pub widest_node: usize,
-    pub turns: usize,
+    pub split_count: usize,
     /// The syndrome bit of the first parity check.
     pub first_check: usize,
     /// For each syndrome bit, the bits of the codeword that add to it, and its valid value.
@@ -45,7 +45,7 @@ impl Plan {
             steps: schedule.steps.iter().map(with_checks).collect(),
             first_node: schedule.nodes().next().map_or(0, |node| node.span.start),
             widest_node: most(|node| node.span.size()),
-            turns: most(|node| node.splits.len()),
+            split_count: most(|node| node.splits.len()),
             first_check: checks.start,
             syndrome: (0..checks.end)
                 .map(|bit| (syndrome_mask(&columns, bit), code.valid_syndrome >> bit & 1 == 1))
@@ -56,12 +56,13 @@ impl Plan {
         }
     }
 
-    /// The bits that a lane needs, its sign included.
+    /// The bits that an element needs, its sign included.
     pub fn word_bits(&self) -> usize {
         let (place_bits, fixed) = (self.list.ilog2() as usize, &self.fixed);
         let sort_key = fixed.metric_bits + place_bits + 1;
         let search_key = fixed.llr_bits - 1 + self.widest_node.ilog2() as usize;
         let sum = fixed.metric_bits.max(fixed.llr_bits) + 1;
-        (1 + sort_key.max(search_key).max(sum).max(self.turns + place_bits)).max(2 * fixed.llr_bits)
+        (1 + sort_key.max(search_key).max(sum).max(self.split_count + place_bits))
+            .max(2 * fixed.llr_bits)
     }
 }

@@ -5,7 +5,7 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Shl, Shr, Sub};
 use wide::bytemuck::{cast, cast_mut, cast_ref};
 use wide::{i8x32, i8x64, i16x16, i16x32, i32x8, i64x4};
 
-use super::lanes::{LANES, Packed};
+use super::elements::{ELEMENTS, Packed};
 use super::vector::Vector;
 
 /// A method that takes its operands as vectors of another type.
@@ -37,7 +37,7 @@ macro_rules! operators {
 }
 
 macro_rules! vector {
-    ($type:ident: [$word:ty; $lanes:expr] as $words:ty, in halves $halves:ty) => {
+    ($type:ident: [$word:ty; $elements:expr] as $words:ty, in halves $halves:ty) => {
         operators!(
             $type, $words: Add add, Sub sub, BitAnd bitand, BitOr bitor, BitXor bitxor;
             Shl shl, Shr shr
@@ -45,7 +45,7 @@ macro_rules! vector {
 
         impl Vector for $type {
             const BITS: usize = <$word>::BITS as usize;
-            const LANES: usize = $lanes;
+            const ELEMENTS: usize = $elements;
 
             method!(min, $words, min);
             method!(max, $words, max);
@@ -63,18 +63,18 @@ macro_rules! vector {
 
             #[inline(always)]
             fn load(packed: &Packed, first: usize) -> Self {
-                let values = &packed.0[first..][..$lanes];
-                Self(cast(std::array::from_fn::<$word, $lanes, _>(|lane| values[lane].into())))
+                let values = &packed.0[first..][..$elements];
+                Self(cast(std::array::from_fn::<$word, $elements, _>(|element| values[element].into())))
             }
 
             #[inline(always)]
-            fn lane(&self, lane: usize) -> i64 {
-                cast_ref::<_, [$word; $lanes]>(&self.0)[lane].into()
+            fn element(&self, element: usize) -> i64 {
+                cast_ref::<_, [$word; $elements]>(&self.0)[element].into()
             }
 
             #[inline(always)]
-            fn set_lane(&mut self, lane: usize, value: i64) {
-                cast_mut::<_, [$word; $lanes]>(&mut self.0)[lane] = value as $word;
+            fn set_element(&mut self, element: usize, value: i64) {
+                cast_mut::<_, [$word; $elements]>(&mut self.0)[element] = value as $word;
             }
         }
     };
@@ -92,4 +92,4 @@ pub(super) struct Words64(i64x4);
 vector!(Words16: [i16; 16] as i16x16, in halves i8x32);
 vector!(Words32: [i32; 8] as i32x8, in halves i16x16);
 vector!(Words64: [i64; 4] as i64x4, in halves i32x8);
-vector!(Packed: [i16; LANES] as i16x32, in halves i8x64);
+vector!(Packed: [i16; ELEMENTS] as i16x32, in halves i8x64);

@@ -1,15 +1,15 @@
-//! Undoes rate matching and sets the level, as the golden model does.
+//! Undoes rate matching and applies the gain, as the golden model does.
 
-use super::lanes::{LANES, Packed};
+use super::elements::{ELEMENTS, Packed};
 use super::vector::Vector;
 use crate::Config;
 use crate::config::Level;
-use crate::schedule::level::{Gain, wanted_total};
+use crate::schedule::agc::{Gain, wanted_total};
 
 /// Turns the bytes that were `received` for each frame into its N LLRs.
 pub(crate) fn recover(config: &Config, received: &[Packed], llrs: &mut Vec<Packed>) {
     let (matching, is_auto) = (&config.code.rate_matching, config.fixed.level == Level::Auto);
-    // The automatic level adds repeats up in a wide word, which 32 bytes cannot overflow.
+    // Automatic gain control adds repeats up in a wide word, which 32 bytes cannot overflow.
     let limit = if is_auto { i16::MAX.into() } else { config.fixed.channel_max() };
     let limit = Packed::of(limit as usize);
     llrs.clear();
@@ -26,16 +26,17 @@ pub(crate) fn recover(config: &Config, received: &[Packed], llrs: &mut Vec<Packe
     }
 }
 
-/// Gives each lane's frame its own gain.
+/// Gives each element's frame its own gain.
 fn set_levels(config: &Config, sums: &mut [Packed]) {
     let (code, fixed) = (&config.code, &config.fixed);
     let (matching, wanted) = (&code.rate_matching, wanted_total(code, fixed));
-    let total = |lane: usize| sums.iter().map(|sum| u32::from(sum.0[lane].unsigned_abs())).sum();
-    let gains: [Gain; LANES] = std::array::from_fn(|lane| Gain::new(total(lane), wanted));
+    let total =
+        |element: usize| sums.iter().map(|sum| u32::from(sum.0[element].unsigned_abs())).sum();
+    let gains: [Gain; ELEMENTS] = std::array::from_fn(|element| Gain::new(total(element), wanted));
     for (sum, is_sent) in sums.iter_mut().zip(matching.sent(code.n())) {
         *sum = match matching.shortened && !is_sent {
             true => Packed::of(fixed.channel_max() as usize),
-            false => Packed::from_fn(|lane| gains[lane].apply(sum.0[lane], fixed).into()),
+            false => Packed::from_fn(|element| gains[element].apply(sum.0[element], fixed).into()),
         };
     }
 }

@@ -1,7 +1,7 @@
-//! Retries frames whose first pass has failed. They are collected until they fill the lanes.
+//! Retries frames whose first pass has failed. They are collected until they fill the elements.
 
-use super::lanes::{LANES, Packed};
-use super::packed::copy_lane;
+use super::elements::{ELEMENTS, Packed};
+use super::packed::copy_element;
 use super::pass::Kernel;
 use super::tree::Winners;
 use super::vector::Vector;
@@ -10,7 +10,7 @@ use crate::config::Retry;
 use crate::model::flip::Retries;
 use crate::model::sorter::{Pruning, Sorter};
 
-/// The recovered LLRs of up to one frame in each lane.
+/// The recovered LLRs of up to one frame in each element.
 pub(crate) struct Failures {
     pub channel: Vec<Packed>,
     pub count: usize,
@@ -22,19 +22,19 @@ impl Failures {
     }
 
     pub fn is_full(&self) -> bool {
-        self.count == LANES
+        self.count == ELEMENTS
     }
 
-    /// Takes the frame in this `lane` of a first pass.
-    pub fn push(&mut self, channel: &[Packed], lane: usize) {
-        copy_lane(channel, lane, &mut self.channel, self.count);
+    /// Takes the frame in this `element` of a first pass.
+    pub fn push(&mut self, channel: &[Packed], element: usize) {
+        copy_element(channel, element, &mut self.channel, self.count);
         self.count += 1;
     }
 
     /// Repeats the first pass to record it, and then makes the `model`'s attempts.
     ///
-    /// `sent` gives a lane's vector u, which only the genie asks for. `attempted` gets the winners
-    /// of an attempt once for each lane that took part in it.
+    /// `sent` gives an element's vector u, which only the genie asks for. `attempted` gets the winners
+    /// of an attempt once for each element that took part in it.
     pub fn retry(
         &self,
         kernel: &mut Kernel,
@@ -49,10 +49,11 @@ impl Failures {
         let mut sorters: Vec<Option<Sorter>> =
             (0..self.count).map(|_| Some(planner.sorter(Pruning::Best))).collect();
         kernel.pass(&self.channel, &mut sorters);
-        let plan = |(lane, sorter): (usize, &Sorter)| {
+        let plan = |(element, sorter): (usize, &Sorter)| {
             let choices = (retry == Retry::Genie).then(|| {
-                let channel: Vec<i8> = self.channel.iter().map(|llrs| llrs.0[lane] as i8).collect();
-                model.sent_choices(&channel, &sent(lane))
+                let channel: Vec<i8> =
+                    self.channel.iter().map(|llrs| llrs.0[element] as i8).collect();
+                model.sent_choices(&channel, &sent(element))
             });
             Retries::new(planner, sorter.history(), choices.as_deref())
         };
@@ -65,11 +66,11 @@ impl Failures {
                 return;
             }
             let winners = kernel.pass(&self.channel, &mut sorters);
-            for (lane, (sorter, retries)) in sorters.iter_mut().zip(&mut plans).enumerate() {
+            for (element, (sorter, retries)) in sorters.iter_mut().zip(&mut plans).enumerate() {
                 let Some(spent) = sorter else { continue };
-                attempted(&winners, lane);
+                attempted(&winners, element);
                 retries.learn(spent.history());
-                sorter.take_if(|_| winners.crc_ok[lane]);
+                sorter.take_if(|_| winners.crc_ok[element]);
             }
         }
     }

@@ -70,7 +70,7 @@ fn sort_few<V: Vector, const COUNT: usize>(keys: &mut [V; COUNT]) {
     }
 }
 
-/// Tells each lane's sorter of the sorted `keys`, and swaps their halves where it flips this split.
+/// Tells each element's sorter of the sorted `keys`, and swaps their halves where it flips this split.
 #[inline(never)]
 pub(super) fn record<V: Vector>(
     keys: &mut [V],
@@ -79,22 +79,26 @@ pub(super) fn record<V: Vector>(
     sorters: &mut [Option<Sorter>],
 ) {
     let number_bits = list.ilog2() + 1;
-    for (lane, sorter) in sorters.iter_mut().enumerate() {
+    for (element, sorter) in sorters.iter_mut().enumerate() {
         let Some(sorter) = sorter else { continue };
         let candidate = |key: &V| {
-            let key = key.lane(lane) as usize;
-            (offsets[lane] + (key >> number_bits) as u32 as f64, key & (list - 1), key & list != 0)
+            let key = key.element(element) as usize;
+            (
+                offsets[element] + (key >> number_bits) as u32 as f64,
+                key & (list - 1),
+                key & list != 0,
+            )
         };
         if sorter.split_ranked(keys.iter().map(candidate)) && keys.len() > list {
             for place in 0..list {
-                let discarded = keys[list + place].lane(lane);
-                keys[place].set_lane(lane, discarded);
+                let discarded = keys[list + place].element(element);
+                keys[place].set_element(element, discarded);
             }
         }
     }
 }
 
-/// Puts each guided sorter's survivors first in its lane. Where it leaves places empty they copy
+/// Puts each guided sorter's survivors first in its element. Where it leaves places empty they copy
 /// place 0, which changes neither the least metric nor the winner.
 #[inline(never)]
 pub(super) fn steer<V: Vector>(
@@ -103,16 +107,16 @@ pub(super) fn steer<V: Vector>(
     offsets: &[f64],
     sorters: &mut [Option<Sorter>],
 ) {
-    let (paths, number_bits, mut lane_keys) = (keys.len() / 2, list.ilog2() + 1, [0; 64]);
-    for (lane, sorter) in sorters.iter_mut().enumerate() {
+    let (paths, number_bits, mut element_keys) = (keys.len() / 2, list.ilog2() + 1, [0; 64]);
+    for (element, sorter) in sorters.iter_mut().enumerate() {
         let Some(sorter) = sorter else { continue };
-        lane_keys.iter_mut().zip(keys.iter()).for_each(|(own, key)| *own = key.lane(lane));
-        let key = |place: usize, choice: bool| lane_keys[usize::from(choice) * paths + place];
+        element_keys.iter_mut().zip(keys.iter()).for_each(|(own, key)| *own = key.element(element));
+        let key = |place: usize, choice: bool| element_keys[usize::from(choice) * paths + place];
         let survivors = sorter
-            .split(|place, choice| offsets[lane] + (key(place, choice) >> number_bits) as f64);
+            .split(|place, choice| offsets[element] + (key(place, choice) >> number_bits) as f64);
         for (place, sorted) in keys.iter_mut().enumerate() {
             let survivor = survivors.get(place).unwrap_or(&survivors[0]);
-            sorted.set_lane(lane, key(survivor.parent, survivor.choice));
+            sorted.set_element(element, key(survivor.parent, survivor.choice));
         }
     }
 }

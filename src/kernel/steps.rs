@@ -1,7 +1,7 @@
 //! A staircase of up to 63 steps, which AVX-512 can search in registers.
 
+use super::elements::{ELEMENTS, Packed};
 use super::instructions::Instructions;
-use super::lanes::{LANES, Packed};
 
 #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
 pub(crate) struct Steps {
@@ -15,8 +15,8 @@ impl Steps {
     /// A value gives `least` plus the number of `steps` below it, unless it is `on_a_step`.
     pub fn new(steps: &[u16], least: i16, on_a_step: i16) -> Option<Self> {
         let step = |index: usize| steps.get(index).map_or(-1, |&step| step as i16);
-        let halves = [0, LANES].map(|first| Packed::from_fn(|lane| step(first + lane)));
-        (steps.len() < 2 * LANES).then_some(Self { steps: halves, least, on_a_step })
+        let halves = [0, ELEMENTS].map(|first| Packed::from_fn(|element| step(first + element)));
+        (steps.len() < 2 * ELEMENTS).then_some(Self { steps: halves, least, on_a_step })
     }
 
     /// Adds what the `values` give to `results`, or returns false if it takes other instructions.

@@ -1,9 +1,9 @@
 //! The steps above the nodes. A split moves no vector: each subtree returns the place in which each
 //! path entered it, and its parent reads through that.
 //!
-//! An LLR needs only half a lane, so two neighbours share one, and f and g do both at once.
+//! An LLR needs only half an element, so two neighbours share one, and f and g do both at once.
 
-use super::lanes::{LANES, Packed};
+use super::elements::{ELEMENTS, Packed};
 use super::node::{Paths, Subtree};
 use super::packed::{self, WORD_BITS, pairs_for, words_for};
 use super::plan::Plan;
@@ -16,7 +16,7 @@ pub(crate) struct Winners {
     pub codeword: Vec<Packed>,
     /// The vector u.
     pub input: Vec<Packed>,
-    pub crc_ok: [bool; LANES],
+    pub crc_ok: [bool; ELEMENTS],
 }
 
 struct Level<V> {
@@ -75,9 +75,9 @@ impl<V: Vector, const LIST: usize> Tree<V, LIST> {
     ) -> Winners {
         let (mut codeword, mut fails) = (vec![Packed::of(0); words_for(plan.n)], Packed::of(0));
         // A vector may hold only some of the frames.
-        for first in (0..LANES).step_by(V::LANES) {
+        for first in (0..ELEMENTS).step_by(V::ELEMENTS) {
             let (has_sorters, count) = (!sorters.is_empty(), sorters.len());
-            let own = &mut sorters[first.min(count)..count.min(first + V::LANES)];
+            let own = &mut sorters[first.min(count)..count.min(first + V::ELEMENTS)];
             if has_sorters && own.iter().all(Option::is_none) {
                 continue;
             }
@@ -176,7 +176,7 @@ impl<V: Vector, const LIST: usize> Tree<V, LIST> {
         }
     }
 
-    /// Stores each winner's `codeword` in the lanes from `first` on. Returns 1 where it fails its CRC.
+    /// Stores each winner's `codeword` in the elements from `first` on. Returns 1 where it fails its CRC.
     #[inline(always)]
     fn judge(&self, plan: &Plan, codeword: &mut [Packed], first: usize) -> V {
         let (codewords, words) =

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Shl, Shr, Sub};
 
-use super::lanes::Packed;
+use super::elements::Packed;
 use super::vector::Vector;
 
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ operators!(Add add, Sub sub, BitAnd bitand, BitOr bitor, BitXor bitxor; Shl shl,
 
 impl<V: Vector> Vector for Twice<V> {
     const BITS: usize = V::BITS;
-    const LANES: usize = 2 * V::LANES;
+    const ELEMENTS: usize = 2 * V::ELEMENTS;
 
     methods!(min, max, equals, pair_min, pair_max, pair_add, pair_sub, pair_equals);
 
@@ -56,16 +56,16 @@ impl<V: Vector> Vector for Twice<V> {
 
     #[inline(always)]
     fn load(packed: &Packed, first: usize) -> Self {
-        Self([V::load(packed, first), V::load(packed, first + V::LANES)])
+        Self([V::load(packed, first), V::load(packed, first + V::ELEMENTS)])
     }
 
     #[inline(always)]
-    fn lane(&self, lane: usize) -> i64 {
-        self.0[lane / V::LANES].lane(lane % V::LANES)
+    fn element(&self, element: usize) -> i64 {
+        self.0[element / V::ELEMENTS].element(element % V::ELEMENTS)
     }
 
     #[inline(always)]
-    fn set_lane(&mut self, lane: usize, value: i64) {
-        self.0[lane / V::LANES].set_lane(lane % V::LANES, value);
+    fn set_element(&mut self, element: usize, value: i64) {
+        self.0[element / V::ELEMENTS].set_element(element % V::ELEMENTS, value);
     }
 }

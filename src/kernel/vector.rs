@@ -2,9 +2,9 @@
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Shl, Shr, Sub};
 
-use super::lanes::Packed;
+use super::elements::Packed;
 
-/// A mask has all bits of a lane set, or none. `>>` keeps the sign.
+/// A mask has all bits of an element set, or none. `>>` keeps the sign.
 pub(crate) trait Vector:
     Copy
     + Add<Output = Self>
@@ -17,22 +17,22 @@ pub(crate) trait Vector:
     + Send
     + 'static
 {
-    /// The width of a lane.
+    /// The width of an element.
     const BITS: usize;
     /// A divisor of those of `Packed`.
-    const LANES: usize;
+    const ELEMENTS: usize;
 
-    /// The low bits of `value`, in every lane.
+    /// The low bits of `value`, in every element.
     fn of(value: usize) -> Self;
-    /// The lanes of `packed` from `first` on.
+    /// The elements of `packed` from `first` on.
     fn load(packed: &Packed, first: usize) -> Self;
-    fn lane(&self, lane: usize) -> i64;
-    fn set_lane(&mut self, lane: usize, value: i64);
+    fn element(&self, element: usize) -> i64;
+    fn set_element(&mut self, element: usize, value: i64);
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn equals(self, other: Self) -> Self;
 
-    // These take each lane as a pair of numbers, one in each half. Sums saturate.
+    // These take each element as a pair of numbers, one in each half. Sums saturate.
     fn pair_min(self, other: Self) -> Self;
     fn pair_max(self, other: Self) -> Self;
     fn pair_add(self, other: Self) -> Self;
@@ -42,12 +42,12 @@ pub(crate) trait Vector:
     /// The reverse of `load`, for the low 16 bits.
     #[inline(always)]
     fn store(self, packed: &mut Packed, first: usize) {
-        for (lane, value) in packed.0[first..][..Self::LANES].iter_mut().enumerate() {
-            *value = self.lane(lane) as i16;
+        for (element, value) in packed.0[first..][..Self::ELEMENTS].iter_mut().enumerate() {
+            *value = self.element(element) as i16;
         }
     }
 
-    /// The same pair in every lane.
+    /// The same pair in every element.
     #[inline(always)]
     fn pair_of(low: usize, high: usize) -> Self {
         Self::of(low) & Self::low_half() | Self::of(high) << (Self::BITS / 2)
@@ -98,7 +98,7 @@ pub(crate) trait Vector:
         self >> (Self::BITS - 1)
     }
 
-    /// The mask of the lanes in which this bit is set.
+    /// The mask of the elements in which this bit is set.
     #[inline(always)]
     fn bit_mask(self, bit: usize) -> Self {
         (self << (Self::BITS - 1 - bit)).negative_mask()
@@ -109,7 +109,7 @@ pub(crate) trait Vector:
         (self ^ mask) - mask
     }
 
-    /// In each lane, the one of `options` that this index names. Their number is a power of two,
+    /// In each element, the one of `options` that this index names. Their number is a power of two,
     /// and higher bits of the index are ignored.
     #[inline(always)]
     fn gather(self, options: &[Self]) -> Self {

@@ -1,19 +1,19 @@
 //! Vectors in one register of AVX2 or AVX-512.
 //!
 //! SAFETY, for every block here: `Kernel::new` uses a type only on a processor that has its
-//! instructions. A register is as many plain bytes as its lanes, which the compiler checks.
+//! instructions. A register is as many plain bytes as its elements, which the compiler checks.
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
 use std::ops::{Add, BitAnd, BitOr, BitXor, Shl, Shr, Sub};
 
-use super::lanes::{Packed, array_of};
+use super::elements::{Packed, array_of};
 use super::vector::Vector;
 
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(__m256i);
 
-/// With lanes of 32 bits.
+/// With elements of 32 bits.
 #[derive(Clone, Copy)]
 pub(super) struct WideAvx2(__m256i);
 
@@ -31,7 +31,7 @@ macro_rules! method {
 
 macro_rules! vector {
     (
-        $type:ident: [$word:ty; $lanes:literal]
+        $type:ident: [$word:ty; $elements:literal]
         operators: $($operator:ident $operator_method:ident $operator_intrinsic:ident),*;
         shifts: $($shift:ident $shift_method:ident $shift_intrinsic:ident),*;
         methods: $($method:ident $intrinsic:ident),*;
@@ -53,27 +53,27 @@ macro_rules! vector {
 
         impl Vector for $type {
             const BITS: usize = <$word>::BITS as usize;
-            const LANES: usize = $lanes;
+            const ELEMENTS: usize = $elements;
 
             $(method!($method, $intrinsic);)*
             $($own)*
 
             #[inline(always)]
             fn load(packed: &Packed, first: usize) -> Self {
-                let values = &packed.0[first..][..$lanes];
-                unsafe { transmute::<[$word; $lanes], Self>(array_of(|lane| values[lane].into())) }
+                let values = &packed.0[first..][..$elements];
+                unsafe { transmute::<[$word; $elements], Self>(array_of(|element| values[element].into())) }
             }
 
             #[inline(always)]
-            fn lane(&self, lane: usize) -> i64 {
-                let values = unsafe { &*std::ptr::from_ref(self).cast::<[$word; $lanes]>() };
-                values[lane].into()
+            fn element(&self, element: usize) -> i64 {
+                let values = unsafe { &*std::ptr::from_ref(self).cast::<[$word; $elements]>() };
+                values[element].into()
             }
 
             #[inline(always)]
-            fn set_lane(&mut self, lane: usize, value: i64) {
-                let values = unsafe { &mut *std::ptr::from_mut(self).cast::<[$word; $lanes]>() };
-                values[lane] = value as $word;
+            fn set_element(&mut self, element: usize, value: i64) {
+                let values = unsafe { &mut *std::ptr::from_mut(self).cast::<[$word; $elements]>() };
+                values[element] = value as $word;
             }
         }
     };

@@ -55,7 +55,7 @@ pub(super) fn check_hardware(config: &Config) -> Result<()> {
     if config.fixed.level == Level::Auto && !config.hardware.takes_any_nr {
         return Err(config.refuse(
             "fixed.level",
-            "of the cores, only the multiplexed one with code.nr sets its own level",
+            "of the cores, only the multiplexed one with code.nr has automatic gain control",
         ));
     }
     match config.decoder.flips {

@@ -6,7 +6,7 @@ use super::interface::{Inside, Top, encoder_top};
 use super::units::check::{Transform, TransformInputs};
 use super::units::gather::{Gather, GatherInputs};
 use super::units::sender::{Sender, SenderInputs};
-use super::units::stream::{Engine, EngineInputs, Flags, Probes, Verdict};
+use super::units::stream::{Engine, EngineInputs, Flags, FrameStatus, Probes};
 use crate::code::Role;
 use crate::{Code, Config};
 
@@ -42,15 +42,15 @@ fn encode(m: &mut Module, config: &Config, streams: EngineInputs) -> Engine {
         framing_error: frame.malformed,
         slot_error: Expr::absent(),
     };
-    let verdict =
-        m.hold("verdict", &moves, &Verdict { id: frame.id, flag, probe: Probes::absent() });
+    let status =
+        m.hold("status", &moves, &FrameStatus { id: frame.id, flag, probe: Probes::absent() });
 
     let codeword = m.instance("codeword", TransformInputs { word }, Transform::build).transformed;
     let payload = m.wire(
         "rate_matched",
         concat(code.rate_matching.sources.iter().map(|&source| codeword.bit(source))),
     );
-    let sender = SenderInputs { rst, m_axis_tready, payload, store: send.clone(), send, verdict };
+    let sender = SenderInputs { rst, m_axis_tready, payload, store: send.clone(), send, status };
     let Sender { free, m_axis, probe } =
         m.instance("sender", sender, |m, inputs| Sender::build(m, hardware.llrs_per_beat, inputs));
     m.drive(&sender_free, &free);

@@ -24,8 +24,8 @@ const FOLDED: Method = Method {
 /// The property stands in for the loop that runs the passes, so those wires become ports.
 const MULTIPLEXED: Method = Method {
     ports: "expose unit/w:plans_enable unit/w:plans_address; expose -input unit/w:list_ends \
-            unit/w:list_ending_context unit/w:dispatched_takes_launched;",
-    free: "w:unit.list_ending_passed w:unit.u_finish.u_trace.record",
+            unit/w:list_result_context unit/w:dispatched_takes_launched;",
+    free: "w:unit.list_result_passed w:unit.u_finish.u_trace.record",
     ..FOLDED
 };
 const COMBINATIONAL: Method = Method { engine: "iprove", ..FOLDED };

@@ -3,7 +3,7 @@
 //! Whole nodes follow Hashemi, Condo and Gross, "Fast and Flexible Successive-Cancellation List
 //! Decoders for Polar Codes" (2017).
 
-pub(crate) mod level;
+pub(crate) mod agc;
 mod splits;
 mod step;
 mod tree;

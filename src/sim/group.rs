@@ -9,7 +9,7 @@ use super::source::Source;
 use super::statistics::Counts;
 use super::variant::Variant;
 use crate::config::Retry;
-use crate::kernel::lanes::{LANES, Packed};
+use crate::kernel::elements::{ELEMENTS, Packed};
 use crate::kernel::packed;
 use crate::kernel::recovery::recover;
 use crate::kernel::retry::Failures;
@@ -44,7 +44,7 @@ pub(super) struct Group<'a> {
     decoders: Decoders,
 }
 
-/// Frames that wait for their retries, one in each lane.
+/// Frames that wait for their retries, one in each element.
 struct Waiting {
     failures: Failures,
     /// How the first pass of each ended.
@@ -121,7 +121,7 @@ impl<'a> Group<'a> {
             .cloned()
             .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
             .unwrap_or_default();
-        let batches = span.start / LANES as u64..span.end.div_ceil(LANES as u64);
+        let batches = span.start / ELEMENTS as u64..span.end.div_ceil(ELEMENTS as u64);
         match (&self.decoders, kernel) {
             (Decoders::Fixed(quantizer, models), Some(kernel)) => {
                 self.fixed_outcomes(kernel, quantizer, models, batches, frames)
@@ -133,8 +133,9 @@ impl<'a> Group<'a> {
         }
     }
 
-    fn bit_errors(&self, sent: &[Packed], decoded: &[Packed], lane: usize) -> u64 {
-        let wrong = sent.iter().zip(decoded).map(|(sent, decoded)| sent.0[lane] ^ decoded.0[lane]);
+    fn bit_errors(&self, sent: &[Packed], decoded: &[Packed], element: usize) -> u64 {
+        let wrong =
+            sent.iter().zip(decoded).map(|(sent, decoded)| sent.0[element] ^ decoded.0[element]);
         if self.code.systematic {
             let payload = self.code.payload(&packed::unpack(wrong, self.code.n()));
             return payload.into_iter().map(u64::from).sum();
@@ -174,23 +175,23 @@ impl<'a> Group<'a> {
             let winners = kernel.pass(&channel, &mut []);
             let wrong = batch.input.iter().zip(&winners.input).map(|(&sent, &won)| sent ^ won);
             let differs = wrong.fold(Packed::of(0), |any, wrong| any | wrong);
-            for lane in (0..LANES).filter(|&lane| differs.0[lane] != 0) {
+            for element in (0..ELEMENTS).filter(|&element| differs.0[element] != 0) {
                 let first = Outcome {
-                    frame: number * LANES as u64 + lane as u64,
-                    bit_errors: self.bit_errors(&batch.input, &winners.input, lane),
-                    crc_ok: winners.crc_ok[lane],
+                    frame: number * ELEMENTS as u64 + element as u64,
+                    bit_errors: self.bit_errors(&batch.input, &winners.input, element),
+                    crc_ok: winners.crc_ok[element],
                     retries: 0,
                 };
                 if first.crc_ok {
                     outcomes.iter_mut().for_each(|own| own.push(first));
                 } else if frames.iter().any(|range| range.contains(&first.frame)) {
-                    packed::copy_lane(
+                    packed::copy_element(
                         &batch.input,
-                        lane,
+                        element,
                         &mut waiting.sent,
                         waiting.failures.count,
                     );
-                    waiting.failures.push(&channel, lane);
+                    waiting.failures.push(&channel, element);
                     waiting.outcomes.push(first);
                 }
                 if waiting.failures.is_full() {
@@ -207,12 +208,13 @@ impl<'a> Group<'a> {
 
     fn retry(&self, kernel: &mut Kernel, model: &Golden, waiting: &Waiting) -> Vec<Outcome> {
         let mut outcomes = waiting.outcomes.clone();
-        let sent = |lane: usize| packed::unpack(packed::lane(&waiting.sent, lane), self.code.n());
-        waiting.failures.retry(kernel, model, sent, |winners, lane| {
-            let outcome = &mut outcomes[lane];
-            (outcome.crc_ok, outcome.retries) = (winners.crc_ok[lane], outcome.retries + 1);
+        let sent =
+            |element: usize| packed::unpack(packed::element(&waiting.sent, element), self.code.n());
+        waiting.failures.retry(kernel, model, sent, |winners, element| {
+            let outcome = &mut outcomes[element];
+            (outcome.crc_ok, outcome.retries) = (winners.crc_ok[element], outcome.retries + 1);
             if outcome.crc_ok {
-                outcome.bit_errors = self.bit_errors(&waiting.sent, &winners.input, lane);
+                outcome.bit_errors = self.bit_errors(&waiting.sent, &winners.input, element);
             }
         });
         outcomes
@@ -228,12 +230,12 @@ impl<'a> Group<'a> {
         let mut outcomes = vec![Vec::new(); references.len()];
         for number in batches {
             let batch = self.source.batch(number);
-            for (lane, llrs) in self.source.real_llrs(&batch).iter().enumerate() {
-                let frame = number * LANES as u64 + lane as u64;
+            for (element, llrs) in self.source.real_llrs(&batch).iter().enumerate() {
+                let frame = number * ELEMENTS as u64 + element as u64;
                 if !frames.iter().any(|range| range.contains(&frame)) {
                     continue;
                 }
-                let sent = packed::unpack(packed::lane(&batch.input, lane), self.code.n());
+                let sent = packed::unpack(packed::element(&batch.input, element), self.code.n());
                 let payload = self.code.payload(&sent);
                 let decode = |reference: &Reference| {
                     let decoded = reference.decode_frame(llrs, Some(&sent));

@@ -3,7 +3,6 @@
 use std::error::Error as StdError;
 use std::path::Path;
 
-use image::ImageEncoder;
 use plotters::coord::Shift;
 use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
 use plotters::prelude::*;
@@ -74,12 +73,9 @@ impl Plot<'_> {
         }
         let (mut pixels, mut png) = (vec![0; 3 * (SIZE.0 * SIZE.1) as usize], Vec::new());
         self.draw(BitMapBackend::with_buffer(&mut pixels, SIZE).into_drawing_area())?;
-        image::codecs::png::PngEncoder::new(&mut png).write_image(
-            &pixels,
-            SIZE.0,
-            SIZE.1,
-            image::ColorType::Rgb8,
-        )?;
+        let mut encoder = png::Encoder::new(&mut png, SIZE.0, SIZE.1);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.write_header()?.write_image_data(&pixels)?;
         Ok(png)
     }
 

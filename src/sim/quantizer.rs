@@ -4,8 +4,8 @@
 //! sample's further bits are. The few that lie on a step between two bytes are left `UNDECIDED`.
 
 use super::channel::Awgn;
-use crate::config::{Fixed, INPUT_LEVEL, Level};
-use crate::kernel::lanes::Packed;
+use crate::config::{Fixed, INPUT_MEAN, Level};
+use crate::kernel::elements::Packed;
 use crate::kernel::{Instructions, Steps};
 
 pub(super) const COARSE_BITS: u32 = 16;
@@ -22,12 +22,12 @@ pub(super) struct Quantizer {
 }
 
 impl Quantizer {
-    /// The bytes are `offset_db` above their nominal level. For the automatic level that is a mean
+    /// The bytes are `offset_db` above their nominal size. For automatic gain control that is a mean
     /// magnitude, as a receiver's gain control would hold it.
     pub fn new(channel: Awgn, fixed: Fixed, offset_db: f64) -> Self {
         let nominal = match fixed.level {
             Level::Fixed => fixed.scale,
-            Level::Auto => INPUT_LEVEL / channel.mean_magnitude(),
+            Level::Auto => INPUT_MEAN / channel.mean_magnitude(),
         };
         let fixed = Fixed { scale: nominal * 10f64.powf(offset_db / 20.0), ..fixed };
         let byte = |uniform: u64| fixed.quantize(channel.llr(uniform));

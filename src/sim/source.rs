@@ -7,15 +7,15 @@ use super::channel::Awgn;
 use super::quantizer::{COARSE_BITS, Quantizer, UNDECIDED};
 use crate::Code;
 use crate::kernel::Instructions;
+use crate::kernel::elements::{ELEMENTS, Packed};
 use crate::kernel::encoder::Encoder;
-use crate::kernel::lanes::{LANES, Packed};
 use crate::kernel::packed::{self, WORD_BITS};
 use crate::kernel::vector::Vector;
 
 /// The frames that share a stream of random numbers. A batch has two such streams, and a seed's
 /// counts depend on this and not on the width of the kernel.
 const STREAM_FRAMES: usize = 16;
-const STREAMS: usize = LANES / STREAM_FRAMES;
+const STREAMS: usize = ELEMENTS / STREAM_FRAMES;
 
 pub(super) struct Source<'a> {
     code: &'a Code,
@@ -57,7 +57,7 @@ impl<'a> Source<'a> {
         Batch { input, codeword, noise_keys }
     }
 
-    /// The mask of the lanes in which this sent bit is a one.
+    /// The mask of the elements in which this sent bit is a one.
     #[inline(always)]
     fn ones(&self, batch: &Batch, index: usize) -> Packed {
         let source = self.code.rate_matching.sources[index];
@@ -66,21 +66,21 @@ impl<'a> Source<'a> {
 
     /// The LLR in favour of the sent bit. A sample draws only its `coarse` bits from the stream, and
     /// the others where they matter.
-    fn llr(&self, batch: &Batch, index: usize, lane: usize, coarse: i16) -> f64 {
-        let sample = (index * STREAM_FRAMES + lane % STREAM_FRAMES) as u64;
-        let fine = mix(!batch.noise_keys[lane / STREAM_FRAMES] ^ sample) >> COARSE_BITS;
+    fn llr(&self, batch: &Batch, index: usize, element: usize, coarse: i16) -> f64 {
+        let sample = (index * STREAM_FRAMES + element % STREAM_FRAMES) as u64;
+        let fine = mix(!batch.noise_keys[element / STREAM_FRAMES] ^ sample) >> COARSE_BITS;
         self.channel.llr(u64::from(coarse as u16) << (u64::BITS - COARSE_BITS) | fine)
     }
 
     /// Each frame's LLRs as they were received.
-    pub fn real_llrs(&self, batch: &Batch) -> [Vec<f64>; LANES] {
-        let mut frames = [(); LANES].map(|()| Vec::with_capacity(self.code.frame_length()));
+    pub fn real_llrs(&self, batch: &Batch) -> [Vec<f64>; ELEMENTS] {
+        let mut frames = [(); ELEMENTS].map(|()| Vec::with_capacity(self.code.frame_length()));
         let mut streams = Streams::new(batch.noise_keys);
         for index in 0..self.code.frame_length() {
             let (noise, ones) = (streams.draw(), self.ones(batch, index));
-            for (lane, frame) in frames.iter_mut().enumerate() {
-                let sign = f64::from(ones.0[lane] | 1);
-                frame.push(self.llr(batch, index, lane, noise.0[lane]) * sign);
+            for (element, frame) in frames.iter_mut().enumerate() {
+                let sign = f64::from(ones.0[element] | 1);
+                frame.push(self.llr(batch, index, element, noise.0[element]) * sign);
             }
         }
         frames
@@ -117,10 +117,11 @@ impl<'a> Source<'a> {
         noise: &Packed,
         values: &mut Packed,
     ) {
-        for (lane, value) in
+        for (element, value) in
             values.0.iter_mut().enumerate().filter(|(_, value)| **value == UNDECIDED)
         {
-            *value = quantizer.fixed.quantize(self.llr(batch, index, lane, noise.0[lane])).into();
+            *value =
+                quantizer.fixed.quantize(self.llr(batch, index, element, noise.0[element])).into();
         }
     }
 }
@@ -139,10 +140,10 @@ impl Streams {
     /// Sixteen random bits for each frame.
     #[inline(always)]
     fn draw(&mut self) -> Packed {
-        let mut words = [0; LANES / 4];
+        let mut words = [0; ELEMENTS / 4];
         for (index, word) in words.iter_mut().enumerate() {
             *word = self.0[index / (STREAM_FRAMES / 4)].next_u64();
         }
-        Packed::from_fn(|lane| (words[lane / 4] >> (16 * (lane % 4))) as i16)
+        Packed::from_fn(|element| (words[element / 4] >> (16 * (element % 4))) as i16)
     }
 }

@@ -2,12 +2,12 @@
 
 use super::channel::Awgn;
 use crate::Config;
-use crate::schedule::level::wanted_total;
+use crate::schedule::agc::wanted_total;
 
 /// Repeats are rounded before they are added, so their bytes need at least this mean magnitude.
 const LEAST_BYTE: f64 = 1.1;
 
-/// The `fixed.scale` that gives the code's LLRs the size that the automatic level would, at about
+/// The `fixed.scale` that gives the code's LLRs the size that automatic gain control would, at about
 /// the noise at which one block in a thousand fails.
 pub fn suited_scale(config: &Config) -> f64 {
     let code = &config.code;

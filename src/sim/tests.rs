@@ -9,7 +9,7 @@ use super::quantizer::Quantizer;
 use super::source::Source;
 use super::variant::Variant;
 use crate::kernel::configs::{configs, parse};
-use crate::kernel::lanes::LANES;
+use crate::kernel::elements::ELEMENTS;
 use crate::kernel::{Instructions, packed};
 use crate::seeded::seeded;
 use crate::{Config, Golden};
@@ -25,8 +25,8 @@ fn the_kernel_equals_the_golden_model() {
         let (mut expected, input) = (Vec::new(), Quantizer::new(channel, config.fixed, 0.0).fixed);
         for number in 0..2 {
             let batch = source.batch(number);
-            for (lane, llrs) in source.real_llrs(&batch).iter().enumerate() {
-                let sent = packed::unpack(packed::lane(&batch.input, lane), config.code.n());
+            for (element, llrs) in source.real_llrs(&batch).iter().enumerate() {
+                let sent = packed::unpack(packed::element(&batch.input, element), config.code.n());
                 assert_eq!(sent, config.code.transform_input(&config.code.payload(&sent)));
                 let bytes: Vec<i8> = llrs.iter().map(|&llr| input.quantize(llr)).collect();
                 let decoded = golden.decode(&bytes).unwrap();
@@ -36,7 +36,7 @@ fn the_kernel_equals_the_golden_model() {
                     .zip(config.code.payload(&sent))
                     .filter(|(a, b)| **a != *b)
                     .count() as u64;
-                let frame = number * LANES as u64 + lane as u64;
+                let frame = number * ELEMENTS as u64 + element as u64;
                 expected.push(Outcome {
                     frame,
                     bit_errors,
@@ -51,7 +51,7 @@ fn the_kernel_equals_the_golden_model() {
 
         let group = Group::new(&[&variant], channel, seed, 1.5);
         for instructions in [Instructions::Portable, Instructions::Avx2, Instructions::Avx512] {
-            let frames = 0..2 * LANES as u64;
+            let frames = 0..2 * ELEMENTS as u64;
             let mut outcomes =
                 group.outcomes(group.kernel(instructions).as_mut(), &[frames]).remove(0);
             outcomes.sort_by_key(|outcome| outcome.frame);

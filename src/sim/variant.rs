@@ -35,7 +35,7 @@ pub struct Variant {
     pub config: Config,
     /// Its numbers.
     pub arithmetic: Arithmetic,
-    /// How far the input bytes are above their nominal level.
+    /// How far the input bytes are above their nominal size.
     pub level_offset_db: f64,
 }
 

@@ -118,7 +118,7 @@ fn what_it_cannot_take_is_refused() {
         (format!("generate {ANY_NR} hardware.lanes=8"), "16 lanes for NR"),
         (format!("generate {ANY_NR} decoder.nodes=bit"), "by whole nodes"),
         (format!("generate {ANY_NR} hardware.slots=2"), "has no slots"),
-        (format!("generate {SMALL} fixed.level=auto"), "sets its own level"),
+        (format!("generate {SMALL} fixed.level=auto"), "has automatic gain control"),
         (format!("cosim {ANY_NR} --code nr=pbch"), "N = 512, which is above hardware.max_n"),
         (format!("cosim {ANY_NR} --code n=64,k=20"), "needs nr=uci"),
         (format!("vectors {SMALL_NR} --code nr=uci,k=14,e=50"), "needs the multiplexed NR core"),
@@ -141,7 +141,7 @@ fn errors<const COUNT: usize>(code: &str, ebn0: f64, decoders: [&str; COUNT]) ->
 }
 
 #[test]
-fn the_automatic_level_suits_weak_and_strong_bytes_and_a_fixed_one_does_not() {
+fn automatic_gain_suits_weak_and_strong_bytes_and_a_fixed_gain_does_not() {
     let code = "code.k=12 code.e=8192";
     let suited = Folder::new().polarflip(&format!("slot {code} code.nr=uci")).stderr;
     let scale = suited.split(" is ").nth(1).unwrap().split(':').next().unwrap();

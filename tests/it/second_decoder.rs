@@ -208,7 +208,7 @@ impl Decoder {
                 metric: METRIC_MAX.min(path.entry_metric + word_of(&path).1),
                 ..path
             };
-            for turn in 0..node.splits {
+            for nth in 0..node.splits {
                 let after = |path: &Path, choice| {
                     rate(Path { choices: [&path.choices[..], &[choice]].concat(), ..path.clone() })
                 };
@@ -217,7 +217,7 @@ impl Decoder {
                     .flat_map(|&choice| paths.iter().map(move |path| after(path, choice)))
                     .collect();
                 ranked.sort_by_key(|path| path.metric);
-                let split = first_split + turn;
+                let split = first_split + nth;
                 if attempt.guides.iter().any(|guide| guide.len() <= split + 1) {
                     let leads = |path: &Path| {
                         attempt.guides.iter().any(|guide| {
@@ -243,7 +243,7 @@ impl Decoder {
                             .iter()
                             .filter(|&&bit| !bit)
                             .count(),
-                        critical: (node.start..end).filter(|&bit| self.is_critical(bit)).nth(turn),
+                        critical: (node.start..end).filter(|&bit| self.is_critical(bit)).nth(nth),
                     }
                 }));
                 paths = if attempt.shifted.contains(&split) { worse } else { ranked };

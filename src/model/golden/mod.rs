@@ -11,7 +11,7 @@ use super::flip::{Confidence, Planner};
 use super::{Decoded, decode_block, decode_with_retries, refuse_genie};
 use crate::config::Level;
 use crate::schedule::Schedule;
-use crate::schedule::level::{Gain, wanted_total};
+use crate::schedule::agc::{Gain, wanted_total};
 use crate::{Config, Result};
 
 /// The fixed-point decoder that the hardware must equal.

@@ -73,7 +73,7 @@ impl<'a> Pass<'a> {
         for step in &schedule.steps {
             self.paths.iter_mut().for_each(|path| path.begin(step, self.config));
             if let Step::Node(node) = step {
-                (0..node.splits.len()).for_each(|turn| self.split(node, turn, sorter));
+                (0..node.splits.len()).for_each(|nth| self.split(node, nth, sorter));
                 self.leave(node);
             }
             if traced {
@@ -93,7 +93,7 @@ impl<'a> Pass<'a> {
                 let mut codeword = sent[node.span.range()].to_vec();
                 polar_transform(&mut codeword);
                 choices.extend(
-                    (0..node.splits.len()).map(|turn| path.choice_towards(node, turn, &codeword)),
+                    (0..node.splits.len()).map(|nth| path.choice_towards(node, nth, &codeword)),
                 );
                 path.codeword(node.span).copy_from_slice(&codeword);
                 path.leave(node.span);
@@ -102,14 +102,14 @@ impl<'a> Pass<'a> {
         choices
     }
 
-    fn split(&mut self, node: &Node, turn: usize, sorter: &mut Sorter) {
+    fn split(&mut self, node: &Node, nth: usize, sorter: &mut Sorter) {
         let fixed = &self.config.fixed;
         let metric =
-            |place: usize, choice: bool| self.paths[place].metric_after(node, turn, choice, fixed);
+            |place: usize, choice: bool| self.paths[place].metric_after(node, nth, choice, fixed);
         let survivors =
             sorter.split(|place, choice| (self.offset + u64::from(metric(place, choice))) as f64);
         let fork = |survivor: &Candidate| {
-            self.paths[survivor.parent].fork(node, turn, survivor.choice, fixed)
+            self.paths[survivor.parent].fork(node, nth, survivor.choice, fixed)
         };
         self.paths = survivors.iter().map(fork).collect();
     }

@@ -88,19 +88,19 @@ impl Path {
         self.metric = penalize(self.metric, penalty, &config.fixed);
     }
 
-    /// The metric after `choice` at the node's split number `turn`.
-    pub fn metric_after(&self, node: &Node, turn: usize, choice: bool, fixed: &Fixed) -> u32 {
+    /// The metric after `choice` at the node's split number `nth`.
+    pub fn metric_after(&self, node: &Node, nth: usize, choice: bool, fixed: &Fixed) -> u32 {
         let (span, llrs) = (node.span, self.llrs(node.span));
         let magnitude = |rank: usize| llrs[self.least_reliable(span, rank)].unsigned_abs();
         let penalty = match node.kind {
             NodeKind::Repetition => cost(llrs, choice),
-            NodeKind::Rate1 if choice => magnitude(turn),
+            NodeKind::Rate1 if choice => magnitude(nth),
             NodeKind::Parity if choice => {
                 let weakest = self.least_reliable(span, 0);
                 // Flipping the weakest bit back refunds its penalty.
                 match self.partial_sums[span.start + weakest] == hard_decision(llrs[weakest]) {
-                    true => magnitude(turn + 1) + magnitude(0),
-                    false => magnitude(turn + 1) - magnitude(0),
+                    true => magnitude(nth + 1) + magnitude(0),
+                    false => magnitude(nth + 1) - magnitude(0),
                 }
             }
             NodeKind::Rate1 | NodeKind::Parity | NodeKind::Rate0 | NodeKind::Check(_) => 0,
@@ -108,16 +108,16 @@ impl Path {
         penalize(self.metric, penalty, fixed)
     }
 
-    /// The path after `choice` at the node's split number `turn`.
-    pub fn fork(&self, node: &Node, turn: usize, choice: bool, fixed: &Fixed) -> Self {
+    /// The path after `choice` at the node's split number `nth`.
+    pub fn fork(&self, node: &Node, nth: usize, choice: bool, fixed: &Fixed) -> Self {
         let mut child =
-            Self { metric: self.metric_after(node, turn, choice, fixed), ..self.clone() };
+            Self { metric: self.metric_after(node, nth, choice, fixed), ..self.clone() };
         let word = child.codeword(node.span);
         match node.kind {
             NodeKind::Repetition => word.fill(choice),
-            NodeKind::Rate1 if choice => word[self.least_reliable(node.span, turn)] ^= true,
+            NodeKind::Rate1 if choice => word[self.least_reliable(node.span, nth)] ^= true,
             NodeKind::Parity if choice => {
-                word[self.least_reliable(node.span, turn + 1)] ^= true;
+                word[self.least_reliable(node.span, nth + 1)] ^= true;
                 word[self.least_reliable(node.span, 0)] ^= true;
             }
             NodeKind::Rate1 | NodeKind::Parity | NodeKind::Rate0 | NodeKind::Check(_) => {}
@@ -125,12 +125,12 @@ impl Path {
         child
     }
 
-    /// The choice at `turn` that agrees with the node's `codeword`.
-    pub fn choice_towards(&self, node: &Node, turn: usize, codeword: &[bool]) -> bool {
+    /// The choice at `nth` that agrees with the node's `codeword`.
+    pub fn choice_towards(&self, node: &Node, nth: usize, codeword: &[bool]) -> bool {
         let rank = match node.kind {
             NodeKind::Repetition => return codeword[0],
-            NodeKind::Rate1 => turn,
-            NodeKind::Parity => turn + 1,
+            NodeKind::Rate1 => nth,
+            NodeKind::Parity => nth + 1,
             NodeKind::Rate0 | NodeKind::Check(_) => unreachable!("these nodes have no splits"),
         };
         let bit = self.least_reliable(node.span, rank);

@@ -16,7 +16,7 @@ unit! {
     /// Takes each word of every path into its syndrome, and at the end of a pass picks the best
     /// path that meets the CRC, or else the best.
     Crc {
-        delay: 1, "from the last instruction to the verdict";
+        delay: 1, "from the last instruction to the status";
         inputs CrcInputs {
             retry: RetryMachine,
             now: Control,

@@ -24,7 +24,7 @@ use super::receiver::{Channel, ChannelRequest};
 use super::retry::{RetryMachine, RetryMachineInputs};
 use super::sequencer::{Sequencer, SequencerInputs, SequencerState, SlotProgram};
 use super::shape::Shape;
-use super::sorter::{Metrics, Sorter, SorterInputs, Standing};
+use super::sorter::{Metrics, PruneFlags, Sorter, SorterInputs};
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Ports, concat, ports, unit};
 use crate::rtl::units::check::from_codeword;
@@ -99,7 +99,7 @@ struct Feedback {
     plan: RetryPlan,
     metrics: Metrics,
     node_bits: NodeBits,
-    standing: Standing,
+    prune_flags: PruneFlags,
     /// Zeros, if a retry begins as the first pass does.
     saved: Checkpoint,
 }
@@ -121,7 +121,7 @@ impl Feedback {
             passed: m.declare("passed", 1),
             plan: m.declare_like("plan", &RetryPlan::blank(shape)),
             node_bits: m.declare_like("node", &NodeBits::blank(shape)),
-            standing: m.declare_like("standing", &Standing::blank(shape)),
+            prune_flags: m.declare_like("prune_flags", &PruneFlags::blank(shape)),
             saved: if shape.checkpoints { m.declare_like("saved", &zeros) } else { zeros },
             metrics,
         }
@@ -252,7 +252,7 @@ impl Builder<'_> {
             split: sequencer.now.split.clone(),
             shifted: flip.shifted.clone(),
             metric: feedback.metrics.clone(),
-            standing: feedback.standing.clone(),
+            prune_flags: feedback.prune_flags.clone(),
         };
         let sorter = m.instance("sorter", sorter, |m, inputs| Sorter::build(m, shape, inputs));
         m.rename("moves", &sorter.moves);
@@ -342,7 +342,7 @@ impl Builder<'_> {
             next: next.clone(),
             now: now.clone(),
             moves: moves.clone(),
-            dropped: feedback.standing.dropped.clone(),
+            dropped: feedback.prune_flags.dropped.clone(),
             llrs: m.instance("tree_llrs", tree, |m, inputs| LlrTree::build(m, shape, inputs)).llrs,
             check_bits: crc.check_bits.clone(),
             saved: feedback.saved.list.clone(),
@@ -365,7 +365,7 @@ impl Builder<'_> {
         } else if shape.is_guided() {
             let inputs = GuidesInputs { retry, next, now, moves, metric, discard, least };
             let guides = m.instance("guides", inputs, |m, inputs| Guides::build(m, shape, inputs));
-            m.drive(&self.feedback.standing, &guides.standing);
+            m.drive(&self.feedback.prune_flags, &guides.prune_flags);
             guides.plan
         } else {
             let inputs =

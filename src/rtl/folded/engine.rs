@@ -7,7 +7,7 @@ use crate::Config;
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module};
 use crate::rtl::units::sender::{Sender, SenderInputs};
-use crate::rtl::units::stream::{Engine, EngineInputs, Flags, Verdict};
+use crate::rtl::units::stream::{Engine, EngineInputs, Flags, FrameStatus};
 
 pub(super) fn build(
     m: &mut Module,
@@ -41,9 +41,8 @@ pub(super) fn build(
     let Ending { store, send, crc_ok, retried, .. } = decoder.ending;
     let flag =
         Flags { crc_ok, retried, framing_error: frame.malformed, slot_error: Expr::absent() };
-    let verdict = Verdict { id: frame.id, flag, probe: decoder.probe };
-    let sender =
-        SenderInputs { rst, m_axis_tready, payload: decoder.payload, store, send, verdict };
+    let status = FrameStatus { id: frame.id, flag, probe: decoder.probe };
+    let sender = SenderInputs { rst, m_axis_tready, payload: decoder.payload, store, send, status };
     let Sender { m_axis, probe, .. } = m.instance("sender", sender, |m, inputs| {
         Sender::build(m, config.hardware.bits_per_beat, inputs)
     });

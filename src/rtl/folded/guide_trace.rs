@@ -6,7 +6,7 @@ use super::retry::RetryMachine;
 use super::shape::Shape;
 use super::sorter::Moves;
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, one_hot_index, unit};
-use crate::rtl::units::walker::{GuideRoute, Walker};
+use crate::rtl::units::traceback::{GuideRoute, Traceback};
 
 unit! {
     /// The first pass records which candidate took each place. When a pass has ended, this walks
@@ -54,11 +54,11 @@ impl GuideTrace {
             data: m.delay("recorded_candidates", &concat(moves.survivor.iter().map(one_hot_index))),
         };
         let history = m.ram("history", Ram::Registered, write, &next_cursor);
-        let walkers = Walker::for_each(m, guide, [&starts, &walking], &cursor, &history);
+        let tracebacks = Traceback::for_each(m, guide, [&starts, &walking], &cursor, &history);
 
         let arrives = m.wire(
             "arrives",
-            &walking & concat(walkers.iter().map(|walker| &walker.passed)).all_set(),
+            &walking & concat(tracebacks.iter().map(|traceback| &traceback.passed)).all_set(),
         );
         let goes_on = m.wire("goes_on", &starts | (&walking & !&arrives));
         m.clock_in_when(&cursor, &goes_on, &next_cursor);
@@ -66,7 +66,7 @@ impl GuideTrace {
         retry.per_frame(m, &walking, goes_on);
         m.reset_to(&ready, &(&retry.clear | &retry.launch), 0, &ready | arrives);
 
-        let found = GuideRoute::of(&walkers);
+        let found = GuideRoute::of(&tracebacks);
         let write = Write { enable: walking, address: cursor.clone(), data: found.pack() };
         let after_next =
             next.split_index.resize(cursor.width()) + next.split.resize(cursor.width());
@@ -74,7 +74,7 @@ impl GuideTrace {
         Self {
             plan: RetryPlan { position: cursor, ready },
             next_route,
-            ancestor: walkers.into_iter().map(|walker| walker.place).collect(),
+            ancestor: tracebacks.into_iter().map(|traceback| traceback.place).collect(),
         }
     }
 }

@@ -5,11 +5,11 @@ use super::instruction::Control;
 use super::plan::{RetryPlan, metric_offset, prunings_in_flight};
 use super::retry::RetryMachine;
 use super::shape::Shape;
-use super::sorter::{Metrics, Moves, Standing};
+use super::sorter::{Metrics, Moves, PruneFlags};
 use super::steering::steer;
 use crate::rtl::hdl::{Expr, Module, Ports, one_hot_index, one_hot_select, unit};
 use crate::rtl::units::ranked::{RankedItem, RankedList, RankedListInputs};
-use crate::rtl::units::walker::GuideTag;
+use crate::rtl::units::traceback::GuideTag;
 
 unit! {
     /// The guided retry. The first pass keeps its most promising discards as guides. In the retry,
@@ -30,7 +30,7 @@ unit! {
         }
         outputs {
             plan: RetryPlan,
-            standing: Standing,
+            prune_flags: PruneFlags,
         }
     }
 }
@@ -67,8 +67,8 @@ impl Guides {
             !next.split_index.resize(shape.split_bits()).less_than(&trace.plan.position);
         m.comment("Before the earliest guide, the retry is the same as the first pass.");
         let steers_next = m.wire("steers_next", &retry.active & has_begun);
-        let standing = steer(m, &steers_next, &moves, &trace);
-        Self { plan: trace.plan, standing }
+        let prune_flags = steer(m, &steers_next, &moves, &trace);
+        Self { plan: trace.plan, prune_flags }
     }
 }
 

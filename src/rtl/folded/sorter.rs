@@ -17,7 +17,7 @@ ports! {
 
     /// What ranks a candidate of a guided retry before its metric does, with a bit for each. Both
     /// come straight from registers, and put it further back.
-    pub(crate) struct Standing {
+    pub(crate) struct PruneFlags {
         /// It is no guide, and neither leads to one nor descends from one.
         dropped: Expr,
         /// It does not lead to a guide. Those that do always survive.
@@ -57,7 +57,7 @@ impl Metrics {
     }
 }
 
-impl Standing {
+impl PruneFlags {
     /// Without guides it has no bits.
     pub fn blank(shape: &Shape) -> Self {
         let flags = Expr::zeros(if shape.is_guided() { 2 * shape.list } else { 0 });
@@ -99,7 +99,7 @@ unit! {
             /// The worse half survives: this split is the flip position of a retry.
             shifted: Expr,
             metric: Metrics,
-            standing: Standing,
+            prune_flags: PruneFlags,
         }
         outputs {
             moves: Moves,
@@ -111,10 +111,10 @@ unit! {
 
 impl Sorter {
     pub fn build(m: &mut Module, shape: &Shape, inputs: SorterInputs) -> Self {
-        let SorterInputs { split, shifted, metric, standing } = inputs;
+        let SorterInputs { split, shifted, metric, prune_flags } = inputs;
         let metrics = metric.candidates();
         let [unguarded, dropped, empty] =
-            [standing.unguarded, standing.dropped, !metric.live.repeat(2)]
+            [prune_flags.unguarded, prune_flags.dropped, !metric.live.repeat(2)]
                 .map(|flags| flags.parts(metrics.len()));
         let key = |own: usize| concat([&metrics[own], &unguarded[own], &dropped[own], &empty[own]]);
         m.comment("A candidate that does not exist sorts last.");

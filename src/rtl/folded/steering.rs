@@ -1,9 +1,9 @@
 //! Tells the sorter of a guided retry which candidates must survive, and which are dropped.
 
 use super::guide_trace::GuideTrace;
-use super::sorter::{Move, Moves, Standing};
+use super::sorter::{Move, Moves, PruneFlags};
 use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, ports, unit};
-use crate::rtl::units::walker::GuideRoute;
+use crate::rtl::units::traceback::GuideRoute;
 
 /// `steers_next`: with the next instruction, the retry has reached its earliest guide.
 pub(super) fn steer(
@@ -11,12 +11,12 @@ pub(super) fn steer(
     steers_next: &Expr,
     moves: &Moves,
     trace: &GuideTrace,
-) -> Standing {
+) -> PruneFlags {
     let list = trace.ancestor.len();
     let (steers, route) = (m.delay("steers", steers_next), m.delay("route", &trace.next_route));
-    let blank = Heir {
-        kin: Kinship { leads: Expr::zeros(list), follows: Expr::flag(false) },
-        prospect: Standing { unguarded: Expr::zeros(2), dropped: Expr::zeros(2) },
+    let blank = CandidateGuideState {
+        guide_match: GuideMatch { leads: Expr::zeros(list), follows: Expr::flag(false) },
+        next_prune_flags: PruneFlags { unguarded: Expr::zeros(2), dropped: Expr::zeros(2) },
     };
     let candidates = m.declare_like("candidate", &vec![blank; 2 * list]);
     let path = |place: usize| PathSteeringInputs {
@@ -32,15 +32,19 @@ pub(super) fn steer(
     let by_choice =
         || [0, 1].into_iter().flat_map(|choice| paths.iter().map(move |path| (path, choice)));
     m.drive(&candidates, &by_choice().map(|(path, choice)| path.choice[choice].clone()).collect());
-    Standing {
-        dropped: concat(by_choice().map(|(path, choice)| path.prospect.dropped.bit(choice))),
-        unguarded: concat(by_choice().map(|(path, choice)| path.prospect.unguarded.bit(choice))),
+    PruneFlags {
+        dropped: concat(
+            by_choice().map(|(path, choice)| path.next_prune_flags.dropped.bit(choice)),
+        ),
+        unguarded: concat(
+            by_choice().map(|(path, choice)| path.next_prune_flags.unguarded.bit(choice)),
+        ),
     }
 }
 
 ports! {
     /// How a path stands to the guides.
-    pub(crate) struct Kinship {
+    pub(crate) struct GuideMatch {
         /// A bit for each guide that it is on the way to.
         leads: Expr,
         /// It is a guide, or descends from one.
@@ -48,14 +52,14 @@ ports! {
     }
 
     /// What a candidate brings to its place if it survives.
-    pub(crate) struct Heir {
-        kin: Kinship,
+    pub(crate) struct CandidateGuideState {
+        guide_match: GuideMatch,
         /// That of its own two candidates, at the following split.
-        prospect: Standing,
+        next_prune_flags: PruneFlags,
     }
 }
 
-impl Kinship {
+impl GuideMatch {
     /// That of the candidate with this `choice`.
     fn after(&self, route: &GuideRoute, choice: bool) -> Self {
         let agreeing = if choice { route.choices.clone() } else { !&route.choices };
@@ -66,22 +70,22 @@ impl Kinship {
         }
     }
 
-    /// The standing of both candidates.
-    fn prospect(&self, m: &mut Module, name: &str, route: &GuideRoute) -> Standing {
+    /// The flags with which the sorter gets both candidates.
+    fn next_prune_flags(&self, m: &mut Module, name: &str, route: &GuideRoute) -> PruneFlags {
         let choices = vec![self.after(route, false), self.after(route, true)];
         let choices = m.wires(format!("{name}_then"), &choices);
         let unguarded = concat(choices.iter().map(|choice| !choice.leads.any_set()));
         let unguarded = m.wire(format!("{name}_unguarded"), unguarded);
         let follows = concat(choices.iter().map(|choice| &choice.follows));
-        Standing { dropped: &unguarded & !follows, unguarded }
+        PruneFlags { dropped: &unguarded & !follows, unguarded }
     }
 }
 
 unit! {
     /// Keeps track of how the path in one place stands to the guides. It works one split ahead, so
-    /// that the sorter gets its prospect from a register.
+    /// that the sorter gets its flags from a register.
     PathSteering {
-        delay: 1, "from `next_route` to `prospect`";
+        delay: 1, "from `next_route` to `next_prune_flags`";
         inputs PathSteeringInputs {
             /// The retry has reached its earliest guide.
             steers: Expr,
@@ -93,12 +97,12 @@ unit! {
             /// The guides that this place is on the way to when the steering begins.
             first_leads: Expr,
             /// Choice 0 of each path, then choice 1.
-            candidate: Vec<Heir>,
+            candidate: Vec<CandidateGuideState>,
         }
         outputs {
             /// This path's two candidates.
-            choice: Vec<Heir>,
-            prospect: Standing,
+            choice: Vec<CandidateGuideState>,
+            next_prune_flags: PruneFlags,
         }
     }
 }
@@ -114,25 +118,35 @@ impl PathSteering {
             first_leads,
             candidate,
         } = inputs;
-        let Heir { kin, prospect } = m.declare_like("state", &candidate[0]);
-        let first = Kinship { leads: first_leads, follows: Expr::flag(false) };
-        let staying = m.wires("staying", &Kinship::mux(&steers, &kin, &first));
-        let staying = Heir { prospect: staying.prospect(m, "staying", &next_route), kin: staying };
+        let CandidateGuideState { guide_match, next_prune_flags } =
+            m.declare_like("state", &candidate[0]);
+        let first = GuideMatch { leads: first_leads, follows: Expr::flag(false) };
+        let staying = m.wires("staying", &GuideMatch::mux(&steers, &guide_match, &first));
+        let staying = CandidateGuideState {
+            next_prune_flags: staying.next_prune_flags(m, "staying", &next_route),
+            guide_match: staying,
+        };
 
         // Until the steering begins, a split brings nothing to a place.
         let packed: Vec<Expr> = candidate.iter().map(Ports::pack).collect();
         let chosen = movement.choose(&packed, &staying.pack());
         let next = m.wires("coming", &staying.unpack(&mux(&steers, chosen, staying.pack())));
-        m.clock_in(&kin, &next.kin);
+        m.clock_in(&guide_match, &next.guide_match);
         m.clock_in(
-            &prospect,
-            &next.prospect.map_signals(|flags| mux(&!&steers_next, flags.blank(), flags)),
+            &next_prune_flags,
+            &next.next_prune_flags.map_signals(|flags| mux(&!&steers_next, flags.blank(), flags)),
         );
 
-        let mut heir = |name: &str, choice: bool| {
-            let kin = m.wires(name, &kin.after(&route, choice));
-            Heir { prospect: kin.prospect(m, name, &next_route), kin }
+        let mut state_after = |name: &str, choice: bool| {
+            let guide_match = m.wires(name, &guide_match.after(&route, choice));
+            CandidateGuideState {
+                next_prune_flags: guide_match.next_prune_flags(m, name, &next_route),
+                guide_match,
+            }
         };
-        Self { choice: vec![heir("kept", false), heir("flipped", true)], prospect }
+        Self {
+            choice: vec![state_after("kept", false), state_after("flipped", true)],
+            next_prune_flags,
+        }
     }
 }

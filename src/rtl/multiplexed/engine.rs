@@ -8,7 +8,7 @@
 //!                      └─► reorder
 //! ```
 
-use super::common::job::{Closed, Token};
+use super::common::job::{FinishedBranch, Token};
 use super::common::shape::Shape;
 use super::dispatch::dispatcher::{Dispatcher, DispatcherInputs};
 use super::dispatch::program::Program;
@@ -93,7 +93,7 @@ pub(super) fn build(
     let steps = m.instance("steps", steps, |m, inputs| TrunkSteps::build(m, shape, inputs));
     m.drive(&stepped, &steps.token);
     let path_bits = shape.context_bits() + shape.place_bits();
-    let closed = m.declare_like("closed", &Write::blank(path_bits, &Closed::blank(shape)));
+    let closed = m.declare_like("closed", &Write::blank(path_bits, &FinishedBranch::blank(shape)));
     let trunk = TrunkInputs { now: steps.now, arriving: intake.arriving, closed: closed.clone() };
     let Trunk { branch } = m.instance("trunk", trunk, |m, inputs| Trunk::build(m, shape, inputs));
 
@@ -119,7 +119,7 @@ pub(super) fn build(
     let finish = FinishInputs {
         rst: rst.clone(),
         ends: list.ends,
-        ending: list.ending,
+        result: list.result,
         records: list.records,
         admitted: intake.admitted,
         plans,

@@ -11,7 +11,7 @@ use super::output::finish::Finish;
 use super::output::reorder::Reorder;
 use super::output::trace::Trace;
 use super::retry::flip::FlipFinder;
-use super::retry::guides::GuideWalk;
+use super::retry::guides::GuideTraceback;
 use super::sorter::lap::LAP;
 use super::trunk::steps::TrunkSteps;
 use crate::Config;
@@ -51,7 +51,7 @@ impl Pass {
         let finishing = Finish::DELAY + Trace::DELAY * branches;
         let splits: usize = program.iter().map(|node| node.splits).sum();
         let answer =
-            if shape.is_guided() { GuideWalk::DELAY + splits - 1 } else { FlipFinder::DELAY };
+            if shape.is_guided() { GuideTraceback::DELAY + splits - 1 } else { FlipFinder::DELAY };
         Self {
             alone: in_trunk + in_list + last_path + Winner::DELAY + finishing,
             trunk,

@@ -37,11 +37,11 @@ fn every_other_removal_is_refused_too_unless_it_does_no_harm() {
         "Node.parity_bits",
         // A whole write, or a term of a sum, comes a cycle earlier than it must.
         "Combiner.zeroing",
-        "GuideWalk.routes",
+        "GuideTraceback.routes",
         "Loader.kept",
         "Spans.spans",
-        "Tally.against_term",
-        "Tally.total_term",
+        "Readout.against_term",
+        "Readout.total_term",
         // Nothing reads it.
         "Combiner.earlier3_sum",
     ];

@@ -18,4 +18,4 @@ pub(crate) mod search;
 pub(crate) mod sender;
 pub(crate) mod sorter;
 pub(crate) mod stream;
-pub(crate) mod walker;
+pub(crate) mod traceback;

@@ -63,7 +63,7 @@ ports! {
     }
 
     /// All that is said of a frame besides its payload.
-    pub(crate) struct Verdict {
+    pub(crate) struct FrameStatus {
         id: Expr,
         flag: Flags,
         probe: Probes,
@@ -119,13 +119,13 @@ impl Probes {
     }
 }
 
-impl Verdict {
+impl FrameStatus {
     /// The frame comes back as zeros.
     pub fn is_refused(&self) -> Expr {
         &self.flag.framing_error | self.flag.slot_error.any_set()
     }
 
-    /// Completes an output stream with this verdict, as it was when `enable` was last high.
+    /// Completes an output stream with this status, as it was when `enable` was last high.
     pub fn attach(
         &self,
         m: &mut Module,

@@ -1,4 +1,4 @@
-//! The whole pipeline, from a frame's LLRs to its verdict.
+//! The whole pipeline, from a frame's LLRs to its status.
 
 use super::clock::Clock;
 use super::flip::FlipSearch;
@@ -12,7 +12,7 @@ use crate::rtl::hdl::{Expr, Module, concat, ports, unit};
 use crate::rtl::units::gather::Gather;
 use crate::schedule::Schedule;
 
-/// Cycles from a failed frame's verdict until it enters again: a RAM, a register and the entry.
+/// Cycles from a failed frame's status until it enters again: a RAM, a register and the entry.
 pub(super) const TURNAROUND: usize = 3;
 
 ports! {

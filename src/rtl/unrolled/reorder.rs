@@ -4,7 +4,7 @@ use super::decoding::Judged;
 use super::queue::Queue;
 use crate::rtl::hdl::{Expr, Module, mux, ports, unit};
 use crate::rtl::units::sender::{Sender, SenderInputs};
-use crate::rtl::units::stream::{Beat, Flags, Probes, Verdict};
+use crate::rtl::units::stream::{Beat, Flags, FrameStatus, Probes};
 
 ports! {
     /// The flags of a first pass.
@@ -27,7 +27,7 @@ unit! {
     /// Every first pass waits in one queue and every retry in another, and each queue is in the
     /// order of the input. A frame that failed leaves when its retry is at the head of the second.
     Reorder {
-        delay: Queue::DELAY + Sender::DELAY, "from a verdict to the first beat";
+        delay: Queue::DELAY + Sender::DELAY, "from a status to the first beat";
         inputs ReorderInputs {
             rst: Expr,
             m_axis_tready: Expr,
@@ -94,7 +94,7 @@ impl Reorder {
             payload: mux(&rescued, retries.payload, firsts.payload),
             store: sender_free.clone(),
             send: send.clone(),
-            verdict: Verdict { id: first.id, flag, probe },
+            status: FrameStatus { id: first.id, flag, probe },
         };
         m.comment(
             "Storing whenever the sender is free keeps the queues' flags off its wide enable.",

@@ -12,7 +12,7 @@ use crate::rtl::hdl::{
 };
 use crate::rtl::units::check::{Transform, TransformInputs};
 use crate::rtl::units::pick::pick;
-use crate::rtl::units::stream::{Beat, Probes, Verdict};
+use crate::rtl::units::stream::{Beat, FrameStatus, Probes};
 
 unit! {
     /// After a frame, it traces the winner's words back, and then picks the payload bits out of
@@ -28,12 +28,12 @@ unit! {
             /// Each path's codeword for the current word of u.
             word: Vec<Expr>,
             ticket: Ticket,
-            verdict: Verdict,
-            /// At the last cycle's `position_row`.
+            status: FrameStatus,
+            /// At the last cycle's `position_read`.
             position: Expr,
         }
         outputs {
-            position_row: SlotRow,
+            position_read: SlotRow,
             /// A frame is still on its way out.
             busy: Expr,
             m_axis: Beat,
@@ -49,7 +49,7 @@ impl Extractor {
         bits_per_beat: usize,
         inputs: ExtractorInputs,
     ) -> Self {
-        let ExtractorInputs { rst, m_axis_tready, ending, commit, word, ticket, verdict, position } =
+        let ExtractorInputs { rst, m_axis_tready, ending, commit, word, ticket, status, position } =
             inputs;
         let send = ending.send.clone();
         let trace =
@@ -61,7 +61,7 @@ impl Extractor {
             ready: m_axis_tready.clone(),
             best,
             last_bit: m.hold("last_bit", &send, &ticket.last_bit),
-            refused: m.hold("refused", &send, &verdict.is_refused()),
+            refused: m.hold("refused", &send, &status.is_refused()),
             position,
         };
         let picker = m.instance("picked", picker, |m, inputs| {
@@ -75,10 +75,10 @@ impl Extractor {
             0,
             &send | (&busy & !(&picker.valid & m_axis_tready & &picker.last)),
         );
-        let position_row =
+        let position_read =
             SlotRow { slot: m.hold("slot", &send, &ticket.slot), row: picker.next_index };
-        let (m_axis, probe) = verdict.attach(m, &send, picker.data, picker.valid, picker.last);
-        Self { position_row, busy, m_axis, probe }
+        let (m_axis, probe) = status.attach(m, &send, picker.data, picker.valid, picker.last);
+        Self { position_read, busy, m_axis, probe }
     }
 }
 

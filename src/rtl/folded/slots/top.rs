@@ -11,7 +11,7 @@ use crate::rtl::folded::program::Program;
 use crate::rtl::folded::receiver::{ChannelRequest, Receiver, ReceiverInputs};
 use crate::rtl::hdl::{Expr, Module, Ports};
 use crate::rtl::interface::{Inside, Top, decoder_top};
-use crate::rtl::units::stream::{Engine, EngineInputs, Flags, Verdict};
+use crate::rtl::units::stream::{Engine, EngineInputs, Flags, FrameStatus};
 use crate::{Config, Result};
 
 pub(crate) fn build(
@@ -36,7 +36,7 @@ pub(crate) fn build(
             header_slot: front.serial.header_slot.clone(),
             instruction: in_frames_slot(decoder.slot_row.instruction),
             masks: in_frames_slot(decoder.slot_row.masks),
-            position: extractor.position_row,
+            position: extractor.position_read,
         };
         let memory =
             m.instance("slots", memory, |m, inputs| SlotMemory::build(m, &map, &preloaded, inputs));
@@ -140,7 +140,7 @@ fn decode(
         commit: decoder.commit.clone(),
         word: decoder.word.clone(),
         ticket: ticket.clone(),
-        verdict: Verdict { id: ticket.id.clone(), flag, probe: decoder.probe.clone() },
+        status: FrameStatus { id: ticket.id.clone(), flag, probe: decoder.probe.clone() },
         position: read.position.clone(),
     };
     let bits_per_beat = config.hardware.bits_per_beat;

@@ -69,7 +69,7 @@ ports! {
     }
 
     /// What a path hands down to its children unchanged, while a node's splits go on.
-    pub(crate) struct Heritage {
+    pub(crate) struct PathState {
         /// For each level below the trunk, the codeword of the last left child.
         left_sums: Vec<Expr>,
         /// For each level of the trunk, the place that its LLRs and left sums are stored in.
@@ -82,11 +82,11 @@ ports! {
         /// It exists.
         live: Expr,
         metric: Expr,
-        heritage: Heritage,
+        state: PathState,
     }
 
     /// What a rate-1 or parity node needs to form each codeword of one path.
-    pub(crate) struct Guess {
+    pub(crate) struct HardDecisions {
         /// The hard decisions.
         hard: Expr,
         /// Which bits are the least reliable, the weakest first.
@@ -94,13 +94,13 @@ ports! {
     }
 
     /// A path whose branch is complete, as the trunk needs it.
-    pub(crate) struct Closed {
+    pub(crate) struct FinishedBranch {
         codeword: Expr,
         pointer: Vec<Expr>,
     }
 
     /// How a pass has ended.
-    pub(crate) struct Ending {
+    pub(crate) struct PassResult {
         context: Expr,
         /// The place of the best path that meets the CRC, or else of the best.
         winner: Expr,
@@ -145,27 +145,27 @@ impl Turn {
 
 impl Path {
     pub fn blank(shape: &Shape) -> Self {
-        let heritage = Heritage {
+        let state = PathState {
             left_sums: (0..shape.branch_level())
                 .map(|level| {
                     Expr::zeros(if level < shape.node_levels.start { 0 } else { 1 << level })
                 })
                 .collect(),
-            pointer: Closed::blank(shape).pointer,
+            pointer: FinishedBranch::blank(shape).pointer,
             syndrome: Expr::zeros(shape.syndrome_bits),
         };
-        Self { live: Expr::flag(false), metric: Expr::zeros(shape.fixed.metric_bits), heritage }
+        Self { live: Expr::flag(false), metric: Expr::zeros(shape.fixed.metric_bits), state }
     }
 }
 
-impl Guess {
+impl HardDecisions {
     pub fn blank(shape: &Shape) -> Self {
         let weak = vec![Expr::zeros(bits_for(shape.search_lanes)); shape.weak_bits];
         Self { hard: Expr::zeros(shape.hard_lanes), weak }
     }
 }
 
-impl Closed {
+impl FinishedBranch {
     pub fn blank(shape: &Shape) -> Self {
         let pointer = vec![Expr::zeros(shape.place_bits()); shape.trunk_levels()];
         Self { codeword: Expr::zeros(shape.branch_size()), pointer }

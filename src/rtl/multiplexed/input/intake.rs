@@ -140,8 +140,8 @@ impl Intake {
         let IntakeHandshake { claims, ready, accepted, launches } =
             m.instance("handshake", handshake, Module::block::<IntakeHandshakeLogic>);
 
-        let Seat { context, ticket, ends } =
-            Seat::allot(m, shape, &inputs, [&has_room, &claims], &accepted & &beat.tlast);
+        let Allocation { context, ticket, ends } =
+            Allocation::allot(m, shape, &inputs, [&has_room, &claims], &accepted & &beat.tlast);
 
         let beat_llrs = beat.tdata.width() / 8;
         let Framing { index, malformed } =
@@ -169,14 +169,14 @@ impl Intake {
 }
 
 /// What the frame that is being loaded has been given.
-pub(crate) struct Seat {
+pub(crate) struct Allocation {
     pub context: Expr,
     pub ticket: Expr,
     /// The frame is whole.
     pub ends: Expr,
 }
 
-impl Seat {
+impl Allocation {
     /// Keeps track of the contexts and tickets, and drives `has_room`.
     pub fn allot(
         m: &mut Module,

@@ -1,7 +1,7 @@
 //! The one node unit, which serves every path of every frame.
 
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, mux, ports, sum, unit};
-use crate::rtl::multiplexed::common::job::{Guess, Job, Turn};
+use crate::rtl::multiplexed::common::job::{HardDecisions, Job, Turn};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::arithmetic::{Penalize, PenalizeInputs};
 use crate::rtl::units::llr::hard_decisions;
@@ -10,7 +10,7 @@ use crate::rtl::units::search::{PipelinedSearch, SearchInputs};
 
 ports! {
     /// The magnitudes that a path's later splits in a node need.
-    pub(crate) struct Weakness {
+    pub(crate) struct LeastReliable {
         /// In a parity node, of the weakest bit, which every split inverts too. Otherwise zero.
         partner: Expr,
         /// Of the bit that each further split inverts.
@@ -26,7 +26,7 @@ ports! {
         flipped: Expr,
         /// Parity has made the path invert its weakest bit.
         odd: Expr,
-        weakness: Weakness,
+        least_reliable: LeastReliable,
     }
 }
 
@@ -47,7 +47,7 @@ unit! {
         outputs {
             arrival: Arrival,
             /// For the write-back.
-            guess: Write,
+            decisions: Write,
         }
     }
 }
@@ -106,7 +106,7 @@ impl Node {
         let (kept, flipped) =
             (penalized("kept", &zeros, &of_hard[0]), penalized("flipped", &ones, &of_hard[1]));
 
-        let weakness = Weakness {
+        let least_reliable = LeastReliable {
             partner: magnitude(0).when(parity),
             queue: (1..shape.node_splits)
                 .map(|split| mux(parity, magnitude(split + 1), magnitude(split)))
@@ -117,14 +117,14 @@ impl Node {
             kept,
             flipped,
             odd: m.align("arrival_odd", ready, &odd),
-            weakness: m.align("arrival_weakness", ready, &weakness),
+            least_reliable: m.align("arrival_least_reliable", ready, &least_reliable),
         };
         Self {
             arrival: arrival.aligned(),
-            guess: Write::of(
+            decisions: Write::of(
                 &found.valid,
                 found.job.entry_row(&found.place),
-                &Guess { hard, weak: weak.index },
+                &HardDecisions { hard, weak: weak.index },
             ),
         }
     }

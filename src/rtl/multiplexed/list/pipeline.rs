@@ -15,7 +15,7 @@ use super::write_back::{WriteBack, WriteBackInputs};
 use crate::Config;
 use crate::config::Retry;
 use crate::rtl::hdl::{Expr, Module, Stage, Write, concat, unit};
-use crate::rtl::multiplexed::common::job::{Ending, Job, Path, Token, Turn};
+use crate::rtl::multiplexed::common::job::{Job, PassResult, Path, Token, Turn};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::dispatch::program::Program;
 use crate::rtl::multiplexed::nr::tables::{Expectation, Tables};
@@ -49,7 +49,7 @@ unit! {
             records: Write,
             /// A pass has ended.
             ends: Expr,
-            ending: Ending,
+            result: PassResult,
             /// For testbenches: the metrics at that end.
             metrics: Write,
             answer: PlanAnswer,
@@ -80,10 +80,10 @@ impl List {
         let issue = IssueInputs { rst: rst.clone(), push: has_job, job };
         let start = m.instance("issued", issue, |m, inputs| Issue::build(m, shape, inputs)).turn;
         let rows = RowsInputs { rst: rst.clone(), start, path: paths.clone(), branch };
-        let Rows { turn, llrs, live, metric, check_bit, heritage } =
+        let Rows { turn, llrs, live, metric, check_bit, state } =
             m.instance("rows", rows, |m, inputs| Rows::build(m, shape, inputs));
         let node = NodeInputs { turn: turn.clone(), llrs, live, metric, check_bit };
-        let Node { arrival, guess } =
+        let Node { arrival, decisions } =
             m.instance("node", node, |m, inputs| Node::build(m, shape, inputs));
 
         let steering = declare_steering(m, shape, Ring::keys(shape, &arrival));
@@ -97,7 +97,7 @@ impl List {
 
         let columns = tables.as_ref().map(|tables| tables.columns.clone());
         let back =
-            WriteBackInputs { rst: rst.clone(), leaving, survivor, heritage, guess, columns };
+            WriteBackInputs { rst: rst.clone(), leaving, survivor, state, decisions, columns };
         let WriteBack { token, turn, path, closes, closed } =
             m.instance("back", back, |m, inputs| WriteBack::build(m, shape, program, inputs));
         m.drive(&paths, &Write::of(&turn.valid, turn.row(), &path));
@@ -117,13 +117,13 @@ impl List {
                     shape,
                     tables.expectations,
                     &turn.job.context,
-                    &path.heritage.syndrome,
+                    &path.state.syndrome,
                 );
                 let valid = m.delay_cleared("judged_valid", &rst, &turn.valid);
                 let turn =
                     Turn { valid, ..m.delay("judged", &Turn { valid: Expr::absent(), ..turn }) };
                 let mut path = m.delay("judged_path", &path);
-                path.heritage.syndrome = syndrome;
+                path.state.syndrome = syndrome;
                 WinnerInputs { rst, turn, path, valid_syndrome }
             }
             None => {
@@ -132,9 +132,9 @@ impl List {
                 WinnerInputs { rst, turn, path, valid_syndrome }
             }
         };
-        let Winner { ends, ending, metrics } =
+        let Winner { ends, result, metrics } =
             m.instance("winner", winner, |m, inputs| Winner::build(m, shape, inputs));
-        Self { token, closed, records, ends, ending, metrics, answer }
+        Self { token, closed, records, ends, result, metrics, answer }
     }
 }
 

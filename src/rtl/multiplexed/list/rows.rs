@@ -1,7 +1,7 @@
 //! From a path's branch down to its node.
 
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, unit};
-use crate::rtl::multiplexed::common::job::{Heritage, Path, Turn};
+use crate::rtl::multiplexed::common::job::{Path, PathState, Turn};
 use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::nr::tables::RESIDUE_BITS;
@@ -35,7 +35,7 @@ unit! {
             /// The parity that the node must have: even, but for a parity-check bit of NR.
             check_bit: Expr,
             /// For the write-back. It comes earlier than the rest.
-            heritage: Write,
+            state: Write,
         }
     }
 }
@@ -56,16 +56,16 @@ impl Rows {
         let reading = m.delay("reading", &selecting);
         let live = mux(&reading.job.first, reading.place.is(0), &path.live);
 
-        let row = concat([&path.heritage.pointer[0], &reading.job.context]);
+        let row = concat([&path.state.pointer[0], &reading.job.context]);
         let halves = branch.into_iter().enumerate().map(|(half, write)| {
             shape.ram(m, &format!("branch_half{half}"), Ram::Block, write, &row)
         });
         let stored = concat(halves.collect::<Vec<_>>());
         let llrs = m.delay("branch_llrs", &stored);
-        let llrs = fall(m, shape, llrs, &reading, &path.heritage);
+        let llrs = fall(m, shape, llrs, &reading, &path.state);
 
         let check_bit = reading.job.checks.as_ref().map_or(Expr::flag(false), |checks| {
-            (path.heritage.syndrome.slice(RESIDUE_BITS.start, RESIDUE_BITS.len()) & &checks.checked)
+            (path.state.syndrome.slice(RESIDUE_BITS.start, RESIDUE_BITS.len()) & &checks.checked)
                 .any_set()
         });
         let ready = start.stage() + Self::delay(shape);
@@ -79,11 +79,7 @@ impl Rows {
             llrs,
             live: m.align("live", ready, &live),
             metric: m.align("metric", ready, &path.metric),
-            heritage: Write::of(
-                &reading.valid,
-                reading.job.entry_row(&reading.place),
-                &path.heritage,
-            ),
+            state: Write::of(&reading.valid, reading.job.entry_row(&reading.place), &path.state),
             check_bit: m.align("check_bit", ready, &check_bit),
         }
     }
@@ -98,7 +94,7 @@ fn row_delay(level: usize) -> usize {
 }
 
 /// Takes a branch's `llrs` down to the node of this `turn`.
-fn fall(m: &mut Module, shape: &Shape, mut llrs: Expr, turn: &Turn, heritage: &Heritage) -> Expr {
+fn fall(m: &mut Module, shape: &Shape, mut llrs: Expr, turn: &Turn, state: &PathState) -> Expr {
     let bits = shape.fixed.llr_bits;
     for level in row_levels(shape) {
         let (name, size, stage) = (format!("level{level}"), 1 << level, llrs.stage());
@@ -107,7 +103,7 @@ fn fall(m: &mut Module, shape: &Shape, mut llrs: Expr, turn: &Turn, heritage: &H
         let is_wider = turn.job.size_mask.bit(level);
         let is_f = m.align(format!("{name}_is_f"), stage, &!(&is_right | is_wider));
         let is_g = m.align(format!("{name}_is_g"), stage, &is_right);
-        let sums = m.align(format!("{name}_sums"), stage, &heritage.left_sums[level]);
+        let sums = m.align(format!("{name}_sums"), stage, &state.left_sums[level]);
         let operands = Operands::halves(&llrs.resize(2 * size * bits));
         let results = if size > QUICK_LANES {
             operands.step(m, &name, [&is_f, &is_g], &sums)

@@ -1,7 +1,7 @@
 //! Picks the path to send.
 
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, unit};
-use crate::rtl::multiplexed::common::job::{Ending, Path, Turn};
+use crate::rtl::multiplexed::common::job::{PassResult, Path, Turn};
 use crate::rtl::multiplexed::common::shape::Shape;
 
 unit! {
@@ -19,7 +19,7 @@ unit! {
         outputs {
             /// A pass has ended.
             ends: Expr,
-            ending: Ending,
+            result: PassResult,
             /// For testbenches: each path's metric, below a bit that says the path exists.
             metrics: Write,
         }
@@ -29,15 +29,15 @@ unit! {
 impl Winner {
     pub fn build(m: &mut Module, shape: &Shape, inputs: WinnerInputs) -> Self {
         let WinnerInputs { rst, turn, path, valid_syndrome } = inputs;
-        let fails = !path.heritage.syndrome.equals(&valid_syndrome);
+        let fails = !path.state.syndrome.equals(&valid_syndrome);
         let key = m.delay("key", &concat([&path.metric, &fails, &!&path.live]));
         let comparing = m.delay("comparing", &turn);
         let best = m.declare("best_key", key.width());
         let is_better = m.wire("is_better", comparing.begins | key.less_than(&best));
         m.clock_in_when(&best, &is_better, &key);
-        let ending = Ending {
-            context: m.delay("ending_context", &comparing.job.context),
-            winner: m.hold("ending_winner", &is_better, &comparing.place),
+        let result = PassResult {
+            context: m.delay("result_context", &comparing.job.context),
+            winner: m.hold("result_winner", &is_better, &comparing.place),
             passed: !best.bit(path.metric.width()),
         };
         let ends = m.align_cleared(
@@ -51,6 +51,6 @@ impl Winner {
         let newest = m.delay("seen_metric", &concat([path.metric, path.live]));
         newest.expect_at(ends.stage() - 1);
         m.clock_in(&seen, &concat([&seen.above(newest.width()), &newest]));
-        Self { metrics: Write::of(&ends, ending.context.clone(), &seen), ends, ending }
+        Self { metrics: Write::of(&ends, result.context.clone(), &seen), ends, result }
     }
 }

@@ -5,7 +5,7 @@ use crate::rtl::hdl::{
     Expr, Module, Ports, Stage, Write, concat, mux, one_hot, one_hot_select, ports, unit, xor_all,
 };
 use crate::rtl::multiplexed::common::job::{
-    Closed, Guess, Heritage, Job, NodeChecks, Path, Token, Turn,
+    FinishedBranch, HardDecisions, Job, NodeChecks, Path, PathState, Token, Turn,
 };
 use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
@@ -37,8 +37,8 @@ unit! {
             leaving: Lap,
             survivor: Vec<Survivor>,
             /// Of each path as it enters a node.
-            heritage: Write,
-            guess: Write,
+            state: Write,
+            decisions: Write,
             /// In the NR core: for each information bit of a frame, the row of its column.
             columns: Option<Write>,
         }
@@ -49,7 +49,7 @@ unit! {
             path: Path,
             /// The path completes a branch.
             closes: Expr,
-            closed: Closed,
+            closed: FinishedBranch,
         }
     }
 }
@@ -64,11 +64,11 @@ impl WriteBack {
         program: Option<&Program>,
         inputs: WriteBackInputs,
     ) -> Self {
-        let WriteBackInputs { rst, leaving, survivor, heritage, guess, columns } = inputs;
+        let WriteBackInputs { rst, leaving, survivor, state, decisions, columns } = inputs;
         let (reading, survivors, own_masks) =
             take_turns(m, shape, &rst, leaving, survivor, columns);
         let ready = READING + Self::PATH_DELAY;
-        let (job, descent) = (&reading.job, &survivors[0].descent);
+        let (job, pattern) = (&reading.job, &survivors[0].pattern);
         let token = Token::fresh(
             shape,
             &(&reading.begins & !&job.last),
@@ -76,23 +76,20 @@ impl WriteBack {
             job.address.increment(),
         );
 
-        let origin = m.wire("origin_row", job.entry_row(&descent.origin));
-        let heritage =
-            shape.read_block(m, "inherited", &Path::blank(shape).heritage, heritage, &origin);
-        let guess = shape.read_block(m, "guess", &Guess::blank(shape), guess, &origin);
+        let origin = m.wire("origin_row", job.entry_row(&pattern.origin));
+        let state = shape.read_block(m, "origin_state", &Path::blank(shape).state, state, &origin);
+        let decisions =
+            shape.read_block(m, "decisions", &HardDecisions::blank(shape), decisions, &origin);
         let masks = program.map(|program| program.masks(m, &job.address));
-        let forming = m.align("forming", guess.stage(), &reading);
-        let inverted = m.align("inverted", guess.stage(), &descent.inverted);
+        let forming = m.align("forming", decisions.stage(), &reading);
+        let inverted = m.align("inverted", decisions.stage(), &pattern.inverted);
 
-        let codeword = codeword(m, shape, &forming.job, &guess, &inverted);
+        let codeword = codeword(m, shape, &forming.job, &decisions, &inverted);
         let codeword = m.delay("codeword", &codeword);
-        let left_part = left_part(m, shape, &forming.job, &heritage);
+        let left_part = left_part(m, shape, &forming.job, &state);
         let left_part = m.delay("left_part", &left_part);
-        let (adding, old, masks) = (
-            m.delay("adding", &forming),
-            m.delay("old", &heritage),
-            m.delay("adding_masks", &masks),
-        );
+        let (adding, old, masks) =
+            (m.delay("adding", &forming), m.delay("old", &state), m.delay("adding_masks", &masks));
 
         let sums = m.wire("sums", left_part ^ repeated(shape, &adding.job, &codeword));
         let added = masks.map(|masks| added(m, codeword.clone(), masks));
@@ -106,7 +103,7 @@ impl WriteBack {
         let pointer = |(level, old): (usize, &Expr)| {
             mux(&last_bit.resize(shape.branch_level() + level).all_set(), &adding.place, old)
         };
-        let heritage = Heritage {
+        let state = PathState {
             left_sums: old.left_sums.iter().enumerate().map(left_sums).collect(),
             pointer: old.pointer.iter().enumerate().map(pointer).collect(),
             syndrome: added.map_or(old.syndrome.clone(), |added| &old.syndrome ^ added),
@@ -114,13 +111,12 @@ impl WriteBack {
         let mut path = Path {
             live: m.align("path_live", ready, &survivors[0].live),
             metric: normalized(m, ready, &reading, &survivors),
-            heritage: m
-                .delay(if own_masks.is_some() { "grown" } else { "path_heritage" }, &heritage),
+            state: m.delay(if own_masks.is_some() { "grown" } else { "path_state" }, &state),
         };
         if let Some(masks) = own_masks {
             // These masks are for u, and the transform takes the cycle that the others are applied in.
             let bits = information_bits(m, shape, &adding.job, &codeword);
-            path.heritage.syndrome = &path.heritage.syndrome ^ self::added(m, bits, masks);
+            path.state.syndrome = &path.state.syndrome ^ self::added(m, bits, masks);
         }
         let turn = Turn {
             valid: m.align_cleared("turn_valid", ready, &rst, &reading.valid),
@@ -134,7 +130,7 @@ impl WriteBack {
                 "closes",
                 &(&adding.valid & last_bit.resize(shape.branch_level()).all_set()),
             ),
-            closed: m.delay("closed", &Closed { codeword: sums, pointer: old.pointer }),
+            closed: m.delay("closed", &FinishedBranch { codeword: sums, pointer: old.pointer }),
         }
     }
 }
@@ -203,14 +199,20 @@ fn take_turns(
 }
 
 /// Only as wide as a rate-1 or parity node: the bits of any other are all the same.
-fn codeword(m: &mut Module, shape: &Shape, job: &Job, guess: &Guess, inverted: &Expr) -> Expr {
+fn codeword(
+    m: &mut Module,
+    shape: &Shape,
+    job: &Job,
+    decisions: &HardDecisions,
+    inverted: &Expr,
+) -> Expr {
     let flip = |(index, inverts): (&Expr, Expr)| one_hot(index, shape.search_lanes).when(&inverts);
     let flips =
-        m.wires("flip", &guess.weak.iter().zip(inverted.bits()).map(flip).collect::<Vec<_>>());
+        m.wires("flip", &decisions.weak.iter().zip(inverted.bits()).map(flip).collect::<Vec<_>>());
     mux(
         &job.summed,
         inverted.bit(0).repeat(shape.hard_lanes),
-        &guess.hard ^ xor_all(flips).resize(shape.hard_lanes),
+        &decisions.hard ^ xor_all(flips).resize(shape.hard_lanes),
     )
 }
 
@@ -230,10 +232,10 @@ fn repeated(shape: &Shape, job: &Job, codeword: &Expr) -> Expr {
 
 /// What the left siblings on the way up add to the codeword of the subtree that this node
 /// completes. That codeword is in the highest bits. A subtree's is {right, left ^ right}.
-fn left_part(m: &mut Module, shape: &Shape, job: &Job, heritage: &Heritage) -> Expr {
+fn left_part(m: &mut Module, shape: &Shape, job: &Job, state: &PathState) -> Expr {
     let start = Expr::zeros(1 << shape.node_levels.start);
     (shape.node_levels.start..shape.branch_level()).fold(start, |right, level| {
-        let left = heritage.left_sums[level].when(&job.position.bit(level));
+        let left = state.left_sums[level].when(&job.position.bit(level));
         m.wire(format!("left_part_of_{}", 2 << level), concat([&right ^ left, right]))
     })
 }

@@ -129,9 +129,9 @@ fn is_usable(m: &mut Module, sizes: &Sizes, position: &Expr) -> Expr {
     );
     let first_free = m.delay("first_free", &first_free);
     let is_early = m.delay("is_early", &concat([&Expr::zeros(2), position]).less_than(&first_free));
-    let place = interleaved(m, position);
-    let place = m.delay("place", &place);
-    let is_shortened = &sizes.is_shortened & !place.less_than(&sizes.edge_at);
-    let is_punctured = &sizes.is_punctured & (place.less_than(&skipped) | is_early);
+    let address = interleaved(m, position);
+    let address = m.delay("address", &address);
+    let is_shortened = &sizes.is_shortened & !address.less_than(&sizes.edge_at);
+    let is_punctured = &sizes.is_punctured & (address.less_than(&skipped) | is_early);
     m.delay("is_usable", &!(is_shortened | is_punctured))
 }

@@ -18,7 +18,7 @@ ports! {
     pub(crate) struct Access {
         valid: Expr,
         /// Aligned.
-        place: Expr,
+        address: Expr,
     }
 }
 
@@ -69,16 +69,16 @@ impl Combiner {
         m.drive(&clearing, &!swept.top_bit());
         let zeroing = Access {
             valid: &drained.valid | &clearing,
-            place: mux(&clearing, swept.resize(ALIGNED), &drained.place),
+            address: mux(&clearing, swept.resize(ALIGNED), &drained.address),
         };
         let zeroing = m.delay("zeroing", &zeroing);
         let was_clearing = m.delay("was_clearing", &clearing);
         // Each bank serves two pipelines in turn, so its ports belong to neither.
-        let adding = Write::of(&writing.valid, writing.place.clone(), &sum).untimed();
-        let zeroing = Write::of(&zeroing.valid, zeroing.place, &sum.blank()).untimed();
+        let adding = Write::of(&writing.valid, writing.address.clone(), &sum).untimed();
+        let zeroing = Write::of(&zeroing.valid, zeroing.address, &sum.blank()).untimed();
         let [first, second] = [0, 1].map(|own| {
             let fills = m.wire(format!("fills_bank{own}"), bank.is(own) & !&was_clearing);
-            let address = mux(&fills, reading.place.untimed(), drained.place.untimed());
+            let address = mux(&fills, reading.address.untimed(), drained.address.untimed());
             m.ram(format!("bank{own}"), Ram::Block, Write::mux(&fills, &adding, &zeroing), &address)
         });
         let stored = m.delay("stored", &mux(&bank, &second, &first).at(reading.stage() + 1));
@@ -128,7 +128,7 @@ fn forwarded(m: &mut Module, reading: &Access, stored: Expr, sum: &Expr) -> Expr
         sums.push(m.delay(format!("earlier{age}_sum"), &sums[age - 1]).for_item_behind(1));
     }
     let newer = |old: Expr, age: usize| {
-        let is_same = &earlier[age].valid & earlier[age].place.equals(&reading.place);
+        let is_same = &earlier[age].valid & earlier[age].address.equals(&reading.address);
         mux(&m.align(format!("repeats{age}"), old.stage(), &is_same), &sums[age - 1], old)
     };
     let old = (1..=ROUND_TRIP).rev().fold(stored, newer);

@@ -117,8 +117,7 @@ impl Compiler {
             bits_after: Expr::absent(),
         };
         let from_channel = &first | !(&position & last_bit.shift_down(1)).any_set();
-        let mut instruction =
-            m.hold("node", &moves, &OwnInstruction { node, from_channel, checks });
+        let mut instruction = m.hold("", &moves, &OwnInstruction { node, from_channel, checks });
         instruction.checks.bits_after = bits_after.clone();
         let positions_after = m.hold("positions_after", &moves, &(!node_end & &last_bit));
         instruction.node.guide_bias = bias(m, config, shape, &positions_after, &bits_after);

@@ -3,16 +3,16 @@
 use super::combiner::Access;
 use super::loader::{Loader, LoaderInputs};
 use super::output::FrameLabel;
+use super::readout::Records;
 use super::receiver::{BlockReceiver, BlockReceiverInputs};
 use super::scan::Scan;
 use super::sizes::ALIGNED;
 use super::tables::Tables;
-use super::tally::Records;
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Write, unit};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::input::intake::{
-    Admitted, Intake, IntakeHandshakeInputs, IntakeHandshakeLogic, IntakeInputs, Seat,
+    Admitted, Allocation, Intake, IntakeHandshakeInputs, IntakeHandshakeLogic, IntakeInputs,
 };
 
 unit! {
@@ -34,7 +34,7 @@ impl Front {
         let [has_room, claims, done] =
             ["has_room", "claims", "done"].map(|name| m.declare(name, 1));
         let position = m.declare_at("position", Scan::reading(), &Expr::zeros(ALIGNED));
-        let drained = Access { valid: done.clone(), place: position.clone() };
+        let drained = Access { valid: done.clone(), address: position.clone() };
         let drained = m.declare_at("drained", Scan::reading(), &drained);
         let receiver = BlockReceiverInputs {
             rst: rst.clone(),
@@ -55,8 +55,8 @@ impl Front {
         };
         let handshake = m.instance("handshake", handshake, Module::block::<IntakeHandshakeLogic>);
         m.drive(&claims, &handshake.claims);
-        let Seat { context, ticket, ends } =
-            Seat::allot(m, shape, &inputs, [&has_room, &claims], handshake.accepted);
+        let Allocation { context, ticket, ends } =
+            Allocation::allot(m, shape, &inputs, [&has_room, &claims], handshake.accepted);
         let frame = m.hold("frame", &!handshake.ready, &received.frame);
 
         let loader = LoaderInputs {

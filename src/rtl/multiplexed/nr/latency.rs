@@ -1,16 +1,16 @@
 //! Adds up the delays of the NR core: for the config's code, and for any.
 
+use super::agc::GainSearch;
 use super::chooser::Chooser;
 use super::columns::Columns;
 use super::combiner::Combiner;
 use super::compiler::Compiler;
-use super::level::GainSearch;
 use super::order::InputOrder;
 use super::output::Quality;
 use super::packet::PacketSender;
+use super::readout::Readout;
 use super::scan::Scan;
 use super::sizes::Sizer;
-use super::tally::Tally;
 use super::triangle::Triangle;
 use crate::Config;
 use crate::code::Link;
@@ -40,10 +40,10 @@ fn loading(shape: &Shape, n: usize, rounds: usize, is_interleaved: bool) -> usiz
     compiled.max(if is_interleaved { 1 + InputOrder::DELAY } else { 0 }) + Intake::DELAY
 }
 
-/// From a frame's outcome until it is tallied.
-fn tallying(shape: &Shape, n: usize) -> usize {
+/// From a frame's outcome until it is read out.
+fn reading_out(shape: &Shape, n: usize) -> usize {
     // One cycle sets its bit of `finished`, and one `is_due`.
-    2 + n + shape.branch_size() + Tally::DELAY
+    2 + n + shape.branch_size() + Readout::DELAY
 }
 
 pub(crate) fn latency(config: &Config, shape: &Shape, schedule: &Schedule) -> Latency {
@@ -75,7 +75,7 @@ pub(crate) fn latency(config: &Config, shape: &Shape, schedule: &Schedule) -> La
         }
     };
     // The two frames of a block mostly overlap, but this counts them one after the other.
-    let of_frame = loading + pass.alone + tallying(shape, n);
+    let of_frame = loading + pass.alone + reading_out(shape, n);
     let first_pass = receiving + code.segments * of_frame + Quality::DELAY + beat;
     let worst = first_pass + code.segments * attempts(config, schedule) * pass.retry();
     let loaded = loaded(config, shape, beat);
@@ -108,7 +108,7 @@ fn loaded(config: &Config, shape: &Shape, beat: usize) -> usize {
         + triangle_side(MAX_FRAME_BITS)
         + receiving(config.hardware.llrs_per_beat, shape.n)
         + loading(shape, shape.n, shape.nodes + shape.n / shape.node_lanes(), true);
-    let output = tallying(shape, shape.n)
+    let output = reading_out(shape, shape.n)
         + Quality::DELAY
         + MAX_PAYLOAD.div_ceil(config.hardware.bits_per_beat) * beat
         + 2;

@@ -1,16 +1,16 @@
 //! The second half of the front: from a received frame to its LLRs and its program.
 
+use super::agc::{GainSearch, GainSearchInputs};
 use super::chooser::Role;
 use super::columns::checked_row;
 use super::combiner::Access;
 use super::compiler::{Compiler, CompilerInputs};
-use super::level::{GainSearch, GainSearchInputs};
 use super::order::{InputOrder, InputOrderInputs, ORDER_BITS};
+use super::readout::{Records, StoredPosition};
 use super::receiver::Received;
 use super::scan::{Scan, ScanInputs};
 use super::spans::{Spans, SpansInputs};
 use super::tables::{COLUMN_BITS, Expectation, Tables};
-use super::tally::{Kept, Records};
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, unit};
 use crate::rtl::multiplexed::common::job::Extent;
@@ -68,7 +68,7 @@ impl Loader {
             sum,
             role,
         };
-        let Scan { drained, position, scanned, levelled, llr, arriving } =
+        let Scan { drained, position, scanned, scaled, llr, arriving } =
             m.instance("scan", scan, |m, inputs| Scan::build(m, shape, inputs));
         let spans = SpansInputs { scanned: scanned.clone(), last_bit: sizes.last_bit.clone() };
         let Spans { spans, residue } =
@@ -115,11 +115,11 @@ impl Loader {
                 &Expectation { syndrome, has_checks: sizes.has_checks },
             ),
         };
-        let kept = Kept { llr, is_information: levelled.role.is_information };
+        let kept = StoredPosition { llr, is_information: scaled.role.is_information };
         let records = Records {
             positions: m.delay(
                 "kept",
-                &Write::of(&levelled.valid, concat([&levelled.position, &ticket]), &kept),
+                &Write::of(&scaled.valid, concat([&scaled.position, &ticket]), &kept),
             ),
             distances: distances.of_frame(&ticket),
         };

@@ -3,7 +3,7 @@
 //!
 //! ```text
 //!            receiver                        loader                       engine     output
-//! s_axis ─► serializer ─► combiner ═ bank ═► scan ─► level ────────────► channel ─► tally ─► sender
+//! s_axis ─► serializer ─► combiner ═ bank ═► scan ─► gain ─────────────► channel ─► readout ─► sender
 //!               └─► sizes ─► chooser ═ bank ═► └─► spans ─► compiler ──► program
 //! ```
 //!
@@ -13,24 +13,24 @@
 //! Positions in the receiver are *aligned*: shifted up until they have ten bits, whatever N is. A
 //! sum of them then wraps around N by itself, and the top five bits are always the sub-block.
 
+mod agc;
 mod chooser;
 pub(super) mod columns;
 mod combiner;
 mod compiler;
 pub(super) mod front;
 pub(super) mod latency;
-mod level;
 mod loader;
 mod order;
 pub(super) mod output;
 mod packet;
+mod readout;
 mod receiver;
 mod scan;
 mod serializer;
 mod sizes;
 mod spans;
 pub(super) mod tables;
-mod tally;
 #[cfg(test)]
 mod tests;
 mod triangle;

@@ -1,9 +1,9 @@
 //! The output of the NR core: joins the frames of a block, and sends them in their order.
 
 use super::packet::{PacketSender, PacketSenderInputs, PayloadLayout};
+use super::readout::{Readout, ReadoutInputs, Records};
 use super::receiver::PacketFacts;
 use super::sizes::{ALIGNED, Sizes};
-use super::tally::{Records, Tally, TallyInputs};
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, ports, unit};
 use crate::rtl::multiplexed::common::job::Extent;
 use crate::rtl::multiplexed::common::shape::Shape;
@@ -61,10 +61,10 @@ impl FrameLabel {
 }
 
 unit! {
-    /// Takes the finished frames in the order of their tickets, and tallies each. With a block's last
+    /// Takes the finished frames in the order of their tickets, and reads each out. With a block's last
     /// frame it finds the quality, and sends the packet.
     BlockOutput {
-        delay: "those of the tally, the quality and the sender";
+        delay: "those of the readout, the quality and the sender";
         inputs BlockOutputInputs {
             finished: ReorderInputs,
             records: Records,
@@ -95,7 +95,7 @@ impl BlockOutput {
 
         let has_started = m.delay_cleared("has_started", &restarts, &is_due);
         let starts = m.wire("starts", is_due & !has_started);
-        let tally = TallyInputs {
+        let readout = ReadoutInputs {
             rst: rst.clone(),
             starts,
             continues: is_second.clone(),
@@ -106,8 +106,8 @@ impl BlockOutput {
             words,
             records,
         };
-        let Tally { bits, done, total, against } =
-            m.instance("tally", tally, |m, inputs| Tally::build(m, shape, inputs));
+        let Readout { bits, done, total, against } =
+            m.instance("readout", readout, |m, inputs| Readout::build(m, shape, inputs));
         let divides = m.wire("divides", &done & &is_last);
         let quality = m
             .instance(

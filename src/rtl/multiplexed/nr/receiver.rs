@@ -106,13 +106,13 @@ impl BlockReceiver {
             starts: starts.clone(),
             counts: serial.counts.clone(),
         };
-        let Triangle { measured, place } = m.instance("triangle", triangle, Triangle::build);
+        let Triangle { measured, address } = m.instance("triangle", triangle, Triangle::build);
         m.reset_to(&starts, &rst, 0, measured | (&taken & !&is_last));
         m.reset_to(&opens, &rst, 0, &starts);
 
         let bank = m.counter("bank", 1, &rst, &taken);
         let adding = Stage::first("combiner");
-        let added = Access { valid: serial.counts, place }.at(adding);
+        let added = Access { valid: serial.counts, address }.at(adding);
         let combiner = CombinerInputs {
             rst: rst.clone(),
             opens: opens.clone(),

@@ -1,8 +1,8 @@
 //! Reads a received frame out of its banks.
 
+use super::agc::{Gain, GainStage, GainStageInputs};
 use super::chooser::Role;
 use super::combiner::Access;
-use super::level::{Gain, Leveller, LevellerInputs};
 use super::receiver::Received;
 use super::sizes::{ALIGNED, interleaved};
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, mux, ports, unit};
@@ -45,7 +45,7 @@ unit! {
             position: Expr,
             scanned: Scanned,
             /// The same, three cycles later.
-            levelled: Scanned,
+            scaled: Scanned,
             /// Its LLR, or zero if it was not sent.
             llr: Expr,
             /// For the trunk, a word at a time.
@@ -75,9 +75,9 @@ impl Scan {
         m.clock_in(&aligned, &(aligned.when(&running) - step));
 
         let [running, count, aligned] = [running, count, aligned].map(|signal| signal.at(COUNTING));
-        let place = interleaved(m, &aligned);
+        let address = interleaved(m, &aligned);
         let is_real = &running & !(&count & !last_bit).any_set();
-        let drained = m.delay("drained", &Access { valid: is_real, place });
+        let drained = m.delay("drained", &Access { valid: is_real, address });
         let position = m.delay("position", &aligned);
         let is_lightest =
             &sizes.has_checks & &sizes.checks_lightest & position.equals(&frame.lightest);
@@ -94,13 +94,13 @@ impl Scan {
         };
 
         let llr = m
-            .instance("levelled_llr", LevellerInputs { sum, gain }, |m, inputs| {
-                Leveller::build(m, &shape.fixed, inputs)
+            .instance("scaled_llr", GainStageInputs { sum, gain }, |m, inputs| {
+                GainStage::build(m, &shape.fixed, inputs)
             })
             .llr;
-        let levelled = m.align("levelled", llr.stage(), &scanned);
+        let scaled = m.align("scaled", llr.stage(), &scanned);
         let is_known =
-            !&drained.valid | (&sizes.is_shortened & !drained.place.less_than(&sizes.edge_at));
+            !&drained.valid | (&sizes.is_shortened & !drained.address.less_than(&sizes.edge_at));
         let is_known = m.align("is_known", llr.stage(), &is_known);
         let certain = Expr::constant(llr.width(), shape.fixed.channel_max() as usize);
         let word = m.declare("word", shape.lanes * llr.width());
@@ -108,9 +108,9 @@ impl Scan {
 
         m.comment("The trunk finds the second half of any code where that of the longest is.");
         let first_half = top.shift_down(1);
-        let in_half = (&levelled.position & &first_half).resize(shape.levels() - 1);
-        let received = concat([in_half, (&levelled.position & !first_half).any_set()]);
-        let is_whole = &levelled.valid & levelled.position.resize(shape.branch_level() - 1).is(0);
+        let in_half = (&scaled.position & &first_half).resize(shape.levels() - 1);
+        let received = concat([in_half, (&scaled.position & !first_half).any_set()]);
+        let is_whole = &scaled.valid & scaled.position.resize(shape.branch_level() - 1).is(0);
         let arriving = ChannelBeat {
             valid: m.delay("arriving_valid", &is_whole),
             frame: filled,
@@ -121,7 +121,7 @@ impl Scan {
             drained,
             position,
             scanned,
-            levelled,
+            scaled,
             llr: mux(&is_known, llr.blank(), &llr),
             arriving,
         }

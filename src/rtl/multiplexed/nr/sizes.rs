@@ -67,16 +67,16 @@ fn crc_bits(is_uplink: &Expr, has_checks: &Expr) -> Expr {
 
 /// Where the sub-block interleaver sends the coded bit at an aligned `position`.
 pub(super) fn interleaved(m: &mut Module, position: &Expr) -> Expr {
-    let place = |block: usize| {
-        let place =
+    let address = |block: usize| {
+        let address =
             SUB_BLOCK_ORDER.iter().position(|&other| other == block).expect("a permutation");
-        (Expr::constant(BLOCK_BITS, place), format!("sub-block {block}"))
+        (Expr::constant(BLOCK_BITS, address), format!("sub-block {block}"))
     };
     m.comment("The inverse of table 5.4.1.1-1.");
     let block = m.rom(
-        "block_place",
+        "block_address",
         &position.above(ALIGNED - BLOCK_BITS),
-        (0..SUB_BLOCK_ORDER.len()).map(place).collect(),
+        (0..SUB_BLOCK_ORDER.len()).map(address).collect(),
     );
     concat([position.resize(ALIGNED - BLOCK_BITS), block])
 }

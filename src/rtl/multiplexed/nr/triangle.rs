@@ -12,7 +12,7 @@ unit! {
     /// last, and reads them by columns. With a side of 4 the order is 0, 4, 7, 9, then 1, 5, 8, and
     /// so on: a step down adds a stride that shrinks by one. The downlink only ever steps across.
     Triangle {
-        delay: 2, "from `starts` to the first place. Measuring takes two cycles, and one for each row";
+        delay: 2, "from `starts` to the first address. Measuring takes two cycles, and one for each row";
         inputs TriangleInputs {
             rst: Expr,
             sizes: Sizes,
@@ -27,7 +27,7 @@ unit! {
             /// The side has been found.
             measured: Expr,
             /// Of the LLR that is next, aligned.
-            place: Expr,
+            address: Expr,
         }
     }
 }
@@ -80,7 +80,8 @@ impl Triangle {
             .map(|(name, width)| m.declare(name, width));
         m.clock_in_when(&stride, &moves, &mux(&goes_down, &stride - &step, aligned_side));
         m.clock_in_when(&next_stride, &moves, &mux(&goes_down, &next_stride, &side).decrement());
-        let place = walk(m, "place", sizes.skipped(), &|top| top + &step, &|place| place + &stride);
+        let address =
+            walk(m, "address", sizes.skipped(), &|top| top + &step, &|address| address + &stride);
         m.comment(
             "The bits after the one below. If that is negative, the triangle is not filled there.",
         );
@@ -97,6 +98,6 @@ impl Triangle {
         );
         let may_descend = m.delay("may_descend", &(&sizes.is_uplink & !&starts));
         m.drive(&goes_down, &(may_descend & !room.top_bit() & !rows.top_bit()));
-        Self { measured: measuring & !grows, place }
+        Self { measured: measuring & !grows, address }
     }
 }

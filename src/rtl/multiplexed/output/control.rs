@@ -22,9 +22,9 @@ pub(crate) enum State {
 logic_block! {
     /// The outer loop of the paper's Algorithm 2, for one ended pass at a time: store its winner,
     /// and either finish the frame or launch another pass.
-    Judge as JudgeLogic {
+    RetryControl as RetryControlLogic {
         delay: 2, "from a waiting pass to its trace";
-        inputs JudgeInputs {
+        inputs RetryControlInputs {
             rst: Bit,
             /// A pass has ended.
             waiting: Bit,
@@ -60,7 +60,7 @@ logic_block! {
     }
 }
 
-impl Logic for JudgeLogic {
+impl Logic for RetryControlLogic {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, state, asks);

@@ -1,11 +1,11 @@
 //! What happens when a pass has ended.
 
-use super::control::{Judge, JudgeInputs, JudgeLogic};
+use super::control::{RetryControl, RetryControlInputs, RetryControlLogic};
 use super::reorder::Outcome;
 use super::trace::{Trace, TraceInputs};
 use crate::rtl::hdl::{Expr, Module, Ports, Write, unit};
 use crate::rtl::multiplexed::common::fifo::{Fifo, FifoInputs};
-use crate::rtl::multiplexed::common::job::Ending;
+use crate::rtl::multiplexed::common::job::PassResult;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::input::intake::Admitted;
 use crate::rtl::multiplexed::retry::plan::{Plan, PlanAnswer, PlanRequest};
@@ -15,11 +15,11 @@ unit! {
     /// Takes the passes in the order in which they end. The winner's bits go to the output, under
     /// the frame's ticket. Then the frame gives up its context, or runs its program again.
     Finish {
-        delay: Fifo::DELAY + Judge::DELAY, "from the end of a pass to its trace";
+        delay: Fifo::DELAY + RetryControl::DELAY, "from the end of a pass to its trace";
         inputs FinishInputs {
             rst: Expr,
             ends: Expr,
-            ending: Ending,
+            result: PassResult,
             /// Each path's record of each branch.
             records: Write,
             /// Each new frame's ticket.
@@ -49,17 +49,17 @@ unit! {
 impl Finish {
     /// With `own_programs`, each frame has its own extent.
     pub fn build(m: &mut Module, shape: &Shape, own_programs: bool, inputs: FinishInputs) -> Self {
-        let FinishInputs { rst, ends, ending, records, admitted, plans, metrics, answer, launched } =
+        let FinishInputs { rst, ends, result, records, admitted, plans, metrics, answer, launched } =
             inputs;
         let [idle, pop, traced] = ["idle", "pop", "traced"].map(|name| m.declare(name, 1));
         let (waiting, head) = Fifo::place(
             m,
             shape,
             FifoInputs { rst: rst.clone(), push: ends, pop: pop.clone() },
-            &ending,
+            &result,
         );
         m.drive(&pop, &(&waiting & &idle));
-        let Ending { context, winner, passed } = m.hold("judged", &idle, &head);
+        let PassResult { context, winner, passed } = m.hold("judged", &idle, &head);
         let frame =
             shape.look_up(m, "frame", &Admitted::blank(shape, own_programs), admitted, &context);
         let last_branch = frame.extent.as_ref().map(|extent| extent.last_branch.clone());
@@ -76,7 +76,7 @@ impl Finish {
                 let first_pruning = Expr::constant(last_split.width(), shape.place_bits());
                 last_split.less_than(&(first_pruning + last.retries.resize(last_split.width())))
             });
-        let events = JudgeInputs {
+        let events = RetryControlInputs {
             rst,
             waiting,
             passed: passed.clone(),
@@ -86,12 +86,12 @@ impl Finish {
             planned: answer.ready,
             launched,
         };
-        let judge = m.instance("judge", events, Module::block::<JudgeLogic>);
-        m.drive(&idle, &judge.idle);
+        let control = m.instance("control", events, Module::block::<RetryControlLogic>);
+        m.drive(&idle, &control.idle);
         let trace = TraceInputs {
             records,
-            tracing: judge.tracing,
-            stores: judge.stores,
+            tracing: control.tracing,
+            stores: control.stores,
             traced_frame: context.clone(),
             winner,
             ticket: frame.ticket.clone(),
@@ -104,10 +104,10 @@ impl Finish {
         let metrics = shape.look_up(m, "metrics", &metrics.data.blank(), metrics, &context);
         Self {
             probe: Probes { flip: last.position.clone(), retries: last.retries.clone(), metrics },
-            request: PlanRequest { starts: judge.plans, context, last, last_split },
-            launches: judge.launches & Expr::flag(shape.attempts > 0),
+            request: PlanRequest { starts: control.plans, context, last, last_split },
+            launches: control.launches & Expr::flag(shape.attempts > 0),
             outcomes: Write::of(
-                &judge.releases,
+                &control.releases,
                 frame.ticket,
                 &Outcome { crc_ok: passed, retried },
             ),

@@ -6,7 +6,7 @@ use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::check::from_codeword;
 use crate::rtl::units::sender::{Sender, SenderInputs};
-use crate::rtl::units::stream::{Beat, Flags, ID_BITS, Probes, Verdict};
+use crate::rtl::units::stream::{Beat, Flags, FrameStatus, ID_BITS, Probes};
 
 ports! {
     /// What is known of a frame with its last beat.
@@ -86,14 +86,14 @@ impl Reorder {
             read_by_ticket(m, "outcome", &Outcome::blank(), outcomes, &oldest);
         let flag =
             Flags { crc_ok, retried, framing_error: label.malformed, slot_error: Expr::absent() };
-        let verdict = Verdict { id: label.id, flag, probe };
+        let status = FrameStatus { id: label.id, flag, probe };
         let sender = SenderInputs {
             rst,
             m_axis_tready,
             payload,
             store: send.clone(),
             send: send.clone(),
-            verdict,
+            status,
         };
         let Sender { m_axis, probe, .. } = m.instance("sender", sender, |m, inputs| {
             Sender::build(m, config.hardware.bits_per_beat, inputs)

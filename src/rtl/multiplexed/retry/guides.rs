@@ -10,7 +10,7 @@ use crate::rtl::hdl::{
 use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::sorter::ring::Sorted;
-use crate::rtl::units::walker::{GuideRoute, GuideTag, Walker};
+use crate::rtl::units::traceback::{GuideRoute, GuideTag, Traceback};
 
 unit! {
     /// The guided retry, for all frames. A first pass keeps its most promising discards as guides,
@@ -56,13 +56,13 @@ impl Guides {
         let survivors =
             m.delay("recorded_survivors", &concat(sorted.survivor.iter().map(one_hot_index)));
         let row = concat([&recording.lap.job.split_index, recording.context()]);
-        let walk = GuideWalkInputs {
+        let walk = GuideTracebackInputs {
             rst,
             request,
             guide,
             record: Write::of(&recording.is_recorded(), row, &survivors),
         };
-        let walk = m.instance("walk", walk, |m, inputs| GuideWalk::build(m, shape, inputs));
+        let walk = m.instance("walk", walk, |m, inputs| GuideTraceback::build(m, shape, inputs));
         let steer = SteerInputs { upcoming, planned, routes: walk.routes, place: sorted.place };
         let Steer { dropped, guarded } =
             m.instance("steer", steer, |m, inputs| Steer::build(m, shape, inputs));
@@ -90,9 +90,9 @@ fn tags(m: &mut Module, sorted: &Sorted, scoring: &PlannedLap) -> Vec<Expr> {
 unit! {
     /// Walks the record of a frame's first pass backwards, one split a cycle, and stores each
     /// guide's choices for the retry to read.
-    GuideWalk {
+    GuideTraceback {
         delay: BLOCK_DELAY + 2, "from a request to its answer, and one more for each split after the first";
-        inputs GuideWalkInputs {
+        inputs GuideTracebackInputs {
             rst: Expr,
             request: PlanRequest,
             /// The split above the candidate's number.
@@ -108,9 +108,9 @@ unit! {
     }
 }
 
-impl GuideWalk {
-    fn build(m: &mut Module, shape: &Shape, inputs: GuideWalkInputs) -> Self {
-        let GuideWalkInputs { rst, request, guide, record } = inputs;
+impl GuideTraceback {
+    fn build(m: &mut Module, shape: &Shape, inputs: GuideTracebackInputs) -> Self {
+        let GuideTracebackInputs { rst, request, guide, record } = inputs;
         let PlanRequest { starts, context, last, last_split } = request;
         let last_split = last_split.unwrap_or(Expr::constant(shape.split_bits(), shape.splits - 1));
         let (reading, read_split) =
@@ -131,8 +131,8 @@ impl GuideWalk {
         let walking = m.align("walking", history.stage(), &reading);
         let cursor = m.align("cursor", history.stage(), &read_split);
         let idle = m.wire("idle", !&walking);
-        let walkers = Walker::for_each(m, guide, [&idle, &walking], &cursor, &history);
-        let route = m.wires("route", &GuideRoute::of(&walkers));
+        let tracebacks = Traceback::for_each(m, guide, [&idle, &walking], &cursor, &history);
+        let route = m.wires("route", &GuideRoute::of(&tracebacks));
         let position = m.hold("position", &(&walking & route.ends.any_set()), &cursor);
         let answer = PlanAnswer {
             ready: m.align_cleared("answer_ready", position.stage(), &rst, &reads_last),

@@ -49,7 +49,7 @@ ports! {
     }
 
     /// What the sorter must know of a plan.
-    pub(crate) struct Deviation {
+    pub(crate) struct PlanSummary {
         is_retry: Expr,
         position: Expr,
     }
@@ -58,7 +58,7 @@ ports! {
     pub(crate) struct PlannedLap {
         /// It is valid, and forks.
         splits: Expr,
-        plan: Deviation,
+        plan: PlanSummary,
         lap: Lap,
     }
 }
@@ -88,7 +88,7 @@ impl PlannedLap {
         let (lap, plan) = (inputs.upcoming.clone(), Plan::blank(shape).unpack(&inputs.plans.data));
         // The guides themselves say where they leave the first pass.
         let position = if shape.is_guided() { Expr::absent() } else { plan.position };
-        let needed = Deviation { is_retry: plan.retries.any_set(), position };
+        let needed = PlanSummary { is_retry: plan.retries.any_set(), position };
         let write = Write { data: needed.pack(), ..inputs.plans.clone() };
         let plan = shape.look_up(m, "plan", &needed, write, &lap.job.context);
         m.delay("planned", &Self { splits: &lap.valid & &lap.forks, plan, lap })

@@ -5,7 +5,7 @@ use crate::rtl::hdl::{Expr, Module, Ports, Write, any, concat, one_hot, ports, u
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::sorter::lap::Lap;
 use crate::rtl::units::pick::pick;
-use crate::rtl::units::walker::GuideRoute;
+use crate::rtl::units::traceback::GuideRoute;
 
 ports! {
     /// How far a retry has come toward each guide.

@@ -9,7 +9,7 @@
 
 use super::lap::{LAP, Lap, Laps, RANK_DELAY};
 use super::ring_place::{
-    Candidates, Descent, RingPlace, RingPlaceInputs, Selection, SelectionInputs, Survivor,
+    Candidates, FlipPattern, RingPlace, RingPlaceInputs, Selection, SelectionInputs, Survivor,
 };
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, ports, unit};
 use crate::rtl::multiplexed::common::job::Turn;
@@ -96,7 +96,7 @@ impl Ring {
             live: Expr::flag(false),
             guarded: Expr::zeros(shape.is_guided().into()),
             metric: arrival.kept.clone(),
-            descent: Descent {
+            pattern: FlipPattern {
                 origin: Expr::zeros(shape.place_bits()),
                 inverted: Expr::zeros(shape.weak_bits),
             },
@@ -141,8 +141,8 @@ impl Ring {
                 0
             }),
             metrics: concat(by_choice(|place, choice| place.metric[choice].clone())),
-            descents: Descent::join_lanes(
-                &places.iter().map(|place| place.descent.clone()).collect::<Vec<_>>(),
+            patterns: FlipPattern::join_lanes(
+                &places.iter().map(|place| place.pattern.clone()).collect::<Vec<_>>(),
             ),
         };
         let (sorted, candidates) =

@@ -3,13 +3,13 @@
 use super::lap::for_next_lap;
 use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, one_hot_select, ports, unit};
 use crate::rtl::multiplexed::common::shape::Shape;
-use crate::rtl::multiplexed::list::node::{Arrival, Weakness};
+use crate::rtl::multiplexed::list::node::{Arrival, LeastReliable};
 use crate::rtl::units::arithmetic::{Penalize, PenalizeInputs};
 use crate::rtl::units::pick::pick;
 
 ports! {
     /// How a path descends from those that have entered the node.
-    pub(crate) struct Descent {
+    pub(crate) struct FlipPattern {
         /// The place that it entered in.
         origin: Expr,
         /// A bit for each weak bit that it inverts. In a repetition node, bit 0 is the choice.
@@ -22,7 +22,7 @@ ports! {
         /// It is on the way to a guide.
         guarded: Expr,
         metric: Expr,
-        descent: Descent,
+        pattern: FlipPattern,
     }
 
     /// The 2L results of a split: choice 0 of every place, then choice 1.
@@ -31,7 +31,7 @@ ports! {
         guarded: Expr,
         metrics: Expr,
         /// Of each place.
-        descents: Descent,
+        patterns: FlipPattern,
     }
 }
 
@@ -57,7 +57,7 @@ unit! {
             /// A bit for each choice.
             live: Expr,
             metric: Vec<Expr>,
-            descent: Descent,
+            pattern: FlipPattern,
             /// What the next split costs a descendant whose weakest bit is as received, and one
             /// that has inverted it.
             penalty: Vec<Expr>,
@@ -70,7 +70,7 @@ impl RingPlace {
         let RingPlaceInputs { place, enters, arrival, survivor, penalties, dropped } = inputs;
         let index = m.wire(
             "penalty_index",
-            concat([&survivor.descent.origin, &survivor.descent.inverted.bit(0)]),
+            concat([&survivor.pattern.origin, &survivor.pattern.inverted.bit(0)]),
         );
         let penalty = pick(m, "picked", &index, &penalties.parts(2 * shape.list));
         let (penalty, priced) = (m.delay("own_penalty", &penalty), m.delay("priced", &survivor));
@@ -78,25 +78,34 @@ impl RingPlace {
         let flipped =
             m.instance("flipped", PenalizeInputs::new(&priced.metric, &penalty), Penalize::build);
 
-        let weakness = m.declare_at("weakness", arrival.stage() + 1, &arrival.weakness);
-        let ranked = m.align("ranked", survivor.stage() - 1, &weakness);
+        let least_reliable =
+            m.declare_at("least_reliable", arrival.stage() + 1, &arrival.least_reliable);
+        let ranked = m.align("ranked", survivor.stage() - 1, &least_reliable);
         let mut returning = m.align("returning", arrival.stage(), &for_next_lap(&ranked));
         // The queue moves up by one. Its end is never used again, so that needs no multiplexer.
-        returning.queue =
-            returning.queue.iter().skip(1).chain(arrival.weakness.queue.last()).cloned().collect();
-        m.clock_in(&weakness, &Weakness::mux(&enters, &arrival.weakness, &returning));
+        returning.queue = returning
+            .queue
+            .iter()
+            .skip(1)
+            .chain(arrival.least_reliable.queue.last())
+            .cloned()
+            .collect();
+        m.clock_in(
+            &least_reliable,
+            &LeastReliable::mux(&enters, &arrival.least_reliable, &returning),
+        );
         let own = ranked.queue.first().cloned().unwrap_or_else(|| ranked.partner.blank());
         let penalty =
             vec![own.plus(&ranked.partner), (&own - &ranked.partner).resize(shape.fixed.llr_bits)];
 
-        let entering = Descent { origin: place, inverted: arrival.odd.resize(shape.weak_bits) };
+        let entering = FlipPattern { origin: place, inverted: arrival.odd.resize(shape.weak_bits) };
         let next = Self {
             live: mux(&enters, arrival.live, priced.live).repeat(2) & !dropped,
             metric: vec![
                 mux(&enters, arrival.kept, priced.metric),
                 mux(&enters, arrival.flipped, flipped.penalized),
             ],
-            descent: Descent::mux(&enters, &entering, &priced.descent),
+            pattern: FlipPattern::mux(&enters, &entering, &priced.pattern),
             penalty,
         };
         m.delay("", &next)
@@ -126,12 +135,13 @@ impl Selection {
         let [keeps, flips] = flags.halves();
         let parent = m.wire("parent", keeps | &flips);
         let of = |flags: &Expr, bus: &Expr| one_hot_select(flags, bus.parts(flags.width()));
-        let Descent { origin, inverted } = candidate.descents.map_signals(|bus| of(&parent, bus));
+        let FlipPattern { origin, inverted } =
+            candidate.patterns.map_signals(|bus| of(&parent, bus));
         let survivor = Survivor {
             live: of(&flags, &candidate.live),
             guarded: of(&flags, &candidate.guarded),
             metric: of(&flags, &candidate.metrics),
-            descent: Descent { origin, inverted: inverted ^ toggled.when(&flips.any_set()) },
+            pattern: FlipPattern { origin, inverted: inverted ^ toggled.when(&flips.any_set()) },
         };
         Self { survivor }
     }

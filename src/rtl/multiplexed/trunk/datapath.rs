@@ -4,7 +4,7 @@ use super::steps::TrunkWord;
 use crate::rtl::hdl::{
     Expr, Module, Ports, Ram, Write, concat, mux, one_hot_select, unit, xor_all,
 };
-use crate::rtl::multiplexed::common::job::Closed;
+use crate::rtl::multiplexed::common::job::FinishedBranch;
 use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::channel::{ChannelBeat, ChannelStore};
@@ -37,7 +37,7 @@ impl Trunk {
         let path = shape.read_block(
             m,
             "path",
-            &Closed::blank(shape),
+            &FinishedBranch::blank(shape),
             closed,
             &concat([&now.place, &now.step.context]),
         );
@@ -87,7 +87,7 @@ impl Trunk {
 fn inner_levels(
     m: &mut Module,
     shape: &Shape,
-    path: &Closed,
+    path: &FinishedBranch,
     [pointing, writing]: [&TrunkWord; 2],
     results: &Expr,
 ) -> Operands {
@@ -123,7 +123,7 @@ unit! {
         delay: BLOCK_DELAY + 1, "from the path to the sums";
         inputs TrunkSumsInputs {
             now: TrunkWord,
-            path: Closed,
+            path: FinishedBranch,
         }
         outputs {
             sums: Expr,

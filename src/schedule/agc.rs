@@ -1,4 +1,4 @@
-//! The automatic level: the gain that fits one frame's LLRs to the channel's width.
+//! Automatic gain control: the gain that fits one frame's LLRs to the channel's width.
 
 use crate::Code;
 use crate::config::Fixed;

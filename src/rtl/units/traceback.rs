@@ -23,20 +23,20 @@ ports! {
 }
 
 impl GuideRoute {
-    /// At the split that the `walkers` are at.
-    pub fn of(walkers: &[Walker]) -> Self {
+    /// At the split that the `tracebacks` are at.
+    pub fn of(tracebacks: &[Traceback]) -> Self {
         Self {
-            choices: concat(walkers.iter().map(|walker| &walker.choice)),
-            ends: concat(walkers.iter().map(|walker| &walker.ends)),
+            choices: concat(tracebacks.iter().map(|traceback| &traceback.choice)),
+            ends: concat(tracebacks.iter().map(|traceback| &traceback.ends)),
         }
     }
 }
 
 unit! {
     /// Follows one guide back through the record of the first pass.
-    Walker {
+    Traceback {
         delay: 1, "from a split to the place before it";
-        inputs WalkerInputs {
+        inputs TracebackInputs {
             starts: Expr,
             walking: Expr,
             /// The split that the walk is at.
@@ -59,7 +59,7 @@ unit! {
     }
 }
 
-impl Walker {
+impl Traceback {
     /// Places one for each of a list's `guides`.
     pub fn for_each(
         m: &mut Module,
@@ -69,18 +69,20 @@ impl Walker {
         history: &Expr,
     ) -> Vec<Self> {
         let list = guides.len();
-        let walker = |guide: Expr| WalkerInputs {
+        let traceback = |guide: Expr| TracebackInputs {
             starts: starts.clone(),
             walking: walking.clone(),
             cursor: cursor.clone(),
             history: history.clone(),
             guide,
         };
-        m.copies("walker", guides.into_iter().map(walker), |m, inputs| Self::build(m, list, inputs))
+        m.copies("traceback", guides.into_iter().map(traceback), |m, inputs| {
+            Self::build(m, list, inputs)
+        })
     }
 
-    fn build(m: &mut Module, list: usize, inputs: WalkerInputs) -> Self {
-        let WalkerInputs { starts, walking, cursor, history, guide } = inputs;
+    fn build(m: &mut Module, list: usize, inputs: TracebackInputs) -> Self {
+        let TracebackInputs { starts, walking, cursor, history, guide } = inputs;
         let guide = GuideTag { candidate: Expr::zeros(bits_for(list) + 1), split: cursor.clone() }
             .unpack(&guide);
         let guide = m.wires("guide", &guide);

@@ -1,11 +1,11 @@
-//! The automatic level: finds a frame's gain, and applies it.
+//! Automatic gain control: finds a frame's gain, and applies it.
 
 use super::combiner::magnitude;
 use super::sizes::{ALIGNED, Sizes};
 use crate::bits::bits_for;
 use crate::config::{Fixed, Level};
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, mux, ports, select, sum, unit};
-use crate::schedule::level::{LEAST_MEAN, MEAN_PER_RATE, MULTIPLIERS};
+use crate::schedule::agc::{LEAST_MEAN, MEAN_PER_RATE, MULTIPLIERS};
 
 // They are shifts here.
 const _: () = assert!(LEAST_MEAN.is_power_of_two() && MEAN_PER_RATE.is_power_of_two());
@@ -90,9 +90,9 @@ impl GainSearch {
 unit! {
     /// Turns a sum of repeats into a channel LLR in sign and magnitude: times the gain, rounded half
     /// away from zero, and saturated.
-    Leveller {
+    GainStage {
         delay: 4, "from the sum";
-        inputs LevellerInputs {
+        inputs GainStageInputs {
             /// In two's complement.
             sum: Expr,
             gain: Gain,
@@ -103,9 +103,9 @@ unit! {
     }
 }
 
-impl Leveller {
-    pub fn build(m: &mut Module, fixed: &Fixed, inputs: LevellerInputs) -> Self {
-        let LevellerInputs { sum: value, gain } = inputs;
+impl GainStage {
+    pub fn build(m: &mut Module, fixed: &Fixed, inputs: GainStageInputs) -> Self {
+        let GainStageInputs { sum: value, gain } = inputs;
         let ready = value.stage() + Self::DELAY;
         let negative = m.align("negative", ready, &value.top_bit());
         let size = m.delay("size", &magnitude(&value));

@@ -13,7 +13,7 @@ const BITS_DELAY: usize = BLOCK_DELAY + 2;
 
 ports! {
     /// What is kept of each position until its frame leaves.
-    pub(crate) struct Kept {
+    pub(crate) struct StoredPosition {
         /// Zero if it was not sent.
         llr: Expr,
         is_information: Expr,
@@ -27,7 +27,7 @@ ports! {
     }
 
     /// One cycle of the count.
-    pub(crate) struct Tick {
+    pub(crate) struct ScanCount {
         /// The branch whose codeword is being built.
         building: Expr,
         /// Which word is read for that, and which bit of the branch after it is scanned.
@@ -39,9 +39,9 @@ unit! {
     /// Scans a frame from its last position to its first, a bit a cycle. While it is in one branch,
     /// it builds the next one's part of the whole codeword: the sum of the codewords of all branches
     /// whose numbers have every bit that its own has.
-    Tally {
+    Readout {
         delay: BITS_DELAY + BLOCK_DELAY + 1, "from `starts` to `done`, and a cycle for each position and for 32 more";
-        inputs TallyInputs {
+        inputs ReadoutInputs {
             rst: Expr,
             starts: Expr,
             /// With `starts`: the sums go on from the last frame's.
@@ -67,9 +67,9 @@ unit! {
     }
 }
 
-impl Tally {
-    pub fn build(m: &mut Module, shape: &Shape, inputs: TallyInputs) -> Self {
-        let TallyInputs { rst, starts, continues, ticket, records, is_interleaved, .. } =
+impl Readout {
+    pub fn build(m: &mut Module, shape: &Shape, inputs: ReadoutInputs) -> Self {
+        let ReadoutInputs { rst, starts, continues, ticket, records, is_interleaved, .. } =
             inputs.clone();
         let (running, count) = (m.declare("running", 1), m.declare("count", shape.levels() + 1));
         let index = m.wire("index", count.resize(shape.branch_level()));
@@ -84,18 +84,20 @@ impl Tally {
         let scans = m.declare("scans", 1);
         m.reset_to(&scans, &!&running, 0, &scans | &round_ends);
         let scanned = concat([&index, &m.hold("scanned_branch", &round_ends, &building)]);
-        let counting = Stage::first("tally");
+        let counting = Stage::first("readout");
         let [scanned, is_scanned, ends] =
             [scanned, running & scans, ends].map(|signal| signal.at(counting));
         let (u_bit, coded_bit) =
-            decoded_bits(m, shape, &inputs, &Tick { building, index }.at(counting));
+            decoded_bits(m, shape, &inputs, &ScanCount { building, index }.at(counting));
 
         let position = m.align("position", u_bit.stage() - BLOCK_DELAY, &scanned);
         let stored =
             m.ram("stored_position", Ram::Block, records.positions, &concat([&position, &ticket]));
         let is_scanned = m.align("is_scanned", stored.stage(), &is_scanned);
-        let blank =
-            Kept { llr: Expr::zeros(shape.fixed.channel_bits), is_information: Expr::flag(false) };
+        let blank = StoredPosition {
+            llr: Expr::zeros(shape.fixed.channel_bits),
+            is_information: Expr::flag(false),
+        };
         let kept = m.delay_cleared("kept", &!is_scanned, &blank.unpack(&stored));
 
         let Llr { magnitude, negative } = Llr::new(&kept.llr);
@@ -129,9 +131,14 @@ impl Tally {
     }
 }
 
-/// The scanned position's bit of u and of the codeword, [`BITS_DELAY`] cycles after its `tick`.
-fn decoded_bits(m: &mut Module, shape: &Shape, inputs: &TallyInputs, tick: &Tick) -> (Expr, Expr) {
-    let Tick { building, index } = tick;
+/// The scanned position's bit of u and of the codeword, [`BITS_DELAY`] cycles after its `count`.
+fn decoded_bits(
+    m: &mut Module,
+    shape: &Shape,
+    inputs: &ReadoutInputs,
+    count: &ScanCount,
+) -> (Expr, Expr) {
+    let ScanCount { building, index } = count;
     let [own, first, last] = [building, &inputs.first_branch, &inputs.last_branch]
         .map(|branch| branch.resize(index.width()));
     let stored = m.ram(

@@ -1,11 +1,11 @@
 //! One value for each frame of a batch.
 
-pub(crate) const LANES: usize = 32;
+pub(crate) const ELEMENTS: usize = 32;
 
 /// One word of every frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(C, align(64))]
-pub(crate) struct Packed(pub [i16; LANES]);
+pub(crate) struct Packed(pub [i16; ELEMENTS]);
 
 impl Packed {
     #[inline(always)]
