@@ -5,7 +5,6 @@ use statrs::distribution::{Binomial, DiscreteCDF};
 use super::decoder::block_decoder;
 use super::levels::better_gain;
 use crate::code::Link;
-use crate::config::Retry;
 use crate::{Arithmetic, Config, Reference};
 
 const MOST_MISTAKES: usize = 3;
@@ -156,7 +155,7 @@ fn trial(
             None => {}
         }
     }
-    let paths = config.decoder.list * if config.decoder.retry == Retry::None { 1 } else { 2 };
+    let paths = config.decoder.list * (1 + config.attempts());
     let noise = Binomial::new(
         (paths as f64 / 2f64.powi(config.code.crc.width() as i32)).min(1.0),
         sample.len() as u64,

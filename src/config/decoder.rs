@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Hardware;
+use super::retry::Retry;
 use super::source::Source;
 use crate::{Code, Result};
 
@@ -14,25 +15,6 @@ pub(crate) const ALPHA_STEPS: u64 = 16;
 pub(crate) enum Nodes {
     Fast,
     Bit,
-}
-
-/// What a decoder does when no path passes the CRC.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Retry {
-    /// It gives the best path.
-    None,
-    /// It keeps the discards at the least confident split.
-    Single,
-    /// The same, at the split that two confidences agree on: the paper's decoder.
-    Votes,
-    /// The same, at the splits of the critical set.
-    Critical,
-    /// It follows the most promising discards of the whole frame.
-    Guided,
-    /// Retries where the sent path was lost, which only a simulation knows.
-    Genie,
 }
 
 /// What "least reliable first" means for the critical set.
@@ -78,7 +60,7 @@ impl Decoder {
         let list = source.power_of_two("decoder.list", 4, 1..=32)?;
         let mut retry = source.get("decoder.retry")?;
         if code.crc.width() == 0 {
-            if retry.is_some_and(|retry| retry != Retry::None) {
+            if retry.is_some_and(Retry::is_some) {
                 warnings.push("decoder.retry: without a CRC there is no retry".into());
             }
             retry = Some(Retry::None);
@@ -91,7 +73,7 @@ impl Decoder {
         )?;
         let search = source.power_of_two("decoder.search", list.max(8), 1..=2048)?.min(node_size);
         let flips = source.integer("decoder.flips", 1, 1..=8)?;
-        if flips > 1 && !matches!(retry, Retry::None | Retry::Single | Retry::Critical) {
+        if flips > 1 && !retry.takes_several_flips() {
             return Err(source.error(
                 "decoder.flips",
                 "only the retries \"single\" and \"critical\" flip several positions",
@@ -102,8 +84,7 @@ impl Decoder {
             nodes: source.get("decoder.nodes")?.unwrap_or(Nodes::Fast),
             node_size,
             search,
-            splits: source.integer("decoder.splits", default_splits(list, retry), 1..=32)?,
-
+            splits: source.integer("decoder.splits", retry.default_splits(list), 1..=32)?,
             retry,
             alpha: read_alpha(source, retry, warnings)?,
             attempts: source.integer("decoder.attempts", 1, 1..=65_535)?,
@@ -126,17 +107,8 @@ impl Decoder {
 
     /// How many positions each ranked list keeps.
     pub fn ranked_depth(&self) -> usize {
-        match self.retry {
-            Retry::Votes => self.attempts.max(self.vote_depth),
-            _ => self.attempts,
-        }
+        if self.retry.votes() { self.attempts.max(self.vote_depth) } else { self.attempts }
     }
-}
-
-/// The guided retry cannot recover a candidate that was never formed, and two splits are too few
-/// for its four guides.
-fn default_splits(list: usize, retry: Retry) -> usize {
-    (list / 2).max(2) + usize::from(retry == Retry::Guided && list == 4)
 }
 
 fn read_alpha(source: &Source, retry: Retry, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
@@ -148,15 +120,15 @@ fn read_alpha(source: &Source, retry: Retry, warnings: &mut Vec<String>) -> Resu
     if let Some(value) = alpha.iter().find(|value| !(1.0..=8.0).contains(*value)) {
         return Err(source.error(KEY, format!("{value} is not from 1 to 8")));
     }
-    match (retry, alpha.len()) {
-        (Retry::Votes, 2) => {}
-        (Retry::Votes, count) => {
+    match (retry.votes(), alpha.len()) {
+        (true, 2) => {}
+        (true, count) => {
             return Err(
                 source.error(KEY, format!("retry = \"votes\" takes two values, not {count}"))
             );
         }
-        (_, 1 | 2) => alpha.truncate(1),
-        (_, count) => {
+        (false, 1 | 2) => alpha.truncate(1),
+        (false, count) => {
             return Err(source.error(KEY, format!("takes one or two values, not {count}")));
         }
     }

@@ -10,13 +10,13 @@ mod keys;
 mod name;
 mod read_back;
 mod remarks;
+mod retry;
 mod source;
 
 use std::fmt::{Debug, Display};
 use std::path::{Path, PathBuf};
 
 pub(crate) use conventions::Conventions;
-pub use decoder::Retry;
 pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes};
 pub use fixed::Level;
 pub(crate) use fixed::{Fixed, INPUT_MEAN};
@@ -26,6 +26,7 @@ use keys::KEYS;
 pub(crate) use keys::known_key;
 pub(crate) use name::is_keyword;
 use remarks::Remarks;
+pub use retry::Retry;
 pub(crate) use source::items;
 use source::{Source, assignment};
 use toml::Table;

@@ -25,7 +25,7 @@ impl Config {
 
     /// The most passes after the first.
     pub fn attempts(&self) -> usize {
-        if self.decoder.retry == Retry::None { 0 } else { self.decoder.attempts }
+        if self.decoder.retry.is_some() { self.decoder.attempts } else { 0 }
     }
 
     /// The width of a channel LLR, with its sign.

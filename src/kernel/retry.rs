@@ -6,7 +6,6 @@ use super::pass::Kernel;
 use super::tree::Winners;
 use super::vector::Vector;
 use crate::Golden;
-use crate::config::Retry;
 use crate::model::flip::Retries;
 use crate::model::sorter::{Pruning, Sorter};
 
@@ -43,14 +42,14 @@ impl Failures {
         mut attempted: impl FnMut(&Winners, usize),
     ) {
         let (planner, retry) = (&model.planner, model.config.decoder.retry);
-        if retry == Retry::None || self.count == 0 {
+        if !retry.is_some() || self.count == 0 {
             return;
         }
         let mut sorters: Vec<Option<Sorter>> =
             (0..self.count).map(|_| Some(planner.sorter(Pruning::Best))).collect();
         kernel.pass(&self.channel, &mut sorters);
         let plan = |(element, sorter): (usize, &Sorter)| {
-            let choices = (retry == Retry::Genie).then(|| {
+            let choices = retry.needs_sent_payload().then(|| {
                 let channel: Vec<i8> =
                     self.channel.iter().map(|llrs| llrs.0[element] as i8).collect();
                 model.sent_choices(&channel, &sent(element))

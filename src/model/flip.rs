@@ -44,7 +44,9 @@ impl Planner {
             (Retry::Critical, CriticalOrder::Frame) => {
                 self.splits[split].critical.map(|_| self.confidence(history, split, 1.0))
             }
-            _ => Some(self.confidence(history, split, alpha)),
+            (Retry::None | Retry::Single | Retry::Votes | Retry::Guided | Retry::Genie, _) => {
+                Some(self.confidence(history, split, alpha))
+            }
         };
         (first..history.splits())
             .filter(|&split| self.splits[split].prunes)
@@ -90,8 +92,14 @@ impl<'a> Retries<'a> {
     pub fn new(planner: &'a Planner, first_pass: &History, sent: Option<&[bool]>) -> Self {
         let decoder = &planner.decoder;
         let shift = |split: usize| Pruning::Shifted(vec![split]);
+        let mut retries =
+            Self { planner, queue: Vec::new(), current: None, left: decoder.attempts };
         let in_order: Vec<Pruning> = match decoder.retry {
-            Retry::None | Retry::Single | Retry::Critical => Vec::new(),
+            Retry::None => Vec::new(),
+            Retry::Single | Retry::Critical => {
+                retries.extend(first_pass, 0.0, &[]);
+                return retries;
+            }
             Retry::Votes => {
                 let [first, second] =
                     [0, 1].map(|vote| planner.ranked(first_pass, decoder.alpha[vote]));
@@ -106,11 +114,7 @@ impl<'a> Retries<'a> {
                 sent.and_then(|sent| lost_at(first_pass, sent)).map(shift).into_iter().collect()
             }
         };
-        let queue = in_order.into_iter().map(|pruning| (0.0, pruning)).collect();
-        let mut retries = Self { planner, queue, current: None, left: decoder.attempts };
-        if matches!(decoder.retry, Retry::Single | Retry::Critical) {
-            retries.extend(first_pass, 0.0, &[]);
-        }
+        retries.queue = in_order.into_iter().map(|pruning| (0.0, pruning)).collect();
         retries
     }
 

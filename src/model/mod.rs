@@ -17,7 +17,6 @@ use fit::Fit;
 use flip::{Planner, Retries};
 use sorter::{Pruning, Sorter};
 
-use crate::config::Retry;
 use crate::{Code, Config, Result};
 
 /// The outcome of decoding one block.
@@ -129,10 +128,10 @@ fn decode_block<T>(
 }
 
 pub(crate) fn refuse_genie(config: &Config) -> Result<()> {
-    match config.decoder.retry {
-        Retry::Genie => {
+    match config.decoder.retry.needs_sent_payload() {
+        true => {
             Err(config.refuse("decoder.retry", "the genie knows what was sent only in `simulate`"))
         }
-        _ => Ok(()),
+        false => Ok(()),
     }
 }

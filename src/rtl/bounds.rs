@@ -1,7 +1,8 @@
 //! What every architecture derives from a config, and the limits that they all have.
 
+use super::retry_logic::RetryLogic;
 use crate::bits::bits_for;
-use crate::config::{Level, Retry};
+use crate::config::Level;
 use crate::schedule::Schedule;
 use crate::{Config, Result};
 
@@ -46,12 +47,7 @@ pub(super) fn check_length(config: &Config) -> Result<()> {
 
 pub(super) fn check_hardware(config: &Config) -> Result<()> {
     check_length(config)?;
-    if matches!(config.decoder.retry, Retry::Critical | Retry::Genie) {
-        return Err(config.refuse(
-            "decoder.retry",
-            "hardware takes \"none\", \"single\", \"votes\" or \"guided\"",
-        ));
-    }
+    RetryLogic::check(config)?;
     if config.fixed.level == Level::Auto && !config.hardware.takes_any_nr {
         return Err(config.refuse(
             "fixed.level",
@@ -101,12 +97,7 @@ pub(super) fn check_size(config: &Config, comparators: usize) -> Result<()> {
 
 /// The most retries that a frame can get. Each needs a pruning of its own.
 pub(super) fn attempts(config: &Config, schedule: &Schedule) -> usize {
-    match config.decoder.retry {
-        Retry::None => 0,
-        _ => {
-            config.decoder.attempts.min(schedule.splits.iter().filter(|split| split.prunes).count())
-        }
-    }
+    config.attempts().min(schedule.splits.iter().filter(|split| split.prunes).count())
 }
 
 /// The width of a metric with the normalisation offset added back. Each normalisation takes off

@@ -12,6 +12,7 @@ mod interface;
 pub(crate) mod multiplexed;
 mod record;
 pub(crate) mod registered;
+mod retry_logic;
 pub(crate) mod selftest;
 pub(crate) mod units;
 pub(crate) mod unrolled;

@@ -4,6 +4,7 @@ use super::step::{Node, NodeKind, Span};
 use crate::Config;
 use crate::code::Role;
 use crate::code::construction::mean_llrs;
+use crate::config::Retry;
 
 /// The Eb/N0, as a ratio, at which the critical set is ranked.
 const CRITICAL_EBN0: f64 = 1.6;
@@ -27,10 +28,12 @@ pub(super) fn describe<'a>(
 ) -> Vec<Split> {
     let (code, decoder) = (&config.code, &config.decoder);
     let means = match decoder.retry {
-        crate::config::Retry::Critical => {
+        Retry::Critical => {
             mean_llrs(code.n(), 4.0 * CRITICAL_EBN0 * code.frame_payload() as f64 / code.n() as f64)
         }
-        _ => vec![0.0; code.n()],
+        Retry::None | Retry::Single | Retry::Votes | Retry::Guided | Retry::Genie => {
+            vec![0.0; code.n()]
+        }
     };
     let mut splits = Vec::new();
     for node in nodes {

@@ -76,6 +76,14 @@ impl NodeKind {
         }
     }
 
+    /// All bits of the node's codeword are one information bit.
+    pub(crate) fn repeats_a_bit(self) -> bool {
+        match self {
+            Self::Repetition => true,
+            Self::Rate0 | Self::Rate1 | Self::Parity | Self::Check(_) => false,
+        }
+    }
+
     /// Every flip also flips the weakest bit, so that the codeword's parity stays even.
     pub(crate) fn keeps_parity(self) -> bool {
         match self {

@@ -3,6 +3,7 @@
 mod commands;
 mod cosim;
 mod docs;
+mod exhaustive;
 mod files;
 mod imports;
 mod independent;

@@ -27,6 +27,7 @@ use super::shape::Shape;
 use super::sorter::{Metrics, PruneFlags, Sorter, SorterInputs};
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Ports, concat, ports, unit};
+use crate::rtl::retry_logic::RetryLogic;
 use crate::rtl::units::check::from_codeword;
 use crate::rtl::units::stream::Probes;
 
@@ -360,20 +361,26 @@ impl Builder<'_> {
         let Sequencer { next, now, .. } = controls.sequencer.clone();
         let Sorter { moves, discard } = controls.sorter.clone();
         let (metric, least) = (nodes.metric.clone(), nodes.least.clone());
-        let plan = if shape.attempts == 0 {
-            RetryPlan::blank(shape)
-        } else if shape.is_guided() {
-            let inputs = GuidesInputs { retry, next, now, moves, metric, discard, least };
-            let guides = m.instance("guides", inputs, |m, inputs| Guides::build(m, shape, inputs));
-            m.drive(&self.feedback.prune_flags, &guides.prune_flags);
-            guides.plan
-        } else {
-            let inputs =
-                FlipFinderInputs { retry, now, metric, discard: discard[0].clone(), least };
-            m.instance("planned", inputs, |m, inputs| {
-                FlipFinder::build(m, shape, &self.config.decoder, inputs)
-            })
-            .plan
+        let plan = match shape.retry {
+            RetryLogic::None => RetryPlan::blank(shape),
+            RetryLogic::Single | RetryLogic::Votes | RetryLogic::Guided if shape.attempts == 0 => {
+                RetryPlan::blank(shape)
+            }
+            RetryLogic::Guided => {
+                let inputs = GuidesInputs { retry, next, now, moves, metric, discard, least };
+                let guides =
+                    m.instance("guides", inputs, |m, inputs| Guides::build(m, shape, inputs));
+                m.drive(&self.feedback.prune_flags, &guides.prune_flags);
+                guides.plan
+            }
+            RetryLogic::Single | RetryLogic::Votes => {
+                let inputs =
+                    FlipFinderInputs { retry, now, metric, discard: discard[0].clone(), least };
+                m.instance("planned", inputs, |m, inputs| {
+                    FlipFinder::build(m, shape, &self.config.decoder, inputs)
+                })
+                .plan
+            }
         };
         m.drive(&self.feedback.plan, &plan);
     }

@@ -5,7 +5,7 @@ use super::plan::{RetryPlan, metric_offset, prunings_in_flight};
 use super::retry::RetryMachine;
 use super::shape::Shape;
 use super::sorter::Metrics;
-use crate::config::{Decoder, Retry};
+use crate::config::Decoder;
 use crate::rtl::hdl::{Expr, Module, mux, one_hot_select, unit};
 use crate::rtl::units::flip::{Confidence, ConfidenceInputs, VOTE_DELAY, vote};
 use crate::rtl::units::ranked::{RankedItem, RankedList, RankedListInputs};
@@ -34,9 +34,7 @@ unit! {
 impl FlipFinder {
     /// Cycles from a pruning until the position reflects it.
     pub fn delay(shape: &Shape) -> usize {
-        Scorer::DELAY
-            + RankedList::DELAY
-            + if shape.retry == Retry::Votes { Vote::DELAY } else { 0 }
+        Scorer::DELAY + RankedList::DELAY + if shape.retry.votes() { Vote::DELAY } else { 0 }
     }
 
     pub fn build(
@@ -52,7 +50,7 @@ impl FlipFinder {
             m.instance("scored", inputs, |m, inputs| Scorer::build(m, shape, decoder, inputs));
 
         // The vote keeps its lists whole, and marks the positions that have been tried.
-        let advance = &retry.launch & Expr::flag(shape.retry != Retry::Votes && shape.attempts > 1);
+        let advance = &retry.launch & Expr::flag(!shape.retry.votes() && shape.attempts > 1);
         let rank = |(index, key): (usize, Expr)| {
             let fresh = vec![RankedItem {
                 key,

@@ -7,8 +7,8 @@ use super::rows::Rows;
 use super::shape::Shape;
 use crate::Config;
 use crate::code::nr::CHECK_BITS;
-use crate::config::Retry;
 use crate::rtl::hdl::Expr;
+use crate::rtl::retry_logic::RetryLogic;
 use crate::schedule::{Node, NodeKind, Schedule, Span, Step};
 
 /// The widest repetition node that takes its own f. With 8, its adders would set the clock.
@@ -31,7 +31,7 @@ impl Program {
             rows: &rows,
             lanes: config.hardware.lanes,
             max_n: config.hardware.max_n,
-            is_guided: config.decoder.retry == Retry::Guided,
+            is_guided: RetryLogic::of(config).is_guided(),
             for_slot: config.hardware.slots > 0,
             root_level: config.code.n().ilog2() as usize,
             first_node: schedule.nodes().next().map_or(0, |node| node.span.start),
@@ -190,12 +190,13 @@ impl Compiler<'_> {
     fn takes_f(&self, node: &Node) -> bool {
         let (span, parent) = (node.span, node.span.parent());
         let is_short = span.size() <= OWN_F_SIZE && parent.size() <= self.lanes;
-        node.kind == NodeKind::Repetition && !span.is_right_child() && is_short && !self.for_slot
+        node.kind.repeats_a_bit() && !span.is_right_child() && is_short && !self.for_slot
     }
 
     /// Lets the instruction that has computed the `node` also decide it, if it can.
     fn decide_at_once(&mut self, node: &Node, name: &str) -> bool {
-        let is_silent = node.kind == NodeKind::Rate1 && node.splits.is_empty();
+        let is_silent =
+            node.kind.flips_weak_bits() && !node.kind.keeps_parity() && node.splits.is_empty();
         let is_short = node.span.size() < self.lanes;
         let last = self.instructions.last_mut().zip(self.meanings.last_mut());
         match last.filter(|(last, _)| is_silent && is_short && !last.enter && !self.for_slot) {

@@ -7,9 +7,10 @@ use super::rows::Rows;
 use crate::Config;
 use crate::bits::bits_for;
 use crate::code::nr::CHECK_BITS;
-use crate::config::{Fixed, Nodes, Retry};
+use crate::config::{Fixed, Nodes};
 use crate::rtl::bounds::{attempts, total_metric_bits};
 use crate::rtl::hdl::{Expr, Ports};
+use crate::rtl::retry_logic::RetryLogic;
 use crate::schedule::{Node, Schedule, Step};
 
 pub(crate) struct Shape {
@@ -17,7 +18,7 @@ pub(crate) struct Shape {
     pub list: usize,
     pub lanes: usize,
     pub fixed: Fixed,
-    pub retry: Retry,
+    pub retry: RetryLogic,
     /// Zero if there is no retry, or nothing for one to change.
     pub attempts: usize,
     /// A retry begins at the flip position.
@@ -79,7 +80,7 @@ impl Shape {
             list: config.decoder.list,
             lanes: config.hardware.lanes,
             fixed: config.fixed,
-            retry: config.decoder.retry,
+            retry: RetryLogic::of(config),
             attempts: attempts(config, schedule),
             checkpoints: rows.keeps_all,
             programmable: false,
@@ -127,7 +128,7 @@ impl Shape {
             node_level: bits_for(node_size),
             check: Some(CHECK_BITS.len() - 1),
             split_index: n,
-            guide_bias: if decoder.retry == Retry::Guided { guide_bias } else { 0 },
+            guide_bias: if RetryLogic::of(config).is_guided() { guide_bias } else { 0 },
             takes_f: false,
             decides: false,
             ..Instruction::ONES
@@ -143,8 +144,8 @@ impl Shape {
             list: decoder.list,
             lanes,
             fixed: config.fixed,
-            retry: decoder.retry,
-            attempts: if decoder.retry == Retry::None { 0 } else { decoder.attempts },
+            retry: RetryLogic::of(config),
+            attempts: config.attempts(),
             checkpoints: false,
             programmable: true,
             layout: Instruction::layout(&[largest]),
@@ -214,7 +215,7 @@ impl Shape {
     }
 
     pub fn is_guided(&self) -> bool {
-        self.retry == Retry::Guided && self.attempts > 0
+        self.retry.is_guided() && self.attempts > 0
     }
 }
 

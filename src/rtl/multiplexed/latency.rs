@@ -17,6 +17,7 @@ use super::trunk::steps::TrunkSteps;
 use crate::Config;
 use crate::config::MAX_CONTEXTS;
 use crate::rtl::bounds::{Latency, Sharing};
+use crate::rtl::retry_logic::RetryLogic;
 
 /// The list's tokens come at most every second cycle, and the trunk's every third. So a new pass
 /// waits for the dispatcher no longer than this.
@@ -50,8 +51,10 @@ impl Pass {
         let branches = program.iter().filter(|node| node.levels != 0).count();
         let finishing = Finish::DELAY + Trace::DELAY * branches;
         let splits: usize = program.iter().map(|node| node.splits).sum();
-        let answer =
-            if shape.is_guided() { GuideTraceback::DELAY + splits - 1 } else { FlipFinder::DELAY };
+        let answer = match shape.retry {
+            RetryLogic::None | RetryLogic::Single | RetryLogic::Votes => FlipFinder::DELAY,
+            RetryLogic::Guided => GuideTraceback::DELAY + splits - 1,
+        };
         Self {
             alone: in_trunk + in_list + last_path + Winner::DELAY + finishing,
             trunk,

@@ -30,7 +30,6 @@ use super::units::llr::from_bytes;
 use super::units::sender::Sender;
 use super::units::stream::{Beat, Engine, EngineInputs};
 use crate::bits::bits_for;
-use crate::config::Retry;
 use crate::schedule::{Schedule, Step};
 use crate::{Config, Result};
 
@@ -44,9 +43,6 @@ fn check(config: &Config) -> Result<()> {
         _ if hardware.slots > 0 => ("hardware.slots", "decodes one code".into()),
         _ if config.code.n() > MAX_LENGTH => ("code.n", format!("takes at most {MAX_LENGTH}")),
         _ if decoder.list > MAX_LIST => ("decoder.list", format!("takes at most {MAX_LIST}")),
-        _ if decoder.retry == Retry::Guided => {
-            ("decoder.retry", "takes \"none\", \"single\" or \"votes\"".into())
-        }
         _ if decoder.attempts > 1 => ("decoder.attempts", "makes one attempt".into()),
         _ if hardware.engines > 1 => ("hardware.engines", "is one pipeline".into()),
         _ => return Ok(()),

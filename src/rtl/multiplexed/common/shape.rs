@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use crate::bits::bits_for;
-use crate::config::{Fixed, Retry};
+use crate::config::Fixed;
 use crate::rtl::bounds::{attempts, total_metric_bits};
 use crate::rtl::hdl::Expr;
-use crate::schedule::{Node, NodeKind, Schedule, guide_bias};
+use crate::rtl::retry_logic::RetryLogic;
+use crate::schedule::{Node, Schedule, guide_bias};
 use crate::{Config, Crc};
 
 /// The NR core's trunk, and its widest node. The shortest NR code is one branch.
@@ -21,7 +22,7 @@ pub(crate) struct Shape {
     /// Of the trunk. A branch has twice as many bits.
     pub lanes: usize,
     pub fixed: Fixed,
-    pub retry: Retry,
+    pub retry: RetryLogic,
     /// Zero if there is no retry, or nothing for one to change.
     pub attempts: usize,
     /// The members of each ranked list.
@@ -74,18 +75,15 @@ impl Shape {
             contexts: 1,
             lanes,
             fixed: config.fixed,
-            retry: if attempts == 0 { Retry::None } else { decoder.retry },
+            retry: if attempts == 0 { RetryLogic::None } else { RetryLogic::of(config) },
             attempts,
-            ranked_depth: match decoder.retry {
-                Retry::Guided => attempts * decoder.list,
-                _ => decoder.ranked_depth(),
-            },
+            ranked_depth: ranked_depth(config, attempts),
             nodes: schedule.nodes().count(),
             splits: schedule.splits.len(),
             branches: first_bit / (2 * lanes)..n / (2 * lanes),
             node_levels: narrowest..bits_for(widest(&|_| true)) + 1,
             sum_lanes: widest(&|node| !node.kind.flips_weak_bits()),
-            repetition_lanes: widest(&|node| node.kind == NodeKind::Repetition),
+            repetition_lanes: widest(&|node| node.kind.repeats_a_bit()),
             hard_lanes: widest(&|node| node.kind.flips_weak_bits()),
             search_lanes: widest(&|node| weak_bits(node) > 0),
             node_splits: most(&|node| node.splits.len()),
@@ -99,8 +97,8 @@ impl Shape {
     /// For every NR code up to `hardware.max_n`. Tests hold all codes to the bounds in it.
     pub fn for_nr(config: &Config) -> Self {
         let (n, decoder) = (config.hardware.max_n, &config.decoder);
-        let attempts = if decoder.retry == Retry::None { 0 } else { decoder.attempts };
-        let is_guided = decoder.retry == Retry::Guided;
+        let attempts = config.attempts();
+        let is_guided = RetryLogic::of(config).is_guided();
         let nodes = (n / 4).max(32);
         Self {
             n,
@@ -108,9 +106,9 @@ impl Shape {
             contexts: NR_CONTEXTS,
             lanes: NR_LANES,
             fixed: config.fixed,
-            retry: decoder.retry,
+            retry: RetryLogic::of(config),
             attempts,
-            ranked_depth: if is_guided { attempts * decoder.list } else { decoder.ranked_depth() },
+            ranked_depth: ranked_depth(config, attempts),
             nodes,
             splits: if decoder.splits <= 4 && n >= 256 { n / 2 } else { n },
             branches: 0..n / (2 * NR_LANES),
@@ -177,11 +175,19 @@ impl Shape {
     }
 
     pub fn is_guided(&self) -> bool {
-        self.retry == Retry::Guided
+        self.retry.is_guided()
     }
 
     /// Zeros as wide as a context's number.
     pub fn blank_context(&self) -> Expr {
         Expr::zeros(self.context_bits())
+    }
+}
+
+fn ranked_depth(config: &Config, attempts: usize) -> usize {
+    match RetryLogic::of(config) {
+        RetryLogic::None => 0,
+        RetryLogic::Single | RetryLogic::Votes => config.decoder.ranked_depth(),
+        RetryLogic::Guided => attempts * config.decoder.list,
     }
 }

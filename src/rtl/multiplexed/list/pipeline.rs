@@ -13,7 +13,6 @@ use super::rows::{Rows, RowsInputs};
 use super::winner::{Winner, WinnerInputs};
 use super::write_back::{WriteBack, WriteBackInputs};
 use crate::Config;
-use crate::config::Retry;
 use crate::rtl::hdl::{Expr, Module, Stage, Write, concat, unit};
 use crate::rtl::multiplexed::common::job::{Job, PassResult, Path, Token, Turn};
 use crate::rtl::multiplexed::common::shape::Shape;
@@ -23,6 +22,7 @@ use crate::rtl::multiplexed::retry::flip::FlipFinder;
 use crate::rtl::multiplexed::retry::guides::Guides;
 use crate::rtl::multiplexed::retry::plan::{Plan, PlanAnswer, PlanRequest, RetryInputs};
 use crate::rtl::multiplexed::sorter::ring::{Ring, RingInputs, Steering};
+use crate::rtl::retry_logic::RetryLogic;
 
 unit! {
     /// Decodes one node of one frame at a time, for one path a cycle. The pipeline is many turns
@@ -142,13 +142,15 @@ impl List {
 fn declare_steering(m: &mut Module, shape: &Shape, keys: Stage) -> Steering {
     let none = Steering::none(shape);
     match shape.retry {
-        Retry::None => none,
-        Retry::Guided => Steering {
+        RetryLogic::None => none,
+        RetryLogic::Guided => Steering {
             dropped: m.declare_at("dropped", keys - 1, &none.dropped),
             guarded: m.declare_at("guarded", keys - 1, &none.guarded),
             ..none
         },
-        _ => Steering { shifted: m.declare_at("shifted", keys + 1, &none.shifted), ..none },
+        RetryLogic::Single | RetryLogic::Votes => {
+            Steering { shifted: m.declare_at("shifted", keys + 1, &none.shifted), ..none }
+        }
     }
 }
 
@@ -160,14 +162,14 @@ fn place_retry(
     inputs: RetryInputs,
 ) -> PlanAnswer {
     match shape.retry {
-        Retry::None => PlanAnswer { ready: Expr::flag(false), plan: Plan::blank(shape) },
-        Retry::Guided => {
+        RetryLogic::None => PlanAnswer { ready: Expr::flag(false), plan: Plan::blank(shape) },
+        RetryLogic::Guided => {
             let guides = m.instance("guides", inputs, |m, inputs| Guides::build(m, shape, inputs));
             m.drive(&steering.dropped, &guides.dropped);
             m.drive(&steering.guarded, &guides.guarded);
             guides.answer
         }
-        _ => {
+        RetryLogic::Single | RetryLogic::Votes => {
             let flip = m.instance("flip", inputs, |m, inputs| {
                 FlipFinder::build(m, shape, &config.decoder, inputs)
             });

@@ -1,7 +1,6 @@
 //! What the end of a pass and the retry logic tell each other.
 
 use crate::bits::bits_for;
-use crate::config::Retry;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, ports};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::sorter::lap::Lap;
@@ -65,7 +64,7 @@ ports! {
 
 impl Plan {
     pub fn blank(shape: &Shape) -> Self {
-        let votes_again = shape.retry == Retry::Votes && shape.attempts > 1;
+        let votes_again = shape.retry.votes() && shape.attempts > 1;
         Self {
             retries: Expr::zeros(bits_for(shape.attempts + 1)),
             tried: Expr::zeros(if votes_again { shape.ranked_depth } else { 0 }),

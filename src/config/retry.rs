@@ -1,0 +1,70 @@
+//! The kinds of retry, and what the rest of a config depends on in each.
+//!
+//! Every `match` on [`Retry`] names all its variants, here and elsewhere. So the compiler lists the
+//! places that a new retry must be added to.
+
+use serde::{Deserialize, Serialize};
+
+/// What a decoder does when no path passes the CRC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Retry {
+    /// It gives the best path.
+    None,
+    /// It keeps the discards at the least confident split.
+    Single,
+    /// The same, at the split that two confidences agree on: the paper's decoder.
+    Votes,
+    /// The same, at the splits of the critical set.
+    Critical,
+    /// It follows the most promising discards of the whole frame.
+    Guided,
+    /// Retries where the sent path was lost, which only a simulation knows.
+    Genie,
+}
+
+impl Retry {
+    /// A frame that fails its CRC is decoded again.
+    pub(crate) fn is_some(self) -> bool {
+        match self {
+            Self::None => false,
+            Self::Single | Self::Votes | Self::Critical | Self::Guided | Self::Genie => true,
+        }
+    }
+
+    /// The retry is planned from the payload that was sent.
+    pub(crate) fn needs_sent_payload(self) -> bool {
+        match self {
+            Self::Genie => true,
+            Self::None | Self::Single | Self::Votes | Self::Critical | Self::Guided => false,
+        }
+    }
+
+    /// The retry keeps two ranked lists, each with its own α, and votes between them.
+    pub(super) fn votes(self) -> bool {
+        match self {
+            Self::Votes => true,
+            Self::None | Self::Single | Self::Critical | Self::Guided | Self::Genie => false,
+        }
+    }
+
+    /// `decoder.flips` may be above 1.
+    pub(super) fn takes_several_flips(self) -> bool {
+        match self {
+            Self::None | Self::Single | Self::Critical => true,
+            Self::Votes | Self::Guided | Self::Genie => false,
+        }
+    }
+
+    /// The default of `decoder.splits`, for a `list` of this size.
+    pub(super) fn default_splits(self, list: usize) -> usize {
+        let half = (list / 2).max(2);
+        match self {
+            // The guided retry cannot recover a candidate that was never formed, and two splits
+            // are too few for four guides.
+            Self::Guided => half + usize::from(list == 4),
+            Self::None | Self::Single | Self::Votes | Self::Critical | Self::Genie => half,
+        }
+    }
+}
