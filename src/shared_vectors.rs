@@ -70,11 +70,16 @@ fn uplink_chain() {
     }
 }
 
+fn rules(is_uplink: bool) -> &'static crate::code::LinkRules {
+    if is_uplink { Link::Uci } else { Link::Dci }.rules()
+}
+
 #[test]
 #[ignore = "needs the shared vectors"]
 fn polar_encoding() {
     for case in cases("nr-encode") {
-        let layout = Layout::new(size(&case["K"]), size(&case["E"]), case["iIL"] == 0).unwrap();
+        let layout =
+            Layout::new(rules(case["iIL"] == 0), size(&case["K"]), size(&case["E"])).unwrap();
         let mut word = vec![false; layout.n];
         for (&position, bit) in layout.positions.iter().zip(bits(&case["input"])) {
             word[position] = bit;
@@ -93,7 +98,7 @@ fn polar_encoding() {
 fn rate_matching() {
     for case in cases("nr-rate-match") {
         let (e, uplink) = (size(&case["E"]), case["iBIL"] == 1);
-        let layout = Layout::new(size(&case["K"]), e, uplink).unwrap();
+        let layout = Layout::new(rules(uplink), size(&case["K"]), e).unwrap();
         assert_eq!(layout.n, size(&case["N"]));
         let sent: Vec<bool> = RateMatching::nr(layout.n, e, layout.shortened, uplink)
             .select(&bits(&case["input"]))

@@ -5,6 +5,7 @@ use statrs::distribution::{Binomial, DiscreteCDF};
 use super::decoder::block_decoder;
 use super::levels::better_gain;
 use crate::code::Link;
+use crate::config::spelling;
 use crate::{Arithmetic, Config, Reference};
 
 const MOST_MISTAKES: usize = 3;
@@ -34,12 +35,14 @@ fn alternatives(config: &Config, sample: &[Vec<f64>]) -> Vec<Vec<Mistake>> {
     };
     let flags = ["true", "false"];
     let ones = format!("{:#X}", (1u64 << config.code.crc.width()) - 1);
-    let links: &[&str] = if config.code.link.is_some() { &["uci", "dci", "pbch"] } else { &[] };
+    let links = Link::ALL.map(spelling);
+    let links: Vec<&str> =
+        links.iter().map(String::as_str).filter(|_| config.code.is_nr()).collect();
     let gain = better_gain(config, sample).map(|(gain, _)| format!("{gain:.1e}"));
     vec![
         each("files.negate", &flags, "the opposite LLR sign"),
         each("files.bit_reversed", &flags, "the other bit order"),
-        each("code.nr", links, "another NR link"),
+        each("code.nr", &links, "another NR link"),
         each("code.systematic", &flags, "the other of systematic and plain coding"),
         each("code.crc_init", &[&ones, "0"], "another start of the CRC"),
         each("code.crc_xor", &[&ones, "0"], "another final XOR of the CRC"),
@@ -98,7 +101,7 @@ fn combinations(config: &Config, sample: &[Vec<f64>], may_transpose: bool) -> Ve
 /// The RNTI of a downlink block: what its best path leaves in the last 16 bits of the syndrome.
 /// Of a sample, the one that most blocks have.
 fn revealed_rnti(config: &Config, sample: &[Vec<f64>]) -> Option<u16> {
-    let own = config.code.rnti.filter(|_| config.code.link == Some(Link::Dci))?;
+    let own = config.code.rnti?;
     let reference = Reference::min_sum(config);
     let revealed = |block: &Vec<f64>| {
         let syndrome = config.code.syndrome(&reference.best_input(&config.files.llrs(block)));

@@ -1,6 +1,11 @@
-//! The channels of 5G NR that use polar codes.
+//! The channels of 5G NR that use polar codes, each with one table of its properties. The software
+//! and the NR core both take a link's rules from here. Clauses are those of 3GPP TS 38.212.
+
+use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
+
+use super::Crc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -10,9 +15,123 @@ pub(crate) enum Link {
     Pbch,
 }
 
+/// What the standard lays down for one link.
+pub(crate) struct LinkRules {
+    /// The legal numbers of payload bits, A.
+    pub payloads: RangeInclusive<usize>,
+    /// The rule that a smaller payload breaks, and the one that a larger payload breaks.
+    pub payload_rules: [&'static str; 2],
+    /// The A and E of a config that gives neither.
+    pub default_sizes: (usize, usize),
+    /// The longest polar transform, N (clause 5.3.1).
+    pub max_n: usize,
+    /// The most rate-matched bits in one frame (clause 5.4.1).
+    pub max_frame_bits: usize,
+    pub crc: Crc,
+    /// A payload below this size has [`SHORT_CRC`] and parity-check bits in place of `crc`.
+    pub short_below: usize,
+    pub segmentation: Option<Segmentation>,
+    /// The CRC is spread among the payload before encoding (clause 5.3.1.1).
+    pub has_input_interleaver: bool,
+    /// The rate-matched bits go through the triangular interleaver (clause 5.4.1.3).
+    pub has_channel_interleaver: bool,
+    /// The CRC covers 24 ones before the payload (clause 7.3.2).
+    pub has_leading_ones: bool,
+    /// The RNTI masks the last 16 bits of the CRC (clause 7.3.2).
+    pub has_rnti: bool,
+}
+
+/// When a block is cut into two frames (clause 6.3.1.2.1).
+#[derive(Clone, Copy)]
+pub(crate) struct Segmentation {
+    /// From this A on, whatever E is.
+    pub always_from: usize,
+    /// From this A on, if E is at least `length_from`.
+    pub payload_from: usize,
+    pub length_from: usize,
+}
+
+/// The CRC of a payload that is below [`LinkRules::short_below`].
+pub(crate) const SHORT_CRC: Crc = Crc::NR6;
+/// The most rate-matched bits in one frame of any link.
+pub(crate) const MAX_FRAME_BITS: usize = 8192;
+
+const UPLINK_CONTROL: LinkRules = LinkRules {
+    payloads: 12..=1706,
+    payload_rules: [
+        "clause 6.3.1.3 gives uplink payloads below 12 bits a block code",
+        "clause 5.2.1 allows at most 1706 uplink payload bits",
+    ],
+    default_sizes: (64, 216),
+    max_n: 1024,
+    max_frame_bits: MAX_FRAME_BITS,
+    crc: Crc::NR11,
+    short_below: 20,
+    segmentation: Some(Segmentation { always_from: 1013, payload_from: 360, length_from: 1088 }),
+    has_input_interleaver: false,
+    has_channel_interleaver: true,
+    has_leading_ones: false,
+    has_rnti: false,
+};
+
+const DOWNLINK_CONTROL: LinkRules = LinkRules {
+    payloads: 12..=140,
+    payload_rules: [
+        "clause 7.3.1 pads a downlink payload with zeros to 12 bits",
+        "clause 5.3.1.1 interleaves at most 140 payload and 24 CRC bits",
+    ],
+    default_sizes: (64, 216),
+    max_n: 512,
+    max_frame_bits: MAX_FRAME_BITS,
+    crc: Crc::NR24C,
+    short_below: 0,
+    segmentation: None,
+    has_input_interleaver: true,
+    has_channel_interleaver: false,
+    has_leading_ones: true,
+    has_rnti: true,
+};
+
+const BROADCAST: LinkRules = LinkRules {
+    payloads: 32..=32,
+    payload_rules: ["clause 7.1.1 gives the broadcast channel 32 payload bits"; 2],
+    default_sizes: (32, 864),
+    has_leading_ones: false,
+    has_rnti: false,
+    ..DOWNLINK_CONTROL
+};
+
 impl Link {
     /// By their numbers in the NR core's `s_axis_tuser`.
     pub const ALL: [Self; 3] = [Self::Uci, Self::Dci, Self::Pbch];
+
+    pub fn rules(self) -> &'static LinkRules {
+        match self {
+            Self::Uci => &UPLINK_CONTROL,
+            Self::Dci => &DOWNLINK_CONTROL,
+            Self::Pbch => &BROADCAST,
+        }
+    }
+
+    /// The most payload bits in a block of any link.
+    pub fn max_payload() -> usize {
+        Self::ALL.iter().map(|link| *link.rules().payloads.end()).fold(0, usize::max)
+    }
+}
+
+impl LinkRules {
+    /// The frames that a block of `a` payload bits and `e` rate-matched bits is cut into.
+    pub fn segments(&self, a: usize, e: usize) -> usize {
+        let cuts = |rule: Segmentation| {
+            a >= rule.always_from || (a >= rule.payload_from && e >= rule.length_from)
+        };
+        1 + usize::from(self.segmentation.is_some_and(cuts))
+    }
+
+    /// A block of `a` payload bits has the short CRC and parity-check bits.
+    pub fn is_short(&self, a: usize) -> bool {
+        a < self.short_below
+    }
 }
 
 /// The code that a block asks the NR core for. The standard may forbid it.

@@ -37,11 +37,11 @@ fn warn_of_idle(source: &Source, keys: &[&str], reason: &str, remarks: &mut Rema
 }
 
 fn read_nr(source: &Source, link: Link, warnings: &mut Vec<String>) -> Result<Code> {
-    let (k, e) = if link == Link::Pbch { (32, 864) } else { (64, 216) };
+    let (k, e) = link.rules().default_sizes;
     let k = source.integer("code.k", k, 0..=u32::MAX as usize)?;
     let e = source.integer("code.e", e, 0..=u32::MAX as usize)?;
     let rnti = source.integer("code.rnti", 0, 0..=u16::MAX.into())? as u16;
-    if rnti != 0 && link != Link::Dci {
+    if rnti != 0 && !link.rules().has_rnti {
         warnings.push("code.rnti has no effect: only \"dci\" masks its CRC".into());
     }
     nr::code(link, k, e, rnti).map_err(|forbidden| match forbidden {

@@ -2,6 +2,7 @@
 
 use super::interleaver;
 use crate::code::construction::nr_order;
+use crate::code::{LinkRules, SHORT_CRC};
 
 /// Only the uplink's CRC6 comes with parity checks, so their syndrome bits always lie here.
 pub(crate) const CHECK_BITS: std::ops::Range<usize> = 6..9;
@@ -18,8 +19,9 @@ pub(crate) struct Layout {
 
 impl Layout {
     /// Clauses 5.3.1 and 5.4.1.1, for `carried` bits (the standard's K) in `e` rate-matched ones.
-    pub fn new(carried: usize, e: usize, uplink: bool) -> Result<Self, String> {
-        let check_count = if uplink && carried <= 25 { CHECK_BITS.len() } else { 0 };
+    pub fn new(rules: &LinkRules, carried: usize, e: usize) -> Result<Self, String> {
+        let has_checks = rules.is_short(carried.saturating_sub(SHORT_CRC.width()));
+        let check_count = if has_checks { CHECK_BITS.len() } else { 0 };
         let needed = carried + check_count;
         let no_room = || {
             format!(
@@ -30,7 +32,7 @@ impl Layout {
         if needed > e {
             return Err(no_room());
         }
-        let n = mother_length(carried, e, if uplink { 1024 } else { 512 });
+        let n = mother_length(carried, e, rules.max_n);
         let shortened = e < n && 16 * carried > 7 * e;
         let blocked = blocked_positions(n, e, shortened);
         let mut usable: Vec<usize> = nr_order(n).into_iter().filter(|&bit| !blocked[bit]).collect();
@@ -47,7 +49,7 @@ impl Layout {
             chosen.into_iter().filter(|bit| !checks.contains(bit)).collect();
         rising.sort_unstable();
         let mut positions = rising.clone();
-        if !uplink {
+        if rules.has_input_interleaver {
             for (source, position) in interleaver::input(carried).zip(rising) {
                 positions[source] = position;
             }

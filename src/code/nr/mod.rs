@@ -7,10 +7,9 @@ pub(super) mod sequence;
 pub(crate) use interleaver::{INPUT_ORDER, SUB_BLOCK_ORDER, triangle_side};
 pub(crate) use layout::{CHECK_BITS, Layout};
 
-use super::{Code, Crc, Link, RateMatching, Role};
+pub(crate) use super::link::MAX_FRAME_BITS;
+use super::{Code, Link, LinkRules, RateMatching, Role, SHORT_CRC};
 
-/// The most rate-matched bits in one frame (clause 5.3.1).
-pub(crate) const MAX_FRAME_BITS: usize = 8192;
 /// The size that breaks a rule of the standard.
 pub(crate) enum Forbidden {
     Payload(String),
@@ -19,22 +18,18 @@ pub(crate) enum Forbidden {
 
 /// The code that carries `k` payload bits in `e` rate-matched bits.
 pub(crate) fn code(link: Link, k: usize, e: usize, rnti: u16) -> Result<Code, Forbidden> {
-    check_payload(link, k)?;
-    let uplink = link == Link::Uci;
-    let segments = if uplink && (k >= 1013 || (k >= 360 && e >= 1088)) { 2 } else { 1 };
-    let crc = match link {
-        Link::Uci if k < 20 => Crc::NR6,
-        Link::Uci => Crc::NR11,
-        Link::Dci | Link::Pbch => Crc::NR24C,
-    };
+    let rules = link.rules();
+    check_payload(rules, k)?;
+    let (segments, crc) =
+        (rules.segments(k, e), if rules.is_short(k) { SHORT_CRC } else { rules.crc });
     let (payload, length) = (k.div_ceil(segments), e / segments);
-    if length > MAX_FRAME_BITS {
+    if length > rules.max_frame_bits {
         return Err(Forbidden::Length(format!(
-            "TS 38.212 clause 5.4.1 allows at most {MAX_FRAME_BITS} bits in a code block, not \
-             {length}"
+            "TS 38.212 clause 5.4.1 allows at most {} bits in a code block, not {length}",
+            rules.max_frame_bits
         )));
     }
-    let layout = Layout::new(payload + crc.width(), length, uplink).map_err(Forbidden::Length)?;
+    let layout = Layout::new(rules, payload + crc.width(), length).map_err(Forbidden::Length)?;
 
     let mut code = Code::in_order(layout.n, layout.positions.clone(), crc);
     for (bit, &check) in CHECK_BITS.zip(&layout.checks) {
@@ -43,32 +38,29 @@ pub(crate) fn code(link: Link, k: usize, e: usize, rnti: u16) -> Result<Code, Fo
             code.syndrome_columns[position] |= 1 << bit;
         }
     }
-    if link == Link::Dci {
-        // Clause 7.3.2: the CRC covers 24 ones before the payload, and the RNTI masks its end.
+    if rules.has_leading_ones {
         let leading_ones: Vec<bool> = (0..24 + k).map(|index| index < 24).collect();
-        code.valid_syndrome = crc.remainder(&leading_ones) ^ u32::from(rnti);
-        code.rnti = Some(rnti);
+        code.valid_syndrome = crc.remainder(&leading_ones);
     }
+    code.rnti = rules.has_rnti.then_some(rnti);
+    code.valid_syndrome ^= code.rnti.map_or(0, u32::from);
     code.link = Some(link);
-    code.rate_matching = RateMatching::nr(layout.n, length, layout.shortened, uplink);
+    code.rate_matching =
+        RateMatching::nr(layout.n, length, layout.shortened, rules.has_channel_interleaver);
     (code.segments, code.k, code.e) = (segments, k, e);
     Ok(code)
 }
 
-fn check_payload(link: Link, k: usize) -> Result<(), Forbidden> {
-    let rule = match link {
-        Link::Uci if k < 12 => "clause 6.3.1.3 gives uplink payloads below 12 bits a block code",
-        Link::Uci if k > 1706 => "clause 5.2.1 allows at most 1706 uplink payload bits",
-        Link::Dci if k < 12 => "clause 7.3.1 pads a downlink payload with zeros to 12 bits",
-        Link::Dci if k > 140 => "clause 5.3.1.1 interleaves at most 140 payload and 24 CRC bits",
-        Link::Pbch if k != 32 => "clause 7.1.1 gives the broadcast channel 32 payload bits",
-        _ => return Ok(()),
-    };
+fn check_payload(rules: &LinkRules, k: usize) -> Result<(), Forbidden> {
+    if rules.payloads.contains(&k) {
+        return Ok(());
+    }
+    let rule = rules.payload_rules[usize::from(k > *rules.payloads.end())];
     Err(Forbidden::Payload(format!("{k} is not allowed: TS 38.212 {rule}")))
 }
 
 impl RateMatching {
-    /// Clause 5.4.1: sub-block interleaving, bit selection and, on the uplink, the interleaver.
+    /// Clause 5.4.1: sub-block interleaving, bit selection and, if it is `interleaved`, the channel interleaver.
     pub(crate) fn nr(n: usize, length: usize, shortened: bool, interleaved: bool) -> Self {
         let skipped = if shortened { 0 } else { n.saturating_sub(length) };
         let selected = |index: usize| interleaver::sub_block(n, (skipped + index) % n);

@@ -3,9 +3,9 @@
 use rand::prelude::*;
 
 use super::bench::Script;
-use crate::code::BlockSizes;
 use crate::code::construction::NR_MAX_LENGTH;
 use crate::code::nr::MAX_FRAME_BITS;
+use crate::code::{BlockSizes, Link};
 use crate::flow::packet::{Expected, Frame, packet_id};
 use crate::sim::channel::Transmitter;
 use crate::{Config, Golden, Result, Slot};
@@ -218,7 +218,7 @@ impl<'a> Traffic<'a> {
             let e = size(18, most_llrs);
             let code = match size(1, 4) {
                 _ if broadcasts => format!("nr=pbch,e={e}"),
-                1 => format!("nr=uci,k={},e={e}", size(12, e.min(1706))),
+                1 => format!("nr=uci,k={},e={e}", size(12, e.min(Link::max_payload()))),
                 _ => format!("nr=dci,k={},e={e},rnti={}", size(12, 141), size(1, 65_536)),
             };
             let fits = |config: &Config| config.code.n() <= config.hardware.max_n;

@@ -1,7 +1,6 @@
 //! What a slot holds, and where.
 
 use crate::bits::bits_for;
-use crate::code::Link;
 use crate::code::nr::{MAX_FRAME_BITS, triangle_side};
 use crate::digest::digest;
 use crate::rtl::bounds::attempts;
@@ -185,7 +184,7 @@ impl Map {
             level: bits_for(code.n()),
             last_llr: length - 1,
             skipped: if shortened { 0 } else { code.n().saturating_sub(length) },
-            triangle: if code.link == Some(Link::Uci) { triangle_side(length) } else { 0 },
+            triangle: if code.has_channel_interleaver() { triangle_side(length) } else { 0 },
             sub_blocks: code.link.is_some(),
             shortened,
             last_bit: code.frame_payload() - 1,

@@ -113,7 +113,7 @@ impl Compiler {
         let checks = NodeChecks {
             checked: one_hot(&span.residue, CHECK_PERIOD).when(&(span.parity & !&span.informs)),
             informs: span.informs,
-            is_listed: !&sizes.is_uplink | &sizes.has_checks,
+            is_listed: sizes.link.has(|rules| rules.has_input_interleaver) | &sizes.has_checks,
             bits_after: Expr::absent(),
         };
         let from_channel = &first | !(&position & last_bit.shift_down(1)).any_set();

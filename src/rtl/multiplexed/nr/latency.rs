@@ -25,8 +25,6 @@ use crate::schedule::{Node, NodeKind, Schedule};
 /// From a packet's first beat to its first LLR, without the triangle's rows: the beat is held, the
 /// request is, the code is sized, the triangle is measured, and its walk starts.
 const OPENING: usize = 2 + Sizer::DELAY + 2 + Triangle::DELAY;
-/// The most payload bits in a block.
-const MAX_PAYLOAD: usize = 1706;
 
 /// From a frame's first LLR until the loader takes it.
 fn receiving(llrs: usize, n: usize) -> usize {
@@ -48,7 +46,8 @@ fn reading_out(shape: &Shape, n: usize) -> usize {
 
 pub(crate) fn latency(config: &Config, shape: &Shape, schedule: &Schedule) -> Latency {
     let (code, hardware) = (&config.code, &config.hardware);
-    let (n, llrs, is_uplink) = (code.n(), code.frame_length(), code.link == Some(Link::Uci));
+    let (n, llrs) = (code.n(), code.frame_length());
+    let rules = code.link.expect("an NR code").rules();
     let columns = |node: &Node| match node.kind {
         NodeKind::Rate0 | NodeKind::Check(_) => 0,
         NodeKind::Repetition => Columns::DELAY + 1,
@@ -60,12 +59,13 @@ pub(crate) fn latency(config: &Config, shape: &Shape, schedule: &Schedule) -> La
     let first_bit = schedule.nodes().next().map_or(0, |node| node.span.start);
     let passed_over =
         first_bit / shape.node_lanes() + (first_bit % shape.node_lanes()).count_ones() as usize;
-    let loading = loading(shape, n, passed_over + schedule.nodes().count(), !is_uplink);
+    let loading =
+        loading(shape, n, passed_over + schedule.nodes().count(), rules.has_input_interleaver);
     let beat = PacketSender::DELAY + hardware.bits_per_beat;
 
     // The last beat is taken as the serializer ends the one before it, or at once if it is the only one.
     let before_last_beat = (code.e() - 1) / hardware.llrs_per_beat * hardware.llrs_per_beat;
-    let opening = OPENING + if is_uplink { triangle_side(llrs) } else { 0 };
+    let opening = OPENING + if rules.has_channel_interleaver { triangle_side(llrs) } else { 0 };
     let receiving = match before_last_beat.checked_sub(1) {
         Some(taken_at) if code.segments == 1 => receiving(llrs, n) - taken_at,
         Some(taken_at) if taken_at >= llrs => receiving(llrs + 1, n) - (taken_at - llrs),
@@ -110,7 +110,7 @@ fn loaded(config: &Config, shape: &Shape, beat: usize) -> usize {
         + loading(shape, shape.n, shape.nodes + shape.n / shape.node_lanes(), true);
     let output = reading_out(shape, shape.n)
         + Quality::DELAY
-        + MAX_PAYLOAD.div_ceil(config.hardware.bits_per_beat) * beat
+        + Link::max_payload().div_ceil(config.hardware.bits_per_beat) * beat
         + 2;
     // The last beat may wait behind three frames in the front, each of which waits for a context.
     // Then its own is decoded, and all older ones may still be to send.

@@ -87,7 +87,7 @@ impl Loader {
         let has_frame = m.delay_cleared("has_frame", &rst, &starts);
         let order = InputOrderInputs {
             rst: rst.clone(),
-            starts: has_frame & !&sizes.is_uplink,
+            starts: has_frame & sizes.link.has(|rules| rules.has_input_interleaver),
             sizes: sizes.clone(),
         };
         let InputOrder { distances, busy, leading_ones } =
@@ -104,8 +104,12 @@ impl Loader {
             &checked.untimed(),
             &Write { data: distances.data.resize(COLUMN_BITS), ..distances.clone() }.untimed(),
         );
-        let syndrome =
-            (leading_ones ^ frame.rnti.resize(shape.syndrome_bits)).when(&sizes.is_downlink);
+        let syndrome = (leading_ones ^ frame.rnti.resize(shape.syndrome_bits)).when(
+            &sizes.link.has(|rules| {
+                assert_eq!(rules.has_leading_ones, rules.has_rnti, "one gate serves both");
+                rules.has_rnti
+            }),
+        );
         let tables = Tables {
             instructions: compiled.instructions.of_frame(&filled),
             columns: columns.of_frame(&filled),

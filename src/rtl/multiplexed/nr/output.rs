@@ -29,7 +29,7 @@ impl FrameLabel {
         Self {
             packet,
             layout: PayloadLayout { carried, crc_bits: sizes.crc_bits(), is_segmented, has_filler },
-            is_interleaved: !&sizes.is_uplink,
+            is_interleaved: sizes.link.has(|rules| rules.has_input_interleaver),
             first_branch: extent.first_branch.clone(),
             last_branch: extent.last_branch.clone(),
         }

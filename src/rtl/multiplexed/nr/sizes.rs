@@ -1,10 +1,10 @@
 //! From a block's link, A and E to the sizes of its code.
 
 use crate::bits::bits_for;
-use crate::code::Crc;
 use crate::code::construction::NR_MAX_LENGTH;
 use crate::code::nr::{CHECK_BITS, MAX_FRAME_BITS, SUB_BLOCK_ORDER};
-use crate::rtl::hdl::{Expr, Module, concat, mux, one_hot_select, ports, select, unit};
+use crate::code::{Crc, Link, LinkRules, SHORT_CRC, Segmentation};
+use crate::rtl::hdl::{Expr, Module, any, concat, mux, one_hot_select, ports, select, unit};
 
 /// The bits of an aligned position.
 pub(super) const ALIGNED: usize = NR_MAX_LENGTH.ilog2() as usize;
@@ -14,11 +14,15 @@ const BLOCK_BITS: usize = SUB_BLOCK_ORDER.len().ilog2() as usize;
 pub(super) const LENGTH_BITS: usize = MAX_FRAME_BITS.ilog2() as usize + 1;
 
 ports! {
+    /// Which link a block belongs to.
+    pub(crate) struct LinkFlags {
+        /// One-hot, by the links' numbers in `s_axis_tuser`.
+        is: Vec<Expr>,
+    }
+
     /// The code of one frame.
     pub(crate) struct Sizes {
-        is_uplink: Expr,
-        /// Its CRC is masked by the RNTI.
-        is_downlink: Expr,
+        link: LinkFlags,
         /// It has CRC6 and parity-check bits.
         has_checks: Expr,
         /// One of those goes to a row of least weight.
@@ -55,14 +59,54 @@ impl Sizes {
     }
 
     pub fn crc_bits(&self) -> Expr {
-        crc_bits(&self.is_uplink, &self.has_checks)
+        crc_bits(&self.link, &self.has_checks)
     }
 }
 
-fn crc_bits(is_uplink: &Expr, has_checks: &Expr) -> Expr {
-    let [short, uplink, downlink] =
-        [Crc::NR6, Crc::NR11, Crc::NR24C].map(|crc| Expr::constant(ALIGNED, crc.width()));
-    mux(is_uplink, mux(has_checks, short, uplink), downlink)
+impl LinkFlags {
+    fn decode(number: &Expr) -> Self {
+        Self { is: (0..Link::ALL.len()).map(|own| number.is(own)).collect() }
+    }
+
+    /// High if the link's rules have this `property`.
+    pub fn has(&self, property: impl Fn(&LinkRules) -> bool) -> Expr {
+        let flags = |wanted: bool| -> Vec<&Expr> {
+            let links = Link::ALL.iter().zip(&self.is);
+            links
+                .filter(|(link, _)| property(link.rules()) == wanted)
+                .map(|(_, flag)| flag)
+                .collect()
+        };
+        let (having, lacking) = (flags(true), flags(false));
+        if having.len() <= lacking.len() { any(having) } else { !any(lacking) }
+    }
+
+    /// The `value` that the link's rules give.
+    fn select(&self, value: impl Fn(&LinkRules) -> Expr) -> Expr {
+        let values = Link::ALL.iter().map(|link| value(link.rules())).zip(&self.is).rev();
+        let choose = |(others, _), (own, flag)| (mux(flag, own, others), flag);
+        values.reduce(choose).expect("there are links").0
+    }
+}
+
+fn crc_bits(link: &LinkFlags, has_checks: &Expr) -> Expr {
+    let bits = |crc: Crc| Expr::constant(ALIGNED, crc.width());
+    link.select(|rules| match rules.short_below {
+        0 => bits(rules.crc),
+        _ => mux(has_checks, bits(SHORT_CRC), bits(rules.crc)),
+    })
+}
+
+/// High if a block of `a` and `e` bits has two frames. The link need not be asked, since no legal
+/// payload of another link is that long.
+fn is_segmented(a: &Expr, e: &Expr) -> Expr {
+    let cuts = |rule: Segmentation| {
+        let is_shorter = |link: &Link| *link.rules().payloads.end() < rule.payload_from;
+        assert_eq!(Link::ALL.into_iter().filter(|link| !is_shorter(link)).count(), 1);
+        a.at_least(rule.always_from)
+            | (a.at_least(rule.payload_from) & e.at_least(rule.length_from))
+    };
+    any(Link::ALL.iter().filter_map(|link| link.rules().segmentation).map(cuts))
 }
 
 /// Where the sub-block interleaver sends the coded bit at an aligned `position`.
@@ -108,21 +152,27 @@ unit! {
 impl Sizer {
     pub fn build(m: &mut Module, max_n: usize, inputs: SizerInputs) -> Self {
         let SizerInputs { link, a, e } = inputs;
-        let within = |least: usize, most: usize| a.at_least(least) & !a.at_least(most + 1);
-        let has_payload =
-            select(&link, &[within(12, 1706), within(12, 140), a.is(32), Expr::flag(false)]);
-        let has_payload = m.delay("has_payload", &has_payload);
-        let is_uplink = m.delay("is_uplink", &link.is(0));
-        let has_checks = m.delay("has_checks", &(link.is(0) & !a.at_least(20)));
-        let is_segmented =
-            m.delay("is_segmented", &(a.at_least(1013) | (a.at_least(360) & e.at_least(1088))));
+        let is_legal = |link: &Link| match link.rules().payloads.clone().into_inner() {
+            (least, most) if least == most => a.is(least),
+            (least, most) => a.at_least(least) & !a.at_least(most + 1),
+        };
+        let mut has_payload: Vec<Expr> = Link::ALL.iter().map(is_legal).collect();
+        has_payload.resize(1 << link.width(), Expr::flag(false));
+        let has_payload = m.delay("has_payload", &select(&link, &has_payload));
+        let asked = LinkFlags::decode(&link);
+        // The uplink's flag enters the sums below, so it gets a register.
+        let mut link = asked.clone();
+        link.is[Link::Uci as usize] = m.delay("is_uplink", &asked.is[Link::Uci as usize]);
+        let has_checks =
+            m.delay("has_checks", &asked.select(|rules| !a.at_least(rules.short_below)));
+        let is_segmented = m.delay("is_segmented", &is_segmented(&a, &e));
 
         let halved = a.above(1).resize(ALIGNED) + a.bit(0).resize(ALIGNED);
         let payload = m.delay("payload", &mux(&is_segmented, halved, a.resize(ALIGNED)));
         let whole_length = m.delay("whole_length", &mux(&is_segmented, e.shift_down(1), &e));
         let length = m.wire("length", whole_length.resize(LENGTH_BITS));
-        let carried = m.delay("carried", &(payload + crc_bits(&is_uplink, &has_checks)));
-        let (last_bit, rate_is_high) = mother_length(m, &carried, &length, &is_uplink);
+        let carried = m.delay("carried", &(payload + crc_bits(&link, &has_checks)));
+        let (last_bit, rate_is_high) = mother_length(m, &carried, &length, &link);
 
         let slack =
             m.delay("slack", &(length.resize(LENGTH_BITS + 1) - carried.resize(LENGTH_BITS + 1)));
@@ -130,19 +180,19 @@ impl Sizer {
             "has_room",
             &(!slack.top_bit() & (!&has_checks | slack.at_least(CHECK_BITS.len()))),
         );
-        let is_too_long = m.delay("is_too_long", &whole_length.at_least(MAX_FRAME_BITS + 1));
+        let is_too_long = link.select(|rules| whole_length.at_least(rules.max_frame_bits + 1));
+        let is_too_long = m.delay("is_too_long", &is_too_long);
         let forbidden = !has_payload | !has_room | is_too_long | last_bit.at_least(max_n);
 
         let is_cut = m.delay("is_cut", &!last_bit.resize(LENGTH_BITS).less_than(&length));
         let mut sizes = Sizes {
-            is_downlink: link.is(1),
             checks_lightest: m.delay("checks_lightest", &slack.at_least(190)),
             has_filler: &is_segmented & a.bit(0),
             has_spare: &is_segmented & e.bit(0),
             is_shortened: m.delay("is_shortened", &(&is_cut & &rate_is_high)),
             is_punctured: m.delay("is_punctured", &(is_cut & !rate_is_high)),
             edge_at: Expr::absent(),
-            is_uplink,
+            link,
             has_checks,
             is_segmented,
             carried,
@@ -157,7 +207,7 @@ impl Sizer {
 }
 
 /// N - 1, two cycles after K, and whether K/E is above 7/16.
-fn mother_length(m: &mut Module, carried: &Expr, length: &Expr, is_uplink: &Expr) -> (Expr, Expr) {
+fn mother_length(m: &mut Module, carried: &Expr, length: &Expr, link: &LinkFlags) -> (Expr, Expr) {
     let wide = |value: &Expr, shift: usize| value.resize(LENGTH_BITS + 4).shift_up(shift);
     let sixteen_k = m.wire("sixteen_k", wide(carried, 4));
     let nine_e = m.delay("nine_e", &(wide(length, 3) + wide(length, 0)));
@@ -180,7 +230,7 @@ fn mother_length(m: &mut Module, carried: &Expr, length: &Expr, is_uplink: &Expr
     m.comment("The least rate is 1/8.");
     let less_one = m.wire("carried_less_one", carried.decrement());
     let by_rate = m.delay("by_rate", &concat([Expr::ones(3), smear(&less_one)]).resize(ALIGNED));
-    let by_link = concat([&Expr::ones(ALIGNED - 1), is_uplink]);
+    let by_link = concat((0..ALIGNED).map(|bit| link.has(|rules| rules.max_n > 1 << bit)));
     let least = Expr::ones(bits_for(SUB_BLOCK_ORDER.len())).resize(ALIGNED);
     (m.delay("last_bit", &((by_length & by_rate & by_link) | least)), rate_is_high)
 }

@@ -37,6 +37,7 @@ impl Triangle {
         let TriangleInputs { rst, sizes, measures, starts, counts } = inputs;
         let (signed, side_bits) =
             (LENGTH_BITS + 1, bits_for(triangle_side(MAX_FRAME_BITS) + 2) + 1);
+        let is_interleaved = sizes.link.has(|rules| rules.has_channel_interleaver);
         let step = m.delay("step", &sizes.step());
         let last_llr = m.delay("last_llr", &sizes.length.resize(signed).decrement());
 
@@ -47,7 +48,7 @@ impl Triangle {
             ("measuring", 1),
         ]
         .map(|(name, width)| m.declare(name, width));
-        let grows = m.wire("grows", &sizes.is_uplink & !uncovered.top_bit());
+        let grows = m.wire("grows", &is_interleaved & !uncovered.top_bit());
         m.reset_to(&side, &measures, 0, mux(&grows, side.increment(), &side));
         m.reset_to(&aligned_side, &measures, 0, mux(&grows, &aligned_side + &step, &aligned_side));
         m.comment("Adding ~side takes off the next row, which has side + 1 bits.");
@@ -96,7 +97,7 @@ impl Triangle {
             &Expr::decrement,
             &Expr::decrement,
         );
-        let may_descend = m.delay("may_descend", &(&sizes.is_uplink & !&starts));
+        let may_descend = m.delay("may_descend", &(&is_interleaved & !&starts));
         m.drive(&goes_down, &(may_descend & !room.top_bit() & !rows.top_bit()));
         Self { measured: measuring & !grows, address }
     }
