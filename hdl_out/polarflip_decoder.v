@@ -126,11 +126,11 @@ module polarflip_decoder(
     polarflip_decoder__sender u_sender (
         .clk(clk), .rst(rst), .m_axis_tready(m_axis_tready), .payload(decoder_payload),
         .store(decoder_ending_store), .send(decoder_ending_send),
-        .verdict_id(receiver_frame_id), .verdict_flag_crc_ok(decoder_ending_crc_ok),
-        .verdict_flag_retried(decoder_ending_retried),
-        .verdict_flag_framing_error(receiver_frame_malformed),
-        .verdict_probe_flip(decoder_probe_flip), .verdict_probe_retries(decoder_probe_retries),
-        .verdict_probe_metrics(decoder_probe_metrics),
+        .status_id(receiver_frame_id), .status_flag_crc_ok(decoder_ending_crc_ok),
+        .status_flag_retried(decoder_ending_retried),
+        .status_flag_framing_error(receiver_frame_malformed),
+        .status_probe_flip(decoder_probe_flip), .status_probe_retries(decoder_probe_retries),
+        .status_probe_metrics(decoder_probe_metrics),
         .m_axis_tdata(m_axis_tdata), .m_axis_tvalid(sender_m_axis_tvalid),
         .m_axis_tlast(m_axis_tlast), .m_axis_tid(m_axis_tid), .m_axis_tuser(m_axis_tuser),
         .probe_flip(sender_probe_flip), .probe_retries(sender_probe_retries),
@@ -1696,7 +1696,7 @@ endmodule
 
 // Takes each word of every path into its syndrome, and at the end of a pass picks the best
 // path that meets the CRC, or else the best.
-// Delay: 1 cycle from the last instruction to the verdict.
+// Delay: 1 cycle from the last instruction to the status.
 module polarflip_decoder__crc(
     input  wire        clk,
     input  wire        retry_clear,   // The cycle after send or a reset, which empties the list.
@@ -3857,28 +3857,28 @@ module polarflip_decoder__checkpoints(
     end
 endmodule
 
-// Sends a register's bits as a packet, the lowest first, with the frame's verdict on every beat.
+// Sends a register's bits as a packet, the lowest first, with the frame's status on every beat.
 // Delay: 1 cycle from send to the first beat.
 module polarflip_decoder__sender(
     input  wire        clk,
     input  wire        rst,
     input  wire        m_axis_tready,
     input  wire [63:0] payload,
-    // Takes the payload, or zeros if the verdict has an error. Only while it is free.
+    // Takes the payload, or zeros if the status has an error. Only while it is free.
     input  wire        store,
     // Starts a packet with the last payload stored. Only while it is free.
     input  wire        send,
 
     // Taken with send.
-    input  wire [7:0]  verdict_id,
-    input  wire        verdict_flag_crc_ok,
-    input  wire        verdict_flag_retried,
-    input  wire        verdict_flag_framing_error, // The packet had the wrong length.
+    input  wire [7:0]  status_id,
+    input  wire        status_flag_crc_ok,
+    input  wire        status_flag_retried,
+    input  wire        status_flag_framing_error, // The packet had the wrong length.
     // For testbenches: the split at which the last retry left the first pass.
-    input  wire [4:0]  verdict_probe_flip,
-    input  wire        verdict_probe_retries,      // For testbenches: the passes after the first.
+    input  wire [4:0]  status_probe_flip,
+    input  wire        status_probe_retries,      // For testbenches: the passes after the first.
     // For testbenches: each path's final metric, below a bit that says the path exists.
-    input  wire [27:0] verdict_probe_metrics,
+    input  wire [27:0] status_probe_metrics,
 
     output wire [7:0]  m_axis_tdata,
     output wire        m_axis_tvalid,
@@ -3887,7 +3887,7 @@ module polarflip_decoder__sender(
     output reg  [2:0]  m_axis_tuser,
     // For testbenches: the split at which the last retry left the first pass.
     output reg  [4:0]  probe_flip,
-    output reg         probe_retries,              // For testbenches: the passes after the first.
+    output reg         probe_retries,             // For testbenches: the passes after the first.
     // For testbenches: each path's final metric, below a bit that says the path exists.
     output reg  [27:0] probe_metrics
 );
@@ -3901,17 +3901,17 @@ module polarflip_decoder__sender(
     );
 
     always @(posedge clk) begin
-        if (store & verdict_flag_framing_error) unsent <= 64'd0;
+        if (store & status_flag_framing_error) unsent <= 64'd0;
         else if (store) unsent <= payload;
         else if (beat_taken) unsent <= unsent >> 8;
         if (free) begin
             m_axis_tuser <=
-                {verdict_flag_framing_error, verdict_flag_retried & ~verdict_flag_framing_error,
-                 verdict_flag_crc_ok & ~verdict_flag_framing_error};
-            m_axis_tid <= verdict_id;
-            probe_flip <= verdict_probe_flip;
-            probe_retries <= verdict_probe_retries;
-            probe_metrics <= verdict_probe_metrics;
+                {status_flag_framing_error, status_flag_retried & ~status_flag_framing_error,
+                 status_flag_crc_ok & ~status_flag_framing_error};
+            m_axis_tid <= status_id;
+            probe_flip <= status_probe_flip;
+            probe_retries <= status_probe_retries;
+            probe_metrics <= status_probe_metrics;
         end
     end
 

@@ -27,7 +27,7 @@ module property_top (
       .plans_enable(plans), .list_ends(ends), .dispatched_takes_launched(takes_launched),
 `endif
 `ifdef TWO_CONTEXTS
-      .plans_address(launched_context), .list_ending_context(ending_context),
+      .plans_address(launched_context), .list_result_context(ending_context),
 `endif
       .s_axis_tdata(in_data), .s_axis_tid(in_id), .s_axis_tlast(in_last), .s_axis_tvalid(in_valid), .s_axis_tready(in_ready),
       .m_axis_tdata(out_data), .m_axis_tid(out_id), .m_axis_tlast(out_last), .m_axis_tuser(out_flags),
