@@ -4,7 +4,7 @@
 use serde_json::Value;
 
 use crate::code::nr::Layout;
-use crate::code::{RateMatching, polar_transform};
+use crate::code::{Link, RateMatching, polar_transform};
 use crate::{Code, Config, Crc, Reference};
 
 fn cases(name: &str) -> Vec<Value> {

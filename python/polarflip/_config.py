@@ -17,12 +17,14 @@ from ._results import CosimReport, Curve, Decoded, Generated, Mismatch, VectorCo
 
 AnyPath = str | os.PathLike[str]
 Arithmetic = Literal["fixed", "float", "exact"]
-# The file, the overrides, and the other code of `with_code`.
-Origin = tuple[AnyPath | None, list[str], str | None]
+# What a pickle of version 0.1 holds: the file, the overrides, and the other code of `with_code`.
+OldState = tuple[AnyPath | None, list[str], str | None]
 
 
 class Config:
     """One decoder: a TOML file, or the defaults, with `overrides` such as `{"decoder.list": 8}`.
+
+    A config is a value. Its files are read once, and a copy or a pickle does not need them.
 
     An array has one block on its last axis, and may have any axes before it. A positive LLR means
     bit 0. Threads may share a config, and they run in parallel. Bad input raises a `ValueError`
@@ -36,13 +38,11 @@ class Config:
     def __init__(
         self, path: AnyPath | None = None, overrides: Mapping[str, Any] | None = None
     ) -> None:
-        _warn(self._load((path, assignments(overrides or {}), None)))
+        _warn(self._wrap(_native.Config(path, assignments(overrides or {}))))
 
-    def _load(self, origin: Origin) -> list[str]:
+    def _wrap(self, native: _native.Config) -> list[str]:
         """Returns the config's warnings."""
-        self._native = _native.Config(*origin)
-        path, overrides, code = origin
-        self._origin: Origin = (path and os.path.abspath(path), overrides, code)
+        self._native = native
         properties = json.loads(self._native.properties())
         self.name, self._summary = properties["name"], properties["summary"]
         self.code = Code._from_json(properties["code"])
@@ -52,18 +52,23 @@ class Config:
     def __repr__(self) -> str:
         return f"<polarflip.Config {self._summary}>"
 
-    # Another process, as of `multiprocessing`, reads the file again.
-    def __getstate__(self) -> Origin:
-        return self._origin
+    def __getstate__(self) -> str:
+        return self._native.snapshot()
 
-    def __setstate__(self, origin: Origin) -> None:
-        self._load(origin)
+    def __setstate__(self, state: str | OldState) -> None:
+        if isinstance(state, str):
+            self._wrap(_native.Config.restore(state))
+        else:
+            path, overrides, code = state
+            native = _native.Config(path, overrides)
+            self._wrap(native if code is None else native.with_code(code))
 
     def with_code(self, **code: Any) -> "Config":
         """The same decoder and number formats for another code, as a programmable core has them:
-        `config.with_code(nr="dci", k=40, e=108)`."""
+        `config.with_code(nr="dci", k=40, e=108)`. Without other keys, `e` and `rnti` edit the
+        present NR code."""
         other = Config.__new__(Config)
-        _warn(other._load((*self._origin[:2], code_keys(code))))
+        _warn(other._wrap(self._native.with_code(code_keys(code))))
         return other
 
     def encode(self, payloads: ArrayLike) -> NDArray[np.uint8]:

@@ -36,6 +36,10 @@ pub struct Config {
 }
 
 impl Config {
+    fn of(config: polarflip::Result<polarflip::Config>) -> PyResult<Self> {
+        Ok(Self { fixed: BatchDecoder::new(&config.map_err(exception)?, Arithmetic::Fixed) })
+    }
+
     fn config(&self) -> &polarflip::Config {
         self.fixed.golden().config()
     }
@@ -51,16 +55,25 @@ impl Config {
 #[pymethods]
 impl Config {
     #[new]
-    fn new(path: Option<PathBuf>, overrides: Vec<String>, code: Option<&str>) -> PyResult<Self> {
+    fn new(path: Option<PathBuf>, overrides: Vec<String>) -> PyResult<Self> {
         let overrides: Vec<&str> = overrides.iter().map(String::as_str).collect();
-        let mut config = match path {
+        Self::of(match path {
             Some(path) => polarflip::Config::load(&path, &overrides),
             None => polarflip::Config::parse("", &overrides),
-        };
-        if let Some(code) = code {
-            config = config.and_then(|config| config.with_code(code));
-        }
-        Ok(Self { fixed: BatchDecoder::new(&config.map_err(exception)?, Arithmetic::Fixed) })
+        })
+    }
+
+    fn with_code(&self, code: &str) -> PyResult<Self> {
+        Self::of(self.config().with_code(code))
+    }
+
+    fn snapshot(&self) -> String {
+        self.config().snapshot()
+    }
+
+    #[staticmethod]
+    fn restore(snapshot: &str) -> PyResult<Self> {
+        Self::of(polarflip::Config::restore(snapshot))
     }
 
     fn properties(&self) -> String {

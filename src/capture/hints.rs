@@ -61,9 +61,6 @@ fn read_as(config: &Config, mistakes: &[Mistake]) -> Option<Config> {
         .map(|mistake| mistake.setting.as_str())
         .filter(|setting| !setting.is_empty());
     let mut other = config.with(&settings.collect::<Vec<_>>()).ok()?;
-    if config.code.is_recovered() {
-        other.code = other.code.recovered();
-    }
     // Further attempts would cost time, and only let more wrong readings pass.
     other.decoder.attempts = 1;
     (other.code.e() == config.code.e()).then_some(other)

@@ -10,6 +10,8 @@ use crate::code::nr::{self, Forbidden};
 use crate::{Code, Crc, Result};
 
 const MAX_LENGTH: usize = 4096;
+/// The keys that an NR code has.
+pub(super) const NR_KEYS: [&str; 4] = ["code.nr", "code.k", "code.e", "code.rnti"];
 
 pub(super) fn read(source: &Source, remarks: &mut Remarks) -> Result<Code> {
     let Some(link) = source.get("code.nr")? else {
@@ -21,11 +23,10 @@ pub(super) fn read(source: &Source, remarks: &mut Remarks) -> Result<Code> {
         );
         return read_plain(source, remarks);
     };
-    let of_nr = ["code.nr", "code.k", "code.e", "code.rnti"];
     let others: Vec<&str> = KEYS
         .iter()
         .copied()
-        .filter(|key| key.starts_with("code.") && !of_nr.contains(key))
+        .filter(|key| key.starts_with("code.") && !NR_KEYS.contains(key))
         .collect();
     warn_of_idle(source, &others, "it follows from code.nr", remarks);
     read_nr(source, link, &mut remarks.warnings)
@@ -113,7 +114,7 @@ fn information(
         text.split_once(':').map_or((&*text, None), |(method, rest)| (method, Some(rest)));
     let order = match (method.to_lowercase().as_str(), argument) {
         ("file", Some(path)) => {
-            return frozen_set::read(source, &source.path(KEY, path)?, n, carried, remarks);
+            return frozen_set::read(source, path, n, carried, remarks);
         }
         ("nr", None) if n <= NR_MAX_LENGTH => Ok(nr_order(n)),
         ("nr", None) => Err(format!("the NR sequence ends at n = {NR_MAX_LENGTH}; use \"ga:2.0\"")),

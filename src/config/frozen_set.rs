@@ -1,7 +1,5 @@
 //! Makes sense of a user's frozen set: `code.frozen`, or the order, mask or index list in a file.
 
-use std::path::Path;
-
 use serde::Deserialize;
 
 use super::remarks::Remarks;
@@ -50,15 +48,17 @@ struct Set {
     form: String,
 }
 
-/// The `carried` information positions among `n`.
+/// The `carried` information positions among `n`, from the file that `code.construction` names.
 pub(super) fn read(
     source: &Source,
-    path: &Path,
+    written_path: &str,
     n: usize,
     carried: usize,
     remarks: &mut Remarks,
 ) -> Result<Vec<usize>> {
-    let file = FrozenFile::read(path, n, source.text("code.column")?)?;
+    let (path, bytes) = source.file("code.construction", written_path)?;
+    let file =
+        FrozenFile::parse(&path.display().to_string(), &bytes, n, source.text("code.column")?)?;
     let reading = Reading {
         n,
         carried,

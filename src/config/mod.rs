@@ -1,4 +1,8 @@
 //! Parses and validates a config, once.
+//!
+//! A config has three parts. Its `Origin` is what the user has said. The decoder is resolved from
+//! that, and is sized for the code that was given with it. The code that is being decoded is that
+//! same code, unless `with_code` has put another in its place.
 
 mod code;
 mod conventions;
@@ -8,13 +12,18 @@ mod frozen_set;
 mod hardware;
 mod keys;
 mod name;
+mod named_files;
+mod origin;
 mod read_back;
 mod remarks;
 mod retry;
 mod source;
+#[cfg(test)]
+mod tests;
 
 use std::fmt::{Debug, Display};
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::Arc;
 
 pub(crate) use conventions::Conventions;
 pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes};
@@ -25,6 +34,7 @@ pub(crate) use hardware::{Hardware, MAX_CONTEXTS, Restart};
 use keys::KEYS;
 pub(crate) use keys::known_key;
 pub(crate) use name::is_keyword;
+use origin::Origin;
 use remarks::Remarks;
 pub use retry::Retry;
 pub(crate) use source::items;
@@ -37,20 +47,22 @@ use crate::files::input::read_small;
 use crate::{Code, Error, Result};
 
 /// A validated description of one decoder, with every default filled in.
+///
+/// It is a value: the files that it came from are read once, and later edits to them change neither
+/// this config nor any that is made from it.
 #[derive(Clone, Debug)]
 pub struct Config {
+    origin: Arc<Origin>,
     pub(crate) name: String,
-    pub(crate) code: Code,
-    /// The codes that slots 1 and up start with.
-    pub(crate) preloaded: Vec<Code>,
     pub(crate) decoder: Decoder,
     pub(crate) fixed: Fixed,
     pub(crate) hardware: Hardware,
     pub(crate) files: Conventions,
+    /// The codes that slots 1 and up start with.
+    pub(crate) preloaded: Vec<Code>,
+    /// The code that is being decoded.
+    pub(crate) code: Code,
     remarks: Remarks,
-    /// The keys that gave `code`, which `with_code` takes from elsewhere than `source`.
-    code_keys: Vec<String>,
-    source: Source,
 }
 
 impl Config {
@@ -59,34 +71,57 @@ impl Config {
 
     /// Reads a TOML file, then applies `overrides` of the form `decoder.list=8`.
     pub fn load(path: &Path, overrides: &[&str]) -> Result<Self> {
-        let folder = path.parent().map(Path::to_owned).unwrap_or_default();
+        let folder = path.parent().unwrap_or(Path::new(""));
         let source = Source::parse(&read_small(path)?, &path.display().to_string(), folder)?;
-        Self::resolve(source, overrides)
+        Self::resolve(Origin::new(source).with(overrides)?)
     }
 
     /// Reads TOML text, then applies `overrides`. Empty text gives the default decoder.
     pub fn parse(text: &str, overrides: &[&str]) -> Result<Self> {
-        Self::resolve(Source::parse(text, "config", PathBuf::new())?, overrides)
+        Self::resolve(Origin::new(Source::parse(text, "config", Path::new(""))?).with(overrides)?)
     }
 
-    /// This config with further overrides. Defaults adapt to them.
+    /// This config with further overrides. Defaults adapt to them. After
+    /// [`with_code`](Self::with_code) that code stays, and a key of `[code]` edits it.
     pub fn with(&self, overrides: &[&str]) -> Result<Self> {
-        Self::resolve(self.source.clone(), overrides)
+        Self::resolve(Origin::clone(&self.origin).with(overrides)?)
     }
 
     /// The same decoder and number formats for another code, as a slot of a programmable core
     /// decodes it. `code` holds keys of the `[code]` section: `nr = "dci", k = 40, e = 108`.
+    ///
+    /// If the present code is one of NR, `e` and `rnti` without other keys edit it. Any other keys
+    /// describe a whole code, in which those that are left out have their defaults.
     pub fn with_code(&self, code: &str) -> Result<Self> {
-        let mut remarks = Remarks::default();
-        let source = Source::of_code(code)?;
-        let code = code::read(&source, &mut remarks)?;
-        Ok(Self { code, remarks, code_keys: source.given("code."), ..self.clone() })
+        let (origin, mut remarks) =
+            (self.origin.with_code(Source::of_code(code)?), Remarks::default());
+        let other = read_code(&origin, &mut remarks)?;
+        if self.code.is_nr() && !other.is_nr() {
+            remarks.warnings.push(format!(
+                "`{code}` drops the NR code {}, and gives the plain code {other}; to stay in NR, \
+                 give nr too",
+                self.code
+            ));
+        }
+        Ok(Self { origin: Arc::new(origin), code: other, remarks, ..self.clone() })
     }
 
     /// The same for the N LLRs of each NR frame after rate recovery, which is what MATLAB's
     /// `nrPolarDecode` takes. Only the decoders in software can use it.
     pub fn recovered(&self) -> Self {
-        self.for_code(self.code.clone().recovered())
+        let origin = Arc::new(Origin { is_recovered: true, ..Origin::clone(&self.origin) });
+        Self { origin, code: self.code.clone().recovered(), ..self.clone() }
+    }
+
+    /// The whole config as text, with the contents of any file that it names. This and every later
+    /// release can [`restore`](Self::restore) it, on any machine.
+    pub fn snapshot(&self) -> String {
+        self.origin.snapshot()
+    }
+
+    /// The config that gave this [`snapshot`](Self::snapshot).
+    pub fn restore(snapshot: &str) -> Result<Self> {
+        Self::resolve(Origin::restore(snapshot)?)
     }
 
     /// Coded bits in the order that the `[files]` section gives, as `polarflip encode` prints them.
@@ -100,35 +135,36 @@ impl Config {
         codes.map(|code| self.for_code(code.clone())).collect()
     }
 
-    /// The same decoder and number formats for another `code`.
+    /// The same decoder and number formats for another `code`. That code has no keys, so the result
+    /// is only for decoding, and is neither edited further nor given to a user.
     pub(crate) fn for_code(&self, code: Code) -> Self {
         Self { code, ..self.clone() }
     }
 
-    fn resolve(mut source: Source, overrides: &[&str]) -> Result<Self> {
-        for assignment in overrides {
-            source.set(assignment)?;
-        }
-        let mut remarks = Remarks::default();
-        let name = name::read(&source)?;
-        let code = code::read(&source, &mut remarks)?;
+    fn resolve(origin: Origin) -> Result<Self> {
+        let (source, mut remarks) = (&origin.decoder, Remarks::default());
+        let name = name::read(source)?;
+        let code = read_code(&origin, &mut remarks)?;
+        let sized_for = match origin.other_code.is_some() || origin.is_recovered {
+            true => code::read(source, &mut Remarks::default())?,
+            false => code.clone(),
+        };
         let preloaded = source.codes("hardware.preload")?;
         let preloaded: Vec<Code> = preloaded
             .iter()
             .map(|source| code::read(source, &mut remarks))
             .collect::<Result<_>>()?;
-        let hardware = Hardware::read(&source, &code, &preloaded, &mut remarks.warnings)?;
+        let hardware = Hardware::read(source, &sized_for, &preloaded, &mut remarks.warnings)?;
         Ok(Self {
-            decoder: Decoder::read(&source, &code, &hardware, &mut remarks.warnings)?,
-            fixed: Fixed::read(&source, &code, &hardware)?,
-            files: Conventions::read(&source, &code)?,
+            decoder: Decoder::read(source, &sized_for, &hardware, &mut remarks.warnings)?,
+            fixed: Fixed::read(source, &sized_for, &hardware)?,
+            files: Conventions::read(source, &sized_for)?,
             name,
-            code,
-            preloaded,
             hardware,
+            preloaded,
+            code,
             remarks,
-            code_keys: source.given("code."),
-            source,
+            origin: Arc::new(origin),
         })
     }
 
@@ -195,13 +231,13 @@ impl Config {
 
     /// An error for a key that is valid in itself, but that one use of the config cannot take.
     pub(crate) fn refuse(&self, key: &str, cause: impl Display) -> Error {
-        self.source.error(key, cause)
+        self.origin.source_of(key).error(key, cause)
     }
 
     /// The overrides that give the same core from an empty config, with no default left to adapt.
     pub fn settings(&self) -> Vec<String> {
         let mut settings = vec![assignment("name", &self.name.as_str().into())];
-        settings.extend(self.code_keys.iter().cloned());
+        settings.extend(self.origin.code().given("code."));
         let sections = [
             ("decoder", Table::try_from(&self.decoder)),
             ("fixed", Table::try_from(self.fixed)),
@@ -219,7 +255,7 @@ impl Config {
         if self.hardware.takes_any_nr && self.fixed.level == Level::Fixed {
             settings.push(assignment("fixed.level", &"fixed".into()));
         }
-        settings.extend(self.source.given("hardware.preload"));
+        settings.extend(self.origin.decoder.given("hardware.preload"));
         settings
     }
 
@@ -239,6 +275,12 @@ impl Config {
     pub fn summary(&self) -> String {
         format!("{}, L={}, retry {}", self.code, self.decoder.list, spelling(self.decoder.retry))
     }
+}
+
+/// The code that is being decoded.
+fn read_code(origin: &Origin, remarks: &mut Remarks) -> Result<Code> {
+    let code = code::read(origin.code(), remarks)?;
+    Ok(if origin.is_recovered { code.recovered() } else { code })
 }
 
 /// A choice as a config spells it.

@@ -3,34 +3,36 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 use super::keys::{KEYS, advice, is_section, known_key};
+use super::named_files::NamedFiles;
 use crate::{Error, Result};
 
 const BACKSLASH_ADVICE: &str = r"between double quotes a backslash begins an escape; write a path between single quotes, as in 'file:C:\data\set.txt', or with forward slashes";
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 struct Setting {
     value: Value,
     place: String,
-    /// The folder that a relative path in the value starts from.
-    folder: PathBuf,
+    /// The files that the value names.
+    files: NamedFiles,
 }
 
 /// A config file with its `--set` overrides, flattened to dotted keys.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Deserialize, Serialize)]
 pub(super) struct Source {
     name: String,
     settings: BTreeMap<String, Setting>,
 }
 
 impl Source {
-    pub fn parse(text: &str, name: &str, folder: PathBuf) -> Result<Self> {
+    pub fn parse(text: &str, name: &str, folder: &Path) -> Result<Self> {
         let text = &mend_case(text);
         let place = |offset: usize| {
             format!(
@@ -61,7 +63,11 @@ impl Source {
             }
             source.insert(
                 key,
-                Setting { value: value.clone(), place: place(offset), folder: folder.clone() },
+                Setting {
+                    value: value.clone(),
+                    place: place(offset),
+                    files: NamedFiles::in_folder(folder),
+                },
             )
         };
         for (outer, spanned) in &spans {
@@ -100,7 +106,7 @@ impl Source {
             for (key, value) in table {
                 source.insert(
                     format!("code.{key}"),
-                    Setting { value, place: name.clone(), folder: outer.folder.clone() },
+                    Setting { value, place: name.clone(), files: outer.files.clone() },
                 )?;
             }
             Ok(source)
@@ -127,7 +133,7 @@ impl Source {
             Ok(value) => value,
             Err(_) => Value::String(text.into()),
         };
-        self.insert(key.trim().into(), Setting { value, place, folder: PathBuf::new() })
+        self.insert(key.trim().into(), Setting { value, place, files: NamedFiles::default() })
     }
 
     fn insert(&mut self, key: String, setting: Setting) -> Result<()> {
@@ -145,6 +151,27 @@ impl Source {
     pub fn given(&self, prefix: &str) -> Vec<String> {
         let settings = self.settings.iter().filter(|(key, _)| key.starts_with(prefix));
         settings.map(|(key, setting)| assignment(key, &setting.value)).collect()
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.settings.keys().map(String::as_str)
+    }
+
+    /// Refuses a key that this release does not know, as the snapshot of a later one may have.
+    pub fn check_keys(&self) -> Result<()> {
+        match self.keys().find(|key| !KEYS.contains(key)) {
+            Some(key) => Err(self.error(key, "this release has no such key")),
+            None => Ok(()),
+        }
+    }
+
+    /// These settings, and the `other` source's for those of the `keys` that they lack.
+    pub fn or_from(mut self, other: &Self, keys: &[&str]) -> Self {
+        for (key, setting) in other.settings.iter().filter(|(key, _)| keys.contains(&key.as_str()))
+        {
+            self.settings.entry(key.clone()).or_insert_with(|| setting.clone());
+        }
+        self
     }
 
     pub fn has(&self, key: &str) -> bool {
@@ -224,13 +251,14 @@ impl Source {
         }
     }
 
-    /// A path named in the value of `key`, taken from the folder of the file that gave the key.
-    pub fn path(&self, key: &str, path: &str) -> Result<PathBuf> {
+    /// The whole path and the bytes of a file that the value of `key` names. A relative `path`
+    /// starts from the folder of the config file that gave the key.
+    pub fn file(&self, key: &str, path: &str) -> Result<(PathBuf, Vec<u8>)> {
         // As `\n` has become in "C:\new".
         if path.contains(char::is_control) {
             return Err(self.error(key, BACKSLASH_ADVICE));
         }
-        Ok(self.settings.get(key).map_or_else(|| path.into(), |setting| setting.folder.join(path)))
+        self.settings[key].files.read(path)
     }
 
     pub fn error(&self, key: &str, cause: impl Display) -> Error {

@@ -58,7 +58,7 @@ impl Input {
     }
 
     /// All of a file that must be small.
-    pub(super) fn small_bytes(path: &Path) -> Result<Vec<u8>> {
+    pub fn small_bytes(path: &Path) -> Result<Vec<u8>> {
         let file = File::open(path).map_err(Error::io(path))?;
         read_held(file, MAX_SMALL_BYTES).map_err(|cause| Error::input(path.display(), cause))
     }

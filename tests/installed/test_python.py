@@ -1,5 +1,6 @@
 """The Python package. The reference is the command, which the other tests check."""
 
+import copy
 import dataclasses
 import doctest
 import json
@@ -163,8 +164,33 @@ def test_a_config_is_read_back_and_pickled(command):
 
     other = config.with_code(nr="dci", k=40, e=108)
     os.chdir("..")
-    copy = pickle.loads(pickle.dumps(other))
-    assert (copy.code.nr, copy.code.e, copy.decoder) == ("dci", 108, config.decoder)
+    loaded = pickle.loads(pickle.dumps(other))
+    assert (loaded.code.nr, loaded.code.e, loaded.decoder) == ("dci", 108, config.decoder)
+
+
+def test_an_edit_of_the_file_changes_no_copy_of_a_config():
+    Path("own.toml").write_text("[decoder]\nlist = 2")
+    config = polarflip.Config("own.toml")
+    pickled = pickle.dumps(config)
+    Path("own.toml").write_text("[decoder]\nlist = 16")
+    copies = copy.copy(config), copy.deepcopy(config), pickle.loads(pickled), config.with_code(k=9)
+    assert [other.decoder.list_size for other in copies] == [2] * 4
+
+
+def test_the_pickle_of_a_release_still_loads(root):
+    config = pickle.loads((root / "tests/data/b0b8702/config.pickle").read_bytes())
+    assert repr(config) == "<polarflip.Config DCI (108,40+24), L=8, retry guided>"
+
+
+def test_with_code_edits_an_nr_code_and_reaches_the_simulation():
+    config = polarflip.Config().with_code(nr="dci", k=40, e=108)
+    assert repr(config.with_code(rnti=5)) == repr(config)
+    assert (config.with_code(rnti=5).encode(np.ones(40)) != config.encode(np.ones(40))).any()
+    with pytest.warns(UserWarning, match="drops the NR code"):
+        config.with_code(k=50)
+    codes = polarflip.Config().with_code(k=110), polarflip.Config(overrides={"code.k": 110})
+    [ours], [wanted] = (own.simulate(2, "ca-scl", max_frames=500) for own in codes)
+    assert ours.bler == wanted.bler > 0.4
 
 
 def test_a_frozen_set_comes_from_an_array():

@@ -1,7 +1,5 @@
 //! Reads the numbers of a frozen-set file.
 
-use std::path::Path;
-
 use super::array::Array;
 use super::format::format_of;
 use super::json::Records;
@@ -33,17 +31,9 @@ pub(crate) struct FrozenFile {
 }
 
 impl FrozenFile {
-    /// For a code of `n` bits. `column` names the variable that has the set.
-    pub fn read(path: &Path, n: usize, column: Option<String>) -> Result<Self> {
-        Self::parse(&path.display().to_string(), &Input::small_bytes(path)?, n, column)
-    }
-
-    pub(super) fn parse(
-        name: &str,
-        bytes: &[u8],
-        n: usize,
-        column: Option<String>,
-    ) -> Result<Self> {
+    /// Reads the `bytes` of a file, for a code of `n` bits. `column` names the variable that has
+    /// the set.
+    pub fn parse(name: &str, bytes: &[u8], n: usize, column: Option<String>) -> Result<Self> {
         let (open, mut summary) = (|| Input::of_bytes(name, bytes), Summary::default());
         let refuse = |cause: String| Error::input(name, cause);
         let mut request =
