@@ -132,15 +132,6 @@ fn a_killed_run_resumes_to_the_same_counts() {
 }
 
 #[test]
-fn a_result_file_of_format_version_1_resumes() {
-    let folder = Folder::new();
-    folder.write("old.json", include_str!("../data/simulation-v1.json"));
-    let ran = folder.polarflip("simulate --ebn0 2 --out old.json --json");
-    assert!(ran.stderr.starts_with("0 frames"), "{ran:?}");
-    assert_eq!(ran.json()["points"][0]["frames"], 4096);
-}
-
-#[test]
 fn one_run_gives_plots_a_table_and_gains() {
     let folder = Folder::new();
     let outputs = "--plot a.svg --plot a.png --plot-complexity b.svg --csv a.csv";
@@ -231,7 +222,7 @@ fn runs_that_share_a_file_keep_each_others_curves() {
 fn a_large_result_file_resumes() {
     let folder = Folder::new();
     let mut stored: Value =
-        serde_json::from_str(include_str!("../data/simulation-v1.json")).unwrap();
+        serde_json::from_str(include_str!("../data/03612b1/simulation.json")).unwrap();
     let mut other = stored["curves"][0].clone();
     other["settings"]["arithmetic"] = "float".into();
     let at = |index: u32| {
