@@ -17,7 +17,8 @@ CHECKS = [
     "bench/netlist.sh examples/default.toml",
     "bench/netlist.sh examples/throughput.toml",
     *(
-        f"POLARFLIP_SOAK_FIRST={first} POLARFLIP_SOAK_CONFIGS=25 cargo test --test it soak"
+        f"POLARFLIP_SOAK_FIRST={first} POLARFLIP_SOAK_CONFIGS=25 cargo test --test it -- "
+        "--ignored soak"
         for first in range(0, 200, 25)
     ),
     "POLARFLIP_FUZZ_ROUNDS=2000000 cargo test --lib mutated_files",

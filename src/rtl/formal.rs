@@ -99,6 +99,7 @@ unit! {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_sorter_gives_a_sorted_permutation() {
     let sorter = design(Keys { keys: Expr::zeros(8 * 7), shifted: Expr::zeros(1) }, |m, inputs| {
         let order = Order::by_key(m, &inputs.keys.chunks(7));
@@ -237,6 +238,7 @@ fn a_multiplexed_output_obeys_axi4_stream() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_multiplexed_core_gives_one_packet_for_each() {
     let faults = [
         (".may_retry(", ".may_retry(1'b1 | "),
@@ -256,6 +258,7 @@ fn a_multiplexed_core_gives_one_packet_for_each() {
 }
 
 #[test]
+#[ignore = "long"]
 fn a_multiplexed_core_keeps_the_ids_and_the_order() {
     let faults = [("stored_label_ram[oldest]", "stored_label_ram[~oldest]")];
     for (contexts, engine) in

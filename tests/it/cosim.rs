@@ -274,6 +274,7 @@ fn with_garbage(verilog: &str, any_row: bool) -> (String, usize) {
 }
 
 #[test]
+#[ignore = "long"]
 fn every_core_survives_garbage_from_a_row_that_is_being_written() {
     for (config, options) in [
         (SMALL.into(), ""),

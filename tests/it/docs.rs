@@ -72,6 +72,7 @@ fn the_readme_shows_what_its_commands_print() {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_tutorial_leads_to_a_design_that_works() {
     assert!(follow("docs/tutorial.md") >= 15);
 }

@@ -11,6 +11,7 @@ fn code_options(codes: &[&str]) -> String {
 }
 
 #[test]
+#[ignore = "long"]
 fn hundreds_of_random_codes_decode_in_one_stream() {
     let options = "--frames 400 --codes 300 --ebn0 3 --stall 0.1 --faults --json";
     let report = Folder::new().polarflip(&format!("cosim {EXAMPLE} {options}")).json();
@@ -32,6 +33,7 @@ fn a_code_that_never_fills_the_list_gets_no_retry() {
 }
 
 #[test]
+#[ignore = "long"]
 fn the_corners_of_the_standard_decode_and_the_data_sheet_covers_them() {
     let folder = Folder::new();
     let config = format!("{ANY_NR} hardware.max_n=1024");

@@ -30,6 +30,7 @@ fn fusesoc_lints_and_simulates() {
 }
 
 #[test]
+#[ignore = "long"]
 fn cocotb_passes_with_a_third_partys_source_and_sink() {
     for (config, tests) in
         [(SMALL, "TESTS=2 PASS=2"), (SMALL_NR, "TESTS=4 PASS=4"), (ANY_NR, "TESTS=3 PASS=3")]

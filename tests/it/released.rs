@@ -24,6 +24,7 @@ fn assert_keeps_fields(old: &Value, new: &Value, place: &str) {
 }
 
 #[test]
+#[ignore = "long"]
 fn stored_vectors_pass_on_todays_core_and_their_seed_gives_them_again() {
     let noise = "--frames 4 --ebn0 0";
     let blocks = "--frames 2 --ebn0 3 --code nr=uci,k=14,e=50 --code nr=dci,k=12,e=60,rnti=7";

@@ -19,6 +19,7 @@ fn icarus(core: &Generated, options: &str) -> String {
 }
 
 #[test]
+#[ignore = "long"]
 fn icarus_passes_as_verilog_and_as_systemverilog() {
     for core in every_kind() {
         let runs =
@@ -46,6 +47,7 @@ fn the_steady_bench_finds_logic_that_waits_for_an_event() {
 }
 
 #[test]
+#[ignore = "long"]
 fn verilator_passes_without_a_waiver() {
     for core in every_kind() {
         core.folder

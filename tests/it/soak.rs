@@ -70,6 +70,7 @@ fn configs() -> impl Strategy<Value = String> {
 }
 
 #[test]
+#[ignore = "long"]
 fn soak() {
     let setting = |name: &str, default: u64| {
         std::env::var(name).map_or(default, |text| text.parse().unwrap())

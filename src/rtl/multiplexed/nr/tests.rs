@@ -203,6 +203,7 @@ fn mismatches(
 }
 
 #[test]
+#[ignore = "long"]
 fn the_front_derives_the_softwares_code_for_every_a() {
     let requests = requests(1);
     assert!(requests.len() > 30_000);
@@ -229,7 +230,7 @@ fn a_front_that_forgets_a_rule_is_caught() {
 /// Beyond N, a longer E only repeats bits. The splits are those of the default, and then the most
 /// that leave no node of sixteen bits without any.
 #[test]
-#[ignore = "takes minutes"]
+#[ignore = "for make bench-proof"]
 fn every_program_fits_its_memories() {
     for splits in ["decoder.splits=4", "decoder.splits=8"] {
         let shapes = [64, 128, 256, 512, 1024]
