@@ -97,7 +97,7 @@ impl Code {
         }
     }
 
-    /// Whether it is a code of 5G NR.
+    /// True if this is a code of 5G NR.
     pub fn is_nr(&self) -> bool {
         self.link.is_some()
     }

@@ -102,7 +102,7 @@ const BROADCAST: LinkRules = LinkRules {
 };
 
 impl Link {
-    /// By their numbers in the NR core's `s_axis_tuser`.
+    /// Every link, in the order of their numbers in the NR core's `s_axis_tuser`.
     pub const ALL: [Self; 3] = [Self::Uci, Self::Dci, Self::Pbch];
 
     pub fn rules(self) -> &'static LinkRules {

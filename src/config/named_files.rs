@@ -9,13 +9,13 @@ use serde::{Deserialize, Serialize};
 use crate::Result;
 use crate::files::input::Input;
 
-/// Clones share what has been read.
+/// The files that one setting names. Its clones share the contents that have been read.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(try_from = "Stored", into = "Stored")]
 pub(super) struct NamedFiles {
     /// The folder that a relative path starts from.
     folder: PathBuf,
-    /// By their paths as the setting has them.
+    /// The bytes of each file, under its path as the setting spells it.
     contents: Arc<Mutex<BTreeMap<String, Vec<u8>>>>,
 }
 
@@ -24,7 +24,7 @@ impl NamedFiles {
         Self { folder: folder.into(), ..Self::default() }
     }
 
-    /// The whole path of the file that is `written` so, and its bytes.
+    /// Returns the whole path and the bytes of a file, given its path as `written` in the setting.
     pub fn read(&self, written: &str) -> Result<(PathBuf, Vec<u8>)> {
         let path = self.folder.join(written);
         let mut contents = self.contents.lock().expect("nothing panics under this lock");

@@ -57,7 +57,8 @@ impl Origin {
         }
     }
 
-    /// As text that [`restore`](Self::restore) reads. Users store it, so its fields must stay.
+    /// Writes this origin as text that [`restore`](Self::restore) reads. Users store that text, so
+    /// the fields of `Origin` must keep their names.
     pub fn snapshot(&self) -> String {
         toml::to_string(self).expect("keys and their values are TOML")
     }

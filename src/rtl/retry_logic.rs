@@ -15,7 +15,7 @@ pub(crate) enum RetryLogic {
 }
 
 impl RetryLogic {
-    /// In the order in which a message lists them.
+    /// Every kind of retry logic, in the order in which an error message lists them.
     const ALL: [Self; 4] = [Self::None, Self::Single, Self::Votes, Self::Guided];
 
     fn for_retry(retry: Retry) -> Option<Self> {

@@ -186,7 +186,7 @@ pub(crate) trait Ports: Bundle + Clone {
         self
     }
 
-    /// Panics unless all of its signals are valid in this `stage`. A unit holds its `DELAY` so.
+    /// Panics unless all of its signals are valid in this `stage`. Units check their `DELAY` with it.
     fn expect_at(&self, stage: Stage) {
         check_stage(&self.signals(), stage);
     }

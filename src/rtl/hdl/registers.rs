@@ -17,6 +17,7 @@ impl Module {
     }
 
     fn clock_signal_in(&mut self, register: &Expr, next: &Expr) {
+        // This panics unless the register's declared stage is one after that of its input.
         joint_timing(&[register.clone(), next.for_item_behind(-1)]);
         let driver = Driver::Register { next: next.clone(), starts_at_zero: false, is_copy: false };
         self.set_driver(register, next.width(), driver);

@@ -162,7 +162,7 @@ fn decoded_bits(
     let u =
         m.instance("own_bits", TransformInputs { word: own_word }, Transform::build).transformed;
     let (u, codeword) = (m.hold("u", &is_built, &u), m.hold("codeword", &is_built, &built));
-    // These are scanned during the next round.
+    // The finished bits of u and of the codeword are scanned during the next round.
     let (u, codeword) = (u.untimed(), codeword.untimed());
     (m.delay("u_bit", &u.bit_at(&index)), m.delay("coded_bit", &codeword.bit_at(&index)))
 }

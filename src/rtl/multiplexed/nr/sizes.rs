@@ -16,7 +16,7 @@ pub(super) const LENGTH_BITS: usize = MAX_FRAME_BITS.ilog2() as usize + 1;
 ports! {
     /// Which link a block belongs to.
     pub(crate) struct LinkFlags {
-        /// One-hot, by the links' numbers in `s_axis_tuser`.
+        /// One flag for each link, in the order of their numbers in `s_axis_tuser`.
         is: Vec<Expr>,
     }
 

@@ -74,7 +74,8 @@ impl Plan {
 }
 
 impl PlanRequest {
-    /// With the stages that the retry logic may rely on. All but `starts` is there a cycle earlier.
+    /// This request with the stages that the retry logic may rely on. The other fields are valid a
+    /// cycle before `starts`.
     pub fn timed(&self) -> Self {
         let asking = Stage::first("planning");
         Self { starts: self.starts.at(asking), ..self.held_from(asking - 1) }
