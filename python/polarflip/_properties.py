@@ -74,3 +74,4 @@ class Decoder:
     scale: float
     level: str
     architecture: str
+    retry_list: int = 0

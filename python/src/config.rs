@@ -86,6 +86,7 @@ impl Config {
             "decoder": {
                 "list_size": config.list(),
                 "retry": config.retry(),
+                "retry_list": config.retry_list(),
                 "attempts": config.attempts(),
                 "channel_bits": config.channel_bits(),
                 "llr_bits": config.llr_bits(),

@@ -155,7 +155,7 @@ fn trial(
             None => {}
         }
     }
-    let paths = config.decoder.list * (1 + config.attempts());
+    let paths = config.list() + config.attempts() * config.retry_list();
     let noise = Binomial::new(
         (paths as f64 / 2f64.powi(config.code.crc.width() as i32)).min(1.0),
         sample.len() as u64,

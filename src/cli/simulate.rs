@@ -33,7 +33,8 @@ pub(super) struct Simulate {
     #[arg(long, allow_hyphen_values = true, conflicts_with = "ebn0")]
     esn0: Option<Sweep>,
     /// Adds a decoder: sc, scl, ca-scl, sc-flip, critical-sc-flip, multi-sc-flip, partial-scl-flip,
-    /// post-processing, ll-scl-flip, guided or genie, or settings, as in ca-scl,list=8,label=Big
+    /// post-processing, ll-scl-flip, guided, adaptive or genie, or settings, as in
+    /// ca-scl,list=8,label=Big
     #[arg(long = "decoder", value_name = "SPEC")]
     decoders: Vec<String>,
     /// The number format of every decoder that names none

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Hardware;
-use super::retry::Retry;
+use super::hardware::Hardware;
+use super::keys::spelling;
+use super::retry::{MAX_LIST, MAX_SPLITS, Retry};
 use super::source::Source;
 use crate::{Code, Result};
 
@@ -27,8 +28,9 @@ pub(crate) enum CriticalOrder {
     Frame,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct Decoder {
+/// All that the schedule of one pass depends on, besides the code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Pass {
     pub list: usize,
     pub nodes: Nodes,
     /// The most bits in a node that is decoded whole.
@@ -37,7 +39,20 @@ pub(crate) struct Decoder {
     pub search: usize,
     /// The most splits in a rate-1 or parity node.
     pub splits: usize,
+}
+
+/// The section with every default filled in. Stored simulations are known by its fields.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Decoder {
+    pub list: usize,
+    pub nodes: Nodes,
+    pub node_size: usize,
+    pub search: usize,
+    pub splits: usize,
     pub retry: Retry,
+    /// The list of the retry, if it has one of its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub retry_list: Option<usize>,
     /// One value for `single` and two for `votes`.
     pub alpha: Vec<f64>,
     pub attempts: usize,
@@ -57,7 +72,7 @@ impl Decoder {
         hardware: &Hardware,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let list = source.power_of_two("decoder.list", 4, 1..=32)?;
+        let list = source.power_of_two("decoder.list", 4, 1..=MAX_LIST)?;
         let mut retry = source.get("decoder.retry")?;
         if code.crc.width() == 0 {
             if retry.is_some_and(Retry::is_some) {
@@ -66,12 +81,22 @@ impl Decoder {
             retry = Some(Retry::None);
         }
         let retry = retry.unwrap_or(Retry::Votes);
+        if list > retry.max_list() {
+            let cause = format!("retry = {:?} takes at most {}", spelling(retry), retry.max_list());
+            return Err(source.error("decoder.list", cause));
+        }
+        let retry_list = read_retry_list(source, retry, list, warnings)?;
+        let attempts = source.integer("decoder.attempts", 1, 1..=65_535)?;
+        if retry_list.is_some() && attempts > 1 {
+            return Err(source.error("decoder.attempts", "retry = \"list\" makes one attempt"));
+        }
         let node_size = source.power_of_two(
             "decoder.node_size",
             hardware.lanes.min(32),
             1..=hardware.max_n / 2,
         )?;
-        let search = source.power_of_two("decoder.search", list.max(8), 1..=2048)?.min(node_size);
+        let search = if retry_list.is_some() { 8 } else { list.max(8) };
+        let search = source.power_of_two("decoder.search", search, 1..=2048)?.min(node_size);
         let flips = source.integer("decoder.flips", 1, 1..=8)?;
         if flips > 1 && !retry.takes_several_flips() {
             return Err(source.error(
@@ -84,10 +109,11 @@ impl Decoder {
             nodes: source.get("decoder.nodes")?.unwrap_or(Nodes::Fast),
             node_size,
             search,
-            splits: source.integer("decoder.splits", retry.default_splits(list), 1..=32)?,
+            splits: source.integer("decoder.splits", retry.default_splits(list), 1..=MAX_SPLITS)?,
             retry,
+            retry_list,
             alpha: read_alpha(source, retry, warnings)?,
-            attempts: source.integer("decoder.attempts", 1, 1..=65_535)?,
+            attempts,
             vote_depth: source.integer("decoder.vote_depth", 4, 1..=32)?,
             guide_weight: source.real("decoder.guide_weight", 0.4, 0.0..=8.0)?,
             flips,
@@ -100,14 +126,68 @@ impl Decoder {
         self.alpha.iter().map(|alpha| (alpha * ALPHA_STEPS as f64).round() as u64).collect()
     }
 
-    /// What the first pass depends on.
-    pub fn first_pass(&self) -> impl PartialEq + use<> {
-        (self.list, self.nodes, self.node_size, self.search, self.splits)
+    /// The first pass. A retry without a list of its own goes through the same schedule.
+    pub fn first_pass(&self) -> Pass {
+        self.pass(self.list)
+    }
+
+    /// The retry, if it has a list of its own.
+    pub fn larger_pass(&self) -> Option<Pass> {
+        self.retry_list.map(|list| self.pass(list))
+    }
+
+    /// The first pass, and the larger one if there is one.
+    pub fn passes(&self) -> impl Iterator<Item = Pass> + use<> {
+        std::iter::once(self.first_pass()).chain(self.larger_pass())
+    }
+
+    /// The same first pass, with no retry behind it.
+    pub fn without_retry(&self) -> Self {
+        Self {
+            splits: self.first_pass().splits,
+            retry: Retry::None,
+            retry_list: None,
+            ..self.clone()
+        }
+    }
+
+    /// The list of each retry.
+    pub fn list_of_retry(&self) -> usize {
+        self.retry_list.unwrap_or(self.list)
+    }
+
+    fn pass(&self, list: usize) -> Pass {
+        // `splits` is chosen for the larger list, and the smaller one gains nothing from so many.
+        let splits = if self.retry_list.is_some() { self.splits.min(list) } else { self.splits };
+        Pass { list, nodes: self.nodes, node_size: self.node_size, search: self.search, splits }
     }
 
     /// How many positions each ranked list keeps.
     pub fn ranked_depth(&self) -> usize {
         if self.retry.votes() { self.attempts.max(self.vote_depth) } else { self.attempts }
+    }
+}
+
+fn read_retry_list(
+    source: &Source,
+    retry: Retry,
+    list: usize,
+    warnings: &mut Vec<String>,
+) -> Result<Option<usize>> {
+    const KEY: &str = "decoder.retry_list";
+    let retry_list = source.power_of_two(KEY, 32, 2..=MAX_LIST)?;
+    if !retry.has_own_list() {
+        warnings.extend(
+            source.has(KEY).then(|| format!("{KEY} has no effect: only retry = \"list\" takes it")),
+        );
+        return Ok(None);
+    }
+    match retry_list > list {
+        true => Ok(Some(retry_list)),
+        false => {
+            Err(source
+                .error(KEY, format!("{retry_list} is not above decoder.list, which is {list}")))
+        }
     }
 }
 

@@ -26,6 +26,7 @@ pub(crate) const KEYS: &[&str] = &[
     "decoder.search",
     "decoder.splits",
     "decoder.retry",
+    "decoder.retry_list",
     "decoder.alpha",
     "decoder.attempts",
     "decoder.vote_depth",
@@ -102,4 +103,9 @@ pub(super) fn advice(written: &str) -> String {
         true => "the sections are code, decoder, fixed, hardware and files".into(),
         false => format!("those of `{section}` are {}", in_section.join(", ")),
     }
+}
+
+/// A choice as a config spells it.
+pub(crate) fn spelling(choice: impl std::fmt::Debug) -> String {
+    format!("{choice:?}").to_lowercase()
 }

@@ -21,21 +21,22 @@ mod source;
 #[cfg(test)]
 mod tests;
 
-use std::fmt::{Debug, Display};
+use std::fmt::Display;
 use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use conventions::Conventions;
-pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes};
+pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes, Pass};
 pub use fixed::Level;
 pub(crate) use fixed::{Fixed, INPUT_MEAN};
 pub use hardware::Architecture;
 pub(crate) use hardware::{Hardware, MAX_CONTEXTS, Restart};
 use keys::KEYS;
-pub(crate) use keys::known_key;
+pub(crate) use keys::{known_key, spelling};
 pub(crate) use name::is_keyword;
 use origin::Origin;
 use remarks::Remarks;
+pub(crate) use retry::MAX_GUIDES;
 pub use retry::Retry;
 pub(crate) use source::items;
 use source::{Source, assignment};
@@ -261,11 +262,11 @@ impl Config {
 
     /// What the core decodes, to end a sentence.
     pub(crate) fn subject(&self) -> String {
-        let (list, retry) = (self.decoder.list, spelling(self.decoder.retry));
         match self.hardware.takes_any_nr {
             true => format!(
-                "every polar code of 5G NR up to N={}, L={list}, retry {retry}",
-                self.hardware.max_n
+                "every polar code of 5G NR up to N={}, {}",
+                self.hardware.max_n,
+                self.lists()
             ),
             false => format!("the polar code {}, with CRC {}", self.summary(), self.code.crc()),
         }
@@ -273,7 +274,14 @@ impl Config {
 
     /// The code and the decoder in a few words.
     pub fn summary(&self) -> String {
-        format!("{}, L={}, retry {}", self.code, self.decoder.list, spelling(self.decoder.retry))
+        format!("{}, {}", self.code, self.lists())
+    }
+
+    /// The list size and the retry, as in `L=2, retry list of 32`.
+    fn lists(&self) -> String {
+        let Decoder { list, retry, retry_list, .. } = self.decoder;
+        let size = retry_list.map_or(String::new(), |list| format!(" of {list}"));
+        format!("L={list}, retry {}{size}", spelling(retry))
     }
 }
 
@@ -281,9 +289,4 @@ impl Config {
 fn read_code(origin: &Origin, remarks: &mut Remarks) -> Result<Code> {
     let code = code::read(origin.code(), remarks)?;
     Ok(if origin.is_recovered { code.recovered() } else { code })
-}
-
-/// A choice as a config spells it.
-pub(crate) fn spelling(choice: impl Debug) -> String {
-    format!("{choice:?}").to_lowercase()
 }

@@ -23,6 +23,11 @@ impl Config {
         self.decoder.retry
     }
 
+    /// The list size of a retry. It is above [`list`](Self::list) only with [`Retry::List`].
+    pub fn retry_list(&self) -> usize {
+        self.decoder.list_of_retry()
+    }
+
     /// The most passes after the first.
     pub fn attempts(&self) -> usize {
         if self.decoder.retry.is_some() { self.decoder.attempts } else { 0 }

@@ -5,6 +5,12 @@
 
 use serde::{Deserialize, Serialize};
 
+/// The largest list of any pass in software.
+pub(super) const MAX_LIST: usize = 128;
+/// The largest list with the guided retry. A candidate has a bit for each guide, in one word.
+pub(crate) const MAX_GUIDES: usize = u32::BITS as usize;
+pub(super) const MAX_SPLITS: usize = 32;
+
 /// What a decoder does when no path passes the CRC.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -22,6 +28,8 @@ pub enum Retry {
     Guided,
     /// Retries where the sent path was lost, which only a simulation knows.
     Genie,
+    /// It decodes the frame once more from the start, with the larger list `decoder.retry_list`.
+    List,
 }
 
 impl Retry {
@@ -29,7 +37,12 @@ impl Retry {
     pub(crate) fn is_some(self) -> bool {
         match self {
             Self::None => false,
-            Self::Single | Self::Votes | Self::Critical | Self::Guided | Self::Genie => true,
+            Self::Single
+            | Self::Votes
+            | Self::Critical
+            | Self::Guided
+            | Self::Genie
+            | Self::List => true,
         }
     }
 
@@ -37,7 +50,12 @@ impl Retry {
     pub(crate) fn needs_sent_payload(self) -> bool {
         match self {
             Self::Genie => true,
-            Self::None | Self::Single | Self::Votes | Self::Critical | Self::Guided => false,
+            Self::None
+            | Self::Single
+            | Self::Votes
+            | Self::Critical
+            | Self::Guided
+            | Self::List => false,
         }
     }
 
@@ -45,7 +63,12 @@ impl Retry {
     pub(super) fn votes(self) -> bool {
         match self {
             Self::Votes => true,
-            Self::None | Self::Single | Self::Critical | Self::Guided | Self::Genie => false,
+            Self::None
+            | Self::Single
+            | Self::Critical
+            | Self::Guided
+            | Self::Genie
+            | Self::List => false,
         }
     }
 
@@ -53,17 +76,41 @@ impl Retry {
     pub(super) fn takes_several_flips(self) -> bool {
         match self {
             Self::None | Self::Single | Self::Critical => true,
-            Self::Votes | Self::Guided | Self::Genie => false,
+            Self::Votes | Self::Guided | Self::Genie | Self::List => false,
+        }
+    }
+
+    /// The retry is a pass with a larger list and a schedule of its own.
+    pub(super) fn has_own_list(self) -> bool {
+        match self {
+            Self::List => true,
+            Self::None
+            | Self::Single
+            | Self::Votes
+            | Self::Critical
+            | Self::Guided
+            | Self::Genie => false,
+        }
+    }
+
+    /// The largest list that the first pass may have.
+    pub(super) fn max_list(self) -> usize {
+        match self {
+            Self::Guided => MAX_GUIDES,
+            Self::List => MAX_LIST / 2,
+            Self::None | Self::Single | Self::Votes | Self::Critical | Self::Genie => MAX_LIST,
         }
     }
 
     /// The default of `decoder.splits`, for a `list` of this size.
     pub(super) fn default_splits(self, list: usize) -> usize {
-        let half = (list / 2).max(2);
+        let half = (list / 2).clamp(2, MAX_SPLITS);
         match self {
             // The guided retry cannot recover a candidate that was never formed, and two splits
             // are too few for four guides.
             Self::Guided => half + usize::from(list == 4),
+            // With 32 paths, four splits in a node do as well as sixteen.
+            Self::List => 4,
             Self::None | Self::Single | Self::Votes | Self::Critical | Self::Genie => half,
         }
     }

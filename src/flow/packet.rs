@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::bits::bits_of;
 use crate::code::{BlockSizes, Link, nr};
-use crate::config::Retry;
 use crate::rtl::units::stream::{CODE_ERROR, FRAMING_ERROR, QUALITY_BITS, SLOT_ERROR, Sideband};
 use crate::{Config, Core, Decoded, Golden};
 
@@ -114,7 +113,7 @@ pub(super) fn for_sideband(model: &Golden, sideband: &Sideband) -> Option<Golden
         let mut adjusted = model.clone();
         adjusted.config.code.valid_syndrome ^= other_rnti;
         if sideband.no_retry {
-            adjusted.planner.decoder.retry = Retry::None;
+            adjusted.planner.decoder = model.planner.decoder.without_retry();
         }
         adjusted
     })

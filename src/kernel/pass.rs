@@ -10,50 +10,74 @@ use super::twice::Twice;
 use super::vector::Vector;
 #[cfg(target_arch = "x86_64")]
 use super::x86::{Avx2, Avx512, WideAvx2};
-use crate::Golden;
 use crate::model::sorter::Sorter;
+use crate::schedule::Schedule;
+use crate::{Config, Golden, config};
 
 type Pass = dyn FnMut(&[Packed], &mut [Option<Sorter>]) -> Winners + Send;
 
 /// One thread's working memory.
 pub(crate) struct Kernel {
     pass: Box<Pass>,
+    /// The retries with larger lists that have been asked for. Several decoders may share a kernel.
+    larger: Vec<(config::Pass, Box<Pass>)>,
     pub instructions: Instructions,
 }
 
 impl Kernel {
-    /// Takes the narrowest elements that hold the config exactly.
     pub fn new(golden: &Golden, instructions: Instructions) -> Self {
-        let (plan, instructions) = (Plan::new(golden), instructions.available());
-        // SAFETY, for each arm: the processor has those instructions.
-        let pass = match (instructions, plan.word_bits(), plan.list) {
-            #[cfg(target_arch = "x86_64")]
-            (Instructions::Avx512, ..=16, list) => match list {
-                4 => unsafe { avx512::<4>(plan) },
-                8 => unsafe { avx512::<8>(plan) },
-                _ => unsafe { avx512::<0>(plan) },
-            },
-            #[cfg(target_arch = "x86_64")]
-            (Instructions::Avx2, ..=16, list) => match list {
-                4 => unsafe { avx2::<Twice<Avx2>, 4>(plan) },
-                8 => unsafe { avx2::<Twice<Avx2>, 8>(plan) },
-                _ => unsafe { avx2::<Avx2, 0>(plan) },
-            },
-            #[cfg(target_arch = "x86_64")]
-            (Instructions::Avx2 | Instructions::Avx512, ..=32, _) => unsafe {
-                avx2::<WideAvx2, 0>(plan)
-            },
-            (_, ..=16, _) => portable::<Words16>(plan),
-            (_, ..=32, _) => portable::<Words32>(plan),
-            _ => portable::<Words64>(plan),
-        };
-        Self { pass, instructions }
+        let instructions = instructions.available();
+        let pass = compile(Plan::new(&golden.config, &golden.schedule), instructions);
+        Self { pass, larger: Vec::new(), instructions }
     }
 
     /// Without `sorters` every element keeps its best candidates. With them, only the elements that have
     /// one count. They must all be guided, or none.
     pub fn pass(&mut self, channel: &[Packed], sorters: &mut [Option<Sorter>]) -> Winners {
         (self.pass)(channel, sorters)
+    }
+
+    /// A pass through the `schedule` of a retry with a larger list.
+    pub fn larger_pass(
+        &mut self,
+        config: &Config,
+        schedule: &Schedule,
+        channel: &[Packed],
+    ) -> Winners {
+        let known = self.larger.iter().position(|(pass, _)| *pass == schedule.pass);
+        let index = known.unwrap_or_else(|| {
+            self.larger
+                .push((schedule.pass, compile(Plan::new(config, schedule), self.instructions)));
+            self.larger.len() - 1
+        });
+        (self.larger[index].1)(channel, &mut [])
+    }
+}
+
+/// Takes the narrowest elements that hold the `plan` exactly. The processor must have the
+/// `instructions`.
+fn compile(plan: Plan, instructions: Instructions) -> Box<Pass> {
+    // SAFETY, for each arm: the processor has those instructions.
+    match (instructions, plan.word_bits(), plan.list) {
+        #[cfg(target_arch = "x86_64")]
+        (Instructions::Avx512, ..=16, list) => match list {
+            4 => unsafe { avx512::<4>(plan) },
+            8 => unsafe { avx512::<8>(plan) },
+            _ => unsafe { avx512::<0>(plan) },
+        },
+        #[cfg(target_arch = "x86_64")]
+        (Instructions::Avx2, ..=16, list) => match list {
+            4 => unsafe { avx2::<Twice<Avx2>, 4>(plan) },
+            8 => unsafe { avx2::<Twice<Avx2>, 8>(plan) },
+            _ => unsafe { avx2::<Avx2, 0>(plan) },
+        },
+        #[cfg(target_arch = "x86_64")]
+        (Instructions::Avx2 | Instructions::Avx512, ..=32, _) => unsafe {
+            avx2::<WideAvx2, 0>(plan)
+        },
+        (_, ..=16, _) => portable::<Words16>(plan),
+        (_, ..=32, _) => portable::<Words32>(plan),
+        _ => portable::<Words64>(plan),
     }
 }
 

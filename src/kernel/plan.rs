@@ -2,10 +2,10 @@
 
 use super::packed::syndrome_mask;
 use super::sort::network;
-use crate::Golden;
+use crate::Config;
 use crate::code::codeword_columns;
 use crate::config::Fixed;
-use crate::schedule::{Node, Step};
+use crate::schedule::{Node, Schedule, Step};
 
 pub(super) struct Plan {
     pub n: usize,
@@ -25,9 +25,8 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn new(golden: &Golden) -> Self {
-        let (config, schedule) = (&golden.config, &golden.schedule);
-        let code = &config.code;
+    pub fn new(config: &Config, schedule: &Schedule) -> Self {
+        let (code, list) = (&config.code, schedule.pass.list);
         let checks = code.crc.width()..code.syndrome_width();
         let with_checks = |step: &Step| match step {
             Step::Node(node) if !checks.is_empty() => {
@@ -40,7 +39,7 @@ impl Plan {
         let columns = codeword_columns(&code.syndrome_columns);
         Self {
             n: code.n(),
-            list: config.decoder.list,
+            list,
             fixed: config.fixed,
             steps: schedule.steps.iter().map(with_checks).collect(),
             first_node: schedule.nodes().next().map_or(0, |node| node.span.start),
@@ -50,9 +49,7 @@ impl Plan {
             syndrome: (0..checks.end)
                 .map(|bit| (syndrome_mask(&columns, bit), code.valid_syndrome >> bit & 1 == 1))
                 .collect(),
-            networks: (0..=config.decoder.list.ilog2() + 1)
-                .map(|level| network(1 << level))
-                .collect(),
+            networks: (0..=list.ilog2() + 1).map(|level| network(1 << level)).collect(),
         }
     }
 

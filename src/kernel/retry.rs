@@ -30,7 +30,7 @@ impl Failures {
         self.count += 1;
     }
 
-    /// Repeats the first pass to record it, and then makes the `model`'s attempts.
+    /// Makes the `model`'s attempts. Those that are planned from the first pass repeat it, to record it.
     ///
     /// `sent` gives an element's vector u, which only the genie asks for. `attempted` gets the winners
     /// of an attempt once for each element that took part in it.
@@ -44,6 +44,10 @@ impl Failures {
         let (planner, retry) = (&model.planner, model.config.decoder.retry);
         if !retry.is_some() || self.count == 0 {
             return;
+        }
+        if let Some(schedule) = &model.larger {
+            let winners = kernel.larger_pass(&model.config, schedule, &self.channel);
+            return (0..self.count).for_each(|element| attempted(&winners, element));
         }
         let mut sorters: Vec<Option<Sorter>> =
             (0..self.count).map(|_| Some(planner.sorter(Pruning::Best))).collect();

@@ -2,6 +2,7 @@
 //! so that ties fall as they do in the golden model.
 
 use super::vector::Vector;
+use crate::config::MAX_GUIDES;
 use crate::model::sorter::Sorter;
 
 /// The pairs that Batcher's odd-even merge sort compares, for any power of two.
@@ -107,7 +108,8 @@ pub(super) fn steer<V: Vector>(
     offsets: &[f64],
     sorters: &mut [Option<Sorter>],
 ) {
-    let (paths, number_bits, mut element_keys) = (keys.len() / 2, list.ilog2() + 1, [0; 64]);
+    let (paths, number_bits, mut element_keys) =
+        (keys.len() / 2, list.ilog2() + 1, [0; 2 * MAX_GUIDES]);
     for (element, sorter) in sorters.iter_mut().enumerate() {
         let Some(sorter) = sorter else { continue };
         element_keys.iter_mut().zip(keys.iter()).for_each(|(own, key)| *own = key.element(element));

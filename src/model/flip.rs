@@ -44,9 +44,15 @@ impl Planner {
             (Retry::Critical, CriticalOrder::Frame) => {
                 self.splits[split].critical.map(|_| self.confidence(history, split, 1.0))
             }
-            (Retry::None | Retry::Single | Retry::Votes | Retry::Guided | Retry::Genie, _) => {
-                Some(self.confidence(history, split, alpha))
-            }
+            (
+                Retry::None
+                | Retry::Single
+                | Retry::Votes
+                | Retry::Guided
+                | Retry::Genie
+                | Retry::List,
+                _,
+            ) => Some(self.confidence(history, split, alpha)),
         };
         (first..history.splits())
             .filter(|&split| self.splits[split].prunes)
@@ -95,7 +101,8 @@ impl<'a> Retries<'a> {
         let mut retries =
             Self { planner, queue: Vec::new(), current: None, left: decoder.attempts };
         let in_order: Vec<Pruning> = match decoder.retry {
-            Retry::None => Vec::new(),
+            // A larger list needs no plan, and its caller runs that pass.
+            Retry::None | Retry::List => Vec::new(),
             Retry::Single | Retry::Critical => {
                 retries.extend(first_pass, 0.0, &[]);
                 return retries;

@@ -43,6 +43,13 @@ impl Decoded {
     pub(crate) fn flags(&self) -> usize {
         flags_of(self.crc_ok, self.retries).into()
     }
+
+    /// The outcome once a `retry` has followed these failed passes. Only a rescue changes the payload.
+    fn after(self, retry: Self) -> Self {
+        let (retries, flip_position, metrics) =
+            (self.retries + 1, retry.flip_position, retry.metrics.clone());
+        Self { retries, flip_position, metrics, ..if retry.crc_ok { retry } else { self } }
+    }
 }
 
 /// `crc_ok` in bit 0 and `retried` in bit 1, as the core's `m_axis_tuser` has them.
@@ -56,48 +63,54 @@ struct Finalist {
     metric: f64,
 }
 
+/// Which pass over a frame is to be made.
+#[derive(Clone, Copy)]
+enum ListSize {
+    /// The first pass, or a retry with the same list.
+    First,
+    /// The retry with a larger list.
+    Larger,
+}
+
 /// The paper's Algorithm 2. `pass` decodes the frame once, with the sorter that it is given.
 fn decode_with_retries(
     code: &Code,
     channel: &[impl Copy + Into<f64>],
     planner: &Planner,
     sent_choices: Option<&[bool]>,
-    mut pass: impl FnMut(&mut Sorter) -> Vec<Finalist>,
+    mut pass: impl FnMut(ListSize, &mut Sorter) -> Vec<Finalist>,
 ) -> Decoded {
-    let mut run = |pruning: Pruning| {
-        let flip_position = pruning.flip_position();
-        let mut sorter = planner.sorter(pruning);
-        let mut finalists = pass(&mut sorter);
+    let mut run = |size: ListSize, sorter: &mut Sorter| {
+        let mut finalists = pass(size, sorter);
         let metrics = finalists.iter().map(|path| path.metric).collect();
         // The sort is stable, so of equal metrics the first in the list wins.
         finalists.sort_by(|a, b| a.metric.total_cmp(&b.metric));
         let valid = finalists.iter().find(|path| code.passes(&path.input));
         let input = &valid.unwrap_or(&finalists[0]).input;
         let (payload, fit) = (code.payload(input), Fit::new(code, channel, input));
-        (
-            Decoded {
-                payload,
-                crc_ok: valid.is_some(),
-                retries: 0,
-                flip_position,
-                metrics,
-                quality: fit.quality(),
-                fit,
-            },
-            sorter,
-        )
+        Decoded {
+            payload,
+            crc_ok: valid.is_some(),
+            retries: 0,
+            flip_position: sorter.flip_position(),
+            metrics,
+            quality: fit.quality(),
+            fit,
+        }
     };
-    let (mut decoded, sorter) = run(Pruning::Best);
+    let mut sorter = planner.sorter(Pruning::Best);
+    let mut decoded = run(ListSize::First, &mut sorter);
     if decoded.crc_ok {
         return decoded;
     }
+    if let Some(list) = planner.decoder.retry_list {
+        let mut sorter = Sorter::new(list, planner.splits.len(), Pruning::Best);
+        return decoded.after(run(ListSize::Larger, &mut sorter));
+    }
     let mut retries = Retries::new(planner, sorter.history(), sent_choices);
     while let Some(pruning) = retries.next() {
-        let (retry, sorter) = run(pruning);
-        let (retries_so_far, Decoded { flip_position, metrics, .. }) =
-            (decoded.retries + 1, retry.clone());
-        let kept = if retry.crc_ok { retry } else { decoded };
-        decoded = Decoded { retries: retries_so_far, flip_position, metrics, ..kept };
+        sorter = sorter.again(pruning);
+        decoded = decoded.after(run(ListSize::First, &mut sorter));
         if decoded.crc_ok {
             break;
         }

@@ -78,7 +78,7 @@ impl Reference {
                 .map(|(bit, _)| *bit)
                 .collect()
         });
-        decode_with_retries(code, &channel, &self.planner, choices.as_deref(), |sorter| {
+        decode_with_retries(code, &channel, &self.planner, choices.as_deref(), |_, sorter| {
             Pass::new(self, &channel, sorter).run()
         })
     }

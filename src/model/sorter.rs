@@ -13,7 +13,7 @@ pub(crate) enum Pruning {
 
 impl Pruning {
     /// The first split that differs from the first pass.
-    pub fn flip_position(&self) -> Option<usize> {
+    fn flip_position(&self) -> Option<usize> {
         match self {
             Self::Best => None,
             Self::Shifted(splits) => splits.first().copied(),
@@ -99,6 +99,10 @@ impl Sorter {
 
     pub fn history(&self) -> &History {
         &self.history
+    }
+
+    pub fn flip_position(&self) -> Option<usize> {
+        self.flip_position
     }
 
     pub fn is_guided(&self) -> bool {

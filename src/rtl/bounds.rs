@@ -7,6 +7,7 @@ use crate::schedule::Schedule;
 use crate::{Config, Result};
 
 const MAX_LENGTH: usize = 1024;
+const MAX_LIST: usize = 32;
 const MAX_ATTEMPTS: usize = 8;
 /// Each takes several LUTs, so this many are more than a million.
 const MAX_COMPARATORS: usize = 1 << 18;
@@ -48,6 +49,13 @@ pub(super) fn check_length(config: &Config) -> Result<()> {
 pub(super) fn check_hardware(config: &Config) -> Result<()> {
     check_length(config)?;
     RetryLogic::check(config)?;
+    for (key, list) in
+        [("decoder.list", config.list()), ("decoder.retry_list", config.retry_list())]
+    {
+        if list > MAX_LIST {
+            return Err(config.refuse(key, format!("hardware takes at most {MAX_LIST}")));
+        }
+    }
     if config.fixed.level == Level::Auto && !config.hardware.takes_any_nr {
         return Err(config.refuse(
             "fixed.level",

@@ -24,7 +24,7 @@ impl RetryLogic {
             Retry::Single => Some(Self::Single),
             Retry::Votes => Some(Self::Votes),
             Retry::Guided => Some(Self::Guided),
-            Retry::Critical | Retry::Genie => None,
+            Retry::Critical | Retry::Genie | Retry::List => None,
         }
     }
 

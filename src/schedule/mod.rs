@@ -12,6 +12,7 @@ pub(crate) use splits::{Split, bit_splits};
 pub use step::{Node, NodeKind, Span, Step};
 
 use crate::Config;
+use crate::config::Pass;
 
 /// What the guided retry adds to a discard's fixed-point metric, if this many `frozen` bits follow.
 pub(crate) fn guide_bias(config: &Config, frozen: usize) -> f64 {
@@ -27,15 +28,26 @@ pub struct Schedule {
     /// In the order in which they are taken.
     pub steps: Vec<Step>,
     pub(crate) splits: Vec<Split>,
+    pub(crate) pass: Pass,
 }
 
 impl Schedule {
-    /// The schedule that every fixed-point decoder of this config follows.
+    /// The schedule that every fixed-point decoder of this config follows in its first pass, and
+    /// in a retry with the same list.
     pub fn new(config: &Config) -> Self {
-        let mut schedule =
-            Self { steps: tree::steps(&config.code.roles, &config.decoder), splits: Vec::new() };
-        schedule.splits =
-            splits::describe(config, schedule.nodes(), |frozen| guide_bias(config, frozen));
+        Self::of_pass(config, config.decoder.first_pass())
+    }
+
+    /// The schedule of the retry, if that has a larger list.
+    pub fn of_larger_list(config: &Config) -> Option<Self> {
+        config.decoder.larger_pass().map(|pass| Self::of_pass(config, pass))
+    }
+
+    pub(crate) fn of_pass(config: &Config, pass: Pass) -> Self {
+        let steps = tree::steps(&config.code.roles, pass);
+        let mut schedule = Self { steps, splits: Vec::new(), pass };
+        let bias = |frozen| guide_bias(config, frozen);
+        schedule.splits = splits::describe(config, pass.list, schedule.nodes(), bias);
         schedule
     }
 

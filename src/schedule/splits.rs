@@ -20,9 +20,11 @@ pub(crate) struct Split {
     pub critical: Option<f64>,
 }
 
-/// The splits of `nodes`. `bias` gives the guided retry's, for the frozen bits after a node.
+/// The splits of `nodes`, in a pass with a `list` of this size. `bias` gives the guided retry's bias
+/// for the number of frozen bits after a node.
 pub(super) fn describe<'a>(
     config: &Config,
+    list: usize,
     nodes: impl Iterator<Item = &'a Node>,
     bias: impl Fn(usize) -> f64,
 ) -> Vec<Split> {
@@ -31,7 +33,7 @@ pub(super) fn describe<'a>(
         Retry::Critical => {
             mean_llrs(code.n(), 4.0 * CRITICAL_EBN0 * code.frame_payload() as f64 / code.n() as f64)
         }
-        Retry::None | Retry::Single | Retry::Votes | Retry::Guided | Retry::Genie => {
+        Retry::None | Retry::Single | Retry::Votes | Retry::Guided | Retry::Genie | Retry::List => {
             vec![0.0; code.n()]
         }
     };
@@ -41,7 +43,7 @@ pub(super) fn describe<'a>(
             code.roles[node.span.end()..].iter().filter(|&&role| role != Role::Information).count();
         let mut critical = node.span.range().filter(|&bit| is_critical(&code.roles, bit));
         splits.extend(node.splits.clone().map(|index| Split {
-            prunes: index >= decoder.list.ilog2() as usize,
+            prunes: index >= list.ilog2() as usize,
             guide_bias: bias(frozen_after),
             critical: critical.next().map(|bit| means[bit]),
         }));
@@ -59,7 +61,9 @@ pub(crate) fn bit_splits(config: &Config) -> Vec<Split> {
         splits: index..index + 1,
     };
     let nodes: Vec<Node> = information.enumerate().map(node).collect();
-    describe(config, nodes.iter(), |frozen| config.decoder.guide_weight * frozen as f64)
+    describe(config, config.list(), nodes.iter(), |frozen| {
+        config.decoder.guide_weight * frozen as f64
+    })
 }
 
 /// The bit is the first of a rate-1 subtree that is in no larger one.

@@ -2,17 +2,17 @@
 
 use super::step::{Node, NodeKind, Span, Step};
 use crate::code::Role;
-use crate::config::{Decoder, Nodes};
+use crate::config::{Nodes, Pass};
 
-pub(super) fn steps(roles: &[Role], decoder: &Decoder) -> Vec<Step> {
-    let mut walk = Walk { roles, decoder, steps: Vec::new(), splits: 0 };
-    walk.descend(Span { level: roles.len().ilog2() as usize, start: 0 }, decoder.splits);
+pub(super) fn steps(roles: &[Role], pass: Pass) -> Vec<Step> {
+    let mut walk = Walk { roles, pass, steps: Vec::new(), splits: 0 };
+    walk.descend(Span { level: roles.len().ilog2() as usize, start: 0 }, pass.splits);
     walk.steps
 }
 
 struct Walk<'a> {
     roles: &'a [Role],
-    decoder: &'a Decoder,
+    pass: Pass,
     steps: Vec<Step>,
     splits: usize,
 }
@@ -28,7 +28,7 @@ impl Walk<'_> {
             NodeKind::Rate1 => (allowed_splits.min(span.size()), allowed_splits > 0),
             NodeKind::Parity => (allowed_splits.min(span.size() - 1), true),
         };
-        let limit = if searches { self.decoder.search } else { self.decoder.node_size };
+        let limit = if searches { self.pass.search } else { self.pass.node_size };
         if span.size() > limit {
             return self.descend(span, allowed_splits);
         }
@@ -46,7 +46,7 @@ impl Walk<'_> {
         // all its candidates. The right half adds only those that flip both bits of a pair. Too
         // narrow a left half would have no room for its share.
         let folds = self.kind(span).is_some_and(NodeKind::flips_weak_bits)
-            && left.size().min(self.decoder.search) > allowed_splits;
+            && left.size().min(self.pass.search) > allowed_splits;
         self.steps.push(Step::G(right));
         self.visit(right, if folds { allowed_splits / 2 } else { allowed_splits });
     }
@@ -55,7 +55,7 @@ impl Walk<'_> {
         let all = |roles: &[Role], role: Role| roles.iter().all(|&other| other == role);
         match &self.roles[span.range()] {
             [Role::Check(bit)] => Some(NodeKind::Check(*bit)),
-            [_, _, ..] if self.decoder.nodes == Nodes::Bit => None,
+            [_, _, ..] if self.pass.nodes == Nodes::Bit => None,
             roles if all(roles, Role::Frozen) => Some(NodeKind::Rate0),
             [frozen @ .., Role::Information] if all(frozen, Role::Frozen) => {
                 Some(NodeKind::Repetition)

@@ -8,7 +8,6 @@ use super::quantizer::Quantizer;
 use super::source::Source;
 use super::statistics::Counts;
 use super::variant::Variant;
-use crate::config::Retry;
 use crate::kernel::elements::{ELEMENTS, Packed};
 use crate::kernel::packed;
 use crate::kernel::recovery::recover;
@@ -59,7 +58,7 @@ impl<'a> Group<'a> {
         let configs = variants.iter().map(|variant| &variant.config);
         let float = |reference: fn(&Config) -> Reference| {
             let mut first_pass = first.clone();
-            first_pass.decoder.retry = Retry::None;
+            first_pass.decoder = first.decoder.without_retry();
             Decoders::Float(
                 Box::new(reference(&first_pass)),
                 configs.clone().map(reference).collect(),

@@ -67,7 +67,7 @@ pub struct Point {
     pub bler_high: f64,
     /// The bit error rate.
     pub ber: f64,
-    /// The paper's complexity: the list size times the passes per frame.
+    /// The paper's complexity: the list sizes of all passes, for each frame.
     pub average_list: f64,
 }
 
@@ -84,7 +84,7 @@ impl Point {
             bler_low,
             bler_high,
             ber: counts.bit_errors as f64 / frames / config.code.k() as f64,
-            average_list: config.decoder.list as f64 * (1.0 + retries),
+            average_list: config.list() as f64 + config.retry_list() as f64 * retries,
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::{Arithmetic, Config, Error, Result};
 pub const LEVEL_OFFSETS_DB: std::ops::RangeInclusive<f64> = -60.0..=60.0;
 
 /// Each decoder is a setting of the one mechanism.
-const PRESETS: [(&str, &str); 11] = [
+const PRESETS: [(&str, &str); 12] = [
     ("sc", "list=1,retry=none"),
     ("scl", "crc=none,retry=none"),
     ("ca-scl", "retry=none"),
@@ -22,6 +22,7 @@ const PRESETS: [(&str, &str); 11] = [
     ("post-processing", "retry=single,alpha=2"),
     ("ll-scl-flip", "retry=votes"),
     ("guided", "retry=guided"),
+    ("adaptive", "retry=list"),
     ("genie", "retry=genie"),
 ];
 

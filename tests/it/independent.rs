@@ -20,6 +20,7 @@ fn keys(settings: &Settings) -> String {
         Retry::Critical { by_code: true } => "critical decoder.critical_order=code".into(),
         Retry::Critical { by_code: false } => "critical decoder.critical_order=frame".into(),
         Retry::Guided { weight } => format!("guided decoder.guide_weight={weight}"),
+        Retry::List { paths } => format!("list decoder.retry_list={paths}"),
     };
     format!(
         "code.n={N} code.k={K} code.crc=nr6 fixed.scale={SCALE} fixed.channel_bits=5 \
@@ -40,6 +41,8 @@ fn the_golden_model_equals_a_decoder_that_shares_nothing_with_it() {
         (3, Retry::Critical { by_code: true }),
         (1, Retry::Guided { weight: 0.4 }),
         (3, Retry::Guided { weight: 1.3 }),
+        (1, Retry::List { paths: 16 }),
+        (1, Retry::List { paths: 64 }),
     ];
     for (attempts, retry) in retries {
         let (mut rescued, mut failed) = (0, 0);

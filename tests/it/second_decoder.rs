@@ -18,6 +18,7 @@ pub enum Retry {
     Votes { alphas: [f64; 2], depth: usize },
     Critical { by_code: bool },
     Guided { weight: f64 },
+    List { paths: usize },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -304,7 +305,7 @@ impl Decoder {
                 later().map(|pruned| (confidence(pruned, alpha), shift(pruned.split))).collect()
             }
             _ if failed.shifted.len() + failed.guides.len() > 0 => Vec::new(),
-            Retry::Single { .. } => Vec::new(),
+            Retry::Single { .. } | Retry::List { .. } => Vec::new(),
             Retry::Critical { by_code } => later()
                 .filter_map(|pruned| {
                     let bit = pruned.critical?;
@@ -358,6 +359,20 @@ impl Decoder {
 
     /// The payload, whether it passed, the retries, and the last pass's metrics.
     pub fn decode(&self, channel: &[i32]) -> (Vec<bool>, bool, usize, Vec<f64>) {
+        if let Retry::List { paths } = self.settings.retry {
+            let plain = |list: usize| {
+                let splits = self.settings.splits.min(list);
+                let retry = Retry::Single { alpha: 1.0, flips: 0 };
+                let settings = Settings { list, splits, retry, ..self.settings };
+                Self::new(settings, self.is_information.clone()).decode(channel)
+            };
+            let first = plain(self.settings.list);
+            if first.1 {
+                return first;
+            }
+            let (payload, passed, _, metrics) = plain(paths);
+            return (if passed { payload } else { first.0 }, passed, 1, metrics);
+        }
         let (mut queue, mut first_payload) = (vec![(0.0, Attempt::default())], None);
         for retries in 0.. {
             let (score, attempt) = queue.remove(0);

@@ -8,7 +8,7 @@ use pass::Pass;
 pub use pass::TracedStep;
 
 use super::flip::{Confidence, Planner};
-use super::{Decoded, decode_block, decode_with_retries, refuse_genie};
+use super::{Decoded, ListSize, decode_block, decode_with_retries, refuse_genie};
 use crate::config::Level;
 use crate::schedule::Schedule;
 use crate::schedule::agc::{Gain, wanted_total};
@@ -19,6 +19,8 @@ use crate::{Config, Result};
 pub struct Golden {
     pub(crate) config: Config,
     pub(crate) schedule: Schedule,
+    /// The schedule of a retry with a larger list.
+    pub(crate) larger: Option<Schedule>,
     pub(crate) planner: Planner,
 }
 
@@ -31,7 +33,7 @@ impl Golden {
             splits: schedule.splits.clone(),
             form: Confidence::MaxLog,
         };
-        Self { config: config.clone(), schedule, planner }
+        Self { config: config.clone(), schedule, larger: Schedule::of_larger_list(config), planner }
     }
 
     /// Decodes one block of LLRs, given as the bytes that the core's input takes.
@@ -62,9 +64,13 @@ impl Golden {
         mut trace: Option<&mut Vec<Vec<TracedStep>>>,
     ) -> Decoded {
         let channel = self.recover(received);
-        decode_with_retries(&self.config.code, &channel, &self.planner, None, |sorter| {
+        decode_with_retries(&self.config.code, &channel, &self.planner, None, |size, sorter| {
+            let schedule = match size {
+                ListSize::First => &self.schedule,
+                ListSize::Larger => self.larger.as_ref().expect("the config has such a retry"),
+            };
             let (finalists, steps) =
-                Pass::new(&self.config, &channel).run(&self.schedule, sorter, trace.is_some());
+                Pass::new(&self.config, &channel).run(schedule, sorter, trace.is_some());
             if let Some(trace) = &mut trace {
                 trace.push(steps);
             }
