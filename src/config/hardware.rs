@@ -9,6 +9,10 @@ use crate::{Code, Result};
 /// The longest CRC of NR, which every core with slots has room for.
 const NR_SYNDROME_BITS: usize = 24;
 pub(crate) const MAX_CONTEXTS: usize = 64;
+const MAX_RETRY_STORES: usize = 8;
+const MAX_TICKETS: usize = 256;
+const MULTIPLEXED_KEYS: [&str; 4] =
+    ["hardware.contexts", "hardware.sorter", "hardware.retry_stores", "hardware.tickets"];
 
 /// How a core is built. All give the same bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
@@ -32,6 +36,22 @@ pub(crate) enum Restart {
     Start,
 }
 
+/// How the multiplexed core sorts the candidates of a first pass. Both give the same bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Sorter {
+    /// A ring that compares all pairs at once, and so grows with the square of the list.
+    Parallel,
+    /// A path a cycle, in an area that grows with the list.
+    Serial,
+}
+
+impl Sorter {
+    fn is_parallel(&self) -> bool {
+        *self == Self::Parallel
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Hardware {
     pub architecture: Architecture,
@@ -42,6 +62,14 @@ pub(crate) struct Hardware {
     /// The frames in flight in a multiplexed engine, unless the generator is to choose.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub contexts: Option<usize>,
+    #[serde(skip_serializing_if = "Sorter::is_parallel")]
+    pub sorter: Sorter,
+    /// The retries with a larger list that run at once, unless the generator is to choose.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub retry_stores: Option<usize>,
+    /// The frames between a multiplexed engine's input and output, unless the generator is to choose.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tickets: Option<usize>,
     pub restart: Restart,
     /// Codes that a programmable core holds, or zero for a core made for one code.
     pub slots: usize,
@@ -110,12 +138,27 @@ impl Hardware {
                 code.k().div_ceil(interval).next_multiple_of(8).min(1024),
             ),
         };
+        if architecture != Architecture::Multiplexed {
+            let given = MULTIPLEXED_KEYS.iter().filter(|key| source.has(key));
+            warnings.extend(given.map(|key| {
+                format!("{key} has no effect: only the multiplexed architecture takes it")
+            }));
+        }
+        let optional = |key: &str, most: usize| {
+            source.has(key).then(|| source.integer(key, 1, 1..=most)).transpose()
+        };
         Ok(Self {
             architecture,
             // No step is wider than half the code, so further lanes would stay idle.
             lanes: source.power_of_two("hardware.lanes", 16, 1..=512)?.min(max_n / 2),
             engines: source.integer("hardware.engines", 1, 1..=16)?,
-            contexts: read_contexts(source, architecture, warnings)?,
+            contexts: optional("hardware.contexts", MAX_CONTEXTS)?,
+            sorter: source.get("hardware.sorter")?.unwrap_or(Sorter::Parallel),
+            retry_stores: optional("hardware.retry_stores", MAX_RETRY_STORES)?,
+            tickets: source
+                .has("hardware.tickets")
+                .then(|| source.power_of_two("hardware.tickets", 2, 2..=MAX_TICKETS))
+                .transpose()?,
             restart: restart.unwrap_or(if keeps_no_tree.is_some() {
                 Restart::Start
             } else {
@@ -140,19 +183,4 @@ impl Hardware {
             clock_mhz: source.real("hardware.clock_mhz", 80.0, 1.0..=2000.0)?,
         })
     }
-}
-
-fn read_contexts(
-    source: &Source,
-    architecture: Architecture,
-    warnings: &mut Vec<String>,
-) -> Result<Option<usize>> {
-    const KEY: &str = "hardware.contexts";
-    if !source.has(KEY) {
-        return Ok(None);
-    }
-    if architecture != Architecture::Multiplexed {
-        warnings.push(format!("{KEY} has no effect: only the multiplexed architecture takes it"));
-    }
-    source.integer(KEY, 1, 1..=MAX_CONTEXTS).map(Some)
 }

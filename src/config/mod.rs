@@ -30,7 +30,7 @@ pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes, Pass};
 pub use fixed::Level;
 pub(crate) use fixed::{Fixed, INPUT_MEAN};
 pub use hardware::Architecture;
-pub(crate) use hardware::{Hardware, MAX_CONTEXTS, Restart};
+pub(crate) use hardware::{Hardware, MAX_CONTEXTS, Restart, Sorter};
 use keys::KEYS;
 pub(crate) use keys::{known_key, spelling};
 pub(crate) use name::is_keyword;

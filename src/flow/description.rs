@@ -36,7 +36,8 @@ pub fn description(config: &Config, core: &Core) -> serde_json::Value {
         "bits_per_beat": hardware.bits_per_beat,
         "first_pass_cycles": core.first_pass_cycles(),
         "worst_cycles": core.worst_cycles(),
-        "memory_bits": core.memories().iter().map(|memory| memory.width * memory.depth).sum::<usize>(),
+        "memory_bits": core.memory_bits(),
+        "ram_blocks": core.ram_blocks(),
         "decoder": config.decoder,
         "hardware": hardware,
     });
@@ -46,6 +47,9 @@ pub fn description(config: &Config, core: &Core) -> serde_json::Value {
     if let Some(contexts) = core.contexts() {
         description["hardware"]["contexts"] = json!(contexts);
         description["loaded_cycles"] = json!(core.loaded_cycles());
+    }
+    if let Some(cycles) = core.all_retried_cycles() {
+        description["all_retried_cycles"] = json!(cycles);
     }
     description
 }

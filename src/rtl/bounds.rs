@@ -30,6 +30,8 @@ pub(crate) struct Sharing {
     pub contexts: usize,
     /// No frame takes longer, however full the core is, as long as the sink is ready.
     pub loaded: usize,
+    /// With a larger list: the cycles that a frame takes at most on average, if every frame is retried.
+    pub all_retried: Option<usize>,
 }
 
 impl Latency {
@@ -68,19 +70,20 @@ pub(super) fn check_hardware(config: &Config) -> Result<()> {
     }
 }
 
-/// The limits of the architectures that run a program on a row of lanes.
-pub(super) fn check_program(config: &Config) -> Result<()> {
+/// The limits of the architectures that run a program on a row of lanes. A node may have up to
+/// `node_words` times as many bits as there are lanes.
+pub(super) fn check_program(config: &Config, node_words: usize) -> Result<()> {
     let (decoder, lanes) = (&config.decoder, config.hardware.lanes);
     if decoder.attempts > MAX_ATTEMPTS {
         return Err(
             config.refuse("decoder.attempts", format!("hardware takes at most {MAX_ATTEMPTS}"))
         );
     }
-    if decoder.node_size > lanes {
-        return Err(config.refuse(
-            "decoder.node_size",
-            format!("a node must fit in the {lanes} lanes of hardware.lanes"),
-        ));
+    let most = node_words * lanes;
+    if decoder.node_size > most {
+        let cause =
+            format!("with the {lanes} lanes of hardware.lanes, a node has at most {most} bits");
+        return Err(config.refuse("decoder.node_size", cause));
     }
     Ok(())
 }
@@ -103,9 +106,13 @@ pub(super) fn check_size(config: &Config, comparators: usize) -> Result<()> {
     Err(config.refuse("decoder.search", cause))
 }
 
-/// The most retries that a frame can get. Each needs a pruning of its own.
+/// The most retries that a frame can get. Each that has a flip position needs a pruning of its own.
 pub(super) fn attempts(config: &Config, schedule: &Schedule) -> usize {
-    config.attempts().min(schedule.splits.iter().filter(|split| split.prunes).count())
+    let prunings = schedule.splits.iter().filter(|split| split.prunes).count();
+    match RetryLogic::of(config).has_flip_position() {
+        true => config.attempts().min(prunings),
+        false => config.attempts(),
+    }
 }
 
 /// The width of a metric with the normalisation offset added back. Each normalisation takes off

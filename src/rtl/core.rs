@@ -1,9 +1,10 @@
 //! A generated core.
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 
 use super::bounds::{Latency, check_hardware, check_length};
-use super::hdl::{Design, Memory, Port};
+use super::hdl::{Design, Memory, Port, Scope};
 use super::header::header;
 use super::interface::Top;
 use super::{encoder, folded, multiplexed, unrolled};
@@ -16,8 +17,8 @@ pub struct Core {
     pub(crate) top: Top,
     pub(crate) design: Design,
     latency: Latency,
-    /// Found on first use, since that takes a second pass over the design.
-    memories: OnceCell<Vec<Memory>>,
+    /// The design as synthesis sees it. It is made on first use, since that takes a second pass.
+    without_probes: OnceCell<Rc<Scope>>,
     warnings: Vec<String>,
 }
 
@@ -63,7 +64,7 @@ impl Core {
     fn print(header: String, top: Top, latency: Latency, warnings: Vec<String>) -> Self {
         let mut design = Design::new(&top.definition, &top.definition.name);
         design.verilog.insert_str(0, &header);
-        Self { top, design, latency, memories: OnceCell::new(), warnings }
+        Self { top, design, latency, without_probes: OnceCell::new(), warnings }
     }
 
     /// The name of its top module.
@@ -97,6 +98,12 @@ impl Core {
         self.latency.shared.map(|shared| shared.loaded)
     }
 
+    /// For a core whose retry has a larger list: the cycles for each frame that an engine needs at
+    /// most, on average, if every frame is retried. That is the floor of its throughput.
+    pub fn all_retried_cycles(&self) -> Option<usize> {
+        self.latency.shared?.all_retried
+    }
+
     /// For a multiplexed core, the frames in flight in each engine.
     pub fn contexts(&self) -> Option<usize> {
         self.latency.shared.map(|shared| shared.contexts)
@@ -104,9 +111,21 @@ impl Core {
 
     /// The RAMs that the core infers.
     pub fn memories(&self) -> &[Memory] {
-        // Synthesis removes the RAMs that only probes read.
-        self.memories
-            .get_or_init(|| Design::without_probes(&self.top.definition, "").top.memories.clone())
+        &self.synthesized().memories
+    }
+
+    /// The bits of all those RAMs.
+    pub fn memory_bits(&self) -> usize {
+        self.memories().iter().map(|memory| memory.width * memory.depth).sum()
+    }
+
+    /// The block RAMs of 18 kbit that its RAMs and tables are likely to take.
+    pub fn ram_blocks(&self) -> usize {
+        self.synthesized().blocks
+    }
+
+    fn synthesized(&self) -> &Scope {
+        self.without_probes.get_or_init(|| Design::without_probes(&self.top.definition, "").top)
     }
 
     pub(crate) fn ports(&self) -> &[Port] {

@@ -12,11 +12,13 @@ pub(crate) enum RetryLogic {
     /// Two ranked lists, and the vote between them.
     Votes,
     Guided,
+    /// A pass with a larger list.
+    List,
 }
 
 impl RetryLogic {
     /// Every kind of retry logic, in the order in which an error message lists them.
-    const ALL: [Self; 4] = [Self::None, Self::Single, Self::Votes, Self::Guided];
+    const ALL: [Self; 5] = [Self::None, Self::Single, Self::Votes, Self::Guided, Self::List];
 
     fn for_retry(retry: Retry) -> Option<Self> {
         match retry {
@@ -24,7 +26,8 @@ impl RetryLogic {
             Retry::Single => Some(Self::Single),
             Retry::Votes => Some(Self::Votes),
             Retry::Guided => Some(Self::Guided),
-            Retry::Critical | Retry::Genie | Retry::List => None,
+            Retry::List => Some(Self::List),
+            Retry::Critical | Retry::Genie => None,
         }
     }
 
@@ -35,25 +38,33 @@ impl RetryLogic {
                 Architecture::Folded | Architecture::Multiplexed => true,
                 Architecture::Unrolled => false,
             },
+            Self::List => match architecture {
+                Architecture::Multiplexed => true,
+                Architecture::Folded | Architecture::Unrolled => false,
+            },
         }
     }
 
     /// Refuses a retry that the config's architecture has no logic for.
     pub fn check(config: &Config) -> Result<()> {
         let architecture = config.hardware.architecture;
-        let (subject, built): (String, Vec<Self>) = match Self::for_retry(config.decoder.retry) {
-            Some(logic) if logic.is_built_in(architecture) => return Ok(()),
-            Some(_) => (
-                format!("the {} architecture", spelling(architecture)),
-                Self::ALL.into_iter().filter(|logic| logic.is_built_in(architecture)).collect(),
-            ),
-            None => ("hardware".into(), Self::ALL.into()),
+        let names = |is_listed: &dyn Fn(Self) -> bool| {
+            let listed = Self::ALL.into_iter().filter(|&logic| is_listed(logic));
+            let mut names: Vec<String> =
+                listed.map(|logic| format!("{:?}", spelling(logic))).collect();
+            let last = names.pop().expect("every architecture has some");
+            format!("{} or {last}", names.join(", "))
         };
-        let names: Vec<String> =
-            built.iter().map(|logic| format!("{:?}", spelling(logic))).collect();
-        let (last, others) = names.split_last().expect("every architecture has some");
-        Err(config
-            .refuse("decoder.retry", format!("{subject} takes {} or {last}", others.join(", "))))
+        let cause = match Self::for_retry(config.decoder.retry) {
+            Some(logic) if logic.is_built_in(architecture) => return Ok(()),
+            Some(_) => format!(
+                "the {} architecture takes {}; hardware.architecture = \"multiplexed\" has this retry",
+                spelling(architecture),
+                names(&|logic| logic.is_built_in(architecture))
+            ),
+            None => format!("hardware takes {}", names(&|_| true)),
+        };
+        Err(config.refuse("decoder.retry", cause))
     }
 
     /// The logic for a config that has passed [`check`](Self::check).
@@ -64,14 +75,22 @@ impl RetryLogic {
     pub fn is_guided(self) -> bool {
         match self {
             Self::Guided => true,
-            Self::None | Self::Single | Self::Votes => false,
+            Self::None | Self::Single | Self::Votes | Self::List => false,
+        }
+    }
+
+    /// The retry leaves the first pass at some split, which the first pass must find.
+    pub fn has_flip_position(self) -> bool {
+        match self {
+            Self::Single | Self::Votes | Self::Guided => true,
+            Self::None | Self::List => false,
         }
     }
 
     pub fn votes(self) -> bool {
         match self {
             Self::Votes => true,
-            Self::None | Self::Single | Self::Guided => false,
+            Self::None | Self::Single | Self::Guided | Self::List => false,
         }
     }
 }

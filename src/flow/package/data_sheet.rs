@@ -49,6 +49,15 @@ pub(super) fn data_sheet(config: &Config, core: &Core) -> String {
             latency(cycles)
         )
     });
+    let floor = core.all_retried_cycles().map_or(String::new(), |cycles| {
+        format!(
+            "\n## Throughput\n\nA retry takes far longer than a first pass, so the throughput falls \
+             with the channel's quality. If every\nframe is retried, as on noise, a frame takes at \
+             most {cycles} cycles on average. So the payload rate never\nfalls below {:.2} Mb/s at {} MHz.\n",
+            code.k() as f64 * hardware.clock_mhz / cycles as f64,
+            hardware.clock_mhz
+        )
+    });
     format!(
         "\
 # {name}
@@ -82,12 +91,17 @@ The constraints ask for {clock} MHz; only your own place and route shows whether
 |---|---|---|
 | First pass | {first} |
 | Worst case, with every retry | {worst} |
-{loaded}
+{loaded}{floor}
 ## Memory
+
+The RAMs hold {memory_bits} bits. With the tables, they take about {blocks} block RAMs of 18 kbit. Small ones
+are built from LUTs.
 
 | Count | Rows | Bits a row | For example |
 |---|---|---|---|
 {memories}",
+        memory_bits = core.memory_bits(),
+        blocks = core.ram_blocks(),
         name = config.name,
         architecture = spelling(hardware.architecture),
         subject = config.subject(),

@@ -363,6 +363,7 @@ impl Builder<'_> {
         let (metric, least) = (nodes.metric.clone(), nodes.least.clone());
         let plan = match shape.retry {
             RetryLogic::None => RetryPlan::blank(shape),
+            RetryLogic::List => unreachable!("only the multiplexed core has a larger list"),
             RetryLogic::Single | RetryLogic::Votes | RetryLogic::Guided if shape.attempts == 0 => {
                 RetryPlan::blank(shape)
             }

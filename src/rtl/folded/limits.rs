@@ -13,7 +13,7 @@ pub(super) fn check(config: &Config) -> Result<()> {
         _ if hardware.slots > 0 && hardware.engines > 1 => {
             ("hardware.engines", "a core with slots has one engine")
         }
-        _ => return check_program(config),
+        _ => return check_program(config, 1),
     };
     Err(config.refuse(key, cause))
 }

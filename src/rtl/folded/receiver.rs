@@ -127,7 +127,7 @@ impl Receiver {
         let arriving =
             ChannelBeat { valid: buffers.accepted, frame: buffers.filling, received, llrs };
         let store = ChannelStore {
-            kind: Ram::Registered,
+            kind: Some(Ram::Registered),
             frames: 2,
             lanes: shape.lanes,
             bits: shape.fixed.channel_bits,

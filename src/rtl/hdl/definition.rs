@@ -16,6 +16,32 @@ pub(crate) enum Ram {
     Block,
 }
 
+/// The shapes that a block RAM of 18 kbit can take, as bits in a row and rows.
+const BLOCK_SHAPES: [(usize, usize); 6] =
+    [(36, 512), (18, 1024), (9, 2048), (4, 4096), (2, 8192), (1, 16_384)];
+/// A block RAM is spent only where it saves more LUTs than this.
+const LUTS_FOR_A_BLOCK: usize = 64;
+
+/// The blocks of 18 kbit that a memory of this size fills.
+pub(super) fn blocks_for(width: usize, depth: usize) -> usize {
+    let blocks = BLOCK_SHAPES.map(|(bits, rows)| width.div_ceil(bits) * depth.div_ceil(rows));
+    blocks.into_iter().fold(usize::MAX, usize::min)
+}
+
+impl Ram {
+    /// The kind with a registered read that suits a RAM of this size.
+    pub fn for_size(width: usize, depth: usize) -> Self {
+        // On an ECP5, 16 rows of 4 bits take six LUTs, and two such banks share a LUT for each bit.
+        let banks = depth.div_ceil(16);
+        let luts = 6 * width.div_ceil(4) * banks + width * banks / 2 * usize::from(banks > 1);
+        if luts > LUTS_FOR_A_BLOCK * blocks_for(width, depth) {
+            Self::Block
+        } else {
+            Self::Registered
+        }
+    }
+}
+
 ports! {
     /// A RAM's write port.
     pub(crate) struct Write {
@@ -51,6 +77,20 @@ impl Array {
         let bits = address.width().max(1);
         let write = Some(Write { address: write.address.resize(bits), ..write });
         Self { kind, write, address: address.resize(bits), depth: 1 << bits, rows: Vec::new() }
+    }
+
+    /// The blocks of 18 kbit that it is likely to take. Without a hint, a synthesis tool spends them
+    /// on a memory that would fill a ninth of them or more.
+    pub fn blocks(&self, width: usize) -> usize {
+        let is_rom = self.write.is_none();
+        let depth = if is_rom { self.rows.len() } else { self.depth };
+        let blocks = blocks_for(width, depth);
+        let is_large = width * depth > 2048 * blocks;
+        match self.kind {
+            Ram::Block => blocks,
+            Ram::Registered => blocks * usize::from(is_large),
+            Ram::Combinational => blocks * usize::from(is_large && is_rom),
+        }
     }
 
     /// The array's name, given that of its read data.

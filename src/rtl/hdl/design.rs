@@ -37,6 +37,8 @@ pub(crate) struct Scope {
     pub children: HashMap<String, Rc<Scope>>,
     /// With those of every instance below it.
     pub memories: Vec<Memory>,
+    /// The blocks of 18 kbit that those RAMs and the ROMs are likely to take.
+    pub blocks: usize,
 }
 
 /// What a signal is to the module that has this name for it.
@@ -160,6 +162,7 @@ fn scope(
     printed: Printed,
 ) -> Scope {
     let (mut signals, mut children, mut memories) = (HashMap::new(), HashMap::new(), Vec::new());
+    let mut blocks = 0;
     for (signal, _) in definition.signals.iter().zip(needed).filter(|(_, needed)| **needed) {
         let role = match &signal.driver {
             Driver::Input | Driver::Instance { .. } => Role::Read,
@@ -167,6 +170,7 @@ fn scope(
             Driver::Register { .. } => Role::Storage,
             Driver::Array(array) => {
                 let name = array.name(&signal.name);
+                blocks += array.blocks(signal.width);
                 signals.insert(name.clone(), Role::Storage);
                 memories.extend(array.write.as_ref().map(|_| Memory {
                     name,
@@ -184,7 +188,8 @@ fn scope(
         children.extend(instance.names.iter().map(|name| (name.clone(), Rc::clone(scope))));
         for _ in 0..instance.lanes.unwrap_or(instance.names.len()) {
             memories.extend(scope.memories.iter().cloned());
+            blocks += scope.blocks;
         }
     }
-    Scope { unit, printed, is_leaf: definition.is_leaf, signals, children, memories }
+    Scope { unit, printed, is_leaf: definition.is_leaf, signals, children, memories, blocks }
 }

@@ -40,6 +40,17 @@ impl Module {
         self.array(name, Array { depth: depth.max(2), ..Array::ram(kind, write, address) })
     }
 
+    /// As `short_ram`, of the kind with a registered read that suits its size.
+    pub fn sized_ram(
+        &mut self,
+        name: impl Display,
+        write: Write,
+        address: &Expr,
+        depth: usize,
+    ) -> Expr {
+        self.short_ram(name, Ram::for_size(write.data.width(), depth), write, address, depth)
+    }
+
     fn array(&mut self, name: impl Display, ram: Array) -> Expr {
         let (name, address) = (name.to_string(), ram.address.clone());
         let width = ram.write.as_ref().map_or(0, |write| write.data.width());

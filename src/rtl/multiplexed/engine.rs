@@ -9,6 +9,7 @@
 //! ```
 
 use super::common::job::{FinishedBranch, Token};
+use super::common::memory::Owner;
 use super::common::shape::Shape;
 use super::dispatch::dispatcher::{Dispatcher, DispatcherInputs};
 use super::dispatch::program::Program;
@@ -18,11 +19,12 @@ use super::nr::front::Front;
 use super::nr::output::{BlockOutput, BlockOutputInputs};
 use super::output::finish::{Finish, FinishInputs};
 use super::output::reorder::{Reorder, ReorderInputs};
+use super::retry::larger_list::{RetryQueue, RetryQueueInputs};
 use super::retry::plan::{Plan, PlanRequest};
 use super::trunk::datapath::{Trunk, TrunkInputs};
 use super::trunk::steps::{TrunkSteps, TrunkStepsInputs};
 use crate::Config;
-use crate::rtl::hdl::{Expr, Module, Ports, Write, mux};
+use crate::rtl::hdl::{Expr, Module, Ports, Write};
 use crate::rtl::units::stream::{Engine, EngineInputs};
 
 /// Without a `program` it is the NR core, which has other units for its input and output.
@@ -36,6 +38,7 @@ pub(super) fn build(
     let EngineInputs { rst, s_axis, m_axis_tready } = inputs;
     let [retries, releases, takes_launched] =
         ["retry_launches", "releases", "takes_launched"].map(|name| m.declare(name, 1));
+    let retried = m.declare_like("retried", &shape.blank_owner());
     let blank = PlanRequest {
         starts: Expr::flag(false),
         context: shape.blank_context(),
@@ -65,13 +68,12 @@ pub(super) fn build(
     };
 
     m.comment("A retry goes before a new frame.");
-    let context = m.wire("launched_context", mux(&retries, &request.context, &intake.filled));
-    let launched = Token::fresh(
-        shape,
-        &(&retries | &intake.launches),
-        &context,
-        Expr::zeros(shape.address_bits()),
-    );
+    let owner =
+        m.wires("launched", &Owner::mux(&retries, &retried, &shape.first_pass_of(&intake.filled)));
+    let retry_address =
+        Expr::constant(shape.address_bits(), program.map_or(0, Program::retry_address));
+    let launched =
+        Token::fresh(shape, &(&retries | &intake.launches), &owner, retry_address.when(&retries));
     let [decided, stepped] = ["decided", "stepped"].map(|name| m.declare_like(name, &launched));
     let tokens = DispatcherInputs {
         rst: rst.clone(),
@@ -92,15 +94,21 @@ pub(super) fn build(
     };
     let steps = m.instance("steps", steps, |m, inputs| TrunkSteps::build(m, shape, inputs));
     m.drive(&stepped, &steps.token);
-    let path_bits = shape.context_bits() + shape.place_bits();
-    let closed = m.declare_like("closed", &Write::blank(path_bits, &FinishedBranch::blank(shape)));
+    let closed = m.declare_like(
+        "closed",
+        &Write::blank(shape.by_path().bits(), &FinishedBranch::blank(shape)),
+    );
     let trunk = TrunkInputs { now: steps.now, arriving: intake.arriving, closed: closed.clone() };
     let Trunk { branch } = m.instance("trunk", trunk, |m, inputs| Trunk::build(m, shape, inputs));
 
     let next_plan = m.declare_like("next_plan", &Plan::blank(shape));
     let plans = m.delay(
         "plans",
-        &Write::of(&(&launched.valid & &takes_launched), context, &next_plan.pack().when(&retries)),
+        &Write::of(
+            &(&launched.valid & &takes_launched),
+            owner.context,
+            &next_plan.pack().when(&retries),
+        ),
     );
     let list = ListInputs {
         rst: rst.clone(),
@@ -125,12 +133,30 @@ pub(super) fn build(
         plans,
         metrics: list.metrics,
         answer: list.answer,
-        launched: takes_launched,
+        // A retry with a larger list goes to a queue of its own, which always takes it.
+        launched: &takes_launched | Expr::flag(shape.stores > 0),
     };
     let finish = m
         .instance("finish", finish, |m, inputs| Finish::build(m, shape, program.is_none(), inputs));
     m.drive(&request, &finish.request);
-    m.drive(&retries, &finish.launches);
+    let (launches, owner) = match shape.stores {
+        0 => (finish.launches, finish.owner),
+        _ => {
+            let (fails, releases) = (finish.launches, releases.clone());
+            let inputs = RetryQueueInputs {
+                rst: rst.clone(),
+                fails,
+                releases,
+                judged: finish.owner,
+                launched: takes_launched,
+            };
+            let queue =
+                m.instance("retry_queue", inputs, |m, inputs| RetryQueue::build(m, shape, inputs));
+            (queue.launches, queue.owner)
+        }
+    };
+    m.drive(&retries, &launches);
+    m.drive(&retried, &owner);
     m.drive(&releases, &finish.outcomes.enable);
 
     let reorder = ReorderInputs {

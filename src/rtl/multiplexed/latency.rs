@@ -1,93 +1,152 @@
-//! Adds up the delays of the units along the way of a token.
+//! Sizes a core for its traffic, and bounds the latency of a frame in that traffic.
+
+use std::iter::repeat_n;
 
 use super::common::shape::Shape;
 use super::dispatch::dispatcher::Dispatcher;
-use super::dispatch::program::{Instruction, Program};
+use super::dispatch::program::Program;
 use super::input::intake::Intake;
 use super::list::pipeline::List;
-use super::list::winner::Winner;
-use super::list::write_back::WriteBack;
-use super::output::finish::Finish;
 use super::output::reorder::Reorder;
-use super::output::trace::Trace;
-use super::retry::flip::FlipFinder;
-use super::retry::guides::GuideTraceback;
+use super::pass::Pass;
 use super::sorter::lap::LAP;
-use super::trunk::steps::TrunkSteps;
-use crate::Config;
+use super::sorter::ring::Ring;
+use super::sorter::serial::SerialSorter;
 use crate::config::MAX_CONTEXTS;
 use crate::rtl::bounds::{Latency, Sharing};
-use crate::rtl::retry_logic::RetryLogic;
+use crate::{Config, Result};
 
-/// The list's tokens come at most every second cycle, and the trunk's every third. So a new pass
+/// The cycles of a trunk step for one path and two words, with the idle one.
+const SHORTEST_STEP: usize = 3;
+/// The list's tokens come at most every second cycle, and the trunk's with each step. So a new pass
 /// waits for the dispatcher no longer than this.
-const LAUNCH_WAIT: usize = 6;
+const LAUNCH_WAIT: usize = 2 * SHORTEST_STEP;
+/// By default, no more payloads than this wait for a retry with a larger list.
+const MAX_DEFAULT_TICKETS: usize = 64;
 
-/// The cycles that one pass takes, or takes from each unit.
-pub(super) struct Pass {
-    /// From its launch until it is traced, if no other frame is in its way.
-    pub alone: usize,
-    /// Of each step.
-    trunk: Vec<usize>,
-    nodes: usize,
-    /// From the end of the trace until the next pass is launched.
-    planning: usize,
-    /// In the unit that finishes it, without planning.
-    finishing: usize,
+/// The passes that the frames in a core can be in.
+pub(super) struct Passes {
+    pub first: Pass,
+    /// The retry, if it has a larger list.
+    pub larger: Option<Pass>,
+    /// No frame has another program, which might be shorter.
+    pub are_the_only_ones: bool,
 }
 
-impl Pass {
-    pub fn new(shape: &Shape, program: &[Instruction]) -> Self {
-        let steps = |node: &Instruction| {
-            let paths = node.last_place + 1;
-            (0..node.levels.count_ones()).map(move |level| paths * (2 << level))
-        };
-        let trunk: Vec<usize> = program.iter().flat_map(steps).collect();
-        let in_trunk: usize =
-            trunk.iter().map(|words| Dispatcher::DELAY + TrunkSteps::DELAY + words).sum();
-        let in_list: usize =
-            program.iter().map(|node| Dispatcher::DELAY + List::delay(shape, node.splits)).sum();
-        let last_path = WriteBack::PATH_DELAY + shape.list - 1;
-        let branches = program.iter().filter(|node| node.levels != 0).count();
-        let finishing = Finish::DELAY + Trace::DELAY * branches;
-        let splits: usize = program.iter().map(|node| node.splits).sum();
-        let answer = match shape.retry {
-            RetryLogic::None | RetryLogic::Single | RetryLogic::Votes => FlipFinder::DELAY,
-            RetryLogic::Guided => GuideTraceback::DELAY + splits - 1,
-        };
+impl Passes {
+    fn new(shape: &Shape, program: &Program) -> Self {
+        let larger = program.passes.get(1).map(|own| Pass::new(shape, own, shape.max_list));
         Self {
-            alone: in_trunk + in_list + last_path + Winner::DELAY + finishing,
-            trunk,
-            nodes: program.len(),
-            planning: answer + 1,
-            finishing,
+            first: Pass::new(shape, &program.passes[0], shape.list),
+            larger,
+            are_the_only_ones: true,
         }
     }
 
-    /// What each retry adds.
+    /// What each retry adds to a frame that meets no other.
     pub fn retry(&self) -> usize {
-        self.planning + self.alone
+        self.first.planning + self.larger.as_ref().unwrap_or(&self.first).alone
     }
 
-    /// The most that a pass waits for other frames, if their passes are no longer.
+    /// The most that a pass waits for other frames. With `is_larger`, it is a retry with a larger list.
+    fn waits(&self, shape: &Shape, is_larger: bool) -> usize {
+        let alone = self.own(is_larger).alone;
+        // Each bound limits how long the pass stays, and so gives a bound that is no higher.
+        let mut waits = self.waits_within(shape, is_larger, usize::MAX);
+        while self.are_the_only_ones {
+            let lower = self.waits_within(shape, is_larger, alone + waits);
+            if std::mem::replace(&mut waits, lower) == lower {
+                break;
+            }
+        }
+        waits
+    }
+
+    fn own(&self, is_larger: bool) -> &Pass {
+        self.larger.as_ref().filter(|_| is_larger).unwrap_or(&self.first)
+    }
+
+    /// As `waits`, for a pass that is known to `stay` no longer than so many cycles.
     ///
     /// Every queue is first in, first out. So each time a frame joins one, each other frame in
-    /// flight goes before it at most once.
-    pub fn waits(&self, shape: &Shape) -> usize {
+    /// flight goes before it at most once. Nor can another context bring the same job more often
+    /// than it can run whole passes during that stay.
+    fn waits_within(&self, shape: &Shape, is_larger: bool, stay: usize) -> usize {
+        let own = self.own(is_larger);
         let others = shape.contexts - 1;
-        let longest_step = self.trunk.iter().max().map_or(0, |words| words + 1);
-        let at_trunk = self.trunk.len() * (others * longest_step + 1);
-        // A turn also bars the cycles that it reserves. Turns begin as far apart as the write-back
-        // takes them, so a node waits for that only as long as others stay longer in the ring.
-        let later_laps = shape.node_splits - 1;
-        let at_list = self.nodes * (others * (shape.list + later_laps) + LAP * later_laps);
-        let at_finish = others * (self.finishing + self.planning + LAUNCH_WAIT);
-        2 * LAUNCH_WAIT + at_trunk + at_list + at_finish
+        let in_stores = (shape.stores - usize::from(is_larger)).min(others);
+        let at_queue = |visits: usize, jobs_of: &dyn Fn(&Pass) -> Vec<usize>| {
+            let longest_jobs = |pass: &Pass| -> usize {
+                let mut jobs = jobs_of(pass);
+                jobs.sort_unstable();
+                let repeated =
+                    |&cycles: &usize| repeat_n(cycles, (stay / pass.alone + 1).min(visits));
+                jobs.iter().rev().flat_map(repeated).take(visits).sum()
+            };
+            others * longest_jobs(&self.first)
+                + in_stores * self.larger.as_ref().map_or(0, longest_jobs)
+        };
+
+        let at_trunk = at_queue(own.steps.len(), &|pass| pass.steps.clone()) + own.steps.len();
+        let nodes = own.turns.len();
+        let at_issue =
+            at_queue(nodes, &|pass| pass.issues.clone()) - nodes * self.done_meanwhile(shape);
+        // With the ring alone, turns begin as far apart as the write-back takes them. So a node
+        // waits there only as long as others stay longer in the ring.
+        let later_laps = shape.ring.map_or(0, |(node_splits, _)| node_splits - 1);
+        let at_write_back = nodes * LAP * later_laps
+            + at_queue(if shape.serial_passes() > 0 { nodes } else { 0 }, &|pass| {
+                pass.turns.clone()
+            });
+        let occupancies =
+            |pass: &Pass| pass.laps.iter().map(|laps| SerialSorter::occupancy(laps)).collect();
+        let gaps = own.laps.iter().map(|laps| SerialSorter::gaps(laps)).sum();
+        let at_sorter =
+            at_queue(own.laps.len(), &occupancies) + at_queue(gaps, &|pass| pass.laps.concat());
+        let at_finish =
+            at_queue(1, &|pass| vec![pass.finishing + self.first.planning + LAUNCH_WAIT]);
+        2 * LAUNCH_WAIT + at_trunk + at_issue + at_write_back + at_sorter + at_finish
+    }
+
+    /// The work on other frames that the list pipeline has always done, or been spared, by the time a
+    /// node joins its queue. Jobs reach that queue only so fast, and it serves them as they come.
+    fn done_meanwhile(&self, shape: &Shape) -> usize {
+        let Some(ring) = shape.of_ring().filter(|_| shape.serial_passes() == 0) else { return 0 };
+        // A frame whose turn began within these cycles is not back yet.
+        let away = Dispatcher::DELAY + List::delay(shape, Ring::delay(&ring, 0));
+        let longest = self.first.issues.iter().copied().fold(0, usize::max);
+        let done_in = |cycles: usize| {
+            let arrivals = cycles / shape.list + 1 + (cycles + 1) / SHORTEST_STEP + 1;
+            cycles + (shape.contexts - 1).saturating_sub(arrivals) * shape.list
+        };
+        (0..=away.saturating_sub(longest))
+            .map(done_in)
+            .fold((shape.contexts - 1) * shape.list, usize::min)
+    }
+
+    /// The most cycles from a frame's launch to the end of its last pass, in any traffic.
+    pub fn under_load(&self, shape: &Shape) -> usize {
+        let first = self.first.alone + self.waits(shape, false);
+        let Some(larger) = &self.larger else {
+            return first + shape.attempts * (self.first.planning + first);
+        };
+        // Every other frame may wait for a store before this one. One of their retries always makes
+        // progress, unless it waits for a first pass, and the tickets limit how many of those run.
+        let ahead = shape.contexts - 1;
+        let first_passes = (shape.contexts + shape.tickets) * self.work_of_first_pass();
+        let for_store = ahead * self.retry() + first_passes.min(ahead * self.waits(shape, true));
+        first + for_store + self.first.planning + larger.alone + self.waits(shape, true)
+    }
+
+    /// The most that one first pass can hold up another frame, in all units together.
+    fn work_of_first_pass(&self) -> usize {
+        // Its turns count twice: at the head of the list pipeline, and in the write-back.
+        self.first.demands().iter().sum::<usize>() + self.first.turns.iter().sum::<usize>()
     }
 }
 
-fn input_beats(config: &Config) -> usize {
-    config.code.n() / config.hardware.llrs_per_beat
+fn input_cycles(config: &Config) -> usize {
+    config.code.n() / config.hardware.llrs_per_beat + Intake::GAP
 }
 
 /// Between the first beats of two frames that wait at the output.
@@ -96,34 +155,76 @@ fn sending(config: &Config, shape: &Shape) -> usize {
     Reorder::delay(config, shape).max(beats + 1)
 }
 
-/// The frames in flight that keep the busiest unit at work.
-pub(super) fn contexts(config: &Config, shape: &Shape, program: &Program) -> usize {
-    let pass = Pass::new(shape, &program.instructions);
-    let busiest = [
-        shape.nodes * shape.list,
-        pass.trunk.iter().map(|words| words + 1).sum(),
-        pass.finishing,
-        input_beats(config) + Intake::GAP,
-        sending(config, shape),
-    ];
-    let period = busiest.into_iter().fold(1, usize::max);
-    let stay = input_beats(config) + Intake::GAP + pass.alone;
-    // Frames do not come to a unit evenly. An eighth more, and one, wait in the queues.
-    ((9 * stay).div_ceil(8 * period) + 1).min(MAX_CONTEXTS)
+/// Gives the `shape` the contexts, stores and tickets that the config asks for. By default they keep
+/// the busiest unit at work. Without a `program`, the shape has its default contexts already.
+pub(super) fn make_room(
+    config: &Config,
+    shape: &mut Shape,
+    program: Option<&Program>,
+) -> Result<()> {
+    let hardware = &config.hardware;
+    if shape.stores > 0 {
+        // A store is large, and a long code's retry keeps the trunk busy by itself.
+        shape.stores = hardware.retry_stores.unwrap_or(if shape.n > 256 { 1 } else { 2 });
+    }
+    let mut during_retry = 0;
+    if let Some(program) = program {
+        let passes = Passes::new(shape, program);
+        let busiest = passes
+            .first
+            .demands()
+            .into_iter()
+            .chain([input_cycles(config), sending(config, shape)]);
+        let (period, stay) =
+            (busiest.fold(1, usize::max), input_cycles(config) + passes.first.alone);
+        // Frames do not come to a unit evenly. An eighth more, and one, wait in the queues.
+        shape.contexts = ((9 * stay).div_ceil(8 * period) + 1 + shape.stores).min(MAX_CONTEXTS);
+        during_retry =
+            passes.larger.map_or(0, |larger| (larger.alone / period).min(MAX_DEFAULT_TICKETS));
+    }
+    shape.contexts = hardware.contexts.unwrap_or(shape.contexts);
+    shape.stores = shape.stores.min(shape.contexts);
+    // While one frame is retried, the other contexts finish frames whose payloads then wait.
+    let waiting = if shape.contexts > 1 { during_retry } else { 0 };
+    shape.tickets = hardware.tickets.unwrap_or(waiting.max(2 * shape.contexts).next_power_of_two());
+    if shape.tickets < shape.contexts {
+        let cause = format!(
+            "every frame in flight needs one, and the core has {} contexts",
+            shape.contexts
+        );
+        return Err(config.refuse("hardware.tickets", cause));
+    }
+    Ok(())
 }
 
 pub(super) fn latency(config: &Config, shape: &Shape, program: &Program) -> Latency {
-    let pass = Pass::new(shape, &program.instructions);
-    let first_pass = Intake::DELAY + pass.alone + Reorder::delay(config, shape);
-    let worst = first_pass + shape.attempts * pass.retry();
-    let waits = (1 + shape.attempts) * pass.waits(shape);
-    // Older frames are finished no later than that, but may all be still to send.
-    let at_output = config.hardware.engines * (shape.tickets() + 1) * sending(config, shape);
-    let loaded = worst + waits + at_output;
+    let passes = Passes::new(shape, program);
+    let outside = Intake::DELAY + Reorder::delay(config, shape);
+    let first_pass = outside + passes.first.alone;
+    // Older frames keep the same bound, but may all be still to send. Those that have had the same
+    // context as a later frame have come a whole pass before it.
+    let (engines, sending) = (config.hardware.engines, sending(config, shape));
+    let behind = |older: usize| {
+        let head_start = older / (engines * shape.contexts) * passes.first.alone;
+        ((older + 1) * sending).saturating_sub(head_start)
+    };
+    let at_output = (0..engines * (shape.tickets + 1)).map(behind).fold(0, usize::max);
+    let loaded = outside + passes.under_load(shape) + at_output;
+    // If every frame fails, the retries make progress as if they ran one after another.
+    let slowest = |_| {
+        let alone = passes.retry() + passes.work_of_first_pass();
+        let serially = input_cycles(config) + passes.first.alone + passes.retry();
+        let cycles = if shape.contexts > shape.stores { alone } else { serially };
+        cycles.max(sending)
+    };
     Latency {
         first_pass,
-        worst,
+        worst: first_pass + shape.attempts * passes.retry(),
         any_code: loaded,
-        shared: Some(Sharing { contexts: shape.contexts, loaded }),
+        shared: Some(Sharing {
+            contexts: shape.contexts,
+            loaded,
+            all_retried: passes.larger.as_ref().map(slowest),
+        }),
     }
 }

@@ -17,6 +17,7 @@ mod latency;
 mod list;
 mod nr;
 pub(crate) mod output;
+mod pass;
 mod retry;
 mod sorter;
 #[cfg(test)]
@@ -28,44 +29,50 @@ use dispatch::program::Program;
 
 use super::bounds::{Latency, check_program, check_size, search_comparators};
 use super::interface::{Inside, Top, decoder_top};
+use super::retry_logic::RetryLogic;
 use super::units::cluster;
-use crate::config::Nodes;
+use crate::config::{Nodes, Sorter};
 use crate::schedule::Schedule;
 use crate::{Config, Result};
+
+/// A node may be a whole branch, which is two words of the trunk.
+const BRANCH_WORDS: usize = 2;
 
 fn check(config: &Config) -> Result<()> {
     let decoder = &config.decoder;
     let (key, limit) = match () {
         _ if config.hardware.slots > 0 => ("hardware.slots", "has no slots"),
         _ if decoder.list == 1 => ("decoder.list", "takes 2 paths or more"),
-        _ if !config.hardware.takes_any_nr => return check_program(config),
+        _ if config.hardware.sorter == Sorter::Serial && RetryLogic::of(config).is_guided() => {
+            ("hardware.sorter", "has the guided retry only with the sorter \"parallel\"")
+        }
+        _ if !config.hardware.takes_any_nr => return check_program(config, BRANCH_WORDS),
+        _ if decoder.retry_list.is_some() => ("decoder.retry", "has no larger list for NR"),
         _ if decoder.nodes == Nodes::Bit => ("decoder.nodes", "decodes NR by whole nodes"),
         _ if config.hardware.lanes != NR_LANES => ("hardware.lanes", "has 16 lanes for NR"),
         _ if decoder.node_size != NR_LANES => {
             ("decoder.node_size", "has nodes of up to 16 bits for NR")
         }
         _ if decoder.search < 8 => ("decoder.search", "searches 8 or 16 bits for NR"),
-        _ => return check_program(config),
+        _ => return check_program(config, BRANCH_WORDS),
     };
     Err(config.refuse(key, format!("the multiplexed architecture {limit}")))
 }
 
 pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
     check(config)?;
-    let schedule = Schedule::new(config);
+    let schedules: Vec<Schedule> =
+        config.decoder.passes().map(|pass| Schedule::of_pass(config, pass)).collect();
     let takes_any_nr = config.hardware.takes_any_nr;
     let mut shape =
-        if takes_any_nr { Shape::for_nr(config) } else { Shape::new(config, &schedule) };
+        if takes_any_nr { Shape::for_nr(config) } else { Shape::new(config, &schedules) };
     check_size(config, config.hardware.engines * search_comparators(shape.search_lanes))?;
     // The NR core compiles its own programs.
-    let program = (!takes_any_nr).then(|| Program::new(config, &shape, &schedule));
-    let fitting = program
-        .as_ref()
-        .map_or(shape.contexts, |program| latency::contexts(config, &shape, program));
-    shape.contexts = config.hardware.contexts.unwrap_or(fitting);
+    let program = (!takes_any_nr).then(|| Program::new(config, &shape, &schedules));
+    latency::make_room(config, &mut shape, program.as_ref())?;
     let latency = match &program {
         Some(program) => latency::latency(config, &shape, program),
-        None => nr::latency::latency(config, &shape, &schedule),
+        None => nr::latency::latency(config, &shape, &schedules[0]),
     };
     Ok(decoder_top(config, None, |m, streams, _| {
         let engine = |m: &mut _, inputs| engine::build(m, config, &shape, program.as_ref(), inputs);

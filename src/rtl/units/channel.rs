@@ -19,7 +19,8 @@ ports! {
 }
 
 pub(crate) struct ChannelStore {
-    pub kind: Ram,
+    /// `None` lets the size of each RAM decide.
+    pub kind: Option<Ram>,
     pub frames: usize,
     /// The LLRs in a word.
     pub lanes: usize,
@@ -56,7 +57,8 @@ impl ChannelStore {
                 data: llrs.clone(),
             };
             let depth = self.frames << written_row.width();
-            m.short_ram(format!("half{half}_part{part}"), self.kind, write, &read_address, depth)
+            let kind = self.kind.unwrap_or(Ram::for_size(llrs.width(), depth));
+            m.short_ram(format!("half{half}_part{part}"), kind, write, &read_address, depth)
         };
         let words =
             concat((0..1 << (row_level - beat_level)).map(part)).chunks(self.lanes * self.bits);

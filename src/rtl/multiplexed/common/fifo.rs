@@ -2,7 +2,7 @@
 
 use rust_hdl::prelude::*;
 
-use super::shape::Shape;
+use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, WIDTH, Write, logic_block};
 
 logic_block! {
@@ -57,26 +57,26 @@ impl<const W: usize> Logic for FifoLogic<W> {
 }
 
 impl Fifo {
-    /// Places a queue of `item`s with room for every context. Returns `filled` and the head.
+    /// Places a queue of `item`s with room for `capacity` of them. Returns `filled` and the head.
     pub(crate) fn place<T: Ports>(
         m: &mut Module,
-        shape: &Shape,
+        capacity: usize,
         inputs: FifoInputs,
         item: &T,
     ) -> (Expr, T) {
-        let (push, width) = (inputs.push.clone(), shape.context_bits().max(1));
+        let (push, width) = (inputs.push.clone(), bits_for(capacity).max(1));
         let fifo = m.instance("queue", inputs, |m, inputs| {
             m.block_of_width::<FifoLogic<WIDTH>>(width, inputs)
         });
         // A field that never changes needs no room.
         let varying = item
             .map_signals(|field| if field.is_constant() { Expr::absent() } else { field.clone() });
-        let head = m.ram(
-            "head",
-            Ram::Combinational,
-            Write::of(&push, fifo.write_row, &varying),
-            &fifo.read_row,
-        );
+        let write = Write::of(&push, fifo.write_row, &varying);
+        let head = match capacity {
+            // A register takes no LUTs.
+            1 => m.hold("head", &push, &write.data),
+            _ => m.ram("head", Ram::Combinational, write, &fifo.read_row),
+        };
         let restore = |field: &Expr, stored: &Expr| {
             if field.is_constant() { field } else { stored }.untimed()
         };

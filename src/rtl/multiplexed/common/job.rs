@@ -1,14 +1,15 @@
 //! What travels from unit to unit: tokens, the jobs that they stand for, and the paths.
 
+use super::memory::Owner;
 use super::shape::Shape;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, concat, ports};
+use crate::rtl::hdl::{Expr, Module, Stage, concat, mux, ports};
 
 ports! {
     /// Where a frame is in its pass.
     pub(crate) struct Token {
         valid: Expr,
-        context: Expr,
+        owner: Owner,
         /// Of its next node, in the program.
         address: Expr,
         /// A bit for each level of the trunk, cleared for those that this node has had.
@@ -17,7 +18,7 @@ ports! {
 
     /// One node of one frame.
     pub(crate) struct Job {
-        context: Expr,
+        owner: Owner,
         /// In the program.
         address: Expr,
         /// Where in u the node begins.
@@ -38,6 +39,18 @@ ports! {
         /// What the guided retry adds to the score of its discards.
         guide_bias: Expr,
         checks: Option<NodeChecks>,
+        list: ListSize,
+    }
+
+    /// The size of a job's list. In a core that has only the ring, these are constants.
+    pub(crate) struct ListSize {
+        /// The serial sorter takes the job, and not the ring.
+        is_serial: Expr,
+        /// The last place that holds a path. The ring always takes a full list, with a flag in each
+        /// path that says whether it exists.
+        last_place: Expr,
+        /// The pass is a retry with a larger list.
+        is_larger: Expr,
     }
 
     /// What a node of the NR core has to do with the CRC and the parity checks.
@@ -59,11 +72,13 @@ ports! {
         last_split: Expr,
     }
 
-    /// A job's turn in a unit: a cycle for each place in the list.
+    /// A job's turn in a unit: a cycle for each place in the list, and at least two.
     pub(crate) struct Turn {
         valid: Expr,
         /// This is its first cycle.
         begins: Expr,
+        /// This is its last cycle.
+        ends: Expr,
         place: Expr,
         job: Job,
     }
@@ -101,7 +116,7 @@ ports! {
 
     /// How a pass has ended.
     pub(crate) struct PassResult {
-        context: Expr,
+        owner: Owner,
         /// The place of the best path that meets the CRC, or else of the best.
         winner: Expr,
         /// The winner meets the CRC.
@@ -111,9 +126,9 @@ ports! {
 
 impl Token {
     /// For a node that has had no step of the trunk yet.
-    pub fn fresh(shape: &Shape, valid: &Expr, context: &Expr, address: Expr) -> Self {
+    pub fn fresh(shape: &Shape, valid: &Expr, owner: &Owner, address: Expr) -> Self {
         let levels = Expr::ones(shape.trunk_levels());
-        Self { valid: valid.clone(), context: context.clone(), address, levels }
+        Self { valid: valid.clone(), owner: owner.clone(), address, levels }
     }
 }
 
@@ -124,9 +139,13 @@ const NEXT_NODE_DELAY: usize = 7;
 impl Job {
     /// Of the path that has entered this node in `place`, in a RAM that the write-back reads. A long
     /// list is still being read when the next node begins to write, so nodes take two banks in turn.
-    pub fn entry_row(&self, place: &Expr) -> Expr {
-        let has_banks = 1 << place.width() > NEXT_NODE_DELAY;
-        concat([place, &self.address.resize(has_banks.into()), &self.context])
+    pub fn entry_row(&self, shape: &Shape, place: &Expr) -> Expr {
+        concat([self.bank(shape), shape.path_row(&self.owner, place)])
+    }
+
+    /// The bank that the node takes in such a RAM. It has no bits if the list is short.
+    pub fn bank(&self, shape: &Shape) -> Expr {
+        self.address.resize((shape.max_list > NEXT_NODE_DELAY).into())
     }
 
     /// A bit for each of the first `lanes`: it lies in the node.
@@ -136,10 +155,30 @@ impl Job {
     }
 }
 
+impl ListSize {
+    /// The last place of the pass's list, once that is full.
+    pub fn full(&self, shape: &Shape) -> Expr {
+        let [first, larger] =
+            [shape.list, shape.max_list].map(|list| Expr::constant(shape.place_bits(), list - 1));
+        mux(&self.is_larger, larger, first)
+    }
+}
+
 impl Turn {
+    /// The same turn in a later `stage`. A reset ends it.
+    pub fn aligned_to(&self, m: &mut Module, name: &str, stage: Stage, rst: &Expr) -> Self {
+        let Self { valid, begins, ends, place, job } = self;
+        let mut flag =
+            |own: &str, flag: &Expr| m.align_cleared(format!("{name}_{own}"), stage, rst, flag);
+        let (valid, begins, ends) =
+            (flag("valid", valid), flag("begins", begins), flag("ends", ends));
+        let place = m.align(format!("{name}_place"), stage, place);
+        Self { valid, begins, ends, place, job: m.align(format!("{name}_job"), stage, job) }
+    }
+
     /// Of the path whose cycle it is, in a RAM with a row for each.
-    pub fn row(&self) -> Expr {
-        concat([&self.place, &self.job.context])
+    pub fn row(&self, shape: &Shape) -> Expr {
+        shape.path_row(&self.job.owner, &self.place)
     }
 }
 

@@ -1,9 +1,14 @@
-//! RAMs in which each context has the same number of rows.
+//! The RAMs of the multiplexed core, and how frames and paths share them.
+//!
+//! In one kind of RAM each context has the same number of rows, and in the other each path has.
+//! The paths of the retries with a larger list come first, a store for each such retry. Those of
+//! the first passes follow, by their contexts.
 
 use super::shape::Shape;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat};
+use crate::bits::bits_for;
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, ports};
 
-/// Cycles from an address to what [`Shape::read_block`] gives. A block RAM's output is slow, so it
+/// Cycles from an address to what [`Share::read`] gives. A block RAM's output is slow, so it
 /// goes straight into a register.
 pub(crate) const BLOCK_DELAY: usize = 2;
 
@@ -35,35 +40,121 @@ impl Write {
     }
 }
 
-/// The context is in the high bits of every address.
+ports! {
+    /// Where a pass keeps its frame and its paths.
+    pub(crate) struct Owner {
+        /// The frame's context.
+        context: Expr,
+        /// The number of the pass's first path among all paths, over the size of a first pass's list.
+        /// A core without a larger list has no such number, since it is the context.
+        store: Expr,
+    }
+}
+
+/// How many contexts or paths share a RAM. Their number is in the high bits of every address.
+#[derive(Clone, Copy)]
+pub(crate) struct Share(usize);
+
 impl Shape {
-    pub fn ram(&self, m: &mut Module, name: &str, kind: Ram, write: Write, address: &Expr) -> Expr {
-        let depth = self.contexts << (address.width() - self.context_bits());
-        m.short_ram(name, kind, write, address, depth)
+    pub fn by_context(&self) -> Share {
+        Share(self.contexts)
     }
 
-    /// A block RAM of values as wide as `like`, with a register behind it.
-    pub fn read_block<T: Ports>(
-        &self,
+    pub fn by_ticket(&self) -> Share {
+        Share(self.tickets)
+    }
+
+    pub fn by_path(&self) -> Share {
+        Share(self.stores * self.max_list + self.contexts * self.list)
+    }
+
+    /// For a RAM that only the paths in the serial sorter have rows in.
+    pub fn by_serial_path(&self) -> Share {
+        if self.ring.is_some() { Share(self.stores * self.max_list) } else { self.by_path() }
+    }
+
+    /// The `store` of the first context's first pass.
+    fn first_passes_store(&self) -> usize {
+        self.stores * self.max_list / self.list
+    }
+
+    /// Zeros as wide as an [`Owner`].
+    pub fn blank_owner(&self) -> Owner {
+        let store = if self.stores > 0 { self.by_path().bits() - bits_for(self.list) } else { 0 };
+        Owner { context: self.blank_context(), store: Expr::zeros(store) }
+    }
+
+    /// Where the first pass over the frame in this `context` keeps its paths.
+    pub fn first_pass_of(&self, context: &Expr) -> Owner {
+        let width = self.blank_owner().store.width();
+        let store = context.resize(width) + Expr::constant(width, self.first_passes_store());
+        Owner { context: context.clone(), store }
+    }
+
+    /// High if the pass is a retry with a larger list.
+    pub fn has_larger_list(&self, owner: &Owner) -> Expr {
+        !owner.store.at_least(self.first_passes_store())
+    }
+
+    /// The number among all paths of the one in this `place` of a pass.
+    pub fn path_row(&self, owner: &Owner, place: &Expr) -> Expr {
+        let own_bits = bits_for(self.list);
+        // A store begins at a multiple of its list, so no carry is needed.
+        let above = match self.stores {
+            0 => owner.context.clone(),
+            _ => &owner.store | place.above(own_bits).resize(owner.store.width()),
+        };
+        concat([place.resize(own_bits), above])
+    }
+
+    /// As `path_row`, in a RAM that is shared [`by_serial_path`](Self::by_serial_path).
+    pub fn serial_row(&self, owner: &Owner, place: &Expr) -> Expr {
+        self.path_row(owner, place).resize(self.by_serial_path().bits())
+    }
+}
+
+impl Share {
+    /// The width of the number of a context or path.
+    pub fn bits(self) -> usize {
+        bits_for(self.0)
+    }
+
+    fn depth(self, address: &Expr) -> usize {
+        self.0 << (address.width() - self.bits())
+    }
+
+    /// A RAM of the kind that suits its size. Its data comes a cycle after the `address`.
+    pub fn ram(self, m: &mut Module, name: &str, write: Write, address: &Expr) -> Expr {
+        m.sized_ram(name, write, address, self.depth(address))
+    }
+
+    /// Such a RAM of values as wide as `like`, with a register behind it.
+    pub fn read<T: Ports>(
+        self,
         m: &mut Module,
         name: &str,
         like: &T,
         write: Write,
         address: &Expr,
     ) -> T {
-        let row = self.ram(m, &format!("stored_{name}"), Ram::Block, write, address);
+        let row = self.ram(m, &format!("stored_{name}"), write, address);
         m.delay(name, &like.unpack(&row))
     }
 
     /// A small RAM of values as wide as `like`, which is read in the same cycle.
     pub fn look_up<T: Ports>(
-        &self,
+        self,
         m: &mut Module,
         name: &str,
         like: &T,
         write: Write,
         address: &Expr,
     ) -> T {
-        like.unpack(&self.ram(m, &format!("stored_{name}"), Ram::Combinational, write, address))
+        let name = format!("stored_{name}");
+        // One row is a register, which takes no LUTs.
+        like.unpack(&match self.depth(address) {
+            1 => m.hold(name, &write.enable, &write.data).untimed(),
+            depth => m.short_ram(name, Ram::Combinational, write, address, depth),
+        })
     }
 }

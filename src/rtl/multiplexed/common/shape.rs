@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::bits::bits_for;
-use crate::config::Fixed;
+use crate::config::{Fixed, Sorter};
 use crate::rtl::bounds::{attempts, total_metric_bits};
 use crate::rtl::hdl::Expr;
 use crate::rtl::retry_logic::RetryLogic;
@@ -15,10 +15,22 @@ pub(crate) const NR_LANES: usize = 16;
 /// Long codes fill the NR core's pipeline with these, and each takes four more block RAMs.
 const NR_CONTEXTS: usize = 8;
 
+#[derive(Clone)]
 pub(crate) struct Shape {
     pub n: usize,
+    /// The list of a first pass.
     pub list: usize,
+    /// The largest list of any pass.
+    pub max_list: usize,
+    /// The frames in flight.
     pub contexts: usize,
+    /// The retries with a larger list that can run at once. Each has room for that list's paths.
+    pub stores: usize,
+    /// The frames that may be between the input and the output.
+    pub tickets: usize,
+    /// The most splits in a node, and the most bits that a node may invert, in a pass that the
+    /// ring sorts. Without a ring, every pass is sorted serially.
+    pub ring: Option<(usize, usize)>,
     /// Of the trunk. A branch has twice as many bits.
     pub lanes: usize,
     pub fixed: Fixed,
@@ -27,6 +39,7 @@ pub(crate) struct Shape {
     pub attempts: usize,
     /// The members of each ranked list.
     pub ranked_depth: usize,
+    /// The nodes of all passes' programs together.
     pub nodes: usize,
     pub splits: usize,
     /// The branches that have a node.
@@ -52,13 +65,16 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    /// With one context. How many fill the pipeline follows from the other sizes.
-    pub fn new(config: &Config, schedule: &Schedule) -> Self {
-        let (n, decoder) = (config.code.n(), &config.decoder);
+    /// For the `schedules` of a first pass, and of a larger list if there is one. It has room for one
+    /// frame. How many fill the pipeline follows from the other sizes.
+    pub fn new(config: &Config, schedules: &[Schedule]) -> Self {
+        let (n, decoder, schedule) = (config.code.n(), &config.decoder, &schedules[0]);
         // The trunk has at least one level.
         let lanes = config.hardware.lanes.min(n / 4);
-        let most =
-            |measure: &dyn Fn(&Node) -> usize| schedule.nodes().map(measure).fold(1, usize::max);
+        let nodes = || schedules.iter().flat_map(Schedule::nodes);
+        let most = |measure: &dyn Fn(&Node) -> usize| nodes().map(measure).fold(1, usize::max);
+        let most_at_first =
+            |measure: fn(&Node) -> usize| schedule.nodes().map(measure).fold(1, usize::max);
         let widest = |counts: &dyn Fn(&Node) -> bool| {
             most(&|node| if counts(node) { node.span.size() } else { 0 })
         };
@@ -66,19 +82,24 @@ impl Shape {
             true => node.splits.len() + usize::from(node.kind.keeps_parity()),
             false => 0,
         };
-        let narrowest = schedule.nodes().map(|node| node.span.level).min().unwrap_or(0);
+        let narrowest = nodes().map(|node| node.span.level).min().unwrap_or(0);
         let first_bit = schedule.nodes().next().map_or(0, |node| node.span.start);
         let attempts = attempts(config, schedule);
+        let ring = (most_at_first(|node| node.splits.len()), most_at_first(weak_bits));
         Self {
             n,
             list: decoder.list,
+            max_list: config.retry_list(),
             contexts: 1,
+            stores: schedules.len() - 1,
+            tickets: 2,
+            ring: has_ring(config).then_some(ring),
             lanes,
             fixed: config.fixed,
             retry: if attempts == 0 { RetryLogic::None } else { RetryLogic::of(config) },
             attempts,
             ranked_depth: ranked_depth(config, attempts),
-            nodes: schedule.nodes().count(),
+            nodes: nodes().count(),
             splits: schedule.splits.len(),
             branches: first_bit / (2 * lanes)..n / (2 * lanes),
             node_levels: narrowest..bits_for(widest(&|_| true)) + 1,
@@ -100,10 +121,16 @@ impl Shape {
         let attempts = config.attempts();
         let is_guided = RetryLogic::of(config).is_guided();
         let nodes = (n / 4).max(32);
+        let [node_splits, weak_bits] =
+            [0, 1].map(|more| (decoder.splits + more).min(decoder.search));
         Self {
             n,
             list: decoder.list,
+            max_list: decoder.list,
             contexts: NR_CONTEXTS,
+            stores: 0,
+            tickets: 2 * NR_CONTEXTS,
+            ring: has_ring(config).then_some((node_splits, weak_bits)),
             lanes: NR_LANES,
             fixed: config.fixed,
             retry: RetryLogic::of(config),
@@ -117,8 +144,8 @@ impl Shape {
             repetition_lanes: NR_LANES,
             hard_lanes: NR_LANES,
             search_lanes: decoder.search,
-            node_splits: decoder.splits.min(decoder.search),
-            weak_bits: (decoder.splits + 1).min(decoder.search),
+            node_splits,
+            weak_bits,
             syndrome_bits: Crc::NR24C.width(),
             total_bits: config.fixed.metric_bits + bits_for(nodes),
             bias_bits: if is_guided { bits_for(guide_bias(config, n) as usize + 1) } else { 0 },
@@ -152,22 +179,27 @@ impl Shape {
         1 << (self.node_levels.end - 1)
     }
 
+    /// The sizes as the ring sees them, which takes only first passes.
+    pub fn of_ring(&self) -> Option<Self> {
+        let (node_splits, weak_bits) = self.ring?;
+        Some(Self { max_list: self.list, node_splits, weak_bits, ..self.clone() })
+    }
+
+    /// The passes that can be in the serial sorter at once. It is zero if there is no such sorter.
+    pub fn serial_passes(&self) -> usize {
+        if self.ring.is_some() { self.stores } else { self.contexts }
+    }
+
     pub fn place_bits(&self) -> usize {
-        bits_for(self.list)
+        bits_for(self.max_list)
     }
 
     pub fn context_bits(&self) -> usize {
         bits_for(self.contexts)
     }
 
-    /// The frames that may be between input and output. While one is decoded for a second time,
-    /// every other context finishes about one more frame, whose payload then waits.
-    pub fn tickets(&self) -> usize {
-        (2 * self.contexts).next_power_of_two()
-    }
-
     pub fn ticket_bits(&self) -> usize {
-        bits_for(self.tickets())
+        bits_for(self.tickets)
     }
 
     pub fn split_bits(&self) -> usize {
@@ -186,8 +218,15 @@ impl Shape {
 
 fn ranked_depth(config: &Config, attempts: usize) -> usize {
     match RetryLogic::of(config) {
-        RetryLogic::None => 0,
+        RetryLogic::None | RetryLogic::List => 0,
         RetryLogic::Single | RetryLogic::Votes => config.decoder.ranked_depth(),
         RetryLogic::Guided => attempts * config.decoder.list,
+    }
+}
+
+fn has_ring(config: &Config) -> bool {
+    match config.hardware.sorter {
+        Sorter::Parallel => true,
+        Sorter::Serial => false,
     }
 }

@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use super::fifo::{Fifo, FifoInputs};
-use super::shape::Shape;
+use super::job::{Job, Turn};
 use crate::rtl::hdl::{Expr, Module, Ports, WIDTH, logic_block};
 
 logic_block! {
@@ -14,6 +14,9 @@ logic_block! {
             rst: Bit,
             /// A job may begin.
             waiting: Bit,
+            /// The last place of the turn that is under way: a power of two, less one. A turn takes
+            /// at least two cycles.
+            last_place: Bits<W>,
         }
         outputs {
             /// No turn goes on into the next cycle.
@@ -49,7 +52,8 @@ impl<const W: usize> Logic for TurnsLogic<W> {
             self.is_free.d.next = !self.waiting.val();
         } else {
             self.count.d.next = self.place.val() + 1;
-            self.is_free.d.next = self.place.val() == !bits::<W>(1);
+            self.is_free.d.next =
+                (self.place.val() | !(self.last_place.val() | 1)) == !bits::<W>(1);
         }
         self.is_valid.d.next = self.waiting.val() | !self.free.val();
         self.took.d.next = self.takes.val();
@@ -65,26 +69,39 @@ impl Turns {
     /// Cycles from a push into the empty queue to the turn's first place.
     pub const QUEUED_DELAY: usize = Fifo::DELAY + Self::DELAY;
 
-    /// Places one behind a queue of `item`s. No turn is taken while `barred`. Also returns whether
-    /// the queue is filled, and its head, for registers to take while `free` is high.
+    /// Places one. `last_place` is that of the job which is `waiting`.
+    pub(crate) fn place(m: &mut Module, rst: &Expr, waiting: Expr, last_place: &Expr) -> Self {
+        let free = m.declare("is_free", 1);
+        let last_place = m.hold("turn_last_place", &free, last_place);
+        let inputs = TurnsInputs { rst: rst.clone(), waiting, last_place };
+        let turns = m.instance("turns", inputs, |m, inputs| {
+            m.block_of_width::<TurnsLogic<WIDTH>>(inputs.last_place.width(), inputs)
+        });
+        m.drive(&free, &turns.free);
+        turns
+    }
+
+    /// Places one behind a queue with room for this `capacity` of `item`s. No turn is taken while
+    /// `barred`. Also returns whether the queue is filled, and its head, for registers to take
+    /// while `free` is high.
     pub(crate) fn with_queue<T: Ports>(
         m: &mut Module,
-        shape: &Shape,
+        capacity: usize,
         [rst, push, barred]: [&Expr; 3],
         item: &T,
+        job_of: fn(&T) -> &Job,
     ) -> (Self, Expr, T) {
         let pop = m.declare("pop", 1);
-        let (filled, head) = Fifo::place(
-            m,
-            shape,
-            FifoInputs { rst: rst.clone(), push: push.clone(), pop: pop.clone() },
-            item,
-        );
-        let inputs = TurnsInputs { rst: rst.clone(), waiting: &filled & !barred };
-        let turns = m.instance("turns", inputs, |m, inputs| {
-            m.block_of_width::<TurnsLogic<WIDTH>>(shape.place_bits(), inputs)
-        });
+        let inputs = FifoInputs { rst: rst.clone(), push: push.clone(), pop: pop.clone() };
+        let (filled, head) = Fifo::place(m, capacity, inputs, item);
+        let turns = Self::place(m, rst, &filled & !barred, &job_of(&head).list.last_place);
         m.drive(&pop, &turns.takes);
         (turns, filled, head)
+    }
+
+    /// The turn that is under way, which is this `job`'s.
+    pub(crate) fn of(&self, job: Job) -> Turn {
+        let Self { valid, begins, place, free, .. } = self.clone();
+        Turn { ends: &valid & free, valid, begins, place, job }
     }
 }

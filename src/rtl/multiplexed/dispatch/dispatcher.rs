@@ -1,8 +1,8 @@
 //! Looks up each token's next node, and sends it to the trunk or to the list.
 
 use super::program::Program;
-use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, unit};
-use crate::rtl::multiplexed::common::job::{Job, Token};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, unit};
+use crate::rtl::multiplexed::common::job::{Job, ListSize, Token};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::nr::tables::OwnInstruction;
 use crate::rtl::multiplexed::trunk::steps::TrunkStep;
@@ -53,8 +53,13 @@ impl Dispatcher {
             Some(program) => (program.instruction(m, shape, &taken.address), None, None),
             None => {
                 let instructions = instructions.expect("a program or a RAM for them");
-                let own =
-                    OwnInstruction::read(m, shape, instructions, &taken.address, &taken.context);
+                let own = OwnInstruction::read(
+                    m,
+                    shape,
+                    instructions,
+                    &taken.address,
+                    &taken.owner.context,
+                );
                 (own.node, Some(own.from_channel), Some(own.checks))
             }
         };
@@ -63,15 +68,19 @@ impl Dispatcher {
         let levels = m.wire("levels_to_do", &node.levels & &token.levels);
         let level = m.wire("level", &levels & !levels.shift_down(1));
         let step = TrunkStep {
-            context: token.context.clone(),
+            owner: token.owner.clone(),
             address: token.address.clone(),
             is_g: (level & node.position.above(shape.branch_level())).any_set(),
             from_channel: from_channel.map(|first_step| first_step & token.levels.top_bit()),
             is_top: token.levels.top_bit(),
             first: node.first.clone(),
-            last_place: node.last_place,
+            last_place: node.last_place.clone(),
             levels: concat([Expr::flag(true), levels.above(1)]),
         };
+        let is_larger = shape.has_larger_list(&token.owner);
+        let is_serial = &is_larger | Expr::flag(shape.ring.is_none());
+        let ring_places = Expr::constant(shape.place_bits(), shape.list - 1);
+        let last_place = mux(&is_serial, node.last_place, ring_places);
         Self {
             takes_stepped: !&decided.valid,
             takes_launched: !(decided.valid | stepped.valid),
@@ -79,7 +88,7 @@ impl Dispatcher {
             step,
             has_job: valid & !levels.bit(0),
             job: Job {
-                context: token.context,
+                owner: token.owner,
                 address: token.address,
                 position: node.position,
                 size_mask: node.size_mask,
@@ -91,6 +100,7 @@ impl Dispatcher {
                 split_index: node.split_index,
                 guide_bias: node.guide_bias,
                 checks,
+                list: ListSize { is_serial, last_place, is_larger },
             },
         }
     }

@@ -39,14 +39,15 @@ record! {
 }
 
 pub(crate) struct Program {
-    pub instructions: Vec<Instruction>,
+    /// The instructions of the first pass, and then those of a retry with a larger list.
+    pub passes: Vec<Vec<Instruction>>,
     /// For each node, the bits of its codeword that enter each check.
     masks: Vec<Expr>,
     meanings: Vec<String>,
 }
 
 impl Program {
-    pub fn new(config: &Config, shape: &Shape, schedule: &Schedule) -> Self {
+    pub fn new(config: &Config, shape: &Shape, schedules: &[Schedule]) -> Self {
         let meaning = |node: &Node| {
             format!(
                 "{} node of bits {} to {}",
@@ -55,17 +56,24 @@ impl Program {
                 node.span.end() - 1
             )
         };
+        let nodes = || schedules.iter().flat_map(Schedule::nodes);
         Self {
-            instructions: compile(config, shape, schedule),
-            masks: schedule.nodes().map(|node| masks(config, shape, node)).collect(),
-            meanings: schedule.nodes().map(meaning).collect(),
+            passes: schedules.iter().map(|schedule| compile(config, shape, schedule)).collect(),
+            masks: nodes().map(|node| masks(config, shape, node)).collect(),
+            meanings: nodes().map(meaning).collect(),
         }
+    }
+
+    /// The address at which a retry begins.
+    pub fn retry_address(&self) -> usize {
+        if self.passes.len() > 1 { self.passes[0].len() } else { 0 }
     }
 
     /// The instruction at `address`, two cycles later.
     pub fn instruction(&self, m: &mut Module, shape: &Shape, address: &Expr) -> Control {
-        let layout = Instruction::layout(&self.instructions);
-        let words = self.instructions.iter().map(|instruction| instruction.encode(&layout));
+        let instructions = self.passes.concat();
+        let layout = Instruction::layout(&instructions);
+        let words = instructions.iter().map(|instruction| instruction.encode(&layout));
         let word = self.read(m, "instruction", address, words);
         m.wires("", &decode(shape, &layout, &word))
     }
@@ -102,12 +110,12 @@ pub(crate) fn compile(config: &Config, shape: &Shape, schedule: &Schedule) -> Ve
             summed: !node.kind.flips_weak_bits(),
             parity: node.kind.keeps_parity(),
             splits: node.splits.len(),
-            split_index: if shape.attempts > 0 { node.splits.start } else { 0 },
+            split_index: if shape.retry.has_flip_position() { node.splits.start } else { 0 },
             guide_bias: first_split.map_or(0, |split| split.guide_bias as usize),
             first: index == 0,
             last: node.span.end() == config.code.n(),
             levels: (1 << (top_level + 1).saturating_sub(shape.branch_level())) - 1,
-            last_place: (1 << node.splits.start.min(shape.place_bits())) - 1,
+            last_place: (1 << node.splits.start.min(bits_for(schedule.pass.list))) - 1,
         }
     };
     schedule.nodes().enumerate().map(compile).collect()

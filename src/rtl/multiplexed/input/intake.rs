@@ -146,17 +146,23 @@ impl Intake {
         let beat_llrs = beat.tdata.width() / 8;
         let Framing { index, malformed } =
             Framing::count(m, &rst, &accepted, &beat.tlast, shape.n / beat_llrs);
+        let llrs = from_bytes(m, "llrs", &beat.tdata, shape.fixed.channel_bits);
+        // Beats are gathered into the trunk's words, which fill the rows of a block RAM better.
+        let beats = (shape.lanes / beat_llrs).max(1);
+        let word = m.declare("arriving_llrs", beats * llrs.width());
+        let shifts = if beats > 1 { accepted.clone() } else { Expr::flag(true) };
+        m.clock_in_when(&word, &shifts, &concat([word.above(llrs.width()), llrs]));
         let arriving = ChannelBeat {
-            valid: accepted,
+            valid: accepted & index.resize(bits_for(beats)).all_set(),
             frame: context.clone(),
             received: concat([Expr::zeros(bits_for(beat_llrs)), index]),
-            llrs: from_bytes(m, "llrs", &beat.tdata, shape.fixed.channel_bits),
+            llrs: Expr::absent(),
         };
         let labels =
             Write::of(&ends, ticket.clone(), &Label { id: beat.tid, malformed: malformed.clone() });
         Self {
             ready,
-            arriving: m.delay("arriving", &arriving),
+            arriving: ChannelBeat { llrs: word, ..m.delay("arriving", &arriving) },
             launches,
             admitted: m.delay(
                 "admitted",
@@ -200,8 +206,7 @@ impl Allocation {
 
         let ends = m.wire("ends", ends);
         let issued = m.counter("issued", returned.width(), rst, &ends);
-        let all_issued =
-            issued.equals(&(returned ^ Expr::constant(issued.width(), shape.tickets())));
+        let all_issued = issued.equals(&(returned ^ Expr::constant(issued.width(), shape.tickets)));
         m.reset_to(has_room, rst, 0, !(taken.all_set() | all_issued));
 
         Self { context, ticket: issued.resize(shape.ticket_bits()), ends }

@@ -27,17 +27,20 @@ impl Issue {
     pub fn build(m: &mut Module, shape: &Shape, inputs: IssueInputs) -> Self {
         let IssueInputs { rst, push, job } = inputs;
         // Bit i bars a start i cycles from now. A job's bits are set two cycles after its own start.
-        let reserved = m.declare("reserved", (LAP * (shape.node_splits - 1)).saturating_sub(1));
+        let later_laps = shape.ring.map_or(0, |(node_splits, _)| node_splits - 1);
+        let reserved = m.declare("reserved", (LAP * later_laps).saturating_sub(1));
         let (turns, _, head) =
-            Turns::with_queue(m, shape, [&rst, &push, &reserved.resize(1)], &job);
+            Turns::with_queue(m, shape.contexts, [&rst, &push, &reserved.resize(1)], &job, |job| {
+                job
+            });
         let job = m.hold("turn_job", &turns.free, &head);
+        let enters_ring = &turns.begins & !&job.list.is_serial;
         let claim = |cycles: usize| match cycles % LAP {
-            0 => &turns.begins & job.splits.at_least(cycles / LAP + 1),
+            0 => &enters_ring & job.splits.at_least(cycles / LAP + 1),
             _ => Expr::flag(false),
         };
         let claims = concat((2..reserved.width() + 2).map(claim));
         m.reset_to(&reserved, &rst, 0, reserved.shift_down(1) | claims);
-        let turn = Turn { valid: turns.valid, begins: turns.begins, place: turns.place, job };
-        Self { turn: turn.at(Stage::first("list")) }
+        Self { turn: turns.of(job).at(Stage::first("list")) }
     }
 }

@@ -123,7 +123,7 @@ impl Node {
             arrival: arrival.aligned(),
             decisions: Write::of(
                 &found.valid,
-                found.job.entry_row(&found.place),
+                found.job.entry_row(shape, &found.place),
                 &HardDecisions { hard, weak: weak.index },
             ),
         }

@@ -1,10 +1,10 @@
 //! Wires the units that decode a node together.
 //!
 //! ```text
-//! job ─► issue ─► rows ─► node ─► ring ─► write-back ─┬─► token
-//!                  ▲              ▲  ▼         │      └─► winner ─► ending
-//!                  │           retry logic     │
-//!                  └────────── paths ◄─────────┘
+//! job ─► issue ─► rows ─► node ─► sorter ─► write-back ─┬─► token
+//!                  ▲               ▲  ▼          │      └─► winner ─► result
+//!                  │            retry logic      │
+//!                  └────────── paths ◄───────────┘
 //! ```
 
 use super::issue::{Issue, IssueInputs};
@@ -13,16 +13,13 @@ use super::rows::{Rows, RowsInputs};
 use super::winner::{Winner, WinnerInputs};
 use super::write_back::{WriteBack, WriteBackInputs};
 use crate::Config;
-use crate::rtl::hdl::{Expr, Module, Stage, Write, concat, unit};
+use crate::rtl::hdl::{Expr, Module, Write, concat, unit};
 use crate::rtl::multiplexed::common::job::{Job, PassResult, Path, Token, Turn};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::dispatch::program::Program;
 use crate::rtl::multiplexed::nr::tables::{Expectation, Tables};
-use crate::rtl::multiplexed::retry::flip::FlipFinder;
-use crate::rtl::multiplexed::retry::guides::Guides;
-use crate::rtl::multiplexed::retry::plan::{Plan, PlanAnswer, PlanRequest, RetryInputs};
-use crate::rtl::multiplexed::sorter::ring::{Ring, RingInputs, Steering};
-use crate::rtl::retry_logic::RetryLogic;
+use crate::rtl::multiplexed::retry::plan::{PlanAnswer, PlanRequest};
+use crate::rtl::multiplexed::sorter::sorting::{Sorting, SortingInputs};
 
 unit! {
     /// Decodes one node of one frame at a time, for one path a cycle. The pipeline is many turns
@@ -58,13 +55,9 @@ unit! {
 }
 
 impl List {
-    /// For a node with this many `splits`, if no other frame is in its way.
-    pub fn delay(shape: &Shape, splits: usize) -> usize {
-        Issue::DELAY
-            + Rows::delay(shape)
-            + Node::DELAY
-            + Ring::delay(shape, splits)
-            + WriteBack::DELAY
+    /// Cycles from a job to its token, if the sorter takes `sorting` and no other frame is in its way.
+    pub fn delay(shape: &Shape, sorting: usize) -> usize {
+        Issue::DELAY + Rows::delay(shape) + Node::DELAY + sorting + WriteBack::delay(shape)
     }
 
     pub fn build(
@@ -75,8 +68,8 @@ impl List {
         inputs: ListInputs,
     ) -> Self {
         let ListInputs { rst, has_job, job, branch, plans, request, tables } = inputs;
-        let path_bits = shape.context_bits() + shape.place_bits();
-        let paths = m.declare_like("paths", &Write::blank(path_bits, &Path::blank(shape)));
+        let paths =
+            m.declare_like("paths", &Write::blank(shape.by_path().bits(), &Path::blank(shape)));
         let issue = IssueInputs { rst: rst.clone(), push: has_job, job };
         let start = m.instance("issued", issue, |m, inputs| Issue::build(m, shape, inputs)).turn;
         let rows = RowsInputs { rst: rst.clone(), start, path: paths.clone(), branch };
@@ -86,29 +79,27 @@ impl List {
         let Node { arrival, decisions } =
             m.instance("node", node, |m, inputs| Node::build(m, shape, inputs));
 
-        let steering = declare_steering(m, shape, Ring::keys(shape, &arrival));
-        let ring = RingInputs { rst: rst.clone(), turn, arrival, steering: steering.clone() };
-        let Ring { upcoming, sorted, selected: survivor, best_survivor, leaving } =
-            m.instance("ring", ring, |m, inputs| Ring::build(m, shape, inputs));
-        let request = request.timed();
-        let retry =
-            RetryInputs { rst: rst.clone(), upcoming, sorted, best_survivor, plans, request };
-        let answer = place_retry(m, config, shape, &steering, retry);
+        let sorting = SortingInputs { rst: rst.clone(), turn, arrival, plans, request };
+        let Sorting { decides, decided, serial_survivors, answer } =
+            m.instance("sorted", sorting, |m, inputs| Sorting::build(m, config, shape, inputs));
 
         let columns = tables.as_ref().map(|tables| tables.columns.clone());
-        let back =
-            WriteBackInputs { rst: rst.clone(), leaving, survivor, state, decisions, columns };
+        let back = WriteBackInputs {
+            rst: rst.clone(),
+            decides,
+            decided,
+            serial_survivors,
+            state,
+            decisions,
+            columns,
+        };
         let WriteBack { token, turn, path, closes, closed } =
             m.instance("back", back, |m, inputs| WriteBack::build(m, shape, program, inputs));
-        m.drive(&paths, &Write::of(&turn.valid, turn.row(), &path));
-        let record_row = concat([
-            &turn.place,
-            &turn.job.position.above(shape.branch_level()),
-            &turn.job.context,
-        ]);
+        m.drive(&paths, &Write::of(&turn.valid, turn.row(shape), &path));
+        let record_row = concat([turn.job.position.above(shape.branch_level()), turn.row(shape)]);
         let records =
             Write::of(&closes, record_row, &concat([&closed.codeword, &closed.pointer[0]]));
-        let closed = Write::of(&closes, turn.row(), &closed);
+        let closed = Write::of(&closes, turn.row(shape), &closed);
 
         let winner = match tables {
             Some(tables) => {
@@ -116,7 +107,7 @@ impl List {
                     m,
                     shape,
                     tables.expectations,
-                    &turn.job.context,
+                    &turn.job.owner.context,
                     &path.state.syndrome,
                 );
                 let valid = m.delay_cleared("judged_valid", &rst, &turn.valid);
@@ -135,46 +126,5 @@ impl List {
         let Winner { ends, result, metrics } =
             m.instance("winner", winner, |m, inputs| Winner::build(m, shape, inputs));
         Self { token, closed, records, ends, result, metrics, answer }
-    }
-}
-
-/// What this kind of retry does not use stays constant, and takes no logic in the ring.
-fn declare_steering(m: &mut Module, shape: &Shape, keys: Stage) -> Steering {
-    let none = Steering::none(shape);
-    match shape.retry {
-        RetryLogic::None => none,
-        RetryLogic::Guided => Steering {
-            dropped: m.declare_at("dropped", keys - 1, &none.dropped),
-            guarded: m.declare_at("guarded", keys - 1, &none.guarded),
-            ..none
-        },
-        RetryLogic::Single | RetryLogic::Votes => {
-            Steering { shifted: m.declare_at("shifted", keys + 1, &none.shifted), ..none }
-        }
-    }
-}
-
-fn place_retry(
-    m: &mut Module,
-    config: &Config,
-    shape: &Shape,
-    steering: &Steering,
-    inputs: RetryInputs,
-) -> PlanAnswer {
-    match shape.retry {
-        RetryLogic::None => PlanAnswer { ready: Expr::flag(false), plan: Plan::blank(shape) },
-        RetryLogic::Guided => {
-            let guides = m.instance("guides", inputs, |m, inputs| Guides::build(m, shape, inputs));
-            m.drive(&steering.dropped, &guides.dropped);
-            m.drive(&steering.guarded, &guides.guarded);
-            guides.answer
-        }
-        RetryLogic::Single | RetryLogic::Votes => {
-            let flip = m.instance("flip", inputs, |m, inputs| {
-                FlipFinder::build(m, shape, &config.decoder, inputs)
-            });
-            m.drive(&steering.shifted, &flip.shifted);
-            flip.answer
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! From a path's branch down to its node.
 
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, unit};
 use crate::rtl::multiplexed::common::job::{Path, PathState, Turn};
 use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
@@ -48,7 +48,7 @@ impl Rows {
     pub fn build(m: &mut Module, shape: &Shape, inputs: RowsInputs) -> Self {
         let RowsInputs { rst, start, path, branch } = inputs;
         m.note(format!("That is {} cycles here.", Self::delay(shape)));
-        let stored = shape.ram(m, "stored_path", Ram::Block, path, &start.row());
+        let stored = shape.by_path().ram(m, "stored_path", path, &start.row(shape));
         let selecting = m.delay("selecting", &start);
         m.comment("A pass begins with zeros, and with one path in place 0.");
         let path =
@@ -56,9 +56,9 @@ impl Rows {
         let reading = m.delay("reading", &selecting);
         let live = mux(&reading.job.first, reading.place.is(0), &path.live);
 
-        let row = concat([&path.state.pointer[0], &reading.job.context]);
+        let row = shape.path_row(&reading.job.owner, &path.state.pointer[0]);
         let halves = branch.into_iter().enumerate().map(|(half, write)| {
-            shape.ram(m, &format!("branch_half{half}"), Ram::Block, write, &row)
+            shape.by_path().ram(m, &format!("branch_half{half}"), write, &row)
         });
         let stored = concat(halves.collect::<Vec<_>>());
         let llrs = m.delay("branch_llrs", &stored);
@@ -79,7 +79,11 @@ impl Rows {
             llrs,
             live: m.align("live", ready, &live),
             metric: m.align("metric", ready, &path.metric),
-            state: Write::of(&reading.valid, reading.job.entry_row(&reading.place), &path.state),
+            state: Write::of(
+                &reading.valid,
+                reading.job.entry_row(shape, &reading.place),
+                &path.state,
+            ),
             check_bit: m.align("check_bit", ready, &check_bit),
         }
     }

@@ -1,6 +1,6 @@
 //! Picks the path to send.
 
-use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, unit};
 use crate::rtl::multiplexed::common::job::{PassResult, Path, Turn};
 use crate::rtl::multiplexed::common::shape::Shape;
 
@@ -33,10 +33,10 @@ impl Winner {
         let key = m.delay("key", &concat([&path.metric, &fails, &!&path.live]));
         let comparing = m.delay("comparing", &turn);
         let best = m.declare("best_key", key.width());
-        let is_better = m.wire("is_better", comparing.begins | key.less_than(&best));
+        let is_better = m.wire("is_better", &comparing.begins | key.less_than(&best));
         m.clock_in_when(&best, &is_better, &key);
         let result = PassResult {
-            context: m.delay("result_context", &comparing.job.context),
+            owner: m.delay("result", &comparing.job.owner),
             winner: m.hold("result_winner", &is_better, &comparing.place),
             passed: !best.bit(path.metric.width()),
         };
@@ -44,13 +44,18 @@ impl Winner {
             "ends",
             turn.stage() + Self::DELAY,
             &rst,
-            &(turn.valid & turn.job.last & turn.place.all_set()),
+            &(turn.valid & turn.job.last & turn.ends),
         );
 
-        let seen = m.declare("seen_metrics", shape.list * (path.metric.width() + 1));
         let newest = m.delay("seen_metric", &concat([path.metric, path.live]));
-        newest.expect_at(ends.stage() - 1);
-        m.clock_in(&seen, &concat([&seen.above(newest.width()), &newest]));
-        Self { metrics: Write::of(&ends, result.context.clone(), &seen), ends, result }
+        let seen = |place: usize| {
+            let seen = m.declare(format!("seen_metric{place}"), newest.width());
+            // A list that is not full leaves its other places empty.
+            let others = mux(&comparing.begins, newest.blank(), &seen);
+            m.clock_in(&seen, &mux(&comparing.place.is(place), &newest, others));
+            seen
+        };
+        let seen = concat((0..shape.max_list).map(seen));
+        Self { metrics: Write::of(&ends, result.owner.context.clone(), &seen), ends, result }
     }
 }

@@ -2,40 +2,34 @@
 
 use crate::bits::bits_for;
 use crate::rtl::hdl::{
-    Expr, Module, Ports, Stage, Write, concat, mux, one_hot, one_hot_select, ports, unit, xor_all,
+    Expr, Module, Ports, Stage, Write, concat, mux, one_hot, one_hot_select, unit, xor_all,
 };
 use crate::rtl::multiplexed::common::job::{
-    FinishedBranch, HardDecisions, Job, NodeChecks, Path, PathState, Token, Turn,
+    FinishedBranch, HardDecisions, Job, Path, PathState, Token, Turn,
 };
 use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::common::turns::Turns;
 use crate::rtl::multiplexed::dispatch::program::Program;
 use crate::rtl::multiplexed::nr::columns::{Columns, ColumnsInputs};
-use crate::rtl::multiplexed::sorter::lap::Lap;
-use crate::rtl::multiplexed::sorter::ring_place::Survivor;
+use crate::rtl::multiplexed::sorter::survivor::{Decided, Survivor};
 use crate::rtl::units::check::{Syndrome, SyndromeInputs, Transform, TransformInputs};
 
 /// The stage in which a survivor's origin is read.
 const READING: Stage = Stage::first("write-back");
 
-ports! {
-    /// A node whose splits are over.
-    pub(crate) struct Decided {
-        job: Job,
-        survivor: Vec<Survivor>,
-    }
-}
-
 unit! {
     /// Takes the survivors of a node one a cycle. Each reads what its origin had, forms the node's
     /// codeword, adds that to its left sums and its syndrome, and is stored in its new place.
     WriteBack {
-        delay: Turns::QUEUED_DELAY, "from the survivors to the token. The first path follows four later";
+        delay: "two cycles from a decided node to its token, and two more with a serial sorter. The first path follows four later";
         inputs WriteBackInputs {
             rst: Expr,
-            leaving: Lap,
-            survivor: Vec<Survivor>,
+            /// High for one cycle, when a node's splits are over.
+            decides: Expr,
+            decided: Decided,
+            /// Each survivor of the serial sorter, by its path's row.
+            serial_survivors: Option<Write>,
             /// Of each path as it enters a node.
             state: Write,
             decisions: Write,
@@ -58,28 +52,33 @@ impl WriteBack {
     /// Cycles from the token to the first path.
     pub const PATH_DELAY: usize = BLOCK_DELAY + 2;
 
+    /// Cycles from a decided node to its token, if no other is in its way.
+    pub fn delay(shape: &Shape) -> usize {
+        Turns::QUEUED_DELAY + fetch_delay(shape)
+    }
+
     pub fn build(
         m: &mut Module,
         shape: &Shape,
         program: Option<&Program>,
         inputs: WriteBackInputs,
     ) -> Self {
-        let WriteBackInputs { rst, leaving, survivor, state, decisions, columns } = inputs;
-        let (reading, survivors, own_masks) =
-            take_turns(m, shape, &rst, leaving, survivor, columns);
+        let (reading, survivors, own_masks) = take_turns(m, shape, &inputs);
+        let WriteBackInputs { rst, state, decisions, .. } = inputs;
         let ready = READING + Self::PATH_DELAY;
         let (job, pattern) = (&reading.job, &survivors[0].pattern);
         let token = Token::fresh(
             shape,
             &(&reading.begins & !&job.last),
-            &job.context,
+            &job.owner,
             job.address.increment(),
         );
 
-        let origin = m.wire("origin_row", job.entry_row(&pattern.origin));
-        let state = shape.read_block(m, "origin_state", &Path::blank(shape).state, state, &origin);
+        let origin = m.wire("origin_row", job.entry_row(shape, &pattern.origin));
+        let state =
+            shape.by_path().read(m, "origin_state", &Path::blank(shape).state, state, &origin);
         let decisions =
-            shape.read_block(m, "decisions", &HardDecisions::blank(shape), decisions, &origin);
+            shape.by_path().read(m, "decisions", &HardDecisions::blank(shape), decisions, &origin);
         let masks = program.map(|program| program.masks(m, &job.address));
         let forming = m.align("forming", decisions.stage(), &reading);
         let inverted = m.align("inverted", decisions.stage(), &pattern.inverted);
@@ -148,54 +147,54 @@ fn information_bits(m: &mut Module, shape: &Shape, job: &Job, codeword: &Expr) -
     m.delay("information_bits", &bits)
 }
 
-/// Nodes leave the ring at any time, and wait in a queue. In a node's turn its survivors move up
-/// by one place a cycle, so the first of them is the one whose cycle it is. With
-/// `columns`, a node also waits for its masks, which are returned.
+/// Cycles that a survivor of the serial sorter takes to come out of its RAM.
+fn fetch_delay(shape: &Shape) -> usize {
+    if shape.serial_passes() > 0 { BLOCK_DELAY } else { 0 }
+}
+
+/// Decided nodes wait in a queue. Returns the turn that is under way, and survivors of which the
+/// first is the one whose cycle it is. In the NR core a node also waits for its masks, which are
+/// returned too.
 fn take_turns(
     m: &mut Module,
     shape: &Shape,
-    rst: &Expr,
-    leaving: Lap,
-    survivor: Vec<Survivor>,
-    columns: Option<Write>,
+    inputs: &WriteBackInputs,
 ) -> (Turn, Vec<Survivor>, Option<Expr>) {
-    let Job { context, address, position, size_mask, summed, last, checks, .. } =
-        leaving.job.clone();
-    let checks = checks.map(|checks| NodeChecks { checked: Expr::absent(), ..checks });
-    let job = Job {
-        context,
-        address,
-        position,
-        size_mask,
-        summed,
-        last,
-        checks,
-        splits: leaving.forks,
-        ..leaving.job.blank()
-    };
+    let WriteBackInputs { rst, decides, decided, serial_survivors, columns, .. } = inputs.clone();
+    let starting = READING - fetch_delay(shape);
     let barred = if columns.is_some() { m.declare("barred", 1) } else { Expr::flag(false) };
     let (turns, waiting, head) =
-        Turns::with_queue(m, shape, [rst, &leaving.valid, &barred], &Decided { job, survivor });
+        Turns::with_queue(m, shape.contexts, [&rst, &decides, &barred], &decided, |own| &own.job);
     let masks = columns.map(|rows| {
-        let inputs = ColumnsInputs {
-            rst: rst.clone(),
-            rows,
-            waiting,
-            job: head.job.clone(),
-            takes: turns.takes.at(READING - Turns::DELAY),
-        };
+        let takes = turns.takes.at(starting - Turns::DELAY);
+        let inputs =
+            ColumnsInputs { rst: rst.clone(), rows, waiting, job: head.job.clone(), takes };
         let needed = READING + WriteBack::PATH_DELAY;
         let columns =
             m.instance("own", inputs, |m, inputs| Columns::build(m, shape, needed, inputs));
         m.drive(&barred, &columns.barred);
         columns.masks
     });
+    // The ring's survivors come with their node, and move up by one place a cycle.
     let survivors = m.declare_like("waiting", &head.survivor);
-    let moved_up = survivors[1..].iter().chain(head.survivor.last()).cloned().collect();
+    let moved_up = survivors.iter().skip(1).chain(head.survivor.last()).cloned().collect();
     m.clock_in(&survivors, &Vec::mux(&turns.free, &head.survivor, &moved_up));
-    let job = m.hold("reading", &turns.free, &head.job);
-    let turn = Turn { valid: turns.valid, begins: turns.begins, place: turns.place, job };
-    (turn.at(READING), survivors.at(READING), masks)
+    let (job, survivors) = (m.hold("taken", &turns.free, &head.job), survivors.at(starting));
+    let start = turns.of(job).at(starting);
+    let Some(stored) = serial_survivors else { return (start, survivors, masks) };
+
+    let row = shape.serial_row(&start.job.owner, &start.place);
+    let serial = shape.by_serial_path().read(m, "serial", &Survivor::stored(shape), stored, &row);
+    let turn = start.aligned_to(m, "reading", READING, &rst);
+    let serial = Survivor { live: !(&turn.place & !&turn.job.list.last_place).any_set(), ..serial };
+    let survivor = match survivors.first() {
+        Some(of_ring) => {
+            let of_ring = m.align("of_ring", READING, of_ring).widened(shape);
+            Survivor::mux(&turn.job.list.is_serial, &serial, &of_ring)
+        }
+        None => serial,
+    };
+    (turn, vec![m.wires("survivor", &survivor)], masks)
 }
 
 /// Only as wide as a rate-1 or parity node: the bits of any other are all the same.

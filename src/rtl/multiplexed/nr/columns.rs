@@ -70,8 +70,8 @@ impl Columns {
 
         let [reading, reads_last, distance] =
             [reading, reads_last, distance].map(|signal| signal.at(Stage::first("columns")));
-        let context = m.delay("frame", &job.context);
-        let row = shape.read_block(
+        let context = m.delay("frame", &job.owner.context);
+        let row = shape.by_context().read(
             m,
             "column_row",
             &Expr::zeros(COLUMN_BITS),

@@ -19,7 +19,8 @@ use crate::rtl::bounds::{Latency, Sharing, attempts};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::dispatch::program::{Instruction, compile};
 use crate::rtl::multiplexed::input::intake::Intake;
-use crate::rtl::multiplexed::latency::Pass;
+use crate::rtl::multiplexed::latency::Passes;
+use crate::rtl::multiplexed::pass::Pass;
 use crate::schedule::{Node, NodeKind, Schedule};
 
 /// From a packet's first beat to its first LLR, without the triangle's rows: the beat is held, the
@@ -53,7 +54,7 @@ pub(crate) fn latency(config: &Config, shape: &Shape, schedule: &Schedule) -> La
         NodeKind::Repetition => Columns::DELAY + 1,
         NodeKind::Rate1 | NodeKind::Parity => Columns::DELAY + node.span.size(),
     };
-    let mut pass = Pass::new(shape, &compile(config, shape, schedule));
+    let mut pass = Pass::new(shape, &compile(config, shape, schedule), shape.list);
     // One more cycle looks the valid syndrome up.
     pass.alone += schedule.nodes().map(columns).sum::<usize>() + 1;
     let first_bit = schedule.nodes().next().map_or(0, |node| node.span.start);
@@ -77,13 +78,16 @@ pub(crate) fn latency(config: &Config, shape: &Shape, schedule: &Schedule) -> La
     // The two frames of a block mostly overlap, but this counts them one after the other.
     let of_frame = loading + pass.alone + reading_out(shape, n);
     let first_pass = receiving + code.segments * of_frame + Quality::DELAY + beat;
-    let worst = first_pass + code.segments * attempts(config, schedule) * pass.retry();
+    let worst = first_pass
+        + code.segments
+            * attempts(config, schedule)
+            * Passes { first: pass, larger: None, are_the_only_ones: false }.retry();
     let loaded = loaded(config, shape, beat);
     Latency {
         first_pass,
         worst,
         any_code: loaded,
-        shared: Some(Sharing { contexts: shape.contexts, loaded }),
+        shared: Some(Sharing { contexts: shape.contexts, loaded, all_retried: None }),
     }
 }
 
@@ -100,10 +104,11 @@ fn loaded(config: &Config, shape: &Shape, beat: usize) -> usize {
             ..Instruction::default()
         }
     };
-    let pass = Pass::new(shape, &(0..shape.nodes).map(longest).collect::<Vec<_>>());
+    let pass = Pass::new(shape, &(0..shape.nodes).map(longest).collect::<Vec<_>>(), shape.list);
     let for_columns =
         shape.contexts * shape.nodes * (Columns::DELAY + shape.hard_lanes + shape.list);
-    let decoding = (1 + shape.attempts) * (pass.retry() + pass.waits(shape) + for_columns);
+    let decoding = Passes { first: pass, larger: None, are_the_only_ones: false }.under_load(shape)
+        + (1 + shape.attempts) * for_columns;
     let front = OPENING
         + triangle_side(MAX_FRAME_BITS)
         + receiving(config.hardware.llrs_per_beat, shape.n)
@@ -119,5 +124,5 @@ fn loaded(config: &Config, shape: &Shape, beat: usize) -> usize {
         + frames * (front + output)
         + frames.div_ceil(shape.contexts).max(2) * decoding
         + decoding
-        + config.hardware.engines * shape.tickets() * output
+        + config.hardware.engines * shape.tickets * output
 }

@@ -52,7 +52,7 @@ impl OwnInstruction {
         address: &Expr,
         context: &Expr,
     ) -> Self {
-        shape.read_block(
+        shape.by_context().read(
             m,
             "instruction",
             &Self::blank(shape),
@@ -97,7 +97,7 @@ impl Expectation {
     ) -> (Expr, Expr) {
         let blank =
             Self { syndrome: Expr::zeros(shape.syndrome_bits), has_checks: Expr::flag(false) };
-        let expected = shape.look_up(m, "expected", &blank, expectations, context);
+        let expected = shape.by_context().look_up(m, "expected", &blank, expectations, context);
         let expected = m.delay("expected", &expected);
         let residues = Expr::from_bits(
             (0..shape.syndrome_bits).map(|bit| RESIDUE_BITS.contains(&bit)).collect(),

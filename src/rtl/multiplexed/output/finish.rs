@@ -6,6 +6,7 @@ use super::trace::{Trace, TraceInputs};
 use crate::rtl::hdl::{Expr, Module, Ports, Write, unit};
 use crate::rtl::multiplexed::common::fifo::{Fifo, FifoInputs};
 use crate::rtl::multiplexed::common::job::PassResult;
+use crate::rtl::multiplexed::common::memory::Owner;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::input::intake::Admitted;
 use crate::rtl::multiplexed::retry::plan::{Plan, PlanAnswer, PlanRequest};
@@ -34,6 +35,8 @@ unit! {
         }
         outputs {
             request: PlanRequest,
+            /// Where the request's last pass has kept its paths.
+            owner: Owner,
             /// The request's frame waits to begin another pass.
             launches: Expr,
             /// The request's frame is finished, and its context is free.
@@ -54,14 +57,20 @@ impl Finish {
         let [idle, pop, traced] = ["idle", "pop", "traced"].map(|name| m.declare(name, 1));
         let (waiting, head) = Fifo::place(
             m,
-            shape,
+            shape.contexts,
             FifoInputs { rst: rst.clone(), push: ends, pop: pop.clone() },
             &result,
         );
         m.drive(&pop, &(&waiting & &idle));
-        let PassResult { context, winner, passed } = m.hold("judged", &idle, &head);
-        let frame =
-            shape.look_up(m, "frame", &Admitted::blank(shape, own_programs), admitted, &context);
+        let PassResult { owner, winner, passed } = m.hold("judged", &idle, &head);
+        let context = owner.context.clone();
+        let frame = shape.by_context().look_up(
+            m,
+            "frame",
+            &Admitted::blank(shape, own_programs),
+            admitted,
+            &context,
+        );
         let last_branch = frame.extent.as_ref().map(|extent| extent.last_branch.clone());
         let frame = m.delay("frame", &frame);
         let last = look_up_plan(m, shape, plans, &context);
@@ -69,7 +78,8 @@ impl Finish {
 
         // Each retry needs a pruning of its own. Every NR code has at least the splits of one node, so
         // if those overfill the list, one attempt needs no check.
-        let may_run_out = shape.attempts > 1 || shape.node_splits <= shape.place_bits();
+        let may_run_out = shape.retry.has_flip_position()
+            && (shape.attempts > 1 || shape.node_splits <= shape.place_bits());
         let last_split = frame.extent.as_ref().map(|extent| extent.last_split.clone());
         let is_exhausted =
             last_split.as_ref().filter(|_| may_run_out).map_or(Expr::flag(false), |last_split| {
@@ -92,7 +102,7 @@ impl Finish {
             records,
             tracing: control.tracing,
             stores: control.stores,
-            traced_frame: context.clone(),
+            traced_pass: owner.clone(),
             winner,
             ticket: frame.ticket.clone(),
             first_branch: frame.extent.map(|extent| extent.first_branch),
@@ -101,7 +111,8 @@ impl Finish {
         let trace = m.instance("trace", trace, |m, inputs| Trace::build(m, shape, inputs));
         m.drive(&traced, &trace.traced);
 
-        let metrics = shape.look_up(m, "metrics", &metrics.data.blank(), metrics, &context);
+        let metrics =
+            shape.by_context().look_up(m, "metrics", &metrics.data.blank(), metrics, &context);
         Self {
             probe: Probes { flip: last.position.clone(), retries: last.retries.clone(), metrics },
             request: PlanRequest { starts: control.plans, context, last, last_split },
@@ -112,6 +123,7 @@ impl Finish {
                 &Outcome { crc_ok: passed, retried },
             ),
             words: trace.words,
+            owner,
         }
     }
 }
@@ -120,8 +132,9 @@ impl Finish {
 fn look_up_plan(m: &mut Module, shape: &Shape, plans: Write, context: &Expr) -> Plan {
     let plan = Plan::blank(shape).unpack(&plans.data);
     let of_position = Write { data: plan.position.clone(), ..plans.clone() };
-    let position = shape.look_up(m, "position", &plan.position, of_position, context);
+    let position = shape.by_context().look_up(m, "position", &plan.position, of_position, context);
     let rest = Plan { position: Expr::absent(), ..plan };
-    let rest = shape.look_up(m, "plan", &rest, Write { data: rest.pack(), ..plans }, context);
+    let rest =
+        shape.by_context().look_up(m, "plan", &rest, Write { data: rest.pack(), ..plans }, context);
     m.delay("last", &Plan { position, ..rest })
 }

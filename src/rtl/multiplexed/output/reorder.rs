@@ -124,9 +124,9 @@ impl Oldest {
     ) -> Self {
         let returned = m.counter("returned", shape.ticket_bits() + 1, rst, leaves);
         let oldest = m.wire("oldest", returned.resize(shape.ticket_bits()));
-        let finished = m.declare("finished", shape.tickets());
+        let finished = m.declare("finished", shape.tickets);
         let named = |ticket: &Expr, enable: &Expr| {
-            concat((0..shape.tickets()).map(|own| enable & ticket.is(own)))
+            concat((0..shape.tickets).map(|own| enable & ticket.is(own)))
         };
         let finishing = m.wire("finishing", named(&outcomes.address, &outcomes.enable));
         let leaving = m.wire("leaving", named(&oldest, leaves));
@@ -166,7 +166,7 @@ fn collect(
         &branch,
         &mux(is_due, branch.increment(), Expr::constant(branch.width(), branches.start)),
     );
-    let stored = m.ram("stored_word", Ram::Block, words, &concat([&branch, oldest]));
+    let stored = shape.by_ticket().ram(m, "stored_word", words, &concat([&branch, oldest]));
     let word = m.delay("word", &stored);
 
     m.comment(

@@ -1,6 +1,7 @@
 //! Traces the winner of a pass back through its branches.
 
-use crate::rtl::hdl::{Expr, Module, Ram, Write, concat, mux, unit};
+use crate::rtl::hdl::{Expr, Module, Write, concat, mux, unit};
+use crate::rtl::multiplexed::common::memory::Owner;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::check::{Transform, TransformInputs};
 
@@ -16,8 +17,8 @@ unit! {
             tracing: Expr,
             /// The words are written.
             stores: Expr,
-            /// The frame's context.
-            traced_frame: Expr,
+            /// Where the pass has kept its paths.
+            traced_pass: Owner,
             /// Its place, from the cycle before `tracing`.
             winner: Expr,
             ticket: Expr,
@@ -41,7 +42,7 @@ impl Trace {
             records,
             tracing,
             stores,
-            traced_frame: context,
+            traced_pass,
             winner,
             ticket,
             first_branch,
@@ -52,8 +53,12 @@ impl Trace {
         m.comment("A record is read in one cycle, and is there in the next.");
         let has_record = m.declare("has_record", 1);
         m.clock_in(&has_record, &(&tracing & !&has_record));
-        let record =
-            shape.ram(m, "record", Ram::Block, records, &concat([&place, &branch, &context]));
+        let record = shape.by_path().ram(
+            m,
+            "record",
+            records,
+            &concat([&branch, &shape.path_row(&traced_pass, &place)]),
+        );
         let constant = |branch: usize| Expr::constant(shape.trunk_levels(), branch);
         let last_branch = last_branch.unwrap_or(constant(shape.branches.end - 1));
         m.clock_in(

@@ -1,10 +1,10 @@
 //! The `single` and `votes` retries.
 
-use super::plan::{Plan, PlanAnswer, PlanRequest, PlannedLap, RetryInputs};
+use super::plan::{Plan, PlanAnswer, PlanRequest, PlannedLap, Pruning, RetryInputs};
 use super::ranking::{Offset, OffsetInputs, Ranking, RankingInputs};
 use crate::bits::bits_for;
 use crate::config::Decoder;
-use crate::rtl::hdl::{Expr, Module, Ports, one_hot_select, select, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, select, unit};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::flip::{Confidence, ConfidenceInputs, VOTE_DELAY, vote};
 use crate::rtl::units::ranked::RankedItem;
@@ -26,17 +26,20 @@ unit! {
 impl FlipFinder {
     pub fn build(m: &mut Module, shape: &Shape, decoder: &Decoder, inputs: RetryInputs) -> Self {
         let planned = PlannedLap::look_up(m, shape, &inputs);
-        let is_at_flip =
-            &planned.plan.is_retry & planned.plan.position.equals(&planned.lap.job.split_index);
-        let shifted = m.align("shifted", inputs.sorted.stage() - 1, &is_at_flip);
-
-        let RetryInputs { rst, sorted, best_survivor, request, .. } = inputs;
-        let split = m.align("split", sorted.stage(), &planned);
+        let RetryInputs { rst, pruning, request, .. } = inputs;
+        let Pruning { best_discard, best_survivor } = pruning;
+        // The serial sorter must know sooner, and reads the plan itself.
+        let shifted = match shape.ring {
+            Some(_) => {
+                m.align("shifted", best_discard.stage() - 1, &planned.plan.flips(&planned.lap.job))
+            }
+            None => Expr::absent(),
+        };
+        let split = m.align("split", best_discard.stage(), &planned);
         let offset = OffsetInputs { split: split.clone(), best_survivor };
         let Offset { offset, best_total } =
             m.instance("normalised", offset, |m, inputs| Offset::build(m, shape, inputs));
-        let discard =
-            m.delay("discard_metric", &one_hot_select(&sorted.discard[0], &sorted.metric));
+        let discard = m.delay("discard_metric", &best_discard);
         let best_discard = m.delay("discard_total", &(&offset + discard.resize(offset.width())));
         let totals = ConfidenceInputs { best_discard, best_survivor: best_total };
         let scoring = m.align("scoring", totals.stage(), &split);

@@ -30,7 +30,9 @@ unit! {
 impl Guides {
     pub fn build(m: &mut Module, shape: &Shape, inputs: RetryInputs) -> Self {
         let planned = PlannedLap::look_up(m, shape, &inputs);
-        let RetryInputs { rst, upcoming, sorted, best_survivor, request, .. } = inputs;
+        let RetryInputs { rst, upcoming, sorted, pruning, request, .. } = inputs;
+        let (sorted, best_survivor) =
+            (sorted.expect("the guided retry has the ring"), pruning.best_survivor);
         let split = m.align("split", sorted.stage(), &planned);
         let offset = OffsetInputs { split: split.clone(), best_survivor };
         let offset =
@@ -120,7 +122,7 @@ impl GuideTraceback {
         m.clock_in(&read_split, &mux(&reading, read_split.decrement(), last_split));
         let [reading, read_split, reads_last] =
             [reading, read_split, reads_last].map(|signal| signal.at(Stage::first("walk")));
-        let history = shape.read_block(
+        let history = shape.by_context().read(
             m,
             "history",
             &record.data.blank(),

@@ -2,6 +2,7 @@
 
 pub(crate) mod flip;
 pub(crate) mod guides;
+pub(crate) mod larger_list;
 pub(crate) mod plan;
 pub(crate) mod ranking;
 pub(crate) mod steering;

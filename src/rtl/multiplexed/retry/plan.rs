@@ -2,6 +2,7 @@
 
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, ports};
+use crate::rtl::multiplexed::common::job::Job;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::sorter::lap::Lap;
 use crate::rtl::multiplexed::sorter::ring::Sorted;
@@ -33,15 +34,21 @@ ports! {
         plan: Plan,
     }
 
-    /// What the logic of every kind of retry takes.
+    /// The two metrics from which the confidence of a pruning follows.
+    pub(crate) struct Pruning {
+        best_discard: Expr,
+        /// It comes a cycle after the discard.
+        best_survivor: Expr,
+    }
+
+    /// What the logic of every retry with a flip position takes.
     pub(crate) struct RetryInputs {
         rst: Expr,
-        /// Three cycles before its keys.
+        /// Each lap of the sorter, at least a cycle before its pruning.
         upcoming: Lap,
-        /// Two cycles after the keys.
-        sorted: Sorted,
-        /// The metric of the survivor in place 0, a cycle after that.
-        best_survivor: Expr,
+        pruning: Pruning,
+        /// The whole result of a lap of the ring, for the guided retry.
+        sorted: Option<Sorted>,
         /// Each pass's plan, as it is launched.
         plans: Write,
         request: PlanRequest,
@@ -68,7 +75,11 @@ impl Plan {
         Self {
             retries: Expr::zeros(bits_for(shape.attempts + 1)),
             tried: Expr::zeros(if votes_again { shape.ranked_depth } else { 0 }),
-            position: Expr::zeros(if shape.attempts > 0 { shape.split_bits() } else { 0 }),
+            position: Expr::zeros(if shape.retry.has_flip_position() {
+                shape.split_bits()
+            } else {
+                0
+            }),
         }
     }
 }
@@ -82,15 +93,31 @@ impl PlanRequest {
     }
 }
 
+impl PlanSummary {
+    /// That of the pass over the frame in this `context`, in the same cycle.
+    pub fn look_up(m: &mut Module, shape: &Shape, plans: &Write, context: &Expr) -> Self {
+        if !shape.retry.has_flip_position() {
+            return Self { is_retry: Expr::flag(false), position: Expr::absent() };
+        }
+        let plan = Plan::blank(shape).unpack(&plans.data);
+        // The guides themselves say where they leave the first pass.
+        let position = if shape.is_guided() { Expr::absent() } else { plan.position };
+        let needed = Self { is_retry: plan.retries.any_set(), position };
+        let write = Write { data: needed.pack(), ..plans.clone() };
+        shape.by_context().look_up(m, "plan", &needed, write, context)
+    }
+
+    /// High if the split of this `job` keeps its discards.
+    pub fn flips(&self, job: &Job) -> Expr {
+        &self.is_retry & self.position.equals(&job.split_index.resize(self.position.width()))
+    }
+}
+
 impl PlannedLap {
     /// A cycle after the upcoming lap.
     pub fn look_up(m: &mut Module, shape: &Shape, inputs: &RetryInputs) -> Self {
-        let (lap, plan) = (inputs.upcoming.clone(), Plan::blank(shape).unpack(&inputs.plans.data));
-        // The guides themselves say where they leave the first pass.
-        let position = if shape.is_guided() { Expr::absent() } else { plan.position };
-        let needed = PlanSummary { is_retry: plan.retries.any_set(), position };
-        let write = Write { data: needed.pack(), ..inputs.plans.clone() };
-        let plan = shape.look_up(m, "plan", &needed, write, &lap.job.context);
+        let lap = inputs.upcoming.clone();
+        let plan = PlanSummary::look_up(m, shape, &inputs.plans, &lap.job.owner.context);
         m.delay("planned", &Self { splits: &lap.valid & &lap.forks, plan, lap })
     }
 
@@ -100,7 +127,7 @@ impl PlannedLap {
     }
 
     pub fn context(&self) -> &Expr {
-        &self.lap.job.context
+        &self.lap.job.owner.context
     }
 
     /// It is the first split of its pass.

@@ -39,7 +39,7 @@ impl Ranking {
         let merged = m.declare_at("merged", writing, &vec![fresh[0].clone(); shape.ranked_depth]);
         let enable = m.align("writes", writing, &split.is_recorded());
         let row = m.align("written_context", writing, split.context());
-        let stored = shape.look_up(
+        let stored = shape.by_context().look_up(
             m,
             "list",
             &merged,
@@ -57,7 +57,8 @@ impl Ranking {
 
         let tags: Vec<RankedItem> =
             merged.into_iter().map(|item| RankedItem { key: Expr::absent(), ..item }).collect();
-        let wanted = shape.look_up(m, "tags", &tags, Write::of(&enable, row, &tags), &asked);
+        let wanted =
+            shape.by_context().look_up(m, "tags", &tags, Write::of(&enable, row, &tags), &asked);
         Self { item: m.delay("item", &wanted) }
     }
 }
@@ -90,7 +91,8 @@ impl Offset {
         let writing = m.align("writing", best_total.stage(), &split);
         let next = mux(&writing.lap.is_last(), &best_total, m.delay("earlier_offset", &offset));
         let write = Write::of(&writing.splits, writing.context().clone(), &next);
-        let stored = shape.look_up(m, "offset", &offset.blank(), write, split.context());
+        let stored =
+            shape.by_context().look_up(m, "offset", &offset.blank(), write, split.context());
         m.reset_to(&offset, &split.is_first(), 0, stored);
         Self { offset, best_total }
     }

@@ -44,12 +44,12 @@ impl Steer {
         let SteerInputs { upcoming, planned, routes, place } = inputs;
         let each_guide = Expr::zeros(shape.list);
         let blank = GuideRoute { choices: each_guide.clone(), ends: each_guide.clone() };
-        let route = shape.read_block(
+        let route = shape.by_context().read(
             m,
             "route",
             &blank,
             routes,
-            &concat([upcoming.job.split_index, upcoming.job.context]),
+            &concat([upcoming.job.split_index, upcoming.job.owner.context]),
         );
 
         let blank = Progress {
@@ -59,7 +59,7 @@ impl Steer {
         let next = m.declare_at("next", place.stage(), &blank);
         let moving = m.align("moving", place.stage(), &planned);
         let write = Write::of(&moving.splits, moving.context().clone(), &next);
-        let stored = shape.look_up(m, "progress", &blank, write, planned.context());
+        let stored = shape.by_context().look_up(m, "progress", &blank, write, planned.context());
         let is_first = m.wire("is_first", planned.is_first());
         let progress = m.delay_cleared("progress", &is_first, &stored);
         let is_retry = m.delay("is_retry", &(&planned.splits & &planned.plan.is_retry));

@@ -1,4 +1,4 @@
-//! The jobs in the sorter's ring, and what each lap does.
+//! A job's laps through a sorter, one for each split, and where they are in the ring.
 
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, ports};
 use crate::rtl::multiplexed::common::job::{Job, Turn};
@@ -26,6 +26,32 @@ ports! {
 }
 
 impl Lap {
+    /// The first lap of a `job`.
+    pub fn first(shape: &Shape, valid: &Expr, job: &Job) -> Self {
+        Self {
+            valid: valid.clone(),
+            forks: job.splits.any_set(),
+            weak_bit: concat([!&job.parity, job.parity.clone()]).resize(shape.weak_bits),
+            job: job.clone(),
+        }
+    }
+
+    /// The lap that follows this one. It is valid unless this one is the last.
+    pub fn next(&self) -> Self {
+        let (splits, split_index) = (self.job.splits.decrement(), self.job.split_index.increment());
+        Self {
+            valid: &self.valid & !self.is_last(),
+            forks: Expr::flag(true),
+            weak_bit: self.weak_bit.shift_up(1),
+            job: Job { splits, split_index, ..self.job.clone() },
+        }
+    }
+
+    /// The weak bits that choice 1 inverts. In a parity node the weakest is one of them.
+    pub fn toggled(&self) -> Expr {
+        &self.weak_bit | self.job.parity.resize(self.weak_bit.width())
+    }
+
     pub fn is_last(&self) -> Expr {
         !self.job.splits.at_least(2)
     }
@@ -53,29 +79,12 @@ impl Laps {
             valid: m.align_cleared(format!("{name}_valid"), stage, rst, &lap.valid),
             ..m.align(name, stage, &Lap { valid: Expr::absent(), ..lap.clone() })
         };
-        let first = Lap {
-            valid: turn.begins.clone(),
-            forks: turn.job.splits.any_set(),
-            weak_bit: concat([!&turn.job.parity, turn.job.parity.clone()]).resize(shape.weak_bits),
-            job: turn.job.clone(),
-        };
+        let first = Lap::first(shape, &(&turn.begins & !&turn.job.list.is_serial), &turn.job);
         let entering = later(m, "entering", keys - NOTICE - 1, &first);
         let upcoming = m.declare_at("upcoming", keys - NOTICE, &first);
         let ranking = later(m, "ranking", keys + 1, &upcoming);
-        let job = Job {
-            splits: ranking.job.splits.decrement(),
-            split_index: ranking.job.split_index.increment(),
-            ..ranking.job.clone()
-        };
-        let again = Lap {
-            valid: Expr::flag(false),
-            forks: Expr::flag(true),
-            weak_bit: ranking.weak_bit.shift_up(1),
-            job,
-        };
-        let again = for_next_lap(&again);
-        let goes_on = for_next_lap(&m.wire("goes_on", &ranking.valid & !ranking.is_last()));
-        let valid = (&entering.valid | goes_on) & !rst;
+        let again = for_next_lap(&ranking.next());
+        let valid = (&entering.valid | m.wire("goes_on", &again.valid)) & !rst;
         m.clock_in(&upcoming, &Lap { valid, ..Lap::mux(&entering.valid, &entering, &again) });
 
         Self {

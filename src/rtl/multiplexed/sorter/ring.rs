@@ -1,4 +1,4 @@
-//! The sorter: a ring of five stages, which a job goes round once for each split.
+//! The parallel sorter: a ring of five stages, which a job goes round once for each split.
 //!
 //! ```text
 //! arrivals ─► keys ─► order ─► survivors ─► chosen ─► priced ─┐
@@ -8,9 +8,8 @@
 //! ```
 
 use super::lap::{LAP, Lap, Laps, RANK_DELAY};
-use super::ring_place::{
-    Candidates, FlipPattern, RingPlace, RingPlaceInputs, Selection, SelectionInputs, Survivor,
-};
+use super::ring_place::{Candidates, RingPlace, RingPlaceInputs, Selection, SelectionInputs};
+use super::survivor::{FlipPattern, Survivor};
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, ports, unit};
 use crate::rtl::multiplexed::common::job::Turn;
 use crate::rtl::multiplexed::common::shape::Shape;
@@ -92,17 +91,8 @@ impl Ring {
         let RingInputs { rst, turn, arrival, steering } = inputs;
         let keys = Self::keys(shape, &arrival);
         let laps = Laps::build(m, shape, &rst, &turn, keys);
-        let blank = Survivor {
-            live: Expr::flag(false),
-            guarded: Expr::zeros(shape.is_guided().into()),
-            metric: arrival.kept.clone(),
-            pattern: FlipPattern {
-                origin: Expr::zeros(shape.place_bits()),
-                inverted: Expr::zeros(shape.weak_bits),
-            },
-        };
         let pricing = laps.selecting.stage() + 1;
-        let chosen = m.declare_at("chosen", pricing, &vec![blank; shape.list]);
+        let chosen = m.declare_at("chosen", pricing, &vec![Survivor::blank(shape); shape.list]);
         let penalties = vec![Expr::zeros(shape.fixed.llr_bits); 2 * shape.list];
         let penalties = m.declare_at("penalties", pricing, &penalties);
 
@@ -147,7 +137,7 @@ impl Ring {
         };
         let (sorted, candidates) =
             sort(m, shape, &candidates, &laps.ranking.forks, &steering.shifted);
-        let survivors = select(m, shape, &sorted, &candidates, &laps.selecting);
+        let survivors = select(m, &sorted, &candidates, &laps.selecting);
         m.clock_in(&chosen, &survivors);
         let leaving =
             Lap { valid: &laps.selecting.valid & laps.selecting.is_last(), ..laps.selecting };
@@ -193,15 +183,9 @@ fn sort(
     (sorted.aligned(), candidates)
 }
 
-fn select(
-    m: &mut Module,
-    shape: &Shape,
-    sorted: &Sorted,
-    candidates: &Candidates,
-    lap: &Lap,
-) -> Vec<Survivor> {
+fn select(m: &mut Module, sorted: &Sorted, candidates: &Candidates, lap: &Lap) -> Vec<Survivor> {
     m.comment("In a parity node, choice 1 inverts the weakest bit too.");
-    let toggled = m.wire("toggled", &lap.weak_bit | lap.job.parity.resize(shape.weak_bits));
+    let toggled = m.wire("toggled", lap.toggled());
     let inputs = sorted.survivor.iter().map(|flags| SelectionInputs {
         flags: flags.clone(),
         candidate: candidates.clone(),

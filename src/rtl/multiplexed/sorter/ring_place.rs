@@ -1,6 +1,7 @@
 //! What the sorter's ring has for each place in the list.
 
 use super::lap::for_next_lap;
+use super::survivor::{FlipPattern, Survivor};
 use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, one_hot_select, ports, unit};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::list::node::{Arrival, LeastReliable};
@@ -8,23 +9,6 @@ use crate::rtl::units::arithmetic::{Penalize, PenalizeInputs};
 use crate::rtl::units::pick::pick;
 
 ports! {
-    /// How a path descends from those that have entered the node.
-    pub(crate) struct FlipPattern {
-        /// The place that it entered in.
-        origin: Expr,
-        /// A bit for each weak bit that it inverts. In a repetition node, bit 0 is the choice.
-        inverted: Expr,
-    }
-
-    /// A path after a split.
-    pub(crate) struct Survivor {
-        live: Expr,
-        /// It is on the way to a guide.
-        guarded: Expr,
-        metric: Expr,
-        pattern: FlipPattern,
-    }
-
     /// The 2L results of a split: choice 0 of every place, then choice 1.
     pub(crate) struct Candidates {
         live: Expr,

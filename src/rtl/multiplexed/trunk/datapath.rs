@@ -1,9 +1,7 @@
 //! The trunk: the f and g steps from the channel down to the level of a branch.
 
 use super::steps::TrunkWord;
-use crate::rtl::hdl::{
-    Expr, Module, Ports, Ram, Write, concat, mux, one_hot_select, unit, xor_all,
-};
+use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, one_hot_select, unit, xor_all};
 use crate::rtl::multiplexed::common::job::FinishedBranch;
 use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
@@ -34,12 +32,12 @@ unit! {
 impl Trunk {
     pub fn build(m: &mut Module, shape: &Shape, inputs: TrunkInputs) -> Self {
         let TrunkInputs { now, arriving, closed } = inputs;
-        let path = shape.read_block(
+        let path = shape.by_path().read(
             m,
             "path",
             &FinishedBranch::blank(shape),
             closed,
-            &concat([&now.place, &now.step.context]),
+            &now.row(shape, &now.place),
         );
         let pointing = m.align("pointing", path.stage(), &now);
         let reading = m.delay("reading", &pointing);
@@ -54,13 +52,13 @@ impl Trunk {
         let results = m.declare_at("results", writing.stage(), &word);
 
         let store = ChannelStore {
-            kind: Ram::Block,
+            kind: None,
             frames: shape.contexts,
             lanes: shape.lanes,
             bits: shape.fixed.channel_bits,
             arriving,
         };
-        let channel = store.read(m, &reading.step.context, &reading.word);
+        let channel = store.read(m, &reading.step.owner.context, &reading.word);
         let mut operands = channel.widen(m, "channel", shape.lanes, shape.fixed.llr_bits);
         if shape.trunk_levels() > 1 {
             let inner = inner_levels(m, shape, &path, [&pointing, &writing], &results);
@@ -74,7 +72,7 @@ impl Trunk {
         m.drive(&results, &computed);
 
         let is_branch = m.wire("writes_branch", &writing.valid & writing.step.level().bit(0));
-        let row = concat([&writing.place, &writing.step.context]);
+        let row = writing.row(shape, &writing.place);
         let half = |half: usize| {
             Write::of(&(&is_branch & writing.word.bit(0).is(half)), row.clone(), &results)
         };
@@ -97,20 +95,18 @@ fn inner_levels(
     let parent_place = mux(&step.is_top, pointer, &pointing.place);
     let read_row = m.delay(
         "read_row",
-        &concat([&(&pointing.word | parent_level), &parent_place, &step.context]),
+        &concat([&pointing.word | parent_level, pointing.row(shape, &parent_place)]),
     );
 
     let level = m.wire("written_level", writing.step.level());
-    let write_row = m.wire(
-        "write_row",
-        concat([&(&writing.word | &level), &writing.place, &writing.step.context]),
-    );
+    let write_row =
+        m.wire("write_row", concat([&writing.word | &level, writing.row(shape, &writing.place)]));
     m.comment("The branch's own level lands in row 1 too, which nothing reads.");
     let in_second_half = m.wire("in_second_half", (&writing.word & level).any_set());
     let [a, b] = [0, 1].map(|half| {
         let write =
             Write::of(&(&writing.valid & in_second_half.is(half)), write_row.clone(), results);
-        shape.ram(m, &format!("inner_half{half}"), Ram::Block, write, &read_row)
+        shape.by_path().ram(m, &format!("inner_half{half}"), write, &read_row)
     });
     Operands { a, b }
 }
@@ -143,11 +139,11 @@ impl TrunkSums {
         // No step is wider than the top level, so that one's sums are not kept.
         let left_sums = |level: usize| {
             let row = |at: &TrunkWord, place: &Expr| {
-                concat([&at.word.resize(level + 1), place, &at.step.context])
+                concat([at.word.resize(level + 1), at.row(shape, place)])
             };
             let stores = &storing.valid & storing.step.level().bit(level);
             let write = Write::of(&stores, row(&storing, &storing.place), &sums);
-            let left = shape.read_block(
+            let left = shape.by_path().read(
                 m,
                 &format!("left{level}"),
                 &sums,

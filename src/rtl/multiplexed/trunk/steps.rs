@@ -3,12 +3,13 @@
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, mux, ports, unit};
 use crate::rtl::multiplexed::common::fifo::{Fifo, FifoInputs};
 use crate::rtl::multiplexed::common::job::Token;
+use crate::rtl::multiplexed::common::memory::Owner;
 use crate::rtl::multiplexed::common::shape::Shape;
 
 ports! {
     /// One f or g of the trunk, for all paths of one frame.
     pub(crate) struct TrunkStep {
-        context: Expr,
+        owner: Owner,
         /// In the program, of the node that it leads to.
         address: Expr,
         /// A bit for each level from that of a branch up to its own. As a number, its last word.
@@ -31,6 +32,13 @@ ports! {
         /// Which word of the step's results.
         word: Expr,
         step: TrunkStep,
+    }
+}
+
+impl TrunkWord {
+    /// The row of the path in this `place` of the step's list.
+    pub fn row(&self, shape: &Shape, place: &Expr) -> Expr {
+        shape.path_row(&self.step.owner, place)
     }
 }
 
@@ -64,8 +72,12 @@ impl TrunkSteps {
     pub fn build(m: &mut Module, shape: &Shape, inputs: TrunkStepsInputs) -> Self {
         let TrunkStepsInputs { rst, push, step, token_taken } = inputs;
         let (busy, pop) = (m.declare("busy", 1), m.declare("pop", 1));
-        let (filled, head) =
-            Fifo::place(m, shape, FifoInputs { rst: rst.clone(), push, pop: pop.clone() }, &step);
+        let (filled, head) = Fifo::place(
+            m,
+            shape.contexts,
+            FifoInputs { rst: rst.clone(), push, pop: pop.clone() },
+            &step,
+        );
         m.drive(&pop, &(&filled & !&busy));
         let step = m.hold("now_step", &!&busy, &head);
 
@@ -80,7 +92,7 @@ impl TrunkSteps {
         m.reset_to(&waits, &rst, 0, ends | (&waits & !token_taken));
         let next = Token {
             valid: Expr::absent(),
-            context: step.context.clone(),
+            owner: step.owner.clone(),
             address: step.address.clone(),
             levels: step.levels.shift_down(1),
         };

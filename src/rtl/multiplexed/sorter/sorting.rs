@@ -1,0 +1,159 @@
+//! Joins the sorters that a core has, and the retry logic that watches them.
+
+use super::ring::{Ring, RingInputs, Steering};
+use super::serial::{SerialSorter, SerialSorterInputs};
+use super::survivor::Decided;
+use crate::Config;
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, one_hot_select, unit};
+use crate::rtl::multiplexed::common::fifo::{Fifo, FifoInputs};
+use crate::rtl::multiplexed::common::job::{Job, Turn};
+use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::list::node::Arrival;
+use crate::rtl::multiplexed::retry::flip::FlipFinder;
+use crate::rtl::multiplexed::retry::guides::Guides;
+use crate::rtl::multiplexed::retry::plan::{Plan, PlanAnswer, PlanRequest, Pruning, RetryInputs};
+use crate::rtl::retry_logic::RetryLogic;
+
+unit! {
+    /// Takes each job through the splits of its node. A first pass goes through the ring if the core
+    /// has one, and every other pass through the serial sorter.
+    Sorting {
+        delay: "that of the job's sorter";
+        inputs SortingInputs {
+            rst: Expr,
+            /// The turn as it enters the node unit.
+            turn: Turn,
+            arrival: Arrival,
+            /// Each pass's plan, as it is launched.
+            plans: Write,
+            request: PlanRequest,
+        }
+        outputs {
+            /// High for one cycle, when a node's splits are over.
+            decides: Expr,
+            decided: Decided,
+            /// Each survivor of the serial sorter, by its path's row.
+            serial_survivors: Option<Write>,
+            answer: PlanAnswer,
+        }
+    }
+}
+
+impl Sorting {
+    /// Cycles that a node of the serial sorter takes to join those of the ring, if none is in its way.
+    pub fn joining_delay(shape: &Shape) -> usize {
+        if shape.ring.is_some() { Fifo::DELAY } else { 0 }
+    }
+
+    pub fn build(m: &mut Module, config: &Config, shape: &Shape, inputs: SortingInputs) -> Self {
+        let SortingInputs { rst, turn, arrival, plans, request } = inputs;
+        let serial = (shape.serial_passes() > 0).then(|| {
+            let inputs = SerialSorterInputs {
+                rst: rst.clone(),
+                turn: turn.clone(),
+                arrival: arrival.clone(),
+                plans: plans.clone(),
+            };
+            m.instance("serial", inputs, |m, inputs| SerialSorter::build(m, shape, inputs))
+        });
+        let (request, serial_survivors) =
+            (request.timed(), serial.as_ref().map(|own| own.survivors.clone()));
+
+        let Some(own) = shape.of_ring() else {
+            let SerialSorter { decides, decided, ended, pruning, .. } =
+                serial.expect("a core has a sorter");
+            let retry = RetryInputs { rst, upcoming: ended, pruning, sorted: None, plans, request };
+            let answer = place_retry(m, config, shape, None, retry);
+            return Self {
+                decides,
+                decided: Decided { job: decided, survivor: Vec::new() },
+                serial_survivors,
+                answer,
+            };
+        };
+        let mut arrival = arrival;
+        arrival.least_reliable.queue.truncate(own.node_splits - 1);
+        let steering = declare_steering(m, &own, Ring::keys(&own, &arrival));
+        let ring = RingInputs { rst: rst.clone(), turn, arrival, steering: steering.clone() };
+        let Ring { upcoming, sorted, selected, best_survivor, leaving } =
+            m.instance("ring", ring, |m, inputs| Ring::build(m, &own, inputs));
+        let pruning = Pruning {
+            best_discard: one_hot_select(&sorted.discard[0], &sorted.metric),
+            best_survivor,
+        };
+        let retry = RetryInputs {
+            rst: rst.clone(),
+            upcoming,
+            pruning,
+            sorted: Some(sorted),
+            plans,
+            request,
+        };
+        let answer = place_retry(m, config, &own, Some(&steering), retry);
+
+        let (mut decides, mut job) = (leaving.valid, Decided::job(&leaving.job, &leaving.forks));
+        job.list.is_serial = Expr::flag(false);
+        job.list.last_place = Expr::constant(shape.place_bits(), shape.list - 1);
+        if let Some(serial) = serial {
+            m.comment("The ring cannot wait, so a node of the serial sorter takes a cycle that it leaves free.");
+            let pop = m.declare("serial_joins", 1);
+            let queue = FifoInputs { rst, push: serial.decides, pop: pop.clone() };
+            let (is_waiting, waiting) =
+                Fifo::place(m, shape.serial_passes(), queue, &serial.decided);
+            m.drive(&pop, &(&is_waiting & !&decides));
+            job = Job::mux(&decides, &job, &waiting);
+            decides = decides | is_waiting;
+        }
+        Self { decides, decided: Decided { job, survivor: selected }, serial_survivors, answer }
+    }
+}
+
+/// What this kind of retry does not use stays constant, and takes no logic in the ring.
+fn declare_steering(m: &mut Module, shape: &Shape, keys: Stage) -> Steering {
+    let none = Steering::none(shape);
+    match shape.retry {
+        RetryLogic::None | RetryLogic::List => none,
+        RetryLogic::Single | RetryLogic::Votes => {
+            Steering { shifted: m.declare_at("shifted", keys + 1, &none.shifted), ..none }
+        }
+        RetryLogic::Guided => Steering {
+            dropped: m.declare_at("dropped", keys - 1, &none.dropped),
+            guarded: m.declare_at("guarded", keys - 1, &none.guarded),
+            ..none
+        },
+    }
+}
+
+/// Places the logic that plans a retry, and lets it drive the `steering` of a ring.
+fn place_retry(
+    m: &mut Module,
+    config: &Config,
+    shape: &Shape,
+    steering: Option<&Steering>,
+    inputs: RetryInputs,
+) -> PlanAnswer {
+    match shape.retry {
+        RetryLogic::None => PlanAnswer { ready: Expr::flag(false), plan: Plan::blank(shape) },
+        // A larger list needs nothing from the first pass.
+        RetryLogic::List => PlanAnswer {
+            ready: Expr::flag(true),
+            plan: Plan { retries: Expr::flag(true), ..Plan::blank(shape) },
+        },
+        RetryLogic::Single | RetryLogic::Votes => {
+            let flip = m.instance("flip", inputs, |m, inputs| {
+                FlipFinder::build(m, shape, &config.decoder, inputs)
+            });
+            if let Some(steering) = steering {
+                m.drive(&steering.shifted, &flip.shifted);
+            }
+            flip.answer
+        }
+        RetryLogic::Guided => {
+            let guides = m.instance("guides", inputs, |m, inputs| Guides::build(m, shape, inputs));
+            let steering = steering.expect("the guided retry has the ring");
+            m.drive(&steering.dropped, &guides.dropped);
+            m.drive(&steering.guarded, &guides.guarded);
+            guides.answer
+        }
+    }
+}
