@@ -114,6 +114,9 @@ impl Shape {
 }
 
 impl Share {
+    /// For a RAM that belongs to one unit, and has a row for every address.
+    pub const WHOLE: Self = Self(1);
+
     /// The width of the number of a context or path.
     pub fn bits(self) -> usize {
         bits_for(self.0)

@@ -3,7 +3,8 @@
 use super::sizes::ALIGNED;
 use crate::code::nr::MAX_FRAME_BITS;
 use crate::config::{Fixed, Level};
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, mux, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Write, mux, ports, unit};
+use crate::rtl::multiplexed::common::memory::Share;
 use crate::rtl::units::llr::clamp;
 
 /// A byte comes at most 32 times: N is at least 256 unless E is about as small.
@@ -79,7 +80,12 @@ impl Combiner {
         let [first, second] = [0, 1].map(|own| {
             let fills = m.wire(format!("fills_bank{own}"), bank.is(own) & !&was_clearing);
             let address = mux(&fills, reading.address.untimed(), drained.address.untimed());
-            m.ram(format!("bank{own}"), Ram::Block, Write::mux(&fills, &adding, &zeroing), &address)
+            Share::WHOLE.ram(
+                m,
+                &format!("bank{own}"),
+                Write::mux(&fills, &adding, &zeroing),
+                &address,
+            )
         });
         let stored = m.delay("stored", &mux(&bank, &second, &first).at(reading.stage() + 1));
 

@@ -4,11 +4,9 @@ use super::sizes::{ALIGNED, Sizes};
 use super::spans::{CHECK_PERIOD, Span};
 use crate::Config;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{
-    Expr, Module, Ports, Ram, Stage, Write, concat, mux, one_hot, select, sum, unit,
-};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, one_hot, select, sum, unit};
 use crate::rtl::multiplexed::common::job::{Extent, NodeChecks};
-use crate::rtl::multiplexed::common::memory::read_table;
+use crate::rtl::multiplexed::common::memory::{Share, read_table};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::dispatch::program::Control;
 use crate::rtl::multiplexed::nr::tables::OwnInstruction;
@@ -53,7 +51,7 @@ impl Compiler {
         let [cuts, moves] = [2, 3].map(|bit| phase.bit(bit));
         let moves = moves.at(Stage::first("compiler"));
         let position = m.declare("position", shape.levels());
-        let stored = m.ram("stored_span", Ram::Block, spans, &position);
+        let stored = Share::WHOLE.ram(m, "stored_span", spans, &position);
         let span = m.delay("span", &Span::blank(shape).unpack(&stored));
         let Cut { size_mask, span, splits } =
             cut(m, config, shape, [&starts, &cuts], &position, &span);

@@ -2,8 +2,8 @@
 
 use super::sizes::ALIGNED;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Stage, Write, concat, mux, ports, unit};
-use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, ports, unit};
+use crate::rtl::multiplexed::common::memory::{BLOCK_DELAY, Share};
 
 ports! {
     /// Where a block's payload lies among the bits of its frames.
@@ -76,7 +76,7 @@ impl PacketSender {
         );
 
         let stored =
-            m.ram("stored_bit", Ram::Block, bits, &concat([distance, is_second]).at(reading));
+            Share::WHOLE.ram(m, "stored_bit", bits, &concat([distance, is_second]).at(reading));
         let is_padding = m.delay("is_padding", &(!reads | is_blank).at(reading));
         let bit = m.delay_cleared("next_bit", &is_padding, &stored);
         let (shifts, data) =

@@ -2,7 +2,7 @@
 
 use super::order::ORDER_BITS;
 use super::sizes::ALIGNED;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Stage, Write, concat, mux, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, ports, unit};
 use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::check::{Transform, TransformInputs};
@@ -91,8 +91,12 @@ impl Readout {
             decoded_bits(m, shape, &inputs, &ScanCount { building, index }.at(counting));
 
         let position = m.align("position", u_bit.stage() - BLOCK_DELAY, &scanned);
-        let stored =
-            m.ram("stored_position", Ram::Block, records.positions, &concat([&position, &ticket]));
+        let stored = shape.by_ticket().ram(
+            m,
+            "stored_position",
+            records.positions,
+            &concat([&position, &ticket]),
+        );
         let is_scanned = m.align("is_scanned", stored.stage(), &is_scanned);
         let blank = StoredPosition {
             llr: Expr::zeros(shape.fixed.channel_bits),
@@ -115,9 +119,9 @@ impl Readout {
 
         let after =
             m.counter("bits_after", ALIGNED, &starts, &kept.is_information).at(kept.stage());
-        let listed = m.ram(
+        let listed = shape.by_ticket().ram(
+            m,
             "stored_distance",
-            Ram::Block,
             records.distances,
             &concat([after.resize(ORDER_BITS), ticket]),
         );
@@ -141,9 +145,9 @@ fn decoded_bits(
     let ScanCount { building, index } = count;
     let [own, first, last] = [building, &inputs.first_branch, &inputs.last_branch]
         .map(|branch| branch.resize(index.width()));
-    let stored = m.ram(
+    let stored = shape.by_ticket().ram(
+        m,
         "stored_word",
-        Ram::Block,
         inputs.words.clone(),
         &concat([&index.resize(building.width()), &inputs.ticket]),
     );

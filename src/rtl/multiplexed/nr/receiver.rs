@@ -5,7 +5,8 @@ use super::combiner::{Access, Combiner, CombinerInputs};
 use super::serializer::{BlockSerializer, BlockSerializerInputs};
 use super::sizes::{Sizer, SizerInputs, Sizes};
 use super::triangle::{Triangle, TriangleInputs};
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Stage, Write, concat, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, ports, unit};
+use crate::rtl::multiplexed::common::memory::Share;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::stream::{Beat, BlockSignals};
 
@@ -126,7 +127,7 @@ impl BlockReceiver {
         let chooser = ChooserInputs { rst: rst.clone(), starts, sizes: sizes.clone() };
         let chosen = m.instance("chosen", chooser, |m, inputs| Chooser::build(m, shape.n, inputs));
         let write = Write { address: concat([&chosen.roles.address, &bank]), ..chosen.roles };
-        let role = m.ram("stored_role", Ram::Block, write, &concat([position, !bank]));
+        let role = Share::WHOLE.ram(m, "stored_role", write, &concat([position, !bank]));
 
         m.drive(&begins, &(&serial.beat.tvalid & !&busy & !clearing));
         m.reset_to(&busy, &rst, 0, &begins | (&busy & !(&taken & &is_last)));
