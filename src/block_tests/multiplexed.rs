@@ -9,6 +9,7 @@ use crate::rtl::multiplexed::common::fifo::FifoLogic;
 use crate::rtl::multiplexed::common::turns::TurnsLogic;
 use crate::rtl::multiplexed::input::intake::IntakeHandshakeLogic;
 use crate::rtl::multiplexed::output::control::RetryControlLogic;
+use crate::rtl::multiplexed::retry::larger_list::StoreAllocatorLogic;
 
 const RUNS: u32 = 20;
 
@@ -36,21 +37,49 @@ fn the_queue_uses_every_row_and_keeps_the_order() {
 
 #[test]
 fn each_turn_has_every_place_once_and_the_next_follows_at_once() {
-    with_resets(RUNS, any::<bool>(), |cycles| {
-        let (mut block, mut place) = (checked::<TurnsLogic<2>>(), None);
+    with_resets(RUNS, (any::<bool>(), 0..4u32), |cycles| {
+        let (mut block, mut place, mut last) = (checked::<TurnsLogic<3>>(), None, 0);
         block.rst.next = true;
         tick!(block);
-        for (rst, waiting) in cycles {
+        for (rst, (waiting, list_level)) in cycles {
             (block.rst.next, block.waiting.next) = (rst, waiting);
+            block.last_place.next = (last as u64).into();
             settle(&mut block);
             assert_eq!(block.valid.val().then(|| block.place.val().index()), place);
             assert_eq!(block.begins.val(), place == Some(0));
-            let following = place.map(|place| place + 1).filter(|&place| place < 4);
+            let following = place.map(|place| place + 1).filter(|&place| place <= last.max(1));
             assert_eq!(block.takes.val(), waiting && following.is_none());
+            if following.is_none() {
+                last = (1 << list_level) - 1;
+            }
             place = following.or(waiting.then_some(0)).filter(|_| !rst);
             tick!(block);
         }
     });
+}
+
+#[test]
+fn a_waiting_frame_gets_a_free_store_at_once_and_keeps_it_until_it_is_freed() {
+    let mut was_full = false;
+    with_resets(RUNS, (any::<[bool; 2]>(), 0..16u32), |cycles| {
+        let (mut block, mut taken, mut launching) =
+            (checked::<StoreAllocatorLogic<3>>(), 0u64, None);
+        for (rst, ([waiting, launched], ending)) in cycles {
+            let freed = 1 << ending & taken & !launching.unwrap_or(0);
+            (block.rst.next, block.waiting.next, block.launched.next) = (rst, waiting, launched);
+            block.freed.next = freed.into();
+            settle(&mut block);
+            assert_eq!(block.launches.val().then(|| block.store.val().to_u64()), launching);
+            let first_free = [1, 2, 4].into_iter().find(|store| taken & store == 0);
+            let granted = first_free.filter(|_| waiting && launching.is_none());
+            assert_eq!(block.grants.val(), granted.is_some());
+            was_full |= waiting && first_free.is_none();
+            taken = if rst { 0 } else { taken & !freed | granted.unwrap_or(0) };
+            launching = launching.filter(|_| !launched).or(granted).filter(|_| !rst);
+            tick!(block);
+        }
+    });
+    assert!(was_full);
 }
 
 #[test]

@@ -4,13 +4,17 @@
 
 use std::process::Command;
 
-use super::hdl::{Design, Expr, Face, Module, Ports, Unit, concat, unit};
+use super::hdl::{Design, Expr, Face, Module, Ports, Stage, Unit, concat, unit};
+use super::multiplexed::sorter::merge::{Candidate, Merge, MergeInputs, Offer};
+use super::multiplexed::sorter::priority_queue::{Keyed, PriorityQueue, PriorityQueueInputs};
 use super::units::arithmetic::{Penalize, PenalizeInputs};
 use super::units::llr::{Operands, choose_g, from_bytes};
 use super::units::sorter::Order;
 use crate::{Config, Core};
 
 const SORTER: &str = include_str!("../../testbenches/formal/sorter.v");
+const MERGE: &str = include_str!("../../testbenches/formal/merge.v");
+const ENTRY: &str = include_str!("../../testbenches/formal/entry.v");
 const ARITHMETIC: &str = include_str!("../../testbenches/formal/arithmetic.v");
 const STREAMS: &str = include_str!("../../testbenches/formal/streams.v");
 
@@ -23,8 +27,9 @@ const FOLDED: Method = Method {
 };
 /// The property stands in for the loop that runs the passes, so those wires become ports.
 const MULTIPLEXED: Method = Method {
-    ports: "expose unit/w:plans_enable unit/w:plans_address; expose -input unit/w:list_ends \
-            unit/w:list_result_context unit/w:dispatched_takes_launched;",
+    ports: "expose unit/w:plans_enable unit/w:plans_address unit/w:launched_store; \
+            expose -input unit/w:list_ends unit/w:list_result_owner_* \
+            unit/w:dispatched_takes_launched;",
     free: "w:unit.list_result_passed w:unit.u_finish.u_trace.record",
     ..FOLDED
 };
@@ -110,6 +115,46 @@ fn the_sorter_gives_a_sorted_permutation() {
     assert_proves(&sorter, SORTER, COMBINATIONAL, &[("assign less = ", "assign less = a[0] | ")]);
 }
 
+/// A `property` with these `macros` defined.
+fn with_macros(macros: &[impl AsRef<str>], property: &str) -> String {
+    macros.iter().map(|line| format!("`define {}\n", line.as_ref())).collect::<String>() + property
+}
+
+#[test]
+#[ignore = "long"]
+fn each_split_of_the_serial_sorter_gives_its_candidates_in_order() {
+    let [parent, choice, metric, begins] = [2, 1, 4, 1].map(Expr::zeros);
+    let better = Offer { candidate: Candidate { parent, choice, metric }, valid: begins.clone() };
+    let inputs = MergeInputs { begins, worse: better.clone(), better };
+    // The survivors of a list of four, and then its discards too.
+    for wanted in [4, 8] {
+        let merge = design(inputs.clone(), |m, MergeInputs { begins, better, worse }| {
+            let first = Stage::first("merge");
+            let (begins, better, worse) =
+                (begins.at(first), better.at(first + 1), worse.at(first + 3));
+            Merge::build(m, wanted / 2, MergeInputs { begins, better, worse })
+        });
+        // No property reaches beyond these cycles, so the bounded search is a whole proof.
+        let method =
+            Method { ports: "setattr -unset init unit/w:*;", engine: "dc2; bmc3 -F 14", ..FOLDED };
+        let property = with_macros(&["LIST 4", "BITS 4", &format!("WANTED {wanted}")], MERGE);
+        let faults =
+            [("wire advances = starts | ", "wire advances = "), (".clear(starts)", ".clear(1'b0)")];
+        assert_proves(&merge, &property, method, &faults);
+    }
+}
+
+#[test]
+#[ignore = "long"]
+fn the_entry_sorter_gives_each_list_in_order_with_ties_to_the_earlier_path() {
+    let [clear, seal, push, sorts, pop] = [1; 5].map(Expr::zeros);
+    let item = Keyed { key: Expr::zeros(4), tag: Expr::zeros(2) };
+    let inputs = PriorityQueueInputs { clear, seal, push, sorts, item, pop };
+    let queue = design(inputs, |m, inputs| PriorityQueue::build(m, 4, inputs));
+    let faults = [(" & ~sealed", ""), ("pop ^ ", "pop | ")];
+    assert_proves(&queue, &with_macros(&["LIST 4", "BITS 4"], ENTRY), FOLDED, &faults);
+}
+
 unit! {
     /// Each kind of arithmetic, at the default widths.
     Results {
@@ -172,7 +217,7 @@ fn small_core(overrides: &[&str]) -> Core {
 fn streams(macros: &[&str], bound: usize) -> String {
     let sizes =
         ["IN_BITS 32", "OUT_BITS 1", "OUT_BEATS 2", "ATTEMPTS 1", &format!("BOUND {bound}")];
-    sizes.iter().chain(macros).map(|line| format!("`define {line}\n")).collect::<String>() + STREAMS
+    with_macros(&[&sizes, macros].concat(), STREAMS)
 }
 
 /// The design, and the property.
@@ -181,14 +226,25 @@ fn folded(property: &str) -> (String, String) {
     (core.verilog().into(), streams(&[property, "ID_BITS_MASK 7"], core.worst_cycles()))
 }
 
-/// The same. All bits of an id go the same way, and following one keeps the proof short.
+/// The design and the property of a multiplexed core. All bits of an id go the same way, and
+/// following one keeps the proof short.
 fn multiplexed(property: &str, contexts: usize) -> (String, String) {
-    let core = small_core(&[
-        "hardware.architecture=multiplexed",
-        &format!("hardware.contexts={contexts}"),
-    ]);
-    let macros = [property, "ID_BITS_MASK 0", "MULTIPLEXED", "TWO_CONTEXTS"];
-    (core.verilog().into(), streams(&macros[..2 + contexts], 24))
+    multiplexed_with(&[], &[property], contexts)
+}
+
+/// As `multiplexed`, with the serial sorter and a retry with 32 paths.
+fn larger_list(property: &str, contexts: usize) -> (String, String) {
+    let keys = ["decoder.retry=list", "hardware.retry_stores=1", "hardware.sorter=serial"];
+    multiplexed_with(&keys, &[property, "LARGER_LIST"], contexts)
+}
+
+fn multiplexed_with(keys: &[&str], macros: &[&str], contexts: usize) -> (String, String) {
+    let sizes =
+        [format!("hardware.contexts={contexts}"), format!("hardware.tickets={}", 2 * contexts)];
+    let core =
+        small_core(&[keys, &["hardware.architecture=multiplexed", &sizes[0], &sizes[1]]].concat());
+    let own = ["ID_BITS_MASK 0", "MULTIPLEXED", "TWO_CONTEXTS"];
+    (core.verilog().into(), streams(&[macros, &own[..1 + contexts]].concat(), 24))
 }
 
 #[test]
@@ -259,12 +315,23 @@ fn a_multiplexed_core_gives_one_packet_for_each() {
 
 #[test]
 #[ignore = "long"]
+fn a_core_with_a_larger_list_gives_one_packet_for_each_and_shares_no_store() {
+    let (design, property) = larger_list("PACKETS", 1);
+    assert_proves(&design, &property, MULTIPLEXED, &[(".freed(freed)", ".freed(1'b0)")]);
+    let (design, property) = larger_list("PACKETS", 2);
+    let bounded = Method { engine: "dc2; scorr; bmc3 -F 36", ..MULTIPLEXED };
+    assert_proves(&design, &property, bounded, &[(".freed(freed)", ".freed(1'b1)")]);
+}
+
+#[test]
+#[ignore = "long"]
 fn a_multiplexed_core_keeps_the_ids_and_the_order() {
     let faults = [("stored_label_ram[oldest]", "stored_label_ram[~oldest]")];
     for (contexts, engine) in
         [(1, "scleanup; dc2; scorr; &get; &reachy -F 1000"), (2, "dc2; scorr; bmc3 -F 40")]
     {
-        let (design, property) = multiplexed("IDS", contexts);
-        assert_proves(&design, &property, Method { engine, ..MULTIPLEXED }, &faults);
+        for (design, property) in [multiplexed("IDS", contexts), larger_list("IDS", contexts)] {
+            assert_proves(&design, &property, Method { engine, ..MULTIPLEXED }, &faults);
+        }
     }
 }

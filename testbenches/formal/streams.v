@@ -21,13 +21,17 @@ module property_top (
   wire [2:0] out_flags;
   wire [3:0] retries;
   wire plans, launched_context, ends, ending_context, takes_launched;
+  wire [4:0] launched_store, ending_store;
   unit unit (
       .clk(clk), .rst(rst), .probe_retries(retries),
 `ifdef MULTIPLEXED
       .plans_enable(plans), .list_ends(ends), .dispatched_takes_launched(takes_launched),
 `endif
 `ifdef TWO_CONTEXTS
-      .plans_address(launched_context), .list_result_context(ending_context),
+      .plans_address(launched_context), .list_result_owner_context(ending_context),
+`endif
+`ifdef LARGER_LIST
+      .launched_store(launched_store), .list_result_owner_store(ending_store),
 `endif
       .s_axis_tdata(in_data), .s_axis_tid(in_id), .s_axis_tlast(in_last), .s_axis_tvalid(in_valid), .s_axis_tready(in_ready),
       .m_axis_tdata(out_data), .m_axis_tid(out_id), .m_axis_tlast(out_last), .m_axis_tuser(out_flags),
@@ -60,7 +64,21 @@ module property_top (
   wire [3:0] earning = earned + (in_ends ? 1 + `ATTEMPTS : 0) - launches;
   always @(posedge clk) earned <= rst ? 0 : earning > 4 ? 4 : earning;
   wire is_decoding = running != 0;
-  wire wrong_launch = launches && (running[launched_context] || earned == 0);
+  // A pass ends with the store that it was launched with, and no two passes have the same one.
+  wire shares_store;
+`ifdef LARGER_LIST
+  reg [4:0] last_store = 0, store0 = 0, store1 = 0;
+  always @(posedge clk) begin
+    last_store <= launched_store;
+    if (launches && launched_context) store1 <= last_store;
+    if (launches && !launched_context) store0 <= last_store;
+  end
+  assign ending_store = ending_context ? store1 : store0;
+  assign shares_store = running[!launched_context] && last_store == (launched_context ? store0 : store1);
+`else
+  assign shares_store = 0;
+`endif
+  wire wrong_launch = launches && (running[launched_context] || earned == 0 || shares_store);
 `else
   wire is_decoding = 0, wrong_launch = 0;
 `endif

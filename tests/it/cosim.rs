@@ -2,7 +2,7 @@
 
 use regex::Regex;
 
-use crate::support::{ANY_NR, Folder, MULTIPLEXED, SMALL, SMALL_NR, number};
+use crate::support::{ANY_NR, Folder, LARGER_LIST, MULTIPLEXED, SERIAL, SMALL, SMALL_NR, number};
 
 /// Runs under stalls and faults, and holds the data sheet's cycles to the simulated ones.
 fn check(config: &str, frames: usize) {
@@ -65,6 +65,13 @@ matrix! {
     multiplexed_eight_paths: 900, format!("{SMALL} {MULTIPLEXED} decoder.retry=guided decoder.list=8 code.crc=nr11 code.k=14");
     multiplexed_sixteen_paths: 900, format!("{SMALL} {MULTIPLEXED} decoder.list=16 decoder.splits=2 code.crc=nr11 code.k=16");
     multiplexed_longest_code: 150, format!("{MULTIPLEXED} code.n=1024 code.k=512 code.crc=nr11 decoder.list=2 hardware.lanes=8");
+    larger_list: 600, format!("{SMALL} {LARGER_LIST} code.crc=nr11");
+    larger_list_whole_branches: 600, format!("{SMALL} {LARGER_LIST} decoder.list=4 decoder.retry_list=8 decoder.node_size=8 hardware.retry_stores=3 hardware.contexts=5 hardware.tickets=8 code.systematic=true");
+    larger_list_one_context: 400, format!("{SMALL} {LARGER_LIST} {SERIAL} decoder.retry_list=16 decoder.nodes=bit hardware.contexts=1 hardware.engines=2");
+    serial_no_retry: 400, format!("{SMALL} {MULTIPLEXED} {SERIAL} decoder.retry=none decoder.list=32 hardware.contexts=1");
+    serial_single: 600, format!("{SMALL} {MULTIPLEXED} {SERIAL} decoder.retry=single decoder.attempts=3 decoder.splits=3");
+    serial_votes: 900, format!("{SMALL} {MULTIPLEXED} {SERIAL} decoder.list=16 code.crc=nr11 code.k=16 hardware.lanes=8 fixed.metric_bits=5");
+    any_nr_serial: 600, format!("{ANY_NR} {SERIAL} decoder.retry=votes decoder.list=4");
     any_nr: 600, ANY_NR;
     any_nr_fixed_level_votes: 600, format!("{ANY_NR} fixed.level=fixed decoder.retry=votes decoder.attempts=2 hardware.llrs_per_beat=1 hardware.bits_per_beat=5 hardware.contexts=3 hardware.engines=2");
     unrolled: 900, format!("{SMALL} hardware.architecture=unrolled");
@@ -125,6 +132,7 @@ fn a_multiplexed_core_keeps_its_bound_under_load_and_a_retry_holds_up_nobody() {
         let [worst, loaded, bound] =
             ["worst_cycles", "loaded_cycles", "loaded_bound"].map(|field| number(&report[field]));
         assert!(worst < loaded && loaded <= bound, "{report}");
+        assert!(ebn0 > 0 || bound < 3.0 * loaded, "{report}");
         (number(&report["cycles_per_frame"]), number(&report["retried"]) / 1000.0)
     };
     // 19 nodes take a turn of 4 cycles each.
@@ -136,6 +144,21 @@ fn a_multiplexed_core_keeps_its_bound_under_load_and_a_retry_holds_up_nobody() {
             retried > least_retried && cycles < 1.04 * pass * (1.0 + retried),
             "{cycles} {retried}"
         );
+    }
+}
+
+#[test]
+fn when_every_frame_needs_the_larger_list_none_starves_and_the_throughput_keeps_its_floor() {
+    let (folder, config) =
+        (Folder::new(), format!("{SMALL} {LARGER_LIST} code.crc=nr24c code.k=4"));
+    let floor = folder.polarflip(&format!("generate {config} --json")).json();
+    let report = folder.polarflip(&format!("cosim {config} --frames 300 --ebn0 -6 --json")).json();
+    assert!(number(&report["retried"]) > 280.0 && report["frames"] == 300, "{report}");
+    for (seen, bound) in
+        [("cycles_per_frame", "all_retried_cycles"), ("loaded_cycles", "loaded_cycles")]
+    {
+        let (seen, bound) = (number(&report[seen]), number(&floor[bound]));
+        assert!(seen <= bound && bound < 3.0 * seen, "{seen} of {bound}");
     }
 }
 
@@ -282,6 +305,8 @@ fn every_core_survives_garbage_from_a_row_that_is_being_written() {
         (SMALL_NR.into(), "--codes 30"),
         (format!("{SMALL} {MULTIPLEXED} decoder.retry=guided"), ""),
         (format!("{SMALL} {MULTIPLEXED} decoder.list=8"), ""),
+        (format!("{SMALL} {LARGER_LIST}"), ""),
+        (format!("{SMALL} {MULTIPLEXED} {SERIAL} decoder.list=8 decoder.splits=4"), ""),
         (ANY_NR.into(), "--codes 200"),
         (format!("{SMALL} hardware.architecture=unrolled"), ""),
         (format!("{SMALL} hardware.architecture=unrolled hardware.interval=2"), ""),

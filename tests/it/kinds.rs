@@ -1,6 +1,6 @@
 //! Every kind of core, for the tests that all must pass.
 
-use crate::support::{ANY_NR, Folder, MULTIPLEXED, SMALL, SMALL_NR};
+use crate::support::{ANY_NR, Folder, LARGER_LIST, MULTIPLEXED, SERIAL, SMALL, SMALL_NR};
 
 /// A core in the folder `core`.
 pub struct Generated {
@@ -33,6 +33,8 @@ pub fn every_kind() -> impl Iterator<Item = Generated> {
         SMALL_NR.into(),
         format!("{SMALL} {MULTIPLEXED} hardware.contexts=3"),
         format!("{SMALL} {MULTIPLEXED} decoder.retry=guided hardware.contexts=5"),
+        format!("{SMALL} {LARGER_LIST} decoder.retry_list=8 hardware.contexts=3"),
+        format!("{SMALL} {MULTIPLEXED} {SERIAL} hardware.contexts=1"),
         format!("{ANY_NR} hardware.max_n=64"),
         format!("{SMALL} hardware.architecture=unrolled hardware.interval=2"),
     ];

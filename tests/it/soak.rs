@@ -22,18 +22,19 @@ fn configs() -> impl Strategy<Value = String> {
         let n = 1 << one.min(other);
         format!("code.n={n} code.k={}", (rate * f64::from(n)).ceil())
     });
-    let choices: [(&str, &[&str]); 32] = [
+    let choices: [(&str, &[&str]); 36] = [
         ("name", &["a", "Core_2"]),
         ("code.crc", &["none", "x+1", "0x3/3", "0x3/3", "nr6", "nr11", "0x04C11DB7/32"]),
         ("code.systematic", &["false", "true"]),
         ("code.crc_init", &["0", "1"]),
         ("code.construction", &["ga:0", "ga:5"]),
-        ("decoder.list", &["1", "1", "2", "2", "2", "8", "8", "16"]),
+        ("decoder.list", &["1", "1", "2", "2", "2", "8", "8", "16", "32"]),
         ("decoder.nodes", &["fast", "bit"]),
         ("decoder.node_size", &["1", "2", "4", "8"]),
         ("decoder.search", &["1", "2", "4", "16"]),
         ("decoder.splits", &["1", "3", "5"]),
-        ("decoder.retry", &["none", "single", "guided", "guided"]),
+        ("decoder.retry", &["none", "single", "guided", "guided", "list", "list"]),
+        ("decoder.retry_list", &["4", "16", "32"]),
         ("decoder.alpha", &["[1,1]", "[1.0625,8]", "[3,1.5]"]),
         ("decoder.attempts", &["1", "2", "3", "8"]),
         ("decoder.vote_depth", &["1", "2", "5"]),
@@ -45,6 +46,9 @@ fn configs() -> impl Strategy<Value = String> {
         ("fixed.level", &["fixed", "fixed", "auto"]),
         ("hardware.architecture", &["unrolled", "multiplexed", "multiplexed"]),
         ("hardware.contexts", &["1", "2", "3", "17"]),
+        ("hardware.sorter", &["parallel", "serial", "serial"]),
+        ("hardware.retry_stores", &["1", "3"]),
+        ("hardware.tickets", &["2", "32", "32"]),
         ("hardware.lanes", &["1", "2", "4", "8", "32"]),
         ("hardware.engines", &["1", "1", "2", "3"]),
         ("hardware.restart", &["flip", "start"]),
@@ -60,10 +64,15 @@ fn configs() -> impl Strategy<Value = String> {
         let chance = if ["hardware.max_n", "hardware.preload"].contains(&key) { 0.04 } else { 0.6 };
         weighted(chance, select(values).prop_map(move |value| format!(" {key}={value}")))
     });
-    // Few draws would suit the core for every NR code by themselves.
+    // Few draws would suit the core for every NR code, or the larger list, by themselves.
     let any_nr = " hardware.architecture=multiplexed hardware.lanes=16 decoder.node_size=16";
-    let kinds =
-        prop_oneof![1 => (nr.clone(), Just("")), 1 => (nr, Just(any_nr)), 4 => (plain, Just(""))];
+    let larger_list = " hardware.architecture=multiplexed decoder.retry=list decoder.attempts=1";
+    let kinds = prop_oneof![
+        1 => (nr.clone(), Just("")),
+        1 => (nr, Just(any_nr)),
+        1 => (plain.clone(), Just(larger_list)),
+        4 => (plain, Just("")),
+    ];
     (kinds, keys.to_vec()).prop_map(|((code, last), keys)| {
         code + &keys.into_iter().flatten().collect::<String>() + last
     })

@@ -11,6 +11,8 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_polarflip");
 /// A core that builds in a few seconds, and still retries and rescues.
 pub const SMALL: &str = "code.n=32 code.k=12 code.crc=nr6 decoder.list=2 hardware.lanes=4";
 pub const MULTIPLEXED: &str = "hardware.architecture=multiplexed";
+pub const LARGER_LIST: &str = "hardware.architecture=multiplexed decoder.retry=list";
+pub const SERIAL: &str = "hardware.sorter=serial";
 pub const SMALL_NR: &str =
     "code.nr=uci code.k=14 code.e=50 decoder.list=2 hardware.lanes=8 hardware.slots=3";
 

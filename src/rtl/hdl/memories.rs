@@ -51,6 +51,21 @@ impl Module {
         self.short_ram(name, Ram::for_size(write.data.width(), depth), write, address, depth)
     }
 
+    /// As `short_ram`, read in the same cycle. One row is a register, which takes no LUTs.
+    pub fn lookup_ram(
+        &mut self,
+        name: impl Display,
+        write: Write,
+        address: &Expr,
+        depth: usize,
+    ) -> Expr {
+        if depth > 1 {
+            return self.short_ram(name, Ram::Combinational, write, address, depth);
+        }
+        let row = self.hold(&name, &write.enable, &write.data).untimed();
+        self.timed(&name.to_string(), &row, address, 0)
+    }
+
     fn array(&mut self, name: impl Display, ram: Array) -> Expr {
         let (name, address) = (name.to_string(), ram.address.clone());
         let width = ram.write.as_ref().map_or(0, |write| write.data.width());

@@ -18,8 +18,8 @@ mod list;
 mod nr;
 pub(crate) mod output;
 mod pass;
-mod retry;
-mod sorter;
+pub(crate) mod retry;
+pub(super) mod sorter;
 #[cfg(test)]
 mod tests;
 mod trunk;

@@ -6,6 +6,8 @@ use crate::Config;
 use crate::rtl::hdl::removal::{REMOVED, SEEN};
 
 const VOTES: &str = "code = { n = 128, k = 64 }\ndecoder.list = 2";
+const LARGER_LIST: &str = "code = { n = 128, k = 64 }\ndecoder = { list = 2, retry = \"list\" }";
+const SERIAL: &str = "code = { n = 128, k = 64 }\nhardware.sorter = \"serial\"";
 const GUIDED_NR: &str = "code = { nr = \"uci\", k = 12, e = 32 }\nhardware.max_n = 128\n\
                          decoder = { list = 2, retry = \"guided\" }";
 
@@ -39,20 +41,25 @@ fn every_other_removal_is_refused_too_unless_it_does_no_harm() {
         "Combiner.zeroing",
         "GuideTraceback.routes",
         "Loader.kept",
+        "SerialSorter.better",
+        "SerialSorter.costs",
         "Spans.spans",
         "Readout.against_term",
         "Readout.total_term",
         // Nothing reads it.
         "Combiner.earlier3_sum",
     ];
-    for config in [VOTES, GUIDED_NR] {
+    let mut missed = Vec::new();
+    for config in [VOTES, LARGER_LIST, SERIAL, GUIDED_NR] {
         SEEN.take();
         assert_eq!(refusal(config, ""), None);
         let registers = SEEN.take();
         assert!(registers.len() > 50);
-        for register in registers.iter().filter(|register| !harmless.contains(&register.as_str())) {
-            let refusal = refusal(config, register);
-            assert!(refusal.is_some_and(|refusal| refusal.contains("stage")), "{register}");
-        }
+        let is_missed = |register: &&String| {
+            !harmless.contains(&register.as_str())
+                && !refusal(config, register).is_some_and(|refusal| refusal.contains("stage"))
+        };
+        missed.extend(registers.iter().filter(is_missed).cloned());
     }
+    assert!(missed.is_empty(), "{missed:?}");
 }

@@ -6,7 +6,7 @@
 
 use super::shape::Shape;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, ports};
+use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, ports};
 
 /// Cycles from an address to what [`Share::read`] gives. A block RAM's output is slow, so it
 /// goes straight into a register.
@@ -154,10 +154,6 @@ impl Share {
         address: &Expr,
     ) -> T {
         let name = format!("stored_{name}");
-        // One row is a register, which takes no LUTs.
-        like.unpack(&match self.depth(address) {
-            1 => m.hold(name, &write.enable, &write.data).untimed(),
-            depth => m.short_ram(name, Ram::Combinational, write, address, depth),
-        })
+        like.unpack(&m.lookup_ram(name, write, address, self.depth(address)))
     }
 }

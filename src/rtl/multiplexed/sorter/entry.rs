@@ -4,6 +4,7 @@ use super::merge::Candidate;
 use super::priority_queue::{Keyed, PriorityQueue, PriorityQueueInputs};
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, unit};
 use crate::rtl::multiplexed::common::job::Job;
+use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::common::turns::Turns;
 
@@ -50,6 +51,7 @@ impl EntrySorter {
         let reading = turn.at(Stage::first("entry sorter"));
         let row = shape.serial_row(&reading.job.owner, &reading.place);
         let key = shape.by_serial_path().read(m, "key", &better.data.blank(), better, &row);
+        key.expect_at(reading.stage() + BLOCK_DELAY);
         let exists = &reading.valid & !(&reading.place & !&reading.job.list.last_place).any_set();
         let inputs = PriorityQueueInputs {
             seal: m.align("seals", key.stage() - 1, &reading.begins),

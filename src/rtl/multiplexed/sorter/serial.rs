@@ -172,8 +172,9 @@ impl SerialSorter {
         let again = SerialLap::new(shape, lap.next(), plan);
         let again_valid = m.delay_cleared("goes_on", &rst, &again.lap.valid);
         m.drive(&returns, &again_valid);
-        let again = m.delay(
+        let again = m.align(
             "again",
+            again_valid.stage(),
             &again.zip_signals(&entered.varying(), |own, like| own.resize(like.width())),
         );
         m.drive(&returning, &again);
