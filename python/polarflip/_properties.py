@@ -45,6 +45,8 @@ class Code:
     """For NR, the bit of the codeword that each sent bit is."""
     nodes: tuple[Node, ...] = field(repr=False)
     """The schedule of the fixed-point decoder."""
+    retry_nodes: tuple[Node, ...] = field(default=(), repr=False)
+    """The schedule of a retry with a larger list, if the decoder has one."""
 
     @property
     def rate(self) -> float:
@@ -53,12 +55,13 @@ class Code:
 
     @classmethod
     def _from_json(cls, fields: dict[str, Any]) -> "Code":
-        nodes = tuple(Node(**node) for node in fields.pop("nodes"))
         for name, value in fields.items():
-            if isinstance(value, list):
+            if name.endswith("nodes"):
+                fields[name] = tuple(Node(**node) for node in value)
+            elif isinstance(value, list):
                 fields[name] = np.array(value, np.intp)
                 fields[name].flags.writeable = False
-        return cls(nodes=nodes, **fields)
+        return cls(**fields)
 
 
 @dataclass(frozen=True)

@@ -29,8 +29,9 @@ impl Describe {
         for (name, value) in description.as_object().into_iter().flatten() {
             match value {
                 Value::Null => {}
-                Value::Array(nodes) if name == "nodes" => {
-                    lines.push(format!("\n{:>6} {:>5} {:>7}  node", "start", "size", "splits"));
+                Value::Array(nodes) if name.ends_with("nodes") => {
+                    let title = if name == "nodes" { "node" } else { "node of the retry" };
+                    lines.push(format!("\n{:>6} {:>5} {:>7}  {title}", "start", "size", "splits"));
                     let row = |node: &Value| {
                         let [start, size, splits, kind] =
                             ["start", "size", "splits", "kind"].map(|field| plain(&node[field]));

@@ -74,7 +74,7 @@ pub fn code_description(config: &Config) -> serde_json::Value {
             "splits": node.splits.len(),
         })
     };
-    json!({
+    let mut description = json!({
         "n": code.n(),
         "k": code.k(),
         "e": code.e(),
@@ -94,5 +94,9 @@ pub fn code_description(config: &Config) -> serde_json::Value {
         "sent_bits": code.link.map(|_| &code.rate_matching.sources),
         "splits": schedule.splits.len(),
         "nodes": schedule.nodes().map(node).collect::<Vec<_>>(),
-    })
+    });
+    if let Some(larger) = Schedule::of_larger_list(config) {
+        description["retry_nodes"] = larger.nodes().map(node).collect();
+    }
+    description
 }

@@ -177,6 +177,17 @@ def test_an_edit_of_the_file_changes_no_copy_of_a_config():
     assert [other.decoder.list_size for other in copies] == [2] * 4
 
 
+def test_the_larger_list_rescues_frames_that_two_paths_lose():
+    config = polarflip.Config(overrides={"decoder.list": 2, "decoder.retry": "list"})
+    assert config.decoder.retry_list == 32 and config.code.retry_nodes != config.code.nodes
+    random = np.random.default_rng(1)
+    payloads = random.integers(0, 2, (500, 64))
+    llrs = 3.2 * (1 - 2.0 * config.encode(payloads) + random.normal(0, 0.79, (500, 128)))
+    result = config.decode(llrs)
+    rescued = (result.retries == 1) & (result.payload == payloads).all(axis=1)
+    assert rescued.sum() > 0.7 * (result.retries == 1).sum() > 30
+
+
 def test_the_pickle_of_a_release_still_loads(root):
     config = pickle.loads((root / "tests/data/b0b8702/config.pickle").read_bytes())
     assert repr(config) == "<polarflip.Config DCI (108,40+24), L=8, retry guided>"

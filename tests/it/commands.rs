@@ -28,6 +28,22 @@ fn an_impossible_config_is_refused_before_anything_is_written() {
         ("code.systematic=true hardware.slots=1", "only a core for one code"),
         ("decoder.retry=critical", "hardware takes"),
         ("decoder.attempts=9", "at most 8"),
+        ("decoder.retry=list", "hardware.architecture = \"multiplexed\" has this retry"),
+        ("decoder.retry=list hardware.architecture=unrolled", "\"multiplexed\" has this retry"),
+        ("decoder.retry=list decoder.retry_list=4", "4 is not above decoder.list"),
+        ("decoder.retry=list decoder.attempts=2", "makes one attempt"),
+        ("decoder.list=64", "hardware takes at most 32"),
+        ("decoder.list=64 decoder.retry=guided", "retry = \"guided\" takes at most 32"),
+        (
+            "hardware.architecture=multiplexed decoder.retry=list decoder.retry_list=64",
+            "decoder.retry_list: hardware takes at most 32",
+        ),
+        (
+            "hardware.architecture=multiplexed decoder.retry=guided hardware.sorter=serial",
+            "the guided retry only with the sorter \"parallel\"",
+        ),
+        ("hardware.architecture=multiplexed hardware.tickets=2", "every frame in flight needs one"),
+        ("decoder.node_size=32", "a node has at most 16 bits"),
         ("fixed.llr_bits=5", "cannot hold a channel LLR"),
         ("fixed.metric_bits=3", "cannot hold the magnitude"),
         ("name=module", "keyword"),
@@ -138,6 +154,30 @@ fn names_and_values_take_any_letter_case() {
     );
     folder.write("twice.toml", "[code]\nn = 64\nN = 32\n");
     folder.polarflip("describe twice.toml").refused("is already set at twice.toml:");
+}
+
+#[test]
+fn the_data_sheet_counts_the_ram_blocks_that_yosys_uses_for_the_examples() {
+    for (example, blocks) in [("throughput", 27), ("adaptive", 32), ("long", 80), ("compact", 13)] {
+        let folder = Folder::new();
+        let core = folder
+            .polarflip(&format!("generate $ROOT/examples/{example}.toml name=a --out . --json"))
+            .json();
+        assert_eq!(core["ram_blocks"], blocks, "{example}");
+        assert!(folder.read("a.md").contains(&format!("about {blocks} block RAMs")));
+    }
+}
+
+#[test]
+fn describe_shows_the_nodes_of_a_larger_list_too() {
+    let describe = |keys: &str| Folder::new().polarflip(&format!("describe {keys} --json")).json();
+    let both = describe("decoder.list=2 decoder.retry=list");
+    assert_eq!(both["nodes"], describe("decoder.list=2 decoder.splits=2")["nodes"]);
+    assert_eq!(
+        both["retry_nodes"],
+        describe("decoder.list=32 decoder.splits=4 decoder.search=8")["nodes"]
+    );
+    assert_ne!(both["nodes"], both["retry_nodes"]);
 }
 
 #[test]

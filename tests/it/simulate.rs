@@ -286,3 +286,17 @@ fn the_genie_equals_a_search_of_every_split() {
         assert!(genie == search && 0.0 < genie && genie < plain / 1.5, "{plain} {genie} {search}");
     }
 }
+
+/// The values are those of CA-SCL with two paths, and again with the larger list where the CRC failed.
+#[test]
+fn the_retry_with_a_larger_list_has_its_error_rates_and_its_mean_list() {
+    let decoders =
+        [8, 16, 32].map(|list| format!("--decoder adaptive,retry_list={list}")).join(" ");
+    let run = format!("simulate decoder.list=2 --ebn0 3 --errors 600 {decoders} --json");
+    let report = Folder::new().polarflip(&run).json();
+    for (ours, theirs) in blers(&report).into_iter().zip([3.1e-3, 1.5e-3, 9.2e-4]) {
+        approx::assert_relative_eq!(ours, theirs, max_relative = 0.12);
+    }
+    let mean_list = number(&report["curves"][2]["points"][0]["average_list"]);
+    approx::assert_abs_diff_eq!(mean_list, 2.82, epsilon = 0.03);
+}

@@ -1,7 +1,7 @@
 //! Every kind of core with its plain testbench, in other people's simulators.
 
 use crate::kinds::{Generated, every_kind};
-use crate::support::{Folder, SMALL, number};
+use crate::support::{Folder, LARGER_LIST, SMALL, number};
 
 /// As it is, and with `tready` only an initialiser.
 const BENCHES: [&str; 2] = ["", "-DPOLARFLIP_STEADY"];
@@ -146,4 +146,21 @@ fn the_plain_bench_fails_on_a_corrupted_vector_in_both_simulators() {
     expected[digit] = if expected[digit] == b'0' { b'1' } else { b'0' };
     folder.write("expected.hex", expected);
     assert!(run().iter().all(|ran| ran.status != 0 && ran.stdout.contains("FAIL: output beat 79")));
+}
+
+#[test]
+fn the_trace_of_a_larger_list_has_a_pass_of_each_size() {
+    let folder = Folder::new();
+    folder
+        .polarflip(&format!("vectors {SMALL} {LARGER_LIST} --frames 20 --ebn0 0 --trace --out ."))
+        .ok();
+    let lines = folder.read("frames.jsonl");
+    let mut frames =
+        lines.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+    let retried = frames.find(|frame| frame["retries"] == 1).unwrap();
+    let paths = |pass: &serde_json::Value| {
+        pass.as_array().unwrap().last().unwrap()["metrics"].as_array().unwrap().len()
+    };
+    assert_eq!(Vec::from_iter(retried["passes"].as_array().unwrap().iter().map(paths)), [2, 32]);
+    assert!(retried["flip_position"].is_null());
 }

@@ -44,8 +44,8 @@ pub(super) fn data_sheet(config: &Config, core: &Core) -> String {
     let loaded = core.loaded_cycles().zip(core.contexts()).map_or(String::new(), |(cycles, contexts)| {
         format!(
             "| Bound under full load | {} |\n\nUp to {contexts} frames are decoded at once in an \
-             engine. The last bound holds for any traffic, as long as the\nsink is ready: it has \
-             every frame wait for every other in every queue.\n",
+             engine. The last bound holds for any traffic, if the sink is\nalways ready. It \
+             lets every frame wait for every other in every queue.\n",
             latency(cycles)
         )
     });
