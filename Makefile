@@ -113,7 +113,7 @@ bench-error-rates: setup release
 SEEDS := 1,2,3
 bench-hardware: setup release
 	$(PYTHON) bench/hardware.py --seeds $(SEEDS) $(ROWS)
-	$(PYTHON) bench/architectures.py
+	$(PYTHON) bench/cores.py
 
 bench-nr: setup release
 	$(PYTHON) bench/nr.py

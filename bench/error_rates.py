@@ -47,6 +47,26 @@ def retries() -> None:
     write_table("choosing.md", "retries", "Code|L|Eb/N0|" + "|".join(decoders), rows)
 
 
+def larger_lists() -> None:
+    rows = []
+    decoders = {"L=2 alone": "ca-scl"}
+    decoders |= {f"Then {size}": f"adaptive,retry_list={size}" for size in (8, 16, 32)}
+    for name, config, ebn0_db in [
+        ("(128,64+8)", "", 2.5),
+        ("(128,64+8)", "", 3.0),
+        ("(128,64+8)", "", 3.5),
+        ("(1024,200+11)", "examples/long.toml", 1.5),
+        ("(1024,512+11)", "code.n=1024 code.k=512 code.crc=nr11", 2.0),
+    ]:
+        # With 128 paths a long code would take an hour.
+        largest = {} if config else {"Then 128": "adaptive,retry_list=128"}
+        options = f"{SEED} --ebn0={ebn0_db} --errors=1000 --max-frames=2e7"
+        curves = simulate("lists", f"{config} decoder.list=2", decoders | largest, options)
+        rates = [rate(curve["points"][0]["bler"]) for curve in curves.values()]
+        rows.append([name, ebn0_db, *rates, *([] if largest else [""])])
+    write_table("choosing.md", "lists", f"Code|Eb/N0|{'|'.join(decoders)}|Then 128", rows)
+
+
 def widths() -> None:
     long = "code.n=1024 code.k=200 code.crc=nr11 decoder.list=8 fixed.scale=3"
     metrics = {f"{bits} metric bits": f"metric_bits={bits}" for bits in (7, 8, 9)}
@@ -101,6 +121,7 @@ def false_alarms() -> None:
 
 if __name__ == "__main__":
     retries()
+    larger_lists()
     widths()
     nr_channels()
     false_alarms()

@@ -14,8 +14,8 @@ HEADER = (
     "|First pass, µs|Payload, Mb/s|LUTs|FFs|RAMs"
 )
 SERIES_7_HEADER = "Row|LUTs|FFs|RAMs"
-# A larger design takes most of an hour for each seed.
-ONE_SEED_ABOVE_LUTS = 30_000
+# A larger design takes from ten minutes to an hour for each seed.
+ONE_SEED_ABOVE_LUTS = 12_000
 
 
 @dataclass(frozen=True)
@@ -52,12 +52,26 @@ ROWS = {
         frames=1000,
         target="ecp5-45f",
     ),
+    "serial16": Row(
+        "the same, L=16, serial sorter, 8 lanes, 25F",
+        f"{THROUGHPUT} decoder.list=16 hardware.sorter=serial hardware.lanes=8 decoder.node_size=16",
+        target="ecp5-25f",
+    ),
+    "adaptive": Row(
+        "adaptive.toml: multiplexed, L=2 and then 32, 25F",
+        "examples/adaptive.toml",
+        frames=200_000,
+        target="ecp5-25f",
+    ),
     "long": Row(
-        "long.toml: multiplexed, (1024,200+11), L=8, 45F",
-        "examples/long.toml",
-        2.0,
-        2000,
-        "ecp5-45f",
+        "long.toml: the same for (1024,200+11), 45F", "examples/long.toml", 1.5, 40_000, "ecp5-45f"
+    ),
+    "compact": Row(
+        "compact.toml: (1024,200+11), L=8, no retry, serial sorter, 25F",
+        "examples/compact.toml",
+        1.5,
+        200,
+        "ecp5-25f",
     ),
     "small": Row("small.toml, iCE40 HX8K", "examples/small.toml", target="ice40-hx8k"),
     "nr": Row(
@@ -75,7 +89,18 @@ ROWS = {
         "unrolled-list4.toml: L=4, interval 4", "examples/unrolled-list4.toml", 3.0, 5000
     ),
 }
-SERIES_7 = ["default", "guided", "list8", "throughput", "long", "nr", "unrolled", "unrolled4"]
+SERIES_7 = [
+    "default",
+    "guided",
+    "list8",
+    "throughput",
+    "adaptive",
+    "long",
+    "compact",
+    "nr",
+    "unrolled",
+    "unrolled4",
+]
 
 
 def resources(report: Json) -> list[str]:

@@ -10,12 +10,16 @@ CHECKS = [
     f"{COSIM} --frames 1000000 --ebn0 2",
     f"{COSIM} examples/throughput.toml --frames 1000000 --ebn0 2",
     f"{COSIM} examples/throughput.toml --set code.crc=nr24c --frames 20000 --ebn0=-20",
+    f"{COSIM} examples/adaptive.toml --frames 1000000 --ebn0 2.5",
+    f"{COSIM} examples/adaptive.toml --set code.crc=nr24c --frames 20000 --ebn0=-10 --faults "
+    "--stall 0.2",
     f"{COSIM} examples/unrolled-list4.toml --frames 100000 --ebn0 2 --faults --stall 0.1",
     f"{COSIM} examples/nr.toml --frames 6000 --codes 5000 --ebn0 3 --faults --stall 0.1",
     f"{COSIM} examples/slots.toml --frames 600 --codes 300 --faults --stall 0.1",
     "cargo test --lib -- --ignored every_program_fits",
     "bench/netlist.sh examples/default.toml",
     "bench/netlist.sh examples/throughput.toml",
+    "bench/netlist.sh examples/adaptive.toml",
     *(
         f"POLARFLIP_SOAK_FIRST={first} POLARFLIP_SOAK_CONFIGS=25 cargo test --test it -- "
         "--ignored soak"

@@ -38,7 +38,10 @@ fn compare(config: &Config, arithmetic: Arithmetic, blocks: usize, seed: u64) ->
 fn a_batch_equals_the_golden_model() {
     let (mut rescued, mut failed) = (0, 0);
     seeded(60, (configs(), 0..80usize, any::<u64>()), |(keys, blocks, seed)| {
-        let counts = compare(&parse(&keys).unwrap(), Arithmetic::Fixed, blocks, seed);
+        // The golden model is slow with a large list.
+        let config = parse(&keys).unwrap();
+        let counts =
+            compare(&config, Arithmetic::Fixed, blocks.min(640 / config.retry_list()), seed);
         (rescued, failed) = (rescued + counts[0], failed + counts[1]);
     });
     assert!(rescued > 20 && failed > 100, "{rescued} {failed}");

@@ -57,7 +57,7 @@ impl Merge {
         // A better candidate waits one cycle for each worse one that leaves before it.
         let row_bits = bits_for(cells + Self::DELAY);
         let pops = m.declare("pops", 1);
-        let [written, row] = ["written_row", "row"].map(|name| m.declare(name, row_bits));
+        let [written, row] = ["written_row", "read_row"].map(|name| m.declare(name, row_bits));
         m.clock_in(&written, &written.increment());
         m.start_at_zero(&written);
         let advances = m.wire("advances", &starts | !&pops);

@@ -68,7 +68,7 @@ impl Split {
         let row = shape.serial_row(&job.owner, &place);
         let stored =
             shape.by_serial_path().read(m, "path", &Survivor::stored(shape), survivors, &row);
-        let entered = m.delay("entered", &entered.at(pops.stage()));
+        let entered = m.delay("from_entry", &entered.at(pops.stage()));
         let reading = m.align("reading", stored.stage(), &now);
         let again = Candidate {
             parent: reading.count.resize(place.width()),
