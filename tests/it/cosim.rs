@@ -80,6 +80,19 @@ matrix! {
     unrolled_interval: 900, format!("{SMALL} hardware.architecture=unrolled decoder.list=4 decoder.retry=single hardware.interval=3 hardware.stage_depth=2");
 }
 
+/// A field of the program that is the same for all nodes is a constant in the core.
+#[test]
+fn the_serial_sorter_takes_a_code_of_one_node_and_one_without_parity_nodes() {
+    for frozen in ["0,1,2,3,4,5,6,7,8,9,10,11", "0,1,2,3,4,5,6,7"] {
+        let config = format!(
+            "code.n=16 code.crc=x+1 code.frozen=[{frozen}] decoder.list=2 decoder.node_size=4 \
+             decoder.splits=3 {MULTIPLEXED} {SERIAL}"
+        );
+        let report = Folder::new().polarflip(&format!("cosim {config} --frames 200 --json")).json();
+        assert_eq!((&report["frames"], &report["mismatches"]), (&200.into(), &0.into()));
+    }
+}
+
 #[test]
 fn hundreds_of_nr_codes_are_written_under_traffic() {
     let config = format!("{SMALL_NR} hardware.max_n=256 decoder.retry=guided");

@@ -223,6 +223,13 @@ impl SerialLap {
         let mut own = self
             .map_signals(|field| if field.is_constant() { Expr::absent() } else { field.clone() });
         own.lap.forks = Expr::absent();
+        // These change from lap to lap, even if every node of the program begins with the same.
+        (own.doubles, own.lap.weak_bit) = (self.doubles.clone(), self.lap.weak_bit.clone());
+        let (job, Job { splits, split_index, list, .. }) = (&mut own.lap.job, self.lap.job.clone());
+        (job.splits, job.list.last_place) = (splits, list.last_place);
+        if self.plan.position.width() > 0 {
+            job.split_index = split_index;
+        }
         own
     }
 
