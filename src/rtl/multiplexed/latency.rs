@@ -51,15 +51,17 @@ impl Passes {
     /// The most that a pass waits for other frames. With `is_larger`, it is a retry with a larger list.
     fn waits(&self, shape: &Shape, is_larger: bool) -> usize {
         let alone = self.own(is_larger).alone;
-        // Each bound limits how long the pass stays, and so gives a bound that is no higher.
         let mut waits = self.waits_within(shape, is_larger, usize::MAX);
-        while self.are_the_only_ones {
+        if !self.are_the_only_ones {
+            return waits;
+        }
+        // Each bound limits how long the pass stays, and so gives a bound that is no higher.
+        loop {
             let lower = self.waits_within(shape, is_larger, alone + waits);
             if std::mem::replace(&mut waits, lower) == lower {
-                break;
+                return waits;
             }
         }
-        waits
     }
 
     fn own(&self, is_larger: bool) -> &Pass {

@@ -2,7 +2,7 @@
 
 use super::priority_queue::{Keyed, PriorityQueue, PriorityQueueInputs};
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, mux, ports, unit};
 use crate::rtl::units::arithmetic::Borrow;
 
 ports! {
@@ -75,12 +75,10 @@ impl Merge {
             pop: pops.clone(),
         };
         let queue = m.instance("queue", inputs, |m, inputs| PriorityQueue::build(m, cells, inputs));
-        let keys = [
-            concat([queue.head.key.clone(), !queue.filled]),
-            concat([head.candidate.pack(), !head.valid]),
-        ];
-        let is_lower = Borrow::row(m, "worse_is_first", [(&keys[0], &keys[1])]);
-        m.drive(&pops, &is_lower);
+        let is_lower =
+            Borrow::row(m, "worse_is_lower", [(&queue.head.key, &head.candidate.pack())]);
+        // The flags stay out of the subtraction, where a simulator would let an unknown key spoil them.
+        m.drive(&pops, &(queue.filled & (!head.valid | is_lower)));
         let next = Candidate::mux(&pops, &head.candidate.unpack(&queue.head.key), &head.candidate);
         Self { next: m.delay("next", &next.at(choosing)) }
     }
