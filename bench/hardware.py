@@ -54,7 +54,8 @@ ROWS = {
     ),
     "serial16": Row(
         "the same, L=16, serial sorter, 8 lanes, 25F",
-        f"{THROUGHPUT} decoder.list=16 hardware.sorter=serial hardware.lanes=8 decoder.node_size=16",
+        f"{THROUGHPUT} decoder.list=16 hardware.sorter=serial hardware.lanes=8 "
+        "decoder.node_size=16",
         target="ecp5-25f",
     ),
     "adaptive": Row(

@@ -159,7 +159,7 @@ def test_a_config_is_read_back_and_pickled(command):
     config = polarflip.Config(Path("own.toml"), {"decoder": {"list": np.int64(8)}})
     assert (config.name, config.decoder.list_size, config.code.rate) == ("own", 8, 20 / 64)
     described = command("describe own.toml", {"decoder.list": 8})
-    described["nodes"] = tuple(described["nodes"])
+    described.update(nodes=tuple(described["nodes"]), retry_nodes=())
     np.testing.assert_equal(dataclasses.asdict(config.code), described)
 
     other = config.with_code(nr="dci", k=40, e=108)
