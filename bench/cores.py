@@ -27,7 +27,7 @@ SERIES = {
     "unrolled": {"unrolled": ("L=2", (-20, -26)), "unrolled4": ("L=4", (-24, 8))},
 }
 # For each row, the Eb/N0 values of its throughput curve, and the frames at the row's own Eb/N0.
-SWEEPS = {
+SWEEPS: dict[str, tuple[list[float], int]] = {
     "adaptive": ([-2, 0, 1, 1.5, 2, 2.5, 3, 3.5, 4], 100_000),
     "long": ([-2, -1, 0, 0.5, 1, 1.25, 1.5, 1.75, 2, 2.5], 20_000),
     "throughput": ([-2, 0, 1, 2, 3, 4], 10_000),
