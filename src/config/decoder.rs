@@ -151,7 +151,7 @@ impl Decoder {
         }
     }
 
-    /// The list of each retry.
+    /// The list size of a retry: its own if it has one, and otherwise that of the first pass.
     pub fn list_of_retry(&self) -> usize {
         self.retry_list.unwrap_or(self.list)
     }

@@ -42,7 +42,7 @@ pub(crate) enum Restart {
 pub(crate) enum Sorter {
     /// A ring that compares all pairs at once, and so grows with the square of the list.
     Parallel,
-    /// A path a cycle, in an area that grows with the list.
+    /// A sorter that takes one path a cycle, and whose area is linear in the list size.
     Serial,
 }
 

@@ -40,17 +40,6 @@ impl Module {
         self.array(name, Array { depth: depth.max(2), ..Array::ram(kind, write, address) })
     }
 
-    /// As `short_ram`, of the kind with a registered read that suits its size.
-    pub fn sized_ram(
-        &mut self,
-        name: impl Display,
-        write: Write,
-        address: &Expr,
-        depth: usize,
-    ) -> Expr {
-        self.short_ram(name, Ram::for_size(write.data.width(), depth), write, address, depth)
-    }
-
     /// As `short_ram`, read in the same cycle. One row is a register, which takes no LUTs.
     pub fn lookup_ram(
         &mut self,

@@ -29,8 +29,8 @@ pub(super) struct Passes {
     pub first: Pass,
     /// The retry, if it has a larger list.
     pub larger: Option<Pass>,
-    /// No frame has another program, which might be shorter.
-    pub are_the_only_ones: bool,
+    /// Every frame runs these passes. In the NR core other frames may have shorter programs.
+    pub are_common_to_all: bool,
 }
 
 impl Passes {
@@ -39,20 +39,20 @@ impl Passes {
         Self {
             first: Pass::new(shape, &program.passes[0], shape.list),
             larger,
-            are_the_only_ones: true,
+            are_common_to_all: true,
         }
     }
 
     /// What each retry adds to a frame that meets no other.
     pub fn retry(&self) -> usize {
-        self.first.planning + self.larger.as_ref().unwrap_or(&self.first).alone
+        self.first.planning + self.own(true).alone
     }
 
     /// The most that a pass waits for other frames. With `is_larger`, it is a retry with a larger list.
     fn waits(&self, shape: &Shape, is_larger: bool) -> usize {
         let alone = self.own(is_larger).alone;
         let mut waits = self.waits_within(shape, is_larger, usize::MAX);
-        if !self.are_the_only_ones {
+        if !self.are_common_to_all {
             return waits;
         }
         // Each bound limits how long the pass stays, and so gives a bound that is no higher.
@@ -64,6 +64,7 @@ impl Passes {
         }
     }
 
+    /// The first pass, or with `is_larger` the retry with a larger list if the core has one.
     fn own(&self, is_larger: bool) -> &Pass {
         self.larger.as_ref().filter(|_| is_larger).unwrap_or(&self.first)
     }

@@ -3,7 +3,7 @@
 use rust_hdl::prelude::*;
 
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, WIDTH, Write, logic_block};
+use crate::rtl::hdl::{Expr, Module, Ports, WIDTH, Write, logic_block};
 
 logic_block! {
     /// The pointers of a first-in, first-out queue in a RAM that is read in the same cycle. Every
@@ -72,11 +72,7 @@ impl Fifo {
         let varying = item
             .map_signals(|field| if field.is_constant() { Expr::absent() } else { field.clone() });
         let write = Write::of(&push, fifo.write_row, &varying);
-        let head = match capacity {
-            // A register takes no LUTs.
-            1 => m.hold("head", &push, &write.data),
-            _ => m.ram("head", Ram::Combinational, write, &fifo.read_row),
-        };
+        let head = m.lookup_ram("head", write, &fifo.read_row, capacity.next_power_of_two());
         let restore = |field: &Expr, stored: &Expr| {
             if field.is_constant() { field } else { stored }.untimed()
         };

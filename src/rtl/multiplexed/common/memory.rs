@@ -6,7 +6,7 @@
 
 use super::shape::Shape;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, ports};
+use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, ports};
 
 /// Cycles from an address to what [`Share::read`] gives. A block RAM's output is slow, so it
 /// goes straight into a register.
@@ -128,7 +128,8 @@ impl Share {
 
     /// A RAM of the kind that suits its size. Its data comes a cycle after the `address`.
     pub fn ram(self, m: &mut Module, name: &str, write: Write, address: &Expr) -> Expr {
-        m.sized_ram(name, write, address, self.depth(address))
+        let depth = self.depth(address);
+        m.short_ram(name, Ram::for_size(write.data.width(), depth), write, address, depth)
     }
 
     /// Such a RAM of values as wide as `like`, with a register behind it.

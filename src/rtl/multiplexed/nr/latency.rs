@@ -81,7 +81,7 @@ pub(crate) fn latency(config: &Config, shape: &Shape, schedule: &Schedule) -> La
     let worst = first_pass
         + code.segments
             * attempts(config, schedule)
-            * Passes { first: pass, larger: None, are_the_only_ones: false }.retry();
+            * Passes { first: pass, larger: None, are_common_to_all: false }.retry();
     let loaded = loaded(config, shape, beat);
     Latency {
         first_pass,
@@ -107,7 +107,7 @@ fn loaded(config: &Config, shape: &Shape, beat: usize) -> usize {
     let pass = Pass::new(shape, &(0..shape.nodes).map(longest).collect::<Vec<_>>(), shape.list);
     let for_columns =
         shape.contexts * shape.nodes * (Columns::DELAY + shape.hard_lanes + shape.list);
-    let decoding = Passes { first: pass, larger: None, are_the_only_ones: false }.under_load(shape)
+    let decoding = Passes { first: pass, larger: None, are_common_to_all: false }.under_load(shape)
         + (1 + shape.attempts) * for_columns;
     let front = OPENING
         + triangle_side(MAX_FRAME_BITS)
