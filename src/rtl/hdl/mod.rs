@@ -14,7 +14,7 @@
 //! | `module`, `registers`, `memories`, `instance` | Writing a module |
 //! | `block`, `lift` | Turning a rust-hdl block into a module |
 //! | `definition`, `close` | A finished module, checked for open signals and loops |
-//! | `tree` | A module as rust-hdl's syntax tree, checked by its `check_all` |
+//! | `tree` | A module as rust-hdl's syntax tree |
 //! | `formula`, `text`, `always`, `print`, `design` | That tree as text, and a hierarchy as one file |
 //!
 //! Constants fold, also through the ports of a `unit!`, and whatever no output depends on is

@@ -61,7 +61,7 @@ impl Needed<'_> {
             passages.push(Passage { temporaries: std::mem::take(&mut tree.temporaries), item });
         }
         let unused = self.unused_bits(&tree, &passages);
-        let formulas = formula::read(&tree.check(&ahead), self.definition.generic_width);
+        let formulas = formula::read(&tree.into_block(), self.definition.generic_width);
         let ports = self.ports.iter().map(|port| port.signal).collect();
         Printer { needed: self, formulas, ahead, ports }.module(&passages, unused)
     }

@@ -1,4 +1,4 @@
-//! Writes the logic of a module as rust-hdl's syntax tree, and has rust-hdl check it.
+//! Writes the logic of a module as rust-hdl's syntax tree.
 //!
 //! That tree has no `?:` and no concatenation. A choice is an if/else that assigns one signal, and
 //! a concatenation is a run of assignments to its slices. Inside a larger expression, either goes
@@ -8,18 +8,12 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use rust_hdl::core::ast::{
-    Verilog, VerilogBlock, VerilogBlockOrConditional as Otherwise, VerilogConditional,
-    VerilogExpression as Ast, VerilogLiteral, VerilogOp as Op, VerilogOpUnary as UnaryOp,
+    VerilogBlock, VerilogBlockOrConditional as Otherwise, VerilogConditional,
+    VerilogExpression as Ast, VerilogOp as Op, VerilogOpUnary as UnaryOp,
     VerilogStatement as Statement,
 };
-use rust_hdl::core::atom::{Atom, AtomKind};
-use rust_hdl::core::constraint::PinConstraint;
-use rust_hdl::core::probe::Probe;
-use rust_hdl::core::synth::VCDValue;
-use rust_hdl::core::type_descriptor::{TypeDescriptor, TypeKind};
-use rust_hdl::prelude::{Block, Logic, check_all};
 
-use super::definition::{Definition, Driver, Signal, resolve};
+use super::definition::{Definition, resolve};
 use super::expr::{Expr, Form, Operator};
 
 /// No name in Verilog starts like this.
@@ -242,24 +236,8 @@ impl<'a> Tree<'a> {
         )
     }
 
-    /// Runs rust-hdl's `check_all`: no input is assigned, and no wire is read before it is. A wire
-    /// that is declared `ahead` of its driver is exempt, since closing the module has checked it.
-    pub fn check(self, ahead: &[bool]) -> VerilogBlock {
-        let atom = |(index, signal): (usize, &Signal)| {
-            let kind = match signal.driver {
-                Driver::Input => AtomKind::InputParameter,
-                Driver::Wire(_) if !ahead[index] => AtomKind::LocalSignal,
-                Driver::Alias(_) => return None,
-                _ => AtomKind::StubOutputSignal,
-            };
-            Some(Declaration { name: signal.name.clone(), width: signal.width, kind })
-        };
-        let declarations = self.definition.signals.iter().enumerate().filter_map(atom).collect();
-        let block = RunTimeBlock { declarations, statements: self.statements };
-        if let Err(fault) = check_all(&block) {
-            panic!("{}: {fault:?}", self.definition.name);
-        }
-        block.statements
+    pub fn into_block(self) -> VerilogBlock {
+        self.statements
     }
 }
 
@@ -271,83 +249,5 @@ fn operations_left(value: &Expr, budget: usize) -> Option<usize> {
             .operands()
             .into_iter()
             .try_fold(budget.checked_sub(1)?, |left, operand| operations_left(operand, left)),
-    }
-}
-
-/// A signal as rust-hdl sees it, with a width that is no const generic.
-struct Declaration {
-    name: String,
-    width: usize,
-    kind: AtomKind,
-}
-
-impl Atom for Declaration {
-    fn bits(&self) -> usize {
-        self.width
-    }
-
-    /// Closing the module has already refused signals without a driver.
-    fn connected(&self) -> bool {
-        true
-    }
-
-    fn changed(&self) -> bool {
-        false
-    }
-
-    fn kind(&self) -> AtomKind {
-        self.kind
-    }
-
-    fn descriptor(&self) -> TypeDescriptor {
-        TypeDescriptor { name: format!("Bits<{}>", self.width), kind: TypeKind::Bits(self.width) }
-    }
-
-    fn vcd(&self) -> VCDValue {
-        VCDValue::Vector(Vec::new())
-    }
-
-    fn id(&self) -> usize {
-        0
-    }
-
-    fn verilog(&self) -> VerilogLiteral {
-        false.into()
-    }
-
-    fn constraints(&self) -> Vec<PinConstraint> {
-        Vec::new()
-    }
-}
-
-/// A block that rust-hdl can check, but not simulate.
-struct RunTimeBlock {
-    declarations: Vec<Declaration>,
-    statements: VerilogBlock,
-}
-
-impl Logic for RunTimeBlock {
-    fn update(&mut self) {}
-
-    fn hdl(&self) -> Verilog {
-        Verilog::Combinatorial(self.statements.clone())
-    }
-}
-
-impl Block for RunTimeBlock {
-    fn connect_all(&mut self) {}
-
-    fn update_all(&mut self) {}
-
-    fn has_changed(&self) -> bool {
-        false
-    }
-
-    fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        probe.visit_start_scope(name, self);
-        for declaration in &self.declarations {
-            probe.visit_atom(&declaration.name, declaration);
-        }
-        probe.visit_end_scope(name, self);
     }
 }
