@@ -47,6 +47,14 @@ impl Error {
         Self::Tool { tool: tool.to_string(), cause: cause.to_string() }
     }
 
+    /// Adds `advice` to the cause of an [`Error::Input`].
+    pub(crate) fn advised(mut self, advice: Option<&str>) -> Self {
+        if let (Self::Input { cause, .. }, Some(advice)) = (&mut self, advice) {
+            cause.extend(["; ", advice]);
+        }
+        self
+    }
+
     /// An adapter for `map_err` that names the file.
     pub fn io(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
         |source| Self::Io { path: path.to_owned(), source }

@@ -1,23 +1,105 @@
 //! Finds the convention under which a file that fails would decode.
 
-use statrs::distribution::{Binomial, DiscreteCDF};
-
 use super::decoder::block_decoder;
+use super::evidence::Evidence;
 use super::levels::better_gain;
-use crate::code::Link;
-use crate::config::spelling;
+use super::mistakes::{Change, Mistake, classes, read_as};
+use crate::bits::bits_for;
+use crate::code::Role;
+use crate::files::read::Encoding;
 use crate::{Arithmetic, Config, Reference};
 
-const MOST_MISTAKES: usize = 3;
 /// A reading under which the first blocks all fail is given up.
 const SCREENED_BLOCKS: usize = 4;
+/// The most runs on pure noise that may get a hint, over all the readings that are tried.
+const CHANCE_OF_NOISE: f64 = 0.005;
+/// The same for words of the right polar code with an unknown CRC, within one class of readings.
+const CHANCE_OF_CRC: f64 = 0.05;
+const ENCODINGS: [(Encoding, &str); 3] = [
+    (Encoding::TwosComplement, "twos-complement"),
+    (Encoding::SignMagnitude, "sign-magnitude"),
+    (Encoding::Offset, "offset"),
+];
 
-/// A setting that may be the missing one.
-#[derive(Clone)]
-struct Mistake {
-    /// As `--set` takes it. Empty for the transpose, which is no key.
-    setting: String,
-    meaning: &'static str,
+/// The first blocks of a file, and what other readings of them need.
+pub(super) struct Sample<'a> {
+    pub blocks: &'a [Vec<f64>],
+    /// The first blocks if the file's rows and columns change places.
+    pub transposed: Option<Vec<Vec<f64>>>,
+    /// The width of the values as words, if it is known.
+    pub word_bits: Option<u32>,
+    /// The encoding that they were read in.
+    pub encoding: Encoding,
+}
+
+impl Sample<'_> {
+    /// Whole numbers without a sign may be words that are just wide enough for the largest.
+    fn likely_word_bits(&self) -> Option<u32> {
+        let values = || self.blocks.iter().flatten();
+        let are_unsigned = values()
+            .all(|value| (0.0..=f64::from(u32::MAX)).contains(value) && value.fract() == 0.0);
+        let largest = values().copied().fold(0.0, f64::max);
+        self.word_bits
+            .or((are_unsigned && largest > 1.0).then(|| bits_for(largest as usize + 1) as u32))
+    }
+
+    /// The groups of changes that are no keys of the config.
+    fn mistakes(&self, config: &Config) -> Vec<Vec<Mistake>> {
+        let one = |change, meaning, applies: bool| {
+            Vec::from_iter(applies.then_some(Mistake { change, meaning }))
+        };
+        let is_other = |encoding: &Encoding| {
+            self.likely_word_bits().is_some()
+                && (self.word_bits.is_none() || *encoding != self.encoding)
+        };
+        let encodings = ENCODINGS.into_iter().map(|(encoding, _)| encoding).filter(is_other);
+        let encodings: Vec<Mistake> = encodings
+            .map(|encoding| Mistake {
+                change: Change::Encoding(encoding),
+                meaning: "another encoding of the sign",
+            })
+            .collect();
+        let may_need_gain = !encodings.is_empty() || better_gain(config, self.blocks).is_some();
+        vec![
+            encodings,
+            one(Change::Gain, "another LLR scale", may_need_gain),
+            one(Change::Transpose, "rows and columns exchanged", self.transposed.is_some()),
+        ]
+    }
+
+    /// The blocks as they would be read with these `mistakes` mended.
+    fn read_with(&self, mistakes: &[Mistake]) -> Option<Vec<Vec<f64>>> {
+        let is_transposed = mistakes.iter().any(|mistake| mistake.change == Change::Transpose);
+        let mut blocks =
+            self.transposed.clone().filter(|_| is_transposed).unwrap_or(self.blocks.into());
+        for mistake in mistakes {
+            if let Change::Encoding(encoding) = mistake.change {
+                let bits = self.likely_word_bits()?;
+                for value in blocks.iter_mut().flatten() {
+                    *value = encoding.decode(self.encoding.encode(*value, bits), bits)?;
+                }
+            }
+        }
+        Some(blocks)
+    }
+
+    /// What the user must add to the command for this `change`.
+    fn option(&self, change: &Change) -> String {
+        match change {
+            Change::Setting(setting) => format!("--set {setting}"),
+            Change::Gain => unreachable!("a trial turns the gain into a setting"),
+            Change::Transpose => "--layout columns, or rows if that was given".into(),
+            Change::Encoding(encoding) => {
+                let name =
+                    ENCODINGS.iter().find(|(own, _)| own == encoding).map_or("", |(_, name)| name);
+                let bits = self.likely_word_bits().filter(|_| self.word_bits.is_none());
+                format!(
+                    "{}--encoding {name}",
+                    bits.map_or(String::new(), |bits| format!("--word-bits {bits} "))
+                )
+            }
+        }
+    }
 }
 
 /// The blocks of a file's `sample` that pass their CRC.
@@ -26,73 +108,6 @@ pub(super) fn passing(config: &Config, arithmetic: Arithmetic, sample: &[Vec<f64
     let passes =
         |block: &&Vec<f64>| decode(&config.files.llrs(block)).is_ok_and(|decoded| decoded.crc_ok);
     sample.iter().filter(passes).count()
-}
-
-/// The alternatives within one group exclude each other.
-fn alternatives(config: &Config, sample: &[Vec<f64>]) -> Vec<Vec<Mistake>> {
-    let each = |key: &str, values: &[&str], meaning: &'static str| {
-        values.iter().map(|value| Mistake { setting: format!("{key}={value}"), meaning }).collect()
-    };
-    let flags = ["true", "false"];
-    let ones = format!("{:#X}", (1u64 << config.code.crc.width()) - 1);
-    let links = Link::ALL.map(spelling);
-    let links: Vec<&str> =
-        links.iter().map(String::as_str).filter(|_| config.code.is_nr()).collect();
-    let gain = better_gain(config, sample).map(|(gain, _)| format!("{gain:.1e}"));
-    vec![
-        each("files.negate", &flags, "the opposite LLR sign"),
-        each("files.bit_reversed", &flags, "the other bit order"),
-        each("code.nr", &links, "another NR link"),
-        each("code.systematic", &flags, "the other of systematic and plain coding"),
-        each("code.crc_init", &[&ones, "0"], "another start of the CRC"),
-        each("code.crc_xor", &[&ones, "0"], "another final XOR of the CRC"),
-        each("code.marks", &["frozen", "information"], "a frozen set of the other polarity"),
-        each("code.index_base", &["0", "1"], "indices that count from another base"),
-        each("code.reversed_indices", &flags, "frozen indices in the other bit order"),
-        each("code.reversed_mask", &flags, "a frozen set that begins at its other end"),
-        each("code.crc_notation", &["normal", "reversed", "koopman"], "a CRC in another notation"),
-        each("files.gain", gain.as_deref().as_slice(), "another LLR scale"),
-    ]
-}
-
-fn read_as(config: &Config, mistakes: &[Mistake]) -> Option<Config> {
-    let settings = mistakes
-        .iter()
-        .map(|mistake| mistake.setting.as_str())
-        .filter(|setting| !setting.is_empty());
-    let mut other = config.with(&settings.collect::<Vec<_>>()).ok()?;
-    // Further attempts would cost time, and only let more wrong readings pass.
-    other.decoder.attempts = 1;
-    (other.code.e() == config.code.e()).then_some(other)
-}
-
-/// No mistake, then each alone, then pairs and triples of them.
-fn combinations(config: &Config, sample: &[Vec<f64>], may_transpose: bool) -> Vec<Vec<Mistake>> {
-    let changes = |mistake: &Mistake| {
-        let other = read_as(config, std::slice::from_ref(mistake));
-        mistake.setting.is_empty()
-            || other.is_some_and(|other| other.code != config.code || other.files != config.files)
-    };
-    let transpose = Mistake { setting: String::new(), meaning: "rows and columns exchanged" };
-    let mut combinations = vec![Vec::new()];
-    for group in
-        alternatives(config, sample).into_iter().chain(may_transpose.then(|| vec![transpose]))
-    {
-        let shorter: Vec<Vec<Mistake>> = combinations
-            .iter()
-            .filter(|mistakes| mistakes.len() < MOST_MISTAKES)
-            .cloned()
-            .collect();
-        for mistake in group.into_iter().filter(changes) {
-            combinations.extend(
-                shorter
-                    .iter()
-                    .map(|mistakes| [&mistakes[..], std::slice::from_ref(&mistake)].concat()),
-            );
-        }
-    }
-    combinations.sort_by_key(Vec::len);
-    combinations
 }
 
 /// The RNTI of a downlink block: what its best path leaves in the last 16 bits of the syndrome.
@@ -111,104 +126,113 @@ fn revealed_rnti(config: &Config, sample: &[Vec<f64>]) -> Option<u16> {
         .filter(|&rnti| rnti != own)
 }
 
-/// How one combination of mistakes does.
+/// How one reading does.
 struct Trial {
     mistakes: Vec<Mistake>,
     passed: usize,
-    /// The chance that as many blocks of noise would pass.
-    by_chance: f64,
-    /// The share of the LLRs' magnitudes that speaks against the decoded words.
-    misfit: f64,
+    chance_of_crc: f64,
+    ln_chance_of_noise: f64,
 }
 
+/// Returns `None` unless most blocks of the `sample` pass with these `mistakes` mended.
 fn trial(
     base: &Config,
     arithmetic: Arithmetic,
-    mut mistakes: Vec<Mistake>,
-    sample: &[Vec<f64>],
+    mistakes: &[Mistake],
+    sample: &Sample,
 ) -> Option<Trial> {
-    let mut config = read_as(base, &mistakes)?;
-    if let Some(rnti) = revealed_rnti(&config, sample) {
-        mistakes
-            .push(Mistake { setting: format!("code.rnti={rnti:#06X}"), meaning: "another RNTI" });
-        config = read_as(base, &mistakes)?;
+    let (mut mistakes, blocks) = (mistakes.to_vec(), sample.read_with(mistakes)?);
+    if let Some(mistake) = mistakes.iter_mut().find(|mistake| mistake.change == Change::Gain) {
+        mistake.change =
+            Change::Setting(format!("files.gain={:.1e}", better_gain(base, &blocks)?.0));
     }
-    let decode = block_decoder(&config, arithmetic);
-    let (mut passed, mut against, mut total) = (0, 0.0, 0.0);
-    for (index, block) in sample.iter().enumerate() {
-        let llrs = config.files.llrs(block);
-        // A frame that quantises to nothing passes as the all-zero word, which proves nothing.
-        let is_blank =
-            arithmetic == Arithmetic::Fixed && config.quantize(&llrs).iter().all(|&llr| llr == 0);
-        match decode(&llrs).ok().filter(|decoded| decoded.crc_ok && !is_blank) {
-            Some(decoded) => {
-                for (bit, llr) in config.code.encode(&decoded.payload).ok()?.into_iter().zip(llrs) {
-                    let magnitude = llr.abs().min(f64::from(u32::MAX));
-                    (against, total) = (
-                        against + if bit != (llr < 0.0) { magnitude } else { 0.0 },
-                        total + magnitude,
-                    );
-                }
-                passed += 1;
-            }
-            None if passed == 0 && index + 1 >= SCREENED_BLOCKS => return None,
-            None => {}
+    let (mut config, mut evidence) = (read_as(base, &mistakes)?, Evidence::default());
+    if let Some(rnti) = revealed_rnti(&config, &blocks) {
+        mistakes.push(Mistake::setting(format!("code.rnti={rnti:#06X}"), "another RNTI"));
+        (config, evidence.fitted_bits) = (read_as(base, &mistakes)?, u16::BITS as usize);
+    }
+    let (decode, reference, code) =
+        (block_decoder(&config, arithmetic), Reference::min_sum(&config), &config.code);
+    for (index, block) in blocks.iter().enumerate() {
+        let mut llrs = config.files.llrs(block);
+        if let Some(decoded) = decode(&llrs).ok().filter(|decoded| decoded.crc_ok) {
+            let is_best_path = code.segments == 1 && code.passes(&reference.best_input(&llrs));
+            let paths = if is_best_path {
+                1
+            } else {
+                config.list() + config.attempts() * config.retry_list()
+            };
+            erase_known_zeros(&config, &mut llrs);
+            evidence.add(
+                &llrs,
+                &code.encode(&decoded.payload).ok()?,
+                paths.pow(code.segments as u32),
+            );
+        }
+        if evidence.passed == 0 && index + 1 >= SCREENED_BLOCKS {
+            return None;
         }
     }
-    let paths = config.list() + config.attempts() * config.retry_list();
-    let noise = Binomial::new(
-        (paths as f64 / 2f64.powi(config.code.crc.width() as i32)).min(1.0),
-        sample.len() as u64,
-    )
-    .ok()?;
-    (2 * passed > sample.len() && !mistakes.is_empty()).then(|| Trial {
+    (2 * evidence.passed > blocks.len() && !mistakes.is_empty()).then(|| Trial {
         mistakes,
-        passed,
-        by_chance: noise.sf(passed as u64 - 1),
-        misfit: against / total,
+        passed: evidence.passed,
+        chance_of_crc: evidence.chance_of_crc(&config, blocks.len()),
+        ln_chance_of_noise: evidence.ln_chance_of_noise(&config, blocks.len()),
     })
 }
 
-/// Tries one mistake at a time, then pairs and triples of them.
-pub(super) fn other_reading(
-    config: &Config,
-    arithmetic: Arithmetic,
-    sample: &[Vec<f64>],
-    transposed: Option<Vec<Vec<f64>>>,
-) -> String {
-    let combinations = combinations(config, sample, transposed.is_some());
-    let try_one = |mistakes: &Vec<Mistake>| {
-        let is_transposed = mistakes.iter().any(|mistake| mistake.setting.is_empty());
-        trial(
-            config,
-            arithmetic,
-            mistakes.clone(),
-            transposed.as_deref().filter(|_| is_transposed).unwrap_or(sample),
-        )
-    };
-    let best_of = |equally_long: &[Vec<Mistake>]| {
-        let best =
-            equally_long.iter().filter_map(try_one).min_by(|a, b| a.misfit.total_cmp(&b.misfit))?;
-        // With a short CRC and few blocks, one of many readings passes by luck.
-        (best.by_chance * (equally_long.len() as f64) < 1.0 || best.misfit == 0.0).then_some(best)
-    };
-    let Some(Trial { mistakes, passed, .. }) =
-        combinations.chunk_by(|a, b| a.len() == b.len()).find_map(best_of)
-    else {
-        return "no other sign, order, link, CRC or scale helps; check the code, and the noise \
-                level"
-            .into();
-    };
+/// After rate recovery a shortened bit is zero in every word, so its LLR is no evidence for one.
+fn erase_known_zeros(config: &Config, llrs: &mut [f64]) {
+    let roles = &config.code.roles;
+    for (index, llr) in llrs.iter_mut().enumerate().filter(|_| config.code.is_recovered()) {
+        let bit = index % roles.len();
+        if (bit..roles.len()).all(|input| input & bit != bit || roles[input] == Role::Frozen) {
+            *llr = 0.0;
+        }
+    }
+}
+
+/// Tries one class of readings after another. A later class must let more blocks pass to win.
+pub(super) fn other_reading(config: &Config, arithmetic: Arithmetic, sample: &Sample) -> String {
+    let classes = classes(config, sample.mistakes(config));
+    let ln_limit = (CHANCE_OF_NOISE / classes.iter().map(Vec::len).sum::<usize>() as f64).ln();
+    let mut best: Option<Trial> = None;
+    for class in &classes {
+        let to_beat = best.as_ref().map_or(0, |best| best.passed);
+        if to_beat == sample.blocks.len() {
+            break;
+        }
+        let is_sure = |trial: &Trial| {
+            trial.passed > to_beat
+                && trial.ln_chance_of_noise < ln_limit
+                && trial.chance_of_crc * (class.len() as f64) < CHANCE_OF_CRC
+        };
+        let trials = class
+            .iter()
+            .filter_map(|mistakes| trial(config, arithmetic, mistakes, sample))
+            .filter(is_sure);
+        best = trials.min_by(|a, b| a.ln_chance_of_noise.total_cmp(&b.ln_chance_of_noise)).or(best);
+    }
+    let Some(Trial { mistakes, passed, .. }) = best else { return no_reading(config) };
     let meanings: Vec<&str> = mistakes.iter().map(|mistake| mistake.meaning).collect();
-    let option = |mistake: &Mistake| match mistake.setting.as_str() {
-        "" => "--layout columns, or rows if that was given".into(),
-        setting => format!("--set {setting}"),
-    };
-    let options: Vec<String> = mistakes.iter().map(option).collect();
+    let options: Vec<String> =
+        mistakes.iter().map(|mistake| sample.option(&mistake.change)).collect();
     format!(
         "{passed} of the first {} would pass with {}: {}",
-        sample.len(),
+        sample.blocks.len(),
         meanings.join(" and "),
         options.join(" ")
+    )
+}
+
+fn no_reading(config: &Config) -> String {
+    let scrambling = config.code.link.map_or(String::new(), |link| {
+        format!(
+            ", and that descrambling (TS 38.211 {}) has come before the decoder",
+            link.rules().scrambling_clause
+        )
+    });
+    format!(
+        "no other sign, order, link, size, CRC or scale does better than chance; check the code and the noise level{scrambling}"
     )
 }

@@ -1,13 +1,56 @@
 //! Judges LLRs by their signs and their size alone.
 
-use crate::Config;
 use crate::bits::bits_for;
-use crate::config::Level;
+use crate::config::{Conventions, Level};
+use crate::{Arithmetic, Config};
 
 /// The share of LLRs at zero or at the limit above which their scale is suspect.
 const SUSPECT_SHARE: f64 = 0.6;
 /// The median magnitude, as a share of the channel's range, that a suggested gain aims at.
 const GOOD_MEDIAN: f64 = 0.25;
+
+/// The first blocks that are judged by their size and decoded under other readings.
+pub(super) const SAMPLE_BLOCKS: usize = 32;
+
+/// Where some LLRs come from, which decides what the user can do about them.
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    File,
+    Array,
+}
+
+/// What a [`Capture`](super::Capture) would warn of, for natural-log `llrs` in memory: hard bits,
+/// values without a sign, and a scale at which most saturate or round to zero.
+pub fn warning_for(config: &Config, arithmetic: Arithmetic, llrs: &[f64]) -> Option<String> {
+    let sample: Vec<Vec<f64>> =
+        llrs.chunks(config.code.e()).take(SAMPLE_BLOCKS).map(Vec::from).collect();
+    let mut signs = Signs::default();
+    // One negative value settles the signs, so a large array is seldom gone through.
+    signs.add(llrs.iter().find(|llr| **llr < 0.0).map_or(llrs, std::slice::from_ref));
+    let mut as_given = config.clone();
+    as_given.files = Conventions { negate: false, bit_reversed: false, gain: 1.0 };
+    warning(&as_given, arithmetic, Some(&signs), &sample, Origin::Array)
+        .filter(|_| !llrs.is_empty())
+}
+
+/// What is suspect about the `signs` of all the values, or else about the size of a `sample`.
+/// Words that lack their sign are too large for the same reason, so one warning is enough.
+pub(super) fn warning(
+    config: &Config,
+    arithmetic: Arithmetic,
+    signs: Option<&Signs>,
+    sample: &[Vec<f64>],
+    origin: Origin,
+) -> Option<String> {
+    signs.and_then(|signs| signs.warning(origin)).or_else(|| {
+        let (gain, fault) =
+            better_gain(config, sample).filter(|_| arithmetic == Arithmetic::Fixed)?;
+        Some(match origin {
+            Origin::File => format!("{fault}; try --set files.gain={gain:.1e}"),
+            Origin::Array => format!("{fault}; try multiplying them by {gain:.1e}"),
+        })
+    })
+}
 
 /// What all the values of a file have in common.
 #[derive(Default)]
@@ -26,21 +69,31 @@ impl Signs {
     }
 
     /// LLRs without a sign decode to zeros, which pass most CRCs.
-    pub fn warning(&self) -> Option<String> {
+    fn warning(&self, origin: Origin) -> Option<String> {
         let cause = match self.largest {
             _ if self.least < 0.0 => return None,
             0.0 => {
                 return Some("every LLR is zero, which says nothing and passes most CRCs".into());
             }
-            1.0 if !self.has_fraction => "if they are bits, give --hard-bits".into(),
+            1.0 if !self.has_fraction => match origin {
+                Origin::File => "if they are bits, give --hard-bits".into(),
+                Origin::Array => "if they are hard bits b, convert them to 4 - 8 * b".into(),
+            },
             ..=1.0 => {
                 "if they are probabilities p of a one, convert them to ln((1 - p) / p)".into()
             }
             largest if !self.has_fraction && largest <= u32::MAX.into() => {
-                format!(
-                    "if they are two's-complement words, give --word-bits {}",
-                    bits_for(largest as usize + 1)
-                )
+                let bits = bits_for(largest as usize + 1);
+                match origin {
+                    Origin::File => {
+                        format!(
+                            "if they are two's-complement words, give --word-bits {bits}, and for another kind of word --encoding too"
+                        )
+                    }
+                    Origin::Array => format!(
+                        "if they are unsigned words of {bits} bits, convert them to signed numbers"
+                    ),
+                }
             }
             _ => "check that they have kept their signs".into(),
         };

@@ -1,26 +1,28 @@
 //! A user's file of LLRs or payloads, read for one config, and advice on what may be wrong with it.
 
 mod decoder;
+mod evidence;
 mod hints;
 mod levels;
+mod mistakes;
 mod payloads;
 
 use std::path::Path;
 
+pub use levels::warning_for;
+use levels::{Origin, SAMPLE_BLOCKS};
 pub use payloads::Payloads;
 
 use crate::config::Conventions;
 use crate::files::input::Input;
 use crate::files::read::{Content, Frames, Request};
-pub use crate::files::read::{Format, Layout, Options, Padding};
+pub use crate::files::read::{Encoding, Format, Layout, Options, Padding};
 use crate::{Arithmetic, Config, Result};
 
 /// The natural-log LLR that a hard decision gets.
 const HARD_LLR: f64 = 4.0;
 /// The first blocks are kept up to this many values, to try other readings on.
 const KEPT_VALUES: usize = 1 << 20;
-/// Of those, this many blocks are judged.
-const SAMPLE_BLOCKS: usize = 32;
 
 /// Gives one block of natural-log LLRs after another, until the file ends or is wrong. The config's
 /// `[files]` section has been applied, so they have the core's order and sign.
@@ -45,6 +47,7 @@ pub struct Capture {
     is_live: bool,
     config: Config,
     are_hard_bits: bool,
+    encoding: Encoding,
     /// The first blocks, as the file has them.
     kept: Vec<Vec<f64>>,
     /// Those are all that it has.
@@ -65,7 +68,8 @@ pub struct Advice {
 impl Capture {
     /// The path `-` is standard input.
     pub fn open(config: &Config, path: &Path, options: Options) -> Result<Self> {
-        let are_hard_bits = options.hard_bits;
+        let (are_hard_bits, encoding) =
+            (options.hard_bits, options.encoding.unwrap_or(Encoding::TwosComplement));
         let (code, content) =
             (&config.code, if are_hard_bits { Content::Bits } else { Content::Llrs });
         let recovered = (
@@ -81,10 +85,11 @@ impl Capture {
             own_fields: &["llrs", "coded"],
             ..Request::new(content, code.e(), options)
         };
-        let frames = Frames::new(Input::open(path)?, request)?;
+        let input = Input::open(path)?;
         Ok(Self {
-            frames,
-            is_live: Input::is_live(path),
+            is_live: input.is_live,
+            frames: Frames::new(input, request)?,
+            encoding,
             config: config.clone(),
             are_hard_bits,
             kept: Vec::new(),
@@ -120,13 +125,14 @@ impl Capture {
             return advice;
         }
         let sample = &self.kept[..self.kept.len().min(SAMPLE_BLOCKS)];
-        let level = || {
-            let (gain, fault) = levels::better_gain(&self.config, sample)?;
-            (arithmetic == Arithmetic::Fixed)
-                .then(|| format!("{fault}; try --set files.gain={gain:.1e}"))
-        };
-        // Words that lack their sign are too large for the same reason.
-        advice.warnings.extend(self.signs.warning().filter(|_| !self.are_hard_bits).or_else(level));
+        let signs = Some(&self.signs).filter(|_| !self.are_hard_bits);
+        advice.warnings.extend(levels::warning(
+            &self.config,
+            arithmetic,
+            signs,
+            sample,
+            Origin::File,
+        ));
         let count_sample =
             || (sample.len() - hints::passing(&self.config, arithmetic, sample), sample.len());
         let (failed, blocks) = tally.unwrap_or_else(count_sample);
@@ -134,12 +140,13 @@ impl Capture {
             let first =
                 if tally.is_none() && sample.len() < self.kept.len() { "the first " } else { "" };
             advice.warnings.push(format!("{failed} of {first}{blocks} frames failed their CRC"));
-            advice.hint = Some(hints::other_reading(
-                &self.config,
-                arithmetic,
-                sample,
-                self.transposed_sample(),
-            ));
+            let sample = hints::Sample {
+                blocks: sample,
+                transposed: self.transposed_sample(),
+                word_bits: self.frames.word_bits(),
+                encoding: self.encoding,
+            };
+            advice.hint = Some(hints::other_reading(&self.config, arithmetic, &sample));
         }
         advice
     }

@@ -7,7 +7,7 @@ use clap::Args;
 use super::choices::{Choices, one_of};
 use super::idle;
 use super::output::{note, warn};
-use crate::capture::{Capture, Format, Layout, Options, Padding, Payloads};
+use crate::capture::{Capture, Encoding, Format, Layout, Options, Padding, Payloads};
 use crate::{Arithmetic, Config, Result};
 
 const FORMATS: Choices = &[
@@ -20,6 +20,8 @@ const FORMATS: Choices = &[
     (&["npy"], "NumPy's array"),
     (&["npz"], "NumPy's archive"),
     (&["mat"], "MATLAB's MAT-file of version 5"),
+    (&["sigmf"], "A SigMF recording, by either of its two files"),
+    (&["u8", "uint8"], "Raw unsigned bytes"),
     (&["i8", "int8"], "Raw signed bytes"),
     (&["i16", "int16"], "Raw little-endian int16"),
     (&["f32", "float32"], "Raw little-endian float32"),
@@ -29,6 +31,11 @@ const LAYOUTS: Choices = &[
     (&["rows"], "A frame in each row"),
     (&["columns"], "A frame in each column"),
     (&["flat"], "One frame after another, wherever the lines end"),
+];
+const ENCODINGS: Choices = &[
+    (&["twos-complement"], "The highest bit has a negative weight"),
+    (&["sign-magnitude"], "The highest bit is the sign, and the others are the magnitude"),
+    (&["offset"], "The word is unsigned, and the middle of its range stands for 0"),
 ];
 const PADDINGS: Choices = &[
     (&["first"], "Before the payload, as in a number"),
@@ -56,9 +63,15 @@ pub(super) struct InputArgs {
     /// Passes over this many lines at the top
     #[arg(long, value_name = "LINES")]
     skip: Option<usize>,
-    /// The LLRs are two's-complement words of this many bits
+    /// Passes over this many cells at the start of each line
+    #[arg(long, value_name = "CELLS")]
+    skip_columns: Option<usize>,
+    /// Each LLR is a word of this many bits; a wider word in the file packs several, the first lowest
     #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u32).range(2..=32))]
     word_bits: Option<u32>,
+    /// How such a word holds its sign [default: twos-complement]
+    #[arg(long, value_parser = one_of::<Encoding>(ENCODINGS))]
+    encoding: Option<Encoding>,
     /// The input has coded bits in place of LLRs
     #[arg(long)]
     hard_bits: bool,
@@ -78,6 +91,7 @@ impl InputArgs {
         (options.column, options.valid) = (self.column.clone(), self.valid.clone());
         (options.word_bits, options.padding) = (self.word_bits, self.padding);
         (options.skip, options.hard_bits) = (self.skip.unwrap_or(0), self.hard_bits);
+        (options.skip_columns, options.encoding) = (self.skip_columns.unwrap_or(0), self.encoding);
         options
     }
 
@@ -102,6 +116,8 @@ impl InputArgs {
             ("--column", self.column.is_some()),
             ("--skip", self.skip.is_some()),
             ("--word-bits", self.word_bits.is_some()),
+            ("--skip-columns", self.skip_columns.is_some()),
+            ("--encoding", self.encoding.is_some()),
             ("--hard-bits", self.hard_bits),
             ("--padding", self.padding.is_some()),
         ];

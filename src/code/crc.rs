@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::crc_names::AFF3CT_NAMES;
+
 const MAX_WIDTH: u32 = 32;
 
 /// The CRCs of TS 38.212, clause 5.1.
@@ -32,7 +34,8 @@ pub(crate) enum Notation {
 /// A generator polynomial of degree 32 or less.
 ///
 /// Parses from `"x^3+x+1"`, from `"0x3/3"` (the terms below the leading one, then the degree),
-/// from an NR name such as `"nr11"`, or from `"none"`.
+/// from MATLAB's `"[1 0 1 1]"`, from an NR name such as `"nr11"`, from a name in AFF3CT such as
+/// `"16-CCITT"`, or from `"none"`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Crc {
     width: u32,
@@ -73,6 +76,9 @@ impl Crc {
     }
 
     pub(crate) fn parse_in(text: &str, notation: Notation) -> Result<Self, String> {
+        if let Some(powers) = powers_of_vector(text) {
+            return Self::from_powers(&powers);
+        }
         let text = text.split_whitespace().collect::<String>().to_lowercase();
         // MATLAB calls nr24c '24C', and Sionna "CRC24C".
         let short = text.replace(['-', '_'], "");
@@ -84,10 +90,22 @@ impl Crc {
         {
             return Ok(*crc);
         }
+        if let Some((_, crc)) =
+            Self::of_aff3ct().find(|(name, _)| name.replace('-', "").eq_ignore_ascii_case(short))
+        {
+            return Ok(crc);
+        }
         match text.strip_prefix("0x") {
             Some(digits) => Self::from_hex(digits, notation),
             None => Self::from_terms(&text),
         }
+    }
+
+    /// Each polynomial that has a name in AFF3CT, with that name.
+    pub(crate) fn of_aff3ct() -> impl Iterator<Item = (&'static str, Self)> {
+        AFF3CT_NAMES.into_iter().filter_map(|(name, low_terms)| {
+            Some((name, Self { width: parse_degree(name.split('-').next()?)?, low_terms }))
+        })
     }
 
     /// Without the +1 term, the last check bits are always zero.
@@ -137,30 +155,60 @@ impl Crc {
     }
 
     fn from_terms(text: &str) -> Result<Self, String> {
-        let mut terms = 0u64;
-        for term in text.split('+') {
-            let power = match term {
-                "1" => Some(0),
-                "x" | "d" => Some(1),
-                _ => term.strip_prefix("x^").or(term.strip_prefix("d^")).and_then(parse_degree),
+        let power = |term: &str| {
+            let power = match (term, term.strip_prefix(['x', 'd', 'z'])) {
+                ("1", _) => Some(0),
+                (_, Some("")) => Some(1),
+                (_, rest) => rest.and_then(|rest| parse_degree(rest.strip_prefix('^')?)),
             };
-            let power = power.ok_or_else(|| {
+            power.ok_or_else(|| {
                 let names = NAMED.map(|(name, _)| name).join(", ");
                 format!(
-                    "`{term}` is not a term from 1 to x^{MAX_WIDTH}; write \"x^3+x+1\", \"0x3/3\" \
-                     or one of {names}"
+                    "`{term}` is not a term from 1 to x^{MAX_WIDTH}; write \"x^3+x+1\", \"0x3/3\", \
+                     [1, 0, 1, 1], a name in AFF3CT such as \"16-CCITT\", or one of {names}"
                 )
-            })?;
-            if terms >> power & 1 == 1 {
-                return Err(format!("the term `{term}` stands twice"));
+            })
+        };
+        Self::from_powers(&text.split('+').map(power).collect::<Result<Vec<_>, _>>()?)
+    }
+
+    fn from_powers(powers: &[u32]) -> Result<Self, String> {
+        let mut terms = 0u64;
+        for &power in powers {
+            if power > MAX_WIDTH {
+                return Err(format!("the degree {power} is above {MAX_WIDTH}"));
+            } else if terms >> power & 1 == 1 {
+                return Err(format!("the term x^{power} stands twice"));
             }
             terms |= 1 << power;
         }
-        match terms.ilog2() {
+        match terms.max(1).ilog2() {
             0 => Err("a polynomial of degree 0 checks nothing; write \"none\"".into()),
             width => Ok(Self { width, low_terms: (terms ^ 1 << width) as u32 }),
         }
     }
+}
+
+/// The powers of a polynomial that is written as MATLAB takes it: its coefficients with the highest
+/// first, as in `[1 0 1 1]`, or the powers themselves, as in `[3 1 0]`.
+fn powers_of_vector(text: &str) -> Option<Vec<u32>> {
+    let inside = text.trim().strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+    let cells = inside.unwrap_or(text).split([' ', ',']).filter(|cell| !cell.is_empty());
+    let numbers: Vec<u32> = cells.map(|cell| cell.parse().ok()).collect::<Option<_>>()?;
+    if inside.is_none() && numbers.len() < 3 {
+        return None;
+    } else if numbers == [1, 0] || numbers.iter().any(|&number| number > 1) {
+        return Some(numbers);
+    }
+    Some(
+        numbers
+            .iter()
+            .rev()
+            .zip(0..)
+            .filter(|(coefficient, _)| **coefficient == 1)
+            .map(|(_, power)| power)
+            .collect(),
+    )
 }
 
 fn parse_degree(text: &str) -> Option<u32> {
@@ -200,6 +248,11 @@ mod tests {
             "0xE21/11",
             "x^11 + x^10 + x^9 + x^5 + 1",
             "1+D^5+D^9+D^10+D^11",
+            "z^11 + z^10 + z^9 + z^5 + 1",
+            "[1 1 1 0 0 0 1 0 0 0 0 1]",
+            "1, 1, 1, 0, 0, 0, 1, 0, 0, 0, 0, 1",
+            "[11 10 9 5 0]",
+            "11-5G",
         ] {
             assert_eq!(text.parse(), Ok(nr11), "{text}");
         }
@@ -210,7 +263,22 @@ mod tests {
 
     #[test]
     fn bad_polynomials_are_refused() {
-        for text in ["", "1", "x^33+1", "0x621", "0x621/8", "0x1/0", "x^3+x^3+1", "nr12", "CRC24"] {
+        for text in [
+            "",
+            "1",
+            "x^33+1",
+            "0x621",
+            "0x621/8",
+            "0x1/0",
+            "x^3+x^3+1",
+            "nr12",
+            "CRC24",
+            "[]",
+            "[0 0 0]",
+            "[33 0]",
+            "[3 3 0]",
+            "9-CCITT",
+        ] {
             assert!(text.parse::<Crc>().is_err(), "{text}");
         }
     }
@@ -221,10 +289,21 @@ mod tests {
             .iter()
             .flat_map(|byte| (0..8).rev().map(move |i| byte >> i & 1 == 1))
             .collect();
-        // XMODEM, LTE-A, and CKSUM without its final inversion.
-        for (name, expected) in
-            [("nr16", 0x31C3), ("nr24a", 0xCD_E703), ("0x04C11DB7/32", !0x765E_7680_u32)]
-        {
+        // XMODEM, LTE-A, CKSUM without its final inversion, and then AFF3CT's names.
+        for (name, expected) in [
+            ("nr16", 0x31C3),
+            ("nr24a", 0xCD_E703),
+            ("0x04C11DB7/32", !0x765E_7680_u32),
+            ("CRC-16-CCITT", 0x31C3),
+            ("16-IBM", 0xFEE8),
+            ("16-T10-DIF", 0xD0DB),
+            ("15-CAN", 0x059E),
+            ("10-ATM", 0x199),
+            ("8-DVB-S2", 0xBC),
+            ("8-CCITT", 0xF4),
+            ("7-MMC", 0x75),
+            ("32-AIXM", 0x3010_BF7F),
+        ] {
             let parity = name.parse::<Crc>().unwrap().parity(&message);
             assert_eq!(parity.iter().fold(0, |word, &bit| word << 1 | u32::from(bit)), expected);
         }

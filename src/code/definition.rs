@@ -54,7 +54,8 @@ impl Code {
         Self::in_order(n, information, crc)
     }
 
-    pub(super) fn in_order(n: usize, mut information: Vec<usize>, crc: Crc) -> Self {
+    /// The code whose `information` positions carry the payload and then the CRC, in this order.
+    pub(crate) fn in_order(n: usize, mut information: Vec<usize>, crc: Crc) -> Self {
         let k = information.len() - crc.width();
         let mut roles = vec![Role::Frozen; n];
         let mut syndrome_columns = vec![0; n];

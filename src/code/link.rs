@@ -10,8 +10,11 @@ use super::Crc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Link {
+    #[serde(alias = "pucch", alias = "pusch")]
     Uci,
+    #[serde(alias = "pdcch")]
     Dci,
+    #[serde(alias = "bch")]
     Pbch,
 }
 
@@ -39,6 +42,8 @@ pub(crate) struct LinkRules {
     pub has_leading_ones: bool,
     /// The RNTI masks the last 16 bits of the CRC (clause 7.3.2).
     pub has_rnti: bool,
+    /// The clause of TS 38.211 that scrambles the rate-matched bits, which a receiver undoes first.
+    pub scrambling_clause: &'static str,
 }
 
 /// When a block is cut into two frames (clause 6.3.1.2.1).
@@ -72,6 +77,7 @@ const UPLINK_CONTROL: LinkRules = LinkRules {
     has_channel_interleaver: true,
     has_leading_ones: false,
     has_rnti: false,
+    scrambling_clause: "6.3",
 };
 
 const DOWNLINK_CONTROL: LinkRules = LinkRules {
@@ -90,6 +96,7 @@ const DOWNLINK_CONTROL: LinkRules = LinkRules {
     has_channel_interleaver: false,
     has_leading_ones: true,
     has_rnti: true,
+    scrambling_clause: "7.3.2.3",
 };
 
 const BROADCAST: LinkRules = LinkRules {
@@ -98,6 +105,7 @@ const BROADCAST: LinkRules = LinkRules {
     default_sizes: (32, 864),
     has_leading_ones: false,
     has_rnti: false,
+    scrambling_clause: "7.3.3",
     ..DOWNLINK_CONTROL
 };
 

@@ -4,6 +4,7 @@ mod blocks;
 mod checks;
 pub(crate) mod construction;
 mod crc;
+mod crc_names;
 mod definition;
 mod encoder;
 mod link;
@@ -13,6 +14,7 @@ mod rate_matching;
 mod transform;
 
 pub use crc::Crc;
+pub(crate) use crc::Notation;
 pub use definition::Code;
 pub(crate) use definition::Role;
 pub(crate) use link::{BlockSizes, Link, LinkRules, SHORT_CRC, Segmentation};

@@ -85,7 +85,7 @@ impl Decoder {
             let cause = format!("retry = {:?} takes at most {}", spelling(retry), retry.max_list());
             return Err(source.error("decoder.list", cause));
         }
-        let retry_list = read_retry_list(source, retry, list, warnings)?;
+        let retry_list = read_retry_list(source, retry, list)?;
         let attempts = source.integer("decoder.attempts", 1, 1..=65_535)?;
         if retry_list.is_some() && attempts > 1 {
             return Err(source.error("decoder.attempts", "retry = \"list\" makes one attempt"));
@@ -168,18 +168,10 @@ impl Decoder {
     }
 }
 
-fn read_retry_list(
-    source: &Source,
-    retry: Retry,
-    list: usize,
-    warnings: &mut Vec<String>,
-) -> Result<Option<usize>> {
+fn read_retry_list(source: &Source, retry: Retry, list: usize) -> Result<Option<usize>> {
     const KEY: &str = "decoder.retry_list";
     let retry_list = source.power_of_two(KEY, 32, 2..=MAX_LIST)?;
     if !retry.has_own_list() {
-        warnings.extend(
-            source.has(KEY).then(|| format!("{KEY} has no effect: only retry = \"list\" takes it")),
-        );
         return Ok(None);
     }
     match retry_list > list {
@@ -212,7 +204,8 @@ fn read_alpha(source: &Source, retry: Retry, warnings: &mut Vec<String>) -> Resu
             return Err(source.error(KEY, format!("takes one or two values, not {count}")));
         }
     }
-    for value in alpha.iter().filter(|value| (*value * ALPHA_STEPS as f64).fract() != 0.0) {
+    let is_rounded = |value: &&f64| retry.weighs() && (*value * ALPHA_STEPS as f64).fract() != 0.0;
+    for value in alpha.iter().filter(is_rounded) {
         warnings
             .push(format!("{KEY}: fixed point rounds {value} to a multiple of 1/{ALPHA_STEPS}"));
     }

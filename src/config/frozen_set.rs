@@ -7,17 +7,35 @@ use super::source::Source;
 use crate::code::bit_reverse;
 use crate::code::partial_order::{is_plausible, out_of_order};
 use crate::files::read::{Entries, FrozenFile};
-use crate::{Error, Result};
+use crate::{Code, Error, Result};
 
 /// Those that say how to read the file.
-pub(super) const KEYS: [&str; 6] = [
+pub(super) const KEYS: [&str; 7] = [
     "code.column",
+    "code.row",
     "code.marks",
     "code.index_base",
     "code.reversed_indices",
     "code.reversed_mask",
     "code.ranks",
 ];
+
+const FROZEN: &str = "code.frozen";
+const ORDER: &str = "code.order";
+/// The keys that give the positions in the config itself.
+const LISTS: [&str; 2] = [FROZEN, ORDER];
+const ROW_NUMBERS: &str = "these look like row numbers, and not like a reliability order; check that the \
+                           file has the set, and that code.column names its column";
+
+/// How the payload and its CRC fill the information positions.
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Placement {
+    /// By rising index.
+    Rising,
+    /// From the least reliable position to the most.
+    Reliability,
+}
 
 /// What a one in a mask, or an index in a list, stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -44,8 +62,22 @@ struct Reading {
 /// What a reading gives.
 struct Set {
     is_information: Vec<bool>,
+    /// The information positions from the least reliable to the most, if the file ranks them.
+    order: Option<Vec<usize>>,
     /// What the file was taken for.
     form: String,
+}
+
+/// The positions that are not frozen.
+pub(super) struct Information {
+    pub positions: Vec<usize>,
+    /// They go from the least reliable to the most. Otherwise their reliabilities are not known.
+    pub is_ranked: bool,
+}
+
+fn unranked(is_information: &[bool]) -> Information {
+    let positions = (0..is_information.len()).filter(|&position| is_information[position]);
+    Information { positions: positions.collect(), is_ranked: false }
 }
 
 /// The `carried` information positions among `n`, from the file that `code.construction` names.
@@ -55,61 +87,108 @@ pub(super) fn read(
     n: usize,
     carried: usize,
     remarks: &mut Remarks,
-) -> Result<Vec<usize>> {
+) -> Result<Information> {
     let (path, bytes) = source.file("code.construction", written_path)?;
-    let file =
-        FrozenFile::parse(&path.display().to_string(), &bytes, n, source.text("code.column")?)?;
+    let row = source.optional_integer("code.row", 1..=u32::MAX as usize)?;
+    let file = FrozenFile::parse(
+        &path.display().to_string(),
+        &bytes,
+        n,
+        source.text("code.column")?,
+        row,
+    )?;
     let reading = Reading {
         n,
         carried,
         marks: source.get("code.marks")?.or(file.is_information.then_some(Marks::Information)),
-        index_base: source
-            .has("code.index_base")
-            .then(|| source.integer("code.index_base", 0, 0..=1))
-            .transpose()?,
+        index_base: source.optional_integer("code.index_base", 0..=1)?,
         reversed_indices: source.flag("code.reversed_indices")?,
         reversed_mask: source.flag("code.reversed_mask")?,
         ranks: source.flag("code.ranks")?,
     };
     let set = reading.set(&file.entries).map_err(|cause| Error::input(path.display(), cause))?;
     remarks.notes.push(format!("read {}: {} from {}", path.display(), set.form, file.summary));
-    remarks.warnings.extend(
-        reading.doubt(&file.entries, &set).map(|doubt| format!("{}: {doubt}", path.display())),
-    );
-    Ok((0..n).filter(|&position| set.is_information[position]).collect())
+    let doubt = reading.doubt(&file.entries, &set);
+    let doubt = if counts_rows(&file.entries, n) { Some(ROW_NUMBERS.into()) } else { doubt };
+    remarks.warnings.extend(doubt.map(|doubt| format!("{}: {doubt}", path.display())));
+    let has_indices = matches!(&file.entries, Entries::Pc(_) | Entries::Numbers(_))
+        && !set.form.starts_with("a mask");
+    let uses = [
+        ("code.marks", set.order.is_none()),
+        ("code.index_base", has_indices),
+        ("code.ranks", has_indices && set.order.is_some()),
+    ];
+    for (key, _) in uses.into_iter().filter(|(_, is_used)| !is_used) {
+        remarks.warn_of_idle(source, &[key], &format!("{} is {}", path.display(), set.form));
+    }
+    Ok(set.order.map_or_else(
+        || unranked(&set.is_information),
+        |positions| Information { positions, is_ranked: true },
+    ))
 }
 
-/// The information positions that `code.frozen` leaves, if it is given.
+/// The file only counts up or down through the positions, which no construction does.
+fn counts_rows(entries: &Entries, n: usize) -> bool {
+    let (Entries::Numbers(values) | Entries::Pc(values)) = entries else { return false };
+    let steps =
+        |up: usize, down: usize| values.windows(2).all(|pair| pair[0] + up == pair[1] + down);
+    values.len() >= n && (steps(1, 0) || steps(0, 1))
+}
+
+/// The positions that `code.frozen` leaves or that `code.order` ranks, if one of them is given.
+/// Returns that key too.
 pub(super) fn listed(
     source: &Source,
     n: usize,
     remarks: &mut Remarks,
-) -> Result<Option<Vec<usize>>> {
-    const KEY: &str = "code.frozen";
-    let Some(frozen) = source.get::<Vec<usize>>(KEY)? else { return Ok(None) };
-    if let Some(other) = KEYS.iter().chain(&["code.construction"]).find(|key| source.has(key)) {
-        return Err(source.error(KEY, format!("gives the frozen set, so {other} must be left out")));
+) -> Result<Option<(&'static str, Information)>> {
+    let Some(key) = LISTS.into_iter().find(|key| source.has(key)) else { return Ok(None) };
+    let mut others = KEYS.iter().chain(&["code.construction"]).chain(&LISTS);
+    if let Some(other) = others.find(|other| **other != key && source.has(other)) {
+        return Err(source.error(key, format!("gives the frozen set, so {other} must be left out")));
     }
-    let mut is_information = vec![true; n];
-    for position in frozen {
+    let (positions, is_ranked): (Vec<usize>, _) =
+        (source.get(key)?.unwrap_or_default(), key == ORDER);
+    let mut is_information = vec![!is_ranked; n];
+    for &position in &positions {
         let cause =
-            match is_information.get_mut(position).map(|flag| std::mem::replace(flag, false)) {
-                Some(true) => continue,
-                Some(false) => format!("position {position} stands twice"),
+            match is_information.get_mut(position).map(|flag| std::mem::replace(flag, is_ranked)) {
+                Some(before) if before != is_ranked => continue,
+                Some(_) => format!("position {position} stands twice"),
                 None => format!("position {position} is not below code.n, which is {n}"),
             };
-        return Err(source.error(KEY, cause));
+        return Err(source.error(key, cause));
     }
     if !is_plausible(&is_information) {
-        remarks.warnings.push(format!("{KEY} is an implausible frozen set; it takes the frozen positions, from 0 and in natural order"));
+        let kind = if is_ranked { "information" } else { "frozen" };
+        remarks.warnings.push(format!("{key} is an implausible frozen set; it takes the {kind} positions, from 0 and in natural order"));
     }
-    Ok(Some((0..n).filter(|&position| is_information[position]).collect()))
+    Ok(Some((
+        key,
+        if is_ranked { Information { positions, is_ranked } } else { unranked(&is_information) },
+    )))
+}
+
+/// The same keys, with the positions of their `code` in place of a file that they name.
+pub(super) fn without_file(source: &Source, code: &Code) -> Source {
+    let construction: Option<String> = source.get("code.construction").unwrap_or_default();
+    if code.is_nr() || !construction.is_some_and(|text| text.to_lowercase().starts_with("file:")) {
+        return source.clone();
+    }
+    let placed = [&code.payload_positions[..], &code.crc_positions].concat();
+    let (key, positions) = match source.get("code.placement").unwrap_or_default() {
+        Some(Placement::Reliability) => (ORDER, placed),
+        Some(Placement::Rising) | None => (FROZEN, code.frozen_positions()),
+    };
+    let positions: Vec<i64> = positions.into_iter().map(|position| position as i64).collect();
+    source.without(&KEYS).without(&["code.construction"]).with_value(key, positions.into())
 }
 
 impl Reading {
     fn set(&self, entries: &Entries) -> Result<Set, String> {
         match entries {
             Entries::Words(words) => self.of_words(words),
+            Entries::Figures(figures) => Ok(self.of_figures(figures)),
             Entries::Pc(order) if order.len() < self.n => Err(format!(
                 "is the order of a code of length {}, but code.n is {}",
                 order.len(),
@@ -121,6 +200,26 @@ impl Reading {
             }
             Entries::Numbers(indices) => self.of_indices(indices, false),
         }
+    }
+
+    /// The first position is the least reliable and the last the most, which shows whether a figure
+    /// rises or falls with reliability. Of two positions with the same figure, the later is better.
+    fn of_figures(&self, figures: &[f64]) -> Set {
+        let (first, last) = (figures[self.place(0)], figures[self.place(self.n - 1)]);
+        let (sign, trend) = if first <= last { (1.0, "rises") } else { (-1.0, "falls") };
+        let mut order: Vec<usize> = (0..self.n).map(|position| self.place(position)).collect();
+        order.sort_by(|&a, &b| (sign * figures[a] + 0.0).total_cmp(&(sign * figures[b] + 0.0)));
+        self.of_order(
+            &order,
+            &format!("a figure for each position that {trend} with its reliability"),
+        )
+    }
+
+    /// `order` has every index of the file, from the least reliable to the most.
+    fn of_order(&self, order: &[usize], form: &str) -> Set {
+        let best = &order[self.n - self.carried..];
+        let order = Some(best.iter().map(|&index| self.place(index)).collect());
+        Set { is_information: self.flags(best), order, form: form.into() }
     }
 
     /// Nothing in a hexadecimal mask says where it begins, so the partial order must.
@@ -180,20 +279,23 @@ impl Reading {
                 indices.reverse();
             }
             let form = if self.ranks { "the rank of each position" } else { "a reliability order" };
-            Set { is_information: self.flags(&indices[n - self.carried..]), form: form.into() }
+            self.of_order(&indices, form)
         } else {
             self.of_marked(indices, "a list")?
         };
         Ok(Set { form: format!("{} that counts from {base}", set.form), ..set })
     }
 
+    /// The position that the file means by `index`. The same function leads back to the index.
+    fn place(&self, index: usize) -> usize {
+        let index = if self.reversed_mask { self.n - 1 - index } else { index };
+        if self.reversed_indices { bit_reverse(index, self.n) } else { index }
+    }
+
     /// A flag for each position, set for those that a file calls `indices`.
     fn flags(&self, indices: &[usize]) -> Vec<bool> {
         let mut flags = vec![false; self.n];
-        for &index in indices {
-            let index = if self.reversed_mask { self.n - 1 - index } else { index };
-            flags[if self.reversed_indices { bit_reverse(index, self.n) } else { index }] = true;
-        }
+        indices.iter().for_each(|&index| flags[self.place(index)] = true);
         flags
     }
 
@@ -221,6 +323,7 @@ impl Reading {
                 .into_iter()
                 .map(|is_marked| is_marked == marks_information)
                 .collect(),
+            order: None,
             form: format!(
                 "{form} of {} positions",
                 if marks_information { "information" } else { "frozen" }

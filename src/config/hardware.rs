@@ -11,8 +11,6 @@ const NR_SYNDROME_BITS: usize = 24;
 pub(crate) const MAX_CONTEXTS: usize = 64;
 const MAX_RETRY_STORES: usize = 8;
 const MAX_TICKETS: usize = 256;
-const MULTIPLEXED_KEYS: [&str; 4] =
-    ["hardware.contexts", "hardware.sorter", "hardware.retry_stores", "hardware.tickets"];
 
 /// How a core is built. All give the same bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
@@ -96,12 +94,7 @@ impl Hardware {
         self.slots > 0 || self.takes_any_nr
     }
 
-    pub(super) fn read(
-        source: &Source,
-        code: &Code,
-        preloaded: &[Code],
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
+    pub(super) fn read(source: &Source, code: &Code, preloaded: &[Code]) -> Result<Self> {
         let architecture = source.get("hardware.architecture")?.unwrap_or(Architecture::Folded);
         let codes = 1 + preloaded.len();
         let takes_any_nr = architecture == Architecture::Multiplexed && code.link.is_some();
@@ -138,23 +131,14 @@ impl Hardware {
                 code.k().div_ceil(interval).next_multiple_of(8).min(1024),
             ),
         };
-        if architecture != Architecture::Multiplexed {
-            let given = MULTIPLEXED_KEYS.iter().filter(|key| source.has(key));
-            warnings.extend(given.map(|key| {
-                format!("{key} has no effect: only the multiplexed architecture takes it")
-            }));
-        }
-        let optional = |key: &str, most: usize| {
-            source.has(key).then(|| source.integer(key, 1, 1..=most)).transpose()
-        };
         Ok(Self {
             architecture,
             // No step is wider than half the code, so further lanes would stay idle.
             lanes: source.power_of_two("hardware.lanes", 16, 1..=512)?.min(max_n / 2),
             engines: source.integer("hardware.engines", 1, 1..=16)?,
-            contexts: optional("hardware.contexts", MAX_CONTEXTS)?,
+            contexts: source.optional_integer("hardware.contexts", 1..=MAX_CONTEXTS)?,
             sorter: source.get("hardware.sorter")?.unwrap_or(Sorter::Parallel),
-            retry_stores: optional("hardware.retry_stores", MAX_RETRY_STORES)?,
+            retry_stores: source.optional_integer("hardware.retry_stores", 1..=MAX_RETRY_STORES)?,
             tickets: source
                 .has("hardware.tickets")
                 .then(|| source.power_of_two("hardware.tickets", 2, 2..=MAX_TICKETS))

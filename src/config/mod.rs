@@ -7,6 +7,7 @@
 mod code;
 mod conventions;
 mod decoder;
+mod effects;
 mod fixed;
 mod frozen_set;
 mod hardware;
@@ -17,6 +18,7 @@ mod origin;
 mod read_back;
 mod remarks;
 mod retry;
+mod sections;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -27,25 +29,27 @@ use std::sync::Arc;
 
 pub(crate) use conventions::Conventions;
 pub(crate) use decoder::{ALPHA_STEPS, CriticalOrder, Decoder, Nodes, Pass};
+use effects::Effects;
 pub use fixed::Level;
 pub(crate) use fixed::{Fixed, INPUT_MEAN};
 pub use hardware::Architecture;
 pub(crate) use hardware::{Hardware, MAX_CONTEXTS, Restart, Sorter};
-use keys::KEYS;
 pub(crate) use keys::{known_key, spelling};
 pub(crate) use name::is_keyword;
 use origin::Origin;
 use remarks::Remarks;
 pub(crate) use retry::MAX_GUIDES;
 pub use retry::Retry;
+use sections::Sections;
 pub(crate) use source::items;
 use source::{Source, assignment};
-use toml::Table;
 
 use crate::code::BlockSizes;
 use crate::error::whole_blocks;
 use crate::files::input::read_small;
 use crate::{Code, Error, Result};
+
+const PRELOAD: &str = "hardware.preload";
 
 /// A validated description of one decoder, with every default filled in.
 ///
@@ -144,21 +148,24 @@ impl Config {
 
     fn resolve(origin: Origin) -> Result<Self> {
         let (source, mut remarks) = (&origin.decoder, Remarks::default());
-        let name = name::read(source)?;
+        let name = name::read(source, &mut remarks.warnings)?;
         let code = read_code(&origin, &mut remarks)?;
         let sized_for = match origin.other_code.is_some() || origin.is_recovered {
             true => code::read(source, &mut Remarks::default())?,
             false => code.clone(),
         };
-        let preloaded = source.codes("hardware.preload")?;
+        let preloaded = source.codes(PRELOAD)?;
         let preloaded: Vec<Code> = preloaded
             .iter()
             .map(|source| code::read(source, &mut remarks))
             .collect::<Result<_>>()?;
-        let hardware = Hardware::read(source, &sized_for, &preloaded, &mut remarks.warnings)?;
+        let sections = Sections::read(source, &sized_for, &preloaded, &mut remarks.warnings)?;
+        Effects { source, code: &sized_for, preloaded: &preloaded, sections: &sections }
+            .remark(&mut remarks);
+        let Sections { decoder, fixed, hardware } = sections;
         Ok(Self {
-            decoder: Decoder::read(source, &sized_for, &hardware, &mut remarks.warnings)?,
-            fixed: Fixed::read(source, &sized_for, &hardware)?,
+            decoder,
+            fixed,
             files: Conventions::read(source, &sized_for)?,
             name,
             hardware,
@@ -184,7 +191,13 @@ impl Config {
         &self.remarks.warnings
     }
 
-    /// How the files that it names were read.
+    /// The settings that have no effect on a decoder in floating point, besides the [`warnings`](Self::warnings).
+    pub fn floating_point_warnings(&self) -> &[String] {
+        &self.remarks.in_floating_point
+    }
+
+    /// How the files that it names were read, and where its hardware has changed a default that the
+    /// decoded bits depend on.
     pub fn notes(&self) -> &[String] {
         &self.remarks.notes
     }
@@ -236,27 +249,33 @@ impl Config {
     }
 
     /// The overrides that give the same core from an empty config, with no default left to adapt.
+    /// They name no file, so they work in any folder.
     pub fn settings(&self) -> Vec<String> {
         let mut settings = vec![assignment("name", &self.name.as_str().into())];
-        settings.extend(self.origin.code().given("code."));
-        let sections = [
-            ("decoder", Table::try_from(&self.decoder)),
-            ("fixed", Table::try_from(self.fixed)),
-            ("hardware", Table::try_from(&self.hardware)),
-        ];
-        for (section, table) in sections {
-            for (name, value) in table.expect("a section is a table") {
-                let key = format!("{section}.{name}");
-                // Setting max_n would give a core for one code a slot.
-                let applies = key != "hardware.max_n" || self.hardware.is_programmable();
-                settings
-                    .extend((KEYS.contains(&&*key) && applies).then(|| assignment(&key, &value)));
-            }
-        }
+        settings.extend(frozen_set::without_file(self.origin.code(), &self.code).given("code."));
+        let sections = Sections {
+            decoder: self.decoder.clone(),
+            fixed: self.fixed,
+            hardware: self.hardware.clone(),
+        };
+        // Setting max_n would give a core for one code a slot.
+        let applies = |key: &str| key != "hardware.max_n" || self.hardware.is_programmable();
+        settings.extend(
+            sections
+                .values()
+                .iter()
+                .filter(|(key, _)| applies(key))
+                .map(|(key, value)| assignment(key, value)),
+        );
         if self.hardware.takes_any_nr && self.fixed.level == Level::Fixed {
             settings.push(assignment("fixed.level", &"fixed".into()));
         }
-        settings.extend(self.origin.decoder.given("hardware.preload"));
+        if self.origin.decoder.has(PRELOAD) {
+            let sources = self.origin.decoder.codes(PRELOAD).unwrap_or_default();
+            let table = |(source, code)| frozen_set::without_file(source, code).code_table();
+            let tables: Vec<_> = sources.iter().zip(&self.preloaded).map(table).collect();
+            settings.push(assignment(PRELOAD, &tables.into()));
+        }
         settings
     }
 

@@ -28,11 +28,17 @@ timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior trireg ty
 unique unique0 unsigned until until_with untyped use uwire var vectored virtual void wait \
 wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor";
 
+/// Icarus Verilog reserves these words too.
+const ICARUS_WORDS: [&str; 3] = ["bool", "wone", "wreal"];
+/// Verilator gives this name to the root of every design.
+const VERILATOR_ROOT: &str = "TOP";
+const PORT_PREFIXES: [&str; 3] = ["s_axis_t", "m_axis_t", "s_axil_"];
+
 pub(crate) fn is_keyword(word: &str) -> bool {
     KEYWORDS.split(' ').any(|keyword| keyword == word)
 }
 
-pub(super) fn read(source: &Source) -> Result<String> {
+pub(super) fn read(source: &Source, warnings: &mut Vec<String>) -> Result<String> {
     let name: String = source.get("name")?.unwrap_or("polarflip_decoder".into());
     let is_identifier = name.starts_with(|first: char| first.is_ascii_alphabetic())
         && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
@@ -45,5 +51,19 @@ pub(super) fn read(source: &Source) -> Result<String> {
     if is_keyword(&name) {
         return Err(source.error("name", format!("`{name}` is a Verilog keyword")));
     }
+    warnings.extend(objection(&name).map(|cause| {
+        format!("name: {cause}, and rejects a module called `{name}`; choose another")
+    }));
     Ok(name)
+}
+
+/// Which simulator rejects a `name` that the standard allows, and why.
+fn objection(name: &str) -> Option<&'static str> {
+    let is_port = ["clk", "rst"].contains(&name)
+        || PORT_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
+    match name {
+        VERILATOR_ROOT => Some("Verilator uses this name itself"),
+        _ if ICARUS_WORDS.contains(&name) => Some("Icarus Verilog reserves this word"),
+        _ => is_port.then_some("Verilator takes this for the name of a port"),
+    }
 }

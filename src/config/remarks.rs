@@ -1,9 +1,29 @@
 //! What there is to say about a config that is valid.
 
+use toml::Value;
+
+use super::source::Source;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Remarks {
-    /// How its files were read.
+    /// How its files were read, and which defaults its hardware has changed.
     pub notes: Vec<String>,
     /// Settings that are probably not what was meant.
     pub warnings: Vec<String>,
+    /// Further warnings, for a decoder in floating point.
+    pub in_floating_point: Vec<String>,
+}
+
+impl Remarks {
+    /// Warns of those of the `[code]` section's `keys` that ask for something, since they do nothing.
+    pub(super) fn warn_of_idle(&mut self, source: &Source, keys: &[&str], reason: &str) {
+        let asks_nothing = |value: &Value| match value {
+            Value::Boolean(false) | Value::Integer(0) => true,
+            Value::String(word) => ["normal", "rising"].contains(&word.to_lowercase().as_str()),
+            _ => false,
+        };
+        let given =
+            keys.iter().filter(|key| source.value(key).is_some_and(|value| !asks_nothing(value)));
+        self.warnings.extend(given.map(|key| format!("{key} has no effect: {reason}")));
+    }
 }

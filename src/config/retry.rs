@@ -72,6 +72,26 @@ impl Retry {
         }
     }
 
+    /// The retry ranks the splits by a confidence that has an α.
+    pub(super) fn weighs(self) -> bool {
+        match self {
+            Self::Single | Self::Votes => true,
+            Self::None | Self::Critical | Self::Guided | Self::Genie | Self::List => false,
+        }
+    }
+
+    /// The keys of the `[decoder]` section that this retry takes, of those that not every one does.
+    pub(super) fn own_keys(self) -> &'static [&'static str] {
+        match self {
+            Self::None | Self::Genie => &[],
+            Self::Single => &["decoder.attempts", "decoder.alpha", "decoder.flips"],
+            Self::Votes => &["decoder.attempts", "decoder.alpha", "decoder.vote_depth"],
+            Self::Critical => &["decoder.attempts", "decoder.critical_order", "decoder.flips"],
+            Self::Guided => &["decoder.attempts", "decoder.guide_weight"],
+            Self::List => &["decoder.retry_list"],
+        }
+    }
+
     /// `decoder.flips` may be above 1.
     pub(super) fn takes_several_flips(self) -> bool {
         match self {

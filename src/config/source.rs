@@ -174,6 +174,33 @@ impl Source {
         self
     }
 
+    /// The same without these `keys`.
+    pub fn without(&self, keys: &[&str]) -> Self {
+        let mut source = self.clone();
+        keys.iter().for_each(|key| drop(source.settings.remove(*key)));
+        source
+    }
+
+    /// The same with this `value` for a `key` that is known.
+    pub fn with_value(mut self, key: &str, value: Value) -> Self {
+        let setting = Setting { value, place: self.name.clone(), files: NamedFiles::default() };
+        self.settings.insert(key.into(), setting);
+        self
+    }
+
+    /// The keys of a `[code]` section as a table, which [`codes`](Self::codes) reads back.
+    pub fn code_table(&self) -> Value {
+        let field = |(key, setting): (&String, &Setting)| {
+            (key.trim_start_matches("code.").into(), setting.value.clone())
+        };
+        Value::Table(self.settings.iter().map(field).collect())
+    }
+
+    /// The value of `key` as it was written.
+    pub fn value(&self, key: &str) -> Option<&Value> {
+        self.settings.get(key).map(|setting| &setting.value)
+    }
+
     pub fn has(&self, key: &str) -> bool {
         self.settings.contains_key(key)
     }
@@ -239,6 +266,15 @@ impl Source {
         })
     }
 
+    /// The same for a key without a default.
+    pub fn optional_integer(
+        &self,
+        key: &str,
+        range: RangeInclusive<usize>,
+    ) -> Result<Option<usize>> {
+        self.has(key).then(|| self.integer(key, 0, range)).transpose()
+    }
+
     pub fn power_of_two(
         &self,
         key: &str,
@@ -283,7 +319,7 @@ pub(super) fn assignment(key: &str, value: &Value) -> String {
 }
 
 /// TOML's own printer would break a string at its line breaks.
-fn inline(value: &Value) -> String {
+pub(super) fn inline(value: &Value) -> String {
     match value {
         Value::String(text) => serde_json::json!(text).to_string(),
         Value::Array(items) => {

@@ -1,8 +1,9 @@
 //! An open file: its bytes, or its lines whatever their encoding and their ends.
 
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -19,6 +20,10 @@ const SNIFFED_BYTES: u64 = 256;
 /// An open input, whose first bytes can be looked at before it is read.
 pub(crate) struct Input {
     pub name: String,
+    /// The path of a file that is read from its folder, and so may have other files beside it.
+    pub(super) path: Option<PathBuf>,
+    /// Reading may have to wait for a writer, as with a pipe or a terminal.
+    pub is_live: bool,
     pub(super) head: Vec<u8>,
     rest: Box<dyn Read>,
 }
@@ -27,34 +32,37 @@ impl Input {
     /// `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
         match path == Path::new("-") {
-            true => Self::new("standard input", std::io::stdin()),
+            true => Self::new("standard input", None, std::io::stdin()),
             false => Self::file(path),
         }
     }
 
-    /// Whether reading `path` may have to wait for a writer, as with a pipe or a terminal.
-    pub fn is_live(path: &Path) -> bool {
-        let path = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
-        !path.is_file()
-    }
-
     pub fn file(path: &Path) -> Result<Self> {
-        Self::new(&path.display().to_string(), File::open(path).map_err(Error::io(path))?)
+        let file = File::open(path).map_err(Error::io(path))?;
+        Self::new(&path.display().to_string(), Some(path), file)
     }
 
-    pub fn new(name: &str, mut reader: impl Read + 'static) -> Result<Self> {
+    fn new(name: &str, path: Option<&Path>, mut reader: impl Read + 'static) -> Result<Self> {
+        let is_live = !path.unwrap_or(Path::new("/dev/stdin")).is_file();
         let mut head = Vec::new();
         reader
             .by_ref()
             .take(SNIFFED_BYTES)
             .read_to_end(&mut head)
             .map_err(Error::io(name.as_ref()))?;
-        Ok(Self { name: name.into(), head, rest: Box::new(reader) })
+        Ok(Self {
+            name: name.into(),
+            path: path.map(Into::into),
+            is_live,
+            head,
+            rest: Box::new(reader),
+        })
     }
 
     pub(super) fn of_bytes(name: &str, bytes: &[u8]) -> Self {
         let (head, rest) = bytes.split_at(bytes.len().min(SNIFFED_BYTES as usize));
-        Self { name: name.into(), head: head.into(), rest: Box::new(Cursor::new(rest.to_vec())) }
+        let rest = Box::new(Cursor::new(rest.to_vec()));
+        Self { name: name.into(), path: None, is_live: false, head: head.into(), rest }
     }
 
     /// All of a file that must be small.
@@ -91,10 +99,22 @@ impl Input {
         self.unmarked_utf16().unwrap_or(UTF_8).decode(&self.head).0.into()
     }
 
+    /// The first bytes have a zero, or more control characters and invalid UTF-8 than a text has.
+    pub(super) fn looks_binary(&self) -> bool {
+        let text = self.head_text();
+        let is_odd = |letter: &char| {
+            *letter == char::REPLACEMENT_CHARACTER
+                || (letter.is_control() && !letter.is_whitespace())
+        };
+        text.contains('\0') || 4 * text.chars().filter(is_odd).count() > text.chars().count()
+    }
+
     pub(super) fn lines(self) -> Lines {
         Lines {
             name: self.name.clone(),
+            is_live: self.is_live,
             number: 0,
+            ahead: VecDeque::new(),
             reader: Box::new(self.utf8()),
             after_return: false,
         }
@@ -122,25 +142,47 @@ pub(super) fn read_held(reader: impl Read, limit: u64) -> Result<Vec<u8>, String
 
 pub(super) struct Lines {
     pub name: String,
+    pub is_live: bool,
     /// The number of the line that was read last.
     pub number: usize,
+    /// The lines after that one which have been looked at.
+    ahead: VecDeque<String>,
     reader: Box<dyn BufRead>,
     after_return: bool,
 }
 
 impl Lines {
+    /// An error in the line that was read last.
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
-        Error::input(format!("{}:{}", self.name, self.number), cause)
+        self.error_at(self.number, cause)
+    }
+
+    pub fn error_at(&self, line: usize, cause: impl std::fmt::Display) -> Error {
+        Error::input(format!("{}:{line}", self.name), cause)
+    }
+
+    pub fn read(&mut self) -> Result<Option<String>> {
+        self.peek(0)?;
+        self.number += usize::from(!self.ahead.is_empty());
+        Ok(self.ahead.pop_front())
+    }
+
+    /// The line that comes `index` lines after the next one, which stays to be read.
+    pub fn peek(&mut self, index: usize) -> Result<Option<&str>> {
+        while self.ahead.len() <= index
+            && let Some(line) = self.fetch()?
+        {
+            self.ahead.push_back(line);
+        }
+        Ok(self.ahead.get(index).map(String::as_str))
     }
 
     /// Bytes of a legacy code page become replacement characters, which only comments survive.
-    pub fn read(&mut self) -> Result<Option<String>> {
-        let mut line = Vec::new();
-        self.number += 1;
+    fn fetch(&mut self) -> Result<Option<String>> {
+        let (mut line, number) = (Vec::new(), self.number + self.ahead.len() + 1);
         loop {
             let buffer = self.reader.fill_buf().map_err(Error::io(self.name.as_ref()))?;
             if buffer.is_empty() {
-                self.number -= usize::from(line.is_empty());
                 return Ok((!line.is_empty()).then(|| String::from_utf8_lossy(&line).into()));
             }
             if std::mem::take(&mut self.after_return) && buffer[0] == b'\n' {
@@ -152,19 +194,14 @@ impl Lines {
             line.extend(&buffer[..length]);
             self.reader.consume(length + usize::from(end.is_some()));
             match terminator {
-                Some(0) => {
-                    return Err(
-                        self.error("is not text; a raw capture needs --format i8, i16, f32 or f64")
-                    );
-                }
+                Some(0) => return Err(self.error_at(number, "is not text")),
                 Some(byte) => {
                     self.after_return = byte == b'\r';
                     return Ok(Some(String::from_utf8_lossy(&line).into()));
                 }
                 None if line.len() > MAX_LINE_BYTES => {
-                    return Err(
-                        self.error(format!("the line is longer than {} MiB", MAX_LINE_BYTES >> 20))
-                    );
+                    let cause = format!("the line is longer than {} MiB", MAX_LINE_BYTES >> 20);
+                    return Err(self.error_at(number, cause));
                 }
                 None => {}
             }

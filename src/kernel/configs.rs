@@ -11,6 +11,7 @@ pub(crate) fn configs() -> impl Strategy<Value = Vec<String>> {
     };
     let keys = vec![
         pick("code.systematic", &["false", "false", "true"]),
+        pick("code.placement", &["rising", "rising", "reliability"]),
         pick("code.crc_init", &["0", "0", "5"]),
         pick("code.crc", &["none", "0x3/3", "nr6", "nr11", "0x04C11DB7/32"]),
         pick("decoder.list", &["1", "2", "4", "4", "8", "16", "32", "128"]),

@@ -1,15 +1,13 @@
 //! Small files as users have them, each with its right result. They hold the same two frames.
 
-use crate::support::{Folder, ROOT, Ran};
+use crate::support::{Folder, Ran};
 
 const PAYLOADS: &str = "10110010\n01011101\n";
 const DECODED: &str = "10110010 crc_ok=1 retried=0\n01011101 crc_ok=1 retried=0\n";
 const CODEWORDS: &str = "00100010001011010001000100011110\n11010100010000100111111011101000\n";
 
 fn inputs() -> Folder {
-    let folder = Folder::new();
-    folder.tool("cp", &format!("--recursive {ROOT}/tests/data/inputs/. .")).ok();
-    folder
+    Folder::of_data("inputs")
 }
 
 #[track_caller]
@@ -31,12 +29,21 @@ fn every_form_of_llrs_decodes_and_is_named() {
         ("readmemh.hex", "hexadecimal words of 8 bits"),
         ("readmemb.mem --format bin", "binary words of 6 bits"),
         ("unsigned-6bit.txt --word-bits 6", "words of 6 bits"),
-        ("log-two-fields.txt --column llr", "the field `llr`"),
+        (
+            "log-two-fields.txt --column llr",
+            "the field `llr`, a value on each line; not read: `valid`",
+        ),
+        ("ila.csv", "the column `llr[7:0]`"),
         ("ila.csv --column llr", "the column `llr[7:0]`"),
         ("ila.csv --column 4", "the column `llr[7:0]`"),
         ("hard-bits.csv --hard-bits", "32 bits"),
         ("llrs.npz", "a NumPy archive, the array `llr`"),
         ("llrs.mat", "a MAT-file, the array `llr`, a frame in each column"),
+        ("octave-variables.txt", "; not read: `note`, `N`, `c`, `<cell-element>`, `r`, `e`, `sp`"),
+        ("octave-variables.mat", "; not read: `note`, `N`, `c`, `s`"),
+        ("octave-complex-display.txt", "the array `sym`, complex, as I and then Q"),
+        ("complex-columns.npy", "complex, as I and then Q, a frame in each column"),
+        ("appended-others.npy", "; not read: `array 2`, `array 4 and all after it`"),
         ("classes.mat --column uint8 --word-bits 8", "the array `uint8`"),
     ] {
         let ran = folder.polarflip(&format!("decode code.toml --input {file}"));
@@ -68,13 +75,10 @@ fn a_file_of_two_readings_is_refused_with_the_option_that_settles_it() {
         ),
         ("decode --input log-two-fields.txt", "`llr`, `valid`; choose one with --column"),
         ("decode --input missing-row.csv", "missing-row.csv:1: value 1: `NA`"),
-        (
-            "decode --input ila.csv",
-            "`Sample in Window`, `TRIGGER`, `llr[7:0]`; choose one with --column",
-        ),
         ("decode --input ila.csv --column data", "has no column `data`, but `Sample in Buffer`"),
         ("decode --input classes.mat", "has the arrays `int8`, `int16`"),
-        ("decode --input classes.mat --column complex", "holds complex numbers"),
+        ("decode --input octave-variables.mat --column s", "`s` is not a plain matrix"),
+        ("decode --input llrs.csv --encoding offset", "--encoding needs --word-bits"),
         ("decode --input llrs.i16 --column llr", "--column has no meaning"),
         ("encode --input hex-payloads.txt", "give --format hex"),
         (

@@ -73,7 +73,7 @@ fn stored_simulations_resume() {
     {
         let ran = stored_by(release)
             .polarflip(&format!("simulate {options} --out simulation.json --json"));
-        assert!(ran.stderr.starts_with("0 frames"), "{ran:?}");
+        assert!(ran.stderr.lines().any(|line| line.starts_with("0 frames")), "{ran:?}");
         assert_eq!(ran.json()["points"][0]["frames"], 4096);
     }
 }

@@ -22,10 +22,11 @@ fn configs() -> impl Strategy<Value = String> {
         let n = 1 << one.min(other);
         format!("code.n={n} code.k={}", (rate * f64::from(n)).ceil())
     });
-    let choices: [(&str, &[&str]); 36] = [
+    let choices: [(&str, &[&str]); 37] = [
         ("name", &["a", "Core_2"]),
         ("code.crc", &["none", "x+1", "0x3/3", "0x3/3", "nr6", "nr11", "0x04C11DB7/32"]),
         ("code.systematic", &["false", "true"]),
+        ("code.placement", &["rising", "reliability"]),
         ("code.crc_init", &["0", "1"]),
         ("code.construction", &["ga:0", "ga:5"]),
         ("decoder.list", &["1", "1", "2", "2", "2", "8", "8", "16", "32"]),

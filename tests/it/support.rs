@@ -8,6 +8,9 @@ use tempfile::TempDir;
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 pub const BINARY: &str = env!("CARGO_BIN_EXE_polarflip");
+/// A newer Verilator than Debian's, which `make test` installs.
+pub const CURRENT_VERILATOR: &str =
+    concat!(env!("CARGO_MANIFEST_DIR"), "/.tools/verilator/verilator/bin/verilator");
 /// A core that builds in a few seconds, and still retries and rescues.
 pub const SMALL: &str = "code.n=32 code.k=12 code.crc=nr6 decoder.list=2 hardware.lanes=4";
 pub const MULTIPLEXED: &str = "hardware.architecture=multiplexed";
@@ -44,6 +47,13 @@ impl Ran {
         serde_json::from_str(&self.ok()).unwrap()
     }
 
+    /// Standard error has these `words`.
+    #[track_caller]
+    pub fn says(self, words: &str) -> Self {
+        assert!(self.stderr.contains(words), "wanted `{words}`: {self:?}");
+        self
+    }
+
     #[track_caller]
     pub fn refused(self, message: &str) {
         assert!(self.status == 2 && self.stderr.contains(message), "wanted `{message}`: {self:?}");
@@ -58,6 +68,13 @@ impl Folder {
             ("POLARFLIP_CACHE".into(), format!("{}/cache", env!("CARGO_TARGET_TMPDIR"))),
         ];
         Self { folder: tempfile::tempdir().unwrap(), environment }
+    }
+
+    /// A folder with a copy of the files in `tests/data/NAME`.
+    pub fn of_data(name: &str) -> Self {
+        let folder = Self::new();
+        folder.tool("cp", &format!("--recursive {ROOT}/tests/data/{name}/. .")).ok();
+        folder
     }
 
     pub fn with(mut self, name: &str, value: &str) -> Self {

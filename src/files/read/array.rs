@@ -1,24 +1,41 @@
-//! Arrays with a shape, from any binary format, and the frames in them.
+//! Arrays with a shape, from any format that gives one, and the frames in them.
 
-use std::io::{self, BufRead, Read};
+use std::io;
 
 use super::request::{Layout, Request};
 use super::summary::Summary;
 use super::words::{quote, quote_all};
-use crate::files::input::Input;
 
 /// The most values that are held in memory, to turn frames in columns round.
 pub(super) const MAX_HELD: usize = 1 << 24;
 
+/// What a summary says of complex numbers.
+pub(super) const COMPLEX: &str = "complex, as I and then Q";
+
 pub(super) type Values = Box<dyn Iterator<Item = io::Result<f64>>>;
+
+/// A file that has one array after another, each with frames of its own.
+pub(super) trait Arrays {
+    fn next(&mut self, request: &Request, summary: &mut Summary) -> Result<Option<Array>, String>;
+}
+
+impl Arrays for Option<Array> {
+    fn next(&mut self, _: &Request, _: &mut Summary) -> Result<Option<Array>, String> {
+        Ok(self.take())
+    }
+}
 
 pub(super) struct Array {
     /// Empty in a format that has only one array.
     pub name: String,
     /// Without the sizes of 1. Empty if it is not known.
-    shape: Vec<usize>,
+    pub shape: Vec<usize>,
     /// The first index runs fastest, as in MATLAB.
-    is_column_major: bool,
+    pub is_column_major: bool,
+    /// The values in one element: 1, or 2 for a complex number, whose real part comes first.
+    pub parts: usize,
+    /// The width of its integers, if they can be the words of LLRs.
+    word_bits: Option<u32>,
     /// Or why they cannot be read, which matters only if this array is the one that is wanted.
     pub values: Result<Values, String>,
 }
@@ -30,62 +47,73 @@ impl Array {
         values: Result<Values, String>,
     ) -> Self {
         let shape = shape.into_iter().filter(|&size| size != 1).collect();
-        Self { name: String::new(), shape, is_column_major, values }
+        Self { name: String::new(), shape, is_column_major, parts: 1, word_bits: None, values }
+    }
+
+    /// An array whose `values` are in memory.
+    pub fn held(shape: Vec<usize>, is_column_major: bool, values: Vec<f64>) -> Self {
+        Self::new(shape, is_column_major, Ok(Box::new(values.into_iter().map(Ok))))
+    }
+
+    /// A variable that has no numbers for this reader. `cause` says why.
+    pub fn unreadable(cause: String) -> Self {
+        Self::new([], false, Err(cause))
     }
 
     pub fn named(self, name: &str) -> Self {
         Self { name: name.into(), ..self }
     }
 
-    /// A raw capture: values of `SIZE` bytes each.
-    pub fn raw<const SIZE: usize>(input: Input, convert: fn([u8; SIZE]) -> f64) -> Self {
-        let mut reader = input.bytes();
-        let values = std::iter::from_fn(move || {
-            let mut bytes = [0; SIZE];
-            match reader.fill_buf() {
-                Ok([]) => None,
-                Ok(_) => Some(reader.read_exact(&mut bytes).map(|()| convert(bytes))),
-                Err(error) => Some(Err(error)),
-            }
-        });
-        Self::new([], false, Ok(Box::new(values)))
+    pub fn complex_if(self, is_complex: bool) -> Self {
+        Self { parts: 1 + usize::from(is_complex), ..self }
     }
 
-    /// Its rows, if it is a matrix of two columns.
-    pub fn pairs(&self) -> Option<usize> {
-        if let [rows, 2] = self.shape[..] { Some(rows) } else { None }
+    pub fn of_words(self, word_bits: Option<u32>) -> Self {
+        Self { word_bits, ..self }
     }
 
     /// It may hold frames of this `width`. A width of 0 is any.
-    fn fits(&self, width: usize) -> bool {
+    pub fn fits(&self, width: usize) -> bool {
         match self.shape[..] {
+            _ if self.values.is_err() => false,
             [] => false,
-            [count] => width == 0 || count.is_multiple_of(width),
-            _ => width == 0 || self.shape.contains(&width),
+            [count] => width == 0 || (count * self.parts).is_multiple_of(width),
+            _ => width == 0 || self.shape.iter().any(|size| size * self.parts == width),
         }
     }
 
-    /// The one of a file's `arrays` that was asked for, or else the only one that fits.
+    /// The one of a file's `arrays` that was asked for, or else the only one that fits. A real array
+    /// goes before a complex one, which beside LLRs is likely to be their symbols.
     pub fn choose(
-        arrays: Vec<Self>,
+        mut arrays: Vec<Self>,
         request: &Request,
         summary: &mut Summary,
     ) -> Result<Self, String> {
         let names = quote_all(arrays.iter().map(|array| array.name.as_str()));
-        let (wanted, count) = (request.options.column.as_ref(), arrays.len());
-        let is_candidate = |array: &Self| match wanted {
-            Some(name) => array.name == *name,
-            None => count == 1 || array.fits(request.width),
+        let those = |is_one: &dyn Fn(&Self) -> bool| -> Vec<usize> {
+            (0..arrays.len()).filter(|&index| is_one(&arrays[index])).collect()
         };
-        let mut candidates: Vec<Self> = arrays.into_iter().filter(is_candidate).collect();
-        match (candidates.pop(), wanted) {
-            _ if count == 0 => Err("holds no array of numbers".into()),
-            (Some(array), _) if candidates.is_empty() => {
+        let wanted = request.options.column.as_ref();
+        let choices = match wanted {
+            Some(name) => vec![those(&|array| array.name == *name)],
+            None => vec![
+                those(&|array| array.fits(request.width) && array.parts == 1),
+                those(&|array| array.fits(request.width)),
+                those(&|array| array.values.is_ok()),
+                those(&|_| true),
+            ],
+        };
+        match (choices.iter().find(|choice| !choice.is_empty()).map(Vec::as_slice), wanted) {
+            _ if arrays.is_empty() => Err("holds no array of numbers".into()),
+            (Some(&[index]), _) => {
+                let array = arrays.remove(index);
                 summary.describe(format!("the array {}", quote(&array.name)));
+                summary.leave(arrays.iter().map(|other| other.name.as_str()));
                 Ok(array)
             }
             (None, Some(name)) => Err(format!("has no array {}, but {names}", quote(name))),
-            _ => {
+            (_, Some(name)) => Err(format!("has several arrays with the name {}", quote(name))),
+            (_, None) => {
                 Err(format!("has the arrays {names}; choose one with {}", request.column_option()))
             }
         }
@@ -99,36 +127,49 @@ impl Array {
         summary: &mut Summary,
     ) -> Result<Values, String> {
         let (values, shape, layout) = (self.values?, &self.shape, request.options.layout);
+        let (parts, is_frame) = (self.parts, |size: usize| size * self.parts == width);
+        summary.word_bits = self.word_bits;
+        if parts > 1 {
+            summary.describe(COMPLEX);
+        }
         let is_interleaved = match (&shape[..], layout) {
+            (&[count], _) if !(count * parts).is_multiple_of(width) => {
+                let advice = request.advice_for(count * parts).unwrap_or("check the code");
+                return Err(format!(
+                    "has {} values, which are not whole frames of {width}; {advice}",
+                    count * parts
+                ));
+            }
             (_, Some(Layout::Flat)) => false,
             ([] | [_], _) => layout == Some(Layout::Columns),
             // Single arrays have always been read by rows, and get a warning instead.
             (&[rows, columns], None)
-                if rows == width && columns == width && !self.name.is_empty() =>
+                if is_frame(rows) && is_frame(columns) && !self.name.is_empty() =>
             {
                 return Err("is square, so its frames may be rows or columns; say which with \
                             --layout"
                     .into());
             }
-            (&[_, columns], None | Some(Layout::Rows)) if columns == width => {
+            (&[_, columns], None | Some(Layout::Rows)) if is_frame(columns) => {
                 summary.describe("a frame in each row");
-                summary.assumed_rows = layout.is_none();
+                summary.assumed_rows = layout.is_none().then_some(columns);
                 self.is_column_major
             }
-            (&[rows, _], None | Some(Layout::Columns)) if rows == width => {
+            (&[rows, _], None | Some(Layout::Columns)) if is_frame(rows) => {
                 summary.describe("a frame in each column");
                 !self.is_column_major
             }
             (&[first, _, .., last], None)
-                if width == if self.is_column_major { first } else { last } =>
+                if is_frame(if self.is_column_major { first } else { last }) =>
             {
                 false
             }
             _ => {
-                let advice = shape.iter().find_map(|&size| request.advice_for(size));
+                let advice = shape.iter().find_map(|&size| request.advice_for(size * parts));
                 let advice = advice.unwrap_or("check the code and --layout");
+                let each = if parts > 1 { ", two from each complex number" } else { "" };
                 return Err(format!(
-                    "has the shape {shape:?}, but a frame has {width} values; {advice}"
+                    "has the shape {shape:?}, but a frame has {width} values{each}; {advice}"
                 ));
             }
         };
@@ -136,23 +177,28 @@ impl Array {
             return Ok(values);
         }
         let held: io::Result<Vec<f64>> = values.take(MAX_HELD + 1).collect();
-        Ok(Box::new(transposed(held.map_err(|_| "is cut short")?, width)?.map(Ok)))
+        Ok(Box::new(transposed(held.map_err(|_| "is cut short")?, width, parts)?.map(Ok)))
     }
 }
 
-/// Takes `width` rows with a frame in each column, and gives one frame after another.
+/// Takes rows that have a frame of `width` values in each column, and gives one frame after another.
+/// The `parts` values of one element stay together.
 pub(super) fn transposed(
     held: Vec<f64>,
     width: usize,
+    parts: usize,
 ) -> Result<impl Iterator<Item = f64>, String> {
     if held.len() > MAX_HELD {
         return Err(format!(
             "holds more than {MAX_HELD} values by columns; save it with one frame after another"
         ));
     }
-    if !held.len().is_multiple_of(width) {
+    if !held.len().is_multiple_of(width) || !width.is_multiple_of(parts) {
         return Err(format!("has {} values, which do not make columns of {width}", held.len()));
     }
     let frames = held.len() / width;
-    Ok((0..held.len()).map(move |index| held[index % width * frames + index / width]))
+    Ok((0..held.len()).map(move |index| {
+        let (frame, row) = (index / width, index % width / parts);
+        held[(row * frames + frame) * parts + index % parts]
+    }))
 }

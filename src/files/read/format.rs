@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
-use super::array::Array;
+use super::array::{Array, Arrays};
 use super::beats::is_beats;
-use super::json::is_json;
+use super::json::{Records, is_json};
 use super::mat::{MAT_MAGIC, mat};
-use super::numpy::{NPY_MAGIC, ZIP_MAGIC, npy, npz};
+use super::numpy::{NPY_MAGIC, Npy, ZIP_MAGIC, npz};
+use super::raw::{Kind, NumberType, shared};
 use super::request::{Content, Format, Request};
+use super::sigmf::{ARCHIVE_EXTENSION, DATA_EXTENSION, META_EXTENSION, sigmf};
 use super::summary::Summary;
 use crate::files::input::Input;
 
@@ -20,6 +22,8 @@ pub(super) fn format_of(input: &Input, request: &Request) -> Format {
         _ if input.head.starts_with(ZIP_MAGIC) => Format::Npz,
         // A text may begin with the same word, but has no zero bytes.
         _ if input.head.starts_with(MAT_MAGIC) && input.head.contains(&0) => Format::Mat,
+        META_EXTENSION | DATA_EXTENSION | ARCHIVE_EXTENSION => Format::Sigmf,
+        "u8" | "uint8" if input.looks_binary() => Format::U8,
         "i8" | "int8" | "s8" => Format::I8,
         "i16" | "int16" | "s16" => Format::I16,
         "f32" | "float32" => Format::F32,
@@ -44,6 +48,8 @@ impl Format {
             Self::Npy => "a NumPy file",
             Self::Npz => "a NumPy archive",
             Self::Mat => "a MAT-file",
+            Self::Sigmf => "a SigMF recording",
+            Self::U8 => "raw uint8",
             Self::I8 => "raw int8",
             Self::I16 => "raw int16",
             Self::F32 => "raw float32",
@@ -51,25 +57,32 @@ impl Format {
         }
     }
 
-    /// The array in a file of this format, which is a binary one.
-    pub(super) fn array(
+    /// The arrays in a file of this format, which is JSON or a binary one.
+    pub(super) fn arrays(
         self,
         input: Input,
         request: &Request,
         summary: &mut Summary,
-    ) -> Result<Array, String> {
-        Ok(match self {
-            Self::Npy => npy(input)?,
+    ) -> Result<Box<dyn Arrays>, String> {
+        let raw = |kind: Kind, bytes: usize, input: Input| {
+            let number = NumberType::new(kind, bytes, false).expect("a size that this kind has");
+            number.array(shared(input.bytes()))
+        };
+        Ok(Box::new(Some(match self {
+            Self::Json => return Ok(Box::new(Records::new(input))),
+            Self::Npy => return Ok(Box::new(Npy::new(input))),
             Self::Npz => Array::choose(npz(input)?, request, summary)?,
             Self::Mat => Array::choose(mat(input)?, request, summary)?,
-            Self::I8 => Array::raw(input, |bytes| i8::from_le_bytes(bytes).into()),
-            Self::I16 => Array::raw(input, |bytes| i16::from_le_bytes(bytes).into()),
-            Self::F32 => Array::raw(input, |bytes| f32::from_le_bytes(bytes).into()),
-            Self::F64 => Array::raw(input, f64::from_le_bytes),
-            Self::Auto | Self::Text | Self::Hex | Self::Bin | Self::Json | Self::Beats => {
-                unreachable!("{self:?} is not binary")
+            Self::Sigmf => sigmf(&input)?,
+            Self::U8 => raw(Kind::Unsigned, 1, input),
+            Self::I8 => raw(Kind::Signed, 1, input),
+            Self::I16 => raw(Kind::Signed, 2, input),
+            Self::F32 => raw(Kind::Float, 4, input),
+            Self::F64 => raw(Kind::Float, 8, input),
+            Self::Auto | Self::Text | Self::Hex | Self::Bin | Self::Beats => {
+                unreachable!("{self:?} is read line by line")
             }
-        })
+        })))
     }
 
     /// An option of the `request` that means nothing for this format.
@@ -80,6 +93,8 @@ impl Format {
             (request.column_option(), options.column.is_some(), has_names),
             ("--valid", options.valid.is_some(), self.is_text()),
             ("--skip", options.skip > 0, self.is_text()),
+            ("--skip-columns", options.skip_columns > 0, self.is_text()),
+            ("--encoding", options.encoding.is_some(), is_llrs && self != Self::Beats),
             ("--layout", options.layout.is_some(), self != Self::Beats),
             ("--word-bits", options.word_bits.is_some(), is_llrs && self != Self::Beats),
             ("--padding", options.padding.is_some(), !is_llrs && self == Self::Hex),

@@ -1,23 +1,40 @@
 //! Streams blocks of LLRs or bits from a file in any format.
 
-use super::array::Values;
+use super::announced::{Text, open_text};
+use super::array::{Arrays, Values};
 use super::beats;
 use super::format::format_of;
-use super::json::Records;
 use super::request::{Content, Format, Request};
 use super::summary::Summary;
 use super::text::Table;
-use super::words::signed;
+use super::words::Encoding;
 use crate::error::check_within;
 use crate::files::input::{Input, Lines};
 use crate::{Error, Result};
 
+const RAW_ADVICE: &str =
+    "the file looks binary, and a raw capture needs --format i8, u8, i16, f32 or f64";
+
 enum Reader {
-    Text(Box<Table>),
-    Binary(Values),
-    /// With what is left of the last record.
-    Json(Records, Values),
+    Table(Box<Table>),
+    /// With what is left of the last array.
+    Arrays(Box<dyn Arrays>, Values),
     Beats(Lines),
+}
+
+impl Reader {
+    fn new(input: Input, format: Format, request: &Request, summary: &mut Summary) -> Result<Self> {
+        let (name, nothing) = (input.name.clone(), Box::new(std::iter::empty()));
+        let refuse = |cause: String| Error::input(&name, cause);
+        Ok(match format {
+            Format::Beats => Self::Beats(input.lines()),
+            _ if format.is_text() => match open_text(input.lines(), format, request, summary)? {
+                Text::Rows(data) => Self::Table(Table::new(data, request, summary)?.into()),
+                Text::Array(array) => Self::Arrays(Box::new(Some(array)), nothing),
+            },
+            _ => Self::Arrays(format.arrays(input, request, summary).map_err(refuse)?, nothing),
+        })
+    }
 }
 
 /// Gives blocks until the input ends or is wrong. An input without any is wrong.
@@ -30,6 +47,8 @@ pub(crate) struct Frames {
     count: usize,
     /// Every value so far has been 0 or 1.
     only_bits: bool,
+    /// The file is read as text, but its first bytes do not look like that.
+    may_be_raw: bool,
 }
 
 impl Frames {
@@ -47,20 +66,16 @@ impl Frames {
         }
         summary.describe(format.description());
         summary.from_core = format == Format::Beats;
-        let reader = match format {
-            _ if format.is_text() => {
-                Reader::Text(Table::new(input.lines(), format, &request, &mut summary)?.into())
-            }
-            Format::Json => Reader::Json(Records::new(input), Box::new(std::iter::empty())),
-            Format::Beats => Reader::Beats(input.lines()),
-            _ => {
-                let array = format.array(input, &request, &mut summary).map_err(refuse)?;
-                Reader::Binary(
-                    array.by_frames(request.width, &request, &mut summary).map_err(refuse)?,
-                )
-            }
-        };
-        Ok(Self { name, request, reader: Some(reader), summary, count: 0, only_bits: true })
+        let may_be_raw = format.is_text() && input.looks_binary();
+        let reader = Reader::new(input, format, &request, &mut summary)
+            .map_err(|error| error.advised(may_be_raw.then_some(RAW_ADVICE)))?;
+        let reader = Some(reader);
+        Ok(Self { name, request, reader, summary, count: 0, only_bits: true, may_be_raw })
+    }
+
+    /// The width of the values as words, if the file or the user gives one.
+    pub fn word_bits(&self) -> Option<u32> {
+        self.request.options.word_bits.or(self.summary.word_bits)
     }
 
     /// The values are those at a core's ports. This is known from the first block on.
@@ -87,15 +102,13 @@ impl Frames {
 
     /// Whether rows were the right guess cannot be known before the file ends.
     pub fn warning(&self) -> Option<String> {
-        (self.summary.assumed_rows && self.count == self.request.width && self.count > 1).then(
-            || {
-                format!(
-                    "{} is square, and its rows were taken for frames; if those are its columns, \
+        (self.summary.assumed_rows == Some(self.count) && self.count > 1).then(|| {
+            format!(
+                "{} is square, and its rows were taken for frames; if those are its columns, \
                      give --layout columns",
-                    self.name
-                )
-            },
-        )
+                self.name
+            )
+        })
     }
 
     fn error(&self, cause: impl std::fmt::Display) -> Error {
@@ -130,27 +143,50 @@ impl Frames {
     }
 
     fn frame(&mut self, reader: &mut Reader) -> Result<Option<Vec<f64>>> {
-        match reader {
-            Reader::Text(table) => table.frame(&mut self.summary),
-            Reader::Beats(lines) => beats::packet(lines, &self.request),
-            Reader::Binary(values) => self.take_frame(values),
-            Reader::Json(records, values) => loop {
+        let frame = match reader {
+            Reader::Table(table) => table.frame(&mut self.summary)?,
+            Reader::Beats(lines) => beats::packet(lines, &self.request)?,
+            Reader::Arrays(arrays, values) => loop {
                 if let Some(frame) = self.take_frame(values)? {
-                    return Ok(Some(frame));
+                    break Some(frame);
                 }
-                match self.next_record(records).map_err(|cause| self.error(cause))? {
-                    Some(next) => *values = next,
-                    None => return Ok(None),
+                match self.next_array(&mut **arrays) {
+                    Ok(Some(next)) => *values = next,
+                    Ok(None) => break None,
+                    Err(cause) if self.count == 0 => return Err(Error::input(&self.name, cause)),
+                    Err(cause) => return Err(self.error(cause)),
                 }
             },
-        }
+        };
+        frame.map(|frame| self.decode_words(frame)).transpose()
     }
 
-    fn next_record(&mut self, records: &mut Records) -> Result<Option<Values>, String> {
-        let array = records.next(&self.request, &mut self.summary)?;
+    fn next_array(&mut self, arrays: &mut dyn Arrays) -> Result<Option<Values>, String> {
+        let array = arrays.next(&self.request, &mut self.summary)?;
         array
             .map(|array| array.by_frames(self.frame_width(), &self.request, &mut self.summary))
             .transpose()
+    }
+
+    /// Gives the values of a `frame` their signs, if the user has said that they are words.
+    fn decode_words(&self, mut frame: Vec<f64>) -> Result<Vec<f64>> {
+        let options = &self.request.options;
+        if options.word_bits.is_none() && options.encoding.is_none() {
+            return Ok(frame);
+        }
+        let bits = self.word_bits().ok_or_else(|| {
+            Error::input(
+                &self.name,
+                "does not show the width of its words, so --encoding needs --word-bits",
+            )
+        })?;
+        let encoding = options.encoding.unwrap_or(Encoding::TwosComplement);
+        for (index, value) in frame.iter_mut().enumerate() {
+            *value = encoding.decode(*value, bits).ok_or_else(|| {
+                self.error(format!("value {}: {value} is not a word of {bits} bits", index + 1))
+            })?;
+        }
+        Ok(frame)
     }
 
     fn frame_width(&self) -> usize {
@@ -163,14 +199,13 @@ impl Frames {
             let value = value.map_err(|error| {
                 self.error(format!("the file is cut short or damaged: {error}"))
             })?;
-            let refuse =
-                |kind: String| self.error(format!("value {}: {value} is not {kind}", index + 1));
-            match self.request.options.word_bits {
-                Some(bits) => {
-                    signed(value, bits).ok_or_else(|| refuse(format!("a word of {bits} bits")))
-                }
-                None if content.allows(value) => Ok(value),
-                None => Err(refuse(content.singular().into())),
+            match content.allows(value) {
+                true => Ok(value),
+                false => Err(self.error(format!(
+                    "value {}: {value} is not {}",
+                    index + 1,
+                    content.singular()
+                ))),
             }
         };
         let frame: Vec<f64> = values.take(width).enumerate().map(check).collect::<Result<_>>()?;
@@ -189,8 +224,7 @@ impl Iterator for Frames {
 
     fn next(&mut self) -> Option<Self::Item> {
         let mut reader = self.reader.take()?;
-        let block = self.block(&mut reader);
-        match block {
+        let block = match self.block(&mut reader) {
             Ok(None) if self.count == 0 => {
                 let Request { width, content, .. } = &self.request;
                 let cause = format!(
@@ -198,11 +232,14 @@ impl Iterator for Frames {
                     content.plural(),
                     self.summary.skipped()
                 );
-                return Some(Err(Error::input(&self.name, cause)));
+                Err(Error::input(&self.name, cause))
             }
-            Ok(Some(_)) => (self.reader, self.count) = (Some(reader), self.count + 1),
-            _ => {}
+            block => block,
+        };
+        if let Ok(Some(_)) = block {
+            (self.reader, self.count) = (Some(reader), self.count + 1);
         }
-        block.transpose()
+        let advice = (self.may_be_raw && self.count == 0).then_some(RAW_ADVICE);
+        block.map_err(|error| error.advised(advice)).transpose()
     }
 }

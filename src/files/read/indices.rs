@@ -1,14 +1,20 @@
 //! Reads the numbers of a frozen-set file.
 
+use super::announced::{Text, open_text};
 use super::array::Array;
 use super::format::format_of;
-use super::json::Records;
+use super::grid::{Grid, are_figures, is_index};
 use super::request::{Content, Format, Options, Request};
 use super::summary::Summary;
 use super::text::{Data, hex_digits};
-use super::words::{MIN_MASK_DIGITS, are_row_numbers, digit_bits, quote};
+use super::words::{MIN_MASK_DIGITS, digit_bits, quote};
 use crate::files::input::Input;
 use crate::{Error, Result};
+
+const FORMS: &str = "the file looks binary, but a frozen set is text, JSON, .npy, .npz or .mat, or raw \
+                     integers in a file whose name ends with .u8, .i8 or .i16";
+/// The widths of the words that a program keeps a mask in.
+const MASK_WORD_BITS: [usize; 4] = [8, 16, 32, 64];
 
 /// The field in which `describe` and `NAME.json` list a code's information positions.
 pub(crate) const POSITIONS_FIELD: &str = "information_positions";
@@ -21,6 +27,8 @@ pub(crate) enum Entries {
     Pc(Vec<usize>),
     /// The words of a hexadecimal mask, each with its highest bit first.
     Words(Vec<Vec<bool>>),
+    /// A real figure for each position, which rises or falls with its reliability.
+    Figures(Vec<f64>),
 }
 
 pub(crate) struct FrozenFile {
@@ -32,62 +40,198 @@ pub(crate) struct FrozenFile {
 
 impl FrozenFile {
     /// Reads the `bytes` of a file, for a code of `n` bits. `column` names the variable that has
-    /// the set.
-    pub fn parse(name: &str, bytes: &[u8], n: usize, column: Option<String>) -> Result<Self> {
-        let (open, mut summary) = (|| Input::of_bytes(name, bytes), Summary::default());
-        let refuse = |cause: String| Error::input(name, cause);
-        let mut request =
-            Request::new(Content::Indices, 0, Options { column, ..Options::default() });
+    /// the set, and `row` picks one of several sets in it.
+    pub fn parse(
+        name: &str,
+        bytes: &[u8],
+        n: usize,
+        column: Option<String>,
+        row: Option<usize>,
+    ) -> Result<Self> {
+        let open = || Input::of_bytes(name, bytes);
+        let request = Request::new(Content::Indices, 0, Options { column, ..Options::default() });
         let format = format_of(&open(), &request);
-        if let Some(option) = format.idle_option(&request) {
-            return Err(refuse(format!("{option} has no meaning for {}", format.description())));
-        }
-        summary.describe(format.description());
-        let text = if format.is_text() || format == Format::Json {
-            open().whole_text()?
-        } else {
-            String::new()
-        };
-        let is_information = request.options.column.is_none() && text.contains(POSITIONS_FIELD);
-        request.options.column =
-            request.options.column.or(is_information.then(|| POSITIONS_FIELD.into()));
-
-        let entries = match (format, pc_header(&text)) {
-            (Format::Json, _) => {
-                let array = Records::new(open()).next(&request, &mut summary).map_err(refuse)?;
-                array
-                    .map_or(Ok(Entries::Numbers(Vec::new())), |array| {
-                        of_array(array, &request, &mut summary)
-                    })
-                    .map_err(refuse)?
-            }
-            (_, Some((length, header_lines))) => {
-                request.options.skip = header_lines;
-                match of_text(open(), format, n, &request, &mut summary)? {
-                    Entries::Numbers(order) if order.len() == length => Entries::Pc(order),
-                    _ => {
-                        return Err(refuse(format!(
-                            "the header announces {length} indices, but another number follows"
-                        )));
-                    }
-                }
-            }
-            _ if format.is_text() || format == Format::Beats => {
-                of_text(open(), format, n, &request, &mut summary)?
-            }
-            _ => format
-                .array(open(), &request, &mut summary)
-                .and_then(|array| of_array(array, &request, &mut summary))
-                .map_err(refuse)?,
-        };
-        if entries == Entries::Numbers(Vec::new()) {
-            return Err(refuse(format!("holds no indices{}", summary.skipped())));
-        }
-        Ok(Self { entries, is_information, summary })
+        let advice = (format.is_text() && open().looks_binary()).then_some(FORMS);
+        let reader = Reader { name, bytes, n, row, format, request, summary: Summary::default() };
+        reader.read().map_err(|error| error.advised(advice))
     }
 }
 
+struct Reader<'a> {
+    name: &'a str,
+    bytes: &'a [u8],
+    n: usize,
+    row: Option<usize>,
+    format: Format,
+    request: Request,
+    summary: Summary,
+}
+
+impl Reader<'_> {
+    fn refuse(&self, cause: impl std::fmt::Display) -> Error {
+        Error::input(self.name, cause)
+    }
+
+    fn read(mut self) -> Result<FrozenFile> {
+        let (format, open) = (self.format, || Input::of_bytes(self.name, self.bytes));
+        if let Some(option) = format.idle_option(&self.request) {
+            return Err(
+                self.refuse(format!("{option} has no meaning for {}", format.description()))
+            );
+        }
+        self.summary.describe(format.description());
+        let is_text = format.is_text() || format == Format::Beats;
+        let text =
+            if is_text || format == Format::Json { open().whole_text()? } else { String::new() };
+        let (input, options) = (open(), &mut self.request.options);
+        let is_information = options.column.is_none() && text.contains(POSITIONS_FIELD);
+        options.column = options.column.take().or(is_information.then(|| POSITIONS_FIELD.into()));
+        let header = pc_header(&text).filter(|_| is_text);
+        options.skip = header.map_or(0, |(_, lines)| lines);
+
+        let entries = match is_text {
+            true => match open_text(input.lines(), format, &self.request, &mut self.summary)? {
+                Text::Rows(data) => self.of_text(data)?,
+                Text::Array(array) => self.of_array(array).map_err(|cause| self.refuse(cause))?,
+            },
+            false => self.of_arrays(input).map_err(|cause| self.refuse(cause))?,
+        };
+        let entries = match (entries, header) {
+            (Entries::Numbers(order), Some((length, _))) if order.len() == length => {
+                Entries::Pc(order)
+            }
+            (_, Some((length, _))) => {
+                return Err(self.refuse(format!(
+                    "the header announces {length} indices, but another number follows"
+                )));
+            }
+            (entries, None) => entries,
+        };
+        if entries == Entries::Numbers(Vec::new()) {
+            return Err(self.refuse(format!("holds no indices{}", self.summary.skipped())));
+        }
+        Ok(FrozenFile { entries, is_information, summary: self.summary })
+    }
+
+    /// The set is in the first array, and any further one is named.
+    fn of_arrays(&mut self, input: Input) -> Result<Entries, String> {
+        let mut arrays = self.format.arrays(input, &self.request, &mut self.summary)?;
+        let Some(first) = arrays.next(&self.request, &mut self.summary)? else {
+            return Ok(Entries::Numbers(Vec::new()));
+        };
+        let entries = self.of_array(first)?;
+        if !matches!(arrays.next(&self.request, &mut self.summary.clone()), Ok(None)) {
+            self.summary.leave(["all after the first array"]);
+        }
+        Ok(entries)
+    }
+
+    fn of_array(&mut self, array: Array) -> Result<Entries, String> {
+        let shape =
+            if let [rows, columns] = array.shape[..] { Some((rows, columns)) } else { None };
+        let values: Vec<f64> =
+            array.values?.collect::<Result<_, _>>().map_err(|_| "is cut short")?;
+        if array.parts > 1 || values.iter().any(|value| value.is_nan()) {
+            return Err("holds complex numbers or NaN".into());
+        }
+        let shape =
+            shape.filter(|(rows, columns)| rows * columns == values.len() && !values.is_empty());
+        let grid = Grid { values, shape, is_column_major: array.is_column_major };
+        entries(grid.into_set(self.n, self.row, &mut self.summary)?, self.n).map_err(|value| {
+            format!("holds {value}, which is not an index{}", self.figures_advice())
+        })
+    }
+
+    fn of_text(&mut self, mut data: Data) -> Result<Entries> {
+        let mut rows = Vec::new();
+        while let Some(row) = data.next(&mut self.summary)? {
+            rows.extend((!row.cells.is_empty()).then_some(row));
+        }
+        let cells: Vec<&str> = rows.iter().flat_map(|row| &row.cells).map(String::as_str).collect();
+        if let Some(words) = mask_words(&cells, self.n, data.notation.radix() == 16) {
+            return Ok(Entries::Words(words));
+        }
+        // Each value with the line and the cell that it is from.
+        let (mut values, mut places, mut lengths) = (Vec::new(), Vec::new(), Vec::new());
+        let not_an_index = |(line, cell): (usize, &str), advice: String| {
+            data.error(line, format!("{} is not an index{advice}", quote(cell)))
+        };
+        for row in &rows {
+            for cell in &row.cells {
+                match digit_bits(cell, 2).filter(|_| cell.len() >= MIN_MASK_DIGITS) {
+                    Some(bits) => values.extend(bits.into_iter().map(f64::from)),
+                    None => match data.notation.value(cell) {
+                        Ok(value) if is_index(value) || !is_hexadecimal(cell) => values.push(value),
+                        _ if is_hexadecimal(cell) => {
+                            let advice =
+                                format!("; a hexadecimal mask has {} digits in all", self.n / 4);
+                            return Err(not_an_index((row.line, cell), advice));
+                        }
+                        _ => return Err(not_an_index((row.line, cell), String::new())),
+                    },
+                }
+                places.resize(values.len(), (row.line, cell.as_str()));
+            }
+            lengths.push(values.len());
+        }
+        let columns = lengths.first().copied().unwrap_or(0);
+        let is_table = lengths.iter().zip(1..).all(|(&end, row)| end == row * columns);
+        let grid = Grid {
+            values: values.clone(),
+            shape: is_table.then_some((rows.len(), columns)),
+            is_column_major: false,
+        };
+        let set = grid
+            .into_set(self.n, self.row, &mut self.summary)
+            .map_err(|cause| self.refuse(cause))?;
+        entries(set, self.n).map_err(|wrong| {
+            let place = values.iter().position(|&value| value == wrong).unwrap_or(0);
+            not_an_index(places[place], self.figures_advice())
+        })
+    }
+
+    fn figures_advice(&self) -> String {
+        format!("; real figures of reliability must be {}, one for each position", self.n)
+    }
+}
+
+/// The error is the first of the `values` that is no index.
+fn entries(values: Vec<f64>, n: usize) -> Result<Entries, f64> {
+    match values.iter().find(|&&value| !is_index(value)) {
+        None => Ok(Entries::Numbers(values.into_iter().map(|index| index as usize).collect())),
+        Some(_) if are_figures(&values, n) => Ok(Entries::Figures(values)),
+        Some(&wrong) => Err(wrong),
+    }
+}
+
+fn is_hexadecimal(cell: &str) -> bool {
+    cell.parse::<f64>().is_err() && hex_digits(cell).is_some()
+}
+
+/// The `cells` as the words of a hexadecimal mask of `n` bits, if they cannot be indices.
+fn mask_words(cells: &[&str], n: usize, is_declared: bool) -> Option<Vec<Vec<bool>>> {
+    let words: Vec<Vec<bool>> =
+        cells.iter().map(|cell| digit_bits(hex_digits(cell)?, 16)).collect::<Option<_>>()?;
+    if !is_declared && !cells.iter().any(|cell| is_hexadecimal(cell)) {
+        return None;
+    } else if words.iter().map(Vec::len).sum::<usize>() == n {
+        return Some(words);
+    }
+    // A program leaves out the leading zeros of its words, as in `0x1`.
+    let width = MASK_WORD_BITS.into_iter().find(|width| width * words.len() == n)?;
+    let pad = |word: &Vec<bool>| {
+        Some([vec![false; width.checked_sub(word.len())?], word.clone()].concat())
+    };
+    let words: Vec<Vec<bool>> = words.iter().map(pad).collect::<Option<_>>()?;
+    let value = |word: &[bool]| word.iter().fold(0, |value, &bit| value << 1 | u64::from(bit));
+    let is_no_index = |(index, word): (usize, &Vec<bool>)| {
+        value(word) > n as u64 || words[..index].contains(word)
+    };
+    words.iter().enumerate().any(is_no_index).then_some(words)
+}
+
 /// AFF3CT's header is N, a channel's name, and sigma or `*`. Returns N, and the lines up to its end.
+/// Other programs write numbers for the last two, and then only the N indices after them show it.
 fn pc_header(text: &str) -> Option<(usize, usize)> {
     let cells = text.lines().map(|line| line.trim().trim_matches([',', ';', '"']));
     let mut lines =
@@ -95,73 +239,16 @@ fn pc_header(text: &str) -> Option<(usize, usize)> {
     let length = lines.find_map(|(line, _)| {
         line.starts_with(|first: char| first.is_ascii_digit()).then_some(line)
     })?;
-    let ((channel, _), (_, end)) = (lines.next()?, lines.next()?);
-    channel.chars().all(char::is_alphabetic).then_some((length.parse().ok()?, end))
-}
-
-fn of_array(array: Array, request: &Request, summary: &mut Summary) -> Result<Entries, String> {
-    let (is_pairs, values) = match array.pairs() {
-        Some(rows) if rows > 2 => (true, array.by_frames(2, request, summary)?),
-        _ => (false, array.values?),
-    };
-    let index = |value: std::io::Result<f64>| {
-        let index = value.ok().filter(|&value| Content::Indices.allows(value));
-        index.map(|index| index as usize).ok_or("is cut short, or holds a value that is no index")
-    };
-    Ok(without_row_numbers(values.map(index).collect::<Result<_, _>>()?, is_pairs, summary))
-}
-
-fn of_text(
-    input: Input,
-    format: Format,
-    n: usize,
-    request: &Request,
-    summary: &mut Summary,
-) -> Result<Entries> {
-    let mut data = Data::new(input.lines(), format, request, summary)?;
-    let mut rows = Vec::new();
-    while let Some(row) = data.next(summary)? {
-        rows.push(row);
-    }
-    let cells = || rows.iter().flat_map(|row| &row.cells);
-    let is_hex = |cell: &String| cell.parse::<f64>().is_err() && hex_digits(cell).is_some();
-    // Hexadecimal words that have just the bits of a mask are too few to be indices.
-    let words: Option<Vec<Vec<bool>>> =
-        cells().map(|cell| digit_bits(hex_digits(cell)?, 16)).collect();
-    let is_mask = |words: &Vec<Vec<bool>>| {
-        words.iter().map(Vec::len).sum::<usize>() == n
-            && (format == Format::Hex || cells().any(is_hex))
-    };
-    if let Some(words) = words.filter(is_mask) {
-        return Ok(Entries::Words(words));
-    }
-    let mut values = Vec::new();
-    for row in &rows {
-        for cell in &row.cells {
-            match digit_bits(cell, 2).filter(|_| cell.len() >= MIN_MASK_DIGITS) {
-                Some(bits) => values.extend(bits.into_iter().map(usize::from)),
-                None => values.push(data.notation().value(cell).map_err(|_| {
-                    let advice = if is_hex(cell) {
-                        format!("; a hexadecimal mask has {} digits in all", n / 4)
-                    } else {
-                        String::new()
-                    };
-                    data.error(row.line, format!("{} is not an index{advice}", quote(cell)))
-                })? as usize),
-            }
-        }
-    }
-    let is_pairs = rows.len() > 2
-        && values.len() == 2 * rows.len()
-        && rows.iter().all(|row| row.cells.len() == 2);
-    Ok(without_row_numbers(values, is_pairs, summary))
-}
-
-/// A table such as the standard's has each index behind the number of its row.
-fn without_row_numbers(values: Vec<usize>, is_pairs: bool, summary: &mut Summary) -> Entries {
-    if is_pairs && are_row_numbers(values.iter().step_by(2).map(|&value| value as f64)) {
-        summary.describe("beside row numbers");
-        return Entries::Numbers(values.into_iter().skip(1).step_by(2).collect());
-    }
-    Entries::Numbers(values)
+    let (length, (channel, _), (_, end)) = (length.parse().ok()?, lines.next()?, lines.next()?);
+    let rest = lines
+        .flat_map(|(line, _)| line.split([' ', '\t', ',', ';']))
+        .filter(|cell| !cell.is_empty());
+    let order: Option<Vec<usize>> =
+        rest.map(|cell| cell.parse().ok().filter(|&index| index < length)).collect();
+    let is_whole_order = channel.parse::<f64>().is_ok()
+        && usize::is_power_of_two(length)
+        && order.is_some_and(|order| {
+            order.len() == length && order.iter().sum::<usize>() == length * (length - 1) / 2
+        });
+    (is_whole_order || channel.chars().all(char::is_alphabetic)).then_some((length, end))
 }

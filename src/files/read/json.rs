@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use super::array::{Array, Values};
+use super::array::{Array, Arrays};
 use super::request::{Content, Request};
 use super::summary::Summary;
 use super::words::{quote, quote_all};
@@ -27,13 +27,35 @@ impl Records {
         Self { documents: Box::new(documents), listed: Vec::new().into_iter() }
     }
 
+    fn record(&mut self, summary: &mut Summary) -> Result<Option<Record>, String> {
+        loop {
+            let next = self.listed.next().map(Ok).or_else(|| self.documents.next()).transpose();
+            let list = match next.map_err(|error| format!("is not valid JSON: {error}"))? {
+                None => return Ok(None),
+                Some(Value::Array(list)) => list,
+                Some(Value::Object(mut record)) => match record.get_mut("frames") {
+                    Some(Value::Array(list)) if list.first().is_some_and(Value::is_object) => {
+                        let frames = std::mem::take(list);
+                        summary.leave(lists(&record));
+                        frames
+                    }
+                    _ => return Ok(Some(record)),
+                },
+                Some(_) => return Err("mixes objects with other values".into()),
+            };
+            self.listed = list
+                .into_iter()
+                .chain(std::mem::take(&mut self.listed))
+                .collect::<Vec<_>>()
+                .into_iter();
+        }
+    }
+}
+
+impl Arrays for Records {
     /// The array in the next record.
-    pub fn next(
-        &mut self,
-        request: &Request,
-        summary: &mut Summary,
-    ) -> Result<Option<Array>, String> {
-        let Some(mut record) = self.record()? else { return Ok(None) };
+    fn next(&mut self, request: &Request, summary: &mut Summary) -> Result<Option<Array>, String> {
+        let Some(mut record) = self.record(summary)? else { return Ok(None) };
         // Vectors and replay files have the slot beside each frame.
         summary.from_core = record.contains_key("slot") && record.contains_key("llrs");
         if summary.from_core && record["slot"].as_f64() != Some(0.0) {
@@ -52,8 +74,11 @@ impl Records {
             return Array::choose(arrays.collect(), request, summary).map(Some);
         };
         summary.describe(format!("the field {}", quote(name)));
-        match record.remove(name) {
-            Some(value) => Ok(Some(array(value, request.content))),
+        match record.shift_remove(name) {
+            Some(value) => {
+                summary.leave(lists(&record));
+                Ok(Some(array(value, request.content)))
+            }
             None => Err(format!(
                 "has no field {}, but {}",
                 quote(name),
@@ -61,39 +86,22 @@ impl Records {
             )),
         }
     }
+}
 
-    fn record(&mut self) -> Result<Option<Record>, String> {
-        loop {
-            let next = self.listed.next().map(Ok).or_else(|| self.documents.next()).transpose();
-            let list = match next.map_err(|error| format!("is not valid JSON: {error}"))? {
-                None => return Ok(None),
-                Some(Value::Array(list)) => list,
-                Some(Value::Object(mut record)) => match record.get_mut("frames") {
-                    Some(Value::Array(list)) if list.first().is_some_and(Value::is_object) => {
-                        std::mem::take(list)
-                    }
-                    _ => return Ok(Some(record)),
-                },
-                Some(_) => return Err("mixes objects with other values".into()),
-            };
-            self.listed = list
-                .into_iter()
-                .chain(std::mem::take(&mut self.listed))
-                .collect::<Vec<_>>()
-                .into_iter();
-        }
-    }
+/// The names of the fields of a `record` that have a list.
+fn lists(record: &Record) -> impl Iterator<Item = &str> {
+    let is_list = |value: &Value| value.as_array().is_some_and(|list| !list.is_empty());
+    record.iter().filter(move |(_, value)| is_list(value)).map(|(name, _)| name.as_str())
 }
 
 fn array(value: Value, content: Content) -> Array {
     let mut values = Vec::new();
     match flatten(&value, &mut values) {
-        Some(shape) => Array::new(shape, false, Ok(Box::new(values.into_iter().map(Ok)) as Values)),
-        None => Array::new(
-            [],
-            false,
-            Err(format!("holds something other than equal rows of {}", content.plural())),
-        ),
+        Some(shape) => Array::held(shape, false, values),
+        None => Array::unreadable(format!(
+            "holds something other than equal rows of {}",
+            content.plural()
+        )),
     }
 }
 

@@ -6,7 +6,8 @@
 use flate2::read::ZlibDecoder;
 use matfile::{MatFile, NumericData};
 
-use super::array::{Array, Values};
+use super::array::Array;
+use super::words::quote;
 use crate::files::input::{Input, MAX_HELD_BYTES, read_held};
 
 pub(super) const MAT_MAGIC: &[u8] = b"MATLAB ";
@@ -14,6 +15,7 @@ const HEADER_BYTES: usize = 128;
 /// The end of the header: the version, and a mark for little-endian numbers.
 const VERSION_5: &[u8] = b"\x00\x01IM";
 /// The types of data elements.
+const NAME: u32 = 1;
 const SIZES: u32 = 5;
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
@@ -41,7 +43,7 @@ pub(super) fn mat(input: Input) -> Result<Vec<Array>, String> {
             _ => read_held(element, room)?,
         };
         (rest, room) = (after, room - element.len() as u64);
-        arrays.extend(numeric_matrix(header, element)?);
+        arrays.extend(variable(header, element)?);
     }
     Ok(arrays)
 }
@@ -52,12 +54,17 @@ fn tag(bytes: &[u8]) -> Result<(u32, usize), String> {
     Ok((tag as u32, (tag >> 32) as usize))
 }
 
-fn numeric_matrix(header: &[u8], mut element: Vec<u8>) -> Result<Option<Array>, String> {
+fn variable(header: &[u8], mut element: Vec<u8>) -> Result<Option<Array>, String> {
     match (tag(&element)?.0, element.get_mut(CLASS_OFFSET)) {
         // The crate mistakes this class for uint32, but reads the same data as int64.
         (MATRIX, Some(class @ &mut INT32_CLASS)) => *class = INT64_CLASS,
         (MATRIX, Some(class)) if NUMERIC_CLASSES.contains(class) => {}
-        (MATRIX, _) => return Ok(None),
+        (MATRIX, _) => {
+            let cause = |name: &str| {
+                format!("{} is not a plain matrix of numbers; save the numbers alone", quote(name))
+            };
+            return Ok(name_of(&element).map(|name| Array::unreadable(cause(&name)).named(&name)));
+        }
         _ => return Err(DAMAGED.into()),
     }
     let (sizes, name) = element.get(SIZES_OFFSET..).and_then(sizes_and_rest).ok_or(DAMAGED)?;
@@ -69,7 +76,7 @@ fn numeric_matrix(header: &[u8], mut element: Vec<u8>) -> Result<Option<Array>, 
     }
     let file = MatFile::parse(&[header, &element].concat()[..]).map_err(|_| DAMAGED)?;
     let matrix = file.arrays().first().ok_or(DAMAGED)?;
-    Ok(Some(Array::new(matrix.size().clone(), true, values(matrix.data())).named(matrix.name())))
+    Ok(Some(array(matrix.size().clone(), matrix.data()).named(matrix.name())))
 }
 
 /// The numbers in the element that `bytes` begin with, and what follows it.
@@ -79,16 +86,37 @@ fn sizes_and_rest(bytes: &[u8]) -> Option<(Vec<i32>, &[u8])> {
     Some((sizes[..length].as_chunks().0.iter().copied().map(i32::from_le_bytes).collect(), rest))
 }
 
-fn values(data: &NumericData) -> Result<Values, String> {
-    macro_rules! real_parts {
-        ($($class:ident)*) => {
+/// The name of a variable of any class. An object has no sizes before it.
+fn name_of(element: &[u8]) -> Option<String> {
+    let after_flags = element.get(SIZES_OFFSET..)?;
+    let bytes = sizes_and_rest(after_flags).map_or(after_flags, |(_, rest)| rest);
+    let name = match tag(bytes).ok()? {
+        (NAME, length) => bytes[8..].get(..length)?,
+        // A name of up to four letters shares its tag, whose upper half is then its length.
+        (short, _) => bytes[4..8].get(..short as usize >> 16)?,
+    };
+    (!name.is_empty()).then(|| String::from_utf8_lossy(name).into())
+}
+
+fn array(shape: Vec<usize>, data: &NumericData) -> Array {
+    macro_rules! as_floats {
+        ($($class:ident $word_bits:expr),*) => {
             match data {
-                $(NumericData::$class { real, imag: None } => {
-                    Ok(Box::new(real.clone().into_iter().map(|value| Ok(value as f64))))
+                $(NumericData::$class { real, imag } => {
+                    let floats = |part: &[_]| part.iter().map(|&value| value as f64).collect();
+                    (floats(real), imag.as_deref().map(floats), $word_bits)
                 })*
-                _ => Err("holds complex numbers".into()),
             }
         };
     }
-    real_parts!(Double Single Int8 UInt8 Int16 UInt16 Int32 UInt32 Int64 UInt64)
+    let (real, imaginary, word_bits): (Vec<f64>, Option<Vec<f64>>, _) = as_floats!(
+        Double None, Single None, Int8 Some(8), UInt8 Some(8), Int16 Some(16), UInt16 Some(16),
+        Int32 Some(32), UInt32 Some(32), Int64 None, UInt64 None
+    );
+    let is_complex = imaginary.is_some();
+    let values = match imaginary {
+        Some(imaginary) => real.into_iter().zip(imaginary).flat_map(<[f64; 2]>::from).collect(),
+        None => real,
+    };
+    Array::held(shape, true, values).complex_if(is_complex).of_words(word_bits)
 }

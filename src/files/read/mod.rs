@@ -2,16 +2,24 @@
 //!
 //! The rule throughout: guess only where one reading is possible, never drop a line that could be
 //! data, and otherwise refuse at that line and name the option that settles it.
+//!
+//! A format that announces itself has a reader of its own: the binary ones and JSON in this folder,
+//! and those in text under `announced`. Any other text goes to the general reader in `text`.
 
+mod announced;
 mod array;
 mod beats;
 mod format;
 mod frames;
+mod grid;
 mod indices;
 mod json;
 mod mat;
 mod numpy;
+mod raw;
 mod request;
+mod rows;
+mod sigmf;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -22,3 +30,4 @@ pub(crate) use frames::Frames;
 pub(crate) use indices::{Entries, FrozenFile, POSITIONS_FIELD};
 pub(crate) use request::{Content, Request};
 pub use request::{Format, Layout, Options, Padding};
+pub use words::Encoding;

@@ -2,18 +2,56 @@
 
 use std::io::{Cursor, Read};
 
-use npyz::{DType, NpyFile, Order, TypeChar};
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use zip::ZipArchive;
 
-use super::array::{Array, Values};
+use super::array::{Array, Arrays};
+use super::raw::{Kind, NumberType, Shared, shared};
+use super::request::Request;
+use super::summary::Summary;
 use crate::files::input::{Input, MAX_HELD_BYTES, read_held};
 
 pub(super) const NPY_MAGIC: &[u8] = b"\x93NUMPY";
 pub(super) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 
-pub(super) fn npy(input: Input) -> Result<Array, String> {
-    check_header(&input.head)?;
-    parse(input.bytes())
+/// An `.npy` file. It has several arrays if `numpy.save` was called on it several times.
+pub(super) struct Npy {
+    reader: Shared,
+    /// The arrays that have begun so far.
+    count: usize,
+}
+
+impl Npy {
+    pub fn new(input: Input) -> Self {
+        Self { reader: shared(input.bytes()), count: 0 }
+    }
+}
+
+impl Arrays for Npy {
+    /// After the first array, those that cannot hold frames are passed over and named.
+    fn next(&mut self, request: &Request, summary: &mut Summary) -> Result<Option<Array>, String> {
+        while self.count == 0 || !self.reader.borrow_mut().fill_buf().is_ok_and(<[u8]>::is_empty) {
+            self.count += 1;
+            let (array, name) = (parse(&self.reader), format!("array {}", self.count));
+            match array {
+                _ if self.count == 1 => return array.map(Some),
+                Ok(array) if array.fits(request.width) => {
+                    summary.describe("one array after another");
+                    return Ok(Some(array));
+                }
+                Ok(Array { values: Ok(mut values), .. }) => {
+                    summary.leave([name.as_str()]);
+                    values.try_for_each(|value| value.map(drop)).map_err(|_| "is cut short")?;
+                }
+                // Only a header that can be read says where its array ends.
+                Ok(_) | Err(_) => {
+                    summary.leave([format!("{name} and all after it").as_str()]);
+                    break;
+                }
+            }
+        }
+        Ok(None)
+    }
 }
 
 pub(super) fn npz(input: Input) -> Result<Vec<Array>, String> {
@@ -29,61 +67,53 @@ pub(super) fn npz(input: Input) -> Result<Vec<Array>, String> {
         };
         let bytes = read_held(member, room)?;
         room -= bytes.len() as u64;
-        let array = check_header(&bytes).and_then(|()| parse(Cursor::new(bytes)));
-        arrays.push(array.unwrap_or_else(|cause| Array::new([], false, Err(cause))).named(&name));
+        arrays.push(
+            parse(&shared(Cursor::new(bytes))).unwrap_or_else(Array::unreadable).named(&name),
+        );
     }
     Ok(arrays)
 }
 
-fn parse(bytes: impl Read + 'static) -> Result<Array, String> {
-    let file = NpyFile::new(bytes).map_err(|_| "is not a valid NumPy file")?;
-    let shape: Vec<usize> = file.shape().iter().map(|&size| size as usize).collect();
-    Ok(Array::new(shape, file.order() == Order::Fortran, convert(file)))
+/// Reads the header of an array. Its values are read as they are taken.
+fn parse(reader: &Shared) -> Result<Array, String> {
+    let bytes =
+        plain_header(&mut *reader.borrow_mut()).ok_or("is not a NumPy file of plain numbers")?;
+    let header = NpyHeader::from_reader(&bytes[..]).map_err(|_| "is not a valid NumPy file")?;
+    let shape: Vec<usize> = header.shape().iter().map(|&size| size as usize).collect();
+    let Some((number, parts)) = number_type(&header.dtype()) else {
+        let name = header.dtype().descr();
+        return Err(format!("holds values of type {name}; save float32, float64 or integers"));
+    };
+    let values = number.values(reader.clone(), Some(parts * shape.iter().product::<usize>()));
+    let array = Array::new(shape, header.order() == Order::Fortran, Ok(values));
+    Ok(array.complex_if(parts > 1).of_words(number.word_bits()))
 }
 
-/// The parser trusts a header's length, nesting and sizes, so these are bounded first.
-fn check_header(head: &[u8]) -> Result<(), String> {
-    let (length, start) = match head {
-        [_, _, _, _, _, _, 1, _, low, 0, ..] => (*low, 10),
-        [_, _, _, _, _, _, 2 | 3, _, low, 0, 0, 0, ..] => (*low, 12),
-        _ => (u8::MAX, 0),
+/// The bytes of a header. The parser trusts its length, nesting and sizes, so these are bounded here.
+fn plain_header(reader: &mut dyn Read) -> Option<Vec<u8>> {
+    let mut bytes = vec![0; 12];
+    reader.read_exact(&mut bytes).ok()?;
+    let (length, start) = match bytes[NPY_MAGIC.len()..] {
+        [1, _, low @ 2..=255, 0, ..] => (low, 10),
+        [2 | 3, _, low, 0, 0, 0] => (low, 12),
+        _ => return None,
     };
-    let header = head.get(start..start + usize::from(length)).filter(|_| start > 0);
-    let count =
-        |header: &[u8], kind: &[u8]| header.iter().filter(|byte| kind.contains(byte)).count();
-    match header {
-        Some(header) if count(header, b"([{") == 2 && count(header, b"0123456789") <= 18 => Ok(()),
-        _ => Err("is not a NumPy file of plain numbers".into()),
-    }
+    bytes.resize(start + usize::from(length), 0);
+    reader.read_exact(&mut bytes[12..]).ok()?;
+    let count = |kind: &[u8]| bytes[start..].iter().filter(|byte| kind.contains(byte)).count();
+    (count(b"([{") == 2 && count(b"0123456789") <= 18).then_some(bytes)
 }
 
-fn convert(file: NpyFile<impl Read + 'static>) -> Result<Values, String> {
-    fn read<T: npyz::Deserialize + 'static>(
-        file: NpyFile<impl Read + 'static>,
-        real: fn(T) -> f64,
-    ) -> Option<Values> {
-        Some(Box::new(file.data().ok()?.map(move |value| value.map(real))))
-    }
-    let dtype = file.dtype();
-    let kind = match &dtype {
-        DType::Plain(kind) => Some((kind.type_char(), kind.size_field())),
-        _ => None,
+/// The type of the numbers, and how many of them make one element.
+fn number_type(dtype: &DType) -> Option<(NumberType, usize)> {
+    let DType::Plain(plain) = dtype else { return None };
+    let (kind, parts) = match plain.type_char() {
+        TypeChar::Float => (Kind::Float, 1),
+        TypeChar::Complex => (Kind::Float, 2),
+        TypeChar::Int => (Kind::Signed, 1),
+        TypeChar::Uint | TypeChar::Bool => (Kind::Unsigned, 1),
+        _ => return None,
     };
-    let values = match kind {
-        Some((TypeChar::Float, 4)) => read::<f32>(file, f64::from),
-        Some((TypeChar::Float, 8)) => read::<f64>(file, f64::from),
-        Some((TypeChar::Int, 1)) => read::<i8>(file, f64::from),
-        Some((TypeChar::Int, 2)) => read::<i16>(file, f64::from),
-        Some((TypeChar::Int, 4)) => read::<i32>(file, f64::from),
-        Some((TypeChar::Int, 8)) => read::<i64>(file, |value| value as f64),
-        Some((TypeChar::Uint, 1)) => read::<u8>(file, f64::from),
-        Some((TypeChar::Uint, 2)) => read::<u16>(file, f64::from),
-        Some((TypeChar::Uint, 4)) => read::<u32>(file, f64::from),
-        Some((TypeChar::Uint, 8)) => read::<u64>(file, |value| value as f64),
-        Some((TypeChar::Bool, 1)) => read::<bool>(file, f64::from),
-        _ => None,
-    };
-    values.ok_or_else(|| {
-        format!("holds values of type {}; save float32, float64 or integers", dtype.descr())
-    })
+    let is_big_endian = plain.endianness() == Endianness::Big;
+    Some((NumberType::new(kind, plain.size_field() as usize / parts, is_big_endian)?, parts))
 }

@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::words::Encoding;
 use crate::code::BlockSizes;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +49,11 @@ pub enum Format {
     /// Raw little-endian 64-bit floats.
     #[serde(alias = "float64")]
     F64,
+    /// A SigMF recording, given by either of its two files.
+    Sigmf,
+    /// Raw unsigned bytes.
+    #[serde(alias = "uint8")]
+    U8,
 }
 
 /// Where the frames lie.
@@ -86,12 +92,16 @@ pub struct Options {
     pub column: Option<String>,
     /// The column or field that is 1 on the lines that count.
     pub valid: Option<String>,
-    /// The values are two's-complement words of this many bits, from 2 to 32.
+    /// Each LLR is a word of this many bits, from 2 to 32. A wider word in the file packs several.
     pub word_bits: Option<u32>,
+    /// How such a word holds its sign. Without one, in two's complement.
+    pub encoding: Option<Encoding>,
     /// For hexadecimal bits.
     pub padding: Option<Padding>,
     /// The lines at the top that are no data.
     pub skip: usize,
+    /// The cells at the start of each line that are no data.
+    pub skip_columns: usize,
     /// A file of LLRs has coded bits in their place.
     pub hard_bits: bool,
 }
@@ -135,6 +145,19 @@ impl Request {
         if self.content == Content::Indices { "code.column" } else { "--column" }
     }
 
+    /// Refuses an option that only a table in plain text has, for a file of this `kind`.
+    pub(super) fn check_no_table_options(&self, kind: &str, has_names: bool) -> Result<(), String> {
+        let given = [
+            (self.column_option(), self.options.column.is_some() && !has_names),
+            ("--valid", self.options.valid.is_some()),
+            ("--skip-columns", self.options.skip_columns > 0),
+        ];
+        match given.into_iter().find(|(_, is_given)| *is_given) {
+            Some((option, _)) => Err(format!("{option} has no meaning for {kind}")),
+            None => Ok(()),
+        }
+    }
+
     /// What to add to a message about rows of the wrong `width`.
     pub(super) fn advice_for(&self, width: usize) -> Option<&'static str> {
         self.near_miss.filter(|(other, _)| *other == width).map(|(_, advice)| advice)
@@ -144,9 +167,9 @@ impl Request {
 impl Content {
     pub(super) fn allows(self, value: f64) -> bool {
         match self {
-            Self::Llrs => !value.is_nan(),
+            // A frozen set may be given by a real figure for each position.
+            Self::Llrs | Self::Indices => !value.is_nan(),
             Self::Bits => value == 0.0 || value == 1.0,
-            Self::Indices => (0.0..1e9).contains(&value) && value.fract() == 0.0,
         }
     }
 

@@ -3,9 +3,12 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
+use super::words::quote_all;
+
 /// The skipped lines that are remembered, and the runs of them that are named.
 const KEPT_LINES: usize = 1000;
 const NAMED_RUNS: usize = 6;
+const KEPT_NAMES: usize = 100;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Summary {
@@ -13,10 +16,14 @@ pub(crate) struct Summary {
     pub(super) form: Vec<String>,
     skipped: BTreeSet<usize>,
     skipped_beyond: usize,
+    /// The names of the arrays, variables, columns and fields that were not read.
+    unread: Vec<String>,
+    /// The width of the values as words, if the file or the user gives one.
+    pub(super) word_bits: Option<u32>,
     /// The values are those at a core's ports, as in the vectors that polarflip writes.
     pub from_core: bool,
-    /// The frames were taken to be its rows, without being told so.
-    pub(super) assumed_rows: bool,
+    /// The cells in a row, if the rows were taken for the frames without being told so.
+    pub(super) assumed_rows: Option<usize>,
 }
 
 impl Summary {
@@ -32,6 +39,15 @@ impl Summary {
         if self.skipped.len() > KEPT_LINES {
             self.skipped.pop_last();
             self.skipped_beyond += 1;
+        }
+    }
+
+    /// Remembers that the file has data under these `names` too.
+    pub(super) fn leave<'a>(&mut self, names: impl IntoIterator<Item = &'a str>) {
+        for name in names.into_iter().filter(|name| !name.is_empty()) {
+            if self.unread.len() < KEPT_NAMES && !self.unread.iter().any(|known| known == name) {
+                self.unread.push(name.into());
+            }
         }
     }
 
@@ -56,6 +72,10 @@ impl Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", self.form.join(", "), self.skipped())
+        write!(f, "{}{}", self.form.join(", "), self.skipped())?;
+        match self.unread.is_empty() {
+            true => Ok(()),
+            false => write!(f, "; not read: {}", quote_all(self.unread.iter().map(String::as_str))),
+        }
     }
 }

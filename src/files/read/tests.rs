@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use super::{Content, Format, Frames, FrozenFile, Layout, Options, Padding, Request};
+use super::{Content, Encoding, Format, Frames, FrozenFile, Layout, Options, Padding, Request};
 use crate::Result;
 use crate::files::input::Input;
 use crate::seeded::seeded;
@@ -68,6 +68,11 @@ fn every_dialect_gives_the_same_frames() {
         "llr <- c(1.5, -2, 0.25,\n 30, -0.5, 4, -7, 0)\n",
         "llr[0] = 1.5\nllr[1] = -2\nllr[2] = .25\nllr[3] = 30\nllr[4] = -.5\nllr[5] = 4\nllr[6] = \
          -7\nllr[7] = 0\n",
+        "array([1.5, -2, 0.25, 30], dtype=float32), array([-0.5, 4, -7, 0], dtype=float32)",
+        "1.5-2i,0.25+30i\n-0.5+4i,-7\n",
+        " (1.5e+00-2e+00j)  (2.5e-01 + 3e+01j)\n (-5e-01+4e+00j)  (-7+0j)\n",
+        "# name: x\n# type: complex matrix\n# rows: 2\n# columns: 2\n (1.5,-2) (0.25,30)\n (-0.5,4) (-7,0)\n",
+        ">> x\nx =\n  1.0e+01 *\n Columns 1 through 3\n .15 -.2 .025\n -.05 .4 -.7\n Column 4\n 3\n 0\n",
         "{\"ebn0\": 2, \"x\": [[1.5, -2, 0.25, 30],\n [-0.5, 4, -7, 0]]}",
     ] {
         let utf16 = |mark: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
@@ -163,6 +168,39 @@ fn damage_is_named_by_line_and_cause() {
         ("01\n02\n12\n04\n", "data:1: `01` may be hexadecimal or decimal"),
         ("fa\n02\n@3\n04\n", "data:3: `@3` is not the next address"),
         ("0 1 1 0\n", "these are bits"),
+        (
+            "# name: x\n# type: matrix\n# rows: 2\n# columns: 4\n1 2 3 -4\n",
+            "data:1: `x` has the shape [2, 4], but 4 values",
+        ),
+        (
+            "Columns 1 through 3\n1 2 3\n4 5 6\nColumn 4\n7\n",
+            "data:5: the columns up to 4 end after 1 rows",
+        ),
+        (
+            "Columns 1 and 2\n1 2\nColumns 4 and 5\n4 5\n",
+            "data:3: these columns do not follow column 2",
+        ),
+        (
+            "WIDTH=4;DEPTH=8;CONTENT BEGIN\n0: 1 2;\n3: 1 2;\nEND;",
+            "data:2: the next address, 2 or 0x2, has no word",
+        ),
+        (
+            "WIDTH=4;DEPTH=4;CONTENT BEGIN\n0: 1 2 3 14;\nEND;",
+            "data:2: `14` is not a word of 4 bits",
+        ),
+        ("WIDTH=4;DEPTH=4;CONTENT BEGIN\n2: 1 2 3 4;\nEND;", "data:2: the words do not fit"),
+        ("WIDTH=4;DEPTH=4;CONTENT BEGIN\n0: 1 2 3 4;\n", "data:2: the file ends before its END"),
+        ("// format=mti dataradix=d\n0: 1 2\n1: 3 -4\n", "an address has been given two words"),
+        ("memory_initialization_vector=1,2;\n3,-4;", "data:2: `3,-4` follows the semicolon"),
+        ("0000000 1 -2\n*\n0000004\n", "data:2: od has left out lines"),
+        ("0x10: 1 -2\n0x12: 1 -2\n0x16: 1 -2\n", "data:3: the address does not follow"),
+        ("Sample in Buffer,a,b\n0,1,2\n", "has the probes `a`, `b`; choose one with --column"),
+        (
+            "Sample in Buffer,tdata[15:0],tlast\n0,0102,0\n1,0304,0\n",
+            "data:3: the packet does not have the 2 beats",
+        ),
+        ("t,llr,note\n0,1.5,ok\n1,-2,ok\n", "data:1: has the columns `t`, `llr`, `note`"),
+        ("1 2 3 x\n1 2 3 y\n1 2 4 -4\n", "if the lines up to 2 are titles, give --skip 2"),
         ("only words\n", "data: holds no frame"),
         ("\x01\x02\0\0\0\x07", "--format"),
     ] {
@@ -215,6 +253,45 @@ fn words_of_every_radix_and_width_get_their_sign() {
              1\nvalid=1 llr=-1\n",
             column(),
         ),
+        (
+            "% a\n b %\nDEPTH = 8; WIDTH = 5;\nDATA_RADIX = OCT;\nCONTENT\nBEGIN\n[0..3] : 6 37; -- fill\n1 : 32 14;\nEND ;",
+            Options::default(),
+        ),
+        (
+            "width=16;\ndepth=2;\ndata_radix=dec;\ncontent begin 1:-244; 0:-1530; end;",
+            with(|options| options.word_bits = Some(8)),
+        ),
+        (
+            "// format=mti addressradix=d dataradix=s wordsperline=2\n12: 11111 01100\n10: 11010 00110\n",
+            Options::default(),
+        ),
+        ("// format=hex addressradix=h dataradix=h\n@a 06 fa\n@c 0c ff\n", Options::default()),
+        ("0000000 06 fa 0c\n0000003 ff\n0000004\n", Options::default()),
+        (
+            "(gdb) x/4xb llr\n0x10 <llr>:\t0x06\t0xfa\n0x12 <llr+2>:\t0x0c\t0xff\n",
+            Options::default(),
+        ),
+        (
+            "Sample in Buffer,rx_tdata[15:0],rx_tvalid,rx_tready,rx_tlast\nRadix - UNSIGNED,HEX,HEX,HEX,HEX\n\
+             0,1111,1,1,1\n1,fa06,1,1,0\n2,2222,0,1,1\n3,ff0c,1,0,1\n4,ff0c,1,1,1\n5,3333,1,1,0\n",
+            Options::default(),
+        ),
+        (
+            "0ce86\n0003f\n",
+            with(|options| (options.format, options.word_bits) = (Format::Hex, Some(6))),
+        ),
+        (
+            "0006 003a 000c 003f\n",
+            with(|options| (options.format, options.word_bits) = (Format::Hex, Some(6))),
+        ),
+        ("06 86 0c 81\n", with(|options| options.encoding = Some(Encoding::SignMagnitude))),
+        (
+            "38 26 44 31\n",
+            with(|options| {
+                (options.word_bits, options.encoding) = (Some(6), Some(Encoding::Offset))
+            }),
+        ),
+        ("a;1,5;6;-6;12;-1\n", with(|options| options.skip_columns = 2)),
         ("00000000d0fa06 \n00000000d1ff0c\n", Options::default()),
     ] {
         let read = read_with(text, Content::Llrs, 4, options)
@@ -228,6 +305,43 @@ fn a_ramp_is_data_unless_it_stands_above_real_llrs() {
     assert_eq!(llrs("0 1 2 3\n4 5 6 7\n").unwrap().len(), 2);
     assert_eq!(llrs("0 1 2 3\n").unwrap().len(), 1);
     assert_eq!(llrs("0 1 2 3\n4 -5 6 7\n").unwrap(), [[4.0, -5.0, 6.0, 7.0]]);
+}
+
+#[test]
+fn a_flat_file_with_a_column_of_times_is_refused_before_its_first_frame() {
+    let text: String = (0..8).map(|row| format!("{} 1 -2 3\n", 10 * row)).collect();
+    let flat = Options { layout: Some(Layout::Flat), ..Options::default() };
+    let error =
+        Frames::new(Input::of_bytes("data", text.as_bytes()), Request::new(Content::Llrs, 4, flat))
+            .err();
+    assert!(error.unwrap().to_string().contains("give --skip-columns 1"));
+}
+
+#[test]
+fn a_sigmf_recording_follows_its_metadata() {
+    let folder = tempfile::tempdir().unwrap();
+    let read = |global: &str, capture: &str| -> Result<Vec<Vec<f64>>> {
+        let path = folder.path().join("x.sigmf-meta");
+        std::fs::write(
+            &path,
+            format!(r#"{{"global": {{{global}}}, "captures": [{{{capture}}}]}}"#),
+        )
+        .unwrap();
+        Frames::new(Input::file(&path)?, Request::new(Content::Llrs, 2, Options::default()))?
+            .collect()
+    };
+    std::fs::write(folder.path().join("x.sigmf-data"), [0, 6, 0xff, 0xfa]).unwrap();
+    std::fs::write(folder.path().join("other.bin"), [9, 1, 0xff, 9, 9]).unwrap();
+    assert_eq!(read(r#""core:datatype": "ci16_be""#, "").unwrap(), [[6.0, -6.0]]);
+    let other = r#""core:datatype": "ri8", "core:dataset": "other.bin", "core:trailing_bytes": 2"#;
+    assert_eq!(read(other, r#""core:header_bytes": 1"#).unwrap(), [[1.0, -1.0]]);
+    for (global, cause) in [
+        (r#""core:datatype": "ri16""#, "not one of SigMF's data types"),
+        (r#""core:datatype": "ri8", "core:num_channels": 2"#, "2 interleaved channels"),
+        (r#""core:datatype": "ri8", "core:dataset": "../other.bin""#, "bare name"),
+    ] {
+        assert!(read(global, "").unwrap_err().to_string().contains(cause), "{global}");
+    }
 }
 
 #[test]
@@ -268,7 +382,14 @@ fn samples() -> Vec<Vec<u8>> {
         ($($name:literal)*) => { [$(&include_bytes!(concat!("../../../tests/data/inputs/", $name))[..]),*] };
     }
     let files = files!("llrs.mat" "classes.mat" "llrs.npz" "llrs.coe" "ila.csv" "c-array.h" "numpy-repr.txt" "readmemh.hex" "columns.csv" "decode-output.txt" "log-two-fields.txt" "hex-mask.h" "rank-table.csv");
-    let own: [&[u8]; 8] = [
+    let own: [&[u8]; 15] = [
+        b"# name: a\n# type: int8 matrix\n# ndims: 2\n 2 2\n1\n-2\n3\n4\n# name: b\n# type: complex scalar\n(1,2)",
+        b"x =\n 1e3 *\nColumns 1 and 2\n1 + 2i 3 - 4i\nColumn 3\n5\ny = 4\n",
+        b"WIDTH=16;DEPTH=8;DATA_RADIX=DEC;\nCONTENT BEGIN % c %\n[0..7]:1 -2;\n2:0;END;",
+        b"// format=mti addressradix=h dataradix=h\n3: 01 fe\n1: 03 04\n",
+        b"0000000 1 -2 3 4\n0000004 1 0 1 1\n0000010\n",
+        b"Sample in Buffer,tdata[15:0],tvalid,tlast\nRadix - UNSIGNED,HEX,HEX,HEX\n0,fa06,1,0\n1,ff0c,1,1\n",
+        b"0,0,4,3\n1,1,5,5\n2,2.5,6,6\n3,4,7,7\n",
         b",0,1,2,3\n0,1.5,\"-2,5\",inf,30\r\n# c\n[1;0;1;0]",
         b"8\nawgn\n*\n7 6 5 3 4 2 1 0\n",
         b"\xff\xfe1\x000\x001\x001\x00\n\x00",
@@ -305,8 +426,10 @@ prop_compose! {
         layout in prop::option::weighted(0.2, select(&[Layout::Rows, Layout::Columns, Layout::Flat][..])),
         column in prop::option::weighted(0.3, select(&["llr", "int32", "2"][..])),
         word_bits in prop::option::weighted(0.1, 2..=32u32),
+        encoding in prop::option::weighted(0.1, select(&[Encoding::SignMagnitude, Encoding::Offset][..])),
+        skip_columns in select(&[0, 0, 0, 0, 0, 1][..]),
     ) -> Options {
-        Options { format, layout, column: column.map(String::from), word_bits, ..Options::default() }
+        Options { format, layout, column: column.map(String::from), word_bits, encoding, skip_columns, ..Options::default() }
     }
 }
 
@@ -324,7 +447,7 @@ fn mutated_files_give_whole_frames_or_an_error() {
                 accepted += 1;
             }
         }
-        let set = FrozenFile::parse("data", &bytes, 32, options.column);
+        let set = FrozenFile::parse("data", &bytes, 32, options.column, None);
         assert!(set.map_or(true, |set| set.entries != super::Entries::Numbers(Vec::new())));
         let config = crate::Config::parse(&String::from_utf8_lossy(&bytes), &[]);
         assert!(config.map_or(true, |config| config.code().k() <= config.code().e()));

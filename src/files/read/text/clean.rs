@@ -1,5 +1,7 @@
 //! Takes from a line all that is neither a name, a bracket nor a number.
 
+use crate::files::read::words::join_complex;
+
 /// What a spreadsheet writes for a failed cell. These must not pass for comments.
 const CELL_ERRORS: [&str; 8] =
     ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!"];
@@ -7,7 +9,7 @@ const CELL_ERRORS: [&str; 8] =
 const QUOTED_COMMA: char = '\u{66b}';
 
 #[derive(Default)]
-pub(super) struct Cleaner {
+pub(crate) struct Cleaner {
     /// A `/*` is still open.
     in_comment: bool,
 }
@@ -42,6 +44,9 @@ impl Cleaner {
                 _ => text.push(letter),
             }
         }
+        if text.contains(['i', 'j']) {
+            text = join_complex(&text);
+        }
         if !text.contains(QUOTED_COMMA) {
             return text;
         }
@@ -53,9 +58,21 @@ impl Cleaner {
 }
 
 /// The cells of a table's line by their position, so with the empty ones.
-pub(super) fn positional_cells(text: &str) -> Vec<&str> {
+pub(crate) fn positional_cells(text: &str) -> Vec<&str> {
     match ['\t', ';', '|', ','].into_iter().find(|&delimiter| text.contains(delimiter)) {
         Some(delimiter) => text.split(delimiter).map(str::trim).collect(),
         None => text.split_whitespace().collect(),
     }
+}
+
+/// A line without its first `count` cells. The first separator on the line is the one that counts.
+pub(super) fn without_cells(text: &str, count: usize) -> &str {
+    let mut rest = text.trim_start_matches(' ');
+    let is_firm = |separator: &char| text.contains(*separator);
+    let first = || rest.chars().find(|letter| [' ', ','].contains(letter)).unwrap_or(' ');
+    let separator = ['\t', ';', '|'].into_iter().find(is_firm).unwrap_or_else(first);
+    for _ in 0..count.min(text.len()) {
+        rest = rest.split_once(separator).map_or("", |(_, after)| after.trim_start_matches(' '));
+    }
+    rest
 }

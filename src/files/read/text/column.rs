@@ -1,11 +1,11 @@
 //! Picks the one column of a table, or the one field of a log, that `--column` names.
 
 use super::clean::{Cleaner, positional_cells};
-use super::syntax::{Declared, Piece};
+use super::syntax::Piece;
+use crate::files::read::summary::Summary;
 use crate::files::read::words::{quote, quote_all};
 
-/// The start of the second line of a CSV file from Vivado's logic analyser.
-const RADIX_ROW: &str = "Radix - ";
+const NO_FLAG: &str = "has no 0 or 1 under the name that --valid gives";
 const MAX_OTHER_NAMES: usize = 100;
 
 pub(super) struct Column {
@@ -14,44 +14,56 @@ pub(super) struct Column {
     valid: Option<String>,
     /// The names of a table's columns, once its header has been seen.
     header: Vec<String>,
-    /// What has been found, in words.
-    pub found: Option<String>,
+    /// A value under the wanted name has been seen.
+    is_found: bool,
     /// Until then, the names that the file has instead.
     other_names: Vec<String>,
-    pub declared: Declared,
 }
 
-/// `llr` stands for `LLR`, and for `top/u_core/llr[7:0]` too.
+/// The name of a signal without the range or the index at its end.
+pub(crate) fn without_range(name: &str) -> &str {
+    name.strip_suffix(']')
+        .and_then(|inner| inner.rsplit_once('['))
+        .map_or(name, |(head, _)| head)
+        .trim()
+}
+
+/// `llr` stands for `LLR`, and for `top/lane[0].rx/llr[7:0]` too.
 fn is_named(name: &str, wanted: &str) -> bool {
-    let without_range = name.split('[').next().unwrap_or(name).trim();
-    let leaf = without_range.rsplit(['/', '.', '|']).next().unwrap_or(name);
-    [name, without_range, leaf].iter().any(|form| form.eq_ignore_ascii_case(wanted))
+    let is_wanted = |form: &str| form.eq_ignore_ascii_case(wanted);
+    let has_leaf = |path: &str| path.rsplit(['/', '.', '|']).next().is_some_and(is_wanted);
+    let before_brackets = name.split('[').next().unwrap_or(name).trim();
+    is_wanted(name)
+        || [without_range(name), before_brackets]
+            .iter()
+            .any(|path| is_wanted(path) || has_leaf(path))
 }
 
-/// The width of a signal such as `llr[7:0]`.
-fn declared_bits(name: &str) -> Option<u32> {
-    let (high, low) = name.split_once('[')?.1.strip_suffix(']')?.split_once(':')?;
-    Some(u32::from(high.parse::<u8>().ok()?.abs_diff(low.parse().ok()?)) + 1)
-}
-
-fn is_set(flag: Option<&str>) -> Result<bool, String> {
-    match flag.map(|flag| flag.trim_matches([' ', '\t', ',', ';'])) {
-        Some("0") => Ok(false),
-        Some("1") => Ok(true),
-        _ => Err("has no 0 or 1 under the name that --valid gives".into()),
+/// The index of the `column` with this name in a `header`, or with this number from 1.
+pub(crate) fn column_index(header: &[String], column: &str) -> Result<usize, String> {
+    let mut matches = (0..header.len()).filter(|&index| is_named(&header[index], column));
+    let names = || quote_all(header.iter().map(String::as_str));
+    match (matches.next(), matches.next(), column.parse::<usize>()) {
+        (Some(index), None, _) => Ok(index),
+        (None, _, Ok(number @ 1..)) => Ok(number - 1),
+        (None, ..) => Err(format!("has no column {}, but {}", quote(column), names())),
+        _ => Err(format!("{} names several of the columns {}", quote(column), names())),
     }
+}
+
+/// Whether a cell is 1 or 0, if it is either.
+pub(crate) fn is_set(flag: Option<&str>) -> Option<bool> {
+    ["0", "1"]
+        .iter()
+        .position(|digit| {
+            flag.is_some_and(|flag| flag.trim_matches([' ', '\t', ',', ';']) == *digit)
+        })
+        .map(|digit| digit == 1)
 }
 
 impl Column {
     pub fn new(wanted: String, valid: Option<String>) -> Self {
-        Self {
-            wanted,
-            valid,
-            header: Vec::new(),
-            found: None,
-            other_names: Vec::new(),
-            declared: Declared::default(),
-        }
+        Self { wanted, valid, header: Vec::new(), is_found: false, other_names: Vec::new() }
     }
 
     /// What is wanted of a line, given as it is in the file, cleaned, and in pieces.
@@ -60,8 +72,9 @@ impl Column {
         raw: &str,
         text: &str,
         pieces: Vec<Piece>,
+        summary: &mut Summary,
     ) -> Result<Vec<Piece>, String> {
-        if self.found.is_none()
+        if !self.is_found
             && self.header.is_empty()
             && pieces.iter().all(|piece| piece.name.is_empty())
             && self.take_header(raw)
@@ -69,8 +82,8 @@ impl Column {
             return Ok(Vec::new());
         }
         match self.header.is_empty() && self.wanted.parse::<usize>().is_err() {
-            true => self.of_fields(pieces),
-            false => Ok(self.of_table(text)?.into_iter().collect()),
+            true => self.of_fields(pieces, summary),
+            false => Ok(self.of_table(text, summary)?.into_iter().collect()),
         }
     }
 
@@ -78,7 +91,7 @@ impl Column {
     pub fn absence(&self) -> Option<String> {
         let others = quote_all(self.other_names.iter().map(String::as_str));
         let instead = if others.is_empty() { others } else { format!(", but {others}") };
-        (self.found.is_none() && self.header.is_empty())
+        (!self.is_found && self.header.is_empty())
             .then(|| format!("has no column {}{instead}", quote(&self.wanted)))
     }
 
@@ -109,67 +122,52 @@ impl Column {
         has_column
     }
 
-    fn of_fields(&mut self, pieces: Vec<Piece>) -> Result<Vec<Piece>, String> {
+    fn of_fields(
+        &mut self,
+        pieces: Vec<Piece>,
+        summary: &mut Summary,
+    ) -> Result<Vec<Piece>, String> {
         let (wanted, others): (Vec<Piece>, Vec<Piece>) =
             pieces.into_iter().partition(|piece| is_named(&piece.name, &self.wanted));
+        let is_flag =
+            |piece: &&Piece| self.valid.as_ref().is_some_and(|valid| is_named(&piece.name, valid));
+        let flag = others.iter().find(is_flag).map(|piece| piece.text.as_str());
+        summary
+            .leave(others.iter().filter(|piece| !is_flag(piece)).map(|piece| piece.name.as_str()));
         if wanted.is_empty() {
             self.remember(others.iter().map(|piece| piece.name.as_str()));
             return Ok(wanted);
         }
-        self.found.get_or_insert_with(|| format!("the field {}", quote(&self.wanted)));
-        let flag = |valid: &String| {
-            is_set(
-                others
-                    .iter()
-                    .find(|piece| is_named(&piece.name, valid))
-                    .map(|piece| piece.text.as_str()),
-            )
-        };
-        Ok(if self.valid.as_ref().map_or(Ok(true), flag)? { wanted } else { Vec::new() })
+        if !std::mem::replace(&mut self.is_found, true) {
+            summary.describe(format!("the field {}", quote(&self.wanted)));
+        }
+        Ok(if self.valid.is_none() || is_set(flag).ok_or(NO_FLAG)? { wanted } else { Vec::new() })
     }
 
-    fn of_table(&mut self, text: &str) -> Result<Option<Piece>, String> {
-        let (cells, index) = (positional_cells(text), self.position(&self.wanted)?);
-        let is_title = self.found.is_none() && self.header.is_empty() && cells.len() <= index;
+    fn of_table(&mut self, text: &str, summary: &mut Summary) -> Result<Option<Piece>, String> {
+        let (cells, index) = (positional_cells(text), column_index(&self.header, &self.wanted)?);
+        let is_title = !self.is_found && self.header.is_empty() && cells.len() <= index;
         if is_title || cells.iter().all(|cell| cell.is_empty()) {
             return Ok(None);
         }
-        let name = self.header.get(index).unwrap_or(&self.wanted);
+        let name = |index: usize| {
+            self.header.get(index).cloned().unwrap_or_else(|| (index + 1).to_string())
+        };
         let cell = cells.get(index).filter(|cell| !cell.is_empty());
-        let cell = cell.ok_or_else(|| format!("has no value in the column {}", quote(name)))?;
-        self.found.get_or_insert_with(|| format!("the column {}", quote(name)));
-        if text.starts_with(RADIX_ROW) {
-            let radix = match cell.trim_start_matches(RADIX_ROW) {
-                "BINARY" => 2,
-                "SIGNED" | "UNSIGNED" => 10,
-                "HEX" => 16,
-                other => {
-                    return Err(format!(
-                        "the radix {} is not BINARY, SIGNED, UNSIGNED or HEX",
-                        quote(other)
-                    ));
-                }
-            };
-            self.declared = Declared { radix: Some(radix), word_bits: declared_bits(name) };
-            return Ok(None);
+        let cell =
+            cell.ok_or_else(|| format!("has no value in the column {}", quote(&name(index))))?;
+        let valid =
+            self.valid.as_ref().map(|valid| column_index(&self.header, valid)).transpose()?;
+        if !std::mem::replace(&mut self.is_found, true) {
+            summary.describe(format!("the column {}", quote(&name(index))));
+            let is_left =
+                |&other: &usize| other != index && Some(other) != valid && !cells[other].is_empty();
+            let others: Vec<String> =
+                (0..cells.len()).filter(is_left).take(MAX_OTHER_NAMES).map(name).collect();
+            summary.leave(others.iter().map(String::as_str));
         }
-        let flag = |valid: &String| is_set(cells.get(self.position(valid)?).copied());
-        let counts = self.valid.as_ref().map_or(Ok(true), flag)?;
+        let counts =
+            valid.map_or(Some(true), |valid| is_set(cells.get(valid).copied())).ok_or(NO_FLAG)?;
         Ok(counts.then(|| Piece { text: cell.replace(',', "."), ..Piece::default() }))
-    }
-
-    /// The index of a column that is given by its name, or by its number from 1.
-    fn position(&self, column: &str) -> Result<usize, String> {
-        let mut matches =
-            (0..self.header.len()).filter(|&index| is_named(&self.header[index], column));
-        match (matches.next(), matches.next(), column.parse::<usize>()) {
-            (Some(index), None, _) => Ok(index),
-            (None, _, Ok(number @ 1..)) => Ok(number - 1),
-            _ => Err(format!(
-                "{} names no single one of the columns {}",
-                quote(column),
-                quote_all(self.header.iter().map(String::as_str))
-            )),
-        }
     }
 }

@@ -1,183 +1,71 @@
-//! Passes over the titles of a text, and gives its rows without names and labels.
+//! The rows of a text, with the notation of their numbers.
 
 use std::collections::VecDeque;
 use std::fmt::Display;
 
-use super::judge::{Judge, Refusal};
-use super::notation::{Notation, decimal};
-use super::pieces::{Line, Pieces};
-use super::titles::stem;
+use super::body::{Body, SAMPLE_CELLS};
+use super::notation::Notation;
+use super::pieces::Line;
+use super::syntax::Piece;
 use crate::files::input::Lines;
-use crate::files::read::request::{Content, Format, Request};
+use crate::files::read::request::{Format, Request};
+use crate::files::read::rows::{Listing, Row, Rows};
 use crate::files::read::summary::Summary;
 use crate::{Error, Result};
 
-/// Data must begin within this many lines that have something on them.
-const MAX_TITLES: usize = 1000;
-/// Beyond a few frames, the cells that are looked at for a sign or a point.
-const SAMPLE_CELLS: usize = 64;
-
-/// A row of data, or as much of one as a line has.
-pub(crate) struct Row {
-    pub line: usize,
-    pub cells: Vec<String>,
-    /// The row goes on in the next one.
-    pub(super) continues: bool,
-    /// It does so for certain, since its line ends with a comma.
-    pub(super) ends_with_comma: bool,
-}
-
 pub(crate) struct Data {
-    pieces: Pieces,
-    judge: Judge,
-    /// The lines that have been looked at, and not yet taken.
-    ahead: VecDeque<Line>,
-    rows: VecDeque<Row>,
-    /// What the data is assigned to, or nothing.
     name: String,
-    /// Each line has one value.
-    is_scalar: bool,
-    /// Each row begins with its number.
-    is_numbered: bool,
+    pub is_live: bool,
+    pub notation: Notation,
+    /// The rows that have been looked at, and not yet taken.
+    ahead: VecDeque<Row>,
+    rows: Box<dyn Rows>,
 }
 
 impl Data {
-    pub fn new(
+    /// For a text that does not say what it is.
+    pub fn guessed(
         lines: Lines,
         format: Format,
         request: &Request,
         summary: &mut Summary,
     ) -> Result<Self> {
-        let mut pieces = Pieces::new(lines, &request.options);
-        let sample = sample(&mut pieces, request.width, summary)?;
-        let notation = Notation::of(&sample, format, pieces.declared(), request)
-            .map_err(|(line, cause)| pieces.error(line, cause))?;
-        notation.description().into_iter().for_each(|words| summary.describe(words));
-        let judge = Judge { notation, request: request.clone() };
-        let mut data = Self {
-            pieces,
-            judge,
-            ahead: sample.into(),
-            rows: VecDeque::new(),
-            name: String::new(),
-            is_scalar: false,
-            is_numbered: false,
-        };
-        let titles = data.take_titles(summary)?;
-        data.begin(&titles).map_err(|(line, cause)| data.error(line, cause))?;
-        titles.iter().for_each(|title| summary.skip(title.number));
-        Ok(data)
+        let (name, is_live) = (lines.name.clone(), lines.is_live);
+        let body = Body::new(lines, format, request, summary)?;
+        let notation = body.notation();
+        notation.describe(summary);
+        Ok(Self { name, is_live, notation, ahead: VecDeque::new(), rows: Box::new(body) })
     }
 
-    pub fn notation(&self) -> &Notation {
-        &self.judge.notation
+    /// For the rows of a format that announces itself. The first ones show what it has not declared.
+    pub fn listed(
+        name: String,
+        is_live: bool,
+        (mut rows, declared): Listing,
+        format: Format,
+        request: &Request,
+        summary: &mut Summary,
+    ) -> Result<Self> {
+        let (mut ahead, mut sample, mut cells) = (VecDeque::new(), Vec::new(), 0);
+        while cells < 4 * request.width + SAMPLE_CELLS
+            && let Some(row) = rows.next(summary)?
+        {
+            let piece = Piece { text: row.cells.join(" "), is_listed: true, ..Piece::default() };
+            sample.push(Line { number: row.line, text: String::new(), pieces: vec![piece] });
+            cells += row.cells.len();
+            ahead.push_back(row);
+        }
+        let notation = Notation::of(&sample, format, declared, request)
+            .map_err(|(line, cause)| Error::input(format!("{name}:{line}"), cause))?;
+        notation.describe(summary);
+        Ok(Self { name, is_live, notation, ahead, rows })
     }
 
     pub fn error(&self, line: usize, cause: impl Display) -> Error {
-        self.pieces.error(line, cause)
+        Error::input(format!("{}:{line}", self.name), cause)
     }
 
     pub fn next(&mut self, summary: &mut Summary) -> Result<Option<Row>> {
-        while self.rows.is_empty() {
-            self.look_ahead(1, summary)?;
-            let Some(line) = self.ahead.pop_front() else { return Ok(None) };
-            self.take_rows(&line, summary).map_err(|(line, cause)| self.error(line, cause))?;
-        }
-        Ok(self.rows.pop_front())
+        self.ahead.pop_front().map_or_else(|| self.rows.next(summary), |row| Ok(Some(row)))
     }
-
-    /// Returns whether there are that many `lines`.
-    fn look_ahead(&mut self, lines: usize, summary: &mut Summary) -> Result<bool> {
-        while self.ahead.len() < lines
-            && let Some(line) = self.pieces.next(summary)?
-        {
-            self.ahead.push_back(line);
-        }
-        Ok(self.ahead.len() >= lines)
-    }
-
-    /// The lines above the first one of data.
-    fn take_titles(&mut self, summary: &mut Summary) -> Result<Vec<Line>> {
-        let mut titles = Vec::new();
-        while titles.len() < MAX_TITLES && self.look_ahead(1, summary)? {
-            // A frame that has come through a pipe must not wait for the next without need.
-            self.look_ahead(1 + usize::from(self.judge.needs_next(&self.ahead[0])), summary)?;
-            if self.judge.begins_data(&self.ahead[0], self.ahead.get(1)) {
-                break;
-            }
-            titles.extend(self.ahead.pop_front());
-        }
-        Ok(titles)
-    }
-
-    /// Takes the form of the data from its first line, and holds the `titles` against that.
-    fn begin(&mut self, titles: &[Line]) -> Result<(), Refusal> {
-        let judge = &self.judge;
-        let Some(first) = self.ahead.front().filter(|_| titles.len() < MAX_TITLES) else {
-            // Without any data, the best message is why a title is none.
-            judge.check_titles(
-                titles,
-                "",
-                if judge.request.content == Content::Bits { 1 } else { judge.request.width },
-            )?;
-            let too_late =
-                format!("no data has come in {MAX_TITLES} lines; if it comes later, give --skip");
-            return titles.get(MAX_TITLES - 1).map_or(Ok(()), |last| Err((last.number, too_late)));
-        };
-        let piece = judge.candidates(first)[0];
-        (self.name, self.is_scalar, self.is_numbered) =
-            (piece.name.clone(), judge.is_one_number(piece), judge.check_header(titles, first)?);
-        judge.check_titles(titles, &self.name, judge.notation.cells(piece).len())
-    }
-
-    fn take_rows(&mut self, line: &Line, summary: &mut Summary) -> Result<(), Refusal> {
-        let (judge, own) = (&self.judge, stem(&self.name));
-        let candidates = judge.candidates(line);
-        // As is `llr_length = 64;` below an array.
-        let is_footnote = candidates.iter().all(|piece| {
-            !piece.name.is_empty() && stem(&piece.name) != own && judge.is_one_number(piece)
-        });
-        if is_footnote && !self.is_scalar {
-            summary.skip(line.number);
-            return Ok(());
-        }
-        for piece in candidates {
-            if stem(&piece.name) != own && judge.has_data(piece) {
-                return Err(judge.refuse_names(line, &[&self.name, &piece.name]));
-            }
-            let cells = match self.is_numbered {
-                true => judge.notation.cells(piece).into_iter().skip(1).collect(),
-                false => judge.cells(piece),
-            };
-            self.rows.push_back(Row {
-                line: line.number,
-                cells: cells.into_iter().map(String::from).collect(),
-                continues: piece.continues,
-                ends_with_comma: piece.text.trim_end().ends_with(','),
-            });
-        }
-        Ok(())
-    }
-}
-
-/// The first lines: a frame if that has a minus sign or a point, and else a few frames.
-fn sample(pieces: &mut Pieces, width: usize, summary: &mut Summary) -> Result<Vec<Line>> {
-    let (mut lines, mut cells, mut wanted) = (Vec::new(), 0, 4 * width + SAMPLE_CELLS);
-    while cells < wanted
-        && lines.len() < wanted + MAX_TITLES
-        && let Some(line) = pieces.next(summary)?
-    {
-        let words =
-            line.pieces.iter().flat_map(|piece| piece.text.split([' ', '\t', ',', ';', '|']));
-        for word in words.filter(|word| word.contains(|letter: char| letter.is_ascii_hexdigit())) {
-            let is_run_of_bits =
-                word.len() >= width && word.bytes().all(|digit| b"01".contains(&digit));
-            cells += if is_run_of_bits { word.len() } else { 1 };
-            if word.contains(['-', '.']) && decimal(word).is_some() {
-                wanted = width.max(1);
-            }
-        }
-        lines.push(line);
-    }
-    Ok(lines)
 }

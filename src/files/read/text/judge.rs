@@ -179,9 +179,62 @@ impl Judge {
         Err((line, cause))
     }
 
+    /// Says why the `titles` are no data, in a text that has nothing else. Skipping one cannot help.
+    pub fn check_titles_alone(&self, titles: &[Line]) -> Result<(), Refusal> {
+        let Request { content, width, .. } = self.request;
+        if let [header, first, ..] = titles {
+            let (names, cells) = (positional_cells(&header.text), positional_cells(&first.text));
+            let is_header = names.len() > 1
+                && names.len() == cells.len()
+                && !names.iter().any(|name| self.is_data(name));
+            if is_header && cells.iter().any(|cell| self.is_data(cell)) {
+                let (names, option) = (quote_all(names), self.request.column_option());
+                return Err((
+                    header.number,
+                    format!("has the columns {names}; choose one with {option}"),
+                ));
+            }
+        }
+        let advise = |_: &Line, piece: &Piece| {
+            let cells = self.notation.cells(piece);
+            let leading = cells.len().saturating_sub(width);
+            let ends_with_frame =
+                width > 1 && leading > 0 && cells[leading..].iter().all(|cell| self.is_data(cell));
+            ends_with_frame.then(|| {
+                format!(
+                    "if each line begins with {leading} other values, give --skip-columns {leading}"
+                )
+            })
+        };
+        self.check_suspects(titles, "", if content == Content::Bits { 1 } else { width }, &advise)
+    }
+
     /// Refuses any of the `titles` that could as well be a row of the data, which has this `name`
     /// and this many `columns`.
     pub fn check_titles(&self, titles: &[Line], name: &str, columns: usize) -> Result<(), Refusal> {
+        // Every title above the data would be refused in its turn, so the advice skips them all.
+        let last = titles.iter().rfind(|title| {
+            self.candidates(title).iter().any(|piece| self.is_suspect(piece, name, columns))
+        });
+        let advise = |title: &Line, _: &Piece| {
+            Some(match (self.request.content, last.map_or(title.number, |last| last.number)) {
+                (Content::Indices, _) => "if the line is a title, make it a comment".into(),
+                (_, last) if last == title.number => {
+                    format!("if the line is a title, give --skip {last}")
+                }
+                (_, last) => format!("if the lines up to {last} are titles, give --skip {last}"),
+            })
+        };
+        self.check_suspects(titles, name, columns, &advise)
+    }
+
+    fn check_suspects(
+        &self,
+        titles: &[Line],
+        name: &str,
+        columns: usize,
+        advise: &dyn Fn(&Line, &Piece) -> Option<String>,
+    ) -> Result<(), Refusal> {
         for (index, title) in titles.iter().enumerate() {
             let names = self.names(title);
             let is_log = titles.get(index + 1).is_some_and(|next| self.names(next) == names);
@@ -193,7 +246,11 @@ impl Judge {
                 suspect if names.len() > 1 && (is_log || suspect.is_some()) => {
                     return Err(self.refuse_names(title, &names));
                 }
-                Some(piece) => return Err(self.refuse_title(title, piece)),
+                Some(piece) => {
+                    let advice =
+                        advise(title, piece).map_or(String::new(), |advice| format!("; {advice}"));
+                    return Err((title.number, self.fault(piece) + &advice));
+                }
                 None => {}
             }
         }
@@ -215,20 +272,11 @@ impl Judge {
         }
     }
 
-    fn refuse_title(&self, title: &Line, piece: &Piece) -> Refusal {
+    /// Why a `piece` that looks like data was not taken for it.
+    fn fault(&self, piece: &Piece) -> String {
         let fault =
             |(index, cell): (usize, &str)| self.notation.extend(&mut Vec::new(), index, cell).err();
-        let cause = self
-            .notation
-            .cells(piece)
-            .into_iter()
-            .enumerate()
-            .find_map(fault)
-            .unwrap_or("this may be data".into());
-        let advice = match self.request.content {
-            Content::Indices => "make it a comment".into(),
-            Content::Llrs | Content::Bits => format!("give --skip {}", title.number),
-        };
-        (title.number, format!("{cause}; if the line is a title, {advice}"))
+        let mut cells = self.notation.cells(piece).into_iter().enumerate();
+        cells.find_map(fault).unwrap_or("this may be data".into())
     }
 }

@@ -6,9 +6,11 @@
 //! | `syntax` | Names and brackets cut it into pieces |
 //! | `pieces`, `column` | `--column` keeps some of those |
 //! | `notation` | The first pieces show how numbers are written |
-//! | `titles`, `judge`, `data` | Titles and headers are told from data |
+//! | `titles`, `judge`, `body` | Titles and headers are told from data |
+//! | `data` | Rows from here, or from the reader of a format that announces itself, get their notation |
 //! | `table` | The rows' lengths show where the frames lie |
 
+mod body;
 mod clean;
 mod column;
 mod data;
@@ -19,6 +21,8 @@ mod syntax;
 mod table;
 mod titles;
 
+pub(super) use clean::{Cleaner, positional_cells};
+pub(super) use column::{column_index, is_set, without_range};
 pub(super) use data::Data;
-pub(super) use notation::hex_digits;
+pub(super) use notation::{hex_digits, word_of_width};
 pub(super) use table::Table;

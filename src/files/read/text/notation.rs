@@ -1,9 +1,15 @@
 //! How a file writes its numbers: the radix, the width of a word, and what a comma is.
 
 use super::pieces::Line;
-use super::syntax::{Declared, Piece};
+use super::syntax::Piece;
+use crate::bits::number;
+use crate::files::read::array::COMPLEX;
 use crate::files::read::request::{Content, Format, Request};
-use crate::files::read::words::{MAX_WORD_BITS, MIN_MASK_DIGITS, digit_bits, quote, signed};
+use crate::files::read::rows::Declared;
+use crate::files::read::summary::Summary;
+use crate::files::read::words::{
+    MAX_WORD_BITS, MIN_MASK_DIGITS, complex, digit_bits, quote, signed,
+};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Notation {
@@ -14,6 +20,10 @@ pub(crate) struct Notation {
     word_bits: Option<u32>,
     /// Otherwise, the width that the digits of binary and hexadecimal LLRs suggest.
     implied_bits: u32,
+    /// The LLRs in one word of the file. If there are several, the first is in its lowest bits.
+    pub per_word: usize,
+    /// The LLRs in one number: 1, or 2 if the numbers are complex.
+    pub parts: usize,
     /// A line such as `1,5` is one number.
     has_decimal_commas: bool,
 }
@@ -56,6 +66,25 @@ impl<'a> Word<'a> {
     fn bits(&self) -> u32 {
         self.digits.bytes().filter(|&digit| digit != b'_').count() as u32 * self.radix.ilog2()
     }
+}
+
+/// The bits of a whole number as a word of this `width`, the lowest first, if it fits.
+pub(crate) fn word_of_width(cell: &str, radix: u32, width: u32) -> Option<Vec<bool>> {
+    let word = Word::parse(cell, radix)?;
+    let mut bits: Vec<bool> = match word.radix {
+        10 => {
+            let magnitude: u128 = word.digits.replace('_', "").parse().ok()?;
+            (0..u128::BITS).map(|bit| magnitude >> bit & 1 == 1).collect()
+        }
+        radix => digit_bits(word.digits, radix)?.into_iter().rev().collect(),
+    };
+    let fits = !bits.iter().skip(width as usize).any(|&bit| bit);
+    bits.resize(width as usize, false);
+    if word.is_negative {
+        // Negation inverts every bit above the lowest one that is set.
+        bits.iter_mut().skip_while(|bit| !**bit).skip(1).for_each(|bit| *bit ^= true);
+    }
+    fits.then_some(bits)
 }
 
 /// The digits of a hexadecimal word, with or without a prefix.
@@ -112,9 +141,12 @@ impl Notation {
             word_bits: request
                 .options
                 .word_bits
+                .or(declared.packed_bits)
                 .or(declared.word_bits)
                 .filter(|_| content == Content::Llrs),
             implied_bits: 0,
+            per_word: 1,
+            parts: 1,
             has_decimal_commas: content == Content::Llrs
                 && pieces().filter_map(lone_cell).all(|is_number| is_number),
         };
@@ -129,7 +161,8 @@ impl Notation {
             .iter()
             .filter_map(|cell| Some((*cell, Word::parse(cell, notation.radix)?)))
             .filter(|(_, word)| word.radix != 10);
-        let bits = |(cell, word): (&str, Word)| match () {
+        let bits = |(cell, word): (&str, Word)| match word.size {
+            Some(size) if !word.is_negative => size,
             // Where minus signs are written, no word needs its highest bit for a sign.
             _ if word.is_negative => MAX_WORD_BITS,
             // A program's `0xc` is at least a byte.
@@ -137,7 +170,25 @@ impl Notation {
             _ => word.bits(),
         };
         notation.implied_bits = words.map(bits).max().unwrap_or(0);
+        notation.parts += usize::from(cells.iter().any(|cell| complex(cell).is_some()));
+        notation.per_word = notation.packing(&cells, declared).unwrap_or(1);
         Ok(notation)
+    }
+
+    /// The LLRs in each word, if the words are as wide as several. A word that only has zeros or
+    /// copies of the sign above its lowest LLR is one LLR in a wider register.
+    fn packing(&self, cells: &[&str], declared: Declared) -> Option<usize> {
+        let (bits, width) = (self.word_bits?, declared.word_bits.unwrap_or(self.implied_bits));
+        let has_several = |cell: &&str| {
+            word_of_width(cell, self.radix, width).is_some_and(|word| {
+                let from_sign = &word[bits as usize - 1..];
+                from_sign[1..].contains(&true) && from_sign.contains(&false)
+            })
+        };
+        // Only a hexadecimal digit may have bits to spare.
+        let is_filled = width >= 2 * bits && width % bits < 4;
+        (is_filled && (declared.packed_bits.is_some() || cells.iter().any(has_several)))
+            .then(|| (width / bits) as usize)
     }
 
     /// A memory file has words of one length, without signs or points.
@@ -177,20 +228,28 @@ impl Notation {
         Err((first, format!("{} {cause}", quote(sample))))
     }
 
-    /// Words for a summary, unless it is the usual one.
-    pub(super) fn description(&self) -> Option<String> {
+    /// Tells the `summary` what is unusual about this notation, and the width of the words.
+    pub(super) fn describe(&self, summary: &mut Summary) {
         let radix = match self.radix {
             2 => "binary ",
+            8 => "octal ",
             16 => "hexadecimal ",
             _ => "",
         };
-        match self.word_bits.unwrap_or(self.implied_bits) {
-            0 => (self.radix == 16).then(|| "hexadecimal".into()),
-            bits => Some(format!("{radix}words of {bits} bits")),
+        let bits = self.word_bits.unwrap_or(self.implied_bits);
+        summary.word_bits = Some(bits).filter(|bits| (1..=MAX_WORD_BITS).contains(bits));
+        match (bits, self.per_word) {
+            _ if self.parts > 1 => summary.describe(COMPLEX),
+            (0, _) if self.radix == 16 => summary.describe("hexadecimal"),
+            (0, _) => {}
+            (_, 1) => summary.describe(format!("{radix}words of {bits} bits")),
+            (_, count) => summary.describe(format!(
+                "{radix}words that pack {count} LLRs of {bits} bits with the first lowest"
+            )),
         }
     }
 
-    pub(super) fn radix(&self) -> u32 {
+    pub fn radix(&self) -> u32 {
         self.radix
     }
 
@@ -214,6 +273,7 @@ impl Notation {
         is_mask
             || Word::parse(cell, self.radix).is_some()
             || (self.radix == 10 && decimal(cell).is_some())
+            || (self.parts > 1 && complex(cell).is_some())
     }
 
     /// About how many values a `piece` stands for. A cell of a payload or a mask may be many.
@@ -230,25 +290,35 @@ impl Notation {
         self.cells(piece).into_iter().map(of_cell).sum()
     }
 
-    /// Adds the values of the `cell` at this `index` of its line. For bits they may be many.
+    /// Adds the values of the `cell` at this `index` of its line. It has several if it is a run of
+    /// bits, a word that packs LLRs, or a complex number.
     pub(super) fn extend(
         &self,
         values: &mut Vec<f64>,
         index: usize,
         cell: &str,
     ) -> Result<(), String> {
+        let refuse = |kind: String| format!("value {}: {} is not {kind}", index + 1, quote(cell));
         let run = match self.radix {
             _ if self.content != Content::Bits => None,
             16 => hex_digits(cell).and_then(|digits| digit_bits(digits, 16)),
             _ => digit_bits(cell, 2),
         };
-        match run {
-            Some(bits) => values.extend(bits.into_iter().map(f64::from)),
-            None => {
-                values.push(self.value(cell).map_err(|kind| {
-                    format!("value {}: {} is not {kind}", index + 1, quote(cell))
-                })?)
-            }
+        if let Some(bits) = run {
+            values.extend(bits.into_iter().map(f64::from));
+        } else if let Some(bits) = self.word_bits.filter(|_| self.per_word > 1) {
+            let width = bits * self.per_word as u32;
+            let word = word_of_width(cell, self.radix, width)
+                .ok_or_else(|| refuse(format!("a word of {width} bits")))?;
+            values.extend(
+                word.chunks(bits as usize).filter_map(|llr| signed(number(llr) as f64, bits)),
+            );
+        } else if self.parts > 1 {
+            let parts = complex(cell).or_else(|| Some([decimal(cell)?, 0.0]));
+            let parts = parts.filter(|parts| parts.iter().all(|&part| self.content.allows(part)));
+            values.extend(parts.ok_or_else(|| refuse("a complex number".into()))?);
+        } else {
+            values.push(self.value(cell).map_err(refuse)?);
         }
         Ok(())
     }
@@ -257,7 +327,7 @@ impl Notation {
     pub fn value(&self, cell: &str) -> Result<f64, String> {
         let wrong_kind = || {
             let may_be_hex =
-                self.radix != 16 && self.content != Content::Indices && hex_digits(cell).is_some();
+                self.radix == 10 && self.content != Content::Indices && hex_digits(cell).is_some();
             format!(
                 "{}{}",
                 self.content.singular(),
@@ -279,7 +349,9 @@ impl Notation {
         match self.word_bits.or(own_bits).filter(|_| self.content == Content::Llrs) {
             Some(bits @ 1..=MAX_WORD_BITS) => signed(value, bits)
                 .ok_or_else(|| format!("a word of {bits} bits; check --word-bits")),
-            Some(_) => Err(format!("one LLR, whose word has at most {MAX_WORD_BITS} bits")),
+            Some(_) => Err(format!(
+                "one LLR, whose word has at most {MAX_WORD_BITS} bits; if it packs several, give the width of one with --word-bits"
+            )),
             None if self.content.allows(value) => Ok(value),
             None => Err(wrong_kind()),
         }

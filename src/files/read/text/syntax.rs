@@ -2,17 +2,6 @@
 //!
 //! `t=5 llr = [1 2; 3 4]` gives three: `5` named `t`, and `1 2` and `3 4` named `llr`.
 
-/// The keys of a Xilinx `.coe` file.
-pub(super) const COE_RADIX: &str = "memory_initialization_radix";
-const COE_VECTOR: &str = "memory_initialization_vector";
-
-/// What a file says of its own numbers.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Declared {
-    pub radix: Option<u32>,
-    pub word_bits: Option<u32>,
-}
-
 /// A row of values, or as much of one as a line has.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Piece {
@@ -33,8 +22,6 @@ enum Bracket {
     Call,
     /// As in `[float64(1), 2]`, around one value.
     Conversion,
-    /// The vector of a `.coe` file, which a semicolon ends.
-    Coe,
 }
 
 #[derive(Default)]
@@ -112,13 +99,13 @@ impl Syntax {
                 self.open.push(Bracket::List);
             }
             (']' | '}' | ')', Some(Bracket::Conversion)) => drop(self.open.pop()),
-            (']' | '}' | ')', Some(Bracket::List | Bracket::Call)) | (';', Some(Bracket::Coe)) => {
+            (']' | '}' | ')', Some(Bracket::List | Bracket::Call)) => {
                 self.end_piece(false);
                 self.open.pop();
             }
             (';', Some(Bracket::List)) => self.end_piece(false),
             // Further arguments, such as `shape=(2, 4)`, are no values.
-            ('=', Some(Bracket::Call)) => return after.rfind(')').map_or("", |end| &after[end..]),
+            ('=', Some(Bracket::Call)) => return end_of_call(after),
             (_, Some(Bracket::Call)) => {}
             _ => self.text.push(letter),
         }
@@ -138,9 +125,6 @@ impl Syntax {
         self.text = before.into();
         self.end_piece(false);
         (self.name, self.name_holds) = (head[before.len()..].into(), false);
-        if self.name.eq_ignore_ascii_case(COE_VECTOR) {
-            self.open.push(Bracket::Coe);
-        }
     }
 
     fn call(&mut self, arguments: &str) {
@@ -188,4 +172,14 @@ fn is_subscript(opening: char, after: &str, follows_word: bool) -> bool {
         }
         _ => is_one_term && follows_word,
     }
+}
+
+/// The text from the parenthesis that closes a call whose `arguments` are being read.
+fn end_of_call(arguments: &str) -> &str {
+    let mut depth = 1;
+    let closes = |letter: char| {
+        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        depth == 0
+    };
+    arguments.find(closes).map_or("", |end| &arguments[end..])
 }

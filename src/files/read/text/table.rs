@@ -3,15 +3,16 @@
 use std::collections::VecDeque;
 
 use super::data::Data;
-use crate::Result;
-use crate::files::input::Lines;
 use crate::files::read::array::{MAX_HELD, transposed};
-use crate::files::read::request::{Content, Format, Layout, Padding, Request};
+use crate::files::read::request::{Content, Layout, Padding, Request};
 use crate::files::read::summary::Summary;
 use crate::files::read::words::{are_row_numbers, quote};
+use crate::{Error, Result};
 
 /// A list that is longer than this is taken as flat, so that it need not be held.
 const MAX_ROW: usize = 1 << 20;
+/// Chance does not make the first values of this many rows rise in equal steps.
+const RISING_ROWS: usize = 8;
 
 /// The values of one row, which may have taken several lines.
 struct Values {
@@ -25,31 +26,36 @@ struct Values {
 
 pub(crate) struct Table {
     data: Data,
+    /// Its width is that of a frame with the LLRs that only fill up its last word.
     request: Request,
+    /// The values of a frame without those.
+    width: usize,
     /// The rows that have been looked at, and not yet taken.
     ahead: VecDeque<Values>,
     /// The length that every row must have, unless the layout is flat.
     row_length: Option<usize>,
     pending: VecDeque<f64>,
+    /// What is wrong after the pending values.
+    failure: Option<Error>,
     /// The words so far, which an `@address` must agree with, and the line of the last.
     words: usize,
     last_line: usize,
 }
 
 impl Table {
-    pub fn new(
-        lines: Lines,
-        format: Format,
-        request: &Request,
-        summary: &mut Summary,
-    ) -> Result<Self> {
-        let (data, request) = (Data::new(lines, format, request, summary)?, request.clone());
+    pub fn new(data: Data, request: &Request, summary: &mut Summary) -> Result<Self> {
+        let padded = request.width.next_multiple_of(data.notation.per_word);
+        if padded > request.width {
+            summary.describe("a new word for each frame");
+        }
         let mut table = Self {
             data,
-            request,
+            request: Request { width: padded, ..request.clone() },
+            width: request.width,
             ahead: VecDeque::new(),
             row_length: None,
             pending: VecDeque::new(),
+            failure: None,
             words: 0,
             last_line: 0,
         };
@@ -62,33 +68,82 @@ impl Table {
     }
 
     pub fn frame(&mut self, summary: &mut Summary) -> Result<Option<Vec<f64>>> {
-        let width = self.request.width;
-        while self.pending.len() < width {
-            self.look_ahead(1, summary)?;
-            match (self.ahead.pop_front(), self.pending.len()) {
-                (Some(row), _)
-                    if self.row_length.is_none_or(|length| length == row.values.len()) =>
-                {
-                    self.pending.extend(row.values)
-                }
-                (Some(row), _) => return Err(self.wrong_length(&row)),
-                (None, 0) => return Ok(None),
-                (None, left) => {
-                    let cause = format!(
-                        "the file ends {left} values into a frame of {width}{}; if it has a count \
-                         at its top, give --skip",
-                        summary.skipped()
-                    );
-                    return Err(self.data.error(self.last_line, cause));
-                }
+        let padded = self.request.width;
+        if self.pending.len() < padded {
+            self.failure.take().map_or_else(|| self.fill(padded, summary), Err)?;
+        }
+        match self.pending.len() {
+            0 => Ok(None),
+            left if left < padded => Err(self.ends_within_frame(left, None, summary)),
+            _ => Ok(Some(self.pending.drain(..padded).take(self.width).collect())),
+        }
+    }
+
+    /// Reads until this many `values` are pending, or to the end of the file.
+    fn fill(&mut self, values: usize, summary: &mut Summary) -> Result<()> {
+        while self.pending.len() < values
+            && self.look_ahead(1, summary)?
+            && let Some(row) = self.ahead.pop_front()
+        {
+            if self.row_length.is_some_and(|length| length != row.values.len()) {
+                return Err(self.wrong_length(&row));
+            }
+            self.pending.extend(row.values);
+        }
+        Ok(())
+    }
+
+    /// `first_line` is that of the first value, if the `left` values may be a header of as many lines.
+    fn ends_within_frame(
+        &self,
+        left: usize,
+        first_line: Option<usize>,
+        summary: &Summary,
+    ) -> Error {
+        let lines = first_line.map_or(String::new(), |first| format!(" {}", first + left - 1));
+        let cause = format!(
+            "the file ends {left} values into a frame of {}{}; if it has a count or a header at its \
+             top, give --skip{lines}",
+            self.request.width,
+            summary.skipped()
+        );
+        self.data.error(self.last_line, cause)
+    }
+
+    /// Without line ends to keep the frames apart, one value too many shifts all that follow it. So
+    /// a file that may have such values is refused before its first frame.
+    fn check_flat(&mut self, summary: &mut Summary) -> Result<()> {
+        let (length, line) = (self.ahead[0].values.len(), self.ahead[0].line);
+        if length > 1 && length < MAX_ROW / RISING_ROWS && self.look_ahead(RISING_ROWS, summary)? {
+            let step = |row: usize| self.ahead[row].values[0] - self.ahead[row - 1].values[0];
+            let is_signed =
+                self.ahead.iter().flat_map(|row| &row.values[1..]).any(|&value| value < 0.0);
+            if is_signed && step(1) > 0.0 && (2..RISING_ROWS).all(|row| step(row) == step(1)) {
+                let cause = "the first column rises in equal steps, as addresses or times do; give --skip-columns 1";
+                return Err(self.data.error(line, cause));
             }
         }
-        Ok(Some(self.pending.drain(..width).collect()))
+        let (first, is_count) =
+            (self.ahead[0].values[0], |value: &f64| *value >= 0.0 && value.fract() == 0.0);
+        if !is_count(&first) || self.request.content != Content::Llrs {
+            return Ok(());
+        }
+        self.failure = self.fill(self.request.width, summary).err();
+        // pandas writes the header 0 above a series, and a point in each of its values.
+        let is_like_pandas = first == 0.0 && self.pending.iter().any(|value| value.fract() != 0.0);
+        let most = if is_like_pandas { MAX_HELD } else { MAX_ROW };
+        self.failure = self.failure.take().or_else(|| self.fill(most, summary).err());
+        let left = self.pending.len() % self.request.width;
+        let has_ended = self.failure.is_none() && self.pending.len() < most;
+        match has_ended && left > 0 && self.pending.iter().take(left).all(is_count) {
+            true => Err(self.ends_within_frame(left, (length == 1).then_some(line), summary)),
+            false => Ok(()),
+        }
     }
 
     fn guess_layout(&mut self, summary: &mut Summary) -> Result<Layout> {
         let (width, first) = (self.request.width, &self.ahead[0]);
-        let (length, line) = (first.values.len(), first.line);
+        let (length, line, parts) = (first.values.len(), first.line, self.data.notation.parts);
         if first.line_lengths.len() == width
             && length > width
             && length != width * width
@@ -101,16 +156,16 @@ impl Table {
             ));
         }
         // Line ends mean nothing in a memory file.
-        let is_memory = self.data.notation().radix() != 10
+        let is_memory = (self.data.notation.radix() != 10 || self.data.notation.per_word > 1)
             && length < width
             && (self.request.content == Content::Llrs || width.is_multiple_of(length));
         if length == width {
-            summary.assumed_rows = true;
+            summary.assumed_rows = Some(width / parts);
             return Ok(Layout::Rows);
         } else if is_memory || first.is_cut {
             return Ok(Layout::Flat);
-        } else if length == 1 {
-            self.row_length = Some(1);
+        } else if length == parts {
+            self.row_length = Some(parts);
             return Ok(Layout::Flat);
         }
         self.look_ahead((width + 1).min(MAX_HELD / length + 2), summary)?;
@@ -119,10 +174,12 @@ impl Table {
             1 if length.is_multiple_of(width) => Ok(Layout::Flat),
             3.. if are_row_numbers(first_column) => Err(self.data.error(
                 line,
-                "the first column only counts the rows; choose another by its number, as in \
-                 --column 2",
+                "the first column only counts the rows; give --skip-columns 1, or choose another \
+                 by its number, as in --column 2",
             )),
-            rows if rows == width && self.ahead.iter().all(|row| row.values.len() != width) => {
+            rows if rows * parts == width
+                && self.ahead.iter().all(|row| row.values.len() != width) =>
+            {
                 Ok(Layout::Columns)
             }
             _ => Err(self.wrong_length(&self.ahead[0])),
@@ -139,7 +196,8 @@ impl Table {
         match layout {
             Layout::Rows => self.row_length = Some(self.request.width),
             Layout::Columns => self.pending = self.columns(summary)?,
-            Layout::Flat => {}
+            Layout::Flat if self.data.is_live => {}
+            Layout::Flat => self.check_flat(summary)?,
         }
         Ok(())
     }
@@ -162,24 +220,25 @@ impl Table {
             held.extend(row.values);
             rows += 1;
         }
-        is_one_list |= rows == 1 || length == 1 || held.len() > MAX_HELD;
-        if rows != width && !is_one_list {
+        let parts = self.data.notation.parts;
+        is_one_list |= rows == 1 || length == parts || held.len() > MAX_HELD;
+        if rows * parts != width && !is_one_list {
             return Err(self.data.error(
                 self.last_line,
-                format!("the columns have {rows} values, but a frame has {width}"),
+                format!("the columns have {} values, but a frame has {width}", rows * parts),
             ));
         }
-        Ok(transposed(held, width)
+        Ok(transposed(held, width, parts)
             .map_err(|cause| self.data.error(self.last_line, cause))?
             .collect())
     }
 
-    fn wrong_length(&self, row: &Values) -> crate::Error {
+    fn wrong_length(&self, row: &Values) -> Error {
         let (Request { width, content, .. }, length) = (&self.request, row.values.len());
         let advice = self
             .request
             .advice_for(length)
-            .unwrap_or("check the code, or say how to read it with --layout, --column or --skip");
+            .unwrap_or("check the code, or say how to read it with --layout, --column, --skip or --skip-columns");
         let cause = match self.row_length {
             Some(1) if *width > 1 => {
                 "the lines before it have one; if those are no data, give --skip".into()
@@ -212,11 +271,10 @@ impl Table {
                     .map_err(|cause| self.data.error(part.line, cause))?;
             }
             row.line_lengths.extend(
-                (!part.ends_with_comma && row.values.len() > before)
-                    .then_some(row.values.len() - before),
+                (!part.is_open && row.values.len() > before).then_some(row.values.len() - before),
             );
-            row.is_cut = part.continues;
             if !row.values.is_empty() && (!part.continues || row.values.len() > MAX_ROW) {
+                row.is_cut = part.continues;
                 break;
             }
         }
@@ -232,7 +290,7 @@ impl Table {
             }
             None => {
                 self.words += 1;
-                self.data.notation().extend(values, index, cell)
+                self.data.notation.extend(values, index, cell)
             }
         }
     }
@@ -242,8 +300,7 @@ impl Table {
         let (width, length) = (self.request.width, row.values.len());
         let is_padded =
             length > width && [4, 8].map(|unit| width.next_multiple_of(unit)).contains(&length);
-        if self.request.content != Content::Bits || self.data.notation().radix() != 16 || !is_padded
-        {
+        if self.request.content != Content::Bits || self.data.notation.radix() != 16 || !is_padded {
             return Ok(());
         }
         let padding = match self.request.options.padding {

@@ -176,8 +176,8 @@ fn collect(
     m.reset_to(&waited, restarts, 0, concat([is_due, &waited]).resize(waited.width()));
 
     // The payload of a systematic code depends on its CRC bits too.
-    let positions =
-        if code.systematic { code.information_positions() } else { code.payload_positions.clone() };
+    let mut positions = code.information_positions();
+    positions.retain(|position| code.systematic || code.payload_positions.contains(position));
     let of_branch = |(index, branch): (usize, usize)| {
         let own = positions.iter().filter(|&position| position / shape.branch_size() == branch);
         let bits = concat(own.map(|position| word.bit(position % shape.branch_size())));
@@ -187,6 +187,10 @@ fn collect(
     if code.systematic {
         let transformed = from_codeword(m, code, &payload);
         payload = m.delay("payload", &transformed);
+    } else if positions != code.payload_positions {
+        let in_place =
+            |position: &usize| payload.bit(positions.partition_point(|other| other < position));
+        payload = m.wire("in_payload_order", concat(code.payload_positions.iter().map(in_place)));
     }
     (payload, waited.top_bit())
 }

@@ -1,0 +1,80 @@
+//! Weighs how surely some frames are words of a code, against the chance that they only seem so.
+
+use statrs::distribution::{Binomial, DiscreteCDF};
+use statrs::function::factorial::ln_binomial;
+
+use crate::Config;
+
+/// An infinite LLR counts as this many times the median magnitude.
+const LARGEST_MAGNITUDE: f64 = 8.0;
+/// The slopes at which the Chernoff bound is tried, for LLRs with a median magnitude of 1.
+const SLOPES: [f64; 10] = [0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 9.0, 16.0, 1000.0];
+
+/// The frames of a sample that have passed their CRC under one reading.
+#[derive(Default)]
+pub(super) struct Evidence {
+    pub passed: usize,
+    /// The different codewords among them.
+    words: Vec<Vec<bool>>,
+    /// The most paths that had a chance to pass, in any of those frames.
+    paths: usize,
+    /// The magnitude of each of their LLRs, and whether it speaks against the decoded word.
+    llrs: Vec<(f64, bool)>,
+    /// The bits of the reading that were fitted to the frames, such as an RNTI.
+    pub fitted_bits: usize,
+}
+
+impl Evidence {
+    /// Adds a frame that has passed as this `codeword`, which was one of so many `paths`.
+    ///
+    /// LLRs that mostly have one sign give a word of equal bits, or one close to it, and such a word
+    /// passes most CRCs. So a frame counts only if its word fits better than those two.
+    pub fn add(&mut self, llrs: &[f64], codeword: &[bool], paths: usize) {
+        let nonzero = || llrs.iter().zip(codeword).filter(|(llr, _)| **llr != 0.0);
+        let against = |bit_for: &dyn Fn(bool) -> bool| -> f64 {
+            let wrong = nonzero().filter(|(llr, bit)| bit_for(**bit) != (**llr < 0.0));
+            wrong.map(|(llr, _)| llr.abs()).sum()
+        };
+        if against(&|bit| bit) >= against(&|_| false).min(against(&|_| true)) {
+            return;
+        }
+        (self.passed, self.paths) = (self.passed + 1, self.paths.max(paths));
+        self.llrs
+            .extend(nonzero().map(|(llr, &bit)| (llr.abs().min(f64::MAX), bit != (*llr < 0.0))));
+        if !self.words.iter().any(|word| word == codeword) {
+            self.words.push(codeword.into());
+        }
+    }
+
+    /// The chance that as many of a `sample` of frames would pass if their CRC were another one. A
+    /// word that is sent again passes again, so each counts once.
+    pub fn chance_of_crc(&self, config: &Config, sample: usize) -> f64 {
+        let each =
+            self.paths as f64 / 2f64.powi((config.code.segments * config.code.crc.width()) as i32);
+        let (words, tries) = (self.words.len(), sample - self.passed + self.words.len());
+        let tail = |passes: Binomial| passes.sf(words.saturating_sub(1) as u64);
+        Binomial::new(each.min(1.0), tries as u64).map_or(1.0, tail)
+            * 2f64.powi(self.fitted_bits as i32)
+    }
+
+    /// The logarithm of a bound on the chance that noise would be as close to valid words.
+    ///
+    /// The signs of noise are random. So the magnitudes that speak against one given word are a sum
+    /// of independent terms, to which Chernoff's bound applies. That is multiplied by the number of
+    /// valid words, and by the ways to choose the frames that pass from a `sample` of so many.
+    pub fn ln_chance_of_noise(&self, config: &Config, sample: usize) -> f64 {
+        let mut magnitudes: Vec<f64> = self.llrs.iter().map(|(magnitude, _)| *magnitude).collect();
+        magnitudes.sort_by(f64::total_cmp);
+        let median = magnitudes.get(magnitudes.len() / 2).copied().unwrap_or(1.0);
+        let bound = |slope: f64| {
+            let term = |&(magnitude, is_against): &(f64, bool)| {
+                let exponent = slope * (magnitude / median).min(LARGEST_MAGNITUDE);
+                f64::midpoint(1.0, (-exponent).exp()).ln() + if is_against { exponent } else { 0.0 }
+            };
+            self.llrs.iter().map(term).sum::<f64>()
+        };
+        let words = (self.passed * config.code.k() + self.fitted_bits) as f64 * 2f64.ln();
+        let choices = ln_binomial(sample as u64, self.passed as u64) + (sample as f64).ln();
+        SLOPES.into_iter().map(bound).fold(0.0, f64::min) + words + choices
+    }
+}
