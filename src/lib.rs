@@ -34,7 +34,7 @@
 //! | `vectors` | [`vectors::write`] |
 //! | `cosim` | [`cosim::cosimulate`] |
 //! | `synth` | [`synth::synthesize`] |
-//! | `slot` | [`Slot`] and [`sim::suited_scale`] |
+//! | `slot` | [`Slot`], [`check_slot`] and [`sim::suited_scale`] |
 //! | `selftest` | [`board::SelfTest`] |
 //!
 //! Settings may gain fields, so take their `default()` and change what you need.
@@ -70,7 +70,9 @@ pub use cli::{run_command, run_command_line};
 pub use code::{Code, Crc};
 pub use config::{Architecture, Config, Level, Retry};
 pub use error::{Error, Result};
-pub use flow::{Blocks, board, code_description, cosim, description, package, synth, vectors};
+pub use flow::{
+    Blocks, board, check_slot, code_description, cosim, description, package, synth, vectors,
+};
 pub use model::golden::{Golden, TracedStep};
 pub use model::reference::Reference;
 pub use model::sorter::Candidate;

@@ -1,21 +1,26 @@
 //! `polarflip slot`
 
+use std::path::PathBuf;
+
 use clap::Args;
 
 use super::config_args::ConfigArgs;
 use super::outcome::Outcome;
 use super::output::{note, print, remark_on};
-use crate::Result;
 use crate::sim::suited_scale;
+use crate::{Result, check_slot};
 
 /// Prints the AXI4-Lite writes that put a code into a slot: an address and a word a line
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  polarflip slot examples/slots.toml --index 2 --code nr=dci,k=40,e=108"
+    after_help = "Example:\n  polarflip slot examples/slots.toml --core hdl_out/NAME.json --index 2 --code nr=dci,k=40,e=108"
 )]
 pub(super) struct Slot {
     #[command(flatten)]
     config: ConfigArgs,
+    /// The NAME.json of the core; a config whose words would not suit that core is refused
+    #[arg(long, value_name = "FILE")]
+    core: Option<PathBuf>,
     /// The slot to fill
     #[arg(long, default_value_t = 0)]
     index: usize,
@@ -31,6 +36,7 @@ impl Slot {
             config = config.with_code(code)?;
             remark_on(&config);
         }
+        self.core.iter().try_for_each(|core| check_slot(&config, self.index, core))?;
         let (slot, code) = (crate::Slot::new(&config, self.index)?, config.code());
         let scale = suited_scale(&config);
         if self.config.json {

@@ -10,13 +10,14 @@ use crate::files::read::POSITIONS_FIELD;
 use crate::schedule::{Node, Schedule};
 use crate::{Config, Core};
 
-const FORMAT_VERSION: u64 = 1;
+pub(super) const FORMAT: &str = "polarflip-core";
+pub(super) const FORMAT_VERSION: u64 = 1;
 
 /// The contents of `NAME.json`.
 pub fn description(config: &Config, core: &Core) -> serde_json::Value {
     let (code, fixed, hardware) = (&config.code, &config.fixed, &config.hardware);
     let mut description = json!({
-        "format": "polarflip-core",
+        "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "name": config.name,
         "n": code.n(),
@@ -41,6 +42,10 @@ pub fn description(config: &Config, core: &Core) -> serde_json::Value {
         "decoder": config.decoder,
         "hardware": hardware,
     });
+    if !code.is_nr() && !code.payload_positions.iter().chain(&code.crc_positions).is_sorted() {
+        description["payload_positions"] = json!(code.payload_positions);
+        description["crc_positions"] = json!(code.crc_positions);
+    }
     if hardware.takes_any_nr {
         description["level"] = json!(fixed.level);
     }
@@ -52,6 +57,11 @@ pub fn description(config: &Config, core: &Core) -> serde_json::Value {
         description["all_retried_cycles"] = json!(cycles);
     }
     description
+}
+
+/// The fields of `NAME.json` that say how the decoder is set, at the same places.
+pub(super) fn settings(config: &Config) -> serde_json::Value {
+    json!({ "scale": config.fixed.scale, "decoder": config.decoder, "hardware": config.hardware })
 }
 
 /// What `polarflip describe --json` shows. Positions count from 0.

@@ -6,6 +6,7 @@ mod defines;
 mod description;
 pub mod package;
 mod packet;
+mod slot_check;
 mod stimulus;
 pub mod synth;
 mod testbench;
@@ -13,4 +14,5 @@ mod tools;
 pub mod vectors;
 
 pub use description::{code_description, description};
+pub use slot_check::check_slot;
 pub use stimulus::Blocks;

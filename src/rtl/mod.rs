@@ -21,3 +21,4 @@ pub use folded::Slot;
 pub use hdl::Memory;
 
 pub use self::core::Core;
+pub(crate) use retry_logic::RetryLogic;
