@@ -55,6 +55,7 @@ mod digest;
 mod error;
 pub mod files;
 mod flow;
+pub mod interrupt;
 mod kernel;
 mod model;
 mod rtl;

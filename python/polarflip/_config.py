@@ -19,6 +19,7 @@ AnyPath = str | os.PathLike[str]
 Arithmetic = Literal["fixed", "float", "exact"]
 # What a pickle of version 0.1 holds: the file, the overrides, and the other code of `with_code`.
 OldState = tuple[AnyPath | None, list[str], str | None]
+_JUDGED_BLOCKS = 32
 
 
 class Config:
@@ -34,6 +35,8 @@ class Config:
     name: str
     code: Code
     decoder: Decoder
+    notes: list[str]
+    """How its files were read, and where its hardware has changed a default of the decoder."""
 
     def __init__(
         self, path: AnyPath | None = None, overrides: Mapping[str, Any] | None = None
@@ -47,6 +50,7 @@ class Config:
         self.name, self._summary = properties["name"], properties["summary"]
         self.code = Code._from_json(properties["code"])
         self.decoder = Decoder(**properties["decoder"])
+        self.notes = properties["notes"]
         return list(properties["warnings"])
 
     def __repr__(self) -> str:
@@ -86,11 +90,13 @@ class Config:
         fits_single = np.can_cast(given.dtype, np.float32)
         try:
             flat = _arrays.flat(given, np.float32 if fits_single else np.float64)
-            return self._decoded(given, *self._native.decode(flat, arithmetic))
+            decoded = self._decoded(given, *self._native.decode(flat, arithmetic))
         except ValueError:
             # The library finds a NaN at no cost, but only here is the shape known.
             _arrays.refuse_nan("llrs", given)
             raise
+        _warn(self._doubts(given, arithmetic))
+        return decoded
 
     def quantize(self, llrs: ArrayLike) -> NDArray[np.int8]:
         """The bytes that the core takes for natural-log LLRs."""
@@ -108,7 +114,7 @@ class Config:
         """Every step of each pass over one block, as `polarflip vectors --trace` writes them."""
         if np.ndim(llrs) != 1:
             raise ValueError(f"llrs has shape {np.shape(llrs)}, but a trace is of one block")
-        return list(json.loads(self._native.trace(self.quantize(llrs))))
+        return list(json.loads(self._native.trace(self._native.quantize(self._flat_llrs(llrs)))))
 
     def simulate(
         self,
@@ -142,7 +148,9 @@ class Config:
             "noise_only": noise_only,
             "checkpoint": checkpoint,
         }
-        return [Curve._from_json(curve) for curve in json.loads(self._native.simulate(asked))]
+        curves, doubts = self._native.simulate(asked)
+        _warn(doubts)
+        return [Curve._from_json(curve) for curve in json.loads(curves)]
 
     def generate(self, folder: AnyPath = "hdl_out", *, encoder: bool = False) -> Generated:
         """Writes the core's Verilog, data sheet, constraints and testbench."""
@@ -164,7 +172,9 @@ class Config:
         """Writes golden vectors of your `llrs`, or else of noisy frames, by default 100."""
         asked = {**_stimulus(frames, ebn0_db, seed, block_codes), "trace": trace}
         flat = None if llrs is None else self._flat_llrs(llrs)
-        return VectorCounts(**json.loads(self._native.vectors(folder, flat, asked)))
+        counts, doubts = self._native.vectors(folder, flat, asked)
+        _warn(doubts)
+        return VectorCounts(**json.loads(counts))
 
     def cosim(
         self,
@@ -194,7 +204,16 @@ class Config:
     def _flat_llrs(self, llrs: ArrayLike) -> NDArray[np.float64]:
         given = _arrays.blocks("llrs", llrs, self.code.e)
         _arrays.refuse_nan("llrs", given)
+        _warn(self._doubts(given, "fixed"), stacklevel=4)
         return _arrays.flat(given, np.float64)
+
+    def _doubts(self, llrs: NDArray[Any], arithmetic: Arithmetic) -> list[str]:
+        """The warnings that a file of these LLRs would get."""
+        # The first blocks show the size. Only an array without a sign there is gone through whole.
+        sample = llrs.flat[: _JUDGED_BLOCKS * self.code.e]
+        judged = sample if (sample < 0).any() else llrs
+        doubt = self._native.warning_for(_arrays.flat(judged, np.float64), arithmetic)
+        return [] if doubt is None else [f"llrs: {doubt}"]
 
     def _decoded(self, llrs: NDArray[Any], *flat: NDArray[Any]) -> Decoded:
         (payload, crc_ok, retries, quality), shape = flat, llrs.shape[:-1]
@@ -224,6 +243,6 @@ def _whole(name: str, count: float) -> int:
     return int(count)
 
 
-def _warn(messages: list[str]) -> None:
+def _warn(messages: list[str], stacklevel: int = 3) -> None:
     for message in messages:
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message, stacklevel=stacklevel)

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use polarflip::capture::warning_for;
 use polarflip::cosim::{Stimulus, cosimulate_on};
-use polarflip::sim::{Cluster, simulate_on};
-use polarflip::{Arithmetic, Batch, BatchDecoder, Error, code_description, package, vectors};
+use polarflip::sim::simulate;
+use polarflip::{Arithmetic, Batch, BatchDecoder, code_description, package, vectors};
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -82,6 +83,7 @@ impl Config {
             "name": config.name(),
             "summary": config.summary(),
             "warnings": config.warnings(),
+            "notes": config.notes(),
             "code": code_description(config),
             "decoder": {
                 "list_size": config.list(),
@@ -147,32 +149,38 @@ impl Config {
         Ok(arrays(py, unlocked(py, || self.fixed.decode_bytes(bytes))?))
     }
 
-    fn trace(&self, bytes: PyReadonlyArray1<i8>) -> PyResult<String> {
-        Ok(json!(self.fixed.golden().trace(bytes.as_slice()?).map_err(exception)?).to_string())
+    /// What is suspect about the signs or the size of `llrs`, if anything is.
+    fn warning_for(
+        &self,
+        llrs: PyReadonlyArray1<f64>,
+        arithmetic: &str,
+    ) -> PyResult<Option<String>> {
+        let arithmetic = named("arithmetic", arithmetic).map_err(exception)?;
+        Ok(warning_for(self.config(), arithmetic, llrs.as_slice()?))
     }
 
-    fn simulate(&self, py: Python, asked: Simulation) -> PyResult<String> {
-        let mut interruption = None;
-        let report = unlocked(py, || {
-            let decoders = asked.decoders(self.config())?;
-            simulate_on(&Cluster::alone(), &decoders, &asked.settings()?, &mut |_| {
-                interruption = Python::attach(|py| py.check_signals()).err();
-                interruption.as_ref().map_or(Ok(()), |_| Err(Error::input("run", "interrupted")))
-            })
-        });
-        interruption.map_or(Ok(()), Err)?;
-        Ok(json!(report?.curves).to_string())
+    fn trace(&self, py: Python, bytes: PyReadonlyArray1<i8>) -> PyResult<String> {
+        let bytes = bytes.as_slice()?;
+        unlocked(py, || Ok(json!(self.fixed.golden().trace(bytes)?).to_string()))
+    }
+
+    /// Returns the curves, and the warnings that the config alone has not had.
+    fn simulate(&self, py: Python, asked: Simulation) -> PyResult<(String, Vec<String>)> {
+        unlocked(py, || {
+            let (decoders, mut warnings) = asked.decoders(self.config())?;
+            warnings.retain(|warning| !self.config().warnings().contains(warning));
+            Ok((json!(simulate(&decoders, &asked.settings()?)?.curves).to_string(), warnings))
+        })
     }
 
     fn generate(&self, py: Python, folder: PathBuf, encoder: bool) -> PyResult<String> {
         unlocked(py, || {
             let package = package::write(self.config(), &folder, encoder)?;
-            let cores = [&package.core].into_iter().chain(&package.encoder);
             let written = json!({
                 "files": package.files,
                 "first_pass_cycles": package.core.first_pass_cycles(),
                 "worst_cycles": package.core.worst_cycles(),
-                "warnings": cores.flat_map(|core| core.warnings()).collect::<Vec<_>>(),
+                "warnings": package.warnings,
             });
             Ok(written.to_string())
         })
@@ -184,7 +192,7 @@ impl Config {
         folder: PathBuf,
         llrs: Option<PyReadonlyArray1<f64>>,
         asked: Vectors,
-    ) -> PyResult<String> {
+    ) -> PyResult<(String, Vec<String>)> {
         let (config, llrs) =
             (self.config(), llrs.as_ref().map(|llrs| llrs.as_slice()).transpose()?);
         let tally = unlocked(py, || {
@@ -194,7 +202,7 @@ impl Config {
                 None => vectors::write(config, &settings, &folder),
             }
         })?;
-        Ok(json!(tally).to_string())
+        Ok((json!(tally).to_string(), tally.warnings))
     }
 
     fn cosim(

@@ -1,6 +1,10 @@
 //! The library's errors as Python exceptions.
 
-use polarflip::Error;
+use std::cell::Cell;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use polarflip::{Error, interrupt};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -11,15 +15,31 @@ pyo3::create_exception!(
     "An outside program, such as Verilator, is missing or has failed."
 );
 
-/// Runs `work` with the interpreter's lock released.
+/// How often work takes the interpreter's lock, to let Python's signal handlers run.
+const SIGNAL_PAUSE: Duration = Duration::from_millis(100);
+
+/// Runs `work` with the interpreter's lock released. Ctrl-C ends it.
 pub fn unlocked<T: Send>(
     py: Python,
     work: impl FnOnce() -> polarflip::Result<T> + Send,
 ) -> PyResult<T> {
-    let result = py.detach(work);
+    let result = py.detach(|| {
+        let (raised, due) = (Rc::new(Cell::new(None)), Cell::new(Instant::now() + SIGNAL_PAUSE));
+        let own = raised.clone();
+        let should_stop = move || {
+            if Instant::now() < due.get() {
+                return false;
+            }
+            let error = Python::attach(|py| py.check_signals()).err();
+            due.set(Instant::now() + SIGNAL_PAUSE);
+            error.map(|error| own.set(Some(error))).is_some()
+        };
+        interrupt::watch(should_stop, work)
+            .ok_or_else(|| raised.take().expect("only an exception stops it"))
+    });
     // Ctrl-C also stops an outside program, whose failure is then not what the user should see.
     py.check_signals()?;
-    result.map_err(exception)
+    result?.map_err(exception)
 }
 
 pub fn exception(error: Error) -> PyErr {

@@ -34,14 +34,19 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    pub fn decoders(&self, config: &Config) -> Result<Vec<sim::Variant>> {
+    /// The decoders, and the warnings about their settings.
+    pub fn decoders(&self, config: &Config) -> Result<(Vec<sim::Variant>, Vec<String>)> {
         let mut base = sim::Variant::new(config);
         base.arithmetic = named("arithmetic", &self.arithmetic)?;
         base.level_offset_db = self.level_offset_db;
-        if self.decoders.is_empty() {
-            return Ok(vec![base]);
-        }
-        self.decoders.iter().map(|spec| sim::Variant::parse(spec, &base)).collect()
+        let parsed = self.decoders.iter().map(|spec| sim::Variant::parse(spec, &base));
+        let mut decoders: Vec<sim::Variant> = parsed.collect::<Result<_>>()?;
+        decoders.extend(decoders.is_empty().then_some(base));
+        let warnings = sim::Variant::warnings_of(&decoders, &self.decoders);
+        let reword = |warning: &String| {
+            warning.replace("--level-offset", "level_offset_db").replace("--decoder", "decoder")
+        };
+        Ok((decoders, warnings.iter().map(reword).collect()))
     }
 
     pub fn settings(self) -> Result<sim::Settings> {

@@ -5,7 +5,7 @@ use crate::kernel::elements::{ELEMENTS, Packed};
 use crate::kernel::encoder::Encoder;
 use crate::kernel::packed::{self, WORD_BITS};
 use crate::kernel::vector::Vector;
-use crate::{Code, Result};
+use crate::{Code, Result, interrupt};
 
 impl Code {
     /// As [`encode`](Self::encode), for the `k` bits of one block after another.
@@ -15,6 +15,7 @@ impl Code {
         let (encoder, blocks) = (Encoder::new(self), ELEMENTS / self.segments);
         let groups = payloads.chunks(blocks * self.k()).zip(coded.chunks_mut(blocks * self.e()));
         for (payloads, coded) in groups {
+            interrupt::check();
             let mut words = vec![Packed::of(0); packed::words_for(self.n())];
             for element in 0..payloads.len() / self.k() * self.segments {
                 let (bits, positions) = self.payload_of_frame(element);

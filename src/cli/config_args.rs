@@ -22,12 +22,14 @@ pub(super) struct ConfigArgs {
 impl ConfigArgs {
     /// Loads the config and prints its remarks.
     pub fn load(&self) -> Result<Config> {
+        self.load_quietly().inspect(remark_on)
+    }
+
+    pub fn load_quietly(&self) -> Result<Config> {
         let overrides: Vec<&str> = self.overrides.iter().map(String::as_str).collect();
-        let config = match &self.config {
-            Some(path) => Config::load(path, &overrides)?,
-            None => Config::parse("", &overrides)?,
-        };
-        remark_on(&config);
-        Ok(config)
+        match &self.config {
+            Some(path) => Config::load(path, &overrides),
+            None => Config::parse("", &overrides),
+        }
     }
 }

@@ -153,6 +153,9 @@ impl Cosim {
         named.push(("--save-mismatch", self.mismatch_file()));
         named.extend(self.waves.as_deref().map(|path| ("--waves", path)));
         files::check_distinct(&named)?;
+        idle::warn_of_dash("--waves", &self.waves);
+        idle::warn_of_dash("--save-mismatch", &self.save_mismatch);
+        self.save_mismatch.iter().try_for_each(|path| files::check_replaceable(path))?;
         if let (Some(replay), Some(waves)) = (&self.replay, &self.waves) {
             files::check_distinct(&[("--replay", replay), ("--waves", waves)])?;
         }

@@ -9,6 +9,7 @@ use super::frame_list::{FrameList, digits};
 use super::idle;
 use super::input_args::{InputArgs, report};
 use super::outcome::Outcome;
+use super::output::warn;
 use crate::{Arithmetic, Batch, BatchDecoder, Result};
 
 /// A file is decoded in batches of about this many LLRs, which bounds memory.
@@ -37,6 +38,9 @@ impl Decode {
             &[("--recovered", self.recovered && !config.code().is_nr())],
             "without code.nr",
         )?;
+        if self.arithmetic != Arithmetic::Fixed {
+            warn(config.floating_point_warnings());
+        }
         if self.recovered {
             config = config.recovered();
         }

@@ -35,9 +35,9 @@ impl Generate {
             .overrides
             .extend(self.clock_mhz.map(|clock| format!("hardware.clock_mhz={clock}")));
         let config = self.config.load()?;
-        let Package { core, encoder, files, .. } =
+        let Package { core, files, warnings, .. } =
             package::write(&config, &self.out, self.encoder)?;
-        encoder.iter().chain([&core]).for_each(|core| warn(core.warnings()));
+        warn(&warnings);
         if self.config.json {
             let mut description = description(&config, &core);
             description["files"] = files.into();

@@ -23,11 +23,13 @@ pub(super) struct Init {
 
 impl Init {
     pub fn run(self) -> Result<Outcome> {
+        // A copy of the source may have Windows line ends.
+        let template = Config::TEMPLATE.replace("\r\n", "\n");
         if self.config.as_os_str() == "-" {
             idle::refuse(&[("--json", self.json)], "when the config itself is printed")?;
-            return print(Config::TEMPLATE.trim_end()).map(|()| Outcome::Success);
+            return print(template.trim_end()).map(|()| Outcome::Success);
         }
-        files::write(&self.config, Config::TEMPLATE)?;
+        files::write(&self.config, template)?;
         let path = self.config.display().to_string();
         print(if self.json {
             serde_json::json!({ "config": path }).to_string()

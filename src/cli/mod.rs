@@ -81,6 +81,8 @@ pub fn run_command_line() -> ExitCode {
 /// The same on these `arguments`, of which the first is the program. Returns the exit status.
 #[doc(hidden)]
 pub fn run_command(arguments: Vec<OsString>) -> u8 {
+    #[cfg(unix)]
+    crate::files::clean_up_on_signals();
     match Command::parse_from(arguments).run() {
         Ok(Outcome::Success) => 0,
         Ok(Outcome::CheckFailed) => 1,

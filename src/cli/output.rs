@@ -1,13 +1,18 @@
 //! Results on standard output, and progress on standard error.
 
+use std::cell::Cell;
 use std::fmt::Display;
 use std::io::Write;
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::{Config, Error, Result};
 
 const BAR_STEPS: u64 = 1000;
+/// The pauses between lines of progress double from the first of these up to the second.
+const FIRST_LINE: Duration = Duration::from_secs(3);
+const LONGEST_PAUSE: Duration = Duration::from_secs(600);
 
 /// A reader that has all that it wants, as with `| head`, is no error, and changes no exit status.
 pub(super) fn print(line: impl Display) -> Result<()> {
@@ -37,26 +42,35 @@ pub(super) fn remark_on(config: &Config) {
     warn(config.warnings());
 }
 
-/// A progress bar, which shows only on a terminal.
-pub(super) struct Bar(ProgressBar);
+/// A progress bar. Without a terminal, a long run prints a line now and then in its place.
+pub(super) struct Bar {
+    bar: ProgressBar,
+    /// The time from the start at which the next such line is due.
+    next_line: Cell<Duration>,
+}
 
 impl Bar {
     pub fn new(visible: bool) -> Self {
         let bar = if visible { ProgressBar::new(BAR_STEPS) } else { ProgressBar::hidden() };
         let style = ProgressStyle::with_template("{elapsed_precise} [{bar:30}] {msg}");
-        Self(bar.with_style(
-            style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "),
-        ))
+        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
+        let first_line = if visible && bar.is_hidden() { FIRST_LINE } else { Duration::MAX };
+        Self { bar: bar.with_style(style), next_line: Cell::new(first_line) }
     }
 
     pub fn show(&self, fraction: f64, message: String) {
-        self.0.set_message(message);
-        self.0.set_position((fraction.min(1.0) * BAR_STEPS as f64) as u64);
+        let elapsed = self.bar.elapsed();
+        if elapsed >= self.next_line.get() {
+            note(format!("[{:5} s] {message}", elapsed.as_secs()));
+            self.next_line.set(elapsed + elapsed.min(LONGEST_PAUSE));
+        }
+        self.bar.set_message(message);
+        self.bar.set_position((fraction.min(1.0) * BAR_STEPS as f64) as u64);
     }
 }
 
 impl Drop for Bar {
     fn drop(&mut self) {
-        self.0.finish_and_clear();
+        self.bar.finish_and_clear();
     }
 }

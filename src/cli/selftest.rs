@@ -6,9 +6,9 @@ use clap::Args;
 
 use super::config_args::ConfigArgs;
 use super::outcome::Outcome;
-use super::output::{note, print};
-use crate::Result;
+use super::output::{note, print, warn};
 use crate::board::SelfTest;
+use crate::{Result, files};
 
 /// Writes and simulates a self-test for the ULX3S 85F board, which shows its result on LEDs
 #[derive(Args)]
@@ -35,9 +35,21 @@ pub(super) struct Selftest {
 
 impl Selftest {
     pub fn run(self) -> Result<Outcome> {
+        files::check_folder(&self.out)?;
         let test =
             SelfTest::new(&self.config.load()?, self.frames.into(), self.seed, self.sabotage)?;
+        let earlier = test.bitstream_path(&self.out);
+        let had_bitstream = earlier.exists();
+        if self.bitstream {
+            files::check_replaceable(&earlier)?;
+        }
         test.write(&self.out)?;
+        if had_bitstream && !self.bitstream && !earlier.exists() {
+            warn(&[format!(
+                "{} was that of another design, and has been removed",
+                earlier.display()
+            )]);
+        }
         note("simulating");
         let passed = test.simulate()?;
         let bitstream = self

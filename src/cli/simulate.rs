@@ -1,6 +1,6 @@
 //! `polarflip simulate`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
@@ -14,10 +14,14 @@ use super::output::{Bar, note, print, warn};
 use super::ranges;
 use super::sweep::Sweep;
 use crate::sim::{
-    Cluster, Curve, Decibels, Instructions, Quantity, Report, Settings, Variant, check_plot_name,
-    simulate_on, symbol_gain_db,
+    Axis, Cluster, Curve, Decibels, Instructions, Quantity, Report, Settings, Variant,
+    check_plot_name, simulate_on, symbol_gain_db,
 };
 use crate::{Arithmetic, Config, Result, files};
+
+const GAIN_AT: f64 = 1e-3;
+/// The most codes that the title of a plot names.
+const NAMED_CODES: usize = 3;
 
 /// Measures error rates over BPSK and AWGN, bit-exact with the hardware
 #[derive(Args)]
@@ -74,12 +78,12 @@ pub(super) struct Simulate {
     #[arg(long)]
     noise_only: bool,
     /// The BLER at which each decoder's gain over the first is given
-    #[arg(long, default_value = "1e-3", value_parser = ranges::probability)]
+    #[arg(long, default_value_t = GAIN_AT, value_parser = ranges::probability)]
     gain_at: f64,
     /// Saves the counts here as they come, and resumes from them
     #[arg(long, value_name = "FILE", visible_alias = "output")]
     out: Option<PathBuf>,
-    /// Writes the table as CSV
+    /// Writes the table as CSV; - prints it in place of the table
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
     /// Plots BLER, as .svg or .png
@@ -88,7 +92,7 @@ pub(super) struct Simulate {
     /// Plots the average list size, as .svg or .png
     #[arg(long, value_name = "FILE")]
     plot_complexity: Vec<PathBuf>,
-    /// The plots' title [default: the code]
+    /// The plots' title [default: the codes of the curves]
     #[arg(long)]
     title: Option<String>,
 }
@@ -105,13 +109,17 @@ impl Simulate {
     }
 
     fn run_on(&self, cluster: &Cluster) -> Result<()> {
-        let (leads, config) = (cluster.leads(), self.config.load()?);
-        let variants = self.variants(&config, leads)?;
+        let (leads, config) = (cluster.leads(), self.config.load_quietly()?);
+        let variants = self.variants(&config)?;
         if leads {
+            config.notes().iter().for_each(note);
+            warn(&Variant::warnings_of(&variants, &self.decoders));
+            self.warn_of_idle_options(&variants);
             self.check_destinations()?;
         }
         let bar = Bar::new(leads);
-        let report = simulate_on(cluster, &variants, &self.settings(&config), &mut |progress| {
+        let settings = self.settings(&config);
+        let mut report = simulate_on(cluster, &variants, &settings, &mut |progress| {
             let (errors, frames) = (progress.counts.frame_errors, progress.counts.frames);
             let message = format!("{:.2} dB: {errors} errors in {frames} frames", progress.ebn0_db);
             bar.show(progress.fraction, message);
@@ -123,10 +131,78 @@ impl Simulate {
         }
         let frames_per_second = report.frames as f64 / report.time.as_secs_f64();
         note(format!("{} frames at {frames_per_second:.0} frames/s", report.frames));
+        self.warn_of_missing_points(&report.curves, &settings);
+        report.axis = if self.esn0.is_some() { Axis::EsN0 } else { Axis::EbN0 };
         // Neither is lost because the other fails.
-        let reported = self.report(&report.curves);
-        let title = self.title.clone().unwrap_or_else(|| format!("Polar code {}", config.code()));
+        let reported = if self.prints_csv() {
+            print(report.csv().trim_end())
+        } else {
+            self.report(&report.curves)
+        };
+        let title = self.title.clone().unwrap_or_else(|| title_of(&variants));
         self.write_files(&report, &title).and(reported)
+    }
+
+    fn prints_csv(&self) -> bool {
+        self.csv.as_deref() == Some(Path::new("-"))
+    }
+
+    fn csv_file(&self) -> &[PathBuf] {
+        if self.prints_csv() { &[] } else { self.csv.as_slice() }
+    }
+
+    fn warn_of_idle_options(&self, variants: &[Variant]) {
+        let is_unused = |has_it: &dyn Fn(&Variant) -> bool| !variants.iter().any(has_it);
+        idle::warn_of(
+            &[
+                (
+                    "--arithmetic",
+                    self.arithmetic != Arithmetic::Fixed
+                        && is_unused(&|variant| variant.arithmetic == self.arithmetic),
+                ),
+                (
+                    "--level-offset",
+                    self.level_offset != 0.0
+                        && is_unused(&|variant| variant.level_offset_db == self.level_offset),
+                ),
+            ],
+            "when every --decoder has its own",
+        );
+        idle::warn_of(
+            &[("--portable", self.portable), ("--no-avx512", self.no_avx512)].map(
+                |(name, is_given)| {
+                    (
+                        name,
+                        is_given && is_unused(&|variant| variant.arithmetic == Arithmetic::Fixed),
+                    )
+                },
+            ),
+            "in floating point",
+        );
+        let has_one_point = self.esn0.as_ref().unwrap_or(&self.ebn0).shifted(0.0).len() == 1;
+        idle::warn_of(
+            &[
+                ("--min-bler", has_one_point && self.min_bler > 0.0),
+                ("--gain-at", has_one_point && self.gain_at != GAIN_AT),
+            ],
+            "on a single point",
+        );
+        idle::warn_of_dash("--out", &self.out);
+    }
+
+    /// A time limit can end a point before its first frame has been decoded.
+    fn warn_of_missing_points(&self, curves: &[Curve], settings: &Settings) {
+        let is_short = |curve: &&Curve| {
+            let is_ended = curve.points.last().is_some_and(|point| point.bler < self.min_bler);
+            curve.points.len() < settings.points().len() && !is_ended
+        };
+        let warning = |curve: &Curve| {
+            format!(
+                "{}: a point is left out, since --max-seconds ended it before its first frame was decoded",
+                curve.printable_label()
+            )
+        };
+        warn(&curves.iter().filter(is_short).map(warning).collect::<Vec<_>>());
     }
 
     fn settings(&self, config: &Config) -> Settings {
@@ -148,24 +224,13 @@ impl Simulate {
         settings
     }
 
-    /// If it `warns`, it prints what each decoder's settings add to the config's own warnings.
-    fn variants(&self, config: &Config, warns: bool) -> Result<Vec<Variant>> {
+    fn variants(&self, config: &Config) -> Result<Vec<Variant>> {
         let mut base = Variant::new(config);
         (base.arithmetic, base.level_offset_db) = (self.arithmetic, self.level_offset);
         if self.decoders.is_empty() {
             return Ok(vec![base]);
         }
-        let parse = |spec: &String| {
-            let variant = Variant::parse(spec, &base)?;
-            let own = variant
-                .config
-                .warnings()
-                .iter()
-                .filter(|warning| warns && !config.warnings().contains(warning));
-            warn(&own.map(|warning| format!("--decoder {spec}: {warning}")).collect::<Vec<_>>());
-            Ok(variant)
-        };
-        self.decoders.iter().map(parse).collect()
+        self.decoders.iter().map(|spec| Variant::parse(spec, &base)).collect()
     }
 
     /// A long run must not end in a refusal that was known at its start.
@@ -175,11 +240,12 @@ impl Simulate {
             &[("--title", self.title.is_some() && plots().next().is_none())],
             "without a plot",
         )?;
+        idle::refuse(&[("--json", self.config.json && self.prints_csv())], "with --csv -")?;
         plots().try_for_each(|path| check_plot_name(path))?;
         let options = [
             ("the config", self.config.config.as_slice()),
             ("--out", self.out.as_slice()),
-            ("--csv", self.csv.as_slice()),
+            ("--csv", self.csv_file()),
             ("--plot", &self.plot),
             ("--plot-complexity", &self.plot_complexity),
         ];
@@ -187,11 +253,11 @@ impl Simulate {
             .iter()
             .flat_map(|(option, paths)| paths.iter().map(|path| (*option, path.as_path())));
         files::check_distinct(&named.collect::<Vec<_>>())?;
-        plots().chain(&self.csv).try_for_each(|path| files::check_replaceable(path))
+        plots().chain(self.csv_file()).try_for_each(|path| files::check_replaceable(path))
     }
 
     fn write_files(&self, report: &Report, title: &str) -> Result<()> {
-        self.csv.iter().try_for_each(|path| report.save_csv(path))?;
+        self.csv_file().iter().try_for_each(|path| report.save_csv(path))?;
         for (paths, quantity) in
             [(&self.plot, Quantity::Bler), (&self.plot_complexity, Quantity::AverageList)]
         {
@@ -219,7 +285,7 @@ impl Simulate {
             }));
         }
         for (index, curve) in curves.iter().enumerate() {
-            print(format!("{}{}", if index > 0 { "\n" } else { "" }, curve.label))?;
+            print(format!("{}{}", if index > 0 { "\n" } else { "" }, curve.printable_label()))?;
             print(
                 " Eb/N0   Es/N0       frames   errors  undetected      BLER     95% interval       BER  avg list",
             )?;
@@ -251,5 +317,21 @@ impl Simulate {
             }
         }
         Ok(())
+    }
+}
+
+/// The title of a plot that has none of the user's.
+fn title_of(variants: &[Variant]) -> String {
+    let (mut codes, mut names) = (Vec::new(), Vec::new());
+    for code in variants.iter().map(|variant| variant.config.code()) {
+        codes.extend((!codes.contains(&code)).then_some(code));
+        names.extend(Some(code.to_string()).filter(|name| !names.contains(name)));
+    }
+    match codes.len() {
+        1 => format!("Polar code {}", names[0]),
+        count if names.len() == count && count <= NAMED_CODES => {
+            format!("Polar codes {}", names.join(", "))
+        }
+        count => format!("{count} polar codes"),
     }
 }

@@ -9,10 +9,10 @@ use super::block_codes::BlockCodes;
 use super::config_args::ConfigArgs;
 use super::input_args::{InputArgs, report, warn_if_short};
 use super::outcome::Outcome;
-use super::output::print;
+use super::output::{Bar, print, warn};
 use super::ranges;
 use crate::vectors::{self, Settings};
-use crate::{Arithmetic, Result};
+use crate::{Arithmetic, Blocks, Result};
 
 /// Writes golden vectors, and a Verilog testbench that checks the core against them
 #[derive(Args)]
@@ -47,15 +47,24 @@ impl Vectors {
         let mut settings = Settings::default();
         (settings.frames, settings.ebn0_db, settings.seed) = (self.frames, self.ebn0, self.seed);
         (settings.block_codes, settings.trace) = (self.blocks.codes(&config)?, self.trace);
-        let tally = if let Some(mut capture) = self.input.llrs_if_given(&config)? {
-            let input = self.input.input.as_deref();
-            let tally = vectors::write_blocks(&config, &settings, &self.out, &mut capture, input)?;
-            report(&capture, Arithmetic::Fixed, None);
-            warn_if_short(self.frames, tally.frames as u64);
-            tally
-        } else {
-            vectors::write(&config, &settings, &self.out)?
+        let (mut capture, bar) = (self.input.llrs_if_given(&config)?, Bar::new(true));
+        // The length of a file is not known until it ends.
+        let total = if capture.is_some() { self.frames } else { Some(settings.noisy_frames()) };
+        let progress = |done: u64| {
+            bar.show(
+                total.map_or(0.0, |total| done as f64 / total as f64),
+                format!("{done} frames"),
+            )
         };
+        let given =
+            capture.as_mut().map(|capture| (capture as Blocks, self.input.input.as_deref()));
+        let tally = vectors::write_with_progress(&config, &settings, &self.out, given, &progress)?;
+        drop(bar);
+        if let Some(capture) = &capture {
+            report(capture, Arithmetic::Fixed, None);
+            warn_if_short(self.frames, tally.frames as u64);
+        }
+        warn(&tally.warnings);
         if self.config.json {
             print(json!(tally))?;
         } else {

@@ -47,7 +47,7 @@ use source::{Source, assignment};
 use crate::code::BlockSizes;
 use crate::error::whole_blocks;
 use crate::files::input::read_small;
-use crate::{Code, Error, Result};
+use crate::{Code, Error, Result, interrupt};
 
 const PRELOAD: &str = "hardware.preload";
 
@@ -216,6 +216,7 @@ impl Config {
         let (e, mut bytes) = (self.code.e(), vec![0; llrs.len()]);
         whole_blocks("LLRs", llrs.len(), e)?;
         for (block, (llrs, bytes)) in llrs.chunks(e).zip(bytes.chunks_mut(e)).enumerate() {
+            interrupt::check();
             self.code.check_llrs(block, llrs)?;
             self.fixed.quantize_block(llrs, bytes);
         }

@@ -3,7 +3,13 @@
 //! [`capture`](crate::capture) has the readers.
 
 pub(crate) mod input;
+pub(crate) mod ledger;
 pub(crate) mod read;
+#[cfg(unix)]
+mod signals;
 pub(crate) mod store;
+pub(crate) mod temporary;
 
-pub use store::{check_distinct, check_replaceable, write};
+#[cfg(unix)]
+pub use signals::clean_up_on_signals;
+pub use store::{check_distinct, check_folder, check_replaceable, write};

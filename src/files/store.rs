@@ -1,37 +1,44 @@
 //! Writes files atomically, and replaces only those that this tool wrote and nobody has changed.
-//!
-//! Beside its files the tool keeps a folder `.polarflip`, with the SHA-256 of each.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Component, Path, PathBuf};
 
-use sha2::{Digest, Sha256};
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
+use super::ledger::{self, file_digest, folder_of, record_path};
+use super::temporary::{Listed, hold_signals};
 use crate::digest::digest;
 use crate::{Error, Result};
 
 /// The `format` of a file of simulation results, which may hold days of work.
 pub(crate) const RESULTS_FORMAT: &str = "polarflip-simulation";
-const LEDGER_FOLDER: &str = ".polarflip";
-const LEDGER_HEADER: &str = "polarflip-written 1";
 
 /// A file under construction. Dropping it leaves its destination untouched.
 pub(crate) struct Draft {
     path: PathBuf,
     writer: BufWriter<NamedTempFile>,
+    listed: Listed,
+    /// The caller has read the destination, and knows it to be this tool's.
+    is_adopted: bool,
 }
 
 impl Draft {
     pub fn new(path: &Path) -> Result<Self> {
-        check_replaceable(path)?;
-        Self::adopting(path)
+        check_ours(path)?;
+        Self::beside(path, false)
     }
 
     /// For a destination that the caller has read and knows to be this tool's.
     pub fn adopting(path: &Path) -> Result<Self> {
-        Ok(Self { path: path.into(), writer: BufWriter::new(temporary_beside(path)?) })
+        Self::beside(path, true)
+    }
+
+    fn beside(path: &Path, is_adopted: bool) -> Result<Self> {
+        let folder = folder_of(path);
+        fs::create_dir_all(folder).map_err(Error::io(folder))?;
+        let (file, listed) = temporary_in(folder).map_err(Error::io(path))?;
+        Ok(Self { path: path.into(), writer: BufWriter::new(file), listed, is_adopted })
     }
 
     pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> Result<()> {
@@ -44,16 +51,136 @@ impl Draft {
     }
 
     pub fn commit(self) -> Result<()> {
-        let path = self.path;
-        let file =
-            self.writer.into_inner().map_err(|error| Error::io(&path)(error.into_error()))?;
-        let new = file_digest(file.path())?.unwrap_or_default();
-        // Until the file is in place the ledger holds both digests, so that a kill loses neither.
-        let old = file_digest(&path)?.unwrap_or_default();
-        write_ledger(&path, &format!("{new}\n{old}"))?;
-        persist(file, &path)?;
-        write_ledger(&path, &new)
+        FileSet { drafts: vec![self], ..FileSet::default() }.commit()
     }
+
+    /// Brings all that has been written to the disk.
+    fn finish(self) -> Result<Finished> {
+        let Self { path, writer, listed, is_adopted } = self;
+        let file = writer.into_inner().map_err(|error| Error::io(&path)(error.into_error()))?;
+        file.as_file().sync_data().map_err(Error::io(&path))?;
+        Ok(Finished { path, temporary: file.into_temp_path(), _listed: listed, is_adopted })
+    }
+}
+
+/// A whole file under a temporary name.
+struct Finished {
+    path: PathBuf,
+    temporary: TempPath,
+    _listed: Listed,
+    is_adopted: bool,
+}
+
+impl Finished {
+    fn put_in_place(self) -> Result<()> {
+        self.temporary.persist(&self.path).map_err(|error| Error::io(&self.path)(error.error))
+    }
+}
+
+/// Files that belong together. Either all of them take their places or none does, whatever another
+/// run or Ctrl-C does in the meantime.
+#[derive(Default)]
+pub(crate) struct FileSet {
+    drafts: Vec<Draft>,
+    texts: Vec<(PathBuf, Vec<u8>)>,
+    /// The tool's own files that would not suit the new ones, and are removed.
+    outdated: Vec<PathBuf>,
+}
+
+impl FileSet {
+    /// Refuses a destination that may not be replaced, unless it has these `bytes` already.
+    pub fn add(&mut self, path: PathBuf, bytes: impl Into<Vec<u8>>) -> Result<()> {
+        let bytes = bytes.into();
+        if !holds(&path, &bytes) {
+            check_replaceable(&path)?;
+        }
+        self.texts.push((path, bytes));
+        Ok(())
+    }
+
+    pub fn add_draft(&mut self, draft: Draft) {
+        self.drafts.push(draft);
+    }
+
+    /// Removes `path` as well, if it is the tool's own and unchanged. Returns whether it is.
+    pub fn remove(&mut self, path: PathBuf) -> bool {
+        let is_ours = path.is_file() && check_ours(&path).is_ok();
+        self.outdated.extend(is_ours.then_some(path));
+        is_ours
+    }
+
+    /// The set would change what is at `path`.
+    pub fn changes(&mut self, path: &Path) -> bool {
+        let differs = |draft: &mut Draft| {
+            let new = draft
+                .writer
+                .flush()
+                .ok()
+                .and_then(|()| file_digest(draft.writer.get_ref().path()).ok());
+            new != file_digest(path).ok()
+        };
+        self.drafts.iter_mut().filter(|draft| draft.path == path).any(differs)
+            || self.texts.iter().any(|(own, bytes)| own == path && !holds(path, bytes))
+    }
+
+    pub fn commit(mut self) -> Result<()> {
+        let paths = self
+            .drafts
+            .iter()
+            .map(|draft| &draft.path)
+            .chain(self.texts.iter().map(|(path, _)| path));
+        let _locks = lock_folders(paths.collect());
+        for (path, bytes) in self.texts.iter().filter(|(path, bytes)| !holds(path, bytes)) {
+            self.drafts.push(Draft::beside(path, false)?);
+            self.drafts.last_mut().expect("just added").write(bytes)?;
+        }
+        // Every file is on the disk before the first takes its place. Until then a record has the
+        // old digest too, so that a kill at any point leaves only files that the tool knows.
+        let (mut before, mut files, mut after) = (Vec::new(), Vec::new(), Vec::new());
+        for draft in self.drafts {
+            let file = draft.finish()?;
+            let (new, old) =
+                (file_digest(&file.temporary)?.unwrap_or_default(), file_digest(&file.path)?);
+            if let Some(old) = &old {
+                if !file.is_adopted {
+                    check_known(&file.path, old)?;
+                }
+                before.push(finished_record(&file.path, &[&new, old])?);
+            }
+            let records = if old.is_some() { &mut after } else { &mut before };
+            records.push(finished_record(&file.path, &[&new])?);
+            files.push(file);
+        }
+        let _held = hold_signals();
+        before.into_iter().chain(files).chain(after).try_for_each(Finished::put_in_place)?;
+        let with_records =
+            self.outdated.into_iter().flat_map(|path| [record_path(&path), path].into_iter().rev());
+        for path in with_records.filter(|path| path.exists()) {
+            fs::remove_file(&path).map_err(Error::io(&path))?;
+        }
+        Ok(())
+    }
+}
+
+/// Locks the folders of these `paths`. Every run takes them in the same order.
+fn lock_folders(paths: Vec<&PathBuf>) -> Vec<File> {
+    let mut folders = std::collections::BTreeSet::new();
+    for path in paths {
+        // A folder that cannot be written gets its error from the first file that must change.
+        let _ = fs::create_dir_all(folder_of(&record_path(path)));
+        folders.insert(resolve(folder_of(path)));
+    }
+    folders.iter().filter_map(|folder| ledger::lock_folder(folder)).collect()
+}
+
+fn finished_record(path: &Path, digests: &[&str]) -> Result<Finished> {
+    let mut record = Draft::beside(&record_path(path), true)?;
+    record.write(ledger::record(digests))?;
+    record.finish()
+}
+
+fn holds(path: &Path, bytes: &[u8]) -> bool {
+    file_digest(path).is_ok_and(|old| old == Some(digest(bytes)))
 }
 
 /// Writes a whole file atomically, unless [`check_replaceable`] refuses.
@@ -63,34 +190,48 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     draft.commit()
 }
 
-/// Writes none of the files if any of them may not be replaced.
-pub(crate) fn write_all(folder: &Path, files: &[(String, String)]) -> Result<()> {
-    let stale: Vec<_> = files
-        .iter()
-        .map(|(name, text)| (folder.join(name), text))
-        .filter(|(path, text)| !file_digest(path).is_ok_and(|old| old == Some(digest(text))))
-        .collect();
-    stale.iter().try_for_each(|(path, _)| check_replaceable(path))?;
-    stale.iter().try_for_each(|(path, text)| write(path, text))
+/// Refuses a place where no file can be written, and a file that exists, unless polarflip wrote it
+/// and it has not been changed since. It leaves nothing behind, so it can come before long work.
+pub fn check_replaceable(path: &Path) -> Result<()> {
+    check_ours(path)?;
+    ledger::exists(&record_path(path))?;
+    [path, &record_path(path)]
+        .into_iter()
+        .try_for_each(|file| check_writable(folder_of(file)).map_err(Error::io(path)))
 }
 
-/// Refuses a file that exists, unless polarflip wrote it and it has not been changed since.
-pub fn check_replaceable(path: &Path) -> Result<()> {
-    let Some(present) = file_digest(path)? else {
-        return Ok(());
+/// Refuses a `folder` that cannot be made, or in which no file can be.
+pub fn check_folder(folder: &Path) -> Result<()> {
+    check_writable(folder).map_err(Error::io(folder))
+}
+
+/// Tries a file in the nearest folder that exists.
+fn check_writable(folder: &Path) -> io::Result<()> {
+    let nearest = folder.ancestors().find(|folder| folder.symlink_metadata().is_ok());
+    match temporary_in(nearest.unwrap_or(Path::new("."))) {
+        Ok(_) => Ok(()),
+        // The error of `tempfile` names the temporary file, which means nothing to the user.
+        Err(error) => {
+            Err(io::Error::new(error.kind(), format!("cannot be written: {}", error.kind())))
+        }
+    }
+}
+
+fn check_ours(path: &Path) -> Result<()> {
+    let _lock = ledger::lock_folder(folder_of(path));
+    file_digest(path)?.map_or(Ok(()), |present| check_known(path, &present))
+}
+
+/// Refuses the file at `path`, whose digest is `present`, unless the tool may replace it.
+fn check_known(path: &Path, present: &str) -> Result<()> {
+    let cause = match (holds_results(path), ledger::knows(path, present)) {
+        (true, _) => "holds simulation results, which nothing else replaces; choose another place",
+        (false, true) => return Ok(()),
+        (false, false) => {
+            "exists, and polarflip did not write it or it has been changed since; move it away, or \
+             choose another place"
+        }
     };
-    if holds_results(path) {
-        return Err(Error::input(
-            path.display(),
-            "holds simulation results, which nothing else replaces; choose another place",
-        ));
-    }
-    let ledger = fs::read_to_string(ledger_path(path)).unwrap_or_default();
-    if ledger.lines().any(|line| line == present) {
-        return Ok(());
-    }
-    let cause = "exists, and polarflip did not write it or it has been changed since; move it \
-                 away, or choose another place";
     Err(Error::input(path.display(), cause))
 }
 
@@ -128,70 +269,10 @@ fn resolve(path: &Path) -> PathBuf {
     resolved
 }
 
-/// Waits until no other process is changing `path`, and keeps them waiting until it is dropped.
-/// The lock is a file of its own, since each write puts a new file at `path`.
-pub(crate) fn lock(path: &Path) -> Result<File> {
-    let lock = ledger_path(path).with_extension("lock");
-    let file = fs::create_dir_all(folder_of(&lock))
-        .and_then(|()| File::create(&lock))
-        .map_err(Error::io(&lock))?;
-    match file.lock() {
-        // Some clusters' file systems have no locks, and a run must still be able to save there.
-        Err(error) if error.kind() != io::ErrorKind::Unsupported => Err(Error::io(&lock)(error)),
-        _ => Ok(file),
-    }
-}
-
-/// Anything but a plain file is an error.
-pub(crate) fn exists(path: &Path) -> Result<bool> {
-    match fs::symlink_metadata(path) {
-        Ok(found) if found.is_file() => Ok(true),
-        Ok(_) => Err(Error::input(path.display(), "is not a plain file")),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(false),
-        Err(error) => Err(Error::io(path)(error)),
-    }
-}
-
-fn file_digest(path: &Path) -> Result<Option<String>> {
-    if !exists(path)? {
-        return Ok(None);
-    }
-    let mut hasher = Sha256::new();
-    File::open(path)
-        .and_then(|mut file| io::copy(&mut file, &mut hasher))
-        .map_err(Error::io(path))?;
-    Ok(Some(hex::encode(hasher.finalize())))
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// The suffix keeps a record from being taken for the file that it describes.
-fn ledger_path(path: &Path) -> PathBuf {
-    let mut name = path.file_name().unwrap_or_default().to_owned();
-    name.push(".sha256");
-    folder_of(path).join(LEDGER_FOLDER).join(name)
-}
-
-fn write_ledger(path: &Path, digests: &str) -> Result<()> {
-    let ledger = ledger_path(path);
-    let mut file = temporary_beside(&ledger)?;
-    writeln!(file, "{LEDGER_HEADER}\n{digests}").map_err(Error::io(&ledger))?;
-    persist(file, &ledger)
-}
-
-fn temporary_beside(path: &Path) -> Result<NamedTempFile> {
-    let folder = folder_of(path);
-    fs::create_dir_all(folder).map_err(Error::io(folder))?;
+fn temporary_in(folder: &Path) -> io::Result<(NamedTempFile, Listed)> {
     // Unlike tempfile's own, a file opened this way gets the user's usual permissions.
     let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-    tempfile::Builder::new().prefix(".polarflip-").make_in(folder, create).map_err(Error::io(path))
-}
-
-fn persist(file: NamedTempFile, path: &Path) -> Result<()> {
-    file.as_file().sync_data().map_err(Error::io(path))?;
-    file.persist(path).map(drop).map_err(|error| Error::io(path)(error.error))
+    Listed::path(|| tempfile::Builder::new().prefix(".polarflip-").make_in(folder, create))
 }
 
 #[cfg(test)]
@@ -205,8 +286,13 @@ mod tests {
         write(&ours, "one").unwrap();
         write(&ours, "two").unwrap();
         fs::write(&theirs, "precious").unwrap();
-        let both = [("ours".into(), "three".into()), ("theirs".into(), "three".into())];
-        assert!(write_all(folder.path(), &both).is_err());
+        let mut both = FileSet::default();
+        both.add(ours.clone(), "three").unwrap();
+        assert!(both.add(theirs.clone(), "three").is_err());
+        // A file that appears after its check keeps the whole set from its place.
+        both.add(folder.path().join("late"), "three").unwrap();
+        fs::write(folder.path().join("late"), "precious").unwrap();
+        assert!(both.commit().is_err());
         assert_eq!(
             [&ours, &theirs].map(|path| fs::read_to_string(path).unwrap()),
             ["two", "precious"]

@@ -1,13 +1,14 @@
 //! The self-test for the ULX3S 85F: its design, its simulation and its bitstream.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::packet::{Expected, packet_id, patience};
 use super::synth::{Target, netlist};
+use super::template::plain;
 use super::tools::{ECPPACK, ICARUS, ICARUS_RUNNER, NEXTPNR_ECP5, Workspace};
 use super::vectors::files::{noisy_samples, sample_codes};
 use crate::error::check_within;
-use crate::files::store::{self, Draft};
+use crate::files::store::{Draft, FileSet};
 use crate::rtl::selftest::{self, Packet};
 use crate::{Config, Core, Error, Golden, Result};
 
@@ -43,16 +44,31 @@ impl SelfTest {
     }
 
     fn bench(&self) -> String {
-        format!("`define TOP {}\n{BENCH}", self.top)
+        format!("`define TOP {}\n{}", self.top, plain(BENCH))
     }
 
-    /// Writes its Verilog, pins and testbench.
+    /// Writes its Verilog, pins and testbench, and removes a bitstream that was built from others.
     pub fn write(&self, folder: &Path) -> Result<()> {
-        let files = [(".v", self.verilog.clone()), (".lpf", PINS.into()), ("_tb.v", self.bench())];
-        store::write_all(
-            folder,
-            &files.map(|(ending, text)| (format!("{}{ending}", self.top), text)),
-        )
+        let (mut set, path) =
+            (FileSet::default(), |ending: &str| folder.join(format!("{}{ending}", self.top)));
+        for (ending, text) in
+            [(".v", self.verilog.clone()), (".lpf", plain(PINS)), ("_tb.v", self.bench())]
+        {
+            set.add(path(ending), text)?;
+        }
+        if set.changes(&path(".v")) || set.changes(&path(".lpf")) {
+            set.remove(self.bitstream_path(folder));
+        }
+        set.commit()
+    }
+
+    /// Where [`build_bitstream`](Self::build_bitstream) writes.
+    pub fn bitstream_path(&self, folder: &Path) -> PathBuf {
+        folder.join(self.bitstream_name())
+    }
+
+    fn bitstream_name(&self) -> String {
+        format!("{}.bit", self.top)
     }
 
     /// Whether the pass LED lights in Icarus, which also shows that no unknown value reaches it.
@@ -66,8 +82,7 @@ impl SelfTest {
 
     /// Returns the file's name. nextpnr fails unless the design meets the board's clock.
     pub fn build_bitstream(&self, folder: &Path, progress: &dyn Fn(&str)) -> Result<String> {
-        let (name, router, packer) =
-            (format!("{}.bit", self.top), NEXTPNR_ECP5.find()?, ECPPACK.find()?);
+        let (name, router, packer) = (self.bitstream_name(), NEXTPNR_ECP5.find()?, ECPPACK.find()?);
         let mut bitstream = Draft::new(&folder.join(&name))?;
         let workspace = Workspace::new()?;
         let netlist = netlist(Target::Ecp5Large, &self.top, &self.verilog, progress)?;

@@ -9,6 +9,7 @@ mod packet;
 mod slot_check;
 mod stimulus;
 pub mod synth;
+mod template;
 mod testbench;
 mod tools;
 pub mod vectors;

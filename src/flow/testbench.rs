@@ -1,19 +1,51 @@
 //! The plain Verilog testbench, and the two files of beats that it reads.
 
+use std::path::Path;
+
 use rand::prelude::*;
 
 use super::defines::defines;
 use super::packet::{beats, packet_id, patience};
+use super::template::plain;
 use crate::bits::hex_string;
+use crate::files::store::FileSet;
 use crate::rtl::hdl::Expr;
 use crate::{Config, Core};
 
 const TESTBENCH: &str = include_str!("../../testbenches/verilog/core_tb.v");
+const ENDING: &str = "_tb.v";
 pub(super) const INPUT_FILE: &str = "input.hex";
 pub(super) const OUTPUT_FILE: &str = "expected.hex";
 
 pub(super) fn file_name(core: &Core) -> String {
-    format!("{}_tb.v", core.name())
+    format!("{}{ENDING}", core.name())
+}
+
+/// If the `set` replaces the vectors in a `folder`, the testbench of any other core there would fail
+/// on a correct design. This has the set remove each such bench, and returns a warning for it.
+pub(super) fn remove_others(set: &mut FileSet, folder: &Path, core: &Core) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+        let (name, path) = (entry.file_name(), entry.path());
+        let Some(other) = name.to_str().and_then(|name| name.strip_suffix(ENDING)) else {
+            continue;
+        };
+        let reads_vectors =
+            || std::fs::read_to_string(&path).is_ok_and(|text| text.contains(OUTPUT_FILE));
+        if other != core.name()
+            && reads_vectors()
+            && [INPUT_FILE, OUTPUT_FILE].iter().any(|name| set.changes(&folder.join(name)))
+        {
+            let fate =
+                if set.remove(path.clone()) { "has been removed" } else { "no longer suits them" };
+            warnings.push(format!(
+                "the vectors in {} are now those of `{}`, so the testbench of `{other}` {fate}; give each core a folder of its own",
+                folder.display(),
+                core.name()
+            ));
+        }
+    }
+    warnings
 }
 
 /// For files of this many beats.
@@ -32,7 +64,11 @@ pub(super) fn testbench(
     );
     // The macros must not leak into the files that are compiled after this one.
     let undefine = |line: &str| Some(format!("`undef {}\n", line.split(' ').nth(1)?));
-    format!("{macros}{TESTBENCH}{}", macros.lines().filter_map(undefine).collect::<String>())
+    format!(
+        "{macros}{}{}",
+        plain(TESTBENCH),
+        macros.lines().filter_map(undefine).collect::<String>()
+    )
 }
 
 /// The bits of `tuser` in a row of each file.

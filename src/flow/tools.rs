@@ -4,17 +4,21 @@ use std::env;
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::Duration;
 
 use tempfile::TempDir;
 
 use crate::digest::digest;
-use crate::{Error, Result};
+use crate::files::temporary::Listed;
+use crate::{Error, Result, interrupt};
 
 /// The checkout that this binary was built from, and where in it the Makefile installs pinned tools.
 const CHECKOUT: &str = env!("CARGO_MANIFEST_DIR");
 const LOCAL_TOOLS: &str = ".tools/venv/bin";
 const QUOTED_LINES: usize = 15;
+/// How often a wait for a program looks whether it has ended, or has been interrupted.
+const POLL: Duration = Duration::from_millis(2);
 
 pub(super) struct Tool {
     /// The last is the program's own name. Those before it are preferred.
@@ -78,15 +82,20 @@ impl Program {
         Error::tool(self.0.file_name().unwrap_or_default().display(), cause)
     }
 
-    /// The last line that the program prints for `--version`.
-    pub fn version(&self) -> Result<String> {
+    /// All that the program prints for this one `option`.
+    pub fn answer(&self, option: &str) -> Result<String> {
         let output = Command::new(&self.0)
-            .arg("--version")
+            .arg(option)
             .stdin(Stdio::null())
             .output()
             .map_err(|error| self.error(error))?;
         let text = if output.stdout.is_empty() { output.stderr } else { output.stdout };
-        Ok(String::from_utf8_lossy(&text).trim().lines().last().unwrap_or_default().into())
+        Ok(String::from_utf8_lossy(&text).into())
+    }
+
+    /// The last line that the program prints for `--version`.
+    pub fn version(&self) -> Result<String> {
+        Ok(self.answer("--version")?.trim().lines().last().unwrap_or_default().into())
     }
 
     /// Runs in `workspace`, without a shell. All that it prints goes to the file `log` there.
@@ -103,11 +112,9 @@ impl Program {
         command.args(arguments).current_dir(workspace.0.path()).env_remove("MAKEFLAGS");
         // Icarus and ABC put the paths of their temporary files into shell commands.
         command.env("TMPDIR", ".");
-        let status = command
-            .stdin(Stdio::null())
-            .stdout(output)
-            .stderr(errors)
-            .status()
+        command.stdin(Stdio::null()).stdout(output).stderr(errors);
+        let status = Listed::process(&mut command)
+            .and_then(|(child, listed)| Running(child, listed).wait())
             .map_err(|error| self.error(error))?;
         if status.success() {
             return Ok(());
@@ -121,17 +128,49 @@ impl Program {
     }
 }
 
+/// A child process, which is ended if the wait for it is interrupted.
+struct Running(Child, Listed);
+
+impl Running {
+    fn wait(mut self) -> std::io::Result<ExitStatus> {
+        loop {
+            if let Some(status) = self.0.try_wait()? {
+                return Ok(status);
+            }
+            interrupt::check();
+            std::thread::sleep(POLL);
+        }
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        if let Ok(None) = self.0.try_wait() {
+            self.1.remove();
+            let _ = self.0.wait();
+        }
+    }
+}
+
 /// A temporary folder. Tools see only the fixed, relative names in it, so that no path of a user's
 /// ever enters a script.
-pub(super) struct Workspace(TempDir);
+pub(super) struct Workspace(TempDir, Listed);
+
+impl Drop for Workspace {
+    fn drop(&mut self) {
+        self.1.remove();
+    }
+}
 
 impl Workspace {
     pub fn new() -> Result<Self> {
-        tempfile::Builder::new()
-            .prefix("polarflip-")
-            .tempdir()
-            .map(Self)
-            .map_err(Error::io(&env::temp_dir()))
+        Self::within(&env::temp_dir())
+    }
+
+    fn within(folder: &Path) -> Result<Self> {
+        let made =
+            Listed::path(|| tempfile::Builder::new().prefix("polarflip-").tempdir_in(folder));
+        made.map(|(folder, listed)| Self(folder, listed)).map_err(Error::io(folder))
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -170,10 +209,9 @@ pub(super) fn cached(
         .map_err(Error::io(&folder))?;
     if !path.exists() {
         fs::create_dir_all(&folder).map_err(Error::io(&folder))?;
-        let workspace = Workspace::new()?;
-        let built = workspace.path(build(&workspace)?);
-        let staging = tempfile::tempdir_in(&folder).map_err(Error::io(&folder))?;
-        let copy = staging.path().join(kind);
+        // The staging folder comes first, to find a cache that cannot be written before the build.
+        let (staging, workspace) = (Workspace::within(&folder)?, Workspace::new()?);
+        let (built, copy) = (workspace.path(build(&workspace)?), staging.path(kind));
         fs::copy(built, &copy).and_then(|_| fs::rename(&copy, &path)).map_err(Error::io(&path))?;
     }
     Ok(path)

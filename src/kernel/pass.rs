@@ -10,6 +10,7 @@ use super::twice::Twice;
 use super::vector::Vector;
 #[cfg(target_arch = "x86_64")]
 use super::x86::{Avx2, Avx512, WideAvx2};
+use crate::interrupt;
 use crate::model::sorter::Sorter;
 use crate::schedule::Schedule;
 use crate::{Config, Golden, config};
@@ -34,6 +35,7 @@ impl Kernel {
     /// Without `sorters` every element keeps its best candidates. With them, only the elements that have
     /// one count. They must all be guided, or none.
     pub fn pass(&mut self, channel: &[Packed], sorters: &mut [Option<Sorter>]) -> Winners {
+        interrupt::check();
         (self.pass)(channel, sorters)
     }
 
@@ -44,6 +46,7 @@ impl Kernel {
         schedule: &Schedule,
         channel: &[Packed],
     ) -> Winners {
+        interrupt::check();
         let known = self.larger.iter().position(|(pass, _)| *pass == schedule.pass);
         let index = known.unwrap_or_else(|| {
             self.larger

@@ -17,7 +17,7 @@ use fit::Fit;
 use flip::{Planner, Retries};
 use sorter::{Pruning, Sorter};
 
-use crate::{Code, Config, Result};
+use crate::{Code, Config, Result, interrupt};
 
 /// The outcome of decoding one block.
 #[derive(Clone, Debug, PartialEq)]
@@ -81,6 +81,7 @@ fn decode_with_retries(
     mut pass: impl FnMut(ListSize, &mut Sorter) -> Vec<Finalist>,
 ) -> Decoded {
     let mut run = |size: ListSize, sorter: &mut Sorter| {
+        interrupt::check();
         let mut finalists = pass(size, sorter);
         let metrics = finalists.iter().map(|path| path.metric).collect();
         // The sort is stable, so of equal metrics the first in the list wins.

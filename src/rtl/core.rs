@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::bounds::{Latency, check_hardware, check_length};
 use super::hdl::{Design, Memory, Port, Scope};
-use super::header::header;
+use super::header::{ENCODER_FLAG, header};
 use super::interface::Top;
 use super::{encoder, folded, multiplexed, unrolled};
 use crate::config::Architecture;
@@ -54,7 +54,7 @@ impl Core {
             ),
         ];
         Ok(Self::print(
-            header(config, " --encoder"),
+            header(config, ENCODER_FLAG),
             top,
             latency,
             warnings.into_iter().flatten().collect(),

@@ -3,6 +3,8 @@
 use super::hdl::comment;
 use crate::Config;
 
+pub(super) const ENCODER_FLAG: &str = " --encoder";
+
 /// `flags` are those of `generate` that the file needs, besides the settings.
 pub(super) fn header(config: &Config, flags: &str) -> String {
     let opening = format!(
@@ -15,6 +17,12 @@ pub(super) fn header(config: &Config, flags: &str) -> String {
     let lines: Vec<String> =
         [format!("//   polarflip generate{flags}")].into_iter().chain(settings).collect();
     format!("{}{}\n\n", comment(&opening, 0), lines.join(" \\\n"))
+}
+
+/// The `verilog` begins with the header of an encoder.
+pub(crate) fn is_encoder(verilog: &str) -> bool {
+    let mut header = verilog.lines().take_while(|line| line.starts_with("//"));
+    header.any(|line| line.contains(&format!("polarflip generate{ENCODER_FLAG}")))
 }
 
 /// As one word for a shell.

@@ -21,4 +21,5 @@ pub use folded::Slot;
 pub use hdl::Memory;
 
 pub use self::core::Core;
+pub(crate) use header::is_encoder;
 pub(crate) use retry_logic::RetryLogic;

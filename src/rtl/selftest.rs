@@ -60,7 +60,7 @@ impl Player {
 }
 
 unit! {
-    /// The LEDs.
+    /// The pins of the board.
     SelfTest {
         delay: "that of the whole test";
         inputs SelfTestInputs {
@@ -71,6 +71,8 @@ unit! {
             running: Expr,
             pass: Expr,
             fail: Expr,
+            /// Always high. Users of the ULX3S report that its ESP32 reloads the FPGA otherwise.
+            wifi_gpio0: Expr,
         }
     }
 }
@@ -114,7 +116,12 @@ pub(crate) fn build(core: &Top, inputs: &[Packet], outputs: &[Packet], patience:
         );
         let ended = m.wire("ended", !rst & (quiet.top_bit() | &wrong));
         let correct = m.wire("correct", !expected.tvalid & !wrong);
-        SelfTest { running: !&ended, pass: &ended & &correct, fail: ended & !correct }
+        SelfTest {
+            running: !&ended,
+            pass: &ended & &correct,
+            fail: ended & !correct,
+            wifi_gpio0: Expr::flag(true),
+        }
     });
     let name = &core.definition.name;
     let about = format!(

@@ -16,7 +16,7 @@ mod tests;
 mod variant;
 
 pub use cluster::Cluster;
-pub use plot::{Quantity, check_plot_name};
+pub use plot::{Axis, Quantity, check_plot_name};
 pub use results::Curve;
 pub use runner::Progress;
 pub use simulation::{Report, Settings, simulate, simulate_on};

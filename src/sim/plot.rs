@@ -7,7 +7,7 @@ use plotters::coord::Shift;
 use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
 use plotters::prelude::*;
 
-use super::results::Curve;
+use super::results::{Curve, printable};
 use super::statistics::Point;
 use crate::files::store;
 use crate::{Error, Result};
@@ -27,7 +27,33 @@ const COLOURS: [RGBColor; 7] = [
 
 type Drawn = std::result::Result<(), Box<dyn StdError>>;
 
-/// What a plot shows against Eb/N0.
+/// The signal-to-noise ratio on the horizontal axis of a plot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Axis {
+    /// That of a payload bit.
+    EbN0,
+    /// That of a QPSK symbol.
+    EsN0,
+}
+
+impl Axis {
+    fn name(self) -> &'static str {
+        match self {
+            Self::EbN0 => "Eb/N0 (dB)",
+            Self::EsN0 => "Es/N0 of QPSK (dB)",
+        }
+    }
+
+    fn level(self, point: &Point) -> f64 {
+        match self {
+            Self::EbN0 => point.ebn0_db,
+            Self::EsN0 => point.esn0_db,
+        }
+    }
+}
+
+/// What a plot shows against the signal-to-noise ratio.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Quantity {
@@ -41,6 +67,7 @@ pub(crate) struct Plot<'a> {
     pub title: &'a str,
     pub curves: &'a [Curve],
     pub quantity: Quantity,
+    pub axis: Axis,
 }
 
 /// Refuses a name that no plot can have, for use before a long run.
@@ -126,16 +153,17 @@ impl Plot<'_> {
     where
         Y: AsRangedCoord<Value = f64, CoordDescType: ValueFormatter<f64>>,
     {
-        let (left, right) = extent(self.points().map(|point| point.ebn0_db)).unwrap_or((0.0, 1.0));
+        let (left, right) =
+            extent(self.points().map(|point| self.axis.level(point))).unwrap_or((0.0, 1.0));
         let mut chart = ChartBuilder::on(area)
-            .caption(self.title, (FONT, 22))
+            .caption(printable(self.title), (FONT, 22))
             .margin(16)
             .x_label_area_size(48)
             .y_label_area_size(72)
             .build_cartesian_2d(left - 0.1..right + 0.1, range)?;
         chart
             .configure_mesh()
-            .x_desc("Eb/N0 (dB)")
+            .x_desc(self.axis.name())
             .y_desc(name)
             .y_label_formatter(&format)
             .x_max_light_lines(0)
@@ -149,11 +177,14 @@ impl Plot<'_> {
                 1
             });
             let points = || {
-                curve.points.iter().filter_map(|point| Some((point.ebn0_db, self.values(point)?)))
+                curve
+                    .points
+                    .iter()
+                    .filter_map(|point| Some((self.axis.level(point), self.values(point)?)))
             };
             chart
                 .draw_series(LineSeries::new(points().map(|(x, [_, y, _])| (x, y)), style))?
-                .label(&curve.label)
+                .label(curve.printable_label())
                 .legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], style));
             chart.draw_series(points().map(|(x, [low, y, high])| {
                 ErrorBar::new_vertical(x, low, y, high, style.stroke_width(1).filled(), 6)

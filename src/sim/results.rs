@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::statistics::{Counts, Decibels, Point, crossing};
 use super::variant::Variant;
 use crate::files::input::Input;
-use crate::files::store::{self, Draft, RESULTS_FORMAT as FORMAT};
+use crate::files::ledger;
+use crate::files::store::{Draft, RESULTS_FORMAT as FORMAT};
 use crate::{Error, Result};
 
 const FORMAT_VERSION: u64 = 1;
@@ -23,6 +24,11 @@ pub struct Curve {
 }
 
 impl Curve {
+    /// Its label with a space for each control character, to show on a terminal or in a plot.
+    pub fn printable_label(&self) -> String {
+        printable(&self.label)
+    }
+
     /// The Eb/N0 at which it reaches `bler`, if two of its points lie on either side of that.
     pub fn crossing(&self, bler: f64) -> Option<Decibels> {
         crossing(&self.points, bler)
@@ -61,7 +67,7 @@ impl Results {
     }
 
     fn load(&self, path: &Path) -> Result<Option<Self>> {
-        if !store::exists(path)? {
+        if !ledger::exists(path)? {
             return Ok(None);
         }
         let refuse = |cause: String| Error::input(path.display(), cause);
@@ -102,7 +108,7 @@ impl Results {
 
     /// Keeps what other runs have saved to `path` in the meantime.
     pub fn save(&mut self, path: &Path) -> Result<()> {
-        let _lock = store::lock(path)?;
+        let _lock = ledger::lock(path)?;
         self.resume(path)?;
         let mut draft = Draft::adopting(path)?;
         draft.write(format!("{:#}\n", serde_json::json!(self)))?;
@@ -145,6 +151,21 @@ impl Results {
     }
 }
 
+/// The `text` without the characters that a terminal would obey, or that XML does not allow.
+pub(super) fn printable(text: &str) -> String {
+    text.replace(
+        |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'),
+        " ",
+    )
+}
+
+/// A spreadsheet takes a cell that begins with one of these signs for a formula, unless it has an
+/// apostrophe before it.
+fn as_cell(label: &str) -> String {
+    let text = printable(label);
+    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+}
+
 /// One row for each point of each curve.
 pub(crate) fn to_csv(curves: &[Curve]) -> csv::Result<Vec<u8>> {
     let mut bytes = Vec::new();
@@ -160,7 +181,7 @@ pub(crate) fn to_csv(curves: &[Curve]) -> csv::Result<Vec<u8>> {
             )?;
         }
         writer.write_record(
-            [label.clone()].into_iter().chain(fields().map(|(_, value)| value.to_string())),
+            [as_cell(label)].into_iter().chain(fields().map(|(_, value)| value.to_string())),
         )?;
     }
     writer.flush()?;

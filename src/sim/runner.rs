@@ -5,7 +5,8 @@
 //! worker takes a piece of a unit at a time, as small as keeps a slow decoder's rounds short.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::channel::Awgn;
@@ -14,8 +15,8 @@ use super::group::Group;
 use super::results::Results;
 use super::statistics::Counts;
 use super::variant::Variant;
-use crate::Result;
 use crate::kernel::Instructions;
+use crate::{Result, interrupt};
 
 /// The LLRs in a unit: enough for its failures to fill batches.
 const UNIT_LLRS: usize = 1 << 19;
@@ -23,6 +24,9 @@ const UNIT_LLRS: usize = 1 << 19;
 pub(crate) const ROUND: Duration = Duration::from_millis(500);
 /// The most by which a round grows.
 const GROWTH: f64 = 8.0;
+
+/// How often a thread that waits for its helpers looks whether it has been interrupted.
+const POLL: Duration = Duration::from_micros(200);
 
 /// When a point is finished.
 pub(crate) struct Limits {
@@ -150,9 +154,11 @@ impl Run<'_> {
                 first / piece..(first / piece + count).min(self.limits.frames.div_ceil(piece));
 
             let round_started = Instant::now();
-            for row in
-                self.round(&group, pieces, piece, &wanted).chunks(Counts::FIELDS * variants.len())
-            {
+            let deadline = started.checked_add(self.limits.time.saturating_add(ROUND));
+            let table = self.round(&group, pieces, piece, &wanted, deadline);
+            // A piece that the deadline has cut has no frames, and those after it would leave a gap.
+            let rows = table.chunks(Counts::FIELDS * variants.len());
+            for row in rows.take_while(|row| row.iter().any(|&count| count > 0)) {
                 let mut most = 0;
                 for (total, counts) in totals
                     .iter_mut()
@@ -182,42 +188,65 @@ impl Run<'_> {
             .unwrap_or_default()
     }
 
-    /// The counts of each decoder in each of `pieces` of this `size`, as one array.
+    /// The counts of each decoder in each of `pieces` of this `size`, as one array. Those of a piece
+    /// that is not done by the `deadline` are zero.
     fn round(
         &self,
         group: &Group,
         pieces: Range<u64>,
         size: u64,
         wanted: &[Range<u64>],
+        deadline: Option<Instant>,
     ) -> Vec<u64> {
         let next = AtomicU64::new(pieces.start + self.cluster.rank);
-        let stride = self.cluster.size;
+        let (stride, is_over) = (self.cluster.size, Arc::new(AtomicBool::new(false)));
         let work = || {
-            let mut kernel = group.kernel(self.instructions);
+            let (mut kernel, mut done, is_over) =
+                (group.kernel(self.instructions), Vec::new(), is_over.clone());
             let numbers = std::iter::repeat_with(|| next.fetch_add(stride, Ordering::Relaxed));
             let count = |number: u64| {
                 let within = |range: &Range<u64>| {
                     range.start.max(number * size)..range.end.min((number + 1) * size)
                 };
-                (
-                    number,
-                    group.count(kernel.as_mut(), &wanted.iter().map(within).collect::<Vec<_>>()),
-                )
+                let blocks: Vec<Range<u64>> = wanted.iter().map(within).collect();
+                done.push((number, group.count(kernel.as_mut(), &blocks)));
             };
-            numbers.take_while(|number| *number < pieces.end).map(count).collect::<Vec<_>>()
+            let should_stop = move || {
+                is_over.load(Ordering::Relaxed)
+                    || deadline.is_some_and(|deadline| Instant::now() > deadline)
+            };
+            interrupt::watch(should_stop, || {
+                numbers.take_while(|number| *number < pieces.end).for_each(count)
+            });
+            done
         };
         let mut table =
             vec![[0; Counts::FIELDS]; (pieces.end - pieces.start) as usize * wanted.len()];
         std::thread::scope(|scope| {
+            let _stops_helpers = SetOnDrop(&is_over);
             let helpers: Vec<_> = (1..self.threads).map(|_| scope.spawn(work)).collect();
+            let own = work();
+            while !helpers.iter().all(|helper| helper.is_finished()) {
+                interrupt::check();
+                std::thread::sleep(POLL);
+            }
             let theirs = helpers
                 .into_iter()
                 .flat_map(|helper| helper.join().expect("a worker has panicked"));
-            for (number, counts) in work().into_iter().chain(theirs) {
+            for (number, counts) in own.into_iter().chain(theirs) {
                 let row = &mut table[(number - pieces.start) as usize * wanted.len()..];
                 row.iter_mut().zip(counts).for_each(|(cell, counts)| *cell = counts.to_array());
             }
         });
         self.cluster.sum(table.concat())
+    }
+}
+
+/// Sets a flag when it is dropped, which it also is when its thread is interrupted.
+struct SetOnDrop<'a>(&'a AtomicBool);
+
+impl Drop for SetOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
     }
 }

@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::cluster::Cluster;
-use super::plot::{Plot, Quantity};
+use super::plot::{Axis, Plot, Quantity};
 use super::results::{Curve, Results, to_csv};
 use super::runner::{Limits, Progress, ROUND, Run};
 use super::variant::{LEVEL_OFFSETS_DB, Variant};
+use crate::Result;
 use crate::error::check_within;
 use crate::files::store;
 use crate::kernel::Instructions;
-use crate::{Error, Result};
 
 /// What to simulate, and when a point is finished. The defaults are the command's.
 #[derive(Clone, Debug)]
@@ -23,7 +23,7 @@ pub struct Settings {
     pub errors: u64,
     /// Or at this many frames.
     pub max_frames: u64,
-    /// Or after this time.
+    /// Or after this time. Frames that are still being decoded half a second later are left out.
     pub max_time: Option<Duration>,
     /// A curve ends at its first point below this block error rate.
     pub min_bler: f64,
@@ -57,8 +57,8 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Rising, and rounded so that every way to write one is the same point.
-    fn points(&self) -> Vec<f64> {
+    /// The Eb/N0 of each point: rising, and rounded so that every way to write one is the same.
+    pub fn points(&self) -> Vec<f64> {
         let rounded = |level: &f64| (level * 1e6).round() / 1e6 + 0.0;
         let mut levels: Vec<f64> = self.ebn0_db.iter().map(rounded).collect();
         levels.sort_by(f64::total_cmp);
@@ -89,18 +89,26 @@ pub struct Report {
     pub frames: u64,
     /// How long that took.
     pub time: Duration,
+    /// What its plots have on their horizontal axis. It is Eb/N0 until the caller changes it.
+    pub axis: Axis,
 }
 
 impl Report {
-    /// Writes one row for each point of each curve.
+    /// A table with one row for each point of each curve.
+    pub fn csv(&self) -> String {
+        to_csv(&self.curves)
+            .map(|bytes| String::from_utf8_lossy(&bytes).into())
+            .expect("equal rows, written to memory")
+    }
+
+    /// Writes that table.
     pub fn save_csv(&self, path: &Path) -> Result<()> {
-        let table = to_csv(&self.curves).map_err(|error| Error::input(path.display(), error))?;
-        store::write(path, table)
+        store::write(path, self.csv())
     }
 
     /// Plots the curves, as SVG or PNG by the file's extension.
     pub fn save_plot(&self, path: &Path, quantity: Quantity, title: &str) -> Result<()> {
-        Plot { title, curves: &self.curves, quantity }.save(path)
+        Plot { title, curves: &self.curves, quantity, axis: self.axis }.save(path)
     }
 }
 
@@ -154,7 +162,8 @@ pub fn simulate_on(
     };
     let started = Instant::now();
     let mut next_save = started;
-    let frames = run.execute(&mut results, &mut |results, reached| {
+    let kept = SavedIfInterrupted { results: &mut results, checkpoint };
+    let frames = run.execute(kept.results, &mut |results, reached| {
         if let Some(path) = checkpoint.filter(|_| Instant::now() >= next_save) {
             // A large file takes at most a tenth of the time.
             let saving = Instant::now();
@@ -163,7 +172,23 @@ pub fn simulate_on(
         }
         progress(reached)
     })?;
+    drop(kept);
     checkpoint.map_or(Ok(()), |path| results.save(path))?;
     let curves = decoders.iter().map(|decoder| results.curve(decoder, run.ebn0_db)).collect();
-    Ok(Report { curves, frames, time: started.elapsed() })
+    Ok(Report { curves, frames, time: started.elapsed(), axis: Axis::EbN0 })
+}
+
+/// Saves the counts since the last checkpoint when an interruption unwinds the stack.
+struct SavedIfInterrupted<'a> {
+    results: &'a mut Results,
+    checkpoint: Option<&'a Path>,
+}
+
+impl Drop for SavedIfInterrupted<'_> {
+    fn drop(&mut self) {
+        if let Some(path) = self.checkpoint.filter(|_| std::thread::panicking()) {
+            // The earlier checkpoint is still whole, and there is nobody to tell of a failure.
+            let _ = self.results.save(path);
+        }
+    }
 }

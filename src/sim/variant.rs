@@ -93,6 +93,45 @@ impl Variant {
         Ok(Self { label, config, arithmetic, level_offset_db })
     }
 
+    /// The settings of this decoder that are probably not what was meant.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.config.warnings().to_vec();
+        if self.arithmetic != Arithmetic::Fixed {
+            warnings.extend_from_slice(self.config.floating_point_warnings());
+            let is_offset = self.level_offset_db != 0.0;
+            warnings.extend(is_offset.then(|| {
+                "--level-offset has no effect in floating point, which has no input bytes".into()
+            }));
+        }
+        warnings
+    }
+
+    /// What to say of some `decoders`, which these `specs` gave. A setting that one of them uses
+    /// gets no warning for the others, unless their own spec has it.
+    pub fn warnings_of(decoders: &[Self], specs: &[String]) -> Vec<String> {
+        let each: Vec<Vec<String>> = decoders.iter().map(Self::warnings).collect();
+        let names_key = |spec: &str, warning: &str| {
+            let key = warning.split([' ', ':']).next().unwrap_or_default();
+            let leaf =
+                key.rsplit('.').next().unwrap_or(key).trim_start_matches('-').replace('-', "_");
+            let mut names = items(spec)
+                .filter_map(|item| item.split_once('='))
+                .map(|(name, _)| name.trim().to_lowercase());
+            names.any(|name| name.rsplit('.').next() == Some(&leaf))
+        };
+        let is_common = |warning: &&String| {
+            each.iter().all(|own| own.contains(warning))
+                && !specs.iter().any(|spec| names_key(spec, warning))
+        };
+        let mut warnings: Vec<String> =
+            each.iter().take(1).flatten().filter(is_common).cloned().collect();
+        for (spec, own) in specs.iter().zip(&each) {
+            let given = own.iter().filter(|warning| names_key(spec, warning));
+            warnings.extend(given.map(|warning| format!("--decoder {spec}: {warning}")));
+        }
+        warnings
+    }
+
     /// The two decode every frame alike until a first pass fails.
     pub(super) fn shares_first_pass(&self, other: &Self) -> bool {
         let (ours, theirs) = (&self.config, &other.config);

@@ -10,6 +10,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -81,6 +82,7 @@ def test_decoding_equals_the_commands(command, overrides, blocks, sigma, arithme
     assert result.retried.any() and result.crc_ok.any()
 
 
+@pytest.mark.filterwarnings("ignore:.*no LLR is negative")
 def test_any_dtype_layout_and_number_of_axes_gives_the_same():
     config = polarflip.Config(overrides=SMALL)
     llrs = np.round(noisy(config, 40))
@@ -236,6 +238,52 @@ def test_ctrl_c_ends_a_simulation():
     with pytest.raises(KeyboardInterrupt):
         polarflip.Config().simulate(10, max_seconds=60, checkpoint="counts.json")
     assert json.loads(Path("counts.json").read_text())["curves"][0]["points"][0]["frames"] < 10**7
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda config, slow: slow.decode(noisy(slow, 1, sigma=3)),
+        lambda config, slow: slow.decode(noisy(slow, 1, sigma=3), "exact"),
+        lambda config, slow: slow.trace(noisy(slow, 1, sigma=3)[0]),
+        lambda config, slow: slow.simulate(-5, threads=2),
+        lambda config, slow: config.vectors(frames=10**12),
+        lambda config, slow: config.cosim(frames=10**9),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*floating point")
+def test_ctrl_c_ends_every_long_call_and_leaves_no_file(call, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(Path.cwd()))
+    attempts = {"decoder.retry": "single", "decoder.flips": 8, "decoder.attempts": 65535}
+    slow = polarflip.Config(overrides={"code.n": 1024, "code.crc": "32-GZIP", **attempts})
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        call(polarflip.Config(overrides=SMALL), slow)
+    assert [path for path in Path().rglob("*") if path.is_file()] == []
+
+
+@pytest.mark.parametrize("method", ["decode", "quantize"])
+def test_an_array_gets_the_warnings_of_a_file(method):
+    config = polarflip.Config()
+    llrs, call = noisy(config, 50), getattr(config, method)
+    for wrong, warning in [
+        ((llrs < 0).astype(int), "hard bits"),
+        (config.quantize(llrs).view(np.uint8), "unsigned words of 8 bits"),
+        (llrs * 100, "most LLRs saturate; try multiplying"),
+    ]:
+        with pytest.warns(UserWarning, match=warning) as caught:
+            call(wrong)
+        assert caught[0].filename == __file__
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        call(llrs)
+        call(np.concatenate([np.abs(llrs), llrs]))
+
+
+def test_a_simulation_warns_of_an_idle_level():
+    with pytest.warns(UserWarning, match="level_offset_db has no effect"):
+        polarflip.Config().simulate(1, arithmetic="float", level_offset_db=3, max_frames=1)
 
 
 def test_other_threads_run_while_a_batch_is_decoded():

@@ -12,12 +12,14 @@ mod independent;
 mod inputs;
 mod kinds;
 mod nr_core;
+mod outputs;
 mod outside_tools;
 mod readable;
 mod released;
 mod second_decoder;
 #[path = "../../src/seeded.rs"]
 mod seeded;
+mod settings;
 mod simulate;
 mod simulators;
 mod soak;

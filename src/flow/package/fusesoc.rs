@@ -1,6 +1,7 @@
 //! The FuseSoC description of the cores.
 
 use crate::Core;
+use crate::flow::template::plain;
 
 const TEMPLATE: &str = include_str!("../../../constraints/fusesoc.core");
 
@@ -15,7 +16,7 @@ pub(super) struct Member<'a> {
 pub(super) fn description(members: &[Member]) -> String {
     let sources: Vec<String> =
         members.iter().map(|member| format!("\"{}.v\"", member.core.name())).collect();
-    TEMPLATE
+    plain(TEMPLATE)
         .replace("@NAME@", members[0].core.name())
         .replace("@VERSION@", env!("CARGO_PKG_VERSION"))
         .replace("@SOURCES@", &sources.join(", "))

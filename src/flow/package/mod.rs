@@ -11,9 +11,10 @@ use fusesoc::Member;
 use serde_json::json;
 
 use super::description::description;
-use super::testbench::encoder_files;
+use super::testbench::{encoder_files, remove_others};
 use super::vectors::files::{Vectors, noisy_samples, sample_codes};
-use crate::files::store;
+use crate::files::store::{self, FileSet};
+use crate::rtl::is_encoder;
 use crate::{Config, Core, Result};
 
 /// The testbench's own vectors: few, and noisy enough to hold retries.
@@ -28,10 +29,12 @@ const ENCODER_FOLDER: &str = "sim_encoder";
 pub struct Package {
     /// The decoder.
     pub core: Core,
-    /// The encoder, if it was asked for.
+    /// The encoder, if it was asked for or the folder had one.
     pub encoder: Option<Core>,
     /// The names of the files and folders.
     pub files: Vec<String>,
+    /// Those of the cores, and what has become of an earlier core's files in the folder.
+    pub warnings: Vec<String>,
 }
 
 /// Writes the core's Verilog, data sheet, constraints and testbench into a `folder`.
@@ -45,19 +48,48 @@ pub struct Package {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn write(config: &Config, folder: &Path, with_encoder: bool) -> Result<Package> {
+    store::check_folder(folder)?;
     let core = Core::new(config)?;
-    let encoder = with_encoder.then(|| Core::encoder(config)).transpose()?;
-    let files = write_files(config, &core, encoder.as_ref(), folder)?;
-    Ok(Package { core, encoder, files })
+    let earlier = folder.join(format!("{}_encoder.v", config.name));
+    let is_left =
+        !with_encoder && std::fs::read_to_string(&earlier).is_ok_and(|text| is_encoder(&text));
+    let mut encoder = (with_encoder || is_left).then(|| Core::encoder(config)).transpose()?;
+    let mut warnings = Vec::new();
+    let mut staged = stage(config, &core, encoder.as_ref(), folder);
+    if is_left {
+        // An encoder that the user has edited stays as it is, and does not stop the decoder.
+        let fate = match &mut staged {
+            Ok(staged) => staged
+                .set
+                .changes(&earlier)
+                .then_some("so it has been generated again, to suit the new decoder"),
+            Err(_) => {
+                (encoder, staged) = (None, stage(config, &core, None, folder));
+                Some(
+                    "and may not suit the new decoder, but its files have been changed and stay as they are",
+                )
+            }
+        };
+        warnings.extend(fate.map(|fate| {
+            format!("{} is from an earlier run with --encoder, {fate}", earlier.display())
+        }));
+    }
+    let Staged { set, files, warnings: of_folder } = staged?;
+    set.commit()?;
+    let of_cores = encoder.iter().chain([&core]).flat_map(|core| core.warnings().to_vec());
+    let warnings = of_cores.chain(warnings).chain(of_folder).collect();
+    Ok(Package { core, encoder, files, warnings })
 }
 
-/// Returns the names of what it wrote.
-fn write_files(
-    config: &Config,
-    core: &Core,
-    encoder: Option<&Core>,
-    folder: &Path,
-) -> Result<Vec<String>> {
+/// The files of a package, before they take their places.
+struct Staged {
+    set: FileSet,
+    /// The names of the files and folders.
+    files: Vec<String>,
+    warnings: Vec<String>,
+}
+
+fn stage(config: &Config, core: &Core, encoder: Option<&Core>, folder: &Path) -> Result<Staged> {
     let mut members = vec![Member { core, folder: SAMPLE_FOLDER, suffix: "" }];
     members.extend(encoder.map(|core| Member { core, folder: ENCODER_FOLDER, suffix: "_encoder" }));
     let (name, cores): (_, Vec<&Core>) =
@@ -79,12 +111,18 @@ fn write_files(
         files.extend(bench.map(|(name, text)| (format!("{ENCODER_FOLDER}/{name}"), text)));
     }
 
+    let mut set = FileSet::default();
+    files.into_iter().try_for_each(|(name, text)| set.add(folder.join(name), text))?;
     let origin = json!({ "ebn0_db": SAMPLE_EBN0_DB, "seed": SAMPLE_SEED });
-    let vectors = Vectors { config, core, traced: false, origin };
-    vectors.check_replaceable(&folder.join(SAMPLE_FOLDER))?;
-    store::write_all(folder, &files)?;
-    let samples = noisy_samples(config, &sample_codes(config), SAMPLE_EBN0_DB, SAMPLE_SEED)
-        .take(SAMPLE_FRAMES);
-    vectors.write(&folder.join(SAMPLE_FOLDER), samples.map(Ok))?;
-    Ok(names)
+    let samples = noisy_samples(config, &sample_codes(config), SAMPLE_EBN0_DB, SAMPLE_SEED);
+    let (vectors, mut samples) =
+        (Vectors { config, core, traced: false, origin }, samples.take(SAMPLE_FRAMES).map(Ok));
+    let mut warnings =
+        vectors.add_to(&mut set, &folder.join(SAMPLE_FOLDER), &mut samples, &|_| {})?.warnings;
+    warnings.extend(
+        encoder
+            .into_iter()
+            .flat_map(|encoder| remove_others(&mut set, &folder.join(ENCODER_FOLDER), encoder)),
+    );
+    Ok(Staged { set, files: names, warnings })
 }

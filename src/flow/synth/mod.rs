@@ -67,7 +67,7 @@ pub struct Report {
     pub tools: Vec<String>,
     /// The latency of a first pass at that clock.
     pub first_pass_us: Option<f64>,
-    /// Those of [`Core::warnings`].
+    /// Those of [`Core::warnings`], and one for the options that an older nextpnr lacks.
     #[serde(skip)]
     pub warnings: Vec<String>,
 }
@@ -92,6 +92,8 @@ pub fn synthesize(config: &Config, settings: &Settings, progress: &dyn Fn(&str))
         .router()
         .map(|(tool, device)| tool.find().map(|program| (program, device)))
         .transpose()?;
+    // It is asked before the synthesis, so that one that is too old is refused at once.
+    let help = router.as_ref().map(|(program, _)| route::help(program)).transpose()?;
     let design = if router.is_some() { registered_ports(&core.top) } else { core.design.clone() };
     let recipe = Recipe::new(config, target);
     let path =
@@ -121,7 +123,15 @@ pub fn synthesize(config: &Config, settings: &Settings, progress: &dyn Fn(&str))
     report.tools.push(router.version.clone());
     progress("packing");
     (report.lut, report.shortages) = router.pack()?;
-    let arguments = recipe.router_arguments(&settings.router_arguments);
+    let (arguments, unknown) =
+        recipe.router_arguments(&settings.router_arguments, &help.unwrap_or_default());
+    if !unknown.is_empty() && !settings.seeds.is_empty() {
+        report.warnings.push(format!(
+            "this nextpnr has no {}, so it may route more slowly and reach a lower clock than version {} does",
+            unknown.join(" "),
+            route::TESTED_VERSION
+        ));
+    }
     let (names, mut routed) = (Names::new(top, &design.top), Vec::new());
     for seed in settings.seeds.iter().filter(|_| report.shortages.is_empty()) {
         progress(&format!("placing and routing with seed {seed}"));

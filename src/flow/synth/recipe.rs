@@ -31,16 +31,19 @@ impl Recipe {
         }
     }
 
-    /// The user's arguments for nextpnr, and ours for the options that those leave open.
-    pub fn router_arguments(&self, given: &[String]) -> Vec<String> {
+    /// The user's arguments for nextpnr, and ours for the options that those leave open. Those of
+    /// ours that its `help` does not list are returned apart, since an older nextpnr lacks them.
+    pub fn router_arguments(&self, given: &[String], help: &str) -> (Vec<String>, Vec<String>) {
         let is_open = |ours: &&&str| {
             given.iter().all(|theirs| theirs.split('=').next() != ours.split('=').next())
         };
-        given
-            .iter()
-            .cloned()
-            .chain(self.placement.iter().filter(is_open).map(|&ours| ours.into()))
-            .collect()
+        let is_listed = |word: &str| help.split([' ', '\n', ',', ';']).any(|own| own == word);
+        let is_known = |ours: &String| {
+            ours.split('=').all(|part| is_listed(part) || part.parse::<u32>().is_ok())
+        };
+        let (known, unknown): (Vec<String>, _) =
+            self.placement.iter().filter(is_open).map(|&ours| ours.into()).partition(is_known);
+        ([given, &known].concat(), unknown)
     }
 }
 
@@ -49,11 +52,24 @@ mod tests {
     use super::*;
 
     #[test]
+    fn an_option_that_this_nextpnr_lacks_is_left_out() {
+        let config = Config::parse("hardware.architecture = 'multiplexed'", &[]).unwrap();
+        let arguments = |placers: &str| {
+            let help = format!(
+                "  --placer arg   placer algorithm to use; available: {placers}; default: heap"
+            );
+            Recipe::new(&config, Target::Ecp5Large).router_arguments(&[], &help)
+        };
+        assert_eq!(arguments("sa, heap"), (vec![], vec!["--placer=static".into()]));
+        assert_eq!(arguments("sa, heap, static"), (vec!["--placer=static".into()], vec![]));
+    }
+
+    #[test]
     fn a_users_option_replaces_ours() {
         let recipe = Recipe::new(&Config::parse("", &[]).unwrap(), Target::Ecp5Large);
         let given = ["--placer-heap-critexp".into(), "2".into()];
         assert_eq!(
-            recipe.router_arguments(&given),
+            recipe.router_arguments(&given, "--placer-heap-timingweight arg").0,
             ["--placer-heap-critexp", "2", "--placer-heap-timingweight=30"]
         );
     }

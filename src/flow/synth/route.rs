@@ -63,6 +63,22 @@ struct Pin {
     cell: String,
 }
 
+/// The version of nextpnr that the manual's figures are from.
+pub(super) const TESTED_VERSION: &str = "0.11";
+
+/// What nextpnr prints for `--help`. One that cannot write a report is refused.
+pub(super) fn help(program: &Program) -> Result<String> {
+    let too_old = || {
+        Error::tool(
+            "nextpnr",
+            format!(
+                "this one has no --report; install version {TESTED_VERSION}, or any from 0.4 on"
+            ),
+        )
+    };
+    Some(program.answer("--help")?).filter(|help| help.contains("--report")).ok_or_else(too_old)
+}
+
 pub(super) struct Router<'a> {
     pub program: Program,
     pub version: String,

@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use crate::bits::bit_string;
-use crate::files::store::{self, Draft};
+use crate::files::store::{self, Draft, FileSet};
 use crate::flow::description::description;
 use crate::flow::packet::{Expected, Frame, for_sideband, model_of_block, packet_id};
 use crate::flow::testbench::{self, INPUT_FILE, OUTPUT_FILE, RowFormat};
@@ -61,6 +61,9 @@ pub struct Tally {
     pub input_beats: usize,
     /// The rows of `expected.hex`.
     pub output_beats: usize,
+    /// What has become of other cores' testbenches in the folder.
+    #[serde(skip)]
+    pub warnings: Vec<String>,
 }
 
 pub(crate) struct Vectors<'a> {
@@ -73,7 +76,7 @@ pub(crate) struct Vectors<'a> {
 }
 
 impl Vectors<'_> {
-    pub fn check_replaceable(&self, folder: &Path) -> Result<()> {
+    fn check_replaceable(&self, folder: &Path) -> Result<()> {
         let testbench = testbench::file_name(self.core);
         STREAMED
             .iter()
@@ -81,10 +84,13 @@ impl Vectors<'_> {
             .try_for_each(|name| store::check_replaceable(&folder.join(name)))
     }
 
-    pub fn write(
+    /// Adds the files of these `samples` to a `set`. `progress` gets the number of frames so far.
+    pub fn add_to(
         &self,
+        set: &mut FileSet,
         folder: &Path,
-        samples: impl Iterator<Item = Result<Sample>>,
+        samples: &mut dyn Iterator<Item = Result<Sample>>,
+        progress: &dyn Fn(u64),
     ) -> Result<Tally> {
         self.check_replaceable(folder)?;
         let [inputs, outputs, readable] = STREAMED.map(|name| Draft::new(&folder.join(name)));
@@ -132,23 +138,14 @@ impl Vectors<'_> {
             tally.rescued += usize::from(decoded.retries > 0 && decoded.crc_ok);
             tally.input_beats += beats.len();
             tally.output_beats += expected.beats.len();
+            progress(tally.frames as u64);
         }
-        [inputs, outputs, readable].into_iter().try_for_each(Draft::commit)?;
-        store::write_all(
-            folder,
-            &[
-                (
-                    testbench::file_name(self.core),
-                    testbench::testbench(
-                        self.config,
-                        self.core,
-                        tally.input_beats,
-                        tally.output_beats,
-                    ),
-                ),
-                (MANIFEST.into(), self.manifest(&tally)),
-            ],
-        )?;
+        [inputs, outputs, readable].into_iter().for_each(|draft| set.add_draft(draft));
+        let bench =
+            testbench::testbench(self.config, self.core, tally.input_beats, tally.output_beats);
+        set.add(folder.join(testbench::file_name(self.core)), bench)?;
+        set.add(folder.join(MANIFEST), self.manifest(&tally))?;
+        tally.warnings = testbench::remove_others(set, folder, self.core);
         Ok(tally)
     }
 

@@ -5,12 +5,12 @@ pub(super) mod files;
 use std::path::Path;
 
 pub use files::Tally;
-use files::{STREAMED, Vectors, noisy_samples};
+use files::{STREAMED, Sample, Vectors, noisy_samples};
 use serde_json::json;
 
 use super::packet::Frame;
 use super::stimulus::{Blocks, block_configs, check_noise, packets};
-use crate::files::store;
+use crate::files::store::{self, FileSet};
 use crate::{Code, Config, Core, Error, Result};
 
 /// Which frames to write. The defaults are the command's.
@@ -35,6 +35,13 @@ impl Default for Settings {
     }
 }
 
+impl Settings {
+    /// The number of frames to write, unless the user gives blocks.
+    pub fn noisy_frames(&self) -> u64 {
+        self.frames.unwrap_or(100)
+    }
+}
+
 /// Writes vectors of noisy frames into a `folder`.
 ///
 /// ```
@@ -52,12 +59,7 @@ impl Default for Settings {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn write(config: &Config, settings: &Settings, folder: &Path) -> Result<Tally> {
-    let Settings { frames, ebn0_db, seed, ref block_codes, trace } = *settings;
-    check_noise(frames, ebn0_db)?;
-    let (core, origin) = (Core::new(config)?, json!({ "ebn0_db": ebn0_db, "seed": seed }));
-    let samples = noisy_samples(config, &block_configs(config, block_codes)?, ebn0_db, seed);
-    let samples = samples.take(frames.unwrap_or(100) as usize).map(Ok);
-    Vectors { config, core: &core, traced: trace, origin }.write(folder, samples)
+    write_with_progress(config, settings, folder, None, &|_| {})
 }
 
 /// The same for the user's own `blocks`. If they come from a file, the manifest names that `input`.
@@ -68,16 +70,49 @@ pub fn write_blocks(
     blocks: Blocks,
     input: Option<&Path>,
 ) -> Result<Tally> {
-    check_noise(settings.frames, settings.ebn0_db)?;
-    if !settings.block_codes.is_empty() {
-        return Err(Error::input("block_codes", "only noisy frames get them"));
-    }
-    for (input, name) in input.into_iter().flat_map(|input| STREAMED.map(|name| (input, name))) {
-        store::check_distinct(&[("--input", input), ("--out", &folder.join(name))])?;
-    }
-    let name = input.and_then(Path::file_name).map(|name| name.to_string_lossy());
-    let (core, origin) = (Core::new(config)?, json!({ "input": name }));
-    let packets = packets(config, blocks, settings.frames)?;
-    let samples = packets.map(|llrs| Ok((Frame::new(config, 0, llrs?), None)));
-    Vectors { config, core: &core, traced: settings.trace, origin }.write(folder, samples)
+    write_with_progress(config, settings, folder, Some((blocks, input)), &|_| {})
+}
+
+/// As [`write_blocks`] for `given` blocks, and otherwise as [`write()`]. `progress` gets the number
+/// of frames so far.
+pub fn write_with_progress(
+    config: &Config,
+    settings: &Settings,
+    folder: &Path,
+    given: Option<(Blocks, Option<&Path>)>,
+    progress: &dyn Fn(u64),
+) -> Result<Tally> {
+    let Settings { frames, ebn0_db, seed, ref block_codes, trace } = *settings;
+    check_noise(frames, ebn0_db)?;
+    store::check_folder(folder)?;
+    let (origin, mut samples): (_, Box<dyn Iterator<Item = Result<Sample>>>) = match given {
+        None => {
+            let samples =
+                noisy_samples(config, &block_configs(config, block_codes)?, ebn0_db, seed);
+            let samples = samples.take(settings.noisy_frames() as usize).map(Ok);
+            (json!({ "ebn0_db": ebn0_db, "seed": seed }), Box::new(samples))
+        }
+        Some(_) if !block_codes.is_empty() => {
+            return Err(Error::input("block_codes", "only noisy frames get them"));
+        }
+        Some((blocks, input)) => {
+            for (input, name) in
+                input.into_iter().flat_map(|input| STREAMED.map(|name| (input, name)))
+            {
+                store::check_distinct(&[("--input", input), ("--out", &folder.join(name))])?;
+            }
+            let name = input.and_then(Path::file_name).map(|name| name.to_string_lossy());
+            let samples = packets(config, blocks, frames)?
+                .map(|llrs| Ok((Frame::new(config, 0, llrs?), None)));
+            (json!({ "input": name }), Box::new(samples))
+        }
+    };
+    let (core, mut set) = (Core::new(config)?, FileSet::default());
+    let tally = Vectors { config, core: &core, traced: trace, origin }.add_to(
+        &mut set,
+        folder,
+        &mut samples,
+        progress,
+    )?;
+    set.commit().map(|()| tally)
 }

@@ -112,6 +112,7 @@ impl Module {
         inputs: Vec<I>,
         build: impl FnOnce(&mut Module, I) -> O,
     ) -> Vec<O> {
+        crate::interrupt::check();
         if inputs.is_empty() {
             return Vec::new();
         }

@@ -53,6 +53,7 @@ impl Needed<'_> {
         // A signal that has been read by the time that it is driven is declared at the top.
         let (mut passages, mut ahead) = (Vec::new(), vec![false; self.signals.len()]);
         for (item, values) in items.into_iter().zip(&values) {
+            crate::interrupt::check();
             values.iter().for_each(|(target, value)| tree.assign(target, value));
             self.read_buses(item, &mut tree);
             for index in self.driven_by(item) {
