@@ -9,6 +9,8 @@ set_global_assignment -name DEVICE $device
 set_global_assignment -name TOP_LEVEL_ENTITY polarflip_decoder
 set_global_assignment -name VERILOG_FILE [file join $here polarflip_decoder.v]
 set_global_assignment -name SDC_FILE [file join $here polarflip_decoder.sdc]
+# Without this, Quartus does not time the path from an MLAB's write to its combinational read.
+set_global_assignment -name MLAB_ADD_TIMING_CONSTRAINTS_FOR_MIXED_PORT_FEED_THROUGH_MODE_SETTING_DONT_CARE ON
 foreach port {
     rst
     s_axis_tdata[*]

@@ -10,5 +10,12 @@ TOPLEVEL_LANG := verilog
 TOPLEVEL := $(NAME)
 MODULE := decoder_bench
 VERILOG_SOURCES := $(CORE)/$(NAME).v
+# Each design has a build of its own. By the files' times, an older core would pass for built.
+SIM_BUILD := sim_build/$(SIM)-$(NAME)-$(firstword $(shell cksum <$(VERILOG_SOURCES)))
+
+# cocotb's own target succeeds even if a test fails.
+.PHONY: check
+check: sim
+	@! grep -q '<failure' $(COCOTB_RESULTS_FILE)
 
 include $(shell cocotb-config --makefiles)/Makefile.sim

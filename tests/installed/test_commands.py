@@ -1,7 +1,9 @@
 """The command of the crate and of the wheel, and the C library."""
 
 import json
+import os
 import re
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -29,7 +31,7 @@ def test_one_wheel_serves_every_python(installed):
 @pytest.mark.parametrize("is_static", [False, True])
 def test_a_c_program_builds_with_pkg_config(installed, root, run, monkeypatch, is_static):
     monkeypatch.setenv("PKG_CONFIG_PATH", str(installed / "c/lib/pkgconfig"))
-    monkeypatch.setenv("LD_LIBRARY_PATH", str(installed / "c/lib"))
+    monkeypatch.delenv("LD_LIBRARY_PATH", raising=False)
     flags = run("pkg-config --cflags --libs polarflip", "--static" * is_static)
     if is_static:
         flags = flags.replace("-lpolarflip", "-l:libpolarflip.a")
@@ -43,3 +45,9 @@ def test_the_shared_library_exports_its_header_and_nothing_else(installed, run):
     header = (installed / "c/include/polarflip.h").read_text()
     exported = run("nm --dynamic --defined-only -j", installed / "c/lib/libpolarflip.so")
     assert set(exported.split()) == set(re.findall(r"(polarflip_\w+)\(", header))
+
+
+def test_install_says_at_once_what_it_needs(root):
+    check = [root / "scripts/install-library", "--check"]
+    ran = subprocess.run(check, env={**os.environ, "CC": "false"}, capture_output=True, text=True)
+    assert ran.returncode == 1 and "takes GNU ld's options" in ran.stderr

@@ -2,7 +2,9 @@
 
 use regex::Regex;
 
-use crate::support::{ANY_NR, Folder, LARGER_LIST, MULTIPLEXED, SERIAL, SMALL, SMALL_NR, number};
+use crate::support::{
+    ANY_NR, CURRENT_VERILATOR, Folder, LARGER_LIST, MULTIPLEXED, SERIAL, SMALL, SMALL_NR, number,
+};
 
 /// Runs under stalls and faults, and holds the data sheet's cycles to the simulated ones.
 fn check(config: &str, frames: usize) {
@@ -55,7 +57,8 @@ matrix! {
     longest_code: 150, "code.n=1024 code.k=512 code.crc=nr11 decoder.list=2 hardware.lanes=8";
     systematic: 600, format!("{SMALL} code.systematic=true code.crc_init=0x3F");
     unrolled_systematic: 900, format!("{SMALL} code.systematic=true code.crc_xor=1 hardware.architecture=unrolled");
-    two_engines: 600, format!("{SMALL} hardware.engines=2");
+    unrolled_by_reliability: 600, format!("{SMALL} code.placement=reliability hardware.architecture=unrolled hardware.interval=2");
+    two_engines: 600, format!("{SMALL} hardware.engines=2 code.placement=reliability");
     slots: 600, SMALL_NR;
     multiplexed: 600, MULTIPLEXED;
     multiplexed_no_retry: 400, format!("{SMALL} {MULTIPLEXED} decoder.retry=none hardware.llrs_per_beat=32 hardware.bits_per_beat=5 hardware.contexts=1");
@@ -65,7 +68,7 @@ matrix! {
     multiplexed_eight_paths: 900, format!("{SMALL} {MULTIPLEXED} decoder.retry=guided decoder.list=8 code.crc=nr11 code.k=14");
     multiplexed_sixteen_paths: 900, format!("{SMALL} {MULTIPLEXED} decoder.list=16 decoder.splits=2 code.crc=nr11 code.k=16");
     multiplexed_longest_code: 150, format!("{MULTIPLEXED} code.n=1024 code.k=512 code.crc=nr11 decoder.list=2 hardware.lanes=8");
-    larger_list: 600, format!("{SMALL} {LARGER_LIST} code.crc=nr11");
+    larger_list: 600, format!("{SMALL} {LARGER_LIST} code.crc=nr11 code.placement=reliability");
     larger_list_whole_branches: 600, format!("{SMALL} {LARGER_LIST} decoder.list=4 decoder.retry_list=8 decoder.node_size=8 hardware.retry_stores=3 hardware.contexts=5 hardware.tickets=8 code.systematic=true");
     larger_list_one_context: 400, format!("{SMALL} {LARGER_LIST} {SERIAL} decoder.retry_list=16 decoder.nodes=bit hardware.contexts=1 hardware.engines=2");
     serial_no_retry: 400, format!("{SMALL} {MULTIPLEXED} {SERIAL} decoder.retry=none decoder.list=32 hardware.contexts=1");
@@ -206,6 +209,7 @@ fn the_encoder_matches_and_loops_back() {
         ("code.nr=uci code.k=19 code.e=100", "encoder"),
         ("code.nr=dci code.rnti=77", "encoder"),
         (SMALL, "loopback"),
+        ("code.n=32 code.k=12 code.placement=reliability", "encoder"),
         ("code.n=32 code.k=12 code.systematic=true code.crc_init=1", "encoder"),
         ("code.n=16 code.k=16 code.crc=none decoder.list=1", "loopback"),
     ] {
@@ -264,15 +268,17 @@ fn each_fault_in_the_rtl_is_caught_and_can_be_replayed() {
 
 #[test]
 fn a_current_verilator_works_too() {
-    let current = format!("{}/.tools/verilator/verilator/bin/verilator", crate::support::ROOT);
-    let folder = Folder::new().with("POLARFLIP_VERILATOR", &current);
-    assert!(!folder.tool(&current, "--version").ok().contains("5.006"));
+    let folder = Folder::new().with("POLARFLIP_VERILATOR", CURRENT_VERILATOR);
+    assert!(!folder.tool(CURRENT_VERILATOR, "--version").ok().contains("5.006"));
     assert_eq!(
         folder.polarflip(&format!("cosim {SMALL} --frames 200 --faults --json")).json()["mismatches"],
         0
     );
     folder
-        .tool(&current, "--lint-only -Wall -Wno-DECLFILENAME $ROOT/hdl_out/polarflip_decoder.v")
+        .tool(
+            CURRENT_VERILATOR,
+            "--lint-only -Wall -Wno-DECLFILENAME $ROOT/hdl_out/polarflip_decoder.v",
+        )
         .ok();
 }
 
@@ -339,5 +345,49 @@ fn every_core_survives_garbage_from_a_row_that_is_being_written() {
         if config == SMALL {
             assert_eq!(cosim(true).status, 1);
         }
+    }
+}
+
+/// The harness gives random contents to every RAM that the Verilog does not fill.
+#[test]
+#[ignore = "long"]
+fn a_core_works_whatever_its_large_rams_start_with() {
+    let long = "code.n=512 code.k=200 decoder.list=2 hardware.lanes=4";
+    for (config, options) in [
+        (format!("{SMALL_NR} hardware.max_n=512"), "--codes 30"),
+        (format!("{long} {MULTIPLEXED} decoder.retry=guided hardware.contexts=8"), "--ebn0 1"),
+        (format!("{long} {LARGER_LIST} decoder.retry_list=8"), "--ebn0 1"),
+        (format!("{ANY_NR} hardware.max_n=1024"), "--codes 60"),
+    ] {
+        let folder = Folder::new();
+        folder.polarflip(&format!("generate {config} --out .")).ok();
+        let verilog = folder.read("polarflip_decoder.v");
+        assert!(verilog.contains("`ifndef SYNTHESIS"), "{config}");
+        folder.write("core.v", format!("`define SYNTHESIS\n{verilog}"));
+        folder
+            .polarflip(&format!(
+                "cosim {config} {options} --verilog core.v --frames 100 --stall 0.2"
+            ))
+            .ok();
+    }
+
+    // This core reads a row that nothing writes, and so needs a RAM that starts as zeros.
+    let folder = Folder::new();
+    folder.polarflip(&format!("generate {SMALL} --out .")).ok();
+    let spare =
+        "reg [31:0] spare_ram [0:1];\n`ifndef SYNTHESIS\ninitial spare_ram[1] = 0;\n`endif\n";
+    let mut careless = folder
+        .read("polarflip_decoder.v")
+        .replace(" shifted <= ", " shifted <= |spare_ram[1] ? 0 : ");
+    careless.insert_str(
+        careless[..careless.find("|spare_ram").unwrap()].rfind("always @").unwrap(),
+        spare,
+    );
+    for (define, status) in [("", 0), ("`define SYNTHESIS\n", 1)] {
+        folder.write("core.v", format!("{define}{careless}"));
+        assert_eq!(
+            folder.polarflip(&format!("cosim {SMALL} --verilog core.v --frames 100")).status,
+            status
+        );
     }
 }

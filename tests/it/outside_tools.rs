@@ -47,6 +47,26 @@ fn cocotb_passes_with_a_third_partys_source_and_sink() {
 }
 
 #[test]
+#[ignore = "long"]
+fn cocotb_tests_the_core_that_it_is_given_and_fails_with_it() {
+    let folder = Folder::new();
+    for name in ["broken", "sound"] {
+        folder.polarflip(&format!("generate {SMALL} --out {name}")).ok();
+    }
+    let file = "broken/polarflip_decoder.v";
+    folder.write(file, folder.read(file).replace(" shifted <= ", " shifted <= 1'b0 & "));
+    let run = |core: &str| {
+        folder.tool("make", &format!("-f $ROOT/testbenches/cocotb/Makefile CORE={core}"))
+    };
+    run("sound").ok();
+    let ran = run("broken");
+    assert!(
+        ran.status != 0 && ran.stdout.contains("TESTS=2") && !ran.stdout.contains("FAIL=0"),
+        "{ran:?}"
+    );
+}
+
+#[test]
 fn the_c_library_matches_its_header_and_the_command() {
     let library = library_folder();
     let folder = Folder::new().with("LD_LIBRARY_PATH", &library);
@@ -109,4 +129,41 @@ fn the_downlink_matches_py3gpp() {
             .ok();
         assert_eq!(ours.trim(), coded, "{link} {k} {e}");
     }
+}
+
+#[test]
+fn the_uplink_matches_python_5gtoolbox() {
+    let cases: Vec<_> = include_str!("../data/uplink.txt")
+        .lines()
+        .skip(2)
+        .filter_map(|line| line.split_once(' '))
+        .collect();
+    assert_eq!(cases.len(), 11);
+    for (payload, coded) in cases {
+        let (folder, code) =
+            (Folder::new(), format!("code.nr=uci code.k={} code.e={}", payload.len(), coded.len()));
+        folder.write("payload.txt", payload);
+        assert_eq!(
+            folder.polarflip(&format!("encode {code} --input payload.txt")).ok().trim(),
+            coded,
+            "{code}"
+        );
+    }
+}
+
+#[test]
+fn a_checkout_with_windows_line_ends_has_the_same_templates() {
+    let folder = Folder::new();
+    folder.tool("cp", "$ROOT/.gitattributes $ROOT/constraints/core.xdc .").ok();
+    let checked_out = || {
+        for command in
+            ["init --quiet", "add core.xdc", "checkout-index --force --prefix=clone/ core.xdc"]
+        {
+            folder.tool("git", &format!("-c core.autocrlf=true {command}")).ok();
+        }
+        folder.read("clone/core.xdc")
+    };
+    assert_eq!(checked_out(), folder.read("core.xdc"));
+    folder.write(".gitattributes", "");
+    assert!(checked_out().contains("\r\n"));
 }

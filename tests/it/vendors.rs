@@ -65,7 +65,9 @@ fn each_constraint_file_covers_exactly_the_cores_ports() {
                 "output"
             })
         });
-        let without_pins = lines(|port| (port.name != "clk").then_some("virtual"));
+        let mut without_pins = lines(|port| (port.name != "clk").then_some("virtual"));
+        let mlab = "MLAB_ADD_TIMING_CONSTRAINTS_FOR_MIXED_PORT_FEED_THROUGH_MODE_SETTING_DONT_CARE";
+        without_pins.insert(0, format!("setting {mlab}=ON"));
         for (ending, expected) in
             [(".sdc", &timed), (".xdc", &timed), ("_quartus.tcl", &without_pins)]
         {
@@ -193,8 +195,9 @@ fn a_name_that_only_verilog_allows_still_gives_valid_vhdl() {
 
 #[test]
 fn a_tdata_of_broken_bytes_gets_a_warning() {
-    let warnings =
-        |settings: &str| Folder::new().polarflip(&format!("generate {SMALL} {settings}")).stderr;
+    let warnings = |settings: &str| {
+        Folder::new().polarflip(&format!("generate {SMALL} decoder.node_size=4 {settings}")).stderr
+    };
     assert_eq!(warnings("--encoder"), "");
     assert_eq!(warnings("hardware.llrs_per_beat=4"), "");
     assert!(
