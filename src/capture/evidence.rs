@@ -5,7 +5,7 @@ use statrs::function::factorial::ln_binomial;
 
 use crate::Config;
 
-/// An infinite LLR counts as this many times the median magnitude.
+/// No LLR, not even an infinite one, counts as more than this many times the median magnitude.
 const LARGEST_MAGNITUDE: f64 = 8.0;
 /// The slopes at which the Chernoff bound is tried, for LLRs with a median magnitude of 1.
 const SLOPES: [f64; 10] = [0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 9.0, 16.0, 1000.0];
@@ -14,11 +14,11 @@ const SLOPES: [f64; 10] = [0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 9.0, 16.0, 1000.0]
 #[derive(Default)]
 pub(super) struct Evidence {
     pub passed: usize,
-    /// The different codewords among them.
+    /// The different codewords of the frames that have passed.
     words: Vec<Vec<bool>>,
-    /// The most paths that had a chance to pass, in any of those frames.
+    /// The most paths that had a chance to pass, in any frame that has passed.
     paths: usize,
-    /// The magnitude of each of their LLRs, and whether it speaks against the decoded word.
+    /// The magnitude of each LLR of those frames, and whether it speaks against the decoded word.
     llrs: Vec<(f64, bool)>,
     /// The bits of the reading that were fitted to the frames, such as an RNTI.
     pub fitted_bits: usize,

@@ -11,9 +11,10 @@ use crate::{Arithmetic, Config, Reference};
 
 /// A reading under which the first blocks all fail is given up.
 const SCREENED_BLOCKS: usize = 4;
-/// The most runs on pure noise that may get a hint, over all the readings that are tried.
+/// The largest share of runs on pure noise that may get a hint, over all the readings that are tried.
 const CHANCE_OF_NOISE: f64 = 0.005;
-/// The same for words of the right polar code with an unknown CRC, within one class of readings.
+/// The largest chance that one class of readings gives a hint for words of the right polar code whose
+/// CRC is none of those that are tried.
 const CHANCE_OF_CRC: f64 = 0.05;
 const ENCODINGS: [(Encoding, &str); 3] = [
     (Encoding::TwosComplement, "twos-complement"),
@@ -71,7 +72,7 @@ impl Sample<'_> {
     fn read_with(&self, mistakes: &[Mistake]) -> Option<Vec<Vec<f64>>> {
         let is_transposed = mistakes.iter().any(|mistake| mistake.change == Change::Transpose);
         let mut blocks =
-            self.transposed.clone().filter(|_| is_transposed).unwrap_or(self.blocks.into());
+            self.transposed.as_deref().filter(|_| is_transposed).unwrap_or(self.blocks).to_vec();
         for mistake in mistakes {
             if let Change::Encoding(encoding) = mistake.change {
                 let bits = self.likely_word_bits()?;
@@ -162,7 +163,9 @@ fn trial(
             } else {
                 config.list() + config.attempts() * config.retry_list()
             };
-            erase_known_zeros(&config, &mut llrs);
+            if code.is_recovered() {
+                erase_known_zeros(&code.roles, &mut llrs);
+            }
             evidence.add(
                 &llrs,
                 &code.encode(&decoded.payload).ok()?,
@@ -181,10 +184,9 @@ fn trial(
     })
 }
 
-/// After rate recovery a shortened bit is zero in every word, so its LLR is no evidence for one.
-fn erase_known_zeros(config: &Config, llrs: &mut [f64]) {
-    let roles = &config.code.roles;
-    for (index, llr) in llrs.iter_mut().enumerate().filter(|_| config.code.is_recovered()) {
+/// After rate recovery a shortened bit is zero in every word, so its LLR favours no word over another.
+fn erase_known_zeros(roles: &[Role], llrs: &mut [f64]) {
+    for (index, llr) in llrs.iter_mut().enumerate() {
         let bit = index % roles.len();
         if (bit..roles.len()).all(|input| input & bit != bit || roles[input] == Role::Frozen) {
             *llr = 0.0;

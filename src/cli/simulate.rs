@@ -168,17 +168,12 @@ impl Simulate {
             ],
             "when every --decoder has its own",
         );
-        idle::warn_of(
-            &[("--portable", self.portable), ("--no-avx512", self.no_avx512)].map(
-                |(name, is_given)| {
-                    (
-                        name,
-                        is_given && is_unused(&|variant| variant.arithmetic == Arithmetic::Fixed),
-                    )
-                },
-            ),
-            "in floating point",
-        );
+        if is_unused(&|variant| variant.arithmetic == Arithmetic::Fixed) {
+            idle::warn_of(
+                &[("--portable", self.portable), ("--no-avx512", self.no_avx512)],
+                "in floating point",
+            );
+        }
         let has_one_point = self.esn0.as_ref().unwrap_or(&self.ebn0).shifted(0.0).len() == 1;
         idle::warn_of(
             &[

@@ -13,7 +13,7 @@ use crate::code::Role;
 
 /// The keys that shape the nodes. Floating point decodes bit by bit, and has no use for them.
 const NODE_KEYS: [&str; 3] = ["decoder.node_size", "decoder.search", "decoder.splits"];
-/// The other keys of `[decoder]` that do not belong to some retries alone.
+/// The keys of `[decoder]` that every decoder takes, whatever its nodes and its retry.
 const COMMON_KEYS: [&str; 3] = ["decoder.list", "decoder.nodes", "decoder.retry"];
 const FORMAT_KEYS: [&str; 5] =
     ["fixed.channel_bits", "fixed.llr_bits", "fixed.metric_bits", "fixed.scale", "fixed.level"];

@@ -71,7 +71,7 @@ struct Set {
 /// The positions that are not frozen.
 pub(super) struct Information {
     pub positions: Vec<usize>,
-    /// They go from the least reliable to the most. Otherwise their reliabilities are not known.
+    /// The positions are listed from the least reliable to the most. A mask does not give that order.
     pub is_ranked: bool,
 }
 
@@ -108,11 +108,16 @@ pub(super) fn read(
     };
     let set = reading.set(&file.entries).map_err(|cause| Error::input(path.display(), cause))?;
     remarks.notes.push(format!("read {}: {} from {}", path.display(), set.form, file.summary));
-    let doubt = reading.doubt(&file.entries, &set);
-    let doubt = if counts_rows(&file.entries, n) { Some(ROW_NUMBERS.into()) } else { doubt };
+    let doubt = match counts_rows(&file.entries, n) {
+        true => Some(ROW_NUMBERS.into()),
+        false => reading.doubt(&file.entries, &set),
+    };
     remarks.warnings.extend(doubt.map(|doubt| format!("{}: {doubt}", path.display())));
-    let has_indices = matches!(&file.entries, Entries::Pc(_) | Entries::Numbers(_))
-        && !set.form.starts_with("a mask");
+    let has_indices = match &file.entries {
+        Entries::Pc(_) => true,
+        Entries::Numbers(values) => !is_mask(values),
+        Entries::Words(_) | Entries::Figures(_) => false,
+    };
     let uses = [
         ("code.marks", set.order.is_none()),
         ("code.index_base", has_indices),
@@ -125,6 +130,11 @@ pub(super) fn read(
         || unranked(&set.is_information),
         |positions| Information { positions, is_ranked: true },
     ))
+}
+
+/// Zeros and ones are a mask, unless they are so few that they can be different indices.
+fn is_mask(values: &[usize]) -> bool {
+    values.len() > 2 && values.iter().all(|&value| value <= 1)
 }
 
 /// The file only counts up or down through the positions, which no construction does.
@@ -195,7 +205,7 @@ impl Reading {
                 self.n
             )),
             Entries::Pc(order) => self.of_indices(order, true),
-            Entries::Numbers(mask) if mask.len() > 2 && mask.iter().all(|&value| value <= 1) => {
+            Entries::Numbers(mask) if is_mask(mask) => {
                 self.of_mask(mask.iter().map(|&value| value == 1).collect())
             }
             Entries::Numbers(indices) => self.of_indices(indices, false),

@@ -174,14 +174,14 @@ impl Source {
         self
     }
 
-    /// The same without these `keys`.
+    /// A copy of this source without these `keys`.
     pub fn without(&self, keys: &[&str]) -> Self {
         let mut source = self.clone();
         keys.iter().for_each(|key| drop(source.settings.remove(*key)));
         source
     }
 
-    /// The same with this `value` for a `key` that is known.
+    /// This source with `key`, which must be a known one, set to `value`.
     pub fn with_value(mut self, key: &str, value: Value) -> Self {
         let setting = Setting { value, place: self.name.clone(), files: NamedFiles::default() };
         self.settings.insert(key.into(), setting);
@@ -266,7 +266,7 @@ impl Source {
         })
     }
 
-    /// The same for a key without a default.
+    /// The whole number at a `key` that has no default, if it is given.
     pub fn optional_integer(
         &self,
         key: &str,

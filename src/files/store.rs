@@ -131,8 +131,9 @@ impl FileSet {
             .chain(self.texts.iter().map(|(path, _)| path));
         let _locks = lock_folders(paths.collect());
         for (path, bytes) in self.texts.iter().filter(|(path, bytes)| !holds(path, bytes)) {
-            self.drafts.push(Draft::beside(path, false)?);
-            self.drafts.last_mut().expect("just added").write(bytes)?;
+            let mut draft = Draft::beside(path, false)?;
+            draft.write(bytes)?;
+            self.drafts.push(draft);
         }
         // Every file is on the disk before the first takes its place. Until then a record has the
         // old digest too, so that a kill at any point leaves only files that the tool knows.
@@ -153,8 +154,7 @@ impl FileSet {
         }
         let _held = hold_signals();
         before.into_iter().chain(files).chain(after).try_for_each(Finished::put_in_place)?;
-        let with_records =
-            self.outdated.into_iter().flat_map(|path| [record_path(&path), path].into_iter().rev());
+        let with_records = self.outdated.iter().flat_map(|path| [path.clone(), record_path(path)]);
         for path in with_records.filter(|path| path.exists()) {
             fs::remove_file(&path).map_err(Error::io(&path))?;
         }

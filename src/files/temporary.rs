@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-/// A program that has just been told to end may still write into its folder for a moment.
+/// The removal of a folder is tried this often, since a program that has just been told to end may
+/// still write into it for a moment.
 const REMOVAL_TRIES: usize = 40;
 const REMOVAL_PAUSE: Duration = Duration::from_millis(50);
 

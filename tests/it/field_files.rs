@@ -1,14 +1,10 @@
 //! Files that users have brought, and that were once read wrongly or not at all. Most hold the
 //! three frames of `payloads.txt`.
 
-use crate::support::{Folder, first_groups};
+use crate::support::{Folder, first_groups, passing_payloads};
 
 const SMALL_CODE: &str = "code.n=8 code.k=4 code.crc=none";
 const DOWNLINK: &str = "code.nr=dci code.k=39 code.e=108 code.rnti=0xffff";
-
-fn passing(output: &str) -> Vec<&str> {
-    output.lines().filter_map(|line| line.split_once(" crc_ok=1")).map(|(bits, _)| bits).collect()
-}
 
 #[test]
 fn every_file_gives_its_payloads() {
@@ -39,7 +35,11 @@ fn every_file_gives_its_payloads() {
     ] {
         let output = folder.polarflip(&format!("decode code.toml --input {file}")).ok();
         assert_eq!(output.lines().count(), frames, "{file}");
-        assert_eq!(passing(&output), payloads.lines().take(frames).collect::<Vec<_>>(), "{file}");
+        assert_eq!(
+            passing_payloads(&output),
+            payloads.lines().take(frames).collect::<Vec<_>>(),
+            "{file}"
+        );
     }
     for (options, payload) in [
         (
@@ -54,7 +54,7 @@ fn every_file_gives_its_payloads() {
         (format!("sizes-first.csv --format bin --skip-columns 2 {SMALL_CODE}"), "1011"),
     ] {
         assert_eq!(
-            passing(&folder.polarflip(&format!("decode --input {options}")).ok())[0],
+            passing_payloads(&folder.polarflip(&format!("decode --input {options}")).ok())[0],
             payload
         );
     }

@@ -5,7 +5,7 @@ use std::process::Stdio;
 
 use rand::prelude::*;
 
-use crate::support::{BINARY, Folder, number};
+use crate::support::{BINARY, Folder, number, passing_payloads};
 
 /// Writes `llrs.txt` for random payloads, as a sender with `keys` would. Returns the payloads.
 fn transmit(folder: &Folder, keys: &str, k: usize, amplitude: f64) -> Vec<String> {
@@ -28,14 +28,6 @@ fn transmit(folder: &Folder, keys: &str, k: usize, amplitude: f64) -> Vec<String
             .collect::<String>(),
     );
     payloads
-}
-
-fn passing_payloads(output: &str) -> Vec<&str> {
-    output
-        .lines()
-        .filter(|line| line.contains(" crc_ok=1"))
-        .map(|line| line.split(' ').next().unwrap())
-        .collect()
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Small files as users have them, each with its right result. They hold the same two frames.
 
-use crate::support::{Folder, Ran};
+use crate::support::Folder;
 
 const PAYLOADS: &str = "10110010\n01011101\n";
 const DECODED: &str = "10110010 crc_ok=1 retried=0\n01011101 crc_ok=1 retried=0\n";
@@ -8,11 +8,6 @@ const CODEWORDS: &str = "00100010001011010001000100011110\n110101000100001001111
 
 fn inputs() -> Folder {
     Folder::of_data("inputs")
-}
-
-#[track_caller]
-fn assert_says(ran: &Ran, words: &str) {
-    assert!(ran.stderr.contains(words), "wanted `{words}`: {ran:?}");
 }
 
 #[test]
@@ -47,8 +42,7 @@ fn every_form_of_llrs_decodes_and_is_named() {
         ("classes.mat --column uint8 --word-bits 8", "the array `uint8`"),
     ] {
         let ran = folder.polarflip(&format!("decode code.toml --input {file}"));
-        assert_says(&ran, ": 2 frames of 32 ");
-        assert_says(&ran, form);
+        let ran = ran.says(": 2 frames of 32 ").says(form);
         assert_eq!((ran.stderr.lines().count(), ran.ok()), (1, DECODED.into()), "{file}");
     }
     for class in ["int8", "int16", "int32", "int64", "float32", "float64"] {
@@ -133,10 +127,9 @@ fn an_implausible_frozen_set_gets_a_warning_from_every_command() {
         "decode --input llrs.csv",
         "slot hardware.slots=1",
     ] {
-        assert_says(
-            &folder.polarflip(&format!("{command} {set}")),
-            "it would be plausible with --set code.reversed_mask=true\n",
-        );
+        folder
+            .polarflip(&format!("{command} {set}"))
+            .says("it would be plausible with --set code.reversed_mask=true\n");
     }
     let order: Vec<usize> = folder
         .read("rank-table.csv")
@@ -153,7 +146,7 @@ fn an_implausible_frozen_set_gets_a_warning_from_every_command() {
     {
         folder.write("set", format!("{numbers:?}"));
         let encode = "encode code.toml --input payloads.txt code.construction=file:set";
-        assert_says(&folder.polarflip(encode), &format!("plausible with --set {key}\n"));
+        folder.polarflip(encode).says(&format!("plausible with --set {key}\n"));
         assert_eq!(folder.polarflip(&format!("{encode} {key}")).ok(), CODEWORDS);
     }
 }
@@ -230,10 +223,9 @@ fn every_command_that_reads_llrs_warns_of_their_sign_and_level() {
             ("llrs.csv files.gain=1e-3", "most LLRs round to zero"),
             ("llrs.csv files.negate=true", "--set files.negate=false"),
         ] {
-            assert_says(
-                &folder.polarflip(&format!("{command} code.toml decoder.list=1 --input {input}")),
-                warning,
-            );
+            folder
+                .polarflip(&format!("{command} code.toml decoder.list=1 --input {input}"))
+                .says(warning);
         }
     }
 }
@@ -244,8 +236,8 @@ fn the_crc_reveals_the_rnti_and_the_link() {
     let decode = |keys: &str| {
         folder.polarflip(&format!("decode code.k=39 code.e=108 --input dci-si-rnti.txt {keys}"))
     };
-    assert_says(&decode("code.nr=dci"), "another RNTI: --set code.rnti=0xFFFF\n");
-    assert_says(&decode("code.nr=uci"), ": --set code.nr=dci --set code.rnti=0xFFFF\n");
+    decode("code.nr=dci").says("another RNTI: --set code.rnti=0xFFFF\n");
+    decode("code.nr=uci").says(": --set code.nr=dci --set code.rnti=0xFFFF\n");
     assert!(decode("code.nr=DCI code.rnti=0XFFFF").ok().contains("crc_ok=1"));
 }
 

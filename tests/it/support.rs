@@ -144,3 +144,12 @@ pub fn first_groups<'a>(pattern: &str, text: &'a str) -> Vec<&'a str> {
     let pattern = regex::Regex::new(pattern).unwrap();
     pattern.captures_iter(text).map(|found| found.get(1).unwrap().as_str()).collect()
 }
+
+/// The payloads on the lines of `decode` that have passed their CRC.
+pub fn passing_payloads(output: &str) -> Vec<&str> {
+    output
+        .lines()
+        .filter(|line| line.contains(" crc_ok=1"))
+        .map(|line| line.split(' ').next().unwrap())
+        .collect()
+}

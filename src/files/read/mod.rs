@@ -16,6 +16,8 @@ mod indices;
 mod json;
 mod mat;
 mod numpy;
+#[cfg(test)]
+mod random_tests;
 mod raw;
 mod request;
 mod rows;

@@ -33,7 +33,7 @@ pub struct Package {
     pub encoder: Option<Core>,
     /// The names of the files and folders.
     pub files: Vec<String>,
-    /// Those of the cores, and what has become of an earlier core's files in the folder.
+    /// The cores' own warnings, and what has become of an earlier core's files in the folder.
     pub warnings: Vec<String>,
 }
 

@@ -53,12 +53,11 @@ pub(crate) fn column_index(header: &[String], column: &str) -> Result<usize, Str
 
 /// Whether a cell is 1 or 0, if it is either.
 pub(crate) fn is_set(flag: Option<&str>) -> Option<bool> {
-    ["0", "1"]
-        .iter()
-        .position(|digit| {
-            flag.is_some_and(|flag| flag.trim_matches([' ', '\t', ',', ';']) == *digit)
-        })
-        .map(|digit| digit == 1)
+    match flag?.trim_matches([' ', '\t', ',', ';']) {
+        "0" => Some(false),
+        "1" => Some(true),
+        _ => None,
+    }
 }
 
 impl Column {
