@@ -58,6 +58,7 @@ mod flow;
 pub mod interrupt;
 mod kernel;
 mod model;
+mod packet;
 mod rtl;
 mod schedule;
 #[cfg(test)]
@@ -72,11 +73,13 @@ pub use code::{Code, Crc};
 pub use config::{Architecture, Config, Level, Retry};
 pub use error::{Error, Result};
 pub use flow::{
-    Blocks, board, check_slot, code_description, cosim, description, package, synth, vectors,
+    Blocks, Packets, board, check_slot, code_description, cosim, description, package, synth,
+    vectors,
 };
 pub use model::golden::{Golden, TracedStep};
 pub use model::reference::Reference;
 pub use model::sorter::Candidate;
 pub use model::{Arithmetic, Decoded};
+pub use packet::Packet;
 pub use rtl::{Core, Memory, Slot};
 pub use schedule::{Node, NodeKind, Schedule, Span, Step};

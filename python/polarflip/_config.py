@@ -100,21 +100,18 @@ class Config:
 
     def quantize(self, llrs: ArrayLike) -> NDArray[np.int8]:
         """The bytes that the core takes for natural-log LLRs."""
-        return self._native.quantize(self._flat_llrs(llrs)).reshape(np.shape(llrs))
+        return self._core_bytes(llrs, as_bytes=False).reshape(np.shape(llrs))
 
     def decode_bytes(self, values: ArrayLike) -> Decoded:
         """Decodes LLRs that are already the core's bytes, from -128 to 127."""
-        given = _arrays.blocks("values", values, self.code.e)
-        if given.dtype != np.int8:
-            is_byte = (given >= -128) & (given <= 127) & (given == np.round(given))
-            _arrays.refuse("values", given, ~is_byte, "a whole number from -128 to 127")
+        given = self._checked_bytes("values", values)
         return self._decoded(given, *self._native.decode_bytes(_arrays.flat(given, np.int8)))
 
     def trace(self, llrs: ArrayLike) -> list[list[dict[str, Any]]]:
         """Every step of each pass over one block, as `polarflip vectors --trace` writes them."""
         if np.ndim(llrs) != 1:
             raise ValueError(f"llrs has shape {np.shape(llrs)}, but a trace is of one block")
-        return list(json.loads(self._native.trace(self._native.quantize(self._flat_llrs(llrs)))))
+        return list(json.loads(self._native.trace(self._core_bytes(llrs, as_bytes=False))))
 
     def simulate(
         self,
@@ -168,10 +165,12 @@ class Config:
         seed: int = 1,
         block_codes: Sequence[Mapping[str, Any]] = (),
         trace: bool = False,
+        as_bytes: bool = False,
     ) -> VectorCounts:
-        """Writes golden vectors of your `llrs`, or else of noisy frames, by default 100."""
+        """Writes golden vectors of your `llrs`, or else of noisy frames, by default 100. With
+        `as_bytes`, the `llrs` are the core's bytes already, and reach it unchanged."""
         asked = {**_stimulus(frames, ebn0_db, seed, block_codes), "trace": trace}
-        flat = None if llrs is None else self._flat_llrs(llrs)
+        flat = None if llrs is None else self._core_bytes(llrs, as_bytes)
         counts, doubts = self._native.vectors(folder, flat, asked)
         _warn(doubts)
         return VectorCounts(**json.loads(counts))
@@ -190,22 +189,34 @@ class Config:
         core: Literal["decoder", "encoder", "loopback"] = "decoder",
         waves: AnyPath | None = None,
         verilog: AnyPath | None = None,
+        as_bytes: bool = False,
     ) -> CosimReport:
         """Checks the core against the model in Verilator, on your `llrs` or else on noisy frames,
-        by default 1,000. A mismatch raises nothing, but is in the report."""
+        by default 1,000. A mismatch raises nothing, but is in the report. With `as_bytes`, the
+        `llrs` are the core's bytes already, and reach it unchanged."""
         asked = _stimulus(frames, ebn0_db, seed, block_codes)
         asked.update(codes=_whole("codes", codes), stall=stall, faults=faults)
         asked.update(core=core, waves=waves, verilog=verilog)
-        flat = None if llrs is None else self._flat_llrs(llrs)
+        flat = None if llrs is None else self._core_bytes(llrs, as_bytes)
         report = json.loads(self._native.cosim(flat, asked))
         mismatch = report.pop("first_mismatch")
         return CosimReport(**report, first_mismatch=mismatch and Mismatch(**mismatch))
 
-    def _flat_llrs(self, llrs: ArrayLike) -> NDArray[np.float64]:
+    def _core_bytes(self, llrs: ArrayLike, as_bytes: bool) -> NDArray[np.int8]:
+        """The bytes that the core gets for `llrs`, one block after another."""
+        if as_bytes:
+            return _arrays.flat(self._checked_bytes("llrs", llrs), np.int8)
         given = _arrays.blocks("llrs", llrs, self.code.e)
         _arrays.refuse_nan("llrs", given)
         _warn(self._doubts(given, "fixed"), stacklevel=4)
-        return _arrays.flat(given, np.float64)
+        return self._native.quantize(_arrays.flat(given, np.float64))
+
+    def _checked_bytes(self, name: str, values: ArrayLike) -> NDArray[Any]:
+        given = _arrays.blocks(name, values, self.code.e)
+        if given.dtype != np.int8:
+            is_byte = (given >= -128) & (given <= 127) & (given == np.round(given))
+            _arrays.refuse(name, given, ~is_byte, "a whole number from -128 to 127")
+        return given
 
     def _doubts(self, llrs: NDArray[Any], arithmetic: Arithmetic) -> list[str]:
         """The warnings that a file of these LLRs would get."""

@@ -6,7 +6,9 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use polarflip::capture::warning_for;
 use polarflip::cosim::{Stimulus, cosimulate_on};
 use polarflip::sim::simulate;
-use polarflip::{Arithmetic, Batch, BatchDecoder, code_description, package, vectors};
+use polarflip::{
+    Arithmetic, Batch, BatchDecoder, Packet, Packets, code_description, package, vectors,
+};
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -45,11 +47,13 @@ impl Config {
         self.fixed.golden().config()
     }
 
-    fn blocks<'a>(
-        &self,
-        llrs: &'a [f64],
-    ) -> impl Iterator<Item = polarflip::Result<Vec<f64>>> + 'a {
-        llrs.chunks(self.config().code().e()).map(|block| Ok(block.to_vec()))
+    /// The packets in which the core takes the `bytes` of one block after another.
+    fn packets(&self, bytes: &[i8]) -> impl Iterator<Item = polarflip::Result<Packet>> {
+        let blocks = bytes.chunks(self.config().code().e());
+        blocks.flat_map(|block| match self.config().packets(block) {
+            Ok(packets) => packets.into_iter().map(Ok).collect(),
+            Err(error) => vec![Err(error)],
+        })
     }
 }
 
@@ -190,17 +194,15 @@ impl Config {
         &self,
         py: Python,
         folder: PathBuf,
-        llrs: Option<PyReadonlyArray1<f64>>,
+        bytes: Option<PyReadonlyArray1<i8>>,
         asked: Vectors,
     ) -> PyResult<(String, Vec<String>)> {
-        let (config, llrs) =
-            (self.config(), llrs.as_ref().map(|llrs| llrs.as_slice()).transpose()?);
+        let (config, bytes) =
+            (self.config(), bytes.as_ref().map(|bytes| bytes.as_slice()).transpose()?);
         let tally = unlocked(py, || {
-            let settings = asked.settings(config)?;
-            match llrs.map(|llrs| self.blocks(llrs)).as_mut() {
-                Some(blocks) => vectors::write_blocks(config, &settings, &folder, blocks, None),
-                None => vectors::write(config, &settings, &folder),
-            }
+            let mut packets = bytes.map(|bytes| self.packets(bytes));
+            let given = packets.as_mut().map(|own| (own as Packets, None));
+            vectors::write_with_progress(config, &asked.settings(config)?, &folder, given, &|_| {})
         })?;
         Ok((json!(tally).to_string(), tally.warnings))
     }
@@ -208,14 +210,14 @@ impl Config {
     fn cosim(
         &self,
         py: Python,
-        llrs: Option<PyReadonlyArray1<f64>>,
+        bytes: Option<PyReadonlyArray1<i8>>,
         asked: Cosimulation,
     ) -> PyResult<String> {
-        let (config, llrs) =
-            (self.config(), llrs.as_ref().map(|llrs| llrs.as_slice()).transpose()?);
+        let (config, bytes) =
+            (self.config(), bytes.as_ref().map(|bytes| bytes.as_slice()).transpose()?);
         let report = unlocked(py, || {
-            let mut blocks = llrs.map(|llrs| self.blocks(llrs));
-            let stimulus = blocks.as_mut().map_or(Stimulus::Noise, |own| Stimulus::Blocks(own));
+            let mut packets = bytes.map(|bytes| self.packets(bytes));
+            let stimulus = packets.as_mut().map_or(Stimulus::Noise, |own| Stimulus::Packets(own));
             cosimulate_on(config, &asked.settings(config)?, stimulus, &|_| {})
         })?;
         Ok(json!(report).to_string())

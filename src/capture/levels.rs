@@ -16,6 +16,8 @@ pub(super) const SAMPLE_BLOCKS: usize = 32;
 #[derive(Clone, Copy)]
 pub(super) enum Origin {
     File,
+    /// A file of the core's own bytes, which no setting scales.
+    Bytes,
     Array,
 }
 
@@ -47,6 +49,9 @@ pub(super) fn warning(
             better_gain(config, sample).filter(|_| arithmetic == Arithmetic::Fixed)?;
         Some(match origin {
             Origin::File => format!("{fault}; try --set files.gain={gain:.1e}"),
+            Origin::Bytes => {
+                format!("{fault} in the core, whose range is ±{}", config.fixed.channel_max())
+            }
             Origin::Array => format!("{fault}; try multiplying them by {gain:.1e}"),
         })
     })
@@ -68,6 +73,11 @@ impl Signs {
         }
     }
 
+    /// Every value could be a signed byte, and some are negative.
+    pub fn suit_bytes(&self) -> bool {
+        !self.has_fraction && (-128.0..0.0).contains(&self.least) && self.largest <= 127.0
+    }
+
     /// LLRs without a sign decode to zeros, which pass most CRCs.
     fn warning(&self, origin: Origin) -> Option<String> {
         let cause = match self.largest {
@@ -76,7 +86,7 @@ impl Signs {
                 return Some("every LLR is zero, which says nothing and passes most CRCs".into());
             }
             1.0 if !self.has_fraction => match origin {
-                Origin::File => "if they are bits, give --hard-bits".into(),
+                Origin::File | Origin::Bytes => "if they are bits, give --hard-bits".into(),
                 Origin::Array => "if they are hard bits b, convert them to 4 - 8 * b".into(),
             },
             ..=1.0 => {
@@ -85,7 +95,7 @@ impl Signs {
             largest if !self.has_fraction && largest <= u32::MAX.into() => {
                 let bits = bits_for(largest as usize + 1);
                 match origin {
-                    Origin::File => {
+                    Origin::File | Origin::Bytes => {
                         format!(
                             "if they are two's-complement words, give --word-bits {bits}, and for another kind of word --encoding too"
                         )

@@ -1,5 +1,6 @@
 //! A user's file of LLRs or payloads, read for one config, and advice on what may be wrong with it.
 
+mod batches;
 mod decoder;
 mod evidence;
 mod hints;
@@ -17,7 +18,8 @@ use crate::config::Conventions;
 use crate::files::input::Input;
 use crate::files::read::{Content, Frames, Request};
 pub use crate::files::read::{Encoding, Format, Layout, Options, Padding};
-use crate::{Arithmetic, Config, Result};
+use crate::packet::Sideband;
+use crate::{Arithmetic, Config, Error, Packet, Result};
 
 /// The natural-log LLR that a hard decision gets.
 const HARD_LLR: f64 = 4.0;
@@ -26,6 +28,9 @@ const KEPT_VALUES: usize = 1 << 20;
 
 /// Gives one block of natural-log LLRs after another, until the file ends or is wrong. The config's
 /// `[files]` section has been applied, so they have the core's order and sign.
+///
+/// For a core, take [`packets`](Self::packets) instead. They keep the bytes of a file that has the
+/// core's own, and the code that each frame of polarflip's vectors names.
 ///
 /// ```
 /// use polarflip::capture::{Capture, Options};
@@ -46,7 +51,14 @@ pub struct Capture {
     frames: Frames,
     is_live: bool,
     config: Config,
+    /// The config of each slot that the core starts with.
+    slots: Vec<Config>,
     are_hard_bits: bool,
+    /// The user has said that the values are the core's bytes.
+    are_bytes: bool,
+    /// The settings of `[files]` that do not apply for that reason.
+    idle_keys: Vec<&'static str>,
+    core_frames: u64,
     encoding: Encoding,
     /// The first blocks, as the file has them.
     kept: Vec<Vec<f64>>,
@@ -63,11 +75,17 @@ pub struct Advice {
     pub warnings: Vec<String>,
     /// If most frames fail, the settings under which they would pass.
     pub hint: Option<String>,
+    /// If the values could be the core's bytes but were scaled, a line that says so.
+    pub scaling: Option<String>,
 }
 
 impl Capture {
     /// The path `-` is standard input.
     pub fn open(config: &Config, path: &Path, options: Options) -> Result<Self> {
+        let are_bytes = options.bytes;
+        if are_bytes && options.hard_bits {
+            return Err(Error::input("--bytes", "cannot be given with --hard-bits"));
+        }
         let (are_hard_bits, encoding) =
             (options.hard_bits, options.encoding.unwrap_or(Encoding::TwosComplement));
         let (code, content) =
@@ -86,12 +104,30 @@ impl Capture {
             ..Request::new(content, code.e(), options)
         };
         let input = Input::open(path)?;
+        let Conventions { negate, bit_reversed, gain } = config.files;
+        let keys = [
+            ("files.negate", negate),
+            ("files.bit_reversed", bit_reversed),
+            ("files.gain", gain != 1.0),
+        ];
+        let idle_keys =
+            keys.iter().filter(|(_, is_set)| are_bytes && *is_set).map(|(key, _)| *key).collect();
+        // With these conventions, the core's bytes become natural-log LLRs and then the same bytes.
+        let of_bytes = format!("files.gain={:e}", 1.0 / config.fixed.scale);
+        let config = match are_bytes {
+            true => config.with(&["files.negate=false", "files.bit_reversed=false", &of_bytes])?,
+            false => config.clone(),
+        };
         Ok(Self {
             is_live: input.is_live,
             frames: Frames::new(input, request)?,
             encoding,
-            config: config.clone(),
+            slots: config.slot_configs(),
+            config,
             are_hard_bits,
+            are_bytes,
+            idle_keys,
+            core_frames: 0,
             kept: Vec::new(),
             is_whole: true,
             signs: levels::Signs::default(),
@@ -111,15 +147,85 @@ impl Capture {
 
     /// The core's frames in the blocks that have been read.
     pub fn core_frames(&self) -> u64 {
-        (self.frames.blocks() * self.config.packets_per_block()) as u64
+        self.core_frames
+    }
+
+    /// The packets in which the core takes the file's blocks. Natural-log LLRs are quantised, and
+    /// the core's own bytes stay as they are.
+    pub fn packets(&mut self) -> impl Iterator<Item = Result<Packet>> {
+        let mut next_block = || {
+            if let Some(packet) = self.own_packet()? {
+                return Ok(Some(vec![packet]));
+            }
+            let Some(values) = self.next_values().transpose()? else { return Ok(None) };
+            let bytes = match self.has_bytes() {
+                true => values.iter().map(|&value| value as i8).collect(),
+                false => self.config.quantize(&values),
+            };
+            self.config.packets(&bytes).map(Some)
+        };
+        let blocks = std::iter::from_fn(move || next_block().transpose());
+        blocks.flat_map(|packets: Result<Vec<Packet>>| match packets {
+            Ok(packets) => packets.into_iter().map(Ok).collect(),
+            Err(error) => vec![Err(error)],
+        })
+    }
+
+    /// The next packet, if the file is one that polarflip has written for a core.
+    fn own_packet(&mut self) -> Result<Option<Packet>> {
+        let packet = self.frames.packet(&|packet| {
+            let Sideband { slot, block, .. } = packet.sideband;
+            let own = self.config.sideband();
+            if block.is_some() && own.block.is_none() {
+                return Err("is a block for the NR core, which the config does not describe".into());
+            }
+            let no_code = || format!("is for slot {slot}, for which the config has no code");
+            let of_slot = self.slots.get(packet.slot()).ok_or_else(no_code)?;
+            packet.sideband = match self.config.hardware.is_programmable() {
+                true => Sideband { block: block.or(own.block), ..packet.sideband },
+                false => own,
+            };
+            let config = of_slot.for_sideband(packet.sideband);
+            Ok(config.ok_or("has a code that the NR core refuses")?.packet_llrs())
+        })?;
+        self.core_frames += u64::from(packet.is_some());
+        Ok(packet)
+    }
+
+    /// The values are the core's bytes. For polarflip's own files this is known from the first block on.
+    fn has_bytes(&self) -> bool {
+        self.are_bytes || (self.frames.is_from_core() && !self.are_hard_bits)
+    }
+
+    /// The next block of the config's code: the core's bytes if the file has those, and otherwise
+    /// natural-log LLRs.
+    fn next_values(&mut self) -> Option<Result<Vec<f64>>> {
+        let mut block = match self.frames.next()? {
+            Ok(block) => block,
+            Err(error) => return Some(Err(error)),
+        };
+        if self.are_hard_bits {
+            block.iter_mut().for_each(|bit| *bit = HARD_LLR * (1.0 - 2.0 * *bit));
+        }
+        self.core_frames += self.config.packets_per_block() as u64;
+        self.signs.add(&block);
+        self.is_whole &= self.kept.len() * block.len() < KEPT_VALUES;
+        self.kept.extend(self.is_whole.then(|| block.clone()));
+        Some(Ok(if self.has_bytes() { block } else { self.config.files.llrs(&block) }))
+    }
+
+    /// Turns the core's `bytes` into the natural-log LLRs that they stand for.
+    fn unscale(&self, bytes: &mut [f64]) {
+        bytes.iter_mut().for_each(|byte| *byte *= 1.0 / self.config.fixed.scale);
     }
 
     /// What may be wrong with the blocks that have been read.
     ///
     /// `tally` has the blocks that failed and their total, if the caller has decoded them all.
     pub fn advice(&self, arithmetic: Arithmetic, tally: Option<(usize, usize)>) -> Advice {
-        let mut advice =
-            Advice { warnings: self.frames.warning().into_iter().collect(), hint: None };
+        let idle = self.idle_keys.iter().map(|key| format!("{key} has no effect with --bytes"));
+        let warnings = self.frames.warning().into_iter().chain(idle).collect();
+        let mut advice = Advice { warnings, ..Advice::default() };
         // A core's own vectors follow no convention that could be wrong.
         if self.frames.is_from_core() {
             return advice;
@@ -131,8 +237,9 @@ impl Capture {
             arithmetic,
             signs,
             sample,
-            Origin::File,
+            if self.are_bytes { Origin::Bytes } else { Origin::File },
         ));
+        advice.scaling = self.scaling(sample).filter(|_| arithmetic == Arithmetic::Fixed);
         let count_sample =
             || (sample.len() - hints::passing(&self.config, arithmetic, sample), sample.len());
         let (failed, blocks) = tally.unwrap_or_else(count_sample);
@@ -146,9 +253,31 @@ impl Capture {
                 word_bits: self.frames.word_bits(),
                 encoding: self.encoding,
             };
-            advice.hint = Some(hints::other_reading(&self.config, arithmetic, &sample));
+            let mut hint = hints::other_reading(&self.config, arithmetic, &sample);
+            if self.are_bytes && hint.contains("--set files.") {
+                hint += ", in place of --bytes";
+            }
+            advice.hint = Some(hint);
         }
         advice
+    }
+
+    /// What has been done to a `sample` of small whole numbers, unless they are the core's bytes now.
+    fn scaling(&self, sample: &[Vec<f64>]) -> Option<String> {
+        let Config { files, fixed, .. } = &self.config;
+        let is_changed = |block: &Vec<f64>| {
+            let bytes = self.config.quantize(&files.llrs(block));
+            bytes.iter().zip(block).any(|(&byte, &value)| f64::from(byte) != value)
+        };
+        let are_suspect = !self.are_bytes && !self.are_hard_bits && self.signs.suit_bytes();
+        (are_suspect && sample.iter().any(is_changed)).then(|| {
+            format!(
+                "its whole numbers were taken for natural-log LLRs, scaled by {} and saturated to \
+                 ±{}; if they are the bytes that the core receives, give --bytes",
+                (files.gain * fixed.scale) as f32,
+                fixed.input_max()
+            )
+        })
     }
 
     /// The first blocks if the file's rows and columns change places.
@@ -163,19 +292,10 @@ impl Iterator for Capture {
     type Item = Result<Vec<f64>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let mut block = match self.frames.next()? {
-            Ok(block) => block,
-            Err(error) => return Some(Err(error)),
-        };
-        if self.are_hard_bits {
-            block.iter_mut().for_each(|bit| *bit = HARD_LLR * (1.0 - 2.0 * *bit));
+        let mut block = self.next_values()?;
+        if let (Ok(bytes), true) = (&mut block, self.has_bytes()) {
+            self.unscale(bytes);
         }
-        self.signs.add(&block);
-        self.is_whole &= self.kept.len() * block.len() < KEPT_VALUES;
-        self.kept.extend(self.is_whole.then(|| block.clone()));
-        let of_core =
-            Conventions { negate: false, bit_reversed: false, gain: 1.0 / self.config.fixed.scale };
-        let is_scaled = self.frames.is_from_core() && !self.are_hard_bits;
-        Some(Ok(if is_scaled { of_core.llrs(&block) } else { self.config.files.llrs(&block) }))
+        Some(block)
     }
 }

@@ -18,6 +18,9 @@ impl Payloads {
                 "has no effect on payloads, which are always bits",
             ));
         }
+        if options.bytes {
+            return Err(Error::input("--bytes", "has no effect on payloads, which are bits"));
+        }
         let request = Request {
             segments: config.packets_per_block(),
             block: config.block_sizes(),

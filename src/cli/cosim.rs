@@ -14,7 +14,7 @@ use super::output::{Bar, note, print};
 use super::ranges;
 use crate::capture::Capture;
 use crate::cosim::{Design, Replay, Report, Settings, Stimulus, cosimulate_on};
-use crate::{Arithmetic, Config, Error, Result, files};
+use crate::{Arithmetic, Config, Error, Packets, Result, files};
 
 const DESIGNS: Choices = &[
     (&["decoder"], "The decoder"),
@@ -77,9 +77,10 @@ impl Cosim {
         let bar = Bar::new(true);
         bar.show(0.0, "building".into());
         let progress = |done: u64| bar.show(done as f64 / frames as f64, format!("{done} frames"));
-        let report =
-            cosimulate_on(&config, &settings, self.stimulus(capture.as_mut())?, &progress)?;
-        drop(bar);
+        let mut packets = capture.as_mut().map(Capture::packets);
+        let stimulus = self.stimulus(packets.as_mut().map(|own| own as Packets))?;
+        let report = cosimulate_on(&config, &settings, stimulus, &progress)?;
+        drop((bar, packets));
         if let Some(capture) = &capture {
             input_args::report(capture, Arithmetic::Fixed, None);
             input_args::warn_if_short(
@@ -108,10 +109,10 @@ impl Cosim {
         Ok(settings)
     }
 
-    fn stimulus<'a>(&self, capture: Option<&'a mut Capture>) -> Result<Stimulus<'a>> {
-        Ok(match (&self.replay, capture) {
+    fn stimulus<'a>(&self, packets: Option<Packets<'a>>) -> Result<Stimulus<'a>> {
+        Ok(match (&self.replay, packets) {
             (Some(path), _) => Stimulus::Replay(Replay::load(path)?),
-            (_, Some(capture)) => Stimulus::Blocks(capture),
+            (_, Some(packets)) => Stimulus::Packets(packets),
             _ => Stimulus::Noise,
         })
     }

@@ -10,10 +10,7 @@ use super::idle;
 use super::input_args::{InputArgs, report};
 use super::outcome::Outcome;
 use super::output::warn;
-use crate::{Arithmetic, Batch, BatchDecoder, Result};
-
-/// A file is decoded in batches of about this many LLRs, which bounds memory.
-const BATCH_LLRS: usize = 1 << 18;
+use crate::{Arithmetic, Batch, Result};
 
 /// Decodes real LLRs, and prints one payload a line with its flags
 #[derive(Args)]
@@ -44,26 +41,13 @@ impl Decode {
         if self.recovered {
             config = config.recovered();
         }
-        let (decoder, mut capture) =
-            (BatchDecoder::new(&config, self.arithmetic), self.input.llrs(&config)?);
-        // Floating point gains nothing from a batch.
-        let is_batched = self.arithmetic == Arithmetic::Fixed && !capture.is_live();
-        let most = if is_batched { BATCH_LLRS / config.code().e() } else { 1 };
+        let mut capture = self.input.llrs(&config)?;
         let (mut list, mut blocks, mut failed) = (FrameList::new(self.config.json), 0, 0);
-        let mut llrs: Vec<f64> = Vec::new();
-        loop {
-            llrs.clear();
-            let read = capture
-                .by_ref()
-                .take(most)
-                .try_for_each(|block| block.map(|block| llrs.extend(block)));
-            // The blocks before a damaged one are still printed.
-            let batch = decoder.decode(&llrs)?;
-            let is_read = list.add(self.lines(&batch, config.code().k()))?;
+        for batch in capture.batches(self.arithmetic) {
+            let batch = batch?;
             blocks += batch.crc_ok.len();
             failed += batch.crc_ok.iter().filter(|crc_ok| !**crc_ok).count();
-            read?;
-            if llrs.is_empty() || !is_read {
+            if !list.add(self.lines(&batch))? {
                 break;
             }
         }
@@ -72,7 +56,8 @@ impl Decode {
         Ok(Outcome::Success)
     }
 
-    fn lines(&self, batch: &Batch, k: usize) -> impl Iterator<Item = String> {
+    fn lines(&self, batch: &Batch) -> impl Iterator<Item = String> {
+        let k = batch.payloads.len() / batch.crc_ok.len();
         batch.payloads.chunks(k).enumerate().map(|(block, payload)| {
             let (payload, crc_ok, retried) =
                 (digits(payload), batch.crc_ok[block], batch.retries[block] > 0);

@@ -75,6 +75,9 @@ pub(super) struct InputArgs {
     /// The input has coded bits in place of LLRs
     #[arg(long)]
     hard_bits: bool,
+    /// The input has the bytes that the core receives, from -128 to 127, and nothing scales them
+    #[arg(long, conflicts_with = "hard_bits")]
+    bytes: bool,
     /// Where hexadecimal bits have the zeros that fill up their digits
     #[arg(long, value_parser = one_of::<Padding>(PADDINGS))]
     padding: Option<Padding>,
@@ -92,6 +95,7 @@ impl InputArgs {
         (options.word_bits, options.padding) = (self.word_bits, self.padding);
         (options.skip, options.hard_bits) = (self.skip.unwrap_or(0), self.hard_bits);
         (options.skip_columns, options.encoding) = (self.skip_columns.unwrap_or(0), self.encoding);
+        options.bytes = self.bytes;
         options
     }
 
@@ -119,6 +123,7 @@ impl InputArgs {
             ("--skip-columns", self.skip_columns.is_some()),
             ("--encoding", self.encoding.is_some()),
             ("--hard-bits", self.hard_bits),
+            ("--bytes", self.bytes),
             ("--padding", self.padding.is_some()),
         ];
         idle::refuse(&given, "without --input").map(|()| None)
@@ -129,6 +134,7 @@ impl InputArgs {
 pub(super) fn report(capture: &Capture, arithmetic: Arithmetic, tally: Option<(usize, usize)>) {
     note(capture.note());
     let advice = capture.advice(arithmetic, tally);
+    advice.scaling.iter().for_each(note);
     warn(&advice.warnings);
     advice.hint.into_iter().for_each(|hint| note(format!("hint: {hint}")));
 }

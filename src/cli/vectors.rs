@@ -11,8 +11,9 @@ use super::input_args::{InputArgs, report, warn_if_short};
 use super::outcome::Outcome;
 use super::output::{Bar, print, warn};
 use super::ranges;
+use crate::capture::Capture;
 use crate::vectors::{self, Settings};
-use crate::{Arithmetic, Blocks, Result};
+use crate::{Arithmetic, Packets, Result};
 
 /// Writes golden vectors, and a Verilog testbench that checks the core against them
 #[derive(Args)]
@@ -56,10 +57,10 @@ impl Vectors {
                 format!("{done} frames"),
             )
         };
-        let given =
-            capture.as_mut().map(|capture| (capture as Blocks, self.input.input.as_deref()));
+        let mut packets = capture.as_mut().map(Capture::packets);
+        let given = packets.as_mut().map(|own| (own as Packets, self.input.input.as_deref()));
         let tally = vectors::write_with_progress(&config, &settings, &self.out, given, &progress)?;
-        drop(bar);
+        drop((bar, packets));
         if let Some(capture) = &capture {
             report(capture, Arithmetic::Fixed, None);
             warn_if_short(self.frames, tally.frames as u64);

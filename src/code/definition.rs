@@ -89,6 +89,13 @@ impl Code {
         Self { crc_init, crc_xor, valid_syndrome, ..self }
     }
 
+    /// Masks the CRC with another RNTI, if the code has one.
+    pub(crate) fn set_rnti(&mut self, rnti: u16) {
+        if let Some(own) = &mut self.rnti {
+            self.valid_syndrome ^= u32::from(std::mem::replace(own, rnti) ^ rnti);
+        }
+    }
+
     /// The code that is left once rate matching has been undone.
     pub(crate) fn recovered(self) -> Self {
         Self {

@@ -15,6 +15,7 @@ mod keys;
 mod name;
 mod named_files;
 mod origin;
+mod packets;
 mod read_back;
 mod remarks;
 mod retry;
@@ -44,7 +45,6 @@ use sections::Sections;
 pub(crate) use source::items;
 use source::{Source, assignment};
 
-use crate::code::BlockSizes;
 use crate::error::whole_blocks;
 use crate::files::input::read_small;
 use crate::{Code, Error, Result, interrupt};
@@ -221,27 +221,6 @@ impl Config {
             self.fixed.quantize_block(llrs, bytes);
         }
         Ok(bytes)
-    }
-
-    /// What a block of this code asks for, if the core is the one for every NR code.
-    pub(crate) fn block_sizes(&self) -> Option<BlockSizes> {
-        let link = self.code.link.filter(|_| self.hardware.takes_any_nr)?;
-        Some(BlockSizes { link: link as u8, a: self.code.k() as u16, e: self.code.e() as u16 })
-    }
-
-    /// The packets in which the core takes a block, and gives it back.
-    pub(crate) fn packets_per_block(&self) -> usize {
-        if self.hardware.takes_any_nr { 1 } else { self.code.segments }
-    }
-
-    /// The LLRs in each of them.
-    pub(crate) fn packet_llrs(&self) -> usize {
-        self.code.e() / self.packets_per_block()
-    }
-
-    /// The payload bits in each that comes back.
-    pub(crate) fn packet_bits(&self) -> usize {
-        self.code.k().div_ceil(self.packets_per_block())
     }
 
     /// An error for a key that is valid in itself, but that one use of the config cannot take.

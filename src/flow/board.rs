@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::packet::{Expected, packet_id, patience};
+use super::expected::{Expected, packet_id, patience};
 use super::synth::{Target, netlist};
 use super::template::plain;
 use super::tools::{ECPPACK, ICARUS, ICARUS_RUNNER, NEXTPNR_ECP5, Workspace};
 use super::vectors::files::{noisy_samples, sample_codes};
 use crate::error::check_within;
 use crate::files::store::{Draft, FileSet};
-use crate::rtl::selftest::{self, Packet};
+use crate::rtl::selftest;
 use crate::{Config, Core, Error, Golden, Result};
 
 const PINS: &str = include_str!("../../constraints/ulx3s.lpf");
@@ -30,14 +30,18 @@ impl SelfTest {
         let core = Core::new(config)?;
         let models: Vec<Golden> = config.slot_configs().iter().map(Golden::new).collect();
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
-        for (index, (frame, _)) in
+        for (index, frame) in
             noisy_samples(config, &sample_codes(config), EBN0_DB, seed).take(frames).enumerate()
         {
             let (id, mut expected) =
                 (packet_id(index), Expected::of(config, Some(&models[frame.slot()]), &frame));
             expected.beats[0][0] ^= sabotaged && index + 1 == frames;
-            inputs.push(Packet { beats: frame.beats(config), id, user: frame.sideband.pack() });
-            outputs.push(Packet { beats: expected.beats, id, user: expected.flags });
+            inputs.push(selftest::Packet {
+                beats: frame.beats(config.hardware.llrs_per_beat),
+                id,
+                user: frame.sideband.pack(),
+            });
+            outputs.push(selftest::Packet { beats: expected.beats, id, user: expected.flags });
         }
         let design = selftest::build(&core.top, &inputs, &outputs, patience(config, &core));
         Ok(Self { top: design.top.module().into(), verilog: design.verilog })

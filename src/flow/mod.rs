@@ -4,8 +4,8 @@ pub mod board;
 pub mod cosim;
 mod defines;
 mod description;
+mod expected;
 pub mod package;
-mod packet;
 mod slot_check;
 mod stimulus;
 pub mod synth;
@@ -16,4 +16,4 @@ pub mod vectors;
 
 pub use description::{code_description, description};
 pub use slot_check::check_slot;
-pub use stimulus::Blocks;
+pub use stimulus::{Blocks, Packets};

@@ -1,25 +1,33 @@
 //! What cosimulation and vectors share in choosing their frames.
 
 use crate::error::check_within;
-use crate::{Code, Config, Error, Result};
+use crate::{Code, Config, Error, Packet, Result};
 
 /// Blocks of `e` natural-log LLRs, such as a [`Capture`](crate::capture::Capture) gives.
 pub type Blocks<'a> = &'a mut dyn Iterator<Item = Result<Vec<f64>>>;
 
-/// The packets in which the core takes the `blocks`: all, or at `most` so many.
-pub(super) fn packets(
-    config: &Config,
-    blocks: Blocks,
-    most: Option<u64>,
-) -> Result<impl Iterator<Item = Result<Vec<i8>>>> {
+/// Packets for a decoder core, which reach it unchanged.
+pub type Packets<'a> = &'a mut dyn Iterator<Item = Result<Packet>>;
+
+/// The packets in which the core takes the `blocks`, once they are quantised.
+pub(super) fn packets_of(config: &Config, blocks: Blocks) -> impl Iterator<Item = Result<Packet>> {
     let of_block = |(index, llrs): (usize, Result<Vec<f64>>)| {
         let llrs = llrs?;
         config.code.check_llrs(index, &llrs)?;
-        let bytes = config.quantize(&llrs);
-        Ok(bytes.chunks_exact(config.packet_llrs()).map(|packet| Ok(packet.to_vec())).collect())
+        Ok(config.packets(&config.quantize(&llrs))?.into_iter().map(Ok).collect())
     };
     let packets = blocks.enumerate().map(of_block);
-    let packets = packets.flat_map(|packets| packets.unwrap_or_else(|error| vec![Err(error)]));
+    packets.flat_map(|packets| packets.unwrap_or_else(|error| vec![Err(error)]))
+}
+
+/// All the `packets`, or at `most` so many. It is an error if there are none.
+pub(super) fn first_packets(
+    config: &Config,
+    packets: Packets,
+    most: Option<u64>,
+) -> Result<impl Iterator<Item = Result<Packet>>> {
+    let checked = |packet: Packet| config.check_packet(&packet, "a packet").map(|()| packet);
+    let packets = packets.map(move |packet| packet.and_then(checked));
     let mut packets = packets.take(most.map_or(usize::MAX, |most| most as usize)).peekable();
     match packets.peek() {
         Some(_) => Ok(packets),

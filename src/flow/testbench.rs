@@ -5,10 +5,11 @@ use std::path::Path;
 use rand::prelude::*;
 
 use super::defines::defines;
-use super::packet::{beats, packet_id, patience};
+use super::expected::{packet_id, patience};
 use super::template::plain;
 use crate::bits::hex_string;
 use crate::files::store::FileSet;
+use crate::packet::beats;
 use crate::rtl::hdl::Expr;
 use crate::{Config, Core};
 

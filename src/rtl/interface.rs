@@ -3,7 +3,7 @@
 use super::bounds::Latency;
 use super::hdl::{Definition, Expr, Face, Module, Port, Ports, unit};
 use super::units::bus::{BusRequest, BusResponse};
-use super::units::stream::{Beat, BlockSignals, Engine, EngineInputs, Sideband};
+use super::units::stream::{Beat, BlockSignals, Engine, EngineInputs, SidebandSignals};
 use crate::Config;
 use crate::config::{Level, spelling};
 
@@ -57,7 +57,7 @@ pub(super) fn decoder_top(
             " Bit 3: its code is forbidden, or too long. Bits 15:8: its quality.",
         ),
         _ if hardware.slots > 0 => (
-            Sideband::default().signals().pack(),
+            SidebandSignals::blank().pack(),
             "Sampled on the first beat. Bits 7:0: the slot. Bits 23:8: the RNTI. Bit 24: no retry.",
             " Bit 3: its slot was empty.",
         ),

@@ -5,7 +5,7 @@ use rand::prelude::*;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use statrs::function::erf::{erf, erfc_inv};
 
-use crate::{Code, Config};
+use crate::{Code, Config, Packet};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Awgn {
@@ -64,13 +64,15 @@ impl Transmitter {
         self.send(code, code.frame_payload(), |payload| code.encode_frame(payload))
     }
 
-    /// What the config's core takes in one packet: a frame, or a whole block.
-    pub fn packet(&mut self, config: &Config) -> Sent {
+    /// What the config's core takes in one packet, for `slot` if it has slots: the bytes of a
+    /// frame, or of a whole block.
+    pub fn packet(&mut self, config: &Config, slot: usize) -> Packet {
         let code = &config.code;
-        if config.packets_per_block() == code.segments {
-            return self.frame(code);
-        }
-        self.block(code)
+        let Sent { payload, llrs } = match config.packets_per_block() == code.segments {
+            true => self.frame(code),
+            false => self.block(code),
+        };
+        Packet { sent: Some(payload), ..config.packet(slot, config.quantize(&llrs)) }
     }
 
     pub fn block(&mut self, code: &Code) -> Sent {

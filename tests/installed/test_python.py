@@ -307,6 +307,16 @@ def test_vectors_hold_what_decode_and_trace_give():
     assert len(frames[retried]["passes"]) == 2
 
 
+def test_bytes_reach_the_vectors_unchanged():
+    config = polarflip.Config(overrides=SMALL)
+    values = np.arange(-128, 128).reshape(8, 32)
+    config.vectors("own", values, as_bytes=True)
+    frames = [json.loads(line) for line in Path("own/frames.jsonl").read_text().splitlines()]
+    assert [frame["llrs"] for frame in frames] == values.tolist()
+    with pytest.raises(ValueError, match=r"llrs\[7, 31\] is 128"):
+        config.cosim(values + 1, as_bytes=True)
+
+
 def test_generate_vectors_and_cosim_equal_the_commands(command):
     config = polarflip.Config(overrides=SMALL)
     generated = config.generate("ours", encoder=True)

@@ -43,7 +43,8 @@ fn every_form_of_llrs_decodes_and_is_named() {
     ] {
         let ran = folder.polarflip(&format!("decode code.toml --input {file}"));
         let ran = ran.says(": 2 frames of 32 ").says(form);
-        assert_eq!((ran.stderr.lines().count(), ran.ok()), (1, DECODED.into()), "{file}");
+        let remarks = ran.stderr.lines().filter(|line| !line.ends_with("give --bytes")).count();
+        assert_eq!((remarks, ran.ok()), (1, DECODED.into()), "{file}");
     }
     for class in ["int8", "int16", "int32", "int64", "float32", "float64"] {
         assert_eq!(

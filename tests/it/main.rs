@@ -1,9 +1,11 @@
 //! Tests of the `polarflip` command, as a user runs it. `make test` installs the tools they need.
 
+mod bytes;
 mod commands;
 mod cosim;
 mod docs;
 mod exhaustive;
+mod faults;
 mod field_files;
 mod files;
 mod hints;

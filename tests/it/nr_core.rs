@@ -92,7 +92,7 @@ fn a_core_that_takes_a_forbidden_code_is_caught_and_the_block_replays() {
 }
 
 #[test]
-fn its_vectors_read_back_only_for_their_own_code() {
+fn its_vectors_read_back_with_the_code_that_each_block_names() {
     let folder = Folder::new();
     let config = format!("{ANY_NR} hardware.max_n=1024 code.k=361 code.e=1089");
     folder.polarflip(&format!("vectors {config} --frames 3 --ebn0 2 --out .")).ok();
@@ -101,11 +101,15 @@ fn its_vectors_read_back_only_for_their_own_code() {
     let written: Vec<Value> =
         written.lines().map(|line| outcome(&serde_json::from_str(line).unwrap())).collect();
     for file in ["input.hex", "frames.jsonl"] {
-        let decoded = folder.polarflip(&format!("decode {config} --input {file} --json")).json();
-        let decoded: Vec<Value> =
-            decoded["frames"].as_array().unwrap().iter().map(outcome).collect();
-        assert_eq!(decoded, written, "{file}");
-        folder.polarflip(&format!("decode {config} code.k=362 --input {file}")).refused("config's");
+        let decode =
+            |keys: &str| folder.polarflip(&format!("decode {config} {keys} --input {file} --json"));
+        for keys in ["", "code.k=362"] {
+            let decoded = decode(keys).json();
+            let decoded = decoded["frames"].as_array().unwrap().iter().map(outcome);
+            assert_eq!(Vec::from_iter(decoded), written, "{file}");
+        }
+        decode("code.k=14 code.e=50 hardware.max_n=64")
+            .refused("frame 1: has a code that the NR core refuses");
     }
     assert_eq!(
         folder.polarflip(&format!("encode {config} --input expected.hex")).ok().len(),

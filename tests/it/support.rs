@@ -94,6 +94,12 @@ impl Folder {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// The lines of the `frames.jsonl` in `folder`.
+    pub fn frames(&self, folder: &str) -> Vec<Value> {
+        let lines = self.read(&format!("{folder}/frames.jsonl"));
+        lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
     /// `$ROOT` in an argument is the repository.
     pub fn command(&self, program: &str, arguments: &str) -> Command {
         let mut command = Command::new(program);

@@ -5,6 +5,7 @@ use std::io;
 use super::request::{Layout, Request};
 use super::summary::Summary;
 use super::words::{quote, quote_all};
+use crate::Packet;
 
 /// The most values that are held in memory, to turn frames in columns round.
 pub(super) const MAX_HELD: usize = 1 << 24;
@@ -17,6 +18,11 @@ pub(super) type Values = Box<dyn Iterator<Item = io::Result<f64>>>;
 /// A file that has one array after another, each with frames of its own.
 pub(super) trait Arrays {
     fn next(&mut self, request: &Request, summary: &mut Summary) -> Result<Option<Array>, String>;
+
+    /// The next packet, if what comes next is one that polarflip has written for a core.
+    fn packet(&mut self, _: &mut Summary) -> Result<Option<Packet>, String> {
+        Ok(None)
+    }
 }
 
 impl Arrays for Option<Array> {

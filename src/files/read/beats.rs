@@ -1,12 +1,13 @@
 //! The `input.hex` and `expected.hex` of polarflip's vectors: a row of hexadecimal digits for each
 //! beat, with `tuser`, two digits of `tid`, one of `tlast`, and then `tdata`.
 
+use super::array::MAX_HELD;
 use super::request::{Content, Request};
 use super::words::{digit_bits, quote, signed};
-use crate::Result;
 use crate::bits::number;
-use crate::code::BlockSizes;
 use crate::files::input::Lines;
+use crate::packet::Sideband;
+use crate::{Packet, Result};
 
 /// The digits before `tdata`, in a row of the input and of the output.
 fn prefixes(request: &Request) -> [usize; 2] {
@@ -32,10 +33,13 @@ pub(super) fn is_beats(text: &str, request: &Request) -> bool {
     digit_bits(row, 16).is_some() && prefixes(request).into_iter().any(fits)
 }
 
-/// The values of the next packet, without the padding of its last beat.
-pub(super) fn packet(lines: &mut Lines, request: &Request) -> Result<Option<Vec<f64>>> {
-    let (data_bits, beats) = (data_bits(request), request.core_width.div_ceil(request.beat_width));
-    let (mut values, mut count) = (Vec::new(), 0);
+/// The `tuser` of the next packet, and the values of all its beats. The first is `None` for rows of
+/// the output.
+fn packet_rows(
+    lines: &mut Lines,
+    request: &Request,
+) -> Result<Option<(Option<Sideband>, Vec<f64>)>> {
+    let (data_bits, mut values, mut sideband) = (data_bits(request), Vec::new(), None);
     while let Some(line) = lines.read()? {
         let row = line.trim();
         if row.is_empty() {
@@ -43,7 +47,9 @@ pub(super) fn packet(lines: &mut Lines, request: &Request) -> Result<Option<Vec<
         }
         let prefix = row.len().saturating_sub(data_bits.div_ceil(4));
         let bits = digit_bits(row, 16).filter(|bits| bits.len() == 4 * row.len());
-        let Some(mut bits) = bits.filter(|_| prefixes(request).contains(&prefix)) else {
+        let is_beat = prefixes(request).contains(&prefix)
+            && matches!(row.get(prefix - 1..prefix), Some("0" | "1"));
+        let Some(mut bits) = bits.filter(|_| is_beat) else {
             let cause = format!(
                 "{} is not a beat of {} {}; give the config that the vectors were made for",
                 quote(row),
@@ -52,41 +58,56 @@ pub(super) fn packet(lines: &mut Lines, request: &Request) -> Result<Option<Vec<
             );
             return Err(lines.error(cause));
         };
-        if let Some(cause) = other_code(row, request).filter(|_| prefix == prefixes(request)[0]) {
-            return Err(lines.error(cause));
-        }
         bits.reverse();
+        if values.is_empty() && prefix == prefixes(request)[0] {
+            let user = &bits[bits.len() - 4 * (prefix - 3)..];
+            sideband = Some(Sideband::unpack(number(user), request.block.is_some()));
+        }
         match request.content {
             Content::Llrs => values.extend(
                 bits[..data_bits].chunks(8).filter_map(|byte| signed(number(byte) as f64, 8)),
             ),
             _ => values.extend(bits[..data_bits].iter().map(|&bit| f64::from(bit))),
         }
-        count += 1;
-        match (&row[prefix - 1..prefix], count == beats) {
-            ("0", false) => {}
-            ("1", true) => return Ok(Some(values[..request.core_width].into())),
-            _ => {
-                return Err(
-                    lines.error(format!("the packet does not have the {beats} beats of a frame"))
-                );
-            }
+        if &row[prefix - 1..prefix] == "1" {
+            return Ok(Some((sideband, values)));
+        }
+        if values.len() > MAX_HELD {
+            return Err(lines.error("the packet does not end"));
         }
     }
-    if count == 0 { Ok(None) } else { Err(lines.error("the file ends within a packet")) }
+    if values.is_empty() { Ok(None) } else { Err(lines.error("the file ends within a packet")) }
 }
 
-/// Why a row of the input is not for the config's code, if it is not.
-fn other_code(row: &str, request: &Request) -> Option<&'static str> {
-    let user = row.get(..prefixes(request)[0] - 3)?;
-    // The slot or the link is the lowest byte. The NR core has E and A in the highest four.
-    let (sizes, lowest) = match request.block {
-        Some(BlockSizes { link, a, e }) => (format!("{e:04x}{a:04x}"), format!("{link:02x}")),
-        None => (String::new(), "00".into()),
+/// The next packet of an `input.hex`, whatever code it is for, with the padding of its last beat.
+pub(super) fn packet(lines: &mut Lines, request: &Request) -> Result<Option<Packet>> {
+    let packet = |(sideband, values): (Option<Sideband>, Vec<f64>)| Packet {
+        llrs: values.into_iter().map(|value| value as i8).collect(),
+        sideband: sideband.unwrap_or_default(),
+        sent: None,
     };
-    let is_own = user.to_lowercase().starts_with(&sizes) && user.ends_with(&lowest);
-    (!is_own).then_some(match request.block {
-        Some(_) => "is for another link, A or E than the config's",
-        None => "is for another slot than 0, whose code is not the config's",
-    })
+    Ok(packet_rows(lines, request)?.map(packet))
+}
+
+/// The values of the next packet, which must be a frame of the config's code, without the padding
+/// of its last beat.
+pub(super) fn frame(lines: &mut Lines, request: &Request) -> Result<Option<Vec<f64>>> {
+    let Some((sideband, mut values)) = packet_rows(lines, request)? else { return Ok(None) };
+    let beats = request.core_width.div_ceil(request.beat_width);
+    let cause = match sideband {
+        Some(Sideband { block, .. }) if block != request.block => {
+            "is for another link, A or E than the config's".into()
+        }
+        Some(Sideband { slot: 1.., .. }) => {
+            "is for another slot than 0, whose code is not the config's".into()
+        }
+        _ if values.len() != beats * request.beat_width => {
+            format!("the packet does not have the {beats} beats of a frame")
+        }
+        _ => {
+            values.truncate(request.core_width);
+            return Ok(Some(values));
+        }
+    };
+    Err(lines.error(cause))
 }

@@ -4,13 +4,13 @@ use super::announced::{Text, open_text};
 use super::array::{Arrays, Values};
 use super::beats;
 use super::format::format_of;
-use super::request::{Content, Format, Request};
+use super::request::{Content, Format, Options, Request};
 use super::summary::Summary;
 use super::text::Table;
 use super::words::Encoding;
 use crate::error::check_within;
 use crate::files::input::{Input, Lines};
-use crate::{Error, Result};
+use crate::{Error, Packet, Result};
 
 const RAW_ADVICE: &str =
     "the file looks binary, and a raw capture needs --format i8, u8, i16, f32 or f64";
@@ -45,6 +45,8 @@ pub(crate) struct Frames {
     reader: Option<Reader>,
     summary: Summary,
     count: usize,
+    /// The fewest and the most LLRs in the packets that have been read, if there were any.
+    packet_lengths: Option<(usize, usize)>,
     /// Every value so far has been 0 or 1.
     only_bits: bool,
     /// The file is read as text, but its first bytes do not look like that.
@@ -70,7 +72,16 @@ impl Frames {
         let reader = Reader::new(input, format, &request, &mut summary)
             .map_err(|error| error.advised(may_be_raw.then_some(RAW_ADVICE)))?;
         let reader = Some(reader);
-        Ok(Self { name, request, reader, summary, count: 0, only_bits: true, may_be_raw })
+        Ok(Self {
+            name,
+            request,
+            reader,
+            summary,
+            count: 0,
+            packet_lengths: None,
+            only_bits: true,
+            may_be_raw,
+        })
     }
 
     /// The width of the values as words, if the file or the user gives one.
@@ -83,13 +94,57 @@ impl Frames {
         self.summary.from_core
     }
 
-    pub fn blocks(&self) -> usize {
-        self.count
+    /// The next packet with its sideband, if the file is one that polarflip has written for a core.
+    /// Otherwise, and at the end, this returns `None`, and the caller goes on with `next`.
+    ///
+    /// `length` gives the number of LLRs that a packet must have, or why the core cannot take it.
+    pub fn packet(
+        &mut self,
+        length: &dyn Fn(&mut Packet) -> Result<usize, String>,
+    ) -> Result<Option<Packet>> {
+        let Options { column, word_bits, encoding, .. } = &self.request.options;
+        let is_plain = column.as_ref().is_none_or(|name| name == "llrs")
+            && word_bits.is_none()
+            && encoding.is_none();
+        let may_be_packet = is_plain
+            && self.request.content == Content::Llrs
+            && (self.count == 0 || self.packet_lengths.is_some());
+        let Some(mut reader) = self.reader.take_if(|_| may_be_packet) else { return Ok(None) };
+        let (packet, beat_width) = match &mut reader {
+            Reader::Table(_) => (None, 1),
+            Reader::Arrays(arrays, _) => {
+                (arrays.packet(&mut self.summary).map_err(|cause| self.error(cause))?, 1)
+            }
+            Reader::Beats(lines) => (beats::packet(lines, &self.request)?, self.request.beat_width),
+        };
+        let fit = |mut packet: Packet| {
+            let (wanted, found) =
+                (length(&mut packet).map_err(|cause| self.error(cause))?, packet.llrs.len());
+            if found != wanted.next_multiple_of(beat_width) {
+                return Err(self.error(format!(
+                    "has {found} LLRs, but its code takes {wanted}; give the config that the vectors were made for"
+                )));
+            }
+            packet.llrs.truncate(wanted);
+            Ok(packet)
+        };
+        let packet = packet.map(fit).transpose()?;
+        if let Some(length) = packet.as_ref().map(|packet| packet.llrs.len()) {
+            let (fewest, most) = self.packet_lengths.unwrap_or((length, length));
+            (self.packet_lengths, self.count) =
+                (Some((fewest.min(length), most.max(length))), self.count + 1);
+        }
+        self.reader = Some(reader);
+        Ok(packet)
     }
 
     /// What has been read so far.
     pub fn note(&self) -> String {
         let Request { width, content, .. } = &self.request;
+        let width = match self.packet_lengths.unwrap_or((*width, *width)) {
+            (fewest, most) if fewest == most => most.to_string(),
+            (fewest, most) => format!("{fewest} to {most}"),
+        };
         let frames = if self.count == 1 { "frame" } else { "frames" };
         format!(
             "read {}: {} {frames} of {width} {} from {}",
@@ -111,7 +166,8 @@ impl Frames {
         })
     }
 
-    fn error(&self, cause: impl std::fmt::Display) -> Error {
+    /// An error in the frame that is being read.
+    pub fn error(&self, cause: impl std::fmt::Display) -> Error {
         Error::input(format!("{}: frame {}", self.name, self.count + 1), cause)
     }
 
@@ -127,7 +183,22 @@ impl Frames {
             block.resize(self.request.width, 0.0);
         }
         self.only_bits &= block.iter().all(|&value| Content::Bits.allows(value));
-        let is_guess = self.request.options.format == Format::Auto && !self.summary.from_core;
+        let options = &self.request.options;
+        let is_byte = |value: &f64| f64::from(*value as i8) == *value;
+        if let Some(index) = block.iter().position(|value| options.bytes && !is_byte(value)) {
+            let advice = match block[index] {
+                128.0..=255.0 if block[index].fract() == 0.0 => {
+                    "; for unsigned bytes, give --word-bits 8"
+                }
+                _ => "",
+            };
+            return Err(self.error(format!(
+                "value {}: {} is not a whole number from -128 to 127, as --bytes needs{advice}",
+                index + 1,
+                block[index]
+            )));
+        }
+        let is_guess = options.format == Format::Auto && !options.bytes && !self.summary.from_core;
         if self.request.content == Content::Llrs
             && self.only_bits
             && is_guess
@@ -145,7 +216,7 @@ impl Frames {
     fn frame(&mut self, reader: &mut Reader) -> Result<Option<Vec<f64>>> {
         let frame = match reader {
             Reader::Table(table) => table.frame(&mut self.summary)?,
-            Reader::Beats(lines) => beats::packet(lines, &self.request)?,
+            Reader::Beats(lines) => beats::frame(lines, &self.request)?,
             Reader::Arrays(arrays, values) => loop {
                 if let Some(frame) = self.take_frame(values)? {
                     break Some(frame);

@@ -6,6 +6,7 @@ use super::array::{Array, Arrays};
 use super::request::{Content, Request};
 use super::summary::Summary;
 use super::words::{quote, quote_all};
+use crate::Packet;
 use crate::files::input::Input;
 
 type Record = Map<String, Value>;
@@ -19,15 +20,20 @@ pub(super) fn is_json(text: &str) -> bool {
 pub(super) struct Records {
     documents: Box<dyn Iterator<Item = serde_json::Result<Value>>>,
     listed: std::vec::IntoIter<Value>,
+    /// A record that has been looked at, and is still to be read.
+    pending: Option<Record>,
 }
 
 impl Records {
     pub fn new(input: Input) -> Self {
         let documents = serde_json::Deserializer::from_reader(input.utf8()).into_iter();
-        Self { documents: Box::new(documents), listed: Vec::new().into_iter() }
+        Self { documents: Box::new(documents), listed: Vec::new().into_iter(), pending: None }
     }
 
     fn record(&mut self, summary: &mut Summary) -> Result<Option<Record>, String> {
+        if self.pending.is_some() {
+            return Ok(self.pending.take());
+        }
         loop {
             let next = self.listed.next().map(Ok).or_else(|| self.documents.next()).transpose();
             let list = match next.map_err(|error| format!("is not valid JSON: {error}"))? {
@@ -56,8 +62,7 @@ impl Arrays for Records {
     /// The array in the next record.
     fn next(&mut self, request: &Request, summary: &mut Summary) -> Result<Option<Array>, String> {
         let Some(mut record) = self.record(summary)? else { return Ok(None) };
-        // Vectors and replay files have the slot beside each frame.
-        summary.from_core = record.contains_key("slot") && record.contains_key("llrs");
+        summary.from_core = is_from_core(&record);
         if summary.from_core && record["slot"].as_f64() != Some(0.0) {
             return Err(format!("is for slot {}, whose code is not the config's", record["slot"]));
         }
@@ -86,6 +91,31 @@ impl Arrays for Records {
             )),
         }
     }
+
+    fn packet(&mut self, summary: &mut Summary) -> Result<Option<Packet>, String> {
+        self.pending = self.record(summary)?;
+        let Some(record) = self.pending.take_if(|record| is_from_core(record)) else {
+            return Ok(None);
+        };
+        summary.from_core = true;
+        summary.describe(format!("the field {}", quote("llrs")));
+        summary.leave(lists(&record).filter(|name| *name != "llrs"));
+        if record.get("code").is_some_and(Value::is_string) {
+            return Err(
+                "is for a code that was written into its slot; give it to `cosim --replay`".into(),
+            );
+        }
+        let bits = |text: &str| text.chars().map(|bit| bit == '1').collect();
+        let sent = record.get("sent").and_then(Value::as_str).map(bits);
+        let packet = serde_json::from_value(record.into())
+            .map_err(|error| format!("is not a packet for a core: {error}"))?;
+        Ok(Some(Packet { sent, ..packet }))
+    }
+}
+
+/// Vectors and replay files have the slot beside the LLRs of each frame.
+fn is_from_core(record: &Record) -> bool {
+    record.contains_key("slot") && record.contains_key("llrs")
 }
 
 /// The names of the fields of a `record` that have a list.

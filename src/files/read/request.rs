@@ -104,6 +104,9 @@ pub struct Options {
     pub skip_columns: usize,
     /// A file of LLRs has coded bits in their place.
     pub hard_bits: bool,
+    /// The values are the bytes that the core receives, from −128 to 127. Neither the config's
+    /// `[files]` section nor its scale applies to them.
+    pub bytes: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -9,10 +9,10 @@ use super::scoreboard::{Score, score};
 use super::settings::Settings;
 use super::traffic::{Case, Traffic};
 use crate::flow::defines::defines;
-use crate::flow::packet::{Frame, patience};
-use crate::rtl::units::stream::Sideband;
+use crate::flow::expected::patience;
+use crate::packet::Sideband;
 use crate::sim::channel::Transmitter;
-use crate::{Config, Core, Result};
+use crate::{Config, Core, Packet, Result};
 
 /// Each run of the simulator gets this many LLRs, which bounds memory.
 const RUN_LLRS: usize = 1 << 21;
@@ -25,7 +25,7 @@ const TIMED: [usize; 2] = [48, 200];
 pub(super) enum Supply<'a> {
     /// With the codes of the NR core's blocks.
     Noise(Vec<Config>),
-    Packets(Box<dyn Iterator<Item = Result<Vec<i8>>> + 'a>),
+    Packets(Box<dyn Iterator<Item = Result<Packet>> + 'a>),
     Replay(Replay),
 }
 
@@ -135,8 +135,8 @@ fn fill(
         Supply::Replay(replay) if sent == 0 => replay.send(config, traffic)?,
         Supply::Replay(_) => {}
         Supply::Packets(frames) => {
-            for llrs in frames.take(room as usize) {
-                let frame = Frame::new(config, 0, llrs?);
+            for frame in frames.take(room as usize) {
+                let frame = frame?;
                 // The user's frame always goes as it is, and a fault is made of a copy.
                 if settings.faults
                     && let Some(faulty) = traffic.fault(&frame)
@@ -152,7 +152,7 @@ fn fill(
                 let random =
                     (codes_by(index + 1) > codes_by(index)).then(|| traffic.random_block_code());
                 let code = random.as_ref().or(listed).unwrap_or(config);
-                let frame = Frame::new(code, 0, code.quantize(&transmitter.packet(code).llrs));
+                let frame = transmitter.packet(code, 0);
                 // A random code is always decoded, and a fault is made of a copy.
                 let faulty = settings.faults.then(|| traffic.fault(&frame)).flatten();
                 let is_replaced = faulty.is_some() && random.is_none();

@@ -7,7 +7,8 @@ use super::report::Report;
 use super::scoreboard::score;
 use super::settings::Settings;
 use crate::flow::defines::defines;
-use crate::flow::packet::{Expected, Frame, beats, packet_id, patience};
+use crate::flow::expected::{Expected, packet_id, patience};
+use crate::packet::beats;
 use crate::rtl::units::stream::FRAMING_ERROR;
 use crate::{Config, Core, Golden, Result};
 
@@ -59,10 +60,7 @@ pub(crate) fn check_loopback(config: &Config, settings: &Settings) -> Result<Rep
         let mut llrs: Vec<i8> = coded.iter().map(|&bit| if bit { -8 } else { 8 }).collect();
         llrs[0] /= -8;
         // A code of high rate may not correct that bit, so the model says what must come back.
-        Expected {
-            decoded: None,
-            ..Expected::of(config, Some(&model), &Frame::new(config, 0, llrs))
-        }
+        Expected { decoded: None, ..Expected::of(config, Some(&model), &config.packet(0, llrs)) }
     })
 }
 

@@ -15,7 +15,7 @@ pub use replay::Replay;
 pub use report::{Mismatch, Report};
 pub use settings::{Design, Settings};
 
-use super::stimulus::{Blocks, block_configs, check_noise, packets};
+use super::stimulus::{Blocks, Packets, block_configs, check_noise, first_packets, packets_of};
 use crate::error::check_within;
 use crate::files::store;
 use crate::{Config, Error, Result};
@@ -25,10 +25,12 @@ use crate::{Config, Error, Result};
 pub enum Stimulus<'a> {
     /// Random payloads over a noisy channel.
     Noise,
-    /// The user's own.
+    /// The user's own natural-log LLRs, which are quantised first.
     Blocks(Blocks<'a>),
     /// The one frame that a mismatch saved.
     Replay(Replay),
+    /// The user's own packets, which reach the core unchanged.
+    Packets(Packets<'a>),
 }
 
 /// Checks the core on noisy frames, and measures its cycles. A mismatch is no error, but is counted
@@ -78,7 +80,11 @@ pub fn cosimulate_on(
         (Design::Loopback, _) => return check_loopback(config, settings),
         (_, Stimulus::Noise) => Supply::Noise(block_configs(config, &settings.block_codes)?),
         (_, Stimulus::Blocks(blocks)) => {
-            Supply::Packets(Box::new(packets(config, blocks, settings.frames)?))
+            let packets = Stimulus::Packets(&mut packets_of(config, blocks));
+            return cosimulate_on(config, settings, packets, progress);
+        }
+        (_, Stimulus::Packets(packets)) => {
+            Supply::Packets(Box::new(first_packets(config, packets, settings.frames)?))
         }
         (_, Stimulus::Replay(replay)) => Supply::Replay(replay),
     };

@@ -7,8 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::traffic::{Case, Traffic};
 use crate::files::input::read_small;
 use crate::files::store;
-use crate::flow::packet::Frame;
-use crate::{Config, Error, Result};
+use crate::{Config, Error, Packet, Result};
 
 const FORMAT: &str = "polarflip-replay";
 const FORMAT_VERSION: u64 = 1;
@@ -21,7 +20,7 @@ pub struct Replay {
     /// What to write into the frame's slot first.
     code: Option<String>,
     #[serde(flatten)]
-    frame: Frame,
+    frame: Packet,
 }
 
 impl Replay {
@@ -51,19 +50,7 @@ impl Replay {
     }
 
     pub(super) fn send(&self, config: &Config, traffic: &mut Traffic) -> Result<()> {
-        let is_block = self.frame.sideband.block.is_some();
-        if is_block != config.hardware.takes_any_nr {
-            let cause = format!(
-                "the replayed frame is {}for the multiplexed NR core",
-                if is_block { "" } else { "not " }
-            );
-            return Err(config.refuse("hardware.architecture", cause));
-        }
-        if !config.hardware.is_programmable() && self.frame.sideband.pack() != 0 {
-            return Err(
-                config.refuse("hardware.slots", "the replayed frame is for a core with slots")
-            );
-        }
+        config.check_packet(&self.frame, "the replayed frame")?;
         if let Some(code) = &self.code {
             traffic.rewrite(self.frame.slot(), code)?;
             traffic.finish_rewrite();

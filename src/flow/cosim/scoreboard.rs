@@ -2,7 +2,7 @@
 
 use super::bench::{Event, OutputBeat};
 use crate::bits::{hex_string, number};
-use crate::flow::packet::{Expected, packet_id};
+use crate::flow::expected::{Expected, packet_id};
 use crate::{Config, Decoded};
 
 /// A packet that came out whole.

@@ -6,14 +6,14 @@ use super::bench::Script;
 use crate::code::construction::NR_MAX_LENGTH;
 use crate::code::nr::MAX_FRAME_BITS;
 use crate::code::{BlockSizes, Link};
-use crate::flow::packet::{Expected, Frame, packet_id};
+use crate::flow::expected::{Expected, packet_id};
 use crate::sim::channel::Transmitter;
-use crate::{Config, Golden, Result, Slot};
+use crate::{Config, Golden, Packet, Result, Slot};
 
 /// A frame with all that is needed to judge it and to replay it.
 #[derive(Clone)]
 pub(super) struct Case {
-    pub frame: Frame,
+    pub frame: Packet,
     pub expected: Expected,
     /// The code that was written into its slot, unless that is the config's.
     pub code: Option<String>,
@@ -55,7 +55,7 @@ impl<'a> Traffic<'a> {
         }
     }
 
-    pub fn send(&mut self, frame: Frame) {
+    pub fn send(&mut self, frame: Packet) {
         let loaded = self.slots.get(frame.slot()).and_then(Option::as_ref);
         let expected = Expected::of(self.config, loaded.map(|loaded| &loaded.model), &frame);
         let code = loaded.and_then(|loaded| loaded.code.clone());
@@ -64,7 +64,7 @@ impl<'a> Traffic<'a> {
 
     pub fn repeat(&mut self, case: Case) {
         self.script.beats(
-            &case.frame.beats(self.config),
+            &case.frame.beats(self.config.hardware.llrs_per_beat),
             true,
             packet_id(self.cases.len()),
             case.frame.sideband.pack(),
@@ -87,7 +87,7 @@ impl<'a> Traffic<'a> {
     }
 
     /// A noisy frame for one of the slots that hold a code.
-    pub fn noisy_frame(&mut self, transmitter: &mut Transmitter) -> Frame {
+    pub fn noisy_frame(&mut self, transmitter: &mut Transmitter) -> Packet {
         if self.slots.iter().all(Option::is_none) {
             self.finish_rewrite();
         }
@@ -96,15 +96,15 @@ impl<'a> Traffic<'a> {
         self.noisy_frame_for(slot, transmitter)
     }
 
-    fn noisy_frame_for(&self, slot: usize, transmitter: &mut Transmitter) -> Frame {
+    fn noisy_frame_for(&self, slot: usize, transmitter: &mut Transmitter) -> Packet {
         let config = self.slots[slot].as_ref().map_or(self.config, |loaded| &loaded.model.config);
-        Frame::new(config, slot, config.quantize(&transmitter.frame(&config.code).llrs))
+        transmitter.packet(config, slot)
     }
 
     /// About half the time, makes of a `sound` frame one that a core meets more rarely, or resets
     /// the core in its middle.
-    pub fn fault(&mut self, sound: &Frame) -> Option<Frame> {
-        let mut frame = sound.clone();
+    pub fn fault(&mut self, sound: &Packet) -> Option<Packet> {
+        let mut frame = Packet { sent: None, ..sound.clone() };
         let (rng, per_beat) = (&mut self.rng, self.config.hardware.llrs_per_beat);
         let (length, has_slots) = (frame.llrs.len(), self.config.hardware.slots > 0);
         let is_programmable = self.config.hardware.is_programmable();
@@ -141,19 +141,20 @@ impl<'a> Traffic<'a> {
             }
             _ => {}
         }
-        let is_changed = frame.beats(self.config) != sound.beats(self.config)
+        let is_changed = frame.beats(self.config.hardware.llrs_per_beat)
+            != sound.beats(self.config.hardware.llrs_per_beat)
             || frame.sideband != sound.sideband;
         self.faults += u64::from(is_changed);
         is_changed.then_some(frame)
     }
 
     /// Resets the core within a packet, or while it decodes the ones before.
-    fn reset_during(&mut self, frame: &Frame) {
+    fn reset_during(&mut self, frame: &Packet) {
         self.finish_rewrite();
         // Otherwise resets would wipe out nearly all frames of a deep pipeline.
         let in_flight = self.rng.random_range(1..12);
         self.script.command("await", &[self.cases.len().saturating_sub(in_flight)]);
-        let beats = frame.beats(self.config);
+        let beats = frame.beats(self.config.hardware.llrs_per_beat);
         let sent = self.rng.random_range(0..beats.len());
         self.script.beats(&beats[..sent], false, 0, frame.sideband.pack());
         let delay =

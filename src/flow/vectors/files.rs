@@ -8,17 +8,14 @@ use serde_json::json;
 use crate::bits::bit_string;
 use crate::files::store::{self, Draft, FileSet};
 use crate::flow::description::description;
-use crate::flow::packet::{Expected, Frame, for_sideband, model_of_block, packet_id};
+use crate::flow::expected::{Expected, model_for, packet_id};
 use crate::flow::testbench::{self, INPUT_FILE, OUTPUT_FILE, RowFormat};
 use crate::sim::channel::Transmitter;
-use crate::{Config, Core, Golden, Result};
+use crate::{Config, Core, Golden, Packet, Result};
 
 const FORMAT_VERSION: u64 = 1;
 pub(super) const STREAMED: [&str; 3] = [INPUT_FILE, OUTPUT_FILE, "frames.jsonl"];
 const MANIFEST: &str = "manifest.json";
-
-/// A frame, with the payload that was sent if that is known.
-pub(crate) type Sample = (Frame, Option<Vec<bool>>);
 
 /// Endless noisy frames: for the preloaded slots in turn, or with the `block_codes` in turn.
 pub(crate) fn noisy_samples(
@@ -26,16 +23,13 @@ pub(crate) fn noisy_samples(
     block_codes: &[Config],
     ebn0_db: f64,
     seed: u64,
-) -> impl Iterator<Item = Sample> + use<> {
+) -> impl Iterator<Item = Packet> + use<> {
     let mut transmitter = Transmitter::new(ebn0_db, seed);
     let codes: Vec<(usize, Config)> = match block_codes {
         [] => config.slot_configs().into_iter().enumerate().collect(),
         _ => block_codes.iter().map(|code| (0, code.clone())).collect(),
     };
-    codes.into_iter().cycle().map(move |(slot, config)| {
-        let sent = transmitter.packet(&config);
-        (Frame::new(&config, slot, config.quantize(&sent.llrs)), Some(sent.payload))
-    })
+    codes.into_iter().cycle().map(move |(slot, config)| transmitter.packet(&config, slot))
 }
 
 /// For the NR core's own tests: the config's code, and a short one of each other kind that fits.
@@ -89,7 +83,7 @@ impl Vectors<'_> {
         &self,
         set: &mut FileSet,
         folder: &Path,
-        samples: &mut dyn Iterator<Item = Result<Sample>>,
+        samples: &mut dyn Iterator<Item = Result<Packet>>,
         progress: &dyn Fn(u64),
     ) -> Result<Tally> {
         self.check_replaceable(folder)?;
@@ -98,10 +92,12 @@ impl Vectors<'_> {
         let models: Vec<Golden> = self.config.slot_configs().iter().map(Golden::new).collect();
         let (mut tally, format) = (Tally::default(), RowFormat::of(self.core));
         for sample in samples {
-            let (frame, sent) = sample?;
+            let frame = sample?;
             let (model, id) = (&models[frame.slot()], packet_id(tally.frames));
-            let (beats, expected) =
-                (frame.beats(self.config), Expected::of(self.config, Some(model), &frame));
+            let (beats, expected) = (
+                frame.beats(self.config.hardware.llrs_per_beat),
+                Expected::of(self.config, Some(model), &frame),
+            );
             inputs.write(format.input_rows(&beats, frame.sideband.pack(), id))?;
             outputs.write(format.output_rows(&expected.beats, expected.flags, id))?;
 
@@ -112,7 +108,7 @@ impl Vectors<'_> {
                 "slot": frame.sideband.slot,
                 "rnti": frame.sideband.rnti,
                 "llrs": frame.llrs,
-                "sent": sent.as_deref().map(bit_string),
+                "sent": frame.sent.as_deref().map(bit_string),
                 "payload": bit_string(&decoded.payload),
                 "crc_ok": decoded.crc_ok,
                 "retries": decoded.retries,
@@ -123,11 +119,10 @@ impl Vectors<'_> {
                 (line["block"], line["quality"]) = (json!(block), json!(decoded.quality));
             }
             if self.traced {
-                let own = frame.sideband.block.and_then(|block| model_of_block(self.config, block));
-                let model = own.as_ref().unwrap_or(model);
-                let (adjusted, mut trace) = (for_sideband(model, &frame.sideband), Vec::new());
+                let model = model_for(model, frame.sideband).expect("a legal code");
+                let mut trace = Vec::new();
                 for llrs in frame.llrs.chunks_exact(model.config.code.frame_length()) {
-                    adjusted.as_ref().unwrap_or(model).decode_frame(llrs, Some(&mut trace));
+                    model.decode_frame(llrs, Some(&mut trace));
                 }
                 line["passes"] = json!(trace);
             }

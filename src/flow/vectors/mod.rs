@@ -5,13 +5,12 @@ pub(super) mod files;
 use std::path::Path;
 
 pub use files::Tally;
-use files::{STREAMED, Sample, Vectors, noisy_samples};
+use files::{STREAMED, Vectors, noisy_samples};
 use serde_json::json;
 
-use super::packet::Frame;
-use super::stimulus::{Blocks, block_configs, check_noise, packets};
+use super::stimulus::{Blocks, Packets, block_configs, check_noise, first_packets, packets_of};
 use crate::files::store::{self, FileSet};
-use crate::{Code, Config, Core, Error, Result};
+use crate::{Code, Config, Core, Error, Packet, Result};
 
 /// Which frames to write. The defaults are the command's.
 #[derive(Clone, Debug)]
@@ -70,22 +69,24 @@ pub fn write_blocks(
     blocks: Blocks,
     input: Option<&Path>,
 ) -> Result<Tally> {
-    write_with_progress(config, settings, folder, Some((blocks, input)), &|_| {})
+    let mut packets = packets_of(config, blocks);
+    write_with_progress(config, settings, folder, Some((&mut packets, input)), &|_| {})
 }
 
-/// As [`write_blocks`] for `given` blocks, and otherwise as [`write()`]. `progress` gets the number
-/// of frames so far.
+/// Writes vectors of the `given` packets, which go into the files unchanged, or without any as
+/// [`write()`] does. The manifest names the file that they come from. `progress` gets the number of
+/// frames so far.
 pub fn write_with_progress(
     config: &Config,
     settings: &Settings,
     folder: &Path,
-    given: Option<(Blocks, Option<&Path>)>,
+    given: Option<(Packets, Option<&Path>)>,
     progress: &dyn Fn(u64),
 ) -> Result<Tally> {
     let Settings { frames, ebn0_db, seed, ref block_codes, trace } = *settings;
     check_noise(frames, ebn0_db)?;
     store::check_folder(folder)?;
-    let (origin, mut samples): (_, Box<dyn Iterator<Item = Result<Sample>>>) = match given {
+    let (origin, mut samples): (_, Box<dyn Iterator<Item = Result<Packet>>>) = match given {
         None => {
             let samples =
                 noisy_samples(config, &block_configs(config, block_codes)?, ebn0_db, seed);
@@ -95,16 +96,14 @@ pub fn write_with_progress(
         Some(_) if !block_codes.is_empty() => {
             return Err(Error::input("block_codes", "only noisy frames get them"));
         }
-        Some((blocks, input)) => {
+        Some((packets, input)) => {
             for (input, name) in
                 input.into_iter().flat_map(|input| STREAMED.map(|name| (input, name)))
             {
                 store::check_distinct(&[("--input", input), ("--out", &folder.join(name))])?;
             }
             let name = input.and_then(Path::file_name).map(|name| name.to_string_lossy());
-            let samples = packets(config, blocks, frames)?
-                .map(|llrs| Ok((Frame::new(config, 0, llrs?), None)));
-            (json!({ "input": name }), Box::new(samples))
+            (json!({ "input": name }), Box::new(first_packets(config, packets, frames)?))
         }
     };
     let (core, mut set) = (Core::new(config)?, FileSet::default());

@@ -1,9 +1,5 @@
 //! What travels on a core's two AXI4-Stream ports.
 
-use serde::{Deserialize, Serialize};
-
-use crate::bits::number;
-use crate::code::BlockSizes;
 use crate::rtl::hdl::{Expr, Module, Ports, ports, unit};
 
 pub(crate) const ID_BITS: usize = 8;
@@ -96,6 +92,13 @@ impl Beat {
     }
 }
 
+impl SidebandSignals {
+    pub fn blank() -> Self {
+        let [slot, rnti, no_retry] = [8, 16, 1].map(Expr::zeros);
+        Self { slot, rnti, no_retry }
+    }
+}
+
 impl BlockSignals {
     pub fn blank() -> Self {
         let [link, after_link, rnti, no_retry, after_retry, a, e] =
@@ -139,56 +142,5 @@ impl FrameStatus {
         let tuser = m.hold("flags", enable, &Flags { crc_ok, retried, ..self.flag.clone() }.pack());
         let tid = m.hold("id", enable, &self.id);
         (Beat { tdata, tvalid, tlast, tid, tuser }, m.hold("held", enable, &self.probe))
-    }
-}
-
-/// The value of `s_axis_tuser` for one frame.
-#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
-pub(crate) struct Sideband {
-    pub slot: u8,
-    pub rnti: u16,
-    #[serde(with = "zero_or_one")]
-    pub no_retry: bool,
-    /// For the NR core, in place of the slot.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub block: Option<BlockSizes>,
-}
-
-impl Sideband {
-    pub fn signals(&self) -> SidebandSignals {
-        SidebandSignals {
-            slot: Expr::constant(u8::BITS as usize, self.slot.into()),
-            rnti: Expr::constant(u16::BITS as usize, self.rnti.into()),
-            no_retry: Expr::flag(self.no_retry),
-        }
-    }
-
-    pub fn pack(&self) -> usize {
-        let SidebandSignals { rnti, no_retry, .. } = self.signals();
-        let of_block = |BlockSizes { link, a, e }| {
-            let [a, e] = [a, e].map(|size| Expr::constant(u16::BITS as usize, size.into()));
-            let link = Expr::constant(u8::BITS as usize, link.into()).resize(2);
-            BlockSignals { link, rnti, no_retry, a, e, ..BlockSignals::blank() }.pack()
-        };
-        let word = self.block.map_or(self.signals().pack(), of_block);
-        number(word.as_constant().expect("constant fields"))
-    }
-}
-
-/// Replay files have the flag as a number.
-mod zero_or_one {
-    use serde::de::Error;
-    use serde::{Deserialize, Deserializer, Serializer};
-
-    pub fn serialize<S: Serializer>(flag: &bool, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_u8(u8::from(*flag))
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<bool, D::Error> {
-        match u8::deserialize(deserializer)? {
-            0 => Ok(false),
-            1 => Ok(true),
-            other => Err(D::Error::custom(format!("no_retry is {other}, not 0 or 1"))),
-        }
     }
 }

@@ -4,7 +4,7 @@ use super::contents::{HeaderSignals, Map};
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Ports, mux, ports, unit};
 use crate::rtl::units::pick::pick;
-use crate::rtl::units::stream::{Beat, Sideband};
+use crate::rtl::units::stream::{Beat, SidebandSignals};
 
 ports! {
     /// What travels with a frame from the input to the output.
@@ -67,7 +67,7 @@ impl Serializer {
         let [held, active, complete, ready] =
             ["held", "active", "complete", "ready"].map(|name| m.declare(name, 1));
         let beat = m.hold("beat", &ready, &s_axis);
-        let sideband = m.wires("beat", &Sideband::default().signals().unpack(&beat.tuser));
+        let sideband = m.wires("beat", &SidebandSignals::blank().unpack(&beat.tuser));
         let starts = m.wire("starts", &held & !&active & bank_free);
         let word = m.wire("sealed_header", slot_header.when(&is_sealed));
         let found = m.wires("found", &map.header.decode(&word));

@@ -11,11 +11,12 @@ use super::spans::CHECK_PERIOD;
 use super::tables::OwnInstruction;
 use crate::Config;
 use crate::code::{BlockSizes, Code, Link, Role, nr};
+use crate::packet::Sideband;
 use crate::rtl::hdl::{Design, Expr, Face, Module, Ports, unit};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::dispatch::program::{Instruction, compile};
 use crate::rtl::multiplexed::input::intake::IntakeInputs;
-use crate::rtl::units::stream::{Beat, Sideband};
+use crate::rtl::units::stream::Beat;
 use crate::schedule::{Node, NodeKind, Schedule};
 
 const BENCH: &str = include_str!("../../../../testbenches/verilog/front_tb.v");
