@@ -83,3 +83,13 @@ pub(crate) fn whole_blocks(name: &str, count: usize, size: usize) -> Result<usiz
         false => Err(Error::input(name, format!("{count} are not whole blocks of {size}"))),
     }
 }
+
+/// The parts of one group after another. A group that is an error stands as that error.
+pub(crate) fn each_part<T>(
+    groups: impl Iterator<Item = Result<Vec<T>>>,
+) -> impl Iterator<Item = Result<T>> {
+    groups.flat_map(|group| match group {
+        Ok(parts) => parts.into_iter().map(Ok).collect(),
+        Err(error) => vec![Err(error)],
+    })
+}

@@ -107,11 +107,19 @@ class Config:
         given = self._checked_bytes("values", values)
         return self._decoded(given, *self._native.decode_bytes(_arrays.flat(given, np.int8)))
 
-    def trace(self, llrs: ArrayLike) -> list[list[dict[str, Any]]]:
-        """Every step of each pass over one block, as `polarflip vectors --trace` writes them."""
+    def trace(self, llrs: ArrayLike, *, as_bytes: bool = False) -> list[list[dict[str, Any]]]:
+        """Every step of each pass over one block, as `polarflip vectors --trace` writes them. With
+        `as_bytes`, the `llrs` are the core's bytes already."""
+        return list(self._traced(llrs, as_bytes)["passes"])
+
+    def trace_results(self, llrs: ArrayLike, *, as_bytes: bool = False) -> list[dict[str, Any]]:
+        """How each pass of `trace` ended: its paths with their CRCs, and the plan of the retry."""
+        return list(self._traced(llrs, as_bytes)["results"])
+
+    def _traced(self, llrs: ArrayLike, as_bytes: bool) -> dict[str, Any]:
         if np.ndim(llrs) != 1:
             raise ValueError(f"llrs has shape {np.shape(llrs)}, but a trace is of one block")
-        return list(json.loads(self._native.trace(self._core_bytes(llrs, as_bytes=False))))
+        return dict(json.loads(self._native.trace(self._core_bytes(llrs, as_bytes, depth=2))))
 
     def simulate(
         self,
@@ -166,10 +174,14 @@ class Config:
         block_codes: Sequence[Mapping[str, Any]] = (),
         trace: bool = False,
         as_bytes: bool = False,
+        corners: bool = False,
+        encoder: bool = False,
     ) -> VectorCounts:
         """Writes golden vectors of your `llrs`, or else of noisy frames, by default 100. With
-        `as_bytes`, the `llrs` are the core's bytes already, and reach it unchanged."""
-        asked = {**_stimulus(frames, ebn0_db, seed, block_codes), "trace": trace}
+        `as_bytes`, the `llrs` are the core's bytes already, and reach it unchanged. `corners`
+        writes the directed set instead, and `encoder` the vectors of the encoder core."""
+        asked = _stimulus(frames, ebn0_db, seed, block_codes)
+        asked.update(trace=trace, corners=corners, encoder=encoder)
         flat = None if llrs is None else self._core_bytes(llrs, as_bytes)
         counts, doubts = self._native.vectors(folder, flat, asked)
         _warn(doubts)
@@ -202,13 +214,14 @@ class Config:
         mismatch = report.pop("first_mismatch")
         return CosimReport(**report, first_mismatch=mismatch and Mismatch(**mismatch))
 
-    def _core_bytes(self, llrs: ArrayLike, as_bytes: bool) -> NDArray[np.int8]:
-        """The bytes that the core gets for `llrs`, one block after another."""
+    def _core_bytes(self, llrs: ArrayLike, as_bytes: bool, depth: int = 1) -> NDArray[np.int8]:
+        """The bytes that the core gets for `llrs`, one block after another. A warning points at
+        the user's call, which is `depth` methods above this one."""
         if as_bytes:
             return _arrays.flat(self._checked_bytes("llrs", llrs), np.int8)
         given = _arrays.blocks("llrs", llrs, self.code.e)
         _arrays.refuse_nan("llrs", given)
-        _warn(self._doubts(given, "fixed"), stacklevel=4)
+        _warn(self._doubts(given, "fixed"), stacklevel=3 + depth)
         return self._native.quantize(_arrays.flat(given, np.float64))
 
     def _checked_bytes(self, name: str, values: ArrayLike) -> NDArray[Any]:

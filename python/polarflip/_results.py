@@ -76,6 +76,12 @@ class VectorCounts:
     rescued: int
     input_beats: int
     output_beats: int
+    miscorrected: int | None = None
+    """Retried packets that passed their CRC with a wrong payload, if the sent ones are known."""
+    classes: dict[str, int] = field(default_factory=dict, hash=False)
+    """For the directed set, the number of packets of each class."""
+    missing_classes: list[str] = field(default_factory=list, hash=False)
+    """The classes of which the search has found no packet."""
 
 
 @dataclass(frozen=True)
@@ -108,6 +114,7 @@ class CosimReport:
     cycles_per_frame: float | None
     total_cycles: int
     first_mismatch: Mismatch | None
+    miscorrected: int | None = None
 
     def __bool__(self) -> bool:
         return self.mismatches == 0

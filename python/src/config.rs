@@ -6,9 +6,8 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use polarflip::capture::warning_for;
 use polarflip::cosim::{Stimulus, cosimulate_on};
 use polarflip::sim::simulate;
-use polarflip::{
-    Arithmetic, Batch, BatchDecoder, Packet, Packets, code_description, package, vectors,
-};
+use polarflip::vectors::Source;
+use polarflip::{Arithmetic, Batch, BatchDecoder, Packet, code_description, package, vectors};
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -165,7 +164,7 @@ impl Config {
 
     fn trace(&self, py: Python, bytes: PyReadonlyArray1<i8>) -> PyResult<String> {
         let bytes = bytes.as_slice()?;
-        unlocked(py, || Ok(json!(self.fixed.golden().trace(bytes)?).to_string()))
+        unlocked(py, || Ok(self.fixed.golden().trace_as_json(bytes)?.to_string()))
     }
 
     /// Returns the curves, and the warnings that the config alone has not had.
@@ -201,8 +200,15 @@ impl Config {
             (self.config(), bytes.as_ref().map(|bytes| bytes.as_slice()).transpose()?);
         let tally = unlocked(py, || {
             let mut packets = bytes.map(|bytes| self.packets(bytes));
-            let given = packets.as_mut().map(|own| (own as Packets, None));
-            vectors::write_with_progress(config, &asked.settings(config)?, &folder, given, &|_| {})
+            let source = packets.as_mut().map_or(Source::Settings, |own| Source::Packets(own));
+            vectors::write_with_progress(
+                config,
+                &asked.settings(config)?,
+                &folder,
+                source,
+                None,
+                &|_| {},
+            )
         })?;
         Ok((json!(tally).to_string(), tally.warnings))
     }

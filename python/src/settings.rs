@@ -69,6 +69,8 @@ pub struct Vectors {
     seed: u64,
     block_codes: Vec<String>,
     trace: bool,
+    corners: bool,
+    encoder: bool,
 }
 
 impl Vectors {
@@ -76,7 +78,8 @@ impl Vectors {
         let mut settings = vectors::Settings::default();
         (settings.frames, settings.ebn0_db, settings.seed) = (self.frames, self.ebn0_db, self.seed);
         settings.block_codes = block_codes(config, &self.block_codes)?;
-        settings.trace = self.trace;
+        (settings.trace, settings.corners, settings.encoder) =
+            (self.trace, self.corners, self.encoder);
         Ok(settings)
     }
 }

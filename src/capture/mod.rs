@@ -15,6 +15,7 @@ use levels::{Origin, SAMPLE_BLOCKS};
 pub use payloads::Payloads;
 
 use crate::config::Conventions;
+use crate::error::each_part;
 use crate::files::input::Input;
 use crate::files::read::{Content, Frames, Request};
 pub use crate::files::read::{Encoding, Format, Layout, Options, Padding};
@@ -164,11 +165,7 @@ impl Capture {
             };
             self.config.packets(&bytes).map(Some)
         };
-        let blocks = std::iter::from_fn(move || next_block().transpose());
-        blocks.flat_map(|packets: Result<Vec<Packet>>| match packets {
-            Ok(packets) => packets.into_iter().map(Ok).collect(),
-            Err(error) => vec![Err(error)],
-        })
+        each_part(std::iter::from_fn(move || next_block().transpose()))
     }
 
     /// The next packet, if the file is one that polarflip has written for a core.

@@ -187,6 +187,7 @@ fn summary(report: &Report) -> String {
         ("frames", Some(report.frames.to_string())),
         ("retried", Some(report.retried.to_string())),
         ("rescued", Some(report.rescued.to_string())),
+        ("miscorrected", report.miscorrected.and_then(count)),
         ("failed their CRC", count(report.failed)),
         ("faults applied", count(report.faults)),
         ("random codes", count(report.codes)),

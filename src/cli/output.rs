@@ -67,10 +67,15 @@ impl Bar {
         self.bar.set_message(message);
         self.bar.set_position((fraction.min(1.0) * BAR_STEPS as f64) as u64);
     }
+
+    /// Takes the bar off the terminal, so that other lines can follow.
+    pub fn clear(&self) {
+        self.bar.finish_and_clear();
+    }
 }
 
 impl Drop for Bar {
     fn drop(&mut self) {
-        self.bar.finish_and_clear();
+        self.clear();
     }
 }

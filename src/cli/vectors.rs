@@ -9,11 +9,10 @@ use super::block_codes::BlockCodes;
 use super::config_args::ConfigArgs;
 use super::input_args::{InputArgs, report, warn_if_short};
 use super::outcome::Outcome;
-use super::output::{Bar, print, warn};
+use super::output::{Bar, note, print, warn};
 use super::ranges;
-use crate::capture::Capture;
-use crate::vectors::{self, Settings};
-use crate::{Arithmetic, Packets, Result};
+use crate::vectors::{self, Settings, Source, Tally};
+use crate::{Arithmetic, Result};
 
 /// Writes golden vectors, and a Verilog testbench that checks the core against them
 #[derive(Args)]
@@ -24,7 +23,7 @@ pub(super) struct Vectors {
     /// The folder to write to
     #[arg(long, value_name = "DIR", default_value = "vectors")]
     out: PathBuf,
-    /// The number of frames [default: 100, or all of --input]
+    /// The number of frames; with --corners, the least number [default: 100, or all of --input]
     #[arg(long, value_parser = ranges::count)]
     frames: Option<u64>,
     /// Their Eb/N0 in dB
@@ -35,6 +34,12 @@ pub(super) struct Vectors {
     seed: u64,
     #[command(flatten)]
     blocks: BlockCodes,
+    /// Writes the directed set: frames that each test a corner, such as a saturation or a tie
+    #[arg(long, conflicts_with_all = ["input", "ebn0", "code"])]
+    corners: bool,
+    /// Writes vectors for the encoder core; --input then has payloads
+    #[arg(long, conflicts_with_all = ["ebn0", "code", "trace"])]
+    encoder: bool,
     /// Adds the LLRs, candidates and metrics of every step to frames.jsonl
     #[arg(long)]
     trace: bool,
@@ -48,33 +53,55 @@ impl Vectors {
         let mut settings = Settings::default();
         (settings.frames, settings.ebn0_db, settings.seed) = (self.frames, self.ebn0, self.seed);
         (settings.block_codes, settings.trace) = (self.blocks.codes(&config)?, self.trace);
-        let (mut capture, bar) = (self.input.llrs_if_given(&config)?, Bar::new(true));
+        (settings.corners, settings.encoder) = (self.corners, self.encoder);
+        let (input, bar) = (self.input.input.as_deref(), Bar::new(true));
         // The length of a file is not known until it ends.
-        let total = if capture.is_some() { self.frames } else { Some(settings.noisy_frames()) };
+        let total =
+            self.frames.or((input.is_none() && !self.corners).then(|| settings.noisy_frames()));
         let progress = |done: u64| {
             bar.show(
                 total.map_or(0.0, |total| done as f64 / total as f64),
                 format!("{done} frames"),
             )
         };
-        let mut packets = capture.as_mut().map(Capture::packets);
-        let given = packets.as_mut().map(|own| (own as Packets, self.input.input.as_deref()));
-        let tally = vectors::write_with_progress(&config, &settings, &self.out, given, &progress)?;
-        drop((bar, packets));
-        if let Some(capture) = &capture {
-            report(capture, Arithmetic::Fixed, None);
-            warn_if_short(self.frames, tally.frames as u64);
-        }
-        warn(&tally.warnings);
-        if self.config.json {
-            print(json!(tally))?;
+        let write = |source: Source| {
+            let tally = vectors::write_with_progress(
+                &config, &settings, &self.out, source, input, &progress,
+            );
+            bar.clear();
+            tally
+        };
+        let tally = if self.encoder && input.is_some() {
+            let mut payloads = self.input.payloads(&config)?;
+            let tally = write(Source::Payloads(&mut payloads))?;
+            note(payloads.note());
+            warn(payloads.warning().as_slice());
+            tally
+        } else if let Some(mut capture) = self.input.llrs_if_given(&config)? {
+            let tally = write(Source::Packets(&mut capture.packets()))?;
+            report(&capture, Arithmetic::Fixed, None);
+            tally
         } else {
-            let (frames, folder) = (tally.frames, self.out.display());
-            print(format!(
-                "wrote {frames} frames to {folder}: {} retried, {} rescued",
-                tally.retried, tally.rescued
-            ))?;
-        }
+            write(Source::Settings)?
+        };
+        warn_if_short(self.frames, tally.frames as u64);
+        warn(&tally.warnings);
+        print(if self.config.json { json!(tally).to_string() } else { self.summary(&tally) })?;
         Ok(Outcome::Success)
+    }
+
+    fn summary(&self, tally: &Tally) -> String {
+        let mut summary = format!("wrote {} frames to {}", tally.frames, self.out.display());
+        if !self.encoder {
+            summary += &format!(": {} retried, {} rescued", tally.retried, tally.rescued);
+        }
+        if let Some(wrong) = tally.miscorrected.filter(|&wrong| wrong > 0) {
+            summary += &format!(", {wrong} miscorrected");
+        }
+        summary.extend(tally.classes.iter().map(|(class, count)| format!("\n{count:5} {class}")));
+        if !tally.missing_classes.is_empty() {
+            summary += &format!("\nfound no frame of: {}", tally.missing_classes.join(", "));
+        }
+        summary
     }
 }

@@ -48,10 +48,15 @@ impl Code {
     /// The vector u, which unless the code is systematic is the placed word itself.
     pub(crate) fn transform_input(&self, payload: &[bool]) -> Vec<bool> {
         let mut word = self.placed(payload);
-        if self.systematic {
-            self.transform_and_clear(&mut word);
-        }
+        self.make_input(&mut word);
         word
+    }
+
+    /// Turns a placed `word` into the vector u.
+    pub(crate) fn make_input(&self, word: &mut [bool]) {
+        if self.systematic {
+            self.transform_and_clear(word);
+        }
     }
 
     /// Each syndrome bit with the position that settles it, in an order in which to encode them.

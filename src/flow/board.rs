@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::expected::{Expected, packet_id, patience};
+use super::stimulus::noisy_packets;
 use super::synth::{Target, netlist};
 use super::template::plain;
 use super::tools::{ECPPACK, ICARUS, ICARUS_RUNNER, NEXTPNR_ECP5, Workspace};
-use super::vectors::files::{noisy_samples, sample_codes};
 use crate::error::check_within;
 use crate::files::store::{Draft, FileSet};
 use crate::rtl::selftest;
@@ -31,7 +31,7 @@ impl SelfTest {
         let models: Vec<Golden> = config.slot_configs().iter().map(Golden::new).collect();
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
         for (index, frame) in
-            noisy_samples(config, &sample_codes(config), EBN0_DB, seed).take(frames).enumerate()
+            noisy_packets(config, &sample_codes(config), EBN0_DB, seed).take(frames).enumerate()
         {
             let (id, mut expected) =
                 (packet_id(index), Expected::of(config, Some(&models[frame.slot()]), &frame));
@@ -100,4 +100,13 @@ impl SelfTest {
         bitstream.copy_from(&workspace.path("board.bit"))?;
         bitstream.commit().map(|()| name)
     }
+}
+
+/// The codes of the NR core's self-test: the config's code, and a short one of each other kind that fits.
+fn sample_codes(config: &Config) -> Vec<Config> {
+    let others = ["nr=dci,k=40,e=108,rnti=4660", "nr=uci,k=16,e=54", "nr=pbch,e=200"];
+    let others = others.iter().filter_map(|keys| config.with_code(keys).ok());
+    let fits =
+        |other: &Config| config.hardware.takes_any_nr && other.code.n() <= config.hardware.max_n;
+    std::iter::once(config.clone()).chain(others).filter(fits).collect()
 }

@@ -32,6 +32,16 @@ impl Expected {
     /// `model` is that of the packet's slot, or `None` if the slot holds no code. A block for the
     /// NR core names its own code.
     pub fn of(config: &Config, model: Option<&Golden>, packet: &Packet) -> Self {
+        Self::decoded_by(config, model, packet, Golden::decode_frame)
+    }
+
+    /// As [`of`](Self::of), where `decode` decodes each frame of the packet with the model for it.
+    pub fn decoded_by(
+        config: &Config,
+        model: Option<&Golden>,
+        packet: &Packet,
+        mut decode: impl FnMut(&Golden, &[i8]) -> Decoded,
+    ) -> Self {
         let (width, per_beat) = (config.hardware.bits_per_beat, config.hardware.llrs_per_beat);
         let refused = |bits: usize, flags: usize| Self {
             beats: beats(&vec![false; bits], width),
@@ -48,16 +58,31 @@ impl Expected {
         }
         let mut llrs = packet.llrs.clone();
         llrs.resize(length, 0);
-        let (decoded, quality) = match is_block {
-            true => {
-                let decoded = model.decode(&llrs).expect("a whole block");
-                let quality = usize::from(decoded.quality);
-                (decoded, quality)
-            }
-            false => (model.decode_frame(&llrs, None), 0),
-        };
+        let code = &model.config.code;
+        let frames = llrs.chunks_exact(code.frame_length()).map(|frame| decode(&model, frame));
+        let decoded = frames.reduce(|first, second| first.joined(second, code)).expect("a frame");
+        let quality = if is_block { usize::from(decoded.quality) } else { 0 };
         let flags = decoded.flags() | quality << QUALITY_BITS;
         Self { beats: beats(&decoded.payload, width), flags, decoded: Some(decoded) }
+    }
+
+    /// The model has made more than one pass.
+    pub fn is_retried(&self) -> bool {
+        self.decoded.as_ref().is_some_and(|decoded| decoded.retries > 0)
+    }
+
+    /// Counts what a retry has made of the `packet`, if there was one and it passed its CRC. A payload
+    /// that is known to differ from the one that was sent counts as `miscorrected`, and any other as
+    /// `rescued`. `miscorrected` stays `None` until some packet's sent payload is known.
+    pub fn count_rescue(&self, packet: &Packet, rescued: &mut u64, miscorrected: &mut Option<u64>) {
+        let passed = self.decoded.as_ref().filter(|decoded| decoded.retries > 0 && decoded.crc_ok);
+        let is_wrong = passed
+            .zip(packet.sent.as_ref())
+            .is_some_and(|(decoded, sent)| decoded.payload != *sent);
+        *rescued += u64::from(passed.is_some() && !is_wrong);
+        if packet.sent.is_some() {
+            *miscorrected.get_or_insert(0) += u64::from(is_wrong);
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! What cosimulation and vectors share in choosing their frames.
 
-use crate::error::check_within;
+use crate::error::{check_within, each_part};
+use crate::sim::channel::Transmitter;
 use crate::{Code, Config, Error, Packet, Result};
 
 /// Blocks of `e` natural-log LLRs, such as a [`Capture`](crate::capture::Capture) gives.
@@ -14,24 +15,31 @@ pub(super) fn packets_of(config: &Config, blocks: Blocks) -> impl Iterator<Item 
     let of_block = |(index, llrs): (usize, Result<Vec<f64>>)| {
         let llrs = llrs?;
         config.code.check_llrs(index, &llrs)?;
-        Ok(config.packets(&config.quantize(&llrs))?.into_iter().map(Ok).collect())
+        config.packets(&config.quantize(&llrs))
     };
-    let packets = blocks.enumerate().map(of_block);
-    packets.flat_map(|packets| packets.unwrap_or_else(|error| vec![Err(error)]))
+    each_part(blocks.enumerate().map(of_block))
 }
 
-/// All the `packets`, or at `most` so many. It is an error if there are none.
+/// All the `packets`, or at `most` so many. Each must suit the config's core.
 pub(super) fn first_packets(
     config: &Config,
     packets: Packets,
     most: Option<u64>,
 ) -> Result<impl Iterator<Item = Result<Packet>>> {
     let checked = |packet: Packet| config.check_packet(&packet, "a packet").map(|()| packet);
-    let packets = packets.map(move |packet| packet.and_then(checked));
-    let mut packets = packets.take(most.map_or(usize::MAX, |most| most as usize)).peekable();
-    match packets.peek() {
-        Some(_) => Ok(packets),
-        None => Err(Error::input("blocks", "there are none")),
+    first_items("blocks", packets.map(move |packet| packet.and_then(checked)), most)
+}
+
+/// All the `items`, or at `most` so many. If there are none, the error has this `name`.
+pub(super) fn first_items<T>(
+    name: &str,
+    items: impl Iterator<Item = Result<T>>,
+    most: Option<u64>,
+) -> Result<impl Iterator<Item = Result<T>>> {
+    let mut items = items.take(most.map_or(usize::MAX, |most| most as usize)).peekable();
+    match items.peek() {
+        Some(_) => Ok(items),
+        None => Err(Error::input(name, "there are none")),
     }
 }
 
@@ -56,4 +64,19 @@ pub(super) fn block_configs(config: &Config, codes: &[Code]) -> Result<Vec<Confi
         Err(Error::input(format!("a block of the code {code}"), cause))
     };
     codes.iter().map(for_code).collect()
+}
+
+/// Endless noisy frames: for the preloaded slots in turn, or with the `block_codes` in turn.
+pub(super) fn noisy_packets(
+    config: &Config,
+    block_codes: &[Config],
+    ebn0_db: f64,
+    seed: u64,
+) -> impl Iterator<Item = Packet> + use<> {
+    let mut transmitter = Transmitter::new(ebn0_db, seed);
+    let codes: Vec<(usize, Config)> = match block_codes {
+        [] => config.slot_configs().into_iter().enumerate().collect(),
+        _ => block_codes.iter().map(|code| (0, code.clone())).collect(),
+    };
+    codes.into_iter().cycle().map(move |(slot, config)| transmitter.packet(&config, slot))
 }

@@ -1,15 +1,13 @@
 //! The plain Verilog testbench, and the two files of beats that it reads.
 
+use std::ops::Range;
 use std::path::Path;
 
-use rand::prelude::*;
-
 use super::defines::defines;
-use super::expected::{packet_id, patience};
+use super::expected::patience;
 use super::template::plain;
 use crate::bits::hex_string;
 use crate::files::store::FileSet;
-use crate::packet::beats;
 use crate::rtl::hdl::Expr;
 use crate::{Config, Core};
 
@@ -49,27 +47,66 @@ pub(super) fn remove_others(set: &mut FileSet, folder: &Path, core: &Core) -> Ve
     warnings
 }
 
-/// For files of this many beats.
+/// A packet that the testbench makes of the files' rows, and sends after them.
+pub(super) struct AddedPacket {
+    /// What is special about it, for a comment.
+    pub purpose: String,
+    /// The rows of `input.hex` with its data. They wrap round at the end of that file.
+    pub input_rows: Range<usize>,
+    pub user: usize,
+    /// The first row of `expected.hex` with the data that must come back, or `None` for zeros.
+    pub output_row: Option<usize>,
+    pub output_beats: usize,
+    pub flags: usize,
+}
+
+/// What the testbench sends after the files.
+#[derive(Default)]
+pub(super) struct Faults {
+    pub undisturbed: Vec<AddedPacket>,
+    /// The last packets, among which the core is reset.
+    pub among_resets: Vec<AddedPacket>,
+}
+
+/// The number of times that the testbench resets a busy core.
+pub(super) const RESETS: usize = 4;
+
+/// The testbench for files with these numbers of input and output `beats`.
 pub(super) fn testbench(
     config: &Config,
     core: &Core,
-    input_beats: usize,
-    output_beats: usize,
+    beats: [usize; 2],
+    faults: &Faults,
 ) -> String {
-    let macros = format!(
-        "{}`define BENCH {}_tb\n`define IN_BEATS {input_beats}\n\
-         `define OUT_BEATS {output_beats}\n`define PATIENCE {}\n",
-        defines(core),
-        core.name(),
-        patience(config, core)
-    );
+    let added = || faults.undisturbed.iter().chain(&faults.among_resets);
+    let numbers = [
+        ("IN_BEATS", beats[0]),
+        ("OUT_BEATS", beats[1]),
+        ("FAULT_IN_BEATS", added().map(|packet| packet.input_rows.len()).sum()),
+        ("FAULT_OUT_BEATS", added().map(|packet| packet.output_beats).sum()),
+        ("BEATS_BEFORE_RESETS", faults.undisturbed.iter().map(|packet| packet.output_beats).sum()),
+        ("RESETS", RESETS),
+        ("IDLE_LATENCY", core.worst_cycles() + 8),
+        ("PATIENCE", patience(config, core)),
+    ];
+    let numbers = numbers.map(|(name, value)| format!("`define {name} {value}\n")).concat();
+    let macros = format!("{}`define BENCH {}_tb\n{numbers}", defines(core), core.name());
+    let format = RowFormat::of(core);
+    let call = |packet: &AddedPacket| {
+        let AddedPacket { purpose, input_rows, user, output_row, output_beats, flags } = packet;
+        format!(
+            "      add_packet({}, {}, {}'h{user:x}, {}, {output_beats}, {}'h{flags:x});  // {purpose}\n",
+            input_rows.start,
+            input_rows.len(),
+            format.input_user,
+            output_row.map_or(-1, |row| row as i64),
+            format.output_user,
+        )
+    };
+    let bench = plain(TESTBENCH).replace("@FAULTS@\n", &added().map(call).collect::<String>());
     // The macros must not leak into the files that are compiled after this one.
     let undefine = |line: &str| Some(format!("`undef {}\n", line.split(' ').nth(1)?));
-    format!(
-        "{macros}{}{}",
-        plain(TESTBENCH),
-        macros.lines().filter_map(undefine).collect::<String>()
-    )
+    format!("{macros}{bench}{}", macros.lines().filter_map(undefine).collect::<String>())
 }
 
 /// The bits of `tuser` in a row of each file.
@@ -104,26 +141,4 @@ fn rows(beats: &[Vec<bool>], prefix: &str) -> String {
         format!("{prefix}{}{}\n", u8::from(index + 1 == beats.len()), hex_string(beat))
     };
     beats.iter().enumerate().map(row).collect()
-}
-
-/// The encoder's testbench with random payloads and their codewords: each file's name and text.
-pub(super) fn encoder_files(
-    config: &Config,
-    encoder: &Core,
-    frames: usize,
-    seed: u64,
-) -> [(String, String); 3] {
-    let (code, hardware, mut rng) = (&config.code, &config.hardware, StdRng::seed_from_u64(seed));
-    let (mut inputs, mut outputs, format) = (String::new(), String::new(), RowFormat::of(encoder));
-    for id in (0..frames).map(packet_id) {
-        let payload: Vec<bool> = (0..code.frame_payload()).map(|_| rng.random()).collect();
-        inputs += &format.input_rows(&beats(&payload, hardware.bits_per_beat), 0, id);
-        outputs += &format.output_rows(
-            &beats(&code.encode_frame(&payload), hardware.llrs_per_beat),
-            0,
-            id,
-        );
-    }
-    let bench = testbench(config, encoder, inputs.lines().count(), outputs.lines().count());
-    [(file_name(encoder), bench), (INPUT_FILE.into(), inputs), (OUTPUT_FILE.into(), outputs)]
 }

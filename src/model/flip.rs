@@ -1,6 +1,7 @@
 //! Plans the retries from what the first pass discarded. Every software decoder uses this.
 
 use super::sorter::{Candidate, History, Pruning, Sorter};
+use super::ties::{Tie, Ties};
 use crate::config::{ALPHA_STEPS, CriticalOrder, Decoder, Retry};
 use crate::schedule::Split;
 
@@ -19,11 +20,12 @@ pub(crate) struct Planner {
     pub decoder: Decoder,
     pub splits: Vec<Split>,
     pub form: Confidence,
+    pub ties: Ties,
 }
 
 impl Planner {
     pub fn sorter(&self, pruning: Pruning) -> Sorter {
-        Sorter::new(self.decoder.list, self.splits.len(), pruning)
+        Sorter::new(self.decoder.list, self.splits.len(), pruning, self.ties)
     }
 
     fn confidence(&self, history: &History, split: usize, alpha: f64) -> f64 {
@@ -38,7 +40,7 @@ impl Planner {
     }
 
     /// The splits from `first` on that may be flipped, each with a score: the lower, the sooner.
-    fn scored(&self, history: &History, first: usize, alpha: f64) -> Vec<(f64, usize)> {
+    pub fn scored(&self, history: &History, first: usize, alpha: f64) -> Vec<(f64, usize)> {
         let score = |split: usize| match (self.decoder.retry, self.decoder.critical_order) {
             (Retry::Critical, CriticalOrder::Code) => self.splits[split].critical,
             (Retry::Critical, CriticalOrder::Frame) => {
@@ -54,33 +56,71 @@ impl Planner {
                 _,
             ) => Some(self.confidence(history, split, alpha)),
         };
-        (first..history.splits())
+        let mut scored: Vec<(f64, usize)> = (first..history.splits())
             .filter(|&split| self.splits[split].prunes)
             .filter_map(|split| Some((score(split)?, split)))
-            .collect()
+            .collect();
+        self.ties.arrange(Tie::Score, &mut scored);
+        scored
+    }
+
+    /// Each ranking that the first retry is chosen from, as the score of every split in it. The lower
+    /// a split's score, the sooner a retry begins there.
+    pub fn doubts(&self, history: &History) -> Vec<Vec<(f64, usize)>> {
+        let of_best_discard = |(split, own): (usize, &Split)| {
+            Some((history.discards(split).first()?.metric + own.guide_bias, split))
+        };
+        match self.decoder.retry {
+            Retry::Single | Retry::Votes | Retry::Critical => {
+                self.decoder.alpha.iter().map(|&alpha| self.scored(history, 0, alpha)).collect()
+            }
+            Retry::Guided => {
+                vec![self.splits.iter().enumerate().filter_map(of_best_discard).collect()]
+            }
+            Retry::None | Retry::Genie | Retry::List => Vec::new(),
+        }
     }
 
     /// The least confident splits. Of equals, the earlier is first.
-    fn ranked(&self, history: &History, alpha: f64) -> Vec<usize> {
+    pub fn ranked(&self, history: &History, alpha: f64) -> Vec<usize> {
         let mut scored = self.scored(history, 0, alpha);
         scored.sort_by(|a, b| a.0.total_cmp(&b.0));
         scored.iter().take(self.decoder.ranked_depth()).map(|&(_, split)| split).collect()
     }
 
     /// The best discards by rising score. Of equals, the one discarded first is first.
-    fn guides(&self, history: &History) -> Vec<Vec<bool>> {
-        let mut scored: Vec<(f64, usize, &Candidate)> = Vec::new();
-        for (index, split) in self.splits.iter().enumerate() {
-            scored.extend(
-                history
-                    .discards(index)
-                    .iter()
-                    .map(|discard| (discard.metric + split.guide_bias, index, discard)),
-            );
+    pub fn guides(&self, history: &History) -> Vec<Guide> {
+        let mut guides = Vec::new();
+        for (split, Split { guide_bias, .. }) in self.splits.iter().enumerate() {
+            let guide = |(rank, discard): (usize, &Candidate)| Guide {
+                split,
+                rank,
+                score: discard.metric + guide_bias,
+            };
+            guides.extend(history.discards(split).iter().enumerate().map(guide));
         }
-        scored.sort_by(|a, b| a.0.total_cmp(&b.0));
-        scored.truncate(self.decoder.attempts * self.decoder.list);
-        scored.iter().map(|&(_, split, discard)| history.choices(split, *discard)).collect()
+        self.ties.arrange(Tie::Score, &mut guides);
+        guides.sort_by(|a, b| a.score.total_cmp(&b.score));
+        guides.truncate(self.decoder.attempts * self.decoder.list);
+        guides
+    }
+}
+
+/// A discard of the first pass, toward which the guided retry steers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Guide {
+    /// The split that discarded it.
+    pub split: usize,
+    /// Its rank among the discards of that split.
+    pub rank: usize,
+    /// Its metric, plus the split's bias.
+    pub score: f64,
+}
+
+impl Guide {
+    /// The choice at each split that leads to it.
+    pub fn choices(self, history: &History) -> Vec<bool> {
+        history.choices(self.split, history.discards(self.split)[self.rank])
     }
 }
 
@@ -110,15 +150,17 @@ impl<'a> Retries<'a> {
             Retry::Votes => {
                 let [first, second] =
                     [0, 1].map(|vote| planner.ranked(first_pass, decoder.alpha[vote]));
-                vote(&first, &second).into_iter().map(shift).collect()
+                vote(&first, &second, planner.ties).into_iter().map(shift).collect()
             }
             Retry::Guided => planner
                 .guides(first_pass)
                 .chunks(decoder.list)
-                .map(|guides| Pruning::Guided(guides.to_vec()))
+                .map(|guides| {
+                    Pruning::Guided(guides.iter().map(|guide| guide.choices(first_pass)).collect())
+                })
                 .collect(),
             Retry::Genie => {
-                sent.and_then(|sent| lost_at(first_pass, sent)).map(shift).into_iter().collect()
+                sent.and_then(|sent| first_pass.lost_at(sent)).map(shift).into_iter().collect()
             }
         };
         retries.queue = in_order.into_iter().map(|pruning| (0.0, pruning)).collect();
@@ -158,34 +200,21 @@ fn log_likelihood(candidates: &[Candidate]) -> f64 {
 
 /// Algorithm 1, carried on past its first answer: the first list, in the order in which its
 /// members come to be in the heads of both lists. Those that never do come last.
-fn vote(first: &[usize], second: &[usize]) -> Vec<usize> {
+fn vote(first: &[usize], second: &[usize], ties: Ties) -> Vec<usize> {
     let common_at = |(rank, split): &(usize, usize)| {
         second.iter().position(|other| other == split).map_or(usize::MAX, |other| other.max(*rank))
     };
     let mut order: Vec<(usize, usize)> = first.iter().copied().enumerate().collect();
+    ties.arrange(Tie::Vote, &mut order);
     order.sort_by_key(common_at);
     order.into_iter().map(|(_, split)| split).collect()
 }
 
-/// The split that discarded the path with these choices.
-fn lost_at(history: &History, choices: &[bool]) -> Option<usize> {
-    let mut place = 0;
-    for (split, &choice) in choices.iter().enumerate() {
-        match history
-            .survivors(split)
-            .iter()
-            .position(|path| (path.parent, path.choice) == (place, choice))
-        {
-            Some(next) => place = next,
-            None => return Some(split),
-        }
-    }
-    None
-}
-
 #[cfg(test)]
 mod tests {
-    use super::vote;
+    fn vote(first: &[usize], second: &[usize]) -> Vec<usize> {
+        super::vote(first, second, super::Ties::default())
+    }
 
     #[test]
     fn the_first_common_member_wins() {

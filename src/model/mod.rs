@@ -8,6 +8,7 @@ pub(crate) mod flip;
 pub(crate) mod golden;
 pub(crate) mod reference;
 pub(crate) mod sorter;
+pub(crate) mod ties;
 
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ pub use arithmetic::Arithmetic;
 use fit::Fit;
 use flip::{Planner, Retries};
 use sorter::{Pruning, Sorter};
+use ties::{Tie, Ties};
 
 use crate::{Code, Config, Result, interrupt};
 
@@ -44,6 +46,19 @@ impl Decoded {
         flags_of(self.crc_ok, self.retries).into()
     }
 
+    /// The outcome of a block of `code` that has this frame and then a `second` one.
+    pub(crate) fn joined(self, second: Self, code: &Code) -> Self {
+        let fit = self.fit + second.fit;
+        Self {
+            payload: [&self.payload[code.filler_bits()..], &second.payload].concat(),
+            crc_ok: self.crc_ok && second.crc_ok,
+            retries: self.retries + second.retries,
+            quality: fit.quality(),
+            fit,
+            ..second
+        }
+    }
+
     /// The outcome once a `retry` has followed these failed passes. Only a rescue changes the payload.
     fn after(self, retry: Self) -> Self {
         let (retries, flip_position, metrics) =
@@ -58,9 +73,53 @@ pub(crate) fn flags_of(crc_ok: bool, retries: usize) -> u8 {
 }
 
 /// A path at the end of a pass.
-struct Finalist {
-    input: Vec<bool>,
-    metric: f64,
+pub(crate) struct Finalist {
+    /// Its estimate of the vector u.
+    pub input: Vec<bool>,
+    pub metric: f64,
+}
+
+/// How one pass over a frame ended.
+pub(crate) struct PassRecord {
+    /// The paths, by their places in the list.
+    pub finalists: Vec<Finalist>,
+    /// The place of the best path that passes the CRC, or else of the best path.
+    pub winner: usize,
+    /// The pass's sorter, with the candidates of every split.
+    pub sorter: Sorter,
+}
+
+impl PassRecord {
+    fn new(code: &Code, finalists: Vec<Finalist>, sorter: Sorter, ties: Ties) -> Self {
+        Self { winner: winner(code, &finalists, ties).0, finalists, sorter }
+    }
+
+    /// The places of the list by rising metric.
+    pub fn by_metric(&self) -> Vec<usize> {
+        by_metric(&self.finalists, Ties::default())
+    }
+
+    /// The split at which this pass lost the path that a `retry` with the same schedule has at `place`.
+    pub fn lost(&self, retry: &Self, place: usize) -> Option<usize> {
+        let (history, last) =
+            (retry.sorter.history(), retry.sorter.history().splits().checked_sub(1)?);
+        self.sorter.history().lost_at(&history.choices(last, history.survivors(last)[place]))
+    }
+}
+
+/// The places of the `finalists` by rising metric. Of equal metrics, the lower place is first.
+fn by_metric(finalists: &[Finalist], ties: Ties) -> Vec<usize> {
+    let mut places: Vec<usize> = (0..finalists.len()).collect();
+    ties.arrange(Tie::Winner, &mut places);
+    places.sort_by(|&a, &b| finalists[a].metric.total_cmp(&finalists[b].metric));
+    places
+}
+
+/// The place of the best path that passes the CRC, or else of the best path, and whether it passes.
+fn winner(code: &Code, finalists: &[Finalist], ties: Ties) -> (usize, bool) {
+    let places = by_metric(finalists, ties);
+    let valid = places.iter().copied().find(|&place| code.passes(&finalists[place].input));
+    (valid.unwrap_or(places[0]), valid.is_some())
 }
 
 /// Which pass over a frame is to be made.
@@ -73,25 +132,28 @@ enum ListSize {
 }
 
 /// The paper's Algorithm 2. `pass` decodes the frame once, with the sorter that it is given.
+/// `records` receives the end of each pass.
 fn decode_with_retries(
     code: &Code,
     channel: &[impl Copy + Into<f64>],
     planner: &Planner,
     sent_choices: Option<&[bool]>,
+    mut records: Option<&mut Vec<PassRecord>>,
     mut pass: impl FnMut(ListSize, &mut Sorter) -> Vec<Finalist>,
 ) -> Decoded {
     let mut run = |size: ListSize, sorter: &mut Sorter| {
         interrupt::check();
-        let mut finalists = pass(size, sorter);
-        let metrics = finalists.iter().map(|path| path.metric).collect();
-        // The sort is stable, so of equal metrics the first in the list wins.
-        finalists.sort_by(|a, b| a.metric.total_cmp(&b.metric));
-        let valid = finalists.iter().find(|path| code.passes(&path.input));
-        let input = &valid.unwrap_or(&finalists[0]).input;
+        let finalists = pass(size, sorter);
+        let metrics: Vec<f64> = finalists.iter().map(|path| path.metric).collect();
+        let (winner, crc_ok) = winner(code, &finalists, planner.ties);
+        let input = &finalists[winner].input;
         let (payload, fit) = (code.payload(input), Fit::new(code, channel, input));
+        if let Some(records) = &mut records {
+            records.push(PassRecord { finalists, winner, sorter: sorter.clone() });
+        }
         Decoded {
             payload,
-            crc_ok: valid.is_some(),
+            crc_ok,
             retries: 0,
             flip_position: sorter.flip_position(),
             metrics,
@@ -105,7 +167,7 @@ fn decode_with_retries(
         return decoded;
     }
     if let Some(list) = planner.decoder.retry_list {
-        let mut sorter = Sorter::new(list, planner.splits.len(), Pruning::Best);
+        let mut sorter = Sorter::new(list, planner.splits.len(), Pruning::Best, planner.ties);
         return decoded.after(run(ListSize::Larger, &mut sorter));
     }
     let mut retries = Retries::new(planner, sorter.history(), sent_choices);
@@ -127,17 +189,7 @@ fn decode_block<T>(
     decode: impl Fn(&[T]) -> Decoded,
 ) -> Result<Decoded> {
     refuse_genie(config)?;
-    let join = |first: Decoded, second: Decoded| {
-        let fit = first.fit + second.fit;
-        Decoded {
-            payload: [&first.payload[config.code.filler_bits()..], &second.payload].concat(),
-            crc_ok: first.crc_ok && second.crc_ok,
-            retries: first.retries + second.retries,
-            quality: fit.quality(),
-            fit,
-            ..second
-        }
-    };
+    let join = |first: Decoded, second: Decoded| first.joined(second, &config.code);
     Ok(config.code.frames(llrs)?.map(decode).reduce(join).expect("a block has a frame"))
 }
 

@@ -5,6 +5,7 @@
 
 use super::flip::{Confidence, Planner};
 use super::sorter::{Pruning, Sorter};
+use super::ties::Ties;
 use super::{Arithmetic, Decoded, Finalist, decode_block, decode_with_retries};
 use crate::code::{Role, polar_transform};
 use crate::schedule::{Span, bit_splits};
@@ -25,6 +26,7 @@ impl Reference {
     /// With the min-sum approximation of f and of the metric, as hardware has it.
     pub fn min_sum(config: &Config) -> Self {
         let planner = Planner {
+            ties: Ties::default(),
             decoder: config.decoder.clone(),
             splits: bit_splits(config),
             form: Confidence::LogSum,
@@ -78,7 +80,7 @@ impl Reference {
                 .map(|(bit, _)| *bit)
                 .collect()
         });
-        decode_with_retries(code, &channel, &self.planner, choices.as_deref(), |_, sorter| {
+        decode_with_retries(code, &channel, &self.planner, choices.as_deref(), None, |_, sorter| {
             Pass::new(self, &channel, sorter).run()
         })
     }

@@ -1,5 +1,7 @@
 //! Ranks the 2L candidates of each split, chooses the survivors, and keeps a record of both.
 
+use super::ties::{Tie, Ties};
+
 /// How a pass chooses its survivors.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Pruning {
@@ -13,7 +15,7 @@ pub(crate) enum Pruning {
 
 impl Pruning {
     /// The first split that differs from the first pass.
-    fn flip_position(&self) -> Option<usize> {
+    pub fn flip_position(&self) -> Option<usize> {
         match self {
             Self::Best => None,
             Self::Shifted(splits) => splits.first().copied(),
@@ -40,6 +42,7 @@ pub struct Candidate {
 }
 
 /// The candidates of every split so far, each split's survivors first and in rank order.
+#[derive(Clone)]
 pub(crate) struct History {
     candidates: Vec<Candidate>,
     /// Where each split's survivors begin, where they end, and where its discards end.
@@ -70,11 +73,26 @@ impl History {
         }
         choices
     }
+
+    /// The split that discarded the path with these `choices`, unless the path survived them all.
+    pub fn lost_at(&self, choices: &[bool]) -> Option<usize> {
+        let mut place = 0;
+        for (split, &choice) in choices.iter().enumerate() {
+            let is_next = |path: &Candidate| (path.parent, path.choice) == (place, choice);
+            match self.survivors(split).iter().position(is_next) {
+                Some(next) => place = next,
+                None => return Some(split),
+            }
+        }
+        None
+    }
 }
 
 /// The sorter of one pass.
+#[derive(Clone)]
 pub(crate) struct Sorter {
     list: usize,
+    ties: Ties,
     pruning: Pruning,
     flip_position: Option<usize>,
     history: History,
@@ -82,12 +100,12 @@ pub(crate) struct Sorter {
 
 impl Sorter {
     /// `splits` only sizes the history.
-    pub fn new(list: usize, splits: usize, pruning: Pruning) -> Self {
+    pub fn new(list: usize, splits: usize, pruning: Pruning, ties: Ties) -> Self {
         let history = History {
             candidates: Vec::with_capacity(2 * list * splits),
             bounds: Vec::with_capacity(splits),
         };
-        Self { list, flip_position: pruning.flip_position(), pruning, history }
+        Self { list, ties, flip_position: pruning.flip_position(), pruning, history }
     }
 
     /// The sorter of another pass, in the memory of this one.
@@ -99,6 +117,10 @@ impl Sorter {
 
     pub fn history(&self) -> &History {
         &self.history
+    }
+
+    pub fn pruning(&self) -> &Pruning {
+        &self.pruning
     }
 
     pub fn flip_position(&self) -> Option<usize> {
@@ -134,7 +156,10 @@ impl Sorter {
 
         // This order is the tie rule: choice 0 before choice 1, then by place in the list.
         let start = candidates.len();
-        for choice in [false, true] {
+        let mut choices = [false, true];
+        self.ties.arrange(Tie::Choice, &mut choices);
+        for choice in choices {
+            let first_of_choice = candidates.len();
             let agreeing = guides_where(&|guide| guide.get(split) == Some(&choice));
             for (place, index) in parents.clone().enumerate() {
                 let (leads, follows) = match split {
@@ -152,6 +177,7 @@ impl Sorter {
                     });
                 }
             }
+            self.ties.arrange(Tie::Place, &mut candidates[first_of_choice..]);
         }
 
         let ranked = &mut candidates[start..];

@@ -28,6 +28,8 @@ pub(super) struct Latency {
 pub(crate) struct Sharing {
     /// The frames in flight.
     pub contexts: usize,
+    /// The frames between input and output.
+    pub tickets: usize,
     /// No frame takes longer, however full the core is, as long as the sink is ready.
     pub loaded: usize,
     /// With a larger list: the cycles that a frame takes at most on average, if every frame is retried.
@@ -107,7 +109,7 @@ pub(super) fn check_size(config: &Config, comparators: usize) -> Result<()> {
 }
 
 /// The most retries that a frame can get. Each that has a flip position needs a pruning of its own.
-pub(super) fn attempts(config: &Config, schedule: &Schedule) -> usize {
+pub(crate) fn attempts(config: &Config, schedule: &Schedule) -> usize {
     let prunings = schedule.splits.iter().filter(|split| split.prunes).count();
     match RetryLogic::of(config).has_flip_position() {
         true => config.attempts().min(prunings),

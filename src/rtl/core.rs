@@ -132,6 +132,11 @@ impl Core {
         &self.top.definition.ports
     }
 
+    /// For a multiplexed core, the most frames between the input and the output of each engine.
+    pub(crate) fn tickets(&self) -> Option<usize> {
+        self.latency.shared.map(|shared| shared.tickets)
+    }
+
     pub(crate) fn stall_bound(&self) -> usize {
         self.latency.any_code
     }

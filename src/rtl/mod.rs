@@ -17,6 +17,7 @@ pub(crate) mod selftest;
 pub(crate) mod units;
 pub(crate) mod unrolled;
 
+pub(crate) use bounds::attempts;
 pub use folded::Slot;
 pub use hdl::Memory;
 

@@ -305,6 +305,16 @@ def test_vectors_hold_what_decode_and_trace_give():
     retried = result.retried.argmax()
     assert config.trace(llrs[retried]) == frames[retried]["passes"]
     assert len(frames[retried]["passes"]) == 2
+    assert config.trace_results(frames[retried]["llrs"], as_bytes=True) == frames[retried]["results"]
+
+
+@pytest.mark.parametrize("encoder", [False, True])
+def test_the_directed_set_equals_the_commands(command, encoder):
+    counts = polarflip.Config(overrides=SMALL).vectors("ours", corners=True, encoder=encoder)
+    options = f"--corners --out theirs {'--encoder' * encoder}"
+    assert dataclasses.asdict(counts) == command("vectors", SMALL, options)
+    assert counts.classes["all-zeros"] > 0
+    assert Path("ours/input.hex").read_text() == Path("theirs/input.hex").read_text()
 
 
 def test_bytes_reach_the_vectors_unchanged():

@@ -247,8 +247,7 @@ fn each_fault_in_the_rtl_is_caught_and_can_be_replayed() {
         ("hang", "assign launch = ", "assign launch = 1'b0 & ", "hang"),
         ("extra beat", "valid <= send | ~free", "valid <= valid | send | ~free", "extra"),
     ] {
-        assert!(sound.contains(right), "{fault}");
-        folder.write("broken.v", sound.replace(right, wrong));
+        folder.write("broken.v", crate::faults::broken(&sound, right, wrong));
         let traffic = if fault == "extra beat" { "--frames 1" } else { "--frames 1500 --faults" };
         let ran =
             folder.polarflip(&format!("cosim {config} --verilog broken.v --ebn0 3 {traffic}"));

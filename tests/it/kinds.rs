@@ -23,6 +23,14 @@ impl Generated {
     pub fn verilog(&self) -> String {
         self.folder.read(&self.verilog_file())
     }
+
+    /// What the testbench prints, in Icarus with all its warnings as errors.
+    pub fn in_icarus(&self, options: &str) -> String {
+        let sources = format!("{} {}", self.verilog_file(), self.bench_file());
+        let compiled = self.folder.tool("iverilog", &format!("-Wall -o bench {options} {sources}"));
+        assert_eq!((compiled.status, compiled.stderr.as_str()), (0, ""));
+        self.folder.tool("vvp", &format!("bench +vectors={}", self.bench)).stdout
+    }
 }
 
 pub fn every_kind() -> impl Iterator<Item = Generated> {

@@ -27,5 +27,7 @@ mod simulators;
 mod soak;
 mod support;
 mod synth;
+mod trace;
+mod vectors;
 mod vendors;
 mod verilog;

@@ -25,8 +25,10 @@ fn fusesoc_lints_and_simulates() {
     };
     run("lint");
     run("lint_encoder");
-    assert!(run("sim").contains("PASS: 96 beats in"));
-    assert!(run("sim_encoder").contains("PASS: 48 beats in"));
+    for bench in ["sim", "sim_encoder"] {
+        let beats = folder.read(&format!("core/{bench}/input.hex")).lines().count();
+        assert!(run(bench).contains(&format!("PASS: {beats} beats in")), "{bench}");
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Every kind of core with its plain testbench, in other people's simulators.
 
-use crate::kinds::{Generated, every_kind};
-use crate::support::{Folder, LARGER_LIST, SMALL, number};
+use crate::kinds::every_kind;
+use crate::support::{Folder, SMALL, number};
 
 /// As it is, and with `tready` only an initialiser.
 const BENCHES: [&str; 2] = ["", "-DPOLARFLIP_STEADY"];
@@ -9,14 +9,6 @@ const BENCHES: [&str; 2] = ["", "-DPOLARFLIP_STEADY"];
 const VERILATOR: &str = "--binary --timing -o bench -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS \
                          OPT_GLOBAL=-O0 -MAKEFLAGS OBJCACHE=ccache -MAKEFLAGS \
                          VM_PARALLEL_BUILDS=0";
-
-/// What the bench prints, in Icarus with all its warnings as errors.
-fn icarus(core: &Generated, options: &str) -> String {
-    let sources = format!("{} {}", core.verilog_file(), core.bench_file());
-    let compiled = core.folder.tool("iverilog", &format!("-Wall -o bench {options} {sources}"));
-    assert_eq!((compiled.status, compiled.stderr.as_str()), (0, ""));
-    core.folder.tool("vvp", &format!("bench +vectors={}", core.bench)).stdout
-}
 
 #[test]
 #[ignore = "long"]
@@ -27,7 +19,7 @@ fn icarus_passes_as_verilog_and_as_systemverilog() {
         // The NR core takes half a minute a run, so it gets only the last, which is the hardest.
         let is_slow = core.folder.read("core/a.json").contains("takes_any_nr");
         for options in runs.concat().into_iter().skip(if is_slow { 3 } else { 0 }) {
-            let printed = icarus(&core, &options);
+            let printed = core.in_icarus(&options);
             assert!(printed.contains("PASS"), "{options}: {printed}");
         }
     }
@@ -42,8 +34,8 @@ fn the_steady_bench_finds_logic_that_waits_for_an_event() {
         &core.verilog_file(),
         core.verilog().replace("assign taken = valid & ready;", waits),
     );
-    assert!(icarus(&core, "-g2012 -DPOLARFLIP_STEADY").contains("FAIL"));
-    assert!(icarus(&core, "-g2005").contains("PASS"));
+    assert!(core.in_icarus("-g2012 -DPOLARFLIP_STEADY").contains("FAIL"));
+    assert!(core.in_icarus("-g2005").contains("PASS"));
 }
 
 #[test]
@@ -106,7 +98,7 @@ fn no_ready_is_high_during_a_reset() {
             core.name
         );
         core.folder.write("monitor.v", monitor);
-        let printed = icarus(&core, "monitor.v");
+        let printed = core.in_icarus("monitor.v");
         assert!(printed.contains("at power-up 0\nlater 0\n"), "{printed}");
     }
 }
@@ -119,11 +111,7 @@ fn the_plain_bench_fails_on_a_corrupted_vector_in_both_simulators() {
         .polarflip(&format!("vectors {SMALL} --frames 40 --ebn0 1 --trace --out . --json"))
         .json();
     assert!(number(&tally["retried"]) > 0.0);
-    let frames: Vec<serde_json::Value> = folder
-        .read("frames.jsonl")
-        .lines()
-        .map(|line| serde_json::from_str(line).unwrap())
-        .collect();
+    let frames = folder.frames(".");
     assert!(
         frames.len() == 40
             && frames.iter().all(|frame| frame["passes"].as_array().unwrap().len() as f64
@@ -146,21 +134,4 @@ fn the_plain_bench_fails_on_a_corrupted_vector_in_both_simulators() {
     expected[digit] = if expected[digit] == b'0' { b'1' } else { b'0' };
     folder.write("expected.hex", expected);
     assert!(run().iter().all(|ran| ran.status != 0 && ran.stdout.contains("FAIL: output beat 79")));
-}
-
-#[test]
-fn the_trace_of_a_larger_list_has_a_pass_of_each_size() {
-    let folder = Folder::new();
-    folder
-        .polarflip(&format!("vectors {SMALL} {LARGER_LIST} --frames 20 --ebn0 0 --trace --out ."))
-        .ok();
-    let lines = folder.read("frames.jsonl");
-    let mut frames =
-        lines.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
-    let retried = frames.find(|frame| frame["retries"] == 1).unwrap();
-    let paths = |pass: &serde_json::Value| {
-        pass.as_array().unwrap().last().unwrap()["metrics"].as_array().unwrap().len()
-    };
-    assert_eq!(Vec::from_iter(retried["passes"].as_array().unwrap().iter().map(paths)), [2, 32]);
-    assert!(retried["flip_position"].is_null());
 }

@@ -145,6 +145,10 @@ pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
 }
 
+pub fn list(value: &Value) -> &[Value] {
+    value.as_array().unwrap_or_else(|| panic!("{value} is not a list"))
+}
+
 /// What the first group of `pattern` holds in each of its matches.
 pub fn first_groups<'a>(pattern: &str, text: &'a str) -> Vec<&'a str> {
     let pattern = regex::Regex::new(pattern).unwrap();

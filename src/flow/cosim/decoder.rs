@@ -81,10 +81,11 @@ pub(super) fn check_decoder(
         report.add_mismatches(&score, sent, |index| traffic.cases.get(index).map(Replay::of));
         for case in score.deliveries.iter().map(|delivery| &traffic.cases[delivery.index]) {
             let decoded = case.expected.decoded.as_ref();
-            let (retried, crc_ok) = (is_retried(case), decoded.map(|decoded| decoded.crc_ok));
+            let (retried, crc_ok) =
+                (case.expected.is_retried(), decoded.map(|decoded| decoded.crc_ok));
             report.frames += 1;
             report.retried += u64::from(retried);
-            report.rescued += u64::from(retried && crc_ok == Some(true));
+            case.expected.count_rescue(&case.frame, &mut report.rescued, &mut report.miscorrected);
             report.failed += u64::from(crc_ok == Some(false));
             report.refused += u64::from(crc_ok.is_none());
             let Sideband { slot, block, .. } = case.frame.sideband;
@@ -112,10 +113,6 @@ pub(super) fn check_decoder(
         time(&bench, config, timed, settings.seed, &mut report)?;
     }
     Ok(report)
-}
-
-fn is_retried(case: &Case) -> bool {
-    case.expected.decoded.as_ref().is_some_and(|decoded| decoded.retries > 0)
 }
 
 /// Adds the frames of one run, after `sent` earlier ones.
@@ -221,7 +218,7 @@ fn time(
         let deliveries = score
             .deliveries
             .iter()
-            .filter(|delivery| is_retried(&traffic.cases[delivery.index]) == retried);
+            .filter(|delivery| traffic.cases[delivery.index].expected.is_retried() == retried);
         deliveries.map(|delivery| delivery.latency).collect::<Vec<_>>()
     };
     let retried = latencies(true);

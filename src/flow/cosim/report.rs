@@ -15,8 +15,11 @@ pub struct Report {
     pub mismatches: u64,
     /// Frames that had more than one pass.
     pub retried: u64,
-    /// Those of them that passed their CRC in the end.
+    /// Retried frames that passed their CRC in the end, but for those that are `miscorrected`.
     pub rescued: u64,
+    /// Retried frames that passed their CRC with another payload than was sent. `None` if no frame's
+    /// sent payload is known.
+    pub miscorrected: Option<u64>,
     /// Frames whose CRC failed in the end.
     pub failed: u64,
     /// Packets that came back with a framing or slot error.

@@ -7,14 +7,8 @@ use crate::config::{Level, spelling};
 use crate::rtl::hdl::{Direction, Port};
 use crate::{Config, Core};
 
-pub(super) fn data_sheet(config: &Config, core: &Core) -> String {
+pub(super) fn data_sheet(config: &Config, core: &Core, encoder: Option<&Core>) -> String {
     let (code, fixed, hardware) = (&config.code, &config.fixed, &config.hardware);
-    let row = |port: &Port| {
-        let direction = if port.direction == Direction::Input { "in" } else { "out" };
-        let meaning = if port.about.is_empty() { &port.heading } else { &port.about };
-        format!("| `{}` | {direction} | {} | {meaning} |\n", port.name, port.width)
-    };
-    let ports: String = core.ports().iter().map(row).collect();
     let mut shapes: BTreeMap<(usize, usize), Vec<&str>> = BTreeMap::new();
     for memory in core.memories() {
         shapes.entry((memory.depth, memory.width)).or_default().push(&memory.name);
@@ -69,8 +63,6 @@ The core is plain Verilog-2005, and may be used for any purpose without conditio
 
 ## Ports
 
-| Port | Direction | Bits | Meaning |
-|---|---|---|---|
 {ports}
 A frame is {in_beats} beats in and {out_beats} beats out. Each input packet gives one output packet, in order.
 
@@ -99,7 +91,9 @@ are built from LUTs.
 
 | Count | Rows | Bits a row | For example |
 |---|---|---|---|
-{memories}",
+{memories}{encoder}",
+        ports = port_table(core),
+        encoder = encoder.map_or(String::new(), |encoder| encoder_section(config, encoder)),
         memory_bits = core.memory_bits(),
         blocks = core.ram_blocks(),
         name = config.name,
@@ -120,5 +114,45 @@ are built from LUTs.
         clock = hardware.clock_mhz,
         first = latency(core.first_pass_cycles()),
         worst = latency(core.worst_cycles()),
+    )
+}
+
+fn port_table(core: &Core) -> String {
+    let row = |port: &Port| {
+        let direction = if port.direction == Direction::Input { "in" } else { "out" };
+        let meaning = if port.about.is_empty() { &port.heading } else { &port.about };
+        format!("| `{}` | {direction} | {} | {meaning} |\n", port.name, port.width)
+    };
+    let ports: String = core.ports().iter().map(row).collect();
+    format!("| Port | Direction | Bits | Meaning |\n|---|---|---|---|\n{ports}")
+}
+
+fn encoder_section(config: &Config, encoder: &Core) -> String {
+    let (code, hardware) = (&config.code, &config.hardware);
+    let segments = match code.segments {
+        1 => "",
+        _ => {
+            " A block of this code is two such frames, and an odd payload gets a zero in front of the first."
+        }
+    };
+    format!(
+        "
+## The encoder
+
+`{name}` encodes the code {code}. Its testbench is in `sim_encoder/`.
+
+{ports}
+A packet in is the {bits} payload bits of a frame, in {in_beats} beats. A packet out is its {coded} coded bits, in
+{out_beats} beats.{segments} A packet with the wrong number of beats comes back as zeros, with `framing_error` high.
+
+From the last input beat to the first output beat, an idle encoder takes {latency} cycles.
+",
+        name = encoder.name(),
+        ports = port_table(encoder),
+        bits = code.frame_payload(),
+        in_beats = code.frame_payload().div_ceil(hardware.bits_per_beat),
+        coded = code.frame_length(),
+        out_beats = code.frame_length().div_ceil(hardware.llrs_per_beat),
+        latency = encoder.first_pass_cycles(),
     )
 }

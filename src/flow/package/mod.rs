@@ -8,19 +8,13 @@ mod vhdl;
 use std::path::Path;
 
 use fusesoc::Member;
-use serde_json::json;
 
 use super::description::description;
-use super::testbench::{encoder_files, remove_others};
-use super::vectors::files::{Vectors, noisy_samples, sample_codes};
+use super::vectors::{Job, Settings, Source};
 use crate::files::store::{self, FileSet};
 use crate::rtl::is_encoder;
 use crate::{Config, Core, Result};
 
-/// The testbench's own vectors: few, and noisy enough to hold retries.
-const SAMPLE_FRAMES: usize = 24;
-const SAMPLE_EBN0_DB: f64 = 1.5;
-const SAMPLE_SEED: u64 = 1;
 const SAMPLE_FOLDER: &str = "sim";
 const ENCODER_FOLDER: &str = "sim_encoder";
 
@@ -99,30 +93,23 @@ fn stage(config: &Config, core: &Core, encoder: Option<&Core>, folder: &Path) ->
         cores.iter().map(|core| (format!("{}.v", core.name()), core.verilog().into())).collect();
     files.extend([
         (format!("{name}.json"), format!("{:#}\n", description(config, core))),
-        (format!("{name}.md"), data_sheet::data_sheet(config, core)),
+        (format!("{name}.md"), data_sheet::data_sheet(config, core, encoder)),
         (format!("{name}_pkg.vhd"), vhdl::package(&cores)),
         (format!("{name}.core"), fusesoc::description(&members)),
     ]);
     files.extend(cores.iter().flat_map(|core| constraints::files(core, config.hardware.clock_mhz)));
     let folders = members.iter().map(|member| format!("{}/", member.folder));
     let names = files.iter().map(|(name, _)| name.clone()).chain(folders).collect();
-    if let Some(encoder) = encoder {
-        let bench = encoder_files(config, encoder, SAMPLE_FRAMES, SAMPLE_SEED);
-        files.extend(bench.map(|(name, text)| (format!("{ENCODER_FOLDER}/{name}"), text)));
-    }
 
     let mut set = FileSet::default();
     files.into_iter().try_for_each(|(name, text)| set.add(folder.join(name), text))?;
-    let origin = json!({ "ebn0_db": SAMPLE_EBN0_DB, "seed": SAMPLE_SEED });
-    let samples = noisy_samples(config, &sample_codes(config), SAMPLE_EBN0_DB, SAMPLE_SEED);
-    let (vectors, mut samples) =
-        (Vectors { config, core, traced: false, origin }, samples.take(SAMPLE_FRAMES).map(Ok));
-    let mut warnings =
-        vectors.add_to(&mut set, &folder.join(SAMPLE_FOLDER), &mut samples, &|_| {})?.warnings;
-    warnings.extend(
-        encoder
-            .into_iter()
-            .flat_map(|encoder| remove_others(&mut set, &folder.join(ENCODER_FOLDER), encoder)),
-    );
+    let mut warnings = Vec::new();
+    for Member { core, folder: own, .. } in members {
+        let settings =
+            Settings { corners: true, encoder: own == ENCODER_FOLDER, ..Settings::default() };
+        let job = Job { config, core, settings: &settings, input: None };
+        warnings
+            .extend(job.add_to(&mut set, &folder.join(own), Source::Settings, &|_| {})?.warnings);
+    }
     Ok(Staged { set, files: names, warnings })
 }

@@ -1,45 +1,22 @@
 //! Writes the files of a set of vectors.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::Serialize;
-use serde_json::json;
+use serde_json::{Value, json};
 
-use crate::bits::bit_string;
+use super::entry::{Class, Entry};
+use super::faults::Sources;
 use crate::files::store::{self, Draft, FileSet};
 use crate::flow::description::description;
-use crate::flow::expected::{Expected, model_for, packet_id};
+use crate::flow::expected::packet_id;
 use crate::flow::testbench::{self, INPUT_FILE, OUTPUT_FILE, RowFormat};
-use crate::sim::channel::Transmitter;
-use crate::{Config, Core, Golden, Packet, Result};
+use crate::{Config, Core, Golden, Result};
 
 const FORMAT_VERSION: u64 = 1;
 pub(super) const STREAMED: [&str; 3] = [INPUT_FILE, OUTPUT_FILE, "frames.jsonl"];
 const MANIFEST: &str = "manifest.json";
-
-/// Endless noisy frames: for the preloaded slots in turn, or with the `block_codes` in turn.
-pub(crate) fn noisy_samples(
-    config: &Config,
-    block_codes: &[Config],
-    ebn0_db: f64,
-    seed: u64,
-) -> impl Iterator<Item = Packet> + use<> {
-    let mut transmitter = Transmitter::new(ebn0_db, seed);
-    let codes: Vec<(usize, Config)> = match block_codes {
-        [] => config.slot_configs().into_iter().enumerate().collect(),
-        _ => block_codes.iter().map(|code| (0, code.clone())).collect(),
-    };
-    codes.into_iter().cycle().map(move |(slot, config)| transmitter.packet(&config, slot))
-}
-
-/// For the NR core's own tests: the config's code, and a short one of each other kind that fits.
-pub(crate) fn sample_codes(config: &Config) -> Vec<Config> {
-    let others = ["nr=dci,k=40,e=108,rnti=4660", "nr=uci,k=16,e=54", "nr=pbch,e=200"];
-    let others = others.iter().filter_map(|keys| config.with_code(keys).ok());
-    let fits =
-        |other: &Config| config.hardware.takes_any_nr && other.code.n() <= config.hardware.max_n;
-    std::iter::once(config.clone()).chain(others).filter(fits).collect()
-}
 
 /// What has been written.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -47,98 +24,82 @@ pub(crate) fn sample_codes(config: &Config) -> Vec<Config> {
 pub struct Tally {
     /// The packets.
     pub frames: usize,
-    /// Those that had more than one pass.
+    /// The packets that had more than one pass.
     pub retried: usize,
-    /// Those of them that passed their CRC in the end.
+    /// Retried packets that passed their CRC in the end, but for those that are `miscorrected`.
     pub rescued: usize,
+    /// Retried packets that passed their CRC with another payload than was sent. `None` if no
+    /// packet's sent payload is known.
+    pub miscorrected: Option<u64>,
     /// The rows of `input.hex`.
     pub input_beats: usize,
     /// The rows of `expected.hex`.
     pub output_beats: usize,
+    /// For the directed set, the number of packets of each class.
+    pub classes: BTreeMap<&'static str, usize>,
+    /// The classes that the config may have, but of which the search has found no packet.
+    pub missing_classes: Vec<&'static str>,
     /// What has become of other cores' testbenches in the folder.
     #[serde(skip)]
     pub warnings: Vec<String>,
 }
 
-pub(crate) struct Vectors<'a> {
+/// A set of vectors for one core, before it is written.
+pub(super) struct Vectors<'a> {
     pub config: &'a Config,
     pub core: &'a Core,
-    /// Adds every step of every pass to the readable form.
-    pub traced: bool,
-    /// Where the frames came from, for the manifest.
-    pub origin: serde_json::Value,
+    /// For a decoder, the model of each slot that holds a code.
+    pub models: &'a [Golden],
+    pub entries: Box<dyn Iterator<Item = Result<Entry>> + 'a>,
+    /// The classes that the entries should have between them.
+    pub wanted: Vec<Class>,
+    /// Where the entries came from, for the manifest.
+    pub origin: Value,
 }
 
 impl Vectors<'_> {
-    fn check_replaceable(&self, folder: &Path) -> Result<()> {
-        let testbench = testbench::file_name(self.core);
-        STREAMED
-            .iter()
-            .chain(&[MANIFEST, &testbench])
-            .try_for_each(|name| store::check_replaceable(&folder.join(name)))
-    }
-
-    /// Adds the files of these `samples` to a `set`. `progress` gets the number of frames so far.
+    /// Adds the files to a `set`. `progress` gets the number of frames so far.
     pub fn add_to(
-        &self,
+        mut self,
         set: &mut FileSet,
         folder: &Path,
-        samples: &mut dyn Iterator<Item = Result<Packet>>,
         progress: &dyn Fn(u64),
     ) -> Result<Tally> {
-        self.check_replaceable(folder)?;
+        let bench_name = testbench::file_name(self.core);
+        for name in STREAMED.iter().chain(&[MANIFEST, &bench_name]) {
+            store::check_replaceable(&folder.join(name))?;
+        }
         let [inputs, outputs, readable] = STREAMED.map(|name| Draft::new(&folder.join(name)));
         let (mut inputs, mut outputs, mut readable) = (inputs?, outputs?, readable?);
-        let models: Vec<Golden> = self.config.slot_configs().iter().map(Golden::new).collect();
-        let (mut tally, format) = (Tally::default(), RowFormat::of(self.core));
-        for sample in samples {
-            let frame = sample?;
-            let (model, id) = (&models[frame.slot()], packet_id(tally.frames));
-            let (beats, expected) = (
-                frame.beats(self.config.hardware.llrs_per_beat),
-                Expected::of(self.config, Some(model), &frame),
-            );
-            inputs.write(format.input_rows(&beats, frame.sideband.pack(), id))?;
-            outputs.write(format.output_rows(&expected.beats, expected.flags, id))?;
-
-            let decoded = expected.decoded.as_ref().expect("a whole frame is decoded");
-            let mut line = json!({
-                "frame": tally.frames,
-                "id": id,
-                "slot": frame.sideband.slot,
-                "rnti": frame.sideband.rnti,
-                "llrs": frame.llrs,
-                "sent": frame.sent.as_deref().map(bit_string),
-                "payload": bit_string(&decoded.payload),
-                "crc_ok": decoded.crc_ok,
-                "retries": decoded.retries,
-                "flip_position": decoded.flip_position,
-                "metrics": decoded.metrics.iter().map(|&metric| metric as u32).collect::<Vec<_>>(),
-            });
-            if let Some(block) = frame.sideband.block {
-                (line["block"], line["quality"]) = (json!(block), json!(decoded.quality));
+        let (mut tally, mut sources) = (Tally::default(), Sources::default());
+        let format = RowFormat::of(self.core);
+        for entry in &mut self.entries {
+            let (mut entry, id) = (entry?, packet_id(tally.frames));
+            inputs.write(format.input_rows(&entry.input, entry.sideband.pack(), id))?;
+            outputs.write(format.output_rows(&entry.expected.beats, entry.expected.flags, id))?;
+            let mut line = json!({ "frame": tally.frames, "id": id });
+            if let Some(classes) = &entry.classes {
+                line["classes"] = json!(classes);
             }
-            if self.traced {
-                let model = model_for(model, frame.sideband).expect("a legal code");
-                let mut trace = Vec::new();
-                for llrs in frame.llrs.chunks_exact(model.config.code.frame_length()) {
-                    model.decode_frame(llrs, Some(&mut trace));
-                }
-                line["passes"] = json!(trace);
+            if let (Value::Object(line), Value::Object(fields)) = (&mut line, entry.fields.take()) {
+                line.extend(fields);
             }
             readable.write(format!("{line}\n"))?;
 
-            tally.frames += 1;
-            tally.retried += usize::from(decoded.retries > 0);
-            tally.rescued += usize::from(decoded.retries > 0 && decoded.crc_ok);
-            tally.input_beats += beats.len();
-            tally.output_beats += expected.beats.len();
+            let rows = [tally.input_beats, tally.output_beats];
+            tally.count(&entry);
+            sources.add(entry, rows);
             progress(tally.frames as u64);
         }
+        let is_missing = |class: &Class| !tally.classes.contains_key(class);
+        tally.missing_classes = self.wanted.iter().copied().filter(is_missing).collect();
         [inputs, outputs, readable].into_iter().for_each(|draft| set.add_draft(draft));
-        let bench =
-            testbench::testbench(self.config, self.core, tally.input_beats, tally.output_beats);
-        set.add(folder.join(testbench::file_name(self.core)), bench)?;
+        let faults = sources.faults(self.config, self.core, self.models, tally.frames);
+        let beats = [tally.input_beats, tally.output_beats];
+        set.add(
+            folder.join(bench_name),
+            testbench::testbench(self.config, self.core, beats, &faults),
+        )?;
         set.add(folder.join(MANIFEST), self.manifest(&tally))?;
         tally.warnings = testbench::remove_others(set, folder, self.core);
         Ok(tally)
@@ -161,5 +122,22 @@ impl Vectors<'_> {
             manifest[name] = count.clone();
         }
         format!("{manifest:#}\n")
+    }
+}
+
+impl Tally {
+    fn count(&mut self, entry: &Entry) {
+        let mut rescued = 0;
+        if let Some(packet) = &entry.packet {
+            entry.expected.count_rescue(packet, &mut rescued, &mut self.miscorrected);
+        }
+        self.frames += 1;
+        self.retried += usize::from(entry.expected.is_retried());
+        self.rescued += rescued as usize;
+        self.input_beats += entry.input.len();
+        self.output_beats += entry.expected.beats.len();
+        for class in entry.classes.iter().flatten() {
+            *self.classes.entry(class).or_default() += 1;
+        }
     }
 }

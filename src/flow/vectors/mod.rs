@@ -1,22 +1,32 @@
 //! Golden vectors, with the plain Verilog testbench that checks a core against them.
 
-pub(super) mod files;
+mod corners;
+mod entry;
+mod faults;
+mod files;
 
 use std::path::Path;
 
+use entry::Entry;
 pub use files::Tally;
-use files::{STREAMED, Vectors, noisy_samples};
+use files::{STREAMED, Vectors};
+use rand::prelude::*;
 use serde_json::json;
 
-use super::stimulus::{Blocks, Packets, block_configs, check_noise, first_packets, packets_of};
+use super::stimulus::{
+    Blocks, Packets, block_configs, check_noise, first_items, first_packets, noisy_packets,
+    packets_of,
+};
+use crate::error::each_part;
 use crate::files::store::{self, FileSet};
-use crate::{Code, Config, Core, Error, Packet, Result};
+use crate::{Code, Config, Core, Error, Golden, Result};
 
 /// Which frames to write. The defaults are the command's.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
-    /// Without a number, 100 noisy frames, or all that are given.
+    /// Without a number, 100 noisy frames, or all that are given. The directed set has at least this
+    /// many, and without a number as many as a quick check should have.
     pub frames: Option<u64>,
     /// That of noisy frames.
     pub ebn0_db: f64,
@@ -26,11 +36,34 @@ pub struct Settings {
     pub block_codes: Vec<Code>,
     /// Adds every step of every pass to `frames.jsonl`.
     pub trace: bool,
+    /// Writes the directed set in place of random frames. It has its own noise and codes.
+    pub corners: bool,
+    /// Writes vectors for the encoder core, by default of random payloads.
+    pub encoder: bool,
+}
+
+/// Where the frames of a set of vectors come from.
+#[non_exhaustive]
+pub enum Source<'a> {
+    /// They are made as the [`Settings`] say.
+    Settings,
+    /// The user's own packets for the decoder, which go into the files unchanged.
+    Packets(Packets<'a>),
+    /// The user's own payloads of `k` bits, for the encoder.
+    Payloads(&'a mut dyn Iterator<Item = Result<Vec<bool>>>),
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { frames: None, ebn0_db: 2.0, seed: 1, block_codes: Vec::new(), trace: false }
+        Self {
+            frames: None,
+            ebn0_db: 2.0,
+            seed: 1,
+            block_codes: Vec::new(),
+            trace: false,
+            corners: false,
+            encoder: false,
+        }
     }
 }
 
@@ -41,7 +74,7 @@ impl Settings {
     }
 }
 
-/// Writes vectors of noisy frames into a `folder`.
+/// Writes vectors of noisy frames, or the directed set, into a `folder`.
 ///
 /// ```
 /// use polarflip::{Config, vectors};
@@ -58,7 +91,7 @@ impl Settings {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn write(config: &Config, settings: &Settings, folder: &Path) -> Result<Tally> {
-    write_with_progress(config, settings, folder, None, &|_| {})
+    write_with_progress(config, settings, folder, Source::Settings, None, &|_| {})
 }
 
 /// The same for the user's own `blocks`. If they come from a file, the manifest names that `input`.
@@ -70,48 +103,129 @@ pub fn write_blocks(
     input: Option<&Path>,
 ) -> Result<Tally> {
     let mut packets = packets_of(config, blocks);
-    write_with_progress(config, settings, folder, Some((&mut packets, input)), &|_| {})
+    write_with_progress(config, settings, folder, Source::Packets(&mut packets), input, &|_| {})
 }
 
-/// Writes vectors of the `given` packets, which go into the files unchanged, or without any as
-/// [`write()`] does. The manifest names the file that they come from. `progress` gets the number of
-/// frames so far.
+/// Writes vectors of the frames from any `source`. If that is a file, the manifest names this `input`.
+/// `progress` gets the number of frames so far.
 pub fn write_with_progress(
     config: &Config,
     settings: &Settings,
     folder: &Path,
-    given: Option<(Packets, Option<&Path>)>,
+    source: Source,
+    input: Option<&Path>,
     progress: &dyn Fn(u64),
 ) -> Result<Tally> {
-    let Settings { frames, ebn0_db, seed, ref block_codes, trace } = *settings;
-    check_noise(frames, ebn0_db)?;
+    check_noise(settings.frames, settings.ebn0_db)?;
     store::check_folder(folder)?;
-    let (origin, mut samples): (_, Box<dyn Iterator<Item = Result<Packet>>>) = match given {
-        None => {
-            let samples =
-                noisy_samples(config, &block_configs(config, block_codes)?, ebn0_db, seed);
-            let samples = samples.take(settings.noisy_frames() as usize).map(Ok);
-            (json!({ "ebn0_db": ebn0_db, "seed": seed }), Box::new(samples))
-        }
-        Some(_) if !block_codes.is_empty() => {
-            return Err(Error::input("block_codes", "only noisy frames get them"));
-        }
-        Some((packets, input)) => {
-            for (input, name) in
-                input.into_iter().flat_map(|input| STREAMED.map(|name| (input, name)))
-            {
-                store::check_distinct(&[("--input", input), ("--out", &folder.join(name))])?;
-            }
-            let name = input.and_then(Path::file_name).map(|name| name.to_string_lossy());
-            (json!({ "input": name }), Box::new(first_packets(config, packets, frames)?))
-        }
-    };
-    let (core, mut set) = (Core::new(config)?, FileSet::default());
-    let tally = Vectors { config, core: &core, traced: trace, origin }.add_to(
-        &mut set,
-        folder,
-        &mut samples,
-        progress,
-    )?;
+    for (input, name) in input.into_iter().flat_map(|input| STREAMED.map(|name| (input, name))) {
+        store::check_distinct(&[("--input", input), ("--out", &folder.join(name))])?;
+    }
+    let core = if settings.encoder { Core::encoder(config)? } else { Core::new(config)? };
+    let mut set = FileSet::default();
+    let tally =
+        Job { config, core: &core, settings, input }.add_to(&mut set, folder, source, progress)?;
     set.commit().map(|()| tally)
+}
+
+/// The vectors that are to be written for one core.
+pub(super) struct Job<'a> {
+    pub config: &'a Config,
+    /// The decoder, or the encoder if the `settings` say so.
+    pub core: &'a Core,
+    pub settings: &'a Settings,
+    /// The file that the user's own frames come from.
+    pub input: Option<&'a Path>,
+}
+
+impl Job<'_> {
+    /// Adds the files of the frames from `source` to a `set`.
+    pub fn add_to(
+        &self,
+        set: &mut FileSet,
+        folder: &Path,
+        source: Source,
+        progress: &dyn Fn(u64),
+    ) -> Result<Tally> {
+        self.check(&source)?;
+        let Self { config, core, settings, input } = *self;
+        let Settings { frames, ebn0_db, seed, trace, corners, encoder, .. } = *settings;
+        let slots = if encoder { Vec::new() } else { config.slot_configs() };
+        let models: Vec<Golden> = slots.iter().map(Golden::new).collect();
+        let of_packet = |packet| Entry::of_decoder(config, &models, packet, trace);
+        let of_payload = |payload: Vec<bool>| Entry::of_encoder(config, &payload, false);
+        let name = input.and_then(Path::file_name).map(|name| name.to_string_lossy());
+        let (count, mut wanted) = (settings.noisy_frames() as usize, Vec::new());
+        let (origin, entries): (_, Box<dyn Iterator<Item = Result<Entry>>>) = match source {
+            Source::Settings if corners => {
+                let least = frames.unwrap_or(0) as usize;
+                let set = match encoder {
+                    true => corners::for_encoder(config, seed, least),
+                    false => corners::for_decoder(config, seed, least, &of_packet),
+                };
+                wanted = set.wanted;
+                (
+                    json!({ "corners": true, "seed": seed }),
+                    Box::new(set.entries.into_iter().map(Ok)),
+                )
+            }
+            Source::Settings if encoder => {
+                let (mut rng, bits) = (StdRng::seed_from_u64(seed), config.code.frame_payload());
+                let payloads = (0..count).map(move |_| (0..bits).map(|_| rng.random()).collect());
+                (json!({ "seed": seed }), Box::new(payloads.map(of_payload).map(Ok)))
+            }
+            Source::Settings => {
+                let codes = block_configs(config, &settings.block_codes)?;
+                let packets = noisy_packets(config, &codes, ebn0_db, seed).take(count);
+                (
+                    json!({ "ebn0_db": ebn0_db, "seed": seed }),
+                    Box::new(packets.map(of_packet).map(Ok)),
+                )
+            }
+            Source::Packets(packets) => {
+                let packets = first_packets(config, packets, frames)?;
+                (json!({ "input": name }), Box::new(packets.map(|packet| packet.map(of_packet))))
+            }
+            Source::Payloads(payloads) => {
+                let of_block = |payload: Vec<bool>| {
+                    config.code.encode(&payload).map(|_| config.code.segment(&payload))
+                };
+                let of_frames = each_part(payloads.map(move |payload| payload.and_then(of_block)));
+                let entries = first_items("payloads", of_frames, frames)?
+                    .map(|payload| payload.map(of_payload));
+                (json!({ "input": name }), Box::new(entries))
+            }
+        };
+        Vectors { config, core, models: &models, entries, wanted, origin }
+            .add_to(set, folder, progress)
+    }
+
+    /// Refuses a setting that would have no effect on the frames from this `source`.
+    fn check(&self, source: &Source) -> Result<()> {
+        let Settings { trace, corners, encoder, ref block_codes, .. } = *self.settings;
+        let (is_given, has_codes) = (!matches!(source, Source::Settings), !block_codes.is_empty());
+        let conflicts = [
+            ("corners", corners && is_given, "the directed set takes no frames of yours"),
+            (
+                "block_codes",
+                has_codes && (is_given || corners || encoder),
+                "only noisy frames get them",
+            ),
+            ("trace", trace && encoder, "only a decoder has one"),
+            (
+                "encoder",
+                encoder && matches!(source, Source::Packets(_)),
+                "it takes payloads, and not LLRs",
+            ),
+            (
+                "payloads",
+                !encoder && matches!(source, Source::Payloads(_)),
+                "only the encoder takes them",
+            ),
+        ];
+        match conflicts.into_iter().find(|(_, applies, _)| *applies) {
+            Some((name, _, cause)) => Err(Error::input(name, cause)),
+            None => Ok(()),
+        }
+    }
 }

@@ -3,12 +3,19 @@
 pub(crate) mod arithmetic;
 mod pass;
 mod path;
+pub(crate) mod record;
+mod steps;
 
 use pass::Pass;
-pub use pass::TracedStep;
+use record::FrameRecord;
+use serde_json::{Value, json};
+use steps::DetailedStep;
+pub use steps::TracedStep;
 
 use super::flip::{Confidence, Planner};
-use super::{Decoded, ListSize, decode_block, decode_with_retries, refuse_genie};
+use super::sorter::Pruning;
+use super::ties::Ties;
+use super::{Decoded, ListSize, PassRecord, decode_block, decode_with_retries, refuse_genie};
 use crate::config::Level;
 use crate::schedule::Schedule;
 use crate::schedule::agc::{Gain, wanted_total};
@@ -32,13 +39,14 @@ impl Golden {
             decoder: config.decoder.clone(),
             splits: schedule.splits.clone(),
             form: Confidence::MaxLog,
+            ties: Ties::default(),
         };
         Self { config: config.clone(), schedule, larger: Schedule::of_larger_list(config), planner }
     }
 
     /// Decodes one block of LLRs, given as the bytes that the core's input takes.
     pub fn decode(&self, llrs: &[i8]) -> Result<Decoded> {
-        decode_block(&self.config, llrs, |frame| self.decode_frame(frame, None))
+        decode_block(&self.config, llrs, |frame| self.decode_frame(frame))
     }
 
     /// The config that it was made from.
@@ -49,38 +57,88 @@ impl Golden {
     /// Every step of each pass that [`decode`](Self::decode) makes. Of two frames, the first one's
     /// passes come first.
     pub fn trace(&self, llrs: &[i8]) -> Result<Vec<Vec<TracedStep>>> {
-        refuse_genie(&self.config)?;
-        let mut passes = Vec::new();
-        for frame in self.config.code.frames(llrs)? {
-            self.decode_frame(frame, Some(&mut passes));
-        }
-        Ok(passes)
+        let passes = self.traced_frames(llrs)?.into_iter().flat_map(|frame| frame.steps);
+        Ok(passes.map(|steps| steps.into_iter().map(|own| own.step).collect()).collect())
     }
 
-    /// `trace` receives the steps of each pass.
-    pub(crate) fn decode_frame(
-        &self,
-        received: &[i8],
-        mut trace: Option<&mut Vec<Vec<TracedStep>>>,
-    ) -> Decoded {
-        let channel = self.recover(received);
-        decode_with_retries(&self.config.code, &channel, &self.planner, None, |size, sorter| {
-            let schedule = match size {
-                ListSize::First => &self.schedule,
-                ListSize::Larger => self.larger.as_ref().expect("the config has such a retry"),
+    /// The whole trace of one block, as `polarflip vectors --trace` writes it. Its `passes` are those of
+    /// [`trace`](Self::trace) with more fields, and its `results` say how each pass ended.
+    pub fn trace_as_json(&self, llrs: &[i8]) -> Result<Value> {
+        Ok(self.describe(self.traced_frames(llrs)?))
+    }
+
+    fn traced_frames(&self, llrs: &[i8]) -> Result<Vec<FrameRecord>> {
+        refuse_genie(&self.config)?;
+        Ok(self.config.code.frames(llrs)?.map(|frame| self.record_frame(frame, true)).collect())
+    }
+
+    /// The `passes` and `results` of a trace, from the records of the `frames` of one block.
+    pub(crate) fn describe(&self, frames: Vec<FrameRecord>) -> Value {
+        let (mut passes, mut results) = (Vec::<Value>::new(), Vec::new());
+        for (segment, frame) in frames.into_iter().enumerate() {
+            results.extend(frame.results(&self.config.code, &self.planner, segment));
+            let of_pass = |steps: Vec<DetailedStep>| {
+                steps.into_iter().map(|step| step.json).collect::<Value>()
             };
-            let (finalists, steps) =
-                Pass::new(&self.config, &channel).run(schedule, sorter, trace.is_some());
-            if let Some(trace) = &mut trace {
-                trace.push(steps);
-            }
-            finalists
-        })
+            passes.extend(frame.steps.into_iter().map(of_pass));
+        }
+        json!({ "passes": passes, "results": results })
+    }
+
+    pub(crate) fn decode_frame(&self, received: &[i8]) -> Decoded {
+        self.run(&self.recover(received), None, None)
+    }
+
+    /// Decodes a frame, and keeps the end of each pass, and if asked all its steps too.
+    pub(crate) fn record_frame(&self, received: &[i8], with_steps: bool) -> FrameRecord {
+        let (channel, mut passes, mut steps) = (self.recover(received), Vec::new(), Vec::new());
+        let decoded = self.run(&channel, Some(&mut passes), with_steps.then_some(&mut steps));
+        FrameRecord { decoded, channel, passes, steps }
+    }
+
+    /// Makes the first pass over a frame, and no retry.
+    pub(crate) fn first_pass(&self, received: &[i8]) -> PassRecord {
+        let (channel, ties) = (self.recover(received), self.planner.ties);
+        let mut sorter = self.planner.sorter(Pruning::Best);
+        let (finalists, _) =
+            Pass::new(&self.config, &channel, ties).run(&self.schedule, &mut sorter, false);
+        PassRecord::new(&self.config.code, finalists, sorter, ties)
+    }
+
+    /// `records` receives the end of each pass, and `trace` its steps.
+    fn run(
+        &self,
+        channel: &[i8],
+        records: Option<&mut Vec<PassRecord>>,
+        mut trace: Option<&mut Vec<Vec<DetailedStep>>>,
+    ) -> Decoded {
+        decode_with_retries(
+            &self.config.code,
+            channel,
+            &self.planner,
+            None,
+            records,
+            |size, sorter| {
+                let schedule = match size {
+                    ListSize::First => &self.schedule,
+                    ListSize::Larger => self.larger.as_ref().expect("the config has such a retry"),
+                };
+                let (finalists, steps) = Pass::new(&self.config, channel, self.planner.ties).run(
+                    schedule,
+                    sorter,
+                    trace.is_some(),
+                );
+                if let Some(trace) = &mut trace {
+                    trace.push(steps);
+                }
+                finalists
+            },
+        )
     }
 
     /// The choice at each split that leads to the vector u that was `sent`.
     pub(crate) fn sent_choices(&self, channel: &[i8], sent: &[bool]) -> Vec<bool> {
-        Pass::new(&self.config, channel).follow(&self.schedule, sent)
+        Pass::new(&self.config, channel, self.planner.ties).follow(&self.schedule, sent)
     }
 
     /// The N LLRs of a frame, in the channel's width.

@@ -1,55 +1,13 @@
 //! One pass of list decoding over the schedule.
 
-use serde::Serialize;
-
 use super::path::Path;
+use super::steps::{DetailedStep, describe};
 use crate::Config;
-use crate::bits::bit_string;
 use crate::code::polar_transform;
 use crate::model::Finalist;
 use crate::model::sorter::{Candidate, Sorter};
+use crate::model::ties::Ties;
 use crate::schedule::{Node, Schedule, Step};
-
-/// The list after one step, with one entry for each path.
-#[derive(Clone, Debug, Serialize)]
-#[serde(tag = "step", rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum TracedStep {
-    /// The LLRs of a left child.
-    F {
-        /// The child's first position.
-        start: usize,
-        /// Those of each path.
-        llrs: Vec<Vec<i32>>,
-    },
-    /// The LLRs of a right child.
-    G {
-        /// The child's first position.
-        start: usize,
-        /// Those of each path.
-        llrs: Vec<Vec<i32>>,
-    },
-    /// A split of the node that follows.
-    Split {
-        /// Counted through the whole pass.
-        index: usize,
-        /// In the order of their new places.
-        survivors: Vec<Candidate>,
-        /// The best first.
-        discards: Vec<Candidate>,
-    },
-    /// The end of a node.
-    Node {
-        /// Its first position.
-        start: usize,
-        /// Its kind, in lower case.
-        kind: String,
-        /// Those of each path, normalised.
-        metrics: Vec<u32>,
-        /// Each path's bits of u in this node, the first one first.
-        decisions: Vec<String>,
-    },
-}
 
 pub(super) struct Pass<'a> {
     config: &'a Config,
@@ -59,8 +17,8 @@ pub(super) struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub fn new(config: &'a Config, channel: &[i8]) -> Self {
-        Self { config, paths: vec![Path::new(channel)], offset: 0 }
+    pub fn new(config: &'a Config, channel: &[i8], ties: Ties) -> Self {
+        Self { config, paths: vec![Path::new(channel, ties)], offset: 0 }
     }
 
     pub fn run(
@@ -68,16 +26,22 @@ impl<'a> Pass<'a> {
         schedule: &Schedule,
         sorter: &mut Sorter,
         traced: bool,
-    ) -> (Vec<Finalist>, Vec<TracedStep>) {
+    ) -> (Vec<Finalist>, Vec<DetailedStep>) {
         let mut trace = Vec::new();
         for step in &schedule.steps {
+            let offset_before = self.offset;
             self.paths.iter_mut().for_each(|path| path.begin(step, self.config));
             if let Step::Node(node) = step {
                 (0..node.splits.len()).for_each(|nth| self.split(node, nth, sorter));
                 self.leave(node);
             }
             if traced {
-                self.describe(step, sorter, &mut trace);
+                trace.extend(describe(
+                    step,
+                    &self.paths,
+                    sorter.history(),
+                    [offset_before, self.offset],
+                ));
             }
         }
         let finalist = |path: Path| Finalist { input: path.decisions, metric: path.metric.into() };
@@ -127,32 +91,6 @@ impl<'a> Pass<'a> {
         for path in &mut self.paths {
             path.metric -= least;
             path.leave(node.span);
-        }
-    }
-
-    fn describe(&self, step: &Step, sorter: &Sorter, trace: &mut Vec<TracedStep>) {
-        let llrs = |span| self.paths.iter().map(|path| path.llrs(span).to_vec()).collect();
-        match step {
-            Step::F(span) => trace.push(TracedStep::F { start: span.start, llrs: llrs(*span) }),
-            Step::G(span) => trace.push(TracedStep::G { start: span.start, llrs: llrs(*span) }),
-            Step::Node(node) => {
-                let history = sorter.history();
-                trace.extend(node.splits.clone().map(|index| TracedStep::Split {
-                    index,
-                    survivors: history.survivors(index).to_vec(),
-                    discards: history.discards(index).to_vec(),
-                }));
-                trace.push(TracedStep::Node {
-                    start: node.span.start,
-                    kind: crate::config::spelling(node.kind),
-                    metrics: self.paths.iter().map(|path| path.metric).collect(),
-                    decisions: self
-                        .paths
-                        .iter()
-                        .map(|path| bit_string(&path.decisions[node.span.range()]))
-                        .collect(),
-                });
-            }
         }
     }
 }

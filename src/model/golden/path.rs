@@ -1,31 +1,41 @@
 //! One decoding path: its tree of LLRs and its decisions.
 
+use std::rc::Rc;
+
 use super::arithmetic::{cost, f, g, hard_decision, penalize};
 use crate::Config;
 use crate::code::polar_transform;
 use crate::config::Fixed;
+use crate::model::ties::{Tie, Ties};
 use crate::schedule::{Node, NodeKind, Span, Step};
 
 #[derive(Clone)]
 pub(super) struct Path {
     pub metric: u32,
-
     /// The estimate of u.
     pub decisions: Vec<bool>,
     /// The LLRs of the current subtree of size s are at `s..2s`.
-    llrs: Vec<i32>,
+    /// Paths share them until the next f or g.
+    llrs: Rc<Vec<i32>>,
     /// Each finished subtree holds its codeword in its own positions.
     partial_sums: Vec<bool>,
+    /// The indices of the current rate-1 or parity node's bits, the least reliable first.
+    by_reliability: Rc<[usize]>,
+    ties: Ties,
 }
 
 impl Path {
-    pub fn new(channel: &[i8]) -> Self {
+    pub fn new(channel: &[i8], ties: Ties) -> Self {
         let n = channel.len();
         Self {
             metric: 0,
             decisions: vec![false; n],
-            llrs: std::iter::repeat_n(0, n).chain(channel.iter().map(|&llr| llr.into())).collect(),
+            llrs: Rc::new(
+                std::iter::repeat_n(0, n).chain(channel.iter().map(|&llr| llr.into())).collect(),
+            ),
             partial_sums: vec![false; n],
+            by_reliability: Rc::default(),
+            ties,
         }
     }
 
@@ -42,29 +52,36 @@ impl Path {
         &mut self.partial_sums[span.range()]
     }
 
+    /// The codeword of the left sibling of `span`, which its g step takes.
+    pub fn left_sums(&self, span: Span) -> &[bool] {
+        &self.partial_sums[span.start - span.size()..span.start]
+    }
+
     pub fn llrs(&self, span: Span) -> &[i32] {
         &self.llrs[span.size()..2 * span.size()]
     }
 
     fn step_f(&mut self, span: Span) {
-        let size = span.size();
+        let (size, llrs) = (span.size(), Rc::make_mut(&mut self.llrs));
         for i in 0..size {
-            self.llrs[size + i] = f(self.llrs[2 * size + i], self.llrs[3 * size + i]);
+            llrs[size + i] = f(llrs[2 * size + i], llrs[3 * size + i]);
         }
     }
 
     fn step_g(&mut self, span: Span, fixed: &Fixed) {
-        let size = span.size();
+        let (size, llrs) = (span.size(), Rc::make_mut(&mut self.llrs));
         for (i, &partial_sum) in self.partial_sums[span.start - size..span.start].iter().enumerate()
         {
-            self.llrs[size + i] =
-                g(self.llrs[2 * size + i], self.llrs[3 * size + i], partial_sum, fixed);
+            llrs[size + i] = g(llrs[2 * size + i], llrs[3 * size + i], partial_sum, fixed);
         }
     }
 
     /// Takes the node's codeword before any split.
     fn enter(&mut self, node: &Node, config: &Config) {
         let span = node.span;
+        if node.kind.flips_weak_bits() {
+            self.by_reliability = self.rank_bits(span).into();
+        }
         let llrs = self.llrs(span);
         let (word, penalty) = match node.kind {
             NodeKind::Rate0 => (vec![false; span.size()], cost(llrs, false)),
@@ -74,10 +91,10 @@ impl Path {
                 (vec![bit], cost(llrs, bit))
             }
             NodeKind::Rate1 | NodeKind::Parity => {
-                let mut word: Vec<bool> = llrs.iter().map(|&llr| hard_decision(llr)).collect();
+                let mut word: Vec<bool> = llrs.iter().map(|&llr| self.decide(llr)).collect();
                 let mut penalty = 0;
                 if node.kind.keeps_parity() && word.iter().fold(false, |parity, bit| parity ^ bit) {
-                    let weakest = self.least_reliable(span, 0);
+                    let weakest = self.by_reliability[0];
                     word[weakest] ^= true;
                     penalty = llrs[weakest].unsigned_abs();
                 }
@@ -91,14 +108,14 @@ impl Path {
     /// The metric after `choice` at the node's split number `nth`.
     pub fn metric_after(&self, node: &Node, nth: usize, choice: bool, fixed: &Fixed) -> u32 {
         let (span, llrs) = (node.span, self.llrs(node.span));
-        let magnitude = |rank: usize| llrs[self.least_reliable(span, rank)].unsigned_abs();
+        let magnitude = |rank: usize| llrs[self.by_reliability[rank]].unsigned_abs();
         let penalty = match node.kind {
             NodeKind::Repetition => cost(llrs, choice),
             NodeKind::Rate1 if choice => magnitude(nth),
             NodeKind::Parity if choice => {
-                let weakest = self.least_reliable(span, 0);
+                let weakest = self.by_reliability[0];
                 // Flipping the weakest bit back refunds its penalty.
-                match self.partial_sums[span.start + weakest] == hard_decision(llrs[weakest]) {
+                match self.partial_sums[span.start + weakest] == self.decide(llrs[weakest]) {
                     true => magnitude(nth + 1) + magnitude(0),
                     false => magnitude(nth + 1) - magnitude(0),
                 }
@@ -115,10 +132,10 @@ impl Path {
         let word = child.codeword(node.span);
         match node.kind {
             NodeKind::Repetition => word.fill(choice),
-            NodeKind::Rate1 if choice => word[self.least_reliable(node.span, nth)] ^= true,
+            NodeKind::Rate1 if choice => word[self.by_reliability[nth]] ^= true,
             NodeKind::Parity if choice => {
-                word[self.least_reliable(node.span, nth + 1)] ^= true;
-                word[self.least_reliable(node.span, 0)] ^= true;
+                word[self.by_reliability[nth + 1]] ^= true;
+                word[self.by_reliability[0]] ^= true;
             }
             NodeKind::Rate1 | NodeKind::Parity | NodeKind::Rate0 | NodeKind::Check(_) => {}
         }
@@ -133,8 +150,8 @@ impl Path {
             NodeKind::Parity => nth + 1,
             NodeKind::Rate0 | NodeKind::Check(_) => unreachable!("these nodes have no splits"),
         };
-        let bit = self.least_reliable(node.span, rank);
-        codeword[bit] != hard_decision(self.llrs(node.span)[bit])
+        let bit = self.by_reliability[rank];
+        codeword[bit] != self.decide(self.llrs(node.span)[bit])
     }
 
     /// Records the node's bits of u, and passes its codeword up the tree.
@@ -149,11 +166,16 @@ impl Path {
         }
     }
 
-    /// The index of the node's bit at `rank` by magnitude. Of equals, the lower index is first.
-    fn least_reliable(&self, span: Span, rank: usize) -> usize {
+    /// The indices of the node's bits by rising magnitude. Of equals, the lower index is first.
+    fn rank_bits(&self, span: Span) -> Vec<usize> {
         let llrs = self.llrs(span);
         let mut order: Vec<usize> = (0..llrs.len()).collect();
+        self.ties.arrange(Tie::WeakBits, &mut order);
         order.sort_by_key(|&index| llrs[index].abs());
-        order[rank]
+        order
+    }
+
+    fn decide(&self, llr: i32) -> bool {
+        hard_decision(llr) || (llr == 0 && self.ties.reverses(Tie::ZeroLlr))
     }
 }

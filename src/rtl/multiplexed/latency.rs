@@ -225,6 +225,7 @@ pub(super) fn latency(config: &Config, shape: &Shape, program: &Program) -> Late
         worst: first_pass + shape.attempts * passes.retry(),
         any_code: loaded,
         shared: Some(Sharing {
+            tickets: shape.tickets,
             contexts: shape.contexts,
             loaded,
             all_retried: passes.larger.as_ref().map(slowest),

@@ -87,7 +87,12 @@ pub(crate) fn latency(config: &Config, shape: &Shape, schedule: &Schedule) -> La
         first_pass,
         worst,
         any_code: loaded,
-        shared: Some(Sharing { contexts: shape.contexts, loaded, all_retried: None }),
+        shared: Some(Sharing {
+            tickets: shape.tickets,
+            contexts: shape.contexts,
+            loaded,
+            all_retried: None,
+        }),
     }
 }
 

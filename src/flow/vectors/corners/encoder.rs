@@ -1,0 +1,31 @@
+//! The directed set of an encoder.
+
+use rand::prelude::*;
+
+use crate::Config;
+use crate::flow::vectors::entry::{Class, DirectedSet, Entry};
+
+/// An encoder is linear, so a fault in its logic shows in about half of all random payloads.
+const RANDOM_PAYLOADS: usize = 20;
+
+/// Random payloads fill the set up to this many `frames`.
+pub(crate) fn for_encoder(config: &Config, seed: u64, frames: usize) -> DirectedSet {
+    let (bits, mut rng) = (config.code.frame_payload(), StdRng::seed_from_u64(seed));
+    let mut entries = Vec::new();
+    let mut add = |class: Class, padding: bool, bit: &mut dyn FnMut(usize) -> bool| {
+        let entry = Entry::of_encoder(config, &Vec::from_iter((0..bits).map(bit)), padding);
+        entries.push(Entry { classes: Some(vec![class]), ..entry });
+    };
+    add("all-zeros", false, &mut |_| false);
+    add("all-ones", false, &mut |_| true);
+    add("first-bit-alone", false, &mut |index| index == 0);
+    add("last-bit-alone", false, &mut |index| index == bits - 1);
+    if !bits.is_multiple_of(config.hardware.bits_per_beat) {
+        add("padding-set", true, &mut |_| false);
+        add("padding-set", true, &mut |_| rng.random());
+    }
+    for _ in 0..RANDOM_PAYLOADS.max(frames.saturating_sub(4)) {
+        add("random", false, &mut |_| rng.random());
+    }
+    DirectedSet { entries, wanted: Vec::new() }
+}
