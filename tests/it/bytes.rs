@@ -69,7 +69,12 @@ fn our_own_files_keep_the_slot_the_code_and_the_rnti_of_each_frame() {
     for (keys, options) in [(slots.as_str(), ""), (ANY_NR, blocks)] {
         let folder = Folder::new();
         folder.polarflip(&format!("vectors {keys} {options} --frames 12 --ebn0 5 --out .")).ok();
-        for file in ["frames.jsonl", "input.hex"] {
+        let whole_number = regex::Regex::new(r"([:,\[]-?\d+)\b").unwrap();
+        folder.write(
+            "pandas.jsonl",
+            &*whole_number.replace_all(&folder.read("frames.jsonl"), "$1.0"),
+        );
+        for file in ["frames.jsonl", "pandas.jsonl", "input.hex"] {
             folder.polarflip(&format!("vectors {keys} --input {file} --out again")).ok();
             for rows in ["input.hex", "expected.hex"] {
                 assert_eq!(folder.read(&format!("again/{rows}")), folder.read(rows), "{file}");

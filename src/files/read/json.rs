@@ -107,7 +107,7 @@ impl Arrays for Records {
         }
         let bits = |text: &str| text.chars().map(|bit| bit == '1').collect();
         let sent = record.get("sent").and_then(Value::as_str).map(bits);
-        let packet = serde_json::from_value(record.into())
+        let packet = serde_json::from_value(with_integers(record.into()))
             .map_err(|error| format!("is not a packet for a core: {error}"))?;
         Ok(Some(Packet { sent, ..packet }))
     }
@@ -116,6 +116,19 @@ impl Arrays for Records {
 /// Vectors and replay files have the slot beside the LLRs of each frame.
 fn is_from_core(record: &Record) -> bool {
     record.contains_key("slot") && record.contains_key("llrs")
+}
+
+/// The same `value` with integers in place of numbers such as `-19.0`, which pandas writes for them.
+fn with_integers(value: Value) -> Value {
+    match value {
+        Value::Array(items) => items.into_iter().map(with_integers).collect(),
+        Value::Object(fields) => {
+            fields.into_iter().map(|(name, own)| (name, with_integers(own))).collect()
+        }
+        _ => {
+            value.as_f64().filter(|own| own.fract() == 0.0).map_or(value, |own| (own as i64).into())
+        }
+    }
 }
 
 /// The names of the fields of a `record` that have a list.
