@@ -123,3 +123,4 @@ bench-nr: setup release
 
 bench-proof: setup release
 	$(PYTHON) bench/proof.py
+	$(PYTHON) bench/mutation.py
