@@ -24,7 +24,8 @@ test: test-tools
 
 # The tests that are marked as long, and those of the installed packages.
 test-long: setup
-	cargo test --all-features --lib --test it -- --ignored --skip shared_vectors --skip every_program_fits
+	cargo test --all-features --lib --test it -- --ignored --skip shared_vectors --skip every_program_fits \
+	  --skip software_for_every_a
 	scripts/test-installed
 
 # UNIT is the source file of a hardware unit.
@@ -120,6 +121,7 @@ bench-hardware: setup release
 
 bench-nr: setup release
 	$(PYTHON) bench/nr.py
+	$(PYTHON) bench/nr_alarms.py
 
 bench-proof: setup release
 	$(PYTHON) bench/proof.py

@@ -58,6 +58,20 @@ int polarflip_decode_with_quality(const polarflip_model *model, const int8_t *ll
 int polarflip_decode_batch(const polarflip_model *model, size_t blocks, const int8_t *llrs,
                            uint8_t *payloads, uint8_t *flags, uint8_t *qualities);
 
+/* The links of 5G NR, numbered as in the NR core's s_axis_tuser. */
+#define POLARFLIP_UCI 0
+#define POLARFLIP_DCI 1
+#define POLARFLIP_PBCH 2
+#define POLARFLIP_SCI2 3
+
+/* Decodes one block of any NR code, with the decoder of a model whose own code is one of NR. `llrs`
+ * has `e` bytes, and `payload` gets `a` bits. The model keeps the last 64 codes, so only the first
+ * block of a code pays for deriving it. Returns the block's flags. `status` may be NULL. It gets the
+ * flags too, the quality in bits 15:8, and in bits 31:16 the RNTI with which a downlink block has
+ * passed. With decoder.any_rnti, that RNTI may differ from `rnti`. */
+int polarflip_decode_nr(const polarflip_model *model, int link, size_t a, size_t e, uint16_t rnti,
+                        const int8_t *llrs, uint8_t *payload, uint32_t *status);
+
 /* The AXI4-Lite writes that put the model's code into a slot. Returns their number, and stores the
  * first `capacity` of them; so a call with a capacity of 0 asks how many there are. */
 int polarflip_slot_writes(const polarflip_model *model, size_t slot, uint32_t *addresses,

@@ -9,7 +9,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::check_within;
 use crate::model::flags_of;
-use crate::{Arithmetic, BatchDecoder, Config, Error, Result, Slot};
+use crate::packet::nr_status;
+use crate::{Arithmetic, Batch, BatchDecoder, Config, Error, Link, NrBlock, Result, Slot};
 
 thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
@@ -183,10 +184,43 @@ unsafe extern "C" fn polarflip_decode_with_quality(
     quality: *mut u8,
 ) -> c_int {
     with_model(model, |model| {
-        let decoded = model.golden().decode(unsafe { array("llrs", llrs, llr_count) }?)?;
-        let flags = decoded.flags();
-        unsafe { store("quality", &[decoded.quality], quality, 1) }?;
-        unsafe { store("payload", &bytes(decoded.payload), payload, payload_count) }.map(|()| flags)
+        let llrs = unsafe { array("llrs", llrs, llr_count) }?;
+        model.golden().config.code.frames(llrs).map(drop)?;
+        let batch = model.decode_bytes(llrs)?;
+        unsafe { store("quality", &batch.quality, quality, 1) }?;
+        unsafe { store_block(batch, payload, payload_count) }
+    })
+}
+
+/// Stores the payload of a `batch` of one block, and returns its flags.
+unsafe fn store_block(batch: Batch, payload: *mut u8, count: usize) -> Result<usize> {
+    let flags = flags_of(batch.crc_ok[0], batch.retries[0]).into();
+    unsafe { store("payload", &bytes(batch.payloads), payload, count) }.map(|()| flags)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn polarflip_decode_nr(
+    model: Option<&BatchDecoder>,
+    link: c_int,
+    a: usize,
+    e: usize,
+    rnti: u16,
+    llrs: *const i8,
+    payload: *mut u8,
+    status: *mut u32,
+) -> c_int {
+    with_model(model, |model| {
+        check_within("link", link, 0..=3)?;
+        let block = NrBlock::new(Link::from_number(link as usize)?, a, e, rnti);
+        // No slice is made for a length that cannot be right.
+        block.sizes()?;
+        let batch = model.decode_nr_bytes(block, unsafe { array("llrs", llrs, e) }?)?;
+        let word =
+            nr_status(flags_of(batch.crc_ok[0], batch.retries[0]), batch.quality[0], batch.rnti[0]);
+        if !status.is_null() {
+            unsafe { store("status", &[word], status, 1) }?;
+        }
+        unsafe { store_block(batch, payload, a) }
     })
 }
 

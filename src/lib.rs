@@ -69,7 +69,7 @@ pub mod sim;
 
 pub use batch::{Batch, BatchDecoder};
 pub use cli::{run_command, run_command_line};
-pub use code::{Code, Crc};
+pub use code::{Code, Crc, Link, NrBlock};
 pub use config::{Architecture, Config, Level, Retry};
 pub use error::{Error, Result};
 pub use flow::{

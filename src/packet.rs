@@ -1,6 +1,7 @@
 //! One packet at a decoder core's input: its bytes, and the sideband that comes with them.
 
-use serde::{Deserialize, Serialize};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::bits::bits_of;
 use crate::code::BlockSizes;
@@ -8,6 +9,8 @@ use crate::code::BlockSizes;
 /// Where each field of a [`Sideband`] begins in `s_axis_tuser`. The slot or the link is lowest.
 const RNTI_AT: usize = 8;
 const NO_RETRY_AT: usize = 24;
+const ANY_RNTI_AT: usize = 25;
+const RETRY_LIST_AT: usize = 26;
 const A_AT: usize = 32;
 const E_AT: usize = 48;
 
@@ -32,6 +35,14 @@ impl Packet {
         &self.llrs
     }
 
+    /// The same packet, which asks for a retry with this `list` unless it names one already.
+    pub(crate) fn asking_for(mut self, list: u8) -> Self {
+        if self.sideband.retry_list == 0 {
+            self.sideband.retry_list = list;
+        }
+        self
+    }
+
     pub(crate) fn slot(&self) -> usize {
         self.sideband.slot.into()
     }
@@ -48,6 +59,52 @@ pub(crate) fn beats(bits: &[bool], width: usize) -> Vec<Vec<bool>> {
     bits.chunks(width).map(|beat| [beat, &vec![false; width - beat.len()]].concat()).collect()
 }
 
+/// The bits of the in-band word of an input packet and of an output packet.
+pub(crate) const WORD_BITS: [usize; 2] = [64, 32];
+
+/// One packet as it is on a stream.
+pub(crate) struct Transfer {
+    /// The bits of `tdata` in each beat.
+    pub beats: Vec<Vec<bool>>,
+    pub id: u8,
+    /// The value of `tuser`.
+    pub user: usize,
+}
+
+/// How a core's packets lie on its two streams. Each field has the input first, and then the output.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Framing {
+    /// The width of `tdata`.
+    pub beat_bits: [usize; 2],
+    /// The beats of the in-band word before a packet's data, or 0 if there is none.
+    pub word_beats: [usize; 2],
+}
+
+impl Framing {
+    /// The sidebands travel in the packets, so the streams have no `tuser` and no `tid`.
+    pub fn is_in_band(self) -> bool {
+        self.word_beats[1] > 0
+    }
+
+    /// The input packet with these beats of `data`, and with `user` as its sideband.
+    pub fn input(self, data: &[Vec<bool>], user: usize, id: u8) -> Transfer {
+        self.transfer(0, data, user, id)
+    }
+
+    /// The output packet with these beats of `data`, and with these `flags`.
+    pub fn output(self, data: &[Vec<bool>], flags: usize, id: u8) -> Transfer {
+        self.transfer(1, data, flags, id)
+    }
+
+    fn transfer(self, side: usize, data: &[Vec<bool>], user: usize, id: u8) -> Transfer {
+        let word = Vec::from_iter(bits_of(
+            user,
+            if self.word_beats[side] > 0 { WORD_BITS[side] } else { 0 },
+        ));
+        Transfer { beats: [beats(&word, self.beat_bits[side]), data.into()].concat(), id, user }
+    }
+}
+
 /// What a packet asks of a core whose code can change. It travels in `s_axis_tuser`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
 pub(crate) struct Sideband {
@@ -56,6 +113,12 @@ pub(crate) struct Sideband {
     pub rnti: u16,
     #[serde(default, with = "zero_or_one")]
     pub no_retry: bool,
+    /// For the NR core: a downlink block may pass with another RNTI than `rnti`.
+    #[serde(default, with = "zero_or_one", skip_serializing_if = "std::ops::Not::not")]
+    pub any_rnti: bool,
+    /// For the NR core: the list of this block's retry, or 0 for the core's own.
+    #[serde(default, deserialize_with = "retry_list", skip_serializing_if = "is_zero")]
+    pub retry_list: u8,
     /// The code of a block for the NR core, which has no slots.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub block: Option<BlockSizes>,
@@ -70,6 +133,8 @@ impl Sideband {
         self.block.map_or(self.slot.into(), of_block)
             | usize::from(self.rnti) << RNTI_AT
             | usize::from(self.no_retry) << NO_RETRY_AT
+            | usize::from(self.any_rnti) << ANY_RNTI_AT
+            | (self.retry_list.checked_ilog2().unwrap_or(0) as usize) << RETRY_LIST_AT
     }
 
     /// The sideband that packs into `word`, for the NR core or else for a core with slots.
@@ -80,12 +145,34 @@ impl Sideband {
             slot: if is_for_nr_core { 0 } else { word as u8 },
             rnti: (word >> RNTI_AT) as u16,
             no_retry: word >> NO_RETRY_AT & 1 == 1,
+            any_rnti: is_for_nr_core && word >> ANY_RNTI_AT & 1 == 1,
+            retry_list: if is_for_nr_core { 1 << (word >> RETRY_LIST_AT & 7) & !1 } else { 0 },
             block: is_for_nr_core.then_some(block),
         }
     }
 }
 
-/// Replay files have the flag as a number.
+/// The NR core's `m_axis_tuser` for a block with these `flags`, this `quality`, and the `rnti` with
+/// which it has passed.
+pub(crate) fn nr_status(flags: u8, quality: u8, rnti: Option<u16>) -> u32 {
+    u32::from(flags) | u32::from(quality) << 8 | u32::from(rnti.unwrap_or(0)) << 16
+}
+
+fn is_zero(number: &u8) -> bool {
+    *number == 0
+}
+
+fn retry_list<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u8, D::Error> {
+    let list = u8::deserialize(deserializer)?;
+    match list == 0 || (list > 1 && list.is_power_of_two()) {
+        true => Ok(list),
+        false => Err(D::Error::custom(format!(
+            "retry_list is {list}, not 0 or a power of two from 2 on"
+        ))),
+    }
+}
+
+/// Replay files have each flag as a number.
 mod zero_or_one {
     use serde::de::Error;
     use serde::{Deserialize, Deserializer, Serializer};
@@ -98,7 +185,7 @@ mod zero_or_one {
         match u8::deserialize(deserializer)? {
             0 => Ok(false),
             1 => Ok(true),
-            other => Err(D::Error::custom(format!("no_retry is {other}, not 0 or 1"))),
+            other => Err(D::Error::custom(format!("no_retry or any_rnti is {other}, not 0 or 1"))),
         }
     }
 }

@@ -70,6 +70,23 @@ fn uplink_chain() {
     }
 }
 
+#[test]
+#[ignore = "needs the shared vectors"]
+fn uplink_chain_in_the_serial_encoder() {
+    let config = Config::parse("", &["code.nr=uci", "hardware.encoder=serial"]).unwrap();
+    let (chains, segmented) = (cases("nr-uci"), cases("nr-segment"));
+    let of_chain =
+        chains.iter().map(|case| (uplink(&case["a"], &case["e"]), bits(&case["payload"])));
+    let of_segments =
+        segmented.iter().map(|case| (uplink(&case["A"], &case["Euci"]), bits(&case["input"])));
+    let blocks = Vec::from_iter(of_chain.chain(of_segments));
+    // The second file ends with each segment's CRC, and the other tests vouch for the steps after that.
+    let continued =
+        blocks[chains.len()..].iter().map(|(code, payload)| code.encode(payload).unwrap());
+    let expected = Vec::from_iter(chains.iter().map(|case| bits(&case["coded"])).chain(continued));
+    assert!(crate::cosim::encoded_by_rtl(&config, &blocks) == expected);
+}
+
 fn rules(is_uplink: bool) -> &'static crate::code::LinkRules {
     if is_uplink { Link::Uci } else { Link::Dci }.rules()
 }

@@ -27,6 +27,22 @@ static void check_batch(const polarflip_model *model, const uint8_t coded[108]) 
     assert(polarflip_decode_batch(model, SIZE_MAX, *llrs, *payloads, flags, NULL) == -1);
 }
 
+/* `bytes` are a downlink block of this `payload`, with the RNTI 7. */
+static void check_nr(const uint8_t payload[40], const int8_t bytes[108]) {
+    polarflip_model *model = polarflip_new("code.nr = 'uci'\nhardware.architecture = 'multiplexed'\ndecoder.any_rnti = true");
+    uint8_t decoded[40];
+    uint32_t status;
+    assert(polarflip_decode_nr(model, POLARFLIP_DCI, 40, 108, 7, bytes, decoded, NULL) == POLARFLIP_CRC_OK);
+    assert(polarflip_decode_nr(model, POLARFLIP_DCI, 40, 108, 9, bytes, decoded, &status) == 3);
+    assert(status >> 16 == 7 && (status >> 8 & 255) > 200 && (status & 255) == 3 && !memcmp(decoded, payload, 40));
+    assert(polarflip_decode_nr(model, POLARFLIP_SCI2, 40, 108, 0, bytes, decoded, NULL) == -1);
+    assert(strstr(polarflip_error(), "hardware.sidelink"));
+    assert(polarflip_decode_nr(model, 4, 40, 108, 0, bytes, decoded, NULL) == -1);
+    assert(polarflip_decode_nr(model, POLARFLIP_DCI, 40, SIZE_MAX, 0, bytes, decoded, NULL) == -1);
+    assert(polarflip_decode_nr(model, POLARFLIP_DCI, 40, 108, 0, bytes, NULL, NULL) == -1);
+    polarflip_free(model);
+}
+
 int main(void) {
     assert(!polarflip_new("[code]\nn = 100") && strstr(polarflip_error(), "power of two"));
     assert(!polarflip_open("missing.toml") && strstr(polarflip_error(), "missing.toml"));
@@ -53,6 +69,7 @@ int main(void) {
     assert(polarflip_decode_with_quality(model, bytes, 108, decoded, 40, NULL) == -1);
     check_batch(model, coded);
 
+    check_nr(payload, bytes);
     assert(polarflip_slot_writes(model, 2, NULL, NULL, 0) == -1);
     int count = polarflip_slot_writes(model, 1, NULL, NULL, 0);
     uint32_t *addresses = calloc(count, 4), *words = calloc(count, 4);

@@ -14,6 +14,7 @@ from ._native import VERSION as __version__
 from ._native import ToolError
 from ._properties import Code, Decoder, Node
 from ._results import CosimReport, Curve, Decoded, Generated, Mismatch, VectorCounts
+from ._words import Request, Status
 
 __all__ = [
     "Code",
@@ -25,6 +26,8 @@ __all__ = [
     "Generated",
     "Mismatch",
     "Node",
+    "Request",
+    "Status",
     "ToolError",
     "VectorCounts",
     "__version__",

@@ -17,6 +17,7 @@ from ._results import CosimReport, Curve, Decoded, Generated, Mismatch, VectorCo
 
 AnyPath = str | os.PathLike[str]
 Arithmetic = Literal["fixed", "float", "exact"]
+Link = Literal["uci", "dci", "pbch", "sci2"]
 # What a pickle of version 0.1 holds: the file, the overrides, and the other code of `with_code`.
 OldState = tuple[AnyPath | None, list[str], str | None]
 _JUDGED_BLOCKS = 32
@@ -107,6 +108,20 @@ class Config:
         given = self._checked_bytes("values", values)
         return self._decoded(given, *self._native.decode_bytes(_arrays.flat(given, np.int8)))
 
+    def decode_nr(
+        self, llrs: ArrayLike, link: Link, a: int, e: int, rnti: int = 0, *, as_bytes: bool = False
+    ) -> Decoded:
+        """Decodes blocks of another NR code than the config's, as the NR core does. The last 64
+        codes are kept. With `as_bytes`, the `llrs` are the core's bytes already."""
+        block = (link, _whole("a", a), _whole("e", e), _whole("rnti", rnti, bits=16))
+        if as_bytes:
+            given = self._checked_bytes("llrs", llrs, e)
+            flat = self._native.decode_nr_bytes(block, _arrays.flat(given, np.int8))
+        else:
+            given = _arrays.blocks("llrs", llrs, e)
+            flat = self._native.decode_nr(block, _arrays.flat(given, np.float64))
+        return self._decoded(given, *flat, bits=a)
+
     def trace(self, llrs: ArrayLike, *, as_bytes: bool = False) -> list[list[dict[str, Any]]]:
         """Every step of each pass over one block, as `polarflip vectors --trace` writes them. With
         `as_bytes`, the `llrs` are the core's bytes already."""
@@ -176,11 +191,15 @@ class Config:
         as_bytes: bool = False,
         corners: bool = False,
         encoder: bool = False,
+        codes: int = 0,
+        faults: bool = False,
+        retry_list: int | None = None,
     ) -> VectorCounts:
         """Writes golden vectors of your `llrs`, or else of noisy frames, by default 100. With
         `as_bytes`, the `llrs` are the core's bytes already, and reach it unchanged. `corners`
         writes the directed set instead, and `encoder` the vectors of the encoder core."""
         asked = _stimulus(frames, ebn0_db, seed, block_codes)
+        asked.update(codes=_whole("codes", codes), faults=faults, retry_list=retry_list)
         asked.update(trace=trace, corners=corners, encoder=encoder)
         flat = None if llrs is None else self._core_bytes(llrs, as_bytes)
         counts, doubts = self._native.vectors(folder, flat, asked)
@@ -202,13 +221,14 @@ class Config:
         waves: AnyPath | None = None,
         verilog: AnyPath | None = None,
         as_bytes: bool = False,
+        retry_list: int | None = None,
     ) -> CosimReport:
         """Checks the core against the model in Verilator, on your `llrs` or else on noisy frames,
         by default 1,000. A mismatch raises nothing, but is in the report. With `as_bytes`, the
         `llrs` are the core's bytes already, and reach it unchanged."""
         asked = _stimulus(frames, ebn0_db, seed, block_codes)
         asked.update(codes=_whole("codes", codes), stall=stall, faults=faults)
-        asked.update(core=core, waves=waves, verilog=verilog)
+        asked.update(core=core, waves=waves, verilog=verilog, retry_list=retry_list)
         flat = None if llrs is None else self._core_bytes(llrs, as_bytes)
         report = json.loads(self._native.cosim(flat, asked))
         mismatch = report.pop("first_mismatch")
@@ -224,8 +244,8 @@ class Config:
         _warn(self._doubts(given, "fixed"), stacklevel=3 + depth)
         return self._native.quantize(_arrays.flat(given, np.float64))
 
-    def _checked_bytes(self, name: str, values: ArrayLike) -> NDArray[Any]:
-        given = _arrays.blocks(name, values, self.code.e)
+    def _checked_bytes(self, name: str, values: ArrayLike, e: int | None = None) -> NDArray[Any]:
+        given = _arrays.blocks(name, values, self.code.e if e is None else e)
         if given.dtype != np.int8:
             is_byte = (given >= -128) & (given <= 127) & (given == np.round(given))
             _arrays.refuse(name, given, ~is_byte, "a whole number from -128 to 127")
@@ -239,13 +259,14 @@ class Config:
         doubt = self._native.warning_for(_arrays.flat(judged, np.float64), arithmetic)
         return [] if doubt is None else [f"llrs: {doubt}"]
 
-    def _decoded(self, llrs: NDArray[Any], *flat: NDArray[Any]) -> Decoded:
-        (payload, crc_ok, retries, quality), shape = flat, llrs.shape[:-1]
+    def _decoded(self, llrs: NDArray[Any], *flat: NDArray[Any], bits: int | None = None) -> Decoded:
+        (payload, crc_ok, retries, quality, rnti), shape = flat, llrs.shape[:-1]
         return Decoded(
-            payload.view(np.uint8).reshape(*shape, self.code.k),
+            payload.view(np.uint8).reshape(*shape, bits or self.code.k),
             crc_ok.reshape(shape),
             retries.view(np.intp).reshape(shape),
             quality.reshape(shape),
+            rnti.reshape(shape),
         )
 
 
@@ -260,10 +281,11 @@ def _stimulus(
     }
 
 
-def _whole(name: str, count: float) -> int:
+def _whole(name: str, count: float, bits: int = 64) -> int:
     """Takes 1e6 too."""
-    if not 0 <= count < 2**64 or count != int(count):
-        raise ValueError(f"{name} is {count}, but must be a whole number, and not negative")
+    if not 0 <= count < 2**bits or count != int(count):
+        limit = "and not negative" if bits == 64 else f"from 0 to {2**bits - 1}"
+        raise ValueError(f"{name} is {count}, but must be a whole number, {limit}")
     return int(count)
 
 

@@ -78,3 +78,4 @@ class Decoder:
     level: str
     architecture: str
     retry_list: int = 0
+    any_rnti: bool = False

@@ -21,6 +21,8 @@ class Decoded:
     """The passes after the first."""
     quality: NDArray[np.uint8]
     """How well the decoded word fits the LLRs, from 0 to 255."""
+    rnti: NDArray[np.uint16] = field(default_factory=lambda: np.zeros((), np.uint16))
+    """The RNTI with which a downlink block has passed, and otherwise 0."""
 
     @property
     def retried(self) -> NDArray[np.bool_]:

@@ -7,7 +7,9 @@ use polarflip::capture::warning_for;
 use polarflip::cosim::{Stimulus, cosimulate_on};
 use polarflip::sim::simulate;
 use polarflip::vectors::Source;
-use polarflip::{Arithmetic, Batch, BatchDecoder, Packet, code_description, package, vectors};
+use polarflip::{
+    Arithmetic, Batch, BatchDecoder, NrBlock, Packet, code_description, package, vectors,
+};
 use pyo3::prelude::*;
 use serde_json::json;
 
@@ -16,12 +18,21 @@ use crate::settings::{Cosimulation, Simulation, Vectors, named};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
-/// The payload bits, and of each block `crc_ok`, the retries and the quality.
-type Decoded<'py> = (Array<'py, bool>, Array<'py, bool>, Array<'py, usize>, Array<'py, u8>);
+/// The payload bits, and of each block `crc_ok`, the retries, the quality and the RNTI or 0.
+type Decoded<'py> =
+    (Array<'py, bool>, Array<'py, bool>, Array<'py, usize>, Array<'py, u8>, Array<'py, u16>);
 
 fn arrays(py: Python<'_>, batch: Batch) -> Decoded<'_> {
     let (payloads, crc_ok) = (batch.payloads.into_pyarray(py), batch.crc_ok.into_pyarray(py));
-    (payloads, crc_ok, batch.retries.into_pyarray(py), batch.quality.into_pyarray(py))
+    let rnti = PyArray1::from_iter(py, batch.rnti.into_iter().map(Option::unwrap_or_default));
+    (payloads, crc_ok, batch.retries.into_pyarray(py), batch.quality.into_pyarray(py), rnti)
+}
+
+/// The link, A, E and RNTI of an NR block.
+type Block = (String, usize, usize, u16);
+
+fn nr_block((link, a, e, rnti): Block) -> PyResult<NrBlock> {
+    Ok(NrBlock::new(link.parse().map_err(exception)?, a, e, rnti))
 }
 
 /// Both widths are taken as they are, since a copy would cost a good part of the decoding time.
@@ -93,6 +104,7 @@ impl Config {
                 "retry": config.retry(),
                 "retry_list": config.retry_list(),
                 "attempts": config.attempts(),
+                "any_rnti": config.any_rnti(),
                 "channel_bits": config.channel_bits(),
                 "llr_bits": config.llr_bits(),
                 "metric_bits": config.metric_bits(),
@@ -150,6 +162,26 @@ impl Config {
     ) -> PyResult<Decoded<'py>> {
         let bytes = bytes.as_slice()?;
         Ok(arrays(py, unlocked(py, || self.fixed.decode_bytes(bytes))?))
+    }
+
+    fn decode_nr<'py>(
+        &self,
+        py: Python<'py>,
+        block: Block,
+        llrs: PyReadonlyArray1<f64>,
+    ) -> PyResult<Decoded<'py>> {
+        let (block, llrs) = (nr_block(block)?, llrs.as_slice()?);
+        Ok(arrays(py, unlocked(py, || self.fixed.decode_nr(block, llrs))?))
+    }
+
+    fn decode_nr_bytes<'py>(
+        &self,
+        py: Python<'py>,
+        block: Block,
+        bytes: PyReadonlyArray1<i8>,
+    ) -> PyResult<Decoded<'py>> {
+        let (block, bytes) = (nr_block(block)?, bytes.as_slice()?);
+        Ok(arrays(py, unlocked(py, || self.fixed.decode_nr_bytes(block, bytes))?))
     }
 
     /// What is suspect about the signs or the size of `llrs`, if anything is.

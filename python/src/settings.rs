@@ -71,6 +71,9 @@ pub struct Vectors {
     trace: bool,
     corners: bool,
     encoder: bool,
+    codes: u64,
+    faults: bool,
+    retry_list: Option<usize>,
 }
 
 impl Vectors {
@@ -78,6 +81,8 @@ impl Vectors {
         let mut settings = vectors::Settings::default();
         (settings.frames, settings.ebn0_db, settings.seed) = (self.frames, self.ebn0_db, self.seed);
         settings.block_codes = block_codes(config, &self.block_codes)?;
+        (settings.codes, settings.faults, settings.retry_list) =
+            (self.codes, self.faults, self.retry_list);
         (settings.trace, settings.corners, settings.encoder) =
             (self.trace, self.corners, self.encoder);
         Ok(settings)
@@ -95,6 +100,7 @@ pub struct Cosimulation {
     faults: bool,
     codes: u64,
     block_codes: Vec<String>,
+    retry_list: Option<usize>,
     waves: Option<PathBuf>,
     verilog: Option<PathBuf>,
 }
@@ -105,6 +111,7 @@ impl Cosimulation {
         let mut settings = cosim::Settings::default();
         (settings.frames, settings.ebn0_db, settings.seed) = (self.frames, self.ebn0_db, self.seed);
         (settings.stall, settings.faults, settings.codes) = (self.stall, self.faults, self.codes);
+        settings.retry_list = self.retry_list;
         settings.design = named("core", &self.core)?;
         settings.block_codes = block_codes(config, &self.block_codes)?;
         (settings.waves, settings.verilog) = (self.waves, self.verilog.map(read).transpose()?);

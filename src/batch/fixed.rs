@@ -1,6 +1,7 @@
 //! Takes a caller's blocks through the kernel, and puts the results in their order.
 
 use super::outcome::Batch;
+use crate::code::Verdict;
 use crate::kernel::elements::{ELEMENTS, Packed};
 use crate::kernel::packed::{self, WORD_BITS};
 use crate::kernel::recovery::recover;
@@ -22,6 +23,8 @@ pub(super) struct Run<'a> {
 /// The results so far. A block has one frame, or two.
 struct Frames<'a> {
     code: &'a Code,
+    /// The RNTI that the blocks are given with, if the code has one.
+    rnti: Option<u16>,
     is_sent: Vec<bool>,
     payloads: Vec<bool>,
     outcomes: Vec<Outcome>,
@@ -30,6 +33,7 @@ struct Frames<'a> {
 #[derive(Clone, Copy, Default)]
 struct Outcome {
     crc_ok: bool,
+    rnti: Option<u16>,
     retries: usize,
     fit: Fit,
 }
@@ -39,6 +43,7 @@ impl<'a> Run<'a> {
         let code = &golden.config.code;
         let frames = Frames {
             code,
+            rnti: code.rnti.map(|own| own ^ kernel.rnti_change),
             is_sent: code.rate_matching.sent(code.n()),
             payloads: vec![false; blocks * code.k()],
             outcomes: vec![Outcome::default(); blocks * code.segments],
@@ -68,7 +73,7 @@ impl<'a> Run<'a> {
             let fits = self.frames.fits(&channel, &winners);
             for (element, fit) in fits.into_iter().enumerate().take(elements) {
                 self.frames.keep(first + element, &winners, element, fit);
-                if !winners.crc_ok[element] {
+                if winners.verdicts[element] != Verdict::Valid {
                     self.failures.push(&channel, element);
                     self.failed.push(first + element);
                 }
@@ -86,7 +91,7 @@ impl<'a> Run<'a> {
         let sent = |_| unreachable!("the genie has been refused");
         failures.retry(kernel, golden, sent, |winners, element| {
             frames.outcomes[failed[element]].retries += 1;
-            if winners.crc_ok[element] {
+            if winners.verdicts[element].is_accepted() {
                 let fit = frames.fits(&failures.channel, winners)[element];
                 frames.keep(failed[element], winners, element, fit);
             }
@@ -101,8 +106,15 @@ impl Frames<'_> {
         let words = if self.code.systematic { &winners.codeword } else { &winners.input };
         let (bits, positions) = self.code.payload_of_frame(frame);
         packed::read_bits(words, element, positions, &mut self.payloads[bits]);
-        let outcome = &mut self.outcomes[frame];
-        (outcome.crc_ok, outcome.fit) = (winners.crc_ok[element], fit);
+        let (outcome, verdict) = (&mut self.outcomes[frame], winners.verdicts[element]);
+        (outcome.crc_ok, outcome.fit) = (verdict.is_accepted(), fit);
+        outcome.rnti = match verdict {
+            Verdict::Valid => self.rnti,
+            Verdict::OtherRnti => self
+                .code
+                .rnti_of(&packed::unpack(packed::element(&winners.input, element), self.code.n())),
+            Verdict::Invalid => None,
+        };
     }
 
     fn fits(&self, channel: &[Packed], winners: &Winners) -> [Fit; ELEMENTS] {
@@ -132,6 +144,7 @@ impl Frames<'_> {
             crc_ok: blocks().map(|block| block.iter().all(|own| own.crc_ok)).collect(),
             retries: blocks().map(|block| block.iter().map(|own| own.retries).sum()).collect(),
             quality: blocks().map(|block| fit(block).quality()).collect(),
+            rnti: blocks().map(|block| block[0].rnti).collect(),
             payloads: self.payloads,
         }
     }

@@ -2,15 +2,17 @@
 
 mod encode;
 mod fixed;
+mod nr;
 mod outcome;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use fixed::Run;
 pub use outcome::Batch;
 
+use crate::code::BlockSizes;
 use crate::error::whole_blocks;
 use crate::kernel::{Instructions, Kernel};
 use crate::model::refuse_genie;
@@ -39,16 +41,23 @@ pub struct BatchDecoder {
     instructions: Instructions,
     /// The working memory that no call is using.
     idle: Mutex<Vec<Kernel>>,
+    /// The decoders of the NR codes that calls have named, the most recent last.
+    nr_codes: Mutex<Vec<(BlockSizes, Arc<Self>)>>,
 }
 
 impl BatchDecoder {
     /// The decoder that `config` describes.
     pub fn new(config: &Config, arithmetic: Arithmetic) -> Self {
+        Self::of(Golden::new(config), Reference::of(config, arithmetic))
+    }
+
+    fn of(golden: Golden, reference: Option<Reference>) -> Self {
         Self {
-            golden: Golden::new(config),
-            reference: Reference::of(config, arithmetic),
+            golden,
+            reference,
             instructions: Instructions::default(),
             idle: Mutex::default(),
+            nr_codes: Mutex::default(),
         }
     }
 
@@ -60,6 +69,11 @@ impl BatchDecoder {
     /// Decodes natural-log LLRs, the `e` of one block after another. Fixed point quantises each
     /// block as [`Config::quantize`] does. A NaN is an error.
     pub fn decode<T: Copy + Into<f64>>(&self, llrs: &[T]) -> Result<Batch> {
+        self.decode_for(None, llrs)
+    }
+
+    /// As `decode`, for another `rnti` than the config's if one is given.
+    fn decode_for<T: Copy + Into<f64>>(&self, rnti: Option<u16>, llrs: &[T]) -> Result<Batch> {
         let (config, e) = (&self.golden.config, self.golden.config.code.e());
         let (blocks, mut reals) = (self.blocks(llrs.len())?, Vec::new());
         let read = |block: usize, reals: &mut Vec<f64>| {
@@ -68,11 +82,12 @@ impl BatchDecoder {
             config.code.check_llrs(block, reals)
         };
         let Some(reference) = &self.reference else {
-            return self.run(blocks, |block, bytes| {
+            return self.run(rnti, blocks, |block, bytes| {
                 read(block, &mut reals).map(|()| config.fixed.quantize_block(&reals, bytes))
             });
         };
-        let mut batch = Batch::default();
+        let other = rnti.map(|rnti| reference.with_rnti(rnti));
+        let (reference, mut batch) = (other.as_ref().unwrap_or(reference), Batch::default());
         for block in 0..blocks {
             read(block, &mut reals)?;
             batch.push(reference.decode(&reals)?);
@@ -82,10 +97,14 @@ impl BatchDecoder {
 
     /// Decodes the bytes that the core's input takes, which only fixed point can.
     pub fn decode_bytes(&self, bytes: &[i8]) -> Result<Batch> {
+        self.decode_bytes_for(None, bytes)
+    }
+
+    fn decode_bytes_for(&self, rnti: Option<u16>, bytes: &[i8]) -> Result<Batch> {
         if self.reference.is_some() {
             return Err(Error::input("bytes", "floating point takes real LLRs"));
         }
-        self.run(self.blocks(bytes.len())?, |block, own| {
+        self.run(rnti, self.blocks(bytes.len())?, |block, own| {
             own.copy_from_slice(&bytes[block * own.len()..][..own.len()]);
             Ok(())
         })
@@ -99,12 +118,15 @@ impl BatchDecoder {
     /// `fill` gives the bytes of a block.
     fn run(
         &self,
+        rnti: Option<u16>,
         blocks: usize,
         fill: impl FnMut(usize, &mut [i8]) -> Result<()>,
     ) -> Result<Batch> {
         let idle = || self.idle.lock().expect("nothing panics under this lock");
         let spare = idle().pop();
         let mut kernel = spare.unwrap_or_else(|| Kernel::new(&self.golden, self.instructions));
+        kernel.rnti_change =
+            rnti.zip(self.golden.config.code.rnti).map_or(0, |(given, own)| given ^ own);
         let batch = Run::new(&self.golden, &mut kernel, blocks).decode(fill);
         idle().push(kernel);
         batch

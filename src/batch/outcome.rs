@@ -15,6 +15,8 @@ pub struct Batch {
     pub retries: Vec<usize>,
     /// How well the decoded word fits the LLRs.
     pub quality: Vec<u8>,
+    /// The RNTI with which a downlink block has passed.
+    pub rnti: Vec<Option<u16>>,
 }
 
 impl Batch {
@@ -23,5 +25,6 @@ impl Batch {
         self.crc_ok.push(decoded.crc_ok);
         self.retries.push(decoded.retries);
         self.quality.push(decoded.quality);
+        self.rnti.push(decoded.rnti);
     }
 }

@@ -6,11 +6,16 @@ use super::*;
 use crate::kernel::configs::{configs, parse};
 use crate::seeded::seeded;
 use crate::sim::channel::Transmitter;
+use crate::{Link, NrBlock};
 
 /// Returns how many blocks were rescued, and how many failed.
 fn compare(config: &Config, arithmetic: Arithmetic, blocks: usize, seed: u64) -> [usize; 2] {
     let (code, mut transmitter) = (&config.code, Transmitter::new(1.5, seed));
-    let sent: Vec<_> = (0..blocks).map(|_| transmitter.block(code)).collect();
+    let block = |_| {
+        let other = transmitter.with_random_rnti(config);
+        transmitter.block(other.as_ref().unwrap_or(code))
+    };
+    let sent: Vec<_> = (0..blocks).map(block).collect();
     let payloads: Vec<bool> = sent.iter().flat_map(|block| block.payload.clone()).collect();
     let coded: Vec<bool> =
         sent.iter().flat_map(|block| code.encode(&block.payload).unwrap()).collect();
@@ -53,6 +58,38 @@ fn odd_blocks_of_two_segments_and_floating_point_do_too() {
     let config = Config::parse("", &keys).unwrap();
     assert!(compare(&config, Arithmetic::Fixed, 50, 1)[1] > 5);
     assert!(compare(&Config::parse("", &[]).unwrap(), Arithmetic::Exact, 30, 1)[1] > 0);
+}
+
+#[test]
+fn a_block_that_names_its_code_gets_the_decoder_of_that_code_and_rnti() {
+    for (retry, arithmetic) in
+        [("list", Arithmetic::Fixed), ("guided", Arithmetic::Fixed), ("votes", Arithmetic::Exact)]
+    {
+        let retry = format!("decoder.retry={retry}");
+        let keys =
+            ["code.nr=sci2", "hardware.architecture=multiplexed", "decoder.any_rnti=true", &retry];
+        let config = Config::parse("", &keys).unwrap();
+        let (decoder, mut transmitter) =
+            (BatchDecoder::new(&config, arithmetic), Transmitter::new(4.0, 1));
+        // More codes than are kept, each twice.
+        for index in (0..70).chain(0..70) {
+            let block = NrBlock::new(
+                [Link::Dci, Link::Uci, Link::Sci2][index % 3],
+                12 + index,
+                150,
+                index as u16,
+            );
+            let own = config.for_block(block.sizes().unwrap(), block.rnti).unwrap();
+            let other = transmitter.with_random_rnti(&own);
+            let llrs = transmitter.block(other.as_ref().unwrap_or(&own.code)).llrs;
+            let expected = BatchDecoder::new(&own, arithmetic).decode(&llrs).unwrap();
+            assert_eq!(decoder.decode_nr(block, &llrs).unwrap(), expected);
+        }
+        assert_eq!(decoder.nr_codes.lock().unwrap().len(), 64);
+        let error =
+            decoder.decode_nr(NrBlock::new(Link::Sci2, 40, 4097, 0), &[0.0; 4097]).unwrap_err();
+        assert!(error.to_string().starts_with("E: TS 38.212 clause 8.4.4 allows at most 4096"));
+    }
 }
 
 #[test]

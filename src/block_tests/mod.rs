@@ -3,6 +3,7 @@
 
 mod arithmetic;
 mod bus;
+mod encoder;
 mod handshakes;
 mod multiplexed;
 mod retry;

@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use proptest::prelude::any;
 
 use super::{checked, settle, tick, with_resets};
-use crate::rtl::multiplexed::common::fifo::FifoLogic;
 use crate::rtl::multiplexed::common::turns::TurnsLogic;
 use crate::rtl::multiplexed::input::intake::IntakeHandshakeLogic;
 use crate::rtl::multiplexed::output::control::RetryControlLogic;
 use crate::rtl::multiplexed::retry::larger_list::StoreAllocatorLogic;
+use crate::rtl::units::fifo::FifoLogic;
 
 const RUNS: u32 = 20;
 
@@ -61,20 +61,23 @@ fn each_turn_has_every_place_once_and_the_next_follows_at_once() {
 #[test]
 fn a_waiting_frame_gets_a_free_store_at_once_and_keeps_it_until_it_is_freed() {
     let mut was_full = false;
-    with_resets(RUNS, (any::<[bool; 2]>(), 0..16u32), |cycles| {
+    with_resets(RUNS, (any::<[bool; 2]>(), 0..16u32, 0..24u64), |cycles| {
         let (mut block, mut taken, mut launching) =
             (checked::<StoreAllocatorLogic<3>>(), 0u64, None);
-        for (rst, ([waiting, launched], ending)) in cycles {
+        for (rst, ([waiting, launched], ending, unfit)) in cycles {
             let freed = 1 << ending & taken & !launching.unwrap_or(0);
             (block.rst.next, block.waiting.next, block.launched.next) = (rst, waiting, launched);
-            block.freed.next = freed.into();
+            let (unfit, claimed) =
+                (unfit.saturating_sub(16), launching.map_or(0, |store| store << 1 & 7));
+            (block.freed.next, block.unfit.next, block.claimed.next) =
+                (freed.into(), unfit.into(), claimed.into());
             settle(&mut block);
             assert_eq!(block.launches.val().then(|| block.store.val().to_u64()), launching);
-            let first_free = [1, 2, 4].into_iter().find(|store| taken & store == 0);
+            let first_free = [1, 2, 4].into_iter().find(|store| (taken | unfit) & store == 0);
             let granted = first_free.filter(|_| waiting && launching.is_none());
             assert_eq!(block.grants.val(), granted.is_some());
             was_full |= waiting && first_free.is_none();
-            taken = if rst { 0 } else { taken & !freed | granted.unwrap_or(0) };
+            taken = if rst { 0 } else { (taken | claimed) & !freed | granted.unwrap_or(0) };
             launching = launching.filter(|_| !launched).or(granted).filter(|_| !rst);
             tick!(block);
         }
@@ -104,7 +107,7 @@ fn each_pass_is_traced_and_then_released_or_retried() {
     let mut control = checked::<RetryControlLogic>();
     for case in 0..8 {
         let [passed, is_first_pass, may_retry] = [1, 2, 4].map(|bit| case & bit != 0);
-        (control.passed.next, control.is_first_pass.next) = (passed, is_first_pass);
+        (control.passed.next, control.is_fallback.next) = (passed, is_first_pass);
         control.may_retry.next = may_retry;
         let mut seen = Vec::new();
         for cycle in 0..20 {

@@ -61,10 +61,18 @@ impl Capture {
     /// The values of the next whole block.
     fn block(&mut self) -> Result<Option<(Kind, Vec<f64>)>> {
         let Some(Packet { mut llrs, sideband, .. }) = self.own_packet()? else {
+            if let Some((sideband, values)) = self.named_block()? {
+                return Ok(Some((Kind { sideband, has_bytes: self.has_bytes() }, values)));
+            }
             let values = self.next_values().transpose()?;
             let kind = Kind { sideband: self.config.sideband(), has_bytes: self.has_bytes() };
             return Ok(values.map(|values| (kind, values)));
         };
+        if self.frames.has_refused_packet {
+            return Err(self.frames.error_in_last(
+                "is a fault that the core refuses, which only `cosim` and `vectors` take",
+            ));
+        }
         let config = self.config_for(sideband);
         let (packets, length) = (config.packets_per_block(), config.code.e());
         for _ in 1..packets {

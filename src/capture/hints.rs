@@ -1,5 +1,7 @@
 //! Finds the convention under which a file that fails would decode.
 
+use std::cmp::Reverse;
+
 use super::decoder::block_decoder;
 use super::evidence::Evidence;
 use super::levels::better_gain;
@@ -111,26 +113,42 @@ pub(super) fn passing(config: &Config, arithmetic: Arithmetic, sample: &[Vec<f64
     sample.iter().filter(passes).count()
 }
 
-/// The RNTI of a downlink block: what its best path leaves in the last 16 bits of the syndrome.
-/// Of a sample, the one that most blocks have.
-fn revealed_rnti(config: &Config, sample: &[Vec<f64>]) -> Option<u16> {
-    let own = config.code.rnti?;
-    let reference = Reference::min_sum(config);
-    let revealed = |block: &Vec<f64>| {
-        let syndrome = config.code.syndrome(&reference.best_input(&config.files.llrs(block)));
-        Some(u16::try_from(syndrome ^ config.code.valid_syndrome).ok()? ^ own)
-    };
-    let all: Vec<u16> = sample.iter().filter_map(revealed).collect();
-    all.iter()
-        .copied()
-        .max_by_key(|rnti| all.iter().filter(|other| *other == rnti).count())
-        .filter(|&rnti| rnti != own)
+/// The RNTIs of a `sample` of downlink blocks, each with the number of blocks that have it, the most
+/// common first. A block's RNTI is what its best path leaves in the last 16 bits of the syndrome.
+fn revealed_rntis(config: &Config, sample: &[Vec<f64>]) -> Vec<(u16, usize)> {
+    let (reference, mut counts) = (Reference::min_sum(config), Vec::<(u16, usize)>::new());
+    let revealed =
+        |block: &Vec<f64>| config.code.rnti_of(&reference.best_input(&config.files.llrs(block)));
+    for rnti in sample.iter().filter(|_| config.code.rnti.is_some()).filter_map(revealed) {
+        match counts.iter_mut().find(|(own, _)| *own == rnti) {
+            Some((_, count)) => *count += 1,
+            None => counts.push((rnti, 1)),
+        }
+    }
+    counts.sort_by_key(|&(_, count)| Reverse(count));
+    counts
+}
+
+/// The change with which a `sample` of downlink blocks may pass, if they have other RNTIs than the config's.
+fn rnti_mistake(config: &Config, sample: &[Vec<f64>]) -> Option<Mistake> {
+    let counts = revealed_rntis(config, sample);
+    let &(rnti, most) = counts.first().filter(|_| !config.decoder.any_rnti)?;
+    if 2 * most <= sample.len() {
+        return Some(Mistake::setting(
+            "decoder.any_rnti=true".into(),
+            "the mode that reports each block's RNTI",
+        ));
+    }
+    (Some(rnti) != config.code.rnti)
+        .then(|| Mistake::setting(format!("code.rnti={rnti:#06X}"), "another RNTI"))
 }
 
 /// How one reading does.
 struct Trial {
     mistakes: Vec<Mistake>,
     passed: usize,
+    /// The different RNTIs of the blocks that have passed, if any RNTI was accepted.
+    rntis: Vec<u16>,
     chance_of_crc: f64,
     ln_chance_of_noise: f64,
 }
@@ -148,15 +166,21 @@ fn trial(
             Change::Setting(format!("files.gain={:.1e}", better_gain(base, &blocks)?.0));
     }
     let (mut config, mut evidence) = (read_as(base, &mistakes)?, Evidence::default());
-    if let Some(rnti) = revealed_rnti(&config, &blocks) {
-        mistakes.push(Mistake::setting(format!("code.rnti={rnti:#06X}"), "another RNTI"));
+    if let Some(mistake) = rnti_mistake(&config, &blocks) {
+        mistakes.push(mistake);
         (config, evidence.fitted_bits) = (read_as(base, &mistakes)?, u16::BITS as usize);
     }
-    let (decode, reference, code) =
-        (block_decoder(&config, arithmetic), Reference::min_sum(&config), &config.code);
+    let mut rntis = Vec::new();
+    let (decode, reference, mut code) =
+        (block_decoder(&config, arithmetic), Reference::min_sum(&config), config.code.clone());
     for (index, block) in blocks.iter().enumerate() {
         let mut llrs = config.files.llrs(block);
         if let Some(decoded) = decode(&llrs).ok().filter(|decoded| decoded.crc_ok) {
+            if let Some(rnti) = decoded.rnti.filter(|_| config.decoder.any_rnti) {
+                code.set_rnti(rnti);
+                rntis.extend((!rntis.contains(&rnti)).then_some(rnti));
+                evidence.fitted_bits = rntis.len() * u16::BITS as usize;
+            }
             let is_best_path = code.segments == 1 && code.passes(&reference.best_input(&llrs));
             let paths = if is_best_path {
                 1
@@ -179,6 +203,7 @@ fn trial(
     (2 * evidence.passed > blocks.len() && !mistakes.is_empty()).then(|| Trial {
         mistakes,
         passed: evidence.passed,
+        rntis,
         chance_of_crc: evidence.chance_of_crc(&config, blocks.len()),
         ln_chance_of_noise: evidence.ln_chance_of_noise(&config, blocks.len()),
     })
@@ -215,12 +240,15 @@ pub(super) fn other_reading(config: &Config, arithmetic: Arithmetic, sample: &Sa
             .filter(is_sure);
         best = trials.min_by(|a, b| a.ln_chance_of_noise.total_cmp(&b.ln_chance_of_noise)).or(best);
     }
-    let Some(Trial { mistakes, passed, .. }) = best else { return no_reading(config) };
+    let Some(Trial { mistakes, passed, rntis, .. }) = best else { return no_reading(config) };
     let meanings: Vec<&str> = mistakes.iter().map(|mistake| mistake.meaning).collect();
     let options: Vec<String> =
         mistakes.iter().map(|mistake| sample.option(&mistake.change)).collect();
+    let rntis: Vec<String> = rntis.iter().map(|rnti| format!("{rnti:#06X}")).collect();
+    let rntis =
+        if rntis.is_empty() { String::new() } else { format!(" (they have {})", rntis.join(", ")) };
     format!(
-        "{passed} of the first {} would pass with {}: {}",
+        "{passed} of the first {} would pass with {}{rntis}: {}",
         sample.blocks.len(),
         meanings.join(" and "),
         options.join(" ")

@@ -17,7 +17,7 @@ pub use payloads::Payloads;
 use crate::config::Conventions;
 use crate::error::each_part;
 use crate::files::input::Input;
-use crate::files::read::{Content, Frames, Request};
+use crate::files::read::{Content, Frames, NamedBlock, Request};
 pub use crate::files::read::{Encoding, Format, Layout, Options, Padding};
 use crate::packet::Sideband;
 use crate::{Arithmetic, Config, Error, Packet, Result};
@@ -31,7 +31,7 @@ const KEPT_VALUES: usize = 1 << 20;
 /// `[files]` section has been applied, so they have the core's order and sign.
 ///
 /// For a core, take [`packets`](Self::packets) instead. They keep the bytes of a file that has the
-/// core's own, and the code that each frame of polarflip's vectors names.
+/// core's own, and the code of each block that names one.
 ///
 /// ```
 /// use polarflip::capture::{Capture, Options};
@@ -100,6 +100,7 @@ impl Capture {
             block: config.block_sizes(),
             core_width: config.packet_llrs(),
             beat_width: config.hardware.llrs_per_beat,
+            word_beats: config.decoder_framing().word_beats,
             near_miss: code.link.map(|_| recovered),
             own_fields: &["llrs", "coded"],
             ..Request::new(content, code.e(), options)
@@ -158,14 +159,36 @@ impl Capture {
             if let Some(packet) = self.own_packet()? {
                 return Ok(Some(vec![packet]));
             }
+            if let Some((sideband, values)) = self.named_block()? {
+                return Ok(Some(vec![Packet { llrs: self.bytes(&values), sideband, sent: None }]));
+            }
             let Some(values) = self.next_values().transpose()? else { return Ok(None) };
-            let bytes = match self.has_bytes() {
-                true => values.iter().map(|&value| value as i8).collect(),
-                false => self.config.quantize(&values),
-            };
-            self.config.packets(&bytes).map(Some)
+            self.config.packets(&self.bytes(&values)).map(Some)
         };
         each_part(std::iter::from_fn(move || next_block().transpose()))
+    }
+
+    /// The bytes that the core gets for the `values` of a block.
+    fn bytes(&self, values: &[f64]) -> Vec<i8> {
+        match self.has_bytes() {
+            true => values.iter().map(|&value| value as i8).collect(),
+            false => self.config.quantize(values),
+        }
+    }
+
+    /// The sideband and the values of the next block, if it names its own NR code.
+    fn named_block(&mut self) -> Result<Option<(Sideband, Vec<f64>)>> {
+        let config = &self.config;
+        let block = self.frames.named_block(&|NamedBlock { sideband, any_rnti, .. }| match () {
+            _ if !config.code.is_nr() || config.code.is_recovered() => {
+                Err("names an NR code, so it needs an NR config such as examples/nr.toml, without --recovered".into())
+            }
+            _ if *any_rnti == Some(true) && !config.decoder.any_rnti => Err("asks for any RNTI, which needs decoder.any_rnti = true".into()),
+            _ => config.for_block(sideband.block.expect("a named code"), 0).map(drop).map_err(|error| error.to_string()),
+        })?;
+        let Some(NamedBlock { sideband, any_rnti, values }) = block else { return Ok(None) };
+        let any_rnti = any_rnti.unwrap_or(self.config.decoder.any_rnti);
+        Ok(Some((Sideband { any_rnti, ..sideband }, self.take_in(values, 1))))
     }
 
     /// The next packet, if the file is one that polarflip has written for a core.
@@ -204,11 +227,16 @@ impl Capture {
         if self.are_hard_bits {
             block.iter_mut().for_each(|bit| *bit = HARD_LLR * (1.0 - 2.0 * *bit));
         }
-        self.core_frames += self.config.packets_per_block() as u64;
+        Some(Ok(self.take_in(block, self.config.packets_per_block())))
+    }
+
+    /// Takes note of a `block` that makes so many `packets`, and applies the `[files]` section to it.
+    fn take_in(&mut self, block: Vec<f64>, packets: usize) -> Vec<f64> {
+        self.core_frames += packets as u64;
         self.signs.add(&block);
         self.is_whole &= self.kept.len() * block.len() < KEPT_VALUES;
         self.kept.extend(self.is_whole.then(|| block.clone()));
-        Some(Ok(if self.has_bytes() { block } else { self.config.files.llrs(&block) }))
+        if self.has_bytes() { block } else { self.config.files.llrs(&block) }
     }
 
     /// Turns the core's `bytes` into the natural-log LLRs that they stand for.
@@ -237,6 +265,14 @@ impl Capture {
             if self.are_bytes { Origin::Bytes } else { Origin::File },
         ));
         advice.scaling = self.scaling(sample).filter(|_| arithmetic == Arithmetic::Fixed);
+        // Most candidates of a blind search fail, so no other reading of named blocks is tried.
+        if self.frames.has_named_blocks {
+            let none_passed = tally.filter(|(failed, blocks)| failed == blocks);
+            advice.warnings.extend(none_passed.map(|(failed, _)| {
+                format!("all {failed} blocks failed their CRC; check files.negate, and that they have been descrambled")
+            }));
+            return advice;
+        }
         let count_sample =
             || (sample.len() - hints::passing(&self.config, arithmetic, sample), sample.len());
         let (failed, blocks) = tally.unwrap_or_else(count_sample);

@@ -26,6 +26,7 @@ impl Payloads {
             block: config.block_sizes(),
             core_width: config.packet_bits(),
             beat_width: config.hardware.bits_per_beat,
+            word_beats: config.decoder_framing().word_beats,
             own_fields: &["payload"],
             ..Request::new(Content::Bits, config.code.k(), options)
         };

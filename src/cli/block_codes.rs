@@ -1,4 +1,4 @@
-//! `--code`, which gives the NR core's noisy blocks other codes than the config's.
+//! The options that say what the NR core's blocks ask for.
 
 use clap::Args;
 
@@ -10,6 +10,9 @@ pub(super) struct BlockCodes {
     /// For the NR core: the code of the next block, as in nr=dci,k=40,e=108; the list repeats
     #[arg(long = "code", value_name = "KEYS", conflicts_with = "input")]
     pub code: Vec<String>,
+    /// For the NR core: the list that each block asks for in its retry [default: the core's]
+    #[arg(long, value_name = "PATHS")]
+    pub retry_list: Option<usize>,
 }
 
 impl BlockCodes {

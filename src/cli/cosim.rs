@@ -19,7 +19,7 @@ use crate::{Arithmetic, Config, Error, Packets, Result, files};
 const DESIGNS: Choices = &[
     (&["decoder"], "The decoder"),
     (&["encoder"], "The encoder"),
-    (&["loopback"], "The encoder into the decoder"),
+    (&["loopback"], "The encoder into the decoder; for NR, through noise"),
 ];
 
 /// Checks the core against the golden model in Verilator, and measures its cycles
@@ -72,7 +72,7 @@ impl Cosim {
         let config = self.config.load()?;
         let settings = self.settings(&config)?;
         let frames = settings.own_frames();
-        self.check_options(frames)?;
+        self.check_options(&config, frames)?;
         let mut capture = self.input.llrs_if_given(&config)?;
         let bar = Bar::new(true);
         bar.show(0.0, "building".into());
@@ -104,6 +104,7 @@ impl Cosim {
         (settings.ebn0_db, settings.seed) = (self.ebn0.unwrap_or(settings.ebn0_db), self.seed);
         (settings.stall, settings.faults) = (self.stall, self.faults);
         (settings.codes, settings.block_codes) = (self.codes.into(), self.blocks.codes(config)?);
+        settings.retry_list = self.blocks.retry_list;
         settings.waves = self.waves.clone();
         settings.verilog = self.verilog.as_deref().map(read).transpose()?;
         Ok(settings)
@@ -117,16 +118,16 @@ impl Cosim {
         })
     }
 
-    fn check_options(&self, frames: u64) -> Result<()> {
+    fn check_options(&self, config: &Config, frames: u64) -> Result<()> {
         let (has_input, has_codes) = (self.input.input.is_some(), self.codes > 0);
         if self.core != Design::Decoder {
+            let has_noise =
+                self.core == Design::Loopback && (config.code().is_nr() || config.is_in_band());
             let of_decoder = [
                 ("--input", has_input),
                 ("--replay", self.replay.is_some()),
-                ("--codes", has_codes),
-                ("--code", !self.blocks.code.is_empty()),
-                ("--ebn0", self.ebn0.is_some()),
-                ("--save-mismatch", self.save_mismatch.is_some()),
+                ("--ebn0", self.ebn0.is_some() && !has_noise),
+                ("--save-mismatch", self.save_mismatch.is_some() && !has_noise),
             ];
             idle::refuse(&of_decoder, "on an encoder or a loopback, which get random payloads")?;
         }

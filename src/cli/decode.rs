@@ -47,7 +47,7 @@ impl Decode {
             let batch = batch?;
             blocks += batch.crc_ok.len();
             failed += batch.crc_ok.iter().filter(|crc_ok| !**crc_ok).count();
-            if !list.add(self.lines(&batch))? {
+            if !list.add(self.lines(&batch, config.any_rnti()))? {
                 break;
             }
         }
@@ -56,21 +56,23 @@ impl Decode {
         Ok(Outcome::Success)
     }
 
-    fn lines(&self, batch: &Batch) -> impl Iterator<Item = String> {
+    /// With `shows_rnti`, each block that has passed with an RNTI gives it.
+    fn lines(&self, batch: &Batch, shows_rnti: bool) -> impl Iterator<Item = String> {
         let k = batch.payloads.len() / batch.crc_ok.len();
-        batch.payloads.chunks(k).enumerate().map(|(block, payload)| {
+        batch.payloads.chunks(k).enumerate().map(move |(block, payload)| {
             let (payload, crc_ok, retried) =
                 (digits(payload), batch.crc_ok[block], batch.retries[block] > 0);
+            let (quality, rnti) = (batch.quality[block], batch.rnti[block].filter(|_| shows_rnti));
             if !self.config.json {
-                return format!(
-                    "{payload} crc_ok={} retried={}",
-                    u8::from(crc_ok),
-                    u8::from(retried)
-                );
+                let rnti = rnti.map_or(String::new(), |rnti| format!(" rnti={rnti:#06X}"));
+                return format!("{payload} crc_ok={} retried={}{rnti}", u8::from(crc_ok), u8::from(retried));
             }
-            let quality = batch.quality[block];
-            json!({ "payload": payload, "crc_ok": crc_ok, "retried": retried, "quality": quality })
-                .to_string()
+            let mut line =
+                json!({ "payload": payload, "crc_ok": crc_ok, "retried": retried, "quality": quality });
+            if shows_rnti {
+                line["rnti"] = json!(rnti);
+            }
+            line.to_string()
         })
     }
 }

@@ -17,6 +17,7 @@ const FORMATS: Choices = &[
     (&["bin"], "Binary two's-complement words, as for $readmemb"),
     (&["json"], "Objects, such as polarflip prints and writes"),
     (&["beats"], "The input.hex or expected.hex of polarflip's vectors"),
+    (&["blocks"], "Lines that each begin with the link, A, E and RNTI of an NR block"),
     (&["npy"], "NumPy's array"),
     (&["npz"], "NumPy's archive"),
     (&["mat"], "MATLAB's MAT-file of version 5"),

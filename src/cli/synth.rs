@@ -26,6 +26,9 @@ const TARGETS: Choices = &[
 pub(super) struct Synth {
     #[command(flatten)]
     config: ConfigArgs,
+    /// Measures the encoder core in place of the decoder
+    #[arg(long)]
+    encoder: bool,
     /// The device
     #[arg(long, value_parser = one_of::<Target>(TARGETS), default_value = "ecp5-85f")]
     target: Target,
@@ -51,6 +54,7 @@ impl Synth {
         }
         let mut settings = Settings::default();
         (settings.target, settings.router_arguments) = (self.target, self.nextpnr);
+        settings.encoder = self.encoder;
         if !self.seed.is_empty() || self.no_route {
             settings.seeds = self.seed;
         }

@@ -34,11 +34,17 @@ pub(super) struct Vectors {
     seed: u64,
     #[command(flatten)]
     blocks: BlockCodes,
+    /// For the NR cores: gives this many frames a random code
+    #[arg(long, default_value_t = 0, conflicts_with_all = ["input", "corners"])]
+    codes: u32,
+    /// Mixes in malformed packets, forbidden codes, and zero, saturated and tie-heavy frames
+    #[arg(long, conflicts_with_all = ["corners", "encoder"])]
+    faults: bool,
     /// Writes the directed set: frames that each test a corner, such as a saturation or a tie
-    #[arg(long, conflicts_with_all = ["input", "ebn0", "code"])]
+    #[arg(long, conflicts_with_all = ["input", "ebn0", "code", "retry_list"])]
     corners: bool,
     /// Writes vectors for the encoder core; --input then has payloads
-    #[arg(long, conflicts_with_all = ["ebn0", "code", "trace"])]
+    #[arg(long, conflicts_with_all = ["ebn0", "trace", "retry_list"])]
     encoder: bool,
     /// Adds the LLRs, candidates and metrics of every step to frames.jsonl
     #[arg(long)]
@@ -54,6 +60,8 @@ impl Vectors {
         (settings.frames, settings.ebn0_db, settings.seed) = (self.frames, self.ebn0, self.seed);
         (settings.block_codes, settings.trace) = (self.blocks.codes(&config)?, self.trace);
         (settings.corners, settings.encoder) = (self.corners, self.encoder);
+        (settings.codes, settings.faults) = (self.codes.into(), self.faults);
+        settings.retry_list = self.blocks.retry_list;
         let (input, bar) = (self.input.input.as_deref(), Bar::new(true));
         // The length of a file is not known until it ends.
         let total =

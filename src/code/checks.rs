@@ -2,6 +2,27 @@
 
 use super::{Code, Role, polar_transform};
 
+/// How far a vector u meets its checks. The better verdict is the lower.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Verdict {
+    /// It meets the whole CRC, which ends the frame.
+    Valid,
+    /// With `decoder.any_rnti`: it meets the eight CRC bits that no RNTI masks, but not the others.
+    OtherRnti,
+    #[default]
+    Invalid,
+}
+
+impl Verdict {
+    /// Every verdict, from the best on.
+    pub const ALL: [Self; 3] = [Self::Valid, Self::OtherRnti, Self::Invalid];
+
+    /// The word may be given out with `crc_ok`.
+    pub fn is_accepted(self) -> bool {
+        self != Self::Invalid
+    }
+}
+
 impl Code {
     /// The syndrome of the first bits of u.
     pub(crate) fn syndrome(&self, input: &[bool]) -> u32 {
@@ -15,6 +36,20 @@ impl Code {
 
     pub(crate) fn passes(&self, input: &[bool]) -> bool {
         self.syndrome(input) == self.valid_syndrome
+    }
+
+    /// Only a decoder that takes `any_rnti` gives [`Verdict::OtherRnti`].
+    pub(crate) fn verdict(&self, input: &[bool], any_rnti: bool) -> Verdict {
+        match () {
+            _ if self.passes(input) => Verdict::Valid,
+            _ if any_rnti && self.rnti_of(input).is_some() => Verdict::OtherRnti,
+            _ => Verdict::Invalid,
+        }
+    }
+
+    /// The RNTI with which the vector u would pass, if the code has an RNTI and there is such a one.
+    pub(crate) fn rnti_of(&self, input: &[bool]) -> Option<u16> {
+        Some(self.rnti? ^ u16::try_from(self.syndrome(input) ^ self.valid_syndrome).ok()?)
     }
 
     pub(crate) fn payload(&self, input: &[bool]) -> Vec<bool> {

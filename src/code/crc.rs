@@ -67,7 +67,7 @@ impl Crc {
         (0..self.width).rev().map(|power| remainder >> power & 1 == 1).collect()
     }
 
-    pub(super) fn remainder(&self, message: &[bool]) -> u32 {
+    pub(crate) fn remainder(&self, message: &[bool]) -> u32 {
         self.remainder_from(0, message)
     }
 

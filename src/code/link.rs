@@ -2,20 +2,29 @@
 //! and the NR core both take a link's rules from here. Clauses are those of 3GPP TS 38.212.
 
 use std::ops::RangeInclusive;
+use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
 use super::Crc;
+use crate::Error;
 
+/// A channel of 5G NR that uses a polar code. It parses from the names that `code.nr` takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Link {
+#[non_exhaustive]
+pub enum Link {
+    /// Uplink control information.
     #[serde(alias = "pucch", alias = "pusch")]
     Uci,
+    /// Downlink control information.
     #[serde(alias = "pdcch")]
     Dci,
+    /// The broadcast channel.
     #[serde(alias = "bch")]
     Pbch,
+    /// Second-stage sidelink control information.
+    Sci2,
 }
 
 /// What the standard lays down for one link.
@@ -28,8 +37,10 @@ pub(crate) struct LinkRules {
     pub default_sizes: (usize, usize),
     /// The longest polar transform, N (clause 5.3.1).
     pub max_n: usize,
-    /// The most rate-matched bits in one frame (clause 5.4.1).
+    /// The most rate-matched bits in one frame.
     pub max_frame_bits: usize,
+    /// The clause that sets `max_frame_bits`.
+    pub length_clause: &'static str,
     pub crc: Crc,
     /// A payload below this size has [`SHORT_CRC`] and parity-check bits in place of `crc`.
     pub short_below: usize,
@@ -70,6 +81,7 @@ const UPLINK_CONTROL: LinkRules = LinkRules {
     default_sizes: (64, 216),
     max_n: 1024,
     max_frame_bits: MAX_FRAME_BITS,
+    length_clause: "5.4.1",
     crc: Crc::NR11,
     short_below: 20,
     segmentation: Some(Segmentation { always_from: 1013, payload_from: 360, length_from: 1088 }),
@@ -89,6 +101,7 @@ const DOWNLINK_CONTROL: LinkRules = LinkRules {
     default_sizes: (64, 216),
     max_n: 512,
     max_frame_bits: MAX_FRAME_BITS,
+    length_clause: "5.4.1",
     crc: Crc::NR24C,
     short_below: 0,
     segmentation: None,
@@ -109,21 +122,53 @@ const BROADCAST: LinkRules = LinkRules {
     ..DOWNLINK_CONTROL
 };
 
+/// Clause 8.4 takes the downlink's CRC without its mask, the downlink's polar code, and the uplink's
+/// channel interleaver.
+const SIDELINK_CONTROL: LinkRules = LinkRules {
+    payload_rules: [
+        "clause 8.4.2 takes the CRC of a downlink payload, which has at least 12 bits",
+        DOWNLINK_CONTROL.payload_rules[1],
+    ],
+    default_sizes: (35, 216),
+    max_frame_bits: 4096,
+    length_clause: "8.4.4",
+    has_channel_interleaver: true,
+    has_rnti: false,
+    scrambling_clause: "8.3.1.1",
+    ..DOWNLINK_CONTROL
+};
+
 impl Link {
     /// Every link, in the order of their numbers in the NR core's `s_axis_tuser`.
-    pub const ALL: [Self; 3] = [Self::Uci, Self::Dci, Self::Pbch];
+    pub(crate) const ALL: [Self; 4] = [Self::Uci, Self::Dci, Self::Pbch, Self::Sci2];
 
-    pub fn rules(self) -> &'static LinkRules {
+    /// The link that has this `number` in bits 1:0 of the NR core's `s_axis_tuser`.
+    pub fn from_number(number: usize) -> crate::Result<Self> {
+        let cause = || format!("{number} is not 0 (uci), 1 (dci), 2 (pbch) or 3 (sci2)");
+        Self::ALL.get(number).copied().ok_or_else(|| Error::input("link", cause()))
+    }
+
+    pub(crate) fn rules(self) -> &'static LinkRules {
         match self {
             Self::Uci => &UPLINK_CONTROL,
             Self::Dci => &DOWNLINK_CONTROL,
             Self::Pbch => &BROADCAST,
+            Self::Sci2 => &SIDELINK_CONTROL,
         }
     }
 
     /// The most payload bits in a block of any link.
-    pub fn max_payload() -> usize {
+    pub(crate) fn max_payload() -> usize {
         Self::ALL.iter().map(|link| *link.rules().payloads.end()).fold(0, usize::max)
+    }
+}
+
+impl FromStr for Link {
+    type Err = Error;
+
+    fn from_str(name: &str) -> crate::Result<Self> {
+        let cause = |_| Error::input("link", format!("`{name}` is not uci, dci, pbch or sci2"));
+        Self::deserialize(serde_json::json!(name.to_lowercase())).map_err(cause)
     }
 }
 
@@ -149,4 +194,33 @@ pub(crate) struct BlockSizes {
     pub link: u8,
     pub a: u16,
     pub e: u16,
+}
+
+/// What comes with the LLRs of an NR block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NrBlock {
+    /// The channel that it was sent on.
+    pub link: Link,
+    /// The payload bits.
+    pub a: usize,
+    /// The rate-matched bits, each of which has an LLR.
+    pub e: usize,
+    /// The RNTI. Only downlink control has one.
+    pub rnti: u16,
+}
+
+impl NrBlock {
+    /// A block of `a` payload bits in `e` rate-matched bits.
+    pub fn new(link: Link, a: usize, e: usize, rnti: u16) -> Self {
+        Self { link, a, e, rnti }
+    }
+
+    pub(crate) fn sizes(self) -> crate::Result<BlockSizes> {
+        let size = |name: &str, size: usize| {
+            u16::try_from(size)
+                .map_err(|_| Error::input(name, format!("{size} is too large for NR")))
+        };
+        Ok(BlockSizes { link: self.link as u8, a: size("A", self.a)?, e: size("E", self.e)? })
+    }
 }

@@ -13,10 +13,12 @@ pub(crate) mod partial_order;
 mod rate_matching;
 mod transform;
 
+pub(crate) use checks::Verdict;
 pub use crc::Crc;
 pub(crate) use crc::Notation;
 pub use definition::Code;
 pub(crate) use definition::Role;
-pub(crate) use link::{BlockSizes, Link, LinkRules, SHORT_CRC, Segmentation};
+pub(crate) use link::{BlockSizes, LinkRules, SHORT_CRC, Segmentation};
+pub use link::{Link, NrBlock};
 pub(crate) use rate_matching::RateMatching;
 pub(crate) use transform::{bit_reverse, codeword_columns, polar_transform};

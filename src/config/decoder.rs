@@ -63,6 +63,9 @@ pub(crate) struct Decoder {
     /// The most positions that one attempt flips.
     pub flips: usize,
     pub critical_order: CriticalOrder,
+    /// A downlink block may pass with another RNTI than the given one.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub any_rnti: bool,
 }
 
 impl Decoder {
@@ -118,6 +121,7 @@ impl Decoder {
             guide_weight: source.real("decoder.guide_weight", 0.4, 0.0..=8.0)?,
             flips,
             critical_order: source.get("decoder.critical_order")?.unwrap_or(CriticalOrder::Code),
+            any_rnti: source.flag("decoder.any_rnti")?,
         })
     }
 
@@ -148,6 +152,15 @@ impl Decoder {
             retry: Retry::None,
             retry_list: None,
             ..self.clone()
+        }
+    }
+
+    /// The same decoder for a block that asks for a retry with a smaller `list`. One that is no
+    /// larger than the first pass's means no retry.
+    pub fn with_retry_list(&self, list: usize) -> Self {
+        match list > self.list {
+            true => Self { retry_list: self.retry_list.min(Some(list)), ..self.clone() },
+            false => self.without_retry(),
         }
     }
 

@@ -3,7 +3,7 @@
 use toml::Value;
 
 use super::decoder::{Decoder, Nodes};
-use super::hardware::Architecture;
+use super::hardware::{Architecture, EncoderKind};
 use super::keys::spelling;
 use super::remarks::Remarks;
 use super::sections::Sections;
@@ -84,6 +84,19 @@ impl Effects<'_> {
         match key {
             _ if NODE_KEYS.contains(&key) && decoder.nodes == Nodes::Bit => {
                 Some("nodes = \"bit\" decodes one bit at a time".into())
+            }
+            "decoder.any_rnti" => {
+                let has_rnti =
+                    self.preloaded.iter().chain([self.code]).any(|code| code.rnti.is_some());
+                (!has_rnti && !hardware.takes_any_nr)
+                    .then(|| "only code.nr = \"dci\" has an RNTI".into())
+            }
+            "hardware.uplink" | "hardware.sidelink" => {
+                let is_used = hardware.takes_any_nr
+                    || (self.code.is_nr() && hardware.encoder == EncoderKind::Serial);
+                (!is_used).then(|| {
+                    "only the multiplexed core and the serial encoder take it, for NR".into()
+                })
             }
             _ if key.starts_with("decoder.")
                 && !COMMON_KEYS.contains(&key)

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::source::Source;
 use crate::code::construction::NR_MAX_LENGTH;
-use crate::{Code, Result};
+use crate::{Code, Link, Result};
 
 /// The longest CRC of NR, which every core with slots has room for.
 const NR_SYNDROME_BITS: usize = 24;
@@ -35,19 +35,39 @@ pub(crate) enum Restart {
 }
 
 /// How the multiplexed core sorts the candidates of a first pass. Both give the same bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Sorter {
     /// A ring that compares all pairs at once, and so grows with the square of the list.
+    #[default]
     Parallel,
     /// A sorter that takes one path a cycle, and whose area is linear in the list size.
     Serial,
 }
 
-impl Sorter {
-    fn is_parallel(&self) -> bool {
-        *self == Self::Parallel
-    }
+/// How the encoder core is built. Both give the same bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum EncoderKind {
+    /// It has logic for every bit of one code.
+    #[default]
+    Parallel,
+    /// It takes a bit a cycle, and is small. For an NR config it takes any NR code.
+    Serial,
+}
+
+/// Where a packet's sideband travels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum SidebandKind {
+    #[default]
+    Tuser,
+    /// In a word before the packet's data, where a DMA engine can put it.
+    InBand,
+}
+
+fn is_default<T: Default + PartialEq>(choice: &T) -> bool {
+    *choice == T::default()
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -60,7 +80,7 @@ pub(crate) struct Hardware {
     /// The frames in flight in a multiplexed engine, unless the generator is to choose.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub contexts: Option<usize>,
-    #[serde(skip_serializing_if = "Sorter::is_parallel")]
+    #[serde(skip_serializing_if = "is_default")]
     pub sorter: Sorter,
     /// The retries with a larger list that run at once, unless the generator is to choose.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -74,10 +94,20 @@ pub(crate) struct Hardware {
     /// Each block brings its own NR code.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub takes_any_nr: bool,
+    /// A core for any NR code takes uplink control. It is a good deal smaller without.
+    #[serde(skip_serializing_if = "Clone::clone")]
+    pub uplink: bool,
+    /// A core for any NR code takes second-stage sidelink control.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub sidelink: bool,
     /// The longest code that the core takes.
     pub max_n: usize,
     /// The widest CRC that a slot takes.
     pub syndrome_bits: usize,
+    #[serde(skip_serializing_if = "is_default")]
+    pub encoder: EncoderKind,
+    #[serde(skip_serializing_if = "is_default")]
+    pub sideband: SidebandKind,
     /// Cycles between the frames of an unrolled core.
     pub interval: usize,
     /// Operations between the registers of an unrolled core.
@@ -92,6 +122,24 @@ impl Hardware {
     /// The code changes at run time.
     pub fn is_programmable(&self) -> bool {
         self.slots > 0 || self.takes_any_nr
+    }
+
+    pub fn is_in_band(&self) -> bool {
+        self.sideband == SidebandKind::InBand
+    }
+
+    /// The links that a core for any NR code takes.
+    pub fn links(&self) -> Vec<Link> {
+        Link::ALL.into_iter().filter(|&link| self.key_against(link).is_none()).collect()
+    }
+
+    /// The key that keeps such a core from taking this `link`, if one does.
+    pub fn key_against(&self, link: Link) -> Option<&'static str> {
+        match link {
+            Link::Uci => (!self.uplink).then_some("hardware.uplink"),
+            Link::Sci2 => (!self.sidelink).then_some("hardware.sidelink"),
+            Link::Dci | Link::Pbch => None,
+        }
     }
 
     pub(super) fn read(source: &Source, code: &Code, preloaded: &[Code]) -> Result<Self> {
@@ -150,12 +198,16 @@ impl Hardware {
             }),
             slots,
             takes_any_nr,
+            uplink: source.get("hardware.uplink")?.unwrap_or(true),
+            sidelink: source.get("hardware.sidelink")?.unwrap_or(code.link == Some(Link::Sci2)),
             max_n,
             syndrome_bits: preloaded
                 .iter()
                 .chain([code])
                 .map(Code::syndrome_width)
                 .fold(NR_SYNDROME_BITS, usize::max),
+            encoder: source.get("hardware.encoder")?.unwrap_or_default(),
+            sideband: source.get("hardware.sideband")?.unwrap_or_default(),
             interval,
             stage_depth: source.integer("hardware.stage_depth", 1, 1..=16)?,
             llrs_per_beat: source.power_of_two(

@@ -34,7 +34,7 @@ use effects::Effects;
 pub use fixed::Level;
 pub(crate) use fixed::{Fixed, INPUT_MEAN};
 pub use hardware::Architecture;
-pub(crate) use hardware::{Hardware, MAX_CONTEXTS, Restart, Sorter};
+pub(crate) use hardware::{EncoderKind, Hardware, MAX_CONTEXTS, Restart, Sorter};
 pub(crate) use keys::{known_key, spelling};
 pub(crate) use name::is_keyword;
 use origin::Origin;

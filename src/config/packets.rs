@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 
-use super::Config;
-use crate::code::{BlockSizes, Link, nr};
-use crate::packet::Sideband;
-use crate::{Packet, Result};
+use super::{Config, EncoderKind};
+use crate::code::BlockSizes;
+use crate::code::construction::NR_MAX_LENGTH;
+use crate::code::nr::{self, Forbidden};
+use crate::packet::{Framing, Sideband, WORD_BITS};
+use crate::{Code, Error, Link, Packet, Result};
 
 impl Config {
     /// The packets in which the core takes the `e` `bytes` of one block. That is one packet, except
@@ -40,8 +42,12 @@ impl Config {
 
     /// The sideband that asks for this config's code.
     pub(crate) fn sideband(&self) -> Sideband {
-        let rnti = self.code.rnti.unwrap_or(0);
-        Sideband { slot: 0, rnti, no_retry: false, block: self.block_sizes() }
+        Sideband {
+            rnti: self.code.rnti.unwrap_or(0),
+            any_rnti: self.decoder.any_rnti && self.hardware.takes_any_nr,
+            block: self.block_sizes(),
+            ..Sideband::default()
+        }
     }
 
     /// The decoder that a packet with this `sideband` gets, where `self` has the code of its slot.
@@ -49,18 +55,80 @@ impl Config {
     pub(crate) fn for_sideband(&self, sideband: Sideband) -> Option<Cow<'_, Self>> {
         let mut config = Cow::Borrowed(self);
         if let Some(block) = sideband.block.filter(|&block| Some(block) != self.block_sizes()) {
-            let link = *Link::ALL.get(usize::from(block.link))?;
-            let code = nr::code(link, block.a.into(), block.e.into(), sideband.rnti).ok();
-            config =
-                Cow::Owned(self.for_code(code.filter(|code| code.n() <= self.hardware.max_n)?));
+            config = Cow::Owned(self.for_block(block, sideband.rnti).ok()?);
         }
         if config.code.rnti.is_some_and(|rnti| rnti != sideband.rnti) {
             config.to_mut().code.set_rnti(sideband.rnti);
         }
+        if sideband.retry_list > 0 && self.decoder.retry_list.is_some() {
+            config.to_mut().decoder = self.decoder.with_retry_list(sideband.retry_list.into());
+        }
         if sideband.no_retry {
             config.to_mut().decoder = self.decoder.without_retry();
         }
+        if self.decoder.any_rnti && sideband.block.is_some() && !sideband.any_rnti {
+            config.to_mut().decoder.any_rnti = false;
+        }
         Some(config)
+    }
+
+    /// The decoder for a `block` of these sizes, or why the config's core refuses it.
+    pub(crate) fn for_block(&self, block: BlockSizes, rnti: u16) -> Result<Self> {
+        let link = Link::from_number(block.link.into())?;
+        let code =
+            nr::code(link, block.a.into(), block.e.into(), rnti).map_err(|rule| match rule {
+                Forbidden::Payload(rule) => Error::input("A", rule),
+                Forbidden::Length(rule) => Error::input("E", rule),
+            })?;
+        self.check_block_code(&code).map(|()| self.for_code(code))
+    }
+
+    /// Refuses an NR `code` that this config's core has no logic or no room for.
+    pub(crate) fn check_block_code(&self, code: &Code) -> Result<()> {
+        let hardware = &self.hardware;
+        let key = code.link.and_then(|link| hardware.key_against(link));
+        let cause = match key.filter(|_| hardware.takes_any_nr) {
+            Some(key) => format!("needs {key} = true"),
+            None if code.n() > hardware.max_n => {
+                format!("has N = {}, which is above hardware.max_n", code.n())
+            }
+            None => return Ok(()),
+        };
+        Err(Error::input(format!("a block of the code {code}"), cause))
+    }
+
+    /// This config as its encoder core sees it. That core has no slots, and only the serial one takes
+    /// any NR code.
+    pub(crate) fn for_encoder(&self) -> Self {
+        let (mut config, own) = (self.clone(), &self.hardware);
+        let takes_any_nr = own.encoder == EncoderKind::Serial && self.code.is_nr();
+        config.hardware.max_n = match takes_any_nr {
+            true if !own.takes_any_nr => NR_MAX_LENGTH,
+            true => own.max_n,
+            false => self.code.n(),
+        };
+        (config.hardware.takes_any_nr, config.hardware.slots) = (takes_any_nr, 0);
+        (config.preloaded, config.decoder.any_rnti) = (Vec::new(), false);
+        config
+    }
+
+    /// Where the decoder core's packets have their sidebands.
+    pub(crate) fn decoder_framing(&self) -> Framing {
+        self.framing([8 * self.hardware.llrs_per_beat, self.hardware.bits_per_beat])
+    }
+
+    /// Where the packets of a core have their sidebands, if its input and output have these `beat_bits`.
+    pub(crate) fn framing(&self, beat_bits: [usize; 2]) -> Framing {
+        let has_word =
+            [self.hardware.is_programmable(), true].map(|has| has && self.hardware.is_in_band());
+        let word_beats = [0, 1]
+            .map(|side| if has_word[side] { WORD_BITS[side].div_ceil(beat_bits[side]) } else { 0 });
+        Framing { beat_bits, word_beats }
+    }
+
+    /// The decoder may accept a block of its code with another RNTI than the given one.
+    pub(crate) fn accepts_any_rnti(&self) -> bool {
+        self.decoder.any_rnti && self.code.rnti.is_some()
     }
 
     /// What a block of this code asks for, if the core is the one for every NR code.
@@ -72,6 +140,14 @@ impl Config {
     /// The packets in which the core takes a block, and gives it back.
     pub(crate) fn packets_per_block(&self) -> usize {
         if self.hardware.takes_any_nr { 1 } else { self.code.segments }
+    }
+
+    /// The coded bits for the `payload` of one packet.
+    pub(crate) fn encode_packet(&self, payload: &[bool]) -> Vec<bool> {
+        match self.packets_per_block() == self.code.segments {
+            true => self.code.encode_frame(payload),
+            false => self.code.encode(payload).expect("a payload of k bits"),
+        }
     }
 
     /// The LLRs in each input packet.

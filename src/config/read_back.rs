@@ -23,6 +23,16 @@ impl Config {
         self.decoder.retry
     }
 
+    /// A downlink block may pass with another RNTI than the given one.
+    pub fn any_rnti(&self) -> bool {
+        self.decoder.any_rnti
+    }
+
+    /// The cores have their sidebands in a word at the head of each packet, and not in `tuser`.
+    pub fn is_in_band(&self) -> bool {
+        self.hardware.is_in_band()
+    }
+
     /// The list size of a retry. It is above [`list`](Self::list) only with [`Retry::List`].
     pub fn retry_list(&self) -> usize {
         self.decoder.list_of_retry()

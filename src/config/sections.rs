@@ -52,6 +52,11 @@ impl Sections {
         match key {
             "fixed.level" => Some(spelling(self.fixed.level).into()),
             "hardware.sorter" => Some(spelling(self.hardware.sorter).into()),
+            "hardware.encoder" => Some(spelling(self.hardware.encoder).into()),
+            "hardware.sideband" => Value::try_from(self.hardware.sideband).ok(),
+            "decoder.any_rnti" => Some(self.decoder.any_rnti.into()),
+            "hardware.uplink" => Some(self.hardware.uplink.into()),
+            "hardware.sidelink" => Some(self.hardware.sidelink.into()),
             _ => self.values().into_iter().find(|(own, _)| *own == key).map(|(_, value)| value),
         }
     }

@@ -36,12 +36,9 @@ impl SelfTest {
             let (id, mut expected) =
                 (packet_id(index), Expected::of(config, Some(&models[frame.slot()]), &frame));
             expected.beats[0][0] ^= sabotaged && index + 1 == frames;
-            inputs.push(selftest::Packet {
-                beats: frame.beats(config.hardware.llrs_per_beat),
-                id,
-                user: frame.sideband.pack(),
-            });
-            outputs.push(selftest::Packet { beats: expected.beats, id, user: expected.flags });
+            let beats = frame.beats(config.hardware.llrs_per_beat);
+            inputs.push(core.top.framing.input(&beats, frame.sideband.pack(), id));
+            outputs.push(core.top.framing.output(&expected.beats, expected.flags, id));
         }
         let design = selftest::build(&core.top, &inputs, &outputs, patience(config, &core));
         Ok(Self { top: design.top.module().into(), verilog: design.verilog })
@@ -106,7 +103,8 @@ impl SelfTest {
 fn sample_codes(config: &Config) -> Vec<Config> {
     let others = ["nr=dci,k=40,e=108,rnti=4660", "nr=uci,k=16,e=54", "nr=pbch,e=200"];
     let others = others.iter().filter_map(|keys| config.with_code(keys).ok());
-    let fits =
-        |other: &Config| config.hardware.takes_any_nr && other.code.n() <= config.hardware.max_n;
+    let fits = |other: &Config| {
+        config.hardware.takes_any_nr && config.check_block_code(&other.code).is_ok()
+    };
     std::iter::once(config.clone()).chain(others).filter(fits).collect()
 }

@@ -3,14 +3,17 @@
 use crate::Core;
 
 pub(super) fn defines(core: &Core) -> String {
-    let (inputs, outputs) = (&core.top.inputs, &core.top.outputs);
-    let mut widths = vec![
-        ("IN_BITS", &inputs.s_axis.tdata),
-        ("OUT_BITS", &outputs.m_axis.tdata),
-        ("FLAG_BITS", &outputs.m_axis.tuser),
+    let (top, [user_bits, flag_bits]) = (&core.top, core.top.sideband_bits);
+    let mut numbers = vec![
+        ("IN_BITS", top.framing.beat_bits[0]),
+        ("OUT_BITS", top.framing.beat_bits[1]),
+        ("FLAG_BITS", flag_bits),
     ];
-    widths.extend(Some(("USER_BITS", &inputs.s_axis.tuser)).filter(|(_, port)| port.width() > 0));
-    widths.extend(inputs.s_axil.as_ref().map(|bus| ("ADDRESS_BITS", &bus.awaddr)));
-    let widths = widths.iter().map(|(name, port)| format!("`define {name} {}\n", port.width()));
-    format!("`define CORE {}\n{}", core.name(), widths.collect::<String>())
+    numbers.extend((user_bits > 0).then_some(("USER_BITS", user_bits)));
+    numbers.extend(top.face.inputs.s_axil.as_ref().map(|bus| ("ADDRESS_BITS", bus.awaddr.width())));
+    if top.framing.is_in_band() {
+        numbers.extend(["IN_WORD_BEATS", "OUT_WORD_BEATS"].into_iter().zip(top.framing.word_beats));
+    }
+    let numbers = numbers.iter().map(|(name, number)| format!("`define {name} {number}\n"));
+    format!("`define CORE {}\n{}", core.name(), numbers.collect::<String>())
 }

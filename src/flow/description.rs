@@ -7,6 +7,7 @@ use serde_json::json;
 use crate::code::Role;
 use crate::config::spelling;
 use crate::files::read::POSITIONS_FIELD;
+use crate::rtl::multiplexed::nr_budget;
 use crate::schedule::{Node, Schedule};
 use crate::{Config, Core};
 
@@ -48,6 +49,13 @@ pub fn description(config: &Config, core: &Core) -> serde_json::Value {
     }
     if hardware.takes_any_nr {
         description["level"] = json!(fixed.level);
+    }
+    if hardware.takes_any_nr && core.contexts().is_some() {
+        let budget = nr_budget(config, std::slice::from_ref(code), config.retry_list());
+        description["budget_cycles"] = json!(budget.ok());
+    }
+    if core.top.framing.is_in_band() {
+        description["word_beats"] = json!(core.top.framing.word_beats);
     }
     if let Some(contexts) = core.contexts() {
         description["hardware"]["contexts"] = json!(contexts);

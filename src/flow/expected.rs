@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::packet::{Sideband, beats};
-use crate::rtl::units::stream::{CODE_ERROR, FRAMING_ERROR, QUALITY_BITS, SLOT_ERROR};
+use crate::model::flags_of;
+use crate::packet::{Sideband, beats, nr_status};
+use crate::rtl::units::stream::{CODE_ERROR, FRAMING_ERROR, SLOT_ERROR};
 use crate::{Config, Core, Decoded, Golden, Packet};
 
 /// The `tid` of the packet at `index`. It changes in every bit, unlike a count.
@@ -43,11 +44,11 @@ impl Expected {
         mut decode: impl FnMut(&Golden, &[i8]) -> Decoded,
     ) -> Self {
         let (width, per_beat) = (config.hardware.bits_per_beat, config.hardware.llrs_per_beat);
-        let refused = |bits: usize, flags: usize| Self {
-            beats: beats(&vec![false; bits], width),
-            flags,
-            decoded: None,
-        };
+        let refused = |bits: usize, flags: usize| Self::refused(bits, width, flags);
+        // Only a packet with an in-band word can be without data.
+        if packet.llrs.is_empty() {
+            return refused(1, FRAMING_ERROR);
+        }
         let is_block = packet.sideband.block.is_some();
         let Some(model) = model.and_then(|model| model_for(model, packet.sideband)) else {
             return refused(1, if is_block { CODE_ERROR } else { SLOT_ERROR });
@@ -61,9 +62,43 @@ impl Expected {
         let code = &model.config.code;
         let frames = llrs.chunks_exact(code.frame_length()).map(|frame| decode(&model, frame));
         let decoded = frames.reduce(|first, second| first.joined(second, code)).expect("a frame");
-        let quality = if is_block { usize::from(decoded.quality) } else { 0 };
-        let flags = decoded.flags() | quality << QUALITY_BITS;
+        let flags = flags_of(decoded.crc_ok, decoded.retries);
+        let rnti = decoded.rnti.filter(|_| config.decoder.any_rnti);
+        let flags =
+            if is_block { nr_status(flags, decoded.quality, rnti) as usize } else { flags.into() };
         Self { beats: beats(&decoded.payload, width), flags, decoded: Some(decoded) }
+    }
+
+    /// The encoder's answer to a packet with this `sideband`, whose beats have these `bits`. The
+    /// `config` is as the encoder sees it.
+    pub fn of_encoder(config: &Config, sideband: Sideband, bits: &[bool]) -> Self {
+        let (per_beat, width) = (config.hardware.bits_per_beat, config.hardware.llrs_per_beat);
+        if bits.is_empty() {
+            return Self::refused(1, width, FRAMING_ERROR);
+        }
+        // An encoder for one code has no sideband, so its RNTI is the config's.
+        let sideband = if config.hardware.takes_any_nr { sideband } else { config.sideband() };
+        let Some(config) = config.for_sideband(sideband) else {
+            return Self::refused(1, width, CODE_ERROR);
+        };
+        if bits.len().div_ceil(per_beat) != config.packet_bits().div_ceil(per_beat) {
+            return Self::refused(config.packet_llrs(), width, FRAMING_ERROR);
+        }
+        Self {
+            beats: beats(&config.encode_packet(&bits[..config.packet_bits()]), width),
+            flags: 0,
+            decoded: None,
+        }
+    }
+
+    /// A packet of so many zero `bits`, in beats of this `width`.
+    fn refused(bits: usize, width: usize, flags: usize) -> Self {
+        Self { beats: beats(&vec![false; bits], width), flags, decoded: None }
+    }
+
+    /// The packet has the wrong length, or names no code that the core has.
+    pub fn is_refused(&self) -> bool {
+        self.flags & (FRAMING_ERROR | CODE_ERROR) != 0
     }
 
     /// The model has made more than one pass.

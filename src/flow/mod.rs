@@ -6,6 +6,7 @@ mod defines;
 mod description;
 mod expected;
 pub mod package;
+mod random;
 mod slot_check;
 mod stimulus;
 pub mod synth;

@@ -52,18 +52,30 @@ pub(super) fn check_noise(frames: Option<u64>, ebn0_db: f64) -> Result<()> {
 pub(super) fn block_configs(config: &Config, codes: &[Code]) -> Result<Vec<Config>> {
     let for_code = |code: &Code| {
         let cause = match () {
-            _ if !config.hardware.takes_any_nr => "needs the multiplexed NR core".into(),
+            _ if !config.hardware.takes_any_nr => {
+                "needs the multiplexed NR core, or the serial encoder"
+            }
             _ if code.link.is_none() || code.is_recovered() => {
-                "needs nr=uci, nr=dci or nr=pbch".into()
+                "needs nr=uci, nr=dci, nr=pbch or nr=sci2"
             }
-            _ if code.n() > config.hardware.max_n => {
-                format!("has N = {}, which is above hardware.max_n", code.n())
-            }
-            _ => return Ok(config.for_code(code.clone())),
+            _ => return config.check_block_code(code).map(|()| config.for_code(code.clone())),
         };
         Err(Error::input(format!("a block of the code {code}"), cause))
     };
     codes.iter().map(for_code).collect()
+}
+
+/// The `retry_list` of a sideband that asks for this `list`, or for the core's own.
+pub(super) fn asked_list(config: &Config, list: Option<usize>) -> Result<u8> {
+    let cause = match list {
+        None => return Ok(0),
+        _ if !config.hardware.takes_any_nr || config.decoder.retry_list.is_none() => {
+            "needs the NR core with decoder.retry = \"list\"".into()
+        }
+        Some(list @ 2..=128) if list.is_power_of_two() => return Ok(list as u8),
+        Some(list) => format!("{list} is not a power of two from 2 to 128"),
+    };
+    Err(Error::input("retry_list", cause))
 }
 
 /// Endless noisy frames: for the preloaded slots in turn, or with the `block_codes` in turn.

@@ -8,7 +8,7 @@ use super::expected::patience;
 use super::template::plain;
 use crate::bits::hex_string;
 use crate::files::store::FileSet;
-use crate::rtl::hdl::Expr;
+use crate::packet::Transfer;
 use crate::{Config, Core};
 
 const TESTBENCH: &str = include_str!("../../testbenches/verilog/core_tb.v");
@@ -79,12 +79,14 @@ pub(super) fn testbench(
     faults: &Faults,
 ) -> String {
     let added = || faults.undisturbed.iter().chain(&faults.among_resets);
+    let [input_word, output_word] = core.top.framing.word_beats;
+    let output_beats = |packet: &AddedPacket| output_word + packet.output_beats;
     let numbers = [
         ("IN_BEATS", beats[0]),
         ("OUT_BEATS", beats[1]),
-        ("FAULT_IN_BEATS", added().map(|packet| packet.input_rows.len()).sum()),
-        ("FAULT_OUT_BEATS", added().map(|packet| packet.output_beats).sum()),
-        ("BEATS_BEFORE_RESETS", faults.undisturbed.iter().map(|packet| packet.output_beats).sum()),
+        ("FAULT_IN_BEATS", added().map(|packet| input_word + packet.input_rows.len()).sum()),
+        ("FAULT_OUT_BEATS", added().map(output_beats).sum()),
+        ("BEATS_BEFORE_RESETS", faults.undisturbed.iter().map(output_beats).sum()),
         ("RESETS", RESETS),
         ("IDLE_LATENCY", core.worst_cycles() + 8),
         ("PATIENCE", patience(config, core)),
@@ -118,25 +120,23 @@ pub(super) struct RowFormat {
 
 impl RowFormat {
     pub fn of(core: &Core) -> Self {
-        let digits = |port: &Expr| port.width().next_multiple_of(4);
-        Self {
-            input_user: digits(&core.top.inputs.s_axis.tuser).max(28),
-            output_user: digits(&core.top.outputs.m_axis.tuser),
-        }
+        let [input, output] = core.top.sideband_bits.map(|bits| bits.next_multiple_of(4));
+        Self { input_user: input.max(28), output_user: output }
     }
 
     /// The rows of one input packet.
-    pub fn input_rows(self, beats: &[Vec<bool>], user: usize, id: u8) -> String {
-        rows(beats, &format!("{user:0digits$x}{id:02x}", digits = self.input_user / 4))
+    pub fn input_rows(self, packet: &Transfer) -> String {
+        rows(packet, self.input_user)
     }
 
     /// The rows of one output packet.
-    pub fn output_rows(self, beats: &[Vec<bool>], flags: usize, id: u8) -> String {
-        rows(beats, &format!("{flags:0digits$x}{id:02x}", digits = self.output_user / 4))
+    pub fn output_rows(self, packet: &Transfer) -> String {
+        rows(packet, self.output_user)
     }
 }
 
-fn rows(beats: &[Vec<bool>], prefix: &str) -> String {
+fn rows(Transfer { beats, id, user }: &Transfer, user_bits: usize) -> String {
+    let prefix = format!("{user:0digits$x}{id:02x}", digits = user_bits / 4);
     let row = |(index, beat): (usize, &Vec<bool>)| {
         format!("{prefix}{}{}\n", u8::from(index + 1 == beats.len()), hex_string(beat))
     };

@@ -24,13 +24,14 @@ pub(crate) fn configs() -> impl Strategy<Value = Vec<String>> {
         pick("decoder.attempts", &["1", "1", "3", "12"]),
         pick("decoder.flips", &["1", "1", "1", "3"]),
         pick("decoder.alpha", &["[1.25,2]", "[1,3.1]"]),
+        pick("decoder.any_rnti", &["false", "true", "true"]),
         pick("fixed.channel_bits", &["2", "4", "6", "6", "8"]),
         pick("fixed.llr_bits", &["4", "7", "7", "8", "13", "14", "16"]),
         pick("fixed.metric_bits", &["3", "6", "8", "8", "12", "14", "24"]),
         pick("fixed.scale", &["0.7", "2", "30"]),
         pick("fixed.level", &["fixed", "fixed", "auto"]),
     ];
-    let nr = (select(&["uci", "dci"][..]), 12..30, 30..300)
+    let nr = (select(&["uci", "uci", "dci", "dci", "sci2"][..]), 12..30, 30..300)
         .prop_map(|(link, k, e)| format!("code.nr={link} code.k={k} code.e={e}"));
     let plain = (3..9usize, 0.0..1.0).prop_map(|(level, rate): (usize, f64)| {
         format!(

@@ -15,7 +15,7 @@ use crate::model::sorter::Sorter;
 use crate::schedule::Schedule;
 use crate::{Config, Golden, config};
 
-type Pass = dyn FnMut(&[Packed], &mut [Option<Sorter>]) -> Winners + Send;
+type Pass = dyn FnMut(&[Packed], &mut [Option<Sorter>], u16) -> Winners + Send;
 
 /// One thread's working memory.
 pub(crate) struct Kernel {
@@ -23,20 +23,22 @@ pub(crate) struct Kernel {
     /// The retries with larger lists that have been asked for. Several decoders may share a kernel.
     larger: Vec<(config::Pass, Box<Pass>)>,
     pub instructions: Instructions,
+    /// The bits in which the frames' RNTI differs from that of the config.
+    pub rnti_change: u16,
 }
 
 impl Kernel {
     pub fn new(golden: &Golden, instructions: Instructions) -> Self {
         let instructions = instructions.available();
         let pass = compile(Plan::new(&golden.config, &golden.schedule), instructions);
-        Self { pass, larger: Vec::new(), instructions }
+        Self { pass, larger: Vec::new(), instructions, rnti_change: 0 }
     }
 
     /// Without `sorters` every element keeps its best candidates. With them, only the elements that have
     /// one count. They must all be guided, or none.
     pub fn pass(&mut self, channel: &[Packed], sorters: &mut [Option<Sorter>]) -> Winners {
         interrupt::check();
-        (self.pass)(channel, sorters)
+        (self.pass)(channel, sorters, self.rnti_change)
     }
 
     /// A pass through the `schedule` of a retry with a larger list.
@@ -53,7 +55,7 @@ impl Kernel {
                 .push((schedule.pass, compile(Plan::new(config, schedule), self.instructions)));
             self.larger.len() - 1
         });
-        (self.larger[index].1)(channel, &mut [])
+        (self.larger[index].1)(channel, &mut [], self.rnti_change)
     }
 }
 
@@ -89,17 +91,17 @@ fn compile(plan: Plan, instructions: Instructions) -> Box<Pass> {
 #[target_feature(enable = "avx512bw")]
 fn avx512<const LIST: usize>(plan: Plan) -> Box<Pass> {
     let mut tree = Tree::<Avx512, LIST>::new(&plan);
-    Box::new(move |channel, sorters| tree.run(&plan, channel, sorters))
+    Box::new(move |channel, sorters, change| tree.run(&plan, channel, sorters, change))
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2")]
 fn avx2<V: Vector, const LIST: usize>(plan: Plan) -> Box<Pass> {
     let mut tree = Tree::<V, LIST>::new(&plan);
-    Box::new(move |channel, sorters| tree.run(&plan, channel, sorters))
+    Box::new(move |channel, sorters, change| tree.run(&plan, channel, sorters, change))
 }
 
 fn portable<V: Vector>(plan: Plan) -> Box<Pass> {
     let mut tree = Tree::<V, 0>::new(&plan);
-    Box::new(move |channel, sorters| tree.run(&plan, channel, sorters))
+    Box::new(move |channel, sorters, change| tree.run(&plan, channel, sorters, change))
 }

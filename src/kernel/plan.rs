@@ -20,6 +20,8 @@ pub(super) struct Plan {
     pub first_check: usize,
     /// For each syndrome bit, the bits of the codeword that add to it, and its valid value.
     pub syndrome: Vec<(Vec<u16>, bool)>,
+    /// The low syndrome bits that an RNTI masks, if the decoder accepts any RNTI, and otherwise 0.
+    pub free_bits: usize,
     /// A sorting network for each power of two.
     pub networks: Vec<Vec<(u8, u8)>>,
 }
@@ -49,6 +51,7 @@ impl Plan {
             syndrome: (0..checks.end)
                 .map(|bit| (syndrome_mask(&columns, bit), code.valid_syndrome >> bit & 1 == 1))
                 .collect(),
+            free_bits: if config.accepts_any_rnti() { u16::BITS as usize } else { 0 },
             networks: (0..=list.ilog2() + 1).map(|level| network(1 << level)).collect(),
         }
     }
@@ -56,7 +59,7 @@ impl Plan {
     /// The bits that an element needs, its sign included.
     pub fn word_bits(&self) -> usize {
         let (place_bits, fixed) = (self.list.ilog2() as usize, &self.fixed);
-        let sort_key = fixed.metric_bits + place_bits + 1;
+        let sort_key = fixed.metric_bits + place_bits + 1 + usize::from(self.free_bits > 0);
         let search_key = fixed.llr_bits - 1 + self.widest_node.ilog2() as usize;
         let sum = fixed.metric_bits.max(fixed.llr_bits) + 1;
         (1 + sort_key.max(search_key).max(sum).max(self.split_count + place_bits))

@@ -6,6 +6,7 @@ use super::pass::Kernel;
 use super::tree::Winners;
 use super::vector::Vector;
 use crate::Golden;
+use crate::code::Verdict;
 use crate::model::flip::Retries;
 use crate::model::sorter::{Pruning, Sorter};
 
@@ -73,7 +74,7 @@ impl Failures {
                 let Some(spent) = sorter else { continue };
                 attempted(&winners, element);
                 retries.learn(spent.history());
-                sorter.take_if(|_| winners.crc_ok[element]);
+                sorter.take_if(|_| winners.verdicts[element] == Verdict::Valid);
             }
         }
     }

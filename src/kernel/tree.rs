@@ -8,6 +8,7 @@ use super::node::{Paths, Subtree};
 use super::packed::{self, WORD_BITS, pairs_for, words_for};
 use super::plan::Plan;
 use super::vector::Vector;
+use crate::code::Verdict;
 use crate::model::sorter::Sorter;
 use crate::schedule::{Span, Step};
 
@@ -16,7 +17,7 @@ pub(crate) struct Winners {
     pub codeword: Vec<Packed>,
     /// The vector u.
     pub input: Vec<Packed>,
-    pub crc_ok: [bool; ELEMENTS],
+    pub verdicts: [Verdict; ELEMENTS],
 }
 
 struct Level<V> {
@@ -72,6 +73,7 @@ impl<V: Vector, const LIST: usize> Tree<V, LIST> {
         plan: &Plan,
         channel: &[Packed],
         sorters: &mut [Option<Sorter>],
+        rnti_change: u16,
     ) -> Winners {
         let (mut codeword, mut fails) = (vec![Packed::of(0); words_for(plan.n)], Packed::of(0));
         // A vector may hold only some of the frames.
@@ -82,11 +84,14 @@ impl<V: Vector, const LIST: usize> Tree<V, LIST> {
                 continue;
             }
             self.decode(plan, channel, first, own);
-            self.judge(plan, &mut codeword, first).store(&mut fails, first);
+            self.judge(plan, rnti_change, &mut codeword, first).store(&mut fails, first);
         }
         let mut input = codeword.clone();
         packed::transform(&mut input);
-        Winners { codeword, input, crc_ok: fails.0.map(|fails| fails == 0) }
+        let verdict = |fails: i16| {
+            Verdict::ALL[fails as usize + usize::from(fails > 0 && plan.free_bits == 0)]
+        };
+        Winners { codeword, input, verdicts: fails.0.map(verdict) }
     }
 
     #[inline(always)]
@@ -176,20 +181,22 @@ impl<V: Vector, const LIST: usize> Tree<V, LIST> {
         }
     }
 
-    /// Stores each winner's `codeword` in the elements from `first` on. Returns 1 where it fails its CRC.
+    /// Stores each winner's `codeword` in the elements from `first` on. Returns 0 where it meets its
+    /// CRC, and otherwise 1. If some bits are free, it returns 2 where any of the others fails.
     #[inline(always)]
-    fn judge(&self, plan: &Plan, codeword: &mut [Packed], first: usize) -> V {
+    fn judge(&self, plan: &Plan, rnti_change: u16, codeword: &mut [Packed], first: usize) -> V {
         let (codewords, words) =
             (&self.levels[self.levels.len() - 1].sides[0].codewords, words_for(plan.n));
         let place_bits = self.list.size().ilog2() as usize;
-        let failure_bit = place_bits + plan.fixed.metric_bits;
-        let mut best = V::of((2 << failure_bit) - 1);
+        let (failure_bit, levels) =
+            (place_bits + plan.fixed.metric_bits, usize::from(plan.free_bits > 0));
+        let mut best = V::of((2 << levels << failure_bit) - 1);
         for path in 0..self.list.paths {
             let mut fails = V::of(0);
-            for (mask, valid) in &plan.syndrome {
-                fails = fails
-                    | (packed::parity(&codewords[path * words..], mask)
-                        ^ V::of(usize::from(*valid)));
+            for (bit, (mask, valid)) in plan.syndrome.iter().enumerate() {
+                let valid = usize::from(*valid) ^ (usize::from(rnti_change) >> bit & 1);
+                let is_wrong = packed::parity(&codewords[path * words..], mask) ^ V::of(valid);
+                fails = fails.max(is_wrong << if bit < plan.free_bits { 0 } else { levels });
             }
             best = best
                 .min(fails << failure_bit | self.list.metrics[path] << place_bits | V::of(path));

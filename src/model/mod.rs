@@ -19,6 +19,7 @@ use flip::{Planner, Retries};
 use sorter::{Pruning, Sorter};
 use ties::{Tie, Ties};
 
+use crate::code::Verdict;
 use crate::{Code, Config, Result, interrupt};
 
 /// The outcome of decoding one block.
@@ -27,7 +28,8 @@ use crate::{Code, Config, Result, interrupt};
 pub struct Decoded {
     /// The best path that passes the CRC, or else the best path of the first pass.
     pub payload: Vec<bool>,
-    /// The payload passed its CRC. Always true for a code without one.
+    /// The payload passed its CRC, with `decoder.any_rnti` for some RNTI. Always true for a code
+    /// without a CRC.
     pub crc_ok: bool,
     /// The number of passes after the first.
     pub retries: usize,
@@ -38,14 +40,14 @@ pub struct Decoded {
     /// How well the decoded word fits the LLRs, from 0 for not at all to 255 for in every bit.
     /// Noise that passes the CRC by chance has less of it than a block that was sent.
     pub quality: u8,
+    /// The RNTI with which a downlink block has passed. Only with `decoder.any_rnti` can it differ
+    /// from the given one.
+    pub rnti: Option<u16>,
+    verdict: Verdict,
     fit: Fit,
 }
 
 impl Decoded {
-    pub(crate) fn flags(&self) -> usize {
-        flags_of(self.crc_ok, self.retries).into()
-    }
-
     /// The outcome of a block of `code` that has this frame and then a `second` one.
     pub(crate) fn joined(self, second: Self, code: &Code) -> Self {
         let fit = self.fit + second.fit;
@@ -85,13 +87,16 @@ pub(crate) struct PassRecord {
     pub finalists: Vec<Finalist>,
     /// The place of the best path that passes the CRC, or else of the best path.
     pub winner: usize,
+    /// How far the winner meets the CRC.
+    pub verdict: Verdict,
     /// The pass's sorter, with the candidates of every split.
     pub sorter: Sorter,
 }
 
 impl PassRecord {
-    fn new(code: &Code, finalists: Vec<Finalist>, sorter: Sorter, ties: Ties) -> Self {
-        Self { winner: winner(code, &finalists, ties).0, finalists, sorter }
+    fn new(code: &Code, finalists: Vec<Finalist>, sorter: Sorter, planner: &Planner) -> Self {
+        let (winner, verdict) = winner(code, &finalists, planner);
+        Self { winner, verdict, finalists, sorter }
     }
 
     /// The places of the list by rising metric.
@@ -115,11 +120,12 @@ fn by_metric(finalists: &[Finalist], ties: Ties) -> Vec<usize> {
     places
 }
 
-/// The place of the best path that passes the CRC, or else of the best path, and whether it passes.
-fn winner(code: &Code, finalists: &[Finalist], ties: Ties) -> (usize, bool) {
-    let places = by_metric(finalists, ties);
-    let valid = places.iter().copied().find(|&place| code.passes(&finalists[place].input));
-    (valid.unwrap_or(places[0]), valid.is_some())
+/// The place of the best path among those with the best verdict, and that verdict.
+fn winner(code: &Code, finalists: &[Finalist], planner: &Planner) -> (usize, Verdict) {
+    let judged =
+        |place: usize| (place, code.verdict(&finalists[place].input, planner.decoder.any_rnti));
+    let places = by_metric(finalists, planner.ties).into_iter().map(judged);
+    places.min_by_key(|(_, verdict)| *verdict).expect("a list has a path")
 }
 
 /// Which pass over a frame is to be made.
@@ -145,15 +151,18 @@ fn decode_with_retries(
         interrupt::check();
         let finalists = pass(size, sorter);
         let metrics: Vec<f64> = finalists.iter().map(|path| path.metric).collect();
-        let (winner, crc_ok) = winner(code, &finalists, planner.ties);
+        let (winner, verdict) = winner(code, &finalists, planner);
         let input = &finalists[winner].input;
         let (payload, fit) = (code.payload(input), Fit::new(code, channel, input));
+        let rnti = code.rnti_of(input).filter(|_| verdict.is_accepted());
         if let Some(records) = &mut records {
-            records.push(PassRecord { finalists, winner, sorter: sorter.clone() });
+            records.push(PassRecord { finalists, winner, verdict, sorter: sorter.clone() });
         }
         Decoded {
             payload,
-            crc_ok,
+            crc_ok: verdict.is_accepted(),
+            verdict,
+            rnti,
             retries: 0,
             flip_position: sorter.flip_position(),
             metrics,
@@ -163,7 +172,7 @@ fn decode_with_retries(
     };
     let mut sorter = planner.sorter(Pruning::Best);
     let mut decoded = run(ListSize::First, &mut sorter);
-    if decoded.crc_ok {
+    if decoded.verdict == Verdict::Valid {
         return decoded;
     }
     if let Some(list) = planner.decoder.retry_list {
@@ -174,7 +183,7 @@ fn decode_with_retries(
     while let Some(pruning) = retries.next() {
         sorter = sorter.again(pruning);
         decoded = decoded.after(run(ListSize::First, &mut sorter));
-        if decoded.crc_ok {
+        if decoded.verdict == Verdict::Valid {
             break;
         }
         retries.learn(sorter.history());

@@ -48,6 +48,18 @@ impl Reference {
         }
     }
 
+    /// The same arithmetic for another `config`.
+    pub(crate) fn for_config(&self, config: &Config) -> Self {
+        Self { exact: self.exact, ..Self::min_sum(config) }
+    }
+
+    /// The same decoder for another `rnti`, if its code has one.
+    pub(crate) fn with_rnti(&self, rnti: u16) -> Self {
+        let mut other = self.clone();
+        other.config.code.set_rnti(rnti);
+        other
+    }
+
     /// Decodes one block of natural-log LLRs.
     pub fn decode(&self, llrs: &[f64]) -> Result<Decoded> {
         if let Some(index) = llrs.iter().position(|llr| llr.is_nan()) {

@@ -50,6 +50,23 @@ pub(super) fn check_length(config: &Config) -> Result<()> {
     }
 }
 
+/// A core for any NR code must take the config's own.
+pub(super) fn check_link(config: &Config) -> Result<()> {
+    let link = config.code.link.filter(|_| config.hardware.takes_any_nr);
+    match link.and_then(|link| config.hardware.key_against(link)) {
+        Some(key) => Err(config.refuse(key, "is false, but code.nr is that link")),
+        None => Ok(()),
+    }
+}
+
+/// In-band words are bytes, so each of these keys must give its stream a width of whole bytes.
+pub(super) fn check_in_band(config: &Config, widths: &[(&str, usize)]) -> Result<()> {
+    match widths.iter().find(|(_, bits)| config.hardware.is_in_band() && !bits.is_multiple_of(8)) {
+        Some((key, bits)) => Err(config.refuse(key, format!("gives the core beats of {bits} bits, but hardware.sideband = \"in-band\" needs whole bytes"))),
+        None => Ok(()),
+    }
+}
+
 pub(super) fn check_hardware(config: &Config) -> Result<()> {
     check_length(config)?;
     RetryLogic::check(config)?;
@@ -66,6 +83,12 @@ pub(super) fn check_hardware(config: &Config) -> Result<()> {
             "of the cores, only the multiplexed one with code.nr has automatic gain control",
         ));
     }
+    if config.slot_configs().iter().any(Config::accepts_any_rnti) && !config.hardware.takes_any_nr {
+        return Err(config
+            .refuse("decoder.any_rnti", "of the cores, only the multiplexed one has this mode"));
+    }
+    check_link(config)?;
+    check_in_band(config, &[("hardware.bits_per_beat", config.hardware.bits_per_beat)])?;
     match config.decoder.flips {
         1 => Ok(()),
         _ => Err(config.refuse("decoder.flips", "hardware flips one position in an attempt")),

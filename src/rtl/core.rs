@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::bounds::{Latency, check_hardware, check_length};
+use super::bounds::{Latency, check_hardware};
 use super::hdl::{Design, Memory, Port, Scope};
 use super::header::{ENCODER_FLAG, header};
 use super::interface::Top;
@@ -36,11 +36,10 @@ impl Core {
         Ok(Self::print(header(config, ""), top, latency, warning.into_iter().collect()))
     }
 
-    /// Generates the encoder for the config's code, named after the decoder with `_encoder`. It
-    /// takes `bits_per_beat` payload bits a beat, and gives `llrs_per_beat` coded bits.
+    /// Generates the encoder for the config's code, or the serial one for any NR code. It is named after the
+    /// decoder with `_encoder`, takes `bits_per_beat` payload bits a beat, and gives `llrs_per_beat` coded bits.
     pub fn encoder(config: &Config) -> Result<Self> {
-        check_length(config)?;
-        let (top, latency) = encoder::build(config);
+        let (top, latency) = encoder::build(&config.for_encoder())?;
         let warnings = [
             odd_width(
                 "hardware.bits_per_beat",
@@ -62,14 +61,14 @@ impl Core {
     }
 
     fn print(header: String, top: Top, latency: Latency, warnings: Vec<String>) -> Self {
-        let mut design = Design::new(&top.definition, &top.definition.name);
+        let mut design = Design::new(&top.face.definition, &top.face.definition.name);
         design.verilog.insert_str(0, &header);
         Self { top, design, latency, without_probes: OnceCell::new(), warnings }
     }
 
     /// The name of its top module.
     pub fn name(&self) -> &str {
-        &self.top.definition.name
+        &self.top.face.definition.name
     }
 
     /// The whole core in Verilog-2005.
@@ -125,11 +124,12 @@ impl Core {
     }
 
     fn synthesized(&self) -> &Scope {
-        self.without_probes.get_or_init(|| Design::without_probes(&self.top.definition, "").top)
+        self.without_probes
+            .get_or_init(|| Design::without_probes(&self.top.face.definition, "").top)
     }
 
     pub(crate) fn ports(&self) -> &[Port] {
-        &self.top.definition.ports
+        &self.top.face.definition.ports
     }
 
     /// For a multiplexed core, the most frames between the input and the output of each engine.

@@ -1,11 +1,13 @@
 //! The ports of a core's top module: their names, what they mean, and what vendors' tools must know.
 
-use super::bounds::Latency;
+use super::bounds::{Latency, check_in_band};
 use super::hdl::{Definition, Expr, Face, Module, Port, Ports, unit};
 use super::units::bus::{BusRequest, BusResponse};
+use super::units::in_band;
 use super::units::stream::{Beat, BlockSignals, Engine, EngineInputs, SidebandSignals};
-use crate::Config;
 use crate::config::{Level, spelling};
+use crate::packet::{Framing, WORD_BITS};
+use crate::{Config, Link, Result};
 
 unit! {
     /// The top module.
@@ -21,12 +23,21 @@ unit! {
         outputs {
             s_axis_tready: Expr,
             m_axis: Beat,
+            /// All ones: every byte counts, also those that fill up a packet's last beat.
+            m_axis_tkeep: Option<Expr>,
             s_axil: Option<BusResponse>,
         }
     }
 }
 
-pub(crate) type Top = Face<CoreInputs, CoreOutputs>;
+/// A core's top module.
+#[derive(Clone)]
+pub(crate) struct Top {
+    pub face: Face<CoreInputs, CoreOutputs>,
+    pub framing: Framing,
+    /// The widths of the input's and the output's sideband, whether in `tuser` or in a word.
+    pub sideband_bits: [usize; 2],
+}
 
 /// What an architecture puts behind the ports.
 pub(super) struct Inside {
@@ -49,19 +60,31 @@ pub(super) fn decoder_top(
     build: impl FnOnce(&mut Module, EngineInputs, Option<BusRequest>) -> Inside,
 ) -> (Top, Latency) {
     let (fixed, hardware) = (&config.fixed, &config.hardware);
-    let (sideband, about_sideband, more_flags) = match () {
-        _ if hardware.takes_any_nr => (
-            BlockSignals::blank().pack(),
-            "Sampled on the first beat. Bits 1:0: uplink control, downlink control or broadcast. \
-             Bits 23:8: the RNTI. Bit 24: no retry. Bits 47:32: A. Bits 63:48: E.",
-            " Bit 3: its code is forbidden, or too long. Bits 15:8: its quality.",
-        ),
+    let (sideband_bits, about_sideband, more_flags) = match () {
+        _ if hardware.takes_any_nr => {
+            let any_rnti = config.decoder.any_rnti;
+            let only = |applies: bool, text| if applies { text } else { "" };
+            let of_decoder = [
+                " Bit 24: no retry.",
+                only(any_rnti, " Bit 25: accept any RNTI."),
+                only(
+                    config.decoder.retry_list.is_some(),
+                    " Bits 28:26: log2 of the retry's list, or 0 for the largest.",
+                ),
+            ];
+            let rnti = only(any_rnti, " Bits 31:16: the RNTI with which it has passed.");
+            (
+                BlockSignals::blank().pack().width(),
+                block_sideband(config, &of_decoder.concat()),
+                format!("{CODE_ERROR} Bits 15:8: its quality.{rnti}"),
+            )
+        }
         _ if hardware.slots > 0 => (
-            SidebandSignals::blank().pack(),
-            "Sampled on the first beat. Bits 7:0: the slot. Bits 23:8: the RNTI. Bit 24: no retry.",
-            " Bit 3: its slot was empty.",
+            SidebandSignals::blank().pack().width(),
+            "Bits 7:0: the slot. Bits 23:8: the RNTI. Bit 24: no retry.".into(),
+            " Bit 3: its slot was empty.".into(),
         ),
-        _ => (Expr::absent(), "", ""),
+        _ => (0, String::new(), String::new()),
     };
     let level = match fixed.level {
         Level::Fixed => format!(
@@ -76,7 +99,7 @@ pub(super) fn decoder_top(
                 "{} LLRs, a two's-complement byte each, the earliest lowest: {level}",
                 hardware.llrs_per_beat
             ),
-            about_sideband.into(),
+            about_sideband,
         ],
         output: [
             format!(
@@ -93,52 +116,130 @@ pub(super) fn decoder_top(
         spelling(hardware.architecture),
         config.subject()
     );
-    let inputs = CoreInputs::blank(
-        Beat::blank(8 * hardware.llrs_per_beat, sideband.width()),
-        bus_address_bits,
-    );
-    top(&config.name, &what, inputs, &meanings, build)
+    let ports =
+        TopPorts { framing: config.decoder_framing(), sideband_bits, bus_address_bits, meanings };
+    top(&config.name, &what, ports, build)
+}
+
+/// What bit 3 of the output's sideband means in a core for any NR code.
+const CODE_ERROR: &str = " Bit 3: its code is forbidden, or too long.";
+
+/// What the input's sideband means in a core for any NR code, with the bits `between` the RNTI and A.
+fn block_sideband(config: &Config, between: &str) -> String {
+    let name = |link: Link| match link {
+        Link::Uci => "0 uplink control",
+        Link::Dci => "1 downlink control",
+        Link::Pbch => "2 broadcast",
+        Link::Sci2 => "3 sidelink control",
+    };
+    let links = Vec::from_iter(config.hardware.links().into_iter().map(name)).join(", ");
+    format!("Bits 1:0: {links}. Bits 23:8: the RNTI.{between} Bits 47:32: A. Bits 63:48: E.")
 }
 
 /// The encoder's top module.
 pub(super) fn encoder_top(
     config: &Config,
     build: impl FnOnce(&mut Module, EngineInputs) -> Inside,
-) -> (Top, Latency) {
+) -> Result<(Top, Latency)> {
     let hardware = &config.hardware;
+    check_in_band(
+        config,
+        &[
+            ("hardware.bits_per_beat", hardware.bits_per_beat),
+            ("hardware.llrs_per_beat", hardware.llrs_per_beat),
+        ],
+    )?;
+    let (sideband_bits, about_sideband, more_flags, what) = match hardware.takes_any_nr {
+        true => (
+            BlockSignals::blank().pack().width(),
+            block_sideband(config, ""),
+            CODE_ERROR,
+            format!("An encoder for every polar code of 5G NR up to N={}.", hardware.max_n),
+        ),
+        false => (
+            0,
+            String::new(),
+            "",
+            format!(
+                "An encoder for the polar code {}, with CRC {}.",
+                config.code,
+                config.code.crc()
+            ),
+        ),
+    };
     let meanings = Meanings {
         input: [
             format!(
                 "{} payload bits, the earliest in bit 0. Padding in the last beat is ignored.",
                 hardware.bits_per_beat
             ),
-            String::new(),
+            about_sideband,
         ],
         output: [
             format!(
                 "{} coded bits, the earliest in bit 0, the last beat padded with zeros.",
                 hardware.llrs_per_beat
             ),
-            "Bit 2: the packet had the wrong length, and its data is zero. The others are low."
-                .into(),
+            format!(
+                "Bit 2: the packet had the wrong length, and its data is zero.{more_flags} The others are low."
+            ),
         ],
     };
-    let what =
-        format!("An encoder for the polar code {}, with CRC {}.", config.code, config.code.crc());
-    let inputs = CoreInputs::blank(Beat::blank(hardware.bits_per_beat, 0), None);
-    top(&format!("{}_encoder", config.name), &what, inputs, &meanings, |m, streams, _| {
-        build(m, streams)
-    })
+    let framing = config.framing([hardware.bits_per_beat, hardware.llrs_per_beat]);
+    let ports = TopPorts { framing, sideband_bits, bus_address_bits: None, meanings };
+    Ok(top(&format!("{}_encoder", config.name), &what, ports, |m, streams, _| build(m, streams)))
 }
 
-impl CoreInputs {
-    fn blank(s_axis: Beat, bus_address_bits: Option<usize>) -> Self {
+/// What a core's ports are like.
+struct TopPorts {
+    framing: Framing,
+    /// The width of the input's sideband.
+    sideband_bits: usize,
+    /// The width of the addresses of AXI4-Lite, if the core has that.
+    bus_address_bits: Option<usize>,
+    meanings: Meanings,
+}
+
+impl TopPorts {
+    fn blank_inputs(&self) -> CoreInputs {
+        let mut s_axis = Beat::blank(self.framing.beat_bits[0], self.sideband_bits);
+        if self.framing.is_in_band() {
+            (s_axis.tid, s_axis.tuser) = (Expr::absent(), Expr::absent());
+        }
         let low = Expr::flag(false);
-        Self {
+        CoreInputs {
             rst: low.clone(),
             s_axis,
             m_axis_tready: low,
-            s_axil: bus_address_bits.map(BusRequest::blank),
+            s_axil: self.bus_address_bits.map(BusRequest::blank),
+        }
+    }
+
+    /// Gives the signals of the input and the output stream their comments.
+    fn explain(&self, m: &mut Module, streams: [&Beat; 2]) {
+        let ids =
+            ["Sampled on the last beat, and returned with the frame.", "The frame's s_axis_tid."];
+        for (side, [data, user]) in
+            [&self.meanings.input, &self.meanings.output].into_iter().enumerate()
+        {
+            let (beat, word_beats) = (streams[side], self.framing.word_beats[side]);
+            m.explain(&beat.tlast, "High on the last beat of a frame.");
+            if word_beats > 0 {
+                let (bytes, beats) = (
+                    WORD_BITS[side] / 8,
+                    if word_beats == 1 { "beat".into() } else { format!("{word_beats} beats") },
+                );
+                m.explain(&beat.tdata, format!("In a packet's first {beats}, a little-endian word of {bytes} bytes. {user} In the others, {data}"));
+                continue;
+            }
+            m.explain(&beat.tdata, data);
+            if !self.framing.is_in_band() {
+                m.explain(
+                    &beat.tuser,
+                    format!("{}{user}", ["Sampled on the first beat. ", ""][side]),
+                );
+                m.explain(&beat.tid, ids[side]);
+            }
         }
     }
 }
@@ -146,42 +247,43 @@ impl CoreInputs {
 fn top(
     name: &str,
     what: &str,
-    inputs: CoreInputs,
-    meanings: &Meanings,
+    ports: TopPorts,
     build: impl FnOnce(&mut Module, EngineInputs, Option<BusRequest>) -> Inside,
 ) -> (Top, Latency) {
-    let mut latency = Latency::default();
-    let mut top = Face::top(inputs, |m, CoreInputs { rst, s_axis, m_axis_tready, s_axil }| {
-        let streams = EngineInputs { rst: rst.clone(), s_axis: s_axis.clone(), m_axis_tready };
-        let inside = build(m, streams, s_axil);
-        latency = inside.latency;
-        let Engine { s_axis_tready, m_axis, probe } = inside.engine;
-        if probe.metrics.width() > 0 {
-            probe.expose(m);
-        }
-        for (beat, [data, user], id) in [
-            (&s_axis, &meanings.input, "Sampled on the last beat, and returned with the frame."),
-            (&m_axis, &meanings.output, "The frame's s_axis_tid."),
-        ] {
-            m.explain(&beat.tdata, data);
-            m.explain(&beat.tuser, user);
-            m.explain(&beat.tid, id);
-            m.explain(&beat.tlast, "High on the last beat of a frame.");
-        }
-        m.comment("A beat that was taken during a reset would be lost.");
-        CoreOutputs {
-            s_axis_tready: m.wire("s_axis_tready", s_axis_tready & !rst),
-            m_axis,
-            s_axil: inside.bus,
-        }
-    });
+    let (framing, mut latency, mut flag_bits) = (ports.framing, Latency::default(), 0);
+    let mut face =
+        Face::top(ports.blank_inputs(), |m, CoreInputs { rst, s_axis, m_axis_tready, s_axil }| {
+            let (streams, mut bus) =
+                (EngineInputs { rst: rst.clone(), s_axis: s_axis.clone(), m_axis_tready }, None);
+            let inner = |m: &mut Module, streams| {
+                let inside = build(m, streams, s_axil);
+                (latency, bus, flag_bits) =
+                    (inside.latency, inside.bus, inside.engine.m_axis.tuser.width());
+                inside.engine
+            };
+            let Engine { s_axis_tready, m_axis, probe } = match framing.is_in_band() {
+                true => in_band::wrap(m, framing, ports.sideband_bits, streams, inner),
+                false => inner(m, streams),
+            };
+            if probe.metrics.width() > 0 {
+                probe.expose(m);
+            }
+            ports.explain(m, [&s_axis, &m_axis]);
+            m.comment("A beat that was taken during a reset would be lost.");
+            CoreOutputs {
+                s_axis_tready: m.wire("s_axis_tready", s_axis_tready & !rst),
+                m_axis_tkeep: framing.is_in_band().then(|| Expr::ones(m_axis.tdata.width() / 8)),
+                m_axis,
+                s_axil: bus,
+            }
+        });
     let Latency { first_pass, worst, .. } = latency;
     let with_retries = if worst > first_pass {
         format!(", or at most {worst} with retries")
     } else {
         String::new()
     };
-    let definition = top.retitle(
+    let definition = face.retitle(
         name,
         format!(
             "{what} Each input packet gives one output packet, in order.\nDelay: {first_pass} \
@@ -189,7 +291,7 @@ fn top(
         ),
     );
     group_by_interface(definition);
-    (top, latency)
+    (Top { face, framing, sideband_bits: [ports.sideband_bits, flag_bits] }, latency)
 }
 
 /// A group of ports. The names of AXI signals say which they belong to.
@@ -203,7 +305,7 @@ struct Interface {
 }
 
 const STREAM: &str = "xilinx.com:interface:axis:1.0";
-const STREAM_SIGNALS: &str = "TDATA TVALID TREADY TLAST TID TUSER";
+const STREAM_SIGNALS: &str = "TDATA TKEEP TVALID TREADY TLAST TID TUSER";
 const INTERFACES: [Interface; 3] = [
     Interface {
         name: "s_axis",

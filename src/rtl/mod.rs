@@ -2,7 +2,7 @@
 
 mod bounds;
 mod core;
-mod encoder;
+pub(crate) mod encoder;
 pub(crate) mod folded;
 #[cfg(test)]
 mod formal;
@@ -10,6 +10,7 @@ pub(crate) mod hdl;
 mod header;
 mod interface;
 pub(crate) mod multiplexed;
+pub(crate) mod nr;
 mod record;
 pub(crate) mod registered;
 mod retry_logic;

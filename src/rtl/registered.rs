@@ -8,22 +8,22 @@ const PINS: usize = 16;
 
 /// The core is the instance `u_core`.
 pub(crate) fn registered_ports(core: &Top) -> Design {
-    let pins = core.inputs.map_signals(|port| port.resize(port.width().min(PINS)));
+    let pins = core.face.inputs.map_signals(|port| port.resize(port.width().min(PINS)));
     let mut top = Face::top(pins, |m, pins| build(m, core, &pins));
-    let name = &core.definition.name;
+    let name = &core.face.definition.name;
     let about = "The core with a register on every port. Wide inputs are shift registers, and \
                  wide outputs are folded by XOR behind their registers.";
     Design::new(top.retitle(&format!("{name}__registered"), about.into()), name)
 }
 
 fn build(m: &mut Module, core: &Top, pins: &CoreInputs) -> CoreOutputs {
-    let inputs = m.declare_like("registered", &core.inputs);
+    let inputs = m.declare_like("registered", &core.face.inputs);
     m.clock_in(
         &inputs,
         &inputs
             .zip_signals(pins, |register, pins| concat([pins, register]).resize(register.width())),
     );
-    let outputs = m.instance_of("core", core, inputs);
+    let outputs = m.instance_of("core", &core.face, inputs);
     outputs.replace(&Label::new("registered"), &mut |label, port| match port.width() {
         0 => Expr::absent(),
         width => {

@@ -2,17 +2,12 @@
 
 use super::hdl::{Design, Expr, Face, Module, Ports, mux, unit};
 use super::interface::{CoreInputs, Top};
-use super::units::stream::Beat;
+use super::units::stream::{Beat, ID_BITS};
 use crate::bits::bits_for;
+use crate::packet::Transfer;
 
 /// The core is held in reset for 2 to this power of cycles.
 const RESET_BITS: usize = 3;
-
-pub(crate) struct Packet {
-    pub beats: Vec<Vec<bool>>,
-    pub id: u8,
-    pub user: usize,
-}
 
 unit! {
     /// Gives the beats of some packets, one after another.
@@ -31,7 +26,7 @@ unit! {
 
 impl Player {
     /// `like` gives the widths of the stream.
-    fn build(m: &mut Module, packets: &[Packet], like: &Beat, inputs: PlayerInputs) -> Self {
+    fn build(m: &mut Module, packets: &[Transfer], like: &Beat, inputs: PlayerInputs) -> Self {
         let mut rows = Vec::new();
         for (frame, packet) in packets.iter().enumerate() {
             for (index, data) in packet.beats.iter().enumerate() {
@@ -39,8 +34,8 @@ impl Player {
                     tdata: Expr::from_bits(data.clone()),
                     tvalid: Expr::absent(),
                     tlast: Expr::flag(index + 1 == packet.beats.len()),
-                    tid: Expr::constant(like.tid.width(), packet.id.into()),
-                    tuser: Expr::constant(like.tuser.width(), packet.user),
+                    tid: Expr::constant(ID_BITS, packet.id.into()).resize(like.tid.width()),
+                    tuser: Expr::constant(64, packet.user).resize(like.tuser.width()),
                 };
                 rows.push((beat.pack(), format!("frame {frame}, beat {index}")));
             }
@@ -78,11 +73,17 @@ unit! {
 }
 
 /// The test ends when nothing has moved for `patience` cycles.
-pub(crate) fn build(core: &Top, inputs: &[Packet], outputs: &[Packet], patience: usize) -> Design {
+pub(crate) fn build(
+    core: &Top,
+    inputs: &[Transfer],
+    outputs: &[Transfer],
+    patience: usize,
+) -> Design {
+    let core = &core.face;
     let mut top = Face::top(SelfTestInputs { restart: Expr::flag(false) }, |m, button| {
         let rst = power_on_reset(m, &button.restart);
         let [accepted, arrived] = ["accepted", "arrived"].map(|name| m.declare(name, 1));
-        let mut play = |name: &str, packets: &[Packet], like: &Beat, advance: &Expr| {
+        let mut play = |name: &str, packets: &[Transfer], like: &Beat, advance: &Expr| {
             let inputs = PlayerInputs { rst: rst.clone(), advance: advance.clone() };
             m.instance(name, inputs, |m, inputs| Player::build(m, packets, like, inputs)).beat
         };

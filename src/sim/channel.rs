@@ -67,7 +67,8 @@ impl Transmitter {
     /// What the config's core takes in one packet, for `slot` if it has slots: the bytes of a
     /// frame, or of a whole block.
     pub fn packet(&mut self, config: &Config, slot: usize) -> Packet {
-        let code = &config.code;
+        let other = self.with_random_rnti(config);
+        let code = other.as_ref().unwrap_or(&config.code);
         let Sent { payload, llrs } = match config.packets_per_block() == code.segments {
             true => self.frame(code),
             false => self.block(code),
@@ -75,14 +76,27 @@ impl Transmitter {
         Packet { sent: Some(payload), ..config.packet(slot, config.quantize(&llrs)) }
     }
 
+    /// If the decoder accepts any RNTI, about half its blocks are sent with a random one.
+    pub fn with_random_rnti(&mut self, config: &Config) -> Option<Code> {
+        let mut code =
+            (config.accepts_any_rnti() && self.rng.random()).then(|| config.code.clone())?;
+        code.set_rnti(self.rng.random());
+        Some(code)
+    }
+
     pub fn block(&mut self, code: &Code) -> Sent {
         self.send(code, code.k(), |payload| code.encode(payload).expect("a payload of k bits"))
     }
 
     fn send(&mut self, code: &Code, bits: usize, encode: impl Fn(&[bool]) -> Vec<bool>) -> Sent {
-        let channel = Awgn::new(self.ebn0_db, code.rate());
         let payload: Vec<bool> = (0..bits).map(|_| self.rng.random()).collect();
-        let receive = |bit: bool| channel.llr(self.rng.next_u64()) * if bit { -1.0 } else { 1.0 };
-        Sent { llrs: encode(&payload).into_iter().map(receive).collect(), payload }
+        Sent { llrs: self.receive(code, &encode(&payload)), payload }
+    }
+
+    /// The LLRs of `coded` bits of this `code`, after the channel.
+    pub fn receive(&mut self, code: &Code, coded: &[bool]) -> Vec<f64> {
+        let channel = Awgn::new(self.ebn0_db, code.rate());
+        let receive = |&bit: &bool| channel.llr(self.rng.next_u64()) * if bit { -1.0 } else { 1.0 };
+        coded.iter().map(receive).collect()
     }
 }

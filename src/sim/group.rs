@@ -8,13 +8,14 @@ use super::quantizer::Quantizer;
 use super::source::Source;
 use super::statistics::Counts;
 use super::variant::Variant;
+use crate::code::Verdict;
 use crate::kernel::elements::{ELEMENTS, Packed};
 use crate::kernel::packed;
 use crate::kernel::recovery::recover;
 use crate::kernel::retry::Failures;
 use crate::kernel::vector::Vector;
-use crate::kernel::{Instructions, Kernel};
-use crate::{Arithmetic, Code, Config, Golden, Reference};
+use crate::kernel::{Instructions, Kernel, Winners};
+use crate::{Arithmetic, Code, Config, Decoded, Golden, Reference};
 
 /// How one frame ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,12 +23,30 @@ pub(super) struct Outcome {
     pub frame: u64,
     pub bit_errors: u64,
     pub crc_ok: bool,
+    /// The frame has passed with another RNTI than it was sent with.
+    pub has_wrong_rnti: bool,
     pub retries: u64,
 }
 
 impl Outcome {
-    fn is_clean(&self) -> bool {
-        self.crc_ok && self.bit_errors == 0 && self.retries == 0
+    /// That of a `frame` which was `sent` as this vector u, and which a model has `decoded`.
+    pub fn of(code: &Code, frame: u64, sent: &[bool], decoded: &Decoded) -> Self {
+        let wrong_bits = decoded.payload.iter().zip(code.payload(sent)).filter(|(a, b)| **a != *b);
+        Self {
+            frame,
+            bit_errors: wrong_bits.count() as u64,
+            crc_ok: decoded.crc_ok,
+            has_wrong_rnti: decoded.crc_ok && decoded.rnti != code.rnti_of(sent),
+            retries: decoded.retries as u64,
+        }
+    }
+
+    pub fn is_clean(&self) -> bool {
+        self.crc_ok && !self.is_wrong() && self.retries == 0
+    }
+
+    fn is_wrong(&self) -> bool {
+        self.bit_errors > 0 || self.has_wrong_rnti
     }
 }
 
@@ -72,11 +91,7 @@ impl<'a> Group<'a> {
                 configs.map(Golden::new).collect(),
             ),
         };
-        Self {
-            code: &first.code,
-            source: Source::new(&first.code, channel, seed, ebn0_db),
-            decoders,
-        }
+        Self { code: &first.code, source: Source::new(first, channel, seed, ebn0_db), decoders }
     }
 
     /// One thread's working memory.
@@ -99,8 +114,9 @@ impl<'a> Group<'a> {
             for block in outcomes.chunk_by(|a, b| a.frame / segments == b.frame / segments) {
                 let bit_errors: u64 = block.iter().map(|outcome| outcome.bit_errors).sum();
                 let crc_ok = block.iter().all(|outcome| outcome.crc_ok);
-                counts.frame_errors += u64::from(bit_errors > 0 || !crc_ok);
-                counts.undetected += u64::from(bit_errors > 0 && crc_ok);
+                let is_wrong = block.iter().any(Outcome::is_wrong);
+                counts.frame_errors += u64::from(is_wrong || !crc_ok);
+                counts.undetected += u64::from(is_wrong && crc_ok);
                 counts.bit_errors += bit_errors;
                 counts.retries += block.iter().map(|outcome| outcome.retries).sum::<u64>();
             }
@@ -145,6 +161,18 @@ impl<'a> Group<'a> {
             .sum()
     }
 
+    /// How a pass has ended for the `frame` in this `element`.
+    fn outcome(&self, frame: u64, sent: &[Packed], winners: &Winners, element: usize) -> Outcome {
+        let crc_ok = winners.verdicts[element].is_accepted();
+        Outcome {
+            frame,
+            bit_errors: self.bit_errors(sent, &winners.input, element),
+            crc_ok,
+            has_wrong_rnti: crc_ok && self.source.has_other_rnti(sent, &winners.input, element),
+            retries: 0,
+        }
+    }
+
     fn fixed_outcomes(
         &self,
         kernel: &mut Kernel,
@@ -174,14 +202,13 @@ impl<'a> Group<'a> {
             let winners = kernel.pass(&channel, &mut []);
             let wrong = batch.input.iter().zip(&winners.input).map(|(&sent, &won)| sent ^ won);
             let differs = wrong.fold(Packed::of(0), |any, wrong| any | wrong);
-            for element in (0..ELEMENTS).filter(|&element| differs.0[element] != 0) {
-                let first = Outcome {
-                    frame: number * ELEMENTS as u64 + element as u64,
-                    bit_errors: self.bit_errors(&batch.input, &winners.input, element),
-                    crc_ok: winners.crc_ok[element],
-                    retries: 0,
-                };
-                if first.crc_ok {
+            let is_valid = |element: usize| winners.verdicts[element] == Verdict::Valid;
+            for element in
+                (0..ELEMENTS).filter(|&element| differs.0[element] != 0 || !is_valid(element))
+            {
+                let frame = number * ELEMENTS as u64 + element as u64;
+                let first = self.outcome(frame, &batch.input, &winners, element);
+                if is_valid(element) {
                     outcomes.iter_mut().for_each(|own| own.push(first));
                 } else if frames.iter().any(|range| range.contains(&first.frame)) {
                     packed::copy_element(
@@ -211,9 +238,10 @@ impl<'a> Group<'a> {
             |element: usize| packed::unpack(packed::element(&waiting.sent, element), self.code.n());
         waiting.failures.retry(kernel, model, sent, |winners, element| {
             let outcome = &mut outcomes[element];
-            (outcome.crc_ok, outcome.retries) = (winners.crc_ok[element], outcome.retries + 1);
-            if outcome.crc_ok {
-                outcome.bit_errors = self.bit_errors(&waiting.sent, &winners.input, element);
+            outcome.retries += 1;
+            if winners.verdicts[element].is_accepted() {
+                let rescue = self.outcome(outcome.frame, &waiting.sent, winners, element);
+                *outcome = Outcome { retries: outcome.retries, ..rescue };
             }
         });
         outcomes
@@ -235,24 +263,16 @@ impl<'a> Group<'a> {
                     continue;
                 }
                 let sent = packed::unpack(packed::element(&batch.input, element), self.code.n());
-                let payload = self.code.payload(&sent);
-                let decode = |reference: &Reference| {
-                    let decoded = reference.decode_frame(llrs, Some(&sent));
-                    let bit_errors =
-                        decoded.payload.iter().zip(&payload).filter(|(a, b)| a != b).count() as u64;
-                    Outcome {
-                        frame,
-                        bit_errors,
-                        crc_ok: decoded.crc_ok,
-                        retries: decoded.retries as u64,
-                    }
-                };
-                let first = decode(first_pass);
+                let first = first_pass.decode_frame(llrs, Some(&sent));
+                let is_final = first.crc_ok && first.rnti == self.code.rnti;
                 for ((reference, range), outcomes) in
                     references.iter().zip(frames).zip(&mut outcomes)
                 {
-                    if range.contains(&frame) && !first.is_clean() {
-                        outcomes.push(if first.crc_ok { first } else { decode(reference) });
+                    if range.contains(&frame) {
+                        let again = (!is_final).then(|| reference.decode_frame(llrs, Some(&sent)));
+                        let outcome =
+                            Outcome::of(self.code, frame, &sent, again.as_ref().unwrap_or(&first));
+                        outcomes.extend((!outcome.is_clean()).then_some(outcome));
                     }
                 }
             }

@@ -5,12 +5,12 @@ use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 use super::channel::Awgn;
 use super::quantizer::{COARSE_BITS, Quantizer, UNDECIDED};
-use crate::Code;
 use crate::kernel::Instructions;
 use crate::kernel::elements::{ELEMENTS, Packed};
 use crate::kernel::encoder::Encoder;
 use crate::kernel::packed::{self, WORD_BITS};
 use crate::kernel::vector::Vector;
+use crate::{Code, Config};
 
 /// The frames that share a stream of random numbers. A batch has two such streams, and a seed's
 /// counts depend on this and not on the width of the kernel.
@@ -23,6 +23,8 @@ pub(super) struct Source<'a> {
     key: u64,
     pub payload_mask: Vec<u16>,
     encoder: Encoder,
+    /// If each frame gets a random RNTI, the positions of the CRC bits that it masks.
+    rnti_positions: &'a [usize],
 }
 
 pub(super) struct Batch {
@@ -33,8 +35,11 @@ pub(super) struct Batch {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(code: &'a Code, channel: Awgn, seed: u64, ebn0_db: f64) -> Self {
+    pub fn new(config: &'a Config, channel: Awgn, seed: u64, ebn0_db: f64) -> Self {
+        let code = &config.code;
+        let masked = if config.accepts_any_rnti() { u16::BITS as usize } else { 0 };
         Self {
+            rnti_positions: &code.crc_positions[code.crc_positions.len() - masked..],
             code,
             channel,
             key: mix(mix(seed) ^ ebn0_db.to_bits()),
@@ -53,8 +58,25 @@ impl<'a> Source<'a> {
         for (word, &mask) in input.iter_mut().zip(&self.payload_mask) {
             *word = streams.draw() & Packed::of(mask.into());
         }
-        let codeword = self.encoder.encode(&mut input);
+        let mut codeword = self.encoder.encode(&mut input);
+        if !self.rnti_positions.is_empty() {
+            let random = streams.draw();
+            for (bit, position) in self.rnti_positions.iter().enumerate() {
+                let word = &mut input[position / WORD_BITS];
+                *word = *word ^ (random >> bit & Packed::of(1)) << (position % WORD_BITS);
+            }
+            codeword.clone_from(&input);
+            packed::transform(&mut codeword);
+        }
         Batch { input, codeword, noise_keys }
+    }
+
+    /// The frame in this `element` was `sent` with another RNTI than it has been `decoded` with.
+    pub fn has_other_rnti(&self, sent: &[Packed], decoded: &[Packed], element: usize) -> bool {
+        self.rnti_positions.iter().any(|position| {
+            let word = position / WORD_BITS;
+            (sent[word].0[element] ^ decoded[word].0[element]) >> (position % WORD_BITS) & 1 == 1
+        })
     }
 
     /// The mask of the elements in which this sent bit is a one.

@@ -21,31 +21,26 @@ fn the_kernel_equals_the_golden_model() {
         let variant = Variant::new(&parse(&keys).unwrap());
         let (config, golden) = (&variant.config, Golden::new(&variant.config));
         let channel = Awgn::new(1.5, config.code.rate());
-        let source = Source::new(&config.code, channel, seed, 1.5);
+        let source = Source::new(config, channel, seed, 1.5);
         let (mut expected, input) = (Vec::new(), Quantizer::new(channel, config.fixed, 0.0).fixed);
         for number in 0..2 {
             let batch = source.batch(number);
             for (element, llrs) in source.real_llrs(&batch).iter().enumerate() {
                 let sent = packed::unpack(packed::element(&batch.input, element), config.code.n());
-                assert_eq!(sent, config.code.transform_input(&config.code.payload(&sent)));
+                let mut own = config.code.clone();
+                own.set_rnti(own.rnti_of(&sent).filter(|_| config.decoder.any_rnti).unwrap_or(0));
+                assert_eq!(sent, own.transform_input(&own.payload(&sent)));
                 let bytes: Vec<i8> = llrs.iter().map(|&llr| input.quantize(llr)).collect();
-                let decoded = golden.decode(&bytes).unwrap();
-                let bit_errors = decoded
-                    .payload
-                    .iter()
-                    .zip(config.code.payload(&sent))
-                    .filter(|(a, b)| **a != *b)
-                    .count() as u64;
                 let frame = number * ELEMENTS as u64 + element as u64;
-                expected.push(Outcome {
+                expected.push(Outcome::of(
+                    &config.code,
                     frame,
-                    bit_errors,
-                    crc_ok: decoded.crc_ok,
-                    retries: decoded.retries as u64,
-                });
+                    &sent,
+                    &golden.decode(&bytes).unwrap(),
+                ));
             }
         }
-        expected.retain(|outcome| !outcome.crc_ok || outcome.bit_errors + outcome.retries > 0);
+        expected.retain(|outcome| !outcome.is_clean());
         rescued += expected.iter().filter(|outcome| outcome.crc_ok && outcome.retries > 0).count();
         failed += expected.iter().filter(|outcome| !outcome.crc_ok).count();
 
@@ -55,6 +50,7 @@ fn the_kernel_equals_the_golden_model() {
             let mut outcomes =
                 group.outcomes(group.kernel(instructions).as_mut(), &[frames]).remove(0);
             outcomes.sort_by_key(|outcome| outcome.frame);
+            outcomes.retain(|outcome| !outcome.is_clean());
             assert_eq!(outcomes, expected, "{instructions:?}");
         }
     });
@@ -83,7 +79,7 @@ fn quantised_noise_has_the_normal_histogram_out_to_its_tails() {
     let config = Config::parse("", &["fixed.scale=2"]).unwrap();
     let channel = Awgn::new(0.0, 0.5).without_signal();
     let (source, quantizer) =
-        (Source::new(&config.code, channel, 7, 0.0), Quantizer::new(channel, config.fixed, 0.0));
+        (Source::new(&config, channel, 7, 0.0), Quantizer::new(channel, config.fixed, 0.0));
     let (mut histogram, mut received) = ([0.0; 32], [Vec::new(), Vec::new()]);
     for number in 0..10_000 {
         source.bytes(&source.batch(number), &quantizer, Instructions::default(), &mut received);

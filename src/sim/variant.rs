@@ -142,7 +142,9 @@ impl Variant {
             }
             _ => ours.decoder.list == theirs.decoder.list,
         };
-        self.arithmetic == other.arithmetic && ours.code == theirs.code && same_decoder
+        let same_frames =
+            ours.code == theirs.code && ours.accepts_any_rnti() == theirs.accepts_any_rnti();
+        self.arithmetic == other.arithmetic && same_frames && same_decoder
     }
 
     /// All that the counts depend on. A result file is resumed only where this is unchanged.

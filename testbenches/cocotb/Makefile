@@ -1,4 +1,5 @@
-# make -C testbenches/cocotb CORE=/absolute/folder [NAME=polarflip_decoder]
+# Runs decoder_bench.py. CORE is the absolute path of a folder that `polarflip generate` has written,
+# and NAME that of the core in it. It needs Icarus, and the Python packages cocotb 1.9 and cocotbext-axi.
 HERE := $(dir $(abspath $(lastword $(MAKEFILE_LIST))))
 CORE ?= $(HERE)../../hdl_out
 NAME ?= polarflip_decoder

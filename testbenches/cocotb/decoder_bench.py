@@ -26,6 +26,9 @@ CORE = json.loads((VECTORS / "manifest.json").read_text())["core"]
 FRAMES = [json.loads(line) for line in (VECTORS / "frames.jsonl").read_text().splitlines()]
 FRAMING_ERROR, SLOT_ERROR, CODE_ERROR = 4, 8, 8
 PERIOD_NS = 10
+# The beats of the word at the head of an input packet and of an output packet, in an in-band core.
+WORD_BEATS = CORE.get("word_beats", [0, 0])
+IN_BAND = WORD_BEATS[1] > 0
 
 
 def pauses(seed):
@@ -40,7 +43,8 @@ class Bench:
         cocotb.start_soon(Clock(dut.clk, PERIOD_NS, units="ns").start())
         self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
         outputs = AxiStreamBus.from_prefix(dut, "m_axis")
-        self.sink = AxiStreamSink(outputs, dut.clk, dut.rst, byte_lanes=1)
+        lanes = {} if IN_BAND else {"byte_lanes": 1}
+        self.sink = AxiStreamSink(outputs, dut.clk, dut.rst, **lanes)
         self.source.set_pause_generator(pauses(1))
         self.sink.set_pause_generator(pauses(2))
         if CORE["hardware"]["slots"]:
@@ -56,19 +60,29 @@ class Bench:
         user = (frame["slot"] if slot is None else slot) | frame["rnti"] << 8
         if block := frame.get("block"):
             user |= block["link"] | block["a"] << 32 | block["e"] << 48
+        user |= frame.get("no_retry", 0) << 24 | frame.get("any_rnti", 0) << 25
+        user |= (frame.get("retry_list", 1).bit_length() - 1) << 26
+        if WORD_BEATS[0]:
+            data = user.to_bytes(WORD_BEATS[0] * CORE["llrs_per_beat"], "little") + data
         await self.source.send(AxiStreamFrame(data, tid=frame["id"], tuser=user))
 
     async def receive(self):
-        patience_ns = PERIOD_NS * (20 * CORE["worst_cycles"] + 1000)
-        return await with_timeout(self.sink.recv(), patience_ns, "ns")
+        """The next packet's status, its id if the core has ids, and its data bits."""
+        patience_ns = PERIOD_NS * (CORE.get("loaded_cycles", 20 * CORE["worst_cycles"]) + 1000)
+        packet = await with_timeout(self.sink.recv(), patience_ns, "ns")
+        width = 8 if IN_BAND else CORE["bits_per_beat"]
+        bits = "".join(f"{item:0{width}b}"[::-1] for item in packet.tdata)
+        if not IN_BAND:
+            return packet.tuser, packet.tid, bits
+        word_bits = WORD_BEATS[1] * CORE["bits_per_beat"]
+        return int(bits[:word_bits][::-1], 2), None, bits[word_bits:]
 
     async def expect(self, frame):
-        packet = await self.receive()
-        bits = "".join(f"{beat:0{CORE['bits_per_beat']}b}"[::-1] for beat in packet.tdata)
+        status, tid, bits = await self.receive()
         assert bits == frame["payload"].ljust(len(bits), "0")
-        assert packet.tid == frame["id"]
+        assert IN_BAND or tid == frame["id"]
         flags = frame["crc_ok"] | (frame["retries"] > 0) << 1
-        assert packet.tuser == flags | frame.get("quality", 0) << 8
+        assert status == flags | frame.get("quality", 0) << 8 | (frame.get("passed_rnti") or 0) << 16
 
 
 @cocotb.test()
@@ -87,9 +101,9 @@ async def golden_vectors(dut):
 async def a_long_packet_is_flagged_and_the_next_decodes(dut):
     bench = Bench(dut)
     await bench.reset()
-    await bench.send(FRAMES[0], llrs=2 * FRAMES[0]["llrs"])
+    await bench.send(FRAMES[0], llrs=FRAMES[0]["llrs"] + [1] * CORE["llrs_per_beat"])
     await bench.send(FRAMES[1])
-    assert (await bench.receive()).tuser == FRAMING_ERROR
+    assert (await bench.receive())[0] == FRAMING_ERROR
     await bench.expect(FRAMES[1])
 
 
@@ -101,14 +115,14 @@ if CORE["hardware"].get("takes_any_nr"):
         await bench.reset()
         await bench.send(FRAMES[0] | {"block": FRAMES[0]["block"] | {"a": 11}})
         await bench.send(FRAMES[1])
-        packet = await bench.receive()
-        assert (packet.tuser, packet.tid, list(packet.tdata)) == (CODE_ERROR, FRAMES[0]["id"], [0])
+        status, _, bits = await bench.receive()
+        assert (status, bits) == (CODE_ERROR, "0" * CORE["bits_per_beat"])
         await bench.expect(FRAMES[1])
 
 
 if CORE["hardware"]["slots"]:
 
-    @cocotb.test()
+    @cocotb.test(skip="SLOT_WRITES" not in os.environ)
     async def a_slot_decodes_only_while_it_is_whole(dut):
         """SLOT_WRITES is the output of `polarflip slot --index 1`, for the code of slot 0."""
         lines = Path(os.environ["SLOT_WRITES"]).read_text().splitlines()
@@ -124,7 +138,7 @@ if CORE["hardware"]["slots"]:
             if sealed:
                 await bench.expect(FRAMES[0])
             else:
-                assert (await bench.receive()).tuser == SLOT_ERROR
+                assert (await bench.receive())[0] == SLOT_ERROR
         assert (await bench.bus.write(seal_address, b"\0")).resp == AxiResp.SLVERR
 
         # A sealed slot full of nonsense still gives one packet for each.
@@ -134,7 +148,7 @@ if CORE["hardware"]["slots"]:
         await bench.bus.write_dword(seal_address, seal)
         await bench.send(FRAMES[0], slot=1)
         await bench.send(FRAMES[0])
-        assert (await bench.receive()).tid == FRAMES[0]["id"]
+        assert (await bench.receive())[1] in (None, FRAMES[0]["id"])
         await bench.expect(FRAMES[0])
 
     @cocotb.test()

@@ -24,9 +24,21 @@ module cosim_top (
     output wire [3:0] retries,
     output wire [1023:0] metrics
 );
+`ifdef OUT_WORD_BEATS
+  // The sidebands are in the packets. In place of a tid, the harness learns whether a byte is not kept.
+  wire [`OUT_BITS/8-1:0] m_axis_tkeep;
+  assign m_axis_tid = {7'b0, ~&m_axis_tkeep};
+  assign m_axis_tuser = 0;
+`endif
+
   `CORE core (
+`ifdef OUT_WORD_BEATS
+      .m_axis_tkeep(m_axis_tkeep),
+`else
 `ifdef USER_BITS
       .s_axis_tuser(s_axis_tuser[`USER_BITS-1:0]),
+`endif
+      .s_axis_tid(s_axis_tid), .m_axis_tuser(m_axis_tuser), .m_axis_tid(m_axis_tid),
 `endif
 `ifdef ADDRESS_BITS
       .s_axil_awaddr(awaddr[`ADDRESS_BITS-1:0]), .s_axil_awvalid(awvalid), .s_axil_awready(awready),
@@ -36,10 +48,9 @@ module cosim_top (
       .s_axil_rdata(), .s_axil_rresp(), .s_axil_rvalid(), .s_axil_rready(1'b1),
 `endif
       .clk(clk), .rst(rst),
-      .s_axis_tdata(s_axis_tdata), .s_axis_tid(s_axis_tid), .s_axis_tlast(s_axis_tlast),
+      .s_axis_tdata(s_axis_tdata), .s_axis_tlast(s_axis_tlast),
       .s_axis_tvalid(s_axis_tvalid), .s_axis_tready(s_axis_tready),
-      .m_axis_tdata(m_axis_tdata), .m_axis_tuser(m_axis_tuser), .m_axis_tid(m_axis_tid),
-      .m_axis_tlast(m_axis_tlast), .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready)
+      .m_axis_tdata(m_axis_tdata), .m_axis_tlast(m_axis_tlast), .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready)
   );
 
 `ifndef ADDRESS_BITS

@@ -11,6 +11,7 @@
 //   idle N      wait for N cycles       begun CYCLE                the first beat went in
 //   reset N     reset after N cycles
 
+#include <algorithm>
 #include <cstdint>
 #include <deque>
 #include <fstream>
@@ -30,6 +31,7 @@
 namespace {
 
 constexpr uint64_t MAX_PACKET_BEATS = 1 << 16;
+constexpr uint64_t LONGEST_QUIET = 1 << 16;
 
 // A port is an integer up to 64 bits and an array of words above, in little-endian order.
 template <class Port>
@@ -88,9 +90,10 @@ class Harness {
             }
         }
         while (packets_out < packets_in) wait("an output packet");
-        // Anything that comes now is an extra beat.
+        // Anything that comes now is an extra beat. The patience for a large core is far longer than
+        // one of its frames takes, so this waits no longer than the run has taken.
         stalls = std::bernoulli_distribution(0);
-        for (uint64_t quiet = 0; quiet < patience; quiet++) tick();
+        for (uint64_t quiet = std::min({patience, cycle + 100, LONGEST_QUIET}); quiet > 0; quiet--) tick();
     }
 
   private:

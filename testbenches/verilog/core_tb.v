@@ -23,6 +23,12 @@ module `BENCH;
   localparam OUT_USER = (`FLAG_BITS + 3) / 4 * 4;
   localparam IN_ROW = IN_USER + 12 + IN_DATA;
   localparam OUT_ROW = OUT_USER + 12 + OUT_DATA;
+  // An in-band core has its sidebands in a word at the head of each packet. The rows show them too.
+`ifdef OUT_WORD_BEATS
+  localparam IN_WORD = `IN_WORD_BEATS, OUT_WORD = `OUT_WORD_BEATS;
+`else
+  localparam IN_WORD = 0, OUT_WORD = 0;
+`endif
 `ifdef POLARFLIP_NO_FAULTS
   localparam HAS_FAULTS = 1'b0;
 `else
@@ -68,9 +74,20 @@ module `BENCH;
   wire source_offers = pattern == NO_STALLS || (pattern == ONE_AT_A_TIME ? noise[0] && (is_blocked || !is_busy) : |noise[1:0]);
   wire sink_takes = !is_blocked && (pattern == NO_STALLS || (pattern == SLOW_SINK ? &noise[9:8] : |noise[9:8]));
 
+`ifdef OUT_WORD_BEATS
+  wire [`OUT_BITS/8-1:0] out_keep;
+  assign {out_flags, out_id} = {wanted[OUT_DATA+12+:`FLAG_BITS], wanted[OUT_DATA+4+:8]};
+  always @(posedge clk) if (out_valid === 1'b1 && &out_keep !== 1'b1) $fatal(1, "FAIL: tkeep is %b", out_keep);
+`endif
+
   `CORE core (
+`ifdef OUT_WORD_BEATS
+      .m_axis_tkeep(out_keep),
+`else
 `ifdef USER_BITS
       .s_axis_tuser(in_user[`USER_BITS-1:0]),
+`endif
+      .s_axis_tid(in_id), .m_axis_tid(out_id), .m_axis_tuser(out_flags),
 `endif
 `ifdef ADDRESS_BITS
       .s_axil_awaddr({`ADDRESS_BITS{1'b0}}), .s_axil_awvalid(1'b0), .s_axil_awready(),
@@ -80,9 +97,9 @@ module `BENCH;
       .s_axil_rdata(), .s_axil_rresp(), .s_axil_rvalid(), .s_axil_rready(1'b1),
 `endif
       .clk(clk), .rst(rst),
-      .s_axis_tdata(beat[0+:`IN_BITS]), .s_axis_tlast(in_last), .s_axis_tid(in_id),
+      .s_axis_tdata(beat[0+:`IN_BITS]), .s_axis_tlast(in_last),
       .s_axis_tvalid(in_valid), .s_axis_tready(in_ready),
-      .m_axis_tdata(out_data), .m_axis_tlast(out_last), .m_axis_tid(out_id), .m_axis_tuser(out_flags),
+      .m_axis_tdata(out_data), .m_axis_tlast(out_last),
       .m_axis_tvalid(out_valid), .m_axis_tready(out_ready)
   );
 
@@ -92,8 +109,21 @@ module `BENCH;
                   input integer from_out, input integer out_beats, input [OUT_USER-1:0] flags);
     integer index;
     reg [7:0] id;
+    reg [IN_USER+IN_DATA-1:0] in_word;
+    reg [OUT_USER+OUT_DATA-1:0] out_word;
     begin
       id = added[7:0] * 8'd91;
+      {in_word, out_word} = {{IN_DATA{1'b0}}, user, {OUT_DATA{1'b0}}, flags};
+      for (index = 0; index < IN_WORD; index = index + 1) begin
+        inputs[in_rows+index] = {user, id, 3'b0, index == IN_WORD + in_beats - 1, in_word[0+:IN_DATA]};
+        in_word = in_word >> IN_DATA;
+      end
+      for (index = 0; index < OUT_WORD; index = index + 1) begin
+        outputs[out_rows+index] = {flags, id, 4'b0, out_word[0+:OUT_DATA]};
+        out_word = out_word >> OUT_DATA;
+      end
+      in_rows = in_rows + IN_WORD;
+      out_rows = out_rows + OUT_WORD;
       for (index = 0; index < in_beats; index = index + 1)
         inputs[in_rows+index] = {user, id, 3'b0, index == in_beats - 1, inputs[(from_in+index)%`IN_BEATS][0+:IN_DATA]};
       for (index = 0; index < out_beats; index = index + 1)

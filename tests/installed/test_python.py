@@ -317,6 +317,42 @@ def test_the_directed_set_equals_the_commands(command, encoder):
     assert Path("ours/input.hex").read_text() == Path("theirs/input.hex").read_text()
 
 
+NR = {"code.nr": "uci", "hardware.architecture": "multiplexed", "decoder.any_rnti": True}
+
+
+def test_an_nr_block_is_decoded_by_its_own_code_and_reports_its_rnti():
+    core = polarflip.Config(overrides=NR)
+    own = core.with_code(nr="dci", k=40, e=108, rnti=0x4601)
+    payloads = np.random.default_rng(1).integers(0, 2, (3, 40))
+    llrs = 4.0 - 8.0 * own.encode(payloads)
+    for given, as_bytes in [(llrs, False), (own.quantize(llrs), True)]:
+        result = core.decode_nr(given, "dci", 40, 108, rnti=9, as_bytes=as_bytes)
+        assert np.array_equal(result.payload, payloads) and result.rnti.tolist() == [0x4601] * 3
+    assert not core.decode_nr(llrs[0], "dci", 40, 108, 0x4601).retried
+    for arguments, message in [(("dci", 11, 108), "A: 11"), (("dcx", 40, 108), "`dcx` is not")]:
+        with pytest.raises(ValueError, match=message):
+            core.decode_nr(llrs, *arguments)
+
+
+def test_the_words_are_those_of_the_vectors():
+    widths = {"hardware.llrs_per_beat": 16, "hardware.bits_per_beat": 64}
+    keys = {**NR, **widths, "hardware.sideband": "in-band", "decoder.retry": "list"}
+    code = {"nr": "dci", "k": 40, "e": 108, "rnti": 7}
+    polarflip.Config(overrides=keys).vectors("own", frames=1, block_codes=[code], retry_list=8)
+    frame = json.loads(Path("own/frames.jsonl").read_text())
+    words = [
+        bytes.fromhex(Path("own", name).read_text().split()[0][-digits:])[::-1]
+        for name, digits in [("input.hex", 32), ("expected.hex", 16)]
+    ]
+    request = polarflip.Request("dci", 40, 108, 7, any_rnti=True, retry_list=8)
+    assert request.pack(16) == words[0] and polarflip.Request.unpack(words[0]) == request
+    status = polarflip.Status.unpack(words[1])
+    assert (status.crc_ok, status.quality) == (frame["crc_ok"], frame["quality"])
+    assert status.rnti == (frame["passed_rnti"] or 0) and status.pack(8) == words[1]
+    with pytest.raises(ValueError, match="rnti is 65536"):
+        polarflip.Request("dci", 40, 108, 65536).pack()
+
+
 def test_bytes_reach_the_vectors_unchanged():
     config = polarflip.Config(overrides=SMALL)
     values = np.arange(-128, 128).reshape(8, 32)

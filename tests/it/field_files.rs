@@ -163,6 +163,7 @@ fn each_hint_makes_every_frame_pass() {
         ),
         (other_crc, "--set code.crc=0x385/11"),
         (&format!("dci-size-41.txt {DOWNLINK}"), "--set code.k=41"),
+        (&format!("dci-many-rntis.txt {DOWNLINK}"), "--set decoder.any_rnti=true"),
     ] {
         folder.polarflip(&format!("decode --input {input}")).says(&format!(": {hint}\n"));
         let output = folder

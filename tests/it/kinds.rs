@@ -1,6 +1,8 @@
 //! Every kind of core, for the tests that all must pass.
 
-use crate::support::{ANY_NR, Folder, LARGER_LIST, MULTIPLEXED, SERIAL, SMALL, SMALL_NR};
+use crate::support::{
+    ANY_NR, FULL_NR, Folder, IN_BAND, LARGER_LIST, MULTIPLEXED, SERIAL, SMALL, SMALL_NR,
+};
 
 /// A core in the folder `core`.
 pub struct Generated {
@@ -44,11 +46,13 @@ pub fn every_kind() -> impl Iterator<Item = Generated> {
         format!("{SMALL} {LARGER_LIST} decoder.retry_list=8 hardware.contexts=3"),
         format!("{SMALL} {MULTIPLEXED} {SERIAL} hardware.contexts=1"),
         format!("{ANY_NR} hardware.max_n=64"),
+        format!("{FULL_NR} {IN_BAND} hardware.llrs_per_beat=2 hardware.bits_per_beat=16"),
         format!("{SMALL} hardware.architecture=unrolled hardware.interval=2"),
     ];
     let decoders = decoders.map(|config| (config, "a", "core/sim"));
-    let encoder = (format!("{SMALL_NR} --encoder"), "a_encoder", "core/sim_encoder");
-    decoders.into_iter().chain([encoder]).map(|(config, name, bench)| {
+    let encoders = [SMALL_NR, FULL_NR]
+        .map(|config| (format!("{config} --encoder"), "a_encoder", "core/sim_encoder"));
+    decoders.into_iter().chain(encoders).map(|(config, name, bench)| {
         println!("{config}");
         let folder = Folder::new();
         folder.polarflip(&format!("generate name=a {config} --out core")).ok();

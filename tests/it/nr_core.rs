@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{ANY_NR, Folder, SMALL, SMALL_NR, number};
+use crate::support::{ANY_NR, FULL_NR, Folder, SMALL, SMALL_NR, number};
 
 const EXAMPLE: &str = "$ROOT/examples/nr.toml";
 
@@ -12,14 +12,90 @@ fn code_options(codes: &[&str]) -> String {
 
 #[test]
 #[ignore = "long"]
-fn hundreds_of_random_codes_decode_in_one_stream() {
-    let options = "--frames 400 --codes 300 --ebn0 3 --stall 0.1 --faults --json";
-    let report = Folder::new().polarflip(&format!("cosim {EXAMPLE} {options}")).json();
-    assert_eq!((&report["mismatches"], &report["codes"]), (&0.into(), &300.into()));
-    for field in ["rescued", "refused", "lost_to_resets"] {
-        assert!(number(&report[field]) > 0.0, "{report}");
+fn hundreds_of_random_codes_go_from_the_encoder_through_noise_into_the_decoder() {
+    for config in [EXAMPLE, "$ROOT/examples/nr-scanner.toml"] {
+        let options =
+            "--core loopback --frames 300 --codes 250 --ebn0 4 --stall 0.1 --faults --json";
+        let report = Folder::new().polarflip(&format!("cosim {config} {options}")).json();
+        assert_eq!((&report["mismatches"], &report["codes"]), (&0.into(), &250.into()));
+        for field in ["refused", "lost_to_resets"] {
+            assert!(number(&report[field]) > 0.0, "{report}");
+        }
+        assert_eq!(number(&report["rescued"]) > 0.0, config == EXAMPLE);
+        assert!(number(&report["failed"]) < 0.5 * number(&report["frames"]), "{report}");
     }
-    assert!(number(&report["failed"]) < 0.7 * number(&report["frames"]), "{report}");
+}
+
+#[test]
+#[ignore = "long"]
+fn a_first_pass_merges_the_nodes_that_only_its_retry_splits() {
+    // These codes have runs of 64 and more information bits. The second core's first list is long enough
+    // to need two banks, and the third core's retry has more splits with a larger list.
+    let codes = code_options(&["nr=uci,k=230,e=256", "nr=uci,k=200,e=240", "nr=dci,k=95,e=128"]);
+    for keys in [
+        "decoder.list=2",
+        "decoder.list=8 decoder.splits=16 decoder.search=16",
+        "decoder.list=2 decoder.splits=7 hardware.sorter=serial",
+    ] {
+        let config = format!(
+            "{FULL_NR} hardware.max_n=256 decoder.retry_list=32 decoder.node_size=16 {keys}"
+        );
+        let report = Folder::new()
+            .polarflip(&format!("cosim {config} {codes} --frames 90 --ebn0 6 --faults --json"))
+            .json();
+        assert!(number(&report["rescued"]) > 0.0, "{report}");
+    }
+}
+
+#[test]
+fn smaller_retry_lists_run_side_by_side_within_their_budget() {
+    let run = |list: usize| {
+        let config = format!("{FULL_NR} decoder.any_rnti=false");
+        Folder::new()
+            .polarflip(&format!("cosim {config} --frames 60 --ebn0=-50 --retry-list {list} --json"))
+            .json()
+    };
+    let [none, small, large] = [2, 8, 16].map(run);
+    assert_eq!([&none["retried"], &small["retried"], &large["retried"]], [0, 60, 60]);
+    assert!(number(&small["total_cycles"]) < 0.6 * number(&large["total_cycles"]));
+    for report in [small, large] {
+        assert!(
+            number(&report["loaded_bound"]) < 8.0 * number(&report["loaded_cycles"]),
+            "{report}"
+        );
+    }
+}
+
+#[test]
+fn its_memories_follow_its_limits() {
+    let bits = |keys: &str| {
+        let keys = format!(
+            "code.nr=dci code.k=12 code.e=60 hardware.architecture=multiplexed decoder.retry=list {keys}"
+        );
+        let config =
+            polarflip::Config::parse("", &Vec::from_iter(keys.split_whitespace())).unwrap();
+        polarflip::Core::new(&config).unwrap().memory_bits()
+    };
+    assert!(8 * bits("hardware.max_n=64") < 2 * bits(""));
+    assert!(bits("hardware.contexts=2") < bits("") / 2 + bits("") / 8);
+    assert!(bits("decoder.retry_list=8") < bits("") * 4 / 5);
+}
+
+#[test]
+fn the_sidelink_is_the_downlink_without_a_mask_through_the_uplinks_interleaver() {
+    let folder = Folder::new();
+    folder.write("payload.txt", "10110011100011110000101011001110001");
+    let encode = |link: &str| {
+        folder
+            .polarflip(&format!("encode code.nr={link} code.k=35 code.e=300 --input payload.txt"))
+            .ok()
+    };
+    // The triangle of clause 5.4.1.3 has a side of 24 here. It is written by rows, and read by columns.
+    let (downlink, mut rows) = (encode("dci"), Vec::new());
+    let mut bits = downlink.trim().chars();
+    rows.extend((0..24).map(|row| Vec::from_iter(bits.by_ref().take(24 - row))));
+    let columns = (0..24).flat_map(|column| rows.iter().filter_map(move |row| row.get(column)));
+    assert_eq!(encode("sci2").trim(), String::from_iter(columns));
 }
 
 #[test]
@@ -121,7 +197,20 @@ fn its_vectors_read_back_with_the_code_that_each_block_names() {
 fn what_it_cannot_take_is_refused() {
     let folder = Folder::new();
     for (command, message) in [
-        (format!("generate {ANY_NR} hardware.lanes=8"), "16 lanes for NR"),
+        (format!("generate {ANY_NR} hardware.lanes=2"), "4, 8 or 16 lanes for NR"),
+        (format!("generate {ANY_NR} decoder.search=4"), "at least half of decoder.node_size"),
+        (format!("generate {ANY_NR} hardware.uplink=false"), "is false, but code.nr is that link"),
+        (format!("cosim {ANY_NR} --code nr=sci2,e=100"), "needs hardware.sidelink = true"),
+        (
+            format!("cosim {ANY_NR} --retry-list 8"),
+            "needs the NR core with decoder.retry = \"list\"",
+        ),
+        (format!("vectors {FULL_NR} --retry-list 6"), "6 is not a power of two"),
+        (
+            format!("generate {SMALL_NR} code.nr=dci decoder.any_rnti=true"),
+            "only the multiplexed one has this mode",
+        ),
+        ("describe code.nr=sci2 code.e=4097".into(), "clause 8.4.4 allows at most 4096 bits"),
         (format!("generate {ANY_NR} decoder.nodes=bit"), "by whole nodes"),
         (format!("generate {ANY_NR} hardware.slots=2"), "has no slots"),
         (format!("generate {SMALL} fixed.level=auto"), "has automatic gain control"),
@@ -148,7 +237,7 @@ fn errors<const COUNT: usize>(code: &str, ebn0: f64, decoders: [&str; COUNT]) ->
 
 #[test]
 fn automatic_gain_suits_weak_and_strong_bytes_and_a_fixed_gain_does_not() {
-    let code = "code.k=12 code.e=8192";
+    let code = "code.k=12 code.e=8192 decoder.list=8 decoder.retry=guided";
     let suited = Folder::new().polarflip(&format!("slot {code} code.nr=uci")).stderr;
     let scale = suited.split(" is ").nth(1).unwrap().split(':').next().unwrap();
     let suited = format!("level=fixed,scale={scale}");

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::support::{ANY_NR, BINARY, Folder, SMALL, SMALL_NR, finish};
+use crate::support::{BINARY, FULL_NR, Folder, IN_BAND, SMALL, SMALL_NR, finish};
 
 /// Where Cargo has put libpolarflip.so.
 fn library_folder() -> String {
@@ -34,16 +34,16 @@ fn fusesoc_lints_and_simulates() {
 #[test]
 #[ignore = "long"]
 fn cocotb_passes_with_a_third_partys_source_and_sink() {
-    for (config, tests) in
-        [(SMALL, "TESTS=2 PASS=2"), (SMALL_NR, "TESTS=4 PASS=4"), (ANY_NR, "TESTS=3 PASS=3")]
-    {
+    for (config, tests) in [
+        (SMALL, "TESTS=2 PASS=2"),
+        (SMALL_NR, "TESTS=4 PASS=4"),
+        (&format!("name=other {FULL_NR} {IN_BAND}"), "TESTS=3 PASS=3"),
+    ] {
         let folder = Folder::new();
         folder.polarflip(&format!("generate {config} --out core")).ok();
         folder.write("writes.txt", folder.polarflip(&format!("slot {config} --index 1")).stdout);
-        let log = folder
-            .with("SLOT_WRITES", "writes.txt")
-            .tool("make", "-f $ROOT/testbenches/cocotb/Makefile CORE=core")
-            .ok();
+        let log =
+            folder.with("SLOT_WRITES", "writes.txt").tool("make", "-f core/cocotb/Makefile").ok();
         assert!(log.contains(tests), "{log}");
     }
 }
@@ -112,6 +112,27 @@ fn the_dpi_scoreboard_passes_and_can_fail() {
     };
     assert!(run("right.toml").ok().contains("PASS: 200 frames"));
     assert!(run("wrong.toml").stdout.contains("FAIL: frame"));
+}
+
+#[test]
+#[ignore = "long"]
+fn the_generated_dpi_scoreboard_suits_its_core() {
+    let library = library_folder();
+    for config in [
+        format!("{FULL_NR} {IN_BAND} hardware.llrs_per_beat=4"),
+        format!("{SMALL_NR} hardware.bits_per_beat=3"),
+    ] {
+        let folder = Folder::new().with("LD_LIBRARY_PATH", &library);
+        folder.polarflip(&format!("generate name=a {config} --out .")).ok();
+        let arguments = "--binary --timing -Wno-fatal -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS OPT_GLOBAL=-O0 \
+                         -MAKEFLAGS VM_PARALLEL_BUILDS=0 dpi/scoreboard.sv a.v -LDFLAGS";
+        finish(folder.command("verilator", arguments).arg(format!("-L{library} -lpolarflip"))).ok();
+        let printed = folder.tool(folder.path("obj_dir/Vscoreboard").to_str().unwrap(), "").ok();
+        assert!(
+            printed.contains("PASS: 200 frames") && !printed.contains(" 0 retried"),
+            "{printed}"
+        );
+    }
 }
 
 #[test]

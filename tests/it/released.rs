@@ -104,7 +104,8 @@ fn a_replay_file_of_format_1_keeps_its_sideband() {
     };
     assert_eq!(replay(released).json()["retried"], 0);
     assert_eq!(replay(&released.replace("\"no_retry\":1", "\"no_retry\":0")).json()["retried"], 1);
-    replay(&released.replace("\"no_retry\":1", "\"no_retry\":2")).refused("no_retry is 2");
+    replay(&released.replace("\"no_retry\":1", "\"no_retry\":2"))
+        .refused("no_retry or any_rnti is 2");
     replay(&released.replace("\"slot\":0", "\"slot\":256")).refused("256");
 }
 

@@ -5,7 +5,7 @@ use polarflip::{Config, Core, Slot, check_slot, description};
 use crate::support::{BINARY, CURRENT_VERILATOR, Folder, SMALL};
 
 /// Another value than the default for each key of a decoder.
-const CHANGES: [&str; 35] = [
+const CHANGES: [&str; 39] = [
     "decoder.list=4",
     "decoder.nodes=bit",
     "decoder.node_size=2",
@@ -22,6 +22,10 @@ const CHANGES: [&str; 35] = [
     "decoder.vote_depth=3",
     "decoder.guide_weight=0.5",
     "decoder.critical_order=frame",
+    "decoder.any_rnti=true",
+    "hardware.uplink=false",
+    "hardware.sidelink=true",
+    "hardware.sideband=in-band",
     "fixed.channel_bits=5",
     "fixed.llr_bits=9",
     "fixed.metric_bits=12",
@@ -62,6 +66,9 @@ fn a_key_has_the_effect_that_its_warning_says_or_else_changes_the_core() {
         format!("{multiplexed} decoder.retry=single"),
         format!("{multiplexed} decoder.retry=list decoder.retry_list=4"),
         "hardware.architecture=unrolled decoder.node_size=4".into(),
+        format!(
+            "{multiplexed} code.nr=dci code.e=60 code.crc=nr24c hardware.max_n=128 decoder.retry=list"
+        ),
     ] {
         let base = config(&format!("{SMALL} {base}"));
         let before = logic(&base);

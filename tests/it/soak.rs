@@ -14,7 +14,7 @@ use crate::support::Folder;
 const MAX_VERILOG_BYTES: usize = 400_000;
 
 fn configs() -> impl Strategy<Value = String> {
-    let nr = (select(&["uci", "dci"][..]), 12..40, 20..300, any::<u16>()).prop_map(
+    let nr = (select(&["uci", "dci", "sci2"][..]), 12..40, 20..300, any::<u16>()).prop_map(
         |(link, k, e, rnti)| format!("code.nr={link} code.k={k} code.e={e} code.rnti={rnti}"),
     );
     // The lesser of two levels, since short codes compile sooner.
@@ -22,7 +22,7 @@ fn configs() -> impl Strategy<Value = String> {
         let n = 1 << one.min(other);
         format!("code.n={n} code.k={}", (rate * f64::from(n)).ceil())
     });
-    let choices: [(&str, &[&str]); 37] = [
+    let choices: [(&str, &[&str]); 41] = [
         ("name", &["a", "Core_2"]),
         ("code.crc", &["none", "x+1", "0x3/3", "0x3/3", "nr6", "nr11", "0x04C11DB7/32"]),
         ("code.systematic", &["false", "true"]),
@@ -56,6 +56,10 @@ fn configs() -> impl Strategy<Value = String> {
         ("hardware.slots", &["0", "0", "1", "3"]),
         ("hardware.max_n", &["256"]),
         ("hardware.preload", &["[{nr=\"dci\",k=20,e=60}]", "[{n=16,k=4}]"]),
+        ("decoder.any_rnti", &["false", "true"]),
+        ("hardware.uplink", &["true", "false"]),
+        ("hardware.sidelink", &["true", "false"]),
+        ("hardware.sideband", &["tuser", "in-band"]),
         ("hardware.interval", &["2", "3", "7", "16"]),
         ("hardware.stage_depth", &["2", "5", "16"]),
         ("hardware.llrs_per_beat", &["1", "2", "16", "64"]),
@@ -66,11 +70,18 @@ fn configs() -> impl Strategy<Value = String> {
         weighted(chance, select(values).prop_map(move |value| format!(" {key}={value}")))
     });
     // Few draws would suit the core for every NR code, or the larger list, by themselves.
-    let any_nr = " hardware.architecture=multiplexed hardware.lanes=16 decoder.node_size=16";
+    let any_nr = select(
+        &[
+            " hardware.architecture=multiplexed hardware.lanes=16 decoder.node_size=16",
+            " hardware.architecture=multiplexed hardware.lanes=8 decoder.node_size=16 decoder.search=8",
+            " hardware.architecture=multiplexed hardware.lanes=4 decoder.node_size=8",
+            " hardware.architecture=multiplexed hardware.lanes=8 decoder.node_size=4",
+        ][..],
+    );
     let larger_list = " hardware.architecture=multiplexed decoder.retry=list decoder.attempts=1";
     let kinds = prop_oneof![
         1 => (nr.clone(), Just("")),
-        1 => (nr, Just(any_nr)),
+        2 => (nr, any_nr),
         1 => (plain.clone(), Just(larger_list)),
         4 => (plain, Just("")),
     ];

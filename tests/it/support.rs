@@ -23,6 +23,12 @@ pub const SMALL_NR: &str =
 pub const ANY_NR: &str = "code.nr=uci code.k=14 code.e=50 decoder.list=2 decoder.retry=guided \
                           hardware.architecture=multiplexed hardware.max_n=128";
 
+/// The same with a larger list for its retry, and with all that a block can ask for.
+pub const FULL_NR: &str = "code.nr=dci code.k=14 code.e=60 decoder.list=2 decoder.retry=list decoder.retry_list=16 \
+                           decoder.any_rnti=true hardware.architecture=multiplexed hardware.max_n=64 \
+                           hardware.sidelink=true hardware.lanes=8 hardware.contexts=3 hardware.encoder=serial";
+pub const IN_BAND: &str = "hardware.sideband=in-band";
+
 pub struct Folder {
     folder: TempDir,
     pub environment: Vec<(String, String)>,

@@ -7,6 +7,9 @@ use crate::code::{LinkRules, SHORT_CRC};
 /// Only the uplink's CRC6 comes with parity checks, so their syndrome bits always lie here.
 pub(crate) const CHECK_BITS: std::ops::Range<usize> = 6..9;
 
+/// A parity-check bit sums the earlier bits whose positions equal its own modulo this.
+pub(crate) const CHECK_PERIOD: usize = 5;
+
 pub(crate) struct Layout {
     pub n: usize,
     /// The input position of each bit of the payload and its CRC.
@@ -59,7 +62,10 @@ impl Layout {
 
     /// The positions whose sum the parity-check bit at `check` carries (clause 5.3.1.2).
     pub fn checked_by(&self, check: usize) -> impl Iterator<Item = usize> {
-        self.positions.iter().copied().filter(move |&bit| bit < check && bit % 5 == check % 5)
+        self.positions
+            .iter()
+            .copied()
+            .filter(move |&bit| bit < check && bit % CHECK_PERIOD == check % CHECK_PERIOD)
     }
 }
 

@@ -5,7 +5,7 @@ mod layout;
 pub(super) mod sequence;
 
 pub(crate) use interleaver::{INPUT_ORDER, SUB_BLOCK_ORDER, triangle_side};
-pub(crate) use layout::{CHECK_BITS, Layout};
+pub(crate) use layout::{CHECK_BITS, CHECK_PERIOD, Layout};
 
 pub(crate) use super::link::MAX_FRAME_BITS;
 use super::{Code, Link, LinkRules, RateMatching, Role, SHORT_CRC};
@@ -25,8 +25,8 @@ pub(crate) fn code(link: Link, k: usize, e: usize, rnti: u16) -> Result<Code, Fo
     let (payload, length) = (k.div_ceil(segments), e / segments);
     if length > rules.max_frame_bits {
         return Err(Forbidden::Length(format!(
-            "TS 38.212 clause 5.4.1 allows at most {} bits in a code block, not {length}",
-            rules.max_frame_bits
+            "TS 38.212 clause {} allows at most {} bits in a code block, not {length}",
+            rules.length_clause, rules.max_frame_bits
         )));
     }
     let layout = Layout::new(rules, payload + crc.width(), length).map_err(Forbidden::Length)?;

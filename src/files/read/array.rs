@@ -2,6 +2,7 @@
 
 use std::io;
 
+use super::named::NamedBlock;
 use super::request::{Layout, Request};
 use super::summary::Summary;
 use super::words::{quote, quote_all};
@@ -19,8 +20,14 @@ pub(super) type Values = Box<dyn Iterator<Item = io::Result<f64>>>;
 pub(super) trait Arrays {
     fn next(&mut self, request: &Request, summary: &mut Summary) -> Result<Option<Array>, String>;
 
-    /// The next packet, if what comes next is one that polarflip has written for a core.
-    fn packet(&mut self, _: &mut Summary) -> Result<Option<Packet>, String> {
+    /// The next packet, if what comes next is one that polarflip has written for a core. The flag says
+    /// that the file has it as one which the core must refuse.
+    fn packet(&mut self, _: &mut Summary) -> Result<Option<(Packet, bool)>, String> {
+        Ok(None)
+    }
+
+    /// The next block, if what comes next names its own NR code.
+    fn named(&mut self, _: &Request, _: &mut Summary) -> Result<Option<NamedBlock>, String> {
         Ok(None)
     }
 }

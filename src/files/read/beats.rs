@@ -9,9 +9,10 @@ use crate::files::input::Lines;
 use crate::packet::Sideband;
 use crate::{Packet, Result};
 
-/// The digits before `tdata`, in a row of the input and of the output.
-fn prefixes(request: &Request) -> [usize; 2] {
-    if request.block.is_some() { [19, 7] } else { [10, 4] }
+/// The digits before `tdata`: in a row of the input, and then in one of the output. The NR core has
+/// 16 or 32 bits of `m_axis_tuser`.
+fn prefixes(request: &Request) -> &'static [usize] {
+    if request.block.is_some() { &[19, 7, 11] } else { &[10, 4] }
 }
 
 /// The id of the first packet.
@@ -30,7 +31,7 @@ pub(super) fn is_beats(text: &str, request: &Request) -> bool {
         row.get(prefix - 3..prefix - 1) == Some(FIRST_ID)
             && (row.len() == length || (!is_whole && row.len() < length))
     };
-    digit_bits(row, 16).is_some() && prefixes(request).into_iter().any(fits)
+    digit_bits(row, 16).is_some() && prefixes(request).iter().copied().any(fits)
 }
 
 /// The `tuser` of the next packet, and the values of all its beats. The first is `None` for rows of
@@ -40,6 +41,7 @@ fn packet_rows(
     request: &Request,
 ) -> Result<Option<(Option<Sideband>, Vec<f64>)>> {
     let (data_bits, mut values, mut sideband) = (data_bits(request), Vec::new(), None);
+    let mut rows = 0;
     while let Some(line) = lines.read()? {
         let row = line.trim();
         if row.is_empty() {
@@ -59,11 +61,15 @@ fn packet_rows(
             return Err(lines.error(cause));
         };
         bits.reverse();
-        if values.is_empty() && prefix == prefixes(request)[0] {
+        let is_input = prefix == prefixes(request)[0];
+        if rows == 0 && is_input {
             let user = &bits[bits.len() - 4 * (prefix - 3)..];
             sideband = Some(Sideband::unpack(number(user), request.block.is_some()));
         }
+        rows += 1;
         match request.content {
+            // The rows show an in-band word's sideband in their own digits too.
+            _ if rows <= request.word_beats[usize::from(!is_input)] => {}
             Content::Llrs => values.extend(
                 bits[..data_bits].chunks(8).filter_map(|byte| signed(number(byte) as f64, 8)),
             ),
@@ -76,7 +82,7 @@ fn packet_rows(
             return Err(lines.error("the packet does not end"));
         }
     }
-    if values.is_empty() { Ok(None) } else { Err(lines.error("the file ends within a packet")) }
+    if rows == 0 { Ok(None) } else { Err(lines.error("the file ends within a packet")) }
 }
 
 /// The next packet of an `input.hex`, whatever code it is for, with the padding of its last beat.

@@ -6,6 +6,7 @@ use super::array::{Array, Arrays};
 use super::beats::is_beats;
 use super::json::{Records, is_json};
 use super::mat::{MAT_MAGIC, mat};
+use super::named::is_named;
 use super::numpy::{NPY_MAGIC, Npy, ZIP_MAGIC, npz};
 use super::raw::{Kind, NumberType, shared};
 use super::request::{Content, Format, Request};
@@ -30,9 +31,15 @@ pub(super) fn format_of(input: &Input, request: &Request) -> Format {
         "f64" | "float64" => Format::F64,
         _ if is_json(&input.head_text()) => Format::Json,
         _ if is_beats(&input.head_text(), request) => Format::Beats,
+        _ if may_be_named(request) && is_named(&input.head_text()) => Format::Blocks,
         "hex" if request.content != Content::Bits => Format::Hex,
         _ => Format::Auto,
     }
+}
+
+/// A user who has said which cells to read has no use for a block's own code.
+fn may_be_named(Request { content, options, .. }: &Request) -> bool {
+    *content == Content::Llrs && options.column.is_none() && options.skip_columns == 0
 }
 
 impl Format {
@@ -45,6 +52,7 @@ impl Format {
             Self::Auto | Self::Text | Self::Hex | Self::Bin => "text",
             Self::Json => "JSON",
             Self::Beats => "polarflip's beats",
+            Self::Blocks => "text, with a code for each block",
             Self::Npy => "a NumPy file",
             Self::Npz => "a NumPy archive",
             Self::Mat => "a MAT-file",
@@ -79,7 +87,7 @@ impl Format {
             Self::I16 => raw(Kind::Signed, 2, input),
             Self::F32 => raw(Kind::Float, 4, input),
             Self::F64 => raw(Kind::Float, 8, input),
-            Self::Auto | Self::Text | Self::Hex | Self::Bin | Self::Beats => {
+            Self::Auto | Self::Text | Self::Hex | Self::Bin | Self::Beats | Self::Blocks => {
                 unreachable!("{self:?} is read line by line")
             }
         })))
@@ -89,14 +97,15 @@ impl Format {
     pub(super) fn idle_option(self, request: &Request) -> Option<&'static str> {
         let (options, is_llrs) = (&request.options, request.content == Content::Llrs);
         let has_names = self.is_text() || matches!(self, Self::Json | Self::Npz | Self::Mat);
+        let has_packets = matches!(self, Self::Beats | Self::Blocks);
         let uses = [
             (request.column_option(), options.column.is_some(), has_names),
             ("--valid", options.valid.is_some(), self.is_text()),
             ("--skip", options.skip > 0, self.is_text()),
             ("--skip-columns", options.skip_columns > 0, self.is_text()),
-            ("--encoding", options.encoding.is_some(), is_llrs && self != Self::Beats),
-            ("--layout", options.layout.is_some(), self != Self::Beats),
-            ("--word-bits", options.word_bits.is_some(), is_llrs && self != Self::Beats),
+            ("--encoding", options.encoding.is_some(), is_llrs && !has_packets),
+            ("--layout", options.layout.is_some(), !has_packets),
+            ("--word-bits", options.word_bits.is_some(), is_llrs && !has_packets),
             ("--padding", options.padding.is_some(), !is_llrs && self == Self::Hex),
         ];
         uses.into_iter().find(|(_, is_given, applies)| *is_given && !applies).map(|(name, ..)| name)

@@ -4,6 +4,7 @@ use super::announced::{Text, open_text};
 use super::array::{Arrays, Values};
 use super::beats;
 use super::format::format_of;
+use super::named::{NamedBlock, NamedLines};
 use super::request::{Content, Format, Options, Request};
 use super::summary::Summary;
 use super::text::Table;
@@ -20,6 +21,7 @@ enum Reader {
     /// With what is left of the last array.
     Arrays(Box<dyn Arrays>, Values),
     Beats(Lines),
+    Named(NamedLines),
 }
 
 impl Reader {
@@ -28,6 +30,7 @@ impl Reader {
         let refuse = |cause: String| Error::input(&name, cause);
         Ok(match format {
             Format::Beats => Self::Beats(input.lines()),
+            Format::Blocks => Self::Named(NamedLines::new(input.lines())),
             _ if format.is_text() => match open_text(input.lines(), format, request, summary)? {
                 Text::Rows(data) => Self::Table(Table::new(data, request, summary)?.into()),
                 Text::Array(array) => Self::Arrays(Box::new(Some(array)), nothing),
@@ -47,6 +50,10 @@ pub(crate) struct Frames {
     count: usize,
     /// The fewest and the most LLRs in the packets that have been read, if there were any.
     packet_lengths: Option<(usize, usize)>,
+    /// The file marks the last packet as one that the core must refuse.
+    pub has_refused_packet: bool,
+    /// Some block has named its own code.
+    pub has_named_blocks: bool,
     /// Every value so far has been 0 or 1.
     only_bits: bool,
     /// The file is read as text, but its first bytes do not look like that.
@@ -79,6 +86,8 @@ impl Frames {
             summary,
             count: 0,
             packet_lengths: None,
+            has_refused_packet: false,
+            has_named_blocks: false,
             only_bits: true,
             may_be_raw,
         })
@@ -111,13 +120,20 @@ impl Frames {
             && (self.count == 0 || self.packet_lengths.is_some());
         let Some(mut reader) = self.reader.take_if(|_| may_be_packet) else { return Ok(None) };
         let (packet, beat_width) = match &mut reader {
-            Reader::Table(_) => (None, 1),
+            Reader::Table(_) | Reader::Named(_) => (None, 1),
             Reader::Arrays(arrays, _) => {
                 (arrays.packet(&mut self.summary).map_err(|cause| self.error(cause))?, 1)
             }
-            Reader::Beats(lines) => (beats::packet(lines, &self.request)?, self.request.beat_width),
+            Reader::Beats(lines) => (
+                beats::packet(lines, &self.request)?.map(|own| (own, false)),
+                self.request.beat_width,
+            ),
         };
-        let fit = |mut packet: Packet| {
+        self.has_refused_packet = packet.as_ref().is_some_and(|(_, is_refused)| *is_refused);
+        let fit = |(mut packet, is_refused): (Packet, bool)| {
+            if is_refused {
+                return Ok(packet);
+            }
             let (wanted, found) =
                 (length(&mut packet).map_err(|cause| self.error(cause))?, packet.llrs.len());
             if found != wanted.next_multiple_of(beat_width) {
@@ -129,13 +145,46 @@ impl Frames {
             Ok(packet)
         };
         let packet = packet.map(fit).transpose()?;
-        if let Some(length) = packet.as_ref().map(|packet| packet.llrs.len()) {
-            let (fewest, most) = self.packet_lengths.unwrap_or((length, length));
-            (self.packet_lengths, self.count) =
-                (Some((fewest.min(length), most.max(length))), self.count + 1);
-        }
+        packet.iter().for_each(|packet| self.count_packet(packet.llrs.len()));
         self.reader = Some(reader);
         Ok(packet)
+    }
+
+    /// The next block, if it names its own NR code. Otherwise, and at the end, this returns `None`, and
+    /// the caller goes on with `next`. `check` says why the block cannot be decoded, if it cannot.
+    pub fn named_block(
+        &mut self,
+        check: &dyn Fn(&NamedBlock) -> Result<(), String>,
+    ) -> Result<Option<NamedBlock>> {
+        // A record may hold several frames of the config's code, which must all come first.
+        let may_be_named =
+            self.request.content == Content::Llrs && (self.count == 0 || self.has_named_blocks);
+        let Some(mut reader) = self.reader.take_if(|_| may_be_named) else { return Ok(None) };
+        let block = match &mut reader {
+            Reader::Named(lines) => lines.next(&mut self.summary)?,
+            Reader::Arrays(arrays, _) => {
+                arrays.named(&self.request, &mut self.summary).map_err(|cause| self.error(cause))?
+            }
+            Reader::Table(_) | Reader::Beats(_) => None,
+        };
+        let block = block.map(|block| {
+            check(&block).map_err(|cause| self.error(cause))?;
+            let values = self.decode_words(block.values)?;
+            self.check_bytes(&values).map(|()| NamedBlock { values, ..block })
+        });
+        let block = block.transpose()?;
+        if let Some(block) = &block {
+            self.count_packet(block.values.len());
+            self.has_named_blocks = true;
+        }
+        self.reader = Some(reader);
+        Ok(block)
+    }
+
+    fn count_packet(&mut self, length: usize) {
+        let (fewest, most) = self.packet_lengths.unwrap_or((length, length));
+        (self.packet_lengths, self.count) =
+            (Some((fewest.min(length), most.max(length))), self.count + 1);
     }
 
     /// What has been read so far.
@@ -171,6 +220,11 @@ impl Frames {
         Error::input(format!("{}: frame {}", self.name, self.count + 1), cause)
     }
 
+    /// An error in the frame that has just been read.
+    pub fn error_in_last(&self, cause: &str) -> Error {
+        Error::input(format!("{}: frame {}", self.name, self.count), cause)
+    }
+
     /// A core's files have the two frames of a long NR block apart. They lack the last LLR of an
     /// odd block, and have a filler before an odd payload.
     fn block(&mut self, reader: &mut Reader) -> Result<Option<Vec<f64>>> {
@@ -184,20 +238,7 @@ impl Frames {
         }
         self.only_bits &= block.iter().all(|&value| Content::Bits.allows(value));
         let options = &self.request.options;
-        let is_byte = |value: &f64| f64::from(*value as i8) == *value;
-        if let Some(index) = block.iter().position(|value| options.bytes && !is_byte(value)) {
-            let advice = match block[index] {
-                128.0..=255.0 if block[index].fract() == 0.0 => {
-                    "; for unsigned bytes, give --word-bits 8"
-                }
-                _ => "",
-            };
-            return Err(self.error(format!(
-                "value {}: {} is not a whole number from -128 to 127, as --bytes needs{advice}",
-                index + 1,
-                block[index]
-            )));
-        }
+        self.check_bytes(&block)?;
         let is_guess = options.format == Format::Auto && !options.bytes && !self.summary.from_core;
         if self.request.content == Content::Llrs
             && self.only_bits
@@ -213,10 +254,39 @@ impl Frames {
         Ok(Some(block))
     }
 
+    /// With `--bytes`, every value of a `block` must be one.
+    fn check_bytes(&self, block: &[f64]) -> Result<()> {
+        let is_byte = |value: &f64| f64::from(*value as i8) == *value;
+        if let Some(index) =
+            block.iter().position(|value| self.request.options.bytes && !is_byte(value))
+        {
+            let advice = match block[index] {
+                128.0..=255.0 if block[index].fract() == 0.0 => {
+                    "; for unsigned bytes, give --word-bits 8"
+                }
+                _ => "",
+            };
+            return Err(self.error(format!(
+                "value {}: {} is not a whole number from -128 to 127, as --bytes needs{advice}",
+                index + 1,
+                block[index]
+            )));
+        }
+        Ok(())
+    }
+
     fn frame(&mut self, reader: &mut Reader) -> Result<Option<Vec<f64>>> {
         let frame = match reader {
             Reader::Table(table) => table.frame(&mut self.summary)?,
             Reader::Beats(lines) => beats::frame(lines, &self.request)?,
+            Reader::Named(lines) => match lines.next(&mut self.summary)? {
+                Some(_) => {
+                    return Err(
+                        self.error("names its own code, which this use of the file cannot follow")
+                    );
+                }
+                None => None,
+            },
             Reader::Arrays(arrays, values) => loop {
                 if let Some(frame) = self.take_frame(values)? {
                     break Some(frame);

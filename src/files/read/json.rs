@@ -3,6 +3,7 @@
 use serde_json::{Map, Value};
 
 use super::array::{Array, Arrays};
+use super::named::{self, NamedBlock};
 use super::request::{Content, Request};
 use super::summary::Summary;
 use super::words::{quote, quote_all};
@@ -62,6 +63,9 @@ impl Arrays for Records {
     /// The array in the next record.
     fn next(&mut self, request: &Request, summary: &mut Summary) -> Result<Option<Array>, String> {
         let Some(mut record) = self.record(summary)? else { return Ok(None) };
+        if request.content == Content::Llrs && is_named(&record) {
+            return Err("names its own code, but not every block of the file does".into());
+        }
         summary.from_core = is_from_core(&record);
         if summary.from_core && record["slot"].as_f64() != Some(0.0) {
             return Err(format!("is for slot {}, whose code is not the config's", record["slot"]));
@@ -92,7 +96,7 @@ impl Arrays for Records {
         }
     }
 
-    fn packet(&mut self, summary: &mut Summary) -> Result<Option<Packet>, String> {
+    fn packet(&mut self, summary: &mut Summary) -> Result<Option<(Packet, bool)>, String> {
         self.pending = self.record(summary)?;
         let Some(record) = self.pending.take_if(|record| is_from_core(record)) else {
             return Ok(None);
@@ -107,15 +111,40 @@ impl Arrays for Records {
         }
         let bits = |text: &str| text.chars().map(|bit| bit == '1').collect();
         let sent = record.get("sent").and_then(Value::as_str).map(bits);
+        let is_refused = record.get("refused") == Some(&Value::Bool(true));
         let packet = serde_json::from_value(with_integers(record.into()))
             .map_err(|error| format!("is not a packet for a core: {error}"))?;
-        Ok(Some(Packet { sent, ..packet }))
+        Ok(Some((Packet { sent, ..packet }, is_refused)))
+    }
+
+    fn named(
+        &mut self,
+        request: &Request,
+        summary: &mut Summary,
+    ) -> Result<Option<NamedBlock>, String> {
+        self.pending = self.record(summary)?;
+        let Some(record) = self.pending.take_if(|record| is_named(record)) else { return Ok(None) };
+        let name = request.options.column.as_deref().unwrap_or("llrs");
+        summary.describe(format!("the field {}, with a code for each block", quote(name)));
+        summary.leave(lists(&record).filter(|own| *own != name));
+        let (llrs, mut values) =
+            (record.get(name).ok_or(format!("has no field {}", quote(name)))?, Vec::new());
+        flatten(llrs, &mut values)
+            .filter(|_| llrs.is_array())
+            .ok_or(format!("its {} are not a list of numbers", quote(name)))?;
+        named::block(&record, values).map(Some)
     }
 }
 
 /// Vectors and replay files have the slot beside the LLRs of each frame.
 fn is_from_core(record: &Record) -> bool {
-    record.contains_key("slot") && record.contains_key("llrs")
+    record.contains_key("slot") && record.contains_key("llrs") && !is_named(record)
+}
+
+/// A user's block has its link and its sizes as fields of its own. It may have a `slot` too, which in
+/// NR is a time.
+fn is_named(record: &Record) -> bool {
+    named::has_code(record.keys().map(String::as_str))
 }
 
 /// The same `value` with integers in place of numbers such as `-19.0`, which pandas writes for them.

@@ -15,6 +15,7 @@ mod grid;
 mod indices;
 mod json;
 mod mat;
+mod named;
 mod numpy;
 #[cfg(test)]
 mod random_tests;
@@ -30,6 +31,7 @@ mod words;
 
 pub(crate) use frames::Frames;
 pub(crate) use indices::{Entries, FrozenFile, POSITIONS_FIELD};
+pub(crate) use named::NamedBlock;
 pub(crate) use request::{Content, Request};
 pub use request::{Format, Layout, Options, Padding};
 pub use words::Encoding;

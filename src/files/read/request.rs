@@ -54,6 +54,8 @@ pub enum Format {
     /// Raw unsigned bytes.
     #[serde(alias = "uint8")]
     U8,
+    /// Lines of text that each begin with the link, A, E and RNTI of an NR block.
+    Blocks,
 }
 
 /// Where the frames lie.
@@ -121,6 +123,8 @@ pub(crate) struct Request {
     pub beat_width: usize,
     /// What the NR core's blocks must ask for.
     pub block: Option<BlockSizes>,
+    /// The beats of the in-band word of an input packet and of an output packet.
+    pub word_beats: [usize; 2],
     /// Another width that rows may have, with what to do about it.
     pub near_miss: Option<(usize, &'static str)>,
     /// What polarflip's own JSON calls the values.
@@ -137,6 +141,7 @@ impl Request {
             core_width: width,
             beat_width: 8,
             block: None,
+            word_beats: [0; 2],
             near_miss: None,
             own_fields: &[],
             options,

@@ -3,9 +3,12 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use rand::prelude::*;
+
 use crate::bits::{bits_of, hex_string};
 use crate::files::store::Draft;
 use crate::flow::tools::{CCACHE, COMPILER, MAKE, Program, VERILATOR, Workspace, cached};
+use crate::packet::Transfer;
 use crate::{Error, Result};
 
 const TOP: &str = include_str!("../../../testbenches/verilator/cosim_top.v");
@@ -16,8 +19,27 @@ const HARNESS: &str = include_str!("../../../testbenches/verilator/harness.cpp")
 pub(super) struct Script(String);
 
 impl Script {
+    pub fn packet(&mut self, packet: &Transfer) {
+        self.beats(&packet.beats, true, packet.id, packet.user);
+    }
+
+    /// Sends a part of this `packet`, after `earlier` whole ones, and then resets the core within the
+    /// `longest` delay.
+    pub fn reset_within(
+        &mut self,
+        packet: &Transfer,
+        earlier: usize,
+        longest: usize,
+        rng: &mut StdRng,
+    ) {
+        // Otherwise resets would wipe out nearly all frames of a deep pipeline.
+        self.command("await", &[earlier.saturating_sub(rng.random_range(1..12))]);
+        self.beats(&packet.beats[..rng.random_range(0..packet.beats.len())], false, 0, packet.user);
+        self.command("reset", &[rng.random_range(0..longest) >> rng.random_range(0..6)]);
+    }
+
     /// `user` is valid on the first beat alone, and `id` on the last.
-    pub fn beats(&mut self, beats: &[Vec<bool>], ends: bool, id: u8, user: usize) {
+    fn beats(&mut self, beats: &[Vec<bool>], ends: bool, id: u8, user: usize) {
         for (index, beat) in beats.iter().enumerate() {
             let last = ends && index + 1 == beats.len();
             let (id, user) = (if last { id } else { !id }, if index == 0 { user } else { !user });
@@ -147,6 +169,12 @@ impl Bench {
     }
 }
 
+/// The bits of hexadecimal `digits`, bit 0 first.
+pub(super) fn hex_bits(digits: &str) -> Vec<bool> {
+    let digits = digits.chars().rev().filter_map(|digit| digit.to_digit(16));
+    digits.flat_map(|digit| bits_of(digit as usize, 4)).collect()
+}
+
 fn parse(line: &str) -> Option<Event> {
     let number = |digits: &str| usize::from_str_radix(digits, 16).ok();
     Some(match line.split(' ').collect::<Vec<_>>()[..] {
@@ -162,12 +190,7 @@ fn parse(line: &str) -> Option<Event> {
             flags: number(flags)?,
             flip: number(flip)?,
             retries: number(retries)?,
-            metrics: metrics
-                .chars()
-                .rev()
-                .filter_map(|digit| digit.to_digit(16))
-                .flat_map(|digit| bits_of(digit as usize, 4))
-                .collect(),
+            metrics: hex_bits(metrics),
         }),
         _ => return None,
     })

@@ -10,7 +10,10 @@ use super::settings::Settings;
 use super::traffic::{Case, Traffic};
 use crate::flow::defines::defines;
 use crate::flow::expected::patience;
+use crate::flow::random::codes_among;
+use crate::flow::stimulus::asked_list;
 use crate::packet::Sideband;
+use crate::rtl::multiplexed::{Budget, nr_budget};
 use crate::sim::channel::Transmitter;
 use crate::{Config, Core, Packet, Result};
 
@@ -54,9 +57,10 @@ pub(super) fn check_decoder(
         patience(config, &core),
     )?;
 
+    let budget = budget(config, settings, &supply)?;
     let mut report = Report {
         worst_case_bound: core.worst_cycles(),
-        loaded_bound: core.loaded_cycles(),
+        loaded_bound: budget.map(|budget| budget.loaded).or(core.loaded_cycles()),
         ..Report::default()
     };
     let mut transmitter = Transmitter::new(settings.ebn0_db, settings.seed);
@@ -77,6 +81,9 @@ pub(super) fn check_decoder(
             play(&bench, config, &traffic, (seed, settings.stall), settings.waves.as_deref())?;
         if let Some(bound) = report.loaded_bound.filter(|_| settings.stall == 0.0) {
             report.loaded_cycles = report.loaded_cycles.max(score.hold_to(bound));
+            if let Some(budget) = budget {
+                score.hold_burst_to(budget.alone + (traffic.cases.len() - 1) * budget.each_further);
+            }
         }
         report.add_mismatches(&score, sent, |index| traffic.cases.get(index).map(Replay::of));
         for case in score.deliveries.iter().map(|delivery| &traffic.cases[delivery.index]) {
@@ -115,6 +122,15 @@ pub(super) fn check_decoder(
     Ok(report)
 }
 
+/// The NR core's bounds for the codes of this `supply`, if those are known beforehand.
+fn budget(config: &Config, settings: &Settings, supply: &Supply) -> Result<Option<Budget>> {
+    let is_known = config.hardware.takes_any_nr && settings.codes == 0 && !settings.faults;
+    let (Supply::Noise(listed), true) = (supply, is_known) else { return Ok(None) };
+    let own = listed.is_empty().then_some(config);
+    let codes = Vec::from_iter(listed.iter().chain(own).map(|own| own.code.clone()));
+    nr_budget(config, &codes, settings.retry_list.unwrap_or(config.retry_list())).map(Some)
+}
+
 /// Adds the frames of one run, after `sent` earlier ones.
 fn fill(
     traffic: &mut Traffic,
@@ -125,15 +141,16 @@ fn fill(
     sent: u64,
 ) -> Result<()> {
     let room = (RUN_LLRS / config.packet_llrs()) as u64;
-    let codes_by = |frames: u64| {
-        u128::from(settings.codes) * u128::from(frames) / u128::from(settings.own_frames())
-    };
+    let codes_by = |frames: u64| codes_among(frames, settings.codes, settings.own_frames());
+    let list = asked_list(config, settings.retry_list)?;
     match supply {
         Supply::Replay(replay) if sent == 0 => replay.send(config, traffic)?,
         Supply::Replay(_) => {}
         Supply::Packets(frames) => {
-            for frame in frames.take(room as usize) {
-                let frame = frame?;
+            let mut llrs = 0;
+            while let Some(frame) = (llrs < RUN_LLRS).then(|| frames.next()).flatten() {
+                let frame = frame?.asking_for(list);
+                llrs += frame.llrs.len().max(config.packet_llrs());
                 // The user's frame always goes as it is, and a fault is made of a copy.
                 if settings.faults
                     && let Some(faulty) = traffic.fault(&frame)
@@ -149,7 +166,7 @@ fn fill(
                 let random =
                     (codes_by(index + 1) > codes_by(index)).then(|| traffic.random_block_code());
                 let code = random.as_ref().or(listed).unwrap_or(config);
-                let frame = transmitter.packet(code, 0);
+                let frame = transmitter.packet(code, 0).asking_for(list);
                 // A random code is always decoded, and a fault is made of a copy.
                 let faulty = settings.faults.then(|| traffic.fault(&frame)).flatten();
                 let is_replaced = faulty.is_some() && random.is_none();
@@ -189,7 +206,12 @@ fn play(
     waves: Option<&Path>,
 ) -> Result<Score> {
     let expected: Vec<_> = traffic.cases.iter().map(|case| &case.expected).collect();
-    Ok(score(config, &expected, bench.play(&traffic.script, seed, stall, waves)?))
+    Ok(score(
+        config,
+        config.decoder_framing(),
+        &expected,
+        bench.play(&traffic.script, seed, stall, waves)?,
+    ))
 }
 
 /// Sends `cases` again, one at a time and without stalls, to measure latency.

@@ -7,15 +7,21 @@ mod replay;
 mod report;
 mod scoreboard;
 mod settings;
+#[cfg(test)]
+mod tests;
 mod traffic;
 
 use decoder::{Supply, check_decoder};
+#[cfg(test)]
+pub(crate) use encoder::encoded_by_rtl;
 use encoder::{check_encoder, check_loopback};
 pub use replay::Replay;
 pub use report::{Mismatch, Report};
 pub use settings::{Design, Settings};
 
-use super::stimulus::{Blocks, Packets, block_configs, check_noise, first_packets, packets_of};
+use super::stimulus::{
+    Blocks, Packets, asked_list, block_configs, check_noise, first_packets, packets_of,
+};
 use crate::error::check_within;
 use crate::files::store;
 use crate::{Config, Error, Result};
@@ -63,21 +69,22 @@ pub fn cosimulate_on(
     check_noise(settings.frames, settings.ebn0_db)?;
     check_within("stall", settings.stall, 0.0..=0.99)?;
     check_within("codes", settings.codes, 0..=settings.own_frames().min(u32::MAX.into()))?;
+    asked_list(config, settings.retry_list)?;
     settings.waves.as_deref().map_or(Ok(()), store::check_replaceable)?;
     let is_noise = matches!(stimulus, Stimulus::Noise);
     let has_codes = settings.codes > 0 || !settings.block_codes.is_empty();
     let supply = match (settings.design, stimulus) {
-        (Design::Encoder | Design::Loopback, _) if has_codes || !is_noise => {
-            return Err(Error::input(
-                "design",
-                "only a decoder takes other codes, or given frames",
-            ));
+        (Design::Encoder | Design::Loopback, _) if !is_noise => {
+            return Err(Error::input("design", "only a decoder takes given frames"));
+        }
+        (Design::Encoder, _) if settings.retry_list.is_some() => {
+            return Err(Error::input("retry_list", "only a decoder has a retry"));
         }
         _ if has_codes && !is_noise => {
             return Err(Error::input("codes", "only noisy frames get them"));
         }
         (Design::Encoder, _) => return check_encoder(config, settings),
-        (Design::Loopback, _) => return check_loopback(config, settings),
+        (Design::Loopback, _) => return check_loopback(config, settings, progress),
         (_, Stimulus::Noise) => Supply::Noise(block_configs(config, &settings.block_codes)?),
         (_, Stimulus::Blocks(blocks)) => {
             let packets = Stimulus::Packets(&mut packets_of(config, blocks));

@@ -3,6 +3,7 @@
 use super::bench::{Event, OutputBeat};
 use crate::bits::{hex_string, number};
 use crate::flow::expected::{Expected, packet_id};
+use crate::packet::Framing;
 use crate::{Config, Decoded};
 
 /// A packet that came out whole.
@@ -12,6 +13,8 @@ pub(super) struct Delivery {
     pub cycle: usize,
     /// From the last beat of its input.
     pub latency: usize,
+    /// The `tdata` of each beat after any in-band word, in hexadecimal.
+    pub data: Vec<String>,
 }
 
 #[derive(Default)]
@@ -32,9 +35,21 @@ impl Score {
         }));
         self.deliveries.iter().map(|delivery| delivery.latency).max()
     }
+
+    /// Makes a mismatch of a run that took longer than `bound` from its first beat to its last.
+    pub fn hold_burst_to(&mut self, bound: usize) {
+        let (cycles, last) = (self.cycles.len(), self.deliveries.len().saturating_sub(1));
+        let cause = format!("ended a burst of {cycles} cycles, but the bound is {bound}");
+        self.mismatches.extend((cycles > bound).then_some((last, cause)));
+    }
 }
 
-pub(super) fn score(config: &Config, expected: &[&Expected], events: Vec<Event>) -> Score {
+pub(super) fn score(
+    config: &Config,
+    framing: Framing,
+    expected: &[&Expected],
+    events: Vec<Event>,
+) -> Score {
     let (mut score, mut sent, mut beats, mut index) = (Score::default(), Vec::new(), Vec::new(), 0);
     for event in events {
         match event {
@@ -59,9 +74,14 @@ pub(super) fn score(config: &Config, expected: &[&Expected], events: Vec<Event>)
                         index,
                         cycle: first.cycle,
                         latency: first.cycle - sent[index],
+                        data: beats
+                            .iter()
+                            .skip(framing.word_beats[1])
+                            .map(|beat| beat.data.clone())
+                            .collect(),
                     });
                     let differences =
-                        differences(config, expected[index], packet_id(index), &beats);
+                        differences(config, framing, expected[index], packet_id(index), &beats);
                     score
                         .mismatches
                         .extend((!differences.is_empty()).then(|| (index, differences.join("; "))));
@@ -73,7 +93,13 @@ pub(super) fn score(config: &Config, expected: &[&Expected], events: Vec<Event>)
     score
 }
 
-fn differences(config: &Config, expected: &Expected, id: u8, beats: &[OutputBeat]) -> Vec<String> {
+fn differences(
+    config: &Config,
+    framing: Framing,
+    expected: &Expected,
+    id: u8,
+    beats: &[OutputBeat],
+) -> Vec<String> {
     let mut found = Vec::new();
     let mut compare = |what: &str, core: String, model: String| {
         let difference = (core != model)
@@ -82,9 +108,18 @@ fn differences(config: &Config, expected: &Expected, id: u8, beats: &[OutputBeat
     };
     let digits = expected.beats[0].len().div_ceil(4);
     let core: Vec<String> = beats.iter().map(|beat| format!("{:0>digits$}", beat.data)).collect();
-    let model: Vec<String> = expected.beats.iter().map(|beat| hex_string(beat)).collect();
+    let model: Vec<String> = framing
+        .output(&expected.beats, expected.flags, id)
+        .beats
+        .iter()
+        .map(|beat| hex_string(beat))
+        .collect();
     compare("tdata", core.join(" "), model.join(" "));
     for beat in beats {
+        if framing.is_in_band() {
+            compare("tkeep", if beat.id == 0 { "full" } else { "not full" }.into(), "full".into());
+            continue;
+        }
         compare("tuser", format!("{:#b}", beat.flags), format!("{:#b}", expected.flags));
         compare("tid", beat.id.to_string(), id.to_string());
     }

@@ -16,7 +16,7 @@ pub enum Design {
     Decoder,
     /// On random payloads.
     Encoder,
-    /// The encoder into the decoder, on random payloads.
+    /// The encoder into the decoder, on random payloads. Between the NR cores there is noise.
     Loopback,
 }
 
@@ -38,8 +38,10 @@ pub struct Settings {
     pub faults: bool,
     /// The number of random NR codes to write into slots under traffic, or to give blocks.
     pub codes: u64,
-    /// For the NR core, the codes that noisy blocks have in turn. If there are none, the config's.
+    /// For the NR cores, the codes that random blocks have in turn. If there are none, the config's.
     pub block_codes: Vec<Code>,
+    /// For the NR core: the list that each block asks for in its retry, unless it names one itself.
+    pub retry_list: Option<usize>,
     /// Where to write waves as VCD; of a long run the last part, which has any mismatch.
     pub waves: Option<PathBuf>,
     /// Verilog to check in place of the generated core.
@@ -57,6 +59,7 @@ impl Default for Settings {
             faults: false,
             codes: 0,
             block_codes: Vec::new(),
+            retry_list: None,
             waves: None,
             verilog: None,
         }

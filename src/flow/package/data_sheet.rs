@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::code::construction::NR_MAX_LENGTH;
+use super::budgets;
 use crate::config::{Level, spelling};
 use crate::rtl::hdl::{Direction, Port};
-use crate::{Config, Core};
+use crate::{Config, Core, Result};
 
-pub(super) fn data_sheet(config: &Config, core: &Core, encoder: Option<&Core>) -> String {
+pub(super) fn data_sheet(config: &Config, core: &Core, encoder: Option<&Core>) -> Result<String> {
     let (code, fixed, hardware) = (&config.code, &config.fixed, &config.hardware);
     let mut shapes: BTreeMap<(usize, usize), Vec<&str>> = BTreeMap::new();
     for memory in core.memories() {
@@ -21,7 +21,8 @@ pub(super) fn data_sheet(config: &Config, core: &Core, encoder: Option<&Core>) -
         .collect();
     let slots = match hardware.slots {
         0 if hardware.takes_any_nr => format!(
-            "\nEach block brings its own code. The beats and the idle latencies below are for {code}, and the bound\nunder load for any codes. After a reset the core clears its buffers for {NR_MAX_LENGTH} cycles.\n"
+            "\nEach block brings its own code. The beats and the idle latencies below are for {code}.\nAfter a reset the core clears its buffers for {} cycles.\n",
+            hardware.max_n
         ),
         0 => String::new(),
         slots => {
@@ -43,6 +44,8 @@ pub(super) fn data_sheet(config: &Config, core: &Core, encoder: Option<&Core>) -
             latency(cycles)
         )
     });
+    let loaded = if hardware.takes_any_nr { budgets::section(config)? } else { loaded };
+    let [in_word, out_word] = core.top.framing.word_beats;
     let floor = core.all_retried_cycles().map_or(String::new(), |cycles| {
         format!(
             "\n## Throughput\n\nA retry takes far longer than a first pass, so the throughput falls \
@@ -52,19 +55,19 @@ pub(super) fn data_sheet(config: &Config, core: &Core, encoder: Option<&Core>) -
             hardware.clock_mhz
         )
     });
-    format!(
+    Ok(format!(
         "\
 # {name}
 
 A {architecture} list decoder for {subject}.
 {slots}
 The core is plain Verilog-2005, and may be used for any purpose without conditions. Its testbench is in
-`sim/`. It has not run on a board.
+`sim/`, and others are in `cocotb/` and `dpi/`. It has not run on a board.
 
 ## Ports
 
 {ports}
-A frame is {in_beats} beats in and {out_beats} beats out. Each input packet gives one output packet, in order.
+A frame is {in_beats} beats in and {out_beats} beats out. Each input packet gives one output packet, in order.{words}
 
 ## Number formats
 
@@ -99,8 +102,9 @@ are built from LUTs.
         name = config.name,
         architecture = spelling(hardware.architecture),
         subject = config.subject(),
-        in_beats = config.packet_llrs().div_ceil(hardware.llrs_per_beat),
-        out_beats = config.packet_bits().div_ceil(hardware.bits_per_beat),
+        words = words(core, &config.name),
+        in_beats = in_word + config.packet_llrs().div_ceil(hardware.llrs_per_beat),
+        out_beats = out_word + config.packet_bits().div_ceil(hardware.bits_per_beat),
         level = match fixed.level {
             Level::Fixed => format!("round({} × LLR)", fixed.scale),
             Level::Auto => "the sum of its repeats, times the frame's own gain".into(),
@@ -114,7 +118,7 @@ are built from LUTs.
         clock = hardware.clock_mhz,
         first = latency(core.first_pass_cycles()),
         worst = latency(core.worst_cycles()),
-    )
+    ))
 }
 
 fn port_table(core: &Core) -> String {
@@ -127,32 +131,54 @@ fn port_table(core: &Core) -> String {
     format!("| Port | Direction | Bits | Meaning |\n|---|---|---|---|\n{ports}")
 }
 
+/// What an in-band `core`'s words cost. `name` is that of its C header.
+fn words(core: &Core, name: &str) -> String {
+    let [input, output] = core.top.framing.word_beats;
+    match core.top.framing.is_in_band() {
+        true => format!(
+            "\nOf those beats, the in-band words take {input} in and {output} out. No frame can follow another \
+             sooner than\nthe beats of either packet allow. `{name}.h` packs and unpacks the words."
+        ),
+        false => String::new(),
+    }
+}
+
 fn encoder_section(config: &Config, encoder: &Core) -> String {
-    let (code, hardware) = (&config.code, &config.hardware);
-    let segments = match code.segments {
-        1 => "",
-        _ => {
-            " A block of this code is two such frames, and an odd payload gets a zero in front of the first."
-        }
+    let config = config.for_encoder();
+    let (code, hardware, [in_word, out_word]) =
+        (&config.code, &config.hardware, encoder.top.framing.word_beats);
+    let (subject, notes) = match (hardware.takes_any_nr, code.segments) {
+        (true, _) => (
+            format!("every NR code up to N={}, and each block brings its own", hardware.max_n),
+            "\nThose figures are for the config's code. A forbidden code comes back as one beat of zeros, with `code_error`\n\
+             high. The core sends a bit a cycle. Under load a block takes at most 1.25 times E or its coded bits before\n\
+             rate matching, whichever is more, and up to 200 cycles more if its code is not the last one's.",
+        ),
+        (false, 1) => (format!("the code {code}"), ""),
+        (false, _) => (
+            format!("the code {code}"),
+            "\nA block of this code is two such packets, and an odd payload gets a zero in front of the first.",
+        ),
     };
     format!(
         "
 ## The encoder
 
-`{name}` encodes the code {code}. Its testbench is in `sim_encoder/`.
+`{name}` encodes {subject}. Its testbench is in `sim_encoder/`.
 
 {ports}
-A packet in is the {bits} payload bits of a frame, in {in_beats} beats. A packet out is its {coded} coded bits, in
-{out_beats} beats.{segments} A packet with the wrong number of beats comes back as zeros, with `framing_error` high.
+A packet in is {bits} payload bits, in {in_beats} beats. A packet out is {coded} coded bits, in {out_beats} beats.{words}
+From the last input beat to the first output beat, an idle encoder takes at most {latency} cycles.{notes}
 
-From the last input beat to the first output beat, an idle encoder takes {latency} cycles.
+A packet with the wrong number of beats comes back as zeros, with `framing_error` high.
 ",
         name = encoder.name(),
         ports = port_table(encoder),
-        bits = code.frame_payload(),
-        in_beats = code.frame_payload().div_ceil(hardware.bits_per_beat),
-        coded = code.frame_length(),
-        out_beats = code.frame_length().div_ceil(hardware.llrs_per_beat),
-        latency = encoder.first_pass_cycles(),
+        bits = config.packet_bits(),
+        in_beats = in_word + config.packet_bits().div_ceil(hardware.bits_per_beat),
+        coded = config.packet_llrs(),
+        out_beats = out_word + config.packet_llrs().div_ceil(hardware.llrs_per_beat),
+        words = words(encoder, &config.name),
+        latency = encoder.worst_cycles(),
     )
 }

@@ -1,5 +1,8 @@
 //! All that `polarflip generate` writes for a core.
 
+mod benches;
+mod budgets;
+mod c_header;
 mod constraints;
 mod data_sheet;
 mod fusesoc;
@@ -93,13 +96,19 @@ fn stage(config: &Config, core: &Core, encoder: Option<&Core>, folder: &Path) ->
         cores.iter().map(|core| (format!("{}.v", core.name()), core.verilog().into())).collect();
     files.extend([
         (format!("{name}.json"), format!("{:#}\n", description(config, core))),
-        (format!("{name}.md"), data_sheet::data_sheet(config, core, encoder)),
+        (format!("{name}.md"), data_sheet::data_sheet(config, core, encoder)?),
         (format!("{name}_pkg.vhd"), vhdl::package(&cores)),
         (format!("{name}.core"), fusesoc::description(&members)),
     ]);
     files.extend(cores.iter().flat_map(|core| constraints::files(core, config.hardware.clock_mhz)));
-    let folders = members.iter().map(|member| format!("{}/", member.folder));
-    let names = files.iter().map(|(name, _)| name.clone()).chain(folders).collect();
+    files.extend(config.is_in_band().then(|| (format!("{name}.h"), c_header::header(&cores))));
+    let mut names: Vec<String> = files.iter().map(|(name, _)| name.clone()).collect();
+    names.extend(members.iter().map(|member| format!("{}/", member.folder)));
+    for (name, text) in benches::files(config, core) {
+        names.extend(name.split_inclusive('/').next().map(String::from));
+        files.push((name, text));
+    }
+    names.dedup();
 
     let mut set = FileSet::default();
     files.into_iter().try_for_each(|(name, text)| set.add(folder.join(name), text))?;

@@ -19,7 +19,7 @@ pub(super) fn by_module(
     core: &Core,
     progress: &dyn Fn(&str),
 ) -> Result<BTreeMap<String, usize>> {
-    let design = Design::without_probes(&core.top.definition, core.name());
+    let design = Design::without_probes(&core.top.face.definition, core.name());
     let mut units = HashMap::from([(core.name(), "top")]);
     collect_units(&design.top, &mut units);
     let mut kept: Vec<&str> = units.keys().copied().collect();

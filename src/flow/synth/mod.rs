@@ -27,6 +27,8 @@ use crate::{Config, Core, Result};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
+    /// Measures the encoder core in place of the decoder.
+    pub encoder: bool,
     /// The device.
     pub target: Target,
     /// One placement for each. With none, the design is only packed.
@@ -37,7 +39,12 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { target: Target::Ecp5Large, seeds: vec![1], router_arguments: Vec::new() }
+        Self {
+            encoder: false,
+            target: Target::Ecp5Large,
+            seeds: vec![1],
+            router_arguments: Vec::new(),
+        }
     }
 }
 
@@ -87,7 +94,8 @@ pub struct Report {
 /// # Ok::<(), polarflip::Error>(())
 /// ```
 pub fn synthesize(config: &Config, settings: &Settings, progress: &dyn Fn(&str)) -> Result<Report> {
-    let (core, target) = (&Core::new(config)?, settings.target);
+    let core = if settings.encoder { Core::encoder(config)? } else { Core::new(config)? };
+    let (core, target) = (&core, settings.target);
     let router = target
         .router()
         .map(|(tool, device)| tool.find().map(|program| (program, device)))

@@ -62,12 +62,24 @@ impl Entry {
             if sideband.block.is_some() {
                 fields["quality"] = json!(decoded.quality);
             }
+            if config.decoder.any_rnti {
+                fields["passed_rnti"] = json!(decoded.rnti);
+            }
+        }
+        if expected.is_refused() {
+            fields["refused"] = json!(true);
         }
         if let Some(block) = sideband.block {
             fields["block"] = json!(block);
         }
         if sideband.no_retry {
             fields["no_retry"] = json!(1);
+        }
+        if sideband.any_rnti {
+            fields["any_rnti"] = json!(1);
+        }
+        if sideband.retry_list > 0 {
+            fields["retry_list"] = json!(sideband.retry_list);
         }
         if let Some(model) =
             model.filter(|_| is_traced).and_then(|model| model_for(model, *sideband))
@@ -81,22 +93,23 @@ impl Entry {
         Self { input, sideband, expected, packet: Some(packet), fields, classes: None }
     }
 
-    /// The entry of the encoder's packet for the `payload` of one frame. The bits that fill up its
-    /// last beat have the value `padding`, which the encoder must ignore.
+    /// The entry of the encoder's packet with this `payload`, for the code of its `config`. The bits
+    /// that fill up its last beat have the value `padding`, which the encoder must ignore.
     pub fn of_encoder(config: &Config, payload: &[bool], padding: bool) -> Self {
-        let (coded, hardware) = (config.code.encode_frame(payload), &config.hardware);
-        let mut padded = payload.to_vec();
+        let (mut padded, hardware) = (payload.to_vec(), &config.hardware);
         padded.resize(payload.len().next_multiple_of(hardware.bits_per_beat), padding);
+        let sideband = if hardware.takes_any_nr { config.sideband() } else { Sideband::default() };
+        let mut fields = json!({ "payload": bit_string(payload), "coded": bit_string(&config.encode_packet(payload)) });
+        if let Some(block) = sideband.block {
+            (fields["block"], fields["rnti"]) = (json!(block), json!(sideband.rnti));
+        }
+        let expected = Expected::of_encoder(config, sideband, &padded);
         Self {
             input: beats(&padded, hardware.bits_per_beat),
-            sideband: Sideband::default(),
-            expected: Expected {
-                beats: beats(&coded, hardware.llrs_per_beat),
-                flags: 0,
-                decoded: None,
-            },
+            sideband,
+            expected,
             packet: None,
-            fields: json!({ "payload": bit_string(payload), "coded": bit_string(&coded) }),
+            fields,
             classes: None,
         }
     }

@@ -6,13 +6,13 @@ use crate::config::Architecture;
 use crate::flow::expected::Expected;
 use crate::flow::testbench::{AddedPacket, Faults, RESETS};
 use crate::packet::Sideband;
-use crate::rtl::units::stream::FRAMING_ERROR;
+use crate::rtl::units::stream::{CODE_ERROR, FRAMING_ERROR};
 use crate::{Config, Core, Golden, Packet};
 
 /// The most packets that are kept to make faults of: those without a retry, and those with one.
 const KEPT: [usize; 2] = [6, 3];
 
-/// A packet of the files, with its first row in `input.hex` and in `expected.hex`.
+/// A packet of the files, with the first row of its data in `input.hex` and in `expected.hex`.
 struct Source {
     entry: Entry,
     rows: [usize; 2],
@@ -25,10 +25,10 @@ pub(super) struct Sources([Vec<Source>; 2]);
 impl Sources {
     /// Takes note of an `entry` that begins at these `rows` of the two files.
     pub fn add(&mut self, entry: Entry, rows: [usize; 2]) {
-        let is_refused = entry.packet.is_some() && entry.expected.decoded.is_none();
+        let is_refused = entry.expected.is_refused();
         // A payload of zeros would not tell a sound packet from a refused one.
         let is_blank = !entry.expected.beats.iter().flatten().any(|&bit| bit);
-        if is_refused || (is_blank && rows[0] > 0) {
+        if is_refused || (is_blank && self.0.iter().any(|kept| !kept.is_empty())) {
             return;
         }
         let kind = usize::from(entry.expected.is_retried());
@@ -69,7 +69,14 @@ impl Sources {
             faulty.extend(changed(first, "A slot without a code", &choose).filter(|_| is_empty));
         }
         for (purpose, block) in forbidden_blocks(config) {
-            faulty.extend(changed(first, purpose, &|sideband| sideband.block = Some(block)));
+            let user = Sideband { block: Some(block), ..first.entry.sideband }.pack();
+            faulty.push(AddedPacket { user, ..first.refused(purpose, CODE_ERROR) });
+        }
+        if core.top.framing.word_beats[0] > 0 && config.hardware.slots <= u8::MAX.into() {
+            faulty.push(AddedPacket {
+                input_rows: 0..0,
+                ..first.refused("A word without data", FRAMING_ERROR)
+            });
         }
 
         let mut copy = |purpose: &str| sound.next().expect("an endless cycle").copy(purpose);
@@ -111,6 +118,11 @@ impl Source {
             output_beats: expected.beats.len(),
             flags: expected.flags,
         }
+    }
+
+    /// A copy that must come back as one beat of zeros with these `flags`.
+    fn refused(&self, purpose: &str, flags: usize) -> AddedPacket {
+        AddedPacket { output_row: None, output_beats: 1, flags, ..self.copy(purpose) }
     }
 
     /// Copies with the wrong number of beats, also with so many that a counter could wrap round.

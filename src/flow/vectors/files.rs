@@ -47,6 +47,8 @@ pub struct Tally {
 /// A set of vectors for one core, before it is written.
 pub(super) struct Vectors<'a> {
     pub config: &'a Config,
+    /// The config as the `core` sees it, which differs for an encoder.
+    pub own_config: &'a Config,
     pub core: &'a Core,
     /// For a decoder, the model of each slot that holds a code.
     pub models: &'a [Golden],
@@ -72,11 +74,13 @@ impl Vectors<'_> {
         let [inputs, outputs, readable] = STREAMED.map(|name| Draft::new(&folder.join(name)));
         let (mut inputs, mut outputs, mut readable) = (inputs?, outputs?, readable?);
         let (mut tally, mut sources) = (Tally::default(), Sources::default());
-        let format = RowFormat::of(self.core);
+        let (format, framing) = (RowFormat::of(self.core), self.core.top.framing);
         for entry in &mut self.entries {
             let (mut entry, id) = (entry?, packet_id(tally.frames));
-            inputs.write(format.input_rows(&entry.input, entry.sideband.pack(), id))?;
-            outputs.write(format.output_rows(&entry.expected.beats, entry.expected.flags, id))?;
+            let input = framing.input(&entry.input, entry.sideband.pack(), id);
+            let output = framing.output(&entry.expected.beats, entry.expected.flags, id);
+            inputs.write(format.input_rows(&input))?;
+            outputs.write(format.output_rows(&output))?;
             let mut line = json!({ "frame": tally.frames, "id": id });
             if let Some(classes) = &entry.classes {
                 line["classes"] = json!(classes);
@@ -86,7 +90,12 @@ impl Vectors<'_> {
             }
             readable.write(format!("{line}\n"))?;
 
-            let rows = [tally.input_beats, tally.output_beats];
+            let rows = [
+                tally.input_beats + framing.word_beats[0],
+                tally.output_beats + framing.word_beats[1],
+            ];
+            tally.input_beats += input.beats.len();
+            tally.output_beats += output.beats.len();
             tally.count(&entry);
             sources.add(entry, rows);
             progress(tally.frames as u64);
@@ -94,7 +103,7 @@ impl Vectors<'_> {
         let is_missing = |class: &Class| !tally.classes.contains_key(class);
         tally.missing_classes = self.wanted.iter().copied().filter(is_missing).collect();
         [inputs, outputs, readable].into_iter().for_each(|draft| set.add_draft(draft));
-        let faults = sources.faults(self.config, self.core, self.models, tally.frames);
+        let faults = sources.faults(self.own_config, self.core, self.models, tally.frames);
         let beats = [tally.input_beats, tally.output_beats];
         set.add(
             folder.join(bench_name),
@@ -134,8 +143,6 @@ impl Tally {
         self.frames += 1;
         self.retried += usize::from(entry.expected.is_retried());
         self.rescued += rescued as usize;
-        self.input_beats += entry.input.len();
-        self.output_beats += entry.expected.beats.len();
         for class in entry.classes.iter().flatten() {
             *self.classes.entry(class).or_default() += 1;
         }

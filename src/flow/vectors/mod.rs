@@ -4,43 +4,25 @@ mod corners;
 mod entry;
 mod faults;
 mod files;
+mod mixer;
+mod settings;
 
 use std::path::Path;
 
 use entry::Entry;
 pub use files::Tally;
 use files::{STREAMED, Vectors};
+use mixer::Mixer;
 use rand::prelude::*;
 use serde_json::json;
+pub use settings::Settings;
 
 use super::stimulus::{
-    Blocks, Packets, block_configs, check_noise, first_items, first_packets, noisy_packets,
-    packets_of,
+    Blocks, Packets, asked_list, check_noise, first_items, first_packets, packets_of,
 };
 use crate::error::each_part;
 use crate::files::store::{self, FileSet};
-use crate::{Code, Config, Core, Error, Golden, Result};
-
-/// Which frames to write. The defaults are the command's.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Settings {
-    /// Without a number, 100 noisy frames, or all that are given. The directed set has at least this
-    /// many, and without a number as many as a quick check should have.
-    pub frames: Option<u64>,
-    /// That of noisy frames.
-    pub ebn0_db: f64,
-    /// The same seed gives the same vectors.
-    pub seed: u64,
-    /// For the NR core, the codes that noisy blocks have in turn. If there are none, the config's.
-    pub block_codes: Vec<Code>,
-    /// Adds every step of every pass to `frames.jsonl`.
-    pub trace: bool,
-    /// Writes the directed set in place of random frames. It has its own noise and codes.
-    pub corners: bool,
-    /// Writes vectors for the encoder core, by default of random payloads.
-    pub encoder: bool,
-}
+use crate::{Config, Core, Error, Golden, Packet, Result};
 
 /// Where the frames of a set of vectors come from.
 #[non_exhaustive]
@@ -51,27 +33,6 @@ pub enum Source<'a> {
     Packets(Packets<'a>),
     /// The user's own payloads of `k` bits, for the encoder.
     Payloads(&'a mut dyn Iterator<Item = Result<Vec<bool>>>),
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            frames: None,
-            ebn0_db: 2.0,
-            seed: 1,
-            block_codes: Vec::new(),
-            trace: false,
-            corners: false,
-            encoder: false,
-        }
-    }
-}
-
-impl Settings {
-    /// The number of frames to write, unless the user gives blocks.
-    pub fn noisy_frames(&self) -> u64 {
-        self.frames.unwrap_or(100)
-    }
 }
 
 /// Writes vectors of noisy frames, or the directed set, into a `folder`.
@@ -150,17 +111,21 @@ impl Job<'_> {
         self.check(&source)?;
         let Self { config, core, settings, input } = *self;
         let Settings { frames, ebn0_db, seed, trace, corners, encoder, .. } = *settings;
+        let own_config = &if encoder { config.for_encoder() } else { config.clone() };
         let slots = if encoder { Vec::new() } else { config.slot_configs() };
         let models: Vec<Golden> = slots.iter().map(Golden::new).collect();
-        let of_packet = |packet| Entry::of_decoder(config, &models, packet, trace);
-        let of_payload = |payload: Vec<bool>| Entry::of_encoder(config, &payload, false);
+        let list = asked_list(config, settings.retry_list)?;
+        let of_packet =
+            |packet: Packet| Entry::of_decoder(config, &models, packet.asking_for(list), trace);
+        let of_payload = |payload: Vec<bool>| Entry::of_encoder(own_config, &payload, false);
+        let mixer = Mixer::new(own_config, settings)?;
         let name = input.and_then(Path::file_name).map(|name| name.to_string_lossy());
         let (count, mut wanted) = (settings.noisy_frames() as usize, Vec::new());
         let (origin, entries): (_, Box<dyn Iterator<Item = Result<Entry>>>) = match source {
             Source::Settings if corners => {
                 let least = frames.unwrap_or(0) as usize;
                 let set = match encoder {
-                    true => corners::for_encoder(config, seed, least),
+                    true => corners::for_encoder(own_config, seed, least),
                     false => corners::for_decoder(config, seed, least, &of_packet),
                 };
                 wanted = set.wanted;
@@ -170,25 +135,34 @@ impl Job<'_> {
                 )
             }
             Source::Settings if encoder => {
-                let (mut rng, bits) = (StdRng::seed_from_u64(seed), config.code.frame_payload());
-                let payloads = (0..count).map(move |_| (0..bits).map(|_| rng.random()).collect());
-                (json!({ "seed": seed }), Box::new(payloads.map(of_payload).map(Ok)))
+                let (mut rng, mut mixer) = (StdRng::seed_from_u64(seed), mixer);
+                let entry = move |index: usize| {
+                    let own = mixer.random_code(index).or_else(|| mixer.listed_code(index));
+                    let own = own.as_ref().unwrap_or(own_config);
+                    let payload = Vec::from_iter((0..own.packet_bits()).map(|_| rng.random()));
+                    Ok(Entry::of_encoder(own, &payload, false))
+                };
+                (json!({ "seed": seed }), Box::new((0..count).map(entry)))
             }
             Source::Settings => {
-                let codes = block_configs(config, &settings.block_codes)?;
-                let packets = noisy_packets(config, &codes, ebn0_db, seed).take(count);
+                let packets = mixer.noisy_packets().take(count);
                 (
                     json!({ "ebn0_db": ebn0_db, "seed": seed }),
                     Box::new(packets.map(of_packet).map(Ok)),
                 )
             }
             Source::Packets(packets) => {
-                let packets = first_packets(config, packets, frames)?;
+                let packets = mixer.with_faults(first_packets(config, packets, frames)?);
                 (json!({ "input": name }), Box::new(packets.map(|packet| packet.map(of_packet))))
             }
             Source::Payloads(payloads) => {
                 let of_block = |payload: Vec<bool>| {
-                    config.code.encode(&payload).map(|_| config.code.segment(&payload))
+                    config.code.encode(&payload)?;
+                    Ok(if own_config.hardware.takes_any_nr {
+                        vec![payload]
+                    } else {
+                        config.code.segment(&payload)
+                    })
                 };
                 let of_frames = each_part(payloads.map(move |payload| payload.and_then(of_block)));
                 let entries = first_items("payloads", of_frames, frames)?
@@ -196,20 +170,33 @@ impl Job<'_> {
                 (json!({ "input": name }), Box::new(entries))
             }
         };
-        Vectors { config, core, models: &models, entries, wanted, origin }
+        Vectors { config, own_config, core, models: &models, entries, wanted, origin }
             .add_to(set, folder, progress)
     }
 
     /// Refuses a setting that would have no effect on the frames from this `source`.
     fn check(&self, source: &Source) -> Result<()> {
-        let Settings { trace, corners, encoder, ref block_codes, .. } = *self.settings;
-        let (is_given, has_codes) = (!matches!(source, Source::Settings), !block_codes.is_empty());
+        let Settings {
+            trace, corners, encoder, faults, codes, retry_list, ref block_codes, ..
+        } = *self.settings;
+        let is_given = !matches!(source, Source::Settings);
         let conflicts = [
             ("corners", corners && is_given, "the directed set takes no frames of yours"),
             (
                 "block_codes",
-                has_codes && (is_given || corners || encoder),
-                "only noisy frames get them",
+                !block_codes.is_empty() && (is_given || corners),
+                "only random frames get them",
+            ),
+            ("codes", codes > 0 && (is_given || corners), "only random frames get them"),
+            (
+                "faults",
+                faults && (corners || encoder),
+                "the testbench of these vectors adds its own",
+            ),
+            (
+                "retry_list",
+                retry_list.is_some() && (corners || encoder),
+                "only a decoder's random or given frames take it",
             ),
             ("trace", trace && encoder, "only a decoder has one"),
             (

@@ -102,7 +102,7 @@ impl Golden {
         let mut sorter = self.planner.sorter(Pruning::Best);
         let (finalists, _) =
             Pass::new(&self.config, &channel, ties).run(&self.schedule, &mut sorter, false);
-        PassRecord::new(&self.config.code, finalists, sorter, ties)
+        PassRecord::new(&self.config.code, finalists, sorter, &self.planner)
     }
 
     /// `records` receives the end of each pass, and `trace` its steps.

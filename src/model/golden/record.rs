@@ -24,17 +24,21 @@ pub(crate) struct FrameRecord {
 impl FrameRecord {
     /// The number of the pass whose winner is the frame's payload. Only a rescue replaces the first.
     pub fn payload_pass(&self) -> usize {
-        if self.decoded.crc_ok { self.passes.len() - 1 } else { 0 }
+        self.passes.iter().rposition(|pass| pass.verdict.is_accepted()).unwrap_or(0)
     }
 
     /// The trace's entry for each pass of this frame, which is number `segment` of its block.
     pub fn results(&self, code: &Code, planner: &Planner, segment: usize) -> Vec<Value> {
         let path = |Finalist { input, metric }: &Finalist| {
-            json!({
+            let mut path = json!({
                 "metric": *metric as u32,
                 "crc_ok": code.passes(input),
                 "payload": bit_string(&code.payload(input)),
-            })
+            });
+            if planner.decoder.any_rnti {
+                path["passed_rnti"] = json!(code.rnti_of(input));
+            }
+            path
         };
         let result = |(attempt, pass): (usize, &PassRecord)| {
             let mut result = json!({

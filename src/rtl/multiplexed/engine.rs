@@ -80,7 +80,7 @@ pub(super) fn build(
         decided: decided.clone(),
         stepped: stepped.clone(),
         launched: launched.clone(),
-        instructions: tables.as_ref().map(|tables| tables.instructions.clone()),
+        tables: tables.clone(),
     };
     let dispatched =
         m.instance("dispatched", tokens, |m, inputs| Dispatcher::build(m, shape, program, inputs));
@@ -148,6 +148,7 @@ pub(super) fn build(
                 fails,
                 releases,
                 judged: finish.owner,
+                list: finish.retry_list,
                 launched: takes_launched,
             };
             let queue =
@@ -169,8 +170,10 @@ pub(super) fn build(
     };
     let output = match records {
         Some(records) => {
-            let (inputs, width) =
-                (BlockOutputInputs { finished: reorder, records }, config.hardware.bits_per_beat);
+            let (inputs, width) = (
+                BlockOutputInputs { finished: reorder, records, verdicts: finish.verdicts },
+                config.hardware.bits_per_beat,
+            );
             m.instance("output", inputs, |m, inputs| BlockOutput::build(m, shape, width, inputs))
                 .sent
         }

@@ -25,26 +25,20 @@ const LAUNCH_WAIT: usize = 2 * SHORTEST_STEP;
 const MAX_DEFAULT_TICKETS: usize = 64;
 
 /// The passes that the frames in a core can be in.
-pub(super) struct Passes {
-    pub first: Pass,
+struct Passes {
+    first: Pass,
     /// The retry, if it has a larger list.
-    pub larger: Option<Pass>,
-    /// Every frame runs these passes. In the NR core other frames may have shorter programs.
-    pub are_common_to_all: bool,
+    larger: Option<Pass>,
 }
 
 impl Passes {
     fn new(shape: &Shape, program: &Program) -> Self {
         let larger = program.passes.get(1).map(|own| Pass::new(shape, own, shape.max_list));
-        Self {
-            first: Pass::new(shape, &program.passes[0], shape.list),
-            larger,
-            are_common_to_all: true,
-        }
+        Self { first: Pass::new(shape, &program.passes[0], shape.list), larger }
     }
 
     /// What each retry adds to a frame that meets no other.
-    pub fn retry(&self) -> usize {
+    fn retry(&self) -> usize {
         self.first.planning + self.own(true).alone
     }
 
@@ -52,9 +46,6 @@ impl Passes {
     fn waits(&self, shape: &Shape, is_larger: bool) -> usize {
         let alone = self.own(is_larger).alone;
         let mut waits = self.waits_within(shape, is_larger, usize::MAX);
-        if !self.are_common_to_all {
-            return waits;
-        }
         // Each bound limits how long the pass stays, and so gives a bound that is no higher.
         loop {
             let lower = self.waits_within(shape, is_larger, alone + waits);
@@ -77,7 +68,7 @@ impl Passes {
     fn waits_within(&self, shape: &Shape, is_larger: bool, stay: usize) -> usize {
         let own = self.own(is_larger);
         let others = shape.contexts - 1;
-        let in_stores = (shape.stores - usize::from(is_larger)).min(others);
+        let in_stores = (shape.retries_at_once() - usize::from(is_larger)).min(others);
         let at_queue = |visits: usize, jobs_of: &dyn Fn(&Pass) -> Vec<usize>| {
             let longest_jobs = |pass: &Pass| -> usize {
                 let mut jobs = jobs_of(pass);
@@ -128,7 +119,7 @@ impl Passes {
     }
 
     /// The most cycles from a frame's launch to the end of its last pass, in any traffic.
-    pub fn under_load(&self, shape: &Shape) -> usize {
+    fn under_load(&self, shape: &Shape) -> usize {
         let first = self.first.alone + self.waits(shape, false);
         let Some(larger) = &self.larger else {
             return first + shape.attempts * (self.first.planning + first);
@@ -136,15 +127,9 @@ impl Passes {
         // Every other frame may wait for a store before this one. One of their retries always makes
         // progress, unless it waits for a first pass, and the tickets limit how many of those run.
         let ahead = shape.contexts - 1;
-        let first_passes = (shape.contexts + shape.tickets) * self.work_of_first_pass();
+        let first_passes = (shape.contexts + shape.tickets) * self.first.work();
         let for_store = ahead * self.retry() + first_passes.min(ahead * self.waits(shape, true));
         first + for_store + self.first.planning + larger.alone + self.waits(shape, true)
-    }
-
-    /// The most that one first pass can hold up another frame, in all units together.
-    fn work_of_first_pass(&self) -> usize {
-        // Its turns count twice: at the head of the list pipeline, and in the write-back.
-        self.first.demands().iter().sum::<usize>() + self.first.turns.iter().sum::<usize>()
     }
 }
 
@@ -154,7 +139,8 @@ fn input_cycles(config: &Config) -> usize {
 
 /// Between the first beats of two frames that wait at the output.
 fn sending(config: &Config, shape: &Shape) -> usize {
-    let beats = config.code.k().div_ceil(config.hardware.bits_per_beat);
+    let beats = config.code.k().div_ceil(config.hardware.bits_per_beat)
+        + config.decoder_framing().word_beats[1];
     Reorder::delay(config, shape).max(beats + 1)
 }
 
@@ -168,7 +154,8 @@ pub(super) fn make_room(
     let hardware = &config.hardware;
     if shape.stores > 0 {
         // A store is large, and a long code's retry keeps the trunk busy by itself.
-        shape.stores = hardware.retry_stores.unwrap_or(if shape.n > 256 { 1 } else { 2 });
+        let is_one_enough = shape.n > 256 || shape.store_groups > 1;
+        shape.stores = hardware.retry_stores.unwrap_or(if is_one_enough { 1 } else { 2 });
     }
     let mut during_retry = 0;
     if let Some(program) = program {
@@ -187,6 +174,7 @@ pub(super) fn make_room(
     }
     shape.contexts = hardware.contexts.unwrap_or(shape.contexts);
     shape.stores = shape.stores.min(shape.contexts);
+    shape.store_groups = shape.store_groups.min(shape.contexts.next_power_of_two());
     // While one frame is retried, the other contexts finish frames whose payloads then wait.
     let waiting = if shape.contexts > 1 { during_retry } else { 0 };
     shape.tickets = hardware.tickets.unwrap_or(waiting.max(2 * shape.contexts).next_power_of_two());
@@ -215,7 +203,7 @@ pub(super) fn latency(config: &Config, shape: &Shape, program: &Program) -> Late
     let loaded = outside + passes.under_load(shape) + at_output;
     // If every frame fails, the retries make progress as if they ran one after another.
     let slowest = |_| {
-        let alone = passes.retry() + passes.work_of_first_pass();
+        let alone = passes.retry() + passes.first.work();
         let serially = input_cycles(config) + passes.first.alone + passes.retry();
         let cycles = if shape.contexts > shape.stores { alone } else { serially };
         cycles.max(sending)

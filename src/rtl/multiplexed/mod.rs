@@ -24,8 +24,9 @@ pub(super) mod sorter;
 mod tests;
 mod trunk;
 
-use common::shape::{NR_LANES, Shape};
+use common::shape::Shape;
 use dispatch::program::Program;
+pub(crate) use nr::latency::Budget;
 
 use super::bounds::{Latency, check_program, check_size, search_comparators};
 use super::interface::{Inside, Top, decoder_top};
@@ -33,7 +34,7 @@ use super::retry_logic::RetryLogic;
 use super::units::cluster;
 use crate::config::{Nodes, Sorter};
 use crate::schedule::Schedule;
-use crate::{Config, Result};
+use crate::{Code, Config, Result};
 
 /// A node may be a whole branch, which is two words of the trunk.
 const BRANCH_WORDS: usize = 2;
@@ -47,16 +48,28 @@ fn check(config: &Config) -> Result<()> {
             ("hardware.sorter", "has the guided retry only with the sorter \"parallel\"")
         }
         _ if !config.hardware.takes_any_nr => return check_program(config, BRANCH_WORDS),
-        _ if decoder.retry_list.is_some() => ("decoder.retry", "has no larger list for NR"),
         _ if decoder.nodes == Nodes::Bit => ("decoder.nodes", "decodes NR by whole nodes"),
-        _ if config.hardware.lanes != NR_LANES => ("hardware.lanes", "has 16 lanes for NR"),
-        _ if decoder.node_size != NR_LANES => {
-            ("decoder.node_size", "has nodes of up to 16 bits for NR")
+        _ if !(4..=16).contains(&config.hardware.lanes) => {
+            ("hardware.lanes", "has 4, 8 or 16 lanes for NR")
         }
-        _ if decoder.search < 8 => ("decoder.search", "searches 8 or 16 bits for NR"),
+        _ if !(4..=16).contains(&decoder.node_size) => {
+            ("decoder.node_size", "has nodes of up to 4, 8 or 16 bits for NR")
+        }
+        _ if decoder.search < (decoder.node_size / 2).max(4) => (
+            "decoder.search",
+            "searches at least 4 bits for NR, and at least half of decoder.node_size",
+        ),
         _ => return check_program(config, BRANCH_WORDS),
     };
     Err(config.refuse(key, format!("the multiplexed architecture {limit}")))
+}
+
+/// The cycles that the config's NR core takes for any traffic of these `codes`, in which every block asks
+/// for a retry with `retry_list` paths.
+pub(crate) fn nr_budget(config: &Config, codes: &[Code], retry_list: usize) -> Result<Budget> {
+    let mut shape = Shape::for_nr(config);
+    latency::make_room(config, &mut shape, None)?;
+    Ok(nr::latency::budget(config, &shape, codes, retry_list))
 }
 
 pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
@@ -72,7 +85,7 @@ pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
     latency::make_room(config, &mut shape, program.as_ref())?;
     let latency = match &program {
         Some(program) => latency::latency(config, &shape, program),
-        None => nr::latency::latency(config, &shape, &schedules[0]),
+        None => nr::latency::latency(config, &shape),
     };
     Ok(decoder_top(config, None, |m, streams, _| {
         let engine = |m: &mut _, inputs| engine::build(m, config, &shape, program.as_ref(), inputs);

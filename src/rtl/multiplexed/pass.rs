@@ -58,8 +58,8 @@ impl Pass {
             |node: &Instruction| if ring.is_some() { node.splits.saturating_sub(1) } else { 0 };
 
         // A step's idle cycle is the one in which its token is made.
-        let in_trunk: usize =
-            steps.iter().map(|cycles| Dispatcher::DELAY + TrunkSteps::DELAY + cycles - 1).sum();
+        let step_delay = Dispatcher::DELAY + TrunkSteps::DELAY + shape.bank_delay();
+        let in_trunk: usize = steps.iter().map(|cycles| step_delay + cycles - 1).sum();
         let in_list: usize =
             program.iter().map(|node| Dispatcher::DELAY + List::delay(shape, sorting(node))).sum();
         let splits: usize = program.iter().map(|node| node.splits).sum();
@@ -84,6 +84,12 @@ impl Pass {
             planning,
             finishing,
         }
+    }
+
+    /// The most that it can hold up another frame, in all units together.
+    pub fn work(&self) -> usize {
+        // Its turns count twice: at the head of the list pipeline, and in the write-back.
+        self.demands().iter().sum::<usize>() + self.turns.iter().sum::<usize>()
     }
 
     /// The cycles that it takes from the trunk, the list pipeline, the serial sorter and the unit

@@ -9,6 +9,7 @@ pub(crate) const SLOT_ERROR: usize = 1 << 3;
 /// The NR core has this flag in the same place, and its quality in the second byte.
 pub(crate) const CODE_ERROR: usize = SLOT_ERROR;
 pub(crate) const QUALITY_BITS: usize = 8;
+pub(crate) const RNTI_BITS: usize = 16;
 
 ports! {
     /// What the source of a stream drives. The sink drives `tready`.
@@ -33,6 +34,9 @@ ports! {
         after_link: Expr,
         rnti: Expr,
         no_retry: Expr,
+        any_rnti: Expr,
+        /// log2 of the block's retry list, or 0 for the core's own.
+        retry_level: Expr,
         after_retry: Expr,
         a: Expr,
         e: Expr,
@@ -101,9 +105,9 @@ impl SidebandSignals {
 
 impl BlockSignals {
     pub fn blank() -> Self {
-        let [link, after_link, rnti, no_retry, after_retry, a, e] =
-            [2, 6, 16, 1, 7, 16, 16].map(Expr::zeros);
-        Self { link, after_link, rnti, no_retry, after_retry, a, e }
+        let [link, after_link, rnti, no_retry, any_rnti, retry_level, after_retry, a, e] =
+            [2, 6, 16, 1, 1, 3, 3, 16, 16].map(Expr::zeros);
+        Self { link, after_link, rnti, no_retry, any_rnti, retry_level, after_retry, a, e }
     }
 }
 

@@ -9,7 +9,7 @@ use crate::files::read::request::{Content, Request};
 use crate::files::read::words::quote_all;
 
 /// The fields that `polarflip decode` prints after a payload.
-const DECODE_FLAGS: [&str; 2] = ["crc_ok", "retried"];
+const DECODE_FLAGS: [&str; 3] = ["crc_ok", "retried", "rnti"];
 
 /// The number of a line, and why it is refused.
 pub(super) type Refusal = (usize, String);

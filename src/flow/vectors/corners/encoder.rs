@@ -2,15 +2,18 @@
 
 use rand::prelude::*;
 
+use super::nr_edges::{config_of, edges};
 use crate::Config;
 use crate::flow::vectors::entry::{Class, DirectedSet, Entry};
 
 /// An encoder is linear, so a fault in its logic shows in about half of all random payloads.
 const RANDOM_PAYLOADS: usize = 20;
+/// A block with more bits than this takes too many cycles to be sent twice.
+const LONG_BLOCK: u16 = 256;
 
-/// Random payloads fill the set up to this many `frames`.
+/// Random payloads fill the set up to this many `frames`. The `config` is as the encoder sees it.
 pub(crate) fn for_encoder(config: &Config, seed: u64, frames: usize) -> DirectedSet {
-    let (bits, mut rng) = (config.code.frame_payload(), StdRng::seed_from_u64(seed));
+    let (bits, mut rng) = (config.packet_bits(), StdRng::seed_from_u64(seed));
     let mut entries = Vec::new();
     let mut add = |class: Class, padding: bool, bit: &mut dyn FnMut(usize) -> bool| {
         let entry = Entry::of_encoder(config, &Vec::from_iter((0..bits).map(bit)), padding);
@@ -26,6 +29,17 @@ pub(crate) fn for_encoder(config: &Config, seed: u64, frames: usize) -> Directed
     }
     for _ in 0..RANDOM_PAYLOADS.max(frames.saturating_sub(4)) {
         add("random", false, &mut |_| rng.random());
+    }
+    // Each code comes twice, since the NR encoder derives only a new one.
+    for (class, block) in edges(config) {
+        let own = config_of(config, block, rng.random()).expect("a legal block");
+        for _ in 0..if block.e > LONG_BLOCK { 1 } else { 2 } {
+            let payload = Vec::from_iter((0..block.a).map(|_| rng.random()));
+            entries.push(Entry {
+                classes: Some(vec![class]),
+                ..Entry::of_encoder(&own, &payload, rng.random())
+            });
+        }
     }
     DirectedSet { entries, wanted: Vec::new() }
 }

@@ -208,6 +208,17 @@ impl Builder {
         Frame { llrs, payload }
     }
 
+    /// A packet for `slot` in this `style`, in each frame of which the `target` meets the CRC.
+    pub fn aimed(
+        &self,
+        slot: usize,
+        style: Style,
+        target: Target,
+        rng: &mut StdRng,
+    ) -> Option<Packet> {
+        self.packet(slot, &mut |has_filler| self.fragile(style, target, has_filler, rng))
+    }
+
     /// The packet for `slot` whose frames come from `frame`. That is told whether its frame begins
     /// with the filler of an odd block.
     pub fn packet(

@@ -9,6 +9,7 @@ mod encoder;
 mod frames;
 mod nr_edges;
 mod search;
+mod sidebands;
 
 pub(super) use encoder::for_encoder;
 pub(super) use nr_edges::forbidden_blocks;

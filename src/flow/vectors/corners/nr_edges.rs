@@ -1,7 +1,7 @@
 //! The sizes on either side of each rule of TS 38.212 that the NR core has logic for.
 
 use crate::Config;
-use crate::code::Link::{Dci, Pbch, Uci};
+use crate::code::Link::{Dci, Pbch, Sci2, Uci};
 use crate::code::{BlockSizes, Link};
 use crate::flow::vectors::entry::Class;
 use crate::packet::Sideband;
@@ -10,10 +10,11 @@ use crate::packet::Sideband;
 type Sizes = (Link, u16, u16);
 
 /// For each rule, the shortest blocks that differ in it. K is A plus the CRC's bits.
-const EDGES: [(Class, &[Sizes]); 15] = [
+const EDGES: [(Class, &[Sizes]); 16] = [
     ("nr-fewest-bits", &[(Uci, 12, 21), (Dci, 12, 36), (Pbch, 32, 56)]),
     ("nr-largest-payload", &[(Dci, 140, 200), (Uci, 1706, 1800)]),
     ("nr-most-bits", &[(Uci, 12, 8192)]),
+    ("nr-sidelink", &[(Sci2, 12, 36), (Sci2, 35, 91), (Sci2, 35, 92)]),
     // Up to 19 bits, the uplink has CRC6 and three parity-check bits.
     ("nr-short-crc", &[(Uci, 19, 47), (Uci, 20, 47)]),
     // One of those moves to a row of least weight if E - K + 3 is above 192.
@@ -46,13 +47,15 @@ const EDGES: [(Class, &[Sizes]); 15] = [
 ];
 
 /// Blocks that are just beyond what the standard allows.
-const FORBIDDEN: [(&str, Sizes); 11] = [
+const FORBIDDEN: [(&str, Sizes); 13] = [
     ("An uplink payload that is too short", (Uci, 11, 50)),
     ("An uplink payload that is too long", (Uci, 1707, 4000)),
     ("A downlink payload that is too short", (Dci, 11, 60)),
     ("A downlink payload that is too long", (Dci, 141, 200)),
     ("A broadcast payload that is too short", (Pbch, 31, 64)),
     ("A broadcast payload that is too long", (Pbch, 33, 64)),
+    ("A sidelink payload that is too long", (Sci2, 141, 200)),
+    ("Too many bits for the sidelink", (Sci2, 12, 4097)),
     ("No room for the parity-check bits", (Uci, 12, 20)),
     ("No room for the CRC", (Dci, 12, 35)),
     ("No bits at all", (Uci, 20, 0)),
@@ -81,9 +84,9 @@ pub(super) fn edges(config: &Config) -> Vec<(Class, BlockSizes)> {
 
 /// Blocks that the config's core must refuse, each with what is wrong with it.
 pub(crate) fn forbidden_blocks(config: &Config) -> Vec<(&'static str, BlockSizes)> {
-    let legal = block((Uci, 20, 64));
+    let legal = block((Dci, 20, 64));
     let mut blocks = FORBIDDEN.map(|(fault, sizes)| (fault, block(sizes))).to_vec();
-    blocks.push(("A link that the core lacks", BlockSizes { link: 3, ..legal }));
+    blocks.extend([Uci, Sci2].map(|link| ("A link that the core lacks", block((link, 20, 64)))));
     blocks.extend(
         (11..16).map(|bit| ("A high bit of A", BlockSizes { a: legal.a | 1 << bit, ..legal })),
     );
@@ -91,7 +94,10 @@ pub(crate) fn forbidden_blocks(config: &Config) -> Vec<(&'static str, BlockSizes
         (13..16).map(|bit| ("A high bit of E", BlockSizes { e: legal.e | 1 << bit, ..legal })),
     );
     let above_limit = (config.hardware.max_n as u16 * 9 / 8) + 1;
-    blocks.push(("An N above the core's limit", block((Uci, above_limit / 4, above_limit))));
+    blocks.push((
+        "An N above the core's limit",
+        block((if config.hardware.uplink { Uci } else { Dci }, above_limit / 5, above_limit)),
+    ));
     blocks.retain(|&(_, block)| {
         config.hardware.takes_any_nr && config_of(config, block, 0).is_none()
     });
@@ -105,7 +111,11 @@ mod tests {
     use crate::code::Role;
 
     fn full_core() -> Config {
-        Config::parse("", &["code.nr=uci", "hardware.architecture=multiplexed"]).unwrap()
+        Config::parse(
+            "",
+            &["code.nr=uci", "hardware.architecture=multiplexed", "hardware.sidelink=true"],
+        )
+        .unwrap()
     }
 
     #[test]

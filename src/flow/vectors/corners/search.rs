@@ -6,6 +6,7 @@ use super::classes::{self, Deviant, deviants, flip_positions, most_retries, obse
 use super::climb::frame_with_retry_at;
 use super::frames::{Builder, Style, Target};
 use super::nr_edges::{config_of, edges};
+use super::sidebands;
 use crate::code::BlockSizes;
 use crate::flow::vectors::entry::{Class, DirectedSet, Entry};
 use crate::{Config, Packet, interrupt};
@@ -79,17 +80,6 @@ pub(crate) fn for_decoder(
     DirectedSet { entries: found.into_iter().map(entry).collect(), wanted }
 }
 
-/// A packet of the `builder`'s code in this `style`, aimed at the `target`.
-fn aimed(
-    builder: &Builder,
-    slot: usize,
-    style: Style,
-    target: Target,
-    rng: &mut StdRng,
-) -> Option<Packet> {
-    builder.packet(slot, &mut |has_filler| builder.fragile(style, target, has_filler, rng))
-}
-
 /// Makes a packet for the search's try with this number, or fails to.
 type Maker<'a> = &'a mut dyn FnMut(&Builder, usize, &mut StdRng) -> Option<Packet>;
 
@@ -115,6 +105,7 @@ impl Search {
             self.label(before, labels);
         }
         self.other_codes(config);
+        self.found.extend(sidebands::for_nr_core(config, &mut self.rng, &mut self.wanted));
     }
 
     /// Keeps the first `count` packets from `make` that are of this `class`.
@@ -147,14 +138,14 @@ impl Search {
         let (list, has_crc) = (config.list(), config.code.crc.width() > 0);
         self.find(classes::PASSES_FIRST, 1 + self.copies, &mut |builder, number, rng| {
             let style = if number == 0 { Style::Clear } else { MIXED[number % MIXED.len()] };
-            aimed(builder, 0, style, Target::Best, rng)
+            builder.aimed(0, style, Target::Best, rng)
         });
         if has_crc && list > 1 {
             self.find(
                 classes::WINNER_NOT_BEST,
                 (list - 1).clamp(self.copies, 3 * self.copies),
                 &mut |builder, number, rng| {
-                    aimed(builder, 0, MIXED[number % MIXED.len()], Target::NotBest, rng)
+                    builder.aimed(0, MIXED[number % MIXED.len()], Target::NotBest, rng)
                 },
             );
         }
@@ -170,7 +161,7 @@ impl Search {
         self.find(classes::BEYOND_LIMIT, 2, &mut |builder, number, rng| match number {
             0 => filled(builder, i8::MIN),
             _ => {
-                let mut packet = aimed(builder, 0, Style::Clear, Target::Best, rng)?;
+                let mut packet = builder.aimed(0, Style::Clear, Target::Best, rng)?;
                 packet
                     .llrs
                     .iter_mut()
@@ -189,7 +180,7 @@ impl Search {
         let count = if self.copies > 1 { bits } else { bits.min(3) };
         for bit in (0..count).map(|index| index * (bits - 1) / (count - 1).max(1)) {
             self.find(classes::ONE_BIT_OFF, 1, &mut |builder, number, rng| {
-                aimed(builder, 0, MIXED[(bit + number) % MIXED.len()], Target::AllButBit(bit), rng)
+                builder.aimed(0, MIXED[(bit + number) % MIXED.len()], Target::AllButBit(bit), rng)
             });
         }
         let between = |builder: &Builder, lean: usize, rng: &mut StdRng| {
@@ -210,12 +201,12 @@ impl Search {
         let retries = most_retries(&self.builder.model);
         if retries > 0 {
             self.find(classes::RESCUED, 6 * self.copies - 3, &mut |builder, number, rng| {
-                aimed(builder, 0, MIXED[number % MIXED.len()], Target::Retry(1 + number), rng)
+                builder.aimed(0, MIXED[number % MIXED.len()], Target::Retry(1 + number), rng)
             });
         }
         if retries > 1 {
             self.find(classes::LAST_ATTEMPT, 1, &mut |builder, _, rng| {
-                aimed(builder, 0, Style::Nominal, Target::Retry(retries), rng)
+                builder.aimed(0, Style::Nominal, Target::Retry(retries), rng)
             });
         }
     }
@@ -265,7 +256,7 @@ impl Search {
                 _ if builder.model.config.list() > 1 => Target::NotBest,
                 _ => Target::Best,
             };
-            let Some(packet) = aimed(builder, 0, style, target, rng) else { continue };
+            let Some(packet) = builder.aimed(0, style, target, rng) else { continue };
             if output(&builder.model, &packet) != output(&deviant.model, &packet) {
                 let classes = [observed(&builder.model, &packet), vec![deviant.class]].concat();
                 self.found.push((packet, classes));
@@ -325,8 +316,8 @@ impl Search {
         let (builder, rng) = (Builder::new(config), &mut self.rng);
         let has_crc = config.code.crc.width() > 0;
         let style = MIXED[self.found.len() % 3];
-        let packet = has_crc.then(|| aimed(&builder, slot, style, target, rng)).flatten();
-        let packet = packet.or_else(|| aimed(&builder, slot, Style::Clear, Target::Best, rng));
+        let packet = has_crc.then(|| builder.aimed(slot, style, target, rng)).flatten();
+        let packet = packet.or_else(|| builder.aimed(slot, Style::Clear, Target::Best, rng));
         let packet = packet.expect("a first pass has a best path");
         let classes = [observed(&builder.model, &packet), vec![class]].concat();
         self.found.push((packet, classes));

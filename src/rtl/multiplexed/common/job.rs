@@ -3,7 +3,7 @@
 use super::memory::Owner;
 use super::shape::Shape;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Stage, concat, mux, ports};
+use crate::rtl::hdl::{Expr, Module, Stage, concat, ports};
 
 ports! {
     /// Where a frame is in its pass.
@@ -49,8 +49,9 @@ ports! {
         /// The last place that holds a path. The ring always takes a full list, with a flag in each
         /// path that says whether it exists.
         last_place: Expr,
-        /// The pass is a retry with a larger list.
-        is_larger: Expr,
+        /// The bits of the full list's last place that a first pass's list lacks, so zeros in a first
+        /// pass. Where a larger list has only one size, one bit stands for them all.
+        larger: Expr,
     }
 
     /// What a node of the NR core has to do with the CRC and the parity checks.
@@ -63,6 +64,8 @@ ports! {
         is_listed: Expr,
         /// The information bits after the node.
         bits_after: Expr,
+        /// The pass has skipped an odd number of its program's rows. Only a long list needs this bit.
+        has_skipped: Expr,
     }
 
     /// How far the program of a frame of the NR core reaches.
@@ -70,6 +73,8 @@ ports! {
         first_branch: Expr,
         last_branch: Expr,
         last_split: Expr,
+        /// The [`ListSize::larger`] of the frame's retry.
+        retry_list: Expr,
     }
 
     /// A job's turn in a unit: a cycle for each place in the list, and at least two.
@@ -119,8 +124,18 @@ ports! {
         owner: Owner,
         /// The place of the best path that meets the CRC, or else of the best.
         winner: Expr,
-        /// The winner meets the CRC.
+        /// The winner meets the whole CRC.
         passed: Expr,
+        /// In a core that accepts any RNTI: how the winner meets the CRC.
+        verdict: Option<RntiVerdict>,
+    }
+
+    /// What a core that accepts any RNTI says of a path.
+    pub(crate) struct RntiVerdict {
+        /// The path meets the CRC, with an RNTI that its block accepts.
+        is_accepted: Expr,
+        /// That RNTI, or zero if the link has none.
+        rnti: Expr,
     }
 }
 
@@ -134,7 +149,7 @@ impl Token {
 
 /// A frame's next node stores its first path this many cycles after the write-back has begun to read
 /// those of the last: the dispatcher's three, the queue's two, and the two of the paths' RAM.
-const NEXT_NODE_DELAY: usize = 7;
+pub(crate) const NEXT_NODE_DELAY: usize = 7;
 
 impl Job {
     /// Of the path that has entered this node in `place`, in a RAM that the write-back reads. A long
@@ -145,7 +160,9 @@ impl Job {
 
     /// The bank that the node takes in such a RAM. It has no bits if the list is short.
     pub fn bank(&self, shape: &Shape) -> Expr {
-        self.address.resize((shape.max_list > NEXT_NODE_DELAY).into())
+        let bank = self.address.resize((shape.max_list > NEXT_NODE_DELAY).into());
+        let skipped = self.checks.as_ref().map(|checks| checks.has_skipped.resize(bank.width()));
+        skipped.map_or(bank.clone(), |skipped| bank ^ skipped)
     }
 
     /// A bit for each of the first `lanes`: it lies in the node.
@@ -158,9 +175,11 @@ impl Job {
 impl ListSize {
     /// The last place of the pass's list, once that is full.
     pub fn full(&self, shape: &Shape) -> Expr {
-        let [first, larger] =
-            [shape.list, shape.max_list].map(|list| Expr::constant(shape.place_bits(), list - 1));
-        mux(&self.is_larger, larger, first)
+        let larger = match self.larger.width() {
+            1 => self.larger.repeat(shape.larger_place_bits()),
+            _ => self.larger.clone(),
+        };
+        concat([Expr::ones(bits_for(shape.list)), larger])
     }
 }
 

@@ -6,39 +6,8 @@
 
 use super::shape::Shape;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, ports};
-
-/// Cycles from an address to what [`Share::read`] gives. A block RAM's output is slow, so it
-/// goes straight into a register.
-pub(crate) const BLOCK_DELAY: usize = 2;
-
-/// A row of constants, [`BLOCK_DELAY`] cycles after its `address`. A large table becomes a block RAM.
-pub(crate) fn read_table(
-    m: &mut Module,
-    name: &str,
-    address: &Expr,
-    rows: Vec<(Expr, String)>,
-) -> Expr {
-    let row = m.rom(name, address, rows);
-    let read = m.delay(format!("read_{name}"), &row);
-    m.delay(format!("settled_{name}"), &read)
-}
-
-impl Write {
-    /// The same write, into the share of a RAM that has this context or ticket.
-    pub(crate) fn of_frame(self, frame: &Expr) -> Self {
-        Self { address: concat([&self.address, frame]), ..self }
-    }
-
-    pub(crate) fn of(enable: &Expr, address: Expr, value: &impl Ports) -> Self {
-        Self { enable: enable.clone(), address, data: value.pack() }.aligned()
-    }
-
-    /// Zeros as wide as the port of a RAM of `value`s.
-    pub(crate) fn blank(address_bits: usize, value: &impl Ports) -> Self {
-        Self::of(&Expr::flag(false), Expr::zeros(address_bits), &value.blank())
-    }
-}
+use crate::rtl::hdl::{Expr, concat, ports};
+use crate::rtl::units::memory::Share;
 
 ports! {
     /// Where a pass keeps its frame and its paths.
@@ -51,11 +20,12 @@ ports! {
     }
 }
 
-/// How many contexts or paths share a RAM. Their number is in the high bits of every address.
-#[derive(Clone, Copy)]
-pub(crate) struct Share(usize);
-
 impl Shape {
+    /// The cycle that the trunk takes longer if the RAMs of its inner levels need banks, or else 0.
+    pub fn bank_delay(&self) -> usize {
+        usize::from(self.by_path().needs_banks(self.trunk_levels()))
+    }
+
     pub fn by_context(&self) -> Share {
         Share(self.contexts)
     }
@@ -110,51 +80,5 @@ impl Shape {
     /// As `path_row`, in a RAM that is shared [`by_serial_path`](Self::by_serial_path).
     pub fn serial_row(&self, owner: &Owner, place: &Expr) -> Expr {
         self.path_row(owner, place).resize(self.by_serial_path().bits())
-    }
-}
-
-impl Share {
-    /// For a RAM that belongs to one unit, and has a row for every address.
-    pub const WHOLE: Self = Self(1);
-
-    /// The width of the number of a context or path.
-    pub fn bits(self) -> usize {
-        bits_for(self.0)
-    }
-
-    fn depth(self, address: &Expr) -> usize {
-        self.0 << (address.width() - self.bits())
-    }
-
-    /// A RAM of the kind that suits its size. Its data comes a cycle after the `address`.
-    pub fn ram(self, m: &mut Module, name: &str, write: Write, address: &Expr) -> Expr {
-        let depth = self.depth(address);
-        m.short_ram(name, Ram::for_size(write.data.width(), depth), write, address, depth)
-    }
-
-    /// Such a RAM of values as wide as `like`, with a register behind it.
-    pub fn read<T: Ports>(
-        self,
-        m: &mut Module,
-        name: &str,
-        like: &T,
-        write: Write,
-        address: &Expr,
-    ) -> T {
-        let row = self.ram(m, &format!("stored_{name}"), write, address);
-        m.delay(name, &like.unpack(&row))
-    }
-
-    /// A small RAM of values as wide as `like`, which is read in the same cycle.
-    pub fn look_up<T: Ports>(
-        self,
-        m: &mut Module,
-        name: &str,
-        like: &T,
-        write: Write,
-        address: &Expr,
-    ) -> T {
-        let name = format!("stored_{name}");
-        like.unpack(&m.lookup_ram(name, write, address, self.depth(address)))
     }
 }

@@ -1,6 +1,5 @@
-//! What all stages share: the sizes, the bundles that travel between them, queues and RAMs.
+//! What all stages share: the sizes, the bundles that travel between them, turns and RAMs.
 
-pub(crate) mod fifo;
 pub(crate) mod job;
 pub(crate) mod memory;
 pub(crate) mod shape;

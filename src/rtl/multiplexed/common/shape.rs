@@ -8,10 +8,10 @@ use crate::rtl::bounds::{attempts, total_metric_bits};
 use crate::rtl::hdl::Expr;
 use crate::rtl::retry_logic::RetryLogic;
 use crate::schedule::{Node, Schedule, guide_bias};
-use crate::{Config, Crc};
+use crate::{Config, Crc, Link};
 
-/// The NR core's trunk, and its widest node. The shortest NR code is one branch.
-pub(crate) const NR_LANES: usize = 16;
+/// The NR core gives out the room for its retries' paths in groups of at least this many.
+const LEAST_GROUP: usize = 8;
 /// Long codes fill the NR core's pipeline with these, and each takes four more block RAMs.
 const NR_CONTEXTS: usize = 8;
 
@@ -26,6 +26,12 @@ pub(crate) struct Shape {
     pub contexts: usize,
     /// The retries with a larger list that can run at once. Each has room for that list's paths.
     pub stores: usize,
+    /// The groups of paths in a store. A retry with less than the largest list takes only some of them.
+    pub store_groups: usize,
+    /// In the NR core, the links that it takes. A core for one code has none.
+    pub links: Vec<Link>,
+    /// A downlink block may ask to pass with any RNTI.
+    pub any_rnti: bool,
     /// The frames that may be between the input and the output.
     pub tickets: usize,
     /// The most splits in a node, and the most bits that a node may invert, in a pass that the
@@ -92,6 +98,9 @@ impl Shape {
             max_list: config.retry_list(),
             contexts: 1,
             stores: schedules.len() - 1,
+            store_groups: 1,
+            links: Vec::new(),
+            any_rnti: false,
             tickets: 2,
             ring: has_ring(config).then_some(ring),
             lanes,
@@ -120,29 +129,35 @@ impl Shape {
         let (n, decoder) = (config.hardware.max_n, &config.decoder);
         let attempts = config.attempts();
         let is_guided = RetryLogic::of(config).is_guided();
-        let nodes = (n / 4).max(32);
-        let [node_splits, weak_bits] =
-            [0, 1].map(|more| (decoder.splits + more).min(decoder.search));
+        let (lanes, node_size) = (config.hardware.lanes.min(n / 4), decoder.node_size);
+        let nodes = if decoder.search < 8 { n / 2 } else { (n / 4).max(32) };
+        let limits = |splits: usize| (splits.min(decoder.search), (splits + 1).min(decoder.search));
+        let most_splits = decoder.passes().map(|pass| pass.splits).fold(0, usize::max);
+        let ((node_splits, weak_bits), max_list) = (limits(most_splits), config.retry_list());
+        let splits = if decoder.splits <= 4 && decoder.search >= 8 && n >= 256 { n / 2 } else { n };
         Self {
             n,
             list: decoder.list,
-            max_list: decoder.list,
+            max_list,
             contexts: NR_CONTEXTS,
-            stores: 0,
+            stores: usize::from(decoder.retry_list.is_some()),
+            store_groups: (max_list / LEAST_GROUP.max(2 * decoder.list)).max(1),
+            links: config.hardware.links(),
+            any_rnti: decoder.any_rnti,
             tickets: 2 * NR_CONTEXTS,
-            ring: has_ring(config).then_some((node_splits, weak_bits)),
-            lanes: NR_LANES,
+            ring: has_ring(config).then(|| limits(decoder.first_pass().splits)),
+            lanes,
             fixed: config.fixed,
             retry: RetryLogic::of(config),
             attempts,
             ranked_depth: ranked_depth(config, attempts),
             nodes,
-            splits: if decoder.splits <= 4 && n >= 256 { n / 2 } else { n },
-            branches: 0..n / (2 * NR_LANES),
-            node_levels: 0..bits_for(NR_LANES) + 1,
-            sum_lanes: NR_LANES,
-            repetition_lanes: NR_LANES,
-            hard_lanes: NR_LANES,
+            splits: if RetryLogic::of(config).has_flip_position() { splits } else { 1 },
+            branches: 0..n / (2 * lanes),
+            node_levels: 0..bits_for(node_size) + 1,
+            sum_lanes: node_size,
+            repetition_lanes: node_size,
+            hard_lanes: node_size,
             search_lanes: decoder.search,
             node_splits,
             weak_bits,
@@ -187,7 +202,21 @@ impl Shape {
 
     /// The passes that can be in the serial sorter at once. It is zero if there is no such sorter.
     pub fn serial_passes(&self) -> usize {
-        if self.ring.is_some() { self.stores } else { self.contexts }
+        if self.ring.is_some() { self.retries_at_once() } else { self.contexts }
+    }
+
+    /// The most retries with a larger list that can run at once.
+    pub fn retries_at_once(&self) -> usize {
+        (self.stores * self.store_groups).min(self.contexts)
+    }
+
+    /// The bits of a place in a larger list that a place in a first pass's list lacks.
+    pub fn larger_place_bits(&self) -> usize {
+        self.place_bits() - bits_for(self.list)
+    }
+
+    pub fn has_uplink(&self) -> bool {
+        self.links.contains(&Link::Uci)
     }
 
     pub fn place_bits(&self) -> usize {

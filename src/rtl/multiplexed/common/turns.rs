@@ -2,9 +2,9 @@
 
 use rust_hdl::prelude::*;
 
-use super::fifo::{Fifo, FifoInputs};
 use super::job::{Job, Turn};
 use crate::rtl::hdl::{Expr, Module, Ports, WIDTH, logic_block};
+use crate::rtl::units::fifo::{Fifo, FifoInputs};
 
 logic_block! {
     /// Counts through the places of the list for one job after another, without a gap.

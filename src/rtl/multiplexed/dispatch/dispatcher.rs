@@ -1,10 +1,10 @@
 //! Looks up each token's next node, and sends it to the trunk or to the list.
 
 use super::program::Program;
-use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, mux, unit};
 use crate::rtl::multiplexed::common::job::{Job, ListSize, Token};
 use crate::rtl::multiplexed::common::shape::Shape;
-use crate::rtl::multiplexed::nr::tables::OwnInstruction;
+use crate::rtl::multiplexed::nr::tables::{OwnInstruction, Tables};
 use crate::rtl::multiplexed::trunk::steps::TrunkStep;
 
 unit! {
@@ -20,8 +20,8 @@ unit! {
             stepped: Token,
             /// A new pass. It waits for both others.
             launched: Token,
-            /// The program of each frame, in the NR core.
-            instructions: Option<Write>,
+            /// In the NR core: the program of each frame, and the size of its retry.
+            tables: Option<Tables>,
         }
         outputs {
             takes_stepped: Expr,
@@ -41,7 +41,7 @@ impl Dispatcher {
         program: Option<&Program>,
         inputs: DispatcherInputs,
     ) -> Self {
-        let DispatcherInputs { rst, decided, stepped, launched, instructions } = inputs;
+        let DispatcherInputs { rst, decided, stepped, launched, tables } = inputs;
         let offered = &decided.valid | &stepped.valid | &launched.valid;
         let offering = Stage::first("dispatcher");
         let fetched = offering + Self::DELAY;
@@ -49,21 +49,30 @@ impl Dispatcher {
         let chosen =
             Token::mux(&decided.valid, &decided, &Token::mux(&stepped.valid, &stepped, &launched));
         let taken = m.delay("taken", &chosen.at(offering));
+        let token = m.align("token", fetched, &taken);
+        let is_larger = shape.has_larger_list(&token.owner);
+        let (mut address, mut larger) = (token.address.clone(), is_larger.clone());
         let (node, from_channel, checks) = match program {
             Some(program) => (program.instruction(m, shape, &taken.address), None, None),
             None => {
-                let instructions = instructions.expect("a program or a RAM for them");
-                let own = OwnInstruction::read(
-                    m,
-                    shape,
-                    instructions,
-                    &taken.address,
-                    &taken.owner.context,
+                let (tables, context) =
+                    (tables.expect("a program or a RAM for them"), &taken.owner.context);
+                let own =
+                    OwnInstruction::read(m, shape, tables.instructions, &taken.address, context);
+                let like = Expr::zeros(shape.larger_place_bits());
+                let list =
+                    shape.by_context().look_up(m, "retry_list", &like, tables.retry_lists, context);
+                larger =
+                    m.align("larger", fetched, &list.when(&shape.has_larger_list(&taken.owner)));
+                let (own, merges) = own.for_pass(shape, &larger.resize(1));
+                address = mux(
+                    &merges,
+                    m.align("next_address", fetched, &taken.address.increment()),
+                    address,
                 );
                 (own.node, Some(own.from_channel), Some(own.checks))
             }
         };
-        let token = m.align("token", fetched, &taken);
 
         let levels = m.wire("levels_to_do", &node.levels & &token.levels);
         let level = m.wire("level", &levels & !levels.shift_down(1));
@@ -77,8 +86,7 @@ impl Dispatcher {
             last_place: node.last_place.clone(),
             levels: concat([Expr::flag(true), levels.above(1)]),
         };
-        let is_larger = shape.has_larger_list(&token.owner);
-        let is_serial = &is_larger | Expr::flag(shape.ring.is_none());
+        let is_serial = is_larger | Expr::flag(shape.ring.is_none());
         let ring_places = Expr::constant(shape.place_bits(), shape.list - 1);
         let last_place = mux(&is_serial, node.last_place, ring_places);
         Self {
@@ -89,7 +97,7 @@ impl Dispatcher {
             has_job: valid & !levels.bit(0),
             job: Job {
                 owner: token.owner,
-                address: token.address,
+                address,
                 position: node.position,
                 size_mask: node.size_mask,
                 summed: node.summed,
@@ -100,7 +108,7 @@ impl Dispatcher {
                 split_index: node.split_index,
                 guide_bias: node.guide_bias,
                 checks,
-                list: ListSize { is_serial, last_place, is_larger },
+                list: ListSize { is_serial, last_place, larger },
             },
         }
     }

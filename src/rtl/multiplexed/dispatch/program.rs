@@ -5,10 +5,10 @@ use crate::Config;
 use crate::bits::bits_for;
 use crate::code::codeword_columns;
 use crate::rtl::hdl::{Expr, Module};
-use crate::rtl::multiplexed::common::memory::read_table;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::record::record;
 use crate::rtl::units::check::masks_of_columns;
+use crate::rtl::units::memory::read_table;
 use crate::schedule::{Node, NodeKind, Schedule};
 
 record! {

@@ -82,6 +82,7 @@ impl Admitted {
             first_branch: branch.clone(),
             last_branch: branch,
             last_split: Expr::zeros(shape.split_bits()),
+            retry_list: Expr::zeros(shape.larger_place_bits()),
         };
         Self {
             ticket: Expr::zeros(shape.ticket_bits()),

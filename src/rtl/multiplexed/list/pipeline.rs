@@ -103,7 +103,7 @@ impl List {
 
         let winner = match tables {
             Some(tables) => {
-                let (syndrome, valid_syndrome) = Expectation::apply(
+                let (syndrome, expected) = Expectation::apply(
                     m,
                     shape,
                     tables.expectations,
@@ -115,12 +115,18 @@ impl List {
                     Turn { valid, ..m.delay("judged", &Turn { valid: Expr::absent(), ..turn }) };
                 let mut path = m.delay("judged_path", &path);
                 path.state.syndrome = syndrome;
-                WinnerInputs { rst, turn, path, valid_syndrome }
+                WinnerInputs {
+                    rst,
+                    turn,
+                    path,
+                    valid_syndrome: expected.syndrome,
+                    given: expected.given,
+                }
             }
             None => {
                 let valid_syndrome =
                     Expr::constant(shape.syndrome_bits, config.code.valid_syndrome as usize);
-                WinnerInputs { rst, turn, path, valid_syndrome }
+                WinnerInputs { rst, turn, path, valid_syndrome, given: None }
             }
         };
         let Winner { ends, result, metrics } =

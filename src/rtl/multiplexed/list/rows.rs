@@ -2,11 +2,11 @@
 
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, unit};
 use crate::rtl::multiplexed::common::job::{Path, PathState, Turn};
-use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::nr::tables::RESIDUE_BITS;
 use crate::rtl::units::deep_lane::Lane;
 use crate::rtl::units::llr::Operands;
+use crate::rtl::units::memory::BLOCK_DELAY;
 
 /// A row of this many lanes or fewer is done in one cycle. That takes larger lanes, but few of them.
 const QUICK_LANES: usize = 8;
@@ -65,8 +65,9 @@ impl Rows {
         let llrs = fall(m, shape, llrs, &reading, &path.state);
 
         let check_bit = reading.job.checks.as_ref().map_or(Expr::flag(false), |checks| {
-            (path.state.syndrome.slice(RESIDUE_BITS.start, RESIDUE_BITS.len()) & &checks.checked)
-                .any_set()
+            (path.state.syndrome.slice(RESIDUE_BITS.start, RESIDUE_BITS.len())
+                & checks.checked.resize(RESIDUE_BITS.len()))
+            .any_set()
         });
         let ready = start.stage() + Self::delay(shape);
         llrs.expect_at(ready);

@@ -1,12 +1,15 @@
 //! Picks the path to send.
 
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, unit};
-use crate::rtl::multiplexed::common::job::{PassResult, Path, Turn};
+use crate::rtl::multiplexed::common::job::{PassResult, Path, RntiVerdict, Turn};
 use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::nr::tables::GivenRnti;
+use crate::rtl::units::stream::RNTI_BITS;
 
 unit! {
     /// Sees the paths of a pass's last node go by, and keeps the best that meets the CRC, or else
-    /// the best. Of equals, the first stays.
+    /// the best. Of equals, the first stays. If the block accepts any RNTI, a path that meets the CRC
+    /// with another one ranks between those two.
     Winner {
         delay: 2, "from the last path to `ends`";
         inputs WinnerInputs {
@@ -15,6 +18,8 @@ unit! {
             path: Path,
             /// The syndrome of a frame that meets the CRC.
             valid_syndrome: Expr,
+            /// In a core that accepts any RNTI: the one that the block has come with.
+            given: Option<GivenRnti>,
         }
         outputs {
             /// A pass has ended.
@@ -28,14 +33,26 @@ unit! {
 
 impl Winner {
     pub fn build(m: &mut Module, shape: &Shape, inputs: WinnerInputs) -> Self {
-        let WinnerInputs { rst, turn, path, valid_syndrome } = inputs;
+        let WinnerInputs { rst, turn, path, valid_syndrome, given } = inputs;
         let fails = !path.state.syndrome.equals(&valid_syndrome);
-        let key = m.delay("key", &concat([&path.metric, &fails, &!&path.live]));
+        let difference = &path.state.syndrome ^ valid_syndrome;
+        let is_refused = given.as_ref().map_or(Expr::absent(), |given| {
+            mux(&given.accepts_any, difference.above(RNTI_BITS).any_set(), &fails)
+        });
+        let key = m.delay("key", &concat([&path.metric, &fails, &is_refused, &!&path.live]));
         let comparing = m.delay("comparing", &turn);
         let best = m.declare("best_key", key.width());
         let is_better = m.wire("is_better", &comparing.begins | key.less_than(&best));
         m.clock_in_when(&best, &is_better, &key);
+        let verdict = given.map(|given| {
+            let rnti = m.delay("rnti", &(difference.resize(RNTI_BITS) ^ given.rnti));
+            RntiVerdict {
+                is_accepted: !best.bit(path.metric.width() + 1),
+                rnti: m.hold("result_rnti", &is_better, &rnti),
+            }
+        });
         let result = PassResult {
+            verdict,
             owner: m.delay("result", &comparing.job.owner),
             winner: m.hold("result_winner", &is_better, &comparing.place),
             passed: !best.bit(path.metric.width()),

@@ -7,13 +7,13 @@ use crate::rtl::hdl::{
 use crate::rtl::multiplexed::common::job::{
     FinishedBranch, HardDecisions, Job, Path, PathState, Token, Turn,
 };
-use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::common::turns::Turns;
 use crate::rtl::multiplexed::dispatch::program::Program;
 use crate::rtl::multiplexed::nr::columns::{Columns, ColumnsInputs};
 use crate::rtl::multiplexed::sorter::survivor::{Decided, Survivor};
 use crate::rtl::units::check::{Syndrome, SyndromeInputs, Transform, TransformInputs};
+use crate::rtl::units::memory::BLOCK_DELAY;
 
 /// The stage in which a survivor's origin is read.
 const READING: Stage = Stage::first("write-back");

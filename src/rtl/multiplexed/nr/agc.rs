@@ -1,10 +1,10 @@
 //! Automatic gain control: finds a frame's gain, and applies it.
 
 use super::combiner::magnitude;
-use super::sizes::{ALIGNED, Sizes};
 use crate::bits::bits_for;
 use crate::config::{Fixed, Level};
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, mux, ports, select, sum, unit};
+use crate::rtl::nr::sizes::{ALIGNED, Sizes};
 use crate::schedule::agc::{LEAST_MEAN, MEAN_PER_RATE, MULTIPLIERS};
 
 // They are shifts here.

@@ -1,15 +1,15 @@
 //! Fetches what each information bit of a node adds to the syndrome.
 
-use super::order::ORDER_BITS;
-use super::sizes::ALIGNED;
-use super::spans::CHECK_PERIOD;
 use super::tables::{COLUMN_BITS, RESIDUE_BITS};
+use crate::bits::bits_for;
 use crate::code::Crc;
+use crate::code::nr::CHECK_PERIOD;
 use crate::code::nr::INPUT_ORDER;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, unit};
 use crate::rtl::multiplexed::common::job::Job;
-use crate::rtl::multiplexed::common::memory::{BLOCK_DELAY, read_table};
 use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::nr::order::ORDER_BITS;
+use crate::rtl::units::memory::{BLOCK_DELAY, read_table};
 
 /// A code with CRC6 has fewer information bits than 2 to this power.
 const SHORT_BITS: usize = 5;
@@ -50,8 +50,10 @@ impl Columns {
         let checks = job.checks.as_ref().expect("a job of an NR core");
         let [has_begun, reading, is_loaded] =
             ["has_begun", "reading", "is_loaded"].map(|name| m.declare(name, 1));
-        let (left, distance) =
-            (m.declare("left", shape.node_levels.end - 1), m.declare("distance", ALIGNED));
+        let (left, distance) = (
+            m.declare("left", shape.node_levels.end - 1),
+            m.declare("distance", checks.bits_after.width()),
+        );
         let begins = m.wire("begins", waiting & &checks.informs & !&has_begun);
         let reads_last = m.wire("reads_last", &reading & left.is(0));
         let restarts = m.wire("restarts", &rst | takes.untimed());
@@ -79,7 +81,8 @@ impl Columns {
             &concat([distance.resize(ORDER_BITS), context]),
         );
         m.comment("CRC24C by distance. From row 256, CRC6 by distance and position, with its parity checks.");
-        let listed = read_table(m, "listed", &row, listed_rows(shape));
+        let table = listed_rows(shape);
+        let listed = read_table(m, "listed", &row.resize(bits_for(table.len())), table);
         let distance = m.align("plain_distance", row.stage(), &distance.resize(shape.levels()));
         let plain = read_table(
             m,
@@ -88,7 +91,14 @@ impl Columns {
             by_distance(Crc::NR11, shape.n, Crc::NR11.width()).collect(),
         );
         let is_listed = m.delay("is_listed", &checks.is_listed);
-        let column = m.wire("column", mux(&is_listed, listed, plain.resize(shape.syndrome_bits)));
+        let column = m.wire(
+            "column",
+            mux(
+                &(is_listed.resize(1) | Expr::flag(!shape.has_uplink())),
+                listed,
+                plain.resize(shape.syndrome_bits),
+            ),
+        );
 
         m.comment("The node's last bit comes first, and moves up to its lane.");
         let (arrives, loaded) = (
@@ -123,6 +133,9 @@ fn by_distance(crc: Crc, count: usize, width: usize) -> impl Iterator<Item = (Ex
 fn listed_rows(shape: &Shape) -> Vec<(Expr, String)> {
     let width = shape.syndrome_bits;
     let mut rows: Vec<_> = by_distance(Crc::NR24C, INPUT_ORDER.len(), width).collect();
+    if !shape.has_uplink() {
+        return rows;
+    }
     rows.resize(1 << ORDER_BITS, (Expr::zeros(width), "unused".into()));
     for residue in 0..CHECK_PERIOD {
         let check = Expr::constant(width, 1 << (RESIDUE_BITS.start + residue));

@@ -1,11 +1,10 @@
 //! Adds up the repeats of each coded bit.
 
-use super::sizes::ALIGNED;
 use crate::code::nr::MAX_FRAME_BITS;
 use crate::config::{Fixed, Level};
 use crate::rtl::hdl::{Expr, Module, Ports, Write, mux, ports, unit};
-use crate::rtl::multiplexed::common::memory::Share;
 use crate::rtl::units::llr::clamp;
+use crate::rtl::units::memory::Share;
 
 /// A byte comes at most 32 times: N is at least 256 unless E is about as small.
 const WIDE_BITS: usize = 8 + 5;
@@ -25,7 +24,7 @@ ports! {
 
 unit! {
     /// Two banks of sums. Each LLR is added to its place in one, while the loader reads the other and
-    /// leaves zeros behind. After a reset both are cleared.
+    /// leaves zeros behind. After a reset both are cleared, a row a cycle.
     Combiner {
         delay: ROUND_TRIP + 4, "from an LLR to the total, and two from `drained` to its sum";
         inputs CombinerInputs {
@@ -51,9 +50,6 @@ unit! {
 }
 
 impl Combiner {
-    /// The cycles that it clears for.
-    pub const CLEARING: usize = 1 << ALIGNED;
-
     pub fn sum_bits(fixed: &Fixed) -> usize {
         if fixed.level == Level::Auto { WIDE_BITS } else { fixed.channel_bits }
     }
@@ -66,11 +62,11 @@ impl Combiner {
         let sum = m.declare_at("new_sum", writing.stage(), &Expr::zeros(width));
 
         let clearing = m.declare("clearing", 1);
-        let swept = m.counter("swept", ALIGNED + 1, &rst, &clearing);
+        let swept = m.counter("swept", added.address.width() + 1, &rst, &clearing);
         m.drive(&clearing, &!swept.top_bit());
         let zeroing = Access {
             valid: &drained.valid | &clearing,
-            address: mux(&clearing, swept.resize(ALIGNED), &drained.address),
+            address: mux(&clearing, swept.resize(added.address.width()), &drained.address),
         };
         let zeroing = m.delay("zeroing", &zeroing);
         let was_clearing = m.delay("was_clearing", &clearing);

@@ -1,15 +1,16 @@
 //! Writes a frame's program: the same nodes as the schedule has.
 
-use super::sizes::{ALIGNED, Sizes};
-use super::spans::{CHECK_PERIOD, Span};
+use super::spans::Span;
 use crate::Config;
 use crate::bits::bits_for;
+use crate::code::nr::CHECK_PERIOD;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, one_hot, select, sum, unit};
 use crate::rtl::multiplexed::common::job::{Extent, NodeChecks};
-use crate::rtl::multiplexed::common::memory::{Share, read_table};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::dispatch::program::Control;
-use crate::rtl::multiplexed::nr::tables::OwnInstruction;
+use crate::rtl::multiplexed::nr::tables::{FirstPassNode, OwnInstruction};
+use crate::rtl::nr::sizes::{ALIGNED, Sizes};
+use crate::rtl::units::memory::{Share, read_table};
 use crate::schedule::guide_bias;
 
 unit! {
@@ -22,6 +23,8 @@ unit! {
             /// All spans have been written.
             starts: Expr,
             sizes: Sizes,
+            /// The size of the frame's retry, as the field `larger` of a job's list has it.
+            retry_list: Expr,
             spans: Write,
         }
         outputs {
@@ -39,12 +42,17 @@ unit! {
 struct Cut {
     size_mask: Expr,
     span: Span,
+    /// Its splits in the frame's pass with the largest list.
     splits: Expr,
+    /// Its splits in the first pass.
+    first_splits: Expr,
+    /// In the first pass it makes one node with the next.
+    merges: Expr,
 }
 
 impl Compiler {
     pub fn build(m: &mut Module, config: &Config, shape: &Shape, inputs: CompilerInputs) -> Self {
-        let CompilerInputs { rst, starts, sizes, spans } = inputs;
+        let CompilerInputs { rst, starts, sizes, retry_list, spans } = inputs;
         let last_bit = m.wire("last_bit", sizes.last_bit.resize(shape.levels()));
         m.comment("One-hot: read the span, wait for it, cut the node, and move on.");
         let phase = m.declare("phase", Self::DELAY);
@@ -53,8 +61,8 @@ impl Compiler {
         let position = m.declare("position", shape.levels());
         let stored = Share::WHOLE.ram(m, "stored_span", spans, &position);
         let span = m.delay("span", &Span::blank(shape).unpack(&stored));
-        let Cut { size_mask, span, splits } =
-            cut(m, config, shape, [&starts, &cuts], &position, &span);
+        let Cut { size_mask, span, splits, first_splits, merges } =
+            cut(m, config, shape, [&starts, &cuts, &position, &retry_list], &span);
 
         let node_end = m.wire("node_end", &position | size_mask.resize(shape.levels()));
         let is_last = m.wire("is_last", (&node_end | !&last_bit).all_set());
@@ -76,6 +84,27 @@ impl Compiler {
             0,
             mux(&moves, &split_index + splits.resize(shape.split_bits()), &split_index),
         );
+
+        let mut list_before = |name: &str, splits: &Expr, full: Expr| {
+            let last_place = m.declare(name, full.width());
+            let grown =
+                |splits: usize| concat([&Expr::ones(splits), &last_place]).resize(full.width());
+            let grown = select(splits, &Vec::from_iter((0..=shape.node_splits).map(grown)));
+            m.reset_to(&last_place, &starts, 0, mux(&moves, grown & full, &last_place));
+            last_place
+        };
+        let first_list = Expr::ones(bits_for(shape.list));
+        let last_place = list_before("paths_before", &splits, concat([&first_list, &retry_list]));
+        let first_last_place = list_before("first_paths_before", &first_splits, first_list);
+        let merged = m.counter("merged", 1, &starts, &(&moves & &merges));
+        let search_bit = Expr::constant(shape.levels(), shape.search_lanes);
+        let first_pass = FirstPassNode {
+            splits: first_splits,
+            last_place: first_last_place,
+            merges_last: (&node_end | !&last_bit | search_bit).all_set(),
+            has_skipped: merged ^ &merges,
+            merges,
+        };
 
         // A rate-1 node has size_mask + 1 information bits, a parity node size_mask, and a
         // repetition node one.
@@ -104,7 +133,7 @@ impl Compiler {
             split_index: split_index.clone(),
             guide_bias: Expr::absent(),
             levels: mux(&first, all_levels, concat((0..shape.trunk_levels()).map(begins_level))),
-            last_place: concat((1..=shape.place_bits()).map(|splits| split_index.at_least(splits))),
+            last_place,
             first: first.clone(),
             last: is_last.clone(),
         };
@@ -113,9 +142,12 @@ impl Compiler {
             informs: span.informs,
             is_listed: sizes.link.has(|rules| rules.has_input_interleaver) | &sizes.has_checks,
             bits_after: Expr::absent(),
+            has_skipped: Expr::absent(),
         };
         let from_channel = &first | !(&position & last_bit.shift_down(1)).any_set();
-        let mut instruction = m.hold("", &moves, &OwnInstruction { node, from_channel, checks });
+        let first_pass = (shape.stores > 0).then_some(first_pass);
+        let mut instruction =
+            m.hold("", &moves, &OwnInstruction { node, from_channel, checks, first_pass });
         instruction.checks.bits_after = bits_after.clone();
         let positions_after = m.hold("positions_after", &moves, &(!node_end & &last_bit));
         instruction.node.guide_bias = bias(m, config, shape, &positions_after, &bits_after);
@@ -131,10 +163,11 @@ impl Compiler {
             ),
             last_branch: last_bit.above(shape.branch_level()),
             last_split: split_index.decrement(),
+            retry_list,
         };
         Self {
             done: &enable & &instruction.node.last,
-            instructions: Write::of(&enable, address, &instruction),
+            instructions: Write::of(&enable, address, &instruction.stored(shape)),
             extent,
         }
     }
@@ -146,8 +179,7 @@ fn cut(
     m: &mut Module,
     config: &Config,
     shape: &Shape,
-    [starts, cuts]: [&Expr; 2],
-    position: &Expr,
+    [starts, cuts, position, retry_list]: [&Expr; 4],
     span: &Span,
 ) -> Cut {
     let (node_bits, search_level) = (shape.node_levels.end - 1, bits_for(shape.search_lanes));
@@ -163,41 +195,70 @@ fn cut(
 
     m.comment("On the way down from a wide span, each right half gets half the splits.");
     let right_halves = m.wire("right_halves", sum(&offset.above(search_level).bits()));
-    let (most, folds) = (shape.node_splits, config.decoder.splits < shape.search_lanes);
-    let width = bits_for(most + 1);
-    let after = |halvings: usize| {
-        Expr::constant(width, if folds { most >> halvings.min(width) } else { most })
-    };
-    let allowed = m.delay(
-        "allowed",
-        &select(&right_halves, &(0..1 << right_halves.width()).map(after).collect::<Vec<_>>()),
-    );
-
     let searched = Expr::ones(search_level).resize(node_bits);
-    let is_silent = allowed.is(0) & position.resize(node_bits).is(0);
+    let own = Span {
+        size_mask: span.size_mask.resize(node_bits) & (&searched | span.summed.repeat(node_bits)),
+        ..span.clone()
+    };
+    let first_pass = config.decoder.first_pass().splits;
+    // A choice between the values for each list that the frame's largest pass may have.
+    let by_list = |value: &dyn Fn(usize) -> Expr| {
+        let splits = |bit: usize| config.decoder.splits.min(shape.list << (bit + 1));
+        let least = value(if shape.stores > 0 { splits(0) } else { first_pass });
+        let larger = (1..retry_list.width()).filter(|&bit| splits(bit) > splits(bit - 1));
+        larger.fold(least, |smaller, bit| mux(&retry_list.bit(bit), value(splits(bit)), smaller))
+    };
+    let allowed = m.delay("allowed", &by_list(&|most| splits_inside(shape, most, &right_halves)));
+    let first_allowed = m.delay("first_allowed", &splits_inside(shape, first_pass, &right_halves));
+
+    m.comment("A node without splits searches nothing, and so may have the full size.");
+    let is_aligned = position.resize(node_bits).is(0);
+    let is_silent = allowed.is(0) & &is_aligned;
+    let merges = &is_inside
+        & first_allowed.is(0)
+        & is_aligned
+        & !&is_silent
+        & Expr::flag(search_level < node_bits);
     let inner = Span {
         size_mask: mux(&is_silent, Expr::ones(node_bits), &searched),
         informs: Expr::flag(true),
         ..span.blank()
     };
-    let own = Span {
-        size_mask: span.size_mask.resize(node_bits) & (searched | span.summed.repeat(node_bits)),
-        ..span.clone()
-    };
     let node = m.wires("found", &Span::mux(&is_inside, &inner, &own));
+    let splits = mux(&is_inside, allowed, by_list(&|most| splits_of_span(shape, most, &own)));
+    let first_splits = mux(&is_inside, first_allowed, splits_of_span(shape, first_pass, &own));
+    let span = m.delay("cut", &node);
+    Cut {
+        size_mask: span.size_mask.clone(),
+        span,
+        splits: m.delay("splits", &splits),
+        first_splits: m.delay("first_splits", &first_splits),
+        merges: m.delay("merges", &merges),
+    }
+}
 
+/// The splits of a node inside a wide span, in a pass whose nodes may have the `most` splits. The
+/// way down to it has gone through so many `right_halves`.
+fn splits_inside(shape: &Shape, most: usize, right_halves: &Expr) -> Expr {
+    let width = bits_for(shape.node_splits + 1);
+    let after = |halvings: usize| match most < shape.search_lanes {
+        true => Expr::constant(width, most >> halvings.min(width)),
+        false => Expr::constant(width, shape.search_lanes),
+    };
+    select(right_halves, &Vec::from_iter((0..1 << right_halves.width()).map(after)))
+}
+
+/// The splits of the node with which a `span` begins, in a pass whose nodes may have the `most` splits.
+fn splits_of_span(shape: &Shape, most: usize, span: &Span) -> Expr {
+    let (width, most) = (bits_for(shape.node_splits + 1), most.min(shape.search_lanes));
     let of_level =
         |level: usize, frozen: usize| Expr::constant(width, most.min((1 << level) - frozen));
     let by_size = |frozen: usize| {
-        (1..=node_bits).fold(of_level(0, frozen), |narrower, level| {
-            mux(&own.size_mask.bit(level - 1), of_level(level, frozen), narrower)
+        (1..=span.size_mask.width()).fold(of_level(0, frozen), |narrower, level| {
+            mux(&span.size_mask.bit(level - 1), of_level(level, frozen), narrower)
         })
     };
-    let of_span =
-        mux(&span.summed, span.informs.resize(width), mux(&span.parity, by_size(1), by_size(0)));
-    let splits = m.delay("splits", &mux(&is_inside, allowed, of_span));
-    let span = m.delay("cut", &node);
-    Cut { size_mask: span.size_mask.clone(), span, splits }
+    mux(&span.summed, span.informs.resize(width), mux(&span.parity, by_size(1), by_size(0)))
 }
 
 /// What the guided retry adds to a score, for the frozen bits that follow a node.

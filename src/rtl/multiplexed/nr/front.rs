@@ -6,7 +6,6 @@ use super::output::FrameLabel;
 use super::readout::Records;
 use super::receiver::{BlockReceiver, BlockReceiverInputs};
 use super::scan::Scan;
-use super::sizes::ALIGNED;
 use super::tables::Tables;
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Write, unit};
@@ -14,6 +13,7 @@ use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::input::intake::{
     Admitted, Allocation, Intake, IntakeHandshakeInputs, IntakeHandshakeLogic, IntakeInputs,
 };
+use crate::rtl::nr::sizes::ALIGNED;
 
 unit! {
     /// The input of the NR core. It makes of each packet one or two frames, each with its LLRs in the
@@ -75,7 +75,7 @@ impl Front {
         m.drive(&done, &loaded.done);
 
         let is_final = frame.no_retry | &frame.packet.malformed | &frame.packet.code_error;
-        let label = FrameLabel::new(frame.packet, &frame.sizes, &loaded.extent);
+        let label = FrameLabel::new(shape, frame.packet, &frame.sizes, &loaded.extent);
         let admitted =
             Admitted { ticket: ticket.clone(), malformed: is_final, extent: Some(loaded.extent) };
         let intake = Intake {

@@ -1,31 +1,35 @@
 //! Adds up the delays of the NR core: for the config's code, and for any.
 
+use serde::Serialize;
+
 use super::agc::GainSearch;
-use super::chooser::Chooser;
 use super::columns::Columns;
 use super::combiner::Combiner;
 use super::compiler::Compiler;
-use super::order::InputOrder;
 use super::output::Quality;
 use super::packet::PacketSender;
 use super::readout::Readout;
 use super::scan::Scan;
-use super::sizes::Sizer;
-use super::triangle::Triangle;
-use crate::Config;
-use crate::code::Link;
 use crate::code::nr::{MAX_FRAME_BITS, triangle_side};
 use crate::rtl::bounds::{Latency, Sharing, attempts};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::dispatch::program::{Instruction, compile};
 use crate::rtl::multiplexed::input::intake::Intake;
-use crate::rtl::multiplexed::latency::Passes;
+use crate::rtl::multiplexed::output::trace::NR_WORD_LEVEL;
 use crate::rtl::multiplexed::pass::Pass;
+use crate::rtl::nr::chooser::Chooser;
+use crate::rtl::nr::order::InputOrder;
+use crate::rtl::nr::sizes::Sizer;
+use crate::rtl::nr::triangle::Triangle;
 use crate::schedule::{Node, NodeKind, Schedule};
+use crate::{Code, Config, Link};
 
 /// From a packet's first beat to its first LLR, without the triangle's rows: the beat is held, the
 /// request is, the code is sized, the triangle is measured, and its walk starts.
 const OPENING: usize = 2 + Sizer::DELAY + 2 + Triangle::DELAY;
+/// When a packet's last beat is taken, at most so many frames are without a context: its own two, and
+/// the last of the packet before it.
+const IN_FRONT: usize = 3;
 
 /// From a frame's first LLR until the loader takes it.
 fn receiving(llrs: usize, n: usize) -> usize {
@@ -40,52 +44,249 @@ fn loading(shape: &Shape, n: usize, rounds: usize, is_interleaved: bool) -> usiz
 }
 
 /// From a frame's outcome until it is read out.
-fn reading_out(shape: &Shape, n: usize) -> usize {
+fn reading_out(n: usize) -> usize {
     // One cycle sets its bit of `finished`, and one `is_due`.
-    2 + n + shape.branch_size() + Readout::DELAY
+    2 + n + (1 << NR_WORD_LEVEL) + Readout::DELAY
 }
 
-pub(crate) fn latency(config: &Config, shape: &Shape, schedule: &Schedule) -> Latency {
-    let (code, hardware) = (&config.code, &config.hardware);
-    let (n, llrs) = (code.n(), code.frame_length());
-    let rules = code.link.expect("an NR code").rules();
-    let columns = |node: &Node| match node.kind {
-        NodeKind::Rate0 | NodeKind::Check(_) => 0,
-        NodeKind::Repetition => Columns::DELAY + 1,
-        NodeKind::Rate1 | NodeKind::Parity => Columns::DELAY + node.span.size(),
-    };
-    let mut pass = Pass::new(shape, &compile(config, shape, schedule), shape.list);
-    // One more cycle looks the valid syndrome up.
-    pass.alone += schedule.nodes().map(columns).sum::<usize>() + 1;
-    let first_bit = schedule.nodes().next().map_or(0, |node| node.span.start);
-    let passed_over =
-        first_bit / shape.node_lanes() + (first_bit % shape.node_lanes()).count_ones() as usize;
-    let loading =
-        loading(shape, n, passed_over + schedule.nodes().count(), rules.has_input_interleaver);
-    let beat = PacketSender::DELAY + hardware.bits_per_beat;
+/// From one output beat to the next.
+fn beat(config: &Config) -> usize {
+    PacketSender::DELAY + config.hardware.bits_per_beat
+}
 
+/// The cycles of a pass.
+#[derive(Clone, Copy, Default)]
+struct PassCycles {
+    /// From the end of the pass before it, or from its launch, until it is traced in an idle core.
+    alone: usize,
+    /// The most for which it can hold up other frames, in all units together.
+    work: usize,
+}
+
+impl PassCycles {
+    /// That of a `program` for a `list` of this size, whose nodes wait so many cycles in all for their
+    /// `columns`. Also returns the cycles from its end to the launch of a retry.
+    fn new(shape: &Shape, program: &[Instruction], list: usize, columns: usize) -> (Self, usize) {
+        let pass = Pass::new(shape, program, list);
+        let reserved = pass.issues.iter().sum::<usize>() - pass.turns.iter().sum::<usize>();
+        // One more cycle looks the valid syndrome up.
+        let cycles = Self {
+            alone: pass.alone + columns + 1,
+            work: pass.work() + reserved + columns + pass.planning,
+        };
+        (cycles, pass.planning)
+    }
+
+    /// That of so many `attempts` of this pass, each after its `planning`.
+    fn as_retries(self, attempts: usize, planning: usize) -> Self {
+        Self { alone: attempts * (planning + self.alone), work: attempts * self.work }
+    }
+
+    fn max(self, other: Self) -> Self {
+        Self { alone: self.alone.max(other.alone), work: self.work.max(other.work) }
+    }
+}
+
+/// The cycles of one frame in each part of the core.
+#[derive(Clone, Copy, Default)]
+struct FrameCycles {
+    /// From its packet's first beat until the loader takes it.
+    receiving: usize,
+    /// From then until its launch.
+    loading: usize,
+    first: PassCycles,
+    /// All its retries together.
+    retries: PassCycles,
+    /// From its outcome until its packet has left.
+    output: usize,
+}
+
+impl FrameCycles {
+    /// For the code and the decoder of `config`, in a core of this `shape`.
+    fn of(config: &Config, shape: &Shape) -> Self {
+        let (code, rules) = (&config.code, config.code.link.expect("an NR code").rules());
+        let columns = |node: &Node| match node.kind {
+            NodeKind::Rate0 | NodeKind::Check(_) => 0,
+            NodeKind::Repetition => Columns::DELAY + 1,
+            NodeKind::Rate1 | NodeKind::Parity => Columns::DELAY + node.span.size(),
+        };
+        let cycles = |schedule: &Schedule| {
+            let (program, list) = (compile(config, shape, schedule), schedule.pass.list);
+            PassCycles::new(shape, &program, list, schedule.nodes().map(columns).sum())
+        };
+        let (schedule, larger) = (Schedule::new(config), Schedule::of_larger_list(config));
+        let (first, planning) = cycles(&schedule);
+        let retry = larger.as_ref().map_or(first, |larger| cycles(larger).0);
+        // The program has the nodes of the pass with the most splits.
+        let stored = larger.as_ref().unwrap_or(&schedule);
+        let first_bit = stored.nodes().next().map_or(0, |node| node.span.start);
+        let passed_over =
+            first_bit / shape.node_lanes() + (first_bit % shape.node_lanes()).count_ones() as usize;
+        let (n, llrs) = (code.n(), code.frame_length());
+        Self {
+            receiving: config.decoder_framing().word_beats[0]
+                + opening(code)
+                + receiving(llrs + code.segments - 1, n),
+            loading: loading(
+                shape,
+                n,
+                passed_over + stored.nodes().count(),
+                rules.has_input_interleaver,
+            ),
+            first,
+            retries: retry.as_retries(attempts(config, &schedule), planning),
+            output: sending(config, n, code.k()),
+        }
+    }
+
+    /// For a frame that is as long as one can be in every way.
+    fn longest(config: &Config, shape: &Shape) -> Self {
+        let pass = |list: usize| {
+            let node = |index: usize| {
+                let start = index * shape.n / shape.nodes;
+                let top_level = (start.trailing_zeros() as usize).min(shape.levels() - 1);
+                let levels = (1 << (top_level + 1).saturating_sub(shape.branch_level())) - 1;
+                let splits = shape
+                    .ring
+                    .filter(|_| list == shape.list)
+                    .map_or(shape.node_splits, |ring| ring.0);
+                Instruction { splits, levels, last_place: list - 1, ..Instruction::default() }
+            };
+            let program = Vec::from_iter((0..shape.nodes).map(node));
+            PassCycles::new(shape, &program, list, shape.nodes * Columns::DELAY + shape.n)
+        };
+        let ((first, planning), (retry, _)) = (pass(shape.list), pass(shape.max_list));
+        Self {
+            receiving: OPENING
+                + triangle_side(MAX_FRAME_BITS)
+                + receiving(MAX_FRAME_BITS + 1, shape.n),
+            loading: loading(shape, shape.n, shape.nodes + shape.n / shape.node_lanes(), true),
+            first,
+            retries: retry.as_retries(shape.attempts, planning),
+            output: sending(config, shape.n, Link::max_payload()),
+        }
+    }
+
+    /// The larger of each count.
+    fn max(self, other: Self) -> Self {
+        Self {
+            receiving: self.receiving.max(other.receiving),
+            loading: self.loading.max(other.loading),
+            first: self.first.max(other.first),
+            retries: self.retries.max(other.retries),
+            output: self.output.max(other.output),
+        }
+    }
+
+    /// The most that one such frame in the engine adds to the latency of another, if so many retries
+    /// run `at_once`.
+    ///
+    /// In each cycle of its stay, a frame makes progress, or waits for a unit that works for another
+    /// frame, or waits for a context or a store. In the last case all of them are taken, so each
+    /// holder is charged its share of that cycle.
+    fn in_engine(&self, shape: &Shape, at_once: usize) -> usize {
+        let retries = match at_once {
+            1 => self.retries.alone,
+            _ => self.retries.alone.div_ceil(at_once) + self.retries.work,
+        };
+        self.first.alone.div_ceil(shape.contexts) + self.first.work + retries
+    }
+
+    /// From the loader's start to the end of the output, in an idle core.
+    fn alone(&self) -> usize {
+        self.loading + self.first.alone + self.retries.alone + self.output
+    }
+
+    /// From a packet's last beat to its first output beat, in any traffic of such frames. That includes
+    /// the clearing of the banks after a reset, a row a cycle.
+    fn loaded(&self, config: &Config, shape: &Shape, at_once: usize) -> usize {
+        // Younger frames can get in its way until the tickets run out.
+        let met = shape.contexts + IN_FRONT + shape.tickets - 2;
+        let older = config.hardware.engines * (shape.tickets + IN_FRONT);
+        // The frame may first wait for a ticket, which comes back when the oldest frame has left.
+        shape.n
+            + 2 * self.alone()
+            + IN_FRONT * self.receiving.max(self.loading)
+            + met * self.in_engine(shape, at_once)
+            + older * self.output
+    }
+}
+
+fn opening(code: &Code) -> usize {
+    let is_interleaved = code.link.is_some_and(|link| link.rules().has_channel_interleaver);
+    OPENING + if is_interleaved { triangle_side(code.frame_length()) } else { 0 }
+}
+
+/// From the outcome of a frame of length `n` until its block's `a` payload bits have left.
+fn sending(config: &Config, n: usize, a: usize) -> usize {
+    let beats = a.div_ceil(config.hardware.bits_per_beat);
+    reading_out(n)
+        + Quality::DELAY
+        + beats * beat(config)
+        + config.decoder_framing().word_beats[1]
+        + 2
+}
+
+/// The retries that are sure to run side by side, if each asks for a `list` of this size.
+fn retries_at_once(shape: &Shape, list: usize) -> usize {
+    match shape.stores {
+        0 => shape.contexts,
+        stores => (stores * shape.store_groups.min(shape.max_list / list)).min(shape.contexts),
+    }
+}
+
+/// Bounds on the cycles that the NR core takes for some codes, if its sink is always ready.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Budget {
+    /// From a block's first beat in to its last beat out, in an idle core and with every retry.
+    pub alone: usize,
+    /// What each further block of a burst adds to that.
+    pub each_further: usize,
+    /// From a block's last beat in to its first beat out, under any load.
+    pub loaded: usize,
+}
+
+/// The budget for blocks of these `codes`, each of which asks for a retry with `retry_list` paths.
+pub(crate) fn budget(config: &Config, shape: &Shape, codes: &[Code], retry_list: usize) -> Budget {
+    let mut own = config.clone();
+    if config.decoder.retry_list.is_some() {
+        own.decoder = config.decoder.with_retry_list(retry_list);
+    }
+    let (mut frame, at_once) = (FrameCycles::default(), retries_at_once(shape, own.retry_list()));
+    for code in codes {
+        own.code = code.clone();
+        frame = frame.max(FrameCycles::of(&own, shape));
+    }
+    let frames = codes.iter().map(|code| code.segments).fold(1, usize::max);
+    let outside = frame.receiving.max(frame.loading) + frame.output;
+    Budget {
+        alone: frames * (frame.receiving + frame.alone()),
+        each_further: frames * (outside + frame.in_engine(shape, at_once)),
+        loaded: frame.loaded(config, shape, at_once),
+    }
+}
+
+pub(crate) fn latency(config: &Config, shape: &Shape) -> Latency {
+    let (code, hardware, frame) = (&config.code, &config.hardware, FrameCycles::of(config, shape));
+    let (n, llrs) = (code.n(), code.frame_length());
     // The last beat is taken as the serializer ends the one before it, or at once if it is the only one.
     let before_last_beat = (code.e() - 1) / hardware.llrs_per_beat * hardware.llrs_per_beat;
-    let opening = OPENING + if rules.has_channel_interleaver { triangle_side(llrs) } else { 0 };
     let receiving = match before_last_beat.checked_sub(1) {
         Some(taken_at) if code.segments == 1 => receiving(llrs, n) - taken_at,
         Some(taken_at) if taken_at >= llrs => receiving(llrs + 1, n) - (taken_at - llrs),
         _ => {
-            opening + code.segments * receiving(llrs + 1, n).max(llrs)
+            opening(code) + code.segments * receiving(llrs + 1, n).max(llrs)
                 - usize::from(llrs + Combiner::DELAY > n + Chooser::DELAY - 1)
         }
     };
     // The two frames of a block mostly overlap, but this counts them one after the other.
-    let of_frame = loading + pass.alone + reading_out(shape, n);
-    let first_pass = receiving + code.segments * of_frame + Quality::DELAY + beat;
-    let worst = first_pass
-        + code.segments
-            * attempts(config, schedule)
-            * Passes { first: pass, larger: None, are_common_to_all: false }.retry();
-    let loaded = loaded(config, shape, beat);
+    let of_frame = frame.loading + frame.first.alone + reading_out(n);
+    let first_pass = receiving + code.segments * of_frame + Quality::DELAY + beat(config);
+    let at_once = retries_at_once(shape, shape.max_list);
+    let loaded = FrameCycles::longest(config, shape).loaded(config, shape, at_once);
     Latency {
         first_pass,
-        worst,
+        worst: first_pass + code.segments * frame.retries.alone,
         any_code: loaded,
         shared: Some(Sharing {
             tickets: shape.tickets,
@@ -94,40 +295,4 @@ pub(crate) fn latency(config: &Config, shape: &Shape, schedule: &Schedule) -> La
             all_retried: None,
         }),
     }
-}
-
-/// For any codes in any order. Every frame is taken to be as long as one can be in every way.
-fn loaded(config: &Config, shape: &Shape, beat: usize) -> usize {
-    let longest = |index: usize| {
-        let start = index * shape.n / shape.nodes;
-        let top_level = (start.trailing_zeros() as usize).min(shape.levels() - 1);
-        let levels = (1 << (top_level + 1).saturating_sub(shape.branch_level())) - 1;
-        Instruction {
-            splits: shape.node_splits,
-            levels,
-            last_place: shape.list - 1,
-            ..Instruction::default()
-        }
-    };
-    let pass = Pass::new(shape, &(0..shape.nodes).map(longest).collect::<Vec<_>>(), shape.list);
-    let for_columns =
-        shape.contexts * shape.nodes * (Columns::DELAY + shape.hard_lanes + shape.list);
-    let decoding = Passes { first: pass, larger: None, are_common_to_all: false }.under_load(shape)
-        + (1 + shape.attempts) * for_columns;
-    let front = OPENING
-        + triangle_side(MAX_FRAME_BITS)
-        + receiving(config.hardware.llrs_per_beat, shape.n)
-        + loading(shape, shape.n, shape.nodes + shape.n / shape.node_lanes(), true);
-    let output = reading_out(shape, shape.n)
-        + Quality::DELAY
-        + Link::max_payload().div_ceil(config.hardware.bits_per_beat) * beat
-        + 2;
-    // The last beat may wait behind three frames in the front, each of which waits for a context.
-    // Then its own is decoded, and all older ones may still be to send.
-    let frames = 4;
-    Combiner::CLEARING
-        + frames * (front + output)
-        + frames.div_ceil(shape.contexts).max(2) * decoding
-        + decoding
-        + config.hardware.engines * shape.tickets * output
 }

@@ -1,20 +1,20 @@
 //! The second half of the front: from a received frame to its LLRs and its program.
 
 use super::agc::{GainSearch, GainSearchInputs};
-use super::chooser::Role;
 use super::columns::checked_row;
 use super::combiner::Access;
 use super::compiler::{Compiler, CompilerInputs};
-use super::order::{InputOrder, InputOrderInputs, ORDER_BITS};
 use super::readout::{Records, StoredPosition};
 use super::receiver::Received;
 use super::scan::{Scan, ScanInputs};
 use super::spans::{Spans, SpansInputs};
-use super::tables::{COLUMN_BITS, Expectation, Tables};
+use super::tables::{COLUMN_BITS, Expectation, GivenRnti, Tables};
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, unit};
 use crate::rtl::multiplexed::common::job::Extent;
 use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::nr::chooser::Role;
+use crate::rtl::nr::order::{InputOrder, InputOrderInputs, ORDER_BITS};
 use crate::rtl::units::channel::ChannelBeat;
 
 unit! {
@@ -79,6 +79,7 @@ impl Loader {
             rst: rst.clone(),
             starts: is_scanned.untimed(),
             sizes: sizes.clone(),
+            retry_list: frame.retry_list.clone(),
             spans,
         };
         let compiled =
@@ -104,20 +105,20 @@ impl Loader {
             &checked.untimed(),
             &Write { data: distances.data.resize(COLUMN_BITS), ..distances.clone() }.untimed(),
         );
-        let syndrome = (leading_ones ^ frame.rnti.resize(shape.syndrome_bits)).when(
-            &sizes.link.has(|rules| {
-                assert_eq!(rules.has_leading_ones, rules.has_rnti, "one gate serves both");
-                rules.has_rnti
-            }),
-        );
+        let has_rnti = sizes.link.has(|rules| rules.has_rnti);
+        let given =
+            GivenRnti { accepts_any: frame.any_rnti & &has_rnti, rnti: frame.rnti.when(&has_rnti) };
+        let expectation = Expectation {
+            syndrome: leading_ones.when(&sizes.link.has(|rules| rules.has_leading_ones))
+                ^ given.rnti.resize(shape.syndrome_bits),
+            has_checks: sizes.has_checks.resize(shape.has_uplink().into()),
+            given: shape.any_rnti.then_some(given),
+        };
         let tables = Tables {
             instructions: compiled.instructions.of_frame(&filled),
             columns: columns.of_frame(&filled),
-            expectations: Write::of(
-                &done,
-                filled,
-                &Expectation { syndrome, has_checks: sizes.has_checks },
-            ),
+            expectations: Write::of(&done, filled.clone(), &expectation),
+            retry_lists: Write::of(&done, filled, &frame.retry_list),
         };
         let kept = StoredPosition { llr, is_information: scaled.role.is_information };
         let records = Records {

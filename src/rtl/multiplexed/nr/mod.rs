@@ -9,28 +9,21 @@
 //!
 //! The receiver and the loader work on two frames at once, and swap their banks when both are
 //! done. No program is kept, so a new code costs no more than one that has just been used.
-//!
-//! Positions in the receiver are *aligned*: shifted up until they have ten bits, whatever N is. A
-//! sum of them then wraps around N by itself, and the top five bits are always the sub-block.
+//! The units that derive a code are in `rtl::nr`, since the NR encoder has them too.
 
 mod agc;
-mod chooser;
 pub(super) mod columns;
 mod combiner;
 mod compiler;
 pub(super) mod front;
 pub(super) mod latency;
 mod loader;
-mod order;
 pub(super) mod output;
 mod packet;
 mod readout;
 mod receiver;
 mod scan;
-mod serializer;
-mod sizes;
 mod spans;
 pub(super) mod tables;
 #[cfg(test)]
 mod tests;
-mod triangle;

@@ -3,14 +3,15 @@
 use super::packet::{PacketSender, PacketSenderInputs, PayloadLayout};
 use super::readout::{Readout, ReadoutInputs, Records};
 use super::receiver::PacketFacts;
-use super::sizes::{ALIGNED, Sizes};
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, ports, unit};
-use crate::rtl::multiplexed::common::job::Extent;
+use crate::rtl::multiplexed::common::job::{Extent, RntiVerdict};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::output::reorder::{
     Oldest, Outcome, Reorder, ReorderInputs, read_by_ticket,
 };
-use crate::rtl::units::stream::{Beat, Flags, ID_BITS, Probes, QUALITY_BITS};
+use crate::rtl::multiplexed::output::trace::NR_WORD_LEVEL;
+use crate::rtl::nr::sizes::{ALIGNED, Sizes};
+use crate::rtl::units::stream::{Beat, Flags, ID_BITS, Probes, QUALITY_BITS, RNTI_BITS};
 
 ports! {
     /// What the output must know of a frame.
@@ -18,26 +19,27 @@ ports! {
         packet: PacketFacts,
         layout: PayloadLayout,
         is_interleaved: Expr,
-        first_branch: Expr,
-        last_branch: Expr,
+        /// The first word of u that is not all frozen.
+        first_word: Expr,
+        last_word: Expr,
     }
 }
 
 impl FrameLabel {
-    pub fn new(packet: PacketFacts, sizes: &Sizes, extent: &Extent) -> Self {
+    pub fn new(shape: &Shape, packet: PacketFacts, sizes: &Sizes, extent: &Extent) -> Self {
         let Sizes { carried, is_segmented, has_filler, .. } = sizes.clone();
         Self {
             packet,
             layout: PayloadLayout { carried, crc_bits: sizes.crc_bits(), is_segmented, has_filler },
             is_interleaved: sizes.link.has(|rules| rules.has_input_interleaver),
-            first_branch: extent.first_branch.clone(),
-            last_branch: extent.last_branch.clone(),
+            first_word: extent.first_branch.above(NR_WORD_LEVEL - shape.branch_level()),
+            last_word: extent.last_branch.above(NR_WORD_LEVEL - shape.branch_level()),
         }
     }
 
     pub(super) fn blank(shape: &Shape) -> Self {
-        let ([low, count, branch], id) =
-            ([1, ALIGNED, shape.trunk_levels()].map(Expr::zeros), Expr::zeros(ID_BITS));
+        let ([low, count, word], id) =
+            ([1, ALIGNED, shape.levels() - NR_WORD_LEVEL].map(Expr::zeros), Expr::zeros(ID_BITS));
         let flag = || low.clone();
         Self {
             packet: PacketFacts {
@@ -54,8 +56,8 @@ impl FrameLabel {
                 has_filler: flag(),
             },
             is_interleaved: flag(),
-            first_branch: branch.clone(),
-            last_branch: branch,
+            first_word: word.clone(),
+            last_word: word,
         }
     }
 }
@@ -68,6 +70,8 @@ unit! {
         inputs BlockOutputInputs {
             finished: ReorderInputs,
             records: Records,
+            /// In a core that accepts any RNTI: the verdict on each frame's winner, by ticket.
+            verdicts: Option<Write>,
         }
         outputs {
             sent: Reorder,
@@ -82,7 +86,7 @@ impl BlockOutput {
         bits_per_beat: usize,
         inputs: BlockOutputInputs,
     ) -> Self {
-        let BlockOutputInputs { finished, records } = inputs;
+        let BlockOutputInputs { finished, records, verdicts } = inputs;
         let ReorderInputs { rst, m_axis_tready, labels, words, outcomes, last_pass } = finished;
         let leaves = m.declare("leaves", 1);
         let Oldest { returned, ticket, is_due, restarts } =
@@ -90,7 +94,14 @@ impl BlockOutput {
         let label = read_by_ticket(m, "label", &FrameLabel::blank(shape), labels, &ticket);
         let probes = Write { data: last_pass.pack(), ..outcomes.clone() };
         let probe = read_by_ticket(m, "last", &last_pass, probes, &ticket);
-        let outcome = read_by_ticket(m, "outcome", &Outcome::blank(), outcomes, &ticket);
+        let mut outcome = read_by_ticket(m, "outcome", &Outcome::blank(), outcomes, &ticket);
+        let mut rnti = Expr::absent();
+        if let Some(verdicts) = verdicts {
+            let blank =
+                RntiVerdict { is_accepted: Expr::flag(false), rnti: Expr::zeros(RNTI_BITS) };
+            let verdict = read_by_ticket(m, "verdict", &blank, verdicts, &ticket);
+            (outcome.crc_ok, rnti) = (verdict.is_accepted, verdict.rnti);
+        }
         let PacketFacts { id, is_second, is_last, malformed, code_error } = label.packet;
 
         let has_started = m.delay_cleared("has_started", &restarts, &is_due);
@@ -100,8 +111,8 @@ impl BlockOutput {
             starts,
             continues: is_second.clone(),
             ticket,
-            first_branch: label.first_branch,
-            last_branch: label.last_branch,
+            first_word: label.first_word,
+            last_word: label.last_word,
             is_interleaved: label.is_interleaved,
             words,
             records,
@@ -139,6 +150,7 @@ impl BlockOutput {
             retried: outcome.retried | first.retried,
         };
         let Outcome { crc_ok, retried } = m.delay_cleared("block", &is_refused, &whole);
+        let rnti = m.delay_cleared("block_rnti", &(&is_refused | !whole.crc_ok), &rnti);
         let flags = Flags {
             crc_ok,
             retried,
@@ -148,6 +160,7 @@ impl BlockOutput {
         let tuser = concat([
             flags.pack().resize(8),
             m.delay_cleared("block_quality", &is_refused, &quality),
+            rnti,
         ]);
         let earlier_retries = m.hold("first_retries", &ends_first, &probe.retries).when(&is_second);
         let probe = Probes { retries: probe.retries.plus(&earlier_retries), ..probe };

@@ -1,9 +1,9 @@
 //! Sends a block's payload.
 
-use super::sizes::ALIGNED;
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, ports, unit};
-use crate::rtl::multiplexed::common::memory::{BLOCK_DELAY, Share};
+use crate::rtl::nr::sizes::ALIGNED;
+use crate::rtl::units::memory::{BLOCK_DELAY, Share};
 
 ports! {
     /// Where a block's payload lies among the bits of its frames.
@@ -75,8 +75,8 @@ impl PacketSender {
             ),
         );
 
-        let stored =
-            Share::WHOLE.ram(m, "stored_bit", bits, &concat([distance, is_second]).at(reading));
+        let row = concat([distance.resize(bits.address.width() - 1), is_second]);
+        let stored = Share::WHOLE.ram(m, "stored_bit", bits, &row.at(reading));
         let is_padding = m.delay("is_padding", &(!reads | is_blank).at(reading));
         let bit = m.delay_cleared("next_bit", &is_padding, &stored);
         let (shifts, data) =

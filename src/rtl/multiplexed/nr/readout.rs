@@ -1,12 +1,13 @@
 //! Goes through a decoded frame once more: for its payload, and for how well it fits its LLRs.
 
-use super::order::ORDER_BITS;
-use super::sizes::ALIGNED;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, ports, unit};
-use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::output::trace::NR_WORD_LEVEL;
+use crate::rtl::nr::order::ORDER_BITS;
+use crate::rtl::nr::sizes::carried_bits;
 use crate::rtl::units::check::{Transform, TransformInputs};
 use crate::rtl::units::llr::Llr;
+use crate::rtl::units::memory::BLOCK_DELAY;
 
 /// Cycles from a position's count to its bits of u and of the codeword.
 const BITS_DELAY: usize = BLOCK_DELAY + 2;
@@ -28,16 +29,16 @@ ports! {
 
     /// One cycle of the count.
     pub(crate) struct ScanCount {
-        /// The branch whose codeword is being built.
+        /// The word whose codeword is being built.
         building: Expr,
-        /// Which word is read for that, and which bit of the branch after it is scanned.
+        /// Which word is read for that, and which bit of the word after it is scanned.
         index: Expr,
     }
 }
 
 unit! {
-    /// Scans a frame from its last position to its first, a bit a cycle. While it is in one branch,
-    /// it builds the next one's part of the whole codeword: the sum of the codewords of all branches
+    /// Scans a frame from its last position to its first, a bit a cycle. While it is in one word of 32
+    /// positions, it builds the next one's part of the whole codeword: the sum of the codewords of all words
     /// whose numbers have every bit that its own has.
     Readout {
         delay: BITS_DELAY + BLOCK_DELAY + 1, "from `starts` to `done`, and a cycle for each position and for 32 more";
@@ -47,11 +48,11 @@ unit! {
             /// With `starts`: the sums go on from the last frame's.
             continues: Expr,
             ticket: Expr,
-            /// The branches before this one are zeros.
-            first_branch: Expr,
-            last_branch: Expr,
+            /// The words before this one are zeros.
+            first_word: Expr,
+            last_word: Expr,
             is_interleaved: Expr,
-            /// The codeword of each branch, by ticket.
+            /// The codeword of each word of u, by ticket.
             words: Write,
             records: Records,
         }
@@ -72,18 +73,18 @@ impl Readout {
         let ReadoutInputs { rst, starts, continues, ticket, records, is_interleaved, .. } =
             inputs.clone();
         let (running, count) = (m.declare("running", 1), m.declare("count", shape.levels() + 1));
-        let index = m.wire("index", count.resize(shape.branch_level()));
-        let building = m.wire("building", count.slice(shape.branch_level(), shape.trunk_levels()));
+        let index = m.wire("index", count.resize(NR_WORD_LEVEL));
+        let building =
+            m.wire("building", count.slice(NR_WORD_LEVEL, shape.levels() - NR_WORD_LEVEL));
         let round_ends = m.wire("round_ends", index.is(0));
         let ends = m.wire("ends", &running & &round_ends & count.top_bit());
         m.reset_to(&running, &rst, 0, &starts | (&running & !&ends));
-        let top =
-            concat([&Expr::ones(shape.branch_level()), &inputs.last_branch, &Expr::flag(false)]);
+        let top = concat([&Expr::ones(NR_WORD_LEVEL), &inputs.last_word, &Expr::flag(false)]);
         m.clock_in(&count, &mux(&running, count.decrement(), top));
         m.comment("The first round only builds.");
         let scans = m.declare("scans", 1);
         m.reset_to(&scans, &!&running, 0, &scans | &round_ends);
-        let scanned = concat([&index, &m.hold("scanned_branch", &round_ends, &building)]);
+        let scanned = concat([&index, &m.hold("scanned_word", &round_ends, &building)]);
         let counting = Stage::first("readout");
         let [scanned, is_scanned, ends] =
             [scanned, running & scans, ends].map(|signal| signal.at(counting));
@@ -117,15 +118,21 @@ impl Readout {
                     sum
                 });
 
-        let after =
-            m.counter("bits_after", ALIGNED, &starts, &kept.is_information).at(kept.stage());
+        let after = m
+            .counter(
+                "bits_after",
+                carried_bits(&shape.links).min(shape.levels()),
+                &starts,
+                &kept.is_information,
+            )
+            .at(kept.stage());
         let listed = shape.by_ticket().ram(
             m,
             "stored_distance",
             records.distances,
             &concat([after.resize(ORDER_BITS), ticket]),
         );
-        let listed = m.delay("listed_distance", &listed).resize(ALIGNED);
+        let listed = m.delay("listed_distance", &listed).resize(after.width());
         let found =
             m.align("found", listed.stage(), &Write::of(&kept.is_information, after, &u_bit));
         let bits = Write { address: mux(&is_interleaved, listed, &found.address), ..found };
@@ -143,8 +150,8 @@ fn decoded_bits(
     count: &ScanCount,
 ) -> (Expr, Expr) {
     let ScanCount { building, index } = count;
-    let [own, first, last] = [building, &inputs.first_branch, &inputs.last_branch]
-        .map(|branch| branch.resize(index.width()));
+    let [own, first, last] =
+        [building, &inputs.first_word, &inputs.last_word].map(|word| word.resize(index.width()));
     let stored = shape.by_ticket().ram(
         m,
         "stored_word",
@@ -157,7 +164,7 @@ fn decoded_bits(
 
     let is_own = m.align("is_own", word.stage(), &index.equals(&own));
     let adding = m.align("adding_index", word.stage(), index);
-    let built = m.declare("built", shape.branch_size());
+    let built = m.declare("built", 1 << NR_WORD_LEVEL);
     m.clock_in(&built, &(built.when(&!adding.all_set()) ^ &word));
     let own_word = m.hold("own_word", &is_own, &word);
 

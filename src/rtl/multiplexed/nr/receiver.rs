@@ -1,18 +1,20 @@
 //! The first half of the front: from a packet to the sums and roles of a frame.
 
-use super::chooser::{Chooser, ChooserInputs, Role};
 use super::combiner::{Access, Combiner, CombinerInputs};
-use super::serializer::{BlockSerializer, BlockSerializerInputs};
-use super::sizes::{Sizer, SizerInputs, Sizes};
-use super::triangle::{Triangle, TriangleInputs};
+use crate::Link;
+use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, ports, unit};
-use crate::rtl::multiplexed::common::memory::Share;
 use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::nr::chooser::{Chooser, ChooserInputs, Role};
+use crate::rtl::nr::serializer::{BlockSerializer, BlockSerializerInputs};
+use crate::rtl::nr::sizes::{ALIGNED, Sizer, SizerInputs, Sizes};
+use crate::rtl::nr::triangle::{Triangle, TriangleInputs};
+use crate::rtl::units::memory::Share;
 use crate::rtl::units::stream::{Beat, BlockSignals};
 
-/// A forbidden code is replaced by the uplink code of this A and E, which every core has room for.
+/// A forbidden code is replaced by the code of this link, A and E, which every core has room for.
 /// So its packet takes the way of any other, and comes out in its turn.
-const STAND_IN: [usize; 2] = [12, 32];
+const STAND_IN: [usize; 3] = [Link::Dci as usize, 12, 36];
 
 ports! {
     /// What the output must know of a frame's packet.
@@ -33,7 +35,11 @@ ports! {
         sizes: Sizes,
         packet: PacketFacts,
         rnti: Expr,
+        /// The block may pass with another RNTI.
+        any_rnti: Expr,
         no_retry: Expr,
+        /// The size of its retry, as the field `larger` of a job's list has it.
+        retry_list: Expr,
         /// The aligned position that may take a parity check.
         lightest: Expr,
         /// Of the magnitudes of its sums.
@@ -79,23 +85,26 @@ impl BlockReceiver {
         let asks = (&begins | &replaces).at(Stage::first("sizer"));
         let request = request(m, &sideband, &asks, &replaces);
         let sized = request.stage() + Sizer::DELAY;
-        let code = m.instance("code", request, |m, inputs| Sizer::build(m, shape.n, inputs));
+        let code =
+            m.instance("code", request, |m, inputs| Sizer::build(m, &shape.links, shape.n, inputs));
         code.expect_at(sized);
         let Sizer { sizes, forbidden } = code.untimed();
         let is_sized = m.align_cleared("is_sized", sized, &rst, &asks).untimed();
         m.drive(&replaces, &(&is_sized & &forbidden));
         m.reset_to(&code_error, &begins, 0, &code_error | &replaces);
         m.reset_to(&is_second, &begins, 0, &is_second | &taken);
+        let is_second = is_second & Expr::flag(shape.has_uplink());
 
         let serial = BlockSerializerInputs {
             rst: rst.clone(),
             s_axis,
             opens: opens.clone(),
-            sizes: sizes.clone(),
-            is_second: is_second.clone(),
+            length: sizes.length.clone(),
+            is_last_frame: m.delay("is_last_frame", &(!&sizes.is_segmented | &is_second)),
+            has_spare: m.delay("has_spare", &(&sizes.has_spare & &is_second)),
             is_refused: code_error.clone(),
         };
-        let serial = m.instance("serial", serial, BlockSerializer::build);
+        let serial = m.instance("serial", serial, |m, inputs| BlockSerializer::build(m, 8, inputs));
         m.drive(&sideband, &sideband.unpack(&serial.beat.tuser));
         m.clock_in_when(&is_last, &serial.closes, &serial.ends);
 
@@ -113,12 +122,15 @@ impl BlockReceiver {
 
         let bank = m.counter("bank", 1, &rst, &taken);
         let adding = Stage::first("combiner");
-        let added = Access { valid: serial.counts, address }.at(adding);
+        // The banks have rows only for the positions of the longest code.
+        let row = |aligned: &Expr| aligned.above(ALIGNED - shape.levels());
+        let added = Access { valid: serial.counts, address: row(&address) }.at(adding);
+        let drained = Access { address: row(&drained.address), ..drained };
         let combiner = CombinerInputs {
             rst: rst.clone(),
             opens: opens.clone(),
             bank: bank.clone(),
-            llr: serial.llr.at(adding),
+            llr: serial.item.at(adding),
             added,
             drained,
         };
@@ -126,8 +138,8 @@ impl BlockReceiver {
             m.instance("combined", combiner, |m, inputs| Combiner::build(m, &shape.fixed, inputs));
         let chooser = ChooserInputs { rst: rst.clone(), starts, sizes: sizes.clone() };
         let chosen = m.instance("chosen", chooser, |m, inputs| Chooser::build(m, shape.n, inputs));
-        let write = Write { address: concat([&chosen.roles.address, &bank]), ..chosen.roles };
-        let role = Share::WHOLE.ram(m, "stored_role", write, &concat([position, !bank]));
+        let write = Write { address: concat([&row(&chosen.roles.address), &bank]), ..chosen.roles };
+        let role = Share::WHOLE.ram(m, "stored_role", write, &concat([row(&position), !bank]));
 
         m.drive(&begins, &(&serial.beat.tvalid & !&busy & !clearing));
         m.reset_to(&busy, &rst, 0, &begins | (&busy & !(&taken & &is_last)));
@@ -148,22 +160,47 @@ impl BlockReceiver {
             is_last,
             code_error,
         };
-        let BlockSignals { rnti, no_retry, .. } = m.hold("block", &begins, &sideband);
+        let BlockSignals { rnti, no_retry, any_rnti, retry_level, .. } =
+            m.hold("block", &begins, &sideband);
+        let (retry_list, is_too_small) = retry_list(shape, &retry_level);
+        let no_retry = no_retry | is_too_small;
         Self {
             ready: serial.ready,
             offers: finished.all_set(),
-            frame: Received { sizes, packet, rnti, no_retry, lightest: chosen.lightest, total }
-                .untimed(),
+            frame: Received {
+                sizes,
+                packet,
+                rnti,
+                any_rnti,
+                no_retry,
+                retry_list,
+                lightest: chosen.lightest,
+                total,
+            }
+            .untimed(),
             sum,
             role: m.delay("role", &Role { is_information: role.bit(0), is_check: role.bit(1) }),
         }
     }
 }
 
+/// The size of the retry for a block that asks for a list of 2 to the power `level`, and whether that
+/// is too small for a retry.
+fn retry_list(shape: &Shape, level: &Expr) -> (Expr, Expr) {
+    let (first_bits, is_default) = (bits_for(shape.list), level.is(0));
+    let has_bit =
+        |bit: usize| &is_default | level.at_least(bit + 1) | Expr::flag(bit == first_bits);
+    let is_too_small = !(&is_default | level.at_least(first_bits + 1));
+    (
+        concat((first_bits..shape.place_bits()).map(has_bit)),
+        is_too_small & Expr::flag(shape.stores > 0),
+    )
+}
+
 fn request(m: &mut Module, sideband: &BlockSignals, asks: &Expr, replaces: &Expr) -> SizerInputs {
     let asked =
         SizerInputs { link: sideband.link.clone(), a: sideband.a.clone(), e: sideband.e.clone() };
-    let [a, e] = STAND_IN.map(|size| Expr::constant(asked.a.width(), size));
-    let stand_in = SizerInputs { link: asked.link.blank(), a, e };
+    let [link, a, e] = STAND_IN.map(|number| Expr::constant(asked.a.width(), number));
+    let stand_in = SizerInputs { link: link.resize(asked.link.width()), a, e };
     m.hold("request", asks, &SizerInputs::mux(replaces, &stand_in, &asked))
 }

@@ -1,14 +1,14 @@
 //! Reads a received frame out of its banks.
 
 use super::agc::{Gain, GainStage, GainStageInputs};
-use super::chooser::Role;
 use super::combiner::Access;
 use super::receiver::Received;
-use super::sizes::{ALIGNED, interleaved};
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, mux, ports, unit};
-use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::nr::chooser::Role;
+use crate::rtl::nr::sizes::{ALIGNED, interleaved};
 use crate::rtl::units::channel::ChannelBeat;
+use crate::rtl::units::memory::BLOCK_DELAY;
 
 /// The stage in which the positions are counted.
 const COUNTING: Stage = Stage::first("scan");

@@ -2,11 +2,9 @@
 
 use super::scan::Scanned;
 use crate::bits::bits_for;
+use crate::code::nr::CHECK_PERIOD;
 use crate::rtl::hdl::{Expr, Module, Write, concat, mux, ports, unit};
 use crate::rtl::multiplexed::common::shape::Shape;
-
-/// A parity-check bit sums the earlier bits whose positions equal its own modulo this.
-pub(super) const CHECK_PERIOD: usize = 5;
 
 ports! {
     /// The widest subtree of one kind that begins at a position.
@@ -89,11 +87,14 @@ impl Spans {
         );
         let is_hard = m.wire("is_hard", mux(&is_frozen, hard.bit(1), hard.bit(0)));
 
-        // Codes with parity checks have N up to 256, and the scan begins at 63, 127 or 255.
+        // Codes with parity checks have N up to 256, and the scan begins at N - 1, or at the
+        // end of the second branch if that is later.
         let first = |top: usize| Expr::constant(bits_for(CHECK_PERIOD), top % CHECK_PERIOD);
         let residue = m.declare("residue", bits_for(CHECK_PERIOD));
-        let at_start =
-            mux(&last_bit.bit(7), first(255), mux(&last_bit.bit(6), first(127), first(63)));
+        let least = (shape.branch_level() + 1).max(5);
+        let at_start = (least..8).fold(first((1 << least) - 1), |shorter, level| {
+            mux(&last_bit.bit(level), first((2 << level) - 1), shorter)
+        });
         let before = mux(&residue.is(0), first(CHECK_PERIOD - 1), residue.decrement());
         m.clock_in(&residue, &mux(&valid, before, at_start));
 

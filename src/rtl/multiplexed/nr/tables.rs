@@ -1,14 +1,15 @@
 //! What the front writes for each frame, in place of a one-code core's constants.
 
-use super::order::ORDER_BITS;
-use super::sizes::ALIGNED;
-use super::spans::CHECK_PERIOD;
 use crate::bits::bits_for;
 use crate::code::nr::CHECK_BITS;
-use crate::rtl::hdl::{Expr, Module, Write, concat, ports};
-use crate::rtl::multiplexed::common::job::NodeChecks;
+use crate::code::nr::CHECK_PERIOD;
+use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, ports};
+use crate::rtl::multiplexed::common::job::{NEXT_NODE_DELAY, NodeChecks};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::dispatch::program::Control;
+use crate::rtl::nr::order::ORDER_BITS;
+use crate::rtl::nr::sizes::carried_bits;
+use crate::rtl::units::stream::RNTI_BITS;
 
 /// With CRC6, these bits of the syndrome are the sums of the information bits so far, by their
 /// positions modulo 5.
@@ -24,6 +25,21 @@ ports! {
         /// The first of its trunk steps reads the channel.
         from_channel: Expr,
         checks: NodeChecks,
+        /// In a core with a larger list, `node` is that of the retry, and this says how the first pass differs.
+        first_pass: Option<FirstPassNode>,
+    }
+
+    /// A node as a first pass has it, which makes fewer splits than a retry with a larger list.
+    pub(crate) struct FirstPassNode {
+        splits: Expr,
+        /// The last place of the list that holds a path before the node.
+        last_place: Expr,
+        /// This node and the next make no split in a first pass, and are one node of twice the size there.
+        merges: Expr,
+        /// The merged node ends the pass.
+        merges_last: Expr,
+        /// An odd number of nodes up to this one merge. Only a long first list needs this bit.
+        has_skipped: Expr,
     }
 
     /// How a frame's syndrome is judged.
@@ -32,6 +48,16 @@ ports! {
         syndrome: Expr,
         /// Some bits serve the parity checks, and do not count.
         has_checks: Expr,
+        /// In a core that accepts any RNTI: what the block has asked for.
+        given: Option<GivenRnti>,
+    }
+
+    /// The RNTI that has come with a block.
+    pub(crate) struct GivenRnti {
+        /// The block may pass with another.
+        accepts_any: Expr,
+        /// Zero if the block's link has none.
+        rnti: Expr,
     }
 
     /// All by context.
@@ -40,6 +66,8 @@ ports! {
         /// For each information bit from the last, the row of its column.
         columns: Write,
         expectations: Write,
+        /// The size of each frame's retry, as the field `larger` of a job's list has it.
+        retry_lists: Write,
     }
 }
 
@@ -61,6 +89,30 @@ impl OwnInstruction {
         )
     }
 
+    /// Makes it the instruction of a first pass, unless the pass `is_larger`. Also returns whether it
+    /// then stands for the next row of the program too.
+    pub fn for_pass(self, shape: &Shape, is_larger: &Expr) -> (Self, Expr) {
+        let Self { mut node, mut checks, .. } = self.clone();
+        let Some(first) = &self.first_pass else { return (self, Expr::flag(false)) };
+        let own = |retry: &Expr, first: &Expr| mux(is_larger, retry, first.resize(retry.width()));
+        (node.splits, node.last_place) =
+            (own(&node.splits, &first.splits), own(&node.last_place, &first.last_place));
+        let merges = first.merges.resize(1) & !is_larger;
+        let added = |value: &Expr| Expr::constant(value.width(), shape.search_lanes).when(&merges);
+        node.size_mask = &node.size_mask | added(&node.size_mask);
+        node.last = &node.last | (&merges & first.merges_last.resize(1));
+        let fewer =
+            &checks.bits_after - Expr::constant(checks.bits_after.width(), shape.search_lanes);
+        checks.bits_after = mux(&merges, fewer, &checks.bits_after);
+        checks.has_skipped = first.has_skipped.when(&!is_larger);
+        (Self { node, checks, ..self }, merges)
+    }
+
+    /// The same instruction, with each field as wide as the program's RAM has it.
+    pub fn stored(&self, shape: &Shape) -> Self {
+        self.zip_signals(&Self::blank(shape), |own, like| own.resize(like.width()))
+    }
+
     pub fn blank(shape: &Shape) -> Self {
         let low = Expr::flag(false);
         let node = Control {
@@ -76,35 +128,55 @@ impl OwnInstruction {
             levels: Expr::zeros(shape.trunk_levels()),
             last_place: Expr::zeros(shape.place_bits()),
         };
+        // Every downlink frame has a list of its columns, and none has parity-check bits.
         let checks = NodeChecks {
-            checked: Expr::zeros(CHECK_PERIOD),
+            checked: Expr::zeros(if shape.has_uplink() { CHECK_PERIOD } else { 0 }),
             informs: low.clone(),
-            is_listed: low.clone(),
-            bits_after: Expr::zeros(ALIGNED),
+            is_listed: Expr::zeros(shape.has_uplink().into()),
+            bits_after: Expr::zeros(carried_bits(&shape.links).min(shape.levels())),
+            has_skipped: Expr::absent(),
         };
-        Self { node, from_channel: low, checks }
+        let may_merge = shape.search_lanes < shape.node_lanes();
+        let first_pass = FirstPassNode {
+            splits: Expr::zeros(bits_for(shape.node_splits.min(shape.list) + 1)),
+            last_place: Expr::zeros(bits_for(shape.list)),
+            merges: Expr::zeros(may_merge.into()),
+            merges_last: Expr::zeros(may_merge.into()),
+            has_skipped: Expr::zeros((may_merge && shape.list > NEXT_NODE_DELAY).into()),
+        };
+        Self {
+            node,
+            from_channel: low,
+            checks,
+            first_pass: (shape.stores > 0).then_some(first_pass),
+        }
     }
 }
 
 impl Expectation {
-    /// A `context`'s `syndrome` without the bits that do not count, and what that is if it is valid.
+    /// A `context`'s `syndrome` without the bits that do not count, and what it is judged by. Both come a
+    /// cycle later.
     pub fn apply(
         m: &mut Module,
         shape: &Shape,
         expectations: Write,
         context: &Expr,
         syndrome: &Expr,
-    ) -> (Expr, Expr) {
-        let blank =
-            Self { syndrome: Expr::zeros(shape.syndrome_bits), has_checks: Expr::flag(false) };
+    ) -> (Expr, Self) {
+        let given = GivenRnti { accepts_any: Expr::flag(false), rnti: Expr::zeros(RNTI_BITS) };
+        let blank = Self {
+            syndrome: Expr::zeros(shape.syndrome_bits),
+            has_checks: Expr::zeros(shape.has_uplink().into()),
+            given: shape.any_rnti.then_some(given),
+        };
         let expected = shape.by_context().look_up(m, "expected", &blank, expectations, context);
         let expected = m.delay("expected", &expected);
         let residues = Expr::from_bits(
             (0..shape.syndrome_bits).map(|bit| RESIDUE_BITS.contains(&bit)).collect(),
         );
         (
-            m.delay("judged_syndrome", syndrome) & !residues.when(&expected.has_checks),
-            expected.syndrome,
+            m.delay("judged_syndrome", syndrome) & !residues.when(&expected.has_checks.resize(1)),
+            expected,
         )
     }
 }

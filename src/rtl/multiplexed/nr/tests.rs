@@ -1,21 +1,19 @@
 //! The front's N, roles and program against the software's, in Verilator.
 
-use std::collections::BTreeSet;
 use std::process::Command;
-
-use rand::prelude::*;
 
 use super::front::Front;
 use super::output::FrameLabel;
-use super::spans::CHECK_PERIOD;
 use super::tables::OwnInstruction;
 use crate::Config;
+use crate::code::nr::CHECK_PERIOD;
 use crate::code::{BlockSizes, Code, Link, Role, nr};
 use crate::packet::Sideband;
 use crate::rtl::hdl::{Design, Expr, Face, Module, Ports, unit};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::dispatch::program::{Instruction, compile};
 use crate::rtl::multiplexed::input::intake::IntakeInputs;
+use crate::rtl::nr::tests::requests;
 use crate::rtl::units::stream::Beat;
 use crate::schedule::{Node, NodeKind, Schedule};
 
@@ -70,45 +68,8 @@ fn observed(m: &mut Module, config: &Config, shape: &Shape, requests: Requests) 
 }
 
 fn config(overrides: &[&str]) -> Config {
-    let text = "code = { nr = \"uci\", k = 12, e = 32 }\ndecoder = { list = 8, retry = \"guided\" }\nhardware.architecture = \"multiplexed\"";
+    let text = "code = { nr = \"uci\", k = 12, e = 32 }\ndecoder = { list = 8, retry = \"guided\" }\nhardware = { architecture = \"multiplexed\", sidelink = true }";
     Config::parse(text, overrides).unwrap()
-}
-
-/// Each E at which a rule of the standard changes for this payload, and those on either side.
-fn edges(link: Link, a: usize) -> BTreeSet<usize> {
-    let mut edges = vec![1088];
-    for segments in if link == Link::Uci && a >= 360 { 1..=2 } else { 1..=1 } {
-        let crc_bits = if link != Link::Uci {
-            24
-        } else if a < 20 {
-            6
-        } else {
-            11
-        };
-        let k = a.div_ceil(segments) + crc_bits;
-        let mut of_frame = vec![k, 16 * k / 7, 16 * k / 9, nr::MAX_FRAME_BITS];
-        of_frame.extend([k + 3, k + 190].iter().filter(|_| crc_bits == 6));
-        of_frame.extend((5..=10).flat_map(|level| [3, 4].map(|quarters| quarters << (level - 2))));
-        of_frame.extend((5..=9).map(|level| 9 << (level - 3)));
-        let own =
-            of_frame.into_iter().filter(|&length| length >= k).map(|length| segments * length);
-        edges.extend(own.flat_map(|e| [e, e + segments - 1]));
-    }
-    edges.into_iter().flat_map(|e| e - 1..=e + 1).collect()
-}
-
-/// Every `stride`th A of each link, and those at which a rule changes.
-fn requests(stride: usize) -> Vec<BlockSizes> {
-    let (mut rng, mut requests) = (StdRng::seed_from_u64(1), Vec::new());
-    let limits = [11, 12, 19, 20, 32, 140, 141, 359, 360, 1012, 1013, 1706, 1707];
-    for (link, payloads) in Link::ALL.into_iter().zip([11..=1707, 11..=141, 31..=33]) {
-        for a in payloads.filter(|a| a % stride == 0 || limits.contains(a)) {
-            let random = [2 * a + 64, 4 * a + 1024, 17_000].map(|most| rng.random_range(a..most));
-            let sizes = |e: usize| BlockSizes { link: link as u8, a: a as u16, e: e as u16 };
-            requests.extend(edges(link, a).into_iter().chain(random).map(sizes));
-        }
-    }
-    requests
 }
 
 fn digest(words: impl Iterator<Item = u128>) -> u128 {
@@ -139,21 +100,49 @@ fn fields(code: &Code, node: &Node, compiled: &Instruction) -> [usize; 16] {
     ]
 }
 
+/// The fields of a `FirstPassNode` for a `node` of the retry, in their order. `first` has the nodes of
+/// the first pass.
+fn first_pass_fields(
+    shape: &Shape,
+    n: usize,
+    node: &Instruction,
+    first: &[Instruction],
+) -> [usize; 5] {
+    let index = first.partition_point(|own| own.position <= node.position) - 1;
+    let own = &first[index];
+    let merges = own.position == node.position && own.size_mask > node.size_mask;
+    let is_merged = |own: &&Instruction| own.size_mask >= shape.search_lanes && !own.summed;
+    let merges_last = node.position | node.size_mask | shape.search_lanes == n - 1;
+    [
+        own.splits,
+        own.last_place,
+        merges.into(),
+        merges_last.into(),
+        first[..=index].iter().filter(is_merged).count(),
+    ]
+}
+
 /// The line that the bench must print for a `code`.
 fn expected(config: &Config, shape: &Shape, widths: &[usize], code: Code) -> String {
     let config = config.for_code(code);
-    let (code, schedule) = (&config.code, Schedule::new(&config));
-    assert!(
-        schedule.nodes().count() <= shape.nodes && schedule.splits.len() < shape.splits,
-        "{code}"
-    );
+    let (code, first) = (&config.code, Schedule::new(&config));
+    let schedule = Schedule::of_larger_list(&config).unwrap_or(first.clone());
+    assert!(schedule.nodes().count() <= shape.nodes, "{code}");
+    assert!(schedule.splits.len() < shape.splits || !shape.retry.has_flip_position(), "{code}");
+    let first = compile(&config, shape, &first);
     let word = |(node, mut compiled): (&Node, Instruction)| {
         // The front gives a node its bias whether or not it splits.
         let frozen =
             code.roles[node.span.end()..].iter().filter(|&&role| role != Role::Information);
         compiled.guide_bias = crate::schedule::guide_bias(&config, frozen.count()) as usize;
-        let fields = fields(code, node, &compiled).into_iter().zip(widths).rev();
-        fields.fold(0, |word: u128, (field, width)| word << width | field as u128)
+        let of_first = first_pass_fields(shape, code.n(), &compiled, &first);
+        let fields = Vec::from_iter(
+            fields(code, node, &compiled).into_iter().chain([0]).chain(of_first).zip(widths),
+        );
+        let packed = |word: u128, &(field, width): &(usize, &usize)| {
+            word << width | field as u128 & ((1 << width) - 1)
+        };
+        fields.iter().rev().fold(0, packed)
     };
     let nodes = digest(schedule.nodes().zip(compile(&config, shape, &schedule)).map(word));
     let positions = digest(code.roles.iter().rev().map(|&role| (role == Role::Information).into()));
@@ -193,12 +182,9 @@ fn mismatches(
         OwnInstruction::blank(&shape).signals().iter().map(Expr::width).collect::<Vec<_>>(),
     );
     assert!(printed.lines().count() >= requests.len());
-    let is_wrong = |(block, line): &(&BlockSizes, &str)| {
-        let code = nr::code(Link::ALL[usize::from(block.link)], block.a.into(), block.e.into(), 0);
-        match code.ok().filter(|code| code.n() <= shape.n) {
-            Some(code) => *line != expected(config, &shape, &widths, code),
-            None => !line.starts_with("1 "),
-        }
+    let is_wrong = |(block, line): &(&BlockSizes, &str)| match config.for_block(**block, 0).ok() {
+        Some(own) => *line != expected(config, &shape, &widths, own.code),
+        None => !line.starts_with("1 "),
     };
     requests.iter().zip(printed.lines()).filter(is_wrong).map(|(block, _)| *block).collect()
 }
@@ -208,13 +194,30 @@ fn mismatches(
 fn the_front_derives_the_softwares_code_for_every_a() {
     let requests = requests(1);
     assert!(requests.len() > 30_000);
-    assert_eq!(mismatches(&config(&[]), &requests, |verilog| verilog), []);
+    assert_eq!(
+        mismatches(&config(&["decoder.list=2", "decoder.retry=list"]), &requests, |verilog| {
+            verilog
+        }),
+        []
+    );
 }
 
 #[test]
 fn so_does_one_with_other_nodes_and_a_shorter_limit() {
     let config = config(&["hardware.max_n=256", "decoder.search=16", "decoder.splits=16"]);
     assert_eq!(mismatches(&config, &requests(23), |verilog| verilog), []);
+}
+
+#[test]
+#[ignore = "long"]
+fn so_do_those_with_fewer_lanes_or_links() {
+    for keys in [
+        &["hardware.lanes=4", "hardware.uplink=false", "hardware.max_n=512"][..],
+        &["hardware.lanes=4", "decoder.node_size=8", "decoder.search=4", "decoder.splits=2"],
+        &["hardware.lanes=8", "hardware.sidelink=false"],
+    ] {
+        assert_eq!(mismatches(&config(keys), &requests(67), |verilog| verilog), [], "{keys:?}");
+    }
 }
 
 #[test]
@@ -229,24 +232,35 @@ fn a_front_that_forgets_a_rule_is_caught() {
 }
 
 /// Beyond N, a longer E only repeats bits. The splits are those of the default, and then the most
-/// that leave no node of sixteen bits without any.
+/// that leave no node of the full size without any.
 #[test]
 #[ignore = "for make bench-proof"]
 fn every_program_fits_its_memories() {
-    for splits in ["decoder.splits=4", "decoder.splits=8"] {
-        let shapes = [64, 128, 256, 512, 1024]
-            .map(|n| Shape::for_nr(&config(&[splits, &format!("hardware.max_n={n}")])));
-        let config = config(&[splits]);
-        let payloads =
-            (12..=1012).map(|a| (Link::Uci, a)).chain((12..=140).map(|a| (Link::Dci, a)));
-        for (link, a, e) in payloads.flat_map(|(link, a)| (a..=1087).map(move |e| (link, a, e))) {
-            let Ok(code) = nr::code(link, a, e, 0) else { continue };
+    let keys = ["splits=4", "splits=8", "splits=4 node_size=8", "splits=4 node_size=4"];
+    let of_keys = |keys: &str| {
+        let of_limit = |n: usize| {
+            let keys = keys
+                .split(' ')
+                .map(|key| format!("decoder.{key}"))
+                .chain([format!("hardware.max_n={n}")]);
+            config(&Vec::from_iter(Vec::from_iter(keys).iter().map(String::as_str)))
+        };
+        let configs = [64, 128, 256, 512, 1024].map(of_limit);
+        (configs.each_ref().map(Shape::for_nr), configs[4].clone())
+    };
+    let mut cores = keys.map(of_keys);
+    let payloads = (12..=1012).map(|a| (Link::Uci, a)).chain((12..=140).map(|a| (Link::Dci, a)));
+    for (link, a, e) in payloads.flat_map(|(link, a)| (a..=1087).map(move |e| (link, a, e))) {
+        let Ok(code) = nr::code(link, a, e, 0) else { continue };
+        for (shapes, config) in &mut cores {
             let shape = shapes.iter().find(|shape| shape.n >= code.n()).unwrap();
-            let schedule = Schedule::new(&config.for_code(code));
+            config.code = code.clone();
+            let schedule = Schedule::new(config);
             let (nodes, splits) = (schedule.nodes().count(), schedule.splits.len());
             assert!(
                 nodes <= shape.nodes && (6..=shape.splits).contains(&splits),
-                "{link:?} {a} {e}: {nodes} {splits}"
+                "{link:?} {a} {e} with {:?}: {nodes} {splits}",
+                schedule.pass
             );
         }
     }

@@ -30,7 +30,8 @@ logic_block! {
             waiting: Bit,
             /// A path of that pass meets the CRC.
             passed: Bit,
-            is_first_pass: Bit,
+            /// The winner is stored even if it fails: it is the first pass's, or has another RNTI.
+            is_fallback: Bit,
             /// The frame is well formed, and has attempts left.
             may_retry: Bit,
             /// The trace is in its last cycle.
@@ -69,8 +70,7 @@ impl Logic for RetryControlLogic {
         self.releases.next = self.state.q.val() == State::Release;
         self.launches.next = self.state.q.val() == State::Launch;
         self.plans.next = self.asks.q.val();
-        // The first pass's best path is stored even if it fails, and only a rescue replaces it.
-        self.stores.next = self.passed.val() | self.is_first_pass.val();
+        self.stores.next = self.passed.val() | self.is_fallback.val();
         self.is_final.next = self.passed.val() | !self.may_retry.val();
         self.asks.d.next =
             self.tracing.val() & self.traced.val() & !self.is_final.val() & !self.rst.val();

@@ -3,13 +3,13 @@
 use super::control::{RetryControl, RetryControlInputs, RetryControlLogic};
 use super::reorder::Outcome;
 use super::trace::{Trace, TraceInputs};
-use crate::rtl::hdl::{Expr, Module, Ports, Write, unit};
-use crate::rtl::multiplexed::common::fifo::{Fifo, FifoInputs};
+use crate::rtl::hdl::{Expr, Module, Ports, Write, any, unit};
 use crate::rtl::multiplexed::common::job::PassResult;
 use crate::rtl::multiplexed::common::memory::Owner;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::input::intake::Admitted;
 use crate::rtl::multiplexed::retry::plan::{Plan, PlanAnswer, PlanRequest};
+use crate::rtl::units::fifo::{Fifo, FifoInputs};
 use crate::rtl::units::stream::Probes;
 
 unit! {
@@ -37,6 +37,10 @@ unit! {
             request: PlanRequest,
             /// Where the request's last pass has kept its paths.
             owner: Owner,
+            /// In the NR core: the size of the retry that the request's frame has asked for.
+            retry_list: Expr,
+            /// In a core that accepts any RNTI: the verdict on each stored winner, by its frame's ticket.
+            verdicts: Option<Write>,
             /// The request's frame waits to begin another pass.
             launches: Expr,
             /// The request's frame is finished, and its context is free.
@@ -62,7 +66,7 @@ impl Finish {
             &result,
         );
         m.drive(&pop, &(&waiting & &idle));
-        let PassResult { owner, winner, passed } = m.hold("judged", &idle, &head);
+        let PassResult { owner, winner, passed, verdict } = m.hold("judged", &idle, &head);
         let context = owner.context.clone();
         let frame = shape.by_context().look_up(
             m,
@@ -90,7 +94,7 @@ impl Finish {
             rst,
             waiting,
             passed: passed.clone(),
-            is_first_pass: !&retried,
+            is_fallback: !&retried | any(verdict.iter().map(|own| &own.is_accepted)),
             may_retry: !(frame.malformed | last.retries.is(shape.attempts) | is_exhausted),
             traced: traced.clone(),
             planned: answer.ready,
@@ -98,6 +102,9 @@ impl Finish {
         };
         let control = m.instance("control", events, Module::block::<RetryControlLogic>);
         m.drive(&idle, &control.idle);
+        let stores = &control.tracing & &control.stores;
+        let verdicts = verdict.map(|own| Write::of(&stores, frame.ticket.clone(), &own));
+        let retry_list = frame.extent.as_ref().map_or(Expr::absent(), |own| own.retry_list.clone());
         let trace = TraceInputs {
             records,
             tracing: control.tracing,
@@ -123,6 +130,8 @@ impl Finish {
                 &Outcome { crc_ok: passed, retried },
             ),
             words: trace.words,
+            retry_list,
+            verdicts,
             owner,
         }
     }

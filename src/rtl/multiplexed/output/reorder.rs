@@ -2,9 +2,9 @@
 
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, ports, select, unit};
-use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::check::from_codeword;
+use crate::rtl::units::memory::BLOCK_DELAY;
 use crate::rtl::units::sender::{Sender, SenderInputs};
 use crate::rtl::units::stream::{Beat, Flags, FrameStatus, ID_BITS, Probes};
 

@@ -5,6 +5,9 @@ use crate::rtl::multiplexed::common::memory::Owner;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::check::{Transform, TransformInputs};
 
+/// The NR core's output takes codewords in words of 2 to this power bits, which is the least N.
+pub(crate) const NR_WORD_LEVEL: usize = 5;
+
 unit! {
     /// Every path leaves a record as it completes a branch: that branch's codeword, and the place
     /// in which it began the branch. This follows the winner's records from the last branch to the
@@ -74,18 +77,37 @@ impl Trace {
             &record.resize(shape.branch_size()),
         );
         let found = m.delay("found", &found);
-        // The NR core's output needs the codewords too, and transforms them itself.
-        let data = match first_branch {
-            Some(_) => found.data.clone(),
+        let words = match first_branch {
+            // The NR core's output needs the codewords too, and transforms them itself.
+            Some(_) => gathered(m, shape, found),
             None => {
-                m.instance("bits", TransformInputs { word: found.data.clone() }, Transform::build)
-                    .transformed
+                let bits = m.instance(
+                    "bits",
+                    TransformInputs { word: found.data.clone() },
+                    Transform::build,
+                );
+                m.delay("words", &Write { data: bits.transformed, ..found })
             }
         };
-        Self {
-            traced: has_record
-                & branch.equals(&first_branch.unwrap_or(constant(shape.branches.start))),
-            words: m.delay("words", &Write { data, ..found }),
-        }
+        let first_branch = first_branch.unwrap_or(constant(shape.branches.start));
+        Self { traced: has_record & branch.equals(&first_branch), words }
     }
+}
+
+/// Joins the codewords of the branches that are `found`, the last first, into those of subtrees of
+/// [`NR_WORD_LEVEL`]. Each is written again with every branch, since its first ones may be frozen.
+fn gathered(m: &mut Module, shape: &Shape, found: Write) -> Write {
+    let part_bits = NR_WORD_LEVEL - shape.branch_level();
+    let (part, address) = (found.address.resize(part_bits), found.address.above(part_bits));
+    if part_bits == 0 {
+        return m.delay("words", &found);
+    }
+    m.comment(
+        "A branch's codeword enters each part whose number has no bit that the branch's lacks.",
+    );
+    let enters = |own: usize| (&part | !Expr::constant(part_bits, own)).all_set();
+    let added = concat((0..1 << part_bits).map(|own| found.data.when(&enters(own))));
+    let word = m.declare("word", added.width());
+    m.clock_in_when(&word, &found.enable, &(word.when(&!part.all_set()) ^ added));
+    Write { data: word, ..m.delay("words", &Write { address, data: Expr::absent(), ..found }) }
 }

@@ -7,9 +7,9 @@ use crate::bits::bits_for;
 use crate::rtl::hdl::{
     Expr, Module, Ports, Stage, Write, concat, mux, one_hot_index, one_hot_select, select, unit,
 };
-use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::sorter::ring::Sorted;
+use crate::rtl::units::memory::BLOCK_DELAY;
 use crate::rtl::units::traceback::{GuideRoute, GuideTag, Traceback};
 
 unit! {

@@ -4,9 +4,9 @@ use super::merge::Candidate;
 use super::priority_queue::{Keyed, PriorityQueue, PriorityQueueInputs};
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, unit};
 use crate::rtl::multiplexed::common::job::Job;
-use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::common::turns::Turns;
+use crate::rtl::units::memory::BLOCK_DELAY;
 
 unit! {
     /// Sorts one job's paths as it reads them, one a cycle, and holds them until the split unit takes

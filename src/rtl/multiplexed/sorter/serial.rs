@@ -11,13 +11,13 @@ use super::lap::Lap;
 use super::split::{Costs, Split, SplitCycle, SplitInputs};
 use super::survivor::{Decided, Survivor};
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, ports, unit};
-use crate::rtl::multiplexed::common::fifo::{Fifo, FifoInputs};
 use crate::rtl::multiplexed::common::job::{Job, ListSize, Turn};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::common::turns::Turns;
 use crate::rtl::multiplexed::list::node::Arrival;
 use crate::rtl::multiplexed::retry::plan::{PlanSummary, Pruning};
 use crate::rtl::units::arithmetic::Borrow;
+use crate::rtl::units::fifo::{Fifo, FifoInputs};
 
 ports! {
     /// A lap that waits for the split unit.

@@ -5,7 +5,6 @@ use super::serial::{SerialSorter, SerialSorterInputs};
 use super::survivor::Decided;
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, one_hot_select, unit};
-use crate::rtl::multiplexed::common::fifo::{Fifo, FifoInputs};
 use crate::rtl::multiplexed::common::job::{Job, Turn};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::list::node::Arrival;
@@ -13,6 +12,7 @@ use crate::rtl::multiplexed::retry::flip::FlipFinder;
 use crate::rtl::multiplexed::retry::guides::Guides;
 use crate::rtl::multiplexed::retry::plan::{Plan, PlanAnswer, PlanRequest, Pruning, RetryInputs};
 use crate::rtl::retry_logic::RetryLogic;
+use crate::rtl::units::fifo::{Fifo, FifoInputs};
 
 unit! {
     /// Takes each job through the splits of its node. A first pass goes through the ring if the core

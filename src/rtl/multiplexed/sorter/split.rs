@@ -4,10 +4,10 @@ use super::lap::Lap;
 use super::merge::{Candidate, Merge, MergeInputs, Offer};
 use super::survivor::{FlipPattern, Survivor};
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, one_hot_select, ports, unit};
-use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::list::node::LeastReliable;
 use crate::rtl::units::arithmetic::{Penalize, PenalizeInputs};
+use crate::rtl::units::memory::BLOCK_DELAY;
 
 ports! {
     /// What the splits of a node cost the descendants of one path that has entered it.

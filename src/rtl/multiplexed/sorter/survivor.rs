@@ -62,7 +62,7 @@ impl Decided {
         let Job { owner, address, position, size_mask, summed, last, checks, list, .. } =
             job.clone();
         let checks = checks.map(|checks| NodeChecks { checked: Expr::absent(), ..checks });
-        let list = ListSize { is_larger: Expr::flag(false), ..list };
+        let list = ListSize { larger: list.larger.blank(), ..list };
         let splits = forks.clone();
         Job {
             owner,

@@ -3,18 +3,18 @@
 use super::steps::TrunkWord;
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, one_hot_select, unit, xor_all};
 use crate::rtl::multiplexed::common::job::FinishedBranch;
-use crate::rtl::multiplexed::common::memory::BLOCK_DELAY;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::channel::{ChannelBeat, ChannelStore};
 use crate::rtl::units::deep_lane::Lane;
 use crate::rtl::units::llr::Operands;
+use crate::rtl::units::memory::{BLOCK_DELAY, Share};
 
 unit! {
     /// One row of lanes that works from RAM to RAM, a word a cycle. Each level keeps its latest
     /// LLRs for every place. A path writes only to its own place, and reads its parent where its
     /// pointer says, so nothing is ever copied.
     Trunk {
-        delay: 2 * BLOCK_DELAY + 1 + Lane::DELAY, "from a word to its write";
+        delay: 2 * BLOCK_DELAY + 1 + Lane::DELAY, "from a word to its write, and one more if its RAMs have banks";
         inputs TrunkInputs {
             now: TrunkWord,
             /// The LLRs of new frames.
@@ -41,13 +41,15 @@ impl Trunk {
         );
         let pointing = m.align("pointing", path.stage(), &now);
         let reading = m.delay("reading", &pointing);
-        let selecting = m.delay("selecting", &reading);
+        let selecting = m.align("selecting", reading.stage() + 1 + shape.bank_delay(), &reading);
         let computing = m.delay("computing", &selecting);
-        let writing = m.align("writing", now.stage() + Self::DELAY, &computing);
+        let writing =
+            m.align("writing", now.stage() + Self::DELAY + shape.bank_delay(), &computing);
 
         let sums = TrunkSumsInputs { now: pointing.clone(), path: path.clone() };
         let sums =
             m.instance("partial_sums", sums, |m, inputs| TrunkSums::build(m, shape, inputs)).sums;
+        let sums = m.align("sums", computing.stage(), &sums);
         let word = Expr::zeros(shape.lanes * shape.fixed.llr_bits);
         let results = m.declare_at("results", writing.stage(), &word);
 
@@ -59,6 +61,7 @@ impl Trunk {
             arriving,
         };
         let channel = store.read(m, &reading.step.owner.context, &reading.word);
+        let channel = m.align("settled_channel", selecting.stage(), &channel);
         let mut operands = channel.widen(m, "channel", shape.lanes, shape.fixed.llr_bits);
         if shape.trunk_levels() > 1 {
             let inner = inner_levels(m, shape, &path, [&pointing, &writing], &results);
@@ -106,7 +109,8 @@ fn inner_levels(
     let [a, b] = [0, 1].map(|half| {
         let write =
             Write::of(&(&writing.valid & in_second_half.is(half)), write_row.clone(), results);
-        shape.by_path().ram(m, &format!("inner_half{half}"), write, &read_row)
+        let ram = if shape.bank_delay() > 0 { Share::banked_ram } else { Share::ram };
+        ram(shape.by_path(), m, &format!("inner_half{half}"), write, &read_row)
     });
     Operands { a, b }
 }

@@ -1,10 +1,10 @@
 //! Counts through the steps of the trunk.
 
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, mux, ports, unit};
-use crate::rtl::multiplexed::common::fifo::{Fifo, FifoInputs};
 use crate::rtl::multiplexed::common::job::Token;
 use crate::rtl::multiplexed::common::memory::Owner;
 use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::units::fifo::{Fifo, FifoInputs};
 
 ports! {
     /// One f or g of the trunk, for all paths of one frame.
@@ -53,7 +53,7 @@ unit! {
     /// Takes the steps in the order in which they come, each with a cycle for every word of every
     /// path that exists, and one idle cycle behind it.
     TrunkSteps {
-        delay: Fifo::DELAY + 1, "from a step to its first word. The token follows its last by one";
+        delay: Fifo::DELAY + 1, "from a step to its first word. The token follows its last by one, or by two if the trunk's RAMs have banks";
         inputs TrunkStepsInputs {
             rst: Expr,
             push: Expr,
@@ -89,6 +89,11 @@ impl TrunkSteps {
         m.reset_to(&busy, &rst, 0, mux(&busy, !&ends, filled));
 
         let waits = m.declare("token_waits", 1);
+        // The token must not reach the list before the step's last word has been written.
+        let ends = match shape.bank_delay() {
+            0 => ends,
+            _ => m.delay_cleared("has_ended", &rst, &ends),
+        };
         m.reset_to(&waits, &rst, 0, ends | (&waits & !token_taken));
         let next = Token {
             valid: Expr::absent(),

@@ -5,7 +5,7 @@ use crate::bits::bits_for;
 use crate::code::construction::nr_order;
 use crate::code::nr::{CHECK_BITS, SUB_BLOCK_ORDER};
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, ports, sum, unit};
-use crate::rtl::multiplexed::common::memory::{BLOCK_DELAY, read_table};
+use crate::rtl::units::memory::{BLOCK_DELAY, read_table};
 
 ports! {
     /// What one input of the transform carries. With neither, it is frozen.

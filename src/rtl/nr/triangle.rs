@@ -1,4 +1,4 @@
-//! Undoes the uplink's channel interleaver and the bit selection, with counters.
+//! The channel interleaver and the bit selection, with counters in place of tables.
 
 use super::sizes::{ALIGNED, LENGTH_BITS, Sizes};
 use crate::bits::bits_for;

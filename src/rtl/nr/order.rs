@@ -5,10 +5,10 @@ use crate::bits::bits_for;
 use crate::code::Crc;
 use crate::code::nr::INPUT_ORDER;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, mux, unit};
-use crate::rtl::multiplexed::common::memory::{BLOCK_DELAY, read_table};
+use crate::rtl::units::memory::{BLOCK_DELAY, read_table};
 
 /// The bits of a distance from the end of an interleaved block.
-pub(super) const ORDER_BITS: usize = INPUT_ORDER.len().next_power_of_two().ilog2() as usize;
+pub(crate) const ORDER_BITS: usize = INPUT_ORDER.len().next_power_of_two().ilog2() as usize;
 
 unit! {
     /// Lists, for each information bit from the last, how far its bit is from the end of the payload

@@ -1,26 +1,17 @@
-//! The encoder core: it gathers a payload, adds its checks, and sends the transform.
+//! The parallel encoder: it gathers a payload, adds its checks, and sends the transform.
 
-use super::bounds::Latency;
-use super::hdl::{Expr, Module, concat, mux, unit};
-use super::interface::{Inside, Top, encoder_top};
-use super::units::check::{Transform, TransformInputs};
-use super::units::gather::{Gather, GatherInputs};
-use super::units::sender::{Sender, SenderInputs};
-use super::units::stream::{Engine, EngineInputs, Flags, FrameStatus, Probes};
 use crate::code::Role;
+use crate::rtl::hdl::{Expr, Module, concat, mux, unit};
+use crate::rtl::units::check::{Transform, TransformInputs};
+use crate::rtl::units::gather::{Gather, GatherInputs};
+use crate::rtl::units::sender::{Sender, SenderInputs};
+use crate::rtl::units::stream::{Engine, EngineInputs, Flags, FrameStatus, Probes};
 use crate::{Code, Config};
 
-const LATENCY: usize = Gather::DELAY + Precoder::DELAY + Sender::DELAY;
+/// Cycles from the last input beat to the first output beat.
+pub(super) const LATENCY: usize = Gather::DELAY + Precoder::DELAY + Sender::DELAY;
 
-pub(super) fn build(config: &Config) -> (Top, Latency) {
-    encoder_top(config, |m, streams| Inside {
-        engine: encode(m, config, streams),
-        bus: None,
-        latency: Latency::of_one_code(LATENCY, LATENCY),
-    })
-}
-
-fn encode(m: &mut Module, config: &Config, streams: EngineInputs) -> Engine {
+pub(super) fn build(m: &mut Module, config: &Config, streams: EngineInputs) -> Engine {
     let (code, hardware, EngineInputs { rst, s_axis, m_axis_tready }) =
         (&config.code, &config.hardware, streams);
     let [waiting, sender_free] = ["waiting", "sender_is_free"].map(|name| m.declare(name, 1));

@@ -7,11 +7,11 @@ use crate::code::{Crc, Link, LinkRules, SHORT_CRC, Segmentation};
 use crate::rtl::hdl::{Expr, Module, any, concat, mux, one_hot_select, ports, select, unit};
 
 /// The bits of an aligned position.
-pub(super) const ALIGNED: usize = NR_MAX_LENGTH.ilog2() as usize;
+pub(crate) const ALIGNED: usize = NR_MAX_LENGTH.ilog2() as usize;
 /// Those of them that name a sub-block, which are also log2 of the least N.
 const BLOCK_BITS: usize = SUB_BLOCK_ORDER.len().ilog2() as usize;
 /// The bits of a frame's length.
-pub(super) const LENGTH_BITS: usize = MAX_FRAME_BITS.ilog2() as usize + 1;
+pub(crate) const LENGTH_BITS: usize = MAX_FRAME_BITS.ilog2() as usize + 1;
 
 ports! {
     /// Which link a block belongs to.
@@ -64,16 +64,26 @@ impl Sizes {
 }
 
 impl LinkFlags {
-    fn decode(number: &Expr) -> Self {
-        Self { is: (0..Link::ALL.len()).map(|own| number.is(own)).collect() }
+    /// The flag of a link that is not among the core's `links` is constant, and takes no logic.
+    fn decode(number: &Expr, links: &[Link]) -> Self {
+        let flag = |link: Link| match links.contains(&link) {
+            true => number.is(link as usize),
+            false => Expr::flag(false),
+        };
+        Self { is: Link::ALL.map(flag).into() }
+    }
+
+    /// The rules and the flag of each link that the core has.
+    fn present(&self) -> impl DoubleEndedIterator<Item = (&'static LinkRules, &Expr)> {
+        let links = Link::ALL.into_iter().map(Link::rules).zip(&self.is);
+        links.filter(|(_, flag)| !flag.is_constant())
     }
 
     /// High if the link's rules have this `property`.
     pub fn has(&self, property: impl Fn(&LinkRules) -> bool) -> Expr {
         let flags = |wanted: bool| -> Vec<&Expr> {
-            let links = Link::ALL.iter().zip(&self.is);
-            links
-                .filter(|(link, _)| property(link.rules()) == wanted)
+            self.present()
+                .filter(|(rules, _)| property(rules) == wanted)
                 .map(|(_, flag)| flag)
                 .collect()
         };
@@ -82,8 +92,8 @@ impl LinkFlags {
     }
 
     /// The `value` that the link's rules give.
-    fn select(&self, value: impl Fn(&LinkRules) -> Expr) -> Expr {
-        let values = Link::ALL.iter().map(|link| value(link.rules())).zip(&self.is).rev();
+    pub fn select(&self, value: impl Fn(&LinkRules) -> Expr) -> Expr {
+        let values = self.present().map(|(rules, flag)| (value(rules), flag)).rev();
         let choose = |(others, _), (own, flag)| (mux(flag, own, others), flag);
         values.reduce(choose).expect("there are links").0
     }
@@ -99,30 +109,52 @@ fn crc_bits(link: &LinkFlags, has_checks: &Expr) -> Expr {
 
 /// High if a block of `a` and `e` bits has two frames. The link need not be asked, since no legal
 /// payload of another link is that long.
-fn is_segmented(a: &Expr, e: &Expr) -> Expr {
+fn is_segmented(links: &[Link], a: &Expr, e: &Expr) -> Expr {
     let cuts = |rule: Segmentation| {
         let is_shorter = |link: &Link| *link.rules().payloads.end() < rule.payload_from;
         assert_eq!(Link::ALL.into_iter().filter(|link| !is_shorter(link)).count(), 1);
         a.at_least(rule.always_from)
             | (a.at_least(rule.payload_from) & e.at_least(rule.length_from))
     };
-    any(Link::ALL.iter().filter_map(|link| link.rules().segmentation).map(cuts))
+    any(links.iter().filter_map(|link| link.rules().segmentation).map(cuts))
+}
+
+/// The width of K, the payload and the CRC of one frame, in a core with these `links`.
+pub(crate) fn carried_bits(links: &[Link]) -> usize {
+    let most = links.iter().map(|link| link.rules().payloads.end() + link.rules().crc.width());
+    bits_for(most.fold(1, usize::max) + 1).min(ALIGNED)
 }
 
 /// Where the sub-block interleaver sends the coded bit at an aligned `position`.
-pub(super) fn interleaved(m: &mut Module, position: &Expr) -> Expr {
-    let address = |block: usize| {
-        let address =
-            SUB_BLOCK_ORDER.iter().position(|&other| other == block).expect("a permutation");
-        (Expr::constant(BLOCK_BITS, address), format!("sub-block {block}"))
-    };
+pub(crate) fn interleaved(m: &mut Module, position: &Expr) -> Expr {
+    let address =
+        |block| SUB_BLOCK_ORDER.iter().position(|&other| other == block).expect("a permutation");
     m.comment("The inverse of table 5.4.1.1-1.");
+    permuted(m, "block_address", position, address)
+}
+
+/// The aligned position of the coded bit that the sub-block interleaver sends to an aligned `address`.
+pub(crate) fn deinterleaved(m: &mut Module, address: &Expr) -> Expr {
+    m.comment("Table 5.4.1.1-1.");
+    permuted(m, "sub_block", address, |block| SUB_BLOCK_ORDER[block])
+}
+
+/// An `aligned` position, in the sub-block that the `permutation` gives for its own.
+fn permuted(
+    m: &mut Module,
+    name: &str,
+    aligned: &Expr,
+    permutation: impl Fn(usize) -> usize,
+) -> Expr {
+    let row = |block: usize| {
+        (Expr::constant(BLOCK_BITS, permutation(block)), format!("sub-block {block}"))
+    };
     let block = m.rom(
-        "block_address",
-        &position.above(ALIGNED - BLOCK_BITS),
-        (0..SUB_BLOCK_ORDER.len()).map(address).collect(),
+        name,
+        &aligned.above(ALIGNED - BLOCK_BITS),
+        (0..SUB_BLOCK_ORDER.len()).map(row).collect(),
     );
-    concat([position.resize(ALIGNED - BLOCK_BITS), block])
+    concat([aligned.resize(ALIGNED - BLOCK_BITS), block])
 }
 
 /// Sets every bit below the highest one that is set.
@@ -136,7 +168,7 @@ unit! {
     Sizer {
         delay: 7, "from the request";
         inputs SizerInputs {
-            /// 0 uplink control, 1 downlink control, 2 broadcast.
+            /// 0 uplink control, 1 downlink control, 2 broadcast, 3 sidelink control.
             link: Expr,
             a: Expr,
             e: Expr,
@@ -150,28 +182,34 @@ unit! {
 }
 
 impl Sizer {
-    pub fn build(m: &mut Module, max_n: usize, inputs: SizerInputs) -> Self {
+    /// A block of another link than these `links`, or with an N above `max_n`, is forbidden.
+    pub fn build(m: &mut Module, links: &[Link], max_n: usize, inputs: SizerInputs) -> Self {
         let SizerInputs { link, a, e } = inputs;
         let is_legal = |link: &Link| match link.rules().payloads.clone().into_inner() {
+            _ if !links.contains(link) => Expr::flag(false),
             (least, most) if least == most => a.is(least),
             (least, most) => a.at_least(least) & !a.at_least(most + 1),
         };
-        let mut has_payload: Vec<Expr> = Link::ALL.iter().map(is_legal).collect();
-        has_payload.resize(1 << link.width(), Expr::flag(false));
+        let has_payload: Vec<Expr> = Link::ALL.iter().map(is_legal).collect();
         let has_payload = m.delay("has_payload", &select(&link, &has_payload));
-        let asked = LinkFlags::decode(&link);
+        let asked = LinkFlags::decode(&link, links);
         // The uplink's flag enters the sums below, so it gets a register.
         let mut link = asked.clone();
         link.is[Link::Uci as usize] = m.delay("is_uplink", &asked.is[Link::Uci as usize]);
-        let has_checks =
-            m.delay("has_checks", &asked.select(|rules| !a.at_least(rules.short_below)));
-        let is_segmented = m.delay("is_segmented", &is_segmented(&a, &e));
+        let is_short = |rules: &LinkRules| match rules.short_below {
+            0 => Expr::flag(false),
+            limit => !a.at_least(limit),
+        };
+        let has_checks = m.delay("has_checks", &asked.select(is_short));
+        let is_segmented = m.delay("is_segmented", &is_segmented(links, &a, &e));
 
         let halved = a.above(1).resize(ALIGNED) + a.bit(0).resize(ALIGNED);
         let payload = m.delay("payload", &mux(&is_segmented, halved, a.resize(ALIGNED)));
         let whole_length = m.delay("whole_length", &mux(&is_segmented, e.shift_down(1), &e));
         let length = m.wire("length", whole_length.resize(LENGTH_BITS));
-        let carried = m.delay("carried", &(payload + crc_bits(&link, &has_checks)));
+        let width = carried_bits(links);
+        let carried = payload.resize(width) + crc_bits(&link, &has_checks).resize(width);
+        let carried = m.delay("carried", &carried).resize(ALIGNED);
         let (last_bit, rate_is_high) = mother_length(m, &carried, &length, &link);
 
         let slack =

@@ -1,0 +1,91 @@
+//! The polar transform of the serial encoder, which works in a RAM.
+
+use super::job::PlacedBit;
+use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, unit};
+use crate::rtl::units::check::{Transform, TransformInputs};
+use crate::rtl::units::memory::{BLOCK_DELAY, Share};
+
+unit! {
+    /// Gathers the bits of u into words of about sqrt(N) bits, and transforms each word by itself. Word j of
+    /// the codeword is the sum of those words whose numbers have every bit that j has. So each word is
+    /// added to up to sqrt(N) rows of a RAM, one a cycle, while the next word is gathered.
+    SerialTransform {
+        delay: BLOCK_DELAY + 4, "from a block's last bit to `completes`, and a cycle for each word of a frame";
+        inputs SerialTransformInputs {
+            rst: Expr,
+            placed: PlacedBit,
+            /// The coded bit to read: its position, and above that its frame's share of the RAM.
+            address: Expr,
+        }
+        outputs {
+            /// High for one cycle, when the last frame of a block has been written.
+            completes: Expr,
+            /// The coded bit at `address`, three cycles later.
+            coded: Expr,
+        }
+    }
+}
+
+impl SerialTransform {
+    /// Cycles from an address to its coded bit.
+    pub const READ_DELAY: usize = BLOCK_DELAY + 1;
+
+    /// log2 of the bits in a word, for frames of up to 2 to the power `levels` bits.
+    pub fn word_level(levels: usize) -> usize {
+        levels.div_ceil(2).max(3)
+    }
+
+    pub fn build(m: &mut Module, inputs: SerialTransformInputs) -> Self {
+        let SerialTransformInputs { rst, placed, address } = inputs;
+        let word_level = Self::word_level(placed.position.width());
+        let gathered = m.declare("gathered", 1 << word_level);
+        m.clock_in_when(&gathered, &placed.valid, &concat([gathered.above(1), placed.bit.clone()]));
+        let is_whole = m.delay_cleared(
+            "is_whole",
+            &rst,
+            &(&placed.valid & placed.position.resize(word_level).all_set()),
+        );
+        let PlacedBit { position, frame, ends_block, .. } = m.delay("whole", &placed).untimed();
+        let is_whole = is_whole.untimed();
+        let transformed = m
+            .instance("transformed", TransformInputs { word: gathered }, Transform::build)
+            .transformed;
+
+        let number = position.above(word_level);
+        let [running, row] = [("adding", 1), ("added_row", number.width())]
+            .map(|(name, width)| m.declare(name, width));
+        let own = m.hold("own_row", &is_whole, &number);
+        m.comment("The rows go through all numbers that have no bit which the word's own lacks, from that down.");
+        m.clock_in(&row, &mux(&is_whole, number, row.decrement() & &own));
+        m.reset_to(&running, &rst, 0, &is_whole | (&running & row.any_set()));
+        let finishes = &running & !row.any_set() & m.hold("ends_block", &is_whole, &ends_block);
+        let row = concat([row, m.hold("frame", &is_whole, &frame)]);
+        let [running, row, finishes, is_own, term] = [
+            running,
+            row,
+            finishes,
+            m.delay("is_own_row", &is_whole),
+            m.hold("word", &is_whole, &transformed),
+        ]
+        .map(|signal| signal.at(Stage::first("transform")));
+
+        let writing = row.stage() + BLOCK_DELAY + 1;
+        let write = m.declare_at("write", writing, &Write::blank(row.width(), &term));
+        let stored = Share::WHOLE.ram(m, "sums", write.clone(), &row);
+        let is_own = m.align("starts_sum", stored.stage(), &is_own);
+        let earlier = m.delay_cleared("earlier_sum", &is_own, &stored);
+        let sum = &earlier ^ m.align("term", earlier.stage(), &term);
+        let enable = m.align_cleared("writes", writing, &rst, &running);
+        let next = Write::of(&enable, m.align("written_row", writing, &row), &m.delay("sum", &sum));
+        m.drive(&write, &next);
+
+        m.comment("A second copy of the RAM, for its read port.");
+        let word =
+            Share::WHOLE.read(m, "codeword", &term.blank(), write, &address.above(word_level));
+        let lane = m.align("lane", word.stage(), &address.resize(word_level));
+        Self {
+            completes: m.align_cleared("completes", writing, &rst, &finishes).untimed(),
+            coded: m.delay("coded", &word.bit_at(&lane)),
+        }
+    }
+}
