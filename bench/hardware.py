@@ -28,9 +28,14 @@ class Row:
     only_in_cosim: str = ""
     # The router reroutes the nets that miss this clock.
     goal_mhz: int | None = None
+    is_encoder: bool = False
+
+    def synth(self, *options: str, keys: str = "") -> Json:
+        core = ["--encoder"] if self.is_encoder else []
+        return polarflip("synth", f"{self.config} {keys}", *core, *options)
 
 
-THROUGHPUT = "examples/throughput.toml"
+THROUGHPUT, NR = "examples/throughput.toml", "examples/nr.toml"
 DEFAULT, GUIDED = Row("(128,64+8), L=4", ""), Row("the same, guided", "decoder.retry=guided")
 ROWS = {
     "default": DEFAULT,
@@ -75,8 +80,19 @@ ROWS = {
         "ecp5-25f",
     ),
     "small": Row("small.toml, iCE40 HX8K", "examples/small.toml", target="ice40-hx8k"),
-    "nr": Row(
-        "nr.toml: L=8, guided, 45F, on UCI (216,64+11)", "examples/nr.toml", 2.0, 1000, "ecp5-45f"
+    "nr": Row("nr.toml: L=2 and then 32, 45F, on uplink A=64, E=216", NR, 2.5, 10_000, "ecp5-45f"),
+    "nr-scanner": Row(
+        "nr-scanner.toml: L=8, 25F, on downlink A=40, E=216",
+        "examples/nr-scanner.toml",
+        frames=200,
+        target="ecp5-25f",
+    ),
+    "nr-encoder": Row(
+        "the encoder of nr.toml, 25F, on uplink A=64, E=216",
+        NR,
+        frames=200,
+        target="ecp5-25f",
+        is_encoder=True,
     ),
     "slots": Row(
         "slots.toml, on the same code",
@@ -99,6 +115,8 @@ SERIES_7 = [
     "long",
     "compact",
     "nr",
+    "nr-scanner",
+    "nr-encoder",
     "unrolled",
     "unrolled4",
 ]
@@ -110,20 +128,21 @@ def resources(report: Json) -> list[str]:
 
 def route(name: str, seeds: str) -> Json:
     row = ROWS[name]
-    config, options = row.config, [f"--target={row.target}"]
-    if polarflip("synth", config, *options, "--no-route")["lut"] > ONE_SEED_ABOVE_LUTS:
+    keys, options = "", [f"--target={row.target}"]
+    if row.synth(*options, "--no-route")["lut"] > ONE_SEED_ABOVE_LUTS:
         seeds = seeds.split(",")[0]
     if row.goal_mhz:
-        config += f" hardware.clock_mhz={row.goal_mhz}"
+        keys = f"hardware.clock_mhz={row.goal_mhz}"
         options.append("--nextpnr=--tmg-ripup")
-    return polarflip("synth", config, *options, f"--seed={seeds}")
+    return row.synth(*options, f"--seed={seeds}", keys=keys)
 
 
 def routed_row(name: str, seeds: str) -> list[str]:
     row = ROWS[name]
     payload_bits = polarflip("describe", row.config)["k"]
     simulated = f"{row.config} {row.only_in_cosim}"
-    cycles = polarflip("cosim", simulated, f"--frames={row.frames}", f"--ebn0={row.ebn0_db}")
+    source = "--core=encoder" if row.is_encoder else f"--ebn0={row.ebn0_db}"
+    cycles = polarflip("cosim", simulated, f"--frames={row.frames}", source)
     report = route(name, seeds)
     fmax, retried = report["fmax_mhz"], cycles["mean_retried_cycles"]
     return [
@@ -133,7 +152,7 @@ def routed_row(name: str, seeds: str) -> list[str]:
         f"{retried:.0f}" if retried else "",
         str(cycles["worst_case_bound"]),
         f"{cycles['cycles_per_frame']:.2f}",
-        str(row.ebn0_db),
+        "" if row.is_encoder else str(row.ebn0_db),
         f"{fmax:.1f}",
         str(len(report["fmax_by_seed"])),
         f"{cycles['first_pass_cycles'] / fmax:.2f}",
@@ -143,7 +162,7 @@ def routed_row(name: str, seeds: str) -> list[str]:
 
 
 def series_7_row(name: str) -> list[str]:
-    return [name, *resources(polarflip("synth", ROWS[name].config, "--target=xc7"))]
+    return [name, *resources(ROWS[name].synth("--target=xc7"))]
 
 
 def put_row(table: str, header: str, cells: list[str]) -> None:

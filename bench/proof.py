@@ -14,9 +14,12 @@ CHECKS = [
     f"{COSIM} examples/adaptive.toml --set code.crc=nr24c --frames 20000 --ebn0=-10 --faults "
     "--stall 0.2",
     f"{COSIM} examples/unrolled-list4.toml --frames 100000 --ebn0 2 --faults --stall 0.1",
-    f"{COSIM} examples/nr.toml --frames 6000 --codes 5000 --ebn0 3 --faults --stall 0.1",
+    f"{COSIM} examples/nr.toml --core loopback --frames 5000 --codes 5000 --ebn0 3 --faults "
+    "--stall 0.1",
+    f"{COSIM} examples/nr-scanner.toml --frames 1500 --codes 1000 --ebn0 3 --faults --stall 0.1",
     f"{COSIM} examples/slots.toml --frames 600 --codes 300 --faults --stall 0.1",
     "cargo test --lib -- --ignored every_program_fits",
+    "cargo test --lib -- --ignored software_for_every_a",
     "bench/netlist.sh examples/default.toml",
     "bench/netlist.sh examples/throughput.toml",
     "bench/netlist.sh examples/adaptive.toml",
