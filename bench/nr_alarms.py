@@ -63,7 +63,7 @@ def accepted(config: str, channel: Channel) -> dict[str, NDArray[np.float64]]:
 
 def false_alarms(config: str, frames: int) -> NDArray[np.float64]:
     """For each threshold, the share of frames of noise that are accepted."""
-    return np.array(list(accepted(config, Channel(config, None, frames)).values())).sum(axis=0)
+    return sum(accepted(config, Channel(config, None, frames)).values(), np.zeros(256))
 
 
 def threshold_cells(
@@ -128,10 +128,10 @@ def any_rnti() -> None:
     }
     sweep = f"{SEED} --ebn0=2.25:0.25:5.5 --errors=1500 --min-bler=1e-3 --gain-at=1e-3"
     costs, alarms = [], []
-    for name, config in cores.items():
+    for index, (name, config) in enumerate(cores.items()):
         arithmetic = "float" if "floating" in name else "fixed"
         modes = {mode: f"any_rnti={mode},arithmetic={arithmetic}" for mode in ("true", "false")}
-        curves = simulate(f"any-rnti-{len(costs)}", config, modes, sweep)
+        curves = simulate(f"any-rnti-{index}", config, modes, sweep)
         crossing = curves["true"]["crossing"]
         needed = f"{crossing['db']:.2f} ± {crossing['margin_db']:.2f}"
         costs.append([name, needed, gain(curves["false"], curves["true"])])

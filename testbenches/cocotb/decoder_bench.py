@@ -82,7 +82,9 @@ class Bench:
         assert bits == frame["payload"].ljust(len(bits), "0")
         assert IN_BAND or tid == frame["id"]
         flags = frame["crc_ok"] | (frame["retries"] > 0) << 1
-        assert status == flags | frame.get("quality", 0) << 8 | (frame.get("passed_rnti") or 0) << 16
+        assert (
+            status == flags | frame.get("quality", 0) << 8 | (frame.get("passed_rnti") or 0) << 16
+        )
 
 
 @cocotb.test()

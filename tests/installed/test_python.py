@@ -305,7 +305,9 @@ def test_vectors_hold_what_decode_and_trace_give():
     retried = result.retried.argmax()
     assert config.trace(llrs[retried]) == frames[retried]["passes"]
     assert len(frames[retried]["passes"]) == 2
-    assert config.trace_results(frames[retried]["llrs"], as_bytes=True) == frames[retried]["results"]
+    assert (
+        config.trace_results(frames[retried]["llrs"], as_bytes=True) == frames[retried]["results"]
+    )
 
 
 @pytest.mark.parametrize("encoder", [False, True])

@@ -66,10 +66,10 @@ fn a_core_that_does_not_saturate_fails_on_bytes_and_on_our_own_files() {
 fn our_own_files_keep_the_slot_the_code_and_the_rnti_of_each_frame() {
     let slots = format!("{SMALL_NR} hardware.preload=[{{nr=\"dci\",k=12,e=60,rnti=9}}]");
     let blocks = "--code nr=dci,k=12,e=61,rnti=7 --code nr=uci,k=20,e=100";
+    let whole_number = regex::Regex::new(r"([:,\[]-?\d+)\b").unwrap();
     for (keys, options) in [(slots.as_str(), ""), (ANY_NR, blocks)] {
         let folder = Folder::new();
         folder.polarflip(&format!("vectors {keys} {options} --frames 12 --ebn0 5 --out .")).ok();
-        let whole_number = regex::Regex::new(r"([:,\[]-?\d+)\b").unwrap();
         folder.write(
             "pandas.jsonl",
             &*whole_number.replace_all(&folder.read("frames.jsonl"), "$1.0"),

@@ -67,7 +67,7 @@ matrix! {
     multiplexed_guided_attempts: 900, format!("{SMALL} {MULTIPLEXED} decoder.retry=guided decoder.list=4 decoder.attempts=2");
     multiplexed_eight_paths: 900, format!("{SMALL} {MULTIPLEXED} decoder.retry=guided decoder.list=8 code.crc=nr11 code.k=14");
     multiplexed_sixteen_paths: 900, format!("{SMALL} {MULTIPLEXED} decoder.list=16 decoder.splits=2 code.crc=nr11 code.k=16");
-    multiplexed_longest_code: 150, format!("{MULTIPLEXED} code.n=1024 code.k=512 code.crc=nr11 decoder.list=2 hardware.lanes=8");
+    multiplexed_longest_code_in_banks: 150, format!("{MULTIPLEXED} code.n=1024 code.k=512 code.crc=nr11 decoder.list=2 hardware.lanes=8 hardware.contexts=9");
     larger_list: 600, format!("{SMALL} {LARGER_LIST} code.crc=nr11 code.placement=reliability");
     larger_list_whole_branches: 600, format!("{SMALL} {LARGER_LIST} decoder.list=4 decoder.retry_list=8 decoder.node_size=8 hardware.retry_stores=3 hardware.contexts=5 hardware.tickets=8 code.systematic=true");
     larger_list_one_context: 400, format!("{SMALL} {LARGER_LIST} {SERIAL} decoder.retry_list=16 decoder.nodes=bit hardware.contexts=1 hardware.engines=2");

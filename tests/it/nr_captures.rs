@@ -119,6 +119,8 @@ fn a_bad_block_is_refused_at_its_place() {
         folder.write("plain.txt", sound.replace(right, wrong));
         folder.polarflip(&format!("decode {FULL_NR} --input plain.txt")).refused(message);
     }
+    folder.write("titled.jsonl", format!("// exported today\n{}", files()[4].1));
+    folder.polarflip(&format!("decode {FULL_NR} --input titled.jsonl")).refused("titled.jsonl:2: ");
     folder.write("plain.txt", sound);
     for (command, message) in [
         (format!("decode {SMALL}"), "frame 1: names an NR code, so it needs an NR config"),

@@ -68,7 +68,8 @@ fn each_frame_is_what_its_classes_say() {
         let winner = number(&pass["paths"][number(&pass["winner"]) as usize]["metric"]);
         list(&pass["paths"]).iter().any(|path| number(&path["metric"]) < winner)
     };
-    let meanings: [(&str, &dyn Fn(&Value) -> bool); 9] = [
+    type Meaning<'a> = &'a dyn Fn(&Value) -> bool;
+    let meanings: [(&str, Meaning); 9] = [
         ("all-zeros", &|frame| list(&frame["llrs"]).iter().all(|llr| llr == 0)),
         ("beyond-limit", &|frame| list(&frame["llrs"]).iter().any(|llr| number(llr).abs() > 31.0)),
         ("failed-retry", &|frame| frame["retries"] == 1 && frame["crc_ok"] == false),

@@ -125,8 +125,9 @@ fn cells(line: &str) -> Vec<String> {
     cells
 }
 
+/// A line of JSON has those names too, but is no header.
 fn is_header(cells: &[String]) -> bool {
-    has_code(cells.iter().map(String::as_str))
+    has_code(cells.iter().map(String::as_str)) && !cells.iter().any(|cell| cell.starts_with('{'))
 }
 
 /// The line begins with the name of a link, and then with numbers.

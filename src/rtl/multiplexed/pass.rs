@@ -65,7 +65,7 @@ impl Pass {
         let splits: usize = program.iter().map(|node| node.splits).sum();
         let last_path = WriteBack::PATH_DELAY + turn(1 << splits.min(shape.place_bits())) - 1;
         let branches = program.iter().filter(|node| node.levels != 0).count();
-        let finishing = Finish::DELAY + Trace::DELAY * branches;
+        let finishing = Finish::DELAY + (Trace::DELAY + shape.bank_delay()) * branches;
         let planning = 1 + match shape.retry {
             RetryLogic::None => 0,
             // The serial sorter gives the discards that a retry keeps only after the survivors.

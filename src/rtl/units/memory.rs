@@ -80,7 +80,8 @@ impl Share {
             let read = m.short_ram(format!("stored_{name}"), Ram::Block, own, &row(address), depth);
             m.delay(name, &read)
         });
-        let is_high = m.align(format!("{name}_is_high"), low.stage(), &address.top_bit());
+        let reads_high = m.delay(format!("{name}_reads_high"), &address.top_bit());
+        let is_high = m.delay(format!("{name}_is_high"), &reads_high);
         m.wire(name, mux(&is_high, high, low))
     }
 

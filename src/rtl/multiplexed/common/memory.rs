@@ -6,7 +6,7 @@
 
 use super::shape::Shape;
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, concat, ports};
+use crate::rtl::hdl::{Expr, Module, Write, concat, ports};
 use crate::rtl::units::memory::Share;
 
 ports! {
@@ -21,9 +21,16 @@ ports! {
 }
 
 impl Shape {
-    /// The cycle that the trunk takes longer if the RAMs of its inner levels need banks, or else 0.
+    /// The cycle by which a read of a [`ram_by_branch`](Self::ram_by_branch) takes longer if that RAM
+    /// needs banks, or else 0.
     pub fn bank_delay(&self) -> usize {
         usize::from(self.by_path().needs_banks(self.trunk_levels()))
+    }
+
+    /// A RAM in which each path has as many rows as the code has branches.
+    pub fn ram_by_branch(&self, m: &mut Module, name: &str, write: Write, address: &Expr) -> Expr {
+        let ram = if self.bank_delay() > 0 { Share::banked_ram } else { Share::ram };
+        ram(self.by_path(), m, name, write, address)
     }
 
     pub fn by_context(&self) -> Share {

@@ -13,7 +13,7 @@ unit! {
     /// in which it began the branch. This follows the winner's records from the last branch to the
     /// first, and turns each codeword into a word of u.
     Trace {
-        delay: 2, "for each branch";
+        delay: 2, "for each branch, and one more if its RAM has banks";
         inputs TraceInputs {
             records: Write,
             /// It stays high until `traced`.
@@ -55,13 +55,16 @@ impl Trace {
             (m.declare("branch", shape.trunk_levels()), m.declare("place", shape.place_bits()));
         m.comment("A record is read in one cycle, and is there in the next.");
         let has_record = m.declare("has_record", 1);
-        m.clock_in(&has_record, &(&tracing & !&has_record));
-        let record = shape.by_path().ram(
-            m,
-            "record",
-            records,
-            &concat([&branch, &shape.path_row(&traced_pass, &place)]),
-        );
+        let mut is_read = &tracing & !&has_record;
+        if shape.bank_delay() > 0 {
+            m.comment("From a RAM with banks, the record comes one cycle later.");
+            let is_in_bank = m.declare("is_in_bank", 1);
+            m.clock_in(&is_in_bank, &(&is_read & !&is_in_bank));
+            is_read = &tracing & is_in_bank;
+        }
+        m.clock_in(&has_record, &is_read);
+        let row = concat([&branch, &shape.path_row(&traced_pass, &place)]);
+        let record = shape.ram_by_branch(m, "record", records, &row);
         let constant = |branch: usize| Expr::constant(shape.trunk_levels(), branch);
         let last_branch = last_branch.unwrap_or(constant(shape.branches.end - 1));
         m.clock_in(

@@ -7,7 +7,7 @@ use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::channel::{ChannelBeat, ChannelStore};
 use crate::rtl::units::deep_lane::Lane;
 use crate::rtl::units::llr::Operands;
-use crate::rtl::units::memory::{BLOCK_DELAY, Share};
+use crate::rtl::units::memory::BLOCK_DELAY;
 
 unit! {
     /// One row of lanes that works from RAM to RAM, a word a cycle. Each level keeps its latest
@@ -43,15 +43,15 @@ impl Trunk {
         let reading = m.delay("reading", &pointing);
         let selecting = m.align("selecting", reading.stage() + 1 + shape.bank_delay(), &reading);
         let computing = m.delay("computing", &selecting);
-        let writing =
-            m.align("writing", now.stage() + Self::DELAY + shape.bank_delay(), &computing);
+        // With banks, the addresses of the writes are ready a cycle before their data.
+        let writing = m.align("writing", now.stage() + Self::DELAY, &computing);
 
         let sums = TrunkSumsInputs { now: pointing.clone(), path: path.clone() };
         let sums =
             m.instance("partial_sums", sums, |m, inputs| TrunkSums::build(m, shape, inputs)).sums;
         let sums = m.align("sums", computing.stage(), &sums);
         let word = Expr::zeros(shape.lanes * shape.fixed.llr_bits);
-        let results = m.declare_at("results", writing.stage(), &word);
+        let results = m.declare_at("results", writing.stage() + shape.bank_delay(), &word);
 
         let store = ChannelStore {
             kind: None,
@@ -76,8 +76,11 @@ impl Trunk {
 
         let is_branch = m.wire("writes_branch", &writing.valid & writing.step.level().bit(0));
         let row = writing.row(shape, &writing.place);
-        let half = |half: usize| {
-            Write::of(&(&is_branch & writing.word.bit(0).is(half)), row.clone(), &results)
+        let row = m.align("branch_row", results.stage(), &row);
+        let mut half = |half: usize| {
+            let enable = &is_branch & writing.word.bit(0).is(half);
+            let enable = m.align(format!("writes_branch_half{half}"), results.stage(), &enable);
+            Write::of(&enable, row.clone(), &results)
         };
         Self { branch: vec![half(0), half(1)] }
     }
@@ -106,11 +109,12 @@ fn inner_levels(
         m.wire("write_row", concat([&writing.word | &level, writing.row(shape, &writing.place)]));
     m.comment("The branch's own level lands in row 1 too, which nothing reads.");
     let in_second_half = m.wire("in_second_half", (&writing.word & level).any_set());
+    let write_row = m.align("banks_row", results.stage(), &write_row);
     let [a, b] = [0, 1].map(|half| {
-        let write =
-            Write::of(&(&writing.valid & in_second_half.is(half)), write_row.clone(), results);
-        let ram = if shape.bank_delay() > 0 { Share::banked_ram } else { Share::ram };
-        ram(shape.by_path(), m, &format!("inner_half{half}"), write, &read_row)
+        let enable = &writing.valid & in_second_half.is(half);
+        let enable = m.align(format!("writes_half{half}"), results.stage(), &enable);
+        let write = Write::of(&enable, write_row.clone(), results);
+        shape.ram_by_branch(m, &format!("inner_half{half}"), write, &read_row)
     });
     Operands { a, b }
 }
