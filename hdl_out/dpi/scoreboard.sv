@@ -5,7 +5,7 @@
 `define N 128
 `define K 64
 `define USER 64'h0
-`define CONFIG "name=polarflip_decoder\ndecoder.alpha=[1.25,2.0]\ndecoder.attempts=1\ndecoder.critical_order=code\ndecoder.flips=1\ndecoder.guide_weight=0.4\ndecoder.list=4\ndecoder.node_size=16\ndecoder.nodes=fast\ndecoder.retry=votes\ndecoder.search=8\ndecoder.splits=2\ndecoder.vote_depth=4\nfixed.channel_bits=6\nfixed.llr_bits=6\nfixed.metric_bits=6\nfixed.scale=2.25\nhardware.architecture=folded\nhardware.bits_per_beat=8\nhardware.clock_mhz=80.0\nhardware.engines=1\nhardware.interval=1\nhardware.lanes=16\nhardware.llrs_per_beat=8\nhardware.restart=flip\nhardware.slots=0\nhardware.stage_depth=1"
+`define CONFIG "name = \"polarflip_decoder\"\ndecoder.alpha = [1.25,2.0]\ndecoder.attempts = 1\ndecoder.critical_order = \"code\"\ndecoder.flips = 1\ndecoder.guide_weight = 0.4\ndecoder.list = 4\ndecoder.node_size = 16\ndecoder.nodes = \"fast\"\ndecoder.retry = \"votes\"\ndecoder.search = 8\ndecoder.splits = 2\ndecoder.vote_depth = 4\nfixed.channel_bits = 6\nfixed.llr_bits = 6\nfixed.metric_bits = 6\nfixed.scale = 2.25\nhardware.architecture = \"folded\"\nhardware.bits_per_beat = 8\nhardware.clock_mhz = 80.0\nhardware.engines = 1\nhardware.interval = 1\nhardware.lanes = 16\nhardware.llrs_per_beat = 8\nhardware.restart = \"flip\"\nhardware.slots = 0\nhardware.stage_depth = 1\n"
 // A scoreboard that calls the golden model through DPI. `polarflip generate` writes it beside a core, with
 // the macros that fit it to that core, and the core's config. It needs the installed C library:
 //

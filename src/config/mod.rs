@@ -43,7 +43,8 @@ pub(crate) use retry::MAX_GUIDES;
 pub use retry::Retry;
 use sections::Sections;
 pub(crate) use source::items;
-use source::{Source, assignment};
+use source::{Source, assignment, inline};
+use toml::Value;
 
 use crate::error::whole_blocks;
 use crate::files::input::read_small;
@@ -231,8 +232,18 @@ impl Config {
     /// The overrides that give the same core from an empty config, with no default left to adapt.
     /// They name no file, so they work in any folder.
     pub fn settings(&self) -> Vec<String> {
-        let mut settings = vec![assignment("name", &self.name.as_str().into())];
-        settings.extend(frozen_set::without_file(self.origin.code(), &self.code).given("code."));
+        self.pinned_values().iter().map(|(key, value)| assignment(key, value)).collect()
+    }
+
+    /// Those [`settings`](Self::settings) as the text of a config file.
+    pub(crate) fn pinned_toml(&self) -> String {
+        let line = |(key, value): &(String, Value)| format!("{key} = {}\n", inline(value));
+        self.pinned_values().iter().map(line).collect()
+    }
+
+    fn pinned_values(&self) -> Vec<(String, Value)> {
+        let mut values = vec![("name".into(), self.name.as_str().into())];
+        values.extend(frozen_set::without_file(self.origin.code(), &self.code).given("code."));
         let sections = Sections {
             decoder: self.decoder.clone(),
             fixed: self.fixed,
@@ -240,23 +251,18 @@ impl Config {
         };
         // Setting max_n would give a core for one code a slot.
         let applies = |key: &str| key != "hardware.max_n" || self.hardware.is_programmable();
-        settings.extend(
-            sections
-                .values()
-                .iter()
-                .filter(|(key, _)| applies(key))
-                .map(|(key, value)| assignment(key, value)),
-        );
+        let own = sections.values().into_iter().filter(|(key, _)| applies(key));
+        values.extend(own.map(|(key, value)| (key.into(), value)));
         if self.hardware.takes_any_nr && self.fixed.level == Level::Fixed {
-            settings.push(assignment("fixed.level", &"fixed".into()));
+            values.push(("fixed.level".into(), "fixed".into()));
         }
         if self.origin.decoder.has(PRELOAD) {
             let sources = self.origin.decoder.codes(PRELOAD).unwrap_or_default();
             let table = |(source, code)| frozen_set::without_file(source, code).code_table();
             let tables: Vec<_> = sources.iter().zip(&self.preloaded).map(table).collect();
-            settings.push(assignment(PRELOAD, &tables.into()));
+            values.push((PRELOAD.into(), tables.into()));
         }
-        settings
+        values
     }
 
     /// What the core decodes, to end a sentence.

@@ -147,10 +147,10 @@ impl Source {
         Ok(())
     }
 
-    /// The keys that were given and begin with `prefix`, as `--set` takes them.
-    pub fn given(&self, prefix: &str) -> Vec<String> {
+    /// The keys that were given and begin with `prefix`, each with its value.
+    pub fn given(&self, prefix: &str) -> Vec<(String, Value)> {
         let settings = self.settings.iter().filter(|(key, _)| key.starts_with(prefix));
-        settings.map(|(key, setting)| assignment(key, &setting.value)).collect()
+        settings.map(|(key, setting)| (key.clone(), setting.value.clone())).collect()
     }
 
     pub fn keys(&self) -> impl Iterator<Item = &str> {

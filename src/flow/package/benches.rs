@@ -25,12 +25,7 @@ pub(super) fn files(config: &Config, core: &Core) -> Vec<(String, String)> {
 }
 
 fn dpi_macros(config: &Config, core: &Core) -> String {
-    let toml = config
-        .settings()
-        .join("\n")
-        .replace('\\', "\\\\")
-        .replace('"', "\\\"")
-        .replace('\n', "\\n");
+    let toml = config.pinned_toml().replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
     let (code, user) = (&config.code, config.sideband().pack());
     format!(
         "{}`define N {}\n`define K {}\n`define USER 64'h{user:x}\n`define CONFIG \"{toml}\"\n",

@@ -98,11 +98,12 @@ impl OwnInstruction {
         (node.splits, node.last_place) =
             (own(&node.splits, &first.splits), own(&node.last_place, &first.last_place));
         let merges = first.merges.resize(1) & !is_larger;
-        let added = |value: &Expr| Expr::constant(value.width(), shape.search_lanes).when(&merges);
-        node.size_mask = &node.size_mask | added(&node.size_mask);
+        // A core whose search is as wide as its nodes merges none.
+        let merged_bits = shape.search_lanes * first.merges.width();
+        let merged_bits = |like: &Expr| Expr::constant(like.width(), merged_bits);
+        node.size_mask = &node.size_mask | merged_bits(&node.size_mask).when(&merges);
         node.last = &node.last | (&merges & first.merges_last.resize(1));
-        let fewer =
-            &checks.bits_after - Expr::constant(checks.bits_after.width(), shape.search_lanes);
+        let fewer = &checks.bits_after - merged_bits(&checks.bits_after);
         checks.bits_after = mux(&merges, fewer, &checks.bits_after);
         checks.has_skipped = first.has_skipped.when(&!is_larger);
         (Self { node, checks, ..self }, merges)
