@@ -95,7 +95,7 @@ ROWS = {
         is_encoder=True,
     ),
     "slots": Row(
-        "slots.toml, on the same code",
+        "slots.toml, on uplink A=64, E=216",
         "examples/slots.toml",
         2.0,
         300,

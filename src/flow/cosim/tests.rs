@@ -15,12 +15,12 @@ const ENCODER: [&str; 4] = [
 /// Returns how many codes the encoder has got right, of every `stride`th A at each edge of a rule.
 fn encoded_edges(stride: usize) -> u64 {
     let config = Config::parse("", &ENCODER).unwrap();
+    let own = config.for_encoder();
     let of_chunk = |blocks: &[_]| {
-        let own = config.for_encoder();
         let code = |(index, &block): (usize, &_)| {
-            Some(own.for_block(block, 997 * (index as u16 % 64)).ok()?.code)
+            own.for_block(block, 997 * (index as u16 % 64)).unwrap().code
         };
-        let block_codes = Vec::from_iter(blocks.iter().enumerate().filter_map(code));
+        let block_codes = Vec::from_iter(blocks.iter().enumerate().map(code));
         let frames = Some(block_codes.len() as u64);
         let report = cosimulate(
             &config,
@@ -30,7 +30,9 @@ fn encoded_edges(stride: usize) -> u64 {
         assert!(report.mismatches == 0, "{:?}", report.first_mismatch.map(|own| own.what));
         report.frames
     };
-    requests(stride).chunks(2000).map(of_chunk).sum()
+    let mut blocks = requests(stride);
+    blocks.retain(|&block| own.for_block(block, 0).is_ok());
+    blocks.chunks(2000).map(of_chunk).sum()
 }
 
 #[test]
