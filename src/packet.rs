@@ -125,6 +125,11 @@ pub(crate) struct Sideband {
 }
 
 impl Sideband {
+    /// The `list` as a value of `retry_list`, if it is 0 or a power of two from 2 to 128.
+    pub fn checked_list(list: usize) -> Option<u8> {
+        u8::try_from(list).ok().filter(|&list| list == 0 || (list > 1 && list.is_power_of_two()))
+    }
+
     /// The value of `s_axis_tuser`.
     pub fn pack(self) -> usize {
         let of_block = |BlockSizes { link, a, e }| {
@@ -164,12 +169,8 @@ fn is_zero(number: &u8) -> bool {
 
 fn retry_list<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u8, D::Error> {
     let list = u8::deserialize(deserializer)?;
-    match list == 0 || (list > 1 && list.is_power_of_two()) {
-        true => Ok(list),
-        false => Err(D::Error::custom(format!(
-            "retry_list is {list}, not 0 or a power of two from 2 on"
-        ))),
-    }
+    let cause = || format!("retry_list is {list}, not 0 or a power of two from 2 on");
+    Sideband::checked_list(list.into()).ok_or_else(|| D::Error::custom(cause()))
 }
 
 /// Replay files have each flag as a number.

@@ -76,8 +76,6 @@ impl Expected {
         if bits.is_empty() {
             return Self::refused(1, width, FRAMING_ERROR);
         }
-        // An encoder for one code has no sideband, so its RNTI is the config's.
-        let sideband = if config.hardware.takes_any_nr { sideband } else { config.sideband() };
         let Some(config) = config.for_sideband(sideband) else {
             return Self::refused(1, width, CODE_ERROR);
         };

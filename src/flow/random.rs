@@ -70,6 +70,11 @@ pub(super) fn codes_among(frames: u64, codes: u64, count: u64) -> u64 {
     (u128::from(codes) * u128::from(frames) / u128::from(count)) as u64
 }
 
+/// Whether the frame with this `index` gets one of so many random `codes` among `count` frames.
+pub(super) fn has_random_code(index: u64, codes: u64, count: u64) -> bool {
+    codes_among(index + 1, codes, count) > codes_among(index, codes, count)
+}
+
 /// The config for a block with a random legal code, of any link that the config's core takes.
 pub(super) fn block_code(config: &Config, rng: &mut StdRng) -> Config {
     code(config, 2 * MAX_FRAME_BITS, true, rng).1

@@ -27,9 +27,9 @@ const TITLE_LINES: usize = 10;
 
 /// One block with what it says of itself.
 pub(crate) struct NamedBlock {
-    /// Its `any_rnti` is not filled in.
+    /// What the block asks for. The field `any_rnti` of this sideband is always false.
     pub sideband: Sideband,
-    /// Whether it asks for that mode, if it says so.
+    /// Whether the block may pass with any RNTI, or `None` if the file leaves that to the config.
     pub any_rnti: Option<bool>,
     pub values: Vec<f64>,
 }
@@ -81,12 +81,10 @@ pub(super) fn block(fields: &Map<String, Value>, values: Vec<f64>) -> Result<Nam
         }
         (rnti, _) => rnti.unwrap_or(0),
     };
-    let retry_list = match number("retry_list")?.unwrap_or(0) {
-        list @ (0 | 2 | 4 | 8 | 16 | 32 | 64 | 128) => list as u8,
-        list => {
-            return Err(format!("its retry_list is {list}, not 0 or a power of two from 2 to 128"));
-        }
-    };
+    let list = number("retry_list")?.unwrap_or(0);
+    let retry_list = Sideband::checked_list(list.into()).ok_or_else(|| {
+        format!("its retry_list is {list}, not 0 or a power of two from 2 to 128")
+    })?;
     let (block, no_retry) =
         (Some(BlockSizes { link: link as u8, a, e }), flag("no_retry")? == Some(true));
     let sideband = Sideband { block, rnti, retry_list, no_retry, ..Sideband::default() };

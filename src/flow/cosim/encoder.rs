@@ -11,7 +11,7 @@ use super::scoreboard::{Score, score};
 use super::settings::Settings;
 use crate::flow::defines::defines;
 use crate::flow::expected::{Expected, packet_id, patience};
-use crate::flow::random::{block_code, codes_among, other_sizes};
+use crate::flow::random::{block_code, has_random_code, other_sizes};
 use crate::flow::stimulus::block_configs;
 use crate::packet::{Framing, Sideband, beats};
 use crate::sim::channel::Transmitter;
@@ -105,20 +105,22 @@ impl<'a> Runs<'a> {
         let (mut script, mut cases, end) =
             (Script::default(), Vec::new(), count.min(self.done + RUN_PACKETS));
         for index in std::mem::replace(&mut self.done, end)..end {
-            let is_random = codes_among(index + 1, settings.codes, count)
-                > codes_among(index, settings.codes, count);
+            let is_random = has_random_code(index, settings.codes, count);
             let random = is_random.then(|| block_code(self.config, &mut self.rng));
             let listed = self.block_codes.get(index as usize % self.block_codes.len().max(1));
             let own = random.as_ref().or(listed).unwrap_or(self.config);
             let (sideband, length) = (own.sideband(), own.packet_bits());
-            let sideband =
-                if self.config.hardware.takes_any_nr { sideband } else { Sideband::default() };
             self.report.codes += u64::from(is_random);
             // A random code is always encoded, and a fault is made of a copy.
             let faulty = (settings.faults && self.rng.random_ratio(1, 8))
                 .then(|| self.fault(sideband, length));
-            let sound = (faulty.is_none() || is_random).then_some((sideband, length));
-            for (sideband, length) in faulty.into_iter().chain(sound) {
+            if let Some((sideband, length)) = faulty {
+                let bits = self.add(&mut script, &mut cases, sideband, length);
+                // In a loopback, the decoder takes the zeros of a refused packet like any others.
+                let is_refused = Expected::of_encoder(self.config, sideband, bits).is_refused();
+                self.report.faults += u64::from(is_refused);
+            }
+            if faulty.is_none() || is_random {
                 self.add(&mut script, &mut cases, sideband, length);
             }
         }
@@ -153,14 +155,15 @@ impl<'a> Runs<'a> {
         }
     }
 
-    /// Adds a packet of random bits. With faults, the NR encoder is sometimes reset before it.
-    fn add(
+    /// Adds a packet of random bits, and returns those. With faults, the NR encoder is sometimes reset
+    /// before the packet.
+    fn add<'c>(
         &mut self,
         script: &mut Script,
-        cases: &mut Vec<Case>,
+        cases: &'c mut Vec<Case>,
         sideband: Sideband,
         length: usize,
-    ) {
+    ) -> &'c [bool] {
         let hardware = &self.config.hardware;
         let bits: Vec<bool> = (0..length.next_multiple_of(hardware.bits_per_beat))
             .map(|_| self.rng.random())
@@ -174,11 +177,9 @@ impl<'a> Runs<'a> {
             script.reset_within(&packet, cases.len(), hardware.max_n, &mut self.rng);
             self.report.faults += 1;
         }
-        // In a loopback, the decoder takes the zeros of a refused packet like any others.
-        let is_refused = || Expected::of_encoder(self.config, sideband, &bits).is_refused();
-        self.report.faults += u64::from(self.settings.faults && is_refused());
         script.packet(&packet);
         cases.push(Case { expected: (self.oracle)(sideband, &bits), sideband, bits });
+        &cases[cases.len() - 1].bits
     }
 
     fn play(&self, script: &Script, cases: &[Case], stall: f64) -> Result<Score> {

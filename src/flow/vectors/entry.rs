@@ -98,12 +98,14 @@ impl Entry {
     pub fn of_encoder(config: &Config, payload: &[bool], padding: bool) -> Self {
         let (mut padded, hardware) = (payload.to_vec(), &config.hardware);
         padded.resize(payload.len().next_multiple_of(hardware.bits_per_beat), padding);
+        let expected = Expected::of_encoder(config, config.sideband(), &padded);
+        let coded = bit_string(&expected.beats.concat()[..config.packet_llrs()]);
+        let mut fields = json!({ "payload": bit_string(payload), "coded": coded });
+        // An encoder for one code has no `s_axis_tuser`, so its rows have zeros there.
         let sideband = if hardware.takes_any_nr { config.sideband() } else { Sideband::default() };
-        let mut fields = json!({ "payload": bit_string(payload), "coded": bit_string(&config.encode_packet(payload)) });
         if let Some(block) = sideband.block {
             (fields["block"], fields["rnti"]) = (json!(block), json!(sideband.rnti));
         }
-        let expected = Expected::of_encoder(config, sideband, &padded);
         Self {
             input: beats(&padded, hardware.bits_per_beat),
             sideband,

@@ -4,12 +4,13 @@ use rand::prelude::*;
 
 use super::settings::Settings;
 use crate::error::{check_within, each_part};
-use crate::flow::random::{self, Fault, block_code, codes_among};
+use crate::flow::random::{self, Fault, block_code, has_random_code};
 use crate::flow::stimulus::{block_configs, noisy_packets};
 use crate::sim::channel::Transmitter;
 use crate::{Config, Packet, Result};
 
-/// It has random numbers of its own, so a seed gives the same frames between what it adds.
+/// Adds random codes and faults to a stream of frames. It draws its own random numbers, so the other
+/// frames are those that the seed gives without it.
 pub(super) struct Mixer<'a> {
     config: &'a Config,
     settings: &'a Settings,
@@ -31,10 +32,8 @@ impl<'a> Mixer<'a> {
 
     /// The code of the frame with this `index`, if it is one of those that get a random one.
     pub fn random_code(&mut self, index: usize) -> Option<Config> {
-        let among = |frames: usize| {
-            codes_among(frames as u64, self.settings.codes, self.settings.noisy_frames())
-        };
-        (among(index + 1) > among(index)).then(|| block_code(self.config, &mut self.rng))
+        has_random_code(index as u64, self.settings.codes, self.settings.noisy_frames())
+            .then(|| block_code(self.config, &mut self.rng))
     }
 
     /// The code of the frame with this `index`, if the settings list any.

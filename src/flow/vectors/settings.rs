@@ -9,7 +9,7 @@ pub struct Settings {
     /// Without a number, 100 noisy frames, or all that are given. The directed set has at least this
     /// many, and without a number as many as a quick check should have.
     pub frames: Option<u64>,
-    /// That of noisy frames.
+    /// The Eb/N0 of noisy frames, in dB.
     pub ebn0_db: f64,
     /// The same seed gives the same vectors.
     pub seed: u64,

@@ -60,14 +60,15 @@ impl Share {
         m.short_ram(name, Ram::for_size(write.data.width(), depth), write, address, depth)
     }
 
-    /// A RAM with 2^`row_bits` rows for each share fills three banks of block RAMs, but not the fourth.
-    /// Synthesis would put a multiplexer right behind their slow outputs, which limits the clock.
+    /// Whether a RAM with 2^`row_bits` rows for each share should be a [`banked_ram`](Self::banked_ram).
+    /// That is so if it is deep, and fills at most three quarters of its addresses. Synthesis would then
+    /// put a multiplexer right behind the slow outputs of its block RAMs, which limits the clock.
     pub fn needs_banks(self, row_bits: usize) -> bool {
         let depth = self.0 << row_bits;
         depth > 2 * WIDEST_BLOCK_ROWS && 4 * depth <= 3 * depth.next_power_of_two()
     }
 
-    /// Such a RAM as two banks, each with a register behind it. Its data comes [`BLOCK_DELAY`]
+    /// A RAM in two banks of block RAMs, each with a register behind it. Its data comes [`BLOCK_DELAY`]
     /// cycles after the `address`, through a multiplexer.
     pub fn banked_ram(self, m: &mut Module, name: &str, write: Write, address: &Expr) -> Expr {
         let depth = self.depth(address);
@@ -85,7 +86,7 @@ impl Share {
         m.wire(name, mux(&is_high, high, low))
     }
 
-    /// Such a RAM of values as wide as `like`, with a register behind it.
+    /// A [`ram`](Self::ram) of values as wide as `like`, with a register behind it.
     pub fn read<T: Ports>(
         self,
         m: &mut Module,

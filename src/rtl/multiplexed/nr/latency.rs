@@ -213,8 +213,7 @@ impl FrameCycles {
 }
 
 fn opening(code: &Code) -> usize {
-    let is_interleaved = code.link.is_some_and(|link| link.rules().has_channel_interleaver);
-    OPENING + if is_interleaved { triangle_side(code.frame_length()) } else { 0 }
+    OPENING + if code.has_channel_interleaver() { triangle_side(code.frame_length()) } else { 0 }
 }
 
 /// From the outcome of a frame of length `n` until its block's `a` payload bits have left.
