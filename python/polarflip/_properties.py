@@ -42,7 +42,7 @@ class Code:
     crc_positions: NDArray[np.intp] = field(repr=False)
     parity_check_positions: NDArray[np.intp] = field(repr=False)
     sent_bits: NDArray[np.intp] | None = field(repr=False)
-    """For NR, the bit of the codeword that each sent bit is."""
+    """With rate matching, the bit of the codeword that each sent bit is."""
     nodes: tuple[Node, ...] = field(repr=False)
     """The schedule of the fixed-point decoder."""
     retry_nodes: tuple[Node, ...] = field(default=(), repr=False)

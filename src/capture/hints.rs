@@ -108,8 +108,9 @@ impl Sample<'_> {
 /// The blocks of a file's `sample` that pass their CRC.
 pub(super) fn passing(config: &Config, arithmetic: Arithmetic, sample: &[Vec<f64>]) -> usize {
     let decode = block_decoder(config, arithmetic);
-    let passes =
-        |block: &&Vec<f64>| decode(&config.files.llrs(block)).is_ok_and(|decoded| decoded.crc_ok);
+    let passes = |block: &&Vec<f64>| {
+        decode(&config.files.llrs(&config.code, block)).is_ok_and(|decoded| decoded.crc_ok)
+    };
     sample.iter().filter(passes).count()
 }
 
@@ -117,8 +118,9 @@ pub(super) fn passing(config: &Config, arithmetic: Arithmetic, sample: &[Vec<f64
 /// common first. A block's RNTI is what its best path leaves in the last 16 bits of the syndrome.
 fn revealed_rntis(config: &Config, sample: &[Vec<f64>]) -> Vec<(u16, usize)> {
     let (reference, mut counts) = (Reference::min_sum(config), Vec::<(u16, usize)>::new());
-    let revealed =
-        |block: &Vec<f64>| config.code.rnti_of(&reference.best_input(&config.files.llrs(block)));
+    let revealed = |block: &Vec<f64>| {
+        config.code.rnti_of(&reference.best_input(&config.files.llrs(&config.code, block)))
+    };
     for rnti in sample.iter().filter(|_| config.code.rnti.is_some()).filter_map(revealed) {
         match counts.iter_mut().find(|(own, _)| *own == rnti) {
             Some((_, count)) => *count += 1,
@@ -174,7 +176,7 @@ fn trial(
     let (decode, reference, mut code) =
         (block_decoder(&config, arithmetic), Reference::min_sum(&config), config.code.clone());
     for (index, block) in blocks.iter().enumerate() {
-        let mut llrs = config.files.llrs(block);
+        let mut llrs = config.files.llrs(&config.code, block);
         if let Some(decoded) = decode(&llrs).ok().filter(|decoded| decoded.crc_ok) {
             if let Some(rnti) = decoded.rnti.filter(|_| config.decoder.any_rnti) {
                 code.set_rnti(rnti);

@@ -57,10 +57,12 @@ fn conventions(config: &Config) -> Vec<Vec<Mistake>> {
     let flags = ["true", "false"];
     let ones = format!("{:#X}", (1u64 << config.code.crc.width()) - 1);
     let links = Link::ALL.map(spelling).into_iter().filter(|_| config.code.is_nr());
+    let schemes = ["puncture", "shorten"].into_iter().filter(|_| !config.code.is_nr());
     vec![
         each("files.negate", flags, "the opposite LLR sign"),
         each("files.bit_reversed", flags, "the other bit order"),
         each("code.nr", links, "another NR link"),
+        each("code.matching", schemes, "the other of puncturing and shortening"),
         each("code.systematic", flags, "the other of systematic and plain coding"),
         each("code.placement", ["rising", "reliability"], "the payload in another order"),
         each("code.crc_init", [&ones, "0"], "another start of the CRC"),

@@ -236,7 +236,7 @@ impl Capture {
         self.signs.add(&block);
         self.is_whole &= self.kept.len() * block.len() < KEPT_VALUES;
         self.kept.extend(self.is_whole.then(|| block.clone()));
-        if self.has_bytes() { block } else { self.config.files.llrs(&block) }
+        if self.has_bytes() { block } else { self.config.files.llrs(&self.config.code, &block) }
     }
 
     /// Turns the core's `bytes` into the natural-log LLRs that they stand for.
@@ -299,7 +299,7 @@ impl Capture {
     fn scaling(&self, sample: &[Vec<f64>]) -> Option<String> {
         let Config { files, fixed, .. } = &self.config;
         let is_changed = |block: &Vec<f64>| {
-            let bytes = self.config.quantize(&files.llrs(block));
+            let bytes = self.config.quantize(&files.llrs(&self.config.code, block));
             bytes.iter().zip(block).any(|(&byte, &value)| f64::from(byte) != value)
         };
         let are_suspect = !self.are_bytes && !self.are_hard_bits && self.signs.suit_bytes();

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Crc, Link, RateMatching};
+use super::{Crc, Link, RateMatching, SentSpan};
 
 /// What one input of the polar transform carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,6 +87,21 @@ impl Code {
     pub(crate) fn with_crc_ends(self, crc_init: u32, crc_xor: u32) -> Self {
         let valid_syndrome = self.crc.remainder_from(crc_init, &vec![false; self.k]) ^ crc_xor;
         Self { crc_init, crc_xor, valid_syndrome, ..self }
+    }
+
+    /// The same code, of whose coded bits only this span is `sent`.
+    pub(crate) fn sending(self, sent: SentSpan) -> Self {
+        Self { rate_matching: RateMatching::of_span(sent), e: sent.e(), ..self }
+    }
+
+    /// The coded bits that a code outside NR sends. An NR code has interleavers in place of such a
+    /// span, and gives the whole one.
+    pub(crate) fn sent_span(&self) -> SentSpan {
+        match (self.link, self.rate_matching.shortened) {
+            (Some(_), _) => SentSpan::whole(self.n()),
+            (None, true) => SentSpan::shortened(self.n(), self.e),
+            (None, false) => SentSpan::punctured(self.n(), self.e),
+        }
     }
 
     /// Masks the CRC with another RNTI, if the code has one.
@@ -192,6 +207,10 @@ impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(link) = self.link {
             write!(f, "{} ", format!("{link:?}").to_uppercase())?;
+        }
+        let sent = self.sent_span();
+        if !sent.is_whole() {
+            f.write_str(if sent.is_shortened() { "shortened " } else { "punctured " })?;
         }
         write!(f, "({},{}+{})", self.e, self.k, self.segments * self.crc.width())
     }

@@ -1,6 +1,7 @@
 //! Polar codes: which bits carry what, how they are checked, and the encoder.
 
 mod blocks;
+pub(crate) mod bound;
 mod checks;
 pub(crate) mod construction;
 mod crc;
@@ -20,5 +21,5 @@ pub use definition::Code;
 pub(crate) use definition::Role;
 pub(crate) use link::{BlockSizes, LinkRules, SHORT_CRC, Segmentation};
 pub use link::{Link, NrBlock};
-pub(crate) use rate_matching::RateMatching;
+pub(crate) use rate_matching::{RateMatching, SentSpan};
 pub(crate) use transform::{bit_reverse, codeword_columns, polar_transform};

@@ -2,35 +2,40 @@
 //!
 //! An index becomes no less reliable when one of its bits is set, or when a set bit moves up to a
 //! clear one (Schürch, "A Partial Order for the Synthesized Channels of a Polar Code", 2016). So 3
-//! is below 5, and 5 below 6 and 7.
+//! is below 5, and 5 below 6 and 7. If some coded bits are not sent, the channels of the others differ
+//! from theirs, and only the rule for a bit that is set still holds.
 
-/// The positions that carry information although one that is more reliable is frozen.
-pub(crate) fn out_of_order(is_information: &[bool]) -> usize {
+use super::SentSpan;
+
+/// The positions that carry information although one that is more reliable is frozen. Shortening
+/// freezes positions however reliable they are, so those do not count.
+pub(crate) fn out_of_order(is_information: &[bool], sent: SentSpan) -> usize {
     let levels = is_information.len().ilog2();
     let has_better_frozen = |&position: &usize| {
         let set = (0..levels).map(|bit| position | 1 << bit);
         let moved = (1..levels)
-            .filter(|bit| position >> (bit - 1) & 0b11 == 0b01)
+            .filter(|bit| sent.is_whole() && position >> (bit - 1) & 0b11 == 0b01)
             .map(|bit| position ^ 0b11 << (bit - 1));
-        is_information[position] && set.chain(moved).any(|better| !is_information[better])
+        let is_frozen = |better: usize| better < sent.end && !is_information[better];
+        is_information[position] && set.chain(moved).any(is_frozen)
     };
     (0..is_information.len()).filter(has_better_frozen).count()
 }
 
 /// A set that was found by simulation, or tuned for list decoding, has a few such positions. One
 /// that is misread, if only by a shift of one, has some in most runs of information positions.
-pub(crate) fn is_plausible(is_information: &[bool]) -> bool {
+pub(crate) fn is_plausible(is_information: &[bool], sent: SentSpan) -> bool {
     let runs = is_information.chunk_by(|a, b| a == b).filter(|run| run[0]).count();
-    4 * out_of_order(is_information) <= runs
+    4 * out_of_order(is_information, sent) <= runs
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::code::construction::{gaussian_order, nr_order};
+    use crate::code::construction::Construction;
 
-    fn best(order: &[usize], count: usize) -> Vec<bool> {
-        let mut is_information = vec![false; order.len()];
+    fn best(n: usize, order: &[usize], count: usize) -> Vec<bool> {
+        let mut is_information = vec![false; n];
         order.iter().rev().take(count).for_each(|&position| is_information[position] = true);
         is_information
     }
@@ -42,20 +47,28 @@ mod tests {
             [(&[5, 6, 7][..], 0), (&[3, 6, 7], 1), (&[6], 1), (&[0, 1, 7], 2)]
         {
             let set: Vec<bool> = (0..8).map(|position| information.contains(&position)).collect();
-            assert_eq!(out_of_order(&set), wrong, "{information:?}");
+            assert_eq!(out_of_order(&set, SentSpan::whole(8)), wrong, "{information:?}");
         }
     }
 
     #[test]
-    fn both_constructions_are_plausible_and_neither_is_when_shifted_or_mirrored() {
+    fn each_construction_is_plausible_and_none_is_when_shifted_or_mirrored() {
+        use Construction::{Erasure, Gaussian, Nr, PolarizationWeight, ReedMuller};
         for n in [16, 64, 256, 1024] {
-            for carried in (1..8).map(|eighths| eighths * n / 8) {
-                for order in [nr_order(n), gaussian_order(n, carried, 2.0)] {
-                    let mut set = best(&order, carried);
-                    assert!(is_plausible(&set), "{n} {carried}");
-                    assert!(!is_plausible(&set.iter().rev().copied().collect::<Vec<_>>()));
+            let spans = [SentSpan::punctured(n, 3 * n / 4), SentSpan::shortened(n, 3 * n / 4)];
+            for rule in [Nr, Gaussian(2.0), Erasure(0.5), PolarizationWeight, ReedMuller] {
+                for (carried, sent) in (1..8).map(|eighths| (eighths * n / 8, SentSpan::whole(n))) {
+                    let mut set = best(n, &rule.order(sent, carried), carried);
+                    assert!(is_plausible(&set, sent), "{rule:?} {n} {carried}");
+                    assert!(!is_plausible(&set.iter().rev().copied().collect::<Vec<_>>(), sent));
                     set.rotate_right(1);
-                    assert!(!is_plausible(&set), "{n} {carried}");
+                    assert!(!is_plausible(&set, sent), "{rule:?} {n} {carried}");
+                }
+                for sent in spans {
+                    let mut set = best(n, &rule.order(sent, n / 4), n / 4);
+                    assert_eq!(out_of_order(&set, sent), 0, "{rule:?} {sent:?}");
+                    set.rotate_left(1);
+                    assert!(!is_plausible(&set, sent), "{rule:?} {sent:?}");
                 }
             }
         }

@@ -2,25 +2,21 @@
 
 use super::frozen_set::{self, Information, Placement};
 use super::keys::KEYS;
+use super::matching::{self, MAX_LENGTH};
 use super::remarks::Remarks;
 use super::source::Source;
-use crate::code::construction::{NR_MAX_LENGTH, gaussian_order, nr_order};
+use crate::code::construction::{Construction, NR_MAX_LENGTH, default_design_db, expected_errors};
 use crate::code::nr::{self, Forbidden};
-use crate::code::{Link, Notation};
+use crate::code::{Link, Notation, SentSpan};
 use crate::{Code, Crc, Result};
 
-const MAX_LENGTH: usize = 4096;
 /// The keys that an NR code has.
 pub(super) const NR_KEYS: [&str; 4] = ["code.nr", "code.k", "code.e", "code.rnti"];
 
 pub(super) fn read(source: &Source, remarks: &mut Remarks) -> Result<Code> {
     let placement = source.get("code.placement")?.unwrap_or(Placement::Rising);
     let Some(link) = source.get("code.nr")? else {
-        remarks.warn_of_idle(
-            source,
-            &["code.e", "code.rnti"],
-            "only NR codes take it; set code.nr",
-        );
+        remarks.warn_of_idle(source, &["code.rnti"], "only NR codes take it; set code.nr");
         return read_plain(source, placement, remarks);
     };
     if placement == Placement::Reliability {
@@ -81,16 +77,42 @@ fn read_crc(source: &Source, remarks: &mut Remarks) -> Result<Crc> {
     Ok(crc)
 }
 
+/// A code outside NR. If the config leaves a choice of the bits to send, this takes the better code.
 fn read_plain(source: &Source, placement: Placement, remarks: &mut Remarks) -> Result<Code> {
-    let n = source.power_of_two("code.n", 128, 8..=MAX_LENGTH)?;
-    let (crc, listed) = (read_crc(source, remarks)?, frozen_set::listed(source, n, remarks)?);
+    let spans = matching::spans(source, remarks)?;
+    let read = |&sent: &SentSpan| {
+        let mut own = remarks.clone();
+        read_sending(source, sent, placement, &mut own).map(|code| (code, own))
+    };
+    let errors =
+        |code: &Code| expected_errors(code.sent_span(), code.k(), &code.information_positions());
+    let better = spans.iter().map(read).reduce(|first, second| match (&first, &second) {
+        (Ok((one, _)), Ok((other, _))) if errors(other) < errors(one) => second,
+        (Err(_), Ok(_)) => second,
+        _ => first,
+    });
+    let code;
+    (code, *remarks) = better.expect("there is a span")?;
+    Ok(code)
+}
+
+/// The code outside NR of whose coded bits this span is `sent`.
+fn read_sending(
+    source: &Source,
+    sent: SentSpan,
+    placement: Placement,
+    remarks: &mut Remarks,
+) -> Result<Code> {
+    let n = sent.n;
+    let (crc, listed) = (read_crc(source, remarks)?, frozen_set::listed(source, sent, remarks)?);
     let fitting = listed
         .as_ref()
         .map_or(64, |(_, listed)| listed.positions.len().saturating_sub(crc.width()).max(1));
     let k = source.integer("code.k", fitting, 1..=MAX_LENGTH)?;
     let carried = k + crc.width();
-    if carried > n {
-        let cause = format!("{k} payload bits and {} CRC bits do not fit in n = {n}", crc.width());
+    if carried > sent.e() {
+        let room = format!("{} = {}", if sent.is_whole() { "n" } else { "e" }, sent.e());
+        let cause = format!("{k} payload bits and {} CRC bits do not fit in {room}", crc.width());
         return Err(source.error("code.k", cause));
     }
     let register =
@@ -104,8 +126,9 @@ fn read_plain(source: &Source, placement: Placement, remarks: &mut Remarks) -> R
             );
             return Err(source.error(key, cause));
         }
-        None => information(source, n, k, carried, remarks)?,
+        None => information(source, sent, k, carried, remarks)?,
     };
+    matching::check_positions(source, sent, &positions, remarks)?;
     let is_systematic = source.flag("code.systematic")?;
     let refuse_placement = |cause: &str| Err(source.error("code.placement", cause));
     let code = match placement {
@@ -120,7 +143,8 @@ fn read_plain(source: &Source, placement: Placement, remarks: &mut Remarks) -> R
             );
         }
     };
-    let code = code.with_crc_ends(register("code.crc_init")?, register("code.crc_xor")?);
+    let code =
+        code.sending(sent).with_crc_ends(register("code.crc_init")?, register("code.crc_xor")?);
     if !is_systematic {
         return Ok(code);
     }
@@ -128,34 +152,52 @@ fn read_plain(source: &Source, placement: Placement, remarks: &mut Remarks) -> R
     code.into_systematic().ok_or_else(|| source.error("code.systematic", cause))
 }
 
-/// The `carried` positions that are not frozen.
+/// The `carried` positions that are not frozen, by the rule or the file of `code.construction`.
 fn information(
     source: &Source,
-    n: usize,
+    sent: SentSpan,
     k: usize,
     carried: usize,
     remarks: &mut Remarks,
 ) -> Result<Information> {
     const KEY: &str = "code.construction";
-    let default = if n <= NR_MAX_LENGTH { "nr" } else { "ga:2.0" };
-    let text: String = source.get(KEY)?.unwrap_or(default.into());
+    let construction = match source.get::<String>(KEY)? {
+        None if !sent.is_whole() => Construction::Gaussian(default_design_db(k, sent.e())),
+        None if sent.n <= NR_MAX_LENGTH => Construction::Nr,
+        None => Construction::Gaussian(2.0),
+        Some(text) => match text.split_once(':') {
+            Some((method, path)) if method.eq_ignore_ascii_case("file") => {
+                return frozen_set::read(source, path, sent, carried, remarks);
+            }
+            _ => parse_construction(&text, sent.n).map_err(|cause| source.error(KEY, cause))?,
+        },
+    };
+    remarks.warn_of_idle(source, &frozen_set::KEYS, "only a frozen set from a file takes it");
+    let positions = construction.order(sent, k).split_off(sent.e() - carried);
+    Ok(Information { positions, is_ranked: true })
+}
+
+/// The construction that `text` names for a transform of length `n`, or what is wrong with the text.
+fn parse_construction(text: &str, n: usize) -> Result<Construction, String> {
     let (method, argument) =
-        text.split_once(':').map_or((&*text, None), |(method, rest)| (method, Some(rest)));
-    let order = match (method.to_lowercase().as_str(), argument) {
-        ("file", Some(path)) => {
-            return frozen_set::read(source, path, n, carried, remarks);
-        }
-        ("nr" | "5g", None) if n <= NR_MAX_LENGTH => Ok(nr_order(n)),
+        text.split_once(':').map_or((text, None), |(method, rest)| (method, Some(rest)));
+    match (method.to_lowercase().as_str(), argument) {
+        ("nr" | "5g", None) if n <= NR_MAX_LENGTH => Ok(Construction::Nr),
         ("nr" | "5g", None) => {
             Err(format!("the NR sequence ends at n = {NR_MAX_LENGTH}; use \"ga:2.0\""))
         }
         ("ga", Some(design)) => match design.trim().parse() {
-            Ok(ebn0_db @ -20.0..=30.0) => Ok(gaussian_order(n, k, ebn0_db)),
+            Ok(ebn0_db @ -20.0..=30.0) => Ok(Construction::Gaussian(ebn0_db)),
             _ => Err(format!("`{design}` is not a design Eb/N0 from -20 to 30 dB")),
         },
-        _ => Err(format!("`{text}` is not \"nr\", \"ga:EBN0\" or \"file:PATH\"")),
-    };
-    remarks.warn_of_idle(source, &frozen_set::KEYS, "only a frozen set from a file takes it");
-    let positions = order.map_err(|cause| source.error(KEY, cause))?.split_off(n - carried);
-    Ok(Information { positions, is_ranked: true })
+        ("bec", Some(chance)) => match chance.trim().parse() {
+            Ok(erased) if erased > 0.0 && erased < 1.0 => Ok(Construction::Erasure(erased)),
+            _ => Err(format!("`{chance}` is not an erasure probability between 0 and 1")),
+        },
+        ("pw", None) => Ok(Construction::PolarizationWeight),
+        ("rm", None) => Ok(Construction::ReedMuller),
+        _ => Err(format!(
+            "`{text}` is not \"nr\", \"ga:EBN0\", \"bec:P\", \"pw\", \"rm\" or \"file:PATH\""
+        )),
+    }
 }

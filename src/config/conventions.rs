@@ -29,17 +29,30 @@ impl Conventions {
         })
     }
 
-    /// From the file's order to the natural one, or back.
-    pub fn reorder<T: Copy>(&self, coded: &[T]) -> Vec<T> {
-        match self.bit_reversed {
-            true => (0..coded.len()).map(|index| coded[bit_reverse(index, coded.len())]).collect(),
-            false => coded.to_vec(),
+    /// With `bit_reversed`: for each bit of a file's frame, its index among the bits that the `code`
+    /// sends. Such a file has the codeword in bit-reversed order, less the bits that are not sent.
+    fn natural_indices(&self, code: &Code) -> Option<impl Iterator<Item = usize> + use<>> {
+        let sent = code.sent_span();
+        let positions = (0..sent.n).map(move |index| bit_reverse(index, sent.n));
+        let kept = positions.filter(move |position| sent.positions().contains(position));
+        self.bit_reversed.then(|| kept.map(move |position| position - sent.start))
+    }
+
+    /// The bits that the `code` has sent, in the order that a file has them in.
+    pub fn in_file_order(&self, code: &Code, coded: &[bool]) -> Vec<bool> {
+        match self.natural_indices(code) {
+            Some(indices) => indices.map(|index| coded[index]).collect(),
+            None => coded.to_vec(),
         }
     }
 
-    /// A file's frame as the decoders take it.
-    pub fn llrs(&self, values: &[f64]) -> Vec<f64> {
+    /// A file's frame of this `code`, as the decoders take it.
+    pub fn llrs(&self, code: &Code, values: &[f64]) -> Vec<f64> {
         let factor = if self.negate { -self.gain } else { self.gain };
-        self.reorder(values).into_iter().map(|value| value * factor).collect()
+        let mut llrs: Vec<f64> = values.iter().map(|value| value * factor).collect();
+        for (index, value) in self.natural_indices(code).into_iter().flatten().zip(values) {
+            llrs[index] = value * factor;
+        }
+        llrs
     }
 }

@@ -2,10 +2,11 @@
 
 use serde::Deserialize;
 
+use super::matching;
 use super::remarks::Remarks;
 use super::source::Source;
-use crate::code::bit_reverse;
 use crate::code::partial_order::{is_plausible, out_of_order};
+use crate::code::{SentSpan, bit_reverse};
 use crate::files::read::{Entries, FrozenFile};
 use crate::{Code, Error, Result};
 
@@ -49,6 +50,7 @@ enum Marks {
 #[derive(Clone, Copy)]
 struct Reading {
     n: usize,
+    sent: SentSpan,
     /// The number of information positions.
     carried: usize,
     /// `None` where the file must show it.
@@ -80,14 +82,15 @@ fn unranked(is_information: &[bool]) -> Information {
     Information { positions: positions.collect(), is_ranked: false }
 }
 
-/// The `carried` information positions among `n`, from the file that `code.construction` names.
+/// The `carried` information positions from the file that `code.construction` names.
 pub(super) fn read(
     source: &Source,
     written_path: &str,
-    n: usize,
+    sent: SentSpan,
     carried: usize,
     remarks: &mut Remarks,
 ) -> Result<Information> {
+    let n = sent.n;
     let (path, bytes) = source.file("code.construction", written_path)?;
     let row = source.optional_integer("code.row", 1..=u32::MAX as usize)?;
     let file = FrozenFile::parse(
@@ -99,6 +102,7 @@ pub(super) fn read(
     )?;
     let reading = Reading {
         n,
+        sent,
         carried,
         marks: source.get("code.marks")?.or(file.is_information.then_some(Marks::Information)),
         index_base: source.optional_integer("code.index_base", 0..=1)?,
@@ -149,9 +153,10 @@ fn counts_rows(entries: &Entries, n: usize) -> bool {
 /// Returns that key too.
 pub(super) fn listed(
     source: &Source,
-    n: usize,
+    sent: SentSpan,
     remarks: &mut Remarks,
 ) -> Result<Option<(&'static str, Information)>> {
+    let n = sent.n;
     let Some(key) = LISTS.into_iter().find(|key| source.has(key)) else { return Ok(None) };
     let mut others = KEYS.iter().chain(&["code.construction"]).chain(&LISTS);
     if let Some(other) = others.find(|other| **other != key && source.has(other)) {
@@ -169,14 +174,30 @@ pub(super) fn listed(
             };
         return Err(source.error(key, cause));
     }
-    if !is_plausible(&is_information) {
+    if !is_plausible(&is_information, sent) {
         let kind = if is_ranked { "information" } else { "frozen" };
-        remarks.warnings.push(format!("{key} is an implausible frozen set; it takes the {kind} positions, from 0 and in natural order"));
+        let advice = shortening_advice(&is_information, sent)
+            .unwrap_or(format!("it takes the {kind} positions, from 0 and in natural order"));
+        remarks.warnings.push(format!("{key} is an implausible frozen set; {advice}"));
     }
     Ok(Some((
         key,
         if is_ranked { Information { positions, is_ranked } } else { unranked(&is_information) },
     )))
+}
+
+/// Advice for a set that is implausible as it stands, but that would suit a shortened code.
+fn shortening_advice(is_information: &[bool], sent: SentSpan) -> Option<String> {
+    let e = 1 + is_information.iter().rposition(|&carries| carries)?;
+    let suits = 2 * e > sent.n && out_of_order(is_information, SentSpan::shortened(sent.n, e)) == 0;
+    // A set that counts from the wrong base may end in one frozen position too.
+    (sent.is_whole() && e + 1 < sent.n && suits).then(|| {
+        format!(
+            "its last {} positions are frozen, so it would be plausible with --set code.e={e} \
+             --set code.matching=shorten",
+            sent.n - e
+        )
+    })
 }
 
 /// The same keys, with the positions of their `code` in place of a file that they name.
@@ -191,10 +212,24 @@ pub(super) fn without_file(source: &Source, code: &Code) -> Source {
         Some(Placement::Rising) | None => (FROZEN, code.frozen_positions()),
     };
     let positions: Vec<i64> = positions.into_iter().map(|position| position as i64).collect();
-    source.without(&KEYS).without(&["code.construction"]).with_value(key, positions.into())
+    let source =
+        source.without(&KEYS).without(&["code.construction"]).with_value(key, positions.into());
+    // An order gives each scheme a set of its own, so "auto" might choose otherwise for a fixed set.
+    match code.sent_span().scheme() {
+        Some(scheme) => source.with_value(matching::KEY, scheme.into()),
+        None => source,
+    }
 }
 
 impl Reading {
+    fn is_plausible(&self, set: &Set) -> bool {
+        is_plausible(&set.is_information, self.sent)
+    }
+
+    fn out_of_order(&self, set: &Set) -> usize {
+        out_of_order(&set.is_information, self.sent)
+    }
+
     fn set(&self, entries: &Entries) -> Result<Set, String> {
         match entries {
             Entries::Words(words) => self.of_words(words),
@@ -212,10 +247,10 @@ impl Reading {
         }
     }
 
-    /// The first position is the least reliable and the last the most, which shows whether a figure
+    /// The first position is the least reliable and the last usable one is good, which shows whether a figure
     /// rises or falls with reliability. Of two positions with the same figure, the later is better.
     fn of_figures(&self, figures: &[f64]) -> Set {
-        let (first, last) = (figures[self.place(0)], figures[self.place(self.n - 1)]);
+        let [first, last] = [0, self.sent.end - 1].map(|position| figures[self.place(position)]);
         let (sign, trend) = if first <= last { (1.0, "rises") } else { (-1.0, "falls") };
         let mut order: Vec<usize> = (0..self.n).map(|position| self.place(position)).collect();
         order.sort_by(|&a, &b| (sign * figures[a] + 0.0).total_cmp(&(sign * figures[b] + 0.0)));
@@ -227,7 +262,9 @@ impl Reading {
 
     /// `order` has every index of the file, from the least reliable to the most.
     fn of_order(&self, order: &[usize], form: &str) -> Set {
-        let best = &order[self.n - self.carried..];
+        let is_usable = |index: &usize| self.sent.positions().contains(&self.place(*index));
+        let usable: Vec<usize> = order.iter().copied().filter(is_usable).collect();
+        let best = &usable[usable.len() - self.carried..];
         let order = Some(best.iter().map(|&index| self.place(index)).collect());
         Set { is_information: self.flags(best), order, form: form.into() }
     }
@@ -242,7 +279,7 @@ impl Reading {
         ];
         let mut sets: Vec<Set> =
             masks.into_iter().map(|mask| self.of_mask(mask)).collect::<Result<_, _>>()?;
-        sets.retain(|set| is_plausible(&set.is_information));
+        sets.retain(|set| self.is_plausible(set));
         match sets.pop() {
             Some(set) if sets.iter().all(|other| other.is_information == set.is_information) => {
                 Ok(Set { form: format!("{} in hexadecimal", set.form), ..set })
@@ -268,9 +305,8 @@ impl Reading {
             // A list of frozen positions lacks N. Counted from 1 it lacks 0 too, which is always frozen.
             None => {
                 let from_zero = self.counted_from(0, values, is_pc)?;
-                let is_better = |set: &Set| {
-                    is_plausible(&set.is_information) && !is_plausible(&from_zero.is_information)
-                };
+                let is_better =
+                    |set: &Set| self.is_plausible(set) && !self.is_plausible(&from_zero);
                 Ok(self.counted_from(1, values, is_pc).ok().filter(is_better).unwrap_or(from_zero))
             }
         }
@@ -285,6 +321,7 @@ impl Reading {
             }
             indices.retain(|&index| index < n);
             // Index 0 is the least reliable in every construction, which shows the direction.
+            // An order for a shortened code may begin with the shortened indices, which are under half.
             if is_pc || indices[n / 2..].contains(&0) {
                 indices.reverse();
             }
@@ -315,6 +352,10 @@ impl Reading {
         let lies_high = (2 * marked.iter().sum::<usize>() > count * (n - 1)) != self.reversed_mask;
         let marks_information = match self.marks {
             Some(marks) => marks == Marks::Information,
+            // Shortening freezes high positions too, but the first position is frozen in any code.
+            None if 2 * carried == n && self.sent.is_shortened() => {
+                !marked.contains(&self.place(0))
+            }
             None if 2 * carried == n => lies_high,
             None => count == carried,
         };
@@ -361,7 +402,7 @@ impl Reading {
 
     /// A warning, if the `set` is implausible or another reading has no fault at all.
     fn doubt(self, entries: &Entries, set: &Set) -> Option<String> {
-        let wrong = Some(out_of_order(&set.is_information)).filter(|&wrong| wrong > 0)?;
+        let wrong = Some(self.out_of_order(set)).filter(|&wrong| wrong > 0)?;
         let pairs = self.others().into_iter().flat_map(|(first, reading)| {
             reading
                 .others()
@@ -369,21 +410,22 @@ impl Reading {
                 .map(move |(second, reading)| (format!("{first} --set {second}"), reading))
         });
         let others = self.others().into_iter().chain(pairs);
-        let others = others.filter_map(|(settings, reading)| {
-            Some((settings, reading.set(entries).ok()?.is_information))
-        });
-        let best =
-            others.filter(|(_, set)| is_plausible(set)).min_by_key(|(_, set)| out_of_order(set));
+        let others =
+            others.filter_map(|(settings, reading)| Some((settings, reading.set(entries).ok()?)));
+        let best = others
+            .filter(|(_, set)| self.is_plausible(set))
+            .min_by_key(|(_, set)| self.out_of_order(set));
         let advice = match best {
-            _ if is_plausible(&set.is_information)
-                && best.as_ref().is_none_or(|(_, set)| out_of_order(set) > 0) =>
+            _ if self.is_plausible(set)
+                && best.as_ref().is_none_or(|(_, set)| self.out_of_order(set) > 0) =>
             {
                 return None;
             }
             Some((settings, _)) => format!("it would be plausible with --set {settings}"),
-            None => "no other base, order or polarity is plausible either, so check the file and \
-                     code.k"
-                .into(),
+            None => shortening_advice(&set.is_information, self.sent).unwrap_or(
+                "no other base, order or polarity is plausible either, so check the file and code.k"
+                    .into(),
+            ),
         };
         Some(format!(
             "this is an implausible frozen set: {wrong} of its {} information positions are less \

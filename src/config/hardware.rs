@@ -9,6 +9,8 @@ use crate::{Code, Link, Result};
 /// The longest CRC of NR, which every core with slots has room for.
 const NR_SYNDROME_BITS: usize = 24;
 pub(crate) const MAX_CONTEXTS: usize = 64;
+/// The longest code of a folded core, and of the parallel encoder.
+pub(crate) const MAX_PARALLEL_LENGTH: usize = 1024;
 const MAX_RETRY_STORES: usize = 8;
 const MAX_TICKETS: usize = 256;
 
@@ -172,10 +174,11 @@ impl Hardware {
         }
         // The unrolled core is starved unless a frame arrives and leaves within its interval.
         let interval = source.integer("hardware.interval", 1, 1..=16)?;
+        let frame_llrs = if code.sent_span().is_whole() { max_n } else { code.e() };
         let (llrs_per_beat, bits_per_beat) = match architecture {
             Architecture::Folded | Architecture::Multiplexed => (8, 8),
             Architecture::Unrolled => (
-                max_n.div_ceil(interval).next_power_of_two(),
+                frame_llrs.div_ceil(interval).next_power_of_two(),
                 code.k().div_ceil(interval).next_multiple_of(8).min(1024),
             ),
         };
@@ -206,7 +209,10 @@ impl Hardware {
                 .chain([code])
                 .map(Code::syndrome_width)
                 .fold(NR_SYNDROME_BITS, usize::max),
-            encoder: source.get("hardware.encoder")?.unwrap_or_default(),
+            encoder: source.get("hardware.encoder")?.unwrap_or(match code.n() {
+                ..=MAX_PARALLEL_LENGTH => EncoderKind::Parallel,
+                _ => EncoderKind::Serial,
+            }),
             sideband: source.get("hardware.sideband")?.unwrap_or_default(),
             interval,
             stage_depth: source.integer("hardware.stage_depth", 1, 1..=16)?,

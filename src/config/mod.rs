@@ -12,6 +12,7 @@ mod fixed;
 mod frozen_set;
 mod hardware;
 mod keys;
+mod matching;
 mod name;
 mod named_files;
 mod origin;
@@ -34,8 +35,11 @@ use effects::Effects;
 pub use fixed::Level;
 pub(crate) use fixed::{Fixed, INPUT_MEAN};
 pub use hardware::Architecture;
-pub(crate) use hardware::{EncoderKind, Hardware, MAX_CONTEXTS, Restart, Sorter};
+pub(crate) use hardware::{
+    EncoderKind, Hardware, MAX_CONTEXTS, MAX_PARALLEL_LENGTH, Restart, Sorter,
+};
 pub(crate) use keys::{known_key, spelling};
+pub(crate) use matching::MAX_LENGTH;
 pub(crate) use name::is_keyword;
 use origin::Origin;
 use remarks::Remarks;
@@ -132,7 +136,7 @@ impl Config {
 
     /// Coded bits in the order that the `[files]` section gives, as `polarflip encode` prints them.
     pub fn in_file_order(&self, coded: &[bool]) -> Result<Vec<bool>> {
-        self.code.frames(coded).map(|_| self.files.reorder(coded))
+        self.code.frames(coded).map(|_| self.files.in_file_order(&self.code, coded))
     }
 
     /// One config for each slot that the core starts with.
@@ -241,6 +245,24 @@ impl Config {
         self.pinned_values().iter().map(line).collect()
     }
 
+    /// The keys that were given, as the text of a config file with sections. It names no file.
+    pub(crate) fn given_toml(&self) -> String {
+        let source = frozen_set::without_file(&self.origin.decoder, &self.code);
+        let (mut text, mut section) = (String::new(), "");
+        for key in keys::KEYS {
+            let Some(value) = source.value(key) else { continue };
+            let (own, name) = key.split_once('.').unwrap_or(("", key));
+            if std::mem::replace(&mut section, own) != own {
+                text += &format!("\n[{own}]\n");
+            }
+            text += &match value.as_integer().filter(|_| name.starts_with("crc_")) {
+                Some(register) => format!("{name} = {register:#X}\n"),
+                None => format!("{name} = {}\n", inline(value)),
+            };
+        }
+        text.trim_start().into()
+    }
+
     fn pinned_values(&self) -> Vec<(String, Value)> {
         let mut values = vec![("name".into(), self.name.as_str().into())];
         values.extend(frozen_set::without_file(self.origin.code(), &self.code).given("code."));
@@ -283,7 +305,7 @@ impl Config {
     }
 
     /// The list size and the retry, as in `L=2, retry list of 32`.
-    fn lists(&self) -> String {
+    pub(crate) fn lists(&self) -> String {
         let Decoder { list, retry, retry_list, .. } = self.decoder;
         let size = retry_list.map_or(String::new(), |list| format!(" of {list}"));
         format!("L={list}, retry {}{size}", spelling(retry))

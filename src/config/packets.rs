@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Config, EncoderKind};
+use super::{Config, EncoderKind, Level};
 use crate::code::BlockSizes;
 use crate::code::construction::NR_MAX_LENGTH;
 use crate::code::nr::{self, Forbidden};
@@ -129,6 +129,11 @@ impl Config {
     /// The decoder may accept a block of its code with another RNTI than the given one.
     pub(crate) fn accepts_any_rnti(&self) -> bool {
         self.decoder.any_rnti && self.code.rnti.is_some()
+    }
+
+    /// The core gives each frame's quality in bits 15:8 of its output's sideband.
+    pub(crate) fn reports_quality(&self) -> bool {
+        self.hardware.takes_any_nr || self.fixed.level == Level::Auto
     }
 
     /// What a block of this code asks for, if the core is the one for every NR code.

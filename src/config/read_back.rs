@@ -33,6 +33,12 @@ impl Config {
         self.hardware.is_in_band()
     }
 
+    /// A cosimulated loopback of these cores adds noise to the encoder's bits on their way to the decoder.
+    /// The cores of any other config are wired together.
+    pub fn loops_back_through_noise(&self) -> bool {
+        self.reports_quality() || self.is_in_band()
+    }
+
     /// The list size of a retry. It is above [`list`](Self::list) only with [`Retry::List`].
     pub fn retry_list(&self) -> usize {
         self.decoder.list_of_retry()

@@ -47,7 +47,10 @@ pub fn description(config: &Config, core: &Core) -> serde_json::Value {
         description["payload_positions"] = json!(code.payload_positions);
         description["crc_positions"] = json!(code.crc_positions);
     }
-    if hardware.takes_any_nr {
+    if let Some(scheme) = code.sent_span().scheme() {
+        description["matching"] = json!(scheme);
+    }
+    if config.reports_quality() {
         description["level"] = json!(fixed.level);
     }
     if hardware.takes_any_nr && core.contexts().is_some() {
@@ -109,7 +112,7 @@ pub fn code_description(config: &Config) -> serde_json::Value {
         "payload_positions": code.payload_positions,
         "crc_positions": code.crc_positions,
         "parity_check_positions": with_role(|role| matches!(role, Role::Check(_))),
-        "sent_bits": code.link.map(|_| &code.rate_matching.sources),
+        "sent_bits": (code.is_nr() || code.e() < code.n()).then_some(&code.rate_matching.sources),
         "splits": schedule.splits.len(),
         "nodes": schedule.nodes().map(node).collect::<Vec<_>>(),
     });

@@ -40,10 +40,14 @@ pub(crate) fn configs() -> impl Strategy<Value = Vec<String>> {
             (rate * f64::from(1 << level)).ceil()
         )
     });
+    let matched = (5..256u32, 0.0..1.0, select(&["puncture", "shorten"][..]));
+    let matched = matched.prop_map(|(e, rate, scheme): (u32, f64, &str)| {
+        format!("code.e={e} code.matching={scheme} code.k={}", (rate * f64::from(e)).ceil())
+    });
     let join = |(keys, code): (Vec<String>, String)| {
         keys.into_iter().chain(code.split(' ').map(String::from)).collect()
     };
-    (keys, prop_oneof![1 => nr, 3 => plain])
+    (keys, prop_oneof![1 => nr, 2 => plain, 1 => matched])
         .prop_map(join)
         .prop_filter("a valid config", |keys: &Vec<String>| parse(keys).is_ok())
 }

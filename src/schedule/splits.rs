@@ -31,7 +31,8 @@ pub(super) fn describe<'a>(
     let (code, decoder) = (&config.code, &config.decoder);
     let means = match decoder.retry {
         Retry::Critical => {
-            mean_llrs(code.n(), 4.0 * CRITICAL_EBN0 * code.frame_payload() as f64 / code.n() as f64)
+            let sent = code.sent_span();
+            mean_llrs(sent, 4.0 * CRITICAL_EBN0 * code.frame_payload() as f64 / sent.e() as f64)
         }
         Retry::None | Retry::Single | Retry::Votes | Retry::Guided | Retry::Genie | Retry::List => {
             vec![0.0; code.n()]

@@ -5,6 +5,7 @@ use rand::prelude::*;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use statrs::function::erf::{erf, erfc_inv};
 
+use crate::code::bound::mean_llr_at;
 use crate::{Code, Config, Packet};
 
 #[derive(Clone, Copy)]
@@ -16,7 +17,7 @@ pub(crate) struct Awgn {
 impl Awgn {
     /// `rate` is payload bits over sent bits.
     pub fn new(ebn0_db: f64, rate: f64) -> Self {
-        Self::with_mean(4.0 * rate * 10f64.powf(ebn0_db / 10.0))
+        Self::with_mean(mean_llr_at(ebn0_db, rate))
     }
 
     /// By the mean of its LLRs.

@@ -2,6 +2,7 @@
 
 use super::channel::Awgn;
 use crate::Config;
+use crate::code::bound::mean_llr_for;
 use crate::schedule::agc::wanted_total;
 
 /// Repeats are rounded before they are added, so their bytes need at least this mean magnitude.
@@ -21,34 +22,4 @@ pub fn suited_scale(config: &Config) -> f64 {
     let by_rate = f64::from(wanted_total(code, &config.fixed)) / sent / magnitude(1.0);
     let by_rounding = LEAST_BYTE / magnitude(code.frame_length() as f64 / sent);
     ((8.0 * by_rate.max(by_rounding)).round() / 8.0).max(0.125)
-}
-
-/// The mean of the LLRs of a binary channel with Gaussian noise that carries this much
-/// `information` in each bit, by bisection.
-fn mean_llr_for(information: f64) -> f64 {
-    const SAMPLES: u64 = 1024;
-    let carries = |mean: f64| {
-        let quantile =
-            |index: u64| Awgn::with_mean(mean).llr((2 * index + 1) * (u64::MAX / (2 * SAMPLES)));
-        let lost: f64 = (0..SAMPLES).map(|index| (1.0 + (-quantile(index)).exp()).log2()).sum();
-        1.0 - lost / SAMPLES as f64
-    };
-    let halve = |(low, high): (f64, f64), _| {
-        let middle = f64::midpoint(low, high);
-        if carries(middle) < information { (middle, high) } else { (low, middle) }
-    };
-    (0..20).fold((0.0, 40.0), halve).1
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn half_a_bit_needs_the_shannon_limit_of_rate_one_half() {
-        // That is an Eb/N0 of 0.187 dB.
-        approx::assert_relative_eq!(
-            super::mean_llr_for(0.5),
-            2.0 * 10f64.powf(0.0187),
-            max_relative = 0.01
-        );
-    }
 }

@@ -148,7 +148,7 @@ impl Variant {
     }
 
     /// All that the counts depend on. A result file is resumed only where this is unchanged.
-    pub(super) fn settings(&self) -> serde_json::Value {
+    pub(crate) fn settings(&self) -> serde_json::Value {
         let code = &self.config.code;
         let positions = json!([code.payload_positions, code.crc_positions]);
         let mut settings = json!({
@@ -172,6 +172,9 @@ impl Variant {
                 "crc_init": code.crc_init,
                 "crc_xor": code.crc_xor,
             });
+        }
+        if let Some(scheme) = code.sent_span().scheme() {
+            settings["code"]["matching"] = json!(scheme);
         }
         if self.arithmetic == Arithmetic::Fixed && self.level_offset_db != 0.0 {
             settings["level_offset_db"] = json!(self.level_offset_db);
