@@ -9,7 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::check_within;
 use crate::model::flags_of;
-use crate::packet::nr_status;
+use crate::packet::status_word;
 use crate::{Arithmetic, Batch, BatchDecoder, Config, Error, Link, NrBlock, Result, Slot};
 
 thread_local! {
@@ -215,8 +215,11 @@ unsafe extern "C" fn polarflip_decode_nr(
         // No slice is made for a length that cannot be right.
         block.sizes()?;
         let batch = model.decode_nr_bytes(block, unsafe { array("llrs", llrs, e) }?)?;
-        let word =
-            nr_status(flags_of(batch.crc_ok[0], batch.retries[0]), batch.quality[0], batch.rnti[0]);
+        let word = status_word(
+            flags_of(batch.crc_ok[0], batch.retries[0]),
+            batch.quality[0],
+            batch.rnti[0],
+        );
         if !status.is_null() {
             unsafe { store("status", &[word], status, 1) }?;
         }

@@ -157,9 +157,9 @@ impl Sideband {
     }
 }
 
-/// The NR core's `m_axis_tuser` for a block with these `flags`, this `quality`, and the `rnti` with
+/// The value of `m_axis_tuser` for a block with these `flags`, this `quality`, and the `rnti` with
 /// which it has passed.
-pub(crate) fn nr_status(flags: u8, quality: u8, rnti: Option<u16>) -> u32 {
+pub(crate) fn status_word(flags: u8, quality: u8, rnti: Option<u16>) -> u32 {
     u32::from(flags) | u32::from(quality) << 8 | u32::from(rnti.unwrap_or(0)) << 16
 }
 

@@ -7,7 +7,7 @@ use proptest::prelude::any;
 use rust_hdl::prelude::*;
 
 use super::{checked, settle, tick, with_resets};
-use crate::rtl::folded::buffers::FrameBuffersLogic;
+use crate::rtl::units::buffers::FrameBuffersLogic;
 use crate::rtl::units::handshake::{
     FramingLogic, GatherHandshakeLogic, RoundRobinLogic, SendHandshakeLogic,
 };

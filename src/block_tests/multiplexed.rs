@@ -6,6 +6,7 @@ use proptest::prelude::any;
 
 use super::{checked, settle, tick, with_resets};
 use crate::rtl::multiplexed::common::turns::TurnsLogic;
+use crate::rtl::multiplexed::input::gain_control::ReplayControlLogic;
 use crate::rtl::multiplexed::input::intake::IntakeHandshakeLogic;
 use crate::rtl::multiplexed::output::control::RetryControlLogic;
 use crate::rtl::multiplexed::retry::larger_list::StoreAllocatorLogic;
@@ -137,4 +138,32 @@ fn each_pass_is_traced_and_then_released_or_retried() {
         );
         assert!(control.idle.val());
     }
+}
+
+#[test]
+fn a_packet_is_played_once_and_only_after_its_gain_and_the_decoder_are_ready() {
+    let mut played = 0;
+    with_resets(RUNS, any::<[bool; 5]>(), |cycles| {
+        // The number of the input that the packet waits for.
+        let (mut block, mut awaited) = (checked::<ReplayControlLogic>(), 0);
+        for (rst, inputs) in cycles {
+            [
+                block.arrived.next,
+                block.has_gain.next,
+                block.decoder_ready.next,
+                block.reads_last.next,
+                block.delivered.next,
+            ] = inputs;
+            block.rst.next = rst;
+            settle(&mut block);
+            assert_eq!(
+                (block.searches.val(), block.reads.val()),
+                (awaited == 0 && inputs[0], awaited == 3)
+            );
+            played += usize::from(awaited == 4 && inputs[4]);
+            awaited = if rst { 0 } else { (awaited + usize::from(inputs[awaited])) % inputs.len() };
+            tick!(block);
+        }
+    });
+    assert!(played > 100);
 }

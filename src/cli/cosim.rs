@@ -121,8 +121,7 @@ impl Cosim {
     fn check_options(&self, config: &Config, frames: u64) -> Result<()> {
         let (has_input, has_codes) = (self.input.input.is_some(), self.codes > 0);
         if self.core != Design::Decoder {
-            let has_noise =
-                self.core == Design::Loopback && (config.code().is_nr() || config.is_in_band());
+            let has_noise = self.core == Design::Loopback && config.loops_back_through_noise();
             let of_decoder = [
                 ("--input", has_input),
                 ("--replay", self.replay.is_some()),

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::model::flags_of;
-use crate::packet::{Sideband, beats, nr_status};
+use crate::packet::{Sideband, beats, status_word};
 use crate::rtl::units::stream::{CODE_ERROR, FRAMING_ERROR, SLOT_ERROR};
 use crate::{Config, Core, Decoded, Golden, Packet};
 
@@ -65,7 +65,8 @@ impl Expected {
         let flags = flags_of(decoded.crc_ok, decoded.retries);
         let rnti = decoded.rnti.filter(|_| config.decoder.any_rnti);
         let flags =
-            if is_block { nr_status(flags, decoded.quality, rnti) as usize } else { flags.into() };
+            status_word(flags, if config.reports_quality() { decoded.quality } else { 0 }, rnti)
+                as usize;
         Self { beats: beats(&decoded.payload, width), flags, decoded: Some(decoded) }
     }
 

@@ -2,11 +2,10 @@
 
 use super::retry_logic::RetryLogic;
 use crate::bits::bits_for;
-use crate::config::Level;
+use crate::config::{Architecture, Level, MAX_PARALLEL_LENGTH};
 use crate::schedule::Schedule;
 use crate::{Config, Result};
 
-const MAX_LENGTH: usize = 1024;
 const MAX_LIST: usize = 32;
 const MAX_ATTEMPTS: usize = 8;
 /// Each takes several LUTs, so this many are more than a million.
@@ -21,6 +20,39 @@ pub(super) struct Latency {
     pub any_code: usize,
     /// For a core whose frames share their logic.
     pub shared: Option<Sharing>,
+    /// A decoder for one code has an estimate of its throughput, and any other core has zeros.
+    pub pace: Pace,
+}
+
+/// Estimates of the cycles that a frame takes from a core under full load.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pace {
+    /// The cycles for a frame's first pass.
+    pub first_pass: f64,
+    /// The cycles for each retry.
+    pub retry: f64,
+    /// The share of a retry's cycles in which first passes go on as if there were no retry.
+    pub overlap: f64,
+    /// The cycles for a frame's beats on the slower of the two streams.
+    pub streams: f64,
+}
+
+impl Pace {
+    /// The pace of the config's engines together, if each takes these cycles for a first pass and a retry.
+    pub fn new(config: &Config, first_pass: f64, retry: f64) -> Self {
+        let (code, hardware) = (&config.code, &config.hardware);
+        let beats = code
+            .e()
+            .div_ceil(hardware.llrs_per_beat)
+            .max(code.k().div_ceil(hardware.bits_per_beat));
+        let engines = hardware.engines as f64;
+        Self {
+            first_pass: first_pass / engines,
+            retry: retry / engines,
+            overlap: 0.0,
+            streams: beats as f64,
+        }
+    }
 }
 
 /// What a frame has to share an engine with.
@@ -38,16 +70,26 @@ pub(crate) struct Sharing {
 
 impl Latency {
     pub fn of_one_code(first_pass: usize, worst: usize) -> Self {
-        Self { first_pass, worst, any_code: worst, shared: None }
+        Self { first_pass, worst, any_code: worst, ..Self::default() }
     }
 }
 
-pub(super) fn check_length(config: &Config) -> Result<()> {
-    let key = if config.code.n() > MAX_LENGTH { "code.n" } else { "hardware.max_n" };
-    match config.hardware.max_n {
-        ..=MAX_LENGTH => Ok(()),
-        _ => Err(config.refuse(key, format!("hardware takes at most {MAX_LENGTH}"))),
+/// Only the multiplexed core takes the longest codes.
+fn check_length(config: &Config) -> Result<()> {
+    let hardware = &config.hardware;
+    if hardware.max_n <= MAX_PARALLEL_LENGTH || hardware.architecture == Architecture::Multiplexed {
+        return Ok(());
     }
+    let key = match config.code.n() > MAX_PARALLEL_LENGTH {
+        true if config.code.sent_span().is_whole() => "code.n",
+        true => "code.e",
+        false => "hardware.max_n",
+    };
+    let cause = format!(
+        "this hardware takes at most {MAX_PARALLEL_LENGTH}; longer codes need \
+         hardware.architecture = \"multiplexed\""
+    );
+    Err(config.refuse(key, cause))
 }
 
 /// A core for any NR code must take the config's own.
@@ -77,10 +119,12 @@ pub(super) fn check_hardware(config: &Config) -> Result<()> {
             return Err(config.refuse(key, format!("hardware takes at most {MAX_LIST}")));
         }
     }
-    if config.fixed.level == Level::Auto && !config.hardware.takes_any_nr {
+    if config.fixed.level == Level::Auto
+        && config.hardware.architecture != Architecture::Multiplexed
+    {
         return Err(config.refuse(
             "fixed.level",
-            "of the cores, only the multiplexed one with code.nr has automatic gain control",
+            "of the cores, only the multiplexed one has automatic gain control",
         ));
     }
     if config.slot_configs().iter().any(Config::accepts_any_rnti) && !config.hardware.takes_any_nr {

@@ -3,8 +3,8 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::bounds::{Latency, check_hardware};
-use super::hdl::{Design, Memory, Port, Scope};
+use super::bounds::{Latency, Pace, check_hardware};
+use super::hdl::{Area, Design, Memory, Port, Scope};
 use super::header::{ENCODER_FLAG, header};
 use super::interface::Top;
 use super::{encoder, folded, multiplexed, unrolled};
@@ -121,6 +121,17 @@ impl Core {
     /// The block RAMs of 18 kbit that its RAMs and tables are likely to take.
     pub fn ram_blocks(&self) -> usize {
         self.synthesized().blocks
+    }
+
+    /// An estimate of the core's LUTs.
+    pub(crate) fn estimated_area(&self) -> Area {
+        self.synthesized().area
+    }
+
+    /// An estimate of the cycles that each frame takes under full load, with this many `retries` for each.
+    pub(crate) fn estimated_cycles_per_frame(&self, retries: f64) -> f64 {
+        let Pace { first_pass, retry, overlap, streams } = self.latency.pace;
+        (first_pass + retries * retry * (1.0 - overlap)).max(retries * retry).max(streams)
     }
 
     fn synthesized(&self) -> &Scope {

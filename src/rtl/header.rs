@@ -12,8 +12,10 @@ pub(super) fn header(config: &Config, flags: &str) -> String {
          writes the same file again:\n ",
         env!("CARGO_PKG_VERSION")
     );
-    let settings =
-        config.settings().into_iter().map(|setting| format!("//     --set {}", quoted(&setting)));
+    let settings = config
+        .settings()
+        .into_iter()
+        .map(|setting| format!("//     --set {}", shell_word(&setting)));
     let lines: Vec<String> =
         [format!("//   polarflip generate{flags}")].into_iter().chain(settings).collect();
     format!("{}{}\n\n", comment(&opening, 0), lines.join(" \\\n"))
@@ -25,8 +27,8 @@ pub(crate) fn is_encoder(verilog: &str) -> bool {
     header.any(|line| line.contains(&format!("polarflip generate{ENCODER_FLAG}")))
 }
 
-/// As one word for a shell.
-fn quoted(word: &str) -> String {
+/// Quotes a `word` where a shell would need that.
+pub(crate) fn shell_word(word: &str) -> String {
     let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "._=-+/:".contains(letter);
     if word.chars().all(is_plain) {
         word.into()

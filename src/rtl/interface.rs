@@ -84,6 +84,7 @@ pub(super) fn decoder_top(
             "Bits 7:0: the slot. Bits 23:8: the RNTI. Bit 24: no retry.".into(),
             " Bit 3: its slot was empty.".into(),
         ),
+        _ if config.reports_quality() => (0, String::new(), " Bits 15:8: its quality.".into()),
         _ => (0, String::new(), String::new()),
     };
     let level = match fixed.level {

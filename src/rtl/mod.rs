@@ -23,5 +23,5 @@ pub use folded::Slot;
 pub use hdl::Memory;
 
 pub use self::core::Core;
-pub(crate) use header::is_encoder;
+pub(crate) use header::{is_encoder, shell_word};
 pub(crate) use retry_logic::RetryLogic;

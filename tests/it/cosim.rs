@@ -45,7 +45,21 @@ macro_rules! matrix {
     )*};
 }
 
+/// Lengths at which neither a beat nor a word of the lanes ends with the frame.
+const PUNCTURED: &str = "code.k=14 code.e=43 code.matching=puncture code.crc=nr6 decoder.list=2";
+const SHORTENED: &str = "code.k=14 code.e=41 code.matching=shorten code.crc=nr6 decoder.list=2";
+
 matrix! {
+    punctured: 600, format!("{PUNCTURED} decoder.list=4 hardware.llrs_per_beat=4");
+    shortened_guided: 600, format!("{SHORTENED} decoder.list=4 decoder.retry=guided hardware.llrs_per_beat=4");
+    punctured_slots: 600, format!("{PUNCTURED} hardware.lanes=4 hardware.slots=1");
+    shortened_slots: 600, format!("{SHORTENED} hardware.lanes=4 hardware.slots=1");
+    unrolled_punctured: 600, format!("{PUNCTURED} hardware.architecture=unrolled hardware.interval=3");
+    unrolled_shortened: 600, format!("{SHORTENED} hardware.architecture=unrolled");
+    multiplexed_shortened: 600, format!("{SHORTENED} {MULTIPLEXED} hardware.llrs_per_beat=2");
+    gain_control_punctured: 600, format!("{PUNCTURED} {LARGER_LIST} fixed.level=auto hardware.lanes=2");
+    gain_control_shortened: 600, format!("{SHORTENED} {MULTIPLEXED} fixed.level=auto hardware.llrs_per_beat=1 hardware.contexts=1 code.systematic=true");
+    gain_control_long_code: 200, format!("code.n=256 code.k=128 decoder.list=2 {MULTIPLEXED} fixed.level=auto fixed.channel_bits=5 hardware.engines=2");
     default_core: 600, "";
     no_retry: 400, format!("{SMALL} decoder.retry=none hardware.llrs_per_beat=32 hardware.bits_per_beat=5");
     single_bit_by_bit: 600, format!("{SMALL} decoder.retry=single decoder.nodes=bit hardware.lanes=1 hardware.llrs_per_beat=1");

@@ -22,13 +22,19 @@ fn configs() -> impl Strategy<Value = String> {
         let n = 1 << one.min(other);
         format!("code.n={n} code.k={}", (rate * f64::from(n)).ceil())
     });
-    let choices: [(&str, &[&str]); 41] = [
+    let matched = (5..300u32, 5..300u32, 0.0..1.0, select(&["puncture", "shorten"][..]));
+    let matched = matched.prop_map(|(one, other, rate, scheme): (u32, u32, f64, &str)| {
+        let e = one.min(other);
+        format!("code.e={e} code.matching={scheme} code.k={}", (rate * f64::from(e)).ceil())
+    });
+    let plain = prop_oneof![plain, matched];
+    let choices: [(&str, &[&str]); 42] = [
         ("name", &["a", "Core_2"]),
         ("code.crc", &["none", "x+1", "0x3/3", "0x3/3", "nr6", "nr11", "0x04C11DB7/32"]),
         ("code.systematic", &["false", "true"]),
         ("code.placement", &["rising", "reliability"]),
         ("code.crc_init", &["0", "1"]),
-        ("code.construction", &["ga:0", "ga:5"]),
+        ("code.construction", &["ga:0", "ga:5", "bec:0.3", "pw", "rm"]),
         ("decoder.list", &["1", "1", "2", "2", "2", "8", "8", "16", "32"]),
         ("decoder.nodes", &["fast", "bit"]),
         ("decoder.node_size", &["1", "2", "4", "8"]),
@@ -60,6 +66,7 @@ fn configs() -> impl Strategy<Value = String> {
         ("hardware.uplink", &["true", "false"]),
         ("hardware.sidelink", &["true", "false"]),
         ("hardware.sideband", &["tuser", "in-band"]),
+        ("hardware.encoder", &["parallel", "serial", "serial"]),
         ("hardware.interval", &["2", "3", "7", "16"]),
         ("hardware.stage_depth", &["2", "5", "16"]),
         ("hardware.llrs_per_beat", &["1", "2", "16", "64"]),
@@ -125,7 +132,14 @@ fn soak() {
         let cosim = folder.polarflip(&format!(
             "cosim {keys} --frames 100 --codes {codes} --seed {seed} --ebn0 2 --stall 0.2 --faults"
         ));
-        for ran in [lint, cosim].into_iter().filter(|ran| ran.status != 0) {
+        let mut runs = vec![lint, cosim];
+        if let Ok(encoder) = Core::encoder(&config) {
+            folder.write("encoder.v", encoder.verilog());
+            runs.push(folder.tool("verilator", "--lint-only -Wall -Wno-DECLFILENAME encoder.v"));
+            let options = "--core encoder --frames 40 --stall 0.4 --faults";
+            runs.push(folder.polarflip(&format!("cosim {keys} {options} --seed {seed}")));
+        }
+        for ran in runs.into_iter().filter(|ran| ran.status != 0) {
             println!("{seed} FAILED: {}", ran.stderr);
             failures.push(seed);
         }

@@ -21,6 +21,8 @@ use crate::{Config, Core, Packet, Result};
 const RUN_LLRS: usize = 1 << 21;
 /// Above this many LLRs in all, compiling with optimisation pays.
 const OPTIMIZED_LLRS: u64 = 1 << 21;
+/// So it does above this many cycles, which a small core takes for far fewer LLRs.
+const OPTIMIZED_CYCLES: f64 = 4e5;
 /// How many frames that need no retry, and how many that do, are sent again to an idle core.
 const TIMED: [usize; 2] = [48, 200];
 
@@ -45,7 +47,9 @@ pub(super) fn check_decoder(
         );
     }
     let llrs = settings.own_frames().saturating_mul(config.code.n() as u64) + settings.codes * 4096;
-    let is_long = llrs > OPTIMIZED_LLRS && matches!(supply, Supply::Noise(_));
+    let cycles = settings.own_frames() as f64 * core.estimated_cycles_per_frame(0.0);
+    let is_long =
+        (llrs > OPTIMIZED_LLRS || cycles > OPTIMIZED_CYCLES) && matches!(supply, Supply::Noise(_));
     // The NR core simulates so slowly without optimisation that it pays even for a few frames.
     let optimized = is_long || config.hardware.takes_any_nr;
     let build = Build { waves: settings.waves.is_some(), optimized };

@@ -231,7 +231,7 @@ pub(crate) fn check_loopback(
             "the loopback of the NR core needs the \"serial\" encoder",
         ));
     }
-    if hardware.takes_any_nr || hardware.is_in_band() {
+    if config.loops_back_through_noise() {
         return through_noise(config, settings, progress);
     }
     let (encoder, decoder) = (Core::encoder(config)?, Core::new(config)?);

@@ -59,7 +59,7 @@ impl Entry {
             fields["flip_position"] = json!(decoded.flip_position);
             fields["metrics"] = json!(whole(&decoded.metrics));
             fields["payload_metrics"] = json!(frames.last().map(payload_metrics));
-            if sideband.block.is_some() {
+            if config.reports_quality() {
                 fields["quality"] = json!(decoded.quality);
             }
             if config.decoder.any_rnti {

@@ -8,8 +8,8 @@ use crate::config::Hardware;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, unit};
 use crate::rtl::nr::chooser::{Chooser, ChooserInputs};
 use crate::rtl::nr::order::{InputOrder, InputOrderInputs};
-use crate::rtl::nr::serializer::{BlockSerializer, BlockSerializerInputs};
 use crate::rtl::nr::sizes::{ALIGNED, LENGTH_BITS, Sizer, SizerInputs, Sizes};
+use crate::rtl::units::serializer::{BlockSerializer, BlockSerializerInputs};
 use crate::rtl::units::stream::{Beat, BlockSignals, Flags, RNTI_BITS};
 
 /// The register of the CRC is as wide as the longest one. A shorter CRC has its highest bits.

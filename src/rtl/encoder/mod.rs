@@ -1,5 +1,5 @@
 //! The encoder cores. The parallel one has logic for every bit of one code. The serial one takes a
-//! bit a cycle, and for an NR config it encodes any NR code:
+//! bit a cycle. It encodes one code outside NR, or with these parts any NR code:
 //!
 //! ```text
 //! s_axis ─► intake ═ payloads ═► placer ─► transform ═ codewords ═► selector ─► packer ─► m_axis
@@ -16,19 +16,21 @@ mod packer;
 mod parallel;
 mod placer;
 mod selector;
+mod serial;
 mod transform;
 
-use super::bounds::{Latency, check_length, check_link};
+use super::bounds::{Latency, check_link};
 use super::interface::{Inside, Top, encoder_top};
-use crate::config::EncoderKind;
+use crate::config::{EncoderKind, MAX_PARALLEL_LENGTH};
 use crate::{Config, Result};
 
 /// `config` is as [`Config::for_encoder`] gives it.
 pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
-    check_length(config)?;
     check_link(config)?;
-    if config.hardware.encoder == EncoderKind::Serial && !config.hardware.takes_any_nr {
-        return Err(config.refuse("hardware.encoder", "the serial encoder is for NR codes"));
+    if config.hardware.encoder == EncoderKind::Parallel && config.code.n() > MAX_PARALLEL_LENGTH {
+        let cause =
+            format!("the parallel encoder takes N up to {MAX_PARALLEL_LENGTH}; take \"serial\"");
+        return Err(config.refuse("hardware.encoder", cause));
     }
     encoder_top(config, |m, streams| {
         let (engine, latency) = match config.hardware.encoder {
@@ -36,7 +38,10 @@ pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
                 let latency = Latency::of_one_code(parallel::LATENCY, parallel::LATENCY);
                 (parallel::build(m, config, streams), latency)
             }
-            EncoderKind::Serial => (nr::build(m, config, streams), nr::latency(config)),
+            EncoderKind::Serial if config.hardware.takes_any_nr => {
+                (nr::build(m, config, streams), nr::latency(config))
+            }
+            EncoderKind::Serial => (serial::build(m, config, streams), serial::latency(config)),
         };
         Inside { engine, bus: None, latency }
     })

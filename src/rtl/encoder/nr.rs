@@ -38,7 +38,8 @@ pub(super) fn build(m: &mut Module, config: &Config, streams: EngineInputs) -> E
         m.instance("placer", placer, |m, inputs| Placer::build(m, hardware.max_n, inputs)).placed;
     let address = Expr::zeros(placed.position.width() + placed.frame.width());
     let address = m.declare_at("address", Selector::reading(), &address);
-    let transform = SerialTransformInputs { rst: rst.clone(), placed, address: address.clone() };
+    let transform =
+        SerialTransformInputs { rst: rst.clone(), placed, addresses: vec![address.clone()] };
     let SerialTransform { completes, coded } =
         m.instance("transform", transform, SerialTransform::build);
 
@@ -47,7 +48,7 @@ pub(super) fn build(m: &mut Module, config: &Config, streams: EngineInputs) -> E
         push: finishes,
         selection,
         completes,
-        coded,
+        coded: coded[0].clone(),
         has_room: has_room.clone(),
     };
     let selector =

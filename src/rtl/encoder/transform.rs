@@ -14,14 +14,14 @@ unit! {
         inputs SerialTransformInputs {
             rst: Expr,
             placed: PlacedBit,
-            /// The coded bit to read: its position, and above that its frame's share of the RAM.
-            address: Expr,
+            /// For each read port, the coded bit to read: its position, and above that its frame's share of the RAM.
+            addresses: Vec<Expr>,
         }
         outputs {
             /// High for one cycle, when the last frame of a block has been written.
             completes: Expr,
-            /// The coded bit at `address`, three cycles later.
-            coded: Expr,
+            /// The coded bit at each of the `addresses`, three cycles later.
+            coded: Vec<Expr>,
         }
     }
 }
@@ -36,7 +36,7 @@ impl SerialTransform {
     }
 
     pub fn build(m: &mut Module, inputs: SerialTransformInputs) -> Self {
-        let SerialTransformInputs { rst, placed, address } = inputs;
+        let SerialTransformInputs { rst, placed, addresses } = inputs;
         let word_level = Self::word_level(placed.position.width());
         let gathered = m.declare("gathered", 1 << word_level);
         m.clock_in_when(&gathered, &placed.valid, &concat([gathered.above(1), placed.bit.clone()]));
@@ -79,13 +79,14 @@ impl SerialTransform {
         let next = Write::of(&enable, m.align("written_row", writing, &row), &m.delay("sum", &sum));
         m.drive(&write, &next);
 
-        m.comment("A second copy of the RAM, for its read port.");
-        let word =
-            Share::WHOLE.read(m, "codeword", &term.blank(), write, &address.above(word_level));
-        let lane = m.align("lane", word.stage(), &address.resize(word_level));
-        Self {
-            completes: m.align_cleared("completes", writing, &rst, &finishes).untimed(),
-            coded: m.delay("coded", &word.bit_at(&lane)),
-        }
+        let read = |(port, address): (usize, &Expr)| {
+            m.comment("Another copy of the RAM, for a read port.");
+            let (name, row) = (format!("codeword{port}"), address.above(word_level));
+            let word = Share::WHOLE.read(m, &name, &term.blank(), write.clone(), &row);
+            let lane = m.align(format!("lane{port}"), word.stage(), &address.resize(word_level));
+            m.delay(format!("coded{port}"), &word.bit_at(&lane))
+        };
+        let coded = addresses.iter().enumerate().map(read).collect();
+        Self { completes: m.align_cleared("completes", writing, &rst, &finishes).untimed(), coded }
     }
 }

@@ -13,7 +13,8 @@ use super::slots::banks::ROW_LLRS;
 use super::slots::extract::Extractor;
 use super::slots::recovery::RateRecovery;
 use crate::Config;
-use crate::rtl::bounds::{Latency, attempts};
+use crate::rtl::bounds::{Latency, Pace, attempts};
+use crate::rtl::units::matching::BeatLayout;
 use crate::rtl::units::sender::Sender;
 use crate::schedule::Schedule;
 
@@ -22,28 +23,36 @@ pub(super) fn latency(config: &Config, schedule: &Schedule, program: &Program) -
     let retries = retries(config, schedule, program);
     if !shape.programmable {
         let first_pass = first_pass(config, program);
-        return Latency::of_one_code(first_pass, first_pass + retries);
+        let busy = program.instructions.len() + Sequencer::START_DELAY + ListDecoder::DELAY;
+        let pace = Pace::new(config, busy as f64, retries as f64 / shape.attempts.max(1) as f64);
+        return Latency { pace, ..Latency::of_one_code(first_pass, first_pass + retries) };
     }
     let first_pass = slot_first_pass(config, program);
     // A pass is at most a slot's whole program, with a trace of the guides and of the winner.
     let any_code =
         (1 + shape.attempts) * (shape.instructions + 2 * shape.n) + config.hardware.llrs_per_beat;
-    Latency { first_pass, worst: first_pass + retries, any_code, shared: None }
+    Latency { first_pass, worst: first_pass + retries, any_code, ..Latency::default() }
 }
 
 /// Cycles count from the first input beat, since decoding begins before the last.
 fn first_pass(config: &Config, program: &Program) -> usize {
     let (shape, beat_llrs) = (&program.shape, config.hardware.llrs_per_beat);
-    let beat_of = |llrs: usize| llrs.div_ceil(beat_llrs) - 1;
+    let layout = BeatLayout { sent: shape.sent, beat_llrs };
+    let last_beat = layout.beats() - 1;
     let wait = if Receiver::bypasses(shape, beat_llrs) { 0 } else { Receiver::DELAY };
+    let ready_at = |row_end: usize| match row_end.div_ceil(beat_llrs) - 1 - layout.first_group() {
+        beat if beat <= last_beat => beat + wait,
+        // No beat completes a row that ends in shortened bits, so it waits for the whole packet.
+        _ => last_beat + Receiver::DELAY,
+    };
     let mut last_issue = 0;
     for instruction in &program.instructions {
         // A row of the channel is complete with its word of the second half.
         let row_end = shape.n / 2 + (instruction.read_row + 1) * shape.lanes;
-        let earliest = if instruction.from_channel { beat_of(row_end) + wait } else { 0 };
+        let earliest = if instruction.from_channel { ready_at(row_end) } else { 0 };
         last_issue = earliest.max(last_issue + 1);
     }
-    last_issue + ListDecoder::DELAY + Sender::DELAY - beat_of(shape.n)
+    last_issue + ListDecoder::DELAY + Sender::DELAY - last_beat
 }
 
 fn slot_first_pass(config: &Config, program: &Program) -> usize {

@@ -4,7 +4,6 @@
 //! for one code, and `slots` one whose code changes. Both are built around `decoder`, which wires
 //! the other units together.
 
-pub(crate) mod buffers;
 mod checkpoints;
 mod commit;
 mod crc;

@@ -1,12 +1,13 @@
 //! Receives packets into two frame buffers, so that one fills while the other is decoded.
 
-use super::buffers::{FrameBuffers, FrameBuffersInputs, FrameBuffersLogic};
 use super::shape::Shape;
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, concat, mux, ports, unit};
+use crate::rtl::units::buffers::{FrameBuffers, FrameBuffersInputs, FrameBuffersLogic};
 use crate::rtl::units::channel::{ChannelBeat, ChannelStore};
 use crate::rtl::units::handshake::Framing;
 use crate::rtl::units::llr::{Operands, from_bytes};
+use crate::rtl::units::matching::{BeatLayout, fill_halves};
 use crate::rtl::units::stream::Beat;
 
 ports! {
@@ -85,8 +86,9 @@ impl Receiver {
         };
         let buffers = m.instance("buffer", handshake, Module::block::<FrameBuffersLogic>);
         let beat_llrs = beat.tdata.width() / 8;
+        let layout = BeatLayout { sent: shape.sent, beat_llrs };
         let framing = framing.unwrap_or_else(|| {
-            Framing::count(m, &rst, &buffers.accepted, &beat.tlast, shape.n / beat_llrs)
+            Framing::count(m, &rst, &buffers.accepted, &beat.tlast, layout.beats())
         });
 
         let tag = FrameTag { malformed: framing.malformed, id: beat.tid };
@@ -97,7 +99,7 @@ impl Receiver {
         let frame = m.delay("frame", &FrameTag::mux(&buffers.decoding, &tags[1], &tags[0]));
 
         // The index in its frame of the beat's first LLR.
-        let received = concat([Expr::zeros(bits_for(beat_llrs)), framing.index]);
+        let received = concat([Expr::zeros(bits_for(beat_llrs)), layout.group(m, &framing.index)]);
         let row_bits = shape.levels() - 1 - shape.word_level();
         let (wanted, arriving_row) =
             (request.wanted_row.resize(row_bits), received.slice(shape.word_level(), row_bits));
@@ -121,6 +123,7 @@ impl Receiver {
         );
 
         let llrs = from_bytes(m, "llrs", &beat.tdata, shape.fixed.channel_bits);
+        let llrs = layout.align(m, &buffers.accepted, &llrs);
         let row = request.row.resize(row_bits);
         let is_too_new = completes & !&buffers.arrived & row.equals(&arriving_row);
         let (is_too_new, newest) = (m.delay("is_too_new", &is_too_new), m.delay("newest", &llrs));
@@ -138,6 +141,7 @@ impl Receiver {
             let older = llrs.b.width() - newest.width();
             llrs.b = concat([llrs.b.resize(older), mux(&is_too_new, newest, llrs.b.above(older))]);
         }
+        let llrs = fill_halves(m, shape.sent, &shape.fixed, &row, llrs);
         Self {
             ready: buffers.ready,
             channel: Channel { arrived: buffers.arrived, row_ready, llrs },

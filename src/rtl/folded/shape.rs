@@ -6,6 +6,7 @@ use super::instruction::{Control, Instruction};
 use super::rows::Rows;
 use crate::Config;
 use crate::bits::bits_for;
+use crate::code::SentSpan;
 use crate::code::nr::CHECK_BITS;
 use crate::config::{Fixed, Nodes};
 use crate::rtl::bounds::{attempts, total_metric_bits};
@@ -15,6 +16,8 @@ use crate::schedule::{Node, Schedule, Step};
 
 pub(crate) struct Shape {
     pub n: usize,
+    /// The coded bits that a packet brings. In a core with slots, rate recovery gives all of them.
+    pub sent: SentSpan,
     pub list: usize,
     pub lanes: usize,
     pub fixed: Fixed,
@@ -77,6 +80,7 @@ impl Shape {
         let shares = |step: &&Instruction| step.pointer_level != 0;
         Self {
             n: config.code.n(),
+            sent: config.code.sent_span(),
             list: config.decoder.list,
             lanes: config.hardware.lanes,
             fixed: config.fixed,
@@ -141,6 +145,7 @@ impl Shape {
         };
         Self {
             n,
+            sent: SentSpan::whole(n),
             list: decoder.list,
             lanes,
             fixed: config.fixed,

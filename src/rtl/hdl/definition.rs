@@ -28,13 +28,17 @@ pub(super) fn blocks_for(width: usize, depth: usize) -> usize {
     blocks.into_iter().fold(usize::MAX, usize::min)
 }
 
+/// The LUTs that a distributed RAM of this size takes. On an ECP5, 16 rows of 4 bits take six LUTs, and
+/// two such banks share a LUT for each bit.
+pub(super) fn distributed_luts(width: usize, depth: usize) -> usize {
+    let banks = depth.div_ceil(16);
+    6 * width.div_ceil(4) * banks + width * banks / 2 * usize::from(banks > 1)
+}
+
 impl Ram {
     /// The kind with a registered read that suits a RAM of this size.
     pub fn for_size(width: usize, depth: usize) -> Self {
-        // On an ECP5, 16 rows of 4 bits take six LUTs, and two such banks share a LUT for each bit.
-        let banks = depth.div_ceil(16);
-        let luts = 6 * width.div_ceil(4) * banks + width * banks / 2 * usize::from(banks > 1);
-        if luts > LUTS_FOR_A_BLOCK * blocks_for(width, depth) {
+        if distributed_luts(width, depth) > LUTS_FOR_A_BLOCK * blocks_for(width, depth) {
             Self::Block
         } else {
             Self::Registered

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use serde::Serialize;
 
+use super::area::{Area, own_area};
 use super::definition::{Connection, Definition, Direction, Driver, Port};
 use super::print::{NAME, Needed, Printed};
 
@@ -39,6 +40,8 @@ pub(crate) struct Scope {
     pub memories: Vec<Memory>,
     /// The blocks of 18 kbit that those RAMs and the ROMs are likely to take.
     pub blocks: usize,
+    /// An estimate of its LUTs, with those of every instance below it.
+    pub area: Area,
 }
 
 /// What a signal is to the module that has this name for it.
@@ -162,7 +165,7 @@ fn scope(
     printed: Printed,
 ) -> Scope {
     let (mut signals, mut children, mut memories) = (HashMap::new(), HashMap::new(), Vec::new());
-    let mut blocks = 0;
+    let (mut blocks, mut area) = (0, own_area(definition, needed));
     for (signal, _) in definition.signals.iter().zip(needed).filter(|(_, needed)| **needed) {
         let role = match &signal.driver {
             Driver::Input | Driver::Instance { .. } => Role::Read,
@@ -189,7 +192,8 @@ fn scope(
         for _ in 0..instance.lanes.unwrap_or(instance.names.len()) {
             memories.extend(scope.memories.iter().cloned());
             blocks += scope.blocks;
+            area.add(scope.area);
         }
     }
-    Scope { unit, printed, is_leaf: definition.is_leaf, signals, children, memories, blocks }
+    Scope { unit, printed, is_leaf: definition.is_leaf, signals, children, memories, blocks, area }
 }

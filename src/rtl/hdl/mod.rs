@@ -14,6 +14,7 @@
 //! | `module`, `registers`, `memories`, `instance` | Writing a module |
 //! | `block`, `lift` | Turning a rust-hdl block into a module |
 //! | `definition`, `close` | A finished module, checked for open signals and loops |
+//! | `area` | An estimate of a module's LUTs |
 //! | `tree` | A module as rust-hdl's syntax tree |
 //! | `formula`, `text`, `always`, `print`, `design` | That tree as text, and a hierarchy as one file |
 //!
@@ -22,6 +23,7 @@
 //! feature out. Misuse, such as unequal widths or stages, or a loop, is a fault in the generator and panics.
 
 mod always;
+mod area;
 mod block;
 mod close;
 mod definition;
@@ -42,6 +44,7 @@ mod text;
 mod tree;
 mod words;
 
+pub(crate) use area::Area;
 pub(crate) use block::{Blueprint, Described, PartOf, WIDER, WIDTH, logic_block};
 pub(crate) use definition::{Definition, Direction, Port, Ram, Row, Write};
 pub use design::Memory;

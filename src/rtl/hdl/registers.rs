@@ -160,6 +160,15 @@ impl Module {
         self.delay_line(name, cycles, reset, value)
     }
 
+    /// The sum of `terms`, whose number is a power of two. Each level of its tree of adders takes a cycle.
+    pub fn pipelined_sum(&mut self, name: &str, mut terms: Vec<Expr>) -> Expr {
+        for level in 0..terms.len().ilog2() {
+            let sums = concat(terms.chunks(2).map(|pair| pair[0].plus(&pair[1])));
+            terms = self.delay(format!("{name}_by_{}", 2 << level), &sums).parts(terms.len() / 2);
+        }
+        terms.swap_remove(0)
+    }
+
     /// A register that counts the cycles in which `step` is high, wraps, and is zero after `reset`.
     pub fn counter(&mut self, name: impl Display, width: usize, reset: &Expr, step: &Expr) -> Expr {
         let count = self.declare(name, width);

@@ -167,6 +167,7 @@ pub(super) fn build(
         words: finish.words,
         outcomes: finish.outcomes,
         last_pass: finish.probe,
+        kept_llrs: intake.kept_llrs,
     };
     let output = match records {
         Some(records) => {

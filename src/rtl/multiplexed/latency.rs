@@ -5,6 +5,7 @@ use std::iter::repeat_n;
 use super::common::shape::Shape;
 use super::dispatch::dispatcher::Dispatcher;
 use super::dispatch::program::Program;
+use super::input::gain_control::GainControl;
 use super::input::intake::Intake;
 use super::list::pipeline::List;
 use super::output::reorder::Reorder;
@@ -13,7 +14,7 @@ use super::sorter::lap::LAP;
 use super::sorter::ring::Ring;
 use super::sorter::serial::SerialSorter;
 use crate::config::MAX_CONTEXTS;
-use crate::rtl::bounds::{Latency, Sharing};
+use crate::rtl::bounds::{Latency, Pace, Sharing};
 use crate::{Config, Result};
 
 /// The cycles of a trunk step for one path and two words, with the idle one.
@@ -40,6 +41,29 @@ impl Passes {
     /// What each retry adds to a frame that meets no other.
     fn retry(&self) -> usize {
         self.first.planning + self.own(true).alone
+    }
+
+    /// The cycles that a frame without a retry takes from the busiest unit.
+    fn period(&self, config: &Config, shape: &Shape) -> usize {
+        let outside = [input_cycles(shape), gain_cycles(shape), sending(config, shape)];
+        self.first.demands().into_iter().chain(outside).fold(1, usize::max)
+    }
+
+    /// An estimate of the throughput. The busiest unit limits it, and so do the frames in flight.
+    fn pace(&self, config: &Config, shape: &Shape) -> Pace {
+        // Frames queue for a unit before it is fully busy, so the two limits meet in a curve.
+        let limit = |busiest: usize, stay: usize, at_once: usize| match at_once {
+            1 => stay.max(busiest) as f64,
+            _ => ((busiest as f64).powi(4) + (stay as f64 / at_once as f64).powi(4)).powf(0.25),
+        };
+        let stay = input_cycles(shape) + self.first.alone;
+        let busiest = self.own(true).demands().into_iter().fold(1, usize::max);
+        let retries = if self.larger.is_some() { shape.stores } else { shape.contexts };
+        let first_pass = limit(self.period(config, shape), stay, shape.contexts);
+        // A larger list spends about half its time in a sorter that first passes do not use.
+        let has_own_sorter = self.larger.is_some() && shape.ring.is_some();
+        let overlap = if has_own_sorter && shape.contexts > shape.stores { 0.45 } else { 0.0 };
+        Pace { overlap, ..Pace::new(config, first_pass, limit(busiest, self.retry(), retries)) }
     }
 
     /// The most that a pass waits for other frames. With `is_larger`, it is a retry with a larger list.
@@ -133,8 +157,15 @@ impl Passes {
     }
 }
 
-fn input_cycles(config: &Config) -> usize {
-    config.code.n() / config.hardware.llrs_per_beat + Intake::GAP
+/// The cycles for which a frame has its context before its first pass is launched.
+fn input_cycles(shape: &Shape) -> usize {
+    let replaying = if shape.has_gain_control() { GainControl::LEAD } else { 0 };
+    replaying + shape.beat_layout.beats() + Intake::GAP
+}
+
+/// The cycles that automatic gain control adds to a frame's latency, and takes for each frame.
+fn gain_cycles(shape: &Shape) -> usize {
+    if shape.has_gain_control() { GainControl::delay(shape.beat_layout) } else { 0 }
 }
 
 /// Between the first beats of two frames that wait at the output.
@@ -160,13 +191,8 @@ pub(super) fn make_room(
     let mut during_retry = 0;
     if let Some(program) = program {
         let passes = Passes::new(shape, program);
-        let busiest = passes
-            .first
-            .demands()
-            .into_iter()
-            .chain([input_cycles(config), sending(config, shape)]);
-        let (period, stay) =
-            (busiest.fold(1, usize::max), input_cycles(config) + passes.first.alone);
+        let period = passes.period(config, shape);
+        let stay = input_cycles(shape) + passes.first.alone;
         // Frames do not come to a unit evenly. An eighth more, and one, wait in the queues.
         shape.contexts = ((9 * stay).div_ceil(8 * period) + 1 + shape.stores).min(MAX_CONTEXTS);
         during_retry =
@@ -191,7 +217,7 @@ pub(super) fn make_room(
 pub(super) fn latency(config: &Config, shape: &Shape, program: &Program) -> Latency {
     let passes = Passes::new(shape, program);
     let outside = Intake::DELAY + Reorder::delay(config, shape);
-    let first_pass = outside + passes.first.alone;
+    let first_pass = gain_cycles(shape) + outside + passes.first.alone;
     // Older frames keep the same bound, but may all be still to send. Those that have had the same
     // context as a later frame have come a whole pass before it.
     let (engines, sending) = (config.hardware.engines, sending(config, shape));
@@ -200,18 +226,24 @@ pub(super) fn latency(config: &Config, shape: &Shape, program: &Program) -> Late
         ((older + 1) * sending).saturating_sub(head_start)
     };
     let at_output = (0..engines * (shape.tickets + 1)).map(behind).fold(0, usize::max);
-    let loaded = outside + passes.under_load(shape) + at_output;
+    let mut loaded = outside + passes.under_load(shape) + at_output;
+    if shape.has_gain_control() {
+        // A frame waits in its buffer for a context, and so does the frame before it. Both have one
+        // once the frames inside have left, unless the core has only one context.
+        loaded = loaded * if shape.contexts > 1 { 2 } else { 3 } + 2 * gain_cycles(shape);
+    }
     // If every frame fails, the retries make progress as if they ran one after another.
     let slowest = |_| {
         let alone = passes.retry() + passes.first.work();
-        let serially = input_cycles(config) + passes.first.alone + passes.retry();
+        let serially = input_cycles(shape) + passes.first.alone + passes.retry();
         let cycles = if shape.contexts > shape.stores { alone } else { serially };
-        cycles.max(sending)
+        cycles.max(sending).max(gain_cycles(shape))
     };
     Latency {
         first_pass,
         worst: first_pass + shape.attempts * passes.retry(),
         any_code: loaded,
+        pace: passes.pace(config, shape),
         shared: Some(Sharing {
             tickets: shape.tickets,
             contexts: shape.contexts,

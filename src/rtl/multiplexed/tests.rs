@@ -8,6 +8,8 @@ use crate::rtl::hdl::removal::{REMOVED, SEEN};
 const VOTES: &str = "code = { n = 128, k = 64 }\ndecoder.list = 2";
 const LARGER_LIST: &str = "code = { n = 128, k = 64 }\ndecoder = { list = 2, retry = \"list\" }";
 const SERIAL: &str = "code = { n = 128, k = 64 }\nhardware.sorter = \"serial\"";
+const GAIN_CONTROL: &str = "code = { k = 64, e = 203, matching = \"auto\" }\ndecoder.list = 2\n\
+                            fixed.level = \"auto\"";
 const GUIDED_NR: &str = "code = { nr = \"uci\", k = 12, e = 32 }\nhardware.max_n = 128\n\
                          decoder = { list = 2, retry = \"guided\" }";
 
@@ -34,11 +36,18 @@ fn every_other_removal_is_refused_too_unless_it_does_no_harm() {
         // Alignment adds the register again further on.
         "Combiner.sum",
         "FlipFinder.planned",
+        "GainControl.beat_total_by_2",
+        "GainControl.beat_total_by_4",
+        "GainControl.beat_total_by_8",
+        "GainControl.bytes",
         "InputOrder.read_distance",
         "InputOrder.settled_distance",
         "Node.parity_bits",
         // A whole write, or a term of a sum, comes a cycle earlier than it must.
         "Combiner.zeroing",
+        "FrameFit.against_of_word_by_2",
+        "FrameFit.against_of_word_by_4",
+        "FrameFit.against_of_word_by_8",
         "GuideTraceback.routes",
         "Loader.kept",
         "SerialSorter.better",
@@ -48,9 +57,10 @@ fn every_other_removal_is_refused_too_unless_it_does_no_harm() {
         "Readout.total_term",
         // Nothing reads it.
         "Combiner.earlier3_sum",
+        "FrameFit.after_level4_number",
     ];
     let mut missed = Vec::new();
-    for config in [VOTES, LARGER_LIST, SERIAL, GUIDED_NR] {
+    for config in [GAIN_CONTROL, LARGER_LIST, SERIAL, GUIDED_NR] {
         SEEN.take();
         assert_eq!(refusal(config, ""), None);
         let registers = SEEN.take();

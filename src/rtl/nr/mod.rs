@@ -6,7 +6,6 @@
 
 pub(crate) mod chooser;
 pub(crate) mod order;
-pub(crate) mod serializer;
 pub(crate) mod sizes;
 #[cfg(test)]
 pub(crate) mod tests;

@@ -10,6 +10,7 @@ use crate::Config;
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, concat, ports, unit};
 use crate::rtl::units::gather::Gather;
+use crate::rtl::units::matching::missing_llr;
 use crate::schedule::Schedule;
 
 /// Cycles from a failed frame's status until it enters again: a RAM, a register and the entry.
@@ -96,10 +97,14 @@ impl Decoding {
         let (DecodingInputs { rst, phases, entering }, hardware) = (inputs, &config.hardware);
         let pipeline = &Pipeline::new(config, Clock::new(rst, &phases));
         let retries = entering.retrying.width() > 0;
+        let sent = config.code.sent_span();
+        let missing = |count: usize| missing_llr(sent, &config.fixed).repeat(count);
+        let llrs = concat([missing(sent.start), entering.llrs, missing(sent.n - sent.end)]);
+        let llrs = m.wire("coded_llrs", llrs);
         let [retrying, flipped_at, channel, id, malformed] = [
             ("retrying", entering.retrying.resize(1)),
             ("flipped_at", entering.position),
-            ("channel", entering.llrs),
+            ("channel", llrs),
             ("id", entering.id),
             ("malformed", entering.malformed),
         ]

@@ -22,7 +22,7 @@ use decoding::{Decoding, DecodingInputs, Entering, TURNAROUND};
 use queue::Queue;
 use reorder::{Reorder, ReorderInputs};
 
-use super::bounds::{Latency, attempts, check_size, search_comparators};
+use super::bounds::{Latency, Pace, attempts, check_size, search_comparators};
 use super::hdl::Module;
 use super::interface::{Inside, Top, decoder_top};
 use super::units::gather::{Gather, GatherInputs};
@@ -78,8 +78,10 @@ fn inside(m: &mut Module, config: &Config, schedule: &Schedule, streams: EngineI
         Beat { tdata: from_bytes(m, "llrs", &s_axis.tdata, config.fixed.channel_bits), ..s_axis };
     let gather = GatherInputs { rst: rst.clone(), beat, may_take: may_enter.clone() };
     let frame = m.instance("frame", gather, |m, inputs| {
-        Gather::build(m, config.code.n() / hardware.llrs_per_beat, inputs)
+        Gather::build(m, config.code.e().div_ceil(hardware.llrs_per_beat), inputs)
     });
+    let frame =
+        Gather { data: frame.data.resize(config.code.e() * config.fixed.channel_bits), ..frame };
 
     let entering = m.declare_like(
         "entering",
@@ -115,5 +117,6 @@ fn inside(m: &mut Module, config: &Config, schedule: &Schedule, streams: EngineI
     let first_pass =
         Gather::DELAY + longest_wait + Admission::DELAY + depth + Queue::DELAY + Sender::DELAY;
     let latency = Latency::of_one_code(first_pass, first_pass + if retries { round } else { 0 });
+    let latency = Latency { pace: Pace::new(config, interval as f64, interval as f64), ..latency };
     Inside { engine: Engine { s_axis_tready, m_axis, probe }, bus: None, latency }
 }

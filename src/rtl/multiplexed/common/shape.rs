@@ -3,10 +3,12 @@
 use std::ops::Range;
 
 use crate::bits::bits_for;
-use crate::config::{Fixed, Sorter};
+use crate::code::SentSpan;
+use crate::config::{Fixed, Level, Sorter};
 use crate::rtl::bounds::{attempts, total_metric_bits};
 use crate::rtl::hdl::Expr;
 use crate::rtl::retry_logic::RetryLogic;
+use crate::rtl::units::matching::BeatLayout;
 use crate::schedule::{Node, Schedule, guide_bias};
 use crate::{Config, Crc, Link};
 
@@ -18,6 +20,10 @@ const NR_CONTEXTS: usize = 8;
 #[derive(Clone)]
 pub(crate) struct Shape {
     pub n: usize,
+    /// Where the input's beats lie in a frame. The NR core has rate recovery of its own in place of this.
+    pub beat_layout: BeatLayout,
+    /// The payload and CRC bits of the config's code.
+    pub carried: usize,
     /// The list of a first pass.
     pub list: usize,
     /// The largest list of any pass.
@@ -92,8 +98,11 @@ impl Shape {
         let first_bit = schedule.nodes().next().map_or(0, |node| node.span.start);
         let attempts = attempts(config, schedule);
         let ring = (most_at_first(|node| node.splits.len()), most_at_first(weak_bits));
+        let beat_llrs = config.hardware.llrs_per_beat;
         Self {
             n,
+            beat_layout: BeatLayout { sent: config.code.sent_span(), beat_llrs },
+            carried: config.code.carried_bits(),
             list: decoder.list,
             max_list: config.retry_list(),
             contexts: 1,
@@ -135,8 +144,11 @@ impl Shape {
         let most_splits = decoder.passes().map(|pass| pass.splits).fold(0, usize::max);
         let ((node_splits, weak_bits), max_list) = (limits(most_splits), config.retry_list());
         let splits = if decoder.splits <= 4 && decoder.search >= 8 && n >= 256 { n / 2 } else { n };
+        let beat_llrs = config.hardware.llrs_per_beat;
         Self {
             n,
+            beat_layout: BeatLayout { sent: SentSpan::whole(n), beat_llrs },
+            carried: config.code.carried_bits(),
             list: decoder.list,
             max_list,
             contexts: NR_CONTEXTS,
@@ -213,6 +225,11 @@ impl Shape {
     /// The bits of a place in a larger list that a place in a first pass's list lacks.
     pub fn larger_place_bits(&self) -> usize {
         self.place_bits() - bits_for(self.list)
+    }
+
+    /// The core sets each frame's gain itself, and reports the frame's quality.
+    pub fn has_gain_control(&self) -> bool {
+        self.fixed.level == Level::Auto
     }
 
     pub fn has_uplink(&self) -> bool {

@@ -2,8 +2,9 @@
 
 use rust_hdl::prelude::*;
 
+use super::gain_control::{GainControl, GainControlInputs};
 use crate::bits::bits_for;
-use crate::rtl::hdl::{Expr, Module, Write, concat, logic_block, one_hot_index, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Write, concat, logic_block, mux, one_hot_index, ports, unit};
 use crate::rtl::multiplexed::common::job::Extent;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::output::reorder::Label;
@@ -120,6 +121,8 @@ unit! {
             admitted: Write,
             /// By ticket.
             labels: Write,
+            /// With automatic gain control: the channel LLRs of each beat, by ticket, for the quality.
+            kept_llrs: Option<Write>,
         }
     }
 }
@@ -130,7 +133,14 @@ impl Intake {
 
     pub(crate) fn build(m: &mut Module, shape: &Shape, inputs: IntakeInputs) -> Self {
         let IntakeInputs { rst, beat, launched, .. } = inputs.clone();
-        let has_room = m.declare("has_room", 1);
+        let (layout, has_room) = (shape.beat_layout, m.declare("has_room", 1));
+        let is_filling = m.declare("is_filling", 1);
+        let gain_control = shape.has_gain_control().then(|| {
+            let (rst, s_axis, decoder_ready) = (rst.clone(), beat.clone(), is_filling.clone());
+            let inputs = GainControlInputs { rst, s_axis, decoder_ready };
+            m.instance("gain_control", inputs, |m, inputs| GainControl::build(m, shape, inputs))
+        });
+        let beat = gain_control.as_ref().map_or(beat, |control| control.scaled.clone());
         let handshake = IntakeHandshakeInputs {
             rst: rst.clone(),
             has_room: has_room.clone(),
@@ -140,23 +150,28 @@ impl Intake {
         };
         let IntakeHandshake { claims, ready, accepted, launches } =
             m.instance("handshake", handshake, Module::block::<IntakeHandshakeLogic>);
+        m.drive(&is_filling, &ready);
 
         let Allocation { context, ticket, ends } =
             Allocation::allot(m, shape, &inputs, [&has_room, &claims], &accepted & &beat.tlast);
 
-        let beat_llrs = beat.tdata.width() / 8;
-        let Framing { index, malformed } =
-            Framing::count(m, &rst, &accepted, &beat.tlast, shape.n / beat_llrs);
-        let llrs = from_bytes(m, "llrs", &beat.tdata, shape.fixed.channel_bits);
-        // Beats are gathered into the trunk's words, which fill the rows of a block RAM better.
-        let beats = (shape.lanes / beat_llrs).max(1);
-        let word = m.declare("arriving_llrs", beats * llrs.width());
-        let shifts = if beats > 1 { accepted.clone() } else { Expr::flag(true) };
-        m.clock_in_when(&word, &shifts, &concat([word.above(llrs.width()), llrs]));
+        let (ready, Framing { index, malformed }, llrs) = match gain_control {
+            Some(control) => (control.ready, control.framing, beat.tdata),
+            None => (
+                ready,
+                Framing::count(m, &rst, &accepted, &beat.tlast, layout.beats()),
+                from_bytes(m, "llrs", &beat.tdata, shape.fixed.channel_bits),
+            ),
+        };
+        let (group, llrs) = (layout.group(m, &index), layout.align(m, &accepted, &llrs));
+        let (word, is_whole) = gather_word(m, shape, &accepted, &group, &llrs);
+        let kept_llrs = shape
+            .has_gain_control()
+            .then(|| m.delay("kept", &Write::of(&accepted, concat([&group, &ticket]), &llrs)));
         let arriving = ChannelBeat {
-            valid: accepted & index.resize(bits_for(beats)).all_set(),
+            valid: accepted & is_whole,
             frame: context.clone(),
-            received: concat([Expr::zeros(bits_for(beat_llrs)), index]),
+            received: concat([Expr::zeros(bits_for(layout.beat_llrs)), group]),
             llrs: Expr::absent(),
         };
         let labels =
@@ -171,8 +186,34 @@ impl Intake {
             ),
             labels: m.delay("labels", &labels),
             filled: context,
+            kept_llrs,
         }
     }
+}
+
+/// Gathers the `llrs` of each `accepted` beat into the trunk's words, which fill the rows of a block RAM
+/// better. Returns the word a cycle later, and at once whether the beat of this `group` completes it.
+fn gather_word(
+    m: &mut Module,
+    shape: &Shape,
+    accepted: &Expr,
+    group: &Expr,
+    llrs: &Expr,
+) -> (Expr, Expr) {
+    let layout = shape.beat_layout;
+    let beats = (shape.lanes / layout.beat_llrs).max(1);
+    let (word, place) =
+        (m.declare("arriving_llrs", beats * llrs.width()), group.resize(bits_for(beats)));
+    let groups = layout.first_group() + layout.beats();
+    if groups.is_multiple_of(beats) {
+        let shifts = if beats > 1 { accepted.clone() } else { Expr::flag(true) };
+        m.clock_in_when(&word, &shifts, &concat([&word.above(llrs.width()), llrs]));
+        return (word, place.all_set());
+    }
+    // A shortened packet ends within a word, so each beat must go straight to its place.
+    let parts = word.parts(beats).into_iter().enumerate();
+    m.clock_in(&word, &concat(parts.map(|(own, part)| mux(&place.is(own), llrs, part))));
+    (word, place.all_set() | group.is(groups - 1))
 }
 
 /// What the frame that is being loaded has been given.

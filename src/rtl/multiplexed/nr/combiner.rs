@@ -3,6 +3,7 @@
 use crate::code::nr::MAX_FRAME_BITS;
 use crate::config::{Fixed, Level};
 use crate::rtl::hdl::{Expr, Module, Ports, Write, mux, ports, unit};
+use crate::rtl::multiplexed::input::agc::magnitude;
 use crate::rtl::units::llr::clamp;
 use crate::rtl::units::memory::Share;
 
@@ -114,11 +115,6 @@ impl Combiner {
         let sum = m.delay("sum", &mux(&bank, first, second).at(drained.stage() + 1));
         Self { clearing, total, sum }
     }
-}
-
-/// Of a two's-complement number.
-pub(super) fn magnitude(value: &Expr) -> Expr {
-    (value ^ value.top_bit().repeat(value.width())) + value.top_bit().resize(value.width())
 }
 
 /// The interleaver can bring a repeat before the sum that it belongs to is in the RAM. This takes

@@ -85,6 +85,7 @@ impl Front {
             admitted: Write::of(&ends, context.clone(), &admitted),
             labels: Write::of(&ends, ticket, &label),
             filled: context,
+            kept_llrs: None,
         };
         Self { intake, tables: loaded.tables, records: loaded.records }
     }

@@ -2,19 +2,19 @@
 
 use serde::Serialize;
 
-use super::agc::GainSearch;
 use super::columns::Columns;
 use super::combiner::Combiner;
 use super::compiler::Compiler;
-use super::output::Quality;
 use super::packet::PacketSender;
 use super::readout::Readout;
 use super::scan::Scan;
 use crate::code::nr::{MAX_FRAME_BITS, triangle_side};
-use crate::rtl::bounds::{Latency, Sharing, attempts};
+use crate::rtl::bounds::{Latency, Pace, Sharing, attempts};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::multiplexed::dispatch::program::{Instruction, compile};
+use crate::rtl::multiplexed::input::agc::GainSearch;
 use crate::rtl::multiplexed::input::intake::Intake;
+use crate::rtl::multiplexed::output::quality::Quality;
 use crate::rtl::multiplexed::output::trace::NR_WORD_LEVEL;
 use crate::rtl::multiplexed::pass::Pass;
 use crate::rtl::nr::chooser::Chooser;
@@ -284,6 +284,7 @@ pub(crate) fn latency(config: &Config, shape: &Shape) -> Latency {
     let at_once = retries_at_once(shape, shape.max_list);
     let loaded = FrameCycles::longest(config, shape).loaded(config, shape, at_once);
     Latency {
+        pace: Pace::default(),
         first_pass,
         worst: first_pass + code.segments * frame.retries.alone,
         any_code: loaded,

@@ -1,6 +1,5 @@
 //! The second half of the front: from a received frame to its LLRs and its program.
 
-use super::agc::{GainSearch, GainSearchInputs};
 use super::columns::checked_row;
 use super::combiner::Access;
 use super::compiler::{Compiler, CompilerInputs};
@@ -10,11 +9,13 @@ use super::scan::{Scan, ScanInputs};
 use super::spans::{Spans, SpansInputs};
 use super::tables::{COLUMN_BITS, Expectation, GivenRnti, Tables};
 use crate::Config;
-use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, unit};
 use crate::rtl::multiplexed::common::job::Extent;
 use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::input::agc::{GainSearch, GainSearchInputs};
 use crate::rtl::nr::chooser::Role;
 use crate::rtl::nr::order::{InputOrder, InputOrderInputs, ORDER_BITS};
+use crate::rtl::nr::sizes::ALIGNED;
 use crate::rtl::units::channel::ChannelBeat;
 
 unit! {
@@ -53,7 +54,12 @@ impl Loader {
         let sizes = frame.sizes.clone();
         let search = GainSearchInputs {
             starts: starts.clone(),
-            sizes: sizes.clone(),
+            sent: mux(
+                &(&sizes.is_shortened | &sizes.is_punctured),
+                sizes.length.resize(ALIGNED + 1),
+                sizes.last_bit.resize(ALIGNED + 1).increment(),
+            ),
+            carried: sizes.carried.clone(),
             total: frame.total.clone(),
         };
         let gain =

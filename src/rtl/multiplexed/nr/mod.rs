@@ -11,7 +11,6 @@
 //! done. No program is kept, so a new code costs no more than one that has just been used.
 //! The units that derive a code are in `rtl::nr`, since the NR encoder has them too.
 
-mod agc;
 pub(super) mod columns;
 mod combiner;
 mod compiler;

@@ -3,15 +3,16 @@
 use super::packet::{PacketSender, PacketSenderInputs, PayloadLayout};
 use super::readout::{Readout, ReadoutInputs, Records};
 use super::receiver::PacketFacts;
-use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, ports, unit};
+use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, ports, unit};
 use crate::rtl::multiplexed::common::job::{Extent, RntiVerdict};
 use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::output::quality::{Quality, QualityInputs};
 use crate::rtl::multiplexed::output::reorder::{
     Oldest, Outcome, Reorder, ReorderInputs, read_by_ticket,
 };
 use crate::rtl::multiplexed::output::trace::NR_WORD_LEVEL;
 use crate::rtl::nr::sizes::{ALIGNED, Sizes};
-use crate::rtl::units::stream::{Beat, Flags, ID_BITS, Probes, QUALITY_BITS, RNTI_BITS};
+use crate::rtl::units::stream::{Beat, Flags, ID_BITS, Probes, RNTI_BITS};
 
 ports! {
     /// What the output must know of a frame.
@@ -87,7 +88,7 @@ impl BlockOutput {
         inputs: BlockOutputInputs,
     ) -> Self {
         let BlockOutputInputs { finished, records, verdicts } = inputs;
-        let ReorderInputs { rst, m_axis_tready, labels, words, outcomes, last_pass } = finished;
+        let ReorderInputs { rst, m_axis_tready, labels, words, outcomes, last_pass, .. } = finished;
         let leaves = m.declare("leaves", 1);
         let Oldest { returned, ticket, is_due, restarts } =
             Oldest::track(m, shape, &rst, &leaves, &outcomes);
@@ -171,40 +172,5 @@ impl BlockOutput {
                 probe,
             },
         }
-    }
-}
-
-unit! {
-    /// quality = 256 (total - 2 against) / total, rounded down, from 0 to 255. It is 0 for a total of
-    /// 0. A long division finds a bit a cycle.
-    Quality {
-        delay: QUALITY_BITS + 1, "from `starts`";
-        inputs QualityInputs {
-            starts: Expr,
-            total: Expr,
-            against: Expr,
-        }
-        outputs {
-            quality: Expr,
-        }
-    }
-}
-
-impl Quality {
-    fn build(m: &mut Module, inputs: QualityInputs) -> Self {
-        let QualityInputs { starts, total, against } = inputs;
-        let width = total.width() + 2;
-        let (total, remainder) = (total.resize(width), m.declare("remainder", width));
-        let correlation = m.wire("correlation", &total - against.resize(width).shift_up(1));
-        let is_positive =
-            m.hold("is_positive", &starts, &(!correlation.top_bit() & total.any_set()));
-        let doubled = m.wire("doubled", remainder.shift_up(1));
-        let rest = m.wire("rest", &doubled - total);
-        m.clock_in(&remainder, &mux(&starts, correlation, mux(&rest.top_bit(), doubled, &rest)));
-        m.comment("The quotient's bits move in behind a one, until that has reached the top.");
-        let quotient = m.declare("quotient", QUALITY_BITS + 1);
-        let longer = concat([!rest.top_bit() & is_positive, quotient.resize(QUALITY_BITS)]);
-        m.reset_to(&quotient, &starts, 1, mux(&quotient.top_bit(), &quotient, longer));
-        Self { quality: quotient.resize(QUALITY_BITS) }
     }
 }

@@ -6,10 +6,10 @@ use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, ports, unit};
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::nr::chooser::{Chooser, ChooserInputs, Role};
-use crate::rtl::nr::serializer::{BlockSerializer, BlockSerializerInputs};
 use crate::rtl::nr::sizes::{ALIGNED, Sizer, SizerInputs, Sizes};
 use crate::rtl::nr::triangle::{Triangle, TriangleInputs};
 use crate::rtl::units::memory::Share;
+use crate::rtl::units::serializer::{BlockSerializer, BlockSerializerInputs};
 use crate::rtl::units::stream::{Beat, BlockSignals};
 
 /// A forbidden code is replaced by the code of this link, A and E, which every core has room for.

@@ -1,10 +1,10 @@
 //! Reads a received frame out of its banks.
 
-use super::agc::{Gain, GainStage, GainStageInputs};
 use super::combiner::Access;
 use super::receiver::Received;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, mux, ports, unit};
 use crate::rtl::multiplexed::common::shape::Shape;
+use crate::rtl::multiplexed::input::agc::{Gain, GainStage, GainStageInputs};
 use crate::rtl::nr::chooser::Role;
 use crate::rtl::nr::sizes::{ALIGNED, interleaved};
 use crate::rtl::units::channel::ChannelBeat;

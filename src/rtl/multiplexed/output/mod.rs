@@ -2,5 +2,7 @@
 
 pub(crate) mod control;
 pub(crate) mod finish;
+mod fit;
+pub(super) mod quality;
 pub(crate) mod reorder;
 pub(crate) mod trace;

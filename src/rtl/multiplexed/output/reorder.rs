@@ -1,5 +1,6 @@
 //! Sends the frames in the order in which they came.
 
+use super::fit::{FrameFit, FrameFitInputs};
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, ports, select, unit};
 use crate::rtl::multiplexed::common::shape::Shape;
@@ -42,6 +43,8 @@ unit! {
             outcomes: Write,
             /// For testbenches, with the outcome.
             last_pass: Probes,
+            /// With automatic gain control: the channel LLRs of each beat, by ticket, for the quality.
+            kept_llrs: Option<Write>,
         }
         outputs {
             /// The tickets that have come back, modulo twice their number.
@@ -57,19 +60,29 @@ impl Reorder {
     pub fn delay(config: &Config, shape: &Shape) -> usize {
         // One cycle sets its bit of `finished`, and one `is_due`.
         let noticed = 2;
-        noticed
-            + BLOCK_DELAY
-            + shape.branches.len()
-            + usize::from(config.code.systematic)
-            + Sender::DELAY
+        let collecting = BLOCK_DELAY + shape.branches.len() + usize::from(config.code.systematic);
+        let measuring = if shape.has_gain_control() { FrameFit::delay(shape) + 1 } else { 0 };
+        noticed + collecting.max(measuring) + Sender::DELAY
     }
 
     pub fn build(m: &mut Module, config: &Config, shape: &Shape, inputs: ReorderInputs) -> Self {
-        let ReorderInputs { rst, m_axis_tready, labels, words, outcomes, last_pass } = inputs;
+        let ReorderInputs { rst, m_axis_tready, labels, words, outcomes, last_pass, kept_llrs } =
+            inputs;
         let send = m.declare("send", 1);
         let Oldest { returned, ticket: oldest, is_due, restarts } =
             Oldest::track(m, shape, &rst, &send, &outcomes);
-        let (payload, is_whole) = collect(m, config, shape, words, &oldest, [&is_due, &restarts]);
+        let (payload, mut is_whole) =
+            collect(m, config, shape, words.clone(), &oldest, [&is_due, &restarts]);
+        let quality = kept_llrs.map(|llrs| {
+            let starts = &is_due & !m.delay_cleared("has_started", &restarts, &is_due);
+            let inputs =
+                FrameFitInputs { rst: rst.clone(), starts, ticket: oldest.clone(), words, llrs };
+            let fit = m.instance("fit", inputs, |m, inputs| FrameFit::build(m, shape, inputs));
+            let has_quality = m.declare("has_quality", 1);
+            m.reset_to(&has_quality, &restarts, 0, &has_quality | fit.done);
+            is_whole = &is_whole & has_quality;
+            fit.quality
+        });
 
         let probes = Write { data: last_pass.pack(), ..outcomes.clone() };
         let probe = read_by_ticket(m, "last", &last_pass, probes, &oldest);
@@ -84,6 +97,7 @@ impl Reorder {
 
         let Outcome { crc_ok, retried } =
             read_by_ticket(m, "outcome", &Outcome::blank(), outcomes, &oldest);
+        let quality = quality.map(|own| m.hold("quality", &send, &own.when(&!&label.malformed)));
         let flag =
             Flags { crc_ok, retried, framing_error: label.malformed, slot_error: Expr::absent() };
         let status = FrameStatus { id: label.id, flag, probe };
@@ -99,7 +113,9 @@ impl Reorder {
             Sender::build(m, config.hardware.bits_per_beat, inputs)
         });
         m.drive(&send, &(is_whole & !&m_axis.tvalid));
-        Self { returned, m_axis, probe }
+        let tuser =
+            quality.map_or(m_axis.tuser.clone(), |own| concat([m_axis.tuser.resize(8), own]));
+        Self { returned, m_axis: Beat { tuser, ..m_axis }, probe }
     }
 }
 

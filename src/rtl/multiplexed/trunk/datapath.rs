@@ -7,6 +7,7 @@ use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::channel::{ChannelBeat, ChannelStore};
 use crate::rtl::units::deep_lane::Lane;
 use crate::rtl::units::llr::Operands;
+use crate::rtl::units::matching::fill_halves;
 use crate::rtl::units::memory::BLOCK_DELAY;
 
 unit! {
@@ -61,6 +62,7 @@ impl Trunk {
             arriving,
         };
         let channel = store.read(m, &reading.step.owner.context, &reading.word);
+        let channel = fill_halves(m, shape.beat_layout.sent, &shape.fixed, &reading.word, channel);
         let channel = m.align("settled_channel", selecting.stage(), &channel);
         let mut operands = channel.widen(m, "channel", shape.lanes, shape.fixed.llr_bits);
         if shape.trunk_levels() > 1 {

@@ -1,10 +1,8 @@
 //! Automatic gain control: finds a frame's gain, and applies it.
 
-use super::combiner::magnitude;
 use crate::bits::bits_for;
 use crate::config::{Fixed, Level};
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, mux, ports, select, sum, unit};
-use crate::rtl::nr::sizes::{ALIGNED, Sizes};
 use crate::schedule::agc::{LEAST_MEAN, MEAN_PER_RATE, MULTIPLIERS};
 
 // They are shifts here.
@@ -29,7 +27,11 @@ unit! {
         inputs GainSearchInputs {
             /// The other inputs are there from the next cycle on.
             starts: Expr,
-            sizes: Sizes,
+            /// The number of coded bits that were sent.
+            sent: Expr,
+            /// The number of payload and CRC bits.
+            carried: Expr,
+            /// The sum of the magnitudes of the frame's bytes.
             total: Expr,
         }
         outputs {
@@ -40,24 +42,14 @@ unit! {
 
 impl GainSearch {
     pub fn build(m: &mut Module, fixed: &Fixed, inputs: GainSearchInputs) -> Self {
-        let GainSearchInputs { starts, sizes, total } = inputs;
+        let GainSearchInputs { starts, sent, carried, total } = inputs;
         let starts = starts.at(Stage::first("gain"));
-        let sizes = sizes.held_from(starts.stage() + 1);
-        let is_cut = &sizes.is_shortened | &sizes.is_punctured;
-        let sent = m.delay(
-            "sent",
-            &mux(
-                &is_cut,
-                sizes.length.resize(ALIGNED + 1),
-                sizes.last_bit.resize(ALIGNED + 1).increment(),
-            ),
-        );
+        let [sent, carried] = [sent, carried].map(|size| size.held_from(starts.stage() + 1));
+        let sent = m.delay("settled_sent", &sent);
         let width = total.width() + 3;
         let times = |value: &Expr, factor: usize| value.resize(width).shift_up(bits_for(factor));
-        let for_six_bits = m.delay(
-            "for_six_bits",
-            &(times(&sent, LEAST_MEAN) + times(&sizes.carried, MEAN_PER_RATE)),
-        );
+        let for_six_bits =
+            m.delay("for_six_bits", &(times(&sent, LEAST_MEAN) + times(&carried, MEAN_PER_RATE)));
         let wanted = concat([Expr::zeros(fixed.channel_bits), for_six_bits]).above(6).resize(width);
 
         let loads = m.align("loads", wanted.stage(), &starts);
@@ -137,4 +129,9 @@ impl GainStage {
             ]),
         }
     }
+}
+
+/// The magnitude of a two's-complement number.
+pub(crate) fn magnitude(value: &Expr) -> Expr {
+    (value ^ value.top_bit().repeat(value.width())) + value.top_bit().resize(value.width())
 }
