@@ -5,6 +5,12 @@
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// How often a thread that waits for its helpers looks whether it has been interrupted.
+const POLL: Duration = Duration::from_micros(200);
 
 type Test = Box<dyn Fn() -> bool>;
 
@@ -57,5 +63,33 @@ pub(crate) fn check() {
     TESTS.set(tests);
     if let Some(index) = first {
         resume_unwind(Box::new(Stopped(index)));
+    }
+}
+
+/// Runs `work` on this thread, and on further ones up to `threads` in all. Whatever stops this thread
+/// stops the others too.
+pub(crate) fn on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
+    let is_over = Arc::new(AtomicBool::new(false));
+    let help = || {
+        let is_over = Arc::clone(&is_over);
+        watch(move || is_over.load(Ordering::Relaxed), work)
+    };
+    std::thread::scope(|scope| {
+        let _stops_helpers = SetOnDrop(&is_over);
+        let helpers: Vec<_> = (1..threads).map(|_| scope.spawn(help)).collect();
+        work();
+        while !helpers.iter().all(|helper| helper.is_finished()) {
+            check();
+            std::thread::sleep(POLL);
+        }
+    });
+}
+
+/// Sets a flag when it is dropped, which it also is when its thread is interrupted.
+struct SetOnDrop<'a>(&'a AtomicBool);
+
+impl Drop for SetOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
     }
 }

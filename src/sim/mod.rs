@@ -3,7 +3,7 @@
 pub(crate) mod channel;
 mod cluster;
 mod group;
-mod plot;
+pub(crate) mod plot;
 mod quantizer;
 mod results;
 mod runner;
@@ -13,6 +13,8 @@ mod statistics;
 mod suited_scale;
 #[cfg(test)]
 mod tests;
+pub(crate) mod threshold;
+pub(crate) mod tolerance;
 mod variant;
 
 pub use cluster::Cluster;
@@ -20,8 +22,9 @@ pub use plot::{Axis, Quantity, check_plot_name};
 pub use results::Curve;
 pub use runner::Progress;
 pub use simulation::{Report, Settings, simulate, simulate_on};
-pub use statistics::{Counts, Decibels, Point, symbol_gain_db};
+pub use statistics::{Counts, Decibels, Point, Rate, symbol_gain_db};
 pub use suited_scale::suited_scale;
 pub use variant::{LEVEL_OFFSETS_DB, Variant};
 
+pub use crate::code::bound::normal_approximation_db;
 pub use crate::kernel::Instructions;

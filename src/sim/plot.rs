@@ -13,9 +13,9 @@ use crate::files::store;
 use crate::{Error, Result};
 
 const SIZE: (u32, u32) = (900, 620);
-const FONT: &str = "sans-serif";
+pub(crate) const FONT: &str = "sans-serif";
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.
-const COLOURS: [RGBColor; 7] = [
+pub(crate) const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 0, 0),
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
@@ -25,7 +25,7 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(86, 180, 233),
 ];
 
-type Drawn = std::result::Result<(), Box<dyn StdError>>;
+pub(crate) type Drawn = std::result::Result<(), Box<dyn StdError>>;
 
 /// The signal-to-noise ratio on the horizontal axis of a plot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,29 +83,59 @@ fn is_png(path: &Path) -> Result<bool> {
     }
 }
 
-impl Plot<'_> {
-    pub fn save(&self, path: &Path) -> Result<()> {
-        let bytes =
-            self.render(is_png(path)?).map_err(|error| Error::input(path.display(), error))?;
-        store::write(path, bytes)
-    }
+/// Something that can draw itself on a white sheet.
+pub(crate) trait Picture {
+    fn draw<B: DrawingBackend<ErrorType: 'static>>(&self, area: &DrawingArea<B, Shift>) -> Drawn;
+}
 
-    fn render(&self, as_png: bool) -> std::result::Result<Vec<u8>, Box<dyn StdError>> {
-        plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
-            .map_err(|_| "the font is damaged")?;
-        if !as_png {
-            let mut svg = String::new();
-            self.draw(SVGBackend::with_string(&mut svg, SIZE).into_drawing_area())?;
-            return Ok(svg.into());
+/// Writes a `picture` as SVG or PNG, by the extension of its `path`.
+pub(crate) fn save(picture: &impl Picture, path: &Path) -> Result<()> {
+    let bytes =
+        render(picture, is_png(path)?).map_err(|error| Error::input(path.display(), error))?;
+    store::write(path, bytes)
+}
+
+fn render(picture: &impl Picture, as_png: bool) -> std::result::Result<Vec<u8>, Box<dyn StdError>> {
+    fn present<B: DrawingBackend<ErrorType: 'static>>(picture: &impl Picture, backend: B) -> Drawn {
+        let area = backend.into_drawing_area();
+        area.fill(&WHITE)?;
+        picture.draw(&area)?;
+        Ok(area.present()?)
+    }
+    plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
+        .map_err(|_| "the font is damaged")?;
+    if !as_png {
+        let mut svg = String::new();
+        present(picture, SVGBackend::with_string(&mut svg, SIZE))?;
+        return Ok(svg.into());
+    }
+    let (mut pixels, mut png) = (vec![0; 3 * (SIZE.0 * SIZE.1) as usize], Vec::new());
+    present(picture, BitMapBackend::with_buffer(&mut pixels, SIZE))?;
+    let mut encoder = png::Encoder::new(&mut png, SIZE.0, SIZE.1);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.write_header()?.write_image_data(&pixels)?;
+    Ok(png)
+}
+
+impl Picture for Plot<'_> {
+    fn draw<B: DrawingBackend<ErrorType: 'static>>(&self, area: &DrawingArea<B, Shift>) -> Drawn {
+        let (low, high) = extent(self.points().filter_map(|point| self.values(point)).flatten())
+            .unwrap_or((1e-3, 1.0));
+        match self.quantity {
+            Quantity::Bler => {
+                let decades = 10f64.powf(low.log10().floor())..10f64.powf(high.log10().ceil());
+                let name = "Block error rate, with 95% intervals";
+                self.chart(area, decades.log_scale(), name, |value| format!("{value:.0e}"))
+            }
+            Quantity::AverageList => {
+                let range = 0.95 * low..1.05 * high;
+                self.chart(area, range, "Average list size", |value| format!("{value:.1}"))
+            }
         }
-        let (mut pixels, mut png) = (vec![0; 3 * (SIZE.0 * SIZE.1) as usize], Vec::new());
-        self.draw(BitMapBackend::with_buffer(&mut pixels, SIZE).into_drawing_area())?;
-        let mut encoder = png::Encoder::new(&mut png, SIZE.0, SIZE.1);
-        encoder.set_color(png::ColorType::Rgb);
-        encoder.write_header()?.write_image_data(&pixels)?;
-        Ok(png)
     }
+}
 
+impl Plot<'_> {
     /// The low end, the value and the high end. A point without errors has no place on a log axis.
     fn values(&self, point: &Point) -> Option<[f64; 3]> {
         match self.quantity {
@@ -118,29 +148,6 @@ impl Plot<'_> {
 
     fn points(&self) -> impl Iterator<Item = &Point> {
         self.curves.iter().flat_map(|curve| &curve.points)
-    }
-
-    fn draw<B: DrawingBackend<ErrorType: 'static>>(&self, area: DrawingArea<B, Shift>) -> Drawn {
-        area.fill(&WHITE)?;
-        let (low, high) = extent(self.points().filter_map(|point| self.values(point)).flatten())
-            .unwrap_or((1e-3, 1.0));
-        match self.quantity {
-            Quantity::Bler => {
-                let decades = 10f64.powf(low.log10().floor())..10f64.powf(high.log10().ceil());
-                self.chart(
-                    &area,
-                    decades.log_scale(),
-                    "Block error rate, with 95% intervals",
-                    |value| format!("{value:.0e}"),
-                )?;
-            }
-            Quantity::AverageList => {
-                self.chart(&area, 0.95 * low..1.05 * high, "Average list size", |value| {
-                    format!("{value:.1}")
-                })?;
-            }
-        }
-        Ok(area.present()?)
     }
 
     fn chart<B: DrawingBackend<ErrorType: 'static>, Y>(
@@ -205,6 +212,6 @@ impl Plot<'_> {
     }
 }
 
-fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
+pub(crate) fn extent(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
     values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
 }

@@ -5,8 +5,8 @@
 //! worker takes a piece of a unit at a time, as small as keeps a slow decoder's rounds short.
 
 use std::ops::Range;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::channel::Awgn;
@@ -24,9 +24,6 @@ const UNIT_LLRS: usize = 1 << 19;
 pub(crate) const ROUND: Duration = Duration::from_millis(500);
 /// The most by which a round grows.
 const GROWTH: f64 = 8.0;
-
-/// How often a thread that waits for its helpers looks whether it has been interrupted.
-const POLL: Duration = Duration::from_micros(200);
 
 /// When a point is finished.
 pub(crate) struct Limits {
@@ -199,54 +196,27 @@ impl Run<'_> {
         deadline: Option<Instant>,
     ) -> Vec<u64> {
         let next = AtomicU64::new(pieces.start + self.cluster.rank);
-        let (stride, is_over) = (self.cluster.size, Arc::new(AtomicBool::new(false)));
-        let work = || {
-            let (mut kernel, mut done, is_over) =
-                (group.kernel(self.instructions), Vec::new(), is_over.clone());
-            let numbers = std::iter::repeat_with(|| next.fetch_add(stride, Ordering::Relaxed));
+        let rows = (pieces.end - pieces.start) as usize * wanted.len();
+        let table = Mutex::new(vec![[0; Counts::FIELDS]; rows]);
+        interrupt::on_threads(self.threads, &|| {
+            let mut kernel = group.kernel(self.instructions);
+            let numbers =
+                std::iter::repeat_with(|| next.fetch_add(self.cluster.size, Ordering::Relaxed));
             let count = |number: u64| {
                 let within = |range: &Range<u64>| {
                     range.start.max(number * size)..range.end.min((number + 1) * size)
                 };
                 let blocks: Vec<Range<u64>> = wanted.iter().map(within).collect();
-                done.push((number, group.count(kernel.as_mut(), &blocks)));
-            };
-            let should_stop = move || {
-                is_over.load(Ordering::Relaxed)
-                    || deadline.is_some_and(|deadline| Instant::now() > deadline)
-            };
-            interrupt::watch(should_stop, || {
-                numbers.take_while(|number| *number < pieces.end).for_each(count)
-            });
-            done
-        };
-        let mut table =
-            vec![[0; Counts::FIELDS]; (pieces.end - pieces.start) as usize * wanted.len()];
-        std::thread::scope(|scope| {
-            let _stops_helpers = SetOnDrop(&is_over);
-            let helpers: Vec<_> = (1..self.threads).map(|_| scope.spawn(work)).collect();
-            let own = work();
-            while !helpers.iter().all(|helper| helper.is_finished()) {
-                interrupt::check();
-                std::thread::sleep(POLL);
-            }
-            let theirs = helpers
-                .into_iter()
-                .flat_map(|helper| helper.join().expect("a worker has panicked"));
-            for (number, counts) in own.into_iter().chain(theirs) {
+                let counts = group.count(kernel.as_mut(), &blocks);
+                let mut table = table.lock().expect("no worker has panicked");
                 let row = &mut table[(number - pieces.start) as usize * wanted.len()..];
                 row.iter_mut().zip(counts).for_each(|(cell, counts)| *cell = counts.to_array());
-            }
+            };
+            let is_late = move || deadline.is_some_and(|deadline| Instant::now() > deadline);
+            interrupt::watch(is_late, || {
+                numbers.take_while(|number| *number < pieces.end).for_each(count)
+            });
         });
-        self.cluster.sum(table.concat())
-    }
-}
-
-/// Sets a flag when it is dropped, which it also is when its thread is interrupted.
-struct SetOnDrop<'a>(&'a AtomicBool);
-
-impl Drop for SetOnDrop<'_> {
-    fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.cluster.sum(table.into_inner().expect("no worker has panicked").concat())
     }
 }

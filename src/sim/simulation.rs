@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::cluster::Cluster;
-use super::plot::{Axis, Plot, Quantity};
+use super::plot::{Axis, Plot, Quantity, save};
 use super::results::{Curve, Results, to_csv};
 use super::runner::{Limits, Progress, ROUND, Run};
 use super::variant::{LEVEL_OFFSETS_DB, Variant};
@@ -108,7 +108,7 @@ impl Report {
 
     /// Plots the curves, as SVG or PNG by the file's extension.
     pub fn save_plot(&self, path: &Path, quantity: Quantity, title: &str) -> Result<()> {
-        Plot { title, curves: &self.curves, quantity, axis: self.axis }.save(path)
+        save(&Plot { title, curves: &self.curves, quantity, axis: self.axis }, path)
     }
 }
 

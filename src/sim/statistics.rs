@@ -37,14 +37,32 @@ impl Counts {
             std::array::from_fn(|field| own[field].saturating_add(other[field]));
         Self { frames, frame_errors, undetected, bit_errors, retries }
     }
+}
 
-    /// Wilson's 95% interval of the block error rate.
-    fn interval(self) -> (f64, f64) {
-        let (errors, frames) = (self.frame_errors as f64, self.frames as f64);
-        let spread = Z * (errors * (frames - errors) / frames + Z * Z / 4.0).sqrt();
-        let bound =
-            |offset: f64| ((errors + Z * Z / 2.0 + offset) / (frames + Z * Z)).clamp(0.0, 1.0);
-        (bound(-spread).min(errors / frames), bound(spread).max(errors / frames))
+/// How often something has happened among some frames.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Rate {
+    /// The frames in which it has happened.
+    pub count: u64,
+    /// All frames.
+    pub frames: u64,
+    /// `count` over `frames`.
+    pub rate: f64,
+    /// The lower end of the rate's 95% interval, which is Wilson's.
+    pub low: f64,
+    /// The upper end of that interval.
+    pub high: f64,
+}
+
+impl Rate {
+    /// There must be at least one frame.
+    pub(crate) fn new(count: u64, frames: u64) -> Self {
+        let (events, all) = (count as f64, frames as f64);
+        let (rate, spread) =
+            (events / all, Z * (events * (all - events) / all + Z * Z / 4.0).sqrt());
+        let bound = |offset: f64| ((events + Z * Z / 2.0 + offset) / (all + Z * Z)).clamp(0.0, 1.0);
+        Self { count, frames, rate, low: bound(-spread).min(rate), high: bound(spread).max(rate) }
     }
 }
 
@@ -74,15 +92,16 @@ pub struct Point {
 impl Point {
     /// `counts` must have a frame.
     pub(crate) fn new(config: &Config, ebn0_db: f64, counts: Counts) -> Self {
-        let (frames, (bler_low, bler_high)) = (counts.frames as f64, counts.interval());
+        let (frames, errors) =
+            (counts.frames as f64, Rate::new(counts.frame_errors, counts.frames));
         let retries = counts.retries as f64 / frames / config.code.segments as f64;
         Self {
             ebn0_db,
             esn0_db: ebn0_db + symbol_gain_db(config),
             counts,
-            bler: counts.frame_errors as f64 / frames,
-            bler_low,
-            bler_high,
+            bler: errors.rate,
+            bler_low: errors.low,
+            bler_high: errors.high,
             ber: counts.bit_errors as f64 / frames / config.code.k() as f64,
             average_list: config.list() as f64 + config.retry_list() as f64 * retries,
         }
@@ -140,7 +159,7 @@ mod tests {
 
     #[test]
     fn the_interval_is_wilsons() {
-        let (low, high) = point(0.0, 10, 100).counts.interval();
+        let Rate { low, high, .. } = Rate::new(10, 100);
         assert_abs_diff_eq!(low, 0.0552, epsilon = 1e-4);
         assert_abs_diff_eq!(high, 0.1744, epsilon = 1e-4);
         assert_eq!(point(0.0, 0, 100).bler_low, 0.0);

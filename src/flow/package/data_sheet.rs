@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::budgets;
+use super::{budgets, reception};
 use crate::config::{Level, spelling};
 use crate::rtl::hdl::{Direction, Port};
 use crate::{Config, Core, Result};
@@ -76,7 +76,7 @@ A frame is {in_beats} beats in and {out_beats} beats out. Each input packet give
 | Channel LLR: {level}, positive for bit 0 | {channel_bits} | ±{channel_max} |
 | Internal LLR | {llr_bits} | ±{llr_max} |
 | Path metric | {metric_bits} | 0 to {metric_max} |
-
+{reception}
 ## Latency
 
 From the last input beat to the first output beat of an idle core that gets the frame without pauses.
@@ -96,6 +96,7 @@ are built from LUTs.
 |---|---|---|---|
 {memories}{encoder}",
         ports = port_table(core),
+        reception = reception::section(config)?,
         encoder = encoder.map_or(String::new(), |encoder| encoder_section(config, encoder)),
         memory_bits = core.memory_bits(),
         blocks = core.ram_blocks(),
@@ -107,7 +108,8 @@ are built from LUTs.
         out_beats = out_word + config.packet_bits().div_ceil(hardware.bits_per_beat),
         level = match fixed.level {
             Level::Fixed => format!("round({} × LLR)", fixed.scale),
-            Level::Auto => "the sum of its repeats, times the frame's own gain".into(),
+            Level::Auto if code.is_nr() => "the sum of its repeats, times the frame's own gain".into(),
+            Level::Auto => "its byte, times the frame's own gain".into(),
         },
         channel_bits = fixed.channel_bits,
         channel_max = fixed.channel_max(),

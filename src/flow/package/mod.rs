@@ -6,6 +6,7 @@ mod c_header;
 mod constraints;
 mod data_sheet;
 mod fusesoc;
+mod reception;
 mod vhdl;
 
 use std::path::Path;

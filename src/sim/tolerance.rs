@@ -1,0 +1,106 @@
+//! Simulates what a receiver must know of a decoder besides its error rate: how far the input's gain may
+//! be off, and how often noise passes for a frame.
+
+use super::simulation::{Settings, simulate};
+use super::statistics::{Point, Rate};
+use super::threshold::{find_threshold, pass_cost};
+use super::variant::Variant;
+use crate::code::bound::normal_approximation_db;
+use crate::{Config, Golden, Result};
+
+/// The loss that the range of gains allows, in dB.
+pub(crate) const ALLOWED_LOSS_DB: f64 = 0.1;
+/// The gain is tried up to this far from its nominal value, in dB.
+const WIDEST_OFFSET_DB: i32 = 48;
+/// The work for one point, in the units of [`pass_cost`]. It keeps a data sheet to a few seconds.
+const POINT_WORK: f64 = 1.5e9;
+/// The frame errors of a point at the nominal gain.
+const ERRORS: f64 = 200.0;
+/// The frames of a point, for a decoder that is fast enough and for the slowest.
+const FRAMES: (f64, f64) = (20_000.0, 1_000.0);
+
+/// The input gains at which a decoder loses at most [`ALLOWED_LOSS_DB`].
+pub(crate) struct GainRange {
+    /// The weakest and the strongest of those gains, in whole dB from the nominal one.
+    pub offsets_db: [i32; 2],
+    /// The point at the nominal gain, on whose frames the others were tried.
+    pub nominal: Point,
+}
+
+/// A point of exactly `max_frames`, unless it has these `errors` before.
+fn point(decoder: &Variant, ebn0_db: f64, max_frames: u64, errors: u64) -> Result<Point> {
+    let settings = Settings { ebn0_db: vec![ebn0_db], errors, max_frames, ..Settings::default() };
+    Ok(simulate(std::slice::from_ref(decoder), &settings)?.curves.remove(0).points.remove(0))
+}
+
+/// Measures the range of gains near a block error rate of 1e-2, or at a higher one for a slow decoder.
+/// Returns `None` for a decoder that never reaches that error rate.
+pub(crate) fn gain_range(config: &Config) -> Result<Option<GainRange>> {
+    let (decoder, code) = (Variant::new(config), &config.code);
+    // Near the threshold, up to half the frames need the retry.
+    let cost = pass_cost(config, config.list()) + pass_cost(config, config.retry_list()) / 2.0;
+    let frames = (POINT_WORK / cost).clamp(FRAMES.1, FRAMES.0);
+    let (bler, frames) = (ERRORS / frames, frames as u64);
+    let guess_db = normal_approximation_db(code.k(), code.e(), bler) + 1.0;
+    let mut roughly = |ebn0_db: f64| point(&decoder, ebn0_db, frames / 4, u64::MAX);
+    let Some(threshold) = find_threshold(code, bler, guess_db, &mut roughly)? else {
+        return Ok(None);
+    };
+    let ebn0_db = (20.0 * threshold).round() / 20.0;
+    let nominal = point(&decoder, ebn0_db, frames, u64::MAX)?;
+
+    // The curve's slope says how many more errors the allowed loss would bring.
+    const SLOPE_STEP_DB: f64 = 0.4;
+    let weaker = point(&decoder, ebn0_db - SLOPE_STEP_DB, frames, 2 * ERRORS as u64)?;
+    let growth = (weaker.bler / nominal.bler).max(1.0).powf(ALLOWED_LOSS_DB / SLOPE_STEP_DB);
+    let allowed = (nominal.counts.frame_errors as f64 * growth) as u64;
+    let edge = |sign: i32| -> Result<i32> {
+        let (mut inside, mut outside) = (0, WIDEST_OFFSET_DB + 1);
+        while outside - inside > 1 {
+            let tried = (inside + outside) / 2;
+            let offset = Variant { level_offset_db: f64::from(sign * tried), ..decoder.clone() };
+            match point(&offset, ebn0_db, frames, allowed + 1)?.counts.frame_errors <= allowed {
+                true => inside = tried,
+                false => outside = tried,
+            }
+        }
+        Ok(sign * inside)
+    };
+    Ok(Some(GainRange { offsets_db: [edge(-1)?, edge(1)?], nominal }))
+}
+
+/// The paths that a frame of noise offers to the CRC, over all its passes.
+pub(crate) fn tested_paths(config: &Config) -> usize {
+    config.list() + config.attempts() * config.retry_list()
+}
+
+/// The share of noise frames that would pass if each tested path were a random word.
+pub(crate) fn expected_false_alarms(config: &Config) -> f64 {
+    let masked = if config.accepts_any_rnti() { u16::BITS as usize } else { 0 };
+    let of_path = 0.5f64.powi((config.code.crc().width() - masked) as i32);
+    let of_frame = 1.0 - (1.0 - of_path).powi(tested_paths(config) as i32);
+    of_frame.powi(config.code.segments as i32)
+}
+
+/// Measures the share of noise frames that pass the CRC. The noise is that of this Eb/N0. `effort`
+/// multiplies the number of frames, of which a data sheet has 1.
+pub(crate) fn false_alarms(config: &Config, ebn0_db: f64, effort: f64, seed: u64) -> Result<Rate> {
+    let retries = config.attempts() as f64 * pass_cost(config, config.retry_list());
+    let frames = (POINT_WORK / (pass_cost(config, config.list()) + retries)).clamp(256.0, FRAMES.0);
+    let settings = Settings {
+        ebn0_db: vec![ebn0_db],
+        errors: u64::MAX,
+        max_frames: (effort * frames) as u64,
+        seed,
+        noise_only: true,
+        ..Settings::default()
+    };
+    let counts = simulate(&[Variant::new(config)], &settings)?.curves[0].points[0].counts;
+    Ok(Rate::new(counts.undetected, counts.frames))
+}
+
+/// Whether a frame whose bytes all have this `value` passes the CRC. Zeros are what a receiver gets in
+/// silence, and another value is what it gets from an unmodulated carrier.
+pub(crate) fn passes_constant(model: &Golden, value: i8) -> bool {
+    model.decode(&vec![value; model.config.code.e()]).is_ok_and(|decoded| decoded.crc_ok)
+}
