@@ -27,6 +27,7 @@
 //!
 //! | Command | Start with |
 //! |---|---|
+//! | `design` | [`design::design`] |
 //! | `init`, `describe` | [`Config::TEMPLATE`]; [`Code`], [`Schedule`] and [`code_description`] |
 //! | `encode`, `decode` | [`Code::encode_batch`] and [`BatchDecoder`]; [`capture`] reads the files |
 //! | `simulate` | [`sim::simulate`] |
@@ -73,8 +74,8 @@ pub use code::{Code, Crc, Link, NrBlock};
 pub use config::{Architecture, Config, Level, Retry};
 pub use error::{Error, Result};
 pub use flow::{
-    Blocks, Packets, board, check_slot, code_description, cosim, description, package, synth,
-    vectors,
+    Blocks, Packets, board, check_slot, code_description, cosim, description, design, package,
+    synth, vectors,
 };
 pub use model::golden::{Golden, TracedStep};
 pub use model::reference::Reference;

@@ -12,6 +12,14 @@ pub(super) const ARITHMETICS: Choices = &[
     (&["exact"], "Floating point, with the exact f and metric"),
 ];
 
+pub(super) const TARGETS: Choices = &[
+    (&["ecp5-85f"], "Lattice ECP5-85F, speed grade 8, routed"),
+    (&["ecp5-45f"], "Lattice ECP5-45F, speed grade 8, routed"),
+    (&["ecp5-25f"], "Lattice ECP5-25F, speed grade 8, routed"),
+    (&["ice40-hx8k"], "Lattice iCE40 HX8K, routed"),
+    (&["xc7"], "Xilinx 7-series, resources only"),
+];
+
 /// Parses one of `choices` as a `T`.
 pub(super) fn one_of<T>(choices: Choices) -> impl TypedValueParser<Value = T> + use<T>
 where

@@ -7,6 +7,7 @@ mod config_args;
 mod cosim;
 mod decode;
 mod describe;
+mod design;
 mod encode;
 mod frame_list;
 mod generate;
@@ -39,6 +40,7 @@ use crate::Result;
     after_help = "Exit status: 0 for success, 1 for a failed check, 2 for bad input or a missing tool."
 )]
 enum Command {
+    Design(design::Design),
     Init(init::Init),
     Describe(describe::Describe),
     Generate(generate::Generate),
@@ -56,6 +58,7 @@ enum Command {
 impl Command {
     fn run(self) -> Result<Outcome> {
         match self {
+            Self::Design(command) => command.run(),
             Self::Init(command) => command.run(),
             Self::Describe(command) => command.run(),
             Self::Generate(command) => command.run(),

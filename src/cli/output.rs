@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::fmt::Display;
 use std::io::Write;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -40,6 +40,12 @@ pub(super) fn warn(warnings: &[String]) {
 pub(super) fn remark_on(config: &Config) {
     config.notes().iter().for_each(note);
     warn(config.warnings());
+}
+
+/// Gives a function that prints the stage that a long job has reached, with the time since this call.
+pub(super) fn stages() -> impl Fn(&str) {
+    let started = Instant::now();
+    move |stage| note(format!("[{:5} s] {stage}", started.elapsed().as_secs()))
 }
 
 /// A progress bar. Without a terminal, a long run prints a line now and then in its place.

@@ -1,24 +1,14 @@
 //! `polarflip synth`
 
-use std::time::Instant;
-
 use clap::Args;
 
-use super::choices::{Choices, one_of};
+use super::choices::{TARGETS, one_of};
 use super::config_args::ConfigArgs;
 use super::idle;
 use super::outcome::Outcome;
-use super::output::{note, print, warn};
+use super::output::{note, print, stages, warn};
 use crate::Result;
 use crate::synth::{Report, Settings, Target, synthesize};
-
-const TARGETS: Choices = &[
-    (&["ecp5-85f"], "Lattice ECP5-85F, speed grade 8, routed"),
-    (&["ecp5-45f"], "Lattice ECP5-45F, speed grade 8, routed"),
-    (&["ecp5-25f"], "Lattice ECP5-25F, speed grade 8, routed"),
-    (&["ice40-hx8k"], "Lattice iCE40 HX8K, routed"),
-    (&["xc7"], "Xilinx 7-series, resources only"),
-];
 
 /// Measures area and Fmax with Yosys and nextpnr
 #[derive(Args)]
@@ -38,6 +28,9 @@ pub(super) struct Synth {
     /// Stops after packing, with resources but no Fmax
     #[arg(long, conflicts_with_all = ["seed", "nextpnr"])]
     no_route: bool,
+    /// Stops after packing, and also leaves out the LUTs of each module, which halves the time
+    #[arg(long, conflicts_with_all = ["seed", "nextpnr", "no_route"])]
+    quick: bool,
     /// Passes one more argument to nextpnr
     #[arg(long, value_name = "ARGUMENT", allow_hyphen_values = true)]
     nextpnr: Vec<String>,
@@ -52,16 +45,14 @@ impl Synth {
                 "for xc7, which is not routed",
             )?;
         }
-        let mut settings = Settings::default();
+        let mut settings =
+            if self.quick { Settings::quick(self.target) } else { Settings::default() };
         (settings.target, settings.router_arguments) = (self.target, self.nextpnr);
         settings.encoder = self.encoder;
         if !self.seed.is_empty() || self.no_route {
             settings.seeds = self.seed;
         }
-        let started = Instant::now();
-        let report = synthesize(&config, &settings, &|stage| {
-            note(format!("[{:5} s] {stage}", started.elapsed().as_secs()))
-        })?;
+        let report = synthesize(&config, &settings, &stages())?;
         warn(&report.warnings);
         for shortage in &report.shortages {
             note(format!("the design does not fit: {shortage}"));
@@ -91,7 +82,8 @@ fn summary(report: &Report) -> String {
         ),
         None => "no Fmax: the design was not routed".into(),
     });
-    lines.push("\nLUTs by module, each synthesised apart:".into());
+    let has_units = !report.lut_by_unit.is_empty();
+    lines.extend(has_units.then(|| "\nLUTs by module, each synthesised apart:".into()));
     let mut units: Vec<_> = report.lut_by_unit.iter().collect();
     units.sort_by_key(|(_, luts)| std::cmp::Reverse(**luts));
     lines.extend(units.iter().map(|(unit, luts)| format!("{luts:8}  {unit}")));

@@ -4,6 +4,7 @@ pub mod board;
 pub mod cosim;
 mod defines;
 mod description;
+pub mod design;
 mod expected;
 pub mod package;
 mod random;

@@ -190,13 +190,8 @@ pub(super) fn read_text(path: &Path) -> Result<String> {
     fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into()).map_err(Error::io(path))
 }
 
-/// The cached file that `inputs` determine. If there is none, `build` makes it in a workspace and
-/// returns its name there.
-pub(super) fn cached(
-    kind: &str,
-    inputs: &[&str],
-    build: impl FnOnce(&Workspace) -> Result<&'static str>,
-) -> Result<PathBuf> {
+/// The place in the cache of the file that `inputs` determine. Its folder may not exist yet.
+pub(super) fn cache_path(kind: &str, inputs: &[&str]) -> Result<PathBuf> {
     let variable =
         |name: &str| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     let folder = variable("POLARFLIP_CACHE")
@@ -205,12 +200,23 @@ pub(super) fn cached(
         .ok_or_else(|| {
             Error::input("POLARFLIP_CACHE", "set it, or HOME, to a folder for builds")
         })?;
-    let path = std::path::absolute(folder.join(format!("{kind}-{}", digest(inputs.join("\0")))))
-        .map_err(Error::io(&folder))?;
+    std::path::absolute(folder.join(format!("{kind}-{}", digest(inputs.join("\0")))))
+        .map_err(Error::io(&folder))
+}
+
+/// The cached file that `inputs` determine. If there is none, `build` makes it in a workspace and
+/// returns its name there.
+pub(super) fn cached(
+    kind: &str,
+    inputs: &[&str],
+    build: impl FnOnce(&Workspace) -> Result<&'static str>,
+) -> Result<PathBuf> {
+    let path = cache_path(kind, inputs)?;
+    let folder = path.parent().expect("a file in the cache's folder");
     if !path.exists() {
-        fs::create_dir_all(&folder).map_err(Error::io(&folder))?;
+        fs::create_dir_all(folder).map_err(Error::io(folder))?;
         // The staging folder comes first, to find a cache that cannot be written before the build.
-        let (staging, workspace) = (Workspace::within(&folder)?, Workspace::new()?);
+        let (staging, workspace) = (Workspace::within(folder)?, Workspace::new()?);
         let (built, copy) = (workspace.path(build(&workspace)?), staging.path(kind));
         fs::copy(built, &copy).and_then(|_| fs::rename(&copy, &path)).map_err(Error::io(&path))?;
     }

@@ -42,11 +42,12 @@ fn each_name_on_the_papers_page_is_in_its_file() {
     }
 }
 
-/// Does what a page shows, in an empty folder. A block that begins with a comment that names a file
+/// Does what a page shows, in a folder that has only the examples. A block that begins with a comment that names a file
 /// is that file. In a `console` block, each line below a command must be one that it prints.
 fn follow(page: &str) -> usize {
     let commands = std::path::Path::new(BINARY).parent().unwrap().display();
     let (folder, text, mut checked) = (Folder::new(), read(page), 0);
+    folder.tool("ln", "--symbolic $ROOT/examples examples").ok();
     for block in first_groups(r"(?s)```(?:toml|verilog)\n(.*?)```", &text) {
         for name in first_groups(r"\A(?:#|//) (\w+\.\w+)\n", block) {
             folder.write(name, block);
@@ -75,4 +76,10 @@ fn the_readme_shows_what_its_commands_print() {
 #[ignore = "long"]
 fn the_tutorial_leads_to_a_design_that_works() {
     assert!(follow("docs/tutorial.md") >= 15);
+}
+
+#[test]
+#[ignore = "long"]
+fn the_telemetry_link_works_from_its_encoder_to_its_decoder() {
+    assert!(follow("docs/telemetry.md") >= 6);
 }

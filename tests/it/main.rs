@@ -1,8 +1,11 @@
 //! Tests of the `polarflip` command, as a user runs it. `make test` installs the tools they need.
 
+mod any_length;
+mod bursts;
 mod bytes;
 mod commands;
 mod cosim;
+mod design;
 mod docs;
 mod exhaustive;
 mod faults;

@@ -76,6 +76,14 @@ impl Folder {
         Self { folder: tempfile::tempdir().unwrap(), environment }
     }
 
+    /// Debian's own tools start at once, where the pinned ones first compile themselves. Debian has no
+    /// nextpnr for the ECP5.
+    pub fn with_debian_tools() -> Self {
+        Self::new()
+            .with("POLARFLIP_YOSYS", "/usr/bin/yosys")
+            .with("POLARFLIP_NEXTPNR_ICE40", "/usr/bin/nextpnr-ice40")
+    }
+
     /// A folder with a copy of the files in `tests/data/NAME`.
     pub fn of_data(name: &str) -> Self {
         let folder = Self::new();

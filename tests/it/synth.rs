@@ -2,21 +2,14 @@
 
 use crate::support::{Folder, number};
 
-/// Debian's own tools start at once, where the pinned ones first compile themselves. Debian has no
-/// nextpnr for the ECP5.
-fn with_debian_tools() -> Folder {
-    Folder::new()
-        .with("POLARFLIP_YOSYS", "/usr/bin/yosys")
-        .with("POLARFLIP_NEXTPNR_ICE40", "/usr/bin/nextpnr-ice40")
-}
-
 const TINY: &str = "code.n=16 code.k=5 code.crc=0x3/3 decoder.list=2 decoder.retry=single \
                     hardware.lanes=2 hardware.llrs_per_beat=2";
 
 #[test]
 fn synth_routes_a_core_and_names_its_critical_path() {
-    let report =
-        with_debian_tools().polarflip(&format!("synth {TINY} --target ice40-hx8k --json")).json();
+    let report = Folder::with_debian_tools()
+        .polarflip(&format!("synth {TINY} --target ice40-hx8k --json"))
+        .json();
     assert!(
         number(&report["fmax_mhz"]) > 10.0
             && number(&report["lut"]) > number(&report["lut_by_unit"]["node"]),
@@ -57,7 +50,7 @@ fn synth_routes_a_core_and_names_its_critical_path() {
 #[test]
 #[ignore = "long"]
 fn synth_gives_no_fmax_for_xilinx_and_says_so() {
-    let ran = with_debian_tools().polarflip(&format!("synth {TINY} --target xc7 --json"));
+    let ran = Folder::with_debian_tools().polarflip(&format!("synth {TINY} --target xc7 --json"));
     assert!(ran.stderr.contains("resources only"));
     let report = ran.json();
     assert!(
@@ -72,7 +65,7 @@ fn synth_gives_no_fmax_for_xilinx_and_says_so() {
 #[ignore = "long"]
 fn a_design_that_does_not_fit_gets_a_plain_message() {
     let config = format!("{TINY} decoder.list=1 decoder.retry=none hardware.slots=8");
-    let ran = with_debian_tools().polarflip(&format!("synth {config} --target ice40-hx8k"));
+    let ran = Folder::with_debian_tools().polarflip(&format!("synth {config} --target ice40-hx8k"));
     assert!(ran.status == 1 && ran.stderr.contains("does not fit: it needs"), "{ran:?}");
 }
 
@@ -83,8 +76,8 @@ fn each_ecp5_is_packed_as_its_own_device() {
     let config =
         format!("{TINY} decoder.list=1 decoder.retry=none hardware.slots=4 hardware.max_n=1024");
     for (target, blocks) in [("ecp5-25f", 56), ("ecp5-45f", 108), ("ecp5-85f", 208)] {
-        let ran =
-            with_debian_tools().polarflip(&format!("synth {config} --target {target} --no-route"));
+        let ran = Folder::with_debian_tools()
+            .polarflip(&format!("synth {config} --target {target} --no-route"));
         assert!(
             ran.stderr.contains(&format!("RAM blocks, and the device has {blocks}\n")),
             "{ran:?}"
@@ -101,4 +94,19 @@ fn the_set_up_has_compiled_the_pinned_tools() {
         assert!(!ran.stderr.contains("Preparing to run"), "run `make setup` first: {ran:?}");
         ran.ok();
     }
+}
+
+#[test]
+fn the_quick_mode_synthesises_once_and_gives_the_same_resources() {
+    let synth = |option: &str| {
+        let folder = Folder::with_debian_tools();
+        let cache = folder.path("cache").display().to_string();
+        folder
+            .with("POLARFLIP_CACHE", &cache)
+            .polarflip(&format!("synth {TINY} --target ice40-hx8k {option} --json"))
+    };
+    let (quick, packed) = (synth("--quick"), synth("--no-route").says("each module apart").json());
+    assert!(!quick.stderr.contains("each module apart"), "{quick:?}");
+    let quick = quick.json();
+    assert!(quick["lut"] == packed["lut"] && quick["fmax_mhz"].is_null(), "{quick}");
 }

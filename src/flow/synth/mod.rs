@@ -35,6 +35,8 @@ pub struct Settings {
     pub seeds: Vec<u32>,
     /// More arguments for nextpnr.
     pub router_arguments: Vec<String>,
+    /// Fills [`Report::lut_by_unit`], which takes a second synthesis.
+    pub by_unit: bool,
 }
 
 impl Default for Settings {
@@ -44,7 +46,15 @@ impl Default for Settings {
             target: Target::Ecp5Large,
             seeds: vec![1],
             router_arguments: Vec::new(),
+            by_unit: true,
         }
+    }
+}
+
+impl Settings {
+    /// The quickest way to a core's resources on this `target`: one synthesis, and packing.
+    pub fn quick(target: Target) -> Self {
+        Self { target, seeds: Vec::new(), by_unit: false, ..Self::default() }
     }
 }
 
@@ -77,6 +87,13 @@ pub struct Report {
     /// Those of [`Core::warnings`], and one for the options that an older nextpnr lacks.
     #[serde(skip)]
     pub warnings: Vec<String>,
+}
+
+/// Starts each tool for this `target` once, so that a missing one is named before any long work. A YoWASP
+/// tool also compiles itself at its first start, which two runs must not do at once.
+pub(super) fn start_tools(target: Target) -> Result<()> {
+    YOSYS.find()?.version()?;
+    target.router().map_or(Ok(()), |(tool, _)| route::help(&tool.find()?).map(drop))
 }
 
 /// Measures the decoder's area, and on a routed target its clock. `progress` gets each stage.
@@ -118,7 +135,10 @@ pub fn synthesize(config: &Config, settings: &Settings, progress: &dyn Fn(&str))
         fmax_mhz: None,
         fmax_by_seed: Vec::new(),
         shortages: Vec::new(),
-        lut_by_unit: area::by_module(target, core, progress)?,
+        lut_by_unit: match settings.by_unit {
+            true => area::by_module(target, core, progress)?,
+            false => BTreeMap::new(),
+        },
         critical_path: Vec::new(),
         tools: vec![YOSYS.find()?.version()?],
         first_pass_us: None,

@@ -1,5 +1,7 @@
 //! The devices, and how Yosys and nextpnr are run for each.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
 use crate::flow::tools::{NEXTPNR_ECP5, NEXTPNR_ICE40, Tool};
@@ -38,6 +40,22 @@ impl Target {
         }
     }
 
+    /// The LUT4 sites and the RAM blocks of the device. A target that is a whole family has none.
+    pub(crate) fn capacity(self) -> Option<(usize, usize)> {
+        match self {
+            Self::Ecp5Large => Some((83_640, 208)),
+            Self::Ecp5Medium => Some((43_848, 108)),
+            Self::Ecp5Small => Some((24_288, 56)),
+            Self::Ice40 => Some((7_680, 32)),
+            Self::Xilinx7 => None,
+        }
+    }
+
+    /// Whether a core can be placed and routed for this target, which gives its Fmax.
+    pub fn is_routed(self) -> bool {
+        self.router().is_some()
+    }
+
     /// nextpnr, and its arguments for the device.
     pub(super) fn router(self) -> Option<(&'static Tool, String)> {
         let ecp5 = |part: &str| Some((&NEXTPNR_ECP5, format!("{part} --speed 8")));
@@ -48,5 +66,11 @@ impl Target {
             Self::Ice40 => Some((&NEXTPNR_ICE40, "--hx8k --package ct256".into())),
             Self::Xilinx7 => None,
         }
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
     }
 }
