@@ -10,6 +10,7 @@
 """
 
 from ._config import Config
+from ._design import Candidate, Design, Rate, design
 from ._native import VERSION as __version__
 from ._native import ToolError
 from ._properties import Code, Decoder, Node
@@ -17,18 +18,22 @@ from ._results import CosimReport, Curve, Decoded, Generated, Mismatch, VectorCo
 from ._words import Request, Status
 
 __all__ = [
+    "Candidate",
     "Code",
     "Config",
     "CosimReport",
     "Curve",
     "Decoded",
     "Decoder",
+    "Design",
     "Generated",
     "Mismatch",
     "Node",
+    "Rate",
     "Request",
     "Status",
     "ToolError",
     "VectorCounts",
     "__version__",
+    "design",
 ]

@@ -78,6 +78,11 @@ impl Config {
         })
     }
 
+    #[staticmethod]
+    fn parse(text: &str) -> PyResult<Self> {
+        Self::of(polarflip::Config::parse(text, &[]))
+    }
+
     fn with_code(&self, code: &str) -> PyResult<Self> {
         Self::of(self.config().with_code(code))
     }

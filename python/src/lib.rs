@@ -2,6 +2,7 @@
 //! it checks shapes, holds the defaults and gives the results their types.
 
 mod config;
+mod design;
 mod error;
 mod settings;
 
@@ -23,7 +24,7 @@ fn crossing(curve: &str, bler: f64) -> Option<(f64, f64)> {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{config::Config, crossing, error::ToolError, run_command};
+    use super::{config::Config, crossing, design::design, error::ToolError, run_command};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

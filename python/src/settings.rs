@@ -12,6 +12,12 @@ pub fn named<T: DeserializeOwned>(argument: &str, name: &str) -> Result<T> {
     serde_json::from_value(name.into()).map_err(|error| Error::input(argument, error))
 }
 
+/// The time limit that the argument `max_seconds` gives.
+pub fn max_time(seconds: Option<f64>) -> Result<Option<Duration>> {
+    let time = seconds.map(Duration::try_from_secs_f64).transpose();
+    time.map_err(|error| Error::input("max_seconds", error))
+}
+
 fn block_codes(config: &Config, codes: &[String]) -> Result<Vec<Code>> {
     codes.iter().map(|code| Ok(config.with_code(code)?.code().clone())).collect()
 }
@@ -52,8 +58,7 @@ impl Simulation {
     pub fn settings(self) -> Result<sim::Settings> {
         let mut settings = sim::Settings::default();
         (settings.errors, settings.max_frames) = (self.errors, self.max_frames);
-        let time = self.max_seconds.map(Duration::try_from_secs_f64).transpose();
-        settings.max_time = time.map_err(|error| Error::input("max_seconds", error))?;
+        settings.max_time = max_time(self.max_seconds)?;
         (settings.ebn0_db, settings.min_bler) = (self.ebn0_db, self.min_bler);
         (settings.seed, settings.noise_only) = (self.seed, self.noise_only);
         (settings.threads, settings.checkpoint) = (self.threads, self.checkpoint);

@@ -390,3 +390,22 @@ def test_the_fading_example_shows_the_gain_of_the_retry(root, run):
     plain, votes, guided = rates.sum(axis=0)
     assert plain > votes > guided and rates[0, 0] > 0.1 > 0.02 > rates[-1, 0]
     assert "guided retry" in Path("fading_link.svg").read_text()
+
+
+def test_design_gives_a_config_for_a_length_of_its_own(monkeypatch):
+    monkeypatch.setenv("POLARFLIP_YOSYS", "/usr/bin/yosys")
+    with pytest.raises(ValueError, match="normal approximation"):
+        polarflip.design(64, 128, 1e-3, ebn0_db=2)
+    keys = {"decoder": {"list": 1, "retry": "none"}, "fixed.channel_bits": 4}
+    asked = {"target": "xc7", "overrides": keys}
+    with pytest.raises(ZeroDivisionError):
+        polarflip.design(8, 24, 2e-2, **asked, progress=lambda _: 1 / 0)
+    stages = []
+    found = polarflip.design(8, 24, 2e-2, **asked, out="a.toml", progress=stages.append)
+    assert found.is_complete and found.chosen in found.candidates and len(stages) > 2
+    assert found.chosen.config == Path("a.toml").read_text()
+    assert found.bound_db < found.chosen.ebn0_db and found.chosen.errors.high <= 2e-2
+    config = found.chosen.load()
+    payloads = np.eye(8, dtype=np.uint8)
+    assert config.encode(payloads).shape == (8, 24)
+    assert np.array_equal(config.decode(4.0 - 8.0 * config.encode(payloads)).payload, payloads)
