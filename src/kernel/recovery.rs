@@ -1,6 +1,6 @@
 //! Undoes rate matching and applies the gain, as the golden model does.
 
-use super::elements::{ELEMENTS, Packed};
+use super::elements::{ELEMENTS, Packed, array_of};
 use super::vector::Vector;
 use crate::Config;
 use crate::config::Level;
@@ -30,13 +30,21 @@ pub(crate) fn recover(config: &Config, received: &[Packed], llrs: &mut Vec<Packe
 fn set_levels(config: &Config, sums: &mut [Packed]) {
     let (code, fixed) = (&config.code, &config.fixed);
     let (matching, wanted) = (&code.rate_matching, wanted_total(code, fixed));
-    let total =
-        |element: usize| sums.iter().map(|sum| u32::from(sum.0[element].unsigned_abs())).sum();
-    let gains: [Gain; ELEMENTS] = std::array::from_fn(|element| Gain::new(total(element), wanted));
+    let mut totals = [0u32; ELEMENTS];
+    for sum in sums.iter() {
+        totals = array_of(|element| totals[element] + u32::from(sum.0[element].unsigned_abs()));
+    }
+    let factors: [f32; ELEMENTS] = array_of(|element| Gain::new(totals[element], wanted).factor());
+    // These products are exact in single precision, and unlike shifts they vectorise on any processor.
+    let limit = fixed.channel_max() as f32;
+    let apply = |sum: i16, factor: f32| {
+        let scaled = (f32::from(sum) * factor).clamp(-limit, limit);
+        (scaled + 0.5f32.copysign(scaled)) as i16
+    };
     for (sum, is_sent) in sums.iter_mut().zip(matching.sent(code.n())) {
         *sum = match matching.shortened && !is_sent {
             true => Packed::of(fixed.channel_max() as usize),
-            false => Packed::from_fn(|element| gains[element].apply(sum.0[element], fixed).into()),
+            false => Packed::from_fn(|element| apply(sum.0[element], factors[element])),
         };
     }
 }

@@ -37,6 +37,11 @@ impl Gain {
         Self { multiplier: multiplier.expect("the least one fits"), shift }
     }
 
+    /// The gain as a number.
+    pub fn factor(self) -> f32 {
+        self.multiplier as f32 / (1u32 << self.shift) as f32
+    }
+
     /// Rounds half away from zero, and saturates.
     pub fn apply(self, llr: i16, fixed: &Fixed) -> i8 {
         let halves = (2 * u32::from(llr.unsigned_abs()) * self.multiplier) >> self.shift;

@@ -22,8 +22,11 @@ pub(crate) fn typical_slope(code: &Code, bler: f64) -> f64 {
 /// A measure of the time that the kernel takes for one pass with this `list`. One thread of a current
 /// processor does about 15 billion such units a second.
 pub(crate) fn pass_cost(config: &Config, list: usize) -> f64 {
+    // Copying paths takes time that grows with the square of the list.
     let (n, segments) = (config.code.n(), config.code.segments);
-    (segments * (n * n.ilog2() as usize * (list + 2) + 8 * config.code.frame_length())) as f64
+    (segments
+        * (n * n.ilog2() as usize * (list + 2 + list * list / 16) + 8 * config.code.frame_length()))
+        as f64
 }
 
 /// Searches from `guess_db` for the level at which the `code` has this `bler`. `measure` simulates one

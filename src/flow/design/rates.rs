@@ -61,8 +61,8 @@ impl Simulator<'_> {
 
 /// The frame errors that the `config` gives at this `bler`, for this much `work` in the units of [`pass_cost`].
 pub(super) fn errors_for(config: &Config, bler: f64, work: f64) -> f64 {
-    // At low error rates, about one frame in thirty needs the retry.
-    let cost = pass_cost(config, config.list()) + pass_cost(config, config.retry_list()) / 30.0;
+    // At low error rates, about one frame in thirty needs the retry, but its batches are only partly full.
+    let cost = pass_cost(config, config.list()) + pass_cost(config, config.retry_list()) / 12.0;
     bler * work / cost
 }
 

@@ -7,7 +7,7 @@ use crate::sim::threshold::{find_threshold, typical_slope};
 use crate::{Code, Config, Result};
 
 /// The work for one point, in the units of `pass_cost`.
-const POINT_WORK: f64 = 4e10;
+const POINT_WORK: f64 = 3e10;
 /// The frame errors of a point, for the slowest decoders and for the fastest.
 const ERRORS: (f64, f64) = (80.0, 600.0);
 /// The best constructions of the first decoder, which the other decoders choose among.
