@@ -30,6 +30,7 @@ fn a_requirement_that_no_code_can_meet_is_refused_before_any_tool_is_needed() {
         ("--k 64 --e 128 --bler 1e-3 decoder.lst=2", "did you mean `decoder.list`"),
         ("--k 64 --e 128 --bler 1e-3 --out mine.toml", "mine.toml"),
         ("--k 64 --e 128 --bler 1e-3 --plot a.pdf", "must end in .svg or .png"),
+        ("--k 64 --e 128 --bler 1e-3 code.crc_init=0xFFFF", "POLARFLIP_VERILATOR"),
         ("--k 64 --e 128 --bler 1e-3", "POLARFLIP_VERILATOR does not name a file"),
     ] {
         folder.polarflip(&format!("design {options}")).refused(message);

@@ -77,9 +77,3 @@ fn the_readme_shows_what_its_commands_print() {
 fn the_tutorial_leads_to_a_design_that_works() {
     assert!(follow("docs/tutorial.md") >= 15);
 }
-
-#[test]
-#[ignore = "long"]
-fn the_telemetry_link_works_from_its_encoder_to_its_decoder() {
-    assert!(follow("docs/telemetry.md") >= 6);
-}

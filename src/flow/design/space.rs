@@ -119,7 +119,7 @@ impl Layout {
         keys.extend(self.contexts.map(|contexts| format!("contexts={contexts}")));
         let is_folded = self.architecture == Architecture::Folded;
         // With few lanes, the memory for the whole tree would be most of a folded core.
-        let is_small = is_folded && self.lanes < 16 && decoder.retry != Retry::None;
+        let is_small = is_folded && self.lanes < 16 && decoder.retry.is_some();
         keys.extend(is_small.then(|| "restart=start".into()));
         keys.extend((self.engines > 1).then(|| format!("engines={}", self.engines)));
         if self.lanes > 16 || self.engines > 1 {
@@ -178,12 +178,24 @@ impl<'a> Space<'a> {
             pinned.extend(key);
         }
         let space = Self { requirement, overrides, pinned };
-        let weakest = decoders().pop().expect("there are decoders");
-        // A key or a value that is wrong in every config is named at once.
-        let code = CodeChoice { crc: 0, ..space.first_code() };
-        let mut configs =
-            decoders().into_iter().map(|decoder| space.config(&code, decoder, None, &[]));
-        configs.find(Result::is_ok).unwrap_or_else(|| space.config(&code, weakest, None, &[]))?;
+        let (code, mut refusal) = (space.first_code(), None);
+        let of_length = |crc: usize| CodeChoice { crc, ..code.clone() };
+        let mut choices = decoders()
+            .into_iter()
+            .rev()
+            .flat_map(|decoder| (0..CRCS.len()).map(move |crc| (crc, decoder)));
+        // A key or a value that is wrong with every CRC and decoder is named at once.
+        let is_valid =
+            choices.any(|(crc, decoder)| match space.config(&of_length(crc), decoder, None, &[]) {
+                Ok(_) => true,
+                Err(error) => {
+                    refusal.get_or_insert(error);
+                    false
+                }
+            });
+        if let Some(error) = refusal.filter(|_| !is_valid) {
+            return Err(error);
+        }
         if !decoders().into_iter().any(|decoder| space.nearest_crc(&code, decoder).is_some()) {
             let cause = "no code can meet this requirement: no CRC that the frame has room for keeps the \
                          false alarms so rare";
@@ -268,7 +280,7 @@ impl<'a> Space<'a> {
     /// the user has fixed has put others in their place.
     pub fn is_as_chosen(config: &Config, decoder: DecoderChoice, layout: Layout) -> bool {
         config.architecture() == layout.architecture
-            && (decoder.retry_list == 0 || config.retry() == Retry::List)
+            && (decoder.retry_list == 0 || config.decoder.retry_list.is_some())
     }
 
     /// The config of this `code` and `decoder`, if the frame has room for the CRC and that CRC keeps the
