@@ -1,6 +1,19 @@
 """Remakes the fixed-point error rates of docs/choosing.md, docs/numbers.md and docs/nr.md."""
 
-from common import gain, plot_option, publish_plot, rate, read_table, simulate, write_table
+import re
+import tempfile
+from pathlib import Path
+
+from common import (
+    gain,
+    plot_option,
+    polarflip,
+    publish_plot,
+    rate,
+    read_table,
+    simulate,
+    write_table,
+)
 
 # The settings were chosen with seed 1, so the figures come from another.
 SEED = "--seed=2"
@@ -83,6 +96,41 @@ def widths() -> None:
     write_table("numbers.md", "widths", "Decoder|Eb/N0|Frames|With|BLER", rows)
 
 
+def matching() -> None:
+    rows = []
+    for k, e, ebn0_db in [
+        (48, 80, 4.0),
+        (100, 380, 2.0),
+        (200, 600, 1.75),
+        (500, 750, 3.0),
+        (1000, 1500, 2.75),
+    ]:
+        code = f"code.k={k} code.e={e} code.matching=auto code.crc=nr11"
+        decoders = {scheme: f"matching={scheme}" for scheme in ("puncture", "shorten")}
+        options = f"{SEED} --ebn0={ebn0_db} --errors=1000"
+        curves = simulate(
+            "matching", f"{code} decoder.list=8 decoder.retry=none", decoders, options
+        )
+        rates = [rate(curve["points"][0]["bler"]) for curve in curves.values()]
+        rows.append([k, e, ebn0_db, *rates, polarflip("describe", code)["rate_matching"]])
+    write_table("config.md", "matching", 'k|e|Eb/N0|Punctured|Shortened|`"auto"` takes', rows)
+
+
+def gain_control() -> None:
+    offsets, rows = [-18, -12, -6, 0, 6, 12, 18], []
+    for level in ("fixed", "auto"):
+        config = f"name=core hardware.architecture=multiplexed fixed.level={level}"
+        decoders = {f"{offset} dB": f"level_offset={offset}" for offset in offsets}
+        curves = simulate("gain", config, decoders, f"{SEED} --ebn0=3.5 --errors=1000")
+        with tempfile.TemporaryDirectory() as folder:
+            polarflip("generate", config, f"--out={folder}")
+            sheet = Path(folder, "core.md").read_text()
+        rates = [rate(curve["points"][0]["bler"]) for curve in curves.values()]
+        rows.append([f'`"{level}"`', *rates, *re.findall(r"from (\S+ dB to \S+ dB)", sheet)])
+    columns = "|".join(f"{offset:+} dB" for offset in offsets)
+    write_table("bursts.md", "gain", f"`fixed.level`|{columns}|Data sheet", rows)
+
+
 def nr_channels() -> None:
     rows = []
     for name, code, published in [
@@ -123,6 +171,8 @@ if __name__ == "__main__":
     retries()
     larger_lists()
     widths()
+    matching()
+    gain_control()
     nr_channels()
     false_alarms()
     choice()

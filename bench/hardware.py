@@ -69,8 +69,21 @@ ROWS = {
         frames=200_000,
         target="ecp5-25f",
     ),
+    "adaptive-auto": Row(
+        "the same, with automatic gain control, 25F",
+        "examples/adaptive.toml fixed.level=auto",
+        frames=50_000,
+        target="ecp5-25f",
+    ),
     "long": Row(
         "long.toml: the same for (1024,200+11), 45F", "examples/long.toml", 1.5, 40_000, "ecp5-45f"
+    ),
+    "longer": Row(
+        "longer.toml: (2048,1000+16), L=2 and then 16, 45F",
+        "examples/longer.toml",
+        2.0,
+        2000,
+        "ecp5-45f",
     ),
     "compact": Row(
         "compact.toml: (1024,200+11), L=8, no retry, serial sorter, 25F",
@@ -78,6 +91,14 @@ ROWS = {
         1.5,
         200,
         "ecp5-25f",
+    ),
+    "serial-encoder": Row(
+        "the serial encoder for (1024,512+11), 25F",
+        "code.n=1024 code.k=512 code.crc=nr11 hardware.encoder=serial "
+        "hardware.architecture=multiplexed",
+        frames=200,
+        target="ecp5-25f",
+        is_encoder=True,
     ),
     "small": Row("small.toml, iCE40 HX8K", "examples/small.toml", target="ice40-hx8k"),
     "nr": Row("nr.toml: L=2 and then 32, 45F, on uplink A=64, E=216", NR, 2.5, 10_000, "ecp5-45f"),
@@ -129,7 +150,7 @@ def resources(report: Json) -> list[str]:
 def route(name: str, seeds: str) -> Json:
     row = ROWS[name]
     keys, options = "", [f"--target={row.target}"]
-    if row.synth(*options, "--no-route")["lut"] > ONE_SEED_ABOVE_LUTS:
+    if row.synth(*options, "--quick")["lut"] > ONE_SEED_ABOVE_LUTS:
         seeds = seeds.split(",")[0]
     if row.goal_mhz:
         keys = f"hardware.clock_mhz={row.goal_mhz}"
@@ -162,7 +183,7 @@ def routed_row(name: str, seeds: str) -> list[str]:
 
 
 def series_7_row(name: str) -> list[str]:
-    return [name, *resources(ROWS[name].synth("--target=xc7"))]
+    return [name, *resources(ROWS[name].synth("--target=xc7", "--quick"))]
 
 
 def put_row(table: str, header: str, cells: list[str]) -> None:

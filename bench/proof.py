@@ -13,6 +13,8 @@ CHECKS = [
     f"{COSIM} examples/adaptive.toml --frames 1000000 --ebn0 2.5",
     f"{COSIM} examples/adaptive.toml --set code.crc=nr24c --frames 20000 --ebn0=-10 --faults "
     "--stall 0.2",
+    f"{COSIM} examples/adaptive.toml --set fixed.level=auto --frames 100000 --ebn0 2.5 --faults "
+    "--stall 0.1",
     f"{COSIM} examples/unrolled-list4.toml --frames 100000 --ebn0 2 --faults --stall 0.1",
     f"{COSIM} examples/nr.toml --core loopback --frames 5000 --codes 5000 --ebn0 3 --faults "
     "--stall 0.1",
