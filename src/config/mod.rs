@@ -9,6 +9,7 @@ mod conventions;
 mod decoder;
 mod effects;
 mod fixed;
+mod frozen_reading;
 mod frozen_set;
 mod hardware;
 mod keys;
