@@ -8,10 +8,11 @@ use clap::Args;
 use super::choices::{TARGETS, one_of};
 use super::outcome::Outcome;
 use super::output::{note, print, stages, warn};
+use super::ranges;
 use crate::design::{Candidate, Report, Requirement, Settings, design};
 use crate::sim::{Rate, check_plot_name};
 use crate::synth::Target;
-use crate::{Config, Error, Result, files};
+use crate::{Config, Result, files};
 
 /// A chosen core gets a warning if it lets a larger share of noise frames pass, and no limit allows that.
 const NOTABLE_FALSE_ALARMS: f64 = 0.01;
@@ -61,7 +62,7 @@ pub(super) struct Design {
     #[arg(long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
     /// Ends the search after this time, with what has been measured. The same command goes on from there
-    #[arg(long, value_name = "SECONDS")]
+    #[arg(long, value_name = "SECONDS", value_parser = ranges::seconds)]
     max_seconds: Option<f64>,
     /// Seeds the simulated frames
     #[arg(long, default_value_t = Settings::default().seed)]
@@ -85,8 +86,7 @@ impl Design {
         (requirement.max_luts, requirement.max_rams) = (self.max_luts, self.max_rams);
         requirement.max_undetected = self.max_undetected;
         requirement.max_false_alarms = self.max_false_alarms;
-        let max_time = self.max_seconds.map(Duration::try_from_secs_f64).transpose();
-        let max_time = max_time.map_err(|error| Error::input("--max-seconds", error))?;
+        let max_time = self.max_seconds.map(Duration::from_secs_f64);
         let mut settings = Settings::default();
         (settings.overrides, settings.max_time, settings.seed) =
             (self.overrides, max_time, self.seed);

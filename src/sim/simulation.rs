@@ -7,6 +7,7 @@ use super::cluster::Cluster;
 use super::plot::{Axis, Plot, Quantity, save};
 use super::results::{Curve, Results, to_csv};
 use super::runner::{Limits, Progress, ROUND, Run};
+use super::statistics::Point;
 use super::variant::{LEVEL_OFFSETS_DB, Variant};
 use crate::Result;
 use crate::error::check_within;
@@ -57,6 +58,11 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// The settings for a single point, which ends at this many `errors` or `max_frames`.
+    pub(crate) fn of_point(ebn0_db: f64, errors: u64, max_frames: u64) -> Self {
+        Self { ebn0_db: vec![ebn0_db], errors, max_frames, ..Self::default() }
+    }
+
     /// The Eb/N0 of each point: rising, and rounded so that every way to write one is the same.
     pub fn points(&self) -> Vec<f64> {
         let rounded = |level: &f64| (level * 1e6).round() / 1e6 + 0.0;
@@ -94,6 +100,11 @@ pub struct Report {
 }
 
 impl Report {
+    /// The result of simulating one decoder with [`Settings::of_point`].
+    pub(crate) fn into_point(mut self) -> Point {
+        self.curves.remove(0).points.remove(0)
+    }
+
     /// A table with one row for each point of each curve.
     pub fn csv(&self) -> String {
         to_csv(&self.curves)

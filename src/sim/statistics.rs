@@ -106,6 +106,12 @@ impl Point {
             average_list: config.list() as f64 + config.retry_list() as f64 * retries,
         }
     }
+
+    /// The block error rate, or about one error's worth if there was no error. A search can always
+    /// take the logarithm of this rate.
+    pub(crate) fn nonzero_bler(&self) -> f64 {
+        self.bler.max(self.bler_high / 4.0)
+    }
 }
 
 /// Es/N0 less Eb/N0, for QPSK.

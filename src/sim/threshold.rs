@@ -11,6 +11,11 @@ const STEPS_DB: (f64, f64) = (0.2, 3.0);
 /// A search ends after this many points.
 const MOST_POINTS: usize = 20;
 
+/// Rounds an Eb/N0 to a multiple of 0.05 dB, so that searches meet the same points again.
+pub(crate) fn on_grid(ebn0_db: f64) -> f64 {
+    (20.0 * ebn0_db).round() / 20.0
+}
+
 /// About how much the natural logarithm of a `code`'s error rate falls with each dB, around this `bler`.
 pub(crate) fn typical_slope(code: &Code, bler: f64) -> f64 {
     let [here, later] =
@@ -39,12 +44,11 @@ pub(crate) fn find_threshold(
 ) -> Result<Option<f64>> {
     let slope = typical_slope(code, bler);
     let step = |point: &Point| {
-        let seen = point.bler.max(point.bler_high / 4.0);
-        ((seen / bler).ln().abs() / slope + 0.05).clamp(STEPS_DB.0, STEPS_DB.1)
+        ((point.nonzero_bler() / bler).ln().abs() / slope + 0.05).clamp(STEPS_DB.0, STEPS_DB.1)
     };
     let (mut level, mut before, mut after) = (guess_db, None, None);
     for _ in 0..MOST_POINTS {
-        let point = measure((20.0 * level).round() / 20.0)?;
+        let point = measure(on_grid(level))?;
         if point.bler >= bler {
             before = Some(point)
         } else {

@@ -3,7 +3,7 @@
 
 use super::simulation::{Settings, simulate};
 use super::statistics::{Point, Rate};
-use super::threshold::{find_threshold, pass_cost};
+use super::threshold::{find_threshold, on_grid, pass_cost};
 use super::variant::Variant;
 use crate::code::bound::normal_approximation_db;
 use crate::{Config, Golden, Result};
@@ -29,8 +29,8 @@ pub(crate) struct GainRange {
 
 /// A point of exactly `max_frames`, unless it has these `errors` before.
 fn point(decoder: &Variant, ebn0_db: f64, max_frames: u64, errors: u64) -> Result<Point> {
-    let settings = Settings { ebn0_db: vec![ebn0_db], errors, max_frames, ..Settings::default() };
-    Ok(simulate(std::slice::from_ref(decoder), &settings)?.curves.remove(0).points.remove(0))
+    let settings = Settings::of_point(ebn0_db, errors, max_frames);
+    Ok(simulate(std::slice::from_ref(decoder), &settings)?.into_point())
 }
 
 /// Measures the range of gains near a block error rate of 1e-2, or at a higher one for a slow decoder.
@@ -46,7 +46,7 @@ pub(crate) fn gain_range(config: &Config) -> Result<Option<GainRange>> {
     let Some(threshold) = find_threshold(code, bler, guess_db, &mut roughly)? else {
         return Ok(None);
     };
-    let ebn0_db = (20.0 * threshold).round() / 20.0;
+    let ebn0_db = on_grid(threshold);
     let nominal = point(&decoder, ebn0_db, frames, u64::MAX)?;
 
     // The curve's slope says how many more errors the allowed loss would bring.
@@ -87,15 +87,9 @@ pub(crate) fn expected_false_alarms(config: &Config) -> f64 {
 pub(crate) fn false_alarms(config: &Config, ebn0_db: f64, effort: f64, seed: u64) -> Result<Rate> {
     let retries = config.attempts() as f64 * pass_cost(config, config.retry_list());
     let frames = (POINT_WORK / (pass_cost(config, config.list()) + retries)).clamp(256.0, FRAMES.0);
-    let settings = Settings {
-        ebn0_db: vec![ebn0_db],
-        errors: u64::MAX,
-        max_frames: (effort * frames) as u64,
-        seed,
-        noise_only: true,
-        ..Settings::default()
-    };
-    let counts = simulate(&[Variant::new(config)], &settings)?.curves[0].points[0].counts;
+    let settings = Settings::of_point(ebn0_db, u64::MAX, (effort * frames) as u64);
+    let settings = Settings { seed, noise_only: true, ..settings };
+    let counts = simulate(&[Variant::new(config)], &settings)?.into_point().counts;
     Ok(Rate::new(counts.undetected, counts.frames))
 }
 

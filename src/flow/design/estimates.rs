@@ -108,6 +108,11 @@ impl<'a> Estimator<'a> {
         }
     }
 
+    /// Drops what [`Self::learn`] has noted, so that a core which is measured again counts only once.
+    pub fn forget_corrections(&mut self) {
+        self.corrections.clear();
+    }
+
     /// Takes note of the `measured` figures of a core, so that they correct the estimates of its kind.
     pub fn learn(&mut self, contender: &Contender, layout: Layout, measured: &Figures) {
         let Some(estimate) = self.uncorrected(contender, layout) else { return };

@@ -36,12 +36,9 @@ impl Simulator<'_> {
         let identity =
             format!("{} {ebn0_db} {errors} {max_frames} {}", decoder.settings(), self.seed);
         let settings = Settings {
-            ebn0_db: vec![ebn0_db],
-            errors,
-            max_frames,
             seed: self.seed,
             checkpoint: Some(cache_path("counts", &[&identity, env!("CARGO_PKG_VERSION")])?),
-            ..Settings::default()
+            ..Settings::of_point(ebn0_db, errors, max_frames)
         };
         let due = Cell::new(Instant::now() + REPORT_PAUSE);
         let mut report = |Progress { counts, .. }: Progress| {
@@ -54,8 +51,7 @@ impl Simulator<'_> {
             }
             Ok(())
         };
-        let mut report = simulate_on(&Cluster::alone(), &[decoder], &settings, &mut report)?;
-        Ok(report.curves.remove(0).points.remove(0))
+        Ok(simulate_on(&Cluster::alone(), &[decoder], &settings, &mut report)?.into_point())
     }
 }
 

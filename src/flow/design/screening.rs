@@ -3,13 +3,15 @@
 use super::rates::{Simulator, errors_for, has_few_undetected};
 use super::space::{CHANNEL_BITS, CRCS, CodeChoice, DecoderChoice, Space};
 use crate::sim::Point;
-use crate::sim::threshold::{find_threshold, typical_slope};
+use crate::sim::threshold::{find_threshold, on_grid, typical_slope};
 use crate::{Code, Config, Result};
 
 /// The work for one point, in the units of `pass_cost`.
 const POINT_WORK: f64 = 3e10;
 /// The frame errors of a point, for the slowest decoders and for the fastest.
 const ERRORS: (f64, f64) = (80.0, 600.0);
+/// The frames on which the share of retries is counted.
+const RETRY_FRAMES: u64 = 8192;
 /// The best constructions of the first decoder, which the other decoders choose among.
 const KEPT_CONSTRUCTIONS: usize = 3;
 /// A shorter CRC must have fewer errors than this share of a longer one's, to be preferred.
@@ -45,6 +47,8 @@ struct Comparison<'a> {
     space: &'a Space<'a>,
     simulator: Simulator<'a>,
     decoder: DecoderChoice,
+    /// The block error rate near which the codes are compared. It is at least the required one.
+    bler: f64,
     ebn0_db: f64,
     errors: u64,
     max_frames: u64,
@@ -68,6 +72,21 @@ impl Comparison<'_> {
         }
         ranked.sort_by(|a, b| a.1.bler.total_cmp(&b.1.bler));
         Ok(ranked)
+    }
+
+    /// The loss in dB of each of [`CHANNEL_BITS`] against the first, for a `code` whose point with the
+    /// first is `widest`. `slope` is that of [`typical_slope`].
+    fn format_losses_db(&self, code: &CodeChoice, widest: &Point, slope: f64) -> Result<Vec<f64>> {
+        let mut losses_db = vec![0.0];
+        let is_free = !self.space.is_pinned("fixed.channel_bits");
+        for channel_bits in CHANNEL_BITS.into_iter().skip(1).filter(|_| is_free) {
+            let decoder = DecoderChoice { channel_bits, ..self.decoder };
+            let Ok(config) = self.space.config(code, decoder, None, &[]) else { break };
+            let ratio = self.point(&config)?.nonzero_bler() / widest.nonzero_bler();
+            // A narrower format never gains, so a smaller loss than the wider one's is only noise.
+            losses_db.push((ratio.ln() / slope).max(losses_db[losses_db.len() - 1] + 0.01));
+        }
+        Ok(losses_db)
     }
 
     /// Lengthens or shortens the CRC of the `best` code for as long as that helps. A CRC with too many
@@ -133,58 +152,49 @@ impl<'a> Screening<'a> {
         let first = self.shortlist.first().cloned().unwrap_or_else(|| space.first_code());
         let Some(code) = space.nearest_crc(&first, decoder) else { return Ok(Vec::new()) };
         let config = space.config(&code, decoder, None, &[])?;
+        let Some(comparison) = self.comparison(&config, decoder)? else { return Ok(Vec::new()) };
+        let (code, point) = self.tune(&comparison, code)?;
 
+        let slope = typical_slope(&config.code, (comparison.bler * requirement.bler).sqrt());
+        if self.format_losses_db.is_empty() {
+            self.format_losses_db = comparison.format_losses_db(&code, &point, slope)?;
+        }
+        let needed_db = point.ebn0_db + (point.nonzero_bler() / requirement.bler).ln() / slope;
+        let link_db = on_grid(requirement.ebn0_db.unwrap_or(needed_db).max(needed_db));
+        let config = space.config(&code, decoder, None, &[])?;
+        let counts = self.simulator.point(&config, link_db, u64::MAX, RETRY_FRAMES)?.counts;
+        let with_format = |(channel_bits, loss_db): (usize, &f64)| Contender {
+            code: code.clone(),
+            decoder: DecoderChoice { channel_bits, ..decoder },
+            ebn0_db: needed_db + loss_db,
+            retries: counts.retries as f64 / counts.frames as f64,
+        };
+        Ok(CHANNEL_BITS.into_iter().zip(&self.format_losses_db).map(with_format).collect())
+    }
+
+    /// Finds the Eb/N0 at which codes are compared for the `decoder`, whose untuned config is `config`.
+    /// Returns `None` if the decoder never reaches the block error rate.
+    fn comparison(
+        &mut self,
+        config: &Config,
+        decoder: DecoderChoice,
+    ) -> Result<Option<Comparison<'a>>> {
+        let (space, simulator, requirement) = (self.space, self.simulator, self.space.requirement);
         // Where the required rate would take too long, the curve is extrapolated from a higher one.
-        let affordable = errors_for(&config, requirement.bler, POINT_WORK);
+        let affordable = errors_for(config, requirement.bler, POINT_WORK);
         let bler = (requirement.bler * (ERRORS.0 / (4.0 * affordable)).max(1.0)).min(0.3);
         let errors = affordable.clamp(ERRORS.0, ERRORS.1);
         let (max_frames, errors) = ((1.5 * errors / bler) as u64, errors as u64);
         let guess_db = self.last_db.unwrap_or(requirement.bound_db() + 0.5);
         let mut roughly =
-            |ebn0_db: f64| self.simulator.point(&config, ebn0_db, errors / 3, max_frames / 3);
+            |ebn0_db: f64| simulator.point(config, ebn0_db, errors / 3, max_frames / 3);
         let Some(threshold) = find_threshold(&config.code, bler, guess_db, &mut roughly)? else {
-            return Ok(Vec::new());
+            return Ok(None);
         };
         self.last_db = Some(threshold);
         // The comparison is made a little below the threshold, since tuning lowers the error rate.
-        let ebn0_db = (20.0 * threshold - 0.5).floor() / 20.0;
-        let comparison =
-            Comparison { space, simulator: self.simulator, decoder, ebn0_db, errors, max_frames };
-        let (code, point) = self.tune(&comparison, code)?;
-
-        let slope = typical_slope(&config.code, (bler * requirement.bler).sqrt());
-        let rate_of = |point: &Point| point.bler.max(point.bler_high / 4.0);
-        if self.format_losses_db.is_empty() {
-            for channel_bits in CHANNEL_BITS.into_iter().take(self.formats()) {
-                let Ok(narrow) =
-                    space.config(&code, DecoderChoice { channel_bits, ..decoder }, None, &[])
-                else {
-                    break;
-                };
-                let loss_db = (rate_of(&comparison.point(&narrow)?) / rate_of(&point)).ln() / slope;
-                // A narrower format never gains, so a loss below zero is only noise.
-                let least_db = self.format_losses_db.last().map_or(0.0, |wider| wider + 0.01);
-                self.format_losses_db.push(loss_db.max(least_db));
-            }
-        }
-        let needed_db = ebn0_db + (rate_of(&point) / requirement.bler).ln() / slope;
-        let link_db = requirement.ebn0_db.unwrap_or(needed_db).max(needed_db);
-        let config = space.config(&code, decoder, None, &[])?;
-        let counts =
-            self.simulator.point(&config, (20.0 * link_db).round() / 20.0, u64::MAX, 8192)?.counts;
-        let retries = counts.retries as f64 / counts.frames as f64;
-        let with_format = |(channel_bits, loss_db): (usize, &f64)| Contender {
-            code: code.clone(),
-            decoder: DecoderChoice { channel_bits, ..decoder },
-            ebn0_db: needed_db + loss_db,
-            retries,
-        };
-        Ok(CHANNEL_BITS.into_iter().zip(&self.format_losses_db).map(with_format).collect())
-    }
-
-    /// The number of formats that are tried.
-    fn formats(&self) -> usize {
-        if self.space.is_pinned("fixed.channel_bits") { 1 } else { CHANNEL_BITS.len() }
+        let ebn0_db = on_grid(threshold - 0.05);
+        Ok(Some(Comparison { space, simulator, decoder, bler, ebn0_db, errors, max_frames }))
     }
 
     /// The best code for the comparison's decoder, starting from the admissible `code`.

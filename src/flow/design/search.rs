@@ -171,11 +171,7 @@ impl<'a> Search<'a> {
         let (link_db, trials, mut plans) =
             (self.space.requirement.ebn0_db, self.trials(), Vec::new());
         for (index, contender) in self.contenders.iter().enumerate() {
-            let own = |layout| {
-                trials
-                    .iter()
-                    .find(|trial| (trial.core.contender, trial.core.layout) == (index, layout))
-            };
+            let own = |layout| trials.iter().find(|trial| trial.core.is(index, layout));
             let Some(fit) =
                 self.estimator.fit(contender, &|layout| own(layout).map(Trial::figures))
             else {
@@ -251,14 +247,12 @@ impl<'a> Search<'a> {
 
     /// Does the `jobs` on as many threads as there are processors, and learns from their results.
     fn work_through(&mut self, jobs: Vec<Job>) -> Result<()> {
-        let mut cores = Vec::new();
         for job in &jobs {
             let (verb, core) = match job {
                 Job::Measure(core) => ("cosimulating and synthesising", &**core),
                 Job::Route(trial) => ("placing and routing", &trial.core),
             };
             (self.progress)(&format!("{verb} {}", describe(&core.config)));
-            cores.push((core.contender, core.layout));
         }
         let (space, trials, failure) = (self.space, &self.trials, Mutex::new(None));
         let threads = std::thread::available_parallelism().map_or(1, usize::from).min(jobs.len());
@@ -272,11 +266,8 @@ impl<'a> Search<'a> {
                 };
                 match result {
                     Ok(trial) => {
-                        let (mut trials, Simulated { contender, layout, .. }) =
-                            (trials.lock().expect("no helper has panicked"), &trial.core);
-                        trials.retain(|old| {
-                            (old.core.contender, old.core.layout) != (*contender, *layout)
-                        });
+                        let mut trials = trials.lock().expect("no helper has panicked");
+                        trials.retain(|old| !old.core.is(trial.core.contender, trial.core.layout));
                         trials.push(trial);
                     }
                     Err(error) => *failure.lock().expect("no helper has panicked") = Some(error),
@@ -284,14 +275,12 @@ impl<'a> Search<'a> {
             }
         });
         failure.into_inner().expect("no helper has panicked").map_or(Ok(()), Err)?;
-        let trials = self.trials();
-        for (contender, layout) in cores {
-            for trial in trials
-                .iter()
-                .filter(|own| (own.core.contender, own.core.layout) == (contender, layout))
-            {
-                self.estimator.learn(&self.contenders[contender], layout, &trial.figures());
-            }
+        // Sorting makes the corrections independent of which thread has finished first.
+        let trials = self.trials.get_mut().expect("no helper has panicked");
+        trials.sort_by_key(|trial| trial.core.contender);
+        self.estimator.forget_corrections();
+        for trial @ Trial { core, .. } in trials.iter() {
+            self.estimator.learn(&self.contenders[core.contender], core.layout, &trial.figures());
         }
         Ok(())
     }

@@ -171,6 +171,13 @@ pub(super) struct Simulated {
     pub estimate: Figures,
 }
 
+impl Simulated {
+    /// Whether this is the core of the contender with this index, in this `layout`.
+    pub fn is(&self, contender: usize, layout: Layout) -> bool {
+        (self.contender, self.layout) == (contender, layout)
+    }
+}
+
 /// The config of a `contender` in this `layout`. Its CRC starts from a value with which silence fails, and
 /// if possible an unmodulated carrier too.
 pub(super) fn final_config(space: &Space, contender: &Contender, layout: Layout) -> Result<Config> {
