@@ -1,5 +1,6 @@
-//! The end of a word of u. What is kept word by word moves between places only then, which keeps
-//! it away from the sorter.
+//! A commit is the cycle in which a word of u is complete. State that is kept word by word, such as
+//! the syndrome, follows its path to another place only at a commit. That keeps its multiplexers
+//! out of the sorter's critical path.
 
 use super::instruction::Control;
 use super::pointers::{Pointers, PointersInputs};
@@ -9,24 +10,25 @@ use super::sorter::Moves;
 use crate::rtl::hdl::{Expr, Module, mux, ports};
 
 ports! {
-    /// The word of u that this cycle may complete.
+    /// Tells whether this cycle completes a word of u, and which.
     pub(crate) struct Commit {
-        /// The word is complete.
+        /// Pulse: a word of u is complete.
         now: Expr,
-        /// Its number.
+        /// The number of the word of u that is complete.
         word: Expr,
-        /// For each path, the place that it was in at the last commit.
+        /// For each path, its place at the previous commit.
         origin: Vec<Expr>,
     }
 }
 
 impl Commit {
-    /// The word before the position of the `next` instruction.
+    /// The number of the word of u before the position of the `next` instruction.
     pub fn next_word(shape: &Shape, next: &Control) -> Expr {
         next.position.resize(shape.levels()).above(shape.word_level()).decrement()
     }
 
-    /// `saved` has the origins that a retry begins with.
+    /// Places the registers that give the commit signals. `saved` has the origins that a retry
+    /// begins with.
     pub fn track(
         m: &mut Module,
         shape: &Shape,
@@ -49,7 +51,8 @@ impl Commit {
     }
 }
 
-/// Makes `register` one that takes `updated` at a commit, and that a retry restores.
+/// Makes `register` take `updated` at a commit, `saved` when a retry begins, and zero at the start
+/// of each frame.
 pub(crate) fn keep_by_word(
     m: &mut Module,
     register: &Expr,

@@ -1,4 +1,4 @@
-//! Checks the CRC word by word, and picks the path to send.
+//! Checks the CRC of every path word by word, and picks the path to send.
 
 use super::commit::{Commit, keep_by_word};
 use super::instruction::Control;
@@ -13,38 +13,43 @@ use crate::rtl::units::pick::pick;
 use crate::rtl::units::sorter::{Order, first_set};
 
 unit! {
-    /// Takes each word of every path into its syndrome, and at the end of a pass picks the best
-    /// path that meets the CRC, or else the best.
+    /// Adds each completed word of u to its path's syndrome. At the end of a pass it picks the
+    /// winner: the best path that meets the CRC, or the best path if none does.
     Crc {
-        delay: 1, "from the last instruction to the status";
+        delay: 1, "from the last instruction to `passed` and `winner`";
         inputs CrcInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The instruction that is carried out in this cycle.
             now: Control,
+            /// Tells when a word of u is complete.
             commit: Commit,
             /// Each path's codeword for the current word of u.
             word: Vec<Expr>,
-            /// That word's masks, from the slot.
+            /// The syndrome masks of the word `commit_word`, from the slot.
             masks: Option<Expr>,
+            /// The syndrome of a frame that meets the CRC.
             valid_syndrome: Expr,
+            /// The metrics of the list in this cycle.
             metric: Metrics,
             /// The syndromes that a retry begins with.
             saved: Vec<Expr>,
         }
         outputs {
-            /// Of each place, up to the last commit.
+            /// Each place's syndrome, up to the last commit.
             syndrome: Vec<Expr>,
-            /// For each path, the value of the parity-check bit that is entered, or else zero.
+            /// For each path, the value of the NR parity-check bit that is entered, or else 0.
             check_bits: Expr,
-            /// A path meets the CRC.
+            /// High after a pass if one of its paths meets the CRC.
             passed: Expr,
-            /// One-hot over the places.
+            /// The winner's place, one-hot. Valid after a pass.
             winner: Expr,
         }
     }
 }
 
 impl Crc {
-    /// `code` is that of a core without slots.
+    /// Only a core without slots uses `code`, for its ROM of masks.
     pub fn build(m: &mut Module, shape: &Shape, code: &Code, inputs: CrcInputs) -> Self {
         let CrcInputs { retry, now, commit, word, masks, valid_syndrome, metric, saved } = inputs;
         let masks = masks.unwrap_or_else(|| mask_rom(m, shape, code, &commit.word));
@@ -72,7 +77,10 @@ impl Crc {
             first_set(&eligible)
         } else {
             let order = Order::by_key(m, &metric.kept);
-            m.comment("Nodes after the last split may have changed the order of the metrics.");
+            m.comment(
+                "The metrics are compared again, since nodes after the last split may have changed \
+                 their order.",
+            );
             m.hold("final", &commit.now, &order).first_of(&eligible)
         };
         let check_bits = concat(paths.iter().map(|path| &path.check_bit));
@@ -88,33 +96,38 @@ fn mask_rom(m: &mut Module, shape: &Shape, code: &Code, word: &Expr) -> Expr {
             format!("bits {first} to {}", first + shape.lanes - 1),
         )
     };
-    m.comment("For each word of u, the bits of its codeword that enter each check.");
+    m.comment("For each word of u, the bits of its codeword that enter each bit of the syndrome.");
     m.rom("masks", word, code.syndrome_columns.chunks(shape.lanes).enumerate().map(row).collect())
 }
 
 unit! {
-    /// One path's syndrome.
+    /// The syndrome of the path in one place of the list.
     PathCrc {
-        delay: 1, "from a commit to `syndrome`, and none to `is_valid`";
+        delay: 1, "from `now_commit` to `syndrome`, and none to `is_valid`";
         inputs PathCrcInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The instruction that is carried out in this cycle.
             now: Control,
-            /// The place that this path was in at the last commit.
+            /// This path's place at the last commit.
             origin: Expr,
+            /// Each place's syndrome, up to the last commit.
             syndrome_of_place: Vec<Expr>,
             /// The path's codeword for the current word of u.
             word: Expr,
+            /// For each syndrome bit, the bits of `word` that enter it.
             masks: Expr,
+            /// The syndrome of a frame that meets the CRC.
             valid_syndrome: Expr,
-            /// What a retry begins with.
+            /// The syndrome that a retry begins with.
             saved: Expr,
         }
         outputs {
-            /// Up to the last commit.
+            /// This place's syndrome, up to the last commit.
             syndrome: Expr,
-            /// With the current word, it is that of a valid frame.
+            /// High if the syndrome with `word` added meets the CRC.
             is_valid: Expr,
-            /// The parity check that the last instruction named.
+            /// The syndrome bit that `now_check` named in the last cycle, or else 0.
             check_bit: Expr,
         }
     }

@@ -1,4 +1,4 @@
-//! Wires the units of the list decoder together.
+//! Wires the units of the folded list decoder together.
 //!
 //! ```text
 //! retry ─► sequencer ─► every other unit
@@ -32,68 +32,78 @@ use crate::rtl::units::check::from_codeword;
 use crate::rtl::units::stream::Probes;
 
 ports! {
-    /// What a core with slots reads from the frame's slot, a cycle after it names the row.
+    /// What a core with slots reads from the frame's slot, one cycle after [`SlotRows`] names it.
     pub(crate) struct SlotWords {
+        /// The encoded instruction.
         instruction: Expr,
-        /// The checks of one word of u.
+        /// The syndrome masks of one word of u.
         masks: Expr,
     }
 
-    /// The rows that it names.
+    /// The rows that the decoder reads from the frame's slot.
     pub(crate) struct SlotRows {
+        /// The address of the instruction.
         instruction: Expr,
+        /// The number of the word of u whose masks are read.
         masks: Expr,
     }
 
-    /// How a pass has ended.
+    /// The result of a pass, valid in the cycle in which the pass is judged.
     pub(crate) struct Ending {
-        /// The winner is the one to send, unless a retry rescues the frame.
+        /// Pulse: store the winner. It is sent unless a retry rescues the frame.
         store: Expr,
-        /// The frame is finished.
+        /// Pulse: the frame is finished.
         send: Expr,
         /// The winner meets the CRC.
         crc_ok: Expr,
         /// The pass is a retry.
         retried: Expr,
-        /// One-hot over the places.
+        /// The winner's place, one-hot.
         winner: Expr,
     }
 }
 
 unit! {
-    /// The list decoder: it runs the program on a frame, one instruction a cycle for all paths at
+    /// The list decoder. It runs the program on a frame, one instruction a cycle for all paths at
     /// once, and runs it again if the CRC fails.
     ListDecoder {
-        delay: Sequencer::DELAY + Crc::DELAY, "from the issue of the last instruction until the pass is judged";
+        delay: Sequencer::DELAY + Crc::DELAY,
+            "from the issue of the last instruction until the pass is judged";
         inputs ListDecoderInputs {
             rst: Expr,
+            /// The frame's LLRs, from the receiver.
             channel: Channel,
-            /// The frame is malformed or has no code, and gets no retry.
+            /// High if the frame is malformed or has no code. It then gets no retry.
             refused: Expr,
-            /// The retries that it may have.
+            /// The most retries that the frame may have.
             attempts: Expr,
             /// The syndrome of a frame that meets the CRC.
             valid_syndrome: Expr,
-            /// The last frame is still being sent.
+            /// High while the previous frame is being sent.
             output_busy: Expr,
+            /// The words that `slot_row` named in the last cycle.
             slot: Option<SlotWords>,
         }
         outputs {
+            /// What the decoder asks of the receiver in this cycle.
             request: ChannelRequest,
+            /// The result of a pass, valid while `ending_store` or `ending_send` is high.
             ending: Ending,
-            /// The winner's payload, in a core for one code.
+            /// The winner's payload, valid with `ending_store`. Only without slots.
             payload: Expr,
-            /// In a core with slots: each word of u as it is completed.
+            /// For a core with slots: tells when a word of u is complete.
             commit: Commit,
-            /// Each path's codeword for that word.
+            /// Each path's codeword for the current word of u.
             word: Vec<Expr>,
+            /// The rows to read from the frame's slot, for the next cycle.
             slot_row: SlotRows,
+            /// For testbenches, valid with `ending_send`.
             probe: Probes,
         }
     }
 }
 
-/// The signals that run against the order in which the units are placed.
+/// The signals that a unit needs before the unit that drives them has been placed.
 struct Feedback {
     pass_ends: Expr,
     passed: Expr,
@@ -101,7 +111,7 @@ struct Feedback {
     metrics: Metrics,
     node_bits: NodeBits,
     prune_flags: PruneFlags,
-    /// Zeros, if a retry begins as the first pass does.
+    /// The checkpoint that a retry restores. Zeros, if a retry begins as the first pass does.
     saved: Checkpoint,
 }
 
@@ -129,7 +139,7 @@ impl Feedback {
     }
 }
 
-/// The units that steer all others.
+/// The units that control the datapath.
 struct Controls {
     retry: RetryMachine,
     sequencer: Sequencer,
@@ -147,6 +157,7 @@ struct Datapath {
     payload: Payload,
 }
 
+/// What the steps of [`ListDecoder::build`] share.
 struct Builder<'a> {
     config: &'a Config,
     program: &'a Program,
@@ -356,6 +367,7 @@ impl Builder<'_> {
         nodes
     }
 
+    /// Places the logic that finds where the next retry departs from the first pass.
     fn plan_retry(&self, m: &mut Module, controls: &Controls, nodes: &Nodes) {
         let (shape, retry) = (&self.program.shape, controls.retry.clone());
         let Sequencer { next, now, .. } = controls.sequencer.clone();
@@ -386,6 +398,7 @@ impl Builder<'_> {
         m.drive(&self.feedback.plan, &plan);
     }
 
+    /// Places the RAM that saves the list's registers, and drives `saved` from it.
     fn checkpoints(&self, m: &mut Module, controls: &Controls, datapath: &Datapath) {
         let state = Checkpoint {
             sequencer: controls.sequencer.state.clone(),

@@ -1,4 +1,4 @@
-//! A whole folded decoder for one code, from stream to stream.
+//! A whole folded decoder for one code, from the input stream to the output stream.
 
 use super::decoder::{Ending, ListDecoder, ListDecoderInputs};
 use super::program::Program;

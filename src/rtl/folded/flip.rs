@@ -1,4 +1,4 @@
-//! The `single` and `votes` retries: the flip position is found while the first pass runs.
+//! The single-metric and voting retries, which find the flip position while the first pass runs.
 
 use super::instruction::Control;
 use super::plan::{RetryPlan, metric_offset, prunings_in_flight};
@@ -12,27 +12,32 @@ use crate::rtl::units::ranked::{RankedItem, RankedList, RankedListInputs};
 
 unit! {
     /// Finds the flip position, in a pipeline beside the sorter. For each alpha it keeps the least
-    /// confident prunings in order: equations (5) and (6) of the paper. With one alpha the position
-    /// is the first of them, equation (4). With two they vote.
+    /// confident prunings in order: equations (5) and (6) of the paper. With one alpha the flip
+    /// position is the least confident pruning, equation (4). With two, a vote between both lists
+    /// elects it.
     FlipFinder {
-        delay: "that of the scorer, a ranked list and the vote, from a pruning to the position";
+        delay: "the cycles of the scorer, a ranked list and any vote, from a pruning to the plan";
         inputs FlipFinderInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The instruction that is carried out in this cycle.
             now: Control,
+            /// The metrics of the list in this cycle.
             metric: Metrics,
-            /// One-hot over the candidates: the best one that is discarded.
+            /// The best discard of this cycle's split, one-hot over the candidates.
             discard: Expr,
-            /// What normalisation takes off every metric in this cycle.
+            /// What normalisation subtracts from every metric in this cycle.
             least: Expr,
         }
         outputs {
+            /// The flip position of the next retry.
             plan: RetryPlan,
         }
     }
 }
 
 impl FlipFinder {
-    /// Cycles from a pruning until the position reflects it.
+    /// Cycles from a pruning until the flip position reflects it.
     pub fn delay(shape: &Shape) -> usize {
         Scorer::DELAY + RankedList::DELAY + if shape.retry.votes() { Vote::DELAY } else { 0 }
     }
@@ -43,13 +48,14 @@ impl FlipFinder {
         decoder: &Decoder,
         inputs: FlipFinderInputs,
     ) -> Self {
-        m.note(format!("That takes {} cycles here.", Self::delay(shape)));
+        m.note(format!("A pruning reaches the plan after {} cycles here.", Self::delay(shape)));
         let retry = inputs.retry.clone();
         let in_flight = prunings_in_flight(m, &retry, &inputs.now, Self::delay(shape) - 1);
         let scores =
             m.instance("scored", inputs, |m, inputs| Scorer::build(m, shape, decoder, inputs));
 
-        // The vote keeps its lists whole, and marks the positions that have been tried.
+        // For a further attempt the single-metric retry drops the head of its list. The voting
+        // retry keeps its lists whole, and marks the positions that have been tried.
         let advance = &retry.launch & Expr::flag(!shape.retry.votes() && shape.attempts > 1);
         let rank = |(index, key): (usize, Expr)| {
             let fresh = vec![RankedItem {
@@ -78,12 +84,13 @@ impl FlipFinder {
 }
 
 unit! {
-    /// Gives each split its confidence, for each alpha.
+    /// Computes the confidence of each split, for each alpha.
     Scorer {
-        delay: 3, "from a split";
+        delay: 3, "from a split to `confidence` and `split`";
         outputs {
+            /// The confidence of the split three cycles ago, for each alpha.
             confidence: Vec<Expr>,
-            /// The split's number.
+            /// The number of the split three cycles ago.
             split: Expr,
         }
     }
@@ -121,13 +128,17 @@ unit! {
     /// Elects the flip position from two ranked lists: equation (7) of the paper. Each further
     /// attempt gets the best position that has not been tried.
     Vote {
-        delay: VOTE_DELAY, "from the lists to the position";
+        delay: VOTE_DELAY, "from the lists to `position`";
         inputs VoteInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The ranked list of the first alpha, least confident first.
             first: Vec<RankedItem>,
+            /// The ranked list of the second alpha, least confident first.
             second: Vec<RankedItem>,
         }
         outputs {
+            /// The number of the elected split.
             position: Expr,
         }
     }

@@ -1,4 +1,4 @@
-//! Finds the decisions that lead to each guide.
+//! Finds the decisions that lead to each guide of the guided retry.
 
 use super::instruction::Control;
 use super::plan::RetryPlan;
@@ -9,26 +9,33 @@ use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, one_hot_inde
 use crate::rtl::units::traceback::{GuideRoute, Traceback};
 
 unit! {
-    /// The first pass records which candidate took each place. When a pass has ended, this walks
-    /// that record backwards, one split a cycle, from the last split to the earliest guide. It
-    /// stores each guide's choices for the retry to read.
+    /// Traces each guide back to the choices that lead to it. The first pass records which
+    /// candidate took each place at each split. After a pass, this unit walks that record
+    /// backwards, one split a cycle, from the last split to the earliest guide. It stores each
+    /// guide's choices for the retry to read.
     GuideTrace {
-        delay: 1, "to begin the walk, and one more for each split that it passes";
+        delay: 1, "from the start of the walk to `plan_ready`, and one more for each split walked";
         inputs GuideTraceInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The instruction that waits to be issued.
             next: Control,
+            /// The instruction that is carried out in this cycle.
             now: Control,
+            /// How a split in this cycle moves the paths.
             moves: Moves,
-            /// A discard is still on its way to the guides.
+            /// High while a discard is still on its way to the list of guides.
             busy: Expr,
-            /// The split above the candidate's number.
+            /// For each guide, {split's number, candidate's number}. Stable during the walk.
             guide: Vec<Expr>,
         }
         outputs {
+            /// The split of the earliest guide, where the retry departs from the first pass.
             plan: RetryPlan,
-            /// For the split of the `next` instruction.
+            /// What each guide does at the split of the `next` instruction.
             next_route: GuideRoute,
-            /// The place of each guide's ancestor just before the plan's position.
+            /// The place of each guide's ancestor just before the earliest guide's split. Valid
+            /// after the walk.
             ancestor: Vec<Expr>,
         }
     }

@@ -1,4 +1,5 @@
-//! The guided retry: collects the best discards, traces their decisions back, and steers to them.
+//! The guided retry, which collects the best discards of the first pass, traces their decisions
+//! back, and steers the retry toward them.
 
 use super::guide_trace::{GuideTrace, GuideTraceInputs};
 use super::instruction::Control;
@@ -13,23 +14,30 @@ use crate::rtl::units::traceback::GuideTag;
 
 unit! {
     /// The guided retry. The first pass keeps its most promising discards as guides. In the retry,
-    /// a candidate on the way to a guide always survives, a guide and its descendants compete for
-    /// the other places, and all else is dropped.
+    /// a candidate on the way to a guide always survives, guides and their descendants compete for
+    /// the other places, and every other candidate is dropped.
     Guides {
         delay: Discards::DELAY + RankedList::DELAY, "from a pruning until the guides reflect it";
         inputs GuidesInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The instruction that waits to be issued.
             next: Control,
+            /// The instruction that is carried out in this cycle.
             now: Control,
+            /// How a split in this cycle moves the paths.
             moves: Moves,
+            /// The metrics of the list in this cycle.
             metric: Metrics,
-            /// One-hot over the candidates, for each discard from the best on.
+            /// The discards of this cycle's split, best first, each one-hot over the candidates.
             discard: Vec<Expr>,
-            /// What normalisation takes off every metric in this cycle.
+            /// What normalisation subtracts from every metric in this cycle.
             least: Expr,
         }
         outputs {
+            /// The split of the next retry's earliest guide.
             plan: RetryPlan,
+            /// The sorter's flags for the candidates of this cycle's split.
             prune_flags: PruneFlags,
         }
     }
@@ -47,7 +55,7 @@ impl Guides {
             advance: &retry.launch & Expr::flag(shape.attempts > 1),
             fresh: discards.score.into_iter().zip(discards.tag).map(item).collect(),
         };
-        m.comment("The guides of all attempts. Each retry takes the first of them.");
+        m.comment("The guides of all attempts, best first. Each retry takes the first L of them.");
         let guides = m
             .instance("guide", ranked, |m, inputs| {
                 RankedList::build(m, shape.attempts * shape.list, inputs)
@@ -73,14 +81,14 @@ impl Guides {
 }
 
 unit! {
-    /// Scores the discards of a pruning: the metric, never normalised, plus a bias for the frozen
-    /// bits that are still to come.
+    /// Scores the discards of a pruning. A score is the metric without any normalisation, plus a
+    /// bias for the frozen bits that are still to come.
     Discards {
-        delay: 2, "from a split";
+        delay: 2, "from a split to `score` and `tag`";
         outputs {
-            /// Best first.
+            /// The scores of the discards of the split two cycles ago, best first.
             score: Vec<Expr>,
-            /// The split above the candidate's number.
+            /// For each discard, {split's number, candidate's number}.
             tag: Vec<Expr>,
         }
     }
@@ -91,8 +99,8 @@ impl Discards {
         let GuidesInputs { retry, now, metric, discard, least, .. } = inputs;
         let offset = metric_offset(m, shape, &retry, &least);
         m.comment(
-            "Only the ranks are registered at first, so that the sorter drives no further \
-             multiplexers.",
+            "The discards' one-hot flags are registered before they select the metrics, so that \
+             the sorter drives no further multiplexers.",
         );
         let flags = m.delay("sorted_discard", &discard);
         let metrics = m.delay("sorted_metric", &metric.candidates());

@@ -1,4 +1,4 @@
-//! What the folded core does in one cycle.
+//! The instruction of the folded core, which says what the core does in one cycle.
 
 use crate::rtl::hdl::Expr;
 use crate::rtl::record::{Field, record};
@@ -22,44 +22,44 @@ impl Field for Operation {
 }
 
 record! {
-    /// One row of a program.
+    /// One row of a program. `Control` has the same fields as signals.
     Instruction as Control {
-        /// The lanes compute one word.
+        /// The lanes compute one word of f or g.
         compute: bool,
         /// 0 for f, 1 for g.
         operation: Operation,
-        /// log2 of the size of the vector that is computed.
+        /// log2 of the size of the computed vector.
         level: usize,
-        /// Where in u the computed word begins, or else the node.
+        /// The position in u of the computed word or node.
         position: usize,
-        /// The lanes read a row: for this f, or for the next instruction's g.
+        /// LLRs are read, for this f or for the next g.
         reads: bool,
-        /// That row is the channel's.
+        /// The row that is read is one of the channel's.
         from_channel: bool,
-        /// One-hot: the level whose pointer says where this g's operands are. With neither this
-        /// nor `own_parent`, all paths take those of place 0.
+        /// One-hot: the level whose pointer finds this g's operands. If it and `own_parent` are 0,
+        /// all paths use place 0.
         pointer_level: usize,
-        /// No split has come since the parent, so each path takes its own operands.
+        /// No split has come since the parent, so each path uses its own operands.
         own_parent: bool,
-        /// The last word of a wide g, after which the partial sums start anew.
+        /// The last word of a g of at least one word. It clears the partial sums.
         closes_sums: bool,
-        /// Of the LLR memory, or the channel's.
+        /// The row to read, of the LLR memory or the channel.
         read_row: usize,
-        /// Of the LLR memory.
+        /// The row of the LLR memory to write.
         write_row: usize,
         /// The result goes into the bank of first halves.
         write_low: bool,
         /// The result, or its second half, goes into the bank of second halves.
         write_high: bool,
-        /// A bit for each wide level whose left sums are part of this word's partial sums.
+        /// A bit for each level whose left sums enter this g's partial sums.
         sums_used: usize,
         /// The word of u before `position` is complete.
         commit: bool,
         /// A retry can begin at this instruction.
         snapshot: bool,
-        /// The least metric is taken off all.
+        /// The least metric is subtracted from all metrics.
         normalize: bool,
-        /// The node's first codeword and metrics are taken.
+        /// Each path takes a node's first codeword and metrics.
         enter: bool,
         /// The node is rate-0 or repetition.
         summed: bool,
@@ -67,25 +67,25 @@ record! {
         repetition: bool,
         /// The node is rate-1, parity or a parity-check bit.
         hard: bool,
-        /// The node's parity is fixed.
+        /// The node's codeword must have a given parity.
         parity: bool,
         /// log2 of the node's size.
         node_level: usize,
-        /// Which of NR's parity-check bits comes next, from 1, or else 0.
+        /// The number (from 1) of the NR parity-check bit that comes next, or 0.
         check: Option<usize>,
         /// Each path forks, and the sorter keeps the best.
         split: bool,
         /// The number of splits before this instruction.
         split_index: usize,
-        /// The list is full, so the split discards half its candidates.
+        /// The split discards half of its candidates.
         prunes: bool,
-        /// What the guided retry adds to the score of a discard.
+        /// The guided retry's bias on a discard's score.
         guide_bias: usize,
-        /// The pass ends.
+        /// The last instruction of the pass.
         last: bool,
-        /// The node's LLRs are f of the last word, and it takes them itself. `level` is its own.
+        /// The node computes its own f from the last word. `level` is the node's.
         takes_f: bool,
-        /// The computed word is a rate-1 node without splits, and so is decided at once.
+        /// The computed word is a rate-1 node without splits, and is decided at once.
         decides: bool,
     }
 }
@@ -95,7 +95,8 @@ impl Control {
         self.operation.is(operation.number())
     }
 
-    /// Applies `strobe` to the fields that make something happen. The others only say how.
+    /// Applies `strobe` to each field that makes something happen. The other fields are only the
+    /// parameters of those actions.
     pub fn map_strobes(&self, strobe: impl Fn(&Expr) -> Expr) -> Self {
         Self {
             reads: strobe(&self.reads),

@@ -1,4 +1,4 @@
-//! Adds up the delays of the units, and the cycles of the program.
+//! The folded core's latency: the sum of its units' delays and its program's cycles.
 
 use super::crc::Crc;
 use super::decoder::ListDecoder;
@@ -28,13 +28,15 @@ pub(super) fn latency(config: &Config, schedule: &Schedule, program: &Program) -
         return Latency { pace, ..Latency::of_one_code(first_pass, first_pass + retries) };
     }
     let first_pass = slot_first_pass(config, program);
-    // A pass is at most a slot's whole program, with a trace of the guides and of the winner.
+    // The bound for any code: a pass takes at most a slot's whole program, plus a trace of the
+    // guides and one of the winner.
     let any_code =
         (1 + shape.attempts) * (shape.instructions + 2 * shape.n) + config.hardware.llrs_per_beat;
     Latency { first_pass, worst: first_pass + retries, any_code, ..Latency::default() }
 }
 
-/// Cycles count from the first input beat, since decoding begins before the last.
+/// The latency of a frame without a retry in a core for one code, from its last input beat. The
+/// cycles are first counted from the first beat, since decoding begins before the last.
 fn first_pass(config: &Config, program: &Program) -> usize {
     let (shape, beat_llrs) = (&program.shape, config.hardware.llrs_per_beat);
     let layout = BeatLayout { sent: shape.sent, beat_llrs };
@@ -47,7 +49,7 @@ fn first_pass(config: &Config, program: &Program) -> usize {
     };
     let mut last_issue = 0;
     for instruction in &program.instructions {
-        // A row of the channel is complete with its word of the second half.
+        // A row of channel LLRs is complete when its word of the frame's second half has arrived.
         let row_end = shape.n / 2 + (instruction.read_row + 1) * shape.lanes;
         let earliest = if instruction.from_channel { ready_at(row_end) } else { 0 };
         last_issue = earliest.max(last_issue + 1);
@@ -55,6 +57,7 @@ fn first_pass(config: &Config, program: &Program) -> usize {
     last_issue + ListDecoder::DELAY + Sender::DELAY - last_beat
 }
 
+/// The latency of a frame without a retry in a core with slots, for the config's code.
 fn slot_first_pass(config: &Config, program: &Program) -> usize {
     let (code, hardware) = (&config.code, &config.hardware);
     let llrs_in_last_beat = (code.frame_length() - 1) % hardware.llrs_per_beat + 1;
@@ -69,7 +72,8 @@ fn slot_first_pass(config: &Config, program: &Program) -> usize {
     recovery + decoding + Extractor::DELAY + code.n().div_ceil(hardware.lanes) + first_beat_bits
 }
 
-/// The most that all retries of a frame add: each begins as early as a retry can.
+/// The most cycles that all retries of a frame add. In the worst case each retry begins at the
+/// first pruning.
 fn retries(config: &Config, schedule: &Schedule, program: &Program) -> usize {
     let (shape, instructions) = (&program.shape, &program.instructions);
     let attempts = attempts(config, schedule);

@@ -1,4 +1,5 @@
-//! The codewords of wide left children, which a g needs long after they were decided.
+//! The left sums: the codewords of left children of a word or more, which a g needs long after they
+//! were decided.
 
 use super::instruction::Control;
 use super::shape::Shape;
@@ -7,12 +8,12 @@ use crate::rtl::units::pick::pick;
 
 /// The row of the left sums of `level` that the `next` g uses.
 ///
-/// A g of that level writes those of its own sibling, and a wider g reads the last ones inside its
-/// sibling. So a pass needs only the latest left child of each level.
+/// A g of that level writes the left sums of its own sibling, and a wider g reads those of the last
+/// such child inside its sibling. So a pass needs only the latest left child of each level.
 ///
-/// A retry from a checkpoint needs the earlier ones too. Each is then stored by its position in u,
-/// without the bit `level`, which is zero in every left child. For a g of level 6 at 64, those of
-/// level 4 begin at 32, which is 64 with bit 6 cleared and bit 5 set.
+/// A retry from a checkpoint needs the earlier left children too. Each is then stored by its
+/// position in u, without the bit `level`, which is zero in every left child. For a g of level 6 at
+/// position 64, the left sums of level 4 begin at 32, which is 64 with bit 6 cleared and bit 5 set.
 pub(super) fn left_sums_row(shape: &Shape, next: &Control, level: usize) -> Expr {
     let position = next.position.resize(shape.levels());
     let word_in_child = position.slice(shape.word_level(), level - shape.word_level());
@@ -25,29 +26,31 @@ pub(super) fn left_sums_row(shape: &Shape, next: &Control, level: usize) -> Expr
 }
 
 unit! {
-    /// The codewords of the left children at one wide level. A g of that level stores its partial
-    /// sums here, and wider ones need them again.
+    /// The codewords of the left children at one level, of a word or more. A g of that level stores
+    /// its partial sums here, and wider g steps read them again.
     LeftSums {
         delay: 1, "from `next_row` to `stored`";
         inputs LeftSumsInputs {
+            /// The row that the next cycle's g reads or writes.
             next_row: Expr,
+            /// High to store `sums` in this cycle.
             writes: Expr,
-            /// The next g needs them. If not, `stored` is zero.
+            /// High if the next g needs these sums. If not, `stored` is zero.
             next_uses: Expr,
-            /// Of each place.
+            /// The partial sums of this cycle's g, for each place.
             sums: Vec<Expr>,
-            /// For each path, the place that it was in when they were written.
+            /// For each path, its place when the sums were written.
             pointer: Vec<Expr>,
         }
         outputs {
-            /// Of each path.
+            /// Each path's left sums for this cycle's g.
             stored: Vec<Expr>,
         }
     }
 }
 
 impl LeftSums {
-    /// If it `forwards`, they can be used in the cycle after they are written.
+    /// With `forwards`, left sums can be used in the cycle after they are written.
     pub fn build(m: &mut Module, forwards: bool, inputs: LeftSumsInputs) -> Self {
         let LeftSumsInputs { next_row, writes, next_uses, sums, pointer } = inputs;
         let kind = if forwards { "_forwarded" } else { "" };
@@ -73,14 +76,17 @@ impl LeftSums {
 unit! {
     /// The left sums that one place has written at one level.
     LeftSumsOfPlace {
-        delay: 1, "from `next_row`";
+        delay: 1, "from `next_row` to `read`";
         inputs LeftSumsOfPlaceInputs {
+            /// The RAM's write port.
             write: Write,
+            /// The row to give out in the next cycle.
             next_row: Expr,
-            /// The read gives zeros.
+            /// High to give zeros in the next cycle.
             is_idle: Expr,
         }
         outputs {
+            /// The left sums, from a register.
             read: Expr,
         }
     }

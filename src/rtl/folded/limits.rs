@@ -1,4 +1,4 @@
-//! What the folded architecture cannot do.
+//! Refuses the configs that the folded architecture cannot build.
 
 use crate::config::Architecture;
 use crate::rtl::bounds::check_program;

@@ -1,4 +1,4 @@
-//! One path's memory of LLR vectors.
+//! The memory in which one place of the list stores its LLR vectors.
 
 use super::instruction::Control;
 use super::shape::Shape;
@@ -8,21 +8,21 @@ use crate::rtl::units::llr::Operands;
 
 /// A LUT RAM has this many address bits, whether it needs them or not.
 const LUT_RAM_ADDRESS_BITS: usize = 4;
-/// The width of its rows.
+/// The width of a LUT RAM's rows.
 const LUT_RAM_BITS: usize = 4;
 
 ports! {
-    /// What kind of result the memories get in this cycle.
+    /// The size of the vector whose word the memories get in this cycle.
     pub(crate) struct Access {
-        /// A bit for each level up to a word: the result is a whole vector of that level.
+        /// One-hot over the levels up to a word: the result is a whole vector of that level.
         is_level: Expr,
-        /// The result is one word of a wider vector.
+        /// High if the result is one word of a wider vector.
         is_wide: Expr,
     }
 }
 
 impl Access {
-    /// Registers that decode the `next` instruction.
+    /// Decodes the `next` instruction into registers, which are valid when it is carried out.
     pub fn decode(m: &mut Module, shape: &Shape, next: &Control) -> Self {
         let is_level = one_hot(&next.level, shape.word_level() + 1);
         let is_wide = next.level.at_least(shape.word_level() + 1);
@@ -35,16 +35,19 @@ unit! {
     /// first half in one bank, and the same word of its second half in the other. The address is a
     /// register and the read is combinational, so a word can be read right after it is written.
     LlrMemory {
-        delay: 1, "from a result to its read";
+        delay: 1, "from `result` to its earliest read, and from `next_row` to `stored`";
         inputs LlrMemoryInputs {
+            /// The instruction that is carried out in this cycle.
             now: Control,
+            /// The size of the vector that is computed in this cycle.
             access: Access,
             /// The row to read in the next cycle.
             next_row: Expr,
-            /// The word that the lanes have computed.
+            /// The word that the lanes compute in this cycle.
             result: Expr,
         }
         outputs {
+            /// The row that `next_row` named in the last cycle.
             stored: Operands,
         }
     }
@@ -81,7 +84,8 @@ impl LlrMemory {
             shape.is_spread() && lanes.iter().all(|lane| lane.1 <= LUT_RAM_ADDRESS_BITS);
         let group = |group: &[(usize, usize)]| {
             let (first, address_bits) = group[0];
-            // Spread lanes get an address register for the fewest of them that fill whole LUT RAMs.
+            // Where the lanes lie far apart, each group gets its own address register. A group is
+            // the fewest lanes that fill whole LUT RAMs.
             let size = (1..).find(|lanes| (lanes * bits).is_multiple_of(LUT_RAM_BITS));
             let size = size.filter(|size| is_spread && group.len().is_multiple_of(*size));
             let has_row = !now.write_row.at_least(1 << address_bits);
@@ -111,17 +115,23 @@ impl LlrMemory {
 }
 
 unit! {
-    /// Both banks of the LLR memory, for some lanes.
+    /// Both banks of the LLR memory, for a group of lanes.
     Banks {
-        delay: 1, "from `next_row`";
+        delay: 1, "from `next_row` to `stored`";
         inputs BanksInputs {
+            /// High to write the bank of first halves.
             write_low: Expr,
+            /// High to write the bank of second halves.
             write_high: Expr,
+            /// The row to write in this cycle.
             write_row: Expr,
+            /// The row to read in the next cycle.
             next_row: Expr,
+            /// The words to write in this cycle.
             data: Operands,
         }
         outputs {
+            /// The row that `next_row` named in the last cycle.
             stored: Operands,
         }
     }

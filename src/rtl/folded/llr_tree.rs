@@ -1,4 +1,4 @@
-//! The f and g lanes of every path, around their memories.
+//! Computes the LLRs of the tree: the f and g lanes of every path, with their memories.
 
 use super::instruction::{Control, Operation};
 use super::llr_memory::{Access, LlrMemory, LlrMemoryInputs};
@@ -13,26 +13,30 @@ use crate::rtl::units::pick::pick;
 
 unit! {
     /// Computes one word of f or g for every path. The lanes of each place read only that place's
-    /// memory. They give f at once. For g they work a cycle ahead, on both outcomes, so that after
-    /// a split g is only a selection by pointer and partial sum.
+    /// memory. They give f in the cycle of the read. For g they work a cycle ahead and keep both
+    /// outcomes, so that after a split g is only a selection by pointer and partial sum.
     LlrTree {
         delay: 0, "from `now` to `llrs`";
         inputs LlrTreeInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The instruction that waits to be issued.
             next: Control,
+            /// The instruction that is carried out in this cycle.
             now: Control,
-            /// What the lanes read in the next cycle.
+            /// The row that the lanes read in the next cycle.
             fetch: Fetch,
-            /// The channel's row that was fetched.
+            /// The row of channel LLRs that `fetch` named in the last cycle.
             channel: Operands,
+            /// How a split in this cycle moves the paths.
             moves: Moves,
-            /// By level and place.
+            /// The paths' pointers, by level and place.
             pointer: Vec<Vec<Expr>>,
-            /// For each path, a bit for each lane of g.
+            /// For each path, a bit for each lane of this cycle's g.
             partial_sums: Vec<Expr>,
         }
         outputs {
-            /// Each path's word, which is a node's LLRs if one follows.
+            /// Each path's word of LLRs, valid with `now_compute`.
             llrs: Vec<Expr>,
         }
     }
@@ -58,8 +62,8 @@ impl LlrTree {
             memories.into_iter().map(|memory| memory.stored).collect();
         let channel = channel.widen(m, "wide_channel", shape.lanes, shape.fixed.llr_bits);
         m.comment(
-            "Only place 0 needs the channel: the root's f comes before any split, and its g is \
-             shared.",
+            "Only place 0 reads the channel: the root's f comes before any split, and all paths \
+             share the operands of the root's g.",
         );
         let sources =
             channel.split_lanes(shape.lanes).into_iter().zip(operands[0].split_lanes(shape.lanes));
@@ -107,15 +111,19 @@ impl LlrTree {
 }
 
 unit! {
-    /// Gives one lane its operands from the channel, or from the memory.
+    /// Gives one lane its operands, from the channel or from the LLR memory.
     Source {
-        delay: 1, "from `from_channel`, and none from the operands";
+        delay: 1, "from `from_channel` to `operands`, and none from the LLRs";
         inputs SourceInputs {
+            /// High to select the channel in the next cycle.
             from_channel: Expr,
+            /// The lane's two LLRs from the channel.
             channel: Operands,
+            /// The lane's two LLRs from the memory.
             stored: Operands,
         }
         outputs {
+            /// The selected LLRs.
             operands: Operands,
         }
     }
@@ -132,19 +140,21 @@ impl Source {
 }
 
 unit! {
-    /// The lanes of one place.
+    /// The f and g lanes of one place in the list.
     LaneRow {
-        delay: 1, "to the outcomes of g, and none to f";
+        delay: 1, "from `operands` to `outcomes`, and none to `f`";
         inputs LaneRowInputs {
-            /// The next g may need these operands.
+            /// High to take the operands for a coming g.
             prepares: Expr,
-            /// The next instruction is no g.
+            /// High if the next instruction is not a g.
             f_follows: Expr,
+            /// The row of LLRs that is read in this cycle.
             operands: Operands,
         }
         outputs {
+            /// f of the operands, in the same cycle.
             f: Expr,
-            /// Both outcomes of g, for each lane. Outside a g they are zeros.
+            /// Both outcomes of g for each lane, from registers. They are zeros outside a g.
             outcomes: GOutcomes,
         }
     }
@@ -165,23 +175,28 @@ impl LaneRow {
 }
 
 unit! {
-    /// One path's word of LLRs: its own lanes' f, or g from the lanes of the place that holds its
-    /// parent vector.
+    /// One path's word of LLRs: f from the path's own lanes, or g from the lanes of the place that
+    /// holds its parent vector.
     PathLlrs {
-        delay: 0, "from `now`";
+        delay: 0, "from `now` to `result`";
         inputs PathLlrsInputs {
+            /// The instruction that is carried out in this cycle.
             now: Control,
+            /// Which path a split in this cycle brings to this place.
             movement: Move,
-            /// For each place, where the next g's operands are.
+            /// For each path, the place that has the next g's operands.
             followed: Vec<Expr>,
-            /// Where this path's are, unless a split moves it.
+            /// The place that has this path's operands for the next g, unless a split moves it.
             unmoved_source: Expr,
-            /// Of each place.
+            /// Both outcomes of this cycle's g, from the lanes of each place.
             outcomes: Vec<GOutcomes>,
+            /// The path's partial sums for this cycle's g.
             partial_sums: Expr,
+            /// This cycle's f, from the path's own lanes.
             f: Expr,
         }
         outputs {
+            /// The word of LLRs, valid while an f or g is carried out.
             result: Expr,
         }
     }
@@ -191,11 +206,14 @@ impl PathLlrs {
     fn build(m: &mut Module, inputs: PathLlrsInputs) -> Self {
         let PathLlrsInputs { now, movement, followed, unmoved_source, outcomes, partial_sums, f } =
             inputs;
-        m.comment("The place is chosen a cycle ahead, through the split if there is one.");
+        m.comment(
+            "The place with the operands of g is chosen a cycle ahead, and follows any split in \
+             that cycle.",
+        );
         let source = m.delay("source", &movement.inherit(&followed, &unmoved_source));
         let outcomes = pick(m, "source", &source, &outcomes);
         let g = choose_g(m, "g", &outcomes, &partial_sums);
-        m.comment("Outside a g its outcomes are zeros, which saves a multiplexer.");
+        m.comment("The outcomes of g are zeros outside a g, so an OR can replace a multiplexer.");
         Self { result: m.wire("result", g | f.when(&now.is(Operation::F))) }
     }
 }

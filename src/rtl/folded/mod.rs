@@ -1,8 +1,8 @@
 //! The folded architecture: a small machine that runs the schedule, one instruction a cycle.
 //!
 //! `program` compiles the schedule, and `shape` sizes the hardware for it. `engine` is a whole core
-//! for one code, and `slots` one whose code changes. Both are built around `decoder`, which wires
-//! the other units together.
+//! for one code, and `slots` is a whole core whose codes are loaded at run time. Both are built
+//! around `decoder`, which wires the other units together.
 
 mod checkpoints;
 mod commit;
@@ -45,6 +45,7 @@ use super::units::cluster;
 use crate::schedule::Schedule;
 use crate::{Config, Result};
 
+/// Builds the folded core for `config`, and returns its top module and its latency.
 pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
     limits::check(config)?;
     let schedule = Schedule::new(config);

@@ -1,4 +1,5 @@
-//! One path's side of a node: its first codeword and metrics, and what each split would change.
+//! One path's node logic: the codeword and metrics with which the path enters a node, and what each
+//! split would change.
 
 use super::instruction::Control;
 use super::node_lanes::NodeLanes;
@@ -10,40 +11,44 @@ use crate::rtl::units::node::{Flip, HardNode, HardNodeInputs};
 use crate::rtl::units::search::{HeldSearch, HeldSearchInputs, SearchInputs, WeakBit};
 
 ports! {
-    /// What a path has on entering a node.
+    /// The state of a path as it enters a node.
     pub(crate) struct Arrival {
         /// The metric of choice 0 at the node's first split.
         kept: Expr,
-        /// That of choice 1.
+        /// The metric of choice 1 at the node's first split.
         flipped: Expr,
-        /// Parity has made the path invert its weakest bit.
+        /// High if the weakest bit was inverted to meet the parity.
         odd: Expr,
     }
 }
 
 unit! {
-    /// One path's node logic: the sums of a rate-0 or repetition node, or the weakest bits of a
-    /// rate-1 or parity node. The results for the node's splits wait here in queues, and paths
-    /// that move to other places come back to read them.
+    /// One path's node logic. It adds up the costs of a rate-0 or repetition node, or finds the
+    /// weakest bits of a rate-1 or parity node. The bits and costs of the node's splits wait here
+    /// in queues, which a path still reads after it has moved to another place.
     Node {
-        delay: 1, "from the LLRs to `enter`";
+        delay: 1, "from `llrs` to `word` and `arrival`, which `now_enter` takes";
         inputs NodeInputs {
+            /// The instruction that is carried out in this cycle.
             now: Control,
+            /// The lanes of `llrs` that belong to the coming node.
             lanes: NodeLanes,
-            /// The word that is computed.
+            /// The word that is computed, valid with `now_compute`.
             llrs: Expr,
-            /// Before the node.
+            /// The path's metric before the node.
             metric: Expr,
-            /// The parity that the node must have: even, but for a parity-check bit of NR.
+            /// The parity that the node must have: 0, except at an NR parity-check bit.
             check_bit: Expr,
         }
         outputs {
-            /// The codeword before any split. A summed node has zeros, whatever this is.
+            /// The codeword before any split. Ignored in a rate-0 or repetition node.
             word: Expr,
-            /// The hard decisions of `llrs`, at once.
+            /// The hard decisions of `llrs`, in the same cycle.
             decided: Expr,
+            /// The path's state on entering the node, valid with `now_enter`.
             arrival: Arrival,
-            /// The bits that this split inverts, and what the split after it costs.
+            /// The bits that choice 1 inverts at this cycle's split, and its cost at the following
+            /// split.
             queue: Flip,
         }
     }
@@ -61,8 +66,8 @@ impl Node {
         let decisions = hard_decisions(m, "decisions", llrs, shape.lanes);
         let (node, weakest) = hard_node(m, shape, &inputs, &decisions);
 
-        // A node is summed or hard, so one of its two kinds of penalty is zero, and they share the
-        // inputs of the metric's adder.
+        // A node is either summed (rate-0, repetition) or hard (rate-1, parity). So one of the two
+        // kinds of penalty is zero, and both can share the inputs of the metric's adder.
         let weak =
             |rank: usize| weakest.get(rank).map_or(Expr::absent(), |bit| bit.magnitude.clone());
         let first_flip = Parts {
@@ -71,7 +76,8 @@ impl Node {
         };
         let mut total = |name: &str, summed: Parts, hard: Parts| {
             let Parts { first, second } = Parts::either(&[summed, hard]);
-            // Both adders are one module, whichever of the inputs have bits.
+            // Equal widths make both adders the same Verilog module, even where an input has no
+            // bits.
             let width = first.width().max(second.width()).max(metric.width());
             let inputs = AddTwoInputs {
                 metric: metric.clone(),
@@ -83,7 +89,8 @@ impl Node {
         let kept = total("kept", sums.zeros, Parts { first: node.penalty, second: Expr::absent() });
         let flipped = total("flipped", sums.ones, first_flip);
 
-        // The first split's cost is already in `flipped`, so the costs run one split ahead.
+        // The first split's cost is already in `flipped`, so the queues of costs run one split
+        // ahead of the queue of bits.
         let costs = node.flip.get(1..).unwrap_or_default();
         let bits = shape.fixed.llr_bits;
         let queue = Flip {
@@ -103,7 +110,8 @@ impl Node {
     }
 }
 
-/// Also returns what the search has found.
+/// Places the logic of a rate-1 or parity node. Also returns the weakest bits that the search has
+/// found.
 fn hard_node(
     m: &mut Module,
     shape: &Shape,
@@ -133,7 +141,8 @@ fn hard_node(
     )
 }
 
-/// Takes `values` on `load`, and then shows one a cycle.
+/// A shift register that takes `values` on `load`, and shows them one a cycle from the next cycle
+/// on.
 fn queue<'a>(
     m: &mut Module,
     name: &str,
@@ -149,16 +158,20 @@ fn queue<'a>(
 }
 
 unit! {
-    /// total = metric + first + second, saturated. A row of full adders in gates makes two numbers
-    /// of the three, so that one carry chain is enough.
+    /// total = metric + first + second, saturated. A carry-save stage in plain gates reduces the
+    /// three numbers to two, so that one carry chain is enough.
     AddTwo {
-        delay: 0, "from the operands";
+        delay: 0, "from the operands to `total`";
         inputs AddTwoInputs {
+            /// The path's metric, unsigned.
             metric: Expr,
+            /// One part of the penalty, unsigned.
             first: Expr,
+            /// The other part of the penalty, unsigned.
             second: Expr,
         }
         outputs {
+            /// The sum, saturated to the width of a metric.
             total: Expr,
         }
     }

@@ -6,19 +6,21 @@ use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, concat, ports};
 
 ports! {
-    /// What the word that is computed in this cycle is to the node that follows.
+    /// Which lanes of the word that is computed in this cycle belong to the node that follows.
     pub(crate) struct NodeLanes {
-        /// The lanes that hold LLRs.
+        /// A bit for each lane that holds an LLR.
         filled: Expr,
-        /// The same, if they are those of a rate-0 or repetition node.
+        /// A bit for each lane that holds an LLR of a rate-0 or repetition node.
         summed: Expr,
-        /// One-hot over the sizes of nodes that take their own f: the word is such a node's parent.
+        /// One-hot over the sizes of nodes that compute their own f: the word is the parent of such
+        /// a node.
         parent_of: Expr,
     }
 }
 
 impl NodeLanes {
-    /// `next` is the instruction after the one that computes the word.
+    /// Decodes the masks from the instructions. While a word is computed, `next` is the instruction
+    /// after the one that computes it.
     pub fn decode(m: &mut Module, shape: &Shape, next: &Control) -> Self {
         let reaches = (0..=shape.word_level()).map(|level| next.level.at_least(level));
         let reaches: Vec<Expr> = m.delay("reaches_level", &reaches.collect());

@@ -1,4 +1,4 @@
-//! What a rate-0 or repetition node costs one path.
+//! Adds up what a rate-0 or repetition node costs one path.
 
 use super::node_lanes::NodeLanes;
 use super::shape::Shape;
@@ -8,9 +8,11 @@ use crate::rtl::units::llr::Llr;
 use crate::rtl::units::node::Cost;
 
 ports! {
-    /// A cost, as two parts that the metric's own adder joins.
+    /// A cost in two parts, which the metric's own adder adds up.
     pub(crate) struct Parts {
+        /// The first of the cost's two addends.
         first: Expr,
+        /// The second of the cost's two addends.
         second: Expr,
     }
 }
@@ -21,7 +23,7 @@ impl Parts {
         Self { first: sum(first), second: sum(second) }
     }
 
-    /// Whichever of several `costs` is not zero.
+    /// Merges several `costs`, of which at most one is not zero, with OR gates.
     pub fn either(costs: &[Self]) -> Self {
         let join = |part: fn(&Self) -> &Expr| {
             let width = costs.iter().map(|cost| part(cost).width()).max().unwrap_or(0);
@@ -32,17 +34,23 @@ impl Parts {
 }
 
 unit! {
-    /// The costs of taking a whole node as zeros, and as ones. Pairs of LLRs are added in the cycle
-    /// in which they are computed. For any other kind of node both costs are zero.
+    /// The costs of deciding a whole rate-0 or repetition node as zeros, and as ones. Pairs of LLRs
+    /// are added in the cycle in which they are computed. For any other kind of node both costs are
+    /// zero.
     NodeSums {
-        delay: 1, "from the LLRs";
+        delay: 1, "from `llrs` to the costs";
         inputs NodeSumsInputs {
+            /// High when `llrs` is valid.
             compute: Expr,
+            /// The lanes of `llrs` that belong to the coming node.
             lanes: NodeLanes,
+            /// The word of LLRs that the path computes.
             llrs: Expr,
         }
         outputs {
+            /// The cost of all zeros, held from the cycle after `compute`.
             zeros: Parts,
+            /// The cost of all ones, held from the cycle after `compute`.
             ones: Parts,
         }
     }
@@ -82,18 +90,23 @@ impl NodeSums {
 }
 
 unit! {
-    /// The costs of a repetition node, from the LLRs of its parent. Each pair of those is compared
-    /// in the cycle in which it is computed, so that f is only a selection and needs no cycle.
+    /// The costs of a repetition node that is a left child, from the LLRs of its parent. Each pair
+    /// of LLRs that f combines is compared in the cycle in which it is computed, so that f is only
+    /// a selection and needs no cycle.
     LeftChild {
-        delay: 1, "from the parent's LLRs";
+        delay: 1, "from `parent` to the costs";
         inputs LeftChildInputs {
+            /// High when `parent` is valid.
             compute: Expr,
-            /// Such a node follows. If not, its costs are zero.
+            /// High if the parent's left child is this node. If not, both costs are zero.
             wanted: Expr,
+            /// The LLRs of the node's parent.
             parent: Expr,
         }
         outputs {
+            /// The cost of all zeros, held from the cycle after `compute`.
             zeros: Parts,
+            /// The cost of all ones, held from the cycle after `compute`.
             ones: Parts,
         }
     }

@@ -1,4 +1,5 @@
-//! Decodes a node for the whole list: each path's node logic, and the metrics that follow the paths.
+//! Decodes a node for the whole list: each path's node logic, and the metrics, which move with the
+//! paths.
 
 use super::instruction::Control;
 use super::node::{Arrival, Node, NodeInputs};
@@ -13,19 +14,21 @@ use crate::rtl::units::pick::pick;
 use crate::rtl::units::sorter::Order;
 
 ports! {
-    /// The bits of the node, for each place.
+    /// The bits of the current node, for each place in the list.
     pub(crate) struct NodeBits {
-        /// The codeword with which it enters a rate-1 or parity node.
+        /// The codeword of a rate-1 or parity node before any split. Valid with `enter`.
         first: Vec<Expr>,
-        /// The hard decisions of the word that is computed, for a node that is decided at once.
+        /// The hard decisions of the computed word. Valid with `decides`.
         decided: Vec<Expr>,
-        /// What choice 1 inverts at this split of such a node.
+        /// The bits that choice 1 inverts, at a split of a rate-1 or parity node.
         flips: Vec<Expr>,
     }
 
     /// The metrics' part of a checkpoint.
     pub(crate) struct MetricState {
+        /// The metric of each place.
         metric: Vec<Expr>,
+        /// A bit for each place that holds a path.
         live: Expr,
     }
 }
@@ -49,25 +52,31 @@ impl MetricState {
 unit! {
     /// The node logic and the metrics of all paths: equation (2) of the paper, a node at a time.
     Nodes {
-        delay: 1, "from `enter` or a split to the metrics";
+        delay: 1, "from `now_enter` or `now_split` to the new metrics";
         inputs NodesInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The instruction that waits to be issued.
             next: Control,
+            /// The instruction that is carried out in this cycle.
             now: Control,
+            /// How a split in this cycle moves the paths.
             moves: Moves,
-            /// A bit for each candidate that a guided retry drops.
+            /// A bit for each candidate that the guided retry drops at this split.
             dropped: Expr,
-            /// The word that each path computes.
+            /// The word of LLRs that each path computes in this cycle.
             llrs: Vec<Expr>,
-            /// For each path, the parity that the node must have.
+            /// For each path, the parity that the entered node must have.
             check_bits: Expr,
-            /// What a retry begins with.
+            /// The metrics that a retry begins with, taken with `retry_restore`.
             saved: MetricState,
         }
         outputs {
+            /// The metrics of all places, from registers.
             metric: Metrics,
+            /// The bits of the current node, for each place.
             bits: NodeBits,
-            /// What normalisation takes off every metric in this cycle.
+            /// What normalisation subtracts from every metric in this cycle.
             least: Expr,
         }
     }
@@ -141,12 +150,15 @@ impl Nodes {
     }
 }
 
-/// The least metric after a split.
+/// The least metric in the list, valid in the cycle after a split.
 fn best_metric(m: &mut Module, shape: &Shape, metrics: &Metrics) -> Expr {
     if !shape.is_guided() {
         return metrics.kept[0].clone();
     }
-    m.comment("A guided retry puts guarded paths first, so the first path need not be the best.");
+    m.comment(
+        "The guided retry sorts the paths that lead to a guide first, so place 0 need not have the \
+         least metric.",
+    );
     let order = Order::by_key(m, &metrics.kept);
     let order = m.wires("", &order);
     one_hot_select(&m.wire("is_best", order.first_of(&metrics.live)), &metrics.kept)
@@ -155,25 +167,30 @@ fn best_metric(m: &mut Module, shape: &Shape, metrics: &Metrics) -> Expr {
 ports! {
     /// The registers that follow a path through the splits of a node.
     pub(crate) struct PathState {
-        /// The metric, which within a node is that of choice 0 at the next split.
+        /// The metric. Within a node, that of choice 0 at the next split.
         kept: Expr,
         /// The metric of choice 1 at the next split.
         flipped: Expr,
-        /// The place holds no path. The sorter takes it this way round, without an inverter.
+        /// High if the place holds no path. This polarity saves the sorter an inverter.
         empty: Expr,
-        /// The place in which the path entered the node, where its queues are.
+        /// The place in which the path entered the node, and which has its queues.
         origin: Expr,
-        /// Its weakest bit is inverted.
+        /// High if the path has inverted the node's weakest bit.
         odd: Expr,
     }
 
-    /// What those registers would be for each candidate: choice 0 of each path, then choice 1.
+    /// The [`PathState`] that each candidate would have if it survived. Choice 0 of each path comes
+    /// first, then choice 1.
     pub(crate) struct Candidates {
+        /// Each candidate's metric.
         kept: Vec<Expr>,
+        /// Each candidate's metric after choice 1 at the following split.
         flipped: Vec<Expr>,
+        /// A bit for each candidate that exists and is not dropped.
         live: Expr,
+        /// A bit for each candidate whose weakest bit is inverted.
         odd: Expr,
-        /// For each path, since both of its choices have the same.
+        /// The place in which each parent entered the node.
         origin: Vec<Expr>,
     }
 }
@@ -188,23 +205,25 @@ impl PathState {
 }
 
 unit! {
-    /// Reads one path's queues, and adds the cost of the following split to both of its candidates
-    /// while the sorter still ranks them. So one split can follow another in the next cycle.
+    /// Reads one path's queues of split costs. It adds the cost of the following split to both of
+    /// the path's candidates while the sorter still ranks them, so that splits can follow each
+    /// other in consecutive cycles.
     LookAhead {
-        delay: 0, "from the path's state";
+        delay: 0, "from `state` to all outputs";
         inputs LookAheadInputs {
+            /// The path's registers in this cycle.
             state: PathState,
-            /// The queues of this place.
+            /// The heads of the queues in this place.
             own: Flip,
-            /// The queues of each place.
+            /// The heads of the queues in each place.
             queue: Vec<Flip>,
         }
         outputs {
-            /// The metric of choice 0 now and choice 1 at the following split.
+            /// The metric after choice 0 now and choice 1 at the following split.
             after_keep: Expr,
-            /// The metric of choice 1 at both.
+            /// The metric after choice 1 now and at the following split.
             after_flip: Expr,
-            /// The bits that choice 1 inverts now.
+            /// The bits that choice 1 inverts at this split.
             flips: Expr,
         }
     }
@@ -214,7 +233,8 @@ impl LookAhead {
     fn build(m: &mut Module, shape: &Shape, inputs: LookAheadInputs) -> Self {
         let LookAheadInputs { state, own, queue } = inputs;
         let queued = pick(m, "queued", &state.origin, &queue);
-        // With two splits a node, the cost is needed only at the first, before any path has moved.
+        // With at most two splits in a node, a queued cost is needed only at the first split,
+        // before any path has moved.
         let costs = if shape.node_splits > 2 { &queued } else { &own };
         let mut after = |name: &str, metric: &Expr, odd: Expr| {
             let penalty = m.wire(format!("penalty_{name}"), costs.penalty(&odd));
@@ -229,24 +249,32 @@ impl LookAhead {
 }
 
 unit! {
-    /// The metrics of the path in one place of the list. A split replaces them with its survivor's.
+    /// The metrics of the path in one place of the list. A split replaces them with those of the
+    /// candidate that takes this place.
     PathMetric {
-        delay: 1, "from `enter` or a split";
+        delay: 1, "from `now_enter` or a split to `state`";
         inputs PathMetricInputs {
-            /// This place's number.
+            /// This place's number, a constant.
             place: Expr,
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The instruction that is carried out in this cycle.
             now: Control,
+            /// Which path a split in this cycle brings to this place.
             movement: Move,
+            /// The candidates of this cycle's split: choice 0 of each path, then choice 1.
             candidate: Candidates,
+            /// The path's state on entering a node, valid with `now_enter`.
             arrival: Arrival,
-            /// What normalisation takes off in this cycle.
+            /// What normalisation subtracts in this cycle.
             least: Expr,
-            /// What a retry begins with.
+            /// The metric that a retry begins with.
             saved_metric: Expr,
+            /// High if this place holds a path when a retry begins.
             saved_live: Expr,
         }
         outputs {
+            /// The registers of the path in this place.
             state: PathState,
         }
     }
@@ -269,15 +297,15 @@ impl PathMetric {
         let between_nodes = retry.restoring(&saved_metric, &(&state.kept - least));
         let unmoved = m.wire("unmoved_metric", between_nodes.when(&!&now.enter));
         m.comment(
-            "The first place is never empty, whether a pass starts from a checkpoint or from \
-             zeros.",
+            "Place 0 always holds a path, whether a pass starts from a checkpoint or from zeros.",
         );
         let is_first = m.wire("is_first", place.is(0));
 
-        // The adder of a node that is entered comes last, so it joins behind the sorter's choice.
+        // The adder that gives the metric on entering a node is the slowest source, so its result
+        // is ORed in after the selection by the sorter.
         let chosen = m.wire("chosen_metric", movement.choose(&candidate.kept, &unmoved));
         retry.per_frame(m, &state.kept, arrival.kept.when(&now.enter) | chosen);
-        // With one split a node, nothing reads this after a split.
+        // With at most one split in a node, nothing reads `flipped` after a split.
         let flipped = match shape.node_splits {
             ..=1 => arrival.flipped,
             _ => movement.choose(&candidate.flipped, &arrival.flipped),

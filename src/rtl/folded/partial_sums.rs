@@ -1,4 +1,4 @@
-//! The partial sums that g needs.
+//! The partial sums of all paths, which the g steps need.
 
 use super::instruction::{Control, Operation};
 use super::left_sums::{LeftSums, LeftSumsInputs, left_sums_row};
@@ -12,19 +12,24 @@ use crate::rtl::hdl::{
 
 unit! {
     /// The partial sums of all paths. Within a word of u they are a register of each path, which
-    /// holds the transform of the word's decisions so far. The codewords of wider left children
-    /// stay in RAM, behind the pointers of their levels.
+    /// holds the transform of the word's decisions so far. The codewords of left children of a word
+    /// or more stay in RAM, where each path finds its own through the pointer of that level.
     PartialSums {
-        delay: 1, "from a node's bits to the sums";
+        delay: 1, "from `node` to `word` and `for_g`";
         inputs PartialSumsInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The instruction that waits to be issued.
             next: Control,
+            /// The instruction that is carried out in this cycle.
             now: Control,
+            /// How a split in this cycle moves the paths.
             moves: Moves,
-            /// By level and place.
+            /// The paths' pointers, by level and place.
             pointer: Vec<Vec<Expr>>,
+            /// The bits that each place decides in this cycle.
             node: NodeBits,
-            /// The words that a retry begins with.
+            /// The value of `word` that a retry begins with.
             saved: Vec<Expr>,
         }
         outputs {
@@ -44,7 +49,9 @@ impl PartialSums {
         let sibling = sibling_start(m, shape, &next);
         let repeated =
             |flips: &Expr| spread.repeat(shape, flips) | now.repetition.repeat(flips.width());
-        m.comment("A node's bits are repeated all along the word.");
+        m.comment(
+            "The bits that choice 1 inverts in a node, repeated at the period of the node's size.",
+        );
         let flips: Vec<Expr> = m.wires("flips", &node.flips.iter().map(repeated).collect());
 
         let wide_levels = shape.word_level()..shape.levels() - 1;
@@ -87,9 +94,9 @@ impl PartialSums {
 }
 
 ports! {
-    /// How a change of a node's codeword spreads over the word.
+    /// Where in the word a change of a node's codeword lands.
     pub(crate) struct Spread {
-        /// One-hot over the sizes of rate-1 and parity nodes: that of this cycle's change.
+        /// One-hot over the sizes of rate-1 and parity nodes: the size of this cycle's node.
         size: Expr,
         /// The lanes that the last cycle's change reaches.
         reach: Expr,
@@ -97,15 +104,16 @@ ports! {
 }
 
 impl Spread {
-    /// Cut the word into blocks of the node's size. Block j takes the codeword of node i when
-    /// `j & !i == 0`: that is row i of the transform. With 8 lanes, node 2 of size 2 reaches blocks 0
-    /// and 2.
+    /// Decodes the spread into registers. If the word is cut into blocks of the node's size, block
+    /// j takes the codeword of node i when `j & !i == 0`, which is row i of the transform. With 8
+    /// lanes, node 2 of size 2 reaches blocks 0 and 2.
     fn decode(m: &mut Module, shape: &Shape, next: &Control, now: &Control) -> Self {
         let allows = |bit: usize| {
             now.position.resize(shape.levels()).bit(bit) | now.node_level.at_least(bit + 1)
         };
         m.comment(
-            "A change reaches a lane if every bit that is set in the lane's number is set here.",
+            "A node's change reaches a lane if every bit that is set in the lane's number is set \
+             in allowed.",
         );
         let allowed = m.wire("allowed", concat((0..shape.word_level()).map(allows)));
         let reaches = |lane: usize| {
@@ -121,7 +129,8 @@ impl Spread {
         m.delay("spread", &spread)
     }
 
-    /// Fills `bits` with copies of its first ones, which are those of a rate-1 or parity node.
+    /// Fills the width of `bits` with copies of its lowest bits, which are those of a rate-1 or
+    /// parity node.
     fn repeat(&self, shape: &Shape, bits: &Expr) -> Expr {
         let sizes = shape.hard_levels.iter().map(|level| 1 << level).zip(self.size.bits());
         let copies = |(size, is_size): (usize, Expr)| {
@@ -131,15 +140,18 @@ impl Spread {
     }
 }
 
-/// One-hot over the shape's siblings: where in the word that of the `next` g begins.
+/// A register that says, one-hot over [`Shape::siblings`], at which lane the left sibling of a g
+/// begins. It decodes `next`, and so is valid when that g is carried out.
 fn sibling_start(m: &mut Module, shape: &Shape, next: &Control) -> Expr {
-    // The two children differ in one bit of their positions. A wider sibling ends with the word.
+    // The positions of the two children differ in one bit. For a sibling of a word or more, the
+    // start is lane 0.
     let own_bit = one_hot(&next.level, shape.word_level());
     let start = m.wire("next_sibling", next.position.resize(shape.word_level()) & !own_bit);
     m.delay("sibling_is_at", &concat(shape.siblings.keys().map(|&lane| start.is(lane))))
 }
 
-/// Moves the sibling's bits of `word` down to lane 0. Lanes past its size do not matter.
+/// Moves the left sibling's bits of `word` down to lane 0. The lanes past the sibling's size may
+/// hold anything.
 fn align(shape: &Shape, sibling: &Expr, word: &Expr) -> Expr {
     let of_lane = |lane: usize| {
         let starts = shape.siblings.iter().zip(sibling.bits());
@@ -153,25 +165,31 @@ fn align(shape: &Shape, sibling: &Expr, word: &Expr) -> Expr {
 }
 
 unit! {
-    /// One path's partial sums within the current word of u. A node's change enters the word
-    /// a cycle late, which keeps that logic off the paths through the sorter and the search.
+    /// One path's partial sums within the current word of u. A change of a node's codeword is XORed
+    /// into the word a cycle late, which keeps that logic off the critical paths through the sorter
+    /// and the search for weak bits.
     PathSums {
-        delay: 1, "from a node's bits to the sums";
+        delay: 1, "from a node's bits to `word` and `for_g`";
         inputs PathSumsInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The instruction that is carried out in this cycle.
             now: Control,
+            /// Which path a split in this cycle brings to this place.
             movement: Move,
+            /// Where in the word a change of the node's codeword lands.
             spread: Spread,
-            /// One-hot over the lanes at which the left sibling of a g can begin.
+            /// One-hot: the lane at which the left sibling of this cycle's g begins.
             sibling: Expr,
+            /// The output `word` of each place.
             word_of_place: Vec<Expr>,
-            /// What choice 1 inverts in the node, repeated.
+            /// For each place, the bits that choice 1 inverts at this split, repeated.
             flips_of_place: Vec<Expr>,
-            /// The codeword with which this path enters the node.
+            /// The codeword with which this path enters a node, valid with `now_enter`.
             first: Expr,
-            /// The hard decisions of the word that is computed.
+            /// The hard decisions of the computed word, valid with `now_decides`.
             decided: Expr,
-            /// The left sums of each wide level, or zeros.
+            /// The path's left sums of each level, or zeros if this g does not use them.
             left: Vec<Expr>,
             /// The word that a retry begins with.
             saved: Expr,
@@ -179,7 +197,7 @@ unit! {
         outputs {
             /// The transform of the word's decisions so far.
             word: Expr,
-            /// A bit for each lane of this cycle's g.
+            /// The partial sum for each lane of this cycle's g.
             for_g: Expr,
         }
     }
@@ -195,12 +213,12 @@ impl PathSums {
         let word = m.wire("word", &settled ^ (&repeated & &spread.reach));
         let aligned = m.wire("aligned", align(shape, sibling, &settled));
         m.comment(
-            "The node that has just changed is the last of the sibling, so it repeats over all of \
-             it.",
+            "The node that has just changed is the last one of the left sibling, so its change \
+             repeats over the whole sibling.",
         );
         let for_g = m.wire("for_g", xor_all([&aligned, &repeated].into_iter().chain(&inputs.left)));
 
-        m.comment("The word without the last cycle's change.");
+        m.comment("The word of partial sums, without the last cycle's change.");
         let unmoved = retry.restoring(&inputs.saved, &word);
         m.reset_to(
             &settled,
@@ -212,7 +230,7 @@ impl PathSums {
         let entered = inputs.first.resize(period).when(&now.enter);
         let decided = inputs.decided.when(&now.decides);
         let first = m.wire("first_bits", entered | decided.resize(period));
-        m.comment("What this cycle changes in the node's codeword, repeated.");
+        m.comment("The bits of the node's codeword that this cycle changes, repeated.");
         m.clock_in(
             &change,
             &(flipped.repeat(period / flipped.width()) | spread.repeat(shape, &first)),

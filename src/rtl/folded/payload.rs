@@ -1,4 +1,4 @@
-//! Keeps the payload of a core that is made for one code.
+//! Keeps the payload bits of all paths, in a core for one code.
 
 use std::collections::BTreeMap;
 
@@ -12,17 +12,17 @@ use crate::rtl::units::pick::pick;
 
 /// Which bits of u are kept for the payload.
 pub(crate) struct PayloadMap {
-    /// The words that carry some, each with the lanes that do.
+    /// The words of u that have kept bits, each with the indices of those bits in the word.
     words: BTreeMap<usize, Vec<usize>>,
-    /// The word and lane of each payload bit.
+    /// For each kept bit, its word and its index in that word.
     bits: Vec<(usize, usize)>,
-    /// The words whose owners are tracked: all but the code's last, which no split follows.
+    /// The words whose owners are tracked. The code's last word needs none, as no split follows it.
     tracked: Vec<usize>,
 }
 
 impl PayloadMap {
-    /// With slots it is empty, since the payload is picked out of the words later. The payload of
-    /// a systematic code depends on its CRC bits too.
+    /// In a core with slots the map is empty, since the payload is picked out of the words later. A
+    /// systematic code keeps its CRC bits too, since its payload depends on them.
     pub fn new(shape: &Shape, code: &Code) -> Self {
         let positions = match () {
             _ if shape.programmable => Vec::new(),
@@ -47,24 +47,27 @@ impl PayloadMap {
 }
 
 unit! {
-    /// Each word's payload bits stay in the place that decided them, and each path remembers which
-    /// place owns each of its words. The winner's words are gathered at the end.
+    /// Keeps the payload of all paths. Each word's payload bits stay in the place that decided
+    /// them, which is the word's owner, and each path remembers the owners of its words. The
+    /// winner's words are gathered at the end of the pass.
     Payload {
         delay: 1, "from the last commit to `best`";
         inputs PayloadInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// Tells when a word of u is complete.
             commit: Commit,
             /// Each path's codeword for the current word of u.
             word: Vec<Expr>,
-            /// One-hot over the places.
+            /// The winner's place, one-hot. Valid after a pass.
             winner: Expr,
             /// The owners that a retry begins with.
             saved: Vec<Expr>,
         }
         outputs {
-            /// For each path, the place that has each of its words.
+            /// For each path, the place that holds each of its words.
             owners: Vec<Expr>,
-            /// The winner's payload.
+            /// The winner's payload, valid after a pass.
             best: Expr,
         }
     }
@@ -110,28 +113,32 @@ impl Payload {
 }
 
 unit! {
-    /// The payload bits that one place has decided, and the owners of the words of the path in it.
+    /// The payload bits that one place has decided, and the owners of its path's words: the places
+    /// that hold them.
     PathPayload {
-        delay: 1, "from a commit";
+        delay: 1, "from `commit` to `owners` and `stored`";
         inputs PathPayloadInputs {
-            /// This place's number.
+            /// This place's number, a constant.
             place: Expr,
+            /// From the retry state machine.
             retry: RetryMachine,
-            /// The current word of u is complete.
+            /// Pulse: the current word of u is complete.
             commit: Expr,
+            /// The number of the word, valid with `commit`.
             word_number: Expr,
-            /// The place that this path was in at the last commit.
+            /// This path's place at the last commit.
             origin: Expr,
+            /// The output `owners` of each place.
             owners_of_place: Vec<Expr>,
-            /// The path's codeword for the current word.
+            /// The path's codeword for the current word of u.
             word: Expr,
             /// The owners that a retry begins with.
             saved: Expr,
         }
         outputs {
-            /// A place for each word with payload, the first lowest.
+            /// The owner of each word with payload, the first word lowest.
             owners: Expr,
-            /// The payload bits of each word, the first lowest.
+            /// The payload bits that this place holds, the first word lowest.
             stored: Expr,
         }
     }

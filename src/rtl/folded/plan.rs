@@ -1,4 +1,4 @@
-//! What the two kinds of retry logic have in common.
+//! What the logic of the single-metric and voting retries shares with that of the guided retry.
 
 use super::instruction::Control;
 use super::retry::RetryMachine;
@@ -6,11 +6,11 @@ use super::shape::Shape;
 use crate::rtl::hdl::{Expr, Module, concat, mux, ports, unit};
 
 ports! {
-    /// The next retry.
+    /// Where the next retry departs from the first pass.
     pub(crate) struct RetryPlan {
-        /// The first split at which it leaves the first pass.
+        /// The first split at which the retry differs from the first pass.
         position: Expr,
-        /// No pruning is still on its way to that position.
+        /// High when `position` is valid after a pass.
         ready: Expr,
     }
 }
@@ -21,8 +21,8 @@ impl RetryPlan {
     }
 }
 
-/// A register of all that normalisation has taken off the metrics. With α ≠ 1 the confidence depends
-/// on it, and a guide's score always does.
+/// A register with the sum of all that normalisation has subtracted from the frame's metrics. A
+/// confidence depends on this sum if α ≠ 1, and a guide's score always does.
 pub(super) fn metric_offset(
     m: &mut Module,
     shape: &Shape,
@@ -30,7 +30,7 @@ pub(super) fn metric_offset(
     least: &Expr,
 ) -> Expr {
     let offset = m.declare("offset", shape.total_bits);
-    m.comment("All that normalisation has taken off the metrics of this frame.");
+    m.comment("The sum of all that normalisation has subtracted from this frame's metrics.");
     retry.per_frame(m, &offset, &offset + least.resize(offset.width()));
     offset
 }
@@ -54,21 +54,23 @@ pub(super) fn prunings_in_flight(
 }
 
 unit! {
-    /// Holds the flip position during a retry, and tells the sorter when it has come.
+    /// Holds the flip position during a retry, and tells the sorter when that split has come.
     FlipPosition {
         delay: 1, "from `next` to `shifted`";
         inputs FlipPositionInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The instruction that waits to be issued.
             next: Control,
-            /// For the next retry.
+            /// The flip position of the next retry, taken with `retry_launch`.
             planned: Expr,
         }
         outputs {
-            /// Of the last retry that was launched.
+            /// The flip position of the last retry that was launched.
             position: Expr,
-            /// This split keeps the worse half of its candidates.
+            /// High if this cycle's split keeps the worse half of its candidates.
             shifted: Expr,
-            /// The split whose checkpoint the next retry begins at.
+            /// The split at whose checkpoint the next retry begins. Valid with `retry_launch`.
             restart: Expr,
         }
     }
@@ -81,7 +83,10 @@ impl FlipPosition {
         let is_here = next.split_index.resize(position.width()).equals(&position);
         let shifted =
             m.delay("shifted", &(&retry.active & is_here & Expr::flag(!shape.is_guided())));
-        m.comment("An earlier attempt has overwritten the tree from its own position on.");
+        m.comment(
+            "The previous retry has overwritten the tree from its own flip position on, so the \
+             next one cannot begin later than there.",
+        );
         let overwritten = m.wire(
             "overwritten",
             &retry.active & position.less_than(&planned) & Expr::flag(shape.attempts > 1),

@@ -1,4 +1,5 @@
-//! A split copies no vector. Each path keeps pointers to the places that hold its vectors.
+//! The pointers of the paths. A split copies no vector of LLRs or partial sums: each path keeps
+//! pointers to the places that hold its vectors.
 
 use super::instruction::{Control, Operation};
 use super::retry::RetryMachine;
@@ -9,15 +10,19 @@ use crate::rtl::hdl::{Expr, Module, mux, unit};
 unit! {
     /// One pointer for each path: the place that it was in when `renew` was last high.
     Pointers {
-        delay: 1, "from a split or `renew`";
+        delay: 1, "from a split or `renew` to `pointer`";
         inputs PointersInputs {
+            /// High to point each path at its present place.
             renew: Expr,
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// How a split in this cycle moves the paths.
             moves: Moves,
-            /// What a retry begins with.
+            /// The pointers that a retry begins with.
             saved: Vec<Expr>,
         }
         outputs {
+            /// Each path's pointer, from a register.
             pointer: Vec<Expr>,
         }
     }
@@ -41,27 +46,31 @@ impl Pointers {
 }
 
 unit! {
-    /// The pointers of each level of the tree. While the left child at a level is decoded, its
-    /// pointer names the place that has the parent's LLRs. During the right child, it names the one
-    /// that has the left child's partial sums.
+    /// The pointers of each level of the tree. While the left child at a level is decoded, a path's
+    /// pointer names the place that has the parent's LLRs. While the right child is decoded, it
+    /// names the place that has the left child's partial sums.
     TreePointers {
-        delay: 1, "from a split";
+        delay: 1, "from a split to `level`";
         inputs TreePointersInputs {
+            /// From the retry state machine.
             retry: RetryMachine,
+            /// The instruction that is carried out in this cycle.
             now: Control,
+            /// How a split in this cycle moves the paths.
             moves: Moves,
-            /// What a retry begins with, by level and place.
+            /// The pointers that a retry begins with, by level and place.
             saved: Vec<Vec<Expr>>,
         }
         outputs {
-            /// By level and place.
+            /// The pointers, by level and place, from registers.
             level: Vec<Vec<Expr>>,
         }
     }
 }
 
 impl TreePointers {
-    /// Zeros of their widths. A level that nothing reads through has no pointers.
+    /// Zeros with the widths of the pointers, by level and place. A level whose pointers nothing
+    /// would read has none.
     pub fn blank_levels(shape: &Shape) -> Vec<Vec<Expr>> {
         let is_needed =
             |level: usize| level >= shape.word_level() || shape.shared_levels.contains(&level);
@@ -73,7 +82,7 @@ impl TreePointers {
 
     pub fn build(m: &mut Module, shape: &Shape, inputs: TreePointersInputs) -> Self {
         let TreePointersInputs { retry, now, moves, saved } = inputs;
-        m.comment("Until the first split only place 0 has LLRs, and every pointer stays at it.");
+        m.comment("Until the first split only place 0 has LLRs, so every pointer stays at 0.");
         let renews = m.wire(
             "renews",
             ((&now.compute & now.is(Operation::F)) | &now.takes_f | &now.closes_sums)

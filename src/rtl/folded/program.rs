@@ -1,4 +1,4 @@
-//! Compiles a schedule into one instruction per cycle.
+//! Compiles a schedule into the folded core's program, which has one instruction for each cycle.
 
 use std::cmp::Reverse;
 
@@ -11,11 +11,14 @@ use crate::rtl::hdl::Expr;
 use crate::rtl::retry_logic::RetryLogic;
 use crate::schedule::{Node, NodeKind, Schedule, Span, Step};
 
-/// The widest repetition node that takes its own f. With 8, its adders would set the clock.
+/// The size of the widest repetition node that computes its own f, and so needs no f instruction.
+/// With a size of 8, the node's adders would limit the clock frequency.
 const OWN_F_SIZE: usize = 4;
-/// In a slot's program, a wider rate-0 or repetition node waits a cycle.
+/// In a slot's program, a rate-0 or repetition node of more bits than this waits for one cycle
+/// before it is entered.
 const SLOT_QUICK_SUM: usize = 4;
 
+/// The instructions of one pass, and the sizes of the hardware that runs them.
 pub(crate) struct Program {
     pub instructions: Vec<Instruction>,
     /// What each instruction does, in words.
@@ -56,14 +59,14 @@ impl Program {
         Self { shape, instructions, meanings }
     }
 
-    /// Each instruction as a word, with its meaning.
+    /// The rows of the program memory: each instruction's encoding, with its meaning in words.
     pub fn rows(&self) -> Vec<(Expr, String)> {
         let words =
             self.instructions.iter().map(|instruction| instruction.encode(&self.shape.layout));
         words.zip(self.meanings.iter().cloned()).collect()
     }
 
-    /// The instruction from which a retry reaches `split`.
+    /// The address at which a retry begins, if its flip position is `split`.
     pub fn restart_point(&self, split: usize) -> usize {
         self.instructions
             .iter()
@@ -72,26 +75,29 @@ impl Program {
     }
 }
 
+/// The state of the compilation, which goes through the schedule's steps in order.
 struct Compiler<'a> {
     schedule: &'a Schedule,
     rows: &'a Rows,
     lanes: usize,
     max_n: usize,
     is_guided: bool,
-    /// A slot's words must also suit the cores of the first release, which take more cycles.
+    /// The program is for a slot. A slot's words must also run on the cores of the first release,
+    /// which take more cycles, so such a program leaves out some shortcuts.
     for_slot: bool,
     root_level: usize,
+    /// The position in u of the first node. The frozen bits before it take no steps.
     first_node: usize,
-    /// How many splits there had been when each level's vector was computed.
+    /// For each level, the number of splits that had been made when its latest vector was computed.
     splits_at_level: Vec<usize>,
     instructions: Vec<Instruction>,
     meanings: Vec<String>,
-    /// The next instruction, which starts with the work that earlier steps left to it.
+    /// The next instruction to emit. It starts with the work that earlier steps have left to it.
     draft: Instruction,
     draft_meaning: Vec<String>,
 }
 
-/// As in "bits 48 to 63".
+/// Names a range of bits of u, as in "bits 48 to 63".
 fn name_bits(start: usize, count: usize) -> String {
     if count == 1 {
         format!("bit {start}")
@@ -111,10 +117,11 @@ impl Compiler<'_> {
         self.meanings.push(parts.join("; "));
     }
 
+    /// Emits the f or g instructions that compute the LLRs of `span`, one for each word.
     fn compute(&mut self, span: Span) {
         let (parent, is_g) = (span.parent(), span.is_right_child());
         let words = span.size().div_ceil(self.lanes);
-        // A g of a word or more begins where a word of u has ended.
+        // A g of at least one word begins where a word of u has just been completed.
         let follows_word = is_g && span.size() >= self.lanes;
         let splits = self.draft.split_index;
         let stored = self.rows.first_row(span);
@@ -141,7 +148,8 @@ impl Compiler<'_> {
                 write_high: stored.is_some() && (word >= rows || words == 1),
                 sums_used: if is_g { self.sums_used(span, word) } else { 0 },
                 commit: follows_word && word == 0,
-                // A rate-0 node that is entered in this cycle needs LLRs that a retry would not have.
+                // No retry can begin in a cycle that also enters a rate-0 node, since that node
+                // needs LLRs that the retry would not have.
                 snapshot: !self.draft.enter && (self.for_slot || span.size() == self.lanes),
                 ..self.draft
             };
@@ -156,8 +164,9 @@ impl Compiler<'_> {
         self.splits_at_level[span.level] = splits;
     }
 
-    /// The instruction that reads `row` for the g that comes next. That is the last one, unless it
-    /// reads another row for itself, or is still writing this one.
+    /// Returns the instruction that is to read `row` for the g that comes next. The last
+    /// instruction does so, unless it reads another row for itself or is still writing `row`. In
+    /// those cases an extra instruction is emitted.
     fn earlier_reader(&mut self, row: usize, from_channel: bool) -> &mut Instruction {
         let is_free = |last: &Instruction| {
             let writes_row = (last.write_low || last.write_high) && last.write_row == row;
@@ -171,13 +180,15 @@ impl Compiler<'_> {
         self.instructions.last_mut().expect("an instruction was just emitted")
     }
 
-    /// The wide levels whose left sums enter this `word` of the partial sums for `span`.
+    /// A mask of the levels whose left sums enter this `word` of the partial sums for `span`. Bit 0
+    /// is the level of one word.
     ///
     /// The codeword of a subtree is (left XOR right, right), and its right half is made the same
-    /// way. With 16 lanes, a sibling of 64 bits is its last word of u in word 3, that XOR the left
-    /// sums of level 4 in word 2, and the same two XOR those of level 5 in words 0 and 1. So a word
-    /// takes a level's left sums where its number has that level's bit clear. Frozen bits before the
-    /// first node were skipped, and have no sums.
+    /// way. With 16 lanes, take a left sibling of 64 bits. Word 3 of its codeword is the transform
+    /// of its last word of u. Word 2 is word 3 XOR the left sums of level 4, and words 0 and 1 are
+    /// words 2 and 3 XOR the left sums of level 5. So a word takes a level's left sums if the
+    /// word's number has that level's bit clear. Frozen bits before the first node were skipped,
+    /// and have no left sums.
     fn sums_used(&self, span: Span, word: usize) -> usize {
         let word_level = self.lanes.ilog2() as usize;
         let used = |index: &usize| {
@@ -186,14 +197,16 @@ impl Compiler<'_> {
         (0..span.level.saturating_sub(word_level)).filter(used).map(|index| 1 << index).sum()
     }
 
-    /// The last word is the whole vector of the node's parent, and f of it needs no cycle.
+    /// Whether `node` is a short repetition node that computes its own f. The word that was
+    /// computed last is then the whole vector of the node's parent, and f of it needs no cycle.
     fn takes_f(&self, node: &Node) -> bool {
         let (span, parent) = (node.span, node.span.parent());
         let is_short = span.size() <= OWN_F_SIZE && parent.size() <= self.lanes;
         node.kind.repeats_a_bit() && !span.is_right_child() && is_short && !self.for_slot
     }
 
-    /// Lets the instruction that has computed the `node` also decide it, if it can.
+    /// Lets the instruction that computes the LLRs of `node` also decide it, if it is a rate-1 node
+    /// without splits that is shorter than a word. Returns whether that was possible.
     fn decide_at_once(&mut self, node: &Node, name: &str) -> bool {
         let is_silent =
             node.kind.flips_weak_bits() && !node.kind.keeps_parity() && node.splits.is_empty();
@@ -209,6 +222,7 @@ impl Compiler<'_> {
         }
     }
 
+    /// Emits the instructions that enter `node` and make its splits.
     fn node(&mut self, node: &Node) {
         let (start, size) = (node.span.start, node.span.size());
         let name = format!("the {} node of {}", node.kind.name(), name_bits(start, size));
@@ -220,7 +234,8 @@ impl Compiler<'_> {
             NodeKind::Rate0 => Instruction { summed: true, ..base },
             NodeKind::Repetition => Instruction { summed: true, repetition: true, ..base },
             NodeKind::Rate1 => Instruction { hard: true, ..base },
-            // A check is a parity node of one bit, whose parity is a bit of the syndrome.
+            // An NR parity-check bit is decoded as a parity node of one bit, whose required parity
+            // is a bit of the syndrome.
             NodeKind::Parity | NodeKind::Check(_) => {
                 Instruction { hard: true, parity: true, ..base }
             }
@@ -234,7 +249,8 @@ impl Compiler<'_> {
                 }
             }
             NodeKind::Check(bit) => {
-                // The syndrome takes in the word before `position`, which must be the current one.
+                // The syndrome takes in the word of u before `position`. Here it must take in the
+                // current word, so `position` points one word ahead.
                 let (check, position) =
                     (Some(bit - CHECK_BITS.start), (start + self.lanes) % self.max_n);
                 self.emit(
@@ -251,7 +267,7 @@ impl Compiler<'_> {
         }
         self.draft_meaning.push(format!("enter {name}"));
         match node.kind {
-            // It changes only the metrics, so the next step need not wait for it.
+            // A rate-0 node changes only the metrics, so the next step can share its cycle.
             NodeKind::Rate0 => {}
             NodeKind::Repetition | NodeKind::Rate1 | NodeKind::Parity | NodeKind::Check(_) => {
                 self.emit(self.draft.clone(), "")
@@ -291,8 +307,9 @@ impl Compiler<'_> {
     }
 
     /// Puts the f steps that begin a pass in the order in which their LLRs arrive, so that the
-    /// deeper ones use the cycles in which the first would wait. Of four channel rows, word 0 of a
-    /// vector of two words needs rows 0 and 2, and so goes before the f of row 3.
+    /// deeper levels use the cycles in which the top level would wait for input. For example, with
+    /// four rows of channel LLRs, word 0 of the two-word vector needs only rows 0 and 2, and so is
+    /// computed before the f of row 3.
     fn follow_the_input(&mut self) {
         let is_wide_f = |step: &&Instruction| {
             step.compute && step.operation == Operation::F && 1 << step.level > self.lanes

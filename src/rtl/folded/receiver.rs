@@ -13,29 +13,29 @@ use crate::rtl::units::stream::Beat;
 ports! {
     /// What the decoder asks of the receiver.
     pub(crate) struct ChannelRequest {
-        /// The frame is finished, and its buffer is free.
+        /// Pulse: the frame is finished, and its buffer is free.
         done: Expr,
         /// The row that the next instruction would read.
         wanted_row: Expr,
-        /// The row to read now.
+        /// The row to give out in the next cycle.
         row: Expr,
     }
 
     /// What the receiver gives the decoder.
     pub(crate) struct Channel {
-        /// All of the frame has arrived.
+        /// High while the whole frame is in its buffer.
         arrived: Expr,
-        /// The wanted row has arrived.
+        /// High if the row for the next instruction has arrived.
         row_ready: Expr,
-        /// The row that was asked for in the last cycle.
+        /// The row of channel LLRs that was requested in the last cycle.
         llrs: Operands,
     }
 
-    /// What is known of a frame with its last beat.
+    /// What is known of a frame once its last beat has come.
     pub(crate) struct FrameTag {
-        /// The packet had the wrong length.
+        /// High if the packet had the wrong length.
         malformed: Expr,
-        /// Its tid.
+        /// The packet's tid.
         id: Expr,
     }
 }
@@ -48,30 +48,34 @@ impl ChannelRequest {
 }
 
 unit! {
-    /// Two frame buffers, so that one fills while the other is decoded. Each half of a frame has its
-    /// own RAM, since f and g read the same word of both.
+    /// Two frame buffers, so that one fills while the other is decoded. Each half of a frame has
+    /// its own RAM, since f and g read the same word of both.
     Receiver {
-        delay: FrameBuffers::DELAY, "from a beat until its LLRs are ready";
+        delay: FrameBuffers::DELAY, "from a beat until its LLRs can be requested";
         inputs ReceiverInputs {
             rst: Expr,
+            /// The input stream, with a byte for each LLR.
             beat: Beat,
-            /// Where the beat lies in its frame, if the source says so.
+            /// Where the beat lies in its frame, if the source says so. Valid with the beat.
             framing: Option<Framing>,
+            /// What the decoder asks for in this cycle.
             request: ChannelRequest,
         }
         outputs {
-            /// The stream's tready.
+            /// The input stream's tready.
             ready: Expr,
+            /// The LLRs of the frame that is being decoded.
             channel: Channel,
-            /// Of the frame that is being decoded, from the cycle after it has arrived.
+            /// The tag of the frame that is being decoded, valid from the cycle after it has
+            /// arrived.
             frame: FrameTag,
         }
     }
 }
 
 impl Receiver {
-    /// A row can be read in the cycle of its last beat, which then goes around the RAM. That saves
-    /// [`Self::DELAY`], for a multiplexer that only a large core can afford.
+    /// Whether a row can be read in the cycle of its last beat, which then bypasses the RAM. The
+    /// bypass saves [`Self::DELAY`], but needs a multiplexer that only a large core can afford.
     pub fn bypasses(shape: &Shape, llrs_per_beat: usize) -> bool {
         shape.is_spread() && !shape.programmable && llrs_per_beat <= shape.lanes
     }
@@ -98,7 +102,7 @@ impl Receiver {
         });
         let frame = m.delay("frame", &FrameTag::mux(&buffers.decoding, &tags[1], &tags[0]));
 
-        // The index in its frame of the beat's first LLR.
+        // The index, within the frame, of the beat's first LLR.
         let received = concat([Expr::zeros(bits_for(beat_llrs)), layout.group(m, &framing.index)]);
         let row_bits = shape.levels() - 1 - shape.word_level();
         let (wanted, arriving_row) =
@@ -116,7 +120,10 @@ impl Receiver {
             &buffers.accepted & is_last_of_row & may_end & Expr::flag(bypasses),
         );
         let is_here = is_past_row | (&completes & wanted.equals(&arriving_row));
-        m.comment("With one code, decoding starts as soon as the second half begins to arrive.");
+        m.comment(
+            "In a core for one code, decoding starts as soon as the frame's second half begins to \
+             arrive.",
+        );
         let row_ready = m.wire(
             "row_ready",
             &buffers.arrived | (received.top_bit() & is_here) | Expr::flag(shape.programmable),

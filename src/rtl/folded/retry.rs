@@ -5,67 +5,76 @@ use rust_hdl::prelude::*;
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Ports, WIDTH, logic_block};
 
+/// Where a frame is in its passes.
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 pub(crate) enum State {
-    /// Or waiting for a frame.
+    /// The first pass runs, or the decoder waits for a frame.
     FirstPass,
-    /// The first pass has ended. It stays here until the output is free.
+    /// The first pass has ended. The machine stays in this state until the output is free.
     Judge,
     /// A pass has failed, and the flip position is not yet known.
     Locate,
+    /// A retry runs.
     Retry,
     /// A retry has ended.
     Rejudge,
 }
 
 logic_block! {
-    /// The outer loop of the paper's Algorithm 2: decode, check the CRC, and if it fails decode
-    /// again with the pruning shifted.
+    /// The retry state machine, which is the outer loop of the paper's Algorithm 2: decode, check
+    /// the CRC, and if it fails decode again with the pruning shifted.
     RetryMachine as RetryMachineLogic<W> {
         delay: 1, "from `launch` to `restore`";
         inputs RetryMachineInputs {
             rst: Bit,
-            /// The last instruction is carried out.
+            /// Pulse: the last instruction is carried out.
             pass_ends: Bit,
-            /// A path of the last pass meets the CRC.
+            /// High after a pass if one of its paths meets the CRC.
             passed: Bit,
-            /// The frame is malformed, and gets no retry.
+            /// High if the frame is malformed or has no code. It then gets no retry.
             refused: Bit,
-            /// The retries that this frame may have.
+            /// The most retries that this frame may have.
             attempts: Bits<W>,
-            /// The next flip position is known.
+            /// High when the next flip position is known.
             flip_ready: Bit,
-            /// The last frame is still being sent.
+            /// High while the previous frame is being sent.
             output_busy: Bit,
         }
         outputs {
-            /// The best path goes into the output register.
+            /// Pulse: the winner goes into the output register.
             store: Bit,
-            /// The frame is finished.
+            /// Pulse: the frame is finished.
             send: Bit,
-            /// The cycle after `send` or a reset, which empties the list.
+            /// High after `send` or a reset, to empty the list.
             clear: Bit,
-            /// A retry is decided.
+            /// Pulse: a retry is decided.
             launch: Bit,
-            /// The cycle after `launch`, which restores the list.
+            /// Pulse after `launch`: the list is restored.
             restore: Bit,
-            /// The cycle after `restore`, which issues the first instruction.
+            /// Pulse after `restore`: the retry's first issue.
             resume: Bit,
-            /// The retries of this frame so far.
+            /// The number of retries of this frame so far.
             count: Bits<W>,
-            /// This pass is a retry.
+            /// High while the pass is a retry.
             active: Bit,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// Where the frame is in its passes.
             state: DFF<State>,
+            /// The number of retries of this frame so far.
             retries: DFF<Bits<W>>,
+            /// High in the cycle after `send` or a reset.
             was_sent: DFF<Bit>,
+            /// High in the cycle after `launch`.
             was_launched: DFF<Bit>,
+            /// High in the cycle after `restore`.
             was_restored: DFF<Bit>,
+            /// High in the cycle in which a pass is judged.
             judging: Signal<Local, Bit>,
+            /// High if the frame may have another retry.
             may_retry: Signal<Local, Bit>,
-            /// A retry is due, and waits for its position.
+            /// High while a retry is due and waits for its flip position.
             locating: Signal<Local, Bit>,
         }
     }
@@ -78,7 +87,8 @@ impl<const W: usize> Logic for RetryMachineLogic<W> {
         self.judging.next = ((self.state.q.val() == State::Judge) & !self.output_busy.val())
             | (self.state.q.val() == State::Rejudge);
         self.may_retry.next = !self.refused.val() & (self.retries.q.val() != self.attempts.val());
-        // The first pass's best path is stored even if it fails, and only a rescue replaces it.
+        // The first pass's best path is stored even if it fails the CRC. Only a retry that passes
+        // replaces it.
         self.store.next =
             self.judging.val() & (self.passed.val() | (self.state.q.val() == State::Judge));
         self.send.next = self.judging.val() & (self.passed.val() | !self.may_retry.val());
@@ -116,7 +126,7 @@ impl<const W: usize> Logic for RetryMachineLogic<W> {
 }
 
 impl RetryMachine {
-    /// Places one for a core that makes at most `most_attempts` retries.
+    /// Places the state machine of a core that makes at most `most_attempts` retries.
     pub fn place(m: &mut Module, most_attempts: usize, inputs: RetryMachineInputs) -> Self {
         let width = bits_for(most_attempts + 1).max(1);
         let inputs = RetryMachineInputs { attempts: inputs.attempts.resize(width), ..inputs };
@@ -126,18 +136,19 @@ impl RetryMachine {
         if most_attempts > 0 {
             return machine;
         }
-        // As constants, the retry's signals take all of its logic away.
+        // Without a retry its signals become constant zeros, so that all logic behind them is
+        // dropped.
         let never = machine.blank();
         Self { store: machine.store, send: machine.send, clear: machine.clear, ..never }
     }
 
-    /// What a register of the list takes when no split moves it: the value from the checkpoint if
-    /// a retry begins, and else `otherwise`.
+    /// The next value of a register of the list when no split moves it: `saved` if a retry begins,
+    /// and else `otherwise`.
     pub fn restoring<T: Ports>(&self, saved: &T, otherwise: &T) -> T {
         T::mux(&self.restore, saved, otherwise)
     }
 
-    /// Makes `register` one that is zero at the start of each frame.
+    /// Makes `register` take `next` in every cycle, and zero at the start of each frame.
     pub fn per_frame(&self, m: &mut Module, register: &Expr, next: Expr) {
         m.reset_to(register, &self.clear, 0, next);
     }

@@ -1,4 +1,4 @@
-//! Where the LLR vectors lie in a path's memory.
+//! Assigns the rows of a path's LLR memory to the vectors of the tree.
 
 use crate::Config;
 use crate::bits::bits_for;
@@ -6,22 +6,24 @@ use crate::config::Restart;
 use crate::rtl::bounds::attempts;
 use crate::schedule::{Schedule, Span, Step};
 
-/// A row holds a word of each half of a vector. The widest vectors come first: a narrow one leaves
-/// the high lanes empty, so their RAMs can end earlier.
+/// The layout of the LLR memory. A row holds one word of each half of a vector. The widest vectors
+/// come first: a narrow one leaves the high lanes empty, so the RAMs of those lanes can end
+/// earlier.
 ///
-/// A retry from the flip position begins with the word of u that has it. So no vector wider than
-/// a word overwrites another, and the retry finds the tree as the first pass had it there. Otherwise
-/// all vectors of a level share their rows.
+/// With `restart = "flip"`, a retry begins with the word of u that has the flip position. No vector
+/// wider than a word may then overwrite another, so that the retry finds the tree as the first pass
+/// had it there. Otherwise all vectors of a level share the same rows.
 pub(super) struct Rows {
+    /// Each stored vector, with its first row.
     first_rows: Vec<(Span, usize)>,
-    /// The rows that hold vectors of each level.
+    /// For each level, the number of rows that hold its vectors.
     pub at_level: Vec<usize>,
-    /// No wide vector overwrites another.
+    /// No vector wider than a word overwrites another.
     pub keeps_all: bool,
 }
 
 impl Rows {
-    /// The rows that one vector of each level takes.
+    /// For each level, the number of rows that one vector takes.
     pub fn heights(config: &Config) -> Vec<usize> {
         (0..bits_for(config.hardware.max_n))
             .map(|level| ((1usize << level) / 2).div_ceil(config.hardware.lanes))
@@ -51,7 +53,8 @@ impl Rows {
         rows
     }
 
-    /// `None` for the channel and for nodes, which are not in this memory.
+    /// The first row of the vector of `span`. `None` for the channel's LLRs and for those of nodes,
+    /// which are not in this memory.
     pub fn first_row(&self, span: Span) -> Option<usize> {
         self.first_rows.iter().find(|(other, _)| *other == span).map(|(_, row)| *row)
     }

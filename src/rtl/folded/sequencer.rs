@@ -1,4 +1,4 @@
-//! Fetches one instruction a cycle.
+//! The sequencer, which fetches and issues one instruction a cycle.
 
 use super::instruction::Control;
 use super::program::Program;
@@ -8,19 +8,21 @@ use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, mux, ports, unit};
 
 ports! {
-    /// A row of LLRs for the lanes.
+    /// Names a row of LLRs for the lanes to read.
     pub(crate) struct Fetch {
+        /// High for the channel, low for the LLR memory.
         from_channel: Expr,
+        /// The row's address.
         row: Expr,
     }
 
     /// What the sequencer of a core with slots needs in place of a ROM.
     pub(crate) struct SlotProgram {
-        /// The whole frame is in the receiver.
+        /// High while the whole frame is in the receiver.
         arrived: Expr,
-        /// The frame is malformed or has no code, so its pass ends at once.
+        /// High if the frame is malformed or has no code. Its pass then ends at once.
         refused: Expr,
-        /// The instruction at the last cycle's `program_row`.
+        /// The instruction that `program_row` named in the last cycle.
         word: Expr,
     }
 
@@ -28,7 +30,7 @@ ports! {
     pub(crate) struct SequencerState {
         /// The row that was read last, which a g may still need.
         read: Fetch,
-        /// Of the instruction that is carried out.
+        /// The address of the instruction that is carried out.
         address: Expr,
     }
 }
@@ -45,35 +47,39 @@ impl SequencerState {
 
 unit! {
     /// Steps through the program. An instruction first waits in `next`, where other units decode it
-    /// into registers of their own. It is issued when its channel LLRs have arrived, and is then
-    /// carried out as `now`. After a pass it stops, until a retry or the next frame.
+    /// into registers of their own. It is issued when its channel LLRs have arrived, and is carried
+    /// out a cycle later as `now`. After a pass the sequencer stops until a retry or the next
+    /// frame.
     Sequencer {
-        delay: 1, "from `next` to `now`";
+        delay: 1, "from the issue of `next` to `now`";
         inputs SequencerInputs {
             rst: Expr,
+            /// From the retry state machine.
             retry: RetryMachine,
-            /// The channel LLRs that `next` would read have arrived.
+            /// High when the channel row that `next` reads has arrived.
             channel_ready: Expr,
-            /// Where a retry begins.
+            /// The state at which a retry begins, taken with `retry_restore`.
             saved: SequencerState,
+            /// The program from the frame's slot, in place of a ROM.
             slot: Option<SlotProgram>,
         }
         outputs {
             /// The instruction that waits to be issued.
             next: Control,
-            /// The instruction that is carried out.
+            /// The instruction that is carried out in this cycle.
             now: Control,
-            /// What the lanes read in the next cycle.
+            /// The row that the lanes read in the next cycle.
             fetch: Fetch,
+            /// The sequencer's state in this cycle, for a checkpoint.
             state: SequencerState,
-            /// The instruction to read from the slot.
+            /// The address of the instruction to read from the slot.
             program_row: Expr,
         }
     }
 }
 
 impl Sequencer {
-    /// Cycles from a jump to the issue of the instruction there.
+    /// Cycles from a jump to the issue of the instruction at its target.
     pub const JUMP_DELAY: usize = 1;
     /// With slots, cycles from a frame's arrival to the issue of its first instruction.
     pub const START_DELAY: usize = 1 + Self::JUMP_DELAY;
@@ -99,7 +105,8 @@ impl Sequencer {
             }
             Some(slot) => {
                 let next = layout.decode(&slot.word);
-                // Whatever a slot holds, the pass ends with its last row.
+                // Whatever a slot holds, the pass ends at the last row of the program memory or
+                // before.
                 Control { last: &next.last | &slot.refused | next_address.all_set(), ..next }
             }
         };
@@ -107,13 +114,12 @@ impl Sequencer {
 
         m.drive(&wraps, &next.last);
         m.drive(&issue, &(&running & (!&next.from_channel | channel_ready)));
-        // With one code, the first instruction is fetched at once, and waits for its LLRs.
+        // In a core for one code, the first instruction is fetched as soon as the previous frame is
+        // finished, and then waits for its LLRs.
         let rewinds = slot.is_none();
         let keeps_running = (&retry.send & Expr::flag(rewinds)) | jumps | (&running & !&next.last);
         m.reset_to(&running, &rst, rewinds.into(), keeps_running);
-        m.comment(
-            "The fields that make something happen are low unless the instruction is issued.",
-        );
+        m.comment("The strobes of now are low unless an instruction was issued in the last cycle.");
         let now = m.delay("now", &next.map_strobes(|strobe| strobe & &issue & !&rst));
 
         let wanted = Fetch { from_channel: next.from_channel.clone(), row: next.read_row.clone() };
@@ -128,7 +134,7 @@ impl Sequencer {
     }
 }
 
-/// A pulse, once the last frame is finished and the next one has arrived.
+/// A pulse that starts a frame, once the previous frame is finished and this one has arrived.
 fn frame_starts(m: &mut Module, rst: &Expr, retry: &RetryMachine, arrived: &Expr) -> Expr {
     let waiting = m.declare("awaits_frame", 1);
     m.reset_to(&waiting, rst, 1, &retry.send | (&waiting & !arrived));

@@ -1,4 +1,4 @@
-//! The sizes that the datapath is built for.
+//! The sizes for which the folded core's datapath is built.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,47 +14,53 @@ use crate::rtl::hdl::{Expr, Ports};
 use crate::rtl::retry_logic::RetryLogic;
 use crate::schedule::{Node, Schedule, Step};
 
+/// What the hardware must provide for its program, or in a core with slots for any program.
 pub(crate) struct Shape {
+    /// The code's length N, or the largest N in a core with slots.
     pub n: usize,
-    /// The coded bits that a packet brings. In a core with slots, rate recovery gives all of them.
+    /// The coded bits that a packet brings. In a core with slots, rate recovery supplies all N.
     pub sent: SentSpan,
     pub list: usize,
     pub lanes: usize,
     pub fixed: Fixed,
     pub retry: RetryLogic,
-    /// Zero if there is no retry, or nothing for one to change.
+    /// The most retries of a frame. Zero if the core has no retry, or if no split prunes.
     pub attempts: usize,
-    /// A retry begins at the flip position.
+    /// A retry begins from a checkpoint near its flip position, and not at the start of the pass.
     pub checkpoints: bool,
-    /// The code is known only at run time, so every size here is an upper bound.
+    /// The core has slots. Its code is known only at run time, so every size is an upper bound.
     pub programmable: bool,
     /// The width of each field of an instruction.
     pub layout: Control,
+    /// The number of rows in the program memory.
     pub instructions: usize,
+    /// The number of splits in a pass.
     pub splits: usize,
-    /// The rows of the LLR memory that hold vectors of each level.
+    /// For each level, the number of rows of the LLR memory that hold its vectors.
     pub rows_at_level: Vec<usize>,
     /// The levels at which a g may read another path's vector.
     pub shared_levels: BTreeSet<usize>,
-    /// A g of a whole word can be followed at once by a wider one, which needs its left sums.
+    /// A g of exactly one word can be followed at once by a wider g, which needs the left sums that
+    /// the first has just written.
     pub forwards_sums: bool,
-    /// The lanes at which the left sibling of a g can begin, each with the most that it fills.
+    /// Each lane at which the left sibling of a g can begin, with the most lanes that such a
+    /// sibling fills.
     pub siblings: BTreeMap<usize, usize>,
     /// The levels of rate-1 and parity nodes.
     pub hard_levels: BTreeSet<usize>,
-    /// The size of the widest node that adds up the cost of all zeros, and that of all ones,
-    /// without those that take their own f.
+    /// The sizes of the widest node that adds up the cost of all zeros, and of the widest that adds
+    /// up the cost of all ones. Nodes that compute their own f do not count.
     pub sum_lanes: [usize; 2],
-    /// The levels of the repetition nodes that do.
+    /// The levels of the repetition nodes that compute their own f.
     pub own_f_levels: BTreeSet<usize>,
-    /// The size of the widest node that is decided as it is computed.
+    /// The size of the widest node that is decided in the cycle in which its LLRs are computed.
     pub decided_lanes: usize,
     /// The size of the widest node that looks for its least reliable bits.
     pub search_lanes: usize,
     /// The most splits in a rate-1 or parity node.
     pub node_splits: usize,
     pub syndrome_bits: usize,
-    /// The width of a metric with the normalisation offset added back.
+    /// The width of a metric to which all that normalisation took off has been added back.
     pub total_bits: usize,
     /// The list is in the order of its metrics when a pass ends.
     pub ends_sorted: bool,
@@ -68,7 +74,7 @@ impl Shape {
         program: &[Instruction],
     ) -> Self {
         let is_hard = |node: &&Node| node.kind.flips_weak_bits();
-        // Such a node only takes its hard decisions, and changes no metric.
+        // A silent node only takes its hard decisions, and changes no metric.
         let is_silent =
             |node: &&Node| is_hard(node) && !node.kind.keeps_parity() && node.splits.is_empty();
         let hard = || schedule.nodes().filter(is_hard);
@@ -187,7 +193,8 @@ impl Shape {
         bits_for(self.lanes)
     }
 
-    /// The lanes lie so far apart that one register is too slow to steer them all.
+    /// Whether the lanes lie so far apart on the chip that one control register would be too slow
+    /// to drive them all.
     pub fn is_spread(&self) -> bool {
         self.lanes > 8
     }
@@ -205,7 +212,7 @@ impl Shape {
         Expr::constant(self.place_bits(), place)
     }
 
-    /// Zeros as wide as the fields of a decoded instruction.
+    /// An instruction of zeros, whose fields have the widths of a decoded instruction.
     pub fn blank_control(&self) -> Control {
         self.layout.decode(&self.layout.pack())
     }
@@ -224,6 +231,7 @@ impl Shape {
     }
 }
 
+/// Finds [`Shape::siblings`] for the g steps of `schedule`.
 fn siblings(schedule: &Schedule, lanes: usize) -> BTreeMap<usize, usize> {
     let mut siblings = BTreeMap::new();
     for step in &schedule.steps {

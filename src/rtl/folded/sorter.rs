@@ -1,4 +1,5 @@
-//! The sorter, and how a register follows its path from one place of the list to another.
+//! The folded core's sorter, and the logic that moves a register with its path from one place of
+//! the list to another.
 
 use super::shape::Shape;
 use crate::rtl::hdl::{Expr, Module, concat, one_hot_select, ports, unit};
@@ -7,40 +8,41 @@ use crate::rtl::units::sorter::Order;
 ports! {
     /// The registers that the sorter reads.
     pub(crate) struct Metrics {
-        /// Each path's metric. Within a node, it is that of choice 0 at the next split.
+        /// Each path's metric. Within a node, that of choice 0 at the next split.
         kept: Vec<Expr>,
-        /// The metric of choice 1 at the next split.
+        /// Each path's metric for choice 1 at the next split.
         flipped: Vec<Expr>,
         /// A bit for each place that holds a path.
         live: Expr,
     }
 
-    /// What ranks a candidate of a guided retry before its metric does, with a bit for each. Both
-    /// come straight from registers, and put it further back.
+    /// The flags by which the guided retry ranks candidates before their metrics count, with a bit
+    /// for each candidate. Both come straight from registers, and a set bit ranks a candidate
+    /// lower.
     pub(crate) struct PruneFlags {
-        /// It is no guide, and neither leads to one nor descends from one.
+        /// Set for a candidate that is no guide, leads to none and descends from none.
         dropped: Expr,
-        /// It does not lead to a guide. Those that do always survive.
+        /// Set for a candidate that leads to no guide. The others always survive.
         unguarded: Expr,
     }
 
-    /// Where the path in each place comes from.
+    /// Where the path in each place comes from at a split.
     pub(crate) struct Moves {
-        /// A split moves the paths in this cycle. If not, all flags are low.
+        /// High when a split moves the paths. All flags are low otherwise.
         split: Expr,
-        /// One-hot over the candidates: choice 0 of each path, then choice 1.
+        /// For each place, one-hot over the candidates: all choices 0, then all choices 1.
         survivor: Vec<Expr>,
-        /// One-hot over the places before the split.
+        /// For each place, its parent's place, one-hot.
         parent: Vec<Expr>,
     }
 
-    /// The same for one place.
+    /// Where the path in one place comes from at a split.
     pub(crate) struct Move {
-        /// A split moves the paths in this cycle. If not, all flags are low.
+        /// High when a split moves the paths. All flags are low otherwise.
         split: Expr,
-        /// One-hot over the candidates: choice 0 of each path, then choice 1.
+        /// The candidate that takes this place, one-hot: all choices 0, then all choices 1.
         survivor: Expr,
-        /// One-hot over the places before the split.
+        /// The place of the survivor's parent, one-hot.
         parent: Expr,
     }
 }
@@ -51,14 +53,15 @@ impl Metrics {
         Self { kept: metrics.clone(), flipped: metrics, live: Expr::zeros(shape.list) }
     }
 
-    /// Choice 0 of every path, then choice 1: the order that breaks ties.
+    /// The metrics of the candidates: choice 0 of every path, then choice 1. This order breaks
+    /// ties.
     pub fn candidates(&self) -> Vec<Expr> {
         [&self.kept[..], &self.flipped].concat()
     }
 }
 
 impl PruneFlags {
-    /// Without guides it has no bits.
+    /// Flags of zeros. In a core without the guided retry they have no bits.
     pub fn blank(shape: &Shape) -> Self {
         let flags = Expr::zeros(if shape.is_guided() { 2 * shape.list } else { 0 });
         Self { dropped: flags.clone(), unguarded: flags }
@@ -75,15 +78,17 @@ impl Moves {
     }
 }
 
-/// The flags are all low outside a split, so the other value is ORed in. A multiplexer after the
-/// sorter would lengthen the loop that sets the clock.
+/// The one-hot flags are all low outside a split, so the value for that case is ORed in. A
+/// multiplexer after the sorter would lengthen the loop that limits the clock frequency.
 impl Move {
-    /// At a split, the parent's value, given one for each place.
+    /// At a split the parent's element of `values`, which has one for each place, and else
+    /// `otherwise`.
     pub fn inherit(&self, values: &[Expr], otherwise: &Expr) -> Expr {
         one_hot_select(&self.parent, values) | otherwise.when(&!&self.split)
     }
 
-    /// At a split, the survivor's value, given one for each candidate.
+    /// At a split the survivor's element of `values`, which has one for each candidate, and else
+    /// `otherwise`.
     pub fn choose(&self, values: &[Expr], otherwise: &Expr) -> Expr {
         one_hot_select(&self.survivor, values) | otherwise.when(&!&self.split)
     }
@@ -93,17 +98,21 @@ unit! {
     /// Ranks the candidates of a split by comparing all pairs, and gives each place its survivor.
     /// Of equal metrics, choice 0 comes before choice 1, and then the lower place.
     Sorter {
-        delay: 0, "from the metrics";
+        delay: 0, "from `metric` to `moves` and `discard`";
         inputs SorterInputs {
+            /// High in the cycle of a split.
             split: Expr,
-            /// The worse half survives: this split is the flip position of a retry.
+            /// High at the flip position of a retry, where the worse half survives.
             shifted: Expr,
+            /// The metrics of the candidates of this cycle's split.
             metric: Metrics,
+            /// The guided retry's flags, which rank a candidate before its metric does.
             prune_flags: PruneFlags,
         }
         outputs {
+            /// Where each place's path comes from.
             moves: Moves,
-            /// One-hot over the candidates, for each of the worse half from the best on.
+            /// The worse half of the candidates, best first, each one-hot. Valid with `split`.
             discard: Vec<Expr>,
         }
     }

@@ -5,7 +5,8 @@ use super::sorter::{Move, Moves, PruneFlags};
 use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, ports, unit};
 use crate::rtl::units::traceback::GuideRoute;
 
-/// `steers_next`: with the next instruction, the retry has reached its earliest guide.
+/// Places the steering of each path, and returns the sorter's flags. `steers_next` is high if the
+/// retry has reached its earliest guide with the next instruction.
 pub(super) fn steer(
     m: &mut Module,
     steers_next: &Expr,
@@ -43,24 +44,25 @@ pub(super) fn steer(
 }
 
 ports! {
-    /// How a path stands to the guides.
+    /// How a path is related to the guides.
     pub(crate) struct GuideMatch {
-        /// A bit for each guide that it is on the way to.
+        /// A bit for each guide to which the path leads.
         leads: Expr,
-        /// It is a guide, or descends from one.
+        /// High if the path is a guide, or descends from one.
         follows: Expr,
     }
 
     /// What a candidate brings to its place if it survives.
     pub(crate) struct CandidateGuideState {
+        /// How the candidate is related to the guides.
         guide_match: GuideMatch,
-        /// That of its own two candidates, at the following split.
+        /// The sorter's flags for the candidate's own two candidates, at the following split.
         next_prune_flags: PruneFlags,
     }
 }
 
 impl GuideMatch {
-    /// That of the candidate with this `choice`.
+    /// The match of this path's candidate with `choice`, at the split that `route` describes.
     fn after(&self, route: &GuideRoute, choice: bool) -> Self {
         let agreeing = if choice { route.choices.clone() } else { !&route.choices };
         let on_route = &self.leads & agreeing;
@@ -70,7 +72,7 @@ impl GuideMatch {
         }
     }
 
-    /// The flags with which the sorter gets both candidates.
+    /// The sorter's flags for both candidates of this path, at the split that `route` describes.
     fn next_prune_flags(&self, m: &mut Module, name: &str, route: &GuideRoute) -> PruneFlags {
         let choices = vec![self.after(route, false), self.after(route, true)];
         let choices = m.wires(format!("{name}_then"), &choices);
@@ -82,26 +84,31 @@ impl GuideMatch {
 }
 
 unit! {
-    /// Keeps track of how the path in one place stands to the guides. It works one split ahead, so
-    /// that the sorter gets its flags from a register.
+    /// Keeps track of how the path in one place is related to the guides. It works one split ahead,
+    /// so that the sorter gets its flags from a register.
     PathSteering {
         delay: 1, "from `next_route` to `next_prune_flags`";
         inputs PathSteeringInputs {
-            /// The retry has reached its earliest guide.
+            /// High once the retry has reached its earliest guide.
             steers: Expr,
-            /// It will have in the next cycle.
+            /// The value of `steers` in the next cycle.
             steers_next: Expr,
+            /// Which path a split in this cycle brings to this place.
             movement: Move,
+            /// What each guide does at this cycle's split.
             route: GuideRoute,
+            /// What each guide does at the split of the next instruction.
             next_route: GuideRoute,
-            /// The guides that this place is on the way to when the steering begins.
+            /// The guides to which this place's path leads when the steering begins.
             first_leads: Expr,
-            /// Choice 0 of each path, then choice 1.
+            /// The state of every candidate of this cycle's split: choice 0 of each path, then
+            /// choice 1.
             candidate: Vec<CandidateGuideState>,
         }
         outputs {
-            /// This path's two candidates.
+            /// The state of this path's two candidates at this cycle's split.
             choice: Vec<CandidateGuideState>,
+            /// The sorter's flags for this path's two candidates, from a register.
             next_prune_flags: PruneFlags,
         }
     }
@@ -127,7 +134,8 @@ impl PathSteering {
             guide_match: staying,
         };
 
-        // Until the steering begins, a split brings nothing to a place.
+        // Until the steering begins, a place ignores the state of the candidate that a split
+        // brings.
         let packed: Vec<Expr> = candidate.iter().map(Ports::pack).collect();
         let chosen = movement.choose(&packed, &staying.pack());
         let next = m.wires("coming", &staying.unpack(&mux(&steers, chosen, staying.pack())));

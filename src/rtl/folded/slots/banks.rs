@@ -1,4 +1,5 @@
-//! The two banks of rate recovery, in which repeats add up, and the logic that reads them out.
+//! The two banks of rate recovery, in which the LLRs of a repeated bit add up, and the drain, which
+//! reads them out.
 
 use super::contents::MIN_LENGTH;
 use super::deinterleaver::low_bits;
@@ -7,53 +8,56 @@ use crate::rtl::hdl::{Expr, Module, Ports, Ram, Write, concat, mux, ports, unit}
 use crate::rtl::units::llr::clamp;
 use crate::rtl::units::pick::pick;
 
-/// The LLRs in a row of a bank, and in a beat to the receiver.
+/// The number of LLRs in a row of a bank, and in a beat to the receiver.
 pub(crate) const ROW_LLRS: usize = MIN_LENGTH / 2;
 
 ports! {
     /// What a bank keeps for one coded bit.
     pub(crate) struct CodedBit {
-        /// The sum of its LLRs, in two's complement.
+        /// The sum of the bit's LLRs, in two's complement.
         llr: Expr,
-        /// It has had an LLR.
+        /// High if the bit has had an LLR.
         received: Expr,
     }
 
-    /// What the drain does to the banks.
+    /// The signals with which the drain reads and clears the banks.
     pub(crate) struct Draining {
-        /// The row to read.
+        /// The row to read in this cycle.
         row: Expr,
-        /// The row of the last cycle is cleared.
+        /// High to clear `cleared_row`.
         clears: Expr,
+        /// The row that was read in the last cycle.
         cleared_row: Expr,
-        /// That goes for both banks, after a reset.
+        /// High after a reset, while both banks are cleared.
         clears_both: Expr,
     }
 }
 
 unit! {
     /// Two banks of N LLRs. While one is read out, each received LLR is added to its coded bit in
-    /// the other: a read, and a write in the next cycle.
+    /// the other, with a read in one cycle and a write in the next.
     Banks {
-        delay: 1, "from an LLR to its write, and from a drained row to its bytes";
+        delay: 1, "from an LLR to its write, and from `drain_row` to `bytes`";
         inputs BanksInputs {
-            /// An LLR arrives.
+            /// High when an LLR arrives.
             counts: Expr,
-            /// Saturated to the channel's width.
+            /// The LLR, saturated to the channel's width. Valid with `counts`.
             llr: Expr,
+            /// The index of the LLR's coded bit, valid with `counts`.
             coded_bit: Expr,
-            /// The bank that it goes to.
+            /// The bank that the LLR goes to, valid with `counts`.
             bank: Expr,
             /// A bit for each bank that holds a whole frame.
             ripe: Expr,
             /// The bank that is read out.
             draining_bank: Expr,
+            /// The row to read out, and the row to clear.
             drain: Draining,
-            /// In that frame, the bits that were not sent are known zeros.
+            /// High if the drained frame's unsent bits are known zeros.
             shortened: Expr,
         }
         outputs {
-            /// The drained row, a byte for each coded bit.
+            /// The row that `drain_row` named in the last cycle, a byte for each coded bit.
             bytes: Expr,
         }
     }
@@ -114,7 +118,9 @@ impl Banks {
             .wire("exact", earlier.sign_extend(llr.width() + 1) + llr.sign_extend(llr.width() + 1));
         m.drive(&cell.llr, &clamp(&exact, llr.width()));
 
-        m.comment("A bit that was not sent is certain if it was shortened, and else unknown.");
+        m.comment(
+            "The LLR of a bit that was not sent: the largest if it was shortened, and else zero.",
+        );
         let missing =
             m.wire("missing", Expr::constant(8, i8::MAX as usize).when(&inputs.shortened));
         let byte = |cell: CodedBit| mux(&cell.received, cell.llr.sign_extend(8), &missing);
@@ -133,25 +139,28 @@ unit! {
         delay: 2, "from `may_start` to the last beat, and one more for each row";
         inputs DrainInputs {
             rst: Expr,
-            /// A bank is ripe, and the receiver has room. That stays so for the whole frame.
+            /// High when a bank holds a whole frame and the receiver has room, which then lasts for
+            /// the frame.
             may_start: Expr,
-            /// log2 of the frame's N.
+            /// log2 of the frame's N, stable during the readout.
             level: Expr,
         }
         outputs {
+            /// The row to read, and the row to clear.
             banks: Draining,
-            /// The frame's last row is cleared, and its bank is free.
+            /// Pulse: the frame's last row is cleared, and its bank is free.
             releases: Expr,
-            /// A beat for the receiver.
+            /// High for each beat to the receiver.
             valid: Expr,
-            /// Where it lies in a frame of the longest code, whose halves each half starts.
+            /// The beat's index in a frame of the longest code, valid with `valid`. Each half of a
+            /// shorter code starts where that half of the longest does.
             index: Expr,
         }
     }
 }
 
 impl Drain {
-    /// For codes of up to `2^levels` bits.
+    /// Builds a drain for codes of up to `2^levels` bits.
     pub fn build(m: &mut Module, levels: usize, inputs: DrainInputs) -> Self {
         let DrainInputs { rst, may_start, level } = inputs;
         let row_bits = levels - bits_for(ROW_LLRS);

@@ -1,4 +1,4 @@
-//! What a slot holds, and where.
+//! What a slot holds, and at which bus addresses.
 
 use crate::bits::bits_for;
 use crate::code::nr::{MAX_FRAME_BITS, triangle_side};
@@ -13,33 +13,35 @@ use crate::rtl::units::check::syndrome_masks;
 use crate::schedule::Schedule;
 use crate::{Config, Error, Result};
 
-/// Rate recovery hands over each half of a code in whole beats.
+/// The smallest N that a slot takes, since rate recovery hands over each half of a code in whole
+/// beats.
 pub(super) const MIN_LENGTH: usize = 16;
-/// Changes with the meaning of a slot's words, so that a core refuses those of another release.
+/// The version of the slot format. It changes with the meaning of a slot's words, so that a core
+/// refuses the words of an incompatible release.
 const FORMAT_VERSION: usize = 1;
 
 record! {
-    /// All that a frame needs of its slot, besides the tables.
+    /// The parameters of a slot's code: all that a frame needs of its slot, besides the tables.
     Header as HeaderSignals {
         /// log2 of N.
         level: usize,
-        /// E - 1.
+        /// The number of LLRs in a frame less one, E - 1.
         last_llr: usize,
-        /// The coded bits that puncturing leaves out.
+        /// The number of coded bits that puncturing leaves out.
         skipped: usize,
         /// The side of the channel interleaver's triangle, or zero without one.
         triangle: usize,
-        /// NR's sub-block interleaver is used.
+        /// High if NR's sub-block interleaver is used.
         sub_blocks: bool,
-        /// The bits that are not sent are known zeros.
+        /// High if the bits that are not sent are known zeros.
         shortened: bool,
         /// The payload's length, less one.
         last_bit: usize,
-        /// The retries that a frame may have.
+        /// The most retries that a frame may have.
         attempts: usize,
-        /// The frame's RNTI masks the CRC.
+        /// High if the frame's RNTI masks the CRC.
         takes_rnti: bool,
-        /// With an RNTI of zero.
+        /// The syndrome of a frame that meets the CRC, with an RNTI of zero.
         valid_syndrome: usize,
     }
 }
@@ -50,27 +52,29 @@ pub(crate) type Contents = [Vec<(Expr, String)>; 5];
 /// The parts of a slot, in the order of their addresses.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Region {
-    /// The slot is valid while the last write to it was the signature, here.
+    /// One word. The slot is sealed, which means valid, while the last write to the slot was that
+    /// of the core's signature to this word.
     Seal,
     Header,
     Program,
-    /// For each word of u, what its codeword adds to the syndrome.
+    /// For each word of u, the masks that give what its codeword adds to the syndrome.
     Masks,
-    /// The place in u of each payload bit.
+    /// The position in u of each payload bit.
     Positions,
 }
 
 pub(super) const REGIONS: [Region; 5] =
     [Region::Seal, Region::Header, Region::Program, Region::Masks, Region::Positions];
 
-/// The addresses of a core's slots. From the lowest bits up, a byte address is: two zeros, the word
-/// in its row, the row, the region and the slot.
+/// The address map of a core's slots. From the lowest bits up, a byte address is: two zeros, the
+/// word in its row, the row, the region and the slot.
 pub(crate) struct Map {
     pub slots: usize,
+    /// The width of each field of the header.
     pub header: HeaderSignals,
-    /// A digest of all that a slot's words depend on.
+    /// A digest of the core's parameters on which a slot's words depend.
     pub signature: usize,
-    /// The bits of a row's number and of a row, for each region.
+    /// For each region, the width of a row's address and the width of a row.
     sizes: [(usize, usize); 5],
 }
 
@@ -122,17 +126,17 @@ impl Map {
         self.sizes[region as usize].1
     }
 
-    /// The words of a row.
+    /// The number of bus words in a row of `region`.
     pub fn words(&self, region: Region) -> usize {
         self.row_width(region).div_ceil(WORD_BITS)
     }
 
-    /// The bits that number the words of a row.
+    /// The width of a word's index within a row of `region`.
     pub fn word_bits(&self, region: Region) -> usize {
         bits_for(self.words(region))
     }
 
-    /// The bits that number the words of a region.
+    /// The width of a word's index within a region, which is that of the largest region.
     pub fn offset_bits(&self) -> usize {
         REGIONS
             .iter()

@@ -1,11 +1,11 @@
-//! Undoes NR's interleavers and bit selection with counters. Clauses are those of TS 38.212.
+//! Undoes NR's interleavers and bit selection (TS 38.212, clause 5.4.1) with counters.
 
 use super::contents::HeaderSignals;
 use crate::bits::bits_for;
 use crate::code::nr::SUB_BLOCK_ORDER;
 use crate::rtl::hdl::{Expr, Module, any, concat, mux, unit};
 
-/// The mask of the bits below `level - dropped`, in `width` bits.
+/// A mask of `width` bits, of which the lowest `level - dropped` are set.
 pub(super) fn low_bits(level: &Expr, dropped: usize, width: usize) -> Expr {
     concat((0..width).map(|bit| level.at_least(bit + dropped + 1)))
 }
@@ -14,24 +14,26 @@ unit! {
     /// Says which coded bit each received LLR belongs to. It undoes the channel interleaver, the
     /// bit selection and the sub-block interleaver of TS 38.212, clause 5.4.1.
     Deinterleaver {
-        delay: 2, "from `counts` to the bit";
+        delay: 2, "from `counts` to `coded_bit`";
         inputs DeinterleaverInputs {
-            /// A frame starts.
+            /// Pulse: a frame starts, before its first LLR.
             starts: Expr,
-            /// The side of its triangle.
+            /// The side of the channel interleaver's triangle, valid with `starts`.
             first_stride: Expr,
-            /// An LLR of the frame is taken.
+            /// High for each LLR of the frame.
             counts: Expr,
+            /// The parameters of the frame's code, from the cycle after `starts`.
             header: HeaderSignals,
         }
         outputs {
+            /// The index of the LLR's coded bit, two cycles after `counts`.
             coded_bit: Expr,
         }
     }
 }
 
 impl Deinterleaver {
-    /// For codes of up to `2^levels` bits.
+    /// Builds a deinterleaver for codes of up to `2^levels` bits.
     pub fn build(m: &mut Module, levels: usize, inputs: DeinterleaverInputs) -> Self {
         let (header, index) = (&inputs.header, walk_triangle(m, &inputs));
         m.comment("Puncturing skips the first bits, and repetition wraps around N.");
@@ -60,9 +62,10 @@ impl Deinterleaver {
 
 /// The index that the current LLR had before the channel interleaver.
 ///
-/// That writes the bits into a triangle by rows, each one shorter than the last, and reads them by
-/// columns. With a side of 4 the order is 0, 4, 7, 9, then 1, 5, 8, and so on: a step down adds a
-/// stride that shrinks by one. With a side of zero every column has one bit, which changes nothing.
+/// The channel interleaver writes the bits into a triangle by rows, each one shorter than the last,
+/// and reads them by columns. With a side of 4 the order is 0, 4, 7, 9, then 1, 5, 8, and so on: a
+/// step down adds a stride that shrinks by one. With a side of zero every column has one bit, so
+/// the order does not change.
 fn walk_triangle(m: &mut Module, inputs: &DeinterleaverInputs) -> Expr {
     let DeinterleaverInputs { starts, first_stride, counts, header } = inputs;
     let [index, column] = ["index", "column"].map(|name| m.declare(name, header.last_llr.width()));

@@ -1,4 +1,4 @@
-//! Sends the payload of a code that is known only at run time.
+//! Extracts and sends the payload in a core with slots, where the code is known only at run time.
 
 use super::deinterleaver::low_bits;
 use super::memory::SlotRow;
@@ -15,28 +15,37 @@ use crate::rtl::units::pick::pick;
 use crate::rtl::units::stream::{Beat, FrameStatus, Probes};
 
 unit! {
-    /// After a frame, it traces the winner's words back, and then picks the payload bits out of
-    /// them by the slot's table, one a cycle.
+    /// Sends the payload of a finished frame. It traces the winner's words of u back, and then
+    /// picks the payload bits out of them by the slot's table of positions, one bit a cycle.
     Extractor {
         delay: WinnerTrace::DELAY + BitPicker::DELAY,
-            "from `send` to the first beat, and one more for each word of u and each bit of that beat";
+            "from `ending_send` to the first beat, and one more for each word of u and each bit of \
+             that beat";
         inputs ExtractorInputs {
             rst: Expr,
+            /// High when the sink takes a beat.
             m_axis_tready: Expr,
+            /// The result of a pass, valid while `ending_store` or `ending_send` is high.
             ending: Ending,
+            /// Tells when a word of u is complete.
             commit: Commit,
             /// Each path's codeword for the current word of u.
             word: Vec<Expr>,
+            /// The parameters of the frame, taken with `ending_send`.
             ticket: Ticket,
+            /// The frame's tid and flags, taken with `ending_send`.
             status: FrameStatus,
-            /// At the last cycle's `position_read`.
+            /// The position in u of the bit that `position_read` named in the last cycle.
             position: Expr,
         }
         outputs {
+            /// The payload bit whose position is read from the slot.
             position_read: SlotRow,
-            /// A frame is still on its way out.
+            /// High after `ending_send`, until the last beat is taken.
             busy: Expr,
+            /// The output stream.
             m_axis: Beat,
+            /// For testbenches, valid with the frame's output beats.
             probe: Probes,
         }
     }
@@ -85,34 +94,42 @@ impl Extractor {
 ports! {
     /// One word of u of one path.
     pub(crate) struct PathWord {
+        /// The word's decided bits.
         bits: Expr,
-        /// The place that the path was in a word earlier.
+        /// The path's place at the end of the previous word.
         origin: Expr,
     }
 
-    /// One of the winner's words, from the last to the first.
+    /// One of the winner's words of u. They come from the last to the first.
     pub(crate) struct TracedWord {
+        /// High for one cycle for each word.
         valid: Expr,
+        /// The word's number in u.
         number: Expr,
+        /// The word's decided bits.
         bits: Expr,
     }
 }
 
 unit! {
-    /// Stores every word of every path, with the place that its path was in a word earlier. When a
-    /// frame is finished, it follows those from the winner's last word back to the first.
+    /// Stores every word of u of every path, with the place that the path was in a word earlier.
+    /// When a frame is finished, it follows those places from the winner's last word back to the
+    /// first.
     WinnerTrace {
-        delay: 1, "from `send` to word 0, and one more for each word";
+        delay: 1, "from `ending_send` to word 0, and one more for each word";
         inputs WinnerTraceInputs {
             rst: Expr,
+            /// The result of a pass, valid while `ending_store` or `ending_send` is high.
             ending: Ending,
+            /// Tells when a word of u is complete.
             commit: Commit,
             /// Each path's codeword for the current word of u.
             word: Vec<Expr>,
-            /// log2 of the frame's N.
+            /// log2 of the frame's N, taken with `ending_send`.
             level: Expr,
         }
         outputs {
+            /// The winner's words, one a cycle, from the last to the first.
             traced: TracedWord,
         }
     }
@@ -134,7 +151,8 @@ impl WinnerTrace {
             decisions.into_iter().zip(commit.origin).map(path_word).collect();
         let frame_parity = m.counter("frame_parity", 1, &rst, &ending.send);
         m.comment(
-            "Two frames and two passes, since a failed retry must not destroy the first pass.",
+            "The RAM has a bank for each of two frames and two passes, since a failed retry must \
+             not overwrite the first pass.",
         );
         let bank = m.wire("bank", concat([&frame_parity, &ending.retried]));
 
@@ -165,23 +183,28 @@ impl WinnerTrace {
 unit! {
     /// Picks the payload out of the winner's words, a bit a cycle, and gathers the bits into beats.
     BitPicker {
-        delay: 2, "from word 0 to the first beat, and one more for each of its bits";
+        delay: 2, "from word 0 of `best` to the first beat, and one more for each bit of that beat";
         inputs BitPickerInputs {
             rst: Expr,
+            /// The output stream's tready.
             ready: Expr,
+            /// The winner's words of u, from the last to the first.
             best: TracedWord,
-            /// The payload's length, less one.
+            /// The payload's length less one, stable until the last beat.
             last_bit: Expr,
-            /// The frame comes back as zeros.
+            /// High to send zeros, stable until the last beat.
             refused: Expr,
-            /// Where in u the bit of the last cycle's `next_index` is.
+            /// The position in u of the bit that `next_index` named in the last cycle.
             position: Expr,
         }
         outputs {
-            /// The payload bit to look up.
+            /// The payload bit whose position is looked up.
             next_index: Expr,
+            /// The output stream's tdata, the earliest bit lowest.
             data: Expr,
+            /// The output stream's tvalid.
             valid: Expr,
+            /// The output stream's tlast.
             last: Expr,
         }
     }
@@ -192,7 +215,7 @@ impl BitPicker {
         let BitPickerInputs { rst, ready, best, last_bit, refused, position } = inputs;
         let [valid, picking, picked] =
             ["valid", "picking", "picked"].map(|name| m.declare(name, 1));
-        m.comment("All stages wait while a beat does.");
+        m.comment("All stages stall while an output beat waits to be taken.");
         let advances = m.wire("advances", !&valid | ready);
         let index = m.declare("index", last_bit.width());
         let next_index =

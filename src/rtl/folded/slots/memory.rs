@@ -7,30 +7,37 @@ use crate::rtl::hdl::{Expr, Module, Ports, Ram, Row, Write, any, concat, ports, 
 use crate::rtl::units::bus::{BusRequest, BusResponse, BusSlaveInputs, BusSlaveLogic, WORD_BITS};
 
 ports! {
-    /// A row of one slot's table.
+    /// The address of a row in one of a slot's tables.
     pub(crate) struct SlotRow {
+        /// The slot's number.
         slot: Expr,
+        /// The row within the slot's table.
         row: Expr,
     }
 
     /// What is read from the slots.
     pub(crate) struct SlotReads {
-        /// The slot that a frame asks for holds a whole code for this core.
+        /// High if `header_slot` holds a whole code for this core. Same cycle.
         is_sealed: Expr,
-        /// Its header.
+        /// The header of `header_slot`, in the same cycle.
         header: Expr,
+        /// The instruction that was addressed in the last cycle.
         instruction: Expr,
+        /// The syndrome masks that were addressed in the last cycle.
         masks: Expr,
-        /// Where in u a payload bit is.
+        /// The position in u of the payload bit that was addressed in the last cycle.
         position: Expr,
     }
 
-    /// The fields of a byte address, from the lowest.
+    /// The fields of a byte address on the bus, from the lowest.
     pub(crate) struct Address {
+        /// The byte within the 32-bit word.
         byte: Expr,
-        /// The row above the word in it.
+        /// The word within the region: {row, word in the row}.
         offset: Expr,
+        /// The region within the slot.
         region: Expr,
+        /// The slot's number.
         slot: Expr,
     }
 }
@@ -56,7 +63,7 @@ impl Address {
         Self { byte, offset, region, slot }.unpack(address)
     }
 
-    /// The slot, the region, the row and the word all exist.
+    /// High if the slot, the region, the row and the word all exist.
     fn is_mapped(&self, map: &Map) -> Expr {
         let is_in = |region: Region| {
             let word = self.offset.resize(map.word_bits(region));
@@ -69,22 +76,28 @@ impl Address {
 }
 
 unit! {
-    /// The codes of all slots, and the bus that writes them. Any write to a slot empties it, but
-    /// for that of the core's signature to its first word, which seals it. A read of any address
-    /// of a slot says whether it is sealed.
+    /// The codes of all slots, and the AXI4-Lite slave that writes them. Writing the core's
+    /// signature to a slot's first word seals the slot, which makes it valid. Any other write to
+    /// the slot marks it as empty. A read of any address of a slot says whether it is sealed.
     SlotMemory {
-        delay: 1, "from a row to its word, but none for the seal and the header";
+        delay: 1, "from a row's address to its word, but none for the seal and the header";
         inputs SlotMemoryInputs {
             rst: Expr,
+            /// The AXI4-Lite signals from the master.
             s_axil: BusRequest,
-            /// The slot that a frame asks for. It may be past the last.
+            /// The slot that a frame asks for. It may be past the last slot.
             header_slot: Expr,
+            /// The instruction to read for the next cycle.
             instruction: SlotRow,
+            /// The word of u whose syndrome masks are read for the next cycle.
             masks: SlotRow,
+            /// The payload bit whose position is read for the next cycle.
             position: SlotRow,
         }
         outputs {
+            /// The AXI4-Lite signals to the master.
             s_axil: BusResponse,
+            /// The words that are read from the slots.
             read: SlotReads,
         }
     }
@@ -150,7 +163,7 @@ impl SlotMemory {
     }
 }
 
-/// The RAMs' common write port.
+/// The write port that all RAMs of the slots share.
 struct Tables<'a> {
     map: &'a Map,
     preloaded: &'a [Contents],
@@ -160,6 +173,7 @@ struct Tables<'a> {
 }
 
 impl Tables<'_> {
+    /// Places a RAM with the seal of each slot, and reads that of `slot` in the same cycle.
     fn is_sealed(&self, m: &mut Module, name: &str, slot: &Expr) -> Expr {
         let seals =
             self.address.region.is(Region::Seal as usize) & self.data.is(self.map.signature);
@@ -176,7 +190,8 @@ impl Tables<'_> {
         )
     }
 
-    /// Each word of a row has its own RAM, so that the bus can write it alone.
+    /// Places the RAMs of `region`, and reads the `wanted` row. Each bus word of a row has its own
+    /// RAM, so that the bus can write it alone.
     fn read(&self, m: &mut Module, region: Region, wanted: &SlotRow) -> Expr {
         let (name, Address { offset, slot, .. }) = (spelling(region), &self.address);
         let (row_bits, word_bits) = (self.map.row_bits(region), self.map.word_bits(region));

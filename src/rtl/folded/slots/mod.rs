@@ -1,4 +1,5 @@
-//! What makes the folded core programmable: its codes lie in RAM, and each frame names one.
+//! The folded core with slots. Its codes lie in RAM, one in each slot, and each frame names the
+//! slot to decode it with.
 
 pub(super) mod banks;
 mod contents;

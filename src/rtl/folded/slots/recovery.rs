@@ -1,4 +1,5 @@
-//! Rate recovery: takes a frame's E LLRs, one a cycle, and hands its N LLRs to the receiver.
+//! Rate recovery in a core with slots. It takes a frame's E LLRs, one a cycle, and hands the LLRs
+//! of its N coded bits to the receiver.
 
 use super::banks::{Banks, BanksInputs, Drain, DrainInputs};
 use super::deinterleaver::{Deinterleaver, DeinterleaverInputs};
@@ -12,43 +13,51 @@ use crate::rtl::units::stream::Beat;
 ports! {
     /// What is known of the frame in a bank.
     pub(crate) struct BankTag {
+        /// High if the bits that were not sent are known zeros.
         shortened: Expr,
+        /// High if the packet had the wrong length.
         malformed: Expr,
+        /// The frame's parameters.
         ticket: Ticket,
     }
 
-    /// What happens to the banks with one LLR.
+    /// The control signals that travel to the banks with one LLR.
     pub(crate) struct Strobes {
+        /// High if the LLR is one of the frame's.
         counts: Expr,
+        /// High if the packet ends in this cycle.
         ends: Expr,
+        /// The bank that the LLR goes to.
         bank: Expr,
     }
 }
 
 unit! {
-    /// Puts each received LLR at its coded bit in one of two banks, and sends a whole bank on while
-    /// the other fills.
+    /// Adds each received LLR to its coded bit in one of two banks, and sends a full bank on to the
+    /// receiver while the other fills.
     RateRecovery {
         delay: Deinterleaver::DELAY + Banks::DELAY + Self::RIPENING + Drain::DELAY,
-            "from a frame's last LLR to its last beat, and one more for each row";
+            "from a frame's last LLR to its last beat, and one more for each row of the bank";
         inputs RateRecoveryInputs {
             rst: Expr,
+            /// The frame's LLRs, one a cycle, with the parameters of its code.
             serial: Serializer,
-            /// The receiver has a buffer free.
+            /// High while the receiver has a buffer free.
             receiver_ready: Expr,
         }
         outputs {
-            /// A bank can take a new frame.
+            /// High while a bank can take a new frame.
             bank_free: Expr,
-            /// Its tid is the whole ticket.
+            /// The stream to the receiver. Its tid carries the frame's whole ticket.
             beat: Beat,
+            /// Where the beat lies in its frame, valid with `beat_tvalid`.
             framing: Framing,
         }
     }
 }
 
 impl RateRecovery {
-    /// Cycles from a frame's last write until its bank counts as ripe.
+    /// Cycles from a frame's last write until its bank is ripe, which means ready to be read out.
     const RIPENING: usize = 1;
 
     pub fn build(m: &mut Module, shape: &Shape, inputs: RateRecoveryInputs) -> Self {
@@ -88,7 +97,10 @@ impl RateRecovery {
         let written = m.delay_cleared("written", &rst, &strobes);
         let of_bank = |bank: &Expr, pulse: &Expr| concat([bank.is(0), bank.is(1)]).when(pulse);
         let released = m.wire("released", of_bank(&draining, &drain.releases));
-        m.comment("A bank is taken from a frame's last LLR on, and ripe once that is written.");
+        m.comment(
+            "A bank is taken from its frame's last LLR on, and is ripe (ready to be read out) once \
+             that LLR is written.",
+        );
         m.reset_to(&taken, &rst, 0, of_bank(&filling, &serial.ends) | (&taken & !&released));
         m.reset_to(&ripe, &rst, 0, of_bank(&written.bank, &written.ends) | (&ripe & !released));
         m.reset_to(&draining, &rst, 0, &draining ^ &drain.releases);
@@ -111,7 +123,7 @@ impl RateRecovery {
     }
 }
 
-/// An LLR with its strobes, in the cycle in which its coded bit is known.
+/// Returns an LLR's strobes, the LLR and the index of its coded bit, all in the same cycle.
 fn locate(
     m: &mut Module,
     shape: &Shape,

@@ -1,4 +1,5 @@
-//! The input of a core with slots: one LLR at a time, with the header of the frame's slot.
+//! The input of a core with slots, which turns a packet into one LLR a cycle, with the header of
+//! the frame's slot.
 
 use super::contents::{HeaderSignals, Map};
 use crate::bits::bits_for;
@@ -7,55 +8,61 @@ use crate::rtl::units::pick::pick;
 use crate::rtl::units::stream::{Beat, SidebandSignals};
 
 ports! {
-    /// What travels with a frame from the input to the output.
+    /// The parameters that travel with a frame from the input to the output.
     pub(crate) struct Ticket {
+        /// The packet's tid.
         id: Expr,
+        /// The slot that has the frame's code.
         slot: Expr,
-        /// The slot holds no code.
+        /// High if the slot holds no code.
         slot_error: Expr,
         /// log2 of N.
         level: Expr,
         /// The payload's length, less one.
         last_bit: Expr,
-        /// The retries that the frame may have.
+        /// The most retries that the frame may have.
         attempts: Expr,
-        /// With the frame's RNTI.
+        /// The syndrome that meets the CRC, with the frame's RNTI.
         valid_syndrome: Expr,
     }
 }
 
 unit! {
-    /// Takes a packet apart, one LLR a cycle, and counts them against the slot's E. A frame starts
-    /// when a bank is free for it, and takes the slot's header then.
+    /// Takes a packet apart into one LLR a cycle, and checks their count against the slot's E. A
+    /// frame starts when a bank of rate recovery is free for it, and takes the slot's header then.
     Serializer {
         delay: 1, "from a beat to its first LLR, and one more for a frame's first beat";
         inputs SerializerInputs {
             rst: Expr,
+            /// The input stream, with a byte for each LLR.
             s_axis: Beat,
-            /// A bank of rate recovery can take a new frame.
+            /// High while a bank of rate recovery can take a new frame.
             bank_free: Expr,
-            /// Of `header_slot`, at once.
+            /// High if `header_slot` holds a code, in the same cycle.
             is_sealed: Expr,
+            /// The header of `header_slot`, in the same cycle.
             slot_header: Expr,
         }
         outputs {
+            /// High when an input beat can be taken.
             s_axis_tready: Expr,
             /// The slot that the waiting beat names.
             header_slot: Expr,
-            /// A frame starts.
+            /// Pulse: a frame starts, before its first LLR.
             starts: Expr,
-            /// The side of its triangle.
+            /// The side of the channel interleaver's triangle, valid with `starts`.
             first_stride: Expr,
-            /// Of the frame, from the cycle after it starts.
+            /// The parameters of the frame's code, from the cycle after `starts`.
             header: HeaderSignals,
+            /// The frame's parameters, valid from the cycle after `starts` until `ends`.
             ticket: Ticket,
-            /// A two's-complement byte.
+            /// An LLR, as a two's-complement byte. Valid with `counts`.
             llr: Expr,
-            /// `llr` is one of the frame's.
+            /// High when `llr` is one of the frame's E LLRs.
             counts: Expr,
-            /// The packet ends.
+            /// Pulse: the packet ends.
             ends: Expr,
-            /// If it does, it had the wrong length.
+            /// High with `ends` if the packet had the wrong length.
             malformed: Expr,
         }
     }

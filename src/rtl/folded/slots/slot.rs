@@ -1,4 +1,4 @@
-//! The writes that fill a slot.
+//! The bus writes that put a code into a slot.
 
 use super::contents::{Map, REGIONS};
 use crate::bits::number;
@@ -46,7 +46,8 @@ impl Slot {
                 }));
             }
         }
-        // The first write empties the slot, and the seal comes last.
+        // The write of the seal moves from the front to the end. Any other write marks the slot as
+        // empty, so the slot is valid only once it is complete.
         writes.rotate_left(1);
         Ok(Self { writes })
     }

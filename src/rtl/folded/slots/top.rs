@@ -1,4 +1,4 @@
-//! A whole folded decoder with slots, from stream to stream.
+//! A whole folded decoder with slots, from the input stream to the output stream.
 
 use super::contents::{Contents, Map};
 use super::extract::{Extractor, ExtractorInputs};
@@ -50,11 +50,11 @@ pub(crate) fn build(
     }))
 }
 
-/// The way from the input stream to a frame of N LLRs.
+/// The units between the input stream and a stored frame of N LLRs.
 struct Front {
     serial: Serializer,
     receiver: Receiver,
-    /// Of the frame that is being decoded.
+    /// The parameters of the frame that is being decoded.
     ticket: Ticket,
 }
 
@@ -105,6 +105,7 @@ impl Front {
     }
 }
 
+/// Places the list decoder, and the extractor that sends its payload.
 fn decode(
     m: &mut Module,
     config: &Config,
