@@ -1,4 +1,4 @@
-//! The options that say what the NR core's blocks ask for.
+//! The options that choose the code and the retry of each block for the NR core.
 
 use clap::Args;
 
@@ -7,10 +7,11 @@ use crate::{Code, Config, Result};
 
 #[derive(Args)]
 pub(super) struct BlockCodes {
-    /// For the NR core: the code of the next block, as in nr=dci,k=40,e=108; the list repeats
+    /// For the NR core: a block's code, as in nr=dci,k=40,e=108. Give several, and the blocks cycle
+    /// through them
     #[arg(long = "code", value_name = "KEYS", conflicts_with = "input")]
     pub code: Vec<String>,
-    /// For the NR core: the list that each block asks for in its retry [default: the core's]
+    /// For the NR core: the list size that each block requests for its retry [default: the core's]
     #[arg(long, value_name = "PATHS")]
     pub retry_list: Option<usize>,
 }

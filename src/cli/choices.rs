@@ -3,13 +3,13 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde::de::{DeserializeOwned, IntoDeserializer};
 
-/// Each is its names, and its help.
+/// The values of an option. Each has its name, followed by any aliases, and its help text.
 pub(super) type Choices = &'static [(&'static [&'static str], &'static str)];
 
 pub(super) const ARITHMETICS: Choices = &[
-    (&["fixed"], "The golden model's, which is the hardware's"),
-    (&["float"], "Floating point, with min-sum"),
-    (&["exact"], "Floating point, with the exact f and metric"),
+    (&["fixed"], "Fixed point, bit-exact with the hardware"),
+    (&["float"], "Floating point, with the min-sum approximation"),
+    (&["exact"], "Floating point, with the exact f function and path metric"),
 ];
 
 pub(super) const TARGETS: Choices = &[

@@ -1,4 +1,4 @@
-//! `polarflip completions`
+//! `polarflip completions`, which prints a shell's completion script.
 
 use clap::{Args, Command};
 use clap_complete::Shell;

@@ -1,4 +1,4 @@
-//! The arguments that every subcommand shares.
+//! The arguments of every subcommand that reads a config.
 
 use std::path::PathBuf;
 
@@ -14,13 +14,13 @@ pub(super) struct ConfigArgs {
     /// Overrides one key of the config, as in decoder.list=8
     #[arg(long = "set", value_name = "KEY=VALUE")]
     pub overrides: Vec<String>,
-    /// Prints one JSON object
+    /// Prints the result as one JSON object
     #[arg(long)]
     pub json: bool,
 }
 
 impl ConfigArgs {
-    /// Loads the config and prints its remarks.
+    /// Loads the config, and prints its notes and warnings.
     pub fn load(&self) -> Result<Config> {
         self.load_quietly().inspect(remark_on)
     }

@@ -1,4 +1,4 @@
-//! `polarflip cosim`
+//! `polarflip cosim`, which checks a core against the golden model in Verilator.
 
 use std::path::{Path, PathBuf};
 
@@ -19,10 +19,10 @@ use crate::{Arithmetic, Config, Error, Packets, Result, files};
 const DESIGNS: Choices = &[
     (&["decoder"], "The decoder"),
     (&["encoder"], "The encoder"),
-    (&["loopback"], "The encoder into the decoder; for NR, through noise"),
+    (&["loopback"], "The encoder feeding the decoder; the NR, AGC and in-band cores get noise"),
 ];
 
-/// Checks the core against the golden model in Verilator, and measures its cycles
+/// Checks the core against the golden model in Verilator, and measures its latency
 #[derive(Args)]
 #[command(after_help = "Example:\n  polarflip cosim --frames 5000 --ebn0 2 --stall 0.3 --faults")]
 pub(super) struct Cosim {
@@ -31,33 +31,35 @@ pub(super) struct Cosim {
     /// The number of frames [default: 1000, or all of --input]
     #[arg(long, value_parser = ranges::count, conflicts_with = "replay")]
     frames: Option<u64>,
-    /// The Eb/N0 of noisy frames, in dB [default: 2]
+    /// The Eb/N0 of the generated frames, in dB [default: 2]
     #[arg(long, value_parser = ranges::decibels, allow_hyphen_values = true, conflicts_with_all = ["input", "replay"])]
     ebn0: Option<f64>,
-    /// Seeds the noise, the stalls and the registers' first contents
+    /// The random seed of the noise, the stalls and the registers' initial contents
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// The chance that a stream pauses in a cycle
+    /// The probability that the input or the output stream stalls in any one cycle
     #[arg(long, value_name = "P", default_value = "0", value_parser = ranges::stall)]
     stall: f64,
-    /// Mixes in resets, malformed packets, and zero, saturated and tie-heavy frames
+    /// Mixes in resets, malformed packets, and frames whose LLRs are zero, saturated or full of
+    /// ties
     #[arg(long, conflicts_with = "replay")]
     faults: bool,
-    /// Gives this many frames a random NR code; a core with slots has each written under traffic
+    /// Gives this many frames a random NR code. In a core with slots, each code is written to a
+    /// slot while other frames are decoded
     #[arg(long, default_value_t = 0)]
     codes: u32,
     #[command(flatten)]
     blocks: BlockCodes,
-    /// Runs the one frame that a mismatch saved
+    /// Runs only the frame in this file, which an earlier run saved at a mismatch
     #[arg(long, value_name = "FILE", conflicts_with = "input")]
     replay: Option<PathBuf>,
-    /// Where a mismatch saves its frame [default: polarflip-mismatch.json]
+    /// Where to save the first frame that mismatches [default: polarflip-mismatch.json]
     #[arg(long, value_name = "FILE")]
     save_mismatch: Option<PathBuf>,
-    /// Writes waves as VCD; of a long run the last part, which has any mismatch
+    /// Writes waveforms as VCD. A long run keeps only its last part, which includes any mismatch
     #[arg(long, value_name = "FILE")]
     waves: Option<PathBuf>,
-    /// Checks this Verilog, such as an edited core, in place of a generated one
+    /// Checks this Verilog file, such as a core that you have edited, instead of a generated core
     #[arg(long, value_name = "FILE")]
     verilog: Option<PathBuf>,
     /// The core to check

@@ -1,4 +1,4 @@
-//! `polarflip decode`
+//! `polarflip decode`, which decodes a user's LLRs in software.
 
 use clap::Args;
 use serde_json::json;
@@ -12,16 +12,16 @@ use super::outcome::Outcome;
 use super::output::warn;
 use crate::{Arithmetic, Batch, Result};
 
-/// Decodes real LLRs, and prints one payload a line with its flags
+/// Decodes your LLRs in software, and prints a line with each payload and its flags
 #[derive(Args)]
 #[command(after_help = "Example:\n  polarflip decode my_decoder.toml --input capture.csv")]
 pub(super) struct Decode {
     #[command(flatten)]
     config: ConfigArgs,
-    /// The number format
+    /// The decoder's arithmetic
     #[arg(long, value_parser = one_of::<Arithmetic>(ARITHMETICS), default_value = "fixed")]
     arithmetic: Arithmetic,
-    /// Takes the N LLRs of an NR frame after rate recovery, as MATLAB's nrPolarDecode does
+    /// Reads each NR frame as its N LLRs after rate recovery, as MATLAB's nrPolarDecode does
     #[arg(long)]
     recovered: bool,
     #[command(flatten)]
@@ -56,7 +56,8 @@ impl Decode {
         Ok(Outcome::Success)
     }
 
-    /// With `shows_rnti`, each block that has passed with an RNTI gives it.
+    /// One output line for each block of the `batch`. With `shows_rnti`, a line includes the RNTI
+    /// with which its block passed the CRC.
     fn lines(&self, batch: &Batch, shows_rnti: bool) -> impl Iterator<Item = String> {
         let k = batch.payloads.len() / batch.crc_ok.len();
         batch.payloads.chunks(k).enumerate().map(move |(block, payload)| {

@@ -1,4 +1,4 @@
-//! `polarflip describe`
+//! `polarflip describe`, which shows the code that a config gives.
 
 use clap::Args;
 use serde_json::Value;
@@ -46,7 +46,7 @@ impl Describe {
     }
 }
 
-/// Without quotes, brackets or commas.
+/// A JSON value as text, without quotes, brackets or commas.
 fn plain(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),

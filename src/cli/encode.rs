@@ -1,4 +1,4 @@
-//! `polarflip encode`
+//! `polarflip encode`, which encodes a user's payloads in software.
 
 use clap::Args;
 
@@ -9,7 +9,7 @@ use super::outcome::Outcome;
 use super::output::{note, warn};
 use crate::Result;
 
-/// Encodes payloads, and prints one block of coded bits a line
+/// Encodes your payloads in software, and prints a line of coded bits for each
 #[derive(Args)]
 #[command(after_help = "Example:\n  echo 1011 | polarflip encode --set code.n=16 --set code.k=4")]
 pub(super) struct Encode {

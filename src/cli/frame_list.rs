@@ -13,7 +13,8 @@ impl FrameList {
         Self { json, count: 0 }
     }
 
-    /// Each of the `frames` is a line, or a JSON object. Returns whether anyone is still reading.
+    /// Prints the `frames`, each of which is a line of text or a JSON object. Returns false once
+    /// the reader of standard output has closed it.
     pub fn add(&mut self, frames: impl IntoIterator<Item = String>) -> Result<bool> {
         let mut text = String::new();
         for frame in frames {
@@ -28,13 +29,13 @@ impl FrameList {
         text.strip_suffix('\n').map_or(Ok(true), print_if_read)
     }
 
-    /// There must have been a frame.
+    /// Closes the JSON object. At least one frame must have been added, since the first opens it.
     pub fn finish(self) -> Result<()> {
         if self.json { print("]}") } else { Ok(()) }
     }
 }
 
-/// With bit 0 first.
+/// The `bits` as a string of 0 and 1, with bit 0 first.
 pub(super) fn digits(bits: &[bool]) -> String {
     bits.iter().map(|&bit| char::from(b'0' + u8::from(bit))).collect()
 }

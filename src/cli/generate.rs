@@ -1,4 +1,4 @@
-//! `polarflip generate`
+//! `polarflip generate`, which writes a core and the files that go with it.
 
 use std::path::PathBuf;
 
@@ -21,7 +21,7 @@ pub(super) struct Generate {
     /// The folder to write to
     #[arg(long, value_name = "DIR", default_value = "hdl_out")]
     out: PathBuf,
-    /// The clock of the constraints; short for --set hardware.clock_mhz=MHZ
+    /// The clock frequency for the timing constraints; short for --set hardware.clock_mhz=MHZ
     #[arg(long, value_name = "MHZ")]
     clock_mhz: Option<f64>,
     /// Also writes an encoder core for the code

@@ -1,4 +1,4 @@
-//! `polarflip init`
+//! `polarflip init`, which writes a config to start from.
 
 use std::path::PathBuf;
 
@@ -16,14 +16,14 @@ pub(super) struct Init {
     /// The file to write, or - for standard output
     #[arg(default_value = "polarflip.toml")]
     config: PathBuf,
-    /// Prints one JSON object
+    /// Prints the result as one JSON object
     #[arg(long)]
     json: bool,
 }
 
 impl Init {
     pub fn run(self) -> Result<Outcome> {
-        // A copy of the source may have Windows line ends.
+        // The template has Windows line ends if the source was checked out with them.
         let template = Config::TEMPLATE.replace("\r\n", "\n");
         if self.config.as_os_str() == "-" {
             idle::refuse(&[("--json", self.json)], "when the config itself is printed")?;

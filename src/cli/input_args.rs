@@ -1,4 +1,4 @@
-//! The file of frames that several subcommands read.
+//! The options that name an input file of LLRs or payloads, and say how to read it.
 
 use std::path::{Path, PathBuf};
 
@@ -11,17 +11,17 @@ use crate::capture::{Capture, Encoding, Format, Layout, Options, Padding, Payloa
 use crate::{Arithmetic, Config, Result};
 
 const FORMATS: Choices = &[
-    (&["auto"], "By the file's content and its extension"),
-    (&["text"], "Decimal numbers, or runs of bits"),
+    (&["auto"], "Detected from the file's content and its extension"),
+    (&["text"], "Decimal numbers, or strings of 0 and 1"),
     (&["hex"], "Hexadecimal: two's-complement words as for $readmemh, or payloads"),
     (&["bin"], "Binary two's-complement words, as for $readmemb"),
-    (&["json"], "Objects, such as polarflip prints and writes"),
-    (&["beats"], "The input.hex or expected.hex of polarflip's vectors"),
+    (&["json"], "JSON objects, such as polarflip prints and writes"),
+    (&["beats"], "The input.hex or expected.hex that `polarflip vectors` writes"),
     (&["blocks"], "Lines that each begin with the link, A, E and RNTI of an NR block"),
-    (&["npy"], "NumPy's array"),
-    (&["npz"], "NumPy's archive"),
-    (&["mat"], "MATLAB's MAT-file of version 5"),
-    (&["sigmf"], "A SigMF recording, by either of its two files"),
+    (&["npy"], "A NumPy array"),
+    (&["npz"], "A NumPy archive of arrays"),
+    (&["mat"], "A MATLAB MAT-file of version 5"),
+    (&["sigmf"], "A SigMF recording, named by either of its two files"),
     (&["u8", "uint8"], "Raw unsigned bytes"),
     (&["i8", "int8"], "Raw signed bytes"),
     (&["i16", "int16"], "Raw little-endian int16"),
@@ -40,46 +40,48 @@ const ENCODINGS: Choices = &[
 ];
 const PADDINGS: Choices = &[
     (&["first"], "Before the payload, as in a number"),
-    (&["last"], "After it, as in a stream of bytes"),
+    (&["last"], "After the payload, as in a stream of bytes"),
 ];
 
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub(super) struct InputArgs {
-    /// The frames, or - for standard input
+    /// The file of LLRs or payloads to read, or - for standard input
     #[arg(long, value_name = "FILE")]
     pub input: Option<PathBuf>,
     /// The input's format [default: auto]
     #[arg(long, value_parser = one_of::<Format>(FORMATS))]
     format: Option<Format>,
-    /// Where its frames lie [default: as their length shows]
+    /// How the frames are arranged in the input [default: inferred from the frame length]
     #[arg(long, value_parser = one_of::<Layout>(LAYOUTS))]
     layout: Option<Layout>,
-    /// The column, field or variable to read; a column may be given by its number from 1
+    /// The column, field or variable to read. A column may also be given by its number, from 1
     #[arg(long, value_name = "NAME")]
     column: Option<String>,
-    /// Takes only the lines on which this column or field is 1
+    /// Reads only the lines on which this column or field is 1
     #[arg(long, value_name = "NAME", requires = "column")]
     valid: Option<String>,
-    /// Passes over this many lines at the top
+    /// Skips this many lines at the top of the input
     #[arg(long, value_name = "LINES")]
     skip: Option<usize>,
-    /// Passes over this many cells at the start of each line
+    /// Skips this many cells at the start of each line
     #[arg(long, value_name = "CELLS")]
     skip_columns: Option<usize>,
-    /// Each LLR is a word of this many bits; a wider word in the file packs several, the first lowest
+    /// The width of each LLR in bits. A wider word in the file holds several LLRs, with the first
+    /// in its lowest bits
     #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u32).range(2..=32))]
     word_bits: Option<u32>,
-    /// How such a word holds its sign [default: twos-complement]
+    /// How the bits of an LLR represent its sign [default: twos-complement]
     #[arg(long, value_parser = one_of::<Encoding>(ENCODINGS))]
     encoding: Option<Encoding>,
-    /// The input has coded bits in place of LLRs
+    /// Reads coded bits instead of LLRs
     #[arg(long)]
     hard_bits: bool,
-    /// The input has the bytes that the core receives, from -128 to 127, and nothing scales them
+    /// Reads the values as the core's own input bytes, from -128 to 127, and does not scale them
     #[arg(long, conflicts_with = "hard_bits")]
     bytes: bool,
-    /// Where hexadecimal bits have the zeros that fill up their digits
+    /// Where the padding zeros are, if bits written in hexadecimal do not fill a whole number of
+    /// digits
     #[arg(long, value_parser = one_of::<Padding>(PADDINGS))]
     padding: Option<Padding>,
 }
@@ -100,17 +102,18 @@ impl InputArgs {
         options
     }
 
-    /// Without a file, from standard input.
+    /// Opens the input as payloads. Without `--input`, reads standard input.
     pub fn payloads(&self, config: &Config) -> Result<Payloads> {
         Payloads::open(config, self.path(), self.options())
     }
 
-    /// Without a file, from standard input.
+    /// Opens the input as LLRs. Without `--input`, reads standard input.
     pub fn llrs(&self, config: &Config) -> Result<Capture> {
         Capture::open(config, self.path(), self.options())
     }
 
-    /// For a command that makes its own frames unless it gets a file.
+    /// Opens `--input` as LLRs, for a command that otherwise generates its own frames. Without
+    /// `--input`, refuses the other input options.
     pub fn llrs_if_given(&self, config: &Config) -> Result<Option<Capture>> {
         if self.input.is_some() {
             return self.llrs(config).map(Some);
@@ -131,7 +134,8 @@ impl InputArgs {
     }
 }
 
-/// Says what has been read, and what may be wrong with it.
+/// Prints what has been read from the `capture`, and what may be wrong with it. `tally` is the
+/// number of blocks that failed their CRC and the number of all blocks, if they were decoded.
 pub(super) fn report(capture: &Capture, arithmetic: Arithmetic, tally: Option<(usize, usize)>) {
     note(capture.note());
     let advice = capture.advice(arithmetic, tally);
@@ -140,7 +144,7 @@ pub(super) fn report(capture: &Capture, arithmetic: Arithmetic, tally: Option<(u
     advice.hint.into_iter().for_each(|hint| note(format!("hint: {hint}")));
 }
 
-/// `--frames` takes no more than a file has.
+/// Warns if `--frames` asks for more frames than the input has.
 pub(super) fn warn_if_short(wanted: Option<u64>, found: u64) {
     if let Some(wanted) = wanted.filter(|&wanted| wanted > found) {
         warn(&[format!("--frames is {wanted}, but the input has only {found}")]);

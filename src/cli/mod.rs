@@ -81,7 +81,8 @@ pub fn run_command_line() -> ExitCode {
     run_command(std::env::args_os().collect()).into()
 }
 
-/// The same on these `arguments`, of which the first is the program. Returns the exit status.
+/// Runs the `polarflip` command on these `arguments`, of which the first is the program's name.
+/// Returns the exit status.
 #[doc(hidden)]
 pub fn run_command(arguments: Vec<OsString>) -> u8 {
     #[cfg(unix)]

@@ -1,6 +1,6 @@
-//! What decides the exit status of a command that met no error.
+//! The result of a command that ran to its end, which decides between exit status 0 and 1.
 
-/// How a command that could do its work ended.
+/// Whether the command's check passed, if it makes one.
 pub(super) enum Outcome {
     Success,
     CheckFailed,

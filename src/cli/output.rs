@@ -10,16 +10,18 @@ use indicatif::{ProgressBar, ProgressStyle};
 use crate::{Config, Error, Result};
 
 const BAR_STEPS: u64 = 1000;
-/// The pauses between lines of progress double from the first of these up to the second.
+/// Without a terminal, the first progress line comes after this time. The pauses between lines then
+/// double, up to `LONGEST_PAUSE`.
 const FIRST_LINE: Duration = Duration::from_secs(3);
 const LONGEST_PAUSE: Duration = Duration::from_secs(600);
 
-/// A reader that has all that it wants, as with `| head`, is no error, and changes no exit status.
+/// Prints a line on standard output. A pipe that its reader has closed, as `| head` does, is not an
+/// error, and does not change the exit status.
 pub(super) fn print(line: impl Display) -> Result<()> {
     print_if_read(line).map(drop)
 }
 
-/// Returns whether anyone is still reading.
+/// Prints a line on standard output. Returns false if the reader has closed the pipe.
 pub(super) fn print_if_read(line: impl Display) -> Result<bool> {
     match writeln!(std::io::stdout(), "{line}") {
         Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(false),
@@ -27,7 +29,7 @@ pub(super) fn print_if_read(line: impl Display) -> Result<bool> {
     }
 }
 
-/// A line on standard error. If that fails, there is nowhere left to say so.
+/// Prints a line on standard error. A failure is ignored, since there is nowhere left to report it.
 pub(super) fn note(line: impl Display) {
     let _ = writeln!(std::io::stderr(), "{line}");
 }
@@ -36,13 +38,14 @@ pub(super) fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| note(format!("warning: {warning}")));
 }
 
-/// What a config has to say.
+/// Prints the config's notes and warnings.
 pub(super) fn remark_on(config: &Config) {
     config.notes().iter().for_each(note);
     warn(config.warnings());
 }
 
-/// Gives a function that prints the stage that a long job has reached, with the time since this call.
+/// Returns a function that prints the stage that a long job has reached, with the seconds since
+/// this call.
 pub(super) fn stages() -> impl Fn(&str) {
     let started = Instant::now();
     move |stage| note(format!("[{:5} s] {stage}", started.elapsed().as_secs()))
@@ -51,7 +54,7 @@ pub(super) fn stages() -> impl Fn(&str) {
 /// A progress bar. Without a terminal, a long run prints a line now and then in its place.
 pub(super) struct Bar {
     bar: ProgressBar,
-    /// The time from the start at which the next such line is due.
+    /// When the next progress line is due, counted from the start. Never, if the bar is drawn.
     next_line: Cell<Duration>,
 }
 

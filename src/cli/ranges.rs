@@ -31,7 +31,7 @@ pub(super) fn probability(text: &str) -> Result<f64, String> {
     within(text, 0.0..=1.0)
 }
 
-/// A stream that always stalls would never end.
+/// A probability of stalling. 1 is refused, since such a stream would never end.
 pub(super) fn stall(text: &str) -> Result<f64, String> {
     within(text, 0.0..=0.99)
 }

@@ -1,4 +1,4 @@
-//! `polarflip selftest`
+//! `polarflip selftest`, which writes, simulates and builds a self-test for a board.
 
 use std::path::PathBuf;
 
@@ -19,16 +19,16 @@ pub(super) struct Selftest {
     /// The folder to write to
     #[arg(long, value_name = "DIR", default_value = "ulx3s")]
     out: PathBuf,
-    /// The frames in its ROM
+    /// The number of test frames in the design's ROM
     #[arg(long, default_value_t = 16, value_parser = clap::value_parser!(u16).range(1..=1024))]
     frames: u16,
-    /// Seeds their noise
+    /// The random seed of the test frames
     #[arg(long, default_value_t = 1)]
     seed: u64,
     /// Also builds the bitstream
     #[arg(long)]
     bitstream: bool,
-    /// Makes one expected bit wrong, to see the test fail
+    /// Inverts one expected bit, so that you can see the test fail
     #[arg(long)]
     sabotage: bool,
 }

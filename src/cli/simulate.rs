@@ -1,4 +1,4 @@
-//! `polarflip simulate`
+//! `polarflip simulate`, which measures error rates, and prints and plots them.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -30,69 +30,72 @@ const NAMED_CODES: usize = 3;
 pub(super) struct Simulate {
     #[command(flatten)]
     config: ConfigArgs,
-    /// Eb/N0 in dB: a value, a list, or FIRST:STEP:LAST
+    /// The Eb/N0 points in dB: one value, a list with commas, or FIRST:STEP:LAST
     #[arg(long, default_value = "1:0.5:3", allow_hyphen_values = true)]
     ebn0: Sweep,
-    /// The same as Es/N0 of QPSK, for the config's own code
+    /// Gives the points as Es/N0 of QPSK instead. They are converted at the rate of the config's
+    /// code
     #[arg(long, allow_hyphen_values = true, conflicts_with = "ebn0")]
     esn0: Option<Sweep>,
-    /// Adds a decoder: sc, scl, ca-scl, sc-flip, critical-sc-flip, multi-sc-flip, partial-scl-flip,
-    /// post-processing, ll-scl-flip, guided, adaptive or genie, or settings, as in
-    /// ca-scl,list=8,label=Big
+    /// Adds a decoder to compare. SPEC is a name, config settings, or both, as in
+    /// ca-scl,list=8,label=Big. The names are sc, scl, ca-scl, sc-flip, critical-sc-flip,
+    /// multi-sc-flip, partial-scl-flip, post-processing, ll-scl-flip, guided, adaptive and genie
     #[arg(long = "decoder", value_name = "SPEC")]
     decoders: Vec<String>,
-    /// The number format of every decoder that names none
+    /// The arithmetic of every decoder whose SPEC does not set its own
     #[arg(long, value_parser = one_of::<Arithmetic>(ARITHMETICS), default_value = "fixed")]
     arithmetic: Arithmetic,
-    /// Makes the input bytes this many dB stronger, for every decoder that has no level_offset=DB
+    /// Amplifies the input bytes by this many dB, to model a gain error. A decoder's SPEC can set
+    /// its own level_offset=DB
     #[arg(long, value_name = "DB", default_value = "0", value_parser = ranges::level_offset, allow_hyphen_values = true)]
     level_offset: f64,
-    /// Ends a point at this many frame errors
+    /// Ends each Eb/N0 point after this many frame errors
     #[arg(long, default_value = "100", value_parser = ranges::count)]
     errors: u64,
-    /// Ends a point at this many frames
+    /// Ends each Eb/N0 point after this many frames
     #[arg(long, default_value = "10000000", value_parser = ranges::count)]
     max_frames: u64,
-    /// Ends a point after this time
+    /// Ends each Eb/N0 point after this many seconds
     #[arg(long, value_parser = ranges::seconds)]
     max_seconds: Option<f64>,
-    /// Ends a curve at its first point below this BLER
+    /// Ends a decoder's curve at its first point below this block error rate (BLER)
     #[arg(long, default_value = "0", value_parser = ranges::probability)]
     min_bler: f64,
-    /// Threads on each machine [default: all]
+    /// The number of threads on each machine [default: all]
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
-    /// Runs alone, although srun or mpirun has started several tasks
+    /// Does not share the work over MPI, even if srun or mpirun has started several tasks
     #[arg(long)]
     independent: bool,
-    /// Uses neither AVX2 nor AVX-512; the counts are the same
+    /// Uses neither AVX2 nor AVX-512 instructions. The results are the same
     #[arg(long)]
     portable: bool,
-    /// Uses AVX2 at the most
+    /// Uses no AVX-512 instructions, but AVX2 where the processor has it
     #[arg(long, conflicts_with = "portable")]
     no_avx512: bool,
-    /// The same seed gives the same counts
+    /// The random seed. The same seed gives the same counts
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// Sends nothing, so that `undetected` counts false alarms
+    /// Feeds the decoders noise without a signal, so that the `undetected` column counts false
+    /// alarms
     #[arg(long)]
     noise_only: bool,
-    /// The BLER at which each decoder's gain over the first is given
+    /// The BLER at which to report each decoder's coding gain over the first decoder
     #[arg(long, default_value_t = GAIN_AT, value_parser = ranges::probability)]
     gain_at: f64,
-    /// Saves the counts here as they come, and resumes from them
+    /// Saves the counts to this file during the run. If the file exists, resumes from its counts
     #[arg(long, value_name = "FILE", visible_alias = "output")]
     out: Option<PathBuf>,
-    /// Writes the table as CSV; - prints it in place of the table
+    /// Writes the results to this CSV file. With -, prints the CSV instead of the table
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
-    /// Plots BLER, as .svg or .png
+    /// Plots the BLER to this .svg or .png file
     #[arg(long, value_name = "FILE")]
     plot: Vec<PathBuf>,
-    /// Plots the average list size, as .svg or .png
+    /// Plots the average list size to this .svg or .png file
     #[arg(long, value_name = "FILE")]
     plot_complexity: Vec<PathBuf>,
-    /// The plots' title [default: the codes of the curves]
+    /// The plots' title [default: names the simulated codes]
     #[arg(long)]
     title: Option<String>,
 }
@@ -133,7 +136,7 @@ impl Simulate {
         note(format!("{} frames at {frames_per_second:.0} frames/s", report.frames));
         self.warn_of_missing_points(&report.curves, &settings);
         report.axis = if self.esn0.is_some() { Axis::EsN0 } else { Axis::EbN0 };
-        // Neither is lost because the other fails.
+        // Both the printing and the files are attempted, even if one of them fails.
         let reported = if self.prints_csv() {
             print(report.csv().trim_end())
         } else {
@@ -185,7 +188,8 @@ impl Simulate {
         idle::warn_of_dash("--out", &self.out);
     }
 
-    /// A time limit can end a point before its first frame has been decoded.
+    /// Warns of each curve that lacks a point. A time limit can end a point before its first frame
+    /// has been decoded.
     fn warn_of_missing_points(&self, curves: &[Curve], settings: &Settings) {
         let is_short = |curve: &&Curve| {
             let is_ended = curve.points.last().is_some_and(|point| point.bler < self.min_bler);
@@ -228,7 +232,8 @@ impl Simulate {
         self.decoders.iter().map(|spec| Variant::parse(spec, &base)).collect()
     }
 
-    /// A long run must not end in a refusal that was known at its start.
+    /// Checks the output options before the simulation, so that a long run does not end in an error
+    /// that was foreseeable.
     fn check_destinations(&self) -> Result<()> {
         let plots = || self.plot.iter().chain(&self.plot_complexity);
         idle::refuse(
@@ -315,7 +320,7 @@ impl Simulate {
     }
 }
 
-/// The title of a plot that has none of the user's.
+/// The title of a plot without `--title`.
 fn title_of(variants: &[Variant]) -> String {
     let (mut codes, mut names) = (Vec::new(), Vec::new());
     for code in variants.iter().map(|variant| variant.config.code()) {

@@ -1,4 +1,4 @@
-//! `polarflip slot`
+//! `polarflip slot`, which prints the writes that load a code into a core's slot.
 
 use std::path::PathBuf;
 
@@ -10,7 +10,7 @@ use super::output::{note, print, remark_on};
 use crate::sim::suited_scale;
 use crate::{Result, check_slot};
 
-/// Prints the AXI4-Lite writes that put a code into a slot: an address and a word a line
+/// Prints the AXI4-Lite writes that load a code into a slot, as lines of address and data
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  polarflip slot examples/slots.toml --core hdl_out/NAME.json --index 2 --code nr=dci,k=40,e=108"
@@ -18,13 +18,15 @@ use crate::{Result, check_slot};
 pub(super) struct Slot {
     #[command(flatten)]
     config: ConfigArgs,
-    /// The NAME.json of the core; a config whose words would not suit that core is refused
+    /// The NAME.json that `generate` wrote with the core. A config that does not match that core is
+    /// then refused
     #[arg(long, value_name = "FILE")]
     core: Option<PathBuf>,
-    /// The slot to fill
+    /// The number of the slot to load
     #[arg(long, default_value_t = 0)]
     index: usize,
-    /// Keys of the `code` section, separated by commas [default: the config's code]
+    /// The code to load, as KEY=VALUE pairs of the `code` section with commas between them
+    /// [default: the config's code]
     #[arg(long, value_name = "KEYS")]
     code: Option<String>,
 }

@@ -1,4 +1,4 @@
-//! A list of levels in dB.
+//! Parses the points of `--ebn0` or `--esn0`: a list of values and ranges in dB.
 
 use std::str::FromStr;
 

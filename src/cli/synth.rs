@@ -1,4 +1,4 @@
-//! `polarflip synth`
+//! `polarflip synth`, which measures a core's area and Fmax.
 
 use clap::Args;
 
@@ -19,19 +19,19 @@ pub(super) struct Synth {
     /// Measures the encoder core in place of the decoder
     #[arg(long)]
     encoder: bool,
-    /// The device
+    /// The FPGA to synthesise for
     #[arg(long, value_parser = one_of::<Target>(TARGETS), default_value = "ecp5-85f")]
     target: Target,
-    /// Placement seeds; Fmax is their median [default: 1]
+    /// Places and routes once with each of these seeds, and reports the median Fmax [default: 1]
     #[arg(long, value_delimiter = ',')]
     seed: Vec<u32>,
-    /// Stops after packing, with resources but no Fmax
+    /// Stops after packing, and so reports resources but no Fmax
     #[arg(long, conflicts_with_all = ["seed", "nextpnr"])]
     no_route: bool,
-    /// Stops after packing, and also leaves out the LUTs of each module, which halves the time
+    /// Like --no-route, but also skips the count of LUTs by module, which halves the time
     #[arg(long, conflicts_with_all = ["seed", "nextpnr", "no_route"])]
     quick: bool,
-    /// Passes one more argument to nextpnr
+    /// Passes an extra argument to nextpnr. Repeat the option for several
     #[arg(long, value_name = "ARGUMENT", allow_hyphen_values = true)]
     nextpnr: Vec<String>,
 }

@@ -1,4 +1,4 @@
-//! `polarflip vectors`
+//! `polarflip vectors`, which writes golden vectors and their testbench.
 
 use std::path::PathBuf;
 
@@ -23,27 +23,29 @@ pub(super) struct Vectors {
     /// The folder to write to
     #[arg(long, value_name = "DIR", default_value = "vectors")]
     out: PathBuf,
-    /// The number of frames; with --corners, the least number [default: 100, or all of --input]
+    /// The number of frames, or with --corners their minimum [default: 100, or all of --input]
     #[arg(long, value_parser = ranges::count)]
     frames: Option<u64>,
-    /// Their Eb/N0 in dB
+    /// The Eb/N0 of the generated frames, in dB
     #[arg(long, default_value = "2", value_parser = ranges::decibels, allow_hyphen_values = true, conflicts_with = "input")]
     ebn0: f64,
-    /// The same seed gives the same vectors
+    /// The random seed. The same seed gives the same vectors
     #[arg(long, default_value_t = 1, conflicts_with = "input")]
     seed: u64,
     #[command(flatten)]
     blocks: BlockCodes,
-    /// For the NR cores: gives this many frames a random code
+    /// For the NR decoder or encoder: gives this many frames a random code
     #[arg(long, default_value_t = 0, conflicts_with_all = ["input", "corners"])]
     codes: u32,
-    /// Mixes in malformed packets, forbidden codes, and zero, saturated and tie-heavy frames
+    /// Mixes in malformed packets, forbidden codes, and frames whose LLRs are zero, saturated or
+    /// full of ties
     #[arg(long, conflicts_with_all = ["corners", "encoder"])]
     faults: bool,
-    /// Writes the directed set: frames that each test a corner, such as a saturation or a tie
+    /// Writes the directed set instead of random frames. Each of its frames tests a corner case,
+    /// such as a saturation or a tie
     #[arg(long, conflicts_with_all = ["input", "ebn0", "code", "retry_list"])]
     corners: bool,
-    /// Writes vectors for the encoder core; --input then has payloads
+    /// Writes vectors for the encoder core. --input is then a file of payloads
     #[arg(long, conflicts_with_all = ["ebn0", "trace", "retry_list"])]
     encoder: bool,
     /// Adds the LLRs, candidates and metrics of every step to frames.jsonl

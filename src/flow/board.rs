@@ -14,17 +14,19 @@ use crate::{Config, Core, Error, Golden, Result};
 
 const PINS: &str = include_str!("../../constraints/ulx3s.lpf");
 const BENCH: &str = include_str!("../../testbenches/verilog/selftest_tb.v");
-/// Noisy enough that some frames are retried.
+/// The Eb/N0 of the test frames, which is low enough that some of them are retried.
 const EBN0_DB: f64 = 1.5;
 
-/// A core with frames in a ROM, which shows on LEDs whether it decodes them as the model does.
+/// A design of a core and a ROM of frames. Its LEDs show whether the core decodes those frames as
+/// the golden model does.
 pub struct SelfTest {
     top: String,
     verilog: String,
 }
 
 impl SelfTest {
-    /// Takes from 1 to 1,024 `frames`. With `sabotaged`, one expected bit is wrong, which must light the other LED.
+    /// Builds a self-test of 1 to 1,024 `frames`. With `sabotaged`, one expected bit is inverted,
+    /// so the fail LED must light.
     pub fn new(config: &Config, frames: usize, seed: u64, sabotaged: bool) -> Result<Self> {
         check_within("frames", frames, 1..=1024)?;
         let core = Core::new(config)?;
@@ -48,7 +50,8 @@ impl SelfTest {
         format!("`define TOP {}\n{}", self.top, plain(BENCH))
     }
 
-    /// Writes its Verilog, pins and testbench, and removes a bitstream that was built from others.
+    /// Writes the self-test's Verilog, pin constraints and testbench. If the Verilog or the pins
+    /// change, removes the bitstream that was built from the old ones.
     pub fn write(&self, folder: &Path) -> Result<()> {
         let (mut set, path) =
             (FileSet::default(), |ending: &str| folder.join(format!("{}{ending}", self.top)));
@@ -72,7 +75,8 @@ impl SelfTest {
         format!("{}.bit", self.top)
     }
 
-    /// Whether the pass LED lights in Icarus, which also shows that no unknown value reaches it.
+    /// Simulates the self-test in Icarus, and returns whether the pass LED lights. A pass also
+    /// shows that no X reaches that LED.
     pub fn simulate(&self) -> Result<bool> {
         let workspace = Workspace::new()?;
         workspace.write("design.v", self.bench() + &self.verilog)?;
@@ -81,7 +85,8 @@ impl SelfTest {
         Ok(workspace.read("run.log")?.lines().any(|line| line.starts_with("PASS")))
     }
 
-    /// Returns the file's name. nextpnr fails unless the design meets the board's clock.
+    /// Builds the bitstream in `folder`, and returns its file name. Fails unless the design meets
+    /// timing at the board's clock.
     pub fn build_bitstream(&self, folder: &Path, progress: &dyn Fn(&str)) -> Result<String> {
         let (name, router, packer) = (self.bitstream_name(), NEXTPNR_ECP5.find()?, ECPPACK.find()?);
         let mut bitstream = Draft::new(&folder.join(&name))?;
@@ -99,7 +104,8 @@ impl SelfTest {
     }
 }
 
-/// The codes of the NR core's self-test: the config's code, and a short one of each other kind that fits.
+/// The codes of the NR core's self-test: the config's code, and a short downlink, uplink and
+/// broadcast code where the core takes them. Empty for any other core.
 fn sample_codes(config: &Config) -> Vec<Config> {
     let others = ["nr=dci,k=40,e=108,rnti=4660", "nr=uci,k=16,e=54", "nr=pbch,e=200"];
     let others = others.iter().filter_map(|keys| config.with_code(keys).ok());

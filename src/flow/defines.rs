@@ -1,4 +1,4 @@
-//! The macros that fit the testbenches to a core.
+//! The Verilog macros that give the testbenches a core's name and port widths.
 
 use crate::Core;
 

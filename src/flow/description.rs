@@ -1,4 +1,4 @@
-//! A core's settings and figures, and its code, for programs to read.
+//! Describes a core and its code in JSON, for other programs to read.
 
 use std::cmp::Ordering;
 
@@ -70,7 +70,7 @@ pub fn description(config: &Config, core: &Core) -> serde_json::Value {
     description
 }
 
-/// The fields of `NAME.json` that say how the decoder is set, at the same places.
+/// The fields of `NAME.json` that hold the decoder's settings, at the same JSON paths as there.
 pub(super) fn settings(config: &Config) -> serde_json::Value {
     json!({ "scale": config.fixed.scale, "decoder": config.decoder, "hardware": config.hardware })
 }

@@ -7,14 +7,16 @@ use crate::packet::{Sideband, beats, status_word};
 use crate::rtl::units::stream::{CODE_ERROR, FRAMING_ERROR, SLOT_ERROR};
 use crate::{Config, Core, Decoded, Golden, Packet};
 
-/// The `tid` of the packet at `index`. It changes in every bit, unlike a count.
+/// The `tid` of the packet at `index`. Unlike a plain count, it exercises all eight bits within a
+/// few packets.
 pub(crate) fn packet_id(index: usize) -> u8 {
     (index as u8).wrapping_mul(167).wrapping_add(13)
 }
 
-/// Cycles without a beat on either stream that no correct core reaches.
+/// The testbenches' timeout: more cycles than a correct core can go without a beat on either
+/// stream.
 pub(crate) fn patience(config: &Config, core: &Core) -> usize {
-    // A bound under load needs no margin.
+    // The bound under load covers any traffic, so it is not doubled for a margin.
     core.loaded_cycles().unwrap_or(2 * core.stall_bound()) + 4 * config.hardware.max_n + 100
 }
 
@@ -25,18 +27,19 @@ pub(crate) struct Expected {
     pub beats: Vec<Vec<bool>>,
     /// The value of `m_axis_tuser`.
     pub flags: usize,
-    /// What the model found, unless the packet was refused.
+    /// The golden model's result. `None` for a refused packet, and for an encoder.
     pub decoded: Option<Decoded>,
 }
 
 impl Expected {
-    /// `model` is that of the packet's slot, or `None` if the slot holds no code. A block for the
-    /// NR core names its own code.
+    /// The decoder's answer to a `packet`. `model` is the model for the packet's slot, or `None` if
+    /// that slot holds no code. A block for the NR core names its own code.
     pub fn of(config: &Config, model: Option<&Golden>, packet: &Packet) -> Self {
         Self::decoded_by(config, model, packet, Golden::decode_frame)
     }
 
-    /// As [`of`](Self::of), where `decode` decodes each frame of the packet with the model for it.
+    /// Like [`of`](Self::of), but calls `decode` for each frame of the packet, with that frame's
+    /// model.
     pub fn decoded_by(
         config: &Config,
         model: Option<&Golden>,
@@ -71,7 +74,7 @@ impl Expected {
     }
 
     /// The encoder's answer to a packet with this `sideband`, whose beats have these `bits`. The
-    /// `config` is as the encoder sees it.
+    /// `config` must come from `Config::for_encoder`.
     pub fn of_encoder(config: &Config, sideband: Sideband, bits: &[bool]) -> Self {
         let (per_beat, width) = (config.hardware.bits_per_beat, config.hardware.llrs_per_beat);
         if bits.is_empty() {
@@ -90,24 +93,24 @@ impl Expected {
         }
     }
 
-    /// A packet of so many zero `bits`, in beats of this `width`.
+    /// The answer to a refused packet: this number of zero `bits`, in beats of this `width`.
     fn refused(bits: usize, width: usize, flags: usize) -> Self {
         Self { beats: beats(&vec![false; bits], width), flags, decoded: None }
     }
 
-    /// The packet has the wrong length, or names no code that the core has.
+    /// Whether the packet has the wrong length, or names a code that the core lacks.
     pub fn is_refused(&self) -> bool {
         self.flags & (FRAMING_ERROR | CODE_ERROR) != 0
     }
 
-    /// The model has made more than one pass.
+    /// Whether the model made more than one pass.
     pub fn is_retried(&self) -> bool {
         self.decoded.as_ref().is_some_and(|decoded| decoded.retries > 0)
     }
 
-    /// Counts what a retry has made of the `packet`, if there was one and it passed its CRC. A payload
-    /// that is known to differ from the one that was sent counts as `miscorrected`, and any other as
-    /// `rescued`. `miscorrected` stays `None` until some packet's sent payload is known.
+    /// Counts the `packet` if it was retried and then passed its CRC: as `miscorrected` if its
+    /// payload is known to differ from the sent one, and otherwise as `rescued`. `miscorrected`
+    /// stays `None` until some packet's sent payload is known.
     pub fn count_rescue(&self, packet: &Packet, rescued: &mut u64, miscorrected: &mut Option<u64>) {
         let passed = self.decoded.as_ref().filter(|decoded| decoded.retries > 0 && decoded.crc_ok);
         let is_wrong = passed

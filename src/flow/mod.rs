@@ -1,4 +1,4 @@
-//! Takes a core to outside tools: simulators, synthesis and a user's project.
+//! Everything that takes a core to outside tools: simulators, synthesis and a user's project.
 
 pub mod board;
 pub mod cosim;

@@ -6,7 +6,7 @@ use crate::code::BlockSizes;
 use crate::code::nr::MAX_FRAME_BITS;
 use crate::{Config, Link, Packet};
 
-/// What a core meets only rarely.
+/// An unusual event for a core to cope with.
 pub(super) enum Fault {
     /// A packet with extreme LLRs, the wrong length, or another sideband.
     Packet(Packet),
@@ -14,8 +14,8 @@ pub(super) enum Fault {
     Reset,
 }
 
-/// About half the time, makes a fault of a `sound` packet for a decoder. It does not name the slot
-/// that is being `rewritten`.
+/// About half the time, returns a fault, made from a `sound` packet for a decoder. The fault never
+/// selects the slot that is being `rewritten`.
 pub(super) fn fault(
     config: &Config,
     sound: &Packet,
@@ -44,7 +44,8 @@ pub(super) fn fault(
         9 if is_programmable => frame.sideband.no_retry = true,
         10 if is_programmable => frame.sideband.rnti ^= 1 << rng.random_range(0..16),
         11 if has_slots => {
-            // A slot that is being written is neither empty nor full.
+            // A slot that is being written is neither empty nor full, so the core's answer for it
+            // cannot be predicted.
             let settled = |slot: &usize| rewritten != Some(*slot);
             let slots = (0..config.hardware.slots + 2)
                 .chain([255])
@@ -64,13 +65,14 @@ pub(super) fn fault(
     is_changed.then_some(Fault::Packet(frame))
 }
 
-/// Of `count` frames with so many random `codes` spread evenly among them, the codes that the first
-/// `frames` have.
+/// The number of random codes within the first `frames` frames, if `codes` of them are spread
+/// evenly over `count` frames.
 pub(super) fn codes_among(frames: u64, codes: u64, count: u64) -> u64 {
     (u128::from(codes) * u128::from(frames) / u128::from(count)) as u64
 }
 
-/// Whether the frame with this `index` gets one of so many random `codes` among `count` frames.
+/// Whether the frame with this `index` gets a random code, if `codes` of them are spread evenly
+/// over `count` frames.
 pub(super) fn has_random_code(index: u64, codes: u64, count: u64) -> bool {
     codes_among(index + 1, codes, count) > codes_among(index, codes, count)
 }
@@ -80,8 +82,8 @@ pub(super) fn block_code(config: &Config, rng: &mut StdRng) -> Config {
     code(config, 2 * MAX_FRAME_BITS, true, rng).1
 }
 
-/// The keys of a random NR code that the config's core has room for, and the config with them. Without
-/// `any_link`, it is one of uplink or downlink control.
+/// Draws an NR code that the config's core has room for. Returns its keys, and the config with that
+/// code. Without `any_link`, the code is for uplink or downlink control.
 pub(super) fn code(
     config: &Config,
     most_llrs: usize,
@@ -109,7 +111,8 @@ pub(super) fn code(
     }
 }
 
-/// Sizes that the standard mostly forbids, or that do not suit the packet.
+/// The `block` with its link, A or E changed. Most such sizes are forbidden by the standard, or do
+/// not match the packet's length.
 pub(super) fn other_sizes(block: BlockSizes, rng: &mut StdRng) -> BlockSizes {
     let BlockSizes { link, a, e } = block;
     let mut one_of = |sizes: &[u16]| sizes[rng.random_range(0..sizes.len())];

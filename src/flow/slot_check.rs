@@ -1,4 +1,4 @@
-//! Holds a config against the `NAME.json` of the core that its slot words are meant for.
+//! Checks that a config matches the core whose slot it is to load, by that core's `NAME.json`.
 
 use std::path::Path;
 
@@ -9,7 +9,7 @@ use crate::files::input::read_small;
 use crate::rtl::RetryLogic;
 use crate::{Config, Error, Result};
 
-/// The settings that the words of every slot depend on, each with its place in `NAME.json`.
+/// The settings that the words of every slot depend on, each with its JSON path in `NAME.json`.
 const ALWAYS: [(&str, &str); 9] = [
     ("decoder.list", "/decoder/list"),
     ("decoder.nodes", "/decoder/nodes"),
@@ -21,14 +21,16 @@ const ALWAYS: [(&str, &str); 9] = [
     ("hardware.max_n", "/hardware/max_n"),
     ("the widest CRC of the code and of hardware.preload", "/hardware/syndrome_bits"),
 ];
-/// A slot's header has the number of attempts.
+/// The setting that also matters with a retry, since a slot's header has the number of attempts.
 const WITH_A_RETRY: [(&str, &str); 1] = [("decoder.attempts", "/decoder/attempts")];
-/// A slot's program has the bias of each split, in the units of a metric.
+/// The settings that also matter with the guided retry, since a slot's program has the bias of each
+/// split, in the units of a metric.
 const WITH_GUIDES: [(&str, &str); 2] =
     [("decoder.guide_weight", "/decoder/guide_weight"), ("fixed.scale", "/scale")];
 
-/// Refuses a `config` whose words for slot `index` would not suit the core that `generate` has
-/// described in the file at `path`. A core's seal does not cover every setting that this covers.
+/// Refuses a `config` whose words for slot `index` would not suit the core whose `NAME.json` is at
+/// `path`. The core itself checks a signature in a slot's last write, but that signature misses
+/// some of the settings that are checked here.
 pub fn check_slot(config: &Config, index: usize, path: &Path) -> Result<()> {
     let refuse = |cause: String| Error::input(path.display(), cause);
     let core: Value = serde_json::from_str(&read_small(path)?)

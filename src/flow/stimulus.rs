@@ -1,16 +1,16 @@
-//! What cosimulation and vectors share in choosing their frames.
+//! The sources of input frames, and the checks on them, that cosimulation and vectors share.
 
 use crate::error::{check_within, each_part};
 use crate::sim::channel::Transmitter;
 use crate::{Code, Config, Error, Packet, Result};
 
-/// Blocks of `e` natural-log LLRs, such as a [`Capture`](crate::capture::Capture) gives.
+/// Blocks of `e` LLRs in natural logarithms, such as a [`Capture`](crate::capture::Capture) gives.
 pub type Blocks<'a> = &'a mut dyn Iterator<Item = Result<Vec<f64>>>;
 
 /// Packets for a decoder core, which reach it unchanged.
 pub type Packets<'a> = &'a mut dyn Iterator<Item = Result<Packet>>;
 
-/// The packets in which the core takes the `blocks`, once they are quantised.
+/// Quantises the `blocks`, and makes them into the core's input packets.
 pub(super) fn packets_of(config: &Config, blocks: Blocks) -> impl Iterator<Item = Result<Packet>> {
     let of_block = |(index, llrs): (usize, Result<Vec<f64>>)| {
         let llrs = llrs?;
@@ -20,7 +20,7 @@ pub(super) fn packets_of(config: &Config, blocks: Blocks) -> impl Iterator<Item 
     each_part(blocks.enumerate().map(of_block))
 }
 
-/// All the `packets`, or at `most` so many. Each must suit the config's core.
+/// The first `most` of the `packets`, or all of them. Each is checked against the config's core.
 pub(super) fn first_packets(
     config: &Config,
     packets: Packets,
@@ -30,7 +30,7 @@ pub(super) fn first_packets(
     first_items("blocks", packets.map(move |packet| packet.and_then(checked)), most)
 }
 
-/// All the `items`, or at `most` so many. If there are none, the error has this `name`.
+/// The first `most` of the `items`, or all of them. If there are none, the error has this `name`.
 pub(super) fn first_items<T>(
     name: &str,
     items: impl Iterator<Item = Result<T>>,
@@ -48,7 +48,8 @@ pub(super) fn check_noise(frames: Option<u64>, ebn0_db: f64) -> Result<()> {
     check_within("ebn0_db", ebn0_db, -100.0..=100.0)
 }
 
-/// The NR core's decoder for each of the `codes` that its blocks are to have.
+/// The config with which an NR core handles each of these `codes`. Refuses a code that the core
+/// cannot take.
 pub(super) fn block_configs(config: &Config, codes: &[Code]) -> Result<Vec<Config>> {
     let for_code = |code: &Code| {
         let cause = match () {
@@ -65,7 +66,8 @@ pub(super) fn block_configs(config: &Config, codes: &[Code]) -> Result<Vec<Confi
     codes.iter().map(for_code).collect()
 }
 
-/// The `retry_list` of a sideband that asks for this `list`, or for the core's own.
+/// The sideband's `retry_list` field that requests this `list` size. For `None` it is 0, which
+/// requests the core's own size.
 pub(super) fn asked_list(config: &Config, list: Option<usize>) -> Result<u8> {
     let cause = match list {
         None => return Ok(0),
@@ -78,7 +80,8 @@ pub(super) fn asked_list(config: &Config, list: Option<usize>) -> Result<u8> {
     Err(Error::input("retry_list", cause))
 }
 
-/// Endless noisy frames: for the preloaded slots in turn, or with the `block_codes` in turn.
+/// An endless stream of noisy frames. They cycle through the `block_codes`, or without any through
+/// the preloaded slots.
 pub(super) fn noisy_packets(
     config: &Config,
     block_codes: &[Config],

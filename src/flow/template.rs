@@ -1,6 +1,6 @@
-//! The files that are built into the program as templates.
+//! A helper for the template files that are built into the program.
 
-/// The `text` of a template with plain line ends, whichever ones it had when it was built in.
+/// The `text` of a template with Unix line ends, even if it was built in with Windows ones.
 pub(super) fn plain(text: &str) -> String {
     text.replace("\r\n", "\n")
 }

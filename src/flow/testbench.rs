@@ -20,8 +20,8 @@ pub(super) fn file_name(core: &Core) -> String {
     format!("{}{ENDING}", core.name())
 }
 
-/// If the `set` replaces the vectors in a `folder`, the testbench of any other core there would fail
-/// on a correct design. This has the set remove each such bench, and returns a warning for it.
+/// Makes the `set` remove other cores' testbenches from the `folder`, if the set replaces the
+/// vectors there. Such a testbench would fail on a correct design. Returns a warning for each.
 pub(super) fn remove_others(set: &mut FileSet, folder: &Path, core: &Core) -> Vec<String> {
     let mut warnings = Vec::new();
     for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
@@ -47,11 +47,12 @@ pub(super) fn remove_others(set: &mut FileSet, folder: &Path, core: &Core) -> Ve
     warnings
 }
 
-/// A packet that the testbench makes of the files' rows, and sends after them.
+/// An extra packet, which the testbench assembles from rows of the vector files, and sends after it
+/// has played those files.
 pub(super) struct AddedPacket {
-    /// What is special about it, for a comment.
+    /// What the packet tests, for a comment in the testbench.
     pub purpose: String,
-    /// The rows of `input.hex` with its data. They wrap round at the end of that file.
+    /// The rows of `input.hex` with the packet's data. They wrap round at the end of that file.
     pub input_rows: Range<usize>,
     pub user: usize,
     /// The first row of `expected.hex` with the data that must come back, or `None` for zeros.
@@ -60,7 +61,7 @@ pub(super) struct AddedPacket {
     pub flags: usize,
 }
 
-/// What the testbench sends after the files.
+/// The packets that the testbench sends after it has played the vector files.
 #[derive(Default)]
 pub(super) struct Faults {
     pub undisturbed: Vec<AddedPacket>,
@@ -111,7 +112,7 @@ pub(super) fn testbench(
     format!("{macros}{bench}{}", macros.lines().filter_map(undefine).collect::<String>())
 }
 
-/// The bits of `tuser` in a row of each file.
+/// The width of the `tuser` field in a row of each vector file.
 #[derive(Clone, Copy)]
 pub(super) struct RowFormat {
     pub input_user: usize,

@@ -1,4 +1,4 @@
-//! Finds and runs outside programs, and keeps what they build.
+//! Finds and runs outside programs, and caches what they build.
 
 use std::env;
 use std::ffi::OsStr;
@@ -13,15 +13,16 @@ use crate::digest::digest;
 use crate::files::temporary::Listed;
 use crate::{Error, Result, interrupt};
 
-/// The checkout that this binary was built from, and where in it the Makefile installs pinned tools.
+/// The checkout that this binary was built from.
 const CHECKOUT: &str = env!("CARGO_MANIFEST_DIR");
+/// Where the Makefile installs the pinned tools, within the checkout.
 const LOCAL_TOOLS: &str = ".tools/venv/bin";
 const QUOTED_LINES: usize = 15;
-/// How often a wait for a program looks whether it has ended, or has been interrupted.
+/// How often a wait for a program checks for the program's end, and for an interrupt.
 const POLL: Duration = Duration::from_millis(2);
 
 pub(super) struct Tool {
-    /// The last is the program's own name. Those before it are preferred.
+    /// The names to look for, the preferred one first. The last is the program's own name.
     names: &'static [&'static str],
     install: &'static str,
 }
@@ -57,7 +58,8 @@ impl Tool {
                 .map(Program)
                 .ok_or_else(|| Error::tool(name, format!("{variable} does not name a file")));
         }
-        // A binary that has left its checkout cannot know who owns that path now.
+        // A binary that was moved out of its checkout must not trust that path, which someone else
+        // may own by now.
         let is_in_checkout = env::current_exe().is_ok_and(|binary| binary.starts_with(CHECKOUT));
         let own = is_in_checkout.then(|| Path::new(CHECKOUT).join(LOCAL_TOOLS));
         let path = env::var_os("PATH").unwrap_or_default();
@@ -82,7 +84,7 @@ impl Program {
         Error::tool(self.0.file_name().unwrap_or_default().display(), cause)
     }
 
-    /// All that the program prints for this one `option`.
+    /// Everything that the program prints when it is run with this one `option`.
     pub fn answer(&self, option: &str) -> Result<String> {
         let output = Command::new(&self.0)
             .arg(option)
@@ -98,7 +100,8 @@ impl Program {
         Ok(self.answer("--version")?.trim().lines().last().unwrap_or_default().into())
     }
 
-    /// Runs in `workspace`, without a shell. All that it prints goes to the file `log` there.
+    /// Runs the program in the `workspace`, without a shell. Everything that it prints goes to the
+    /// file `log` there.
     pub fn run(
         &self,
         workspace: &Workspace,
@@ -110,7 +113,8 @@ impl Program {
         let errors = output.try_clone().map_err(Error::io(&path))?;
         let mut command = Command::new(&self.0);
         command.args(arguments).current_dir(workspace.0.path()).env_remove("MAKEFLAGS");
-        // Icarus and ABC put the paths of their temporary files into shell commands.
+        // Icarus and ABC put the paths of their temporary files into shell commands, so that path
+        // must be a harmless one.
         command.env("TMPDIR", ".");
         command.stdin(Stdio::null()).stdout(output).stderr(errors);
         let status = Listed::process(&mut command)
@@ -152,8 +156,8 @@ impl Drop for Running {
     }
 }
 
-/// A temporary folder. Tools see only the fixed, relative names in it, so that no path of a user's
-/// ever enters a script.
+/// A temporary folder in which tools run. They see only fixed, relative names in it, so that no
+/// user's path ever enters a script.
 pub(super) struct Workspace(TempDir, Listed);
 
 impl Drop for Workspace {
@@ -190,7 +194,7 @@ pub(super) fn read_text(path: &Path) -> Result<String> {
     fs::read(path).map(|bytes| String::from_utf8_lossy(&bytes).into()).map_err(Error::io(path))
 }
 
-/// The place in the cache of the file that `inputs` determine. Its folder may not exist yet.
+/// The path in the cache of the file that these `inputs` determine. Its folder may not exist yet.
 pub(super) fn cache_path(kind: &str, inputs: &[&str]) -> Result<PathBuf> {
     let variable =
         |name: &str| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
@@ -204,8 +208,8 @@ pub(super) fn cache_path(kind: &str, inputs: &[&str]) -> Result<PathBuf> {
         .map_err(Error::io(&folder))
 }
 
-/// The cached file that `inputs` determine. If there is none, `build` makes it in a workspace and
-/// returns its name there.
+/// The path of the cached file that these `inputs` determine. If the cache lacks it, `build` makes
+/// it in a workspace, and returns its name there.
 pub(super) fn cached(
     kind: &str,
     inputs: &[&str],
@@ -215,7 +219,8 @@ pub(super) fn cached(
     let folder = path.parent().expect("a file in the cache's folder");
     if !path.exists() {
         fs::create_dir_all(folder).map_err(Error::io(folder))?;
-        // The staging folder comes first, to find a cache that cannot be written before the build.
+        // The staging folder is made first, so that an unwritable cache is reported before the
+        // build.
         let (staging, workspace) = (Workspace::within(folder)?, Workspace::new()?);
         let (built, copy) = (workspace.path(build(&workspace)?), staging.path(kind));
         fs::copy(built, &copy).and_then(|_| fs::rename(&copy, &path)).map_err(Error::io(&path))?;

@@ -14,7 +14,7 @@ use crate::{Error, Result};
 const TOP: &str = include_str!("../../../testbenches/verilator/cosim_top.v");
 const HARNESS: &str = include_str!("../../../testbenches/verilator/harness.cpp");
 
-/// What the harness is told to do. Its source describes each command.
+/// The list of commands for one run of the harness. `harness.cpp` describes each command.
 #[derive(Default)]
 pub(super) struct Script(String);
 
@@ -23,8 +23,8 @@ impl Script {
         self.beats(&packet.beats, true, packet.id, packet.user);
     }
 
-    /// Sends a part of this `packet`, after `earlier` whole ones, and then resets the core within the
-    /// `longest` delay.
+    /// Sends only the start of this `packet`, and then resets the core after a random delay of less
+    /// than `longest` cycles. `earlier` is the number of whole packets that were sent before.
     pub fn reset_within(
         &mut self,
         packet: &Transfer,
@@ -32,13 +32,15 @@ impl Script {
         longest: usize,
         rng: &mut StdRng,
     ) {
-        // Otherwise resets would wipe out nearly all frames of a deep pipeline.
+        // Most earlier packets must come out first, or resets would wipe out nearly all the frames
+        // in a deep pipeline.
         self.command("await", &[earlier.saturating_sub(rng.random_range(1..12))]);
         self.beats(&packet.beats[..rng.random_range(0..packet.beats.len())], false, 0, packet.user);
         self.command("reset", &[rng.random_range(0..longest) >> rng.random_range(0..6)]);
     }
 
-    /// `user` is valid on the first beat alone, and `id` on the last.
+    /// Sends the `beats`, with `tlast` on the last one if the packet `ends`. The core may read
+    /// `user` only on the first beat and `id` only on the last, so other beats carry their inverse.
     fn beats(&mut self, beats: &[Vec<bool>], ends: bool, id: u8, user: usize) {
         for (index, beat) in beats.iter().enumerate() {
             let last = ends && index + 1 == beats.len();
@@ -56,19 +58,19 @@ impl Script {
 
 pub(super) struct OutputBeat {
     pub cycle: usize,
-    /// In hexadecimal, without leading zeros.
+    /// `m_axis_tdata` in hexadecimal, without leading zeros.
     pub data: String,
     pub last: bool,
     pub id: usize,
     pub flags: usize,
     pub flip: usize,
     pub retries: usize,
-    /// Bit 0 first, without the high zeros.
+    /// The bits of the probe of the path metrics, bit 0 first. High zeros may be missing.
     pub metrics: Vec<bool>,
 }
 
 pub(super) enum Event {
-    /// The cycle in which the first beat of all went in.
+    /// The cycle in which the run's first beat went in.
     Begun(usize),
     /// The cycle in which a packet's last beat went in.
     Sent(usize),
@@ -79,13 +81,14 @@ pub(super) enum Event {
 
 pub(super) struct Bench {
     harness: Program,
-    /// The cycles without any beat after which the design is taken to hang.
+    /// The design counts as hung after this many cycles without a beat.
     patience: usize,
 }
 
 pub(super) struct Build {
     pub waves: bool,
-    /// Worth its longer compilation only for a long or slow run.
+    /// Compiles the simulator with optimisation. That takes longer, and pays only for a long or
+    /// slow run.
     pub optimized: bool,
 }
 
@@ -119,7 +122,8 @@ impl Bench {
                 workspace.write("harness.cpp", HARNESS)?;
                 verilator.run(workspace, "verilator.log", &options)?;
                 let cache = if CCACHE.find().is_ok() { "OBJCACHE=ccache" } else { "OBJCACHE=" };
-                // Verilator's makefile refuses a folder with a space in its path, though it uses none.
+                // Verilator's makefile refuses a folder with a space in its path, though it uses
+                // none.
                 make.run(
                     workspace,
                     "make.log",
@@ -150,7 +154,7 @@ impl Bench {
     ) -> Result<Vec<Event>> {
         let workspace = Workspace::new()?;
         workspace.write("script.txt", &script.0)?;
-        // A stalled write response looks like a hang for as long as it is stalled.
+        // A stalled AXI4-Lite write response looks like a hang, so allow for the longest stalls.
         let patience = self.patience + (40.0 * stall / (1.0 - stall)) as usize;
         self.harness.run(
             &workspace,

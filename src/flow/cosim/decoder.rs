@@ -1,4 +1,4 @@
-//! Cosimulates the decoder, in runs of bounded length.
+//! Cosimulates the decoder. A long job is cut into runs of the simulator, to bound its memory.
 
 use std::path::Path;
 
@@ -21,14 +21,17 @@ use crate::{Config, Core, Packet, Result};
 const RUN_LLRS: usize = 1 << 21;
 /// Above this many LLRs in all, compiling with optimisation pays.
 const OPTIMIZED_LLRS: u64 = 1 << 21;
-/// So it does above this many cycles, which a small core takes for far fewer LLRs.
+/// Optimisation also pays above this many cycles, which a small, slow core reaches with far fewer
+/// LLRs.
 const OPTIMIZED_CYCLES: f64 = 4e5;
-/// How many frames that need no retry, and how many that do, are sent again to an idle core.
+/// How many frames are sent again to an idle core to measure latency: first of those that need no
+/// retry, then of those that need one.
 const TIMED: [usize; 2] = [48, 200];
 
 /// Where the packets come from.
 pub(super) enum Supply<'a> {
-    /// With the codes of the NR core's blocks.
+    /// Random noisy frames. For the NR core, the blocks cycle through these configs' codes, if
+    /// there are any.
     Noise(Vec<Config>),
     Packets(Box<dyn Iterator<Item = Result<Packet>> + 'a>),
     Replay(Replay),
@@ -50,7 +53,7 @@ pub(super) fn check_decoder(
     let cycles = settings.own_frames() as f64 * core.estimated_cycles_per_frame(0.0);
     let is_long =
         (llrs > OPTIMIZED_LLRS || cycles > OPTIMIZED_CYCLES) && matches!(supply, Supply::Noise(_));
-    // The NR core simulates so slowly without optimisation that it pays even for a few frames.
+    // Unoptimised, the NR core simulates so slowly that optimisation pays even for a few frames.
     let optimized = is_long || config.hardware.takes_any_nr;
     let build = Build { waves: settings.waves.is_some(), optimized };
     let defines = defines(&core) + "`define PROBES\n";
@@ -73,7 +76,7 @@ pub(super) fn check_decoder(
     while report.mismatches == 0 {
         let seed = settings.seed.wrapping_add(sent);
         let mut traffic = Traffic::new(config, seed);
-        // The time that a stream of blocks takes should not include the clearing.
+        // The NR core clears its buffers after a reset, which must not count toward a burst's time.
         if config.hardware.takes_any_nr {
             traffic.await_clearing();
         }
@@ -126,7 +129,8 @@ pub(super) fn check_decoder(
     Ok(report)
 }
 
-/// The NR core's bounds for the codes of this `supply`, if those are known beforehand.
+/// The NR core's bounds on cycles for the codes of this `supply`, if those codes are known
+/// beforehand.
 fn budget(config: &Config, settings: &Settings, supply: &Supply) -> Result<Option<Budget>> {
     let is_known = config.hardware.takes_any_nr && settings.codes == 0 && !settings.faults;
     let (Supply::Noise(listed), true) = (supply, is_known) else { return Ok(None) };
@@ -135,7 +139,7 @@ fn budget(config: &Config, settings: &Settings, supply: &Supply) -> Result<Optio
     nr_budget(config, &codes, settings.retry_list.unwrap_or(config.retry_list())).map(Some)
 }
 
-/// Adds the frames of one run, after `sent` earlier ones.
+/// Adds the frames of one run to the `traffic`. Earlier runs have had `sent` frames.
 fn fill(
     traffic: &mut Traffic,
     config: &Config,
@@ -155,7 +159,7 @@ fn fill(
             while let Some(frame) = (llrs < RUN_LLRS).then(|| frames.next()).flatten() {
                 let frame = frame?.asking_for(list);
                 llrs += frame.llrs.len().max(config.packet_llrs());
-                // The user's frame always goes as it is, and a fault is made of a copy.
+                // The user's frame is always sent unchanged. A fault goes into an extra copy of it.
                 if settings.faults
                     && let Some(faulty) = traffic.fault(&frame)
                 {
@@ -171,7 +175,8 @@ fn fill(
                     (codes_by(index + 1) > codes_by(index)).then(|| traffic.random_block_code());
                 let code = random.as_ref().or(listed).unwrap_or(config);
                 let frame = transmitter.packet(code, 0).asking_for(list);
-                // A random code is always decoded, and a fault is made of a copy.
+                // A frame with a random code is always sent intact. A fault goes into an extra copy
+                // of it.
                 let faulty = settings.faults.then(|| traffic.fault(&frame)).flatten();
                 let is_replaced = faulty.is_some() && random.is_none();
                 faulty
@@ -181,7 +186,8 @@ fn fill(
             }
         }
         Supply::Noise(_) => {
-            // Each code is written while the frames of its share go by, and gets the last of them.
+            // The frames are divided evenly among the random codes. Each code is written to its
+            // slot while its group of frames goes by, and the group's last frame uses that code.
             let end = settings.own_frames().min(sent + room);
             let mut new_slot = None;
             for index in sent..end {

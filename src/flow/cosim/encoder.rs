@@ -24,28 +24,29 @@ const RUN_PACKETS: u64 = 4096;
 /// One input packet.
 struct Case {
     sideband: Sideband,
-    /// All the bits of its beats. The padding is random too, since the core must ignore it.
+    /// The bits of all the packet's beats. The padding is random too, since the core must ignore
+    /// it.
     bits: Vec<bool>,
     expected: Expected,
 }
 
-/// Gives what must come back for a packet with this sideband and these bits.
+/// Returns the output that is expected for a packet with this sideband and these bits.
 type Oracle<'a> = Box<dyn Fn(Sideband, &[bool]) -> Expected + 'a>;
 
-/// Plays random payloads into a design, a run at a time.
+/// Plays random payloads into a design, one run of the simulator at a time.
 struct Runs<'a> {
     /// The config as the encoder sees it.
     config: &'a Config,
     settings: &'a Settings,
-    /// The codes that the blocks of the NR encoder have in turn.
+    /// The codes through which the NR encoder's blocks cycle.
     block_codes: Vec<Config>,
     bench: Bench,
     framing: Framing,
     oracle: Oracle<'a>,
     rng: StdRng,
-    /// The frames so far, without the faults that have been added to them.
+    /// The number of frames so far, without the faulty copies that were added.
     done: u64,
-    /// The packets so far.
+    /// The number of packets so far, with the faulty copies.
     sent: u64,
     report: Report,
 }
@@ -95,7 +96,7 @@ impl<'a> Runs<'a> {
         })
     }
 
-    /// Plays the next run, and gives its packets with what came of them. Returns `None` after the last
+    /// Plays the next run, and returns its packets and their score. Returns `None` after the last
     /// run, and after a mismatch.
     fn next(&mut self) -> Result<Option<(Vec<Case>, Score)>> {
         let (settings, count) = (self.settings, self.settings.own_frames());
@@ -111,7 +112,8 @@ impl<'a> Runs<'a> {
             let own = random.as_ref().or(listed).unwrap_or(self.config);
             let (sideband, length) = (own.sideband(), own.packet_bits());
             self.report.codes += u64::from(is_random);
-            // A random code is always encoded, and a fault is made of a copy.
+            // A block with a random code is always sent intact. A fault goes into an extra copy of
+            // it.
             let faulty = (settings.faults && self.rng.random_ratio(1, 8))
                 .then(|| self.fault(sideband, length));
             if let Some((sideband, length)) = faulty {
@@ -155,8 +157,8 @@ impl<'a> Runs<'a> {
         }
     }
 
-    /// Adds a packet of random bits, and returns those. With faults, the NR encoder is sometimes reset
-    /// before the packet.
+    /// Adds a packet of random bits, and returns those bits. With faults, the NR encoder is
+    /// sometimes reset before the packet.
     fn add<'c>(
         &mut self,
         script: &mut Script,
@@ -252,15 +254,16 @@ pub(crate) fn check_loopback(
         let coded = Expected::of_encoder(&own, sideband, bits).beats.concat();
         let mut llrs: Vec<i8> = coded.iter().map(|&bit| if bit { -8 } else { 8 }).collect();
         llrs[0] /= -8;
-        // A code of high rate may not correct that bit, so the model says what must come back.
+        // `loopback.v` makes the first LLR weakly wrong. A code of high rate may not correct that
+        // bit, so the model says what must come back.
         Expected { decoded: None, ..Expected::of(config, Some(&model), &config.packet(0, llrs)) }
     });
     let patience = patience(config, &decoder) + encoder.stall_bound();
     Runs::new(&own, settings, (defines, &verilog, patience), encoder.top.framing, oracle)?.finish()
 }
 
-/// Adds noise to the bits that the encoder's RTL has sent, and gives them to the decoder's RTL. Each
-/// core gets its own stalls and faults.
+/// Adds noise to the bits that the encoder's RTL has sent, and gives them to the decoder's RTL.
+/// Each core gets its own stalls and faults.
 fn through_noise(config: &Config, settings: &Settings, progress: &dyn Fn(u64)) -> Result<Report> {
     let (core, own) = (Core::encoder(config)?, config.for_encoder());
     let mut runs = Runs::of_encoder(&own, settings, &core, core.verilog())?;
@@ -326,7 +329,8 @@ fn received(
     Packet { llrs, sideband, sent: Some(case.bits[..own.packet_bits()].into()) }
 }
 
-/// What the RTL of the config's NR encoder sends for each payload of these `blocks`.
+/// The coded bits that the RTL of the config's NR encoder sends for each of these `blocks`, which
+/// are a code and a payload.
 #[cfg(test)]
 pub(crate) fn encoded_by_rtl(
     config: &Config,

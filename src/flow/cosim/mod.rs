@@ -31,16 +31,16 @@ use crate::{Config, Error, Result};
 pub enum Stimulus<'a> {
     /// Random payloads over a noisy channel.
     Noise,
-    /// The user's own natural-log LLRs, which are quantised first.
+    /// The user's own LLRs, as natural logarithms. They are quantised before they reach the core.
     Blocks(Blocks<'a>),
-    /// The one frame that a mismatch saved.
+    /// The single frame that an earlier run saved at a mismatch.
     Replay(Replay),
     /// The user's own packets, which reach the core unchanged.
     Packets(Packets<'a>),
 }
 
-/// Checks the core on noisy frames, and measures its cycles. A mismatch is no error, but is counted
-/// in the report.
+/// Checks the core on noisy frames, and measures its latency and throughput. A mismatch is not an
+/// `Err`, but is counted in the report.
 ///
 /// ```
 /// use polarflip::Config;
@@ -59,7 +59,7 @@ pub fn cosimulate(config: &Config, settings: &Settings) -> Result<Report> {
     cosimulate_on(config, settings, Stimulus::Noise, &|_| {})
 }
 
-/// The same on any `stimulus`. `progress` gets the number of frames so far.
+/// Like [`cosimulate`], on any `stimulus`. `progress` gets the number of frames so far.
 pub fn cosimulate_on(
     config: &Config,
     settings: &Settings,

@@ -1,4 +1,4 @@
-//! The input of a frame that went wrong, saved so that it can be run alone and with waves.
+//! The input of a frame that mismatched, saved so that it can be run alone and with waveforms.
 
 use std::path::Path;
 
@@ -17,7 +17,8 @@ const FORMAT_VERSION: u64 = 1;
 pub struct Replay {
     format: String,
     format_version: u64,
-    /// What to write into the frame's slot first.
+    /// The keys of the code to write into the frame's slot first, if the config does not put it
+    /// there.
     code: Option<String>,
     #[serde(flatten)]
     frame: Packet,
@@ -33,7 +34,7 @@ impl Replay {
         }
     }
 
-    /// Writes it as JSON.
+    /// Writes the frame to a JSON file.
     pub fn save(&self, path: &Path) -> Result<()> {
         store::write(path, format!("{}\n", serde_json::json!(self)))
     }

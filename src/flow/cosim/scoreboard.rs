@@ -9,9 +9,9 @@ use crate::{Config, Decoded};
 /// A packet that came out whole.
 pub(super) struct Delivery {
     pub index: usize,
-    /// The cycle of its first beat.
+    /// The cycle of the packet's first output beat.
     pub cycle: usize,
-    /// From the last beat of its input.
+    /// The cycles from the packet's last input beat to its first output beat.
     pub latency: usize,
     /// The `tdata` of each beat after any in-band word, in hexadecimal.
     pub data: Vec<String>,
@@ -19,7 +19,7 @@ pub(super) struct Delivery {
 
 #[derive(Default)]
 pub(super) struct Score {
-    /// From the first beat in to the last beat out.
+    /// The cycles from the first beat in to the last beat out.
     pub cycles: std::ops::Range<usize>,
     pub deliveries: Vec<Delivery>,
     /// The index of each wrong packet, with what is wrong.
@@ -27,7 +27,8 @@ pub(super) struct Score {
 }
 
 impl Score {
-    /// Makes a mismatch of each packet that took longer than `bound`. Returns the longest latency.
+    /// Records a mismatch for each packet whose latency is above `bound`. Returns the longest
+    /// latency.
     pub fn hold_to(&mut self, bound: usize) -> Option<usize> {
         let late = self.deliveries.iter().filter(|delivery| delivery.latency > bound);
         self.mismatches.extend(late.map(|delivery| {
@@ -36,7 +37,7 @@ impl Score {
         self.deliveries.iter().map(|delivery| delivery.latency).max()
     }
 
-    /// Makes a mismatch of a run that took longer than `bound` from its first beat to its last.
+    /// Records a mismatch if the run took more than `bound` cycles from its first beat to its last.
     pub fn hold_burst_to(&mut self, bound: usize) {
         let (cycles, last) = (self.cycles.len(), self.deliveries.len().saturating_sub(1));
         let cause = format!("ended a burst of {cycles} cycles, but the bound is {bound}");
@@ -139,7 +140,8 @@ fn differences(
     found
 }
 
-/// Each place's metric lies below its live flag.
+/// The metrics of the live paths. For each place in the list, the probe has a metric and above it a
+/// bit that says whether the path is live.
 fn live_metrics(config: &Config, beat: &OutputBeat) -> Vec<f64> {
     let width = config.fixed.metric_bits;
     let live = beat.metrics.chunks(width + 1).filter(|place| place.get(width) == Some(&true));

@@ -11,38 +11,43 @@ use crate::Code;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Design {
-    /// Against the golden model.
+    /// The decoder, against the golden model.
     #[default]
     Decoder,
-    /// On random payloads.
+    /// The encoder, on random payloads.
     Encoder,
-    /// The encoder into the decoder, on random payloads. Between the NR cores there is noise.
+    /// The encoder feeding the decoder, on random payloads. Noise is added between them if
+    /// [`Config::loops_back_through_noise`](crate::Config::loops_back_through_noise) says so.
     Loopback,
 }
 
-/// What to check, and under what traffic. The defaults are the command's.
+/// What to check, and under what traffic. The defaults are those of `polarflip cosim`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
     /// The core to check.
     pub design: Design,
-    /// Without a number, 1,000 noisy frames, or all that are given.
+    /// The number of frames. `None` means 1,000 noisy frames, or all the frames that are given.
     pub frames: Option<u64>,
-    /// That of noisy frames.
+    /// The Eb/N0 of noisy frames, in dB.
     pub ebn0_db: f64,
-    /// Seeds the noise, the stalls and the registers' first contents.
+    /// The random seed of the noise, the stalls and the registers' initial contents.
     pub seed: u64,
-    /// The chance that a stream pauses in a cycle, up to 0.99.
+    /// The probability that a stream stalls in any one cycle, up to 0.99.
     pub stall: f64,
     /// Mixes in resets, malformed packets and extreme inputs.
     pub faults: bool,
-    /// The number of random NR codes to write into slots under traffic, or to give blocks.
+    /// The number of frames that get a random NR code. In a core with slots, each code is written
+    /// to a slot while other frames are decoded.
     pub codes: u64,
-    /// For the NR cores, the codes that random blocks have in turn. If there are none, the config's.
+    /// For the NR cores, the codes through which random blocks cycle. If this is empty, every block
+    /// has the config's code.
     pub block_codes: Vec<Code>,
-    /// For the NR core: the list that each block asks for in its retry, unless it names one itself.
+    /// For the NR core, the list size that each block requests for its retry, unless the block
+    /// names its own.
     pub retry_list: Option<usize>,
-    /// Where to write waves as VCD; of a long run the last part, which has any mismatch.
+    /// Where to write waveforms as VCD. A long run keeps only its last part, which includes any
+    /// mismatch.
     pub waves: Option<PathBuf>,
     /// Verilog to check in place of the generated core.
     pub verilog: Option<String>,

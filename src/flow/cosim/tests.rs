@@ -1,10 +1,10 @@
-//! The NR encoder's RTL on given codes, against the software.
+//! Tests the NR encoder's RTL against the software encoder, at the edges of the standard's rules.
 
 use super::{Design, Settings, cosimulate};
 use crate::Config;
 use crate::rtl::nr::tests::requests;
 
-/// Wide output beats keep the simulator's log short.
+/// The config of the encoder under test. Wide output beats keep the simulator's log short.
 const ENCODER: [&str; 4] = [
     "code.nr=uci",
     "hardware.encoder=serial",
@@ -12,7 +12,8 @@ const ENCODER: [&str; 4] = [
     "hardware.llrs_per_beat=64",
 ];
 
-/// Returns how many codes the encoder has got right, of every `stride`th A at each edge of a rule.
+/// Cosimulates every `stride`th payload size A, with an E at each edge of a rule. Returns the
+/// number of codes, and panics on a mismatch.
 fn encoded_edges(stride: usize) -> u64 {
     let config = Config::parse("", &ENCODER).unwrap();
     let own = config.for_encoder();

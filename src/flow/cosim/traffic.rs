@@ -1,4 +1,4 @@
-//! Writes the script of one simulation run: frames, faults, and slots rewritten under traffic.
+//! Writes the script of one simulation run: frames, faults, and writes to slots while frames flow.
 
 use rand::prelude::*;
 
@@ -15,7 +15,8 @@ use crate::{Config, Golden, Packet, Result, Slot};
 pub(super) struct Case {
     pub frame: Packet,
     pub expected: Expected,
-    /// The code that was written into its slot, unless that is the config's.
+    /// The keys of the code that was written into the frame's slot. `None` if the slot still has
+    /// its code from the config.
     pub code: Option<String>,
 }
 
@@ -29,8 +30,9 @@ pub(super) struct Traffic<'a> {
     config: &'a Config,
     pub script: Script,
     pub cases: Vec<Case>,
-    /// How many of each the script has.
+    /// The number of faults in the script.
     pub faults: u64,
+    /// The number of random codes in the script.
     pub codes: u64,
     slots: Vec<Option<Loaded>>,
     /// The slot whose writes may still be under way.
@@ -67,7 +69,7 @@ impl<'a> Traffic<'a> {
         self.cases.push(case);
     }
 
-    /// A core whose code changes clears its buffers after a reset.
+    /// Waits while the core clears its buffers, as one with changeable codes does after a reset.
     pub fn await_clearing(&mut self) {
         self.script.command("idle", &[self.config.hardware.max_n]);
     }
@@ -94,8 +96,8 @@ impl<'a> Traffic<'a> {
         transmitter.packet(config, slot)
     }
 
-    /// About half the time, makes of a `sound` frame one that a core meets more rarely, or resets
-    /// the core in its middle.
+    /// About half the time, applies a fault. Returns a copy of the `sound` frame with a rare or
+    /// malformed input, or `None` if the fault is a reset or there is no fault.
     pub fn fault(&mut self, sound: &Packet) -> Option<Packet> {
         let rewritten = self.rewriting.as_ref().map(|(slot, _)| *slot);
         let fault = random::fault(self.config, sound, rewritten, &mut self.rng)?;
@@ -109,7 +111,7 @@ impl<'a> Traffic<'a> {
         }
     }
 
-    /// The `frame` as it is on the core's input.
+    /// The `frame` as the beats on the core's input stream.
     fn transfer(&self, frame: &Packet) -> Transfer {
         let beats = frame.beats(self.config.hardware.llrs_per_beat);
         self.config.decoder_framing().input(
@@ -119,7 +121,7 @@ impl<'a> Traffic<'a> {
         )
     }
 
-    /// Resets the core within a packet, or while it decodes the ones before.
+    /// Resets the core partway through this `frame`, or while it still decodes earlier frames.
     fn reset_during(&mut self, frame: &Packet) {
         self.finish_rewrite();
         let (transfer, longest) = (self.transfer(frame), 2 * self.config.hardware.max_n);
@@ -142,7 +144,7 @@ impl<'a> Traffic<'a> {
         Ok(())
     }
 
-    /// Waits for the writes, if there are any.
+    /// Waits until any writes to a slot have finished.
     pub fn finish_rewrite(&mut self) {
         if let Some((slot, loaded)) = self.rewriting.take() {
             self.script.command("written", &[]);
@@ -150,14 +152,14 @@ impl<'a> Traffic<'a> {
         }
     }
 
-    /// Sends a frame of the code that is being written to `slot`.
+    /// Waits for the writes to `slot`, and then sends a frame of its new code.
     pub fn use_new_code(&mut self, slot: usize, transmitter: &mut Transmitter) {
         self.finish_rewrite();
         self.send(self.noisy_frame_for(slot, transmitter));
         self.codes += 1;
     }
 
-    /// Starts to write a random legal NR code into a random slot, which it returns.
+    /// Starts to write a random legal NR code into a random slot, and returns that slot.
     pub fn load_random_code(&mut self) -> Result<usize> {
         let slot = self.rng.random_range(0..self.slots.len());
         let most_llrs = (4 * self.config.hardware.max_n).min(MAX_FRAME_BITS);

@@ -1,4 +1,4 @@
-//! The cocotb bench and the DPI bench, fitted to one decoder.
+//! Fills in the cocotb testbench and the DPI testbench for one decoder.
 
 use crate::flow::defines::defines;
 use crate::flow::template::plain;
@@ -17,7 +17,8 @@ pub(super) fn files(config: &Config, core: &Core) -> Vec<(String, String)> {
         ("cocotb/Makefile".into(), makefile),
         ("cocotb/decoder_bench.py".into(), plain(COCOTB_BENCH)),
     ];
-    // The C library decodes whole blocks, but a core with slots takes a long one in two packets.
+    // The DPI bench needs one packet for each block: the C library decodes whole blocks, but a core
+    // with slots takes a block of two segments as two packets.
     if config.packets_per_block() == 1 {
         files.push(("dpi/scoreboard.sv".into(), dpi_macros(config, core) + &plain(DPI_BENCH)));
     }

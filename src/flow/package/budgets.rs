@@ -6,7 +6,8 @@ use crate::{Code, Config, Link, Result};
 
 /// The E of downlink control at each aggregation level (TS 38.211 clause 7.3.2).
 const AGGREGATION_LEVELS: [u16; 5] = [108, 216, 432, 864, 1728];
-/// The retry list of blind decoding, which the table has besides the core's own.
+/// A retry list size that suits blind decoding. The table has rows for it besides those for the
+/// core's own size.
 const SMALL_LIST: usize = 8;
 
 /// The ranges of codes, each with its name. A code that the core refuses is left out.
@@ -33,7 +34,7 @@ fn ranges(config: &Config) -> Vec<(String, Vec<Code>)> {
     ranges
 }
 
-/// The section of the data sheet.
+/// The data sheet's section "Timing budget".
 pub(super) fn section(config: &Config) -> Result<String> {
     let mut lists = vec![config.retry_list()];
     lists.extend((config.list() < SMALL_LIST && SMALL_LIST < lists[0]).then_some(SMALL_LIST));
@@ -49,10 +50,13 @@ pub(super) fn section(config: &Config) -> Result<String> {
         "
 ## Timing budget
 
-Each row holds for any blocks of its codes in any order, if every block asks for that row's retry and the
-sink is always ready. The bounds assume that every block is retried. A burst of B blocks into an idle core
-takes at most the first number plus B − 1 times the second, from its first beat in to its last beat out. The
-third bounds a block's latency, from its last beat in to its first beat out, in a core that is never idle.
+Each row gives three bounds in cycles. They hold for any sequence of blocks with that row's codes, if every
+block requests that row's retry and the sink is always ready. They assume that every block is retried.
+
+- A burst of B blocks into an idle core takes at most *one block* plus B − 1 times *each further block*, from
+  its first beat in to its last beat out.
+- *Latency under any load* is from a block's last beat in to its first beat out, even if the core is never idle.
+
 `polarflip cosim --code` measures your own mix of codes, and checks it against such bounds.
 
 | Codes | Retry | One block, cycles | Each further block | Latency under any load |

@@ -1,4 +1,4 @@
-//! The constraints and vendors' scripts of one core.
+//! Fills in the timing constraints and the vendors' build scripts for one core.
 
 use crate::Core;
 use crate::flow::template::plain;
@@ -21,7 +21,7 @@ pub(super) fn files(core: &Core, clock_mhz: f64) -> impl Iterator<Item = (String
 }
 
 fn fill(template: &str, core: &Core, clock_mhz: f64) -> String {
-    // Both vendors know a bus only by its bits.
+    // Vivado and Quartus find a bus only by the names of its bits, hence the `[*]`.
     let pattern =
         |port: &Port| format!("    {}{}\n", port.name, if port.width > 1 { "[*]" } else { "" });
     let list = |direction: Direction| -> String {
@@ -31,7 +31,8 @@ fn fill(template: &str, core: &Core, clock_mhz: f64) -> String {
             .map(pattern)
             .collect()
     };
-    // The name is a checked identifier and the rest are ours or numbers, so none can become code.
+    // Nothing here can inject Tcl: the name is a checked identifier, and the rest are our own port
+    // names or numbers.
     plain(template)
         .replace("@NAME@", core.name())
         .replace("@INPUTS@\n", &list(Direction::Input))

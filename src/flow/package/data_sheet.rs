@@ -21,7 +21,7 @@ pub(super) fn data_sheet(config: &Config, core: &Core, encoder: Option<&Core>) -
         .collect();
     let slots = match hardware.slots {
         0 if hardware.takes_any_nr => format!(
-            "\nEach block brings its own code. The beats and the idle latencies below are for {code}.\nAfter a reset the core clears its buffers for {} cycles.\n",
+            "\nEach block brings its own code. The numbers of beats and the idle latencies below are for {code}.\nAfter a reset the core clears its buffers for {} cycles.\n",
             hardware.max_n
         ),
         0 => String::new(),
@@ -29,7 +29,7 @@ pub(super) fn data_sheet(config: &Config, core: &Core, encoder: Option<&Core>) -
             let codes: Vec<String> =
                 config.slot_configs().iter().map(|slot| slot.code.to_string()).collect();
             format!(
-                "\nIt has {slots} slots for codes up to N={}, and starts with {}. The figures below are for slot 0.\n",
+                "\nThe core has {slots} slots for codes up to N={}, and is preloaded with {}. The figures below are for slot 0.\n",
                 hardware.max_n,
                 codes.join(", ")
             )
@@ -39,8 +39,8 @@ pub(super) fn data_sheet(config: &Config, core: &Core, encoder: Option<&Core>) -
     let loaded = core.loaded_cycles().zip(core.contexts()).map_or(String::new(), |(cycles, contexts)| {
         format!(
             "| Bound under full load | {} |\n\nUp to {contexts} frames are decoded at once in an \
-             engine. The last bound holds for any traffic, if the sink is\nalways ready. It \
-             lets every frame wait for every other in every queue.\n",
+             engine. The bound under full load holds for any traffic, if the\nsink is always ready. \
+             It assumes that a frame waits behind every other frame in every queue.\n",
             latency(cycles)
         )
     });
@@ -49,7 +49,7 @@ pub(super) fn data_sheet(config: &Config, core: &Core, encoder: Option<&Core>) -
     let floor = core.all_retried_cycles().map_or(String::new(), |cycles| {
         format!(
             "\n## Throughput\n\nA retry takes far longer than a first pass, so the throughput falls \
-             with the channel's quality. If every\nframe is retried, as on noise, a frame takes at \
+             as the channel gets worse. If every\nframe is retried, as on noise, a frame takes at \
              most {cycles} cycles on average. So the payload rate never\nfalls below {:.2} Mb/s at {} MHz.\n",
             code.k() as f64 * hardware.clock_mhz / cycles as f64,
             hardware.clock_mhz
@@ -79,7 +79,9 @@ A frame is {in_beats} beats in and {out_beats} beats out. Each input packet give
 {reception}
 ## Latency
 
-From the last input beat to the first output beat of an idle core that gets the frame without pauses.
+Latency is counted from a frame's last input beat to its first output beat. Unless a row says otherwise,
+the core is idle, and the frame arrives without pauses.
+
 The constraints ask for {clock} MHz; only your own place and route shows whether the core meets that.
 
 | Case | Cycles | µs at {clock} MHz |
@@ -89,10 +91,10 @@ The constraints ask for {clock} MHz; only your own place and route shows whether
 {loaded}{floor}
 ## Memory
 
-The RAMs hold {memory_bits} bits. With the tables, they take about {blocks} block RAMs of 18 kbit. Small ones
-are built from LUTs.
+The RAMs hold {memory_bits} bits. Together with the constant tables, they take about {blocks} block RAMs of
+18 kbit. Small memories are built from LUTs.
 
-| Count | Rows | Bits a row | For example |
+| RAMs of this shape | Rows | Bits a row | One of them |
 |---|---|---|---|
 {memories}{encoder}",
         ports = port_table(core),
@@ -108,8 +110,8 @@ are built from LUTs.
         out_beats = out_word + config.packet_bits().div_ceil(hardware.bits_per_beat),
         level = match fixed.level {
             Level::Fixed => format!("round({} × LLR)", fixed.scale),
-            Level::Auto if code.is_nr() => "the sum of its repeats, times the frame's own gain".into(),
-            Level::Auto => "its byte, times the frame's own gain".into(),
+            Level::Auto if code.is_nr() => "the sum of the input bytes for one coded bit, times the frame's automatic gain".into(),
+            Level::Auto => "the input byte, times the frame's automatic gain".into(),
         },
         channel_bits = fixed.channel_bits,
         channel_max = fixed.channel_max(),
@@ -133,13 +135,14 @@ fn port_table(core: &Core) -> String {
     format!("| Port | Direction | Bits | Meaning |\n|---|---|---|---|\n{ports}")
 }
 
-/// What an in-band `core`'s words cost. `name` is that of its C header.
+/// The sentences on the beats that a `core`'s in-band words take, or nothing if it has no such
+/// words. `name` is the name of its C header.
 fn words(core: &Core, name: &str) -> String {
     let [input, output] = core.top.framing.word_beats;
     match core.top.framing.is_in_band() {
         true => format!(
-            "\nOf those beats, the in-band words take {input} in and {output} out. No frame can follow another \
-             sooner than\nthe beats of either packet allow. `{name}.h` packs and unpacks the words."
+            "\nOf those beats, the in-band words take {input} in and {output} out. The beats of the longer \
+             packet are also\nthe fewest cycles from one frame to the next. `{name}.h` packs and unpacks the words."
         ),
         false => String::new(),
     }
@@ -151,15 +154,16 @@ fn encoder_section(config: &Config, encoder: &Core) -> String {
         (&config.code, &config.hardware, encoder.top.framing.word_beats);
     let (subject, notes) = match (hardware.takes_any_nr, code.segments) {
         (true, _) => (
-            format!("every NR code up to N={}, and each block brings its own", hardware.max_n),
-            "\nThose figures are for the config's code. A forbidden code comes back as one beat of zeros, with `code_error`\n\
-             high. The core sends a bit a cycle. Under load a block takes at most 1.25 times E or its coded bits before\n\
-             rate matching, whichever is more, and up to 200 cycles more if its code is not the last one's.",
+            format!("every NR code up to N={}, and each block brings its own code", hardware.max_n),
+            "\nThose figures are for the config's code. A block with a forbidden code comes back as one beat of zeros, with `code_error`\n\
+             high. The core sends a bit a cycle. Under load, a block takes at most 1.25 cycles for each of its E sent bits,\n\
+             or for each of its coded bits before rate matching if those are more. It takes up to 200 cycles more if its\n\
+             code differs from the previous block's.",
         ),
         (false, 1) => (format!("the code {code}"), ""),
         (false, _) => (
             format!("the code {code}"),
-            "\nA block of this code is two such packets, and an odd payload gets a zero in front of the first.",
+            "\nA block of this code takes two input packets and two output packets. If its payload has an odd number of\nbits, the first input packet begins with an extra zero.",
         ),
     };
     format!(
@@ -169,7 +173,7 @@ fn encoder_section(config: &Config, encoder: &Core) -> String {
 `{name}` encodes {subject}. Its testbench is in `sim_encoder/`.
 
 {ports}
-A packet in is {bits} payload bits, in {in_beats} beats. A packet out is {coded} coded bits, in {out_beats} beats.{words}
+An input packet has {bits} payload bits, in {in_beats} beats. An output packet has {coded} coded bits, in {out_beats} beats.{words}
 From the last input beat to the first output beat, an idle encoder takes at most {latency} cycles.{notes}
 
 A packet with the wrong number of beats comes back as zeros, with `framing_error` high.

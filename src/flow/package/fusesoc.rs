@@ -5,14 +5,14 @@ use crate::flow::template::plain;
 
 const TEMPLATE: &str = include_str!("../../../constraints/fusesoc.core");
 
-/// A core, with the folder of its testbench and the ending of its targets' names.
+/// A core, with the folder of its testbench and the suffix of its FuseSoC targets' names.
 pub(super) struct Member<'a> {
     pub core: &'a Core,
     pub folder: &'a str,
     pub suffix: &'a str,
 }
 
-/// It is named after the first of the `members`.
+/// The text of the `.core` file, which is named after the first of the `members`.
 pub(super) fn description(members: &[Member]) -> String {
     let sources: Vec<String> =
         members.iter().map(|member| format!("\"{}.v\"", member.core.name())).collect();

@@ -1,4 +1,4 @@
-//! All that `polarflip generate` writes for a core.
+//! Writes the package of `polarflip generate`: a core and all the files that go with it.
 
 mod benches;
 mod budgets;
@@ -27,11 +27,11 @@ const ENCODER_FOLDER: &str = "sim_encoder";
 pub struct Package {
     /// The decoder.
     pub core: Core,
-    /// The encoder, if it was asked for or the folder had one.
+    /// The encoder, if it was requested or an earlier run had left one in the folder.
     pub encoder: Option<Core>,
     /// The names of the files and folders.
     pub files: Vec<String>,
-    /// The cores' own warnings, and what has become of an earlier core's files in the folder.
+    /// The cores' own warnings, and warnings about files that an earlier core left in the folder.
     pub warnings: Vec<String>,
 }
 
@@ -55,7 +55,7 @@ pub fn write(config: &Config, folder: &Path, with_encoder: bool) -> Result<Packa
     let mut warnings = Vec::new();
     let mut staged = stage(config, &core, encoder.as_ref(), folder);
     if is_left {
-        // An encoder that the user has edited stays as it is, and does not stop the decoder.
+        // An encoder that the user has edited is left alone, and the decoder is still written.
         let fate = match &mut staged {
             Ok(staged) => staged
                 .set
@@ -79,7 +79,7 @@ pub fn write(config: &Config, folder: &Path, with_encoder: bool) -> Result<Packa
     Ok(Package { core, encoder, files, warnings })
 }
 
-/// The files of a package, before they take their places.
+/// The files of a package, before they are moved into the output folder.
 struct Staged {
     set: FileSet,
     /// The names of the files and folders.

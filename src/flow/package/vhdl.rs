@@ -1,4 +1,4 @@
-//! A VHDL package with the components of the cores, for a design in mixed languages.
+//! A VHDL package with the cores' component declarations, for a mixed-language design.
 
 use crate::Core;
 use crate::rtl::hdl::{Direction, Port};
@@ -45,7 +45,8 @@ fn component(core: &Core) -> String {
     )
 }
 
-/// A name that is legal in Verilog alone, such as `signal` or `a__b`, goes between backslashes.
+/// The `name` as a VHDL identifier. A name that is legal only in Verilog, such as `signal` or
+/// `a__b`, goes between backslashes.
 fn identifier(name: &str) -> String {
     let is_taken = TAKEN.split(' ').any(|word| word.eq_ignore_ascii_case(name));
     if is_taken || name.contains("__") || name.ends_with('_') {

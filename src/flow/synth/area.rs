@@ -1,8 +1,8 @@
 //! The area of each module.
 //!
 //! In a flattened netlist a LUT may hold logic of several modules, and keeps the name of none. So
-//! the core is synthesised a second time with its modules kept apart. That loses what flattening
-//! gains across their borders, and the sum is a little above the flattened total.
+//! the core is synthesised a second time with its modules kept apart. That loses the optimisation
+//! across module boundaries, so the sum is a little above the flattened total.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -12,8 +12,8 @@ use super::yosys;
 use crate::rtl::hdl::{Design, Scope};
 use crate::{Core, Result};
 
-/// The LUTs of each unit over all its instances, without those of the units inside it. Leaves count
-/// toward the unit that uses them.
+/// The LUTs of each unit over all its instances, without those of the units inside it. A leaf,
+/// which is a very small module such as a lane, counts toward the unit that uses it.
 pub(super) fn by_module(
     target: Target,
     core: &Core,
@@ -40,7 +40,7 @@ pub(super) fn by_module(
     Ok(luts)
 }
 
-/// Adds the name of each module below `scope` that is no leaf, with that of its unit.
+/// Maps the name of each Verilog module below `scope` to the name of its unit. Skips leaves.
 fn collect_units<'a>(scope: &'a Scope, units: &mut HashMap<&'a str, &'a str>) {
     for child in scope.children.values().filter(|child| !child.is_leaf) {
         if units.insert(child.module(), &child.unit).is_none() {

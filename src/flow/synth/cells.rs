@@ -31,7 +31,7 @@ pub(super) struct Cell {
 
 #[derive(Deserialize)]
 pub(super) struct Net {
-    /// Each is the number of a wire, or a string for a constant.
+    /// Each bit is the number of a wire, or a string for a constant.
     bits: Vec<Value>,
 }
 
@@ -74,7 +74,7 @@ impl Module {
 }
 
 impl Cell {
-    /// Those on its ports of this `direction`: "input" or "output".
+    /// The wires on the cell's ports of this `direction`, which is "input" or "output".
     pub fn wires(&self, direction: &'static str) -> impl Iterator<Item = u64> {
         let has_direction =
             move |port: &String| self.port_directions.get(port).is_some_and(|own| own == direction);

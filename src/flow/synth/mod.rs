@@ -23,7 +23,7 @@ use super::tools::YOSYS;
 use crate::rtl::registered::registered_ports;
 use crate::{Config, Core, Result};
 
-/// What to synthesise for. The defaults are the command's.
+/// What to synthesise, and for which device. The defaults are those of `polarflip synth`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
@@ -31,7 +31,8 @@ pub struct Settings {
     pub encoder: bool,
     /// The device.
     pub target: Target,
-    /// One placement for each. With none, the design is only packed.
+    /// The seeds of nextpnr, which places and routes once with each. With none, the design is only
+    /// packed.
     pub seeds: Vec<u32>,
     /// More arguments for nextpnr.
     pub router_arguments: Vec<String>,
@@ -52,7 +53,8 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// The quickest way to a core's resources on this `target`: one synthesis, and packing.
+    /// The settings that give a core's resources on this `target` soonest: one synthesis and
+    /// packing, with no routing.
     pub fn quick(target: Target) -> Self {
         Self { target, seeds: Vec::new(), by_unit: false, ..Self::default() }
     }
@@ -64,39 +66,40 @@ impl Settings {
 pub struct Report {
     /// The device.
     pub target: Target,
-    /// LUT sites after packing, with those for carries and distributed RAM.
+    /// LUT sites after packing, including those for carry chains and distributed RAM.
     pub lut: usize,
     /// Flip-flops.
     pub ff: usize,
-    /// In blocks of 18 kbit, or of 4 kbit on the iCE40.
+    /// Block RAMs, counted in blocks of 18 kbit, or of 4 kbit on the iCE40.
     pub bram: usize,
-    /// The median over the seeds.
+    /// The median Fmax over the seeds. `None` if the design was not routed.
     pub fmax_mhz: Option<f64>,
-    /// In the order of the seeds.
+    /// The Fmax in MHz of each seed, in the order of the seeds.
     pub fmax_by_seed: Vec<f64>,
-    /// What the device has too little of. Empty if the design fits.
+    /// A message for each resource that the device has too little of. Empty if the design fits.
     pub shortages: Vec<String>,
-    /// Of each module over all its instances, without the modules inside it.
+    /// The LUTs of each module over all its instances, without the modules inside it.
     pub lut_by_unit: BTreeMap<String, usize>,
-    /// That of the median seed.
+    /// The critical path of the seed with the median Fmax.
     pub critical_path: Vec<Hop>,
-    /// Their versions.
+    /// The versions of the tools that were run.
     pub tools: Vec<String>,
-    /// The latency of a first pass at that clock.
+    /// The latency of a first pass at `fmax_mhz`, in microseconds.
     pub first_pass_us: Option<f64>,
-    /// Those of [`Core::warnings`], and one for the options that an older nextpnr lacks.
+    /// The warnings of [`Core::warnings`], and one if an older nextpnr lacks some options.
     #[serde(skip)]
     pub warnings: Vec<String>,
 }
 
-/// Starts each tool for this `target` once, so that a missing one is named before any long work. A YoWASP
-/// tool also compiles itself at its first start, which two runs must not do at once.
+/// Starts each tool for this `target` once, so that a missing one is reported before any long work.
+/// A YoWASP tool also compiles itself at its first start, which two runs must not do at once.
 pub(super) fn start_tools(target: Target) -> Result<()> {
     YOSYS.find()?.version()?;
     target.router().map_or(Ok(()), |(tool, _)| route::help(&tool.find()?).map(drop))
 }
 
-/// Measures the decoder's area, and on a routed target its clock. `progress` gets each stage.
+/// Measures a core's area, and on a routed target its Fmax. `progress` gets the name of each stage
+/// as it begins.
 ///
 /// ```
 /// use polarflip::Config;
@@ -117,7 +120,7 @@ pub fn synthesize(config: &Config, settings: &Settings, progress: &dyn Fn(&str))
         .router()
         .map(|(tool, device)| tool.find().map(|program| (program, device)))
         .transpose()?;
-    // It is asked before the synthesis, so that one that is too old is refused at once.
+    // nextpnr's help is read before the synthesis, so that too old a version is refused at once.
     let help = router.as_ref().map(|(program, _)| route::help(program)).transpose()?;
     let design = if router.is_some() { registered_ports(&core.top) } else { core.design.clone() };
     let recipe = Recipe::new(config, target);

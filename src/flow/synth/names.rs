@@ -1,7 +1,7 @@
 //! Finds what the cells of a flattened netlist are called in the Verilog.
 //!
 //! Registers and memories keep their names, and so do a few wires. Most LUTs compute something that
-//! the Verilog has no name for. They get none here either, since a guess would mislead.
+//! the Verilog has no name for. Those LUTs stay unnamed here, since a guess would mislead.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -12,20 +12,20 @@ use crate::rtl::hdl::{Role, Scope};
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Name {
     pub signal: String,
-    /// The module that has this name for it.
+    /// The module in which the signal has this name.
     pub unit: String,
-    /// That module's place in the hierarchy.
+    /// The path of that module's instance in the hierarchy.
     pub instance: String,
     role: Role,
 }
 
-/// By the cells' names in the netlist.
+/// The Verilog name of each cell that has one, by the cell's name in the netlist.
 pub(super) struct Names(HashMap<String, Name>);
 
 impl Names {
     pub fn new(netlist: &Module, top: &Scope) -> Self {
-        // A wire has a name in every module that it passes through. Its driver's is the best, but
-        // Yosys may have dropped that one.
+        // A wire has a name in every module that it passes through. The name in the module that
+        // drives it is the best, but Yosys may have dropped that one.
         let mut of_wire: HashMap<u64, Name> = HashMap::new();
         let merit = |name: &Name| (name.role, name.instance.len(), Reverse(name.signal.len()));
         for (path, net) in &netlist.netnames {
@@ -56,7 +56,8 @@ impl Names {
         Self(netlist.cells.iter().filter_map(name).collect())
     }
 
-    /// Packing splits some cells into parts, and adds a suffix for each.
+    /// The Verilog name of a `cell` of the packed design. Packing splits some cells into parts, and
+    /// adds a suffix to each part's name.
     pub fn of_packed(&self, cell: &str) -> Option<&Name> {
         let without_suffix = |separator: char| self.0.get(cell.rsplit_once(separator)?.0);
         self.0.get(cell).or_else(|| without_suffix('$')).or_else(|| without_suffix('_'))
@@ -79,7 +80,7 @@ fn locate<'a>(top: &Scope, path: &'a str) -> Option<(Name, &'a str)> {
                 after,
             ));
         }
-        // A generate loop adds a step to the path: its round, and then the instance in it.
+        // A generate loop takes two steps of the path: its iteration, and then the instance in it.
         rest = if is_indexed { after.split_once('.')?.1 } else { after };
         scope = scope.children.get(name)?;
     }
@@ -93,7 +94,7 @@ mod tests {
     use crate::Config;
     use crate::rtl::Core;
 
-    /// That of a register whose output has kept these names.
+    /// The name that is chosen for a register whose output has kept these names in the netlist.
     fn name_among(paths: &[&str]) -> Option<String> {
         let core = Core::new(&Config::parse("", &[]).unwrap()).unwrap();
         let netnames: HashMap<_, _> =

@@ -4,7 +4,8 @@ use super::target::Target;
 use crate::Config;
 use crate::config::Architecture;
 
-/// ABC's own script rebuilds trees of logic as chains, and takes a wire for faster than it is.
+/// An ABC script that keeps logic shallow. The default script rebuilds trees of logic as chains,
+/// and underestimates the delay of a wire.
 const SHALLOW_MAPPING: &str =
     "scratchpad -set abc9.script \"+&scorr;&sweep;&synch2;&if -W 1000;&mfs\"; ";
 
@@ -19,20 +20,23 @@ impl Recipe {
     pub fn new(config: &Config, target: Target) -> Self {
         match (target, config.hardware.architecture) {
             (Target::Ice40 | Target::Xilinx7, _) => Self::default(),
-            // A few long loops set its clock, so only those should pull cells together.
+            // A few long feedback loops set the folded core's Fmax, so only the most critical paths
+            // should pull cells together.
             (_, Architecture::Folded) => Self {
                 preparation: SHALLOW_MAPPING,
                 placement: &["--placer-heap-timingweight=30", "--placer-heap-critexp=7"],
             },
-            // The default placer packs these so tightly that they route slowly, or never.
+            // The default placer packs these cores so tightly that they route slowly, or never.
             (_, Architecture::Multiplexed | Architecture::Unrolled) => {
                 Self { preparation: "", placement: &["--placer=static"] }
             }
         }
     }
 
-    /// The user's arguments for nextpnr, and ours for the options that those leave open. Those of
-    /// ours that its `help` does not list are returned apart, since an older nextpnr lacks them.
+    /// Returns two lists. The first has the arguments for nextpnr: those that the user has `given`,
+    /// and the recipe's for any option that the user has not set. The second has the recipe's
+    /// arguments that are left out because nextpnr's `help` does not list them, as in an older
+    /// version.
     pub fn router_arguments(&self, given: &[String], help: &str) -> (Vec<String>, Vec<String>) {
         let is_open = |ours: &&&str| {
             given.iter().all(|theirs| theirs.split('=').next() != ours.split('=').next())

@@ -13,15 +13,15 @@ use crate::{Error, Result};
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Hop {
-    /// Its name in the Verilog.
+    /// The signal's name in the Verilog.
     pub signal: String,
-    /// The module that drives it, or one that reads it if synthesis has kept no other name.
+    /// The module that drives the signal, or one that reads it if synthesis has kept no other name.
     pub unit: String,
-    /// Where that is in the hierarchy.
+    /// The path of that module's instance in the hierarchy.
     pub instance: String,
-    /// The cells since the last hop whose results the Verilog has no name for.
+    /// The number of cells since the previous hop whose outputs have no name in the Verilog.
     pub unnamed_cells: usize,
-    /// From the clock edge.
+    /// The signal's arrival time after the clock edge, in nanoseconds.
     pub arrival_ns: f64,
 }
 
@@ -66,7 +66,7 @@ struct Pin {
 /// The version of nextpnr that the manual's figures are from.
 pub(super) const TESTED_VERSION: &str = "0.11";
 
-/// What nextpnr prints for `--help`. One that cannot write a report is refused.
+/// What nextpnr prints for `--help`. A version that is too old to write a report is refused.
 pub(super) fn help(program: &Program) -> Result<String> {
     let too_old = || {
         Error::tool(
@@ -91,7 +91,8 @@ impl Router<'_> {
         let common = format!("{} --json netlist.json --report report.json", self.device);
         let arguments: Vec<&str> =
             common.split(' ').chain(arguments.iter().map(String::as_str)).collect();
-        // The netlist's name is the digest of all that it was made from.
+        // The netlist's file name is a digest of all that it was made from, so it can key the
+        // cache.
         let netlist = self.netlist.file_name().unwrap_or_default().to_string_lossy();
         let report =
             cached("report", &[&netlist, &arguments.join(" "), &self.version], |workspace| {
@@ -104,7 +105,8 @@ impl Router<'_> {
         })
     }
 
-    /// The LUT4 sites in use, and what the device has too little of.
+    /// Packs the design. Returns the LUT4 sites in use, and a message for each resource that the
+    /// device has too little of.
     pub fn pack(&self) -> Result<(usize, Vec<String>)> {
         let mut utilization = self.run(vec!["--pack-only".into()])?.utilization;
         // The write port of a distributed RAM takes two sites that nextpnr lists apart.
@@ -130,7 +132,7 @@ impl Router<'_> {
         Ok((sites, utilization.iter().filter_map(describe).collect()))
     }
 
-    /// Fmax in MHz, and the path that sets it.
+    /// Places and routes the design. Returns Fmax in MHz, and the critical path.
     pub fn route(
         &self,
         seed: u32,
@@ -155,7 +157,7 @@ impl Router<'_> {
 fn hops(segments: &[Segment], names: &Names) -> Vec<Hop> {
     let (mut hops, mut arrival_ns, mut unnamed_cells): (Vec<Hop>, f64, usize) =
         (Vec::new(), 0.0, 0);
-    // A cell has the segment that leads to it, and the one through it.
+    // Two segments end at each cell: the net that leads to it, and the delay through it.
     for through_cell in segments.chunk_by(|a, b| a.to.cell == b.to.cell) {
         arrival_ns += through_cell.iter().map(|segment| segment.delay).sum::<f64>();
         let Some(Name { signal, unit, instance, .. }) =

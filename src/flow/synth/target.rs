@@ -28,10 +28,12 @@ pub enum Target {
 }
 
 impl Target {
-    /// Each stops before Yosys gives its own names to nets, so that those left are the design's.
+    /// The Yosys command for this target. It stops before Yosys gives its own names to nets, so
+    /// that the names that remain are the design's.
     pub(super) fn synthesis(self) -> &'static str {
         match self {
-            // Wide LUTs cost these multiplexers far more area than they save in delay.
+            // On the cores' many multiplexers, wide LUTs cost far more area than they save in
+            // delay.
             Self::Ecp5Large | Self::Ecp5Medium | Self::Ecp5Small => {
                 "synth_ecp5 -nowidelut -run :check"
             }
@@ -40,7 +42,8 @@ impl Target {
         }
     }
 
-    /// The LUT4 sites and the RAM blocks of the device. A target that is a whole family has none.
+    /// The device's numbers of LUT4 sites and RAM blocks. `None` for a target that is a whole
+    /// family.
     pub(crate) fn capacity(self) -> Option<(usize, usize)> {
         match self {
             Self::Ecp5Large => Some((83_640, 208)),
@@ -56,7 +59,7 @@ impl Target {
         self.router().is_some()
     }
 
-    /// nextpnr, and its arguments for the device.
+    /// The nextpnr for this target, and its arguments that select the device.
     pub(super) fn router(self) -> Option<(&'static Tool, String)> {
         let ecp5 = |part: &str| Some((&NEXTPNR_ECP5, format!("{part} --speed 8")));
         match self {

@@ -1,4 +1,4 @@
-//! Runs Yosys, and keeps its netlists.
+//! Runs Yosys, and caches its netlists.
 
 use std::path::PathBuf;
 
@@ -6,7 +6,8 @@ use super::target::Target;
 use crate::Result;
 use crate::flow::tools::{YOSYS, cached};
 
-/// The cached netlist of `top`, flattened, in Yosys's JSON.
+/// Synthesises `top`, unless the cache has it. Returns the path of the flattened netlist, which is
+/// in Yosys's JSON.
 pub(crate) fn netlist(
     target: Target,
     top: &str,
@@ -16,7 +17,8 @@ pub(crate) fn netlist(
     run(target, top, verilog, "", &|| progress("synthesising"))
 }
 
-/// The same, with `preparation` run on the design first.
+/// Like [`netlist`], but runs the Yosys commands in `preparation` before the synthesis. Calls
+/// `starts` only if Yosys really has to run.
 pub(super) fn run(
     target: Target,
     top: &str,

@@ -1,4 +1,4 @@
-//! One packet of a set of vectors, with all that the files say of it.
+//! One packet of a set of vectors, with everything that the files record about it.
 
 use serde_json::{Value, json};
 
@@ -25,9 +25,9 @@ pub(super) struct Entry {
     pub expected: Expected,
     /// The packet itself, if it is for a decoder.
     pub packet: Option<Packet>,
-    /// The fields of its line in `frames.jsonl`, but for its number, id and classes.
+    /// The fields of the packet's line in `frames.jsonl`, except its number, id and classes.
     pub fields: Value,
-    /// What it tests, if it belongs to the directed set.
+    /// The corner cases that the packet tests, if it belongs to the directed set.
     pub classes: Option<Vec<Class>>,
 }
 
@@ -93,8 +93,8 @@ impl Entry {
         Self { input, sideband, expected, packet: Some(packet), fields, classes: None }
     }
 
-    /// The entry of the encoder's packet with this `payload`, for the code of its `config`. The bits
-    /// that fill up its last beat have the value `padding`, which the encoder must ignore.
+    /// The entry of the encoder's packet with this `payload`, for the code of its `config`. The
+    /// bits that fill up its last beat have the value `padding`, which the encoder must ignore.
     pub fn of_encoder(config: &Config, payload: &[bool], padding: bool) -> Self {
         let (mut padded, hardware) = (payload.to_vec(), &config.hardware);
         padded.resize(payload.len().next_multiple_of(hardware.bits_per_beat), padding);

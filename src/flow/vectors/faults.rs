@@ -1,4 +1,5 @@
-//! Chooses the faults that a testbench adds to its vectors, from the packets that the files have.
+//! Chooses the faulty packets that a testbench sends after its vector files. Each is made from a
+//! packet in those files.
 
 use super::corners::forbidden_blocks;
 use super::entry::Entry;
@@ -9,24 +10,27 @@ use crate::packet::Sideband;
 use crate::rtl::units::stream::{CODE_ERROR, FRAMING_ERROR};
 use crate::{Config, Core, Golden, Packet};
 
-/// The most packets that are kept to make faults of: those without a retry, and those with one.
+/// The most packets that are kept as sources of faults: without a retry, and with one.
 const KEPT: [usize; 2] = [6, 3];
 
-/// A packet of the files, with the first row of its data in `input.hex` and in `expected.hex`.
+/// A packet of the vector files, with the first row of its data in `input.hex` and in
+/// `expected.hex`.
 struct Source {
     entry: Entry,
     rows: [usize; 2],
 }
 
-/// The packets of the files that are quickest to decode, without a retry and with one.
+/// The packets of the vector files that are quickest to decode: those without a retry, and those
+/// with one.
 #[derive(Default)]
 pub(super) struct Sources([Vec<Source>; 2]);
 
 impl Sources {
-    /// Takes note of an `entry` that begins at these `rows` of the two files.
+    /// Keeps the `entry` if it is among the shortest so far. Its data begins at these `rows` of the
+    /// two files.
     pub fn add(&mut self, entry: Entry, rows: [usize; 2]) {
         let is_refused = entry.expected.is_refused();
-        // A payload of zeros would not tell a sound packet from a refused one.
+        // A payload of zeros makes a poor source, since a refused packet also comes back as zeros.
         let is_blank = !entry.expected.beats.iter().flatten().any(|&bit| bit);
         if is_refused || (is_blank && self.0.iter().any(|kept| !kept.is_empty())) {
             return;
@@ -81,7 +85,7 @@ impl Sources {
 
         let mut copy = |purpose: &str| sound.next().expect("an endless cycle").copy(purpose);
         let mut undisturbed = Vec::new();
-        // Every other fault follows the one before it at once.
+        // A sound packet follows only every second fault, so that faults also come back to back.
         for (index, packet) in faulty.into_iter().enumerate() {
             undisturbed.push(packet);
             undisturbed.extend((index % 2 == 0).then(|| copy("Sound")));
@@ -97,7 +101,7 @@ impl Sources {
     }
 }
 
-/// About the most packets that the core can hold at once.
+/// An estimate of the most packets that the core can hold at once.
 fn capacity(config: &Config, core: &Core) -> usize {
     let hardware = &config.hardware;
     match hardware.architecture {
@@ -125,7 +129,8 @@ impl Source {
         AddedPacket { output_row: None, output_beats: 1, flags, ..self.copy(purpose) }
     }
 
-    /// Copies with the wrong number of beats, also with so many that a counter could wrap round.
+    /// Copies with the wrong number of beats. Some are so long that a beat counter could wrap
+    /// round.
     fn malformed(&self) -> Vec<AddedPacket> {
         let beats = self.entry.input.len();
         let mut lengths = vec![1, beats - 1, beats + 1, beats + beats.next_power_of_two()];
@@ -141,8 +146,8 @@ impl Source {
         lengths.into_iter().map(packet).collect()
     }
 
-    /// A copy after a `change` to its sideband. The testbench has only the payloads of the files, so
-    /// this gives `None` if the core would answer with another.
+    /// A copy after a `change` to its sideband. The testbench knows only the payloads in the files,
+    /// so this returns `None` if the core would answer with a different payload.
     fn with_sideband(
         &self,
         config: &Config,

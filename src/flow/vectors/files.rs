@@ -18,18 +18,18 @@ const FORMAT_VERSION: u64 = 1;
 pub(super) const STREAMED: [&str; 3] = [INPUT_FILE, OUTPUT_FILE, "frames.jsonl"];
 const MANIFEST: &str = "manifest.json";
 
-/// What has been written.
+/// The counts of a set of vectors that has been written.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Tally {
-    /// The packets.
+    /// The number of packets.
     pub frames: usize,
     /// The packets that had more than one pass.
     pub retried: usize,
-    /// Retried packets that passed their CRC in the end, but for those that are `miscorrected`.
+    /// Retried packets that passed their CRC in the end, except those that are `miscorrected`.
     pub rescued: usize,
-    /// Retried packets that passed their CRC with another payload than was sent. `None` if no
-    /// packet's sent payload is known.
+    /// Retried packets that passed their CRC, but with a wrong payload. `None` if no packet's sent
+    /// payload is known.
     pub miscorrected: Option<u64>,
     /// The rows of `input.hex`.
     pub input_beats: usize,
@@ -37,9 +37,9 @@ pub struct Tally {
     pub output_beats: usize,
     /// For the directed set, the number of packets of each class.
     pub classes: BTreeMap<&'static str, usize>,
-    /// The classes that the config may have, but of which the search has found no packet.
+    /// The classes that were searched for, but of which the search found no packet.
     pub missing_classes: Vec<&'static str>,
-    /// What has become of other cores' testbenches in the folder.
+    /// A warning for each testbench of another core that was in the folder.
     #[serde(skip)]
     pub warnings: Vec<String>,
 }
@@ -53,7 +53,7 @@ pub(super) struct Vectors<'a> {
     /// For a decoder, the model of each slot that holds a code.
     pub models: &'a [Golden],
     pub entries: Box<dyn Iterator<Item = Result<Entry>> + 'a>,
-    /// The classes that the entries should have between them.
+    /// The classes that should each have at least one entry.
     pub wanted: Vec<Class>,
     /// Where the entries came from, for the manifest.
     pub origin: Value,

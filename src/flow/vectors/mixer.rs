@@ -9,12 +9,12 @@ use crate::flow::stimulus::{block_configs, noisy_packets};
 use crate::sim::channel::Transmitter;
 use crate::{Config, Packet, Result};
 
-/// Adds random codes and faults to a stream of frames. It draws its own random numbers, so the other
-/// frames are those that the seed gives without it.
+/// Adds random codes and faults to a stream of frames. The mixer has its own random numbers, so the
+/// frames that it leaves alone are the same as without it.
 pub(super) struct Mixer<'a> {
     config: &'a Config,
     settings: &'a Settings,
-    /// The codes that an NR core's blocks have in turn.
+    /// The codes through which an NR core's blocks cycle.
     block_codes: Vec<Config>,
     rng: StdRng,
 }
@@ -41,7 +41,8 @@ impl<'a> Mixer<'a> {
         self.block_codes.get(index % self.block_codes.len().max(1)).cloned()
     }
 
-    /// Endless noisy packets. A fault takes the place of its packet, unless that has a random code.
+    /// An endless stream of noisy packets. A faulty packet replaces the one that it was made from.
+    /// A packet with a random code gets no fault.
     pub fn noisy_packets(mut self) -> impl Iterator<Item = Packet> {
         let Settings { ebn0_db, seed, .. } = *self.settings;
         let mut transmitter = Transmitter::new(ebn0_db, !seed);
@@ -52,7 +53,7 @@ impl<'a> Mixer<'a> {
         })
     }
 
-    /// The user's `packets`, with faulty copies of some before them.
+    /// The user's `packets`, some of which are preceded by a faulty copy.
     pub fn with_faults(
         mut self,
         packets: impl Iterator<Item = Result<Packet>>,
@@ -63,7 +64,8 @@ impl<'a> Mixer<'a> {
         each_part(packets.map(move |packet| packet.map(&mut with_copy)))
     }
 
-    /// The testbench makes the resets itself.
+    /// A faulty copy of a `sound` packet, now and then, if the settings ask for faults. A fault
+    /// that is a reset is dropped, since the testbench makes its own resets.
     fn fault(&mut self, sound: &Packet) -> Option<Packet> {
         match self
             .settings
@@ -75,8 +77,9 @@ impl<'a> Mixer<'a> {
         }
     }
 
-    /// A `packet` with the right number of beats gets exactly its code's LLRs, so that `frames.jsonl`
-    /// reads back. The core ignores those that this drops, and takes zeros for those that it adds.
+    /// Cuts or pads a `packet` with the right number of beats to exactly its code's number of LLRs,
+    /// so that `frames.jsonl` can be read back. The core's input means the same: the core ignores
+    /// the LLRs that are cut, and its last beat has zeros where LLRs are added.
     fn with_its_length(&self, mut packet: Packet) -> Packet {
         let (slots, per_beat) = (self.config.slot_configs(), self.config.hardware.llrs_per_beat);
         let own = slots.get(packet.slot()).and_then(|slot| slot.for_sideband(packet.sideband));

@@ -27,7 +27,7 @@ use crate::{Config, Core, Error, Golden, Packet, Result};
 /// Where the frames of a set of vectors come from.
 #[non_exhaustive]
 pub enum Source<'a> {
-    /// They are made as the [`Settings`] say.
+    /// The frames are generated, as the [`Settings`] say.
     Settings,
     /// The user's own packets for the decoder, which go into the files unchanged.
     Packets(Packets<'a>),
@@ -55,7 +55,8 @@ pub fn write(config: &Config, settings: &Settings, folder: &Path) -> Result<Tall
     write_with_progress(config, settings, folder, Source::Settings, None, &|_| {})
 }
 
-/// The same for the user's own `blocks`. If they come from a file, the manifest names that `input`.
+/// Writes vectors of the user's own `blocks` of LLRs into a `folder`. `input` is the file that they
+/// come from, if any, which the manifest names.
 pub fn write_blocks(
     config: &Config,
     settings: &Settings,
@@ -67,8 +68,8 @@ pub fn write_blocks(
     write_with_progress(config, settings, folder, Source::Packets(&mut packets), input, &|_| {})
 }
 
-/// Writes vectors of the frames from any `source`. If that is a file, the manifest names this `input`.
-/// `progress` gets the number of frames so far.
+/// Writes vectors of the frames from any `source`. `input` is the file that they come from, if any,
+/// which the manifest names. `progress` gets the number of frames so far.
 pub fn write_with_progress(
     config: &Config,
     settings: &Settings,

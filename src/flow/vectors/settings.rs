@@ -1,29 +1,32 @@
-//! What a set of vectors is asked to hold.
+//! The settings that choose the frames of a set of vectors.
 
 use crate::Code;
 
-/// Which frames to write. The defaults are the command's.
+/// Which frames to write. The defaults are those of `polarflip vectors`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
-    /// Without a number, 100 noisy frames, or all that are given. The directed set has at least this
-    /// many, and without a number as many as a quick check should have.
+    /// The number of frames. `None` means 100 noisy frames, or all the frames that are given. For
+    /// the directed set this is a minimum, and `None` gives a set that suits a quick check.
     pub frames: Option<u64>,
     /// The Eb/N0 of noisy frames, in dB.
     pub ebn0_db: f64,
     /// The same seed gives the same vectors.
     pub seed: u64,
-    /// For the NR core, the codes that noisy blocks have in turn. If there are none, the config's.
+    /// For the NR core, the codes through which noisy blocks cycle. If this is empty, every block
+    /// has the config's code.
     pub block_codes: Vec<Code>,
     /// For the NR cores, the number of random blocks that get a random code.
     pub codes: u64,
-    /// For the NR core: the list that each block asks for in its retry, unless it names one itself.
+    /// For the NR core, the list size that each block requests for its retry, unless the block
+    /// names its own.
     pub retry_list: Option<usize>,
     /// Mixes extreme inputs, malformed packets and forbidden codes into a decoder's frames.
     pub faults: bool,
     /// Adds every step of every pass to `frames.jsonl`.
     pub trace: bool,
-    /// Writes the directed set in place of random frames. It has its own noise and codes.
+    /// Writes the directed set, which tests corner cases, in place of random frames. That set
+    /// chooses its own noise and codes.
     pub corners: bool,
     /// Writes vectors for the encoder core, by default of random payloads.
     pub encoder: bool,

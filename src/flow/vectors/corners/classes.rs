@@ -1,4 +1,5 @@
-//! The classes of a decoder's directed set, and how to tell which of them a packet belongs to.
+//! The classes of a decoder's directed set, and how to tell which of them a packet belongs to. A
+//! class is a kind of corner case; docs/vectors.md defines each.
 
 use std::ops::RangeInclusive;
 
@@ -25,14 +26,16 @@ pub(super) const RESCUED_FIRST: Class = "rescued-at-first-position";
 pub(super) const RESCUED_LAST: Class = "rescued-at-last-position";
 pub(super) const LAST_ATTEMPT: Class = "rescued-by-last-attempt";
 
-/// The splits at which a retry of this `model` can begin, if its retry has a flip position.
+/// The range of the splits that can be this `model`'s flip position. `None` if its retry has no
+/// flip position.
 pub(super) fn flip_positions(model: &Golden) -> Option<RangeInclusive<usize>> {
     let splits = &model.schedule.splits;
     let first = splits.iter().position(|split| split.prunes)?;
     RetryLogic::of(&model.config).has_flip_position().then(|| first..=splits.len() - 1)
 }
 
-/// The classes that show in how the `model` decodes a `packet` of its code.
+/// The classes that a `packet` belongs to, judged by how the `model` decodes it. This leaves out
+/// the classes of the deviants.
 pub(super) fn observed(model: &Golden, packet: &Packet) -> Vec<Class> {
     let (config, mut classes) = (&model.config, Vec::new());
     let expected = Expected::decoded_by(config, Some(model), packet, |model, llrs| {
@@ -77,7 +80,8 @@ fn of_frame(model: &Golden, frame: &FrameRecord) -> Vec<Class> {
     ])
 }
 
-/// The most retries that a frame can get. Each that shifts a pruning needs a split of its own.
+/// The most retries that a frame can get. Each retry that shifts a pruning needs a split of its
+/// own.
 pub(super) fn most_retries(model: &Golden) -> usize {
     crate::rtl::attempts(&model.config, &model.schedule)
 }
@@ -86,8 +90,9 @@ fn applying<const COUNT: usize>(classes: [(Class, bool); COUNT]) -> Vec<Class> {
     classes.into_iter().filter(|(_, applies)| *applies).map(|(class, _)| class).collect()
 }
 
-/// A decoder that departs from the golden model in one rule. A packet belongs to its class if the
-/// two give different outputs, so a core with the same mistake fails on that packet.
+/// A decoder with one deliberate mistake: it differs from the golden model in one rule. A packet
+/// belongs to the deviant's class if the two give different outputs, so a core with the same
+/// mistake fails on that packet.
 pub(super) struct Deviant {
     pub class: Class,
     pub model: Golden,
@@ -108,7 +113,8 @@ pub(super) fn deviants(model: &Golden) -> Vec<Deviant> {
             deviants.push(Deviant { class, model, styles });
         }
     };
-    // No LLR and no metric can exceed the sum of all the channel's magnitudes by much.
+    // No LLR and no metric can exceed the sum of all the channel's magnitudes by much, so a limit
+    // above that sum needs no test.
     let total = code.n() as i32 * fixed.channel_max();
     let saturates_input = fixed.level == Level::Fixed && fixed.channel_bits < 8;
     add("saturated-input", saturates_input, LARGE, &|own| own.config.fixed.channel_bits += 1);
@@ -145,7 +151,7 @@ pub(super) fn deviants(model: &Golden) -> Vec<Deviant> {
     deviants
 }
 
-/// What the `model` gives at the core's ports for a `packet`.
+/// The output beats and the `m_axis_tuser` that the `model` gives for a `packet`.
 pub(super) fn output(model: &Golden, packet: &Packet) -> (Vec<Vec<bool>>, usize) {
     let Expected { beats, flags, .. } = Expected::of(&model.config, Some(model), packet);
     (beats, flags)

@@ -1,8 +1,9 @@
-//! Shapes a frame until the retry begins at a chosen split.
+//! Changes a frame's LLRs until its retry begins at a chosen split.
 //!
-//! Noise nearly always makes the retry begin early in the frame. A hill climb can move that. Each of
-//! its steps scales the LLRs of one subcube of the codeword, since the words of least weight, which
-//! make a split doubtful, lie on subcubes.
+//! With plain noise the retry nearly always begins early in the frame. A hill climb can move it.
+//! Each step of the climb scales the LLRs of one subcube of the codeword: the positions whose
+//! indices agree in some of their bits. The codewords of least weight, which are what makes a split
+//! doubtful, lie on such subcubes.
 
 use rand::prelude::*;
 
@@ -13,8 +14,8 @@ use crate::model::sorter::History;
 /// A climb starts again after this many steps without progress.
 const PATIENCE: usize = 300;
 
-/// Returns the bytes of a frame whose first retry begins at `split`. Each first pass that this takes
-/// counts down `passes`, and the climb gives up at zero.
+/// Returns the input bytes of a frame whose first retry begins at `split`. `passes` is the budget
+/// of first passes: each one that is run counts it down, and the climb gives up at zero.
 pub(super) fn frame_with_retry_at(
     builder: &Builder,
     split: usize,
@@ -40,8 +41,8 @@ pub(super) fn frame_with_retry_at(
     Some(best)
 }
 
-/// How much more doubtful `split` is than any other, as a share of the mean score. It is positive
-/// if the retry begins there.
+/// How much more doubtful `split` is than any other split, as a fraction of the mean score. The
+/// result is positive if the retry begins at `split`.
 fn lead(planner: &Planner, history: &History, split: usize) -> f64 {
     let lead_in = |scores: Vec<(f64, usize)>| {
         let best = |is_own: bool| {
@@ -54,13 +55,14 @@ fn lead(planner: &Planner, history: &History, split: usize) -> f64 {
     planner.doubts(history).into_iter().map(lead_in).fold(f64::INFINITY, f64::min)
 }
 
-/// Scales the `llrs` of the coded bits whose indices agree with a random one in some of their bits.
+/// One step of the climb. Scales the `llrs` of the coded bits whose indices agree with a random
+/// index in some of their bits.
 fn step(builder: &Builder, llrs: &[i8], rng: &mut StdRng) -> Vec<i8> {
     let (code, limit) = (builder.code(), builder.model.config.fixed.input_max() as f64);
     let levels = code.n().ilog2();
     let free = match rng.random_range(0..4) {
         0 => 0,
-        // The rows of the last node have all the high bits of the index free.
+        // The generator matrix's rows for the last node leave all the high bits of the index free.
         1 => usize::MAX << rng.random_range(1..=levels),
         _ => (0..rng.random_range(1..levels))
             .fold(0, |free, _| free | 1 << rng.random_range(0..levels)),

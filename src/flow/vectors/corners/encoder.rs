@@ -1,4 +1,4 @@
-//! The directed set of an encoder.
+//! The directed set of an encoder: the payloads and codes that test its corner cases.
 
 use rand::prelude::*;
 
@@ -6,12 +6,14 @@ use super::nr_edges::{config_of, edges};
 use crate::Config;
 use crate::flow::vectors::entry::{Class, DirectedSet, Entry};
 
-/// An encoder is linear, so a fault in its logic shows in about half of all random payloads.
+/// The least number of random payloads. An encoder is linear, so a fault in its logic shows in
+/// about half of all random payloads.
 const RANDOM_PAYLOADS: usize = 20;
-/// A block with more bits than this takes too many cycles to be sent twice.
+/// A block with an E above this takes too many cycles to be sent twice.
 const LONG_BLOCK: u16 = 256;
 
-/// Random payloads fill the set up to this many `frames`. The `config` is as the encoder sees it.
+/// The directed set of an encoder, which random payloads fill up to this many `frames`. The
+/// `config` must come from `Config::for_encoder`.
 pub(crate) fn for_encoder(config: &Config, seed: u64, frames: usize) -> DirectedSet {
     let (bits, mut rng) = (config.packet_bits(), StdRng::seed_from_u64(seed));
     let mut entries = Vec::new();
@@ -30,7 +32,8 @@ pub(crate) fn for_encoder(config: &Config, seed: u64, frames: usize) -> Directed
     for _ in 0..RANDOM_PAYLOADS.max(frames.saturating_sub(4)) {
         add("random", false, &mut |_| rng.random());
     }
-    // Each code comes twice, since the NR encoder derives only a new one.
+    // Each code comes twice, since the NR encoder derives a code only if it differs from the
+    // previous block's, and both cases need a test.
     for (class, block) in edges(config) {
         let own = config_of(config, block, rng.random()).expect("a legal block");
         for _ in 0..if block.e > LONG_BLOCK { 1 } else { 2 } {

@@ -1,9 +1,9 @@
 //! Builds frames in which a chosen path of a chosen pass is the one that meets the CRC.
 //!
-//! A list decoder treats all codewords alike, but for ties. If the LLRs' signs are inverted wherever
-//! some codeword has a one, every path moves by that codeword, and keeps its metric. So a frame is
-//! first decoded with a CRC that nothing meets, which shows the paths of all its passes. Its signs
-//! are then inverted so that the chosen path becomes a valid word.
+//! A list decoder treats all codewords alike, except at ties. If the LLRs' signs are inverted
+//! wherever some codeword has a one, that codeword is added to every path, and each path keeps its
+//! metric. So a frame is first decoded with a CRC that nothing meets, which shows the paths of all
+//! its passes. Its signs are then inverted so that the chosen path becomes a valid word.
 
 use rand::prelude::*;
 
@@ -13,23 +13,24 @@ use crate::model::PassRecord;
 use crate::sim::channel::Awgn;
 use crate::{Code, Config, Golden, Packet};
 
-/// A path's fragility is the number of these copies of its frame that lose it. In each copy, so many
-/// LLRs have moved by one step.
+/// The number of slightly changed copies of a frame that are decoded. A path's fragility is the
+/// number of those copies in which it is lost.
 const NUDGED_COPIES: usize = 8;
+/// The number of LLRs that change by 1 in each copy of a frame.
 const NUDGED_LLRS: usize = 4;
 
-/// The size and the spread of a frame's bytes.
+/// The magnitude and the distribution of a frame's input bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Style {
-    /// Noisy, at the level that the config's scale gives.
+    /// Noisy, at the gain that the config's scale gives.
     Nominal,
-    /// The same with so little noise that a first pass finds the word that was sent.
+    /// At the nominal gain, with so little noise that a first pass finds the word that was sent.
     Clear,
     /// So small that equal values are common.
     Weak,
-    /// So large that much saturates, at the input or later.
+    /// So large that many values saturate, at the input or later.
     Strong,
-    /// Noise that takes the values at and around the limits of a byte and of the channel.
+    /// Random values at and around the limits of a byte and of a channel LLR.
     Extreme,
 }
 
@@ -40,7 +41,8 @@ pub(super) enum Target {
     Best,
     /// A path of the first pass with a worse metric than the best.
     NotBest,
-    /// A path of the retry with this number from 1, counted round the retries, that no earlier pass had.
+    /// A path that no earlier pass had, in the retry with this number. The number counts from 1,
+    /// and wraps round after the last retry.
     Retry(usize),
     /// A path of a retry that the first pass lost at this split.
     LostAt(usize),
@@ -57,9 +59,9 @@ pub(super) struct Frame {
 /// Makes frames of one code.
 pub(super) struct Builder {
     pub model: Golden,
-    /// The same model with a CRC that no path meets, so that it makes every retry.
+    /// A copy of `model` with a CRC that no path meets, so that it makes every retry.
     blind: Golden,
-    /// The frames that are drawn for each that is used.
+    /// The number of frames that are drawn for each one that is used.
     pub draws: usize,
 }
 
@@ -111,8 +113,9 @@ impl Builder {
         Frame { llrs: code.encode_frame(&payload).into_iter().map(receive).collect(), payload }
     }
 
-    /// A frame of this `style` in which the `target` meets the CRC. Of several that are drawn, it is
-    /// the one whose target is most easily lost, so that even a small fault changes the output.
+    /// A frame of this `style` in which the `target` meets the CRC. Several frames are drawn, and
+    /// the one whose target path is most easily lost is kept, so that even a small fault changes
+    /// the output.
     pub fn fragile(
         &self,
         style: Style,
@@ -164,11 +167,13 @@ impl Builder {
         places(&passes, target).into_iter().map(input).collect()
     }
 
-    /// Inverts signs in `llrs` so that their `path` becomes a valid word, or as nearly so as the
-    /// `target` wants. A tie can defeat this, so the caller must decode the result to be sure.
+    /// Inverts signs in `llrs` so that their `path` becomes a valid word, or for
+    /// `Target::AllButBit` one that is wrong in a single CRC bit. A tie can defeat this, so the
+    /// caller must decode the result to be sure.
     fn make_valid(&self, llrs: Vec<i8>, path: &[bool], target: Target, has_filler: bool) -> Frame {
         let code = self.code();
-        // The path keeps its payload, so only late bits change, and early ties fall as they did.
+        // The path keeps its payload, so only late bits of u change, and early ties resolve as
+        // before.
         let mut payload = code.payload(path);
         payload[0] &= !has_filler;
         let mut shift = code.placed(&payload);
@@ -185,8 +190,9 @@ impl Builder {
         }
     }
 
-    /// A frame between two valid words that are close together. It leans toward the one that was not
-    /// sent, by `lean` steps in each bit in which they differ, and in one bit by a step more.
+    /// A frame whose LLRs lie between two valid words that are close together. Where the two words
+    /// differ, the LLRs favour the one that was not sent, with the magnitude `lean`. At random, the
+    /// first of those LLRs is larger by 1.
     pub fn between_two_words(&self, lean: i8, rng: &mut StdRng) -> Frame {
         const TRIED_NEIGHBOURS: usize = 200;
         let (code, Frame { mut llrs, payload }) = (self.code(), self.noisy(Style::Clear, rng));
@@ -219,8 +225,8 @@ impl Builder {
         self.packet(slot, &mut |has_filler| self.fragile(style, target, has_filler, rng))
     }
 
-    /// The packet for `slot` whose frames come from `frame`. That is told whether its frame begins
-    /// with the filler of an odd block.
+    /// The packet for `slot` whose frames are made by calling `frame`. The argument of `frame` says
+    /// whether the payload begins with the filler bit of a segmented block with an odd A.
     pub fn packet(
         &self,
         slot: usize,
@@ -235,7 +241,7 @@ impl Builder {
             llrs.extend(own.llrs);
             sent.extend(own.payload);
         }
-        // The two segments of a block of odd length leave one LLR, which the core must ignore.
+        // If E is odd, the two segments of a block leave one LLR over, which the core must ignore.
         llrs.resize(config.packet_llrs(), i8::MIN);
         Some(Packet { sent: Some(sent.split_off(filler)), ..config.packet(slot, llrs) })
     }

@@ -1,7 +1,8 @@
-//! The directed set: a few frames for each corner of the arithmetic, the retry and the rules of NR.
+//! The directed set: a few frames for each corner case of the arithmetic, the retry and NR's rules.
 //!
-//! Random frames seldom reach a corner, and when they do, it seldom shows at the core's ports. So
-//! these frames are built and searched for with the golden model. docs/vectors.md defines each class.
+//! Random frames seldom reach a corner case, and when they do, it seldom shows at the core's ports.
+//! So these frames are built and searched for with the golden model. Each kind of corner case is a
+//! class, and docs/vectors.md defines them.
 
 mod classes;
 mod climb;

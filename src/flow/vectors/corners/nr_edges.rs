@@ -1,4 +1,4 @@
-//! The sizes on either side of each rule of TS 38.212 that the NR core has logic for.
+//! The block sizes on either side of each rule of TS 38.212 that the NR core has logic for.
 
 use crate::Config;
 use crate::code::Link::{Dci, Pbch, Sci2, Uci};
@@ -9,7 +9,7 @@ use crate::packet::Sideband;
 /// A link with its A and E.
 type Sizes = (Link, u16, u16);
 
-/// For each rule, the shortest blocks that differ in it. K is A plus the CRC's bits.
+/// For each rule, the shortest blocks on either side of it. K is A plus the CRC's bits.
 const EDGES: [(Class, &[Sizes]); 16] = [
     ("nr-fewest-bits", &[(Uci, 12, 21), (Dci, 12, 36), (Pbch, 32, 56)]),
     ("nr-largest-payload", &[(Dci, 140, 200), (Uci, 1706, 1800)]),
@@ -17,7 +17,7 @@ const EDGES: [(Class, &[Sizes]); 16] = [
     ("nr-sidelink", &[(Sci2, 12, 36), (Sci2, 35, 91), (Sci2, 35, 92)]),
     // Up to 19 bits, the uplink has CRC6 and three parity-check bits.
     ("nr-short-crc", &[(Uci, 19, 47), (Uci, 20, 47)]),
-    // One of those moves to a row of least weight if E - K + 3 is above 192.
+    // One parity-check bit moves to a row of least weight if E - K + 3 is above 192.
     ("nr-lightest-row", &[(Uci, 12, 207), (Uci, 12, 208)]),
     // N is halved if E is at most 9/8 of that half, and K/E is below 9/16.
     (
@@ -67,7 +67,7 @@ fn block((link, a, e): Sizes) -> BlockSizes {
     BlockSizes { link: link as u8, a, e }
 }
 
-/// The decoder for a block of these sizes, unless the config's core refuses it.
+/// The config with which the core handles a block of these sizes. `None` if the core refuses it.
 pub(super) fn config_of(config: &Config, block: BlockSizes, rnti: u16) -> Option<Config> {
     let sideband = Sideband { block: Some(block), rnti, ..Sideband::default() };
     Some(config.for_sideband(sideband)?.into_owned())

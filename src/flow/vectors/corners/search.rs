@@ -11,20 +11,22 @@ use crate::code::BlockSizes;
 use crate::flow::vectors::entry::{Class, DirectedSet, Entry};
 use crate::{Config, Packet, interrupt};
 
-/// The work that the search may spend on one class, in the units of [`pass_work`]. A count, and not
-/// a time, keeps the set the same on every machine.
+/// The work that the search may spend on one class, in the units of [`pass_work`]. The limit is a
+/// count and not a time, so that the set is the same on every machine.
 const WORK_FOR_A_CLASS: usize = 12_000_000;
 const LEAST_TRIES: usize = 3;
 const MOST_TRIES: usize = 400;
-/// The work of one climb toward a flip position, and the most passes that it makes.
+/// The work that one hill climb toward a flip position may take.
 const WORK_FOR_A_CLIMB: usize = 40_000_000;
+/// The most first passes that one hill climb may run.
 const LONGEST_CLIMB: usize = 4000;
-/// The frames that are wanted of each class, if a frame's work is below the first number. A larger
-/// core gets one, since it is slow to simulate.
+/// Pairs of a limit on one frame's work, and the number of frames that each class gets below that
+/// limit. A core above all the limits gets one frame a class, since it is slow to simulate.
 const COPIES: [(usize, usize); 3] = [(2500, 6), (15_000, 3), (60_000, 2)];
-/// In a small core, each frame is the most fragile of this many.
+/// For a small core, this many frames are drawn for each that is used, and the one whose target
+/// path is most easily lost is kept.
 const DRAWS: usize = 8;
-/// The styles of the frames whose class needs no special one, in turn.
+/// The styles that the search cycles through for a class that needs no special style.
 const MIXED: [Style; 5] =
     [Style::Nominal, Style::Strong, Style::Nominal, Style::Weak, Style::Extreme];
 
@@ -38,14 +40,14 @@ struct Search {
     rng: StdRng,
     /// The tries that one class gets.
     tries: usize,
-    /// The frames that are wanted of each class.
+    /// The number of frames that are wanted of each class.
     copies: usize,
     found: Vec<(Packet, Vec<Class>)>,
     wanted: Vec<Class>,
 }
 
-/// The directed set of the config's decoder. The search is repeated until the set has at least these
-/// many `frames`. `entry` makes the entry of a packet.
+/// The directed set of the config's decoder. The search is repeated until the set has at least this
+/// many `frames`. `entry` makes a packet into an entry of the set.
 pub(crate) fn for_decoder(
     config: &Config,
     seed: u64,
@@ -80,7 +82,7 @@ pub(crate) fn for_decoder(
     DirectedSet { entries: found.into_iter().map(entry).collect(), wanted }
 }
 
-/// Makes a packet for the search's try with this number, or fails to.
+/// Makes the packet for the try with this number, or returns `None` if it cannot.
 type Maker<'a> = &'a mut dyn FnMut(&Builder, usize, &mut StdRng) -> Option<Packet>;
 
 impl Search {
@@ -95,7 +97,8 @@ impl Search {
         }
         self.rescues();
         self.flip_positions();
-        // A frame is labelled with every deviant that it exposes, unless decoding is too slow for that.
+        // Each frame also gets the class of every deviant model whose output it changes, unless
+        // decoding is too slow for that.
         let labels = if self.tries > LEAST_TRIES { &deviants[..] } else { &[] };
         self.label(first, labels);
         self.builder.draws = 1;
@@ -132,7 +135,7 @@ impl Search {
         }
     }
 
-    /// Frames that pass at once, with their winners spread over the list.
+    /// Adds frames that meet the CRC in the first pass, with their winners spread over the list.
     fn first_passes(&mut self) {
         let config = &self.builder.model.config;
         let (list, has_crc) = (config.list(), config.code.crc.width() > 0);
@@ -151,7 +154,7 @@ impl Search {
         }
     }
 
-    /// All zeros, and the largest bytes of either sign.
+    /// Adds a frame of zeros, and frames of the largest bytes of either sign.
     fn constant_frames(&mut self) {
         let filled = |builder: &Builder, byte: i8| {
             let config = &builder.model.config;
@@ -171,7 +174,7 @@ impl Search {
         });
     }
 
-    /// Frames that fail in one bit of the CRC, and frames in which a wrong word passes it.
+    /// Adds frames that fail in one bit of the CRC, and frames in which a wrong word passes it.
     fn crc_corners(&mut self) {
         let model = &self.builder.model;
         let (bits, list, is_retried) =
@@ -196,7 +199,8 @@ impl Search {
         }
     }
 
-    /// Frames that only a retry decodes. Nearly any fault in the retry's logic loses their payload.
+    /// Adds frames that only a retry decodes. Nearly any fault in the retry's logic loses their
+    /// payload.
     fn rescues(&mut self) {
         let retries = most_retries(&self.builder.model);
         if retries > 0 {
@@ -211,7 +215,8 @@ impl Search {
         }
     }
 
-    /// Rescues at the first and the last flip position, and at some between them.
+    /// Adds frames that a retry rescues at the first flip position, at the last, and at some
+    /// between.
     fn flip_positions(&mut self) {
         let Some(positions) = flip_positions(&self.builder.model) else { return };
         let (first, last, config) =
@@ -235,8 +240,8 @@ impl Search {
         }
     }
 
-    /// Frames for which the `deviant` gives another output than the golden model. Those that have
-    /// been found from number `first` on count toward them.
+    /// Adds frames for which the `deviant` gives another output than the golden model. Such frames
+    /// that are already in `found`, from index `first` on, count toward the number that is wanted.
     fn deviation(&mut self, deviant: &Deviant, first: usize) {
         self.want(deviant.class);
         let is_retried = most_retries(&self.builder.model) > 0;
@@ -264,7 +269,8 @@ impl Search {
         }
     }
 
-    /// Gives each frame from number `first` on the class of every one of the `deviants` that it exposes.
+    /// Gives each frame in `found`, from index `first` on, the class of each of the `deviants`
+    /// whose output for it differs from the golden model's.
     fn label(&mut self, first: usize, deviants: &[Deviant]) {
         for (packet, classes) in &mut self.found[first..] {
             let right = output(&self.builder.model, packet);
@@ -273,7 +279,8 @@ impl Search {
         }
     }
 
-    /// Frames for the other slots, with other RNTIs, and for the NR core of other codes.
+    /// Adds frames for the other slots, frames with other RNTIs, and for the NR core frames of
+    /// other codes.
     fn other_codes(&mut self, config: &Config) {
         for (slot, own) in config.slot_configs().iter().enumerate() {
             if slot > 0 {
@@ -311,7 +318,8 @@ impl Search {
         }
     }
 
-    /// Adds a frame of this `class` for another `config` than the search's, at the `target` if it can.
+    /// Adds a frame of this `class` for a `config` other than the search's. The `target` path meets
+    /// the CRC if that can be arranged, and otherwise the best path does.
     fn of_other_code(&mut self, class: Class, config: &Config, slot: usize, target: Target) {
         let (builder, rng) = (Builder::new(config), &mut self.rng);
         let has_crc = config.code.crc.width() > 0;

@@ -1,4 +1,4 @@
-//! Frames for what a block can ask of the NR core: a smaller retry list, and any RNTI.
+//! Directed frames for a block's requests to the NR core: a smaller retry list, and any RNTI.
 
 use rand::prelude::*;
 
@@ -14,10 +14,11 @@ use crate::{Config, Golden, Link, Packet};
 const BLOCK: BlockSizes = BlockSizes { link: Link::Dci as u8, a: 14, e: 64 };
 const TRIES: usize = 100;
 
-/// Makes a packet of a class, or fails to.
+/// Makes a packet of a class, or returns `None` if it cannot.
 type Maker<'a> = &'a mut dyn FnMut(&mut StdRng) -> Option<Packet>;
 
-/// The packets, each with its classes. `wanted` gets the classes that are searched for.
+/// The packets that test the sideband's requests, each with its classes. The classes that are
+/// searched for are added to `wanted`.
 pub(super) fn for_nr_core(
     config: &Config,
     rng: &mut StdRng,
@@ -39,7 +40,7 @@ pub(super) fn for_nr_core(
     let with = |packet: &Packet, sideband: Sideband| Packet { sideband, ..packet.clone() };
     let differs = |one: &Packet, other: &Packet| output(&model, one) != output(&model, other);
 
-    // Each frame would come out otherwise with a list of twice the size.
+    // Each frame is chosen so that a list of twice the size would give another output.
     let (builder, lists) =
         (Builder::new(&own), std::iter::successors(Some(config.list()), |list| Some(2 * list)));
     for list in lists.take_while(|&list| list < config.retry_list()) {
