@@ -11,7 +11,7 @@ pub(crate) fn hex_string(bits: &[bool]) -> String {
     bits.chunks(4).rev().filter_map(digit).collect()
 }
 
-/// The number whose lowest bit is first.
+/// The `bits` as a number, bit 0 lowest.
 pub(crate) fn number(bits: &[bool]) -> usize {
     bits.iter().rev().fold(0, |number, &bit| number << 1 | usize::from(bit))
 }
@@ -21,7 +21,7 @@ pub(crate) fn bits_of(value: usize, width: usize) -> impl Iterator<Item = bool> 
     (0..width as u32).map(move |bit| value.checked_shr(bit).unwrap_or(0) & 1 == 1)
 }
 
-/// The width that tells `count` values apart.
+/// The number of bits that can tell `count` values apart, which is log2 of `count` rounded up.
 pub(crate) fn bits_for(count: usize) -> usize {
     count.next_power_of_two().ilog2() as usize
 }

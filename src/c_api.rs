@@ -16,8 +16,8 @@ thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
 }
 
-/// The result of `call`, or `failure` with the error kept for `polarflip_error`. A panic is such an
-/// error too, since it would otherwise abort the caller's process.
+/// Returns the result of `call`. If that fails, keeps the error for `polarflip_error`, and returns
+/// `failure`. A panic is caught as an error too, since it would abort the caller's process.
 fn guard<T>(failure: T, call: impl FnOnce() -> Result<T>) -> T {
     let caught = catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
@@ -212,7 +212,7 @@ unsafe extern "C" fn polarflip_decode_nr(
     with_model(model, |model| {
         check_within("link", link, 0..=3)?;
         let block = NrBlock::new(Link::from_number(link as usize)?, a, e, rnti);
-        // No slice is made for a length that cannot be right.
+        // The sizes are checked first, so that no slice is made with an impossible length.
         block.sizes()?;
         let batch = model.decode_nr_bytes(block, unsafe { array("llrs", llrs, e) }?)?;
         let word = status_word(

@@ -1,4 +1,4 @@
-//! Names contents by their hash, for caches, signatures and the records of written files.
+//! The hash that identifies contents in caches, signatures and the records of written files.
 
 use sha2::{Digest, Sha256};
 

@@ -84,7 +84,7 @@ pub(crate) fn whole_blocks(name: &str, count: usize, size: usize) -> Result<usiz
     }
 }
 
-/// The parts of one group after another. A group that is an error stands as that error.
+/// Flattens `groups` into their items. A group that is an error becomes one item with that error.
 pub(crate) fn each_part<T>(
     groups: impl Iterator<Item = Result<Vec<T>>>,
 ) -> impl Iterator<Item = Result<T>> {

@@ -1,7 +1,8 @@
 //! Ends long work early, for a time limit or for Ctrl-C in a program that calls this library.
 //!
-//! Long work calls `check` often. If it is to stop, that call unwinds the stack up to [`watch`], so
-//! no half-made result is returned, and temporary files and child processes go as they are dropped.
+//! Long work calls `check` often. If the work is to stop, that call unwinds the stack up to
+//! [`watch`]. So no half-made result is returned, and dropping the work's values removes its
+//! temporary files and ends its child processes.
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -9,23 +10,26 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-/// How often a thread that waits for its helpers looks whether it has been interrupted.
+/// How often a thread that waits for its helper threads checks for an interrupt.
 const POLL: Duration = Duration::from_micros(200);
 
 type Test = Box<dyn Fn() -> bool>;
 
 thread_local! {
-    /// The tests of the calls of `watch` that this thread is in, the outermost first.
+    /// The `should_stop` function of each call of `watch` that this thread is in, the outermost
+    /// first.
     static TESTS: RefCell<Vec<Test>> = const { RefCell::new(Vec::new()) };
 }
 
-/// What the stack unwinds with. It holds the index of the test that has asked for it.
+/// The payload with which the stack unwinds. It holds the index in `TESTS` of the function that
+/// asked to stop.
 struct Stopped(usize);
 
 /// Runs `work`, and returns `None` if it has been stopped. `should_stop` is called on this thread,
 /// before every pass of a decoder and about as often in other work, so it must be quick.
 ///
-/// A program that is built with `panic = "abort"` cannot unwind, and there the work is never stopped.
+/// A program that is built with `panic = "abort"` cannot unwind, and there the work is never
+/// stopped.
 ///
 /// ```
 /// use std::time::{Duration, Instant};
@@ -55,9 +59,10 @@ pub fn watch<T>(should_stop: impl Fn() -> bool + 'static, work: impl FnOnce() ->
     }
 }
 
-/// Does not return if a [`watch`] on this thread is to stop.
+/// Unwinds the stack if a [`watch`] on this thread asks to stop, and otherwise returns.
 pub(crate) fn check() {
-    // The tests are taken out while they run, since one may call this library in its turn.
+    // The functions are taken out of `TESTS` while they run, since one may itself call this
+    // library.
     let tests = TESTS.take();
     let first = tests.iter().position(|should_stop| cfg!(panic = "unwind") && should_stop());
     TESTS.set(tests);
@@ -66,8 +71,8 @@ pub(crate) fn check() {
     }
 }
 
-/// Runs `work` on this thread, and on further ones up to `threads` in all. Whatever stops this thread
-/// stops the others too.
+/// Runs `work` on this thread, and on further ones up to `threads` in all. Whatever stops this
+/// thread stops the others too.
 pub(crate) fn on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
     let is_over = Arc::new(AtomicBool::new(false));
     let help = || {
@@ -85,7 +90,7 @@ pub(crate) fn on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
     });
 }
 
-/// Sets a flag when it is dropped, which it also is when its thread is interrupted.
+/// Sets a flag when it is dropped, which also happens when its thread is interrupted.
 struct SetOnDrop<'a>(&'a AtomicBool);
 
 impl Drop for SetOnDrop<'_> {

@@ -40,7 +40,7 @@
 //!
 //! Settings may gain fields, so take their `default()` and change what you need.
 
-// These macros panic on a full disk or a closed pipe.
+// `println!` and `eprintln!` panic on a full disk or a closed pipe.
 #![cfg_attr(not(test), warn(clippy::print_stdout, clippy::print_stderr))]
 
 mod batch;

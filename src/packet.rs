@@ -6,7 +6,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 use crate::bits::bits_of;
 use crate::code::BlockSizes;
 
-/// Where each field of a [`Sideband`] begins in `s_axis_tuser`. The slot or the link is lowest.
+/// The bit at which each field of a [`Sideband`] begins in `s_axis_tuser`. The slot or the link
+/// begins at bit 0.
 const RNTI_AT: usize = 8;
 const NO_RETRY_AT: usize = 24;
 const ANY_RNTI_AT: usize = 25;
@@ -35,7 +36,8 @@ impl Packet {
         &self.llrs
     }
 
-    /// The same packet, which asks for a retry with this `list` unless it names one already.
+    /// This packet with a request for a retry with this `list` size, unless it has a request
+    /// already.
     pub(crate) fn asking_for(mut self, list: u8) -> Self {
         if self.sideband.retry_list == 0 {
             self.sideband.retry_list = list;
@@ -59,10 +61,10 @@ pub(crate) fn beats(bits: &[bool], width: usize) -> Vec<Vec<bool>> {
     bits.chunks(width).map(|beat| [beat, &vec![false; width - beat.len()]].concat()).collect()
 }
 
-/// The bits of the in-band word of an input packet and of an output packet.
+/// The width in bits of the in-band word, in an input packet and in an output packet.
 pub(crate) const WORD_BITS: [usize; 2] = [64, 32];
 
-/// One packet as it is on a stream.
+/// One packet as the beats and sidebands of an AXI4-Stream.
 pub(crate) struct Transfer {
     /// The bits of `tdata` in each beat.
     pub beats: Vec<Vec<bool>>,
@@ -71,7 +73,8 @@ pub(crate) struct Transfer {
     pub user: usize,
 }
 
-/// How a core's packets lie on its two streams. Each field has the input first, and then the output.
+/// How packets are cut into beats on a core's two streams. Each field has the input first, and then
+/// the output.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Framing {
     /// The width of `tdata`.
@@ -81,7 +84,8 @@ pub(crate) struct Framing {
 }
 
 impl Framing {
-    /// The sidebands travel in the packets, so the streams have no `tuser` and no `tid`.
+    /// Whether the sidebands travel inside the packets, so that the streams have no `tuser` or
+    /// `tid`.
     pub fn is_in_band(self) -> bool {
         self.word_beats[1] > 0
     }
@@ -113,10 +117,10 @@ pub(crate) struct Sideband {
     pub rnti: u16,
     #[serde(default, with = "zero_or_one")]
     pub no_retry: bool,
-    /// For the NR core: a downlink block may pass with another RNTI than `rnti`.
+    /// For the NR core: whether a downlink block may pass with an RNTI other than `rnti`.
     #[serde(default, with = "zero_or_one", skip_serializing_if = "std::ops::Not::not")]
     pub any_rnti: bool,
-    /// For the NR core: the list of this block's retry, or 0 for the core's own.
+    /// For the NR core: the list size of this block's retry, or 0 for the core's own.
     #[serde(default, deserialize_with = "retry_list", skip_serializing_if = "is_zero")]
     pub retry_list: u8,
     /// The code of a block for the NR core, which has no slots.
@@ -173,7 +177,7 @@ fn retry_list<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u8, D::Error
     Sideband::checked_list(list.into()).ok_or_else(|| D::Error::custom(cause()))
 }
 
-/// Replay files have each flag as a number.
+/// Serialises a flag as 0 or 1, as replay files have it.
 mod zero_or_one {
     use serde::de::Error;
     use serde::{Deserialize, Deserializer, Serializer};

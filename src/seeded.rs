@@ -5,8 +5,9 @@ use std::cell::RefCell;
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-/// A failing case is shrunk, and shown. Unlike in `proptest!`, the `check` may count what it has
-/// seen, so that its caller can assert that the cases were of the kind that matters.
+/// Runs `check` on this many `cases` from the `strategy`, with a fixed seed. A failing case is
+/// shrunk and shown. Unlike in `proptest!`, `check` may keep counts, so that its caller can assert
+/// that the interesting kinds of case came up.
 pub fn seeded<S: Strategy>(cases: u32, strategy: S, check: impl FnMut(S::Value)) {
     let config = Config {
         cases,

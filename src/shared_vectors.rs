@@ -80,7 +80,8 @@ fn uplink_chain_in_the_serial_encoder() {
     let of_segments =
         segmented.iter().map(|case| (uplink(&case["A"], &case["Euci"]), bits(&case["input"])));
     let blocks = Vec::from_iter(of_chain.chain(of_segments));
-    // The second file ends with each segment's CRC, and the other tests vouch for the steps after that.
+    // The vectors of `nr-segment` stop at each segment's CRC. The software encoder gives the coded
+    // bits for them, and the other tests check its later steps.
     let continued =
         blocks[chains.len()..].iter().map(|(code, payload)| code.encode(payload).unwrap());
     let expected = Vec::from_iter(chains.iter().map(|case| bits(&case["coded"])).chain(continued));

@@ -1,4 +1,4 @@
-//! Decodes a capture in batches, each of blocks with the same code.
+//! Decodes a file of LLRs in batches. All the blocks of one batch have the same code.
 
 use std::borrow::Cow;
 
@@ -13,15 +13,16 @@ const BATCH_LLRS: usize = 1 << 18;
 #[derive(Clone, Copy, PartialEq)]
 struct Kind {
     sideband: Sideband,
-    /// The values are the core's bytes, and not natural-log LLRs.
+    /// Whether the values are the core's input bytes, and not natural-log LLRs.
     has_bytes: bool,
 }
 
 impl Capture {
-    /// Decodes the file's blocks in their order. The blocks of a batch have the same code, and
-    /// those before a damaged one come before its error.
+    /// Decodes the file's blocks in their order. The blocks of one batch have the same code. If a
+    /// block is damaged, the results of all earlier blocks come before its error.
     pub fn batches(&mut self, arithmetic: Arithmetic) -> impl Iterator<Item = Result<Batch>> {
-        // Floating point gains nothing from a batch, and a pipe's writer may be waiting for results.
+        // Blocks go one at a time in floating point, which gains nothing from a batch, and from a
+        // pipe, whose writer may be waiting for results.
         let most = if arithmetic == Arithmetic::Fixed && !self.is_live { BATCH_LLRS } else { 0 };
         let (mut ahead, mut last_decoder): (_, Option<(Sideband, BatchDecoder)>) = (None, None);
         std::iter::from_fn(move || {
@@ -53,7 +54,8 @@ impl Capture {
         })
     }
 
-    /// The decoder of a packet that has been read, and whose `sideband` is therefore legal.
+    /// The config that decodes a packet with this `sideband`. The packet must have been read from
+    /// the file, which has checked that the sideband is legal.
     fn config_for(&self, sideband: Sideband) -> Cow<'_, Config> {
         self.slots[usize::from(sideband.slot)].for_sideband(sideband).expect("a legal sideband")
     }
@@ -80,7 +82,7 @@ impl Capture {
             let second = self.own_packet()?.filter(|second| second.sideband == sideband);
             llrs.extend(second.ok_or(missing)?.llrs);
         }
-        // The two halves of a block of odd length lack its last LLR.
+        // If E is odd, the packets of a block's two segments lack its last LLR.
         llrs.resize(length, 0);
         Ok(Some((Kind { sideband, has_bytes: true }, llrs.into_iter().map(f64::from).collect())))
     }

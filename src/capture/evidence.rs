@@ -1,4 +1,5 @@
-//! Weighs how surely some frames are words of a code, against the chance that they only seem so.
+//! The statistics behind a hint: how likely it is that frames pass their CRC by chance alone, when
+//! the file is read with other settings.
 
 use statrs::distribution::{Binomial, DiscreteCDF};
 use statrs::function::factorial::ln_binomial;
@@ -7,10 +8,12 @@ use crate::Config;
 
 /// No LLR, not even an infinite one, counts as more than this many times the median magnitude.
 const LARGEST_MAGNITUDE: f64 = 8.0;
-/// The slopes at which the Chernoff bound is tried, for LLRs with a median magnitude of 1.
+/// The values of the Chernoff bound's parameter that are tried, for LLRs with a median magnitude of
+/// 1.
 const SLOPES: [f64; 10] = [0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 9.0, 16.0, 1000.0];
 
-/// The frames of a sample that have passed their CRC under one reading.
+/// The frames of a sample that have passed their CRC under one reading, which is one choice of
+/// settings for the file.
 #[derive(Default)]
 pub(super) struct Evidence {
     pub passed: usize,
@@ -18,17 +21,20 @@ pub(super) struct Evidence {
     words: Vec<Vec<bool>>,
     /// The most paths that had a chance to pass, in any frame that has passed.
     paths: usize,
-    /// The magnitude of each LLR of those frames, and whether it speaks against the decoded word.
+    /// The magnitude of each LLR of the frames that have passed, and whether its sign contradicts
+    /// the decoded word.
     llrs: Vec<(f64, bool)>,
-    /// The bits of the reading that were fitted to the frames, such as an RNTI.
+    /// The number of bits of the settings that were fitted to the frames, such as 16 for an RNTI.
     pub fitted_bits: usize,
 }
 
 impl Evidence {
-    /// Adds a frame that has passed as this `codeword`, which was one of so many `paths`.
+    /// Adds a frame that has passed its CRC as this `codeword`. `paths` is the number of paths that
+    /// had a chance to pass.
     ///
-    /// LLRs that mostly have one sign give a word of equal bits, or one close to it, and such a word
-    /// passes most CRCs. So a frame counts only if its word fits better than those two.
+    /// LLRs that mostly have one sign decode to a word of equal bits, or one close to it, and such
+    /// a word passes most CRCs. So a frame counts only if its word fits the LLRs better than both
+    /// the all-zero and the all-one word.
     pub fn add(&mut self, llrs: &[f64], codeword: &[bool], paths: usize) {
         let nonzero = || llrs.iter().zip(codeword).filter(|(llr, _)| **llr != 0.0);
         let against = |bit_for: &dyn Fn(bool) -> bool| -> f64 {
@@ -46,8 +52,9 @@ impl Evidence {
         }
     }
 
-    /// The chance that as many of a `sample` of frames would pass if their CRC were another one. A
-    /// word that is sent again passes again, so each counts once.
+    /// The chance that at least this many frames would pass, out of `sample` frames, if they had
+    /// really been sent with another CRC. A word that is sent again passes again, so each word
+    /// counts once.
     pub fn chance_of_crc(&self, config: &Config, sample: usize) -> f64 {
         let each =
             self.paths as f64 / 2f64.powi((config.code.segments * config.code.crc.width()) as i32);
@@ -59,9 +66,10 @@ impl Evidence {
 
     /// The logarithm of a bound on the chance that noise would be as close to valid words.
     ///
-    /// The signs of noise are random. So the magnitudes that speak against one given word are a sum
-    /// of independent terms, to which Chernoff's bound applies. That is multiplied by the number of
-    /// valid words, and by the ways to choose the frames that pass from a `sample` of so many.
+    /// The signs of noise are random. So the total magnitude of the LLRs that contradict one given
+    /// word is a sum of independent terms, to which Chernoff's bound applies. That bound is
+    /// multiplied by the number of valid words, and by the number of ways to choose the passing
+    /// frames out of `sample` frames.
     pub fn ln_chance_of_noise(&self, config: &Config, sample: usize) -> f64 {
         let mut magnitudes: Vec<f64> = self.llrs.iter().map(|(magnitude, _)| *magnitude).collect();
         magnitudes.sort_by(f64::total_cmp);

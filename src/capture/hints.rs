@@ -1,4 +1,7 @@
-//! Finds the convention under which a file that fails would decode.
+//! Finds a hint for a file whose frames fail: the settings under which they would decode.
+//!
+//! A reading is one way to read the file, such as with the opposite LLR sign. Each reading is tried
+//! on the first blocks, and is named only if chance cannot explain its success.
 
 use std::cmp::Reverse;
 
@@ -11,12 +14,12 @@ use crate::code::Role;
 use crate::files::read::Encoding;
 use crate::{Arithmetic, Config, Reference};
 
-/// A reading under which the first blocks all fail is given up.
+/// A reading is given up if this many of the first blocks all fail under it.
 const SCREENED_BLOCKS: usize = 4;
-/// The largest share of runs on pure noise that may get a hint, over all the readings that are tried.
+/// The largest chance that pure noise gets a hint, over all the readings that are tried.
 const CHANCE_OF_NOISE: f64 = 0.005;
-/// The largest chance that one class of readings gives a hint for words of the right polar code whose
-/// CRC is none of those that are tried.
+/// The largest chance that one class of readings gives a false hint, for frames of the right polar
+/// code with a CRC that is not among those tried.
 const CHANCE_OF_CRC: f64 = 0.05;
 const ENCODINGS: [(Encoding, &str); 3] = [
     (Encoding::TwosComplement, "twos-complement"),
@@ -24,19 +27,20 @@ const ENCODINGS: [(Encoding, &str); 3] = [
     (Encoding::Offset, "offset"),
 ];
 
-/// The first blocks of a file, and what other readings of them need.
+/// The first blocks of a file, and what is needed to read them in other ways.
 pub(super) struct Sample<'a> {
     pub blocks: &'a [Vec<f64>],
     /// The first blocks if the file's rows and columns change places.
     pub transposed: Option<Vec<Vec<f64>>>,
-    /// The width of the values as words, if it is known.
+    /// The width in bits of the file's words, if it is known.
     pub word_bits: Option<u32>,
-    /// The encoding that they were read in.
+    /// The encoding of the sign with which those words were read.
     pub encoding: Encoding,
 }
 
 impl Sample<'_> {
-    /// Whole numbers without a sign may be words that are just wide enough for the largest.
+    /// The width of the file's words. If it is not known and the values are unsigned whole numbers,
+    /// this guesses the least width that holds the largest.
     fn likely_word_bits(&self) -> Option<u32> {
         let values = || self.blocks.iter().flatten();
         let are_unsigned = values()
@@ -46,7 +50,7 @@ impl Sample<'_> {
             .or((are_unsigned && largest > 1.0).then(|| bits_for(largest as usize + 1) as u32))
     }
 
-    /// The groups of changes that are no keys of the config.
+    /// The possible mistakes that no key of the config mends, in groups of alternatives.
     fn mistakes(&self, config: &Config) -> Vec<Vec<Mistake>> {
         let one = |change, meaning, applies: bool| {
             Vec::from_iter(applies.then_some(Mistake { change, meaning }))
@@ -105,7 +109,7 @@ impl Sample<'_> {
     }
 }
 
-/// The blocks of a file's `sample` that pass their CRC.
+/// The number of blocks in a file's `sample` that pass their CRC.
 pub(super) fn passing(config: &Config, arithmetic: Arithmetic, sample: &[Vec<f64>]) -> usize {
     let decode = block_decoder(config, arithmetic);
     let passes = |block: &&Vec<f64>| {
@@ -114,8 +118,9 @@ pub(super) fn passing(config: &Config, arithmetic: Arithmetic, sample: &[Vec<f64
     sample.iter().filter(passes).count()
 }
 
-/// The RNTIs of a `sample` of downlink blocks, each with the number of blocks that have it, the most
-/// common first. A block's RNTI is what its best path leaves in the last 16 bits of the syndrome.
+/// The RNTIs of a `sample` of downlink blocks, each with the number of blocks that have it, the
+/// most common first. A block's RNTI is what its best path leaves in the last 16 bits of the
+/// syndrome.
 fn revealed_rntis(config: &Config, sample: &[Vec<f64>]) -> Vec<(u16, usize)> {
     let (reference, mut counts) = (Reference::min_sum(config), Vec::<(u16, usize)>::new());
     let revealed = |block: &Vec<f64>| {
@@ -131,7 +136,8 @@ fn revealed_rntis(config: &Config, sample: &[Vec<f64>]) -> Vec<(u16, usize)> {
     counts
 }
 
-/// The change with which a `sample` of downlink blocks may pass, if they have other RNTIs than the config's.
+/// The setting with which a `sample` of downlink blocks may pass, if their RNTIs differ from the
+/// config's.
 fn rnti_mistake(config: &Config, sample: &[Vec<f64>]) -> Option<Mistake> {
     let counts = revealed_rntis(config, sample);
     let &(rnti, most) = counts.first().filter(|_| !config.decoder.any_rnti)?;
@@ -145,7 +151,7 @@ fn rnti_mistake(config: &Config, sample: &[Vec<f64>]) -> Option<Mistake> {
         .then(|| Mistake::setting(format!("code.rnti={rnti:#06X}"), "another RNTI"))
 }
 
-/// How one reading does.
+/// The result of trying one reading.
 struct Trial {
     mistakes: Vec<Mistake>,
     passed: usize,
@@ -155,7 +161,8 @@ struct Trial {
     ln_chance_of_noise: f64,
 }
 
-/// Returns `None` unless most blocks of the `sample` pass with these `mistakes` mended.
+/// Tries the reading that mends these `mistakes`. Returns `None` unless most blocks of the `sample`
+/// then pass.
 fn trial(
     base: &Config,
     arithmetic: Arithmetic,
@@ -211,7 +218,8 @@ fn trial(
     })
 }
 
-/// After rate recovery a shortened bit is zero in every word, so its LLR favours no word over another.
+/// Sets the LLRs of the coded bits that are zero in every word, such as shortened bits after rate
+/// recovery, to 0. They favour no word over another, and so are no evidence.
 fn erase_known_zeros(roles: &[Role], llrs: &mut [f64]) {
     for (index, llr) in llrs.iter_mut().enumerate() {
         let bit = index % roles.len();
@@ -221,7 +229,8 @@ fn erase_known_zeros(roles: &[Role], llrs: &mut [f64]) {
     }
 }
 
-/// Tries one class of readings after another. A later class must let more blocks pass to win.
+/// The text of the hint for a `sample` that mostly fails. Tries one class of readings after
+/// another, and a later class wins only if more blocks pass with it.
 pub(super) fn other_reading(config: &Config, arithmetic: Arithmetic, sample: &Sample) -> String {
     let classes = classes(config, sample.mistakes(config));
     let ln_limit = (CHANCE_OF_NOISE / classes.iter().map(Vec::len).sum::<usize>() as f64).ln();

@@ -1,15 +1,16 @@
-//! Judges LLRs by their signs and their size alone.
+//! Warns of LLRs whose signs or magnitudes look wrong, without decoding them.
 
 use crate::bits::bits_for;
 use crate::config::{Conventions, Level};
 use crate::{Arithmetic, Config};
 
-/// The share of LLRs at zero or at the limit above which their scale is suspect.
+/// The scale is suspect if more than this fraction of the LLRs round to zero, or saturate.
 const SUSPECT_SHARE: f64 = 0.6;
-/// The median magnitude, as a share of the channel's range, that a suggested gain aims at.
+/// The median magnitude that a suggested gain aims at, as a fraction of the largest channel LLR.
 const GOOD_MEDIAN: f64 = 0.25;
 
-/// The first blocks that are judged by their size and decoded under other readings.
+/// The number of blocks at the start of a file whose magnitudes are judged, and on which hints are
+/// tried.
 pub(super) const SAMPLE_BLOCKS: usize = 32;
 
 /// Where some LLRs come from, which decides what the user can do about them.
@@ -21,13 +22,13 @@ pub(super) enum Origin {
     Array,
 }
 
-/// What a [`Capture`](super::Capture) would warn of, for natural-log `llrs` in memory: hard bits,
-/// values without a sign, and a scale at which most saturate or round to zero.
+/// The warning that a [`Capture`](super::Capture) would give, for natural-log `llrs` in memory. It
+/// covers hard bits, values without a sign, and a scale at which most saturate or round to zero.
 pub fn warning_for(config: &Config, arithmetic: Arithmetic, llrs: &[f64]) -> Option<String> {
     let sample: Vec<Vec<f64>> =
         llrs.chunks(config.code.e()).take(SAMPLE_BLOCKS).map(Vec::from).collect();
     let mut signs = Signs::default();
-    // One negative value settles the signs, so a large array is seldom gone through.
+    // One negative value settles the question of signs, so a large array seldom needs a full scan.
     signs.add(llrs.iter().find(|llr| **llr < 0.0).map_or(llrs, std::slice::from_ref));
     let mut as_given = config.clone();
     as_given.files = Conventions { negate: false, bit_reversed: false, gain: 1.0 };
@@ -35,8 +36,8 @@ pub fn warning_for(config: &Config, arithmetic: Arithmetic, llrs: &[f64]) -> Opt
         .filter(|_| !llrs.is_empty())
 }
 
-/// What is suspect about the `signs` of all the values, or else about the size of a `sample`.
-/// Words that lack their sign are too large for the same reason, so one warning is enough.
+/// A warning about the `signs` of all the values, or else about the magnitudes in a `sample`. Words
+/// that were read without their sign are also too large, so one warning is enough.
 pub(super) fn warning(
     config: &Config,
     arithmetic: Arithmetic,
@@ -57,7 +58,7 @@ pub(super) fn warning(
     })
 }
 
-/// What all the values of a file have in common.
+/// The range of all the values in a file, and whether any has a fraction.
 #[derive(Default)]
 pub(super) struct Signs {
     least: f64,
@@ -73,12 +74,12 @@ impl Signs {
         }
     }
 
-    /// Every value could be a signed byte, and some are negative.
+    /// Whether every value could be a signed byte, and some are negative.
     pub fn suit_bytes(&self) -> bool {
         !self.has_fraction && (-128.0..0.0).contains(&self.least) && self.largest <= 127.0
     }
 
-    /// LLRs without a sign decode to zeros, which pass most CRCs.
+    /// A warning if no value is negative. Such LLRs decode to zeros, which pass most CRCs.
     fn warning(&self, origin: Origin) -> Option<String> {
         let cause = match self.largest {
             _ if self.least < 0.0 => return None,
@@ -111,7 +112,8 @@ impl Signs {
     }
 }
 
-/// The gain that would fit the sample to the channel's width, if the present one does not.
+/// If most LLRs of the `sample` saturate or round to zero, returns a `files.gain` that would fit
+/// them to the channel's width, and a phrase that names the fault.
 pub(super) fn better_gain(config: &Config, sample: &[Vec<f64>]) -> Option<(f64, &'static str)> {
     if config.fixed.level == Level::Auto {
         return None;

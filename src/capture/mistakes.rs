@@ -1,4 +1,5 @@
-//! The other readings of a file that a hint may name.
+//! Lists the usual mistakes in reading a file, and the combinations of them that a hint may name.
+//! Each combination is called a reading.
 
 use crate::Config;
 use crate::code::{Crc, Link};
@@ -6,7 +7,8 @@ use crate::config::spelling;
 use crate::files::read::Encoding;
 
 const MOST_MISTAKES: usize = 3;
-/// Payload sizes are tried this far from the config's. A downlink block may have any legal size.
+/// Payload sizes are tried up to this far from the config's. For a downlink block, every legal size
+/// is tried.
 const NEAR_SIZES: usize = 16;
 
 #[derive(Clone, PartialEq)]
@@ -19,7 +21,7 @@ pub(super) enum Change {
     Encoding(Encoding),
 }
 
-/// A change that may be the missing one.
+/// A possible mistake: the change that would mend it, and the words for that change in a hint.
 #[derive(Clone)]
 pub(super) struct Mistake {
     pub change: Change,
@@ -32,7 +34,8 @@ impl Mistake {
     }
 }
 
-/// The config with the settings among the `mistakes`, if it is valid and takes the same frames.
+/// The config with the settings that mend these `mistakes`. `None` if that config is invalid, or
+/// takes blocks of another length.
 pub(super) fn read_as(config: &Config, mistakes: &[Mistake]) -> Option<Config> {
     let settings = mistakes.iter().filter_map(|mistake| match &mistake.change {
         Change::Setting(setting) => Some(setting.as_str()),
@@ -90,8 +93,9 @@ fn other_codes(config: &Config) -> Vec<Mistake> {
     .concat()
 }
 
-/// The readings to try, in classes from the likeliest on: up to one convention, another code, two
-/// conventions, and three. `of_file` has the groups of changes that are no keys.
+/// The readings to try, in four classes with the likeliest first: at most one wrong convention,
+/// another code, two wrong conventions, and three. `of_file` has the groups of mistakes that no key
+/// of the config mends.
 pub(super) fn classes(config: &Config, of_file: Vec<Vec<Mistake>>) -> Vec<Vec<Vec<Mistake>>> {
     let changes = |mistake: &Mistake| {
         let other = read_as(config, std::slice::from_ref(mistake));
@@ -110,7 +114,7 @@ pub(super) fn classes(config: &Config, of_file: Vec<Vec<Mistake>>) -> Vec<Vec<Ve
             }
         }
     }
-    // No mistake at all may still reveal another RNTI.
+    // The reading without any mistake is tried too, since it may reveal another RNTI.
     let mut classes = by_length.split_off(1);
     classes[0].splice(0..0, by_length.concat());
     classes.insert(

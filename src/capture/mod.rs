@@ -24,14 +24,15 @@ use crate::{Arithmetic, Config, Error, Packet, Result};
 
 /// The natural-log LLR that a hard decision gets.
 const HARD_LLR: f64 = 4.0;
-/// The first blocks are kept up to this many values, to try other readings on.
+/// The first blocks are kept up to this many values, so that a hint can try other settings on them.
 const KEPT_VALUES: usize = 1 << 20;
 
-/// Gives one block of natural-log LLRs after another, until the file ends or is wrong. The config's
-/// `[files]` section has been applied, so they have the core's order and sign.
+/// An iterator over a user's file, which gives one block of natural-log LLRs after another until
+/// the file ends or has an error. The config's `[files]` section has been applied, so the LLRs have
+/// the core's order and sign.
 ///
-/// For a core, take [`packets`](Self::packets) instead. They keep the bytes of a file that has the
-/// core's own, and the code of each block that names one.
+/// To feed a core, use [`packets`](Self::packets) instead. Packets keep the exact bytes of a file
+/// that has the core's own, and the code of each block that names one.
 ///
 /// ```
 /// use polarflip::capture::{Capture, Options};
@@ -55,15 +56,15 @@ pub struct Capture {
     /// The config of each slot that the core starts with.
     slots: Vec<Config>,
     are_hard_bits: bool,
-    /// The user has said that the values are the core's bytes.
+    /// Whether the user has said that the values are the core's input bytes.
     are_bytes: bool,
-    /// The settings of `[files]` that do not apply for that reason.
+    /// The keys of `[files]` that are set, but have no effect because of `are_bytes`.
     idle_keys: Vec<&'static str>,
     core_frames: u64,
     encoding: Encoding,
     /// The first blocks, as the file has them.
     kept: Vec<Vec<f64>>,
-    /// Those are all that it has.
+    /// Whether `kept` has every block that has been read.
     is_whole: bool,
     signs: levels::Signs,
 }
@@ -72,7 +73,7 @@ pub struct Capture {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Advice {
-    /// What is suspect.
+    /// Warnings about the file and its values.
     pub warnings: Vec<String>,
     /// If most frames fail, the settings under which they would pass.
     pub hint: Option<String>,
@@ -81,7 +82,7 @@ pub struct Advice {
 }
 
 impl Capture {
-    /// The path `-` is standard input.
+    /// Opens the file of LLRs at `path`, where `-` is standard input.
     pub fn open(config: &Config, path: &Path, options: Options) -> Result<Self> {
         let are_bytes = options.bytes;
         if are_bytes && options.hard_bits {
@@ -114,7 +115,8 @@ impl Capture {
         ];
         let idle_keys =
             keys.iter().filter(|(_, is_set)| are_bytes && *is_set).map(|(key, _)| *key).collect();
-        // With these conventions, the core's bytes become natural-log LLRs and then the same bytes.
+        // With this gain, the core's bytes become natural-log LLRs, which quantise to the same
+        // bytes again.
         let of_bytes = format!("files.gain={:e}", 1.0 / config.fixed.scale);
         let config = match are_bytes {
             true => config.with(&["files.negate=false", "files.bit_reversed=false", &of_bytes])?,
@@ -142,12 +144,12 @@ impl Capture {
         self.is_live
     }
 
-    /// What has been read so far, and in which form.
+    /// A line for the user on what has been read so far, and in which format.
     pub fn note(&self) -> String {
         self.frames.note()
     }
 
-    /// The core's frames in the blocks that have been read.
+    /// The number of the core's input packets in the blocks that have been read.
     pub fn core_frames(&self) -> u64 {
         self.core_frames
     }
@@ -212,7 +214,8 @@ impl Capture {
         Ok(packet)
     }
 
-    /// The values are the core's bytes. For polarflip's own files this is known from the first block on.
+    /// Whether the values are the core's input bytes. For polarflip's own files, this is known only
+    /// once the first block has been read.
     fn has_bytes(&self) -> bool {
         self.are_bytes || (self.frames.is_from_core() && !self.are_hard_bits)
     }
@@ -230,7 +233,8 @@ impl Capture {
         Some(Ok(self.take_in(block, self.config.packets_per_block())))
     }
 
-    /// Takes note of a `block` that makes so many `packets`, and applies the `[files]` section to it.
+    /// Records a `block` for the counts and the advice, and applies the `[files]` section to it
+    /// unless it has the core's bytes. `packets` is the number of packets that the block makes.
     fn take_in(&mut self, block: Vec<f64>, packets: usize) -> Vec<f64> {
         self.core_frames += packets as u64;
         self.signs.add(&block);
@@ -246,12 +250,13 @@ impl Capture {
 
     /// What may be wrong with the blocks that have been read.
     ///
-    /// `tally` has the blocks that failed and their total, if the caller has decoded them all.
+    /// `tally` is the number of blocks that failed their CRC and the number of all blocks, if the
+    /// caller has decoded them all.
     pub fn advice(&self, arithmetic: Arithmetic, tally: Option<(usize, usize)>) -> Advice {
         let idle = self.idle_keys.iter().map(|key| format!("{key} has no effect with --bytes"));
         let warnings = self.frames.warning().into_iter().chain(idle).collect();
         let mut advice = Advice { warnings, ..Advice::default() };
-        // A core's own vectors follow no convention that could be wrong.
+        // polarflip's own vectors cannot have a wrong convention.
         if self.frames.is_from_core() {
             return advice;
         }
@@ -265,7 +270,8 @@ impl Capture {
             if self.are_bytes { Origin::Bytes } else { Origin::File },
         ));
         advice.scaling = self.scaling(sample).filter(|_| arithmetic == Arithmetic::Fixed);
-        // Most candidates of a blind search fail, so no other reading of named blocks is tried.
+        // Blocks that name their codes get no hint. They may come from a blind search, in which
+        // most candidates fail anyway.
         if self.frames.has_named_blocks {
             let none_passed = tally.filter(|(failed, blocks)| failed == blocks);
             advice.warnings.extend(none_passed.map(|(failed, _)| {
@@ -295,7 +301,8 @@ impl Capture {
         advice
     }
 
-    /// What has been done to a `sample` of small whole numbers, unless they are the core's bytes now.
+    /// A note that a `sample` of small whole numbers was scaled, if they could be the core's bytes
+    /// and the scaling has changed them.
     fn scaling(&self, sample: &[Vec<f64>]) -> Option<String> {
         let Config { files, fixed, .. } = &self.config;
         let is_changed = |block: &Vec<f64>| {

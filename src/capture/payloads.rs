@@ -1,4 +1,4 @@
-//! A user's file of payloads.
+//! Reads a user's file of payloads, for the encoder.
 
 use std::path::Path;
 
@@ -6,11 +6,12 @@ use crate::files::input::Input;
 use crate::files::read::{Content, Frames, Options, Request};
 use crate::{Config, Error, Result};
 
-/// Gives the `k` bits of one payload after another, until the file ends or is wrong.
+/// An iterator that gives the `k` bits of one payload after another, until the file ends or has an
+/// error.
 pub struct Payloads(Frames);
 
 impl Payloads {
-    /// The path `-` is standard input.
+    /// Opens the file of payloads at `path`, where `-` is standard input.
     pub fn open(config: &Config, path: &Path, options: Options) -> Result<Self> {
         if options.hard_bits {
             return Err(Error::input(
@@ -33,12 +34,13 @@ impl Payloads {
         Frames::new(Input::open(path)?, request).map(Self)
     }
 
-    /// What has been read so far, and in which form.
+    /// A line for the user on what has been read so far, and in which format.
     pub fn note(&self) -> String {
         self.0.note()
     }
 
-    /// A doubt about that reading, which is known once the file has ended.
+    /// A warning if the file may have been read in the wrong way. It is known once the file has
+    /// ended.
     pub fn warning(&self) -> Option<String> {
         self.0.warning()
     }

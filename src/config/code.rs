@@ -1,4 +1,4 @@
-//! The `[code]` section.
+//! Reads the `[code]` section of a config, and builds the code that it describes.
 
 use super::frozen_set::{self, Information, Placement};
 use super::keys::KEYS;
@@ -10,7 +10,7 @@ use crate::code::nr::{self, Forbidden};
 use crate::code::{Link, Notation, SentSpan};
 use crate::{Code, Crc, Result};
 
-/// The keys that an NR code has.
+/// The only keys of `[code]` that an NR code takes. The standard fixes the rest.
 pub(super) const NR_KEYS: [&str; 4] = ["code.nr", "code.k", "code.e", "code.rnti"];
 
 pub(super) fn read(source: &Source, remarks: &mut Remarks) -> Result<Code> {
@@ -77,7 +77,8 @@ fn read_crc(source: &Source, remarks: &mut Remarks) -> Result<Crc> {
     Ok(crc)
 }
 
-/// A code outside NR. If the config leaves a choice of the bits to send, this takes the better code.
+/// Reads a code outside NR. If the config allows both puncturing and shortening, this takes the one
+/// with fewer expected errors.
 fn read_plain(source: &Source, placement: Placement, remarks: &mut Remarks) -> Result<Code> {
     let spans = matching::spans(source, remarks)?;
     let read = |&sent: &SentSpan| {
@@ -96,7 +97,7 @@ fn read_plain(source: &Source, placement: Placement, remarks: &mut Remarks) -> R
     Ok(code)
 }
 
-/// The code outside NR of whose coded bits this span is `sent`.
+/// Reads a code outside NR, given the span of its coded bits that is `sent`.
 fn read_sending(
     source: &Source,
     sent: SentSpan,
@@ -152,7 +153,7 @@ fn read_sending(
     code.into_systematic().ok_or_else(|| source.error("code.systematic", cause))
 }
 
-/// The `carried` positions that are not frozen, by the rule or the file of `code.construction`.
+/// The information positions, `carried` in number, by the rule or the file of `code.construction`.
 fn information(
     source: &Source,
     sent: SentSpan,
@@ -177,7 +178,8 @@ fn information(
     Ok(Information { positions, is_ranked: true })
 }
 
-/// The construction that `text` names for a transform of length `n`, or what is wrong with the text.
+/// The construction that `text` names for a transform of length `n`, or what is wrong with the
+/// text.
 fn parse_construction(text: &str, n: usize) -> Result<Construction, String> {
     let (method, argument) =
         text.split_once(':').map_or((text, None), |(method, rest)| (method, Some(rest)));

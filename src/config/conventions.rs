@@ -10,7 +10,7 @@ pub(crate) struct Conventions {
     pub negate: bool,
     /// Coded bits are in bit-reversed order.
     pub bit_reversed: bool,
-    /// What turns the file's numbers into natural-log LLRs.
+    /// The factor that turns the file's numbers into natural-log LLRs.
     pub gain: f64,
 }
 
@@ -29,8 +29,9 @@ impl Conventions {
         })
     }
 
-    /// With `bit_reversed`: for each bit of a file's frame, its index among the bits that the `code`
-    /// sends. Such a file has the codeword in bit-reversed order, less the bits that are not sent.
+    /// For each bit of a frame in a file, its index among the bits that the `code` sends. `None`
+    /// without `bit_reversed`. A bit-reversed file has the codeword in bit-reversed order, without
+    /// the bits that are not sent.
     fn natural_indices(&self, code: &Code) -> Option<impl Iterator<Item = usize> + use<>> {
         let sent = code.sent_span();
         let positions = (0..sent.n).map(move |index| bit_reverse(index, sent.n));
@@ -38,7 +39,7 @@ impl Conventions {
         self.bit_reversed.then(|| kept.map(move |position| position - sent.start))
     }
 
-    /// The bits that the `code` has sent, in the order that a file has them in.
+    /// The `coded` bits that the `code` sends, in the order of a user's files.
     pub fn in_file_order(&self, code: &Code, coded: &[bool]) -> Vec<bool> {
         match self.natural_indices(code) {
             Some(indices) => indices.map(|index| coded[index]).collect(),
@@ -46,7 +47,8 @@ impl Conventions {
         }
     }
 
-    /// A file's frame of this `code`, as the decoders take it.
+    /// Converts the `values` of one frame in a file to the order, sign and scale of the decoders'
+    /// LLRs.
     pub fn llrs(&self, code: &Code, values: &[f64]) -> Vec<f64> {
         let factor = if self.negate { -self.gain } else { self.gain };
         let mut llrs: Vec<f64> = values.iter().map(|value| value * factor).collect();

@@ -1,4 +1,4 @@
-//! The `[decoder]` section.
+//! Reads the `[decoder]` section of a config: the list size, the nodes and the retry.
 
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +18,7 @@ pub(crate) enum Nodes {
     Bit,
 }
 
-/// What "least reliable first" means for the critical set.
+/// The order in which the critical-set retry tries its positions, the least reliable first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum CriticalOrder {
@@ -28,7 +28,7 @@ pub(crate) enum CriticalOrder {
     Frame,
 }
 
-/// All that the schedule of one pass depends on, besides the code.
+/// Everything that the schedule of one pass depends on, besides the code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Pass {
     pub list: usize,
@@ -41,7 +41,8 @@ pub(crate) struct Pass {
     pub splits: usize,
 }
 
-/// The section with every default filled in. Stored simulations are known by its fields.
+/// The `[decoder]` section with every default filled in. A stored simulation identifies its decoder
+/// by these fields, so they must keep their names.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Decoder {
     pub list: usize,
@@ -50,20 +51,22 @@ pub(crate) struct Decoder {
     pub search: usize,
     pub splits: usize,
     pub retry: Retry,
-    /// The list of the retry, if it has one of its own.
+    /// The list size of the larger-list retry, and `None` with any other retry.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub retry_list: Option<usize>,
-    /// One value for `single` and two for `votes`.
+    /// The weight α of each ranked list's confidence: one value for the single-metric retry, and
+    /// two for the voting retry.
     pub alpha: Vec<f64>,
     pub attempts: usize,
-    /// The paper's Q.
+    /// The length of each ranked list in the voting retry, which the paper calls Q.
     pub vote_depth: usize,
-    /// What the guided retry expects a metric to grow by per frozen bit, in natural-log units.
+    /// The growth of a metric for each frozen bit that the guided retry expects, in natural-log
+    /// units.
     pub guide_weight: f64,
     /// The most positions that one attempt flips.
     pub flips: usize,
     pub critical_order: CriticalOrder,
-    /// A downlink block may pass with another RNTI than the given one.
+    /// Whether a downlink block may pass with an RNTI other than the given one.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub any_rnti: bool,
 }
@@ -130,22 +133,23 @@ impl Decoder {
         self.alpha.iter().map(|alpha| (alpha * ALPHA_STEPS as f64).round() as u64).collect()
     }
 
-    /// The first pass. A retry without a list of its own goes through the same schedule.
+    /// The settings of the first pass. Every retry except the larger-list retry uses the same
+    /// schedule.
     pub fn first_pass(&self) -> Pass {
         self.pass(self.list)
     }
 
-    /// The retry, if it has a list of its own.
+    /// The settings of the larger-list retry's pass, if the decoder has that retry.
     pub fn larger_pass(&self) -> Option<Pass> {
         self.retry_list.map(|list| self.pass(list))
     }
 
-    /// The first pass, and the larger one if there is one.
+    /// The first pass, and then the larger-list retry's pass if there is one.
     pub fn passes(&self) -> impl Iterator<Item = Pass> + use<> {
         std::iter::once(self.first_pass()).chain(self.larger_pass())
     }
 
-    /// The same first pass, with no retry behind it.
+    /// A decoder with the same first pass as this one, and no retry.
     pub fn without_retry(&self) -> Self {
         Self {
             splits: self.first_pass().splits,
@@ -155,7 +159,7 @@ impl Decoder {
         }
     }
 
-    /// The same decoder for a block that asks for a retry with a smaller `list`. One that is no
+    /// This decoder for a block that requests a retry with a smaller `list`. A `list` that is no
     /// larger than the first pass's means no retry.
     pub fn with_retry_list(&self, list: usize) -> Self {
         match list > self.list {
@@ -170,7 +174,8 @@ impl Decoder {
     }
 
     fn pass(&self, list: usize) -> Pass {
-        // `splits` is chosen for the larger list, and the smaller one gains nothing from so many.
+        // With the larger-list retry, `splits` suits the larger list. A pass gains nothing from
+        // more splits in a node than it has paths.
         let splits = if self.retry_list.is_some() { self.splits.min(list) } else { self.splits };
         Pass { list, nodes: self.nodes, node_size: self.node_size, search: self.search, splits }
     }

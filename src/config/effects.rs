@@ -1,4 +1,4 @@
-//! Finds the keys of a decoder that have no effect, or another one than they say.
+//! Warns of a config's keys that have no effect, or that act as another value than the written one.
 
 use toml::Value;
 
@@ -17,10 +17,11 @@ const NODE_KEYS: [&str; 3] = ["decoder.node_size", "decoder.search", "decoder.sp
 const COMMON_KEYS: [&str; 3] = ["decoder.list", "decoder.nodes", "decoder.retry"];
 const FORMAT_KEYS: [&str; 5] =
     ["fixed.channel_bits", "fixed.llr_bits", "fixed.metric_bits", "fixed.scale", "fixed.level"];
-/// The keys of the hardware that other defaults depend on.
+/// The keys of `[hardware]` that the defaults of other sections depend on.
 const SIZING_KEYS: [&str; 4] =
     ["hardware.architecture", "hardware.lanes", "hardware.slots", "hardware.max_n"];
-/// The defaults that the manual gives, for the keys whose value a decoder may cut or drop.
+/// The defaults as the manual gives them, for the keys whose value a decoder may reduce or drop.
+/// Writing such a default draws no warning.
 const WRITTEN_DEFAULTS: [(&str, &str); 4] = [
     ("decoder.search", "8"),
     ("decoder.retry_list", "32"),
@@ -28,7 +29,7 @@ const WRITTEN_DEFAULTS: [(&str, &str); 4] = [
     ("hardware.lanes", "16"),
 ];
 
-/// A decoder, with all that it was resolved from.
+/// A decoder's resolved sections, with the keys and the codes that they were resolved from.
 pub(super) struct Effects<'a> {
     pub source: &'a Source,
     pub code: &'a Code,
@@ -158,10 +159,12 @@ impl Effects<'_> {
         Some(format!("{key} = {} acts as {}: {reason}", inline(written), inline(&taken)))
     }
 
-    /// The `other` decoder, whose nodes have another limit, may cut a code into other nodes.
+    /// Whether the `other` decoder, which has another limit on a node's size, may cut the code into
+    /// different nodes.
     fn has_other_nodes(&self, other: &Decoder) -> bool {
         let (own, roles) = (&self.sections.decoder, &self.code.roles);
-        // Between the two limits, only rate-0 and repetition nodes are wider than a search.
+        // Only rate-0 and repetition nodes can be wider than a search, so only those can have a
+        // size between the two limits.
         let size = 2 * own.node_size.min(other.node_size);
         let first = roles.iter().position(|&role| role != Role::Frozen).unwrap_or(0);
         let is_node = |roles: &[Role]| roles[..size - 1].iter().all(|&role| role == Role::Frozen);
@@ -172,7 +175,7 @@ impl Effects<'_> {
                 || self.sections.hardware.is_programmable())
     }
 
-    /// A note, if this `key` of the hardware has changed a default that the decoded bits depend on.
+    /// A note, if this `key` of `[hardware]` has changed a default that the decoded bits depend on.
     fn moved_defaults(&self, key: &str) -> Option<String> {
         let (written, before) = (self.source.value(key)?, self.without(key)?);
         let has_nodes = self.has_other_nodes(&before.decoder);
@@ -198,7 +201,8 @@ impl Effects<'_> {
     }
 }
 
-/// Two values mean the same, whatever their letter case and however their numbers are written.
+/// Whether two values mean the same, whatever their letter case and however their numbers are
+/// written.
 fn is_same(one: &Value, other: &Value) -> bool {
     fn numbers(value: &Value) -> Option<Vec<f64>> {
         match value {

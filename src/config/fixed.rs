@@ -6,19 +6,19 @@ use super::Hardware;
 use super::source::Source;
 use crate::{Code, Result};
 
-/// The mean magnitudes of input bytes that suit automatic gain control, and the one between them that
-/// software aims at.
+/// The range of the input bytes' mean magnitude that suits automatic gain control.
 const INPUT_MEANS: std::ops::RangeInclusive<f64> = 8.0..=48.0;
+/// The mean magnitude to which software scales the input bytes, for automatic gain control.
 pub(crate) const INPUT_MEAN: f64 = 20.0;
 
-/// Who fits the LLRs to the channel's width.
+/// How the input's gain is set, so that the LLRs fit `fixed.channel_bits`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Level {
-    /// The user, with `scale`.
+    /// The user sets the gain, with `fixed.scale`.
     Fixed,
-    /// The decoder, for each frame.
+    /// Automatic gain control (AGC): the decoder finds the gain for each frame.
     Auto,
 }
 
@@ -34,7 +34,8 @@ pub(crate) struct Fixed {
     pub llr_bits: usize,
     pub metric_bits: usize,
     pub scale: f64,
-    /// Left out where it is fixed, so that the result files of releases without it resume.
+    /// Not serialised when it is `Fixed`, so that simulations stored by releases without this field
+    /// still resume.
     #[serde(skip_serializing_if = "Level::is_fixed")]
     pub level: Level,
 }
@@ -52,8 +53,9 @@ impl Fixed {
                 format!("{llr_bits} bits cannot hold a channel LLR of {channel_bits}"),
             ));
         }
-        // Nothing is normalised within a run of frozen bits, and the runs grow with the code. A metric
-        // that is too narrow for them saturates in every path, which costs whole decibels.
+        // Metrics are not normalised within a run of frozen bits, and those runs grow with the
+        // code. A metric that is too narrow for them saturates in every path, which costs whole
+        // decibels.
         let for_runs =
             headroom + usize::from(hardware.max_n > 256) + usize::from(hardware.max_n > 1024);
         let metric_bits = source.integer("fixed.metric_bits", llr_bits + for_runs, 2..=24)?;
@@ -64,7 +66,7 @@ impl Fixed {
         }
         let level = source.get("fixed.level")?;
         let level = level.unwrap_or(if hardware.takes_any_nr { Level::Auto } else { Level::Fixed });
-        // Automatic gain control brings every code to about the scale of a middling rate.
+        // Automatic gain control brings every code to about the scale that suits a medium rate.
         let rate = if level == Level::Auto { 0.25 } else { code.rate() };
         let scale = source.real("fixed.scale", default_scale(rate, channel_bits), 1e-6..=1e6)?;
         Ok(Self { channel_bits, llr_bits, metric_bits, scale, level })
@@ -95,8 +97,8 @@ impl Fixed {
         (scaled + 0.5f64.next_down().copysign(scaled)) as i8
     }
 
-    /// The same for a block. With automatic gain control, one whose bytes would be too weak or too
-    /// strong for the decoder gets a scale of its own.
+    /// Quantises a block of `llrs`. With automatic gain control, a block whose bytes would be too
+    /// weak or too strong for the decoder is scaled to a mean magnitude of `INPUT_MEAN` instead.
     pub fn quantize_block(&self, llrs: &[f64], bytes: &mut [i8]) {
         let fill = |scale: f64, bytes: &mut [i8]| {
             let fixed = Self { scale, ..*self };
@@ -108,7 +110,7 @@ impl Fixed {
         {
             return;
         }
-        // An infinite LLR says nothing of the others' size.
+        // An infinite LLR says nothing about the size of the others, so the mean leaves it out.
         let finite = || llrs.iter().filter(|llr| llr.is_finite());
         let count = finite().count() as f64;
         let scale = INPUT_MEAN / finite().map(|llr| llr.abs() / count).sum::<f64>();
@@ -118,7 +120,8 @@ impl Fixed {
     }
 }
 
-/// A code of low rate works where LLRs are small, and needs finer steps.
+/// The default of `fixed.scale`. A code of low rate operates where LLRs are small, and so needs
+/// finer steps.
 fn default_scale(rate: f64, channel_bits: usize) -> f64 {
     let for_six_bits = match rate {
         0.35.. => 2.25,

@@ -1,4 +1,4 @@
-//! The `[hardware]` section.
+//! Reads the `[hardware]` section of a config: the core's architecture, sizes and interfaces.
 
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +14,7 @@ pub(crate) const MAX_PARALLEL_LENGTH: usize = 1024;
 const MAX_RETRY_STORES: usize = 8;
 const MAX_TICKETS: usize = 256;
 
-/// How a core is built. All give the same bits.
+/// How a core is built. All architectures decode to the same bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -31,8 +31,9 @@ pub enum Architecture {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Restart {
-    /// At the flip position, which takes memory for the whole tree.
+    /// At the flip position, which needs memory for the LLRs of the whole tree.
     Flip,
+    /// At the start of the frame.
     Start,
 }
 
@@ -51,10 +52,10 @@ pub(crate) enum Sorter {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum EncoderKind {
-    /// It has logic for every bit of one code.
+    /// An encoder with logic for every bit of one code.
     #[default]
     Parallel,
-    /// It takes a bit a cycle, and is small. For an NR config it takes any NR code.
+    /// A small encoder that handles one bit a cycle. For an NR config it takes any NR code.
     Serial,
 }
 
@@ -75,36 +76,39 @@ fn is_default<T: Default + PartialEq>(choice: &T) -> bool {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Hardware {
     pub architecture: Architecture,
-    /// f/g units: for each path of a folded core, and in the trunk of a multiplexed one.
+    /// The number of f/g units: for each path of a folded core, or in the trunk of a multiplexed
+    /// one.
     pub lanes: usize,
-    /// Whole decoders that take frames in turn.
+    /// The number of whole decoders, which take frames in rotation.
     pub engines: usize,
-    /// The frames in flight in a multiplexed engine, unless the generator is to choose.
+    /// The number of frames in flight in a multiplexed engine. With `None`, the generator chooses.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub contexts: Option<usize>,
     #[serde(skip_serializing_if = "is_default")]
     pub sorter: Sorter,
-    /// The retries with a larger list that run at once, unless the generator is to choose.
+    /// The number of larger-list retries that run at once. With `None`, the generator chooses.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub retry_stores: Option<usize>,
-    /// The frames between a multiplexed engine's input and output, unless the generator is to choose.
+    /// The most frames between a multiplexed engine's input and output. With `None`, the generator
+    /// chooses.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tickets: Option<usize>,
     pub restart: Restart,
-    /// Codes that a programmable core holds, or zero for a core made for one code.
+    /// The number of codes that a core with slots holds, or zero for any other core.
     pub slots: usize,
-    /// Each block brings its own NR code.
+    /// Whether this is the NR core, to which each block brings its own code.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub takes_any_nr: bool,
-    /// A core for any NR code takes uplink control. It is a good deal smaller without.
+    /// Whether a core for any NR code takes uplink control. The core is a good deal smaller without
+    /// it.
     #[serde(skip_serializing_if = "Clone::clone")]
     pub uplink: bool,
-    /// A core for any NR code takes second-stage sidelink control.
+    /// Whether a core for any NR code takes second-stage sidelink control.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub sidelink: bool,
-    /// The longest code that the core takes.
+    /// The largest N that the core can decode.
     pub max_n: usize,
-    /// The widest CRC that a slot takes.
+    /// The width in bits of the widest CRC that a slot takes.
     pub syndrome_bits: usize,
     #[serde(skip_serializing_if = "is_default")]
     pub encoder: EncoderKind,
@@ -121,7 +125,7 @@ pub(crate) struct Hardware {
 }
 
 impl Hardware {
-    /// The code changes at run time.
+    /// Whether the code can change at run time, as in a core with slots and in the NR core.
     pub fn is_programmable(&self) -> bool {
         self.slots > 0 || self.takes_any_nr
     }
@@ -135,7 +139,7 @@ impl Hardware {
         Link::ALL.into_iter().filter(|&link| self.key_against(link).is_none()).collect()
     }
 
-    /// The key that keeps such a core from taking this `link`, if one does.
+    /// The key that keeps a core for any NR code from taking this `link`, if one does.
     pub fn key_against(&self, link: Link) -> Option<&'static str> {
         match link {
             Link::Uci => (!self.uplink).then_some("hardware.uplink"),
@@ -172,7 +176,8 @@ impl Hardware {
         if let (Some(core), Some(Restart::Flip)) = (keeps_no_tree, restart) {
             return Err(source.error("hardware.restart", format!("{core} retries from the start")));
         }
-        // The unrolled core is starved unless a frame arrives and leaves within its interval.
+        // The unrolled core reaches its rate only if a frame can arrive and leave within one
+        // interval, which sets its default beat widths.
         let interval = source.integer("hardware.interval", 1, 1..=16)?;
         let frame_llrs = if code.sent_span().is_whole() { max_n } else { code.e() };
         let (llrs_per_beat, bits_per_beat) = match architecture {

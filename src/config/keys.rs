@@ -88,7 +88,7 @@ fn leaf(key: &str) -> &str {
     key.rsplit('.').next().unwrap_or(key)
 }
 
-/// What to say of a key that is not known: a near one, or else those of its section.
+/// Advice for an unknown key: a known key that is near it, or else the keys of its section.
 pub(super) fn advice(written: &str) -> String {
     let written = written.to_lowercase();
     let (section, own) = (written.split('.').next().unwrap_or_default(), leaf(&written));
@@ -102,7 +102,8 @@ pub(super) fn advice(written: &str) -> String {
         }
         other => strsim::damerau_levenshtein(own, other),
     };
-    // One slip in four letters. A key in the wrong section is as near as a misspelt one.
+    // A near key has at most one typo in four letters. A key in the wrong section is as near as a
+    // misspelt one.
     let near = KEYS.iter().filter(|known| 4 * distance(known) <= own.len().max(leaf(known).len()));
     if let Some(known) = known_key(own, true)
         .or(near.min_by_key(|known| (distance(known), !known.starts_with(section))).copied())
@@ -117,7 +118,7 @@ pub(super) fn advice(written: &str) -> String {
     }
 }
 
-/// A choice as a config spells it.
+/// An enum's variant as a config spells it.
 pub(crate) fn spelling(choice: impl std::fmt::Debug) -> String {
     format!("{choice:?}").to_lowercase()
 }

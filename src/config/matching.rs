@@ -22,7 +22,8 @@ enum Matching {
     Auto,
 }
 
-/// The spans of coded bits that the config allows to be sent: one, or with `"auto"` two.
+/// The spans of coded bits that the config allows to be sent. There is one, or with `"auto"` two:
+/// the shortened span and the punctured span.
 pub(super) fn spans(source: &Source, remarks: &mut Remarks) -> Result<Vec<SentSpan>> {
     let Some(matching) = source.get(KEY)? else {
         let reason =
@@ -66,8 +67,8 @@ fn transform_length(source: &Source, default: usize) -> Result<usize> {
     }
 }
 
-/// Refuses `information` positions that shortening must freeze, and warns of those that puncturing
-/// leaves without any signal.
+/// Refuses `information` positions that shortening needs to be frozen, and warns of those that
+/// puncturing leaves without any signal.
 pub(super) fn check_positions(
     source: &Source,
     sent: SentSpan,

@@ -1,4 +1,4 @@
-//! The core's name, which ends up in Verilog, Tcl and file names.
+//! Reads and checks the core's name, which ends up in Verilog, Tcl and file names.
 
 use super::source::Source;
 use crate::Result;

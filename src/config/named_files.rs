@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::Result;
 use crate::files::input::Input;
 
-/// The files that one setting names. Its clones share the contents that have been read.
+/// The files that one setting names. Clones share the contents that have been read.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(try_from = "Stored", into = "Stored")]
 pub(super) struct NamedFiles {

@@ -1,5 +1,5 @@
-//! All that a user has said about a config, as a value. Resolving it always gives the same decoder
-//! and code, whatever has happened to the files that it came from.
+//! Everything that a user has given for a config, kept as a value. Resolving that value always
+//! gives the same decoder and code, even if the files that it came from have changed since.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,11 +10,11 @@ use crate::{Error, Result};
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(super) struct Origin {
-    /// The keys that describe the decoder, with those of the code that it is sized for.
+    /// The keys that describe the decoder, including those of the code that it is sized for.
     pub decoder: Source,
-    /// The `[code]` keys of another code that is decoded in place of that one.
+    /// The `[code]` keys of another code, which is decoded instead of the code in `decoder`.
     pub other_code: Option<Source>,
-    /// The LLRs come after rate recovery.
+    /// Whether the input is an NR frame's N LLRs after rate recovery.
     pub is_recovered: bool,
 }
 
@@ -44,8 +44,8 @@ impl Origin {
         Ok(self)
     }
 
-    /// The same decoder for the code with these `keys`. If they are only `e` and `rnti`, which mean
-    /// nothing without a link, they edit the present NR code.
+    /// This origin's decoder for the code with these `keys`. If the keys are only `e` and `rnti`,
+    /// which mean nothing without a link, they edit the present NR code.
     pub fn with_code(&self, keys: Source) -> Self {
         let edits = self.code().has("code.nr")
             && keys.keys().next().is_some()

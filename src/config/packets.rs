@@ -10,8 +10,9 @@ use crate::packet::{Framing, Sideband, WORD_BITS};
 use crate::{Code, Error, Link, Packet, Result};
 
 impl Config {
-    /// The packets in which the core takes the `e` `bytes` of one block. That is one packet, except
-    /// that a core with slots takes each segment of a long uplink block in a packet of its own.
+    /// Makes the `e` input `bytes` of one block into the core's packets. A block is one packet,
+    /// except that a core with slots takes each segment of a long uplink block in a packet of its
+    /// own.
     pub fn packets(&self, bytes: &[i8]) -> Result<Vec<Packet>> {
         self.code.frames(bytes).map(drop)?;
         let packet = |llrs: &[i8]| self.packet(0, llrs.to_vec());
@@ -23,8 +24,8 @@ impl Config {
         Packet { llrs, sideband: Sideband { slot: slot as u8, ..self.sideband() }, sent: None }
     }
 
-    /// Refuses a `packet` with a sideband that this config's core has no port for. `subject` says
-    /// where it comes from.
+    /// Refuses a `packet` with a sideband that this config's core has no port for. `subject` names
+    /// the packet in the error.
     pub(crate) fn check_packet(&self, packet: &Packet, subject: &str) -> Result<()> {
         let is_block = packet.sideband.block.is_some();
         if is_block != self.hardware.takes_any_nr {
@@ -50,8 +51,8 @@ impl Config {
         }
     }
 
-    /// The decoder that a packet with this `sideband` gets, where `self` has the code of its slot.
-    /// Returns `None` if the NR core must refuse the block's code.
+    /// The config that decodes a packet with this `sideband`. `self` must have the code of the
+    /// packet's slot. Returns `None` if the NR core must refuse the block's code.
     pub(crate) fn for_sideband(&self, sideband: Sideband) -> Option<Cow<'_, Self>> {
         let mut config = Cow::Borrowed(self);
         if let Some(block) = sideband.block.filter(|&block| Some(block) != self.block_sizes()) {
@@ -72,7 +73,7 @@ impl Config {
         Some(config)
     }
 
-    /// The decoder for a `block` of these sizes, or why the config's core refuses it.
+    /// The config that decodes a `block` of these sizes, or the reason why the core refuses it.
     pub(crate) fn for_block(&self, block: BlockSizes, rnti: u16) -> Result<Self> {
         let link = Link::from_number(block.link.into())?;
         let code =
@@ -97,8 +98,8 @@ impl Config {
         Err(Error::input(format!("a block of the code {code}"), cause))
     }
 
-    /// This config as its encoder core sees it. That core has no slots, and only the serial one takes
-    /// any NR code.
+    /// This config as its encoder core sees it. An encoder has no slots, and only the serial
+    /// encoder takes any NR code.
     pub(crate) fn for_encoder(&self) -> Self {
         let (mut config, own) = (self.clone(), &self.hardware);
         let takes_any_nr = own.encoder == EncoderKind::Serial && self.code.is_nr();
@@ -112,12 +113,12 @@ impl Config {
         config
     }
 
-    /// Where the decoder core's packets have their sidebands.
+    /// The beat widths of the decoder core's streams, and the beats of their in-band words.
     pub(crate) fn decoder_framing(&self) -> Framing {
         self.framing([8 * self.hardware.llrs_per_beat, self.hardware.bits_per_beat])
     }
 
-    /// Where the packets of a core have their sidebands, if its input and output have these `beat_bits`.
+    /// The framing of a core whose input and output beats have these `beat_bits`.
     pub(crate) fn framing(&self, beat_bits: [usize; 2]) -> Framing {
         let has_word =
             [self.hardware.is_programmable(), true].map(|has| has && self.hardware.is_in_band());
@@ -126,23 +127,24 @@ impl Config {
         Framing { beat_bits, word_beats }
     }
 
-    /// The decoder may accept a block of its code with another RNTI than the given one.
+    /// Whether the decoder may accept a block of its code with an RNTI other than the given one.
     pub(crate) fn accepts_any_rnti(&self) -> bool {
         self.decoder.any_rnti && self.code.rnti.is_some()
     }
 
-    /// The core gives each frame's quality in bits 15:8 of its output's sideband.
+    /// Whether the core gives each frame's quality in bits 15:8 of its output's sideband.
     pub(crate) fn reports_quality(&self) -> bool {
         self.hardware.takes_any_nr || self.fixed.level == Level::Auto
     }
 
-    /// What a block of this code asks for, if the core is the one for every NR code.
+    /// The link, A and E in the sideband of a block of this code. `None` unless the core takes
+    /// every NR code.
     pub(crate) fn block_sizes(&self) -> Option<BlockSizes> {
         let link = self.code.link.filter(|_| self.hardware.takes_any_nr)?;
         Some(BlockSizes { link: link as u8, a: self.code.k() as u16, e: self.code.e() as u16 })
     }
 
-    /// The packets in which the core takes a block, and gives it back.
+    /// The number of packets that one block takes, at the input and at the output alike.
     pub(crate) fn packets_per_block(&self) -> usize {
         if self.hardware.takes_any_nr { 1 } else { self.code.segments }
     }
@@ -155,12 +157,12 @@ impl Config {
         }
     }
 
-    /// The LLRs in each input packet.
+    /// The number of LLRs in each input packet.
     pub(crate) fn packet_llrs(&self) -> usize {
         self.code.e() / self.packets_per_block()
     }
 
-    /// The payload bits in each output packet.
+    /// The number of payload bits in each output packet.
     pub(crate) fn packet_bits(&self) -> usize {
         self.code.k().div_ceil(self.packets_per_block())
     }

@@ -1,4 +1,4 @@
-//! What a library user can ask a config.
+//! The public getters of a config's settings.
 
 use super::{Architecture, Config, Level, Retry};
 
@@ -23,18 +23,19 @@ impl Config {
         self.decoder.retry
     }
 
-    /// A downlink block may pass with another RNTI than the given one.
+    /// Whether a downlink block may pass with an RNTI other than the given one.
     pub fn any_rnti(&self) -> bool {
         self.decoder.any_rnti
     }
 
-    /// The cores have their sidebands in a word at the head of each packet, and not in `tuser`.
+    /// Whether the cores carry their sidebands in a word at the head of each packet, and not in
+    /// `tuser`.
     pub fn is_in_band(&self) -> bool {
         self.hardware.is_in_band()
     }
 
-    /// A cosimulated loopback of these cores adds noise to the encoder's bits on their way to the decoder.
-    /// The cores of any other config are wired together.
+    /// Whether a cosimulated loopback adds noise to the encoder's bits on their way to the decoder.
+    /// If not, the two cores are wired together.
     pub fn loops_back_through_noise(&self) -> bool {
         self.reports_quality() || self.is_in_band()
     }
@@ -44,7 +45,7 @@ impl Config {
         self.decoder.list_of_retry()
     }
 
-    /// The most passes after the first.
+    /// The most retries of a frame, which is 0 for a decoder without a retry.
     pub fn attempts(&self) -> usize {
         if self.decoder.retry.is_some() { self.decoder.attempts } else { 0 }
     }
@@ -64,12 +65,12 @@ impl Config {
         self.fixed.metric_bits
     }
 
-    /// The steps of an input byte for each natural-log unit.
+    /// The scale of the input: a byte is round(`scale` × LLR), for a natural-log LLR.
     pub fn scale(&self) -> f64 {
         self.fixed.scale
     }
 
-    /// Who fits the LLRs to the channel's width.
+    /// Whether the input's gain is fixed, or set by automatic gain control.
     pub fn level(&self) -> Level {
         self.fixed.level
     }

@@ -1,4 +1,4 @@
-//! What there is to say about a config that is valid.
+//! The notes and warnings about a config that is valid.
 
 use toml::Value;
 
@@ -6,16 +6,17 @@ use super::source::Source;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Remarks {
-    /// How its files were read, and which defaults its hardware has changed.
+    /// How the config's files were read, and which defaults its `[hardware]` keys have changed.
     pub notes: Vec<String>,
     /// Settings that are probably not what was meant.
     pub warnings: Vec<String>,
-    /// Further warnings, for a decoder in floating point.
+    /// Further warnings, which apply only to a decoder in floating point.
     pub in_floating_point: Vec<String>,
 }
 
 impl Remarks {
-    /// Warns of those of the `[code]` section's `keys` that ask for something, since they do nothing.
+    /// Warns that these `keys` of `[code]` have no effect, for this `reason`. A key that is missing
+    /// or has a neutral value, such as `false`, gets no warning.
     pub(super) fn warn_of_idle(&mut self, source: &Source, keys: &[&str], reason: &str) {
         let asks_nothing = |value: &Value| match value {
             Value::Boolean(false) | Value::Integer(0) => true,

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 /// The largest list of any pass in software.
 pub(super) const MAX_LIST: usize = 128;
-/// The largest list with the guided retry. A candidate has a bit for each guide, in one word.
+/// The largest list with the guided retry. A candidate has one bit for each guide, and those bits
+/// must fit in a `u32`.
 pub(crate) const MAX_GUIDES: usize = u32::BITS as usize;
 pub(super) const MAX_SPLITS: usize = 32;
 
@@ -16,24 +17,26 @@ pub(super) const MAX_SPLITS: usize = 32;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Retry {
-    /// It gives the best path.
+    /// No retry: the output is the best path, although it fails the CRC.
     None,
-    /// It keeps the discards at the least confident split.
+    /// The single-metric retry. It decodes again, and at the least confident split keeps the
+    /// discards instead of the survivors.
     Single,
-    /// The same, at the split that two confidences agree on: the paper's decoder.
+    /// The voting retry, which is Zhang and Wu's LL-SCL-Flip. It keeps the discards at the split
+    /// that two measures of confidence agree on.
     Votes,
-    /// The same, at the splits of the critical set.
+    /// Keeps the discards at the splits of the critical set.
     Critical,
-    /// It follows the most promising discards of the whole frame.
+    /// The guided retry, which follows the most promising discards of the whole frame.
     Guided,
     /// Retries where the sent path was lost, which only a simulation knows.
     Genie,
-    /// It decodes the frame once more from the start, with the larger list `decoder.retry_list`.
+    /// The larger-list retry, which decodes the frame once more with `decoder.retry_list` paths.
     List,
 }
 
 impl Retry {
-    /// A frame that fails its CRC is decoded again.
+    /// Whether a frame that fails its CRC is decoded again.
     pub(crate) fn is_some(self) -> bool {
         match self {
             Self::None => false,
@@ -46,7 +49,7 @@ impl Retry {
         }
     }
 
-    /// The retry is planned from the payload that was sent.
+    /// Whether the retry is planned from the payload that was sent.
     pub(crate) fn needs_sent_payload(self) -> bool {
         match self {
             Self::Genie => true,
@@ -59,7 +62,7 @@ impl Retry {
         }
     }
 
-    /// The retry keeps two ranked lists, each with its own α, and votes between them.
+    /// Whether the retry keeps two ranked lists, each with its own α, and votes between them.
     pub(super) fn votes(self) -> bool {
         match self {
             Self::Votes => true,
@@ -72,7 +75,7 @@ impl Retry {
         }
     }
 
-    /// The retry ranks the splits by a confidence that has an α.
+    /// Whether the retry ranks the splits by a confidence that depends on α.
     pub(super) fn weighs(self) -> bool {
         match self {
             Self::Single | Self::Votes => true,
@@ -80,7 +83,7 @@ impl Retry {
         }
     }
 
-    /// The keys of the `[decoder]` section that this retry takes, of those that not every one does.
+    /// The keys of `[decoder]` that this retry takes, besides those that every decoder takes.
     pub(super) fn own_keys(self) -> &'static [&'static str] {
         match self {
             Self::None | Self::Genie => &[],
@@ -92,7 +95,7 @@ impl Retry {
         }
     }
 
-    /// `decoder.flips` may be above 1.
+    /// Whether `decoder.flips` may be above 1.
     pub(super) fn takes_several_flips(self) -> bool {
         match self {
             Self::None | Self::Single | Self::Critical => true,
@@ -100,7 +103,7 @@ impl Retry {
         }
     }
 
-    /// The retry is a pass with a larger list and a schedule of its own.
+    /// Whether the retry is a pass with a larger list and a schedule of its own.
     pub(super) fn has_own_list(self) -> bool {
         match self {
             Self::List => true,

@@ -1,4 +1,5 @@
-//! The three sections that describe a decoder. The defaults of each depend on the others.
+//! The sections `[decoder]`, `[fixed]` and `[hardware]`, which are read together since the defaults
+//! of the first two depend on the third.
 
 use toml::{Table, Value};
 
@@ -16,7 +17,7 @@ pub(super) struct Sections {
 }
 
 impl Sections {
-    /// The decoder is sized for `code` and for the `preloaded` ones.
+    /// Reads the sections, for a decoder that is sized for `code` and for the `preloaded` codes.
     pub fn read(
         source: &Source,
         code: &Code,
@@ -31,7 +32,7 @@ impl Sections {
         })
     }
 
-    /// Each key with its value. A key that stored files leave out at its default is left out here too.
+    /// Each key with its value. A key that is not serialised at its default is missing here too.
     pub fn values(&self) -> Vec<(&'static str, Value)> {
         let tables = [
             ("decoder", Table::try_from(&self.decoder)),

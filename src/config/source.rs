@@ -85,8 +85,8 @@ impl Source {
         Ok(source)
     }
 
-    /// The keys of a `[code]` section, written as the inside of an inline table. As in `--set`, a
-    /// string may be bare.
+    /// Parses the keys of a `[code]` section, written as the inside of an inline table. As in
+    /// `--set`, a string needs no quotes.
     pub fn of_code(text: &str) -> Result<Self> {
         let mut source = Self { name: text.into(), settings: BTreeMap::new() };
         for assignment in
@@ -165,7 +165,7 @@ impl Source {
         }
     }
 
-    /// These settings, and the `other` source's for those of the `keys` that they lack.
+    /// This source, with each of the `keys` that it lacks taken from the `other` source.
     pub fn or_from(mut self, other: &Self, keys: &[&str]) -> Self {
         for (key, setting) in other.settings.iter().filter(|(key, _)| keys.contains(&key.as_str()))
         {
@@ -231,12 +231,12 @@ impl Source {
         self.settings.get(key).map(read).transpose()
     }
 
-    /// False unless it is set.
+    /// The boolean at `key`, which is false unless it is set.
     pub fn flag(&self, key: &str) -> Result<bool> {
         Ok(self.get(key)?.unwrap_or(false))
     }
 
-    /// A name, which may look like a number.
+    /// The text at `key`. A whole number counts as text too, since a name may look like one.
     pub fn text(&self, key: &str) -> Result<Option<String>> {
         match self.get(key)? {
             Some(Value::Integer(number)) => Ok(Some(number.to_string())),
@@ -290,7 +290,9 @@ impl Source {
     /// The whole path and the bytes of a file that the value of `key` names. A relative `path`
     /// starts from the folder of the config file that gave the key.
     pub fn file(&self, key: &str, path: &str) -> Result<(PathBuf, Vec<u8>)> {
-        // As `\n` has become in "C:\new".
+        // A control character comes from a backslash between double quotes, such as the `
+        // ` in "C:
+        // ew".
         if path.contains(char::is_control) {
             return Err(self.error(key, BACKSLASH_ADVICE));
         }
@@ -318,7 +320,8 @@ pub(super) fn assignment(key: &str, value: &Value) -> String {
     }
 }
 
-/// TOML's own printer would break a string at its line breaks.
+/// A `value` as TOML on one line. The `toml` crate's printer would break a string at its line
+/// breaks.
 pub(super) fn inline(value: &Value) -> String {
     match value {
         Value::String(text) => serde_json::json!(text).to_string(),
@@ -334,7 +337,7 @@ pub(super) fn inline(value: &Value) -> String {
     }
 }
 
-/// TOML wants `true` and `0x` in lower case. Returns `text` with each such word mended.
+/// Returns `text` with words such as `True` and `0X1F` in lower case, as TOML requires.
 fn mend_case(text: &str) -> String {
     let mut text = text.to_owned();
     while let Some(span) = DeTable::parse(&text).err().and_then(|error| error.span()) {
@@ -351,7 +354,7 @@ fn mend_case(text: &str) -> String {
     text
 }
 
-/// Cuts at the commas that are outside brackets and quotes.
+/// Splits `spec` at the commas that are outside brackets and quotes.
 pub(crate) fn items(spec: &str) -> impl Iterator<Item = &str> {
     let (mut depth, mut quoted) = (0, false);
     let separates = move |letter: char| {

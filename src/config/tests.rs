@@ -1,4 +1,4 @@
-//! A config is a value, and keeps the code that it has been given.
+//! Tests that a config keeps its code through overrides and snapshots, and reads each file once.
 
 use super::Config;
 use crate::sim::{self, Variant};
@@ -49,7 +49,7 @@ fn e_and_rnti_edit_the_present_nr_code() {
     assert_eq!(edited.warnings(), [] as [&str; 0]);
     let uplink = parse("").with_code("nr=uci,k=20,e=60").unwrap().with_code("e=100").unwrap();
     assert_eq!(uplink.code.to_string(), "UCI (100,20+11)");
-    // A link begins a new code.
+    // Giving a link starts a new code, which inherits no keys.
     assert_eq!(edited.with_code("nr=dci").unwrap().code, parse("code.nr = \"dci\"").code);
 }
 
