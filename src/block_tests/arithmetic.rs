@@ -1,4 +1,5 @@
-//! Every input of the lanes and adders, for widths on both sides of the switch to carry chains.
+//! Tests the lanes and adders against the model, for every value of their inputs. The widths lie on
+//! both sides of the one at which the logic switches to carry chains.
 
 use rust_hdl::prelude::*;
 
@@ -63,7 +64,7 @@ fn f_and_both_forms_of_g_equal_the_models() {
     check_lanes::<7, 6>();
 }
 
-/// A new pair goes in on every cycle.
+/// Checks the pipelined lane, with a new pair of operands in every cycle.
 fn check_deep_lane<const W: usize, const M: usize>() {
     let (mut lane, mut expected) = (checked::<LaneLogic<W, M>>(), None);
     for (a, b) in all_words::<W>().flat_map(|a| all_words::<W>().map(move |b| (a, b))) {

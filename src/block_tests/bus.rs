@@ -1,4 +1,4 @@
-//! The AXI4-Lite slave under a random master.
+//! Tests the AXI4-Lite slave with a random master.
 
 use std::collections::VecDeque;
 
@@ -15,10 +15,11 @@ const SLVERR: u64 = 2;
 #[derive(Default)]
 struct Open {
     addresses: VecDeque<u64>,
-    /// Each with whether it is a whole word.
+    /// The data of each write, with whether all its byte strobes were set.
     data: VecDeque<(u64, bool)>,
+    /// The address and data of each write that the slave has carried out.
     writes: VecDeque<(u64, u64)>,
-    /// Each answer with its response.
+    /// The value and the response that each read must return.
     reads: VecDeque<(bool, u64)>,
 }
 
@@ -26,7 +27,7 @@ fn is_mapped(address: u64) -> bool {
     !address.is_multiple_of(4)
 }
 
-/// The master's flags, an address with its data, and the strobes.
+/// The inputs of one cycle: the one-bit inputs, a write's address and data, and its byte strobes.
 type Stimulus = ([bool; 7], [u32; 2], u64);
 
 fn drive(slave: &mut BusSlaveLogic, (flags, [address, data], strobes): Stimulus) {

@@ -1,4 +1,5 @@
-//! The state machines of the serial encoder, and the counter of in-band words.
+//! Tests the state machines of the serial encoder, and the counter that finds the in-band word at
+//! the start of a packet.
 
 use proptest::prelude::*;
 

@@ -1,4 +1,5 @@
-//! Each handshake under random traffic and resets, against a count or a queue in software.
+//! Tests each handshake block with random traffic and resets, against a count or a queue in
+//! software.
 
 use std::collections::VecDeque;
 
@@ -125,7 +126,8 @@ fn two_buffers_hold_two_frames_in_order() {
 fn a_queue_gives_its_items_in_order_and_in_time() {
     with_resets(RUNS, any::<[bool; 2]>(), |cycles| {
         let mut block = checked::<QueueHandshakeLogic<3>>();
-        // An item is the cycle of its push. The RAM gives `None` for a row that is being written.
+        // Each item's value is the cycle of its push. The RAM gives `None` for a row that is being
+        // written.
         let (mut queue, mut ram, mut fetched, mut head) = (VecDeque::new(), [None; 8], None, None);
         let mut cycle = 0;
         for (rst, [pushes, pops]) in cycles {

@@ -1,5 +1,5 @@
-//! Runs the rust-hdl blocks in rust-hdl's simulator, against the model. They are here, outside both,
-//! because `model` and `rtl` never import each other.
+//! Runs the rust-hdl blocks in rust-hdl's simulator, and compares them with the model. These tests
+//! lie outside `model` and `rtl`, because those two never import each other.
 
 mod arithmetic;
 mod bus;
@@ -13,7 +13,7 @@ use proptest::bool::weighted;
 use proptest::strategy::Strategy;
 use rust_hdl::prelude::*;
 
-/// A block that has passed rust-hdl's checks.
+/// A new block that has passed rust-hdl's checks.
 fn checked<B: Block + Default>() -> B {
     let mut block = B::default();
     block.connect_all();
@@ -21,8 +21,8 @@ fn checked<B: Block + Default>() -> B {
     block
 }
 
-/// Runs `check` on some hundred cycles at a time, each with its `inputs` and with whether it
-/// resets. The first one does.
+/// Calls `check` with `runs` random sequences of up to 500 cycles. Each cycle has a flag that says
+/// whether it resets the block, and a value of `inputs`. The first cycle always resets.
 fn with_resets<S: Strategy>(runs: u32, inputs: S, mut check: impl FnMut(Vec<(bool, S::Value)>)) {
     seeded(runs, proptest::collection::vec((weighted(0.01), inputs), 1..500), |mut cycles| {
         cycles[0].0 = true;
@@ -30,7 +30,7 @@ fn with_resets<S: Strategy>(runs: u32, inputs: S, mut check: impl FnMut(Vec<(boo
     });
 }
 
-/// Lets the inputs reach the outputs.
+/// Lets the block's combinational logic settle, without a clock edge.
 fn settle(block: &mut impl Block) {
     assert!(simulate(block, 20), "the block does not settle");
 }

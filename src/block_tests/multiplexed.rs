@@ -1,4 +1,4 @@
-//! The control blocks of the multiplexed core under random traffic and resets.
+//! Tests the control blocks of the multiplexed core with random traffic and resets.
 
 use std::collections::VecDeque;
 
@@ -144,7 +144,7 @@ fn each_pass_is_traced_and_then_released_or_retried() {
 fn a_packet_is_played_once_and_only_after_its_gain_and_the_decoder_are_ready() {
     let mut played = 0;
     with_resets(RUNS, any::<[bool; 5]>(), |cycles| {
-        // The number of the input that the packet waits for.
+        // `awaited` is the index in `inputs` of the event that the packet waits for.
         let (mut block, mut awaited) = (checked::<ReplayControlLogic>(), 0);
         for (rst, inputs) in cycles {
             [

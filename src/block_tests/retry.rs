@@ -1,4 +1,5 @@
-//! The retry state machine, on the passes of frames that the golden model has decoded.
+//! Tests the folded core's retry state machine, on the passes of frames that the golden model has
+//! decoded.
 
 use std::collections::BTreeSet;
 
@@ -14,9 +15,10 @@ use crate::{Config, Golden};
 
 type Machine = RetryMachineLogic<2>;
 
-/// Plays passes until the machine sends the frame. Only the one of number `passing` meets the CRC.
-/// The flip position and the output are late as `chance` has it.
-/// Returns the pass that was stored last.
+/// Plays passes until the machine sends the frame, and returns the number of the pass that was
+/// stored last. Only pass number `passing` meets the CRC. `chance` has three random flags for each
+/// cycle: the meaningless CRC result during a pass, whether the flip position is known, and whether
+/// the output is busy.
 fn run_frame(machine: &mut Machine, passing: Option<usize>, chance: &[[bool; 3]]) -> usize {
     let (mut pass, mut stored, mut cycles_left) = (0, None, 5);
     for &[seems_passed, is_located, is_busy] in chance.iter().chain(&[[false, true, false]; 100]) {

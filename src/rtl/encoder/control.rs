@@ -4,58 +4,65 @@ use rust_hdl::prelude::*;
 
 use crate::rtl::hdl::logic_block;
 
+/// What the intake is doing with its packet.
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 pub(crate) enum IntakeState {
+    /// The intake waits for a packet.
     Idle,
-    /// The packet's code is compared with the last one.
+    /// The packet's code is compared with that of the previous packet.
     Compare,
     /// The sizes of a new code are being found.
     Size,
+    /// A frame begins.
     Open,
     /// A frame's payload bits come in.
     Payload,
-    /// The frame's CRC bits follow them.
+    /// The frame's CRC bits are appended to its payload.
     Append,
     /// The block waits until its code has been derived.
     Finish,
 }
 
 logic_block! {
-    /// Takes one packet after another through the intake. Only a new code is derived.
+    /// The intake's state machine, which takes one packet after another. A packet's code is derived
+    /// only if it differs from that of the previous packet.
     IntakeControl as IntakeControlLogic {
         delay: 2, "from `offered` to `opens`, if the code is not new";
         inputs IntakeControlInputs {
             rst: Bit,
-            /// A packet's first beat is there, and a ticket is free.
+            /// High while a packet's first beat waits and a ticket is free.
             offered: Bit,
-            /// The packet's code is not the last one. Valid from the cycle after `offered`.
+            /// High if the packet's code differs from the previous one. Valid from the cycle after
+            /// `offered`.
             is_new: Bit,
-            /// High for one cycle, when the sizes of a new code are there.
+            /// High for one cycle, when the sizes of a new code are ready.
             is_sized: Bit,
             /// High for one cycle, with the last payload bit of a frame.
             closes: Bit,
-            /// The packet has ended. Valid while the CRC is appended.
+            /// High if the packet has ended. Valid while the CRC is appended.
             has_ended: Bit,
-            /// This cycle's CRC bit is the last.
+            /// High if this cycle's CRC bit is the last.
             is_appended: Bit,
-            /// The roles of the code have been written.
+            /// High once the role of each position of the code has been written.
             is_derived: Bit,
         }
         outputs {
-            /// High for one cycle, while the packet's sideband is there to be taken.
+            /// High for one cycle, in which the packet's tuser is to be taken.
             compares: Bit,
             /// High for one cycle, when a frame begins.
             opens: Bit,
-            /// A CRC bit is appended in this cycle.
+            /// High in each cycle in which a CRC bit is appended.
             appends: Bit,
-            /// The frame is the second of its block.
+            /// High while the frame is the second of its block.
             is_second: Bit,
             /// High for one cycle, when the block is handed on.
             finishes: Bit,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// What the intake is doing with its packet.
             state: DFF<IntakeState>,
+            /// Set once the first frame of the block has its CRC.
             second: DFF<Bit>,
         }
     }
@@ -95,55 +102,66 @@ impl Logic for IntakeControlLogic {
     }
 }
 
+/// How far the walk through a block's frames has come.
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 pub(crate) enum WalkState {
+    /// The walk waits for a block.
     Idle,
     /// The block's sizes have just been taken.
     Load,
+    /// The measuring of the channel interleaver's triangle begins.
     Measure,
-    /// The channel interleaver's triangle is being measured.
+    /// The walk waits until the triangle has been measured.
     Wait,
+    /// A frame starts.
     Start,
     /// The counters take their first values.
     Begin,
+    /// The frame's bits are counted.
     Run,
 }
 
 logic_block! {
-    /// Walks through the one or two frames of one block after another.
+    /// The state machine of a placer or selector, which walks through the one or two frames of each
+    /// block. Before a new code it can have the side of the channel interleaver's triangle
+    /// measured.
     FrameWalk as FrameWalkLogic {
         delay: 4, "from `waiting` to `running`, if nothing is measured";
         inputs FrameWalkInputs {
             rst: Bit,
-            /// A block is ready.
+            /// High while a block is ready.
             waiting: Bit,
-            /// The block's code must be measured first. Valid from the cycle after it is taken.
+            /// High if the block's triangle must be measured first. Valid from the cycle after the
+            /// block is taken.
             is_new: Bit,
-            /// High for one cycle, when the measuring is over.
+            /// High for one cycle, when the triangle has been measured.
             is_measured: Bit,
-            /// The block has two frames.
+            /// High if the block has two frames.
             is_segmented: Bit,
             /// High for one cycle while `running`, with the frame's last bit.
             ends: Bit,
         }
         outputs {
-            /// A waiting block is taken in this cycle.
+            /// High while no block is in work. A waiting block is then taken.
             idle: Bit,
-            /// High for one cycle, to begin the measuring.
+            /// High for one cycle, to begin measuring the triangle.
             measures: Bit,
-            /// High for one cycle, two before each frame's first bit.
+            /// High for one cycle, two cycles before each frame's first bit.
             starts: Bit,
+            /// High while a frame's bits are counted.
             running: Bit,
-            /// The frame is the second of its block.
+            /// High while the frame is the second of its block.
             is_second: Bit,
-            /// The frame is the last of its block.
+            /// High while the frame is the last of its block.
             is_last: Bit,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// How far the walk has come.
             state: DFF<WalkState>,
+            /// Set once the first frame of the block has ended.
             second: DFF<Bit>,
-            /// The state is `Run`. It has its own register, since much logic waits for it.
+            /// High in the state `Run`. It has its own register, since much logic depends on it.
             runs: DFF<Bit>,
         }
     }

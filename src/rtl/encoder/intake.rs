@@ -1,4 +1,5 @@
-//! The first part of the NR encoder: from a packet to the bits of its frames, and to its code.
+//! The intake, which is the first part of the NR encoder. It stores the payload and CRC of each
+//! frame of a packet, and derives the packet's code.
 
 use super::control::{IntakeControl, IntakeControlInputs, IntakeControlLogic};
 use super::job::{Label, Placement, Selection, TICKETS};
@@ -12,34 +13,41 @@ use crate::rtl::nr::sizes::{ALIGNED, LENGTH_BITS, Sizer, SizerInputs, Sizes};
 use crate::rtl::units::serializer::{BlockSerializer, BlockSerializerInputs};
 use crate::rtl::units::stream::{Beat, BlockSignals, Flags, RNTI_BITS};
 
-/// The register of the CRC is as wide as the longest one. A shorter CRC has its highest bits.
+/// The width of the CRC's register, which is that of the longest CRC. A shorter CRC uses the
+/// register's highest bits.
 const REGISTER_BITS: usize = 24;
 
 unit! {
-    /// Stores the payload of each frame of a block with its CRC: clauses 5.1, 5.2.1 and 7.3.2 of
-    /// TS 38.212. If the block's code is not the last one, it derives that code meanwhile.
+    /// Stores the payload of each frame of a block with its CRC: clauses 5.1, 5.2.1 and 7.3.2 of TS
+    /// 38.212. If the block's code differs from the previous one, the intake derives the new code
+    /// meanwhile.
     PayloadIntake {
-        delay: IntakeControl::DELAY + 3, "for a block, and a cycle for each bit. A new code takes at least N cycles";
+        delay: IntakeControl::DELAY + 3,
+            "from a block's first beat to `finishes`, and one more for each bit of payload and \
+             CRC. A new code takes at least N cycles";
         inputs PayloadIntakeInputs {
             rst: Expr,
+            /// The encoder's input stream.
             s_axis: Beat,
-            /// The blocks that have left the encoder, modulo twice the number of tickets.
+            /// The number of blocks that have left the encoder, modulo twice the number of tickets.
             returned: Expr,
         }
         outputs {
-            /// The stream's tready.
+            /// The input stream's tready.
             ready: Expr,
-            /// Each bit, by its ticket, its frame, and its distance from the end of that frame's CRC.
+            /// Writes each bit of payload and CRC at {ticket, frame, distance from the end of the
+            /// CRC}.
             bits: Write,
-            /// The role of each position of a new code, by its bank.
+            /// Writes the role of each position of a new code (information, check or frozen) to its
+            /// bank.
             roles: Write,
-            /// The input interleaver of a new code, by its bank.
+            /// Writes the input interleaver of a new code to its bank.
             distances: Write,
             /// High for one cycle, when all of a block has been written.
             finishes: Expr,
-            /// Valid with `finishes`.
+            /// What the placer needs of the block. Valid with `finishes`.
             placement: Placement,
-            /// Valid with `finishes`.
+            /// What the selector needs of the block. Valid with `finishes`.
             selection: Selection,
         }
     }
@@ -107,7 +115,10 @@ impl PayloadIntake {
         m.clock_in_when(&events.has_ended, &serial.closes, &serial.ends);
         let malformed = m.hold("malformed", &serial.closes, &(&serial.ends & serial.malformed));
 
-        m.comment("The filler of an odd block is a zero before its first bit, which leaves the CRC as it is.");
+        m.comment(
+            "A segmented block of odd length has a filler: a zero before its first bit, which \
+             leaves the CRC as it is.",
+        );
         let fills = m.delay("fills", &(&opens & has_filler));
         let (is_payload, bit) =
             (m.delay("is_payload", &serial.counts), m.delay("payload_bit", &serial.item));
@@ -161,15 +172,16 @@ impl PayloadIntake {
     }
 }
 
-/// What is derived for a new code.
+/// The tables that are derived for a new code.
 struct Derived {
-    /// The share of the RAMs that the latest code has. There are as many as tickets, so none is
-    /// written while a block still needs it.
+    /// The share of the RAMs that the latest code has. There are as many banks as tickets, so no
+    /// bank is written while a block still needs it.
     bank: Expr,
     roles: Write,
     distances: Write,
-    /// The aligned position that may take a parity check.
+    /// The position, scaled to N=1024, that may take a parity check as a row of least weight.
     lightest: Expr,
+    /// High while no table is being written.
     is_done: Expr,
 }
 
@@ -208,15 +220,16 @@ fn polynomial(sizes: &Sizes) -> Expr {
     mux(&sizes.has_checks, terms(SHORT_CRC), sizes.link.select(|rules| terms(rules.crc)))
 }
 
-/// The register before a frame's first bit: zero, or what 24 leading ones leave in it.
+/// The CRC's register before a frame's first bit: zero, or what 24 leading ones leave in it.
 fn first_remainder(sizes: &Sizes) -> Expr {
     let of_ones = Crc::NR24C.remainder(&[true; REGISTER_BITS]);
     let has_ones = |rules: &LinkRules| rules.has_leading_ones;
     Expr::constant(REGISTER_BITS, of_ones as usize).when(&sizes.link.has(has_ones))
 }
 
-/// The `sizes` that the placer needs, and those that the selector needs. All other fields are constant,
-/// and so take no room in a queue. A `forbidden` code sends a single bit.
+/// The fields of `sizes` that the placer needs, and those that the selector needs. All other fields
+/// are made constant, and so take no room in a queue. A block with a `forbidden` code sends a
+/// single bit.
 fn needed_sizes(sizes: &Sizes, forbidden: &Expr) -> (Sizes, Sizes) {
     let Sizes { link, last_bit, carried, is_punctured, edge_at, .. } = sizes.clone();
     let common =

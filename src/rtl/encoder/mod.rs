@@ -1,12 +1,14 @@
-//! The encoder cores. The parallel one has logic for every bit of one code. The serial one takes a
-//! bit a cycle. It encodes one code outside NR, or with these parts any NR code:
+//! The encoder cores. The parallel encoder has logic for every bit of one code. The serial encoder
+//! takes a bit a cycle, and encodes either one code outside NR or any NR code. For NR it has these
+//! parts:
 //!
 //! ```text
 //! s_axis ─► intake ═ payloads ═► placer ─► transform ═ codewords ═► selector ─► packer ─► m_axis
 //!             └─► sizes ─► chooser ═ roles ═► ┘
 //! ```
 //!
-//! Its three parts work on different blocks at once, and pass them on through RAMs with room for eight.
+//! The intake, the placer and the selector work on different blocks at once. They pass the blocks
+//! on through RAMs with room for eight blocks.
 
 pub(crate) mod control;
 mod intake;
@@ -24,7 +26,8 @@ use super::interface::{Inside, Top, encoder_top};
 use crate::config::{EncoderKind, MAX_PARALLEL_LENGTH};
 use crate::{Config, Result};
 
-/// `config` is as [`Config::for_encoder`] gives it.
+/// Builds the encoder core, and returns its top module and its latency. `config` must come from
+/// [`Config::for_encoder`].
 pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
     check_link(config)?;
     if config.hardware.encoder == EncoderKind::Parallel && config.code.n() > MAX_PARALLEL_LENGTH {

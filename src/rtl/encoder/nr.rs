@@ -63,7 +63,7 @@ pub(super) fn build(m: &mut Module, config: &Config, streams: EngineInputs) -> E
     Engine { s_axis_tready: ready, m_axis: packer.m_axis, probe: Probes::absent() }
 }
 
-/// Bounds for a block whose code is new, counted from its first beat.
+/// Bounds on the latency of a block whose code is new, counted from its first input beat.
 pub(super) fn latency(config: &Config) -> Latency {
     let word = 1 << SerialTransform::word_level(bits_for(config.hardware.max_n));
     let of_block = |frames: usize, n: usize, length: usize| {

@@ -1,4 +1,5 @@
-//! The parallel encoder: it gathers a payload, adds its checks, and sends the transform.
+//! The parallel encoder, which gathers a whole payload, adds its check bits, and sends the polar
+//! transform of the result.
 
 use crate::code::Role;
 use crate::rtl::hdl::{Expr, Module, concat, mux, unit};
@@ -24,7 +25,7 @@ pub(super) fn build(m: &mut Module, config: &Config, streams: EngineInputs) -> E
         PrecoderInputs { takes: moves.clone(), payload: frame.data.resize(code.frame_payload()) };
     let word = m.instance("vector_u", precoder, |m, inputs| Precoder::build(m, code, inputs)).u;
     let send = m.wire("send", &waiting & &sender_free);
-    m.comment("The vector u waits for the sender.");
+    m.comment("High while a vector u waits for the sender.");
     m.reset_to(&waiting, &rst, 0, mux(&waiting, !&send, &frame.full));
     let low = Expr::flag(false);
     let flag = Flags {
@@ -49,15 +50,19 @@ pub(super) fn build(m: &mut Module, config: &Config, streams: EngineInputs) -> E
 }
 
 unit! {
-    /// The vector u: the payload and its check bits in their positions, with zeros between them.
-    /// The checks are linear, so each is the parity of some payload bits, or its inverse.
+    /// Makes the vector u: the payload and its check bits in their positions, with zeros between
+    /// them. The checks are linear, so each check bit is the parity of some payload bits, or the
+    /// inverse of that parity.
     Precoder {
-        delay: 1, "from the payload";
+        delay: 1, "from `takes` to `u`";
         inputs PrecoderInputs {
+            /// High to take `payload`.
             takes: Expr,
+            /// The payload, the first bit lowest.
             payload: Expr,
         }
         outputs {
+            /// The vector u, held from the cycle after `takes`.
             u: Expr,
         }
     }
@@ -87,8 +92,8 @@ impl Precoder {
         let mut u = concat(u);
         if code.systematic {
             m.note(
-                "For this systematic code that word is then transformed, and its frozen bits \
-                 cleared.",
+                "For this systematic code, the word of payload and check bits is then transformed, \
+                 and its frozen bits are cleared.",
             );
             let word = m.wire("placed", u);
             let carries =

@@ -1,4 +1,5 @@
-//! The second part of the NR encoder: from the bits of a frame to its vector u.
+//! The placer, which is the second part of the NR encoder. It makes a frame's vector u from the
+//! stored bits of its payload and CRC.
 
 use super::control::{FrameWalk, FrameWalkInputs, FrameWalkLogic};
 use super::job::{PlacedBit, Placement, TICKETS};
@@ -12,24 +13,31 @@ use crate::rtl::units::fifo::{Fifo, FifoInputs};
 use crate::rtl::units::memory::{BLOCK_DELAY, Share};
 
 unit! {
-    /// Goes through a frame's positions from the first, one a cycle. An information bit takes the next
-    /// bit of the frame, through the input interleaver if the link has it. A parity-check bit takes the
-    /// sum of the earlier ones at the same position modulo 5: clauses 5.3.1.1 and 5.3.1.2 of TS 38.212.
+    /// Makes a frame's vector u, one position a cycle from the first. An information bit takes the
+    /// next bit of the frame, through the input interleaver if the link has one. A parity-check bit
+    /// is the XOR of the earlier information bits at the same position modulo 5: clauses 5.3.1.1
+    /// and 5.3.1.2 of TS 38.212.
     Placer {
-        delay: Fifo::DELAY + FrameWalk::DELAY + 3 * BLOCK_DELAY + 1, "from `push` to the first bit";
+        delay: Fifo::DELAY + FrameWalk::DELAY + 3 * BLOCK_DELAY + 1,
+            "from `push` to the first bit of `placed`, if the placer is idle";
         inputs PlacerInputs {
             rst: Expr,
             /// High for one cycle, when a block has been stored.
             push: Expr,
+            /// The block's code. Valid with `push`.
             placement: Placement,
-            /// Each bit, by its ticket, its frame, and its distance from the end of that frame's CRC.
+            /// Writes each bit of payload and CRC at {ticket, frame, distance from the end of the
+            /// CRC}.
             bits: Write,
-            /// The role of each position, by its code's bank.
+            /// Writes the role of each position of a code (information, check or frozen) to its
+            /// bank.
             roles: Write,
-            /// For each information bit from the last, where the input interleaver takes it from, by bank.
+            /// Writes a code's input interleaver to its bank: for each information bit from the
+            /// last, the distance of its source from the end of the CRC.
             distances: Write,
         }
         outputs {
+            /// The next bit of u, valid while `placed_valid` is high.
             placed: PlacedBit,
         }
     }
@@ -90,7 +98,9 @@ impl Placer {
             is_check: role.is_check | is_lightest,
         };
 
-        m.comment("The information bits of the frame after this one.");
+        m.comment(
+            "The number of the frame's information bits that come after the current position's.",
+        );
         let (is_first, after) =
             (m.delay("is_first", &position.is(0)), m.declare("bits_after", levels));
         let last = m.delay("last_information_bit", &sizes.carried.resize(levels).decrement());
@@ -117,7 +127,10 @@ impl Placer {
 
         let role = m.align("placing_role", bit.stage(), &role);
         let information = m.wire("information_bit", bit & role.is_information);
-        m.comment("The sums for the five residues go round, so that bit 0 is always that of the position.");
+        m.comment(
+            "The XOR sums for the five residues modulo 5 rotate, so that bit 0 is always the sum \
+             for the current position.",
+        );
         let (sums, clears) = (
             m.declare("residue_sums", CHECK_PERIOD),
             m.align("clears", information.stage() - 1, &is_first),

@@ -1,4 +1,5 @@
-//! The third part of the NR encoder: from a codeword to the bits that are sent.
+//! The selector, which is the third part of the NR encoder. It does the rate matching, by reading
+//! the codeword's bits in the order in which they are sent.
 
 use super::control::{FrameWalk, FrameWalkInputs, FrameWalkLogic};
 use super::job::{Selection, TICKETS};
@@ -14,27 +15,32 @@ use crate::rtl::units::fifo::{Fifo, FifoInputs};
 const COUNTING: Stage = Stage::first("selector");
 
 unit! {
-    /// Reads the coded bits in the order in which they are sent, one a cycle: sub-block interleaving, bit
-    /// selection, the channel interleaver and concatenation, in clauses 5.4.1 and 6.3.1.5 of TS 38.212.
+    /// Reads the coded bits in the order in which they are sent, one a cycle: sub-block
+    /// interleaving, bit selection, the channel interleaver and concatenation, in clauses 5.4.1 and
+    /// 6.3.1.5 of TS 38.212.
     Selector {
-        delay: 1 + FrameWalk::DELAY + Selector::BIT_DELAY, "from `completes` to the first bit. A new code is measured first";
+        delay: 1 + FrameWalk::DELAY + Selector::BIT_DELAY,
+            "from `completes` to the first bit of `sent`. A new code adds the time to measure the \
+             channel interleaver's triangle";
         inputs SelectorInputs {
             rst: Expr,
             /// High for one cycle, when a block has been stored.
             push: Expr,
+            /// The block's code, tid and flags. Valid with `push`.
             selection: Selection,
-            /// High for one cycle, when a block's codewords are whole.
+            /// High for one cycle, when a block's codewords are complete.
             completes: Expr,
-            /// The coded bit at `address`, three cycles later.
+            /// The coded bit that `address` named three cycles earlier.
             coded: Expr,
-            /// The packer can take the bits that are under way, and one more.
+            /// High if the packer can take the bits that are under way, and one more.
             has_room: Expr,
         }
         outputs {
-            /// The coded bit to read: its position, and above that its frame's share of the RAM.
+            /// The coded bit to read: {its frame's share of the RAM, its position}.
             address: Expr,
+            /// The next bit of the output packet, valid while `sent_valid` is high.
             sent: SentBit,
-            /// The blocks that have been read, modulo twice the number of tickets.
+            /// The number of blocks that have been read, modulo twice the number of tickets.
             returned: Expr,
         }
     }
@@ -44,7 +50,7 @@ impl Selector {
     /// Cycles from `has_room` to the bit that it lets through.
     pub const BIT_DELAY: usize = 2 + SerialTransform::READ_DELAY;
 
-    /// The stage of `address`.
+    /// The stage in which `address` is valid.
     pub fn reading() -> Stage {
         COUNTING + 2
     }
@@ -87,7 +93,10 @@ impl Selector {
         };
         let Triangle { measured, address } = m.instance("triangle", triangle, Triangle::build);
         m.drive(&is_measured, &measured);
-        m.comment("The bits after this one, less one. A block of two frames and of odd length ends with a zero.");
+        m.comment(
+            "The number of bits after the current one, less one. A block of two frames and of odd \
+             length ends with an extra zero.",
+        );
         let (left, has_spare) =
             (m.declare("bits_left", LENGTH_BITS + 1), &sizes.has_spare & &walk.is_second);
         let [one, two] = [1, 2].map(|value| Expr::constant(left.width(), value));

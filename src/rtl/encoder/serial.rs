@@ -1,5 +1,5 @@
-//! The serial encoder for one code outside NR. It has the NR encoder's state machines, transform and
-//! packer, with constants and a table in place of the units that derive a code.
+//! The serial encoder for one code outside NR. It has the NR encoder's state machines, transform
+//! and packer, with constants and a table in place of the units that derive a code.
 
 use super::control::{
     FrameWalk, FrameWalkInputs, FrameWalkLogic, IntakeControl, IntakeControlInputs,
@@ -17,9 +17,10 @@ use crate::rtl::units::serializer::{BlockSerializer, BlockSerializerInputs};
 use crate::rtl::units::stream::{Beat, Engine, EngineInputs, Flags, Probes};
 use crate::{Code, Config};
 
-/// The frames that can be in the encoder at once. Each has a ticket, which is its share of the RAMs.
+/// The number of frames that can be in the encoder at once. Each has a ticket, which is the number
+/// of its share of the RAMs.
 const TICKETS: usize = 4;
-/// The width of a count of frames. It tells a full encoder from an empty one.
+/// The width of a count of frames. Its extra bit tells a full encoder from an empty one.
 const COUNT_BITS: usize = TICKETS.ilog2() as usize + 1;
 /// The stage in which the placer counts a position.
 const PLACING: Stage = Stage::first("placer");
@@ -102,7 +103,9 @@ fn walk(m: &mut Module, rst: &Expr, waiting: Expr, ends: &Expr) -> FrameWalk {
 unit! {
     /// Stores the payload of each packet, a bit a cycle, and then its CRC.
     CrcIntake {
-        delay: IntakeControl::DELAY + 4, "for a packet, and a cycle for each bit of its payload and CRC";
+        delay: IntakeControl::DELAY + 4,
+            "at most from a packet's first beat to `finishes`, and one more for each bit of its \
+             payload and CRC";
         inputs CrcIntakeInputs {
             /// Synchronous reset, active high.
             rst: Expr,
@@ -114,7 +117,7 @@ unit! {
         outputs {
             /// The input stream's tready.
             ready: Expr,
-            /// Each bit of the payload and the CRC, at its index among them and its frame's ticket.
+            /// Writes each bit of the payload and the CRC at {frame's ticket, bit's index}.
             bits: Write,
             /// High for one cycle, when all bits of a frame have been written.
             finishes: Expr,
@@ -171,7 +174,10 @@ impl CrcIntake {
         let highest = remainder.above(crc.width().saturating_sub(1)).resize(1);
         let constant = |value: u32| Expr::constant(crc.width(), value as usize);
         let feedback = constant(crc.low_terms()).when(&(&is_payload & (&highest ^ &bit)));
-        m.comment("The CRC is linear, so its first value and final XOR are one constant after the payload.");
+        m.comment(
+            "The CRC is linear, so its initial value and final XOR amount to one constant, which \
+             is XORed in with the payload's last bit.",
+        );
         let offset = m.wire("offset", constant(code.valid_syndrome).when(&closes));
         let shifted = remainder.shift_up(1) ^ feedback ^ offset;
         m.reset_to(&remainder, &opens, 0, mux(&steps, shifted, &remainder));
@@ -194,29 +200,31 @@ impl CrcIntake {
 }
 
 unit! {
-    /// Makes a frame's vector u, one position a cycle from the first. A table says which stored bit each
-    /// position takes. A systematic code needs a second pass, whose input is the transform of the first
-    /// with its frozen positions cleared.
+    /// Makes a frame's vector u, one position a cycle from the first. A table says which stored bit
+    /// each position takes. A systematic code needs a second pass, whose input is the transform of
+    /// the first with its frozen positions cleared.
     TablePlacer {
-        delay: 1 + FrameWalk::DELAY + 2 * BLOCK_DELAY + 1, "from a stored frame to its first bit";
+        delay: 1 + FrameWalk::DELAY + 2 * BLOCK_DELAY + 1,
+            "from the end of storing a frame to its first bit in `placed`";
         inputs TablePlacerInputs {
             /// Synchronous reset, active high.
             rst: Expr,
             /// The number of frames whose bits have been stored, modulo 8.
             stored: Expr,
-            /// Each bit of the payload and the CRC, at its index among them and its frame's ticket.
+            /// Writes each bit of the payload and the CRC at {frame's ticket, bit's index}.
             bits: Write,
-            /// High for one cycle, when the transform of a pass is whole.
+            /// High for one cycle, when the transform of a pass is complete.
             completes: Expr,
-            /// For a systematic code: the bit of the first pass's transform at `address`, three cycles later.
+            /// For a systematic code: the bit of the first pass's transform that `address` named
+            /// three cycles earlier.
             first_result: Option<Expr>,
         }
         outputs {
-            /// The next bit of u, for the transform.
+            /// The next bit of u, valid while `placed_valid` is high.
             placed: PlacedBit,
-            /// The position that is being counted, and above it the frame's ticket.
+            /// {frame's ticket, position that is being counted}.
             address: Expr,
-            /// The number of frames whose codewords are whole, modulo 8.
+            /// The number of frames whose codewords are complete, modulo 8.
             encoded: Expr,
         }
     }
@@ -230,7 +238,8 @@ impl TablePlacer {
         let encoded = m.wire("encoded", passes.above(pass_bits));
         let [ends, is_finishing] = ["ends", "is_finishing"].map(|name| m.declare(name, 1));
         m.comment(
-            "A pass has given all its bits, and the transform is still adding up the last word.",
+            "High while a pass has given all its bits, and the transform still adds up the last \
+             word.",
         );
         m.reset_to(&is_finishing, &(&rst | completes), 0, &is_finishing | &ends);
         let walk = walk(m, &rst, !stored.equals(&encoded) & !is_finishing, &ends);
@@ -240,7 +249,7 @@ impl TablePlacer {
 
         let ticket = encoded.resize(COUNT_BITS - 1);
         let [valid, position, ends] = [walk.running, position, ends].map(|own| own.at(PLACING));
-        m.comment("For each position: the index of its bit, above a flag that it is not frozen.");
+        m.comment("For each position of u: {index of its stored bit, flag that it is not frozen}.");
         let entry = read_table(m, "entry", &position, table(code));
         let row = concat([&entry.above(1), &ticket]);
         let mut bit = Share::WHOLE.read(m, "frame_bit", &Expr::flag(false), bits, &row);
@@ -275,27 +284,29 @@ fn table(code: &Code) -> Vec<(Expr, String)> {
 }
 
 unit! {
-    /// Reads the coded bits that are sent, one a cycle. It leaves out those that are punctured or shortened.
+    /// Reads the coded bits that are sent, one a cycle. It leaves out those that are punctured or
+    /// shortened.
     SpanSelector {
-        delay: 1 + FrameWalk::DELAY + SerialTransform::READ_DELAY, "from a whole codeword to its first bit";
+        delay: 1 + FrameWalk::DELAY + SerialTransform::READ_DELAY,
+            "from the completion of a codeword to its first bit in `sent`";
         inputs SpanSelectorInputs {
             /// Synchronous reset, active high.
             rst: Expr,
             /// High for one cycle, when a frame's payload has been stored.
             push: Expr,
-            /// That frame's tid and flags. Valid with `push`.
+            /// The stored frame's tid and flags. Valid with `push`.
             label: Label,
-            /// The number of frames whose codewords are whole, modulo 8.
+            /// The number of frames whose codewords are complete, modulo 8.
             encoded: Expr,
-            /// The coded bit at `address`, three cycles later.
+            /// The coded bit that `address` named three cycles earlier.
             coded: Expr,
-            /// The packer can take the bits that are under way, and one more.
+            /// High if the packer can take the bits that are under way, and one more.
             has_room: Expr,
         }
         outputs {
-            /// The position of the coded bit to read, and above it the frame's ticket.
+            /// The coded bit to read: {frame's ticket, position}.
             address: Expr,
-            /// The next bit of the output packet.
+            /// The next bit of the output packet, valid while `sent_valid` is high.
             sent: SentBit,
             /// The number of frames that have been read, modulo 8.
             returned: Expr,

@@ -6,21 +6,25 @@ use crate::rtl::units::check::{Transform, TransformInputs};
 use crate::rtl::units::memory::{BLOCK_DELAY, Share};
 
 unit! {
-    /// Gathers the bits of u into words of about sqrt(N) bits, and transforms each word by itself. Word j of
-    /// the codeword is the sum of those words whose numbers have every bit that j has. So each word is
-    /// added to up to sqrt(N) rows of a RAM, one a cycle, while the next word is gathered.
+    /// The polar transform of u, which arrives a bit a cycle. It gathers the bits into words of
+    /// about sqrt(N) bits, and transforms each word by itself. Word j of the codeword is the XOR of
+    /// the transformed words whose numbers have every bit set that j has. So each word is added to
+    /// up to sqrt(N) rows of a RAM, one a cycle, while the next word is gathered.
     SerialTransform {
-        delay: BLOCK_DELAY + 4, "from a block's last bit to `completes`, and a cycle for each word of a frame";
+        delay: BLOCK_DELAY + 4,
+            "from a block's last bit to `completes`, and one more for each word of a frame";
         inputs SerialTransformInputs {
             rst: Expr,
+            /// The next bit of u, valid while `placed_valid` is high.
             placed: PlacedBit,
-            /// For each read port, the coded bit to read: its position, and above that its frame's share of the RAM.
+            /// For each read port, the coded bit to read: {its frame's share of the RAM, its
+            /// position}.
             addresses: Vec<Expr>,
         }
         outputs {
             /// High for one cycle, when the last frame of a block has been written.
             completes: Expr,
-            /// The coded bit at each of the `addresses`, three cycles later.
+            /// For each read port, the coded bit that was addressed three cycles earlier.
             coded: Vec<Expr>,
         }
     }
@@ -30,7 +34,7 @@ impl SerialTransform {
     /// Cycles from an address to its coded bit.
     pub const READ_DELAY: usize = BLOCK_DELAY + 1;
 
-    /// log2 of the bits in a word, for frames of up to 2 to the power `levels` bits.
+    /// log2 of the number of bits in a word, for frames of up to `2^levels` bits.
     pub fn word_level(levels: usize) -> usize {
         levels.div_ceil(2).max(3)
     }
@@ -55,7 +59,10 @@ impl SerialTransform {
         let [running, row] = [("adding", 1), ("added_row", number.width())]
             .map(|(name, width)| m.declare(name, width));
         let own = m.hold("own_row", &is_whole, &number);
-        m.comment("The rows go through all numbers that have no bit which the word's own lacks, from that down.");
+        m.comment(
+            "The row counts down from the word's own number, through every number whose set bits \
+             are all set in that number.",
+        );
         m.clock_in(&row, &mux(&is_whole, number, row.decrement() & &own));
         m.reset_to(&running, &rst, 0, &is_whole | (&running & row.any_set()));
         let finishes = &running & !row.any_set() & m.hold("ends_block", &is_whole, &ends_block);
@@ -80,7 +87,7 @@ impl SerialTransform {
         m.drive(&write, &next);
 
         let read = |(port, address): (usize, &Expr)| {
-            m.comment("Another copy of the RAM, for a read port.");
+            m.comment("A copy of the codewords' RAM, which provides one read port.");
             let (name, row) = (format!("codeword{port}"), address.above(word_level));
             let word = Share::WHOLE.read(m, &name, &term.blank(), write.clone(), &row);
             let lane = m.align(format!("lane{port}"), word.stage(), &address.resize(word_level));

@@ -1,37 +1,41 @@
-//! Lets frames into the pipeline.
+//! Decides which frame enters the pipeline: a new one, or a failed one for its retry.
 
 use super::decoding::{Entering, Judged};
 use crate::rtl::hdl::{Expr, Module, Ram, Write, mux, unit};
 use crate::rtl::units::gather::Gather;
 
-/// Room in the queues for the frames that enter while a full queue is being noticed.
+/// Spare rows in the output queues, for the frames that enter before `is_full` takes effect.
 pub(super) const CREDIT_MARGIN: usize = 4;
 
 unit! {
-    /// Lets a new frame in once an interval, if the queues have room for it and no failed frame
-    /// needs that turn. It keeps each frame's LLRs until its first pass has been judged.
+    /// Lets a new frame in once an interval, if the output queues have room for it and no failed
+    /// frame needs that time slot for its retry. It keeps each frame's LLRs until its first pass
+    /// has been judged.
     Admission {
-        delay: 1, "from a frame's turn to the pipeline";
+        delay: 1, "from `may_enter` to `entering`";
         inputs AdmissionInputs {
             rst: Expr,
-            /// One-hot over the cycles of an interval.
+            /// One-hot over the cycles of an interval. Frames enter in phase 0.
             phases: Expr,
+            /// The new frame from the input, valid while `frame_full` is high.
             frame: Gather,
             /// The frame at the end of the pipeline.
             judged: Judged,
-            /// A frame leaves the queues.
+            /// High for one cycle, when a frame leaves the output queues.
             sent: Expr,
         }
         outputs {
-            /// It is a new frame's turn.
+            /// High in a cycle in which a new frame is taken, if one is there.
             may_enter: Expr,
+            /// The frame that enters the pipeline, valid while `entering_valid` is high.
             entering: Entering,
         }
     }
 }
 
 impl Admission {
-    /// The queues have `2^address_bits` rows. `like` says which fields a frame has.
+    /// The output queues have `2^address_bits` rows. `like` gives the widths of an entering frame's
+    /// fields.
     pub fn build(
         m: &mut Module,
         address_bits: usize,
@@ -48,10 +52,13 @@ impl Admission {
         let is_full =
             m.delay_cleared("is_full", &rst, &inside.at_least((1 << address_bits) - CREDIT_MARGIN));
 
-        m.comment("A failed frame is read from the store, passes a register, and enters.");
+        m.comment(
+            "A failed frame is read from the store (fetching), passes a register (returning), and \
+             enters.",
+        );
         let fetching = m.delay_cleared("fetching", &rst, &judged.returns);
         let returning = m.delay_cleared("returning", &rst, &fetching);
-        // A frame is in the pipeline's cycle 0 two cycles after this.
+        // `may_enter` is decided two cycles before its frame is in the pipeline's cycle 0.
         let interval = phases.width();
         m.reset_to(
             &may_enter,

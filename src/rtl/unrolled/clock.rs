@@ -1,7 +1,8 @@
-//! The cycles of an interval, and the RAMs that hold values while their frames travel on.
+//! The phases of the unrolled pipeline, and the RAMs that hold values while their frames travel on.
 //!
-//! Frames enter an interval apart, so each signal belongs to a fixed cycle of its frame's journey,
-//! and the remainder of that cycle says when it is valid.
+//! Frames enter the pipeline a whole number of intervals (`hardware.interval` cycles) apart. Each
+//! signal belongs to a fixed cycle of its frame, counted from the frame's entry. That cycle modulo
+//! the interval is the signal's phase, which says when the signal is valid.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -9,7 +10,8 @@ use std::collections::BTreeMap;
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Ram, Write, any, concat, mux, one_hot_index};
 
-/// From this size on, a RAM asks for block RAM, which a pipeline has little other use for.
+/// A RAM of at least this many bits asks for block RAM, which the pipeline has little other use
+/// for.
 const BLOCK_FROM_BITS: usize = 512;
 
 /// A ring of one-hot flags that counts the cycles of an interval.
@@ -23,9 +25,10 @@ pub(super) fn phases(m: &mut Module, reset: &Expr, interval: usize) -> Expr {
     phases
 }
 
+/// The phases of the interval, and the delay lines and RAMs that they time.
 pub(super) struct Clock {
     reset: Expr,
-    /// Flag `i` is high in the cycles of a frame's journey that leave the remainder `i`.
+    /// Flag `i` is high in each cycle of a frame whose number modulo the interval is `i`.
     phases: Vec<Expr>,
     /// The counters that RAMs share, by name.
     counters: RefCell<BTreeMap<String, Expr>>,
@@ -35,14 +38,14 @@ pub(super) struct Clock {
 #[derive(Clone, Copy)]
 pub(super) enum Pace {
     EveryCycle,
-    /// Once an interval, in this cycle of a frame's journey.
+    /// Once an interval, in this cycle of a frame, counted from its entry.
     InCycle(usize),
 }
 
-/// A word for each of some paths, one after another.
+/// One word for each of several paths, in consecutive cycles.
 pub(super) struct Burst {
     pub word: Expr,
-    /// That of the first path.
+    /// The cycle of the first path's word.
     pub cycle: usize,
     pub paths: usize,
 }
@@ -60,7 +63,7 @@ impl Clock {
         &self.phases[cycle % self.interval()]
     }
 
-    /// The cycles for which one register holds a value.
+    /// The number of cycles for which one register holds a value of this `pace`.
     pub fn period(&self, pace: Pace) -> usize {
         if let Pace::InCycle(_) = pace { self.interval() } else { 1 }
     }
@@ -69,7 +72,8 @@ impl Clock {
         if let Pace::InCycle(cycle) = pace { self.phase(cycle).clone() } else { Expr::flag(true) }
     }
 
-    /// A flag of cycle 0, as a pulse in `cycle`. Unlike a value, it is cleared by a reset.
+    /// Delays a `flag` of cycle 0 to a pulse in `cycle`. Unlike a delayed value, it is cleared by a
+    /// reset.
     pub fn pulse(&self, m: &mut Module, name: &str, flag: &Expr, cycle: usize) -> Expr {
         let hops = m.declare(format!("{name}_by_interval"), cycle.div_ceil(self.interval()));
         let shifted = concat([flag, &hops]);
@@ -91,7 +95,7 @@ impl Clock {
         self.shared(name, |name| m.counter(name, bits, &self.reset, &self.enable(pace)))
     }
 
-    /// Reads what was written `lag` periods before.
+    /// A ring buffer in RAM, which gives the `data` that was written `lag` periods before.
     pub fn ring(&self, m: &mut Module, name: &str, pace: Pace, data: Expr, lag: usize) -> Expr {
         let (bits, enable) = (bits_for(lag + 1), self.enable(pace));
         let address = self.row_counter(m, pace, bits);
@@ -100,15 +104,15 @@ impl Clock {
         ram(m, format!("{name}_line"), Write { enable, address, data }, &behind)
     }
 
-    /// Stores a `burst`, and gives the word of each of the `places` that a later one names, a cycle
-    /// after that.
+    /// Stores a `burst` in a RAM, and reads it at the places that the later burst `places` names.
+    /// Each word comes one cycle after its place.
     ///
-    /// An address is the number of a frame above that of a place. This RAM does the work of both a
-    /// delay line and a crossbar.
+    /// An address is {frame's number, place}. So this one RAM does the work of both a delay line
+    /// and a crossbar.
     pub fn look_up(&self, m: &mut Module, name: &str, burst: Burst, places: Burst) -> Expr {
         let (interval, wait) = (self.interval(), places.cycle - burst.cycle);
         let frame_bits = bits_for((wait + places.paths).div_ceil(interval));
-        // Each counter steps just before a burst, so that it stands still during it.
+        // Each frame counter steps just before a burst, so that it is stable during the burst.
         let frame = self.row_counter(m, Pace::InCycle(burst.cycle - 1), frame_bits);
         let frames_since = Expr::constant(frame_bits, (wait - 1) / interval);
         let own_frame =

@@ -1,18 +1,21 @@
-//! Gives each path what it had in the place that it came from, while all paths lie side by side.
+//! The crossbar that gives each path the value of the place that it came from, where all paths lie
+//! side by side.
 
 use crate::rtl::hdl::{Expr, Module, select, unit};
 use crate::rtl::units::pick::pick;
 
 unit! {
-    /// What one path had in the place that it came from.
+    /// One output of a crossbar: the value of the place that one path came from.
     Follow {
-        delay: 0, "from the origin";
+        delay: 0, "from `origin` to `own`";
         inputs FollowInputs {
+            /// The place that the path came from.
             origin: Expr,
-            /// A value for each place.
+            /// The value of each place, in the same cycle.
             of_place: Vec<Expr>,
         }
         outputs {
+            /// The value of the place `origin`.
             own: Expr,
         }
     }

@@ -1,4 +1,4 @@
-//! The whole pipeline, from a frame's LLRs to its status.
+//! The whole decoding pipeline, from a frame's LLRs to its payload and status.
 
 use super::clock::Clock;
 use super::flip::FlipSearch;
@@ -13,46 +13,55 @@ use crate::rtl::units::gather::Gather;
 use crate::rtl::units::matching::missing_llr;
 use crate::schedule::Schedule;
 
-/// Cycles from a failed frame's status until it enters again: a RAM, a register and the entry.
+/// Cycles from the end of a failed first pass until its retry enters: one for the frame store's
+/// RAM, one for a register, and one for the entry.
 pub(super) const TURNAROUND: usize = 3;
 
 ports! {
-    /// A frame at the start of the pipeline.
+    /// A frame at the start of the pipeline. The other fields are valid while `valid` is high.
     pub(crate) struct Entering {
+        /// High for one cycle, in phase 0, when a frame enters.
         valid: Expr,
-        /// It has failed once.
+        /// High if this pass is the frame's retry.
         retrying: Expr,
-        /// The split at which it then shifts its pruning.
+        /// The split at which a retry shifts its pruning.
         position: Expr,
+        /// The frame's channel LLRs, the first lowest.
         llrs: Expr,
+        /// The packet's tid. Only in a first pass.
         id: Expr,
+        /// High if the packet had the wrong length. Only in a first pass.
         malformed: Expr,
     }
 
-    /// A frame at its end.
+    /// A frame at the end of the pipeline. The data is valid while `first` or `retried` is high.
     pub(crate) struct Judged {
-        /// A first pass ends.
+        /// High for one cycle, when a first pass ends.
         first: Expr,
-        /// A retry ends.
+        /// High for one cycle, when a retry ends.
         retried: Expr,
-        /// The first pass has failed, and the frame goes round again.
+        /// High at the end of a first pass that failed and will be retried.
         returns: Expr,
+        /// The winner's payload.
         payload: Expr,
-        /// The payload meets the CRC.
+        /// High if the payload meets the CRC.
         passed: Expr,
+        /// The packet's tid. Only after a first pass.
         id: Expr,
+        /// High if the packet had the wrong length. Only after a first pass.
         malformed: Expr,
-        /// Where this pass was flipped.
+        /// The flip position that this pass used, if it was a retry.
         flipped_at: Expr,
-        /// Where the next would be.
+        /// The flip position for a retry of this frame.
         position: Expr,
-        /// For testbenches: each path's metric, below a set bit.
+        /// For testbenches: {1, metric} for each path.
         metrics: Expr,
     }
 }
 
 impl Entering {
-    /// `splits` is `None` in a core without a retry.
+    /// Zeros with the widths of the fields. `splits` is the number of splits, or `None` in a core
+    /// without a retry.
     pub fn blank(frame: &Gather, splits: Option<usize>) -> Self {
         let widths = [
             1,
@@ -69,25 +78,27 @@ impl Entering {
 
 unit! {
     /// One pass of list decoding as a pipeline. Every step has its own logic, named after the bits
-    /// of u that it is for, and runs as early as its inputs allow. A value that is needed later is
-    /// delayed: `name_d3` is `name` three registers on. A bus has all paths, place 0 lowest, or with
-    /// an interval of L or more, one path in each cycle.
+    /// of u that it decodes, and runs as early as its inputs allow. A value that is needed later is
+    /// delayed: `name_d3` is `name` after three registers. A bus carries all paths, place 0 lowest.
+    /// With an interval of L or more it may instead carry one path in each cycle.
     Decoding {
-        delay: "the sum of the steps along the longest chain";
+        delay: "from `entering` to `judged`, the sum of the steps along the longest chain";
         inputs DecodingInputs {
             rst: Expr,
-            /// One-hot over the cycles of an interval.
+            /// One-hot over the cycles of an interval. Frames enter in phase 0.
             phases: Expr,
+            /// The frame that enters, valid while `entering_valid` is high.
             entering: Entering,
         }
         outputs {
+            /// The frame that leaves, valid while `judged_first` or `judged_retried` is high.
             judged: Judged,
         }
     }
 }
 
 impl Decoding {
-    /// Also returns its delay.
+    /// Builds the pipeline. Also returns its delay in cycles.
     pub fn build(
         m: &mut Module,
         config: &Config,
@@ -117,7 +128,7 @@ impl Decoding {
         let winner = judge(m, pipeline, &config.code, &codewords, &paths.metrics);
         let position = paths.flip.map_or(flipped_at.clone(), |flip| flip.position(m));
 
-        // A retry must come back in a cycle in which frames enter.
+        // The delay is rounded up so that a retry comes back in phase 0, in which frames enter.
         let results = [&winner.payload, &winner.passed, &position, &paths.metrics];
         let earliest = pipeline.after(results).cycle() + usize::from(hardware.stage_depth > 1);
         let depth = (earliest + TURNAROUND).next_multiple_of(hardware.interval) - TURNAROUND;

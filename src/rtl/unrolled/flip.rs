@@ -1,5 +1,6 @@
-//! Finds the flip position. Each pruning leaves two metrics, which wait until the end of the frame and
-//! then enter the ranked lists one after another. They are far narrower to delay than the lists.
+//! Finds the flip position in the unrolled core. Each pruning leaves two metrics, which are delayed
+//! until the end of the frame and then enter the ranked lists one after another. Delaying the
+//! metrics is far cheaper than delaying the lists, which are much wider.
 
 use super::pipeline::{Pipeline, Stage, Staged};
 use crate::Config;
@@ -10,16 +11,19 @@ use crate::rtl::units::flip::{Confidence, ConfidenceInputs, Election, ElectionIn
 use crate::rtl::units::ranked::{Merge, MergeInputs, RankedItem};
 use crate::schedule::Schedule;
 
+/// The state of the search for the flip position, while the pipeline is laid out.
 pub(super) struct FlipSearch<'a> {
     pipeline: &'a Pipeline,
     config: &'a Config,
-    /// The frame is a retry, and the split at which it shifts its pruning.
+    /// Set if this pass is a retry.
     retrying: Staged,
+    /// The split at which a retry shifts its pruning.
     position: Staged,
     split_bits: usize,
-    /// All that normalisation has taken off the metrics.
+    /// The sum of all that normalisation has subtracted from the metrics.
     offset: Staged,
-    /// Each pruning so far, with its best discard and its best survivor.
+    /// The number of each split that has pruned so far, with the metrics of its best discard and
+    /// its best survivor.
     prunings: Vec<(usize, Staged)>,
 }
 
@@ -62,14 +66,15 @@ impl<'a> FlipSearch<'a> {
         }
     }
 
-    /// This `split` keeps the worse half of its candidates.
+    /// A flag that is set if `split` is this pass's flip position, and so keeps the worse half of
+    /// its candidates.
     pub fn is_flipped(&self, m: &mut Module, stage: Stage, split: usize) -> Staged {
         let is_here =
             stage.get_joined(m, &self.retrying) & stage.get_joined(m, &self.position).is(split);
         stage.put(m, format!("split{split}_shifted"), [is_here])
     }
 
-    /// Adds what the node called `name` is about to take off its `metrics`.
+    /// Adds to the offset what the node called `name` is about to subtract from its `metrics`.
     pub fn carry_offset(&mut self, m: &mut Module, name: &str, metrics: &Staged) {
         let stage = self.pipeline.after([&self.offset, metrics]);
         let offset = stage.get_joined(m, &self.offset);
@@ -77,6 +82,8 @@ impl<'a> FlipSearch<'a> {
         self.offset = stage.put(m, format!("{name}_offset"), [offset + least]);
     }
 
+    /// Records a pruning: the metrics of its best discard and best survivor, with the offset added
+    /// back.
     pub fn note(&mut self, m: &mut Module, split: usize, survivors: &Staged, discard: &Staged) {
         let stage = self.pipeline.after([&self.offset, survivors, discard]);
         let offset = stage.get_joined(m, &self.offset);
@@ -85,7 +92,7 @@ impl<'a> FlipSearch<'a> {
         self.prunings.push((split, stage.put(m, format!("split{split}_totals"), totals)));
     }
 
-    /// Ranks all prunings by the α of this `index`.
+    /// Ranks all prunings by their confidence for `alpha`. `index` numbers the α in signal names.
     fn rank(&self, m: &mut Module, index: usize, alpha: u64) -> Ranking {
         let (pipeline, depth) = (self.pipeline, self.config.decoder.ranked_depth());
         let empty = pipeline.input("empty", Vec::new());
@@ -126,7 +133,7 @@ impl<'a> FlipSearch<'a> {
         ranking
     }
 
-    /// Where a retry of the frame would shift its pruning.
+    /// The split at which a retry of the frame would shift its pruning.
     pub fn position(self, m: &mut Module) -> Staged {
         let alphas = self.config.decoder.fixed_alpha().into_iter().enumerate();
         let rankings: Vec<Ranking> =

@@ -1,4 +1,4 @@
-//! The end of the pipeline: checks each path's CRC, and takes the winner's payload.
+//! The end of the pipeline, which checks each path's CRC and takes the winner's payload.
 
 use super::pipeline::{Pipeline, Staged};
 use crate::Code;
@@ -8,12 +8,13 @@ use crate::rtl::units::check::{
 };
 use crate::rtl::units::sorter::Order;
 
+/// The payload of the winning path, and whether it meets the CRC.
 pub(super) struct Winner {
     pub payload: Staged,
     pub passed: Staged,
 }
 
-/// The best path that meets the CRC, or else the best.
+/// Picks the winner: the best path that meets the CRC, or the best path if none does.
 pub(super) fn judge(
     m: &mut Module,
     pipeline: &Pipeline,

@@ -1,7 +1,8 @@
 //! The unrolled architecture: the schedule of one code as a pipeline that never stalls.
 //!
 //! A frame enters only when the queues behind the pipeline have room for it, so back-pressure stops
-//! at the input. One that fails its CRC enters once more, in a turn that the input gives up.
+//! at the input. A frame that fails its CRC enters once more as a retry, in a time slot that a new
+//! frame would otherwise have had.
 
 mod admission;
 mod clock;
@@ -36,6 +37,7 @@ use crate::{Config, Result};
 const MAX_LENGTH: usize = 256;
 const MAX_LIST: usize = 8;
 
+/// Refuses the configs that the unrolled architecture cannot build.
 fn check(config: &Config) -> Result<()> {
     let (decoder, hardware) = (&config.decoder, &config.hardware);
     let (key, limit) = match () {
@@ -50,6 +52,7 @@ fn check(config: &Config) -> Result<()> {
     Err(config.refuse(key, format!("the unrolled architecture {limit}")))
 }
 
+/// Builds the unrolled core for `config`, and returns its top module and its latency.
 pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
     check(config)?;
     let comparators = |step: &Step| match step {
@@ -67,6 +70,7 @@ pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
     Ok(decoder_top(config, None, |m, streams, _| inside(m, config, &schedule, streams)))
 }
 
+/// Wires the units between the two streams together, and adds up their delays.
 fn inside(m: &mut Module, config: &Config, schedule: &Schedule, streams: EngineInputs) -> Inside {
     let EngineInputs { rst, s_axis, m_axis_tready } = streams;
     let hardware = &config.hardware;
@@ -96,7 +100,7 @@ fn inside(m: &mut Module, config: &Config, schedule: &Schedule, streams: EngineI
         decoding
     });
 
-    // The queues must hold every frame that can be under way when the output stops.
+    // The queues must have room for every frame that can be in the pipeline when the output stalls.
     let round = depth + TURNAROUND;
     let in_flight = (round * (1 + usize::from(retries)) + 2 * Queue::DELAY).div_ceil(interval);
     let address_bits = bits_for(in_flight + 3 * CREDIT_MARGIN);

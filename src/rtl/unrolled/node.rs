@@ -1,4 +1,5 @@
-//! Lays out one node: how each path enters it, its splits, and its codewords.
+//! Lays out one node in the pipeline: how each path enters the node, the node's splits, and the
+//! survivors' codewords.
 
 use super::flip::FlipSearch;
 use super::pipeline::{Pipeline, Stage, Staged};
@@ -18,42 +19,48 @@ use crate::schedule::{Node, NodeKind};
 /// The most terms that one operation adds up.
 const SUM_TERMS: usize = 4;
 
-/// What a decoded subtree gives each path.
+/// The result of a decoded subtree, for each path.
 #[derive(Clone)]
 pub(super) struct Subtree {
+    /// Each path's codeword for the subtree.
     pub codewords: Staged,
-    /// The place in which it entered the subtree.
+    /// The place in which each path entered the subtree.
     pub origins: Staged,
 }
 
-/// The paths that exist so far.
+/// The list of paths, at the point of the schedule up to which the pipeline has been laid out.
 pub(super) struct Paths<'a> {
     pub pipeline: &'a Pipeline,
     pub config: &'a Config,
     pub metrics: Staged,
+    /// The search for the flip position, in a core with a retry.
     pub flip: Option<FlipSearch<'a>>,
 }
 
 /// What each path has on entering a node, by the place in which it enters.
 struct Arrivals {
+    /// The codeword before any split.
     words: Staged,
-    /// The weakest bit of a parity node is inverted.
+    /// Set if the weakest bit of a parity node was inverted to meet the parity.
     odd: Staged,
-    /// For each split.
+    /// What choice 1 does at each of the node's splits.
     forks: Vec<Fork>,
 }
 
-/// Choice 1 of one split.
+/// What choice 1 does at one split.
 struct Fork {
-    /// The bits that it inverts.
+    /// The bits of the codeword that choice 1 inverts.
     flips: Staged,
     price: Price,
 }
 
+/// What choice 1 costs at one split.
 enum Price {
-    /// The metric itself, as in a repetition node, whose paths have not moved yet.
+    /// The whole metric after choice 1. A repetition node can give it, since its paths have not
+    /// moved before its only split.
     Metric(Staged),
-    /// What it adds while the weakest bit is as received, and while that is inverted.
+    /// What choice 1 adds to the metric: `charge` while the weakest bit is as received, and
+    /// `refund` while that bit is inverted.
     Penalty { charge: Staged, refund: Staged },
 }
 
@@ -80,6 +87,7 @@ impl<'a> Paths<'a> {
         self.pipeline.input("constant", vec![word; self.metrics.count])
     }
 
+    /// Lays out `node` for the paths' `llrs`, and updates the paths' metrics.
     pub fn decode(&mut self, m: &mut Module, node: &Node, llrs: &Staged) -> Subtree {
         let name = format!("node_at{}", node.span.start);
         let arrivals = match node.kind {
@@ -121,7 +129,7 @@ impl<'a> Paths<'a> {
         stage.put(m, name, paths.into_iter().map(|path| path.penalized))
     }
 
-    /// What it costs each path to take all of its `size` LLRs as `bit`.
+    /// What it costs each path to decide all of its `size` LLRs as `bit`.
     fn cost(&self, m: &mut Module, name: &str, llrs: &Staged, size: usize, bit: bool) -> Staged {
         let (mut stage, mut added) = (self.pipeline.after([llrs]), size.min(SUM_TERMS));
         let (words, every) = (stage.get_joined(m, llrs), Expr::ones(size * llrs.count));
@@ -138,6 +146,7 @@ impl<'a> Paths<'a> {
         }
     }
 
+    /// Enters a rate-0 or repetition node, whose costs are sums over its LLRs.
     fn enter_summed(&mut self, m: &mut Module, name: &str, node: &Node, llrs: &Staged) -> Arrivals {
         let size = node.span.size();
         let words = [("zeros", false), ("ones", true)];
@@ -192,6 +201,7 @@ impl<'a> Paths<'a> {
         (0..wanted).map(of_rank).collect()
     }
 
+    /// Enters a rate-1 or parity node, which starts from the hard decisions.
     fn enter_hard(&mut self, m: &mut Module, name: &str, node: &Node, llrs: &Staged) -> Arrivals {
         let (size, splits, is_parity) =
             (node.span.size(), node.splits.len(), node.kind.keeps_parity());
@@ -224,7 +234,7 @@ impl<'a> Paths<'a> {
             stage.get(m, &hard).into_iter().enumerate().map(path).collect();
         let paths = m.lanes(name, inputs, |m, inputs| HardNode::build(m, splits, inputs));
 
-        // What a split needs, it needs of all paths at once.
+        // A value that a split uses must have all paths side by side, even if they take turns.
         let mut put = |field: &str, for_split: bool, word: &dyn Fn(&HardNode) -> &Expr| {
             let value = stage.put(m, format!("{name}_{field}"), paths.iter().map(word).cloned());
             if for_split { self.pipeline.together(m, &value) } else { value }
@@ -249,6 +259,7 @@ impl<'a> Paths<'a> {
         Arrivals { words, odd, forks }
     }
 
+    /// Each path's metric after choice 1, at a split of a rate-1 or parity node.
     fn flipped_metrics(
         &self,
         m: &mut Module,
@@ -270,6 +281,7 @@ impl<'a> Paths<'a> {
         stage.put(m, name, paths.into_iter().map(|path| path.flipped))
     }
 
+    /// Sorts and prunes the candidates of one split, and returns the survivors' routes.
     fn split(&mut self, m: &mut Module, split: usize, flipped: &Staged, routes: &Routes) -> Routes {
         let (paths, name) = (flipped.count, format!("split{split}"));
         let survivors = self.config.decoder.list.min(2 * paths);
@@ -331,6 +343,7 @@ impl<'a> Paths<'a> {
         self.metrics = stage.put(m, name, normalized.parts(paths));
     }
 
+    /// Builds each survivor's codeword from its route through the node.
     fn assemble(&self, m: &mut Module, name: &str, arrivals: &Arrivals, routes: Routes) -> Subtree {
         let [origins, choices] =
             [&routes.origins, &routes.choices].map(|value| self.pipeline.in_turns(m, value));

@@ -1,10 +1,12 @@
-//! Places operations in time, and delays each value until it is needed.
+//! Assigns each operation of the unrolled core to a cycle, and delays each value until it is
+//! needed.
 //!
 //! An operation runs as early as its inputs allow. Frames enter an interval apart, so one register
-//! holds a value for a whole interval, and a delay needs that many times fewer of them.
+//! holds a value for a whole interval, and a delay needs only one register for each interval.
 //!
 //! With an interval of at least L, the paths take turns: a value is one path's word in each cycle,
-//! and an operation on it needs the logic of one path. Only a split must see all paths together.
+//! and an operation on it needs the logic of only one path. Only a split must see all paths
+//! together.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -16,37 +18,43 @@ use super::crossbar::crossbar;
 use crate::Config;
 use crate::rtl::hdl::{Expr, Module, concat, one_hot_select};
 
-/// From this many registers on, a delay is a RAM.
+/// A delay that would take at least this many registers is a RAM.
 const RAM_FROM: usize = 5;
 
-/// One word for each path, or for each of some other things.
+/// A value in the pipeline, with the cycle in which it is computed. It has one word for each path,
+/// or for each of some other items, such as the members of a ranked list.
 #[derive(Clone)]
 pub(super) struct Staged {
     name: String,
-    /// The words that lie side by side.
+    /// The number of words that lie side by side.
     pub count: usize,
-    /// The paths that follow one another, if they take turns. The words are then all of one path.
+    /// The number of paths that take turns, or 1. If they take turns, the words that lie side by
+    /// side all belong to one path.
     turns: usize,
-    /// The cycle in which it is computed, or its first turn.
+    /// The cycle in which the value, or its first turn, is computed.
     cycle: usize,
-    /// The first operation that can use it.
+    /// The number of the first operation that can use the value.
     ready: usize,
-    /// The value after each number of registers that has been asked for.
+    /// The delayed copies that have been asked for so far, by their number of registers.
     taps: Rc<RefCell<BTreeMap<usize, Expr>>>,
 }
 
+/// The timing rules of the pipeline.
 pub(super) struct Pipeline {
     pub clock: Clock,
+    /// The number of operations that are chained in one cycle.
     stage_depth: usize,
+    /// The paths go one after another through the logic of one path.
     takes_turns: bool,
 }
 
-/// When one operation runs.
+/// The time at which one operation runs.
 #[derive(Clone, Copy)]
 pub(super) struct Stage<'a> {
     pipeline: &'a Pipeline,
+    /// The operation's position along the pipeline, with `stage_depth` positions in each cycle.
     operation: usize,
-    /// It runs this many times in a row.
+    /// The operation runs in this many consecutive cycles, one for each path that takes a turn.
     turns: usize,
 }
 
@@ -56,13 +64,14 @@ impl Pipeline {
         Self { clock, stage_depth: config.hardware.stage_depth, takes_turns }
     }
 
-    /// A value that is there in cycle 0.
+    /// A value that is valid in cycle 0, when the frame enters.
     pub fn input(&self, name: &str, words: Vec<Expr>) -> Staged {
         let (name, taps) = (name.into(), first_tap(concat(&words)));
         Staged { name, count: words.len(), turns: 1, cycle: 0, ready: 0, taps }
     }
 
-    /// The paths take turns in it if they do in any of its `inputs`.
+    /// The earliest stage that can use all `inputs`. The paths take turns in this stage if they do
+    /// in any of the inputs.
     pub fn after<'v>(&self, inputs: impl IntoIterator<Item = &'v Staged>) -> Stage<'_> {
         inputs.into_iter().fold(self.at_cycle(0), |stage, value| Stage {
             operation: stage.operation.max(value.ready),
@@ -75,7 +84,7 @@ impl Pipeline {
         Stage { pipeline: self, operation: cycle * self.stage_depth, turns: 1 }
     }
 
-    /// The `value` with one word in each cycle, if the paths of this pipeline take turns.
+    /// The `value` with one path's word in each cycle, if the paths of this pipeline take turns.
     pub fn in_turns(&self, m: &mut Module, value: &Staged) -> Staged {
         if !self.takes_turns || value.count == 1 {
             return value.clone();
@@ -85,7 +94,7 @@ impl Pipeline {
         stage.put(m, format!("{}_in_turns", value.name), word)
     }
 
-    /// The `value` with its words side by side, from its last turn on.
+    /// The `value` with the words of all paths side by side, valid in the cycle of its last turn.
     pub fn together(&self, m: &mut Module, value: &Staged) -> Staged {
         if value.turns == 1 {
             return value.clone();
@@ -99,6 +108,8 @@ impl Pipeline {
         Staged { name, count: value.turns, turns: 1, cycle, ready, taps }
     }
 
+    /// The `value` in a later `cycle`. It shares the registers of earlier requests for the same
+    /// value.
     fn delay(&self, m: &mut Module, value: &Staged, cycle: usize) -> Expr {
         let pace = if value.turns > 1 { Pace::EveryCycle } else { Pace::InCycle(value.cycle) };
         let period = self.clock.period(pace);
@@ -110,7 +121,8 @@ impl Pipeline {
             .map(|(hops, word)| (*hops, word.clone()))
             .expect("tap 0");
         while hops < wanted && !word.is_constant() {
-            // A register on each side keeps the RAM's routing and its slow output off other paths.
+            // A register on each side of the RAM keeps its routing and its slow output off other
+            // timing paths.
             let length = if hops > 0 && wanted - hops >= RAM_FROM { wanted - hops } else { 1 };
             hops += length;
             let name = format!("{}_d{hops}", value.name);
@@ -134,14 +146,15 @@ impl Staged {
         self.taps.borrow()[&0].is_constant()
     }
 
-    /// A path that needs another's word of it reads a RAM.
+    /// Whether a path reads this value from a RAM, and not through a crossbar, when it follows its
+    /// entry in `origins`.
     fn is_looked_up(&self, origins: &Self) -> bool {
         self.turns > 1 && !self.is_constant() && !origins.is_constant()
     }
 }
 
 impl Stage<'_> {
-    /// This stage, or the one that many `operations` before `end` if that is later.
+    /// The later of this stage and the one that lies `operations` before `end`.
     pub fn just_before(self, end: Self, operations: usize) -> Self {
         Self { operation: self.operation.max(end.operation.saturating_sub(operations)), ..self }
     }
@@ -150,8 +163,8 @@ impl Stage<'_> {
         self.just_before(self.pipeline.at_cycle(cycle), 0)
     }
 
-    /// This stage, or the next for whose turns one register holds the `value`. That saves a
-    /// multiplexer between two of them.
+    /// The first stage, from this one on, in which one register holds the `value` during all turns.
+    /// That saves a multiplexer between two registers.
     pub fn holding(self, value: &Staged) -> Self {
         if value.turns > 1 || value.is_constant() {
             return self;
@@ -162,13 +175,14 @@ impl Stage<'_> {
         self.not_before((self.cycle()..).find(is_held).expect("the turns fit into an interval"))
     }
 
-    /// This stage, or the first in which [`Self::follow`] can take these arguments.
+    /// The first stage, from this one on, in which [`Self::follow`] can take these arguments.
     pub fn following(self, values: &Staged, origins: &Staged) -> Self {
         let stage = self.just_before(self.pipeline.after([values, origins]), 0);
         if !values.is_looked_up(origins) {
             return stage;
         }
-        // The words pass a register and are all written, and the read takes a cycle.
+        // All words must first pass a register and be written to the RAM, and the read takes a
+        // cycle.
         stage.not_before(values.cycle + values.turns + 2).not_before(origins.cycle + 1)
     }
 
@@ -176,13 +190,14 @@ impl Stage<'_> {
         self.operation / self.pipeline.stage_depth
     }
 
-    /// Its words, or that of the path whose turn it is.
+    /// The words of `value` in this stage. If the paths take turns, only those of the path whose
+    /// turn it is.
     pub fn get(self, m: &mut Module, value: &Staged) -> Vec<Expr> {
         let picks_one = self.turns > 1 && value.turns == 1;
         self.get_joined(m, value).parts(if picks_one { 1 } else { value.count })
     }
 
-    /// The same as one bus.
+    /// The words that [`Self::get`] gives, joined in one bus.
     pub fn get_joined(self, m: &mut Module, value: &Staged) -> Expr {
         let Pipeline { clock, .. } = self.pipeline;
         if self.turns == 1 || value.turns > 1 {
@@ -199,7 +214,7 @@ impl Stage<'_> {
         one_hot_select(&concat(cycles.map(|cycle| clock.phase(cycle))), words)
     }
 
-    /// For each path, what `values` has in the place that `origins` names.
+    /// For each path, the word of `values` in the place that the path's entry in `origins` names.
     pub fn follow(
         self,
         m: &mut Module,
@@ -226,7 +241,7 @@ impl Stage<'_> {
         crossbar(m, name, &origins, &options)
     }
 
-    /// The result of this stage's operation.
+    /// Names the result of this stage's operation, and records when it is valid.
     pub fn put(
         self,
         m: &mut Module,

@@ -7,32 +7,39 @@ use crate::rtl::hdl::{Expr, Module, Ports, Ram, WIDTH, Write, logic_block, unit}
 
 logic_block! {
     /// The handshake of a queue in RAM whose head is in a register. The queue must never fill the
-    /// RAM, since it would then seem empty.
+    /// whole RAM, since it would then seem empty.
     QueueHandshake as QueueHandshakeLogic<W> {
         delay: 3, "from a push into an empty queue to `valid`";
         inputs QueueHandshakeInputs {
             rst: Bit,
+            /// High to write an item at `write_row`.
             push: Bit,
-            /// Takes the head. It may be high only with `valid`.
+            /// High to take the head. It may be high only with `valid`.
             pop: Bit,
         }
         outputs {
+            /// The RAM's write address in this cycle.
             write_row: Bits<W>,
+            /// The RAM's read address. Its data comes in the next cycle.
             read_row: Bits<W>,
-            /// The head's register takes the RAM's output.
+            /// High when the head's register takes the RAM's output.
             advances: Bit,
-            /// The head's register holds an item.
+            /// High while the head's register holds an item.
             valid: Bit,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// The row that the next push writes.
             pushed: DFF<Bits<W>>,
             /// The row that is at the RAM's output.
             shown: DFF<Bits<W>>,
-            /// That row had been written when it was read.
+            /// High if the row at the RAM's output had been written when it was read.
             is_fetched: DFF<Bit>,
+            /// High while the head's register holds an item.
             has_head: DFF<Bit>,
+            /// High when an item moves from the RAM to the head's register.
             loads: Signal<Local, Bit>,
+            /// The row after the one at the RAM's output.
             following: Signal<Local, Bits<W>>,
         }
     }
@@ -47,7 +54,8 @@ impl<const W: usize> Logic for QueueHandshakeLogic<W> {
         self.advances.next = !self.valid.val() | self.pop.val();
         self.loads.next = self.is_fetched.q.val() & self.advances.val();
         self.following.next = self.shown.q.val() + 1;
-        // Both comparisons run before `loads` is known, which comes late.
+        // `loads` settles late in the cycle, so both comparisons are made first, and it only
+        // selects one.
         if self.loads.val() {
             self.read_row.next = self.following.val();
             self.is_fetched.d.next = self.following.val() != self.write_row.val();
@@ -70,31 +78,39 @@ impl<const W: usize> Logic for QueueHandshakeLogic<W> {
 }
 
 unit! {
-    /// A queue of decoded frames. Each field has its own RAM, so that the one which only
-    /// testbenches read takes no room in hardware.
+    /// A queue of decoded frames. Each field has its own RAM, so that the RAM of the metrics, which
+    /// only testbenches read, takes no room in hardware.
     Queue {
-        delay: QueueHandshake::DELAY, "from a push into an empty queue to its head";
+        delay: QueueHandshake::DELAY, "from a push into an empty queue to `valid`";
         inputs QueueInputs {
             rst: Expr,
+            /// High to add a frame.
             push: Expr,
-            /// Takes the head.
+            /// High to take the head. It may be high only with `valid`.
             pop: Expr,
+            /// The new frame's payload, valid with `push`.
             new_payload: Expr,
+            /// The new frame's packed flags, valid with `push`.
             new_flags: Expr,
+            /// For testbenches: the new frame's metrics, valid with `push`.
             new_metrics: Expr,
         }
         outputs {
-            /// There is a head.
+            /// High while a frame is at the head.
             valid: Expr,
+            /// The head's payload, valid with `valid`.
             payload: Expr,
+            /// The head's packed flags, valid with `valid`.
             flags: Expr,
+            /// For testbenches: the head's metrics, valid with `valid`.
             metrics: Expr,
         }
     }
 }
 
 impl Queue {
-    /// Places one for the payloads of `judged`, each with its `flags`. Also returns the head's flags.
+    /// Places a queue for the payloads of `judged`, each with its `flags`. Also returns the head's
+    /// flags, unpacked.
     pub fn place<F: Ports>(
         m: &mut Module,
         name: &str,

@@ -1,4 +1,4 @@
-//! Puts first passes and retries back into the order of the input.
+//! Puts the results of first passes and retries back into the order of the input.
 
 use super::decoding::Judged;
 use super::queue::Queue;
@@ -9,34 +9,45 @@ use crate::rtl::units::stream::{Beat, Flags, FrameStatus, Probes};
 ports! {
     /// The flags of a first pass.
     pub(crate) struct FirstFlags {
+        /// High if the first pass meets the CRC.
         passed: Expr,
-        /// A retry will follow.
+        /// High if a retry will follow.
         returns: Expr,
+        /// High if the packet had the wrong length.
         malformed: Expr,
+        /// The packet's tid.
         id: Expr,
     }
 
     /// The flags of a retry.
     pub(crate) struct RetryFlags {
+        /// High if the retry meets the CRC.
         passed: Expr,
+        /// The retry's flip position.
         flipped_at: Expr,
     }
 }
 
 unit! {
-    /// Every first pass waits in one queue and every retry in another, and each queue is in the
-    /// order of the input. A frame that failed leaves when its retry is at the head of the second.
+    /// Sends the decoded frames in the order of the input. The result of every first pass waits in
+    /// one queue and that of every retry in another, and each queue is in the order of the input. A
+    /// frame that failed leaves when its retry is at the head of the second queue.
     Reorder {
-        delay: Queue::DELAY + Sender::DELAY, "from a status to the first beat";
+        delay: Queue::DELAY + Sender::DELAY,
+            "from `judged` to the frame's first beat, if the output is idle";
         inputs ReorderInputs {
             rst: Expr,
+            /// High when the sink takes a beat.
             m_axis_tready: Expr,
+            /// The frame at the end of the pipeline.
             judged: Judged,
         }
         outputs {
-            /// A frame leaves the queues.
+            /// High for one cycle, when a frame leaves the queues.
             sent: Expr,
+            /// The output stream.
             m_axis: Beat,
+            /// For testbenches, valid with the frame's output beats.
             probe: Probes,
         }
     }
@@ -97,7 +108,8 @@ impl Reorder {
             status: FrameStatus { id: first.id, flag, probe },
         };
         m.comment(
-            "Storing whenever the sender is free keeps the queues' flags off its wide enable.",
+            "The sender stores whenever it is free, so that the enable of its wide register does \
+             not depend on the queues' flags.",
         );
         let Sender { free, m_axis, probe } =
             m.instance("sender", sender, |m, inputs| Sender::build(m, bits_per_beat, inputs));

@@ -1,4 +1,5 @@
-//! The logic of one split. During a node's splits a path is only a metric and a route.
+//! The logic of one split. During a node's splits a path is only a metric and a route, which is its
+//! place on entering the node and its choices since.
 
 use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, one_hot_select, ports, unit, xor_all};
 use crate::rtl::units::arithmetic::{Penalize, PenalizeInputs};
@@ -8,31 +9,34 @@ use crate::rtl::units::sorter::Order;
 ports! {
     /// A path's way through a node so far.
     pub(crate) struct Route {
-        /// The place in which it entered the node.
+        /// The place in which the path entered the node.
         origin: Expr,
-        /// A bit for each split, the first lowest.
+        /// The path's choice at each split, the first lowest.
         choices: Expr,
-        /// In a parity node, its weakest bit is inverted.
+        /// High if the path has inverted a parity node's weakest bit.
         odd: Expr,
     }
 }
 
 unit! {
-    /// One path's metric after choice 1.
+    /// One path's metric after choice 1, at a split of a rate-1 or parity node. All inputs belong
+    /// to the same cycle.
     FlippedMetric {
-        delay: 0, "from the metric";
+        delay: 0, "from the inputs to `flipped`";
         inputs FlippedMetricInputs {
+            /// The path's metric before the split.
             metric: Expr,
             /// The place in which the path entered the node.
             origin: Expr,
-            /// Its weakest bit is inverted.
+            /// High if the path has inverted the node's weakest bit.
             odd: Expr,
-            /// For each such place, what choice 1 costs while that bit is as received.
+            /// For each origin, the cost of choice 1 while the weakest bit is as received.
             charge: Vec<Expr>,
-            /// And what it costs while it is inverted.
+            /// For each origin, the cost of choice 1 while the weakest bit is inverted.
             refund: Vec<Expr>,
         }
         outputs {
+            /// The metric after choice 1, saturated.
             flipped: Expr,
         }
     }
@@ -58,16 +62,16 @@ impl FlippedMetric {
 }
 
 unit! {
-    /// The first half of a sorter: compares all pairs of candidates. Of equal metrics, choice 0 comes
-    /// before choice 1, and then the lower place.
+    /// The first half of a sorter, which compares all pairs of candidates. Of equal metrics, choice
+    /// 0 comes before choice 1, and then the lower place.
     Compare {
-        delay: 0, "from the metrics";
+        delay: 0, "from `metrics` to `order`";
         inputs CompareInputs {
-            /// Choice 0 of each path, then choice 1.
+            /// The candidates' metrics: choice 0 of each path, then choice 1.
             metrics: Expr,
         }
         outputs {
-            /// For each candidate, a bit for each earlier one that it comes before.
+            /// For each candidate, a bit for each lower-numbered one that it ranks before.
             order: Expr,
         }
     }
@@ -83,23 +87,25 @@ impl Compare {
 }
 
 unit! {
-    /// The second half of a sorter: counts each candidate's rank, and gives each place its survivor.
-    /// Until the list is full, all candidates survive.
+    /// The second half of a sorter, which counts each candidate's rank and gives each place its
+    /// survivor. Until the list is full, all candidates survive. All inputs belong to the same
+    /// cycle.
     Prune {
-        delay: 0, "from the order";
+        delay: 0, "from `order` to the survivors";
         inputs PruneInputs {
-            /// For each candidate, a bit for each earlier one that it comes before.
+            /// For each candidate, a bit for each lower-numbered one that it ranks before.
             order: Expr,
-            /// Choice 0 of each path, then choice 1.
+            /// The candidates' metrics: choice 0 of each path, then choice 1.
             metrics: Expr,
-            /// Of all paths.
+            /// The routes of all paths through the node, place 0 lowest.
             routes: Route,
-            /// The worse half survives: this split is the flip position of a retry.
+            /// High at the flip position of a retry, where the worse half survives.
             shifted: Expr,
         }
         outputs {
+            /// The survivors' metrics, the best lowest.
             surviving_metrics: Expr,
-            /// Of all survivors.
+            /// The survivors' routes through the node, place 0 lowest.
             surviving: Route,
             /// The metric of the best candidate of the worse half.
             best_discard: Expr,
@@ -108,7 +114,7 @@ unit! {
 }
 
 impl Prune {
-    /// `paths` come in, and `survivors` go out.
+    /// Builds a split that takes `paths` paths, and keeps `survivors` of their candidates.
     pub fn build(m: &mut Module, paths: usize, survivors: usize, inputs: PruneInputs) -> Self {
         let routes = inputs.routes.split_lanes(paths);
         m.name_suffix(format!(
@@ -152,13 +158,15 @@ impl Prune {
 }
 
 unit! {
-    /// Takes the first path's metric, which after a split is the least, off all of them.
+    /// Subtracts the metric of place 0, which after a split is the least, from all metrics.
     Normalize {
-        delay: 0, "from the metrics";
+        delay: 0, "from `metrics` to `normalized`";
         inputs NormalizeInputs {
+            /// The metrics after a split, place 0 lowest.
             metrics: Expr,
         }
         outputs {
+            /// The metrics less that of place 0.
             normalized: Expr,
         }
     }
@@ -174,18 +182,20 @@ impl Normalize {
 }
 
 unit! {
-    /// One path's codeword for a node: the word that it entered with, and the bits of each split at
-    /// which it took choice 1 inverted.
+    /// One path's codeword for a node. It starts from the codeword with which the path entered the
+    /// node, and inverts the bits of each split at which the path took choice 1.
     Codeword {
-        delay: 0, "from the route";
+        delay: 0, "from the inputs to `codeword`";
         inputs CodewordInputs {
-            /// A bit for each split, the first lowest.
+            /// The path's choice at each split, the first lowest.
             choices: Expr,
+            /// The codeword with which the path entered the node.
             first: Expr,
-            /// For each split.
+            /// For each split, the bits that choice 1 inverts.
             flips: Vec<Expr>,
         }
         outputs {
+            /// The codeword after the node's last split.
             codeword: Expr,
         }
     }

@@ -1,5 +1,6 @@
-//! Lays the schedule out. A split moves no vector: each subtree returns the place in which each path
-//! entered it, and its parent reads through that.
+//! Lays out the schedule's steps in the pipeline. A split moves no vector. Instead each subtree
+//! returns the place in which each path entered it, and its parent reads its own vectors at those
+//! places.
 
 use super::node::{Paths, Subtree};
 use super::pipeline::{Pipeline, Staged};
@@ -7,7 +8,7 @@ use crate::rtl::hdl::{Expr, Module, concat, unit};
 use crate::rtl::units::llr::{Operands, choose_g};
 use crate::schedule::{Schedule, Span, Step};
 
-/// Returns each path's whole codeword.
+/// Lays out all steps of the `schedule`, and returns each path's whole codeword.
 pub(super) fn build(
     m: &mut Module,
     schedule: &Schedule,
@@ -17,7 +18,7 @@ pub(super) fn build(
     let (pipeline, config) = (paths.pipeline, paths.config);
     let root = config.code.n().ilog2() as usize;
     let mut llrs = vec![channel; root + 1];
-    // The finished left child at each level. The root counts as one.
+    // The finished left child at each level. The root counts as a left child.
     let mut left: Vec<Option<Subtree>> = vec![None; root + 1];
     for step in &schedule.steps {
         match step {
@@ -40,19 +41,21 @@ pub(super) fn build(
     left[root].take().expect("the last node finishes the root").codewords
 }
 
-/// As in `f_16_to_31`.
+/// Names a step after its bits of u, as in `f_16_to_31`.
 fn name(step: &str, span: Span) -> String {
     format!("{step}_{}_to_{}", span.start, span.end() - 1)
 }
 
 unit! {
-    /// f for one path: the LLRs of a left child.
+    /// The f step for one path, which gives the LLRs of a left child.
     FStep {
-        delay: 0, "from the parent";
+        delay: 0, "from `parent` to `llrs`";
         inputs FStepInputs {
+            /// The parent's LLRs, the first lowest.
             parent: Expr,
         }
         outputs {
+            /// The left child's LLRs, the first lowest.
             llrs: Expr,
         }
     }
@@ -69,21 +72,24 @@ fn f(m: &mut Module, pipeline: &Pipeline, span: Span, parent: &Staged) -> Staged
 }
 
 unit! {
-    /// g for one path: the LLRs of a right child.
+    /// The g step for one path, which gives the LLRs of a right child.
     GStep {
-        delay: 0, "from the parent";
+        delay: 0, "from `parent` and `partial_sums` to `llrs`";
         inputs GStepInputs {
+            /// The parent's LLRs, the first lowest.
             parent: Expr,
             /// The codeword of the left child.
             partial_sums: Expr,
         }
         outputs {
+            /// The right child's LLRs, the first lowest.
             llrs: Expr,
         }
     }
 }
 
-/// Without a `sibling`, the bits before the span are all frozen.
+/// Lays out the g step of `span`. `sibling` is the decoded left child, or `None` if all bits before
+/// the span are frozen.
 fn g(
     m: &mut Module,
     pipeline: &Pipeline,
@@ -104,7 +110,7 @@ fn g(
     let stage = pipeline.after(codewords.into_iter().chain([&parent])).holding(&parent);
     let sums = sibling.map_or(vec![Expr::zeros(size)], |sibling| stage.get(m, &sibling.codewords));
     let parents = stage.get(m, &parent);
-    // A sum needs one bit more than its operands, and no more.
+    // A result of g needs only one bit more than its operands, up to the full width of an LLR.
     let bits = llr_bits.min(parents[0].width() / (2 * size) + 1);
     let results: Vec<Expr> = if parents.len() == sums.len() {
         let inputs = parents
@@ -123,7 +129,7 @@ fn g(
         });
         paths.into_iter().map(|path| path.llrs).collect()
     } else {
-        // All paths descend from one, so they share the half of g that needs no partial sum.
+        // All paths share one parent vector, and so also the half of g that needs no partial sum.
         let operands = Operands::halves(&parents[0]).widen(m, &format!("{name}_wide"), size, bits);
         let outcomes = operands.g_outcomes(m, &format!("{name}_outcomes"), size);
         let of_path = |(place, sums): (usize, &Expr)| {
@@ -134,7 +140,8 @@ fn g(
     stage.put(m, name, results)
 }
 
-/// The parent of the right child at `span`. Its codeword is (left XOR right, right).
+/// Joins the right child at `span` and its left sibling into their parent, whose codeword is (left
+/// XOR right, right).
 fn join(
     m: &mut Module,
     pipeline: &Pipeline,
