@@ -41,7 +41,8 @@ struct Stopped(usize);
 /// (settings.ebn0_db, settings.max_frames) = (vec![10.0], 1 << 50);
 ///
 /// let end = Instant::now() + Duration::from_millis(50);
-/// let report = interrupt::watch(move || Instant::now() > end, || sim::simulate(&decoders, &settings));
+/// let is_late = move || Instant::now() > end;
+/// let report = interrupt::watch(is_late, || sim::simulate(&decoders, &settings));
 /// assert!(report.is_none());
 /// # Ok::<(), polarflip::Error>(())
 /// ```

@@ -28,7 +28,8 @@
 //! | Command | Start with |
 //! |---|---|
 //! | `design` | [`design::design`] |
-//! | `init`, `describe` | [`Config::TEMPLATE`]; [`Code`], [`Schedule`] and [`code_description`] |
+//! | `init` | [`Config::TEMPLATE`] |
+//! | `describe` | [`Code`], [`Schedule`] and [`code_description`] |
 //! | `encode`, `decode` | [`Code::encode_batch`] and [`BatchDecoder`]; [`capture`] reads the files |
 //! | `simulate` | [`sim::simulate`] |
 //! | `generate` | [`package::write`] |

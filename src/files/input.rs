@@ -1,4 +1,4 @@
-//! An open file: its bytes, or its lines whatever their encoding and their ends.
+//! Reads an input file as bytes, or as lines of text in any encoding and with any line ends.
 
 use std::collections::VecDeque;
 use std::fs::File;
@@ -20,16 +20,17 @@ const SNIFFED_BYTES: u64 = 256;
 /// An open input, whose first bytes can be looked at before it is read.
 pub(crate) struct Input {
     pub name: String,
-    /// The path of a file that is read from its folder, and so may have other files beside it.
+    /// The file's path, by which the files beside it can be found. `None` for standard input, and
+    /// for bytes in memory.
     pub(super) path: Option<PathBuf>,
-    /// Reading may have to wait for a writer, as with a pipe or a terminal.
+    /// Whether reading may have to wait for a writer, as with a pipe or a terminal.
     pub is_live: bool,
     pub(super) head: Vec<u8>,
     rest: Box<dyn Read>,
 }
 
 impl Input {
-    /// `-` is standard input.
+    /// Opens the file at `path`, where `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
         match path == Path::new("-") {
             true => Self::new("standard input", None, std::io::stdin()),
@@ -65,7 +66,7 @@ impl Input {
         Self { name: name.into(), path: None, is_live: false, head: head.into(), rest }
     }
 
-    /// All of a file that must be small.
+    /// All the bytes of a file, which may not be longer than `MAX_SMALL_BYTES`.
     pub fn small_bytes(path: &Path) -> Result<Vec<u8>> {
         let file = File::open(path).map_err(Error::io(path))?;
         read_held(file, MAX_SMALL_BYTES).map_err(|cause| Error::input(path.display(), cause))
@@ -75,7 +76,7 @@ impl Input {
         BufReader::new(Cursor::new(self.head).chain(self.rest))
     }
 
-    /// UTF-16 without a byte-order mark shows as printable ASCII between zero bytes.
+    /// Detects UTF-16 without a byte-order mark, which shows as printable ASCII between zero bytes.
     fn unmarked_utf16(&self) -> Option<&'static Encoding> {
         let holds_text_at = |offset: usize| {
             let is_ascii = |pair: &&[u8]| pair[1 - offset] == 0 && (9..127).contains(&pair[offset]);
@@ -99,7 +100,8 @@ impl Input {
         self.unmarked_utf16().unwrap_or(UTF_8).decode(&self.head).0.into()
     }
 
-    /// The first bytes have a zero, or more control characters and invalid UTF-8 than a text has.
+    /// Whether the first bytes include a zero, or more control characters and invalid UTF-8 than a
+    /// text would.
     pub(super) fn looks_binary(&self) -> bool {
         let text = self.head_text();
         let is_odd = |letter: &char| {
@@ -120,7 +122,7 @@ impl Input {
         }
     }
 
-    /// As UTF-8 with plain line ends.
+    /// The whole input as UTF-8, with Unix line ends.
     pub fn whole_text(self) -> Result<String> {
         let (mut lines, mut text) = (self.lines(), String::new());
         while let Some(line) = lines.read()? {
@@ -145,7 +147,7 @@ pub(super) struct Lines {
     pub is_live: bool,
     /// The number of the line that was read last.
     pub number: usize,
-    /// The lines after that one which have been looked at.
+    /// The lines after line `number` that `peek` has looked at, and that are still to be read.
     ahead: VecDeque<String>,
     reader: Box<dyn BufRead>,
     after_return: bool,
@@ -167,7 +169,7 @@ impl Lines {
         Ok(self.ahead.pop_front())
     }
 
-    /// The line that comes `index` lines after the next one, which stays to be read.
+    /// Looks at the line that comes `index` lines after the next one, without consuming it.
     pub fn peek(&mut self, index: usize) -> Result<Option<&str>> {
         while self.ahead.len() <= index
             && let Some(line) = self.fetch()?
@@ -177,7 +179,8 @@ impl Lines {
         Ok(self.ahead.get(index).map(String::as_str))
     }
 
-    /// Bytes of a legacy code page become replacement characters, which only comments survive.
+    /// Takes one more line from the file. Bytes of a legacy code page become replacement
+    /// characters, which are harmless in a comment.
     fn fetch(&mut self) -> Result<Option<String>> {
         let (mut line, number) = (Vec::new(), self.number + self.ahead.len() + 1);
         loop {
@@ -209,7 +212,7 @@ impl Lines {
     }
 }
 
-/// All the text of a file that must be small.
+/// All the text of a file, which may not be longer than `MAX_SMALL_BYTES`.
 pub(crate) fn read_small(path: &Path) -> Result<String> {
     Input::of_bytes(&path.display().to_string(), &Input::small_bytes(path)?).whole_text()
 }

@@ -1,6 +1,6 @@
-//! The records by which the tool knows its own files.
+//! The records by which polarflip recognises the files that it has written.
 //!
-//! Beside its files it keeps a folder `.polarflip`, with the SHA-256 of each.
+//! Beside those files it keeps a folder `.polarflip`, with a record of the SHA-256 of each.
 
 use std::fs::{self, File};
 use std::io;
@@ -17,7 +17,7 @@ pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// The place of a file's record. The suffix keeps it from being taken for the file itself.
+/// The path of a file's record. The suffix keeps the record from being mistaken for the file.
 pub(super) fn record_path(path: &Path) -> PathBuf {
     let mut name = path.file_name().unwrap_or_default().to_owned();
     name.push(".sha256");
@@ -29,12 +29,12 @@ pub(super) fn record(digests: &[&str]) -> String {
     format!("{HEADER}\n{}\n", digests.join("\n"))
 }
 
-/// The record of `path` has this `digest`.
+/// Whether the record of `path` lists this `digest`.
 pub(super) fn knows(path: &Path, digest: &str) -> bool {
     fs::read_to_string(record_path(path)).is_ok_and(|text| text.lines().any(|line| line == digest))
 }
 
-/// Anything but a plain file is an error.
+/// Whether a file exists at `path`. Anything there but a plain file is an error.
 pub(crate) fn exists(path: &Path) -> Result<bool> {
     match fs::symlink_metadata(path) {
         Ok(found) if found.is_file() => Ok(true),
@@ -56,14 +56,15 @@ pub(super) fn file_digest(path: &Path) -> Result<Option<String>> {
     Ok(Some(hex::encode(hasher.finalize())))
 }
 
-/// Waits until no other run is replacing files in `folder`, and keeps them waiting until it is
-/// dropped. There is no lock before the folder has records, or on a file system without locks.
+/// Waits until no other run is replacing files in `folder`, and keeps other runs waiting until the
+/// result is dropped. There is no lock before the folder has records, or on a file system without
+/// locks.
 pub(super) fn lock_folder(folder: &Path) -> Option<File> {
     File::open(folder.join(FOLDER)).ok().filter(|records| records.lock().is_ok())
 }
 
-/// Waits until no other process is changing `path`, and keeps them waiting until it is dropped.
-/// The lock is a file of its own, since each write puts a new file at `path`.
+/// Waits until no other process is changing `path`, and keeps others waiting until the result is
+/// dropped. The lock is a separate file, since each write puts a new file at `path`.
 pub(crate) fn lock(path: &Path) -> Result<File> {
     let lock = record_path(path).with_extension("lock");
     let file = fs::create_dir_all(folder_of(&lock))

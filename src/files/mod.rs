@@ -1,6 +1,6 @@
 //! Reads users' data as their tools save it, and writes files without losing any.
 //!
-//! [`capture`](crate::capture) has the readers.
+//! The public interface to the readers is in [`capture`](crate::capture).
 
 pub(crate) mod input;
 pub(crate) mod ledger;

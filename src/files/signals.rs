@@ -20,7 +20,8 @@ pub fn clean_up_on_signals() {
     });
 }
 
-/// `nohup` and a shell's background jobs start a program with some signals ignored.
+/// Whether this `signal` is ignored. `nohup` and a shell's background jobs start a program with
+/// some signals ignored, and those must stay so.
 fn is_ignored(signal: libc::c_int) -> bool {
     // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills it in.
     unsafe {

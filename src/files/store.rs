@@ -19,7 +19,7 @@ pub(crate) struct Draft {
     path: PathBuf,
     writer: BufWriter<NamedTempFile>,
     listed: Listed,
-    /// The caller has read the destination, and knows it to be this tool's.
+    /// Whether the caller has read the destination, and knows that polarflip wrote it.
     is_adopted: bool,
 }
 
@@ -29,7 +29,8 @@ impl Draft {
         Self::beside(path, false)
     }
 
-    /// For a destination that the caller has read and knows to be this tool's.
+    /// A draft for a destination that the caller has read, and knows that polarflip wrote. The
+    /// destination's record is not checked.
     pub fn adopting(path: &Path) -> Result<Self> {
         Self::beside(path, true)
     }
@@ -54,7 +55,7 @@ impl Draft {
         FileSet { drafts: vec![self], ..FileSet::default() }.commit()
     }
 
-    /// Brings all that has been written to the disk.
+    /// Flushes everything that has been written to the disk.
     fn finish(self) -> Result<Finished> {
         let Self { path, writer, listed, is_adopted } = self;
         let file = writer.into_inner().map_err(|error| Error::io(&path)(error.into_error()))?;
@@ -77,18 +78,19 @@ impl Finished {
     }
 }
 
-/// Files that belong together. Either all of them take their places or none does, whatever another
-/// run or Ctrl-C does in the meantime.
+/// Files that belong together. Either all of them replace their destinations or none does, whatever
+/// another run or Ctrl-C does in the meantime.
 #[derive(Default)]
 pub(crate) struct FileSet {
     drafts: Vec<Draft>,
     texts: Vec<(PathBuf, Vec<u8>)>,
-    /// The tool's own files that would not suit the new ones, and are removed.
+    /// Earlier files of polarflip's that would not suit the new ones, and are to be removed.
     outdated: Vec<PathBuf>,
 }
 
 impl FileSet {
-    /// Refuses a destination that may not be replaced, unless it has these `bytes` already.
+    /// Adds a file with these `bytes`. Refuses a destination that may not be replaced, unless it
+    /// has those bytes already.
     pub fn add(&mut self, path: PathBuf, bytes: impl Into<Vec<u8>>) -> Result<()> {
         let bytes = bytes.into();
         if !holds(&path, &bytes) {
@@ -102,14 +104,15 @@ impl FileSet {
         self.drafts.push(draft);
     }
 
-    /// Removes `path` as well, if it is the tool's own and unchanged. Returns whether it is.
+    /// Makes the set remove `path`, if polarflip wrote that file and it is unchanged. Returns
+    /// whether it will be removed.
     pub fn remove(&mut self, path: PathBuf) -> bool {
         let is_ours = path.is_file() && check_ours(&path).is_ok();
         self.outdated.extend(is_ours.then_some(path));
         is_ours
     }
 
-    /// The set would change what is at `path`.
+    /// Whether the set would change what is at `path`.
     pub fn changes(&mut self, path: &Path) -> bool {
         let differs = |draft: &mut Draft| {
             let new = draft
@@ -135,8 +138,9 @@ impl FileSet {
             draft.write(bytes)?;
             self.drafts.push(draft);
         }
-        // Every file is on the disk before the first takes its place. Until then a record has the
-        // old digest too, so that a kill at any point leaves only files that the tool knows.
+        // Every file is on the disk before the first one is renamed. Until all are renamed, each
+        // record lists both the old and the new digest, so a kill at any point leaves only files
+        // that polarflip recognises.
         let (mut before, mut files, mut after) = (Vec::new(), Vec::new(), Vec::new());
         for draft in self.drafts {
             let file = draft.finish()?;
@@ -162,7 +166,7 @@ impl FileSet {
     }
 }
 
-/// Locks the folders of these `paths`. Every run takes them in the same order.
+/// Locks the folders of these `paths`. Every run locks in the same order, so none can deadlock.
 fn lock_folders(paths: Vec<&PathBuf>) -> Vec<File> {
     let mut folders = std::collections::BTreeSet::new();
     for path in paths {
@@ -190,8 +194,9 @@ pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     draft.commit()
 }
 
-/// Refuses a place where no file can be written, and a file that exists, unless polarflip wrote it
-/// and it has not been changed since. It leaves nothing behind, so it can come before long work.
+/// Refuses a `path` where no file can be written. Also refuses an existing file, unless polarflip
+/// wrote it and it has not been changed since. The check leaves nothing behind, so it can come
+/// before long work.
 pub fn check_replaceable(path: &Path) -> Result<()> {
     check_ours(path)?;
     ledger::exists(&record_path(path))?;
@@ -200,12 +205,12 @@ pub fn check_replaceable(path: &Path) -> Result<()> {
         .try_for_each(|file| check_writable(folder_of(file)).map_err(Error::io(path)))
 }
 
-/// Refuses a `folder` that cannot be made, or in which no file can be.
+/// Refuses a `folder` that cannot be made, or in which no file can be written.
 pub fn check_folder(folder: &Path) -> Result<()> {
     check_writable(folder).map_err(Error::io(folder))
 }
 
-/// Tries a file in the nearest folder that exists.
+/// Tries to create a file in `folder`, or in its nearest ancestor that exists.
 fn check_writable(folder: &Path) -> io::Result<()> {
     let nearest = folder.ancestors().find(|folder| folder.symlink_metadata().is_ok());
     match temporary_in(nearest.unwrap_or(Path::new("."))) {
@@ -235,14 +240,15 @@ fn check_known(path: &Path, present: &str) -> Result<()> {
     Err(Error::input(path.display(), cause))
 }
 
-/// Such a file names its format first.
+/// Whether the file holds simulation results. Such a file names its format in its first bytes.
 fn holds_results(path: &Path) -> bool {
     let mut head = Vec::new();
     let is_read = File::open(path).and_then(|file| file.take(64).read_to_end(&mut head)).is_ok();
     is_read && String::from_utf8_lossy(&head).contains(&format!("\"format\": \"{RESULTS_FORMAT}\""))
 }
 
-/// Refuses two of `files` that are one, however their paths are spelled. Each has its option.
+/// Refuses two of `files` that are the same file, however their paths are spelled. Each path comes
+/// with the option that named it.
 pub fn check_distinct(files: &[(&str, &Path)]) -> Result<()> {
     let resolved: Vec<PathBuf> = files.iter().map(|(_, path)| resolve(path)).collect();
     for (index, (option, path)) in files.iter().enumerate() {

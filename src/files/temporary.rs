@@ -25,7 +25,7 @@ fn leftovers() -> MutexGuard<'static, Vec<Leftover>> {
     LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// An entry of the list, which lasts until it is dropped.
+/// An entry in the list of temporary files and processes, which lasts until it is dropped.
 pub(crate) struct Listed(Leftover);
 
 impl Listed {
@@ -84,7 +84,7 @@ impl Leftover {
     }
 }
 
-/// A signal waits while this is held, so that a set of files is replaced whole.
+/// Returns a guard that delays the handling of a signal, so that a set of files is replaced whole.
 pub(crate) fn hold_signals() -> MutexGuard<'static, ()> {
     REPLACING.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,4 +1,4 @@
-//! Arrays with a shape, from any format that gives one, and the frames in them.
+//! Arrays with a shape, from any format that has them, and how to find the frames in one.
 
 use std::io;
 
@@ -8,7 +8,7 @@ use super::summary::Summary;
 use super::words::{quote, quote_all};
 use crate::Packet;
 
-/// The most values that are held in memory, to turn frames in columns round.
+/// The most values that are held in memory, as when frames in columns must be transposed.
 pub(super) const MAX_HELD: usize = 1 << 24;
 
 /// What a summary says of complex numbers.
@@ -20,8 +20,8 @@ pub(super) type Values = Box<dyn Iterator<Item = io::Result<f64>>>;
 pub(super) trait Arrays {
     fn next(&mut self, request: &Request, summary: &mut Summary) -> Result<Option<Array>, String>;
 
-    /// The next packet, if what comes next is one that polarflip has written for a core. The flag says
-    /// that the file has it as one which the core must refuse.
+    /// The next packet, if what comes next is one that polarflip has written for a core. The flag
+    /// is set if the file marks the packet as one that the core must refuse.
     fn packet(&mut self, _: &mut Summary) -> Result<Option<(Packet, bool)>, String> {
         Ok(None)
     }
@@ -39,17 +39,17 @@ impl Arrays for Option<Array> {
 }
 
 pub(super) struct Array {
-    /// Empty in a format that has only one array.
+    /// The array's name, which is empty in a format that has only one array.
     pub name: String,
-    /// Without the sizes of 1. Empty if it is not known.
+    /// The size of each dimension, leaving out those of size 1. Empty if the shape is not known.
     pub shape: Vec<usize>,
-    /// The first index runs fastest, as in MATLAB.
+    /// Whether the first index runs fastest, as in MATLAB.
     pub is_column_major: bool,
     /// The values in one element: 1, or 2 for a complex number, whose real part comes first.
     pub parts: usize,
-    /// The width of its integers, if they can be the words of LLRs.
+    /// The width in bits of the array's integers, if they can be the words of LLRs.
     word_bits: Option<u32>,
-    /// Or why they cannot be read, which matters only if this array is the one that is wanted.
+    /// The values, or why they cannot be read. That error matters only if this array is chosen.
     pub values: Result<Values, String>,
 }
 
@@ -85,7 +85,7 @@ impl Array {
         Self { word_bits, ..self }
     }
 
-    /// It may hold frames of this `width`. A width of 0 is any.
+    /// Whether the array may hold frames of this `width`. A `width` of 0 stands for any.
     pub fn fits(&self, width: usize) -> bool {
         match self.shape[..] {
             _ if self.values.is_err() => false,
@@ -95,8 +95,9 @@ impl Array {
         }
     }
 
-    /// The one of a file's `arrays` that was asked for, or else the only one that fits. A real array
-    /// goes before a complex one, which beside LLRs is likely to be their symbols.
+    /// Chooses the one of a file's `arrays` that was asked for, or else the only one that fits. A
+    /// real array is preferred to a complex one, which is likely to hold the symbols that the LLRs
+    /// came from.
     pub fn choose(
         mut arrays: Vec<Self>,
         request: &Request,
@@ -132,7 +133,7 @@ impl Array {
         }
     }
 
-    /// Its values, frame after frame.
+    /// The array's values, ordered as one frame of this `width` after another.
     pub fn by_frames(
         self,
         width: usize,
@@ -155,7 +156,8 @@ impl Array {
             }
             (_, Some(Layout::Flat)) => false,
             ([] | [_], _) => layout == Some(Layout::Columns),
-            // Single arrays have always been read by rows, and get a warning instead.
+            // A square array without a name, which is alone in its file, is not refused. It is read
+            // by rows, with a warning.
             (&[rows, columns], None)
                 if is_frame(rows) && is_frame(columns) && !self.name.is_empty() =>
             {
@@ -194,8 +196,8 @@ impl Array {
     }
 }
 
-/// Takes rows that have a frame of `width` values in each column, and gives one frame after another.
-/// The `parts` values of one element stay together.
+/// Takes rows that have a frame of `width` values in each column, and gives one frame after
+/// another. The `parts` values of one element stay together.
 pub(super) fn transposed(
     held: Vec<f64>,
     width: usize,

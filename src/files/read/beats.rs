@@ -1,5 +1,5 @@
-//! The `input.hex` and `expected.hex` of polarflip's vectors: a row of hexadecimal digits for each
-//! beat, with `tuser`, two digits of `tid`, one of `tlast`, and then `tdata`.
+//! Reads the `input.hex` and `expected.hex` of polarflip's vectors. They have a row of hexadecimal
+//! digits for each beat: `tuser`, two digits of `tid`, one of `tlast`, and then `tdata`.
 
 use super::array::MAX_HELD;
 use super::request::{Content, Request};
@@ -9,20 +9,20 @@ use crate::files::input::Lines;
 use crate::packet::Sideband;
 use crate::{Packet, Result};
 
-/// The digits before `tdata`: in a row of the input, and then in one of the output. The NR core has
-/// 16 or 32 bits of `m_axis_tuser`.
+/// The numbers of digits that a row may have before `tdata`. The first is for `input.hex`, and the
+/// others are for `expected.hex`, where the NR core has 16 or 32 bits of `m_axis_tuser`.
 fn prefixes(request: &Request) -> &'static [usize] {
     if request.block.is_some() { &[19, 7, 11] } else { &[10, 4] }
 }
 
-/// The id of the first packet.
+/// The `tid` of the first packet in every set of vectors.
 const FIRST_ID: &str = "0d";
 
 fn data_bits(request: &Request) -> usize {
     request.beat_width * if request.content == Content::Llrs { 8 } else { 1 }
 }
 
-/// `text` begins with the first beat of such a file. It may be cut off within that row.
+/// Whether `text` begins with the first row of such a file. `text` may end within that row.
 pub(super) fn is_beats(text: &str, request: &Request) -> bool {
     let (row, is_whole) =
         text.split_once(['\r', '\n']).map_or((text, false), |(row, _)| (row.trim(), true));
@@ -34,8 +34,8 @@ pub(super) fn is_beats(text: &str, request: &Request) -> bool {
     digit_bits(row, 16).is_some() && prefixes(request).iter().copied().any(fits)
 }
 
-/// The `tuser` of the next packet, and the values of all its beats. The first is `None` for rows of
-/// the output.
+/// The sideband of the next packet, and the values of all its beats. The sideband is `None` for the
+/// rows of `expected.hex`.
 fn packet_rows(
     lines: &mut Lines,
     request: &Request,
@@ -68,7 +68,8 @@ fn packet_rows(
         }
         rows += 1;
         match request.content {
-            // The rows show an in-band word's sideband in their own digits too.
+            // An in-band word's beats are skipped, since the row's `tuser` digits have the sideband
+            // too.
             _ if rows <= request.word_beats[usize::from(!is_input)] => {}
             Content::Llrs => values.extend(
                 bits[..data_bits].chunks(8).filter_map(|byte| signed(number(byte) as f64, 8)),

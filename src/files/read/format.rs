@@ -1,4 +1,4 @@
-//! Tells the format of a file by its first bytes and its name.
+//! Detects the format of a file from its first bytes and its name.
 
 use std::path::Path;
 
@@ -14,7 +14,8 @@ use super::sigmf::{ARCHIVE_EXTENSION, DATA_EXTENSION, META_EXTENSION, sigmf};
 use super::summary::Summary;
 use crate::files::input::Input;
 
-/// It is still `Auto` for text whose radix only its content can show.
+/// The format of the `input`. The result is `Auto` for a text whose radix only its content can
+/// show.
 pub(super) fn format_of(input: &Input, request: &Request) -> Format {
     let extension = Path::new(&input.name).extension().unwrap_or_default().to_ascii_lowercase();
     match extension.to_str().unwrap_or_default() {
@@ -37,7 +38,8 @@ pub(super) fn format_of(input: &Input, request: &Request) -> Format {
     }
 }
 
-/// A user who has said which cells to read has no use for a block's own code.
+/// Whether the file may have blocks that name their own codes. Not if the user has said which cells
+/// to read.
 fn may_be_named(Request { content, options, .. }: &Request) -> bool {
     *content == Content::Llrs && options.column.is_none() && options.skip_columns == 0
 }
@@ -93,7 +95,7 @@ impl Format {
         })))
     }
 
-    /// An option of the `request` that means nothing for this format.
+    /// The first option given in the `request` that has no meaning for this format.
     pub(super) fn idle_option(self, request: &Request) -> Option<&'static str> {
         let (options, is_llrs) = (&request.options, request.content == Content::Llrs);
         let has_names = self.is_text() || matches!(self, Self::Json | Self::Npz | Self::Mat);

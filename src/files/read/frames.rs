@@ -18,7 +18,7 @@ const RAW_ADVICE: &str =
 
 enum Reader {
     Table(Box<Table>),
-    /// With what is left of the last array.
+    /// A source of arrays, and the values that are left of the present array.
     Arrays(Box<dyn Arrays>, Values),
     Beats(Lines),
     Named(NamedLines),
@@ -40,23 +40,24 @@ impl Reader {
     }
 }
 
-/// Gives blocks until the input ends or is wrong. An input without any is wrong.
+/// An iterator that gives blocks until the input ends or has an error. An input without any block
+/// is an error.
 pub(crate) struct Frames {
     name: String,
     request: Request,
-    /// `None` after the end.
+    /// The reader, or `None` after the end of the input.
     reader: Option<Reader>,
     summary: Summary,
     count: usize,
     /// The fewest and the most LLRs in the packets that have been read, if there were any.
     packet_lengths: Option<(usize, usize)>,
-    /// The file marks the last packet as one that the core must refuse.
+    /// Whether the file marks the last packet as one that the core must refuse.
     pub has_refused_packet: bool,
-    /// Some block has named its own code.
+    /// Whether any block has named its own code.
     pub has_named_blocks: bool,
-    /// Every value so far has been 0 or 1.
+    /// Whether every value so far has been 0 or 1.
     only_bits: bool,
-    /// The file is read as text, but its first bytes do not look like that.
+    /// Whether the file is read as text although its first bytes look binary.
     may_be_raw: bool,
 }
 
@@ -93,12 +94,13 @@ impl Frames {
         })
     }
 
-    /// The width of the values as words, if the file or the user gives one.
+    /// The width in bits of the file's words, if the file or the user gives one.
     pub fn word_bits(&self) -> Option<u32> {
         self.request.options.word_bits.or(self.summary.word_bits)
     }
 
-    /// The values are those at a core's ports. This is known from the first block on.
+    /// Whether the values are those at a core's ports, as in polarflip's own vectors. This is known
+    /// once the first block has been read.
     pub fn is_from_core(&self) -> bool {
         self.summary.from_core
     }
@@ -150,8 +152,9 @@ impl Frames {
         Ok(packet)
     }
 
-    /// The next block, if it names its own NR code. Otherwise, and at the end, this returns `None`, and
-    /// the caller goes on with `next`. `check` says why the block cannot be decoded, if it cannot.
+    /// The next block, if it names its own NR code. Otherwise, and at the end, this returns `None`,
+    /// and the caller goes on with `next`. `check` says why the block cannot be decoded, if it
+    /// cannot.
     pub fn named_block(
         &mut self,
         check: &dyn Fn(&NamedBlock) -> Result<(), String>,
@@ -187,7 +190,7 @@ impl Frames {
             (Some((fewest.min(length), most.max(length))), self.count + 1);
     }
 
-    /// What has been read so far.
+    /// A line for the user on what has been read so far.
     pub fn note(&self) -> String {
         let Request { width, content, .. } = &self.request;
         let width = match self.packet_lengths.unwrap_or((*width, *width)) {
@@ -204,7 +207,8 @@ impl Frames {
         )
     }
 
-    /// Whether rows were the right guess cannot be known before the file ends.
+    /// A warning if the file is square and its rows were guessed to be the frames. Whether it is
+    /// square is known only once it has ended.
     pub fn warning(&self) -> Option<String> {
         (self.summary.assumed_rows == Some(self.count) && self.count > 1).then(|| {
             format!(
@@ -225,8 +229,9 @@ impl Frames {
         Error::input(format!("{}: frame {}", self.name, self.count), cause)
     }
 
-    /// A core's files have the two frames of a long NR block apart. They lack the last LLR of an
-    /// odd block, and have a filler before an odd payload.
+    /// Reads the next block. polarflip's own files may have the two segments of a long NR block as
+    /// two frames, which this joins. Those frames lack the last LLR if E is odd, and begin with a
+    /// filler bit if A is odd.
     fn block(&mut self, reader: &mut Reader) -> Result<Option<Vec<f64>>> {
         let Some(mut block) = self.frame(reader)? else { return Ok(None) };
         if self.summary.from_core && self.request.segments > 1 {
@@ -254,7 +259,7 @@ impl Frames {
         Ok(Some(block))
     }
 
-    /// With `--bytes`, every value of a `block` must be one.
+    /// With `--bytes`, refuses a `block` with a value that is not a signed byte.
     fn check_bytes(&self, block: &[f64]) -> Result<()> {
         let is_byte = |value: &f64| f64::from(*value as i8) == *value;
         if let Some(index) =

@@ -1,4 +1,4 @@
-//! The numbers of a frozen-set file as a table, and the one set among them.
+//! Holds the numbers of a frozen-set file as a table, and picks the one set among them.
 
 use super::summary::Summary;
 use super::words::are_row_numbers;
@@ -6,9 +6,9 @@ use super::words::are_row_numbers;
 pub(super) struct Grid {
     /// All the numbers, in the order of the file.
     pub values: Vec<f64>,
-    /// The rows and the columns, if the numbers make a table.
+    /// The numbers of rows and of columns, if the values make a table.
     pub shape: Option<(usize, usize)>,
-    /// The file has one column after another.
+    /// Whether the file has one column after another.
     pub is_column_major: bool,
 }
 
@@ -16,14 +16,15 @@ pub(super) fn is_index(value: f64) -> bool {
     (0.0..1e9).contains(&value) && value.fract() == 0.0
 }
 
-/// The `values` give each position a real figure, such as its Bhattacharyya parameter. A list of
-/// indices with a few damaged ones does not pass for that.
+/// Whether the `values` give each position a real measure of reliability, such as its Bhattacharyya
+/// parameter. A list of indices with a few damaged ones does not count.
 pub(super) fn are_figures(values: &[f64], n: usize) -> bool {
     values.len() == n && values.iter().filter(|&&value| !is_index(value)).count() > n / 8
 }
 
 impl Grid {
-    /// The numbers of one set for a code of `n` bits. `choice` picks one of several, from 1.
+    /// The numbers of one set for a code of `n` bits. If the table has several sets, `choice` picks
+    /// one, counting from 1.
     pub fn into_set(
         self,
         n: usize,
@@ -69,7 +70,7 @@ impl Grid {
         }
     }
 
-    /// Its rows or its columns, or nothing if it is no table.
+    /// The table's rows or its columns. Empty if the values make no table.
     fn lines(&self, are_columns: bool) -> Vec<Vec<f64>> {
         let (rows, columns) = self.shape.unwrap_or_default();
         let cell = |row: usize, column: usize| {
@@ -87,8 +88,9 @@ impl Grid {
     }
 }
 
-/// TS 38.212 prints its order in pairs of columns: a rank, and the index that has it. Returns the
-/// second of each pair, if the first counts down the columns or along the rows.
+/// TS 38.212 prints its reliability order in pairs of columns: a rank, and the index that has it.
+/// Returns the second value of each pair, if the first values count up, either down the columns or
+/// along the rows.
 fn beside_ranks(rows: &[Vec<f64>], columns: &[Vec<f64>]) -> Option<Vec<f64>> {
     if rows.len() < 3 || !columns.len().is_multiple_of(2) {
         return None;

@@ -27,13 +27,13 @@ pub(crate) enum Entries {
     Pc(Vec<usize>),
     /// The words of a hexadecimal mask, each with its highest bit first.
     Words(Vec<Vec<bool>>),
-    /// A real figure for each position, which rises or falls with its reliability.
+    /// A real number for each position, which rises or falls with its reliability.
     Figures(Vec<f64>),
 }
 
 pub(crate) struct FrozenFile {
     pub entries: Entries,
-    /// They are information positions, by the file's own word.
+    /// Whether the file itself says that the entries are information positions.
     pub is_information: bool,
     pub summary: Summary,
 }
@@ -113,7 +113,7 @@ impl Reader<'_> {
         Ok(FrozenFile { entries, is_information, summary: self.summary })
     }
 
-    /// The set is in the first array, and any further one is named.
+    /// Reads the set from the file's first array. The summary mentions any further arrays.
     fn of_arrays(&mut self, input: Input) -> Result<Entries, String> {
         let mut arrays = self.format.arrays(input, &self.request, &mut self.summary)?;
         let Some(first) = arrays.next(&self.request, &mut self.summary)? else {
@@ -195,7 +195,8 @@ impl Reader<'_> {
     }
 }
 
-/// The error is the first of the `values` that is no index.
+/// The `values` as indices, or as measures of reliability. The error is the first value that is not
+/// an index.
 fn entries(values: Vec<f64>, n: usize) -> Result<Entries, f64> {
     match values.iter().find(|&&value| !is_index(value)) {
         None => Ok(Entries::Numbers(values.into_iter().map(|index| index as usize).collect())),
@@ -230,8 +231,9 @@ fn mask_words(cells: &[&str], n: usize, is_declared: bool) -> Option<Vec<Vec<boo
     words.iter().enumerate().any(is_no_index).then_some(words)
 }
 
-/// AFF3CT's header is N, a channel's name, and sigma or `*`. Returns N, and the lines up to its end.
-/// Other programs write numbers for the last two, and then only the N indices after them show it.
+/// Finds the header of AFF3CT's `.pc` format, which is N, a channel's name, and sigma or `*`.
+/// Returns N, and the number of the header's last line. Other programs write numbers for the last
+/// two items, and such a header is recognised only by the N indices after it.
 fn pc_header(text: &str) -> Option<(usize, usize)> {
     let cells = text.lines().map(|line| line.trim().trim_matches([',', ';', '"']));
     let mut lines =

@@ -1,4 +1,4 @@
-//! JSON objects, as polarflip prints and writes them: one a line, or listed under `frames`.
+//! Reads JSON objects, as polarflip prints and writes them: one a line, or listed under `frames`.
 
 use serde_json::{Map, Value};
 
@@ -136,18 +136,20 @@ impl Arrays for Records {
     }
 }
 
-/// Vectors and replay files have the slot beside the LLRs of each frame.
+/// Whether the `record` is from polarflip's vectors or a replay file, which have a `slot` beside
+/// the LLRs of each frame.
 fn is_from_core(record: &Record) -> bool {
     record.contains_key("slot") && record.contains_key("llrs") && !is_named(record)
 }
 
-/// A user's block has its link and its sizes as fields of its own. It may have a `slot` too, which in
-/// NR is a time.
+/// Whether the `record` is a user's block that names its own link and sizes. Such a block may have
+/// a `slot` too, meaning an NR time slot.
 fn is_named(record: &Record) -> bool {
     named::has_code(record.keys().map(String::as_str))
 }
 
-/// The same `value` with integers in place of numbers such as `-19.0`, which pandas writes for them.
+/// The same `value` with integers in place of numbers such as `-19.0`, which pandas writes for
+/// them.
 fn with_integers(value: Value) -> Value {
     match value {
         Value::Array(items) => items.into_iter().map(with_integers).collect(),

@@ -1,7 +1,8 @@
-//! MATLAB's MAT-files of version 5, which `save -v6` and `save -v7` write.
+//! Reads MATLAB's MAT-files of version 5, which `save -v6` and `save -v7` write.
 //!
-//! The `matfile` crate parses the matrices. It would inflate without a limit, print on meeting
-//! anything else, and fail on the whole file for one `string`. So it gets them one at a time.
+//! The `matfile` crate parses the matrices. Given a whole file, it would inflate without a limit,
+//! print a message for anything but a matrix, and fail on the whole file because of one `string`.
+//! So it gets the matrices one at a time.
 
 use flate2::read::ZlibDecoder;
 use matfile::{MatFile, NumericData};
@@ -22,7 +23,7 @@ const COMPRESSED: u32 = 15;
 /// Where a matrix element has its class, and its sizes.
 const CLASS_OFFSET: usize = 16;
 const SIZES_OFFSET: usize = 24;
-/// From `double` to `uint64`.
+/// The classes of numeric matrices, from `double` to `uint64`.
 const NUMERIC_CLASSES: std::ops::RangeInclusive<u8> = 6..=15;
 const INT32_CLASS: u8 = 12;
 const INT64_CLASS: u8 = 14;
@@ -79,7 +80,7 @@ fn variable(header: &[u8], mut element: Vec<u8>) -> Result<Option<Array>, String
     Ok(Some(array(matrix.size().clone(), matrix.data()).named(matrix.name())))
 }
 
-/// The numbers in the element that `bytes` begin with, and what follows it.
+/// The sizes in the element that `bytes` begin with, and the bytes that follow it.
 fn sizes_and_rest(bytes: &[u8]) -> Option<(Vec<i32>, &[u8])> {
     let (SIZES, length) = tag(bytes).ok()? else { return None };
     let (sizes, rest) = bytes[8..].split_at_checked(length.next_multiple_of(8))?;
@@ -92,7 +93,8 @@ fn name_of(element: &[u8]) -> Option<String> {
     let bytes = sizes_and_rest(after_flags).map_or(after_flags, |(_, rest)| rest);
     let name = match tag(bytes).ok()? {
         (NAME, length) => bytes[8..].get(..length)?,
-        // A name of up to four letters shares its tag, whose upper half is then its length.
+        // A name of up to four letters is packed into its tag, and the upper half of the tag's type
+        // is then its length.
         (short, _) => bytes[4..8].get(..short as usize >> 16)?,
     };
     (!name.is_empty()).then(|| String::from_utf8_lossy(name).into())

@@ -1,10 +1,12 @@
 //! Finds frames of LLRs, payloads and frozen sets in the files that other tools write.
 //!
-//! The rule throughout: guess only where one reading is possible, never drop a line that could be
-//! data, and otherwise refuse at that line and name the option that settles it.
+//! The rule throughout: guess only where a single interpretation is possible, and never drop a line
+//! that could be data. Otherwise, stop with an error at that line, and name the option that settles
+//! the question.
 //!
-//! A format that announces itself has a reader of its own: the binary ones and JSON in this folder,
-//! and those in text under `announced`. Any other text goes to the general reader in `text`.
+//! A format that its first bytes or lines identify has a reader of its own. Those for binary
+//! formats and JSON are in this folder, and those for text are in `announced`. Any other text goes
+//! to the general reader in `text`.
 
 mod announced;
 mod array;

@@ -1,5 +1,5 @@
-//! Captures in which each NR block names its own link, A, E and RNTI: JSON objects with those fields,
-//! or lines of text that begin with them.
+//! Reads captures in which each NR block names its own link, A, E and RNTI: JSON objects with those
+//! fields, or lines of text that begin with them.
 
 use serde_json::{Map, Value};
 
@@ -10,7 +10,7 @@ use crate::files::input::Lines;
 use crate::packet::Sideband;
 use crate::{Link, Result};
 
-/// The names that each field may have, in any letter case. The first is ours.
+/// The names that each field may have, in any letter case. The first is the one used here.
 const FIELDS: [&[&str]; 7] = [
     &["link", "nr"],
     &["a", "k"],
@@ -20,12 +20,12 @@ const FIELDS: [&[&str]; 7] = [
     &["no_retry"],
     &["any_rnti"],
 ];
-/// The fields at the start of a line, in a file without a header.
+/// The number of `FIELDS` at the start of each line, in a file without a header.
 const PLAIN_COLUMNS: usize = 4;
 /// A header or a first block must come within this many lines.
 const TITLE_LINES: usize = 10;
 
-/// One block with what it says of itself.
+/// One block's LLRs, with the code and the requests that the file gives for it.
 pub(crate) struct NamedBlock {
     /// What the block asks for. The field `any_rnti` of this sideband is always false.
     pub sideband: Sideband,
@@ -39,7 +39,7 @@ fn field_of(name: &str) -> Option<&'static str> {
     FIELDS.into_iter().find(is_own).map(|names| names[0])
 }
 
-/// These `names` include those of the link and of A.
+/// Whether these `names` include those of the link and of A.
 pub(super) fn has_code<'a>(names: impl IntoIterator<Item = &'a str>) -> bool {
     let fields = Vec::from_iter(names.into_iter().filter_map(field_of));
     ["link", "a"].iter().all(|needed| fields.contains(needed))
@@ -91,7 +91,7 @@ pub(super) fn block(fields: &Map<String, Value>, values: Vec<f64>) -> Result<Nam
     Ok(NamedBlock { sideband, any_rnti: flag("any_rnti")?, values })
 }
 
-/// Takes decimal and hexadecimal numbers, `40.0`, and `true` or `false`.
+/// Parses a decimal or hexadecimal number. Also accepts `40.0`, `true` and `false`.
 fn whole_number(text: &str) -> Option<u16> {
     let text = text.to_lowercase();
     if let Some(digits) = text.strip_prefix("0x") {
@@ -104,8 +104,8 @@ fn whole_number(text: &str) -> Option<u16> {
     (f64::from(number as u16) == number).then_some(number as u16)
 }
 
-/// The cells of a `line`, without its comment. Between semicolons or tabs, a comma may be a decimal mark.
-/// A cell with a list, as pandas writes one, gives a cell for each item.
+/// The cells of a `line`, without its comment. Between semicolons or tabs, a comma may be a decimal
+/// mark. A cell with a list, as pandas writes one, gives a cell for each item.
 fn cells(line: &str) -> Vec<String> {
     let line =
         line.split(['#', '%']).next().unwrap_or_default().split("//").next().unwrap_or_default();
@@ -123,19 +123,20 @@ fn cells(line: &str) -> Vec<String> {
     cells
 }
 
-/// A line of JSON has those names too, but is no header.
+/// Whether the `cells` are a header that names the fields. A line of JSON has those names too, but
+/// is not a header.
 fn is_header(cells: &[String]) -> bool {
     has_code(cells.iter().map(String::as_str)) && !cells.iter().any(|cell| cell.starts_with('{'))
 }
 
-/// The line begins with the name of a link, and then with numbers.
+/// Whether the `cells` begin with the name of a link, followed by numbers.
 fn is_plain_row(cells: &[String]) -> bool {
     let are_sizes =
         cells.get(1..3).is_some_and(|sizes| sizes.iter().all(|size| whole_number(size).is_some()));
     are_sizes && cells[0].parse::<Link>().is_ok() && cells.len() > PLAIN_COLUMNS
 }
 
-/// The `text` begins like a file of such lines.
+/// Whether the `text` begins like a file whose lines name their own codes.
 pub(super) fn is_named(text: &str) -> bool {
     text.split(['\r', '\n'])
         .map(cells)
@@ -160,7 +161,7 @@ impl NamedLines {
         while let Some(line) = self.lines.read()? {
             let mut cells = cells(&line);
             if is_header(&cells) {
-                // The LLRs follow the last column that has one of our names.
+                // The LLRs follow the last column that has the name of one of the `FIELDS`.
                 cells.truncate(
                     cells
                         .iter()

@@ -1,4 +1,4 @@
-//! NumPy's `.npy` and `.npz` files.
+//! Reads NumPy's `.npy` and `.npz` files.
 
 use std::io::{Cursor, Read};
 
@@ -17,7 +17,7 @@ pub(super) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 /// An `.npy` file. It has several arrays if `numpy.save` was called on it several times.
 pub(super) struct Npy {
     reader: Shared,
-    /// The arrays that have begun so far.
+    /// The number of arrays whose reading has begun.
     count: usize,
 }
 
@@ -28,7 +28,8 @@ impl Npy {
 }
 
 impl Arrays for Npy {
-    /// After the first array, those that cannot hold frames are passed over and named.
+    /// The next array. After the first, any array that cannot hold frames is skipped, and named in
+    /// the summary.
     fn next(&mut self, request: &Request, summary: &mut Summary) -> Result<Option<Array>, String> {
         while self.count == 0 || !self.reader.borrow_mut().fill_buf().is_ok_and(<[u8]>::is_empty) {
             self.count += 1;
@@ -89,7 +90,8 @@ fn parse(reader: &Shared) -> Result<Array, String> {
     Ok(array.complex_if(parts > 1).of_words(number.word_bits()))
 }
 
-/// The bytes of a header. The parser trusts its length, nesting and sizes, so these are bounded here.
+/// Reads the bytes of an array's header. The parser of `npyz` trusts a header's length, nesting and
+/// sizes, so those are checked here.
 fn plain_header(reader: &mut dyn Read) -> Option<Vec<u8>> {
     let mut bytes = vec![0; 12];
     reader.read_exact(&mut bytes).ok()?;

@@ -1,4 +1,4 @@
-//! The readers, on random values and on files with random damage.
+//! Tests the readers on random values, and on files with random damage.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -7,7 +7,7 @@ use super::tests::{LLRS, llrs, npy, read_with};
 use super::{Content, Encoding, Format, FrozenFile, Layout, Options};
 use crate::seeded::seeded;
 
-/// A sample of every reader. Those from files have frames of 32.
+/// A sample input for every reader. The samples from `tests/data` have frames of 32 values.
 fn samples() -> Vec<Vec<u8>> {
     macro_rules! files {
         ($($name:literal)*) => { [$(&include_bytes!(concat!("../../../tests/data/inputs/", $name))[..]),*] };
@@ -34,7 +34,8 @@ fn samples() -> Vec<Vec<u8>> {
     files.into_iter().chain(own).map(Vec::from).chain([array]).collect()
 }
 
-/// A sample with a few bytes replaced, added or taken out. Half of the new ones are its own.
+/// A sample with a few bytes replaced, added or taken out. Half of the new bytes are copied from
+/// elsewhere in the sample.
 fn mutated() -> impl Strategy<Value = Vec<u8>> {
     let edits =
         prop::collection::vec((0..3, any::<Index>(), any::<Option<u8>>(), any::<Index>()), 1..4);

@@ -1,4 +1,5 @@
-//! Binary numbers of one type, one after another: raw captures, and the data of NumPy and SigMF.
+//! Reads binary numbers of one type, one after another: raw captures, and the data of NumPy and
+//! SigMF files.
 
 use std::cell::RefCell;
 use std::io::{self, BufRead};
@@ -7,7 +8,7 @@ use std::rc::Rc;
 use super::array::{Array, Values};
 use super::words::MAX_WORD_BITS;
 
-/// A reader that its owner can go on with once the values of an array have been taken from it.
+/// A reader that an array's values share with its owner, who goes on reading after that array.
 pub(super) type Shared = Rc<RefCell<dyn BufRead>>;
 
 pub(super) fn shared(reader: impl BufRead + 'static) -> Shared {
@@ -36,7 +37,7 @@ impl NumberType {
         sizes.contains(&bytes).then_some(Self { kind, bytes, is_big_endian })
     }
 
-    /// The width of an integer that can be the word of an LLR.
+    /// The width in bits of this type, if it is an integer that can be the word of an LLR.
     pub fn word_bits(self) -> Option<u32> {
         Some(8 * self.bytes as u32)
             .filter(|&bits| self.kind != Kind::Float && bits <= MAX_WORD_BITS)
@@ -47,7 +48,7 @@ impl NumberType {
         Array::new([], false, Ok(self.values(reader, None))).of_words(self.word_bits())
     }
 
-    /// The next `count` numbers, or without one, all that the `reader` has.
+    /// The next `count` numbers, or with `None` all that the `reader` has.
     pub fn values(self, reader: Shared, mut count: Option<usize>) -> Values {
         let mut ready = Vec::new().into_iter();
         Box::new(std::iter::from_fn(move || {
@@ -65,7 +66,8 @@ impl NumberType {
         }))
     }
 
-    /// The numbers that have arrived, up to `count`. It waits only if no whole one has.
+    /// Takes the numbers that have arrived, up to `count`. Waits only if no whole number has
+    /// arrived.
     fn take(self, reader: &mut dyn BufRead, count: Option<usize>) -> io::Result<Vec<f64>> {
         let arrived = reader.fill_buf()?.len();
         if arrived == 0 && count.is_none() {

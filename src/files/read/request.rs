@@ -1,4 +1,4 @@
-//! What a file should hold, and what the user has said about its form.
+//! What a file should hold, and what the user has said about its format.
 
 use serde::Deserialize;
 
@@ -13,27 +13,27 @@ pub(crate) enum Content {
     Indices,
 }
 
-/// The form of a file.
+/// The format of a file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Format {
-    /// By the file's content and its extension.
+    /// Detected from the file's content and its extension.
     #[default]
     Auto,
-    /// Decimal numbers, or runs of bits.
+    /// Decimal numbers, or strings of 0 and 1.
     Text,
     /// Hexadecimal: two's-complement words as for `$readmemh`, or payloads.
     Hex,
     /// Binary two's-complement words, as for `$readmemb`.
     Bin,
-    /// Objects, such as polarflip prints and writes.
+    /// JSON objects, such as polarflip prints and writes.
     Json,
     /// The `input.hex` or `expected.hex` of polarflip's vectors.
     Beats,
-    /// NumPy's array.
+    /// A NumPy array.
     Npy,
-    /// NumPy's archive.
+    /// A NumPy archive of arrays.
     Npz,
     /// MATLAB's MAT-file of version 5.
     Mat,
@@ -58,27 +58,27 @@ pub enum Format {
     Blocks,
 }
 
-/// Where the frames lie.
+/// How the frames are arranged in a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Layout {
-    /// One in each row.
+    /// A frame in each row.
     Rows,
-    /// One in each column.
+    /// A frame in each column.
     Columns,
-    /// One after another, wherever the lines end.
+    /// One frame after another, wherever the lines end.
     Flat,
 }
 
-/// Where a hexadecimal payload has the bits that only fill up its digits.
+/// Where a hexadecimal payload has the zeros that pad it to whole digits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Padding {
     /// Before the payload, as in a number.
     First,
-    /// After it, as in a stream of bytes.
+    /// After the payload, as in a stream of bytes.
     Last,
 }
 
@@ -86,48 +86,49 @@ pub enum Padding {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// Its form.
+    /// The file's format.
     pub format: Format,
-    /// Without one, as the length of its frames shows.
+    /// How the frames are arranged. With `None`, that is inferred from the length of a frame.
     pub layout: Option<Layout>,
     /// The column, field or variable that has the values.
     pub column: Option<String>,
-    /// The column or field that is 1 on the lines that count.
+    /// A column or field that says which lines to read: those on which it is 1.
     pub valid: Option<String>,
     /// Each LLR is a word of this many bits, from 2 to 32. A wider word in the file packs several.
     pub word_bits: Option<u32>,
-    /// How such a word holds its sign. Without one, in two's complement.
+    /// How an LLR's word holds its sign. `None` means two's complement.
     pub encoding: Option<Encoding>,
-    /// For hexadecimal bits.
+    /// Where the padding is, for bits that are written in hexadecimal.
     pub padding: Option<Padding>,
-    /// The lines at the top that are no data.
+    /// The number of lines to skip at the top of the file.
     pub skip: usize,
-    /// The cells at the start of each line that are no data.
+    /// The number of cells to skip at the start of each line.
     pub skip_columns: usize,
-    /// A file of LLRs has coded bits in their place.
+    /// Whether the file has coded bits instead of LLRs.
     pub hard_bits: bool,
-    /// The values are the bytes that the core receives, from −128 to 127. Neither the config's
-    /// `[files]` section nor its scale applies to them.
+    /// Whether the values are the bytes that the core receives, from −128 to 127. Neither the
+    /// config's `[files]` section nor its scale applies to such bytes.
     pub bytes: bool,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Request {
     pub content: Content,
-    /// The values in a block.
+    /// The number of values in a block.
     pub width: usize,
-    /// The frames that a core makes of a block.
+    /// The number of packets in which the core takes a block.
     pub segments: usize,
-    /// The values in one such frame, and in one of its beats.
+    /// The number of values in one of the core's packets.
     pub core_width: usize,
+    /// The number of values in one beat of such a packet.
     pub beat_width: usize,
-    /// What the NR core's blocks must ask for.
+    /// The link, A and E of the config's code, if the config is for the NR core.
     pub block: Option<BlockSizes>,
     /// The beats of the in-band word of an input packet and of an output packet.
     pub word_beats: [usize; 2],
-    /// Another width that rows may have, with what to do about it.
+    /// A wrong width that rows are likely to have, with the advice to give for it.
     pub near_miss: Option<(usize, &'static str)>,
-    /// What polarflip's own JSON calls the values.
+    /// The names of the field with the values, in polarflip's own JSON.
     pub own_fields: &'static [&'static str],
     pub options: Options,
 }
@@ -175,7 +176,7 @@ impl Request {
 impl Content {
     pub(super) fn allows(self, value: f64) -> bool {
         match self {
-            // A frozen set may be given by a real figure for each position.
+            // A frozen set may be given as a real measure of reliability for each position.
             Self::Llrs | Self::Indices => !value.is_nan(),
             Self::Bits => value == 0.0 || value == 1.0,
         }

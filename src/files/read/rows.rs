@@ -1,4 +1,4 @@
-//! What every reader of rows in text gives: cells that are still to be parsed as numbers.
+//! The rows that every reader of text gives. Their cells are still to be parsed as numbers.
 
 use super::summary::Summary;
 use crate::Result;
@@ -7,9 +7,10 @@ use crate::Result;
 pub(crate) struct Row {
     pub line: usize,
     pub cells: Vec<String>,
-    /// The row goes on in the next one.
+    /// Whether the row of data continues in the next `Row`.
     pub continues: bool,
-    /// It does so for certain, as when its line ends with a comma.
+    /// Whether the row continues for certain, as when its line ends with a comma. Otherwise a line
+    /// end within brackets may also end a row, as in MATLAB.
     pub is_open: bool,
 }
 
@@ -40,5 +41,5 @@ pub(crate) struct Declared {
     pub packed_bits: Option<u32>,
 }
 
-/// The rows of a format that announces itself, and what it says of their numbers.
+/// The rows of a format from `announced`, and what the file says of their numbers.
 pub(crate) type Listing = (Box<dyn Rows>, Declared);

@@ -1,5 +1,5 @@
-//! SigMF recordings (version 1): `NAME.sigmf-meta` has JSON that describes the binary numbers in
-//! `NAME.sigmf-data`.
+//! Reads SigMF recordings (version 1). `NAME.sigmf-meta` has JSON that describes the binary numbers
+//! in `NAME.sigmf-data`.
 
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
@@ -16,7 +16,7 @@ pub(super) const META_EXTENSION: &str = "sigmf-meta";
 pub(super) const DATA_EXTENSION: &str = "sigmf-data";
 pub(super) const ARCHIVE_EXTENSION: &str = "sigmf";
 
-/// The samples of the recording that `input` is one of the two files of.
+/// The samples of a recording. `input` may be either of its two files.
 pub(super) fn sigmf(input: &Input) -> Result<Array, String> {
     let path = input
         .path
@@ -65,13 +65,14 @@ pub(super) fn sigmf(input: &Input) -> Result<Array, String> {
     Ok(number.array(shared(reader)).complex_if(is_complex))
 }
 
-/// The bytes that the field `key` of an `object` counts. A field that is left out counts none.
+/// The number of bytes in the field `key` of an `object`, or 0 if the field is missing.
 fn byte_count(object: &Value, key: &str) -> Result<u64, String> {
     let count = object.get(key).map_or(Some(0), Value::as_u64);
     count.ok_or_else(|| format!("{key} is not a whole number"))
 }
 
-/// A `datatype` such as `cf32_le` is real or complex, a kind with its bits, and a byte order.
+/// Parses a `datatype` such as `cf32_le`, which says real or complex, a kind with its bits, and a
+/// byte order. Returns the type of a number, and whether the samples are complex.
 fn number_type(datatype: &str) -> Option<(NumberType, bool)> {
     let (name, order) = datatype.split_once('_').unwrap_or((datatype, ""));
     let (letters, bits) = name.split_at_checked(2)?;

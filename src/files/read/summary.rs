@@ -1,28 +1,29 @@
-//! What a reader has made of a file, so that it can tell the user.
+//! Records how a file was read and what was skipped, so that the user can be told.
 
 use std::collections::BTreeSet;
 use std::fmt;
 
 use super::words::quote_all;
 
-/// The skipped lines that are remembered, and the runs of them that are named.
+/// The most skipped lines whose numbers are kept.
 const KEPT_LINES: usize = 1000;
+/// The most runs of skipped lines that the summary lists.
 const NAMED_RUNS: usize = 6;
 const KEPT_NAMES: usize = 100;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Summary {
-    /// Words for the file's form, from the general to the particular.
+    /// Phrases that describe the file's format, from the general to the particular.
     pub(super) form: Vec<String>,
     skipped: BTreeSet<usize>,
     skipped_beyond: usize,
     /// The names of the arrays, variables, columns and fields that were not read.
     unread: Vec<String>,
-    /// The width of the values as words, if the file or the user gives one.
+    /// The width in bits of the file's words, if the file or the user gives one.
     pub(super) word_bits: Option<u32>,
-    /// The values are those at a core's ports, as in the vectors that polarflip writes.
+    /// Whether the values are those at a core's ports, as in the vectors that polarflip writes.
     pub from_core: bool,
-    /// The cells in a row, if the rows were taken for the frames without being told so.
+    /// The number of cells in a row, if the reader has guessed that the rows are the frames.
     pub(super) assumed_rows: Option<usize>,
 }
 
@@ -42,7 +43,7 @@ impl Summary {
         }
     }
 
-    /// Remembers that the file has data under these `names` too.
+    /// Records that the file has data under these `names` that was not read.
     pub(super) fn leave<'a>(&mut self, names: impl IntoIterator<Item = &'a str>) {
         for name in names.into_iter().filter(|name| !name.is_empty()) {
             if self.unread.len() < KEPT_NAMES && !self.unread.iter().any(|known| known == name) {
@@ -51,7 +52,7 @@ impl Summary {
         }
     }
 
-    /// As in "; skipped lines 1-2, 7", or nothing.
+    /// The skipped lines, as in "; skipped lines 1-2, 7". Empty if there are none.
     pub(super) fn skipped(&self) -> String {
         let lines: Vec<usize> = self.skipped.iter().copied().collect();
         let runs: Vec<&[usize]> =

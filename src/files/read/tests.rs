@@ -1,4 +1,4 @@
-//! The readers, on files as users' tools save them and on damaged ones.
+//! Tests the readers on files as users' tools save them, and on damaged ones.
 
 use super::{Content, Encoding, Format, Frames, Layout, Options, Padding, Request};
 use crate::Result;

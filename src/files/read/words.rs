@@ -1,10 +1,10 @@
-//! Numbers as words of bits, and as text.
+//! Helpers that the readers share: words of bits, complex numbers, and quoting for messages.
 
 use serde::Deserialize;
 
 /// The widest word that is taken for one value.
 pub(super) const MAX_WORD_BITS: u32 = 32;
-/// A mask written without separators is longer than any index.
+/// A cell with at least this many digits is a mask without separators, since no index is so long.
 pub(super) const MIN_MASK_DIGITS: usize = 8;
 
 /// How a word holds the sign of an LLR.
@@ -35,7 +35,8 @@ impl Encoding {
         })
     }
 
-    /// A word that [`decode`](Self::decode) turns into this `value`. The word of a negative zero is kept.
+    /// A word that [`decode`](Self::decode) turns into this `value`. In sign-magnitude, a negative
+    /// zero keeps its sign bit.
     pub(crate) fn encode(self, value: f64, bits: u32) -> f64 {
         let half = (1u64 << (bits - 1)) as f64;
         match self {
@@ -93,7 +94,7 @@ pub(super) fn digit_bits(digits: &str, radix: u32) -> Option<Vec<bool>> {
     (!bits.is_empty()).then_some(bits)
 }
 
-/// The `values` count up from 0 or from 1, as the numbers of a table's rows do.
+/// Whether the `values` count up from 0 or from 1, as the numbers of a table's rows do.
 pub(super) fn are_row_numbers(values: impl Iterator<Item = f64> + Clone) -> bool {
     let counts_from =
         |first: u32| values.clone().zip(first..).all(|(value, row)| value == f64::from(row));

@@ -1,5 +1,6 @@
-//! AMD's coefficient files. Each statement is `keyword = value;`, and a line that begins with a
-//! semicolon is a comment. The words are the value of the vector, between commas or spaces.
+//! Reads AMD's `.coe` coefficient files. Each statement is `keyword = value;`, and a line that
+//! begins with a semicolon is a comment. The data words are the value of
+//! `memory_initialization_vector`, separated by commas or spaces.
 
 use crate::Result;
 use crate::files::input::Lines;

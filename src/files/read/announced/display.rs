@@ -1,7 +1,7 @@
-//! A matrix as MATLAB or Octave displays it when it is wider than the window.
+//! Reads a matrix as MATLAB or Octave displays it when it is wider than the window.
 //!
-//! After `name =` and perhaps a common factor, it comes in groups of columns. Each group has a
-//! heading such as `Columns 1 through 10`, and then a line for each row.
+//! After `name =` and perhaps a common factor, the matrix comes in groups of columns. Each group
+//! has a heading such as `Columns 1 through 10`, and then a line for each row.
 
 use crate::Result;
 use crate::files::input::Lines;
@@ -20,7 +20,8 @@ fn heading(line: &str) -> Option<(usize, usize)> {
     }
 }
 
-/// `Column 1` alone is left out, since it may be the header of a table.
+/// Whether the `line` is the first heading of such a display. `Column 1` alone does not count,
+/// since it may be the header of a table.
 pub(super) fn announces(line: &str) -> bool {
     heading(line).is_some_and(|(first, last)| first == 1 && last > 1)
 }
@@ -32,7 +33,7 @@ struct Matrix {
     /// Each element is its real and its imaginary part.
     rows: Vec<Vec<[f64; 2]>>,
     is_complex: bool,
-    /// The columns before the present group, and up to its end.
+    /// The number of columns before the present group, and the number up to its end.
     group: (usize, usize),
     /// The row that the next line of the group belongs to.
     next_row: usize,
@@ -121,7 +122,7 @@ impl Matrix {
         }
     }
 
-    /// Returns `None` if nothing has been displayed.
+    /// The finished matrix, or `None` if it has no values.
     fn array(self) -> Result<Option<Array>, String> {
         self.check_group()?;
         let (parts, factor) = (1 + usize::from(self.is_complex), self.factor.unwrap_or(1.0));

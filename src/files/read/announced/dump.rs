@@ -1,6 +1,7 @@
-//! Dumps of memory by `od` and by gdb's `x`, in which each line begins with an address.
+//! Reads dumps of memory by `od` and by gdb's `x`, in which each line begins with an address.
 //!
-//! `od` writes it as `0000020`, and gdb as `0x4028 <llr+8>:`. Neither says the radix of the values.
+//! `od` writes an address as `0000020`, and gdb as `0x4028 <llr+8>:`. Neither says the radix of the
+//! values.
 
 use crate::Result;
 use crate::files::input::Lines;
@@ -32,7 +33,8 @@ fn split(line: &str) -> Option<(&str, Vec<&str>)> {
     Some((address, values.split(SEPARATORS).filter(|value| !value.is_empty()).collect()))
 }
 
-/// The line at `index` is the first of a dump, and the address of the next one agrees with it.
+/// Whether a dump begins at the line that is `index` lines ahead. The next line's address must
+/// follow from that line's address and its number of values.
 pub(super) fn begins_at(lines: &mut Lines, index: usize) -> Result<bool> {
     let first = lines.peek(index)?.unwrap_or_default().trim_start_matches([' ', '"']);
     if !first.starts_with("0x") && !first.starts_with("000000") {
@@ -42,7 +44,7 @@ pub(super) fn begins_at(lines: &mut Lines, index: usize) -> Result<bool> {
     let Some((address, values)) = split(&first).filter(|(_, values)| !values.is_empty()) else {
         return Ok(false);
     };
-    // A line of zeros in a memory file has words that are all as long as its first.
+    // A memory file may begin with zeros too, but there all words are as long as the first.
     let is_od = OD_DIGITS.contains(&address.len())
         && values.iter().any(|value| value.len() != address.len());
     if !is_od && !first.starts_with("0x") {
@@ -56,7 +58,8 @@ pub(super) fn begins_at(lines: &mut Lines, index: usize) -> Result<bool> {
         || split(&second).is_some_and(|(next, _)| !steps(address, next, values.len()).is_empty()))
 }
 
-/// Each radix and size of a value under which `count` values lead from one address to the `next`.
+/// Each pair of an address radix and a value's size in bytes under which `count` values lead from
+/// `address` to `next`.
 fn steps(address: &str, next: &str, count: usize) -> Vec<(u32, u64)> {
     let all = [8, 10, 16].into_iter().flat_map(|radix| [1, 2, 4, 8].map(|size| (radix, size)));
     let leads_there = |&(radix, size): &(u32, u64)| {

@@ -1,4 +1,4 @@
-//! The CSV file that Vivado exports from an integrated logic analyser (ILA).
+//! Reads the CSV file that Vivado exports from an integrated logic analyser (ILA).
 //!
 //! The first row names three columns of the analyser's own, and then each probe. The second row
 //! gives the radix of each, and every further row is one clock cycle. A probe named `tdata` is an
@@ -36,7 +36,7 @@ struct Ila {
     data: usize,
     /// The columns that are all 1 in a cycle that has data.
     flags: Vec<usize>,
-    /// The column of `tlast` and the beats of a frame, in a stream of packets.
+    /// For a stream of packets, the column of `tlast` and the number of beats in a frame.
     packets: Option<(usize, usize)>,
     is_first_packet: bool,
 }
@@ -51,7 +51,7 @@ fn probe_bits(name: &str) -> Option<u32> {
     Some(u32::from(high.parse::<u16>().ok()?.abs_diff(low.parse().ok()?)) + 1)
 }
 
-/// What the names of a stream's probes begin with, if this `name` is that of its `tdata`.
+/// The prefix that the probes of one stream share, if this `name` is that of the stream's `tdata`.
 fn stream(name: &str) -> Option<String> {
     without_range(name).to_lowercase().strip_suffix("tdata").map(String::from)
 }
@@ -85,7 +85,8 @@ pub(super) fn open(mut lines: Lines, request: &Request, summary: &mut Summary) -
         };
         (declared.radix, declared.word_bits) = (Some(known.ok_or_else(cause)?), probe_bits(&name));
     }
-    // A stream that is too wide for one LLR, or as wide as the core's, has one in each byte.
+    // A stream that is too wide for one LLR, or as wide as the core's input, has an LLR in each
+    // byte.
     let is_packed = |bits: &u32| {
         request.content == Content::Llrs
             && stream(&name).is_some()
@@ -202,7 +203,8 @@ impl Ila {
 }
 
 impl Rows for Ila {
-    /// A capture may begin and end within a packet. Those two parts are skipped.
+    /// The beats of the next packet, or the next word if there are no packets. A capture may begin
+    /// and end within a packet, and those two partial packets are skipped.
     fn next(&mut self, summary: &mut Summary) -> Result<Option<Row>> {
         let (mut cells, mut numbers) = (Vec::new(), Vec::new());
         while let Some((word, is_last)) = self.beat()? {

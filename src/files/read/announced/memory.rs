@@ -1,4 +1,4 @@
-//! The words of a memory file that gives each its address, in any order.
+//! Collects the words of a memory file that gives each word's address, in any order.
 
 use std::rc::Rc;
 
@@ -9,12 +9,12 @@ use crate::files::read::rows::{Row, Rows};
 /// The most words in a memory. They are held until the file ends.
 pub(super) const MAX_DEPTH: usize = 1 << 20;
 
-/// Each address that has been given a word, with that word and its line.
+/// For each address, the line that gave it a word, and that word.
 #[derive(Default)]
 pub(super) struct Memory(Vec<Option<(usize, Rc<str>)>>);
 
 impl Memory {
-    /// A later word replaces an earlier one.
+    /// Stores a `word` at an `address`, replacing any earlier word there.
     pub fn store(&mut self, address: usize, line: usize, word: Rc<str>) -> Result<(), String> {
         if address >= MAX_DEPTH {
             return Err(format!("the memory has more than {MAX_DEPTH} words"));
@@ -28,7 +28,7 @@ impl Memory {
         self.0.iter().flatten().count()
     }
 
-    /// The words by rising address. They may begin at any address, but leave no gap.
+    /// The words by rising address. They may begin at any address, but a gap is an error.
     pub fn rows(self, lines: &Lines) -> Result<Box<dyn Rows>> {
         let mut rows: Vec<Row> = Vec::new();
         for (address, entry) in self.0.into_iter().enumerate() {

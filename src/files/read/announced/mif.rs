@@ -1,4 +1,4 @@
-//! Quartus's memory initialization files.
+//! Reads Quartus's memory initialization files (`.mif`).
 //!
 //! The statements `WIDTH`, `DEPTH`, `ADDRESS_RADIX` and `DATA_RADIX` come first. Between
 //! `CONTENT BEGIN` and `END`, `address : words;` fills addresses from that one on, and
@@ -89,7 +89,7 @@ struct Header {
 pub(super) fn open(lines: Lines, request: &Request, summary: &mut Summary) -> Result<Listing> {
     let mut tokens = Tokens { lines, ready: VecDeque::new(), in_comment: false };
     let mut header = header(&mut tokens)?;
-    // The bits of a payload are all those of a word, whichever radix the file writes it in.
+    // A payload takes every bit of each word, so its words are rewritten in binary.
     let memory = content(&mut tokens, &header, request.content == Content::Bits)?;
     if request.content == Content::Bits {
         header.data_radix = 2;

@@ -1,5 +1,6 @@
-//! Formats in text that announce themselves in their first lines. Each has a reader of its own, and
-//! only a text that is none of them is left to the guesses of the general reader.
+//! Readers for the text formats that announce themselves, which means that their first lines
+//! identify them. Only a text in none of these formats goes to the general reader, which has to
+//! guess.
 
 mod coe;
 mod display;
@@ -17,12 +18,13 @@ use super::text::Data;
 use crate::files::input::Lines;
 use crate::{Error, Result};
 
-/// An announcement comes within this many lines, and within this many that are no comments.
+/// A format must be identified within this many lines.
 const MAX_LINES: usize = 1000;
+/// A format must be identified within this many lines that are neither blank nor comments.
 const MAX_STATEMENTS: usize = 12;
-/// A longer line is no header, and is not cut into cells to find that out.
+/// A longer line cannot be an ILA's header, which saves cutting it into cells.
 const MAX_HEADER_BYTES: usize = 1 << 18;
-/// A line in which this many words have digits is data, so no announcement follows it.
+/// A line in which this many words have digits is data, so the search for a format ends there.
 const DATA_WORDS: usize = 4;
 
 /// What a text holds.
@@ -55,7 +57,7 @@ impl Dialect {
         }
     }
 
-    /// The dialect that a `line` announces, after the lines `before` it that were not blank.
+    /// The dialect that a `line` identifies. `before` has the earlier lines that were not blank.
     fn announced_by(line: &str, before: &[String]) -> Option<Self> {
         let announcements = [
             (Self::Octave, octave::announces(line, before)),
@@ -69,7 +71,8 @@ impl Dialect {
     }
 }
 
-/// Opens a text with the reader that it asks for. `format` can only name the radix.
+/// Opens a text with the reader for its dialect, or else with the general reader. `format` only
+/// chooses the radix of the numbers.
 pub(super) fn open_text(
     mut lines: Lines,
     format: Format,
@@ -80,9 +83,10 @@ pub(super) fn open_text(
         summary.skip(lines.number);
     }
     let dialect = match announcement(&mut lines)? {
-        // Octave writes a single matrix as a plain table, whose columns have numbers.
+        // Octave writes a single matrix as a plain table, so `--column` can pick a column by
+        // number.
         Some(Dialect::Octave) if octave::is_table_for(&mut lines, request)? => None,
-        // The user has said where the data of a dump's lines is.
+        // With options that say where a line's data is, a dump is read as a plain table.
         Some(Dialect::Dump) if request.check_no_table_options("", false).is_err() => None,
         dialect => dialect,
     };
@@ -99,7 +103,7 @@ pub(super) fn open_text(
     let choose = |variables: Vec<Array>, summary: &mut Summary| {
         let is_alone = variables.len() == 1;
         let array = Array::choose(variables, request, summary).map_err(refuse)?;
-        // A square matrix that is alone in its text is read by rows, as any other table.
+        // A square matrix that is alone in its text is read by rows, like any other table.
         Ok(Text::Array(if is_alone { array.named("") } else { array }))
     };
     let listing = match dialect {
@@ -114,7 +118,7 @@ pub(super) fn open_text(
     Data::listed(name, is_live, listing, format, request, summary).map(Text::Rows)
 }
 
-/// Looks at the lines up to the first that has data, and leaves them all to be read.
+/// Finds the text's dialect from the lines up to the first that has data. Consumes no line.
 fn announcement(lines: &mut Lines) -> Result<Option<Dialect>> {
     let (mut before, mut statements) = (Vec::new(), 0);
     for index in 0..MAX_LINES {

@@ -1,4 +1,4 @@
-//! The memory files that `mem save` writes in ModelSim and Questa.
+//! Reads the memory files that `mem save` writes in ModelSim and Questa.
 //!
 //! A comment such as `// format=mti addressradix=h dataradix=d` describes the rest. Each line has
 //! some words after an address, which is `10:` in the format `mti`, and `@10` in `hex` and `bin`.
@@ -10,7 +10,7 @@ use crate::files::input::Lines;
 use crate::files::read::rows::{Declared, Listing};
 use crate::files::read::words::quote;
 
-/// `s` is for the symbols of a logic vector, which are its bits.
+/// The letters that name a radix. `s` is for the symbols of a logic vector, which are its bits.
 const RADICES: [(&str, u32); 6] = [("b", 2), ("s", 2), ("o", 8), ("d", 10), ("u", 10), ("h", 16)];
 
 pub(super) fn announces(line: &str) -> bool {

@@ -1,4 +1,4 @@
-//! Octave's text format, which its `save` writes by default.
+//! Reads Octave's text format, which its `save` writes by default.
 //!
 //! Each variable begins with `# name:` and `# type:`. A matrix then has `# rows:` and `# columns:`
 //! and its values row by row, or else `# ndims:`, its sizes, and its values with the first index
@@ -10,7 +10,7 @@ use crate::files::read::array::{Array, MAX_HELD};
 use crate::files::read::request::Request;
 use crate::files::read::words::{MAX_WORD_BITS, quote};
 
-/// The words that the type of a plain scalar or matrix is made of, besides `int8` and its kind.
+/// The words in the type of a plain scalar or matrix, besides integer types such as `int8`.
 const PLAIN_TYPES: [&str; 6] = ["global", "float", "complex", "bool", "scalar", "matrix"];
 
 /// The key and the value of a line such as `# rows: 3`.
@@ -23,7 +23,8 @@ fn has_key(line: &str, key: &str) -> bool {
     keyword(line).is_some_and(|(own, _)| own == key)
 }
 
-/// A comment of the user's may have the same two keys, so the type or the first line must be Octave's.
+/// Whether the `line` is a `# type:` after a `# name:`. A user's own comments may have the same two
+/// keys, so the type must be a plain one, or the file's first line must be Octave's.
 pub(super) fn announces(line: &str, before: &[String]) -> bool {
     let Some(("type", kind)) = keyword(line) else { return false };
     before.last().is_some_and(|last| has_key(last, "name"))
@@ -41,7 +42,8 @@ fn integer_bits(word: &str) -> Option<u32> {
     bits.filter(|bits| [8, 16, 32, 64].contains(bits))
 }
 
-/// The user asks for a column by its number, and the file has only one variable.
+/// Whether to read the file as a plain table, which is so if the user asks for a column by its
+/// number and the file has only one variable.
 pub(super) fn is_table_for(lines: &mut Lines, request: &Request) -> Result<bool> {
     if request.options.column.as_ref().is_none_or(|column| column.parse::<usize>().is_err()) {
         return Ok(false);
@@ -58,7 +60,7 @@ pub(super) fn is_table_for(lines: &mut Lines, request: &Request) -> Result<bool>
 #[derive(Default)]
 struct Variable {
     name: String,
-    /// The line of its name.
+    /// The number of the line with the variable's name.
     line: usize,
     kind: String,
     /// The value of `# ndims:`. That many sizes stand before the values.

@@ -1,4 +1,4 @@
-//! Passes over the titles of a text, and gives its rows without names and labels.
+//! Skips the titles at the top of a text, and gives its rows of data without names and labels.
 
 use std::collections::VecDeque;
 
@@ -12,9 +12,9 @@ use crate::files::read::request::{Format, Request};
 use crate::files::read::rows::{Declared, Row, Rows};
 use crate::files::read::summary::Summary;
 
-/// Data must begin within this many lines that have something on them.
+/// Data must begin within this many lines that are not blank.
 const MAX_TITLES: usize = 1000;
-/// Beyond a few frames, the cells that are looked at for a sign or a point.
+/// The number of cells, on top of a few frames, that are sampled to find how numbers are written.
 pub(super) const SAMPLE_CELLS: usize = 64;
 
 pub(super) struct Body {
@@ -23,11 +23,11 @@ pub(super) struct Body {
     /// The lines that have been looked at, and not yet taken.
     ahead: VecDeque<Line>,
     rows: VecDeque<Row>,
-    /// What the data is assigned to, or nothing.
+    /// The name that the data is assigned to, or an empty string.
     name: String,
-    /// Each line has one value.
+    /// Whether each line has one value.
     is_scalar: bool,
-    /// Each row begins with its number.
+    /// Whether each row begins with its number.
     is_numbered: bool,
 }
 
@@ -62,7 +62,7 @@ impl Body {
         self.judge.notation
     }
 
-    /// Returns whether there are that many `lines`.
+    /// Reads ahead until this many `lines` are waiting. Returns false if the file has too few.
     fn look_ahead(&mut self, lines: usize, summary: &mut Summary) -> Result<bool> {
         while self.ahead.len() < lines
             && let Some(line) = self.pieces.next(summary)?
@@ -72,11 +72,12 @@ impl Body {
         Ok(self.ahead.len() >= lines)
     }
 
-    /// The lines above the first one of data.
+    /// Takes the titles, which are the lines above the first line of data.
     fn take_titles(&mut self, summary: &mut Summary) -> Result<Vec<Line>> {
         let mut titles = Vec::new();
         while titles.len() < MAX_TITLES && self.look_ahead(1, summary)? {
-            // A frame that has come through a pipe must not wait for the next without need.
+            // Look at a second line only if that is needed, so that a frame from a pipe does not
+            // wait for the next one.
             self.look_ahead(1 + usize::from(self.judge.needs_next(&self.ahead[0])), summary)?;
             if self.judge.begins_data(&self.ahead[0], self.ahead.get(1)) {
                 break;
@@ -86,7 +87,8 @@ impl Body {
         Ok(titles)
     }
 
-    /// Takes the form of the data from its first line, and holds the `titles` against that.
+    /// Infers the form of the data from its first line, and refuses any of the `titles` that could
+    /// be data of that form.
     fn begin(&mut self, titles: &[Line]) -> Result<(), Refusal> {
         let judge = &self.judge;
         let Some(first) = self.ahead.front().filter(|_| titles.len() < MAX_TITLES) else {
@@ -104,7 +106,8 @@ impl Body {
     fn take_rows(&mut self, line: &Line, summary: &mut Summary) -> Result<(), Refusal> {
         let (judge, own) = (&self.judge, stem(&self.name));
         let candidates = judge.candidates(line);
-        // As is `llr_length = 64;` below an array.
+        // A footnote is a single number under another name, such as `llr_length = 64;` below an
+        // array.
         let is_footnote = candidates.iter().all(|piece| {
             !piece.name.is_empty() && stem(&piece.name) != own && judge.is_one_number(piece)
         });
@@ -143,7 +146,8 @@ impl Rows for Body {
     }
 }
 
-/// The first lines: a frame if that has a minus sign or a point, and else a few frames.
+/// The first lines, from which the notation is judged. One frame is enough if it has a minus sign
+/// or a decimal point, and otherwise a few frames are taken.
 fn sample(pieces: &mut Pieces, width: usize, summary: &mut Summary) -> Result<Vec<Line>> {
     let (mut lines, mut cells, mut wanted) = (Vec::new(), 0, 4 * width + SAMPLE_CELLS);
     while cells < wanted

@@ -1,16 +1,17 @@
-//! Takes from a line all that is neither a name, a bracket nor a number.
+//! Strips comments and quotes from a line, which leaves names, brackets and numbers.
 
 use crate::files::read::words::join_complex;
 
 /// What a spreadsheet writes for a failed cell. These must not pass for comments.
 const CELL_ERRORS: [&str; 8] =
     ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!"];
-/// Stands for a comma between quotes, until it is known what that is.
+/// A placeholder for a comma between quotes, until it is known whether that is a decimal comma or a
+/// separator.
 const QUOTED_COMMA: char = '\u{66b}';
 
 #[derive(Default)]
 pub(crate) struct Cleaner {
-    /// A `/*` is still open.
+    /// Whether a `/*` is still open.
     in_comment: bool,
 }
 
@@ -34,7 +35,7 @@ impl Cleaner {
                 '/' if rest.starts_with("//") => break,
                 ',' if quoted => text.push(QUOTED_COMMA),
                 '−' | '–' => text.push('-'),
-                // In Verilog's 8'hfa it is no quote.
+                // The apostrophe in Verilog's 8'hfa is not a quote.
                 '\'' if text.ends_with(|last: char| last.is_ascii_digit())
                     && rest[1..].starts_with(char::is_alphabetic) =>
                 {
@@ -57,7 +58,7 @@ impl Cleaner {
     }
 }
 
-/// The cells of a table's line by their position, so with the empty ones.
+/// The cells of a table's line, including the empty ones, so that each keeps its position.
 pub(crate) fn positional_cells(text: &str) -> Vec<&str> {
     match ['\t', ';', '|', ','].into_iter().find(|&delimiter| text.contains(delimiter)) {
         Some(delimiter) => text.split(delimiter).map(str::trim).collect(),

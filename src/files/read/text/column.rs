@@ -10,13 +10,13 @@ const MAX_OTHER_NAMES: usize = 100;
 
 pub(super) struct Column {
     wanted: String,
-    /// The column or field that is 1 on the lines that count.
+    /// The column or field that is 1 on the lines to be read.
     valid: Option<String>,
     /// The names of a table's columns, once its header has been seen.
     header: Vec<String>,
-    /// A value under the wanted name has been seen.
+    /// Whether a value under the wanted name has been seen.
     is_found: bool,
-    /// Until then, the names that the file has instead.
+    /// The other names that the file has, for the error if the wanted one is never found.
     other_names: Vec<String>,
 }
 
@@ -28,7 +28,8 @@ pub(crate) fn without_range(name: &str) -> &str {
         .trim()
 }
 
-/// `llr` stands for `LLR`, and for `top/lane[0].rx/llr[7:0]` too.
+/// Whether `name` matches the `wanted` one. For example, `llr` matches `LLR`, and also
+/// `top/lane[0].rx/llr[7:0]`.
 fn is_named(name: &str, wanted: &str) -> bool {
     let is_wanted = |form: &str| form.eq_ignore_ascii_case(wanted);
     let has_leaf = |path: &str| path.rsplit(['/', '.', '|']).next().is_some_and(is_wanted);
@@ -51,7 +52,7 @@ pub(crate) fn column_index(header: &[String], column: &str) -> Result<usize, Str
     }
 }
 
-/// Whether a cell is 1 or 0, if it is either.
+/// `Some(true)` for a cell with 1, `Some(false)` for one with 0, and otherwise `None`.
 pub(crate) fn is_set(flag: Option<&str>) -> Option<bool> {
     match flag?.trim_matches([' ', '\t', ',', ';']) {
         "0" => Some(false),
@@ -65,7 +66,8 @@ impl Column {
         Self { wanted, valid, header: Vec::new(), is_found: false, other_names: Vec::new() }
     }
 
-    /// What is wanted of a line, given as it is in the file, cleaned, and in pieces.
+    /// Returns the wanted pieces of a line. The line is given three times: `raw` as in the file, as
+    /// cleaned `text`, and cut into `pieces`.
     pub fn pick(
         &mut self,
         raw: &str,
@@ -86,7 +88,7 @@ impl Column {
         }
     }
 
-    /// Why a file that has ended gave nothing.
+    /// The error for a file that has ended without the wanted column, if it has.
     pub fn absence(&self) -> Option<String> {
         let others = quote_all(self.other_names.iter().map(String::as_str));
         let instead = if others.is_empty() { others } else { format!(", but {others}") };

@@ -23,7 +23,7 @@ pub(crate) struct Data {
 }
 
 impl Data {
-    /// For a text that does not say what it is.
+    /// Opens a text of no known format with the general reader, which guesses its form.
     pub fn guessed(
         lines: Lines,
         format: Format,
@@ -37,7 +37,8 @@ impl Data {
         Ok(Self { name, is_live, notation, ahead: VecDeque::new(), rows: Box::new(body) })
     }
 
-    /// For the rows of a format that announces itself. The first ones show what it has not declared.
+    /// Wraps the rows of a format from `announced`. Whatever the file has not declared about its
+    /// numbers is inferred from the first rows.
     pub fn listed(
         name: String,
         is_live: bool,

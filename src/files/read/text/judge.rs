@@ -1,4 +1,5 @@
-//! Decides what a line is: the first of the data, a header, a title, or none of these for certain.
+//! Decides whether a line is the start of the data, a header or a title, and refuses a line that
+//! could be either data or a title.
 
 use super::clean::positional_cells;
 use super::notation::{Notation, decimal};
@@ -19,13 +20,13 @@ pub(super) struct Judge {
     pub request: Request,
 }
 
-/// A spreadsheet's line with an empty first cell.
+/// Whether the `line` has an empty first cell, as from a spreadsheet.
 fn is_indented(line: &Line) -> bool {
     line.text.starts_with([',', ';', '\t'])
 }
 
 impl Judge {
-    /// A value, or the address of one in a memory file.
+    /// Whether the `cell` is a value, or an address in a memory file.
     fn is_data(&self, cell: &str) -> bool {
         self.notation.is_value(cell) || cell.starts_with('@')
     }
@@ -34,17 +35,18 @@ impl Judge {
         self.notation.cells(piece).iter().any(|cell| self.is_data(cell))
     }
 
-    /// One number, such as the `32` of `N = 32`.
+    /// Whether the `piece` is a single number, such as the `32` of `N = 32`.
     pub fn is_one_number(&self, piece: &Piece) -> bool {
         !piece.is_listed && self.notation.count(piece) == 1
     }
 
-    /// So few values can be the sizes in a title, as in `Polar code (128, 64)`.
+    /// Whether this many `values` are few enough to be sizes in a title, as in `Polar code (128,
+    /// 64)`.
     fn are_few(&self, values: usize) -> bool {
         values <= 3.max(self.request.width / 8) && values != self.request.width
     }
 
-    /// The cells of a piece, without a label before a whole frame.
+    /// The cells of a `piece`, without the first if that is a label before a whole frame.
     pub fn cells<'a>(&self, piece: &'a Piece) -> Vec<&'a str> {
         let (mut cells, Request { content, width, .. }) =
             (self.notation.cells(piece), &self.request);
@@ -64,7 +66,8 @@ impl Judge {
         cells
     }
 
-    /// The pieces of a line that may be data. Mere words beside them are a declaration or a label.
+    /// The pieces of a line that may be data. Words beside such a piece are a declaration or a
+    /// label, and are dropped.
     pub fn candidates<'a>(&self, line: &'a Line) -> Vec<&'a Piece> {
         let may_be_data = |piece: &Piece| piece.is_listed || self.has_data(piece);
         let drops_words = line.pieces.len() > 1 && line.pieces.iter().any(may_be_data);
@@ -106,7 +109,7 @@ impl Judge {
         let (candidates, below) =
             (self.candidates(line), next.map_or(Vec::new(), |next| self.candidates(next)));
         let (Some(first), [_]) = (candidates.first(), &self.names(line)[..]) else { return false };
-        // Between brackets, a damaged row is data all the same.
+        // Between brackets, even a damaged row counts as data.
         if !(self.cells(first).iter().all(|cell| self.is_data(cell))
             || (first.is_listed && self.has_data(first)))
         {
@@ -127,12 +130,14 @@ impl Judge {
         !below.first().is_some_and(|below| self.numbers_columns(line, first, below))
     }
 
-    /// The `piece` is a header of numbers, such as pandas writes, above the data `below`.
+    /// Whether the `piece` is a header of column numbers, such as pandas writes, above the data
+    /// `below`.
     fn numbers_columns(&self, line: &Line, piece: &Piece, below: &Piece) -> bool {
         let (numbers, below) = (self.cells(piece), self.notation.cells(below));
         let is_above_row_numbers = is_indented(line) && below.len() == numbers.len() + 1;
         let is_unlike_data = match self.request.content {
-            // A ramp that is sent as a test comes alone, or with others of its kind.
+            // Counting numbers could be a test ramp, but a ramp is not followed by negative or
+            // fractional LLRs.
             Content::Llrs => below
                 .iter()
                 .filter_map(|cell| decimal(cell))
@@ -148,7 +153,8 @@ impl Judge {
     pub fn check_header(&self, titles: &[Line], first: &Line) -> Result<bool, Refusal> {
         let (piece, request) = (self.candidates(first)[0], &self.request);
         let columns = self.notation.cells(piece).len();
-        // A spreadsheet fills a mere title up with empty cells.
+        // A spreadsheet pads a mere title with empty cells, so a header may have none after its
+        // first.
         let is_header = |names: &[&str]| {
             let fits = names.len() == columns && columns > 1 && !names[1..].contains(&"");
             fits && (is_counting(&names[1..]) || !could_be_data(names, columns, &self.notation))
@@ -179,7 +185,8 @@ impl Judge {
         Err((line, cause))
     }
 
-    /// Says why the `titles` are no data, in a text that has nothing else. Skipping one cannot help.
+    /// For a text that has only `titles`, refuses one that looks like data, and says why it is not.
+    /// The advice is never `--skip`, which cannot help here.
     pub fn check_titles_alone(&self, titles: &[Line]) -> Result<(), Refusal> {
         let Request { content, width, .. } = self.request;
         if let [header, first, ..] = titles {
@@ -212,7 +219,7 @@ impl Judge {
     /// Refuses any of the `titles` that could as well be a row of the data, which has this `name`
     /// and this many `columns`.
     pub fn check_titles(&self, titles: &[Line], name: &str, columns: usize) -> Result<(), Refusal> {
-        // Every title above the data would be refused in its turn, so the advice skips them all.
+        // Each suspect title would be refused, one after another, so the advice skips them all.
         let last = titles.iter().rfind(|title| {
             self.candidates(title).iter().any(|piece| self.is_suspect(piece, name, columns))
         });
@@ -272,7 +279,7 @@ impl Judge {
         }
     }
 
-    /// Why a `piece` that looks like data was not taken for it.
+    /// Why a `piece` that looks like data was not accepted as data.
     fn fault(&self, piece: &Piece) -> String {
         let fault =
             |(index, cell): (usize, &str)| self.notation.extend(&mut Vec::new(), index, cell).err();

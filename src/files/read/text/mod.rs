@@ -1,13 +1,14 @@
-//! Numbers in text: tables, logs, memory files and the arrays of programming languages.
+//! The general reader for numbers in text: tables, logs, memory files and the arrays of programming
+//! languages. A text goes through these steps:
 //!
 //! | File | Step |
 //! |---|---|
 //! | `clean` | A line loses its comments and quotes |
-//! | `syntax` | Names and brackets cut it into pieces |
-//! | `pieces`, `column` | `--column` keeps some of those |
+//! | `syntax` | Names and brackets cut the line into pieces |
+//! | `pieces`, `column` | `--column` keeps only the pieces that it names |
 //! | `notation` | The first pieces show how numbers are written |
 //! | `titles`, `judge`, `body` | Titles and headers are told from data |
-//! | `data` | Rows from here, or from the reader of a format that announces itself, get their notation |
+//! | `data` | The rows, from `body` or from a reader in `announced`, get their notation |
 //! | `table` | The rows' lengths show where the frames lie |
 
 mod body;

@@ -14,17 +14,18 @@ use crate::files::read::words::{
 #[derive(Clone, Copy)]
 pub(crate) struct Notation {
     content: Content,
-    /// Of the numbers that do not say their own.
+    /// The radix of the numbers that have no prefix to give their own.
     radix: u32,
-    /// Every value is a two's-complement word of this many bits.
+    /// If set, every value is a two's-complement word of this many bits.
     word_bits: Option<u32>,
-    /// Otherwise, the width that the digits of binary and hexadecimal LLRs suggest.
+    /// The width that the digits of binary and hexadecimal LLRs suggest, for use without
+    /// `word_bits`.
     implied_bits: u32,
     /// The LLRs in one word of the file. If there are several, the first is in its lowest bits.
     pub per_word: usize,
     /// The LLRs in one number: 1, or 2 if the numbers are complex.
     pub parts: usize,
-    /// A line such as `1,5` is one number.
+    /// Whether a comma is a decimal mark, so that a line such as `1,5` is one number.
     has_decimal_commas: bool,
 }
 
@@ -33,12 +34,13 @@ struct Word<'a> {
     is_negative: bool,
     radix: u32,
     digits: &'a str,
-    /// What Verilog writes before its radix.
+    /// The width that a Verilog literal has before its radix, such as the 8 of `8'hfa`.
     size: Option<u32>,
 }
 
 impl<'a> Word<'a> {
-    /// `fa` in the given `radix`, or `0xfau`, `0b101`, `-8'sd6` and the like.
+    /// Parses plain digits such as `fa` in the given `radix`, or a literal such as `0xfau`, `0b101`
+    /// or `-8'sd6`.
     fn parse(cell: &'a str, radix: u32) -> Option<Self> {
         let (is_negative, body) = cell.strip_prefix('-').map_or((false, cell), |body| (true, body));
         let (size, radix, digits) = match (body.split_once('\''), body.split_at_checked(2)) {
@@ -117,7 +119,8 @@ fn split(text: &str, at_commas: bool) -> Vec<&str> {
 }
 
 impl Notation {
-    /// Judges by the first `lines`. The error is the number of a line, and why it has two readings.
+    /// Infers the notation from the first `lines`. The error is the number of a line, and why that
+    /// line is ambiguous.
     pub(super) fn of(
         lines: &[Line],
         format: Format,
@@ -175,8 +178,8 @@ impl Notation {
         Ok(notation)
     }
 
-    /// The LLRs in each word, if the words are as wide as several. A word that only has zeros or
-    /// copies of the sign above its lowest LLR is one LLR in a wider register.
+    /// The number of LLRs in each word, if the words are as wide as several LLRs. A word with only
+    /// zeros or copies of the sign above its lowest LLR is a single LLR in a wider register.
     fn packing(&self, cells: &[&str], declared: Declared) -> Option<usize> {
         let (bits, width) = (self.word_bits?, declared.word_bits.unwrap_or(self.implied_bits));
         let has_several = |cell: &&str| {
@@ -185,13 +188,14 @@ impl Notation {
                 from_sign[1..].contains(&true) && from_sign.contains(&false)
             })
         };
-        // Only a hexadecimal digit may have bits to spare.
+        // The LLRs must fill the word, except for the spare bits of one hexadecimal digit.
         let is_filled = width >= 2 * bits && width % bits < 4;
         (is_filled && (declared.packed_bits.is_some() || cells.iter().any(has_several)))
             .then(|| (width / bits) as usize)
     }
 
-    /// A memory file has words of one length, without signs or points.
+    /// Guesses between decimal and hexadecimal. A memory file in hexadecimal has words of one
+    /// length, without signs or points.
     fn guess_radix(&self, lines: &[Line]) -> Result<u32, (usize, String)> {
         let (mut words, mut first): (Vec<&str>, _) = (Vec::new(), None);
         for line in lines {
@@ -265,7 +269,7 @@ impl Notation {
         if is_decimal { kept } else { split(&piece.text, true) }
     }
 
-    /// It is written as a value would be, whether or not it is a legal one.
+    /// Whether the `cell` is written like a value, whether or not that value is legal.
     pub(super) fn is_value(&self, cell: &str) -> bool {
         let is_mask = self.content == Content::Indices
             && cell.len() >= MIN_MASK_DIGITS
@@ -290,8 +294,8 @@ impl Notation {
         self.cells(piece).into_iter().map(of_cell).sum()
     }
 
-    /// Adds the values of the `cell` at this `index` of its line. It has several if it is a run of
-    /// bits, a word that packs LLRs, or a complex number.
+    /// Adds the values of the `cell`, which has this `index` in its line. A cell has several values
+    /// if it is a run of bits, a word that packs LLRs, or a complex number.
     pub(super) fn extend(
         &self,
         values: &mut Vec<f64>,
@@ -323,7 +327,7 @@ impl Notation {
         Ok(())
     }
 
-    /// The error says what the cell is not.
+    /// Parses a `cell` as one value. The error completes the message "... is not".
     pub fn value(&self, cell: &str) -> Result<f64, String> {
         let wrong_kind = || {
             let may_be_hex =

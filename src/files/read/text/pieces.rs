@@ -1,4 +1,4 @@
-//! The lines of a file as pieces, with those that have nothing to give left out.
+//! Reads the lines of a file, cuts each into pieces, and skips the lines that have none.
 
 use super::clean::{Cleaner, without_cells};
 use super::column::Column;
@@ -11,9 +11,9 @@ use crate::{Error, Result};
 #[derive(Clone, Debug)]
 pub(super) struct Line {
     pub number: usize,
-    /// Without its comment.
+    /// The line's text, without its comment.
     pub text: String,
-    /// At least one.
+    /// The line's pieces, of which there is at least one.
     pub pieces: Vec<Piece>,
 }
 
@@ -58,7 +58,7 @@ impl Pieces {
             if !pieces.is_empty() {
                 return Ok(Some(Line { number, text, pieces }));
             }
-            // A line with only a bracket or a name has been used, and not skipped.
+            // A line with only a bracket or a name has been used, so it does not count as skipped.
             if !raw.trim().is_empty() && (self.column.is_some() || is_blank(&text)) {
                 summary.skip(number);
             }

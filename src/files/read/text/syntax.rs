@@ -1,39 +1,40 @@
 //! Cuts lines into pieces at names and brackets.
 //!
-//! `t=5 llr = [1 2; 3 4]` gives three: `5` named `t`, and `1 2` and `3 4` named `llr`.
+//! `t=5 llr = [1 2; 3 4]` gives three pieces: `5` named `t`, and `1 2` and `3 4` named `llr`.
 
 /// A row of values, or as much of one as a line has.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Piece {
-    /// What it is assigned to, or nothing.
+    /// The name that the piece is assigned to, or an empty string.
     pub name: String,
     pub text: String,
-    /// It stands between brackets, where a comma always separates.
+    /// Whether the piece stands between brackets, where a comma always separates values.
     pub is_listed: bool,
-    /// Its row goes on in the next line.
+    /// Whether the piece's row continues in the next line.
     pub continues: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Bracket {
-    /// Around values.
+    /// Brackets around values.
     List,
-    /// As in `array([1, 2], dtype=int8)`, where only the list counts.
+    /// A call such as `array([1, 2], dtype=int8)`, in which only the list counts.
     Call,
-    /// As in `[float64(1), 2]`, around one value.
+    /// A call around one value, as in `[float64(1), 2]`.
     Conversion,
 }
 
 #[derive(Default)]
 pub(super) struct Syntax {
     open: Vec<Bracket>,
-    /// Of the values that follow.
+    /// The name of the values that follow.
     name: String,
-    /// The name stood alone, as MATLAB prints it, and so holds for the lines below.
+    /// Whether the name stood alone on its line, as MATLAB prints it, and so holds for the lines
+    /// below.
     name_holds: bool,
     text: String,
     pieces: Vec<Piece>,
-    /// The last piece left its row open.
+    /// Whether the last piece left its row open.
     row_is_open: bool,
 }
 
@@ -41,7 +42,7 @@ fn is_word(letter: char) -> bool {
     letter.is_alphanumeric() || letter == '_'
 }
 
-/// It has nothing but separators.
+/// Whether the `text` has nothing but separators.
 pub(super) fn is_blank(text: &str) -> bool {
     text.chars().all(|letter| letter.is_whitespace() || ",;|".contains(letter))
 }
@@ -61,7 +62,7 @@ impl Syntax {
         }
         let is_bare_name = self.open.is_empty() && line.trim_end().ends_with(['=', ':']);
         self.name_holds |= is_bare_name;
-        // MATLAB's mark for a line that goes on.
+        // `...` is MATLAB's mark for a line that continues.
         if self.is_within_brackets() && self.text.trim_end().ends_with("...") {
             self.text = format!("{},", self.text.trim_end().trim_end_matches('.'));
         }
@@ -86,7 +87,8 @@ impl Syntax {
                 return rest;
             }
             ('(', _) if follows_word => self.call(after),
-            // One number alone in parentheses is an accountant's negative. It keeps them, to be refused.
+            // One number alone in parentheses may be an accountant's negative. The parentheses
+            // stay, so that the cell is refused.
             ('(', None)
                 if after
                     .split_once(')')
@@ -104,7 +106,7 @@ impl Syntax {
                 self.open.pop();
             }
             (';', Some(Bracket::List)) => self.end_piece(false),
-            // Further arguments, such as `shape=(2, 4)`, are no values.
+            // Further arguments, such as `shape=(2, 4)`, are not values.
             ('=', Some(Bracket::Call)) => return end_of_call(after),
             (_, Some(Bracket::Call)) => {}
             _ => self.text.push(letter),
@@ -112,7 +114,7 @@ impl Syntax {
         after
     }
 
-    /// The last word so far is the name of what follows.
+    /// Handles an assignment: the last word so far becomes the name of what follows.
     fn assign(&mut self) {
         let text = std::mem::take(&mut self.text);
         let mut head = text.trim_end().trim_end_matches([':', '<']).trim_end();
@@ -153,7 +155,8 @@ impl Syntax {
     }
 }
 
-/// The `opening` bracket before `after` holds no values, but is part of a name or a declaration.
+/// Whether the `opening` bracket, which `after` follows, is part of a name or a declaration and so
+/// holds no values.
 fn is_subscript(opening: char, after: &str, follows_word: bool) -> bool {
     let Some((inside, rest)) =
         after.split_once([']', ')']).filter(|(inside, _)| !inside.contains(['[', '(']))

@@ -18,27 +18,30 @@ const RISING_ROWS: usize = 8;
 struct Values {
     line: usize,
     values: Vec<f64>,
-    /// How many each of its lines had, if they may have been the rows of a matrix, as in MATLAB.
+    /// The number of values on each of the row's lines, if those may be the rows of a matrix, as in
+    /// MATLAB.
     line_lengths: Vec<usize>,
-    /// More of it is still to be read.
+    /// Whether the row was cut at `MAX_ROW` values, so that more of it is still to be read.
     is_cut: bool,
 }
 
 pub(crate) struct Table {
     data: Data,
-    /// Its width is that of a frame with the LLRs that only fill up its last word.
+    /// The request, with its width rounded up to whole words of packed LLRs.
     request: Request,
-    /// The values of a frame without those.
+    /// The number of values in a frame, without that rounding.
     width: usize,
     /// The rows that have been looked at, and not yet taken.
     ahead: VecDeque<Values>,
     /// The length that every row must have, unless the layout is flat.
     row_length: Option<usize>,
     pending: VecDeque<f64>,
-    /// What is wrong after the pending values.
+    /// An error further on in the file, which is reported once the `pending` values have been
+    /// taken.
     failure: Option<Error>,
-    /// The words so far, which an `@address` must agree with, and the line of the last.
+    /// The number of words so far, which an `@address` must agree with.
     words: usize,
+    /// The line of the last word that was read.
     last_line: usize,
 }
 
@@ -93,7 +96,8 @@ impl Table {
         Ok(())
     }
 
-    /// `first_line` is that of the first value, if the `left` values may be a header of as many lines.
+    /// The error for a file that ends with `left` values of an incomplete frame. If those could be
+    /// explained by a header of as many lines, `first_line` is the line of the first value.
     fn ends_within_frame(
         &self,
         left: usize,
@@ -129,7 +133,7 @@ impl Table {
             return Ok(());
         }
         self.failure = self.fill(self.request.width, summary).err();
-        // pandas writes the header 0 above a series, and a point in each of its values.
+        // pandas writes the header `0` above a series, and a decimal point in each of its values.
         let is_like_pandas = first == 0.0 && self.pending.iter().any(|value| value.fract() != 0.0);
         let most = if is_like_pandas { MAX_HELD } else { MAX_ROW };
         self.failure = self.failure.take().or_else(|| self.fill(most, summary).err());
@@ -202,7 +206,7 @@ impl Table {
         Ok(())
     }
 
-    /// Reads all of the file.
+    /// Reads the whole file, which has a frame in each column, and returns one frame after another.
     fn columns(&mut self, summary: &mut Summary) -> Result<VecDeque<f64>> {
         let (width, length, mut held, mut rows) =
             (self.request.width, self.ahead[0].values.len(), Vec::new(), 0);
@@ -249,7 +253,7 @@ impl Table {
         self.data.error(row.line, format!("has {length} {}, but {cause}", content.plural()))
     }
 
-    /// Returns whether there are that many `rows`.
+    /// Reads ahead until this many `rows` are waiting. Returns false if the file has too few.
     fn look_ahead(&mut self, rows: usize, summary: &mut Summary) -> Result<bool> {
         while self.ahead.len() < rows
             && let Some(row) = self.row(summary)?
@@ -295,7 +299,7 @@ impl Table {
         }
     }
 
-    /// A payload in hexadecimal is filled up to whole digits or bytes.
+    /// Removes the zeros that pad a hexadecimal payload to whole digits or bytes.
     fn remove_padding(&self, row: &mut Values) -> Result<()> {
         let (width, length) = (self.request.width, row.values.len());
         let is_padded =

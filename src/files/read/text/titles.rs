@@ -6,26 +6,28 @@ use super::notation::{Notation, decimal};
 const MISSING: [&str; 12] =
     ["na", "n/a", "<na>", "nan", "null", "none", "nil", "missing", "error", "-", "--", "?"];
 
-/// A name without its digits. Those of `frame0` and `frame1` are the same.
+/// A name in lower case and without its digits, so that `frame0` and `frame1` have the same stem.
 pub(super) fn stem(name: &str) -> String {
     name.to_lowercase().replace(|letter: char| letter.is_ascii_digit(), "")
 }
 
 pub(super) fn is_missing(cell: &str) -> bool {
     let cell = cell.to_lowercase();
-    // A Verilog simulator prints xx, but R calls a column x.
+    // A Verilog simulator prints an unknown value as `xx`, but a single `x` is R's name for a
+    // column.
     let is_unknown = cell.len() > 1 && cell.chars().all(|letter| "xzu?".contains(letter));
     MISSING.contains(&cell.as_str()) || cell.starts_with('#') || is_unknown
 }
 
-/// The cells are the numbers from 0 or from 1, as above the columns of a spreadsheet.
+/// Whether the `cells` count up from 0 or from 1, as above the columns of a spreadsheet.
 pub(super) fn is_counting(cells: &[&str]) -> bool {
     let counts_from =
         |first: usize| cells.iter().zip(first..).all(|(cell, number)| *cell == number.to_string());
     counts_from(0) || counts_from(1)
 }
 
-/// Sorting by name puts llr10 before llr2, and values are taken by their place.
+/// Whether the numbers in a `header`'s names do not rise, as when sorting by name has put llr10
+/// before llr2. That matters because values are taken by their position.
 pub(super) fn is_out_of_order(header: &[&str]) -> bool {
     let number = |name: &&str| {
         name.trim_matches(|letter: char| !letter.is_ascii_digit()).parse::<usize>().ok()
@@ -50,11 +52,11 @@ pub(super) fn could_be_data(cells: &[&str], columns: usize, notation: &Notation)
         .iter()
         .all(|cell| cell.len() > 2 && cell.chars().all(|letter| "-_:+*".contains(letter)))
     {
-        // It underlines a header.
+        // Such a line underlines a header.
         false
     } else if cells.len() == columns {
         let is_name = |(index, cell): (usize, &&str)| {
-            // `V1 V1` is no header, but a word in place of each value.
+            // Repeated names, as in `V1 V1`, are not a header, but a word in place of each value.
             let repeats = index > 0 && cells[index - 1] == *cell;
             let is_damaged_run = columns == 1
                 && cell.len() > 3
