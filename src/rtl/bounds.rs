@@ -1,4 +1,5 @@
-//! What every architecture derives from a config, and the limits that they all have.
+//! The sizes and latencies that every architecture derives from a config, and the checks that
+//! refuse a config which hardware cannot do.
 
 use super::retry_logic::RetryLogic;
 use crate::bits::bits_for;
@@ -8,19 +9,21 @@ use crate::{Config, Result};
 
 const MAX_LIST: usize = 32;
 const MAX_ATTEMPTS: usize = 8;
-/// Each takes several LUTs, so this many are more than a million.
+/// The most comparators in a core. Each takes several LUTs, so this many need over a million LUTs.
 const MAX_COMPARATORS: usize = 1 << 18;
 
 /// Cycles from the last input beat to the first output beat of an idle core.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Latency {
+    /// The latency of a frame that needs no retry.
     pub first_pass: usize,
+    /// A bound on the latency of a frame whose every retry is at its longest.
     pub worst: usize,
-    /// No frame of any slot takes longer.
+    /// A bound on the latency for every code that the core can decode, in any slot.
     pub any_code: usize,
-    /// For a core whose frames share their logic.
+    /// The figures of a core whose frames share their logic, and `None` for any other core.
     pub shared: Option<Sharing>,
-    /// A decoder for one code has an estimate of its throughput, and any other core has zeros.
+    /// An estimate of the throughput of a decoder for one code. Any other core has zeros here.
     pub pace: Pace,
 }
 
@@ -38,7 +41,8 @@ pub(super) struct Pace {
 }
 
 impl Pace {
-    /// The pace of the config's engines together, if each takes these cycles for a first pass and a retry.
+    /// The pace of all the config's engines together, if each engine takes these cycles for a first
+    /// pass and for a retry.
     pub fn new(config: &Config, first_pass: f64, retry: f64) -> Self {
         let (code, hardware) = (&config.code, &config.hardware);
         let beats = code
@@ -55,16 +59,17 @@ impl Pace {
     }
 }
 
-/// What a frame has to share an engine with.
+/// How many frames share one engine, and the bounds on latency and throughput that follow.
 #[derive(Clone, Copy)]
 pub(crate) struct Sharing {
-    /// The frames in flight.
+    /// The most frames that are decoded at once.
     pub contexts: usize,
-    /// The frames between input and output.
+    /// The most frames between the input and the output.
     pub tickets: usize,
-    /// No frame takes longer, however full the core is, as long as the sink is ready.
+    /// A bound on a frame's latency however full the core is, as long as the sink is ready.
     pub loaded: usize,
-    /// With a larger list: the cycles that a frame takes at most on average, if every frame is retried.
+    /// With the larger-list retry: a bound on the average cycles for each frame, if every frame is
+    /// retried.
     pub all_retried: Option<usize>,
 }
 
@@ -74,7 +79,8 @@ impl Latency {
     }
 }
 
-/// Only the multiplexed core takes the longest codes.
+/// Refuses a code that is too long for the architecture. Only the multiplexed core takes the
+/// longest codes.
 fn check_length(config: &Config) -> Result<()> {
     let hardware = &config.hardware;
     if hardware.max_n <= MAX_PARALLEL_LENGTH || hardware.architecture == Architecture::Multiplexed {
@@ -92,7 +98,7 @@ fn check_length(config: &Config) -> Result<()> {
     Err(config.refuse(key, cause))
 }
 
-/// A core for any NR code must take the config's own.
+/// Refuses a core for any NR code that leaves out the link of the config's own code.
 pub(super) fn check_link(config: &Config) -> Result<()> {
     let link = config.code.link.filter(|_| config.hardware.takes_any_nr);
     match link.and_then(|link| config.hardware.key_against(link)) {
@@ -101,7 +107,8 @@ pub(super) fn check_link(config: &Config) -> Result<()> {
     }
 }
 
-/// In-band words are bytes, so each of these keys must give its stream a width of whole bytes.
+/// Refuses in-band sidebands on a stream that is not whole bytes wide, since in-band words are made
+/// of bytes. `widths` has each config key, with the width that it gives its stream.
 pub(super) fn check_in_band(config: &Config, widths: &[(&str, usize)]) -> Result<()> {
     match widths.iter().find(|(_, bits)| config.hardware.is_in_band() && !bits.is_multiple_of(8)) {
         Some((key, bits)) => Err(config.refuse(key, format!("gives the core beats of {bits} bits, but hardware.sideband = \"in-band\" needs whole bytes"))),
@@ -139,8 +146,8 @@ pub(super) fn check_hardware(config: &Config) -> Result<()> {
     }
 }
 
-/// The limits of the architectures that run a program on a row of lanes. A node may have up to
-/// `node_words` times as many bits as there are lanes.
+/// Checks the limits of the architectures that run a program on a row of lanes. A node may have up
+/// to `node_words` times as many bits as there are lanes.
 pub(super) fn check_program(config: &Config, node_words: usize) -> Result<()> {
     let (decoder, lanes) = (&config.decoder, config.hardware.lanes);
     if decoder.attempts > MAX_ATTEMPTS {
@@ -157,13 +164,13 @@ pub(super) fn check_program(config: &Config, node_words: usize) -> Result<()> {
     Ok(())
 }
 
-/// The comparators of one path's search among this many bits.
+/// The comparators that one path needs to find the least reliable of this many bits.
 pub(super) fn search_comparators(bits: usize) -> usize {
     bits * (bits - 1) / 2
 }
 
-/// Refuses a core with too many `comparators` in its lanes and searches, which are what grows
-/// fastest. It must be called before any logic is built.
+/// Refuses a core with too many `comparators` in its lanes and searches, which are the parts that
+/// grow fastest. Call this before any logic is built.
 pub(super) fn check_size(config: &Config, comparators: usize) -> Result<()> {
     if comparators <= MAX_COMPARATORS {
         return Ok(());
@@ -175,7 +182,8 @@ pub(super) fn check_size(config: &Config, comparators: usize) -> Result<()> {
     Err(config.refuse("decoder.search", cause))
 }
 
-/// The most retries that a frame can get. Each that has a flip position needs a pruning of its own.
+/// The most retries that a frame can get. A retry with a flip position needs a split that prunes,
+/// and each attempt needs a different one.
 pub(crate) fn attempts(config: &Config, schedule: &Schedule) -> usize {
     let prunings = schedule.splits.iter().filter(|split| split.prunes).count();
     match RetryLogic::of(config).has_flip_position() {
@@ -184,8 +192,8 @@ pub(crate) fn attempts(config: &Config, schedule: &Schedule) -> usize {
     }
 }
 
-/// The width of a metric with the normalisation offset added back. Each normalisation takes off
-/// at most a full metric, so this never wraps.
+/// The width of a metric with the normalisation offset added back. Each normalisation takes off at
+/// most a full metric, so a sum of this width never wraps.
 pub(super) fn total_metric_bits(config: &Config, schedule: &Schedule) -> usize {
     config.fixed.metric_bits
         + bits_for(schedule.nodes().filter(|node| !node.splits.is_empty()).count())

@@ -1,4 +1,4 @@
-//! A generated core.
+//! `Core`, the public type that generates a decoder or an encoder and reports on it.
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -17,7 +17,8 @@ pub struct Core {
     pub(crate) top: Top,
     pub(crate) design: Design,
     latency: Latency,
-    /// The design as synthesis sees it. It is made on first use, since that takes a second pass.
+    /// The design without its testbench probes, as synthesis sees it. It is made on first use,
+    /// since that means printing the design a second time.
     without_probes: OnceCell<Rc<Scope>>,
     warnings: Vec<String>,
 }
@@ -36,8 +37,9 @@ impl Core {
         Ok(Self::print(header(config, ""), top, latency, warning.into_iter().collect()))
     }
 
-    /// Generates the encoder for the config's code, or the serial one for any NR code. It is named after the
-    /// decoder with `_encoder`, takes `bits_per_beat` payload bits a beat, and gives `llrs_per_beat` coded bits.
+    /// Generates the encoder for the config's code, or the serial encoder for any NR code. Its name
+    /// is the decoder's with `_encoder` appended. In each beat it takes `bits_per_beat` payload
+    /// bits, or gives `llrs_per_beat` coded bits.
     pub fn encoder(config: &Config) -> Result<Self> {
         let (top, latency) = encoder::build(&config.for_encoder())?;
         let warnings = [
@@ -66,7 +68,7 @@ impl Core {
         Self { top, design, latency, without_probes: OnceCell::new(), warnings }
     }
 
-    /// The name of its top module.
+    /// The name of the core's top module.
     pub fn name(&self) -> &str {
         &self.top.face.definition.name
     }
@@ -76,7 +78,7 @@ impl Core {
         &self.design.verilog
     }
 
-    /// What is unusual about its ports, and may trouble the design around it.
+    /// Warnings about unusual ports, which may trouble the design around the core.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -87,18 +89,20 @@ impl Core {
         self.latency.first_pass
     }
 
-    /// A bound on the same, with every retry at its longest.
+    /// A bound on the cycles from the last input beat to the first output beat of an idle core,
+    /// with every retry at its longest.
     pub fn worst_cycles(&self) -> usize {
         self.latency.worst
     }
 
-    /// For a multiplexed core, a bound on the same under any load, as long as the sink is ready.
+    /// For a multiplexed core, a bound on the cycles from the last input beat to the first output
+    /// beat under any load, as long as the sink is ready.
     pub fn loaded_cycles(&self) -> Option<usize> {
         self.latency.shared.map(|shared| shared.loaded)
     }
 
-    /// For a core whose retry has a larger list: the cycles for each frame that an engine needs at
-    /// most, on average, if every frame is retried. That is the floor of its throughput.
+    /// For a core with the larger-list retry: a bound on the average cycles that an engine needs
+    /// for each frame, if every frame is retried. This gives the core's lowest throughput.
     pub fn all_retried_cycles(&self) -> Option<usize> {
         self.latency.shared?.all_retried
     }
@@ -113,12 +117,12 @@ impl Core {
         &self.synthesized().memories
     }
 
-    /// The bits of all those RAMs.
+    /// The total bits of the RAMs that the core infers.
     pub fn memory_bits(&self) -> usize {
         self.memories().iter().map(|memory| memory.width * memory.depth).sum()
     }
 
-    /// The block RAMs of 18 kbit that its RAMs and tables are likely to take.
+    /// The block RAMs of 18 kbit that the core's RAMs and tables are likely to take.
     pub fn ram_blocks(&self) -> usize {
         self.synthesized().blocks
     }
@@ -128,7 +132,8 @@ impl Core {
         self.synthesized().area
     }
 
-    /// An estimate of the cycles that each frame takes under full load, with this many `retries` for each.
+    /// An estimate of the cycles that each frame takes under full load, if frames need this many
+    /// `retries` on average.
     pub(crate) fn estimated_cycles_per_frame(&self, retries: f64) -> f64 {
         let Pace { first_pass, retry, overlap, streams } = self.latency.pace;
         (first_pass + retries * retry * (1.0 - overlap)).max(retries * retry).max(streams)
@@ -148,11 +153,13 @@ impl Core {
         self.latency.shared.map(|shared| shared.tickets)
     }
 
+    /// A bound on an idle core's latency for any code that it can decode.
     pub(crate) fn stall_bound(&self) -> usize {
         self.latency.any_code
     }
 }
 
+/// A warning if the config's `key` makes a `port` of `bits` that are not whole bytes.
 fn odd_width(key: &str, port: &str, bits: usize) -> Option<String> {
     (!bits.is_multiple_of(8)).then(|| {
         format!(

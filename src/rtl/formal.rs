@@ -18,14 +18,15 @@ const ENTRY: &str = include_str!("../../testbenches/formal/entry.v");
 const ARITHMETIC: &str = include_str!("../../testbenches/formal/arithmetic.v");
 const STREAMS: &str = include_str!("../../testbenches/formal/streams.v");
 
-/// Free inputs stand for the CRC's verdicts and the confidences. That covers more than the core can
-/// do, and leaves the solver only the control.
+/// The method for a folded core. Free inputs stand for the CRC's verdicts and the confidences. They
+/// cover more than the core can do, and leave the solver only the control logic.
 const FOLDED: Method = Method {
     ports: "",
     free: "w:unit.u_decoder.u_crc.passes w:unit.u_decoder.u_planned.u_scored.confidence?",
     engine: "scleanup; dc2; scorr; pdr",
 };
-/// The property stands in for the loop that runs the passes, so those wires become ports.
+/// The method for a multiplexed core. The property stands in for the loop that runs the passes, so
+/// the wires to and from that loop become ports.
 const MULTIPLEXED: Method = Method {
     ports: "expose unit/w:plans_enable unit/w:plans_address unit/w:launched_store; \
             expose -input unit/w:list_ends unit/w:list_result_owner_* \
@@ -35,12 +36,12 @@ const MULTIPLEXED: Method = Method {
 };
 const COMBINATIONAL: Method = Method { engine: "iprove", ..FOLDED };
 
-/// How a design is cut open, and which of ABC's engines takes it.
+/// How a design is cut open for a proof, and which of ABC's engines does the proof.
 #[derive(Clone, Copy)]
 struct Method {
     /// Commands for Yosys, before the design is flattened.
     ports: &'static str,
-    /// Wires that become free inputs after that.
+    /// The wires that become free inputs once the design is flattened.
     free: &'static str,
     engine: &'static str,
 }
@@ -75,6 +76,8 @@ fn holds(design: &str, property: &str, method: Method) -> bool {
     proved
 }
 
+/// Asserts that the `property` holds, and that it fails with each of the `faults`. A fault is a
+/// piece of the Verilog and its broken replacement.
 fn assert_proves(design: &str, property: &str, method: Method, faults: &[(&str, &str)]) {
     assert!(holds(design, property, method));
     for (sound, broken) in faults {
@@ -93,11 +96,15 @@ unit! {
     Sorted {
         delay: "none";
         inputs Keys {
+            /// The keys of the eight candidates, seven bits each.
             keys: Expr,
+            /// High to keep the worse half of the candidates.
             shifted: Expr,
         }
         outputs {
+            /// For each rank, a one-hot flag for the candidate that has it.
             places: Expr,
+            /// For each place, a one-hot flag for the candidate that takes it.
             survivors: Expr,
         }
     }
@@ -126,7 +133,7 @@ fn each_split_of_the_serial_sorter_gives_its_candidates_in_order() {
     let [parent, choice, metric, begins] = [2, 1, 4, 1].map(Expr::zeros);
     let better = Offer { candidate: Candidate { parent, choice, metric }, valid: begins.clone() };
     let inputs = MergeInputs { begins, worse: better.clone(), better };
-    // The survivors of a list of four, and then its discards too.
+    // Prove the order of the four survivors, and then that of all eight candidates.
     for wanted in [4, 8] {
         let merge = design(inputs.clone(), |m, MergeInputs { begins, better, worse }| {
             let first = Stage::first("merge");
@@ -160,18 +167,29 @@ unit! {
     Results {
         delay: "none";
         inputs Numbers {
+            /// The first operand of f and g.
             a: Expr,
+            /// The second operand of f and g.
             b: Expr,
+            /// The partial sum for g.
             partial_sum: Expr,
+            /// A channel LLR, as a two's-complement byte.
             received: Expr,
+            /// A path metric.
             metric: Expr,
+            /// The cost to add to the metric.
             penalty: Expr,
         }
         outputs {
+            /// f of the operands.
             f: Expr,
+            /// g of the operands, in one step.
             g: Expr,
+            /// g of the operands, chosen from both of its outcomes.
             g_ahead: Expr,
+            /// The received byte in sign and magnitude, saturated.
             channel: Expr,
+            /// The metric plus the penalty, saturated.
             penalized: Expr,
         }
     }
@@ -213,26 +231,27 @@ fn small_core(overrides: &[&str]) -> Core {
     Core::new(&Config::parse(text, overrides).unwrap()).unwrap()
 }
 
-/// The properties of such a core's streams, with these `macros` besides its sizes.
+/// The properties of the streams of a [`small_core`], with these `macros` defined besides its
+/// sizes.
 fn streams(macros: &[&str], bound: usize) -> String {
     let sizes =
         ["IN_BITS 32", "OUT_BITS 1", "OUT_BEATS 2", "ATTEMPTS 1", &format!("BOUND {bound}")];
     with_macros(&[&sizes, macros].concat(), STREAMS)
 }
 
-/// The design, and the property.
+/// The Verilog of a small folded core, and the text of this `property` of its streams.
 fn folded(property: &str) -> (String, String) {
     let core = small_core(&[]);
     (core.verilog().into(), streams(&[property, "ID_BITS_MASK 7"], core.worst_cycles()))
 }
 
-/// The design and the property of a multiplexed core. All bits of an id go the same way, and
-/// following one keeps the proof short.
+/// The Verilog of a small multiplexed core, and the text of this `property` of its streams. All
+/// bits of an id take the same way, so the proof follows only one, which keeps it short.
 fn multiplexed(property: &str, contexts: usize) -> (String, String) {
     multiplexed_with(&[], &[property], contexts)
 }
 
-/// As `multiplexed`, with the serial sorter and a retry with 32 paths.
+/// As [`multiplexed`], for a core with the serial sorter and a larger-list retry of 32 paths.
 fn larger_list(property: &str, contexts: usize) -> (String, String) {
     let keys = ["decoder.retry=list", "hardware.retry_stores=1", "hardware.sorter=serial"];
     multiplexed_with(&keys, &[property, "LARGER_LIST"], contexts)

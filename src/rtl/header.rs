@@ -5,7 +5,8 @@ use crate::Config;
 
 pub(super) const ENCODER_FLAG: &str = " --encoder";
 
-/// `flags` are those of `generate` that the file needs, besides the settings.
+/// The comment with the version and the command that writes the same file again. `flags` are the
+/// flags of `generate` that the command needs besides the settings.
 pub(super) fn header(config: &Config, flags: &str) -> String {
     let opening = format!(
         "Written by polarflip {}. Use it for any purpose, without conditions.\nThis command \
@@ -21,13 +22,13 @@ pub(super) fn header(config: &Config, flags: &str) -> String {
     format!("{}{}\n\n", comment(&opening, 0), lines.join(" \\\n"))
 }
 
-/// The `verilog` begins with the header of an encoder.
+/// Whether the `verilog` begins with the header of an encoder.
 pub(crate) fn is_encoder(verilog: &str) -> bool {
     let mut header = verilog.lines().take_while(|line| line.starts_with("//"));
     header.any(|line| line.contains(&format!("polarflip generate{ENCODER_FLAG}")))
 }
 
-/// Quotes a `word` where a shell would need that.
+/// Quotes a `word` if a shell would otherwise change or split it.
 pub(crate) fn shell_word(word: &str) -> String {
     let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "._=-+/:".contains(letter);
     if word.chars().all(is_plain) {

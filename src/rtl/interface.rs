@@ -1,4 +1,5 @@
-//! The ports of a core's top module: their names, what they mean, and what vendors' tools must know.
+//! The ports of a core's top module: their names, their comments, and the attributes by which
+//! vendors' tools recognise them.
 
 use super::bounds::{Latency, check_in_band};
 use super::hdl::{Definition, Expr, Face, Module, Port, Ports, unit};
@@ -14,17 +15,24 @@ unit! {
     CoreOutputs {
         delay: "as its data sheet says";
         inputs CoreInputs {
-            /// Synchronous, active high. One cycle is enough.
+            /// Synchronous reset, active high. One cycle is enough, and drops the frames inside.
             rst: Expr,
+            /// The input stream, with one packet for each frame.
             s_axis: Beat,
+            /// High when the sink can take a beat. A beat moves when `m_axis_tvalid` is high too.
             m_axis_tready: Expr,
+            /// The AXI4-Lite master's signals, in a core with slots.
             s_axil: Option<BusRequest>,
         }
         outputs {
+            /// High when the core can take a beat, and low in reset. A beat moves when
+            /// `s_axis_tvalid` is high too.
             s_axis_tready: Expr,
+            /// The output stream, with one packet for each input packet.
             m_axis: Beat,
-            /// All ones: every byte counts, also those that fill up a packet's last beat.
+            /// Always all ones: every byte counts, even the padding of a packet's last beat.
             m_axis_tkeep: Option<Expr>,
+            /// The AXI4-Lite slave's signals, in a core with slots.
             s_axil: Option<BusResponse>,
         }
     }
@@ -35,7 +43,8 @@ unit! {
 pub(crate) struct Top {
     pub face: Face<CoreInputs, CoreOutputs>,
     pub framing: Framing,
-    /// The widths of the input's and the output's sideband, whether in `tuser` or in a word.
+    /// The widths of the input's and the output's sideband, whether that travels in `tuser` or in
+    /// an in-band word.
     pub sideband_bits: [usize; 2],
 }
 
@@ -46,14 +55,16 @@ pub(super) struct Inside {
     pub latency: Latency,
 }
 
-/// What the signals of the two streams carry.
+/// The comments for the ports of the two streams, which depend on the config.
 struct Meanings {
-    /// Of tdata, then of tuser.
+    /// What the input's `tdata` carries, and what its `tuser` carries.
     input: [String; 2],
+    /// What the output's `tdata` carries, and what its `tuser` carries.
     output: [String; 2],
 }
 
-/// A decoder's top module. With `bus_address_bits` it has AXI4-Lite, and a sideband for the slot.
+/// Builds a decoder's top module. With `bus_address_bits` the module has AXI4-Lite, and a sideband
+/// that names the slot.
 pub(super) fn decoder_top(
     config: &Config,
     bus_address_bits: Option<usize>,
@@ -65,26 +76,26 @@ pub(super) fn decoder_top(
             let any_rnti = config.decoder.any_rnti;
             let only = |applies: bool, text| if applies { text } else { "" };
             let of_decoder = [
-                " Bit 24: no retry.",
-                only(any_rnti, " Bit 25: accept any RNTI."),
+                " Bit 24: turns the retry off.",
+                only(any_rnti, " Bit 25: accepts any RNTI."),
                 only(
                     config.decoder.retry_list.is_some(),
-                    " Bits 28:26: log2 of the retry's list, or 0 for the largest.",
+                    " Bits 28:26: log2 of the retry's list size, or 0 for the largest.",
                 ),
             ];
-            let rnti = only(any_rnti, " Bits 31:16: the RNTI with which it has passed.");
+            let rnti = only(any_rnti, " Bits 31:16: the RNTI with which the CRC passed.");
             (
                 BlockSignals::blank().pack().width(),
                 block_sideband(config, &of_decoder.concat()),
-                format!("{CODE_ERROR} Bits 15:8: its quality.{rnti}"),
+                format!("{CODE_ERROR} Bits 15:8: the quality.{rnti}"),
             )
         }
         _ if hardware.slots > 0 => (
             SidebandSignals::blank().pack().width(),
-            "Bits 7:0: the slot. Bits 23:8: the RNTI. Bit 24: no retry.".into(),
-            " Bit 3: its slot was empty.".into(),
+            "Bits 7:0: the slot. Bits 23:8: the RNTI. Bit 24: turns the retry off.".into(),
+            " Bit 3: the slot held no code.".into(),
         ),
-        _ if config.reports_quality() => (0, String::new(), " Bits 15:8: its quality.".into()),
+        _ if config.reports_quality() => (0, String::new(), " Bits 15:8: the quality.".into()),
         _ => (0, String::new(), String::new()),
     };
     let level = match fixed.level {
@@ -97,18 +108,21 @@ pub(super) fn decoder_top(
     let meanings = Meanings {
         input: [
             format!(
-                "{} LLRs, a two's-complement byte each, the earliest lowest: {level}",
+                "{} LLRs, valid while s_axis_tvalid is high. Each is a two's-complement byte, the \
+                 earliest in the low byte: {level}",
                 hardware.llrs_per_beat
             ),
             about_sideband,
         ],
         output: [
             format!(
-                "{} payload bits, the earliest in bit 0, the last beat padded with zeros.",
+                "{} payload bits, valid while m_axis_tvalid is high. The earliest is in bit 0, and \
+                 the last beat is padded with zeros.",
                 hardware.bits_per_beat
             ),
             format!(
-                "Bit 0: the CRC passed. Bit 1: retried. Bit 2: the packet had the wrong length.{more_flags}"
+                "Bit 0: the CRC passed. Bit 1: the frame was retried. Bit 2: the input packet had \
+                 the wrong length.{more_flags}"
             ),
         ],
     };
@@ -123,9 +137,10 @@ pub(super) fn decoder_top(
 }
 
 /// What bit 3 of the output's sideband means in a core for any NR code.
-const CODE_ERROR: &str = " Bit 3: its code is forbidden, or too long.";
+const CODE_ERROR: &str = " Bit 3: the code is forbidden, or too long for this core.";
 
-/// What the input's sideband means in a core for any NR code, with the bits `between` the RNTI and A.
+/// What the input's sideband means in a core for any NR code. `between` describes the bits between
+/// the RNTI and A.
 fn block_sideband(config: &Config, between: &str) -> String {
     let name = |link: Link| match link {
         Link::Uci => "0 uplink control",
@@ -137,7 +152,7 @@ fn block_sideband(config: &Config, between: &str) -> String {
     format!("Bits 1:0: {links}. Bits 23:8: the RNTI.{between} Bits 47:32: A. Bits 63:48: E.")
 }
 
-/// The encoder's top module.
+/// Builds an encoder's top module.
 pub(super) fn encoder_top(
     config: &Config,
     build: impl FnOnce(&mut Module, EngineInputs) -> Inside,
@@ -171,18 +186,21 @@ pub(super) fn encoder_top(
     let meanings = Meanings {
         input: [
             format!(
-                "{} payload bits, the earliest in bit 0. Padding in the last beat is ignored.",
+                "{} payload bits, valid while s_axis_tvalid is high. The earliest is in bit 0, and \
+                 padding in the last beat is ignored.",
                 hardware.bits_per_beat
             ),
             about_sideband,
         ],
         output: [
             format!(
-                "{} coded bits, the earliest in bit 0, the last beat padded with zeros.",
+                "{} coded bits, valid while m_axis_tvalid is high. The earliest is in bit 0, and \
+                 the last beat is padded with zeros.",
                 hardware.llrs_per_beat
             ),
             format!(
-                "Bit 2: the packet had the wrong length, and its data is zero.{more_flags} The others are low."
+                "Bit 2: the input packet had the wrong length, so the data is zero.{more_flags} \
+                 The other bits are low."
             ),
         ],
     };
@@ -191,12 +209,12 @@ pub(super) fn encoder_top(
     Ok(top(&format!("{}_encoder", config.name), &what, ports, |m, streams, _| build(m, streams)))
 }
 
-/// What a core's ports are like.
+/// The widths and the meanings of a core's ports.
 struct TopPorts {
     framing: Framing,
     /// The width of the input's sideband.
     sideband_bits: usize,
-    /// The width of the addresses of AXI4-Lite, if the core has that.
+    /// The width of the AXI4-Lite addresses, if the core has that bus.
     bus_address_bits: Option<usize>,
     meanings: Meanings,
 }
@@ -219,25 +237,25 @@ impl TopPorts {
     /// Gives the signals of the input and the output stream their comments.
     fn explain(&self, m: &mut Module, streams: [&Beat; 2]) {
         let ids =
-            ["Sampled on the last beat, and returned with the frame.", "The frame's s_axis_tid."];
+            ["The frame's id, sampled on its last beat.", "The frame's s_axis_tid, on every beat."];
         for (side, [data, user]) in
             [&self.meanings.input, &self.meanings.output].into_iter().enumerate()
         {
             let (beat, word_beats) = (streams[side], self.framing.word_beats[side]);
-            m.explain(&beat.tlast, "High on the last beat of a frame.");
+            m.explain(&beat.tlast, "High on the last beat of a packet. Valid with tvalid.");
             if word_beats > 0 {
                 let (bytes, beats) = (
                     WORD_BITS[side] / 8,
                     if word_beats == 1 { "beat".into() } else { format!("{word_beats} beats") },
                 );
-                m.explain(&beat.tdata, format!("In a packet's first {beats}, a little-endian word of {bytes} bytes. {user} In the others, {data}"));
+                m.explain(&beat.tdata, format!("In a packet's first {beats}, a little-endian word of {bytes} bytes. {user} In the other beats, {data}"));
                 continue;
             }
             m.explain(&beat.tdata, data);
             if !self.framing.is_in_band() {
                 m.explain(
                     &beat.tuser,
-                    format!("{}{user}", ["Sampled on the first beat. ", ""][side]),
+                    format!("{}{user}", ["Sampled on the first beat. ", "On every beat. "][side]),
                 );
                 m.explain(&beat.tid, ids[side]);
             }
@@ -270,7 +288,7 @@ fn top(
                 probe.expose(m);
             }
             ports.explain(m, [&s_axis, &m_axis]);
-            m.comment("A beat that was taken during a reset would be lost.");
+            m.comment("The input is not ready in reset, since a beat taken then would be lost.");
             CoreOutputs {
                 s_axis_tready: m.wire("s_axis_tready", s_axis_tready & !rst),
                 m_axis_tkeep: framing.is_in_band().then(|| Expr::ones(m_axis.tdata.width() / 8)),
@@ -295,13 +313,14 @@ fn top(
     (Top { face, framing, sideband_bits: [ports.sideband_bits, flag_bits] }, latency)
 }
 
-/// A group of ports. The names of AXI signals say which they belong to.
+/// A group of ports that form one AXI interface. A port's name says which group it belongs to.
 struct Interface {
     name: &'static str,
     heading: &'static str,
     /// Vivado's name for this kind of interface (UG994).
     kind: &'static str,
-    /// Its signals in the usual order, as Vivado calls them. Ours are `name_signal`, in lower case.
+    /// The interface's signals in the usual order, as Vivado calls them. The core's ports are
+    /// called `name_signal`, in lower case.
     signals: &'static str,
 }
 
@@ -322,7 +341,7 @@ const INTERFACES: [Interface; 3] = [
     },
     Interface {
         name: "s_axil",
-        heading: "The slots, AXI4-Lite: for the writes that `polarflip slot` prints.",
+        heading: "AXI4-Lite, which loads the slots with the writes that `polarflip slot` prints.",
         kind: "xilinx.com:interface:aximm:1.0",
         signals: "AWADDR AWVALID AWREADY WDATA WSTRB WVALID WREADY BRESP BVALID BREADY ARADDR \
                   ARVALID ARREADY RDATA RRESP RVALID RREADY",
@@ -355,7 +374,7 @@ fn group_by_interface(definition: &mut Definition) {
     let [clock, reset] = &mut definition.ports[..] else {
         unreachable!("all other ports are in an interface")
     };
-    clock.about = "The one clock.".into();
+    clock.about = "The only clock. All other ports are synchronous to its rising edge.".into();
     clock.attributes = vec![
         info("xilinx.com:signal:clock:1.0", "clk", "CLK"),
         parameters(&format!("ASSOCIATED_BUSIF {}, ASSOCIATED_RESET rst", present.join(":"))),

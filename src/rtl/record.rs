@@ -1,4 +1,5 @@
-//! Structs that are packed into one word of a memory.
+//! The macro `record!`, for structs that are packed into one word of a memory, such as
+//! instructions.
 
 /// A value that a field of a record can have.
 pub(crate) trait Field {
@@ -24,7 +25,7 @@ impl Field for usize {
     }
 }
 
-/// `None` is zero, and the numbers count from 1.
+/// `None` is stored as zero, and `Some(n)` as n + 1.
 impl Field for Option<usize> {
     const ONE: Self = Some(0);
 
@@ -36,8 +37,8 @@ impl Field for Option<usize> {
 /// Declares a struct of values, and one of signals with the same fields.
 ///
 /// A *layout* is a struct of signals that are all zeros, and only gives the width of each field.
-/// The first field is lowest in the word. Slot words are made so, and cores of earlier releases
-/// read them: do not reorder the fields.
+/// The first field is lowest in the word. The words of a slot are packed this way, and cores of
+/// earlier releases read them, so do not reorder the fields.
 macro_rules! record {
     (
         $(#[doc = $about:literal])*
@@ -70,7 +71,7 @@ macro_rules! record {
                 }),*}
             }
 
-            /// As a constant word.
+            /// The record as a constant word, with the field widths of `layout`.
             pub fn encode(&self, layout: &$signals) -> $crate::rtl::hdl::Expr {
                 use $crate::rtl::record::Field;
                 $crate::rtl::hdl::concat([
@@ -80,8 +81,8 @@ macro_rules! record {
         }
 
         impl $signals {
-            /// The fields of a `word` of this layout. One of no bits becomes a constant zero, which
-            /// takes the logic behind it away.
+            /// The fields of a `word` of this layout. A field of no bits becomes a constant zero,
+            /// which removes the logic that it drives.
             pub fn decode(&self, word: &$crate::rtl::hdl::Expr) -> Self {
                 use $crate::rtl::hdl::Ports;
                 self.unpack(word).map_signals(|field| field.resize(field.width().max(1)))

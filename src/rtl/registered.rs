@@ -6,7 +6,7 @@ use super::interface::{CoreInputs, CoreOutputs, Top};
 /// A wider port is narrowed to this many pins, so that the design fits a package.
 const PINS: usize = 16;
 
-/// The core is the instance `u_core`.
+/// A top module that has the `core` as its instance `u_core`, with a register on every port.
 pub(crate) fn registered_ports(core: &Top) -> Design {
     let pins = core.face.inputs.map_signals(|port| port.resize(port.width().min(PINS)));
     let mut top = Face::top(pins, |m, pins| build(m, core, &pins));

@@ -7,12 +7,13 @@ use crate::{Config, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum RetryLogic {
     None,
-    /// One ranked list of flip positions.
+    /// The single-metric retry, with one ranked list of flip positions.
     Single,
-    /// Two ranked lists, and the vote between them.
+    /// The voting retry, with two ranked lists and the vote between them.
     Votes,
+    /// The guided retry, which steers toward the most promising discards.
     Guided,
-    /// A pass with a larger list.
+    /// The larger-list retry, which decodes the frame again with more paths.
     List,
 }
 
@@ -79,7 +80,7 @@ impl RetryLogic {
         }
     }
 
-    /// The retry leaves the first pass at some split, which the first pass must find.
+    /// Whether the retry departs from the first pass at some split, which the first pass must find.
     pub fn has_flip_position(self) -> bool {
         match self {
             Self::Single | Self::Votes | Self::Guided => true,

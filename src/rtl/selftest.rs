@@ -6,26 +6,27 @@ use super::units::stream::{Beat, ID_BITS};
 use crate::bits::bits_for;
 use crate::packet::Transfer;
 
-/// The core is held in reset for 2 to this power of cycles.
+/// log2 of the number of cycles for which the core is held in reset.
 const RESET_BITS: usize = 3;
 
 unit! {
-    /// Gives the beats of some packets, one after another.
+    /// Plays the beats of some packets from a ROM, one after another.
     Player {
         delay: 1, "from `advance` to the next beat";
         inputs PlayerInputs {
             rst: Expr,
+            /// High in a cycle in which the current beat is taken.
             advance: Expr,
         }
         outputs {
-            /// Its tvalid falls after the last.
+            /// The current beat. Its `tvalid` falls after the last beat of the last packet.
             beat: Beat,
         }
     }
 }
 
 impl Player {
-    /// `like` gives the widths of the stream.
+    /// Builds a player for these `packets`. `like` gives the widths of the stream.
     fn build(m: &mut Module, packets: &[Transfer], like: &Beat, inputs: PlayerInputs) -> Self {
         let mut rows = Vec::new();
         for (frame, packet) in packets.iter().enumerate() {
@@ -57,14 +58,17 @@ impl Player {
 unit! {
     /// The pins of the board.
     SelfTest {
-        delay: "that of the whole test";
+        delay: "the length of the test, from the reset to `pass` or `fail`";
         inputs SelfTestInputs {
-            /// A button, which runs the test again.
+            /// A button, active high, which runs the test again. It may be asynchronous.
             restart: Expr,
         }
         outputs {
+            /// High until the test has ended.
             running: Expr,
+            /// High once the test has ended with every expected beat correct.
             pass: Expr,
+            /// High once a beat was wrong, or the test has ended with beats missing.
             fail: Expr,
             /// Always high. Users of the ULX3S report that its ESP32 reloads the FPGA otherwise.
             wifi_gpio0: Expr,
@@ -72,7 +76,8 @@ unit! {
     }
 }
 
-/// The test ends when nothing has moved for `patience` cycles.
+/// The self-test for a `core`, which plays the `inputs` and expects the `outputs`. The test ends
+/// when no beat has moved for at least `patience` cycles.
 pub(crate) fn build(
     core: &Top,
     inputs: &[Transfer],
@@ -132,7 +137,7 @@ pub(crate) fn build(
     Design::new(top.retitle(&format!("{name}_selftest"), about), name)
 }
 
-/// High for some cycles after power-up, and after a press of the `button`.
+/// A reset that is high for some cycles after power-up, and after a press of the `button`.
 fn power_on_reset(m: &mut Module, button: &Expr) -> Expr {
     let sampled = m.delay("restart_sampled", button);
     let settled = m.delay("restart_settled", &sampled);

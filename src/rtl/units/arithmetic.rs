@@ -1,8 +1,8 @@
 //! Small arithmetic on unsigned numbers, as rust-hdl blocks.
 //!
 //! On an FPGA, `<` and `+` become carry chains. For a few bits, the way into and out of a chain
-//! costs more than plain LUTs do, and nothing around it can merge with it. So most of these are
-//! spelled out in gates, here and nowhere else.
+//! costs more than plain LUTs do, and the logic around a chain cannot merge with it. So most of
+//! these blocks are spelled out in gates, which no other file does.
 //!
 //! Stable Rust has no `Bits<{ W + 1 }>`, so a block that needs both widths takes both.
 
@@ -16,20 +16,27 @@ logic_block! {
     /// less = a < b, in gates. The two halves are compared side by side, which for five bits takes
     /// three LUTs in a row.
     Less as LessLogic<W> {
-        delay: 0, "from the operands";
+        delay: 0, "from the operands to the result";
         inputs LessInputs {
+            /// The first operand, unsigned.
             a: Bits<W>,
+            /// The second operand, unsigned.
             b: Bits<W>,
         }
         outputs {
+            /// High while a < b.
             less: Bit,
         }
         parts {
-            /// Each bit of a against that of b.
+            /// For each bit: the bit of a is less than the bit of b.
             below: Signal<Local, Bits<W>>,
+            /// For each bit: the bit of a is at most the bit of b.
             at_most: Signal<Local, Bits<W>>,
+            /// The low half of a is less than the low half of b.
             low_is_less: Signal<Local, Bit>,
+            /// The high half of a is less than the high half of b.
             high_is_less: Signal<Local, Bit>,
+            /// The high half of a is at most the high half of b.
             high_is_at_most: Signal<Local, Bit>,
         }
     }
@@ -66,22 +73,26 @@ impl Less {
 }
 
 unit! {
-    /// less = a < b, as the borrow of a - b. For `<` Yosys may swap the operands, and then needs a test
-    /// for equality behind the carry chain: two more LUTs on every path through a sorter.
+    /// less = a < b, as the borrow of a - b. Given `<`, Yosys may swap the operands and then needs
+    /// a test for equality behind the carry chain: two more LUTs on every path through a sorter.
     Borrow {
-        delay: 0, "from the operands";
+        delay: 0, "from the operands to the result";
         inputs BorrowInputs {
+            /// The first operand, unsigned.
             a: Expr,
+            /// The second operand, unsigned.
             b: Expr,
         }
         outputs {
+            /// High while a < b.
             less: Expr,
         }
     }
 }
 
 impl Borrow {
-    /// Places a generate loop that compares some pairs of keys. Each bit is set if the first is lower.
+    /// Places a generate loop that compares `pairs` of keys. Returns a bit for each pair, which is
+    /// set if the pair's first key is lower.
     pub fn row<'a>(
         m: &mut Module,
         name: impl Display,
@@ -100,24 +111,30 @@ impl Borrow {
 }
 
 logic_block! {
-    /// result = a + b, or a - b, with the carry or the borrow on top. Up to five bits it is in
-    /// gates, and above that a carry chain.
+    /// result = a + b, or a - b, with the carry or the borrow on top. Operands of up to five bits
+    /// are added in gates, and wider ones in a carry chain.
     AddOrSubtract as AddOrSubtractLogic<M, W> {
-        delay: 0, "from the operands";
+        delay: 0, "from the operands to the result";
         inputs AddOrSubtractInputs {
+            /// The first operand, unsigned.
             a: Bits<M>,
+            /// The second operand, unsigned.
             b: Bits<M>,
+            /// High for a - b, and low for a + b.
             subtracts: Bit,
         }
         outputs {
+            /// The sum or difference, below its carry or borrow.
             result: Bits<W>,
         }
         parts {
-            /// The borrows of a - b are the carries of ~a + b.
+            /// a, inverted to subtract: the borrows of a - b are the carries of ~a + b.
             addend: Signal<Local, Bits<M>>,
+            /// The bits that generate a carry.
             generates: Signal<Local, Bits<W>>,
+            /// The bits that pass a carry on.
             propagates: Signal<Local, Bits<W>>,
-            /// Each round lets the carries ripple one bit further.
+            /// The carry into each bit. Each round lets the carries ripple one bit further.
             carries: Signal<Local, Bits<W>>,
         }
     }
@@ -154,15 +171,19 @@ logic_block! {
     /// result = negates ? -value : value, in gates. Negation flips every bit above the lowest that
     /// is set.
     Negate as NegateLogic<W> {
-        delay: 0, "from the operands";
+        delay: 0, "from the operands to the result";
         inputs NegateInputs {
+            /// A two's-complement number.
             value: Bits<W>,
+            /// High to negate the number.
             negates: Bit,
         }
         outputs {
+            /// The number, negated if `negates` is high.
             result: Bits<W>,
         }
         parts {
+            /// Set for each bit above the lowest set bit of `value`.
             above_a_one: Signal<Local, Bits<W>>,
         }
     }
@@ -185,17 +206,21 @@ impl<const W: usize> Logic for NegateLogic<W> {
 }
 
 logic_block! {
-    /// penalized = metric + penalty, or the largest metric if that is too large.
+    /// penalized = metric + penalty, saturated at the largest metric.
     Penalize as PenalizeLogic<M, W> {
-        delay: 0, "from the operands";
+        delay: 0, "from the operands to the result";
         inputs PenalizeInputs {
+            /// A path's metric, unsigned.
             metric: Bits<M>,
+            /// The cost to add, unsigned.
             penalty: Bits<M>,
         }
         outputs {
+            /// The saturated sum.
             penalized: Bits<M>,
         }
         parts {
+            /// The sum, with its carry on top.
             total: Signal<Local, Bits<W>>,
         }
     }
@@ -215,7 +240,7 @@ impl<const M: usize, const W: usize> Logic for PenalizeLogic<M, W> {
 }
 
 impl PenalizeInputs {
-    /// The penalty may have any width.
+    /// Takes a `penalty` of any width, and saturates it to the width of the `metric`.
     pub fn new(metric: &Expr, penalty: &Expr) -> Self {
         Self { metric: metric.clone(), penalty: penalty.saturate(metric.width()) }
     }

@@ -1,4 +1,4 @@
-//! The receiver's handshake, as a rust-hdl block.
+//! The handshake of an input with two frame buffers, as a rust-hdl block.
 
 use rust_hdl::prelude::*;
 
@@ -6,37 +6,45 @@ use crate::rtl::hdl::logic_block;
 
 logic_block! {
     /// Says which of two frame buffers fills, and which is decoded. `ready` is a register, and once
-    /// high it stays so until the packet ends.
+    /// high it stays high until the packet ends.
     FrameBuffers as FrameBuffersLogic {
         delay: 1, "from a packet's last beat to `arrived`";
         inputs FrameBuffersInputs {
             rst: Bit,
+            /// The input stream's tvalid.
             valid: Bit,
+            /// The input stream's tlast. Valid with `valid`.
             last: Bit,
-            /// The frame that is being decoded is finished.
+            /// High for one cycle, to free the buffer that is being decoded.
             done: Bit,
         }
         outputs {
+            /// The input stream's tready: high while a buffer has room.
             ready: Bit,
-            /// A beat is taken in this cycle.
+            /// High in a cycle in which a beat is taken.
             accepted: Bit,
-            /// The buffer that it goes to.
+            /// The number of the buffer that beats go to.
             filling: Bit,
-            /// The buffer that is read.
+            /// The number of the buffer that is read.
             decoding: Bit,
-            /// That buffer holds a whole frame.
+            /// High while the buffer that is read holds a whole frame.
             arrived: Bit,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// High while a buffer has room for beats.
             has_room: DFF<Bit>,
+            /// The buffer that is filled. It changes after a packet's last beat.
             write_side: DFF<Bit>,
+            /// The buffer that is read. It changes after `done`.
             read_side: DFF<Bit>,
-            /// A frame is whole, and not yet finished.
+            /// High while at least one buffer holds a whole frame that is not yet done.
             holds_one: DFF<Bit>,
-            /// Both buffers hold such a frame.
+            /// High while both buffers hold a whole frame that is not yet done.
             holds_two: DFF<Bit>,
+            /// High when a packet's last beat is taken.
             ends: Signal<Local, Bit>,
+            /// High if both buffers will be full in the next cycle.
             will_hold_two: Signal<Local, Bit>,
         }
     }

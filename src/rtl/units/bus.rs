@@ -9,26 +9,43 @@ pub(crate) const WORD_BITS: usize = 32;
 ports! {
     /// What the master of an AXI4-Lite bus drives.
     pub(crate) struct BusRequest {
+        /// The byte address of a write. Valid while `awvalid` is high.
         awaddr: Expr,
+        /// High while the master offers a write address.
         awvalid: Expr,
+        /// The word to write. Valid while `wvalid` is high.
         wdata: Expr,
+        /// The byte enables, which must be all ones. Valid while `wvalid` is high.
         wstrb: Expr,
+        /// High while the master offers write data.
         wvalid: Expr,
+        /// High when the master can take a write response.
         bready: Expr,
+        /// The byte address of a read. Valid while `arvalid` is high.
         araddr: Expr,
+        /// High while the master offers a read address.
         arvalid: Expr,
+        /// High when the master can take read data.
         rready: Expr,
     }
 
-    /// What its slave drives.
+    /// What the slave of an AXI4-Lite bus drives.
     pub(crate) struct BusResponse {
+        /// High when the slave can take a write address. Low in reset.
         awready: Expr,
+        /// High when the slave can take write data. Low in reset.
         wready: Expr,
+        /// A write's result: 0 for OKAY, 2 for SLVERR. Valid while `bvalid` is high.
         bresp: Expr,
+        /// High while the slave offers a write response.
         bvalid: Expr,
+        /// High when the slave can take a read address. Low in reset.
         arready: Expr,
+        /// 1 if the addressed slot is sealed, else 0. Valid while `rvalid` is high.
         rdata: Expr,
+        /// A read's result: 0 for OKAY, 2 for SLVERR. Valid while `rvalid` is high.
         rresp: Expr,
+        /// High while the slave offers read data.
         rvalid: Expr,
     }
 }
@@ -51,57 +68,86 @@ impl BusRequest {
 }
 
 logic_block! {
-    /// The slave's side of AXI4-Lite, with one write and one read under way at most. A write's
-    /// address and data may come in either order. What is not allowed gets SLVERR, which is 2, and
-    /// changes nothing. No ready is high during a reset, which would lose the answer.
+    /// The slave's side of AXI4-Lite, with at most one write and one read under way. A write's
+    /// address and data may come in either order. An unmapped address or a partial word gets
+    /// SLVERR, which is 2, and changes nothing. Every ready is low in reset, since a request taken
+    /// then would get no answer.
     BusSlave as BusSlaveLogic {
         delay: 1, "from a write's address and data to `writes`, and from a read to its answer";
         inputs BusSlaveInputs {
             rst: Bit,
+            /// The byte address of a write. Valid while `awvalid` is high.
             awaddr: Bits<32>,
+            /// High while the master offers a write address.
             awvalid: Bit,
+            /// The word to write. Valid while `wvalid` is high.
             wdata: Bits<32>,
+            /// The byte enables. Valid while `wvalid` is high.
             wstrb: Bits<4>,
+            /// High while the master offers write data.
             wvalid: Bit,
+            /// High when the master can take a write response.
             bready: Bit,
+            /// High while the master offers a read address.
             arvalid: Bit,
+            /// High when the master can take read data.
             rready: Bit,
-            /// Something lies at `address`.
+            /// High if `address` can be written, in the same cycle.
             write_is_mapped: Bit,
-            /// Something lies at the address of the read that is offered.
+            /// High if the offered read address exists. Valid with `arvalid`.
             read_is_mapped: Bit,
-            /// What it holds.
+            /// The bit at the offered read address. Valid with `arvalid`.
             read_value: Bit,
         }
         outputs {
+            /// High when a write address can be taken.
             awready: Bit,
+            /// High when write data can be taken.
             wready: Bit,
+            /// 0 for OKAY, 2 for SLVERR. Valid while `bvalid` is high.
             bresp: Bits<2>,
+            /// High while a write response is offered.
             bvalid: Bit,
+            /// High when a read address can be taken.
             arready: Bit,
-            /// Bit 0 of rdata.
+            /// Bit 0 of rdata. Valid while `rvalid` is high.
             answer: Bit,
+            /// 0 for OKAY, 2 for SLVERR. Valid while `rvalid` is high.
             rresp: Bits<2>,
+            /// High while read data is offered.
             rvalid: Bit,
-            /// `data` is to be written to `address` in this cycle.
+            /// High for one cycle, when `data` is to be written to `address`.
             writes: Bit,
+            /// The write's address. Valid from the cycle after it is taken until `writes`.
             address: Bits<32>,
+            /// The word to write. Valid while `writes` is high.
             data: Bits<32>,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// High while a write's address is held.
             has_address: DFF<Bit>,
+            /// High while a write's data is held.
             has_data: DFF<Bit>,
+            /// The write's address. Valid while `has_address` is high.
             held_address: DFF<Bits<32>>,
+            /// The write's data. Valid while `has_data` is high.
             held_data: DFF<Bits<32>>,
+            /// All byte enables of the write were set. Valid while `has_data` is high.
             is_whole_word: DFF<Bit>,
+            /// High while a write response waits for the master.
             responds: DFF<Bit>,
+            /// The write was refused. Valid while its response waits.
             write_failed: DFF<Bit>,
+            /// High while read data waits for the master.
             answers: DFF<Bit>,
+            /// The bit that was read. Valid while the read data waits.
             held_answer: DFF<Bit>,
+            /// The read's address was unmapped. Valid while the read data waits.
             read_failed: DFF<Bit>,
-            /// The write has both its halves, and the last one has been answered.
+            /// High when a write has its address and its data, and no earlier response waits.
             completes: Signal<Local, Bit>,
+            /// The held write is a whole word, to a mapped address.
             is_allowed: Signal<Local, Bit>,
         }
     }

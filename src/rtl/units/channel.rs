@@ -9,33 +9,39 @@ use crate::rtl::hdl::{Expr, Module, Ram, Write, concat, ports};
 ports! {
     /// A beat's LLRs, on their way into the RAM.
     pub(crate) struct ChannelBeat {
+        /// High in a cycle in which `llrs` are to be written.
         valid: Expr,
-        /// Which of the stored frames they belong to.
+        /// The number of the stored frame that the LLRs belong to.
         frame: Expr,
-        /// The index in that frame of the first of them.
+        /// The index of the first of the LLRs in their frame.
         received: Expr,
+        /// The LLRs in sign and magnitude, the earliest lowest.
         llrs: Expr,
     }
 }
 
+/// The sizes of the RAMs for the channel's LLRs, and the beat that is written into them.
 pub(crate) struct ChannelStore {
-    /// `None` lets the size of each RAM decide.
+    /// The kind of the RAMs. `None` lets the size of each RAM decide.
     pub kind: Option<Ram>,
+    /// The number of frames that the RAMs hold.
     pub frames: usize,
     /// The LLRs in a word.
     pub lanes: usize,
-    /// Of one LLR.
+    /// The width of one LLR.
     pub bits: usize,
     pub arriving: ChannelBeat,
 }
 
 impl ChannelStore {
-    /// One `word` of each half of a `frame`, a cycle later.
+    /// Places the RAMs, and reads one `word` of each half of a `frame`. The data comes a cycle
+    /// later.
     pub fn read(&self, m: &mut Module, frame: &Expr, word: &Expr) -> Operands {
         Operands { a: self.half(m, 0, frame, word), b: self.half(m, 1, frame, word) }
     }
 
-    /// A RAM row is a word or a beat, whichever is wider, and each beat of a row has its own RAM.
+    /// Places the RAMs for one `half` of the frames, and reads a `word`. A row is a word or a beat,
+    /// whichever is wider, and each beat of a row has its own RAM.
     fn half(&self, m: &mut Module, half: usize, frame: &Expr, word: &Expr) -> Expr {
         let ChannelBeat { valid, received, llrs, .. } = &self.arriving;
         let (levels, word_level) = (received.width(), bits_for(self.lanes));

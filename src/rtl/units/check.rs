@@ -1,16 +1,18 @@
-//! From a codeword to the bits of u, and to its CRC and parity checks.
+//! Logic that takes a codeword to the bits of u, and to the syndrome of its CRC and parity checks.
 
 use crate::Code;
 use crate::bits::bits_for;
 use crate::code::codeword_columns;
 use crate::rtl::hdl::{Expr, Module, concat, mux, unit};
 
-/// For a word of u with these syndrome columns, one mask over its codeword for each syndrome bit.
+/// One mask for each syndrome bit, which selects the bits of a word's codeword that add to it.
+/// `columns` says what each bit of that word of u adds to the syndrome.
 pub(crate) fn syndrome_masks(columns: &[u32], syndrome_bits: usize) -> Expr {
     masks_of_columns(&codeword_columns(columns), syndrome_bits)
 }
 
-/// The same, given what each bit of the codeword itself adds.
+/// One mask over a codeword for each syndrome bit. `columns` says what each bit of the codeword
+/// itself adds to the syndrome.
 pub(crate) fn masks_of_columns(columns: &[u32], syndrome_bits: usize) -> Expr {
     let mask = |bit: usize| columns.iter().map(move |column| column >> bit & 1 == 1);
     Expr::from_bits((0..syndrome_bits).flat_map(mask).collect())
@@ -20,13 +22,15 @@ unit! {
     /// What a codeword adds to the syndrome. The checks are linear, so each is the parity of some
     /// bits of the codeword itself, and needs no transform.
     Syndrome {
-        delay: 0, "from the codeword";
+        delay: 0, "from `codeword` to `syndrome`";
         inputs SyndromeInputs {
+            /// The codeword of some bits of u.
             codeword: Expr,
-            /// Those bits, for each check in turn.
+            /// For each check, a mask of the codeword bits that it covers.
             masks: Expr,
         }
         outputs {
+            /// For each check, the parity of the bits that it covers.
             syndrome: Expr,
         }
     }
@@ -47,11 +51,13 @@ unit! {
     /// The polar transform, which is its own inverse. Each stage adds the second half of every
     /// block to its first half, for blocks of 2, 4, 8 and so on.
     Transform {
-        delay: 0, "from the word";
+        delay: 0, "from `word` to `transformed`";
         inputs TransformInputs {
+            /// Bits of u, or their codeword.
             word: Expr,
         }
         outputs {
+            /// The polar transform of `word`.
             transformed: Expr,
         }
     }
@@ -73,7 +79,7 @@ impl Transform {
     }
 }
 
-/// The paths that may win: those that pass, or else all that are `live`.
+/// The paths that may win: those that pass the checks, or all `live` paths if none passes.
 pub(crate) fn eligible(passes: &Expr, live: &Expr) -> Expr {
     mux(&passes.any_set(), passes, live)
 }

@@ -1,5 +1,5 @@
-//! Several engines behind one pair of ports. They take packets in turn and answer in the same turn,
-//! which keeps the frames in order.
+//! Several engines behind one pair of streams. They take packets in rotation and answer in the same
+//! order, which keeps the frames in order.
 
 use super::handshake::{RoundRobin, RoundRobinInputs};
 use super::pick::pick;
@@ -7,7 +7,8 @@ use super::stream::{Beat, Engine, EngineInputs};
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, select};
 
-/// Places `count` of what `engine` writes. A single one is written straight into `m`.
+/// Places `count` copies of the logic that `engine` writes. A single engine is written straight
+/// into `m`, without a module of its own.
 pub(crate) fn build(
     m: &mut Module,
     count: usize,

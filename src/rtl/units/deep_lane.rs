@@ -1,4 +1,4 @@
-//! A lane of a deep pipeline, which does f or g as it is told, as a rust-hdl block.
+//! A pipelined lane that does f or g as its inputs select, as a rust-hdl block.
 
 use rust_hdl::prelude::*;
 
@@ -12,36 +12,52 @@ logic_block! {
     ///   g: y = b + (1 - 2 partial_sum) a, saturated
     ///   neither: y = a
     Lane as LaneLogic<W, M> {
-        delay: 2, "from the operands";
+        delay: 2, "from the operands at t to `y` at t+2";
         inputs LaneInputs {
+            /// High at t to compute f.
             is_f: Bit,
+            /// High at t to compute g.
             is_g: Bit,
+            /// The left child's codeword bit for g, at t.
             partial_sum: Bit,
+            /// The LLR from the parent's first half, at t.
             a: Bits<W>,
+            /// The LLR from the parent's second half, at t.
             b: Bits<W>,
         }
         outputs {
+            /// The resulting LLR, at t+2.
             y: Bits<W>,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// a and b have different signs.
             unlike_signs: Signal<Local, Bit>,
+            /// High to subtract the magnitudes. For f, the borrow says which is smaller.
             subtracts: Signal<Local, Bit>,
-            /// b - a is b + ~a + 1, so one carry chain adds and subtracts.
+            /// |a|, inverted to subtract. b - a is b + ~a + 1, so one carry chain does both.
             addend: Signal<Local, Bits<W>>,
+            /// |b| + |a| or |b| - |a|, below its carry or borrow, at t+1.
             total: DFF<Bits<W>>,
+            /// |a|, at t+1.
             a_magnitude: DFF<Bits<M>>,
+            /// |b|, at t+1.
             b_magnitude: DFF<Bits<M>>,
+            /// The step is f, at t+1.
             was_f: DFF<Bit>,
+            /// The step is g, at t+1.
             was_g: DFF<Bit>,
-            /// `total` is a g's difference.
+            /// The step is g and `total` is a difference, at t+1.
             g_subtracted: DFF<Bit>,
-            /// The result's sign, unless a g borrows.
+            /// The result's sign unless g borrows, at t+1.
             sign: DFF<Bit>,
-            /// |a| was the larger, so g has the other sign than b.
+            /// g subtracted and |a| was the larger, so the result's sign is not b's.
             borrows: Signal<Local, Bit>,
+            /// Turns a negative difference into its magnitude.
             absolute: NegateLogic<M>,
+            /// The result's magnitude, at t+1.
             magnitude: Signal<Local, Bits<M>>,
+            /// The result in sign and magnitude, at t+2.
             result: DFF<Bits<W>>,
         }
     }

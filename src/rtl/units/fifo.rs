@@ -1,4 +1,4 @@
-//! The queue in front of each unit. Its pointers are a rust-hdl block.
+//! A first-in, first-out queue in a small RAM. Its pointers are a rust-hdl block.
 
 use rust_hdl::prelude::*;
 
@@ -7,26 +7,33 @@ use crate::rtl::hdl::{Expr, Module, Ports, WIDTH, Write, logic_block};
 
 logic_block! {
     /// The pointers of a first-in, first-out queue in a RAM that is read in the same cycle. Every
-    /// row may be in use, but nothing may be pushed then.
+    /// row may be in use, but nothing may be pushed while the queue is full.
     Fifo as FifoLogic<W> {
         delay: 1, "from a push into an empty queue to `filled`";
         inputs FifoInputs {
             rst: Bit,
+            /// High in a cycle in which an item is added.
             push: Bit,
-            /// Takes the head. It may be high only with `filled`.
+            /// High to remove the head. It may be high only with `filled`.
             pop: Bit,
         }
         outputs {
+            /// The row that a push in this cycle writes.
             write_row: Bits<W>,
-            /// Of the head.
+            /// The row of the head. Valid while `filled` is high.
             read_row: Bits<W>,
+            /// High while the queue has an item.
             filled: Bit,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// The number of pushes, wrapping.
             pushed: DFF<Bits<W>>,
+            /// The number of pops, wrapping.
             popped: DFF<Bits<W>>,
+            /// High while the queue has an item.
             has_head: DFF<Bit>,
+            /// The row after the head's.
             following: Signal<Local, Bits<W>>,
         }
     }

@@ -1,4 +1,4 @@
-//! The paper's confidence metric and its vote.
+//! The confidence metric and the vote of the voting retry, from Zhang and Wu's LL-SCL-Flip paper.
 
 use super::ranked::RankedItem;
 use super::sorter::first_set;
@@ -7,17 +7,20 @@ use crate::config::ALPHA_STEPS;
 use crate::rtl::hdl::{Expr, Module, concat, one_hot_select, unit};
 
 unit! {
-    /// How sure a pruning was: equation (3) of the paper, in its max-log form.
+    /// How sure a pruning was: equation (3) of the LL-SCL-Flip paper, in its max-log form.
     ///   confidence = alpha * best_discard - best_survivor
     /// Both metrics include all that normalisation has taken off. Only the order of the results
     /// matters, so they are scaled to whole numbers.
     Confidence {
-        delay: 0, "from the metrics";
+        delay: 0, "from the metrics to `confidence`";
         inputs ConfidenceInputs {
+            /// The lowest metric among a split's discards.
             best_discard: Expr,
+            /// The lowest metric among the split's survivors.
             best_survivor: Expr,
         }
         outputs {
+            /// The scaled confidence. Lower is less sure.
             confidence: Expr,
         }
     }
@@ -43,7 +46,8 @@ impl Confidence {
     }
 }
 
-/// For each member of the first list, one bit per member of the second: the two are the same.
+/// For each member of the first list, one bit per member of the second list, which is set if that
+/// member is valid and has the same tag.
 pub(crate) fn matches(first: &[RankedItem], second: &[RankedItem]) -> Vec<Expr> {
     let row = |ours: &RankedItem| {
         concat(second.iter().map(|theirs| &theirs.valid & ours.tag.equals(&theirs.tag)))
@@ -52,18 +56,19 @@ pub(crate) fn matches(first: &[RankedItem], second: &[RankedItem]) -> Vec<Expr> 
 }
 
 unit! {
-    /// Algorithm 1 of the paper. It looks at the first m members of both lists, for m = 1, 2 and so
-    /// on, and elects the first member that is in both. If none ever is, it elects the first.
+    /// The vote between two ranked lists: Algorithm 1 of the LL-SCL-Flip paper. It looks at the
+    /// first m members of both lists, for m = 1, 2 and so on, and elects the first member that is
+    /// in both. If no member is in both, it elects the first eligible member of the first list.
     Election {
-        delay: 0, "from the matches";
+        delay: 0, "from `same` to `elected`";
         inputs ElectionInputs {
-            /// For each member of the first list, a bit for each of the second: they are the same.
+            /// One row for each member of the first list. Bit j: it equals member j of the second.
             same: Vec<Expr>,
-            /// The members of the first list that may be elected.
+            /// Set for each member of the first list that may be elected.
             eligible: Expr,
         }
         outputs {
-            /// One-hot over the first list.
+            /// The elected member of the first list, one-hot.
             elected: Expr,
         }
     }
@@ -73,7 +78,8 @@ impl Election {
     pub fn build(m: &mut Module, inputs: ElectionInputs) -> Self {
         let ElectionInputs { same, eligible } = inputs;
         let depth = same.len();
-        // Each ballot names a member of the first list, and they stand in order of precedence.
+        // A ballot is one way in which a member of the first list can be elected. The ballots stand
+        // in order of precedence.
         let mut ballots: Vec<(usize, Expr)> = Vec::new();
         for newest in 0..depth {
             ballots.extend((0..newest).map(|member| (member, same[member].bit(newest))));
@@ -82,7 +88,7 @@ impl Election {
         ballots.extend((0..depth).map(|member| (member, Expr::flag(true))));
 
         m.comment(
-            "A ballot for each way to be elected, the one that counts most in the lowest bit.",
+            "One bit for each way in which a member can be elected. The lowest set bit wins.",
         );
         let cast = m.wire(
             "ballots",
@@ -97,11 +103,11 @@ impl Election {
     }
 }
 
-/// Cycles from the lists to the position, in [`vote`].
+/// Cycles from the two ranked lists to the flip position that [`vote`] returns.
 pub(crate) const VOTE_DELAY: usize = 3;
 
-/// A pipelined election among the members of the first list that have not been `tried`. Returns
-/// the one that is elected, one-hot, and a cycle after that its tag.
+/// A pipelined election among the members of the first list that have not been `tried`. Returns the
+/// elected member, one-hot, and a cycle after that its tag, which is the flip position.
 pub(crate) fn vote(
     m: &mut Module,
     first: &[RankedItem],
@@ -109,7 +115,7 @@ pub(crate) fn vote(
     tried: &Expr,
 ) -> (Expr, Expr) {
     m.comment(
-        "For each member of the first list, a bit for each of the second: they are the same.",
+        "One row for each member of the first list. Bit j: it equals member j of the second.",
     );
     let same = m.delay("same", &matches(first, second));
     let eligible = concat(first.iter().map(|item| &item.valid)) & !tried.resize(first.len());

@@ -10,18 +10,21 @@ unit! {
         delay: GatherHandshake::DELAY, "from a packet's last beat to `full`";
         inputs GatherInputs {
             rst: Expr,
+            /// The input stream.
             beat: Beat,
-            /// If the register is full, its frame is taken in this cycle.
+            /// High if a frame in the register is taken in this cycle.
             may_take: Expr,
         }
         outputs {
-            /// The stream's tready.
+            /// The input stream's tready.
             ready: Expr,
+            /// High while the register holds a whole packet.
             full: Expr,
-            /// The frame's beats, the first lowest.
+            /// The packet's beats, the first lowest. Valid while `full` is high.
             data: Expr,
+            /// The packet's tid. Valid while `full` is high.
             id: Expr,
-            /// The packet had the wrong length.
+            /// The packet had the wrong length. Valid while `full` is high.
             malformed: Expr,
         }
     }
@@ -35,7 +38,7 @@ impl Gather {
         let GatherHandshake { ready, accepted, full } =
             m.instance("handshake", inputs, Module::block::<GatherHandshakeLogic>);
         let framing = Framing::count(m, &rst, &accepted, &beat.tlast, beats);
-        m.comment("A beat that is not valid may be loaded too, since the real one follows it.");
+        m.comment("The beats load without regard to tvalid, since the valid beat overwrites them.");
         let store = |index: usize| {
             m.hold(format!("beat{index}"), &(&ready & framing.index.is(index)), &beat.tdata)
         };

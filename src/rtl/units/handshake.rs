@@ -1,11 +1,12 @@
-//! The handshakes of the streams, as rust-hdl blocks. The data that they steer lies outside.
+//! The handshakes of the streams, as rust-hdl blocks. The data registers that they control lie in
+//! other units.
 
 use rust_hdl::prelude::*;
 
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, WIDTH, logic_block};
 
-/// The number of the last of `count` beats, in at least one bit.
+/// The index of the last of `count` beats, as a constant of at least one bit.
 fn last_of(count: usize) -> Expr {
     Expr::constant(bits_for(count).max(1), count - 1)
 }
@@ -17,23 +18,26 @@ logic_block! {
         delay: 0, "from a beat to its index";
         inputs FramingInputs {
             rst: Bit,
-            /// A beat is taken in this cycle.
+            /// High in a cycle in which a beat is taken.
             accepted: Bit,
+            /// The stream's tlast. Valid with `accepted`.
             last: Bit,
-            /// The index of a frame's last beat.
+            /// The index of a frame's last beat, a constant.
             last_index: Bits<W>,
         }
         outputs {
-            /// Of the beat on the stream.
+            /// The index in its packet of the beat on the stream.
             index: Bits<W>,
-            /// If that beat is the last, the packet has the wrong length.
+            /// On a packet's last beat: high if its length is wrong.
             malformed: Bit,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// The beats taken from this packet, up to `last_index`.
             count: DFF<Bits<W>>,
-            /// More beats have come than a frame has.
+            /// High once a packet has gone on past a frame's last beat.
             overrun: DFF<Bit>,
+            /// The count has reached a frame's last beat.
             at_end: Signal<Local, Bit>,
         }
     }
@@ -61,7 +65,7 @@ impl<const W: usize> Logic for FramingLogic<W> {
 }
 
 impl Framing {
-    /// Places one for frames of this many `beats`. With one beat, the index has no bits.
+    /// Places a beat counter for frames of this many `beats`. With one beat, the index has no bits.
     pub fn count(m: &mut Module, rst: &Expr, accepted: &Expr, last: &Expr, beats: usize) -> Self {
         let (rst, accepted, last) = (rst.clone(), accepted.clone(), last.clone());
         let inputs = FramingInputs { rst, accepted, last, last_index: last_of(beats) };
@@ -74,25 +78,30 @@ impl Framing {
 }
 
 logic_block! {
-    /// The handshake of a register that collects a packet. While it is full it takes beats only in
-    /// the cycle in which it is emptied, so packets can follow each other without a gap.
+    /// The handshake of a register that collects a packet. A full register takes a beat only in the
+    /// cycle in which it is emptied, so packets can follow each other without a gap.
     GatherHandshake as GatherHandshakeLogic {
         delay: 1, "from a packet's last beat to `full`";
         inputs GatherHandshakeInputs {
             rst: Bit,
+            /// The input stream's tvalid.
             valid: Bit,
+            /// The input stream's tlast. Valid with `valid`.
             last: Bit,
-            /// If the register is full, its frame is taken in this cycle.
+            /// High if a frame in the register is taken in this cycle.
             may_take: Bit,
         }
         outputs {
+            /// The input stream's tready.
             ready: Bit,
-            /// A beat is taken in this cycle.
+            /// High in a cycle in which a beat is taken.
             accepted: Bit,
+            /// High while the register holds a whole packet.
             full: Bit,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// High from a packet's last beat until its frame is taken.
             holds_frame: DFF<Bit>,
         }
     }
@@ -119,25 +128,30 @@ logic_block! {
         delay: 1, "from `send` to the first beat";
         inputs SendHandshakeInputs {
             rst: Bit,
-            /// Starts a packet. It may be high only with `free`.
+            /// High to start a packet. It may be high only with `free`.
             send: Bit,
+            /// The output stream's tready.
             ready: Bit,
-            /// The index of a packet's last beat.
+            /// The index of a packet's last beat, a constant.
             last_index: Bits<W>,
         }
         outputs {
+            /// The output stream's tvalid.
             valid: Bit,
+            /// The output stream's tlast. Valid with `valid`.
             last: Bit,
-            /// A beat is taken in this cycle.
+            /// High in a cycle in which a beat is taken.
             taken: Bit,
-            /// No beat will be waiting in the next cycle, unless one is sent now.
+            /// High when no packet is being sent, or its last beat is taken.
             free: Bit,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// High while a packet is being sent.
             sending: DFF<Bit>,
             /// The index of the beat after the one on the stream.
             following: DFF<Bits<W>>,
+            /// High while the last of several beats is on the stream.
             reached_last: DFF<Bit>,
         }
     }
@@ -167,7 +181,7 @@ impl<const W: usize> Logic for SendHandshakeLogic<W> {
 }
 
 impl SendHandshake {
-    /// Places one for packets of this many `beats`.
+    /// Places the handshake for packets of this many `beats`.
     pub fn place(m: &mut Module, rst: &Expr, send: &Expr, ready: &Expr, beats: usize) -> Self {
         let (rst, send, ready) = (rst.clone(), send.clone(), ready.clone());
         let inputs = SendHandshakeInputs { rst, send, ready, last_index: last_of(beats) };
@@ -178,22 +192,27 @@ impl SendHandshake {
 }
 
 logic_block! {
-    /// Says whose turn it is on a stream that several engines share, a packet at a time.
+    /// Says which of several engines has a shared stream. The next engine has it after each packet.
     RoundRobin as RoundRobinLogic<W> {
-        delay: 1, "from a packet's last beat to the next turn";
+        delay: 1, "from a packet's last beat to the next `engine`";
         inputs RoundRobinInputs {
             rst: Bit,
+            /// The shared stream's tvalid.
             valid: Bit,
+            /// The shared stream's tready.
             ready: Bit,
+            /// The shared stream's tlast. Valid with `valid`.
             last: Bit,
-            /// The number of the last engine.
+            /// The number of the last engine, a constant.
             last_engine: Bits<W>,
         }
         outputs {
+            /// The number of the engine that has the stream now.
             engine: Bits<W>,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// The engine whose turn it is. It moves on after a packet's last beat.
             turn: DFF<Bits<W>>,
         }
     }

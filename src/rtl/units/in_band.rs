@@ -1,4 +1,5 @@
-//! Moves the sidebands of a core into its packets, since a DMA engine moves only bytes.
+//! Moves the sidebands of a core into its packets, since a DMA engine moves only bytes. The in-band
+//! word is the value of `tuser`, sent in the first beats of a packet.
 
 use rust_hdl::prelude::*;
 
@@ -11,27 +12,29 @@ use crate::rtl::hdl::{Expr, Module, WIDTH, concat, logic_block, mux, select};
 const IMPOSSIBLE: usize = 1 << 47 | 0xFF;
 
 logic_block! {
-    /// Tells the beats of a packet's in-band word from those of its data.
+    /// Tells the first beats of a packet, which hold its in-band word, from the beats of its data.
     WordCounter as WordCounterLogic<W> {
         delay: 0, "from a beat to `is_word`";
         inputs WordCounterInputs {
             rst: Bit,
-            /// A beat is taken in this cycle.
+            /// High in a cycle in which a beat is taken.
             accepted: Bit,
-            /// That beat ends its packet.
+            /// The stream's tlast. Valid with `accepted`.
             last: Bit,
-            /// The index of the word's last beat.
+            /// The index of the in-band word's last beat, a constant.
             last_index: Bits<W>,
         }
         outputs {
-            /// The beat on the stream is part of the word.
+            /// High while the beat on the stream is part of the in-band word.
             is_word: Bit,
-            /// Its index in the word.
+            /// The beat's index in the word. Valid while `is_word` is high.
             index: Bits<W>,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// The beats of the in-band word that have been taken.
             count: DFF<Bits<W>>,
+            /// High from the end of the in-band word to the end of the packet.
             in_data: DFF<Bit>,
         }
     }
@@ -54,7 +57,7 @@ impl<const W: usize> Logic for WordCounterLogic<W> {
 }
 
 impl WordCounter {
-    /// Places one for a word of this many `beats`.
+    /// Places a counter for an in-band word of this many `beats`.
     fn place(m: &mut Module, name: &str, [rst, accepted, last]: [Expr; 3], beats: usize) -> Self {
         let last_index = Expr::constant(bits_for(beats).max(1), beats - 1);
         m.instance(name, WordCounterInputs { rst, accepted, last, last_index }, |m, inputs| {
@@ -63,8 +66,9 @@ impl WordCounter {
     }
 }
 
-/// Puts the `engine`, which takes a sideband of `user_bits`, behind streams that have neither `tuser`
-/// nor `tid`. The words cost their beats on the streams, and no other cycle.
+/// Puts the `engine`, which takes a sideband of `user_bits`, behind streams that have neither
+/// `tuser` nor `tid`. The in-band words cost only their own beats on the streams, and add no other
+/// cycle.
 pub(crate) fn wrap(
     m: &mut Module,
     framing: Framing,
@@ -84,8 +88,8 @@ pub(crate) fn wrap(
             let shifted = concat([&word.above(s_axis.tdata.width()), &s_axis.tdata]);
             m.reset_to(&word, &rst, 0, mux(&(accepted & &is_word), shifted, &word));
             m.comment(
-                "A packet that ends within its word goes in as one beat with an impossible code, so \
-                 that it is refused in its turn. Its id marks it.",
+                "A packet that ends within its in-band word goes in as one beat with an impossible \
+                 code, so that it is refused in order with the others. An id of 1 marks it.",
             );
             Beat {
                 tvalid: &s_axis.tvalid & (!&is_word | &s_axis.tlast),

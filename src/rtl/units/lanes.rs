@@ -12,17 +12,23 @@ logic_block! {
     /// One lane of f, on LLRs in sign and magnitude.
     ///   y = sign(a) sign(b) min(|a|, |b|)
     FLane as FLaneLogic<W, M> {
-        delay: 0, "from the operands";
+        delay: 0, "from the operands to the result";
         inputs FLaneInputs {
+            /// The LLR from the parent's first half.
             a: Bits<W>,
+            /// The LLR from the parent's second half.
             b: Bits<W>,
         }
         outputs {
+            /// The left child's LLR, f(a, b).
             y: Bits<W>,
         }
         parts {
+            /// Compares the magnitudes: |b| < |a|.
             b_is_smaller: LessLogic<M>,
+            /// The smaller magnitude.
             magnitude: Signal<Local, Bits<M>>,
+            /// The result's sign.
             negative: Signal<Local, Bit>,
         }
     }
@@ -53,22 +59,31 @@ logic_block! {
     /// One lane of g, on LLRs in sign and magnitude.
     ///   y = b + (1 - 2 partial_sum) a, saturated
     GLane as GLaneLogic<W, M> {
-        delay: 0, "from the operands";
+        delay: 0, "from the operands to the result";
         inputs GLaneInputs {
+            /// The LLR from the parent's first half.
             a: Bits<W>,
+            /// The LLR from the parent's second half.
             b: Bits<W>,
+            /// The left child's codeword bit.
             partial_sum: Bit,
         }
         outputs {
+            /// The right child's LLR, g(a, b).
             y: Bits<W>,
         }
         parts {
+            /// High if the magnitudes are subtracted, and low if they are added.
             subtracts: Signal<Local, Bit>,
+            /// |b| + |a| or |b| - |a|, below its carry or borrow.
             combined: AddOrSubtractLogic<M, W>,
-            /// |a| was the larger, so the result has the other sign than b.
+            /// |a| was subtracted and is the larger, so the result's sign is not b's.
             borrows: Signal<Local, Bit>,
+            /// Turns a negative difference into its magnitude.
             absolute: NegateLogic<W>,
+            /// The result's magnitude, saturated.
             magnitude: Signal<Local, Bits<M>>,
+            /// The result's sign.
             negative: Signal<Local, Bit>,
         }
     }
@@ -102,28 +117,36 @@ impl GLane {
 }
 
 logic_block! {
-    /// All of one lane's g that does not depend on the partial sum: the magnitudes of b + a and of
-    /// b - a are `total` and `distance`, in one order or the other.
+    /// The part of one lane's g that does not depend on the partial sum. The magnitudes of b + a
+    /// and of b - a are `total` and `distance`, in one order or the other.
     GOutcomes as GOutcomesLogic<W, M> {
-        delay: 0, "from the operands";
+        delay: 0, "from the operands to the result";
         inputs GOutcomesInputs {
+            /// The LLR from the parent's first half.
             a: Bits<W>,
+            /// The LLR from the parent's second half.
             b: Bits<W>,
         }
         outputs {
             /// |a| + |b|, saturated.
             total: Bits<M>,
-            /// The larger magnitude less the smaller.
+            /// The larger magnitude minus the smaller.
             distance: Bits<M>,
+            /// High if a and b have different signs.
             unlike_signs: Bit,
+            /// High if |a| > |b|.
             a_is_larger: Bit,
+            /// The sign of b.
             b_negative: Bit,
         }
         parts {
+            /// |b| + |a|, below its carry.
             added: AddOrSubtractLogic<M, W>,
+            /// |b| - |a|, below its borrow.
             difference: AddOrSubtractLogic<M, W>,
-            /// The borrow would say the same, but later.
+            /// |b| < |a|. The borrow of the difference would say the same, but later.
             b_is_smaller: LessLogic<M>,
+            /// Turns a negative difference into its magnitude.
             absolute: NegateLogic<M>,
         }
     }
@@ -163,23 +186,34 @@ impl GOutcomes {
 }
 
 logic_block! {
-    /// The rest of one lane's g: picks one of its two outcomes by the partial sum.
+    /// Finishes one lane's g: the partial sum picks one of the two outcomes that were prepared from
+    /// the LLRs a and b.
     GChoice as GChoiceLogic<W, M> {
-        delay: 0, "from the operands";
+        delay: 0, "from the operands to the result";
         inputs GChoiceInputs {
+            /// |a| + |b|, saturated.
             total: Bits<M>,
+            /// The larger magnitude minus the smaller.
             distance: Bits<M>,
+            /// High if a and b have different signs.
             unlike_signs: Bit,
+            /// High if |a| > |b|.
             a_is_larger: Bit,
+            /// The sign of b.
             b_negative: Bit,
+            /// The left child's codeword bit.
             partial_sum: Bit,
         }
         outputs {
+            /// The right child's LLR, g(a, b).
             y: Bits<W>,
         }
         parts {
+            /// High if the magnitudes are subtracted, and low if they are added.
             subtracts: Signal<Local, Bit>,
+            /// The result's magnitude.
             magnitude: Signal<Local, Bits<M>>,
+            /// The result's sign.
             negative: Signal<Local, Bit>,
         }
     }
@@ -209,15 +243,19 @@ impl GChoice {
 logic_block! {
     /// Turns a two's-complement byte into sign and magnitude, and saturates the magnitude.
     FromByte as FromByteLogic<W, M> {
-        delay: 0, "from the byte";
+        delay: 0, "from `received` to `llr`";
         inputs FromByteInputs {
+            /// A channel LLR in two's complement.
             received: Bits<8>,
         }
         outputs {
+            /// The LLR as a sign above a saturated magnitude.
             llr: Bits<W>,
         }
         parts {
+            /// The byte's magnitude.
             absolute: NegateLogic<8>,
+            /// The magnitude, saturated.
             magnitude: Signal<Local, Bits<M>>,
         }
     }

@@ -14,7 +14,7 @@ use crate::rtl::hdl::{Expr, Label, Module, Ports, concat, mux, ports, unit};
 #[derive(Clone)]
 pub(crate) struct Llr {
     pub magnitude: Expr,
-    /// It may be set for a zero.
+    /// The sign bit. A zero may have either sign.
     pub negative: Expr,
 }
 
@@ -23,24 +23,24 @@ impl Llr {
         Self { magnitude: llr.resize(llr.width() - 1), negative: llr.top_bit() }
     }
 
-    /// Those of a word of `count`.
+    /// The fields of each of the `count` LLRs in a `word`.
     pub fn each(word: &Expr, count: usize) -> Vec<Self> {
         word.parts(count).iter().map(Self::new).collect()
     }
 }
 
 ports! {
-    /// What f and g work on. Lane `i` takes LLR `i` of each half of the parent's vector.
+    /// The operands of f and g. Lane `i` takes LLR `i` of each half of the parent's vector.
     pub(crate) struct Operands {
         /// A word from the first half of the parent's LLRs.
         a: Expr,
-        /// The same word of the second half.
+        /// The matching word from the second half of the parent's LLRs.
         b: Expr,
     }
 }
 
 impl Operands {
-    /// Of a whole vector.
+    /// The two halves of a whole `vector` of LLRs.
     pub fn halves(vector: &Expr) -> Self {
         let [a, b] = vector.halves();
         Self { a, b }
@@ -51,14 +51,15 @@ impl Operands {
         FLane::join_lanes(&m.lanes(name, inputs, FLane::build)).y
     }
 
-    /// `partial_sums` has a bit for each lane.
+    /// g of the operands. `partial_sums` has a bit for each lane.
     pub fn g(&self, m: &mut Module, name: &str, partial_sums: &Expr) -> Expr {
         let lanes = self.split_lanes(partial_sums.width()).into_iter().zip(partial_sums.bits());
         let inputs = lanes.map(|(Self { a, b }, partial_sum)| GLaneInputs { a, b, partial_sum });
         GLane::join_lanes(&m.lanes(name, inputs, GLane::build)).y
     }
 
-    /// f, g, or with neither `a` itself, [`Lane::DELAY`] cycles later.
+    /// f or g of the operands, [`Lane::DELAY`] cycles later. If neither `is_f` nor `is_g` is high,
+    /// the result is `a` itself.
     pub fn step(
         &self,
         m: &mut Module,
@@ -77,14 +78,14 @@ impl Operands {
         Lane::join_lanes(&m.lanes(name, inputs, Lane::build)).y
     }
 
-    /// The first half of g, for [`choose_g`] to finish.
+    /// The part of g that needs no partial sums, for [`choose_g`] to finish.
     pub fn g_outcomes(&self, m: &mut Module, name: &str, lanes: usize) -> GOutcomes {
         let inputs =
             self.split_lanes(lanes).into_iter().map(|Self { a, b }| GOutcomesInputs { a, b });
         GOutcomes::join_lanes(&m.lanes(name, inputs, GOutcomes::build))
     }
 
-    /// With each LLR padded to `bits`.
+    /// The operands with each LLR padded to `bits`.
     pub fn widen(&self, m: &mut Module, name: &str, lanes: usize, bits: usize) -> Self {
         if self.a.width() == lanes * bits {
             return self.clone();
@@ -99,6 +100,7 @@ impl Operands {
     }
 }
 
+/// Finishes g: each lane picks one of its `outcomes` by its bit of `partial_sums`.
 pub(crate) fn choose_g(
     m: &mut Module,
     name: &str,
@@ -122,14 +124,15 @@ pub(crate) fn from_bytes(m: &mut Module, name: &str, bytes: &Expr, bits: usize) 
 /// Saturates a two's-complement number symmetrically to `bits`.
 pub(crate) fn clamp(value: &Expr, bits: usize) -> Expr {
     let (sign, limit) = (value.width() - 1, (1 << (bits - 1)) - 1);
-    // With its sign inverted it counts up from the most negative value, and zero is here.
+    // With its sign bit inverted, the value is unsigned and counts up from the most negative
+    // number. `zero` is what 0 becomes in that form.
     let (biased, zero) = (concat([value.resize(sign), !value.top_bit()]), 1 << sign);
     let negative_limit = Expr::constant(bits, (1 << bits) - limit);
     let not_too_low = mux(&biased.at_least(zero - limit), value.resize(bits), negative_limit);
     mux(&biased.at_least(zero + limit + 1), Expr::constant(bits, limit), not_too_low)
 }
 
-/// The bit that each of `count` LLRs speaks for.
+/// The hard decision of each of `count` LLRs.
 pub(crate) fn hard_decisions(m: &mut Module, name: &str, llrs: &Expr, count: usize) -> Expr {
     let inputs = llrs.parts(count).into_iter().map(|llr| HardDecisionInputs { llr });
     HardDecision::join_lanes(&m.lanes(name, inputs, HardDecision::build)).is_one
@@ -138,11 +141,13 @@ pub(crate) fn hard_decisions(m: &mut Module, name: &str, llrs: &Expr, count: usi
 unit! {
     /// Pads the magnitude of one LLR with zeros.
     Widen {
-        delay: 0, "from the LLR";
+        delay: 0, "from the LLR to the result";
         inputs WidenInputs {
+            /// An LLR in sign and magnitude.
             narrow: Expr,
         }
         outputs {
+            /// The same LLR, with a wider magnitude.
             wide: Expr,
         }
     }
@@ -158,13 +163,15 @@ impl Widen {
 }
 
 unit! {
-    /// The bit that one LLR speaks for. A zero of either sign gives 0.
+    /// The hard decision of one LLR. A zero of either sign gives 0.
     HardDecision {
-        delay: 0, "from the LLR";
+        delay: 0, "from the LLR to the result";
         inputs HardDecisionInputs {
+            /// An LLR in sign and magnitude.
             llr: Expr,
         }
         outputs {
+            /// High if the LLR is below zero.
             is_one: Expr,
         }
     }

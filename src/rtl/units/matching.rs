@@ -7,8 +7,8 @@ use crate::code::SentSpan;
 use crate::config::Fixed;
 use crate::rtl::hdl::{Expr, Module, concat, mux};
 
-/// Where the beats of a packet lie in their frame. A frame is cut into groups of as many positions as a
-/// beat has LLRs, and each beat completes one group.
+/// Where the beats of a packet lie in their frame. A frame is cut into groups of as many positions
+/// as a beat has LLRs, and each beat completes one group.
 #[derive(Clone, Copy)]
 pub(crate) struct BeatLayout {
     pub sent: SentSpan,
@@ -38,30 +38,30 @@ impl BeatLayout {
         m.wire("group", index.resize(self.group_bits()) + first)
     }
 
-    /// The LLRs of that group, given the `llrs` of the beat. If puncturing ends within a group, each
-    /// group begins with the last LLRs of the beat that was `accepted` before. Positions that were not
-    /// sent get any value.
+    /// The LLRs of the group that a beat completes, given the beat's `llrs`. If puncturing ends
+    /// within a group, each group begins with the last LLRs of the beat that was `accepted` before.
+    /// Positions that were not sent get any value.
     pub fn align(self, m: &mut Module, accepted: &Expr, llrs: &Expr) -> Expr {
         let carried_bits = self.sent.start % self.beat_llrs * (llrs.width() / self.beat_llrs);
         if carried_bits == 0 {
             return llrs.clone();
         }
         let own_bits = llrs.width() - carried_bits;
-        m.comment("Puncturing shifts the frame, so these LLRs of a beat belong to the next group.");
+        m.comment("Puncturing shifts the frame, so a beat's last LLRs are kept for the next beat.");
         let carried = m.hold("carried_llrs", accepted, &llrs.above(own_bits));
         m.wire("aligned_llrs", concat([carried, llrs.resize(own_bits)]))
     }
 }
 
-/// What the decoder takes for a coded bit that was not `sent`, in sign and magnitude. A shortened bit
-/// is a certain zero, and nothing is known of a punctured one.
+/// The LLR that the decoder takes for a coded bit that was not `sent`, in sign and magnitude. A
+/// shortened bit is a certain zero, and nothing is known of a punctured one.
 pub(crate) fn missing_llr(sent: SentSpan, fixed: &Fixed) -> Expr {
     let magnitude = if sent.is_shortened() { fixed.channel_max() } else { 0 };
     Expr::constant(fixed.channel_bits, magnitude as usize)
 }
 
-/// One word of each half of a frame, with [`missing_llr`] for each bit that was not `sent`. The `stored`
-/// words come a cycle after their `number` within the half.
+/// One word of each half of a frame, with [`missing_llr`] for each bit that was not `sent`. The
+/// `stored` words come a cycle after their `number` within the half.
 pub(crate) fn fill_halves(
     m: &mut Module,
     sent: SentSpan,
@@ -83,8 +83,8 @@ pub(crate) fn fill_halves(
     }
 }
 
-/// The `stored` word of a vector, with the constant `missing` at each position outside the `sent` span
-/// of that vector. The word comes a cycle after its `number`.
+/// The `stored` word of a vector, with the constant `missing` at each position outside the `sent`
+/// span of that vector. The word comes a cycle after its `number`.
 pub(crate) fn fill_word(
     m: &mut Module,
     sent: SentSpan,
@@ -97,7 +97,8 @@ pub(crate) fn fill_word(
     }
     let lanes = stored.width() / missing.width();
     let edge = if sent.is_shortened() { sent.end } else { sent.start };
-    // The edge may lie within a word. The lanes below it then pass it one word later than the others.
+    // The edge of the sent span may lie within a word. The lanes below the edge then cross it one
+    // word later than the other lanes.
     let low_bits = edge % lanes * missing.width();
     let parts = [("low", stored.resize(low_bits), 1), ("high", stored.above(low_bits), 0)];
     let parts = parts.into_iter().filter(|(_, part, _)| part.width() > 0);

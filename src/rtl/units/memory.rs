@@ -9,7 +9,8 @@ pub(crate) const BLOCK_DELAY: usize = 2;
 /// The rows of a block RAM in its widest shape.
 const WIDEST_BLOCK_ROWS: usize = 512;
 
-/// A row of constants, [`BLOCK_DELAY`] cycles after its `address`. A large table becomes a block RAM.
+/// Places a table of constant `rows`, and returns a row [`BLOCK_DELAY`] cycles after its `address`.
+/// A large table becomes a block RAM.
 pub(crate) fn read_table(
     m: &mut Module,
     name: &str,
@@ -22,7 +23,8 @@ pub(crate) fn read_table(
 }
 
 impl Write {
-    /// The same write, into the share of a RAM that has this context or ticket.
+    /// This write, moved into the share of a RAM that belongs to a `frame`: its context or its
+    /// ticket.
     pub(crate) fn of_frame(self, frame: &Expr) -> Self {
         Self { address: concat([&self.address, frame]), ..self }
     }
@@ -31,18 +33,19 @@ impl Write {
         Self { enable: enable.clone(), address, data: value.pack() }.aligned()
     }
 
-    /// Zeros as wide as the port of a RAM of `value`s.
+    /// Zeros as wide as the write port of a RAM of `value`s.
     pub(crate) fn blank(address_bits: usize, value: &impl Ports) -> Self {
         Self::of(&Expr::flag(false), Expr::zeros(address_bits), &value.blank())
     }
 }
 
-/// How many contexts or paths share a RAM. Their number is in the high bits of every address.
+/// How many contexts or paths share a RAM. The number of the context or path is in the high bits of
+/// every address.
 #[derive(Clone, Copy)]
 pub(crate) struct Share(pub usize);
 
 impl Share {
-    /// For a RAM that belongs to one unit, and has a row for every address.
+    /// The share of a RAM that belongs to one unit, and has a row for every address.
     pub const WHOLE: Self = Self(1);
 
     /// The width of the number of a context or path.
@@ -60,16 +63,17 @@ impl Share {
         m.short_ram(name, Ram::for_size(write.data.width(), depth), write, address, depth)
     }
 
-    /// Whether a RAM with 2^`row_bits` rows for each share should be a [`banked_ram`](Self::banked_ram).
-    /// That is so if it is deep, and fills at most three quarters of its addresses. Synthesis would then
-    /// put a multiplexer right behind the slow outputs of its block RAMs, which limits the clock.
+    /// Whether a RAM with 2^`row_bits` rows for each share should be a
+    /// [`banked_ram`](Self::banked_ram). It should if it is deep, and fills at most three quarters
+    /// of its addresses. Synthesis would otherwise put a multiplexer right behind the slow outputs
+    /// of its block RAMs, which limits the clock.
     pub fn needs_banks(self, row_bits: usize) -> bool {
         let depth = self.0 << row_bits;
         depth > 2 * WIDEST_BLOCK_ROWS && 4 * depth <= 3 * depth.next_power_of_two()
     }
 
-    /// A RAM in two banks of block RAMs, each with a register behind it. Its data comes [`BLOCK_DELAY`]
-    /// cycles after the `address`, through a multiplexer.
+    /// A RAM in two banks of block RAMs, each with a register behind it. Its data comes
+    /// [`BLOCK_DELAY`] cycles after the `address`, through a multiplexer.
     pub fn banked_ram(self, m: &mut Module, name: &str, write: Write, address: &Expr) -> Expr {
         let depth = self.depth(address);
         let lower = depth.next_power_of_two() / 2;

@@ -1,28 +1,33 @@
-//! What a node costs one path: sums for rate-0 and repetition nodes, weak bits for the others.
+//! What a node costs one path: sums of magnitudes for rate-0 and repetition nodes, and flips of the
+//! least reliable bits for rate-1 and parity nodes.
 
 use super::llr::Llr;
 use super::search::WeakBit;
 use crate::rtl::hdl::{Expr, Module, Ports, mux, ports, sum, unit};
 
 unit! {
-    /// What it costs a path to take some bits of a node as all zeros, or all ones: the sum of the
-    /// magnitudes of the LLRs that speak for the other value.
+    /// What it costs a path to take some bits of a node as all zeros, or as all ones: the sum of
+    /// the magnitudes of the LLRs that favour the other value.
     Cost {
-        delay: 0, "from the LLRs";
+        delay: 0, "from `llrs` to `cost`";
         inputs CostInputs {
+            /// Some of one path's LLRs, in sign and magnitude.
             llrs: Expr,
             /// Set for the LLRs that belong to the node.
             active: Expr,
+            /// The value that all the bits are taken to have.
             taken_as: Expr,
         }
         outputs {
+            /// The penalty for the path's metric.
             cost: Expr,
         }
     }
 }
 
 impl Cost {
-    /// The costs of taking the `active` ones of `llrs` as `bit`, one for each `group` of them.
+    /// The costs of taking the `active` ones of `llrs` as `bit`. There is one cost for every
+    /// `group` LLRs.
     pub fn of_groups(
         m: &mut Module,
         name: &str,
@@ -52,38 +57,41 @@ impl Cost {
 }
 
 ports! {
-    /// What choice 1 does at one of a node's splits.
+    /// What choice 1, the flip, does at one of a node's splits.
     pub(crate) struct Flip {
-        /// The bits of the codeword that it inverts.
+        /// The codeword bits that the flip inverts.
         bits: Expr,
-        /// What it costs while the weakest bit is as received.
+        /// The flip's cost while the weakest bit is as received.
         charge: Expr,
-        /// What it costs while that bit is inverted, so that a parity node inverts it back.
+        /// The flip's cost if it inverts a parity node's weakest bit back.
         refund: Expr,
     }
 }
 
 unit! {
-    /// One path's rate-1 or parity node. It starts from the hard decisions, and each split may
-    /// invert the next weakest bit. A parity node inverts its weakest bit too, to stay even.
+    /// One path's rate-1 or parity node. The codeword starts as the hard decisions, and each split
+    /// may invert the next weakest bit. A parity node inverts its weakest bit too, to keep the
+    /// parity.
     HardNode {
-        delay: 0, "from the search";
+        delay: 0, "from the hard decisions and the weakest bits to all outputs";
         inputs HardNodeInputs {
-            /// The hard decisions.
+            /// The hard decisions of the node's LLRs.
             hard: Expr,
+            /// High for a parity node, and low for a rate-1 node.
             is_parity: Expr,
-            /// The hard decisions do not have the parity that the node needs.
+            /// High if the hard decisions have the wrong parity.
             violated: Expr,
+            /// The node's least reliable bits, the weakest first.
             weakest: Vec<WeakBit>,
         }
         outputs {
             /// The codeword before any split.
             word: Expr,
-            /// That has the weakest bit inverted.
+            /// High if `word` has the weakest bit inverted, for parity.
             odd: Expr,
-            /// What that has cost.
+            /// The cost of `word`: the weakest magnitude if `odd`, else 0.
             penalty: Expr,
-            /// For each split.
+            /// What choice 1 does at each of the node's splits.
             flip: Vec<Flip>,
         }
     }
@@ -96,7 +104,7 @@ impl HardNode {
         // A rank that was not searched is never used.
         let weak = |rank: usize| weakest.get(rank).cloned().unwrap_or_else(|| weakest[0].blank());
         let odd = m.wire("odd", violated & &is_parity);
-        m.comment("In a parity node the weakest bit is the partner of every other.");
+        m.comment("The weakest bit of a parity node, which every flip inverts too, or else 0.");
         let partner = m.wires("partner", &weak(0).map_signals(|field| field.when(&is_parity)));
         let flip = |split: usize| {
             let own = m.wires(
@@ -119,7 +127,7 @@ impl HardNode {
 }
 
 impl Flip {
-    /// Its cost for a path whose weakest bit is inverted if `odd`.
+    /// The flip's cost for a path. `odd` is high if the path has its weakest bit inverted.
     pub fn penalty(&self, odd: &Expr) -> Expr {
         mux(odd, &self.refund, &self.charge)
     }

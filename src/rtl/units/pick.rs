@@ -1,20 +1,25 @@
-//! Picks one of several values by its index: the crossbars between the paths.
+//! Multiplexers that pick one of several values by its index. They form the crossbars between the
+//! paths.
 
 use std::fmt::Display;
 
 use crate::rtl::hdl::{Expr, Label, Module, Ports, mux, select, unit};
 
 unit! {
-    /// picked = option[{high, low}], in two 4-input LUTs a bit where a tree of multiplexers takes
-    /// three. For the upper pair, the first LUT only passes `low` on to the second.
+    /// picked = option[{high, low}], in two 4-input LUTs for each bit, where a tree of multiplexers
+    /// takes three. For options 2 and 3, the first LUT only passes `low` on to the second.
     PickOfFour {
-        delay: 0, "from the index";
+        delay: 0, "from the index and the options to `picked`";
         inputs PickOfFourInputs {
+            /// Bit 1 of the index.
             high: Expr,
+            /// Bit 0 of the index.
             low: Expr,
+            /// The four values to pick from.
             option: Vec<Expr>,
         }
         outputs {
+            /// The option that the index names.
             picked: Expr,
         }
     }
@@ -32,7 +37,7 @@ impl PickOfFour {
     }
 }
 
-/// `options[index]`, field by field. An index past the end gives any of them.
+/// `options[index]`, field by field. An index past the end gives any of the options.
 pub(crate) fn pick<T: Ports>(m: &mut Module, name: impl Display, index: &Expr, options: &[T]) -> T {
     T::merge(options, &Label::new(name), &mut |label, options| {
         let is_plain = !options.len().is_multiple_of(4)

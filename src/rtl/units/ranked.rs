@@ -1,35 +1,40 @@
-//! A sorted list that keeps the lowest keys of a frame.
+//! Ranked lists, which keep the items with the lowest keys that a frame has brought so far.
 
 use crate::rtl::hdl::{Expr, Module, Ports, any, concat, mux, ports, unit};
 
 ports! {
     /// One member of a ranked list.
     pub(crate) struct RankedItem {
+        /// The item's score. The lowest key ranks first.
         key: Expr,
-        /// What the key is about.
+        /// The split or the guide that has this score.
         tag: Expr,
+        /// High if the item exists.
         valid: Expr,
     }
 }
 
 unit! {
-    /// Merges two sorted lists, each with its valid items first, and keeps the lowest keys. Of equal
-    /// keys the old one is first. Only pairs across the two lists are compared, and the results
-    /// give each item's rank without counting.
+    /// Merges two sorted lists, each with its valid items first, and keeps the lowest keys. Of
+    /// equal keys, the old item comes first. Only pairs across the two lists are compared, and the
+    /// results give each item's rank without counting.
     Merge {
-        delay: 0, "from the lists";
+        delay: 0, "from the two lists to `merged`";
         inputs MergeInputs {
+            /// The list so far, lowest key first.
             old: Vec<RankedItem>,
+            /// The items to merge in, lowest key first.
             fresh: Vec<RankedItem>,
         }
         outputs {
+            /// The best items of both lists, lowest key first.
             merged: Vec<RankedItem>,
         }
     }
 }
 
 impl Merge {
-    /// It keeps at most `depth` items.
+    /// Builds a merge that keeps at most `depth` items.
     pub fn build(m: &mut Module, depth: usize, inputs: MergeInputs) -> Self {
         let overtaken = inputs.compare(m);
         let overtaken = m.wires("overtaken", &overtaken);
@@ -37,9 +42,11 @@ impl Merge {
     }
 }
 
-/// The two halves of a merge, which a pipeline can put a register between.
+/// The two steps of a merge, comparing and interleaving. A pipeline can put a register between
+/// them.
 impl MergeInputs {
-    /// Its result is the next thing to get a name.
+    /// For each old item, a bit for each fresh item that comes before it. This leaves a comment for
+    /// the result, so the caller must declare the result next.
     pub fn compare(&self, m: &mut Module) -> Vec<Expr> {
         let compare = |old: &RankedItem, fresh: &RankedItem| {
             &fresh.valid & (!&old.valid | fresh.key.less_than(&old.key))
@@ -49,10 +56,11 @@ impl MergeInputs {
         self.old.iter().map(row).collect()
     }
 
+    /// The first `depth` items of both lists in order, given what [`compare`](Self::compare) found.
     pub fn interleave(&self, m: &mut Module, depth: usize, overtaken: &[Expr]) -> Vec<RankedItem> {
         let Self { old, fresh } = self;
-        // At least `count` fresh items come before the old one of this index. Past the end of the old
-        // list, all do.
+        // `follows` is high if at least `count` fresh items come before the old item of this
+        // `index`. Past the end of the old list, all fresh items do.
         let follows = |index: usize, count: usize| match overtaken.get(index) {
             _ if count == 0 || count > fresh.len() => Expr::flag(count == 0),
             Some(row) => row.bit(count - 1),
@@ -77,7 +85,8 @@ impl MergeInputs {
                 }
             }
             let moved = fresh[0].unpack(&m.wire(format!("moves_to_rank{rank}"), any(options)));
-            // An item that stays is set apart, so that its register gets a clock enable.
+            // The case in which an item keeps its rank has a multiplexer of its own, so that its
+            // register gets a clock enable.
             old.get(rank)
                 .map_or(moved.clone(), |old| RankedItem::mux(&follows(rank, 1), &moved, old))
         };
@@ -86,19 +95,20 @@ impl MergeInputs {
 }
 
 unit! {
-    /// Keeps the items of lowest key, in order, and merges sorted fresh ones in on every cycle. Of
-    /// equal keys the earlier item is first.
+    /// Keeps the items with the lowest keys, in order, and merges sorted fresh items in on every
+    /// cycle. Of equal keys, the earlier item comes first.
     RankedList {
-        delay: 1, "from a fresh item to its rank";
+        delay: 1, "from `fresh` to `item`";
         inputs RankedListInputs {
-            /// Empties the list.
+            /// High to empty the list.
             clear: Expr,
-            /// Drops as many items from the head as one cycle brings.
+            /// High to drop as many items from the head as `fresh` has.
             advance: Expr,
+            /// The items to merge in during this cycle, lowest key first.
             fresh: Vec<RankedItem>,
         }
         outputs {
-            /// Lowest key first.
+            /// The list, lowest key first. Each item has its own `valid`.
             item: Vec<RankedItem>,
         }
     }

@@ -8,8 +8,9 @@ use crate::rtl::hdl::{Expr, Module, concat, one_hot_index, one_hot_select, ports
 ports! {
     /// One of a node's least reliable bits.
     pub(crate) struct WeakBit {
+        /// The magnitude of the bit's LLR.
         magnitude: Expr,
-        /// One-hot over the node's bits.
+        /// The bit's position in the node, one-hot.
         position: Expr,
     }
 }
@@ -18,14 +19,15 @@ unit! {
     /// Finds the least reliable bits of one path's node, by comparing all pairs of magnitudes. Of
     /// equal magnitudes, the lower index is first.
     Search {
-        delay: 0, "from the LLRs";
+        delay: 0, "from `llrs` to `weakest`";
         inputs SearchInputs {
+            /// One path's LLRs, in sign and magnitude.
             llrs: Expr,
             /// Set for the LLRs that belong to the node, which are the first ones.
             active: Expr,
         }
         outputs {
-            /// Weakest first.
+            /// The least reliable bits, the weakest first.
             weakest: Vec<WeakBit>,
         }
     }
@@ -44,16 +46,18 @@ impl Search {
 }
 
 unit! {
-    /// Finds the least reliable bits of one path's node. It compares all pairs of magnitudes as they
-    /// are loaded, and ranks them a cycle later. Of equal magnitudes, the lower index is first.
+    /// Finds the least reliable bits of one path's node. All pairs of magnitudes are compared as
+    /// they are loaded, and ranked a cycle later. Of equal magnitudes, the lower index is first.
     HeldSearch {
-        delay: 1, "from `load`";
+        delay: 1, "from `load` to `weakest`";
         inputs HeldSearchInputs {
+            /// High to take the LLRs in `word`.
             load: Expr,
+            /// The node's LLRs. Valid while `load` is high.
             word: SearchInputs,
         }
         outputs {
-            /// Weakest first.
+            /// The least reliable bits, the weakest first. Held from the cycle after `load`.
             weakest: Vec<WeakBit>,
         }
     }
@@ -71,14 +75,15 @@ impl HeldSearch {
 }
 
 unit! {
-    /// Finds the least reliable bits of a node, for another path in each cycle. It compares all
-    /// pairs of magnitudes, ranks them, and selects. Of equal magnitudes, the lower index is first.
+    /// Finds the least reliable bits of a node, for another path in each cycle. Its three stages
+    /// compare all pairs of magnitudes, rank them, and select. Of equal magnitudes, the lower index
+    /// is first.
     PipelinedSearch {
-        delay: 3, "from the LLRs";
+        delay: 3, "from `llrs` at t to the weakest bits at t+3";
         outputs {
-            /// Weakest first.
+            /// The smallest magnitudes in rising order, at t+3.
             magnitude: Vec<Expr>,
-            /// Of the same bits, in the node.
+            /// The index in the node of each of the weakest bits, at t+3.
             index: Vec<Expr>,
         }
     }
@@ -99,7 +104,8 @@ impl PipelinedSearch {
     }
 }
 
-/// The magnitudes and their order.
+/// The magnitudes of the LLRs, and their order from weakest to strongest. An inactive LLR never
+/// comes before an earlier one.
 fn compare(m: &mut Module, wanted: usize, inputs: &SearchInputs) -> (Vec<Expr>, Order) {
     let count = inputs.active.width();
     m.name_suffix(format!("{wanted}_of_{count}"));

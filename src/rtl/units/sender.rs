@@ -5,24 +5,29 @@ use super::stream::{Beat, FrameStatus, Probes};
 use crate::rtl::hdl::{Expr, Module, mux, unit};
 
 unit! {
-    /// Sends a register's bits as a packet, the lowest first, with the frame's status on every beat.
+    /// Sends a register's bits as a packet, the lowest first, with the frame's status on every
+    /// beat.
     Sender {
         delay: SendHandshake::DELAY, "from `send` to the first beat";
         inputs SenderInputs {
             rst: Expr,
+            /// High when the sink can take a beat.
             m_axis_tready: Expr,
+            /// The bits to send. Valid while `store` is high.
             payload: Expr,
-            /// Takes the payload, or zeros if the status has an error. Only while it is free.
+            /// High to take `payload`, or zeros if `status` has an error. Only with `free`.
             store: Expr,
-            /// Starts a packet with the last payload stored. Only while it is free.
+            /// High to start a packet with the last payload stored. Only with `free`.
             send: Expr,
-            /// Taken with `send`.
+            /// The frame's id, flags and probes. Valid with `send`, and its errors with `store`.
             status: FrameStatus,
         }
         outputs {
-            /// No beat will be waiting in the next cycle, unless one is sent now.
+            /// High when no packet is being sent, or its last beat is taken.
             free: Expr,
+            /// The output stream.
             m_axis: Beat,
+            /// The probes of the frame being sent. Valid with `m_axis_tvalid`.
             probe: Probes,
         }
     }

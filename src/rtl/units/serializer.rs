@@ -1,4 +1,5 @@
-//! Takes a packet apart, one item a cycle: an LLR for the decoder, or a payload bit for the encoder.
+//! Takes a packet apart, one item a cycle: an LLR for the decoder, or a payload bit for the
+//! encoder.
 
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, mux, unit};
@@ -6,37 +7,40 @@ use crate::rtl::units::pick::pick;
 use crate::rtl::units::stream::Beat;
 
 unit! {
-    /// Holds one beat, and gives its items to the frame that is open. The first frame of a segmented
-    /// block ends with its last item, also within a beat. The last frame ends with the packet.
+    /// Holds one beat, and gives its items (LLRs or payload bits) to the open frame, one a cycle.
+    /// The first frame of a segmented block ends with its last item, even within a beat. The last
+    /// frame ends with the packet.
     BlockSerializer {
-        delay: 1, "from a beat to its first item, and from `opens`";
+        delay: 1, "from a beat, or from `opens`, to the first item";
         inputs BlockSerializerInputs {
             rst: Expr,
+            /// The input stream.
             s_axis: Beat,
-            /// A frame begins.
+            /// High for one cycle, to begin a frame.
             opens: Expr,
-            /// The items of that frame. Valid with `opens`.
+            /// The number of items in the frame. Valid with `opens`.
             length: Expr,
-            /// The open frame is the last of its block.
+            /// High if the open frame is the last of its block.
             is_last_frame: Expr,
-            /// One more item follows the frame, and is dropped. Valid from `opens` on.
+            /// High if one more item follows the frame, to be dropped. Valid from `opens` on.
             has_spare: Expr,
-            /// The packet has no code, and is only drained.
+            /// High if the packet has no legal code, and is only drained. Valid with `opens`.
             is_refused: Expr,
         }
         outputs {
+            /// The input stream's tready.
             ready: Expr,
-            /// Between packets, this is the next one's first.
+            /// The beat that is held. Between packets, it is the next packet's first.
             beat: Beat,
-            /// The item of this cycle.
+            /// An LLR or a payload bit. Valid while `counts` is high.
             item: Expr,
-            /// It is one of the frame's.
+            /// High in a cycle in which `item` belongs to the open frame.
             counts: Expr,
-            /// The frame ends.
+            /// High for one cycle, when the open frame ends.
             closes: Expr,
-            /// So does the packet.
+            /// High for one cycle with `closes`, when the packet ends too.
             ends: Expr,
-            /// If it does, it had the wrong length.
+            /// High if the packet had the wrong length. Valid with `ends`.
             malformed: Expr,
         }
     }
@@ -58,7 +62,7 @@ impl BlockSerializer {
         let beat = m.hold("beat", &ready, &Beat { tvalid: Expr::absent(), ..s_axis.clone() });
         let items = beat.tdata.chunks(item_bits);
         let lane = m.declare("lane", bits_for(items.len()));
-        m.comment("The items after this one, less one. So it is negative at the last.");
+        m.comment("The items still to come, minus one: negative at the frame's last item.");
         let left = m.declare("items_left", length.width() + 1);
 
         let steps = m.wire("steps", &held & &is_open);

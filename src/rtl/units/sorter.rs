@@ -7,35 +7,36 @@ use crate::rtl::hdl::{Expr, Module, any, concat, ports, unit};
 ports! {
     /// Which key of each pair comes first.
     pub(crate) struct Order {
-        /// Bit j of row i, for j below i: key i comes before key j.
+        /// Bit j of row i, for j below i, is set if key i comes before key j.
         overtakes: Vec<Expr>,
     }
 }
 
 impl Order {
-    /// `row` gets the number of a key, and gives its comparisons with all earlier keys.
+    /// The order of `count` keys. `row` gets the number of a key, and gives its comparisons with
+    /// all earlier keys.
     pub fn from_rows(count: usize, row: impl FnMut(usize) -> Expr) -> Self {
         Self { overtakes: (0..count).map(row).collect() }
     }
 
-    /// The lowest key first. Of equal keys, the lower index.
+    /// The order of `keys` with the lowest first. Of equal keys, the lower index is first.
     pub fn by_key(m: &mut Module, keys: &[Expr]) -> Self {
         Self::from_pairs(keys.len(), &Borrow::row(m, "is_lower", pairs(keys)))
     }
 
-    /// From a bit for each of the [`pairs`] of `count` keys.
+    /// The order of `count` keys, from `flags` with a bit for each of their [`pairs`].
     pub fn from_pairs(count: usize, flags: &Expr) -> Self {
         Self::from_rows(count, |later| flags.slice((0..later).sum(), later))
     }
 
-    /// One bit for each other key, in their order: it comes before `key`.
+    /// One bit for each other key, by rising index, which is set if that key comes before `key`.
     fn ahead_of(&self, key: usize) -> Expr {
         let later = self.overtakes[key + 1..].iter().map(|row| row.bit(key));
         concat([!&self.overtakes[key], concat(later)])
     }
 
-    /// The number of keys that come before each. It is exact only for the first `exact` ranks,
-    /// which takes less logic.
+    /// The rank of each key, which is the number of keys that come before it. Only the first
+    /// `exact` ranks are exact, which takes less logic.
     pub fn ranks(&self, m: &mut Module, exact: usize) -> Ranks {
         let width = bits_for(self.overtakes.len().min(exact + 1));
         let inputs = (0..self.overtakes.len()).map(|key| CountInputs { flags: self.ahead_of(key) });
@@ -63,14 +64,14 @@ impl Order {
     }
 }
 
-/// Each key with each earlier one, in the order of the bits of an [`Order`].
+/// Each key paired with each earlier key, in the order of the bits of an [`Order`].
 pub(crate) fn pairs(keys: &[Expr]) -> impl Iterator<Item = (&Expr, &Expr)> {
     keys.iter()
         .enumerate()
         .flat_map(|(index, key)| keys[..index].iter().map(move |earlier| (key, earlier)))
 }
 
-/// Keeps the lowest flag that is set.
+/// The `flags` with only the lowest set bit kept.
 pub(crate) fn first_set(flags: &Expr) -> Expr {
     concat((0..flags.width()).map(|index| flags.bit(index) & !flags.resize(index).any_set()))
 }
@@ -89,11 +90,12 @@ impl Ranks {
         self.0.iter().map(|rank| rank.resize(rank.width() - 1)).collect()
     }
 
-    /// The same flags for each survivor of a pruning: the better half, or with `shifted` the worse,
-    /// as in the paper's Algorithm 2. Unless `enabled`, all are low.
+    /// For each place in the list, one flag per key, set for the key that survives a pruning into
+    /// that place. The survivors are the better half of the keys, or with `shifted` the worse half,
+    /// as in Algorithm 2 of the LL-SCL-Flip paper. All flags are low unless `enabled` is high.
     pub fn survivors(&self, m: &mut Module, enabled: &Expr, shifted: &Expr) -> Vec<Expr> {
         m.comment(
-            "The top bit of a rank says in which half a candidate is, and the others its place.",
+            "A rank's top bit says in which half a candidate is. Its other bits give the place.",
         );
         let survives = m.wire(
             "survives",
@@ -108,15 +110,17 @@ impl Ranks {
 }
 
 unit! {
-    /// Says which of the first few ranks a key has. Each half of the other keys is counted apart, and
-    /// the two counts are never added. For three ranks of eight keys that takes two LUTs in a row.
+    /// Says which of the first few ranks a key has. Each half of the other keys is counted
+    /// separately, and the two counts are never added. For three ranks of eight keys, that takes
+    /// two LUTs in a row.
     FirstRanks {
-        delay: 0, "from the flags";
+        delay: 0, "from `ahead` to `has_rank`";
         inputs FirstRanksInputs {
-            /// A bit for each other key that comes before it.
+            /// A bit for each other key, set if it comes before this key.
             ahead: Expr,
         }
         outputs {
+            /// Bit r is set if this key has rank r.
             has_rank: Expr,
         }
     }
@@ -143,11 +147,13 @@ unit! {
     /// Counts the flags that are set, saturating. Full adders in gates take three bits of one
     /// weight, and give one of that weight and one of the next.
     Count {
-        delay: 0, "from the flags";
+        delay: 0, "from `flags` to `count`";
         inputs CountInputs {
+            /// The bits to count.
             flags: Expr,
         }
         outputs {
+            /// The number of set flags, saturated.
             count: Expr,
         }
     }

@@ -1,4 +1,5 @@
-//! Follows a guide back through the record of the first pass.
+//! The guided retry's traceback. A guide is a discard of the first pass, and following it back
+//! through the record of that pass gives the choices that lead to it.
 
 use super::pick::pick;
 use crate::bits::bits_for;
@@ -7,23 +8,23 @@ use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, ports, unit};
 ports! {
     /// All that is kept of a guide.
     pub(crate) struct GuideTag {
-        /// Its choice above the place of its parent.
+        /// The discard's number: its choice above its parent's place.
         candidate: Expr,
-        /// The split that discarded it.
+        /// The number of the split that discarded the guide.
         split: Expr,
     }
 
-    /// What the guides do at one split, with a bit for each.
+    /// What the guides do at one split, with a bit for each guide.
     pub(crate) struct GuideRoute {
-        /// The choice that leads toward the guide.
+        /// For each guide, the choice that leads toward it.
         choices: Expr,
-        /// That choice is the guide's last.
+        /// For each guide, high if this split discarded it.
         ends: Expr,
     }
 }
 
 impl GuideRoute {
-    /// At the split that the `tracebacks` are at.
+    /// The route at the split that the `tracebacks` have reached.
     pub fn of(tracebacks: &[Traceback]) -> Self {
         Self {
             choices: concat(tracebacks.iter().map(|traceback| &traceback.choice)),
@@ -33,34 +34,37 @@ impl GuideRoute {
 }
 
 unit! {
-    /// Follows one guide back through the record of the first pass.
+    /// Follows one guide, a discard of the first pass, back through the record of that pass. The
+    /// walk goes from the last split toward the first, one split a cycle.
     Traceback {
-        delay: 1, "from a split to the place before it";
+        delay: 1, "from a split at `cursor` to the ancestor's `place` before that split";
         inputs TracebackInputs {
+            /// High before a walk, to forget the last one.
             starts: Expr,
+            /// High in each cycle of the walk.
             walking: Expr,
-            /// The split that the walk is at.
+            /// The number of the split that the walk is at. Valid with `walking`.
             cursor: Expr,
-            /// The number of the candidate that took each place there.
+            /// For each place, the candidate that took it at the split at `cursor`.
             history: Expr,
-            /// The split above the candidate's number.
+            /// The guide's split above its candidate number. Held during the walk.
             guide: Expr,
         }
         outputs {
-            /// Toward the guide, at this split.
+            /// The choice toward the guide at `cursor`. Valid with `passed`.
             choice: Expr,
-            /// The guide was discarded at this split.
+            /// High if the split at `cursor` discarded the guide.
             ends: Expr,
-            /// The walk has come to that split, or beyond.
+            /// High once the walk has reached the guide's split.
             passed: Expr,
-            /// Of the guide's ancestor.
+            /// The place of the guide's ancestor before the split last walked.
             place: Expr,
         }
     }
 }
 
 impl Traceback {
-    /// Places one for each of a list's `guides`.
+    /// Places a traceback for each of the `guides`. There are as many guides as the list has paths.
     pub fn for_each(
         m: &mut Module,
         guides: Vec<Expr>,
