@@ -1,15 +1,17 @@
 //! Prints the statements of a clocked block.
 //!
-//! A register's next value is one formula. A choice in it becomes an `if` where it is a reset, or
-//! where a branch keeps the register as it is. Neighbours with the same condition share the `if`.
+//! A register's next value is one formula. A choice (`?:`) in that formula becomes an `if` where it
+//! is a reset, or where a branch keeps the register as it is. Neighbouring registers with the same
+//! condition share the `if`.
 
 use super::formula::{Formula, LINE_WIDTH};
 use super::text::{assignment, comment};
 
+/// A register and its next value.
 #[derive(Clone, Copy)]
 pub(super) struct Update<'a> {
     pub name: &'a str,
-    /// A comment, or nothing.
+    /// The comment above the statement, or an empty string.
     pub about: &'a str,
     pub next: &'a Formula,
 }
@@ -19,7 +21,7 @@ impl<'a> Update<'a> {
         matches!(self.next, Formula::Name(next) if next == self.name)
     }
 
-    /// The condition of its `if`, and what each branch does.
+    /// If the update is printed as an `if`: the condition, and the update in each branch.
     fn as_if(&self) -> Option<(&'a Formula, [Self; 2])> {
         let Formula::Choice(parts) = self.next else {
             return None;
@@ -36,12 +38,13 @@ impl<'a> Update<'a> {
     }
 }
 
-/// A comment starts a new statement, so that it stays above the register that it is about.
+/// Whether two neighbouring updates share one `if`. A comment starts a new statement, so that it
+/// stays above the register that it is about.
 fn share_an_if(first: &Update, second: &Update) -> bool {
     first.test().is_some() && first.test() == second.test() && second.about.is_empty()
 }
 
-/// The block around a `body` of statements, if there are any.
+/// The `always` block around a `body` of statements, or nothing if the body is empty.
 pub(super) fn clocked(body: &str) -> String {
     let one_line = format!("    always @(posedge clk) {}", body.trim_start());
     match body.lines().count() {
@@ -57,7 +60,7 @@ pub(super) fn statements(updates: &[Update], indent: usize) -> String {
     updates.chunk_by(share_an_if).map(statement).collect()
 }
 
-/// One assignment, or one `if` for the whole `group`. `lead` is nothing, or `else `.
+/// Prints one assignment, or one `if` for the whole `group`. `lead` is empty, or `else `.
 fn statement(lead: &str, group: &[Update], indent: usize) -> String {
     let Some(test) = group[0].test() else {
         return assignment(indent, &format!("{lead}{} <=", group[0].name), group[0].next);
@@ -82,7 +85,8 @@ fn statement(lead: &str, group: &[Update], indent: usize) -> String {
     }
 }
 
-/// `head`, and then the `updates`: beside it, below it, or between `begin` and `end`.
+/// Prints the `head` of a branch, and then the `updates`: beside the head, below it, or between
+/// `begin` and `end`.
 pub(super) fn branch(head: &str, updates: &[Update], indent: usize) -> String {
     let body = statements(updates, indent + 4);
     match updates {

@@ -1,5 +1,5 @@
-//! Estimates the 4-input LUTs of a module from its equations. The estimate only serves to rank cores
-//! before they are synthesised, and is never reported.
+//! Estimates the 4-input LUTs of a module from its equations. The estimate only serves to rank
+//! cores before they are synthesised, and is never reported.
 
 use std::collections::HashSet;
 use std::rc::Rc;
@@ -53,7 +53,8 @@ pub(super) fn own_area(definition: &Definition, needed: &[bool]) -> Area {
     area
 }
 
-/// The logic before the register with this `index`. A flip-flop has a reset and an enable of its own.
+/// The expressions that take LUTs in front of the register with this `index`. Its reset and its
+/// enable take no multiplexer, since a flip-flop has inputs for both.
 fn inputs_of_register(index: usize, mut next: &Expr) -> Vec<&Expr> {
     let mut inputs = Vec::new();
     while let Form::Mux { condition, then, otherwise } = &*next.form {

@@ -12,12 +12,14 @@ use super::ports::{Label, Ports, Unit};
 /// puts the real width in its place as it reads the block's syntax tree. So the generator compiles
 /// each block once, and not once for every width that a config allows.
 pub(crate) const WIDTH: usize = 100;
-/// Stands for one bit more than [`WIDTH`] does.
+/// The const generic for a width of one bit more than [`WIDTH`] stands for.
 pub(crate) const WIDER: usize = WIDTH + 1;
-/// No block has a fixed width above this, and none is this much narrower than [`WIDTH`].
+/// The limit that tells fixed widths from those derived from [`WIDTH`]. No fixed width of a block
+/// is above it, and no derived width differs from [`WIDTH`] by this much.
 const MAX_FIXED_WIDTH: usize = 32;
 
-/// What [`WIDTH`] stands for in one block and its children, if they have it.
+/// The width that [`WIDTH`] stands for in one block and its children, or `None` if they have only
+/// fixed widths.
 #[derive(Clone, Copy)]
 pub(crate) struct RealWidth(pub(super) Option<usize>);
 
@@ -38,11 +40,11 @@ impl RealWidth {
 
 /// A rust-hdl block, without its generic parameters.
 pub(crate) struct Blueprint {
-    /// The const generics, which its logic may name.
+    /// The names and values of the const generics, which the block's logic may use.
     pub constants: Vec<(&'static str, usize)>,
-    /// Each with its name and its doc comment.
+    /// The fields that are not ports, each with its name and its doc comment.
     pub parts: Vec<(&'static str, &'static str, Part)>,
-    /// What `#[hdl_gen]` has made of its `update`.
+    /// The syntax tree that `#[hdl_gen]` has made of the block's `update`.
     pub logic: Verilog,
 }
 
@@ -61,7 +63,8 @@ pub(crate) enum Part {
     Wire {
         width: usize,
     },
-    /// If it holds a `LogicState`, with the paths of the variants.
+    /// A register. If it holds a `LogicState`, `variants` has the Rust paths of that enum's
+    /// variants.
     Register {
         width: usize,
         variants: Vec<String>,
@@ -70,12 +73,12 @@ pub(crate) enum Part {
     Child(PlaceChild),
 }
 
-/// Places a child in a module under a name. It asks for each input by its name and width, and
-/// returns the outputs.
+/// A function that places a child block in a module under a name. It asks its callback for each
+/// input by name and width, and returns the child's outputs.
 pub(crate) type PlaceChild =
     fn(&mut Module, &str, RealWidth, &mut dyn FnMut(&str, usize) -> Expr) -> Vec<(Label, Expr)>;
 
-/// What a type is as a field of a block.
+/// Says which kind of [`Part`] a field of this type is.
 pub(crate) trait PartOf {
     fn part() -> Part;
 }
@@ -104,22 +107,22 @@ impl<T: Synth> PartOf for DFF<T> {
 
 /// A block that [`logic_block!`] has declared.
 ///
-/// Only tests simulate it. The generator takes nothing but its syntax tree.
+/// Only tests simulate such a block. The generator takes nothing but its syntax tree.
 pub(crate) trait Described: Default {
     type Inputs: Ports;
     type Outputs: Unit;
 
-    /// Zeros as wide as its ports.
+    /// Zeros as wide as the block's inputs and outputs.
     fn faces() -> (Self::Inputs, Self::Outputs);
     fn blueprint(&self) -> Blueprint;
 }
 
 /// Declares a rust-hdl block, and the [`unit!`](super::unit) that stands for it in other modules.
 ///
-/// `Name as NameLogic<W>` gives the struct `NameLogic<const W: usize>` with `#[derive(LogicBlock)]`.
-/// Its inputs and outputs are `Signal<In, _>` and `Signal<Out, _>` of the types that are written,
-/// and its parts are as written: a clock, local signals, `DFF`s and other such blocks. Implement
-/// `Logic` for it with `#[hdl_gen]`, as for any block.
+/// `Name as NameLogic<W>` gives the struct `NameLogic<const W: usize>` with
+/// `#[derive(LogicBlock)]`. Its inputs and outputs are `Signal<In, _>` and `Signal<Out, _>` of the
+/// types that are written, and its parts are as written: a clock, local signals, `DFF`s and other
+/// such blocks. Implement `Logic` for it with `#[hdl_gen]`, as for any block.
 macro_rules! logic_block {
     (
         $(#[doc = $about:literal])*

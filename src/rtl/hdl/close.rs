@@ -1,5 +1,6 @@
-//! Finishes a module: names its ports, finds what each output depends on, and makes the checks that
-//! rust-hdl's leave out, for open signals, clashing names and loops through several modules.
+//! Finishes a module: names its ports, and finds what each output depends on. Also makes the checks
+//! that rust-hdl leaves out, for signals without a driver, clashing names, and combinational loops
+//! through several modules.
 
 use std::collections::HashSet;
 use std::rc::Rc;
@@ -20,7 +21,7 @@ const RESERVED: [&str; 3] = ["unused", "i", "row"];
 /// What becomes of a port whose value is constant.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Constants {
-    /// The port goes, and the logic on its far side gets the constant.
+    /// The port is dropped, and the logic on its far side gets the constant.
     Fold,
     Keep,
 }
@@ -39,8 +40,8 @@ pub(super) fn define<I: Ports, O: Unit>(
     (definition, outputs)
 }
 
-/// A module while it is written. It knows no types of ports, so its code is compiled once, whereas
-/// `define` is compiled for each of hundreds of units.
+/// A module that is still being written. This type does not know the types of the ports, so its
+/// code is compiled once, whereas `define` is compiled for each of hundreds of units.
 struct OpenModule {
     module: Module,
     constants: Constants,
@@ -61,7 +62,8 @@ impl OpenModule {
         }
     }
 
-    /// What the logic inside sees of an input that gets `value`.
+    /// What the module's logic sees of an input that gets `value`: a new port, or the constant
+    /// itself if that folds.
     fn input(&mut self, label: &Label, value: &Expr) -> Expr {
         if !self.is_port(value) {
             return value.clone();
@@ -71,7 +73,8 @@ impl OpenModule {
         self.module.timed(&label.name, &signal, value, 0)
     }
 
-    /// `name`, `declared` and `timing` are the constants of its [`Unit`].
+    /// Finishes the module. `name`, `declared` and `timing` are `NAME`, `ABOUT` and `TIMING` of its
+    /// [`Unit`].
     fn close(
         mut self,
         outputs: Vec<(Label, Expr)>,
@@ -121,6 +124,7 @@ impl OpenModule {
     }
 }
 
+/// The comment that a module opens with: the unit's doc comment, its notes, and its delay.
 fn about(declared: &str, notes: &[String], timing: (Option<usize>, &str)) -> String {
     let delay = match timing {
         (None, timing) => format!("Delay: {timing}."),
@@ -133,15 +137,18 @@ fn about(declared: &str, notes: &[String], timing: (Option<usize>, &str)) -> Str
     lines.join("\n")
 }
 
+/// Which dependencies between signals count.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reach {
+    /// All dependencies, also those through registers and RAMs.
     AnyTime,
-    /// Through no register.
+    /// Only combinational dependencies, which pass through no register.
     SameCycle,
 }
 
 impl Module {
-    /// A signal that drives an output becomes that output, so a register needs no second name.
+    /// Makes the module's ports. A signal that drives an output becomes that output, so a register
+    /// needs no second name.
     fn bind_ports(&mut self, faces: &[(Label, Direction, Expr)]) -> Vec<Port> {
         let own_signal =
             |value: &Expr| Some(resolve(&self.signals, self.index_of(value.as_signal()?)));
@@ -160,7 +167,8 @@ impl Module {
                     let Signal { name, driver, .. } = &self.signals[index];
                     let keeps_name = match driver {
                         Driver::Parameter(_) => true,
-                        // Between two different units, it is better known by where it comes from.
+                        // An instance's output that also feeds another instance keeps its name,
+                        // which says where it comes from.
                         Driver::Instance { instance, .. } => {
                             self.instances[*instance].names.len() == 1
                                 && passed_on.contains(&index)
@@ -191,7 +199,8 @@ impl Module {
         faces.iter().zip(candidates).map(bind).collect()
     }
 
-    /// Ports keep their names. Any other name that is taken gets a number, as a last resort.
+    /// Gives each signal a name of its own. Ports keep their names, and any other name that is
+    /// taken gets a number, as a last resort.
     fn make_names_unique(&mut self, ports: &[Port]) {
         let mut taken = HashSet::from(RESERVED.map(String::from));
         for name in ports
@@ -252,8 +261,8 @@ impl Module {
         let Definition { ports, is_top, .. } = &*instance.definition;
         let is_read = |index: usize| match reach {
             Reach::SameCycle => ports[output].follows.contains(&ports[index].signal),
-            // A top module has all its ports. Copies are one module, so all have a port if one
-            // needs it.
+            // A top module keeps all its ports. Copies share one module, so all copies have a port
+            // if one of them needs it.
             Reach::AnyTime => {
                 *is_top || index == output || ports[output].needs.contains(&ports[index].signal)
             }
@@ -280,7 +289,8 @@ impl Module {
         signals
     }
 
-    /// rust-hdl looks for loops only within one module.
+    /// Panics on a combinational loop, also one through instances. rust-hdl looks for loops only
+    /// within one module.
     fn refuse_loops(&self, followed: &[Vec<usize>]) {
         let mut settled = vec![false; followed.len()];
         for index in 0..followed.len() {

@@ -1,4 +1,4 @@
-//! What a module consists of.
+//! The data of a finished module: its ports, signals, memories and instances.
 
 use std::rc::Rc;
 
@@ -8,9 +8,11 @@ use super::ports::ports;
 /// How a RAM is read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Ram {
-    /// In the same cycle. Only LUT RAM can do this, unless the address is a register.
+    /// The data comes in the cycle of the address. Only LUT RAM can do this, unless the address is
+    /// a register.
     Combinational,
-    /// A cycle later. A read of the row being written gives anything.
+    /// The data comes a cycle after the address. Reading the row that is being written gives any
+    /// value.
     Registered,
     /// As `Registered`, with a hint to spend block RAM in place of LUTs.
     Block,
@@ -28,8 +30,8 @@ pub(super) fn blocks_for(width: usize, depth: usize) -> usize {
     blocks.into_iter().fold(usize::MAX, usize::min)
 }
 
-/// The LUTs that a distributed RAM of this size takes. On an ECP5, 16 rows of 4 bits take six LUTs, and
-/// two such banks share a LUT for each bit.
+/// The LUTs that a distributed RAM of this size takes. On an ECP5, 16 rows of 4 bits take six LUTs,
+/// and two such banks share a LUT for each bit.
 pub(super) fn distributed_luts(width: usize, depth: usize) -> usize {
     let banks = depth.div_ceil(16);
     6 * width.div_ceil(4) * banks + width * banks / 2 * usize::from(banks > 1)
@@ -49,8 +51,11 @@ impl Ram {
 ports! {
     /// A RAM's write port.
     pub(crate) struct Write {
+        /// High in a cycle in which `data` is written.
         enable: Expr,
+        /// The row to write.
         address: Expr,
+        /// The value to write.
         data: Expr,
     }
 }
@@ -58,9 +63,9 @@ ports! {
 /// A row of a memory at power-up.
 pub(crate) struct Row {
     pub address: usize,
-    /// A constant.
+    /// The row's contents, which must be a constant.
     pub value: Expr,
-    /// Printed beside it.
+    /// The comment that is printed beside the row.
     pub meaning: String,
 }
 
@@ -70,12 +75,12 @@ pub(super) struct Array {
     pub write: Option<Write>,
     pub address: Expr,
     pub depth: usize,
-    /// The other rows start as zeros.
+    /// The rows that have a value at power-up. All other rows start as zeros.
     pub rows: Vec<Row>,
 }
 
 impl Array {
-    /// With a row for every address.
+    /// A RAM with a row for every address.
     pub fn ram(kind: Ram, write: Write, address: &Expr) -> Self {
         assert_eq!(write.address.width(), address.width(), "RAM addresses of unequal width");
         let bits = address.width().max(1);
@@ -83,8 +88,8 @@ impl Array {
         Self { kind, write, address: address.resize(bits), depth: 1 << bits, rows: Vec::new() }
     }
 
-    /// The blocks of 18 kbit that it is likely to take. Without a hint, a synthesis tool spends them
-    /// on a memory that would fill a ninth of them or more.
+    /// The blocks of 18 kbit that the memory is likely to take. Without a hint, a synthesis tool
+    /// uses block RAM for a memory that would fill at least a ninth of its blocks.
     pub fn blocks(&self, width: usize) -> usize {
         let is_rom = self.write.is_none();
         let depth = if is_rom { self.rows.len() } else { self.depth };
@@ -103,11 +108,12 @@ impl Array {
     }
 }
 
+/// What gives a signal its value.
 pub(super) enum Driver {
     Input,
-    /// Declared, with the driver still to come.
+    /// The signal is declared, and its driver is still to come.
     Pending,
-    /// Another name for the signal of this index. It is never printed.
+    /// Another name for the signal of this index. An alias is never printed.
     Alias(usize),
     /// A named constant.
     Parameter(Expr),
@@ -115,12 +121,12 @@ pub(super) enum Driver {
     Register {
         next: Expr,
         starts_at_zero: bool,
-        /// Synthesis must not merge it with the others that hold the same.
+        /// Synthesis must not merge this register with others that hold the same value.
         is_copy: bool,
     },
     /// The read data of a memory.
     Array(Array),
-    /// An output of an instance, by the index of each.
+    /// An output of an instance, by the indices of the instance and of its port.
     Instance {
         instance: usize,
         port: usize,
@@ -158,12 +164,12 @@ impl Connection {
 
 /// One or more copies of a module.
 pub(super) struct Instance {
-    /// One for each copy, or one for the whole of a generate loop.
+    /// One instance name for each copy, or one name for the whole of a generate loop.
     pub names: Vec<String>,
-    /// The rounds of the generate loop, if it is one.
+    /// The number of rounds of the generate loop, or `None` if the instance is not a loop.
     pub lanes: Option<usize>,
     pub definition: Rc<Definition>,
-    /// One for each of its ports.
+    /// One connection for each port of the instantiated module.
     pub connections: Vec<Connection>,
     pub comment: Option<String>,
 }
@@ -187,14 +193,14 @@ pub(crate) struct Port {
     pub width: usize,
     pub direction: Direction,
     pub about: String,
-    /// A comment above the group of ports that it belongs to.
+    /// The comment above the group of ports that this port belongs to.
     pub heading: String,
-    /// Each without its `(*` and `*)`.
+    /// The port's Verilog attributes, each without its `(*` and `*)`.
     pub attributes: Vec<String>,
     pub(super) signal: usize,
-    /// For an output, the input signals that it depends on at all, and those that reach it within
-    /// a cycle.
+    /// For an output, the input signals that it depends on in any cycle.
     pub(super) needs: Vec<usize>,
+    /// For an output, the input signals that reach it combinationally.
     pub(super) follows: Vec<usize>,
 }
 
@@ -209,24 +215,25 @@ pub(super) const CLOCK: usize = 0;
 
 /// A finished module.
 pub(crate) struct Definition {
-    /// Without the core's name in front.
+    /// The module's name, without the core's name in front.
     pub name: String,
-    /// The comment that it opens with.
+    /// The comment that the module opens with.
     pub about: String,
     pub ports: Vec<Port>,
-    /// It keeps every port, and its name gets no prefix.
+    /// Whether this is a top module, which keeps every port and whose name gets no prefix.
     pub(super) is_top: bool,
-    /// A few gates that synthesis merges with their surroundings, and that have no area alone.
+    /// Whether the module is a leaf: a few gates that synthesis merges with their surroundings, so
+    /// that they have no area of their own.
     pub(super) is_leaf: bool,
     /// Signals of this width are printed as `WIDTH` bits, so that one module serves every width.
     pub(super) generic_width: Option<usize>,
     pub(super) signals: Vec<Signal>,
     pub(super) instances: Vec<Instance>,
-    /// In the order in which they were written.
+    /// The signals and instances, in the order in which they were written.
     pub(super) items: Vec<Item>,
     /// Signals that are kept for testbenches.
     pub(super) probes: Vec<usize>,
-    /// For each signal, those that it cannot do without.
+    /// For each signal, the signals that it reads directly.
     pub(super) sources: Vec<Vec<usize>>,
 }
 

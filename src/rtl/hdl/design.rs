@@ -1,4 +1,4 @@
-//! Prints a hierarchy as one file, with each different module once.
+//! Prints a hierarchy of modules as one Verilog file, in which each distinct module appears once.
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -10,9 +10,9 @@ use super::definition::{Connection, Definition, Direction, Driver, Port};
 use super::print::{NAME, Needed, Printed};
 
 const OPENING: &str = "\
-// A wire called unused takes the bits that a module has no need of. Lint passes over that name.
+// Each wire called unused takes the bits that its module does not read. Lint ignores that name.
 `timescale 1ns / 1ps\n`default_nettype none\n";
-/// `resetall` is the only way to take a timescale back.
+/// The end of the file. `resetall` is the only way to take a timescale back.
 const CLOSING: &str = "`default_nettype wire\n`resetall\n";
 
 /// One RAM of a generated core.
@@ -23,31 +23,33 @@ pub struct Memory {
     pub name: String,
     /// Bits in a row.
     pub width: usize,
-    /// Rows.
+    /// The number of rows.
     pub depth: usize,
 }
 
 /// One module of a design, for reports that must name its parts.
 pub(crate) struct Scope {
-    /// As in the Verilog, but without the core's name in front.
+    /// The module's name as in the Verilog, but without the core's name in front.
     pub unit: String,
     printed: Printed,
     pub is_leaf: bool,
     pub signals: HashMap<String, Role>,
-    /// By their instances' names. That of a generate loop has no index.
+    /// The modules inside this one, by the names of their instances. The name of a generate loop
+    /// has no index.
     pub children: HashMap<String, Rc<Scope>>,
-    /// With those of every instance below it.
+    /// The module's RAMs, with those of every instance below it.
     pub memories: Vec<Memory>,
-    /// The blocks of 18 kbit that those RAMs and the ROMs are likely to take.
+    /// The blocks of 18 kbit that the RAMs and ROMs of the module and of every instance below it
+    /// are likely to take.
     pub blocks: usize,
-    /// An estimate of its LUTs, with those of every instance below it.
+    /// An estimate of the module's LUTs, with those of every instance below it.
     pub area: Area,
 }
 
-/// What a signal is to the module that has this name for it.
+/// What a named signal is in one module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Role {
-    /// Another module drives it.
+    /// An input or an instance's output, which another module drives.
     Read,
     Wire,
     /// A register or a memory.
@@ -55,28 +57,28 @@ pub(crate) enum Role {
 }
 
 impl Scope {
-    /// Its name in the Verilog.
+    /// The module's full name in the Verilog.
     pub fn module(&self) -> &str {
         &self.printed.name
     }
 }
 
-/// A top module with all below it.
+/// A top module with all the modules below it.
 #[derive(Clone)]
 pub(crate) struct Design {
-    /// The top module first.
+    /// The Verilog of all modules, the top module first.
     pub verilog: String,
     pub top: Rc<Scope>,
 }
 
 impl Design {
-    /// The modules below the top are called `prefix__unit`. Two underscores keep those of a core
-    /// named `a` from clashing with a core named `a_node`.
+    /// Prints a design. The modules below the `top` are called `prefix__unit`. The two underscores
+    /// keep the modules of a core named `a` from clashing with a core named `a_node`.
     pub fn new(top: &Definition, prefix: &str) -> Self {
         Self::print(top, prefix, true)
     }
 
-    /// Without the logic that only testbenches read.
+    /// As [`new`](Self::new), without the logic that only testbenches read.
     pub fn without_probes(top: &Definition, prefix: &str) -> Self {
         Self::print(top, prefix, false)
     }
@@ -93,7 +95,8 @@ impl Design {
 struct Library<'a> {
     prefix: &'a str,
     has_probes: bool,
-    /// In the order of first use. A module that repeats an earlier one leaves an empty place.
+    /// The text of each module, in the order of first use. A module that repeats an earlier one
+    /// leaves an empty string.
     texts: Vec<String>,
     /// The different texts of each unit.
     variants: HashMap<String, Vec<String>>,
@@ -144,7 +147,8 @@ impl Library<'_> {
         Rc::new(scope(definition, &needed, &scopes, unit, Printed { name, has_port }))
     }
 
-    /// A unit that comes in several forms gets `_v2` and so on. Also says if this form is new.
+    /// The name of the module with this `text`, and whether that text is new. The later forms of a
+    /// `unit` get `_v2`, `_v3` and so on.
     fn name(&mut self, unit: &str, text: &str) -> (String, bool) {
         let known = self.variants.entry(unit.into()).or_default();
         let position = known.iter().position(|other| other == text);

@@ -17,7 +17,8 @@ pub(super) enum Operator {
     Less,
 }
 
-/// A signal is known by its module, so that one cannot be used in another without a port.
+/// Identifies a signal. The id includes the module, so that using the signal in another module
+/// without a port is caught.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct SignalId {
     pub module: usize,
@@ -26,7 +27,7 @@ pub(super) struct SignalId {
 
 #[derive(PartialEq, Eq)]
 pub(super) enum Form {
-    /// Bit 0 first.
+    /// A constant, with bit 0 first.
     Constant(Vec<bool>),
     /// A constant that does not fold.
     Tied(Vec<bool>),
@@ -40,7 +41,7 @@ pub(super) enum Form {
         word: Expr,
         index: Expr,
     },
-    /// Lowest part first.
+    /// A concatenation, with the lowest part first.
     Concat(Vec<Expr>),
     Not(Expr),
     ShiftUp(Expr, usize),
@@ -54,9 +55,9 @@ pub(super) enum Form {
     },
 }
 
-/// Operators take equal widths and wrap, and their operands must be valid in the same
-/// [`Stage`](super::Stage). Clones share their logic, and `==` compares how two expressions are
-/// written.
+/// An unsigned value in hardware. Operators take equal widths and wrap, and their operands must be
+/// valid in the same [`Stage`](super::Stage). Clones share their logic, and `==` compares how two
+/// expressions are written.
 #[derive(Clone)]
 pub(crate) struct Expr(Rc<Value>);
 
@@ -94,8 +95,8 @@ impl Expr {
         Self(Rc::new(Value { width, form: Rc::new(form), timing: None }))
     }
 
-    /// The same logic with another `timing`. A constant has one too if it is what is left of a
-    /// signal, so a mismatch is found in every config, however much of its logic folds away.
+    /// The same logic with another `timing`. A signal that has folded to a constant keeps its
+    /// timing, so a mismatch of stages is found in every config, however much logic folds away.
     pub(super) fn timed(&self, timing: Option<Timing>) -> Self {
         if timing.is_none() && self.timing.is_none() {
             return self.clone();
@@ -124,8 +125,8 @@ impl Expr {
         Self::from_bits(bits_of(value, width).collect())
     }
 
-    /// A constant for a port. It does not fold into the unit, so that units which differ only in
-    /// it stay one module.
+    /// A constant for a port, which does not fold into the unit. Units that differ only in such a
+    /// constant stay one module.
     pub fn tied(width: usize, value: usize) -> Self {
         Self::new(width, Form::Tied(bits_of(value, width).collect()))
     }
@@ -168,7 +169,8 @@ impl Expr {
         }
     }
 
-    /// The value that this is a slice of, and where in it. Any other value is all of itself.
+    /// The value that this is a slice of, and the slice's offset in it. A value that is no slice
+    /// gives itself and 0.
     pub(super) fn origin(&self) -> (&Self, usize) {
         match &*self.form {
             Form::Slice { whole, offset } => (whole, *offset),
@@ -192,7 +194,8 @@ impl Expr {
         }
     }
 
-    /// Verilog can slice only a name, so the slice moves inward wherever bits are independent.
+    /// `width` bits from `offset` up. Verilog can slice only a name, so the slice moves onto the
+    /// operands of any operation whose bits are independent.
     pub fn slice(&self, offset: usize, width: usize) -> Self {
         let end = offset + width;
         assert!(end <= self.width, "bits {offset}..{end} of {}", self.width);
@@ -247,7 +250,7 @@ impl Expr {
         choice.timed(timing)
     }
 
-    /// Toward the high bits, keeping the width.
+    /// Shifts toward the high bits, and keeps the width.
     pub fn shift_up(&self, by: usize) -> Self {
         let shifted = match by {
             0 => self.clone(),
@@ -260,7 +263,7 @@ impl Expr {
         shifted.timed_like(self)
     }
 
-    /// Toward the low bits, keeping the width.
+    /// Shifts toward the low bits, and keeps the width.
     pub fn shift_down(&self, by: usize) -> Self {
         let shifted = match by {
             0 => self.clone(),
@@ -280,7 +283,8 @@ impl Expr {
             Form::Concat(inner) => inner.clone(),
             _ => vec![part],
         });
-        // Only the whole has a timing, which may be changed before it is taken apart again.
+        // The parts lose their timing, since the timing of the whole may be changed before it is
+        // taken apart again.
         for part in flattened.filter(|part| part.width > 0).map(|part| part.timed(None)) {
             match joined.last().and_then(|last| last.followed_by(&part)) {
                 Some(merged) => *joined.last_mut().expect("a part to merge with") = merged,
@@ -295,7 +299,7 @@ impl Expr {
         }
     }
 
-    /// Two constants, or two neighbouring slices, as one.
+    /// This value and `high` as one value, if they are two constants or two neighbouring slices.
     fn followed_by(&self, high: &Self) -> Option<Self> {
         match (&*self.form, &*high.form) {
             (Form::Constant(low), Form::Constant(high)) => {

@@ -12,6 +12,7 @@ use super::tree::SCRATCH;
 
 pub(super) const LINE_WIDTH: usize = 100;
 
+/// A Verilog expression, ready to be laid out in lines.
 #[derive(Clone, PartialEq)]
 pub(super) enum Formula {
     /// A name, or a slice of one.
@@ -20,14 +21,15 @@ pub(super) enum Formula {
     Unary(&'static str, Box<Formula>),
     /// Two or more operands with one operator between them.
     Chain(&'static str, Vec<Formula>),
-    /// The condition, then the values for high and for low.
+    /// A `?:`, as its condition, its value for high, and its value for low.
     Choice(Box<[Formula; 3]>),
-    /// Highest part first.
+    /// A concatenation, with the highest part first.
     Concat(Vec<Formula>),
     Repeat(String, Box<Formula>),
 }
 
-/// The value of each signal that `statements` assign. A repeat of `generic_width` counts `WIDTH`.
+/// The value of each signal that `statements` assign. A replication whose count is `generic_width`
+/// is printed with the parameter `WIDTH`.
 pub(super) fn read(
     statements: &VerilogBlock,
     generic_width: Option<usize>,
@@ -180,7 +182,7 @@ impl VerilogVisitor for Collector {
     }
 }
 
-/// As in `20'h0_12ab`.
+/// A hexadecimal literal with its digits in groups of four, such as `20'h0_12ab`.
 pub(super) fn hexadecimal(width: usize, digits: &str) -> String {
     let padded: Vec<char> =
         format!("{digits:0>count$}", count = width.div_ceil(4)).chars().collect();
@@ -205,12 +207,12 @@ impl Formula {
         }
     }
 
-    /// On one line.
+    /// The formula on one line.
     pub fn flat(&self) -> String {
         self.broken(None)
     }
 
-    /// On as few lines as fit, given that it starts in `column`.
+    /// The formula on as few lines as fit, given that it starts in `column`.
     pub fn text(&self, column: usize) -> String {
         let flat = self.flat();
         if column + flat.len() < LINE_WIDTH { flat } else { self.broken(Some(column)) }
@@ -227,7 +229,8 @@ impl Formula {
         }
     }
 
-    /// With a `column`, it breaks at its own level, and each operator starts a line.
+    /// The formula's text. With a `column`, the outermost operation is broken into lines, and each
+    /// operator starts a line in that column.
     fn broken(&self, column: Option<usize>) -> String {
         let indented = |by: usize| column.map(|column| column + by);
         let gap = column.map_or(" ".into(), |column| format!("\n{:column$}", ""));

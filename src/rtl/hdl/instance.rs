@@ -18,20 +18,22 @@ use super::words::concat;
 #[derive(Clone)]
 pub(crate) struct Face<I, O> {
     pub definition: Rc<Definition>,
-    /// Zeros as wide as its inputs.
+    /// Zeros as wide as the module's inputs.
     pub inputs: I,
-    /// For their widths and constants. The signals themselves lie inside.
+    /// The outputs, of use only for their widths and constants. Their signals lie inside the
+    /// module.
     pub outputs: O,
 }
 
 impl<I: Ports, O: Unit> Face<I, O> {
-    /// A top module, which has a port for each field of some bits, whether it needs it or not.
+    /// Builds a top module, which has a port for each field of at least one bit, whether it needs
+    /// that port or not.
     pub fn top(inputs: I, build: impl FnOnce(&mut Module, I) -> O) -> Self {
         Self::new(inputs, Constants::Keep, build)
     }
 
-    /// Gives a new top module its name and its opening comment. Returns it, for its ports to be
-    /// annotated.
+    /// Gives a new top module its name and its opening comment. Returns its definition, so that the
+    /// caller can annotate the ports.
     pub fn retitle(&mut self, name: &str, about: String) -> &mut Definition {
         let definition =
             Rc::get_mut(&mut self.definition).expect("a module that is not yet placed");
@@ -73,7 +75,8 @@ impl Module {
         self.build_and_place(name, Arrangement::Single, vec![inputs], build).remove(0)
     }
 
-    /// Places a copy for each set of inputs, numbered from 0. They are one module.
+    /// Places a copy of a unit for each set of inputs, numbered from 0. All copies share one
+    /// module.
     pub fn copies<I: Ports, O: Unit>(
         &mut self,
         name: impl Display,
@@ -83,7 +86,8 @@ impl Module {
         self.build_and_place(name, Arrangement::Numbered, inputs.into_iter().collect(), build)
     }
 
-    /// As `copies`, in a generate loop. Each output is a slice of one bus for all lanes.
+    /// Places a copy of a unit for each set of inputs, in a generate loop. Each output is a slice
+    /// of one bus for all lanes.
     pub fn lanes<I: Ports, O: Unit>(
         &mut self,
         name: impl Display,
@@ -166,7 +170,8 @@ impl Module {
         (0..count).map(|copy| outputs.iter().map(|port| output(copy, port)).collect()).collect()
     }
 
-    /// `given` has each copy's value for each input, and the result has the same for each output.
+    /// Adds the instance and wires its ports. `given` has each copy's value for each input, and the
+    /// result has each copy's wire for each output.
     fn connect(
         &mut self,
         name: &str,
@@ -221,8 +226,8 @@ impl Module {
         results
     }
 
-    /// Gives each lane its value. Unless they are evenly spaced slices of one signal, they are
-    /// first joined in a bus called `name`.
+    /// Connects one input of each lane to its value. Unless the values are equal, or evenly spaced
+    /// slices of one signal, they are first joined in a bus called `name`.
     fn spread(&mut self, name: &str, values: Vec<Expr>) -> Connection {
         if are_equal(&values) {
             return Connection::Shared(values[0].clone());
@@ -240,9 +245,9 @@ impl Module {
     }
 }
 
-/// What the one module of several copies is built with, for an input that gets `values`. A constant
-/// folds only if every copy has it, and never into a rust-hdl block, which is thereby the same module
-/// wherever it stands.
+/// The input with which the shared module of several copies is built, if the copies get these
+/// `values`. A constant folds only if every copy has it. It never folds into a rust-hdl block, so a
+/// block is the same module wherever it is placed.
 fn common_input(values: &[Expr], is_block: bool) -> Expr {
     let folds = !is_block && values[0].is_constant() && are_equal(values);
     let common = if folds { values[0].clone() } else { Expr::tied(values[0].width(), 0) };

@@ -24,14 +24,15 @@ impl Module {
         self.lift::<B>(RealWidth(None), inputs)
     }
 
-    /// As `block`, for a `B` that has [`WIDTH`](super::WIDTH) in place of this `width`.
+    /// Fills this module with the logic of a block `B` that has [`WIDTH`](super::WIDTH) in place of
+    /// this `width`.
     pub fn block_of_width<B: Described>(&mut self, width: usize, inputs: B::Inputs) -> B::Outputs {
         self.lift::<B>(RealWidth(Some(width)), inputs)
     }
 
     fn lift<B: Described>(&mut self, real: RealWidth, inputs: B::Inputs) -> B::Outputs {
         let (widths, outputs) = B::faces();
-        // Signals narrower than the block's are padded.
+        // Inputs that are narrower than the block's ports are padded.
         let inputs = inputs.zip_signals(&widths, |input, like| input.resize(real.of(like.width())));
         outputs.with_signals(run(
             self,
@@ -54,7 +55,7 @@ impl<B: Described> PartOf for B {
     }
 }
 
-/// The value of each output.
+/// Writes a block's logic into `m`, and returns the value of each output.
 fn run(
     m: &mut Module,
     blueprint: &Blueprint,
@@ -79,7 +80,8 @@ fn run(
     lift.widths
         .extend(outputs.iter().map(|(label, like)| (label.name.clone(), real.of(like.width()))));
     let registers = lift.declare_parts(m);
-    // The registers of a block have no stages, so only a block without any passes its inputs' on.
+    // The registers of a block have no stages, so only a block without registers passes the stage
+    // of its inputs on to its outputs.
     let input = |value: &Expr| if registers.is_empty() { value.clone() } else { value.untimed() };
     lift.known.extend(
         inputs.iter().map(|(label, value)| (label.name.clone(), Value::Bits(input(value)))),
@@ -134,22 +136,23 @@ impl Value {
     }
 }
 
-/// Names are rust-hdl's: `self.state.q` is `state$q`.
+/// The state while a block's statements are run. Signals have rust-hdl's names: `self.state.q` is
+/// `state$q`.
 struct Lift<'a> {
     blueprint: &'a Blueprint,
     real: RealWidth,
-    /// What has been read, or can be: inputs, constants, registers, and wires that are final.
+    /// The values that can be read: inputs, constants, registers, and wires that are final.
     known: HashMap<String, Value>,
     /// What the statements so far have assigned.
     assigned: BTreeMap<String, Value>,
-    /// Of all that can be assigned, but for the inputs of children.
+    /// The width of everything that can be assigned, except the inputs of child blocks.
     widths: HashMap<String, usize>,
     /// The index of the loop that is running.
     round: Option<usize>,
 }
 
 impl<'a> Lift<'a> {
-    /// Returns each register, with its name and its doc comment.
+    /// Declares the block's parts in `m`. Returns each register, with its name and its doc comment.
     fn declare_parts(&mut self, m: &mut Module) -> Vec<(&'a str, &'a str, Expr)> {
         let mut registers = Vec::new();
         for (name, about, part) in &self.blueprint.parts {
@@ -212,8 +215,9 @@ impl<'a> Lift<'a> {
         }
     }
 
-    /// A loop that only ORs terms into `target` gives one flat expression. Any other would nest
-    /// deeper with each round, so there the value so far gets a wire.
+    /// Gives the value that a loop has built up in `target` so far a wire, since it would otherwise
+    /// nest deeper with each round. A loop that only ORs terms into `target` gives one flat
+    /// expression, and needs no wire.
     fn name_last_round(&mut self, m: &mut Module, target: &str, value: &Ast) {
         let (Some(round), Some(Value::Bits(so_far))) = (self.round, self.assigned.get_mut(target))
         else {
@@ -250,7 +254,8 @@ impl<'a> Lift<'a> {
         }
     }
 
-    /// The first read of a wire makes it final, and gives it its name.
+    /// The value of the signal `name`. The first read of a wire makes it final, and declares it in
+    /// `m`.
     fn read(&mut self, m: &mut Module, name: &str) -> Value {
         if let Some(value) = self.known.get(name) {
             return value.clone();
@@ -286,7 +291,8 @@ impl<'a> Lift<'a> {
         self.known[name].clone()
     }
 
-    /// An assignment to `target` may read `target` itself, to add to what it holds so far.
+    /// The value of an `expression` that is assigned to `target`. It may read `target` itself, to
+    /// add to what that holds so far.
     fn evaluate(&mut self, m: &mut Module, expression: &Ast, target: &str) -> Value {
         let real = self.real;
         let mut inner = |operand: &Ast| self.evaluate(m, operand, target);

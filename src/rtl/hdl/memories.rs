@@ -9,13 +9,13 @@ use super::ports::Ports;
 use super::words::select;
 
 impl Module {
-    /// A RAM with a row for every address. Returns its read data. It starts as zeros, which only
-    /// keeps X out of simulations.
+    /// Places a RAM with a row for every address, and returns its read data. The RAM starts as
+    /// zeros, only to keep X out of simulations.
     pub fn ram(&mut self, name: impl Display, kind: Ram, write: Write, address: &Expr) -> Expr {
         self.preloaded_ram(name, kind, write, address, Vec::new())
     }
 
-    /// As `ram`, with `rows` in it at power-up.
+    /// Places a RAM that holds these `rows` at power-up, and returns its read data.
     pub fn preloaded_ram(
         &mut self,
         name: impl Display,
@@ -27,7 +27,8 @@ impl Module {
         self.array(name, Array { rows, ..Array::ram(kind, write, address) })
     }
 
-    /// As `ram`, with only the first `depth` rows. A read of another gives anything.
+    /// Places a RAM with only the first `depth` rows, and returns its read data. Reading any other
+    /// row gives any value.
     pub fn short_ram(
         &mut self,
         name: impl Display,
@@ -40,7 +41,8 @@ impl Module {
         self.array(name, Array { depth: depth.max(2), ..Array::ram(kind, write, address) })
     }
 
-    /// As `short_ram`, read in the same cycle. One row is a register, which takes no LUTs.
+    /// Places a RAM of `depth` rows that is read in the same cycle, and returns its read data. A
+    /// RAM of one row is a register, which takes no LUTs.
     pub fn lookup_ram(
         &mut self,
         name: impl Display,
@@ -59,14 +61,15 @@ impl Module {
         let (name, address) = (name.to_string(), ram.address.clone());
         let width = ram.write.as_ref().map_or(0, |write| write.data.width());
         let cycles = usize::from(ram.kind != Ram::Combinational);
-        // The write may belong to another pipeline than the read, but must be valid as a whole.
+        // The write may belong to another pipeline than the read, but its own signals must be valid
+        // in the same stage.
         let ram = Array { write: ram.write.aligned(), ..ram };
         let data = self.define(&name, width, Driver::Array(ram));
         self.timed(&name, &data, &address, cycles)
     }
 
-    /// The row at `address`, at once. Each constant row comes with its meaning, and those past the
-    /// last are zero.
+    /// Places a ROM, and returns the row at `address` in the same cycle. Each constant row comes
+    /// with the comment to print beside it. Rows past the last are zero.
     pub fn rom(&mut self, name: impl Display, address: &Expr, rows: Vec<(Expr, String)>) -> Expr {
         let name = name.to_string();
         let values: Vec<Expr> = rows.iter().map(|(value, _)| value.clone()).collect();

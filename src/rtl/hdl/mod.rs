@@ -1,6 +1,6 @@
 //! Describes hardware, checks it with rust-hdl, and prints it as Verilog.
 //!
-//! There are two ways to write a unit, and both give a module with the same kind of face:
+//! There are two ways to write a unit, and both give a module with the same kind of ports:
 //!
 //! - [`logic_block!`] declares an ordinary rust-hdl block, with `#[hdl_gen]` logic that runs in
 //!   rust-hdl's simulator. Its widths are const generics. Control and arithmetic are written so.
@@ -16,11 +16,12 @@
 //! | `definition`, `close` | A finished module, checked for open signals and loops |
 //! | `area` | An estimate of a module's LUTs |
 //! | `tree` | A module as rust-hdl's syntax tree |
-//! | `formula`, `text`, `always`, `print`, `design` | That tree as text, and a hierarchy as one file |
+//! | `formula`, `text`, `always`, `print`, `design` | Printing that tree, and a whole hierarchy |
 //!
 //! Constants fold, also through the ports of a `unit!`, and whatever no output depends on is
 //! dropped, ports included. A signal of no bits does not exist, which is how a config leaves a
-//! feature out. Misuse, such as unequal widths or stages, or a loop, is a fault in the generator and panics.
+//! feature out. Misuse, such as unequal widths or stages or a combinational loop, is a fault in the
+//! generator and panics.
 
 mod always;
 mod area;

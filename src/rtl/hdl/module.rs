@@ -13,7 +13,8 @@ use super::stage::{Stage, Timing};
 
 static MODULES: AtomicUsize = AtomicUsize::new(0);
 
-/// Every module has one clock, `clk`, which becomes a port if anything in it needs one.
+/// A module that is being written. It has one clock, `clk`, which becomes a port if anything in the
+/// module needs it.
 pub(crate) struct Module {
     pub(super) id: usize,
     /// The name of the unit, for messages.
@@ -24,11 +25,12 @@ pub(crate) struct Module {
     pub(super) probes: Vec<usize>,
     pub(super) clock: Expr,
     pub(super) header: Header,
-    /// For the next item.
+    /// The comment that waits for the next wire, register, memory or instance.
     pub(super) comment: Option<String>,
 }
 
-/// What a unit says of itself beyond its declaration, since it depends on the config.
+/// The parts of a module's name and comments that depend on the config, and so cannot be in the
+/// unit's declaration.
 #[derive(Default)]
 pub(super) struct Header {
     pub suffix: Option<String>,
@@ -56,7 +58,7 @@ impl Module {
         module
     }
 
-    /// Ends the module's name, to tell it from the same unit in other sizes.
+    /// Appends `suffix` to the module's name, to tell it from the same unit in other sizes.
     pub fn name_suffix(&mut self, suffix: impl Display) {
         self.header.suffix = Some(suffix.to_string());
     }
@@ -66,7 +68,7 @@ impl Module {
         self.header.notes.push(text.to_string());
     }
 
-    /// Gives the port that carries `value` this comment, in place of its field's.
+    /// Gives the port that carries `value` this comment, in place of its field's doc comment.
     pub fn explain(&mut self, value: &Expr, text: impl Display) {
         self.header.explanations.push((value.clone(), text.to_string()));
     }
@@ -82,7 +84,8 @@ impl Module {
         self.header.generic_width = Some(width).filter(|&width| width > 1);
     }
 
-    /// A comment above the next wire, register, memory or instance. It goes if that does.
+    /// Puts a comment above the next wire, register, memory or instance. If that item is dropped as
+    /// unused, so is the comment.
     pub fn comment(&mut self, text: impl Display) {
         self.comment = Some(text.to_string());
     }
@@ -153,7 +156,7 @@ impl Module {
         self.comment = None;
     }
 
-    /// Names a value, unless it is a constant or has a name.
+    /// Makes a wire called `name` of a value, unless the value is a constant or already has a name.
     pub fn wire(&mut self, name: impl Display, value: impl Borrow<Expr>) -> Expr {
         self.wires(name, value.borrow())
     }
@@ -179,12 +182,13 @@ impl Module {
         }
     }
 
-    /// A `localparam`. Unlike a plain constant it does not fold.
+    /// Declares a `localparam`. Unlike a plain constant it does not fold.
     pub fn parameter(&mut self, name: impl Display, value: Expr) -> Expr {
         self.define(name, value.width(), Driver::Parameter(value))
     }
 
-    /// Wires that are kept for testbenches, though nothing reads them. Synthesis removes them.
+    /// Declares wires that are kept for testbenches, though nothing reads them. Synthesis removes
+    /// them.
     pub fn probes(&mut self, name: &str, values: &impl Ports) {
         self.each(&name, values, &mut |m, name, value| {
             let probe = m.define(name, value.width(), Driver::Wire(value.clone()));
@@ -193,19 +197,21 @@ impl Module {
         });
     }
 
-    /// A signal to use now, and to give a driver later with `drive`, `clock_in` or `reset_to`.
+    /// Declares a signal to use now, and to give a driver later with `drive`, `clock_in` or
+    /// `reset_to`.
     pub fn declare(&mut self, name: impl Display, width: usize) -> Expr {
         self.add(name, width, Driver::Pending)
     }
 
-    /// As `declare`, with the widths of `like`.
+    /// Declares a bundle of signals with the widths of `like`, to get their drivers later.
     pub fn declare_like<T: Ports>(&mut self, name: impl Display, like: &T) -> T {
         like.replace(&Label::new(name), &mut |label, value| {
             self.declare(&label.name, value.width())
         })
     }
 
-    /// As `declare_like`, for signals that are valid in this `stage`. Their drivers are held to it.
+    /// Declares a bundle of signals with the widths of `like` that are valid in this `stage`. A
+    /// driver that is not valid in that stage panics.
     pub fn declare_at<T: Ports>(&mut self, name: impl Display, stage: Stage, like: &T) -> T {
         like.replace(&Label::new(name), &mut |label, value| {
             let signal = self.declare(&label.name, value.width()).at(stage);
@@ -213,7 +219,8 @@ impl Module {
         })
     }
 
-    /// Makes declared signals wires. One that gets a whole signal disappears in favour of that.
+    /// Drives `declared` signals with `values`, as wires. If a value is itself a whole signal, the
+    /// declared signal is only an alias of it and is not printed.
     pub fn drive<T: Ports>(&mut self, declared: &T, values: &T) {
         self.pairwise(&declared.signals(), &values.signals(), Self::drive_signal);
     }

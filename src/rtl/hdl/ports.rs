@@ -9,7 +9,8 @@ use super::words::{concat, mux};
 pub(crate) struct Label {
     pub name: String,
     pub about: &'static str,
-    /// The doc comment of the field whose struct it lies in.
+    /// The doc comment of the outermost commented field that holds this signal's struct. It is
+    /// printed above that group of ports.
     pub heading: &'static str,
 }
 
@@ -18,14 +19,15 @@ impl Label {
         Self { name: name.to_string(), ..Self::default() }
     }
 
-    /// The field `tag` of `list0` is `list0_tag`.
+    /// The label of a field of this bundle. The field `tag` of `list0` is called `list0_tag`.
     pub fn field(&self, name: &str, about: &'static str) -> Self {
         let separator = if self.name.is_empty() { "" } else { "_" };
         let heading = if self.heading.is_empty() { self.about } else { self.heading };
         Self { name: format!("{}{separator}{name}", self.name), about, heading }
     }
 
-    /// Element 2 of `metric` is `metric2`, and that of `row1` is `row1_2`.
+    /// The label of an entry of this vector. Entry 2 of `metric` is called `metric2`, and entry 2
+    /// of `row1` is called `row1_2`.
     pub fn element(&self, index: usize) -> Self {
         let separator =
             if self.name.ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
@@ -35,8 +37,8 @@ impl Label {
 
 /// A signal, or a struct, vector or option of them. [`ports!`] implements it for a struct.
 ///
-/// There are hundreds of such types. All work on them goes through this one method, so that it is
-/// compiled only once.
+/// There are hundreds of such types. All work on them goes through the one method `visit`, so that
+/// the work itself is compiled only once.
 pub(crate) trait Bundle {
     /// Shows each signal to `visitor`, in the order of the fields.
     fn visit(&mut self, label: &Label, visitor: &mut Visitor);
@@ -121,7 +123,7 @@ pub(crate) trait Ports: Bundle + Clone {
         self.map_signals(|signal| Expr::zeros(signal.width()))
     }
 
-    /// One word, with the first field lowest.
+    /// All signals joined in one word, with the first field lowest.
     fn pack(&self) -> Expr {
         concat(self.signals())
     }
@@ -136,7 +138,8 @@ pub(crate) trait Ports: Bundle + Clone {
         then.zip_signals(otherwise, |then, otherwise| mux(condition, then, otherwise))
     }
 
-    /// Builds one bundle from several. `combine` gets all their signals of one field.
+    /// Builds one bundle from several. `combine` is called for each field, with that field's signal
+    /// from every bundle.
     fn merge(
         bundles: &[Self],
         label: &Label,
@@ -146,17 +149,18 @@ pub(crate) trait Ports: Bundle + Clone {
         bundles[0].with_signals(merged(fields, signals_of_each(bundles), combine))
     }
 
-    /// One bundle of buses from one bundle for each lane.
+    /// Joins one bundle for each lane into one bundle of buses, with lane 0 lowest.
     fn join_lanes(lanes: &[Self]) -> Self {
         Self::merge(lanes, &Label::default(), &mut |_, signals| concat(signals))
     }
 
-    /// The stage in which all of its signals are valid. Panics if there is no such stage.
+    /// The stage in which all signals of the bundle are valid. Panics if there is no such stage.
     fn stage(&self) -> Stage {
         joint_timing(&self.signals()).expect("a signal that has a stage").stage
     }
 
-    /// The same signals, declared to be valid in this `stage` and in no other. It begins a pipeline.
+    /// The same signals, declared to be valid in this `stage` and in no other. This is how a
+    /// pipeline begins.
     fn at(&self, stage: Stage) -> Self {
         self.with_signals(staged(self.labelled(&Label::default()), stage, false))
     }
@@ -166,27 +170,28 @@ pub(crate) trait Ports: Bundle + Clone {
         self.with_signals(staged(self.labelled(&Label::default()), stage, true))
     }
 
-    /// The same signals without a stage: as state that stays for as long as anything reads it, or
-    /// as an event that leaves its pipeline for a queue or a state machine.
+    /// The same signals without a stage. Use this for state that stays for as long as anything
+    /// reads it, or for an event that leaves its pipeline for a queue or a state machine.
     fn untimed(&self) -> Self {
         self.map_signals(|signal| signal.timed(None))
     }
 
-    /// The same signals as an item sees them that has entered the pipeline this many `cycles` later
-    /// than their own, or earlier if that is negative.
+    /// The same signals, as seen by an item that entered the pipeline this many `cycles` after
+    /// their own item, or before it if `cycles` is negative. Only their stage changes.
     fn for_item_behind(&self, cycles: isize) -> Self {
         self.map_signals(|signal| {
             signal.timed(signal.timing.as_ref().map(|own| own.later(-cycles)))
         })
     }
 
-    /// The same bundle. Panics unless its signals are all valid together.
+    /// Returns the bundle unchanged, and panics unless its signals are all valid in one stage.
     fn aligned(self) -> Self {
         joint_timing(&self.signals());
         self
     }
 
-    /// Panics unless all of its signals are valid in this `stage`. Units check their `DELAY` with it.
+    /// Panics unless all signals of the bundle are valid in this `stage`. Units check their `DELAY`
+    /// this way.
     fn expect_at(&self, stage: Stage) {
         check_stage(&self.signals(), stage);
     }
@@ -294,16 +299,19 @@ pub(super) fn merged(
     fields.iter().enumerate().map(|(index, (label, _))| combine(label, of_field(index))).collect()
 }
 
-/// The outputs of a module, with what its header says. [`unit!`] implements it.
+/// The outputs of a module, with the text of the module's opening comment. [`unit!`] implements
+/// this trait.
 pub(crate) trait Unit: Ports {
     /// The struct's name, which in snake case is the module's.
     const NAME: &'static str;
+    /// The unit's doc comment, which opens the module.
     const ABOUT: &'static str;
-    /// The cycles of its delay, and between what they lie.
+    /// The unit's delay in cycles if that is fixed, and the text that says between which events it
+    /// lies.
     const TIMING: (Option<usize>, &'static str);
-    /// The names of its fields.
+    /// The names of the output fields.
     const OUTPUTS: &'static [&'static str];
-    /// It is an ordinary rust-hdl block.
+    /// Whether the unit is an ordinary rust-hdl block.
     const IS_BLOCK: bool;
 }
 
@@ -338,8 +346,8 @@ macro_rules! ports {
     )*};
 }
 
-/// Declares the face of a unit: what it computes, its delay, a struct of its inputs, and a struct
-/// of its outputs that bears its name. The doc comments go into the Verilog too.
+/// Declares the interface of a unit: what it computes, its delay, a struct of its inputs, and a
+/// struct of its outputs that bears the unit's name. The doc comments go into the Verilog too.
 ///
 /// ```text
 /// unit! {
@@ -352,7 +360,8 @@ macro_rules! ports {
 /// }
 /// ```
 ///
-/// That also gives `Doubler::DELAY`. A unit whose delay depends on the config has only the text.
+/// The example also declares the constant `Doubler::DELAY`. A unit whose delay depends on the
+/// config gives only a text after `delay:`, and has no such constant.
 macro_rules! unit {
     (
         $(#[doc = $about:literal])*

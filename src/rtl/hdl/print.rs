@@ -1,4 +1,4 @@
-//! Prints the part of one module that is needed, in the order in which it was written.
+//! Prints one module: only the logic that is needed, in the order in which it was written.
 
 use std::collections::{HashMap, HashSet};
 
@@ -18,15 +18,15 @@ pub(super) const NAME: &str = "@NAME@";
 /// A module that has been printed.
 pub(super) struct Printed {
     pub name: String,
-    /// For each port of its definition, whether it has it.
+    /// For each port of the module's definition, whether the printed module has that port.
     pub has_port: Vec<bool>,
 }
 
-/// What is needed of a module.
+/// The ports, signals and instances of a module that something depends on, and that are printed.
 pub(super) struct Needed<'a> {
     pub definition: &'a Definition,
     pub ports: Vec<&'a Port>,
-    /// For each signal.
+    /// For each signal, whether it is needed.
     pub signals: &'a [bool],
     /// For each instance, its module if it is needed.
     pub children: &'a [Option<&'a Printed>],
@@ -50,7 +50,7 @@ impl Needed<'_> {
         let mut tree =
             Tree::new(self.definition, values.iter().flatten().map(|(_, value)| *value).collect());
 
-        // A signal that has been read by the time that it is driven is declared at the top.
+        // A signal that is read above its driver is declared at the top of the module.
         let (mut passages, mut ahead) = (Vec::new(), vec![false; self.signals.len()]);
         for (item, values) in items.into_iter().zip(&values) {
             crate::interrupt::check();
@@ -67,7 +67,7 @@ impl Needed<'_> {
         Printer { needed: self, formulas, ahead, ports }.module(&passages, unused)
     }
 
-    /// The ports of an instance that its module has, with their names.
+    /// The name, width and connection of each port that the printed module of an instance has.
     fn connections(&self, index: usize) -> impl Iterator<Item = (&str, usize, &Connection)> {
         let (instance, child) =
             (&self.definition.instances[index], self.children[index].expect("a needed instance"));
@@ -78,7 +78,8 @@ impl Needed<'_> {
             .map(|((port, connection), _)| (&*port.name, port.width, connection))
     }
 
-    /// Each value that an item takes, by rust-hdl's name for where it goes.
+    /// Each value that an item reads, with the name of its target in the style of rust-hdl, such as
+    /// `count$d`.
     fn values(&self, item: Item) -> Vec<(String, &Expr)> {
         let index = match item {
             Item::Signal(index) => index,
@@ -116,7 +117,8 @@ impl Needed<'_> {
         }
     }
 
-    /// The lanes of a generate loop read their buses outside the tree.
+    /// Marks the bits that the lanes of a generate loop read from their buses, since those
+    /// connections are not in the syntax tree.
     fn read_buses(&self, item: Item, tree: &mut Tree) {
         let Item::Instance(index) = item else { return };
         for (_, width, connection) in self.connections(index) {
@@ -175,6 +177,7 @@ impl Needed<'_> {
 struct Printer<'a> {
     needed: &'a Needed<'a>,
     formulas: HashMap<String, Formula>,
+    /// For each signal, whether it is read above its driver.
     ahead: Vec<bool>,
     /// The signals that are ports.
     ports: HashSet<usize>,
@@ -188,7 +191,8 @@ fn is_register(signal: &Signal) -> bool {
     }
 }
 
-/// Names of one family share a line: `metric0` and `metric1`, or `now_split` and `now_level`.
+/// The family of a name: its start, up to the first digit or underscore. Names of one family share
+/// a line, such as `metric0` and `metric1`, or `now_split` and `now_level`.
 fn family(name: &str) -> &str {
     name.split(|letter: char| letter == '_' || letter.is_ascii_digit()).next().unwrap_or(name)
 }
@@ -253,7 +257,8 @@ impl Printer<'_> {
         )
     }
 
-    /// Constants, registers, and wires that are read above their drivers.
+    /// The declarations at the top of a module: constants, registers, and wires that are read above
+    /// their drivers.
     fn declarations(&self, passages: &[Passage]) -> String {
         let driven = passages.iter().flat_map(|passage| self.needed.driven_by(passage.item));
         let driven: Vec<usize> = driven.filter(|index| !self.ports.contains(index)).collect();

@@ -11,7 +11,7 @@ use super::stage::{Stage, Timing};
 use super::words::{concat, mux};
 
 impl Module {
-    /// Makes declared signals registers without reset.
+    /// Makes declared signals into registers without a reset, which take `next` in every cycle.
     pub fn clock_in<T: Ports>(&mut self, registers: &T, next: &T) {
         self.pairwise(&registers.signals(), &next.signals(), Self::clock_signal_in);
     }
@@ -48,9 +48,9 @@ impl Module {
         }
     }
 
-    /// `value` one cycle later, in a register that synthesis keeps however many hold the same. Each
-    /// can then lie beside what it drives. Its value at power-up keeps it out of a RAM's read port,
-    /// where it would be merged after all.
+    /// `value` one cycle later, in a register that synthesis keeps even if others hold the same
+    /// value. Each copy can then lie beside what it drives. The register has a value at power-up,
+    /// which keeps it out of a RAM's read port, where it would be merged after all.
     pub fn local_copy(&mut self, name: impl Display, value: &Expr) -> Expr {
         if value.is_constant() {
             return value.clone();
@@ -105,13 +105,13 @@ impl Module {
         self.timed(name, &register, &value.when(reset), 1)
     }
 
-    /// `values`, any number of `cycles` later. Each signal has one shift register. Where the cycles
-    /// are those of some other logic, [`align`](Self::align) counts them.
+    /// `values`, any number of `cycles` later. Each signal has one shift register. To match the
+    /// delay of some other logic, use [`align`](Self::align), which counts the cycles itself.
     pub fn delay_by<T: Ports>(&mut self, name: impl Display, cycles: usize, values: &T) -> T {
         self.delay_by_cleared(name, cycles, &Expr::flag(false), values)
     }
 
-    /// As `delay_by`. A `reset` turns all that is under way into zeros.
+    /// `values`, any number of `cycles` later. A `reset` turns all values under way into zeros.
     pub fn delay_by_cleared<T: Ports>(
         &mut self,
         name: impl Display,
@@ -138,7 +138,8 @@ impl Module {
         self.align_cleared(name, stage, &Expr::flag(false), values)
     }
 
-    /// As `align`. A `reset` turns all that is under way into zeros.
+    /// `values` in a later `stage` of their pipeline. A `reset` turns all values under way into
+    /// zeros.
     pub fn align_cleared<T: Ports>(
         &mut self,
         name: impl Display,
@@ -160,7 +161,8 @@ impl Module {
         self.delay_line(name, cycles, reset, value)
     }
 
-    /// The sum of `terms`, whose number is a power of two. Each level of its tree of adders takes a cycle.
+    /// The sum of `terms`, whose number is a power of two. Each layer of the tree of adders takes a
+    /// cycle.
     pub fn pipelined_sum(&mut self, name: &str, mut terms: Vec<Expr>) -> Expr {
         for level in 0..terms.len().ilog2() {
             let sums = concat(terms.chunks(2).map(|pair| pair[0].plus(&pair[1])));

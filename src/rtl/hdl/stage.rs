@@ -27,7 +27,8 @@ impl Stage {
         Self { pipeline, cycle: 0 }
     }
 
-    /// The cycles from `earlier` to this stage, if that is an earlier one of the same pipeline.
+    /// The cycles from `earlier` to this stage, or `None` if `earlier` is a later stage or in
+    /// another pipeline.
     pub(super) fn since(self, earlier: Self) -> Option<usize> {
         usize::try_from(self.cycle - earlier.cycle)
             .ok()
@@ -61,7 +62,7 @@ impl fmt::Display for Stage {
 #[derive(Clone)]
 pub(super) struct Timing {
     pub stage: Stage,
-    /// The value is held from that stage on, so any later stage may read it too.
+    /// Whether the value is held from `stage` on, so that any later stage may read it too.
     pub is_held: bool,
     /// The last named signal that the value comes from, for messages.
     pub signal: Rc<str>,

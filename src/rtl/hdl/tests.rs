@@ -1,3 +1,5 @@
+//! Tests of the printed Verilog, and of the checks that refuse a faulty design.
+
 use super::*;
 
 unit! {
@@ -7,10 +9,13 @@ unit! {
         inputs SampleInputs {
             /// The first operand.
             a: Expr,
+            /// The second operand.
             b: Expr,
         }
         outputs {
+            /// The first result.
             y: Expr,
+            /// The second result.
             z: Expr,
         }
     }
@@ -58,7 +63,8 @@ fn registers_with_one_condition_share_its_if() {
 fn a_module_has_its_comment_its_delay_and_only_the_ports_that_are_used() {
     let text = verilog(|m, a, b| m.instance("inverse", SampleInputs { a, b }, inverter).y);
     let module = "// Does what a test needs.\n// Delay: 1 cycle from a.\nmodule top__sample(\n\
-                  \x20   input  wire [3:0] a, // The first operand.\n    output wire [3:0] y\n);";
+                  \x20   input  wire [3:0] a, // The first operand.\n\
+                  \x20   output wire [3:0] y  // The first result.\n);";
     assert_has(&text, module);
     assert_has(&text, "wire unused = &{1'b0, b};");
 }

@@ -7,8 +7,8 @@ use super::definition::{Array, Direction, Port, Ram};
 use super::formula::{Formula, LINE_WIDTH, fill, hexadecimal};
 use crate::bits::hex_string;
 
-/// A longer loop of zeros runs only in simulation. Yosys takes minutes over one, and Quartus
-/// refuses one of over 5,000 rounds.
+/// The most rows that synthesis is asked to fill with zeros. A longer loop runs only in simulation,
+/// since Yosys takes minutes over one, and Quartus refuses one of over 5,000 rounds.
 const MAX_ZEROED_ROWS: usize = 512;
 
 /// A list of this many ports needs no blank lines.
@@ -40,7 +40,7 @@ pub(crate) fn comment(text: &str, indent: usize) -> String {
     lines.iter().map(|line| format!("{}\n", line.trim_end())).collect()
 }
 
-/// As in `[7:0] `, with the space. A single bit has none.
+/// The range of a declaration with a space behind it, such as `[7:0] `. A single bit has no range.
 pub(super) fn range(width: usize, generic_width: Option<usize>) -> String {
     match width {
         _ if Some(width) == generic_width => "[WIDTH-1:0] ".into(),
@@ -49,7 +49,7 @@ pub(super) fn range(width: usize, generic_width: Option<usize>) -> String {
     }
 }
 
-/// Each port comes with whether it is a `reg`.
+/// A module's list of ports, with their comments. Each port comes with whether it is a `reg`.
 pub(super) fn port_list(ports: &[(&Port, bool)], generic_width: Option<usize>) -> String {
     let range_width =
         ports.iter().map(|(port, _)| range(port.width, generic_width).len()).max().unwrap_or(0);
@@ -109,7 +109,7 @@ fn commented(declaration: &str, about: &str, attributes: &[String]) -> String {
     format!("{}{attributes}{}\n", comment(about, 4), declaration.trim_end())
 }
 
-/// `start`, then `value` and a semicolon. A long value begins on a line of its own.
+/// A statement of `start`, then `value` and a semicolon. A long value begins on a line of its own.
 pub(super) fn assignment(indent: usize, start: &str, value: &Formula) -> String {
     let (flat, below) = (value.flat(), indent + 4);
     match indent + start.len() + flat.len() + 2 <= LINE_WIDTH {

@@ -16,10 +16,11 @@ use rust_hdl::core::ast::{
 use super::definition::{Definition, resolve};
 use super::expr::{Expr, Form, Operator};
 
-/// No name in Verilog starts like this.
+/// The prefix of scratch signals. No name in Verilog starts like this.
 pub(super) const SCRATCH: &str = "$scratch";
 const LITERAL_BITS: usize = u128::BITS as usize;
-/// Logic of more operations than this is named, not written again, where it is used twice.
+/// The most operations that are written out again where logic is used twice. Larger shared logic
+/// gets a wire.
 const MAX_REPEATED: usize = 24;
 
 /// A wire that the author has not named, but that Verilog needs.
@@ -33,7 +34,7 @@ pub(super) struct Tree<'a> {
     pub statements: VerilogBlock,
     /// Which bits of each signal are read.
     pub read: BTreeMap<String, Vec<bool>>,
-    /// Those made since the printer last took them, each after the ones that it reads.
+    /// The temporaries made since the printer last took them, each after the ones that it reads.
     pub temporaries: Vec<Temporary>,
     temporary_of: HashMap<*const Form, String>,
     uses: HashMap<*const Form, usize>,
@@ -41,7 +42,8 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    /// `roots` are all the values that will be assigned, so that shared logic is written once.
+    /// Starts the tree of a module. `roots` are all the values that will be assigned, so that
+    /// shared logic can be written once.
     pub fn new(definition: &'a Definition, mut roots: Vec<&Expr>) -> Self {
         let mut uses = HashMap::new();
         while let Some(value) = roots.pop() {
@@ -62,7 +64,7 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// A `target` of `x$d` is the next value of the register `x`.
+    /// Assigns `value` to `target`. The target `x$d` is the next value of the register `x`.
     pub fn assign(&mut self, target: &str, value: &Expr) {
         let operand = match target.strip_suffix("$d") {
             Some(register) => self.next_value(register, value),
@@ -71,7 +73,8 @@ impl<'a> Tree<'a> {
         self.statements.push(Statement::Assignment(Ast::Signal(target.into()), operand));
     }
 
-    /// `x <= load ? y : x` is printed as `if (load) x <= y`, so that branch is no read of `x`.
+    /// The tree of a register's next value. `x <= load ? y : x` is printed as `if (load) x <= y`,
+    /// so the branch that keeps `x` does not count as a read of `x`.
     fn next_value(&mut self, register: &str, value: &Expr) -> Ast {
         let signals = &self.definition.signals;
         match &*value.form {
@@ -180,7 +183,8 @@ impl<'a> Tree<'a> {
         }
     }
 
-    /// `lower` turns each of the two branches into its tree.
+    /// Writes a choice as an if/else, and returns its scratch signal. `lower` turns each of the two
+    /// branches into its tree.
     fn choice(
         &mut self,
         condition: &Expr,
@@ -211,7 +215,8 @@ impl<'a> Tree<'a> {
         Ast::Signal(format!("{SCRATCH}{}", self.scratch_count))
     }
 
-    /// Of parts with their widths, the lowest first.
+    /// Writes a concatenation of `parts`, each with its width and the lowest first. Returns its
+    /// scratch signal.
     fn concatenation(&mut self, parts: Vec<(Ast, usize)>) -> Ast {
         let (scratch, mut next) = (self.scratch(), 0);
         for (replacement, width) in parts {
@@ -222,7 +227,8 @@ impl<'a> Tree<'a> {
         scratch
     }
 
-    /// rust-hdl's literals have the width of a Rust integer, so each is cast to its own.
+    /// The tree of a constant. rust-hdl's literals have the width of a Rust integer, so each is
+    /// cast to the constant's own width.
     fn constant(&mut self, bits: &[bool]) -> Ast {
         let literal = |bits: &[bool]| {
             let value = bits.iter().rev().fold(0u128, |word, &bit| word << 1 | u128::from(bit));

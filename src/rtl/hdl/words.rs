@@ -1,4 +1,5 @@
-//! Named helpers, so that a datapath reads like its equations.
+//! Operations on words of bits, such as selecting, slicing and summing. They let a datapath read
+//! like its equations.
 
 use std::borrow::Borrow;
 
@@ -18,7 +19,7 @@ pub(crate) fn mux(condition: &Expr, then: impl Borrow<Expr>, otherwise: impl Bor
     condition.choose(then.borrow().clone(), otherwise.borrow().clone())
 }
 
-/// `options[index]`, as a tree of choices. An index past the end gives any of them.
+/// `options[index]`, as a tree of multiplexers. An index past the end gives any of the options.
 pub(crate) fn select(index: &Expr, options: &[Expr]) -> Expr {
     match bits_for(options.len()).checked_sub(1) {
         None => options[0].timed(joint_timing(&[index.clone(), options[0].clone()])),
@@ -48,22 +49,22 @@ pub(crate) fn one_hot_index(flags: &Expr) -> Expr {
     one_hot_select(flags, indices)
 }
 
-/// The reverse: `count` flags, of which that at `index` is set.
+/// `count` flags, of which only the one at `index` is set.
 pub(crate) fn one_hot(index: &Expr, count: usize) -> Expr {
     concat((0..count).map(|own| index.is(own)))
 }
 
-/// The bitwise OR. Of nothing, one low bit.
+/// The bitwise OR of the `terms`, or one low bit if there are none.
 pub(crate) fn any(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
     balanced(owned(terms), false, |a, b| a | b)
 }
 
-/// The bitwise AND. Of nothing, one high bit.
+/// The bitwise AND of the `terms`, or one high bit if there are none.
 pub(crate) fn all(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
     balanced(owned(terms), true, |a, b| a & b)
 }
 
-/// The bitwise XOR. Of nothing, one low bit.
+/// The bitwise XOR of the `terms`, or one low bit if there are none.
 pub(crate) fn xor_all(terms: impl IntoIterator<Item = impl Borrow<Expr>>) -> Expr {
     balanced(owned(terms), false, |a, b| a ^ b)
 }
@@ -94,7 +95,7 @@ impl Expr {
         self.slice(index, 1)
     }
 
-    /// The bit that `index` names. There must be one for each of its values.
+    /// The bit that `index` names. This word must have a bit for each value of `index`.
     pub fn bit_at(&self, index: &Self) -> Self {
         assert_eq!(self.width(), 1 << index.width(), "an index of the wrong width");
         match self.as_signal().is_some() && !index.is_constant() {
