@@ -236,8 +236,10 @@ impl TopPorts {
 
     /// Gives the signals of the input and the output stream their comments.
     fn explain(&self, m: &mut Module, streams: [&Beat; 2]) {
-        let ids =
-            ["The frame's id, sampled on its last beat.", "The frame's s_axis_tid, on every beat."];
+        let ids = [
+            "The frame's id. Sampled on the last beat, and returned on m_axis_tid.",
+            "The frame's s_axis_tid, on every beat.",
+        ];
         for (side, [data, user]) in
             [&self.meanings.input, &self.meanings.output].into_iter().enumerate()
         {
