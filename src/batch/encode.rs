@@ -1,4 +1,4 @@
-//! Encodes many blocks.
+//! Encodes many blocks at a time, in the SIMD kernel.
 
 use crate::error::whole_blocks;
 use crate::kernel::elements::{ELEMENTS, Packed};
@@ -8,7 +8,8 @@ use crate::kernel::vector::Vector;
 use crate::{Code, Result, interrupt};
 
 impl Code {
-    /// As [`encode`](Self::encode), for the `k` bits of one block after another.
+    /// Encodes many blocks, each as [`encode`](Self::encode) does. `payloads` has the `k` bits of
+    /// one block after another.
     pub fn encode_batch(&self, payloads: &[bool]) -> Result<Vec<bool>> {
         let mut coded =
             vec![false; whole_blocks("payload bits", payloads.len(), self.k())? * self.e()];

@@ -1,4 +1,5 @@
-//! Takes a caller's blocks through the kernel, and puts the results in their order.
+//! Decodes a caller's blocks in fixed point with the SIMD kernel, and returns the results in the
+//! order of the blocks.
 
 use super::outcome::Batch;
 use crate::code::Verdict;
@@ -11,6 +12,7 @@ use crate::kernel::{Kernel, Winners};
 use crate::model::fit::Fit;
 use crate::{Code, Golden, Result};
 
+/// One call's work: the first passes, and the failed frames that wait for their retries.
 pub(super) struct Run<'a> {
     golden: &'a Golden,
     kernel: &'a mut Kernel,
@@ -20,7 +22,7 @@ pub(super) struct Run<'a> {
     failed: Vec<usize>,
 }
 
-/// The results so far. A block has one frame, or two.
+/// The results of all frames so far. A block has one frame, or two.
 struct Frames<'a> {
     code: &'a Code,
     /// The RNTI that the blocks are given with, if the code has one.
@@ -51,7 +53,7 @@ impl<'a> Run<'a> {
         Self { golden, kernel, frames, failures: Failures::new(code.n()), failed: Vec::new() }
     }
 
-    /// `fill` gives the bytes of a block.
+    /// Decodes all blocks. `fill` gets the number of a block, and writes that block's bytes.
     pub fn decode(mut self, mut fill: impl FnMut(usize, &mut [i8]) -> Result<()>) -> Result<Batch> {
         let (code, frames) = (self.frames.code, self.frames.outcomes.len());
         let (mut bytes, mut channel) = (vec![0; code.e()], Vec::new());
@@ -118,7 +120,7 @@ impl Frames<'_> {
     }
 
     fn fits(&self, channel: &[Packed], winners: &Winners) -> [Fit; ELEMENTS] {
-        /// The magnitudes of this many LLRs add up within an element.
+        /// The magnitudes of this many LLRs can be added up without overflowing an element.
         const SUMMED: usize = 256;
         let mut fits = [Fit::default(); ELEMENTS];
         for first in (0..channel.len()).step_by(SUMMED) {

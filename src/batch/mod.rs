@@ -18,8 +18,8 @@ use crate::kernel::{Instructions, Kernel};
 use crate::model::refuse_genie;
 use crate::{Arithmetic, Config, Error, Golden, Reference, Result};
 
-/// Decodes many blocks at once. In fixed point it gives the bits of [`Golden`], and from a few
-/// hundred blocks on it is dozens of times as fast. Threads may share it.
+/// Decodes many blocks at once. In fixed point it gives the same bits as [`Golden`], and from a few
+/// hundred blocks on it is dozens of times as fast. Threads may share one decoder.
 ///
 /// ```
 /// use polarflip::{Arithmetic, BatchDecoder, Config};
@@ -36,10 +36,10 @@ use crate::{Arithmetic, Config, Error, Golden, Reference, Result};
 /// ```
 pub struct BatchDecoder {
     golden: Golden,
-    /// For floating point.
+    /// The decoder for floating point, or `None` in fixed point.
     reference: Option<Reference>,
     instructions: Instructions,
-    /// The working memory that no call is using.
+    /// The kernels, with their working memory, that no call is using now.
     idle: Mutex<Vec<Kernel>>,
     /// The decoders of the NR codes that calls have named, the most recent last.
     nr_codes: Mutex<Vec<(BlockSizes, Arc<Self>)>>,
@@ -61,18 +61,18 @@ impl BatchDecoder {
         }
     }
 
-    /// The model that it equals in fixed point.
+    /// The golden model that this decoder equals in fixed point.
     pub fn golden(&self) -> &Golden {
         &self.golden
     }
 
-    /// Decodes natural-log LLRs, the `e` of one block after another. Fixed point quantises each
-    /// block as [`Config::quantize`] does. A NaN is an error.
+    /// Decodes natural-log LLRs. `llrs` has the `e` LLRs of one block after another. Fixed point
+    /// quantises each block as [`Config::quantize`] does. A NaN is an error.
     pub fn decode<T: Copy + Into<f64>>(&self, llrs: &[T]) -> Result<Batch> {
         self.decode_for(None, llrs)
     }
 
-    /// As `decode`, for another `rnti` than the config's if one is given.
+    /// As [`decode`](Self::decode). If an `rnti` is given, it takes the place of the config's.
     fn decode_for<T: Copy + Into<f64>>(&self, rnti: Option<u16>, llrs: &[T]) -> Result<Batch> {
         let (config, e) = (&self.golden.config, self.golden.config.code.e());
         let (blocks, mut reals) = (self.blocks(llrs.len())?, Vec::new());
@@ -95,7 +95,7 @@ impl BatchDecoder {
         Ok(batch)
     }
 
-    /// Decodes the bytes that the core's input takes, which only fixed point can.
+    /// Decodes the bytes that the core's input takes. Only a fixed-point decoder can do this.
     pub fn decode_bytes(&self, bytes: &[i8]) -> Result<Batch> {
         self.decode_bytes_for(None, bytes)
     }
@@ -115,7 +115,8 @@ impl BatchDecoder {
         whole_blocks("LLRs", llrs, self.golden.config.code.e())
     }
 
-    /// `fill` gives the bytes of a block.
+    /// Decodes this many `blocks` in an idle kernel, or in a new one. `fill` gets the number of a
+    /// block, and writes that block's bytes.
     fn run(
         &self,
         rnti: Option<u16>,

@@ -9,8 +9,8 @@ use crate::{Golden, NrBlock, Result};
 const KEPT_CODES: usize = 64;
 
 impl BatchDecoder {
-    /// As [`decode`](Self::decode), for one or more blocks of another NR code than the config's. The
-    /// decoders of the last 64 codes are kept, and a new RNTI needs no new one.
+    /// As [`decode`](Self::decode), for one or more blocks of another NR code than the config's.
+    /// The decoders of the last 64 codes are kept, and a new RNTI needs no new decoder.
     ///
     /// ```
     /// use polarflip::{Arithmetic, BatchDecoder, Config, Link, NrBlock};

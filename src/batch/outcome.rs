@@ -1,9 +1,9 @@
-//! What decoding a batch gives.
+//! The results of decoding a batch of blocks.
 
 use crate::Decoded;
 
-/// The outcome of decoding several blocks. Each field has theirs in order, with the meaning that it
-/// has in [`Decoded`].
+/// The outcome of decoding several blocks. Each field lists the blocks in order, and means what the
+/// matching field of [`Decoded`] means.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Batch {

@@ -1,4 +1,4 @@
-//! Batches against the models, one block at a time.
+//! Tests that compare batches with the models, which decode one block at a time.
 
 use proptest::prelude::*;
 
@@ -8,7 +8,8 @@ use crate::seeded::seeded;
 use crate::sim::channel::Transmitter;
 use crate::{Link, NrBlock};
 
-/// Returns how many blocks were rescued, and how many failed.
+/// Asserts that a batch of random blocks equals the model's results. Returns how many of the
+/// retried blocks were rescued, and how many still failed.
 fn compare(config: &Config, arithmetic: Arithmetic, blocks: usize, seed: u64) -> [usize; 2] {
     let (code, mut transmitter) = (&config.code, Transmitter::new(1.5, seed));
     let block = |_| {
@@ -71,7 +72,7 @@ fn a_block_that_names_its_code_gets_the_decoder_of_that_code_and_rnti() {
         let config = Config::parse("", &keys).unwrap();
         let (decoder, mut transmitter) =
             (BatchDecoder::new(&config, arithmetic), Transmitter::new(4.0, 1));
-        // More codes than are kept, each twice.
+        // Use more codes than the decoder keeps, and each of them twice.
         for index in (0..70).chain(0..70) {
             let block = NrBlock::new(
                 [Link::Dci, Link::Uci, Link::Sci2][index % 3],

@@ -6,7 +6,8 @@ use super::Code;
 use crate::{Error, Result};
 
 impl Code {
-    /// The payload of each frame of a block. An odd block gets a zero in front.
+    /// The payload of each frame of a block. A block of two frames with an odd number of bits gets
+    /// a zero in front, the filler bit.
     pub(crate) fn segment(&self, payload: &[bool]) -> Vec<Vec<bool>> {
         let filled = [&vec![false; self.filler_bits()][..], payload].concat();
         filled.chunks(self.frame_payload()).map(<[bool]>::to_vec).collect()
@@ -16,7 +17,8 @@ impl Code {
         self.segments * self.frame_payload() - self.k
     }
 
-    /// Where a `frame` has its bits among the payloads of one block after another, and the position of each.
+    /// The range of a `frame`'s bits in the payloads of consecutive blocks, and the position of
+    /// each of those bits in the code.
     pub(crate) fn payload_of_frame(&self, frame: usize) -> (Range<usize>, &[usize]) {
         let (block, segment) = (frame / self.segments, frame % self.segments);
         let positions =
@@ -25,10 +27,11 @@ impl Code {
         (end - positions.len()..end, positions)
     }
 
-    /// Refuses the real `llrs` of the block with this `number`, unless they are `e` numbers.
+    /// Refuses the real `llrs` of the block with this `number`, unless there are `e` of them and
+    /// none is NaN.
     pub(crate) fn check_llrs(&self, number: usize, llrs: &[f64]) -> Result<()> {
         self.frames(llrs).map(drop)?;
-        // A search that can end early would not be vectorised.
+        // This is a fold, since a search that can end early would not be vectorised.
         if !llrs.iter().fold(false, |any, llr| any | llr.is_nan()) {
             return Ok(());
         }

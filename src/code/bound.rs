@@ -1,7 +1,7 @@
 //! What the best possible code of a given length can do over BPSK and AWGN.
 //!
-//! The normal approximation is that of Polyanskiy, Poor and Verdú, "Channel Coding Rate in the Finite
-//! Blocklength Regime" (2010).
+//! The normal approximation is that of Polyanskiy, Poor and Verdú, "Channel Coding Rate in the
+//! Finite Blocklength Regime" (2010).
 
 use std::f64::consts::{LN_2, SQRT_2, TAU};
 
@@ -11,10 +11,12 @@ use statrs::function::erf::erfc_inv;
 const STEPS: i32 = 16;
 /// The integration ends this many standard deviations from the mean.
 const REACH: i32 = 10;
-/// At this mean LLR, a bit carries all but 1e-20 of a bit of information.
+/// The mean LLR of a channel that is as good as noiseless: each coded bit carries all but 1e-20 of
+/// a bit of information.
 const CLEAR_MEAN: f64 = 200.0;
 
-/// The capacity in bits, and the dispersion in squared bits, of a channel whose LLRs have this `mean`.
+/// The capacity in bits, and the dispersion in squared bits, of a channel whose LLRs have this
+/// `mean`.
 fn capacity_and_dispersion(mean: f64) -> (f64, f64) {
     let (mut first_moment, mut second_moment) = (0.0, 0.0);
     for step in -REACH * STEPS..=REACH * STEPS {
@@ -47,8 +49,8 @@ pub(crate) fn mean_llr_at(ebn0_db: f64, rate: f64) -> f64 {
     4.0 * rate * 10f64.powf(ebn0_db / 10.0)
 }
 
-/// The Eb/N0 in dB at which the best code that sends `k` payload bits in `e` bits reaches this block
-/// error rate, by the normal approximation. No decoder does noticeably better.
+/// The Eb/N0 in dB at which the best code that sends `k` payload bits in `e` bits reaches this
+/// block error rate, by the normal approximation. No decoder does noticeably better.
 pub fn normal_approximation_db(k: usize, e: usize, bler: f64) -> f64 {
     let (k, e, quantile) = (k as f64, e as f64, SQRT_2 * erfc_inv(2.0 * bler));
     // For a payload of a few bits, the logarithmic term alone would carry it without any signal.

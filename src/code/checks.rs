@@ -2,29 +2,30 @@
 
 use super::{Code, Role, polar_transform};
 
-/// How far a vector u meets its checks. The better verdict is the lower.
+/// How far a vector u meets its checks. A better verdict compares as lower.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Verdict {
-    /// It meets the whole CRC, which ends the frame.
+    /// The vector meets the whole CRC, so the frame needs no further pass.
     Valid,
-    /// With `decoder.any_rnti`: it meets the eight CRC bits that no RNTI masks, but not the others.
+    /// With `decoder.any_rnti`: the vector meets the eight CRC bits that no RNTI masks, but not the
+    /// other sixteen.
     OtherRnti,
     #[default]
     Invalid,
 }
 
 impl Verdict {
-    /// Every verdict, from the best on.
+    /// Every verdict, the best first.
     pub const ALL: [Self; 3] = [Self::Valid, Self::OtherRnti, Self::Invalid];
 
-    /// The word may be given out with `crc_ok`.
+    /// Whether a word with this verdict is given out with `crc_ok`.
     pub fn is_accepted(self) -> bool {
         self != Self::Invalid
     }
 }
 
 impl Code {
-    /// The syndrome of the first bits of u.
+    /// The syndrome of `input`, which is the vector u or its first bits.
     pub(crate) fn syndrome(&self, input: &[bool]) -> u32 {
         sum_of_columns(&self.syndrome_columns, input)
     }
@@ -38,7 +39,8 @@ impl Code {
         self.syndrome(input) == self.valid_syndrome
     }
 
-    /// Only a decoder that takes `any_rnti` gives [`Verdict::OtherRnti`].
+    /// The verdict on the vector u in `input`. Only with `any_rnti` can it be
+    /// [`Verdict::OtherRnti`].
     pub(crate) fn verdict(&self, input: &[bool], any_rnti: bool) -> Verdict {
         match () {
             _ if self.passes(input) => Verdict::Valid,
@@ -47,7 +49,8 @@ impl Code {
         }
     }
 
-    /// The RNTI with which the vector u would pass, if the code has an RNTI and there is such a one.
+    /// The RNTI with which the vector u would pass. `None` if the code has no RNTI, or if no RNTI
+    /// makes the vector pass.
     pub(crate) fn rnti_of(&self, input: &[bool]) -> Option<u16> {
         Some(self.rnti? ^ u16::try_from(self.syndrome(input) ^ self.valid_syndrome).ok()?)
     }

@@ -2,9 +2,9 @@
 //!
 //! The Gaussian approximation follows Trifonov, "Efficient Design and Decoding of Polar Codes"
 //! (2012), with the closed forms for φ of Chung, Richardson and Urbanke (2001). The Bhattacharyya
-//! parameters are those of Arıkan, "Channel Polarization" (2009), and the polarization weight is that
-//! of He et al., "β-expansion: A Theoretical Framework for Fast and Recursive Construction of Polar
-//! Codes" (2017).
+//! parameters are those of Arıkan, "Channel Polarization" (2009), and the polarization weight is
+//! that of He et al., "β-expansion: A Theoretical Framework for Fast and Recursive Construction of
+//! Polar Codes" (2017).
 
 use statrs::function::erf::erfc;
 
@@ -26,8 +26,8 @@ pub(crate) enum Construction {
     Erasure(f64),
     /// The polarization weight, with β = 2^(1/4).
     PolarizationWeight,
-    /// The weight of the generator's rows, which gives a Reed-Muller code if the number of information
-    /// bits is the dimension of one. The polarization weight ranks rows of equal weight.
+    /// The weight of the generator's rows. This gives a Reed-Muller code if there is one with that
+    /// many information bits. The polarization weight ranks rows of equal weight.
     ReedMuller,
 }
 
@@ -45,7 +45,7 @@ impl Construction {
             Self::Gaussian(ebn0_db) => mean_llrs_at(sent, k, ebn0_db),
             Self::Erasure(probability) => erasure_log_odds(sent, probability),
             Self::PolarizationWeight => each(polarization_weight),
-            // No polarization weight reaches 64.
+            // No polarization weight reaches 64, so it only decides between rows of equal weight.
             Self::ReedMuller => {
                 each(|row| 64.0 * f64::from(row.count_ones()) + polarization_weight(row))
             }
@@ -56,15 +56,17 @@ impl Construction {
     }
 }
 
-/// The Eb/N0 in dB that a punctured or shortened code is designed for by default, in quarters of a dB.
-/// It lies a little above the level at which a list decoder loses one frame in a thousand.
+/// The Eb/N0 in dB that a punctured or shortened code is designed for by default, rounded to a
+/// quarter of a dB. It lies a little above the Eb/N0 at which a list decoder loses one frame in a
+/// thousand.
 pub(crate) fn default_design_db(k: usize, e: usize) -> f64 {
     const ABOVE_THE_BOUND_DB: f64 = 1.5;
     (4.0 * (normal_approximation_db(k, e, 1e-3) + ABOVE_THE_BOUND_DB)).round() / 4.0
 }
 
-/// The number of these `information` bits that successive cancellation is expected to get wrong at the
-/// default design Eb/N0, if all earlier bits are right. It tells which of two codes is the better.
+/// The number of these `information` bits that successive cancellation is expected to get wrong at
+/// the default design Eb/N0, if all earlier bits are right. Of two codes, the one with the lower
+/// number is the better.
 pub(crate) fn expected_errors(sent: SentSpan, k: usize, information: &[usize]) -> f64 {
     let means = mean_llrs_at(sent, k, default_design_db(k, sent.e()));
     information.iter().map(|&position| erfc(means[position].sqrt() / 2.0) / 2.0).sum()
@@ -80,12 +82,14 @@ fn polarization_weight(index: usize) -> f64 {
     set_bits.fold(0.0, |sum, bit| sum + 2f64.powf(f64::from(bit) / 4.0))
 }
 
-/// Turns a figure for the channel of each coded bit into one for each input of the transform. `split`
-/// gives the figures of the worse and the better channel that two channels are polarized into.
+/// Turns a figure of merit for the channel of each coded bit into one for each input of the
+/// transform. `split` gives the figures of the worse and the better channel that two channels are
+/// polarized into.
 fn polarize<T: Copy + PartialEq>(mut figures: Vec<T>, split: fn(T, T) -> (T, T)) -> Vec<T> {
     for level in (0..figures.len().ilog2()).rev() {
         for block in figures.chunks_mut(2 << level) {
-            // Neighbouring pairs are nearly always equal, and a split can be slow.
+            // Neighbouring pairs are nearly always equal, and `split` can be slow, so its last
+            // result is reused.
             let mut last: Option<((T, T), (T, T))> = None;
             let (left, right) = block.split_at_mut(1 << level);
             for (a, b) in left.iter_mut().zip(right) {
@@ -99,8 +103,8 @@ fn polarize<T: Copy + PartialEq>(mut figures: Vec<T>, split: fn(T, T) -> (T, T))
     figures
 }
 
-/// For each input, ln((1 - Z) / Z), where Z is the chance that it is erased. Both Z and 1 - Z are kept
-/// as logarithms, since either would underflow in a long code.
+/// For each input of the transform, ln((1 - Z) / Z), where Z is the chance that the input is
+/// erased. Both Z and 1 - Z are kept as logarithms, since either would underflow in a long code.
 fn erasure_log_odds(sent: SentSpan, probability: f64) -> Vec<f64> {
     fn log_sum(a: f64, b: f64) -> f64 {
         let (low, high) = (a.min(b), a.max(b));

@@ -1,4 +1,5 @@
-//! Cyclic redundancy checks: the first bit is the highest power.
+//! Cyclic redundancy checks, and the ways to write their polynomials. The first bit of a message is
+//! its highest power.
 
 use std::fmt;
 use std::str::FromStr;
@@ -18,16 +19,17 @@ const NAMED: [(&str, Crc); 7] = [
     ("nr24c", Crc::NR24C),
 ];
 
-/// How a hexadecimal polynomial is written. CRC-16/XMODEM is 0x1021, 0x8408 and 0x8810.
+/// How a hexadecimal polynomial is written. CRC-16/XMODEM is 0x1021 in the normal notation, 0x8408
+/// reversed, and 0x8810 in Koopman's.
 #[derive(Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Notation {
-    /// Without the leading term.
+    /// All terms but the leading one, with the highest power in the highest bit.
     #[default]
     Normal,
-    /// As `Normal`, with the lowest power in the highest bit.
+    /// All terms but the leading one, with the lowest power in the highest bit.
     Reversed,
-    /// Without the +1.
+    /// All terms but the +1, with the highest power in the highest bit.
     Koopman,
 }
 
@@ -44,7 +46,7 @@ pub struct Crc {
 
 impl Crc {
     pub(crate) const NONE: Self = Self { width: 0, low_terms: 0 };
-    /// The paper's polynomial, with its missing +1 restored.
+    /// The polynomial of Zhang and Wu's paper, with the +1 that the paper leaves out restored.
     pub(crate) const PAPER: Self = Self { width: 8, low_terms: 0xFD };
 
     pub(crate) const NR6: Self = Self { width: 6, low_terms: 0x21 };
@@ -108,7 +110,7 @@ impl Crc {
         })
     }
 
-    /// Without the +1 term, the last check bits are always zero.
+    /// Whether the polynomial lacks its +1 term, so that the last check bits are always zero.
     pub(crate) fn wastes_bits(&self) -> bool {
         self.width > 0 && self.low_terms & 1 == 0
     }
@@ -289,7 +291,8 @@ mod tests {
             .iter()
             .flat_map(|byte| (0..8).rev().map(move |i| byte >> i & 1 == 1))
             .collect();
-        // XMODEM, LTE-A, CKSUM without its final inversion, and then AFF3CT's names.
+        // The CRCs are XMODEM, LTE-A, CKSUM without its final inversion, and then some by their
+        // names in AFF3CT.
         for (name, expected) in [
             ("nr16", 0x31C3),
             ("nr24a", 0xCD_E703),

@@ -1,7 +1,7 @@
 //! The polynomials that have a name in AFF3CT, a simulator of error-correcting codes.
 
-/// Each name begins with the degree, and has the terms below the leading one beside it. `16-5G` is
-/// as AFF3CT defines it, and is not the CRC16 of TS 38.212.
+/// Each name, with its polynomial's terms below the leading one. A name begins with the degree.
+/// `16-5G` is as AFF3CT defines it, and is not the CRC16 of TS 38.212.
 pub(super) const AFF3CT_NAMES: [(&str, u32); 53] = [
     ("1-PAR", 0x1),
     ("4-ITU", 0x3),

@@ -26,7 +26,8 @@ pub struct Code {
     pub(crate) crc: Crc,
     pub(crate) crc_init: u32,
     pub(crate) crc_xor: u32,
-    /// The payload and its CRC have their positions in the codeword, and not in the vector u.
+    /// Whether the positions of the payload and its CRC are positions in the codeword, and not in
+    /// the vector u.
     pub(crate) systematic: bool,
     pub(crate) roles: Vec<Role>,
     /// The position of each payload bit.
@@ -37,7 +38,7 @@ pub struct Code {
     pub(crate) syndrome_columns: Vec<u32>,
     /// The syndrome of a valid word.
     pub(crate) valid_syndrome: u32,
-    /// The mask that `valid_syndrome` includes, for a code that has one.
+    /// The RNTI, for a code whose CRC is masked with one. `valid_syndrome` includes that mask.
     pub(crate) rnti: Option<u16>,
     pub(crate) link: Option<Link>,
     pub(crate) rate_matching: RateMatching,
@@ -83,7 +84,7 @@ impl Code {
         }
     }
 
-    /// The same with another first value of the CRC's register, and a final XOR.
+    /// The same code with another initial value of the CRC's register, and a final XOR.
     pub(crate) fn with_crc_ends(self, crc_init: u32, crc_xor: u32) -> Self {
         let valid_syndrome = self.crc.remainder_from(crc_init, &vec![false; self.k]) ^ crc_xor;
         Self { crc_init, crc_xor, valid_syndrome, ..self }
@@ -95,7 +96,7 @@ impl Code {
     }
 
     /// The coded bits that a code outside NR sends. An NR code has interleavers in place of such a
-    /// span, and gives the whole one.
+    /// span, so its span is always all N bits.
     pub(crate) fn sent_span(&self) -> SentSpan {
         match (self.link, self.rate_matching.shortened) {
             (Some(_), _) => SentSpan::whole(self.n()),
@@ -138,7 +139,8 @@ impl Code {
         self.positions_of(Role::Information)
     }
 
-    /// The positions that are always zero, in rising order. NR's parity-check bits are in neither list.
+    /// The positions that are always zero, in rising order. NR's parity-check bits are neither
+    /// among these nor among the information positions.
     pub fn frozen_positions(&self) -> Vec<usize> {
         self.positions_of(Role::Frozen)
     }
@@ -147,7 +149,8 @@ impl Code {
         (0..self.n()).filter(|&position| self.roles[position] == role).collect()
     }
 
-    /// Whether the payload and its CRC have those positions in the codeword, and not in the vector u.
+    /// Whether the payload and its CRC lie at the information positions of the codeword, and not at
+    /// those of the vector u.
     pub fn is_systematic(&self) -> bool {
         self.systematic
     }

@@ -23,7 +23,8 @@ impl Code {
         self.rate_matching.select(&codeword).collect()
     }
 
-    /// The payload, CRC and parity-check bits in their positions, with zeros between them.
+    /// The placed word: the payload, CRC and parity-check bits in their positions, with zeros
+    /// between them.
     pub(crate) fn placed(&self, payload: &[bool]) -> Vec<bool> {
         let (mut word, columns) = (vec![false; self.n()], self.placed_columns());
         for (&position, &bit) in self.payload_positions.iter().zip(payload) {
@@ -36,7 +37,7 @@ impl Code {
         word
     }
 
-    /// What each bit of such a word adds to the syndrome.
+    /// What each bit of a [`placed`](Self::placed) word adds to the syndrome.
     pub(crate) fn placed_columns(&self) -> Vec<u32> {
         if self.systematic {
             codeword_columns(&self.syndrome_columns)
@@ -45,7 +46,8 @@ impl Code {
         }
     }
 
-    /// The vector u, which unless the code is systematic is the placed word itself.
+    /// The vector u for a `payload`. Unless the code is systematic, u is the
+    /// [`placed`](Self::placed) word itself.
     pub(crate) fn transform_input(&self, payload: &[bool]) -> Vec<bool> {
         let mut word = self.placed(payload);
         self.make_input(&mut word);
@@ -59,7 +61,8 @@ impl Code {
         }
     }
 
-    /// Each syndrome bit with the position that settles it, in an order in which to encode them.
+    /// Each syndrome bit with the position of the check bit that settles it, in the order in which
+    /// the encoder sets those bits.
     pub(crate) fn check_positions(&self) -> impl Iterator<Item = (usize, usize)> {
         let parity_checks =
             self.roles.iter().enumerate().filter_map(|(position, role)| match role {
@@ -69,13 +72,14 @@ impl Code {
         self.crc_positions.iter().rev().copied().enumerate().chain(parity_checks)
     }
 
-    /// The systematic form of this code, unless its frozen set defeats the method.
+    /// The systematic form of this code, or `None` if the method below does not work for its frozen
+    /// set.
     ///
     /// The encoder transforms the placed word, clears the frozen positions and transforms again
     /// (Sarkis et al., "Flexible and Low-Complexity Encoding and Decoding of Systematic Polar
     /// Codes", 2016).
     pub(crate) fn into_systematic(self) -> Option<Self> {
-        // Each bit of a word tries one information position, so a transform tries 64.
+        // Each bit of a `u64` tests one information position, so one transform tests 64 of them.
         let survives = |positions: &[usize]| {
             let mut placed = vec![0u64; self.n()];
             positions.iter().enumerate().for_each(|(bit, &position)| placed[position] = 1 << bit);

@@ -31,7 +31,8 @@ pub enum Link {
 pub(crate) struct LinkRules {
     /// The legal numbers of payload bits, A.
     pub payloads: RangeInclusive<usize>,
-    /// The rule that a smaller payload breaks, and the one that a larger payload breaks.
+    /// For error messages: the rule that too small a payload breaks, and the rule that too large a
+    /// payload breaks.
     pub payload_rules: [&'static str; 2],
     /// The A and E of a config that gives neither.
     pub default_sizes: (usize, usize),
@@ -60,9 +61,9 @@ pub(crate) struct LinkRules {
 /// When a block is cut into two frames (clause 6.3.1.2.1).
 #[derive(Clone, Copy)]
 pub(crate) struct Segmentation {
-    /// From this A on, whatever E is.
+    /// A block is cut from this A on, whatever E is.
     pub always_from: usize,
-    /// From this A on, if E is at least `length_from`.
+    /// A block is also cut from this A on, if E is at least `length_from`.
     pub payload_from: usize,
     pub length_from: usize,
 }
@@ -122,8 +123,8 @@ const BROADCAST: LinkRules = LinkRules {
     ..DOWNLINK_CONTROL
 };
 
-/// Clause 8.4 takes the downlink's CRC without its mask, the downlink's polar code, and the uplink's
-/// channel interleaver.
+/// The rules of sidelink control. Clause 8.4 takes the downlink's CRC without its mask, the
+/// downlink's polar code, and the uplink's channel interleaver.
 const SIDELINK_CONTROL: LinkRules = LinkRules {
     payload_rules: [
         "clause 8.4.2 takes the CRC of a downlink payload, which has at least 12 bits",
@@ -181,7 +182,7 @@ impl LinkRules {
         1 + usize::from(self.segmentation.is_some_and(cuts))
     }
 
-    /// A block of `a` payload bits has the short CRC and parity-check bits.
+    /// Whether a block of `a` payload bits has the short CRC and parity-check bits.
     pub fn is_short(&self, a: usize) -> bool {
         a < self.short_below
     }
@@ -190,7 +191,7 @@ impl LinkRules {
 /// The code that a block asks the NR core for. The standard may forbid it.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 pub(crate) struct BlockSizes {
-    /// The index in [`Link::ALL`].
+    /// The link, as its index in [`Link::ALL`].
     pub link: u8,
     pub a: u16,
     pub e: u16,
@@ -200,11 +201,11 @@ pub(crate) struct BlockSizes {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NrBlock {
-    /// The channel that it was sent on.
+    /// The channel that the block was sent on.
     pub link: Link,
-    /// The payload bits.
+    /// A, the number of payload bits.
     pub a: usize,
-    /// The rate-matched bits, each of which has an LLR.
+    /// E, the number of rate-matched bits, each of which has an LLR.
     pub e: usize,
     /// The RNTI. Only downlink control has one.
     pub rnti: u16,

@@ -2,13 +2,13 @@
 //!
 //! An index becomes no less reliable when one of its bits is set, or when a set bit moves up to a
 //! clear one (Schürch, "A Partial Order for the Synthesized Channels of a Polar Code", 2016). So 3
-//! is below 5, and 5 below 6 and 7. If some coded bits are not sent, the channels of the others differ
-//! from theirs, and only the rule for a bit that is set still holds.
+//! is below 5, and 5 below 6 and 7. If some coded bits are not sent, the coded bits no longer all
+//! have the same channel, and only the rule for setting a bit still holds.
 
 use super::SentSpan;
 
-/// The positions that carry information although one that is more reliable is frozen. Shortening
-/// freezes positions however reliable they are, so those do not count.
+/// The number of positions that carry information although a more reliable position is frozen.
+/// Shortening freezes positions however reliable they are, so those do not count.
 pub(crate) fn out_of_order(is_information: &[bool], sent: SentSpan) -> usize {
     let levels = is_information.len().ilog2();
     let has_better_frozen = |&position: &usize| {
@@ -22,8 +22,10 @@ pub(crate) fn out_of_order(is_information: &[bool], sent: SentSpan) -> usize {
     (0..is_information.len()).filter(has_better_frozen).count()
 }
 
-/// A set that was found by simulation, or tuned for list decoding, has a few such positions. One
-/// that is misread, if only by a shift of one, has some in most runs of information positions.
+/// Whether an information set follows the partial order closely enough to have been read correctly.
+/// A set that was found by simulation, or tuned for list decoding, has only a few positions out of
+/// order. A set that was misread, even by a shift of one, has some in most runs of information
+/// positions.
 pub(crate) fn is_plausible(is_information: &[bool], sent: SentSpan) -> bool {
     let runs = is_information.chunk_by(|a, b| a == b).filter(|run| run[0]).count();
     4 * out_of_order(is_information, sent) <= runs

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-/// The run of coded bits that a code outside NR sends. Puncturing leaves out the bits before the run,
-/// and shortening those after it.
+/// The run of coded bits that a code outside NR sends. Puncturing leaves out the bits before the
+/// run, and shortening those after it.
 ///
-/// The inputs of the transform at the same positions cannot carry information. Nothing is received of
-/// an input before the run, and the inputs after it must be frozen to make the shortened bits zeros.
+/// The inputs of the transform outside the run cannot carry information. Nothing is received of an
+/// input before the run, and the inputs after it must be frozen to make the shortened bits zeros.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct SentSpan {
     /// The length of the polar transform.
@@ -50,7 +50,7 @@ impl SentSpan {
         self.end < self.n
     }
 
-    /// The value of `code.matching` that gives this span, unless every bit is sent.
+    /// The value of `code.matching` that gives this span, or `None` if every bit is sent.
     pub fn scheme(self) -> Option<&'static str> {
         (!self.is_whole()).then_some(if self.is_shortened() { "shorten" } else { "puncture" })
     }
@@ -64,9 +64,10 @@ impl SentSpan {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct RateMatching {
-    /// The coded bit behind each sent bit.
+    /// For each sent bit, the position of the coded bit that it carries.
     pub sources: Vec<usize>,
-    /// Coded bits that are not sent are zeros. Otherwise nothing is known of them.
+    /// Whether the coded bits that are not sent are known zeros. Otherwise nothing is known of
+    /// them.
     pub shortened: bool,
 }
 

@@ -1,12 +1,12 @@
 //! The polar transform, and the orders of bits that go with it.
 
-/// `index` with the bits of a position among `n` in reverse order.
+/// `index` with its log2(`n`) bits in reverse order.
 pub(crate) fn bit_reverse(index: usize, n: usize) -> usize {
     index.reverse_bits() >> (usize::BITS - n.ilog2())
 }
 
-/// What each bit of a word's codeword adds to the syndrome, given that of each of its inputs. With
-/// these, a check needs no transform.
+/// What each bit of a codeword adds to the syndrome, given what each input of the transform adds.
+/// With these columns, a codeword can be checked without a transform.
 pub(crate) fn codeword_columns(input_columns: &[u32]) -> Vec<u32> {
     // Reversed order gives the transpose of the transform.
     let mut columns: Vec<u32> = input_columns.iter().rev().copied().collect();

@@ -1,8 +1,9 @@
-//! One value for each frame of a batch.
+//! `Packed`, a SIMD vector with one value for each of 32 frames. A frame's part of such a vector is
+//! called an element.
 
 pub(crate) const ELEMENTS: usize = 32;
 
-/// One word of every frame.
+/// One 16-bit word for each frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(C, align(64))]
 pub(crate) struct Packed(pub [i16; ELEMENTS]);
@@ -14,7 +15,8 @@ impl Packed {
     }
 }
 
-/// Unlike the standard library's `from_fn`, this is always inlined.
+/// An array with `value(index)` at each index. Unlike the standard library's `from_fn`, this is
+/// always inlined.
 #[inline(always)]
 pub(super) fn array_of<T: Copy + Default, const COUNT: usize>(
     value: impl Fn(usize) -> T,

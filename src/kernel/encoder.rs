@@ -1,4 +1,4 @@
-//! Encodes one frame in each element.
+//! The SIMD encoder, which encodes one frame in each element of a vector.
 
 use super::elements::Packed;
 use super::packed::{self, WORD_BITS};
@@ -26,7 +26,8 @@ impl Encoder {
         }
     }
 
-    /// Turns `words` that have only the payload in its positions into u. Returns the codeword.
+    /// Turns `words`, which hold only the payload bits in their positions, into the vector u.
+    /// Returns the codeword.
     pub fn encode(&self, words: &mut [Packed]) -> Vec<Packed> {
         for (position, mask, constant) in &self.checks {
             let bit = packed::parity(words, mask) ^ Packed::of(usize::from(*constant));

@@ -5,7 +5,7 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Instructions {
-    /// Only what every processor of its kind has.
+    /// Only the instructions that every processor of the target's architecture has.
     Portable,
     /// The 256 bits of AVX2.
     Avx2,
@@ -15,7 +15,7 @@ pub enum Instructions {
 }
 
 impl Instructions {
-    /// The widest of these that this processor has.
+    /// The widest instructions that this processor has, up to `self`.
     pub(super) fn available(self) -> Self {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") {

@@ -1,7 +1,8 @@
 //! The golden model on 32 frames at once, one frame in each SIMD element.
 //!
-//! Every pass sorts in the elements, except that of a guided retry, which hands each element's candidates
-//! to the golden model's own sorter. The golden model also plans every retry.
+//! Every pass sorts its candidates with SIMD instructions, except the pass of a guided retry, which
+//! hands each element's candidates to the golden model's own sorter. The golden model also plans
+//! every retry.
 
 #[cfg(test)]
 pub(crate) mod configs;

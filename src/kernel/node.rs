@@ -1,5 +1,6 @@
-//! Decodes a node. During its splits a path is only a metric, the place in which it entered, and its
-//! choices; its codeword is put together at the end.
+//! Decodes one node for all frames of a vector. During the node's splits a path is only a metric,
+//! its choices, and its entry place: the place that it had when the node began. Its codeword is put
+//! together at the end.
 
 use super::elements::ELEMENTS;
 use super::packed::{self, WORD_BITS, pairs_for, words_for};
@@ -12,31 +13,37 @@ use crate::schedule::{Node, NodeKind};
 /// What a decoded subtree gives each path.
 #[derive(Clone)]
 pub(super) struct Subtree<V> {
-    /// Path after path.
+    /// The subtree's codeword for each path, one path after another.
     pub codewords: Vec<V>,
+    /// For each path, the place that it had when the subtree was entered.
     pub origins: Vec<V>,
 }
 
+/// The list of paths, and the working memory for a node. `LIST` is the list size if that is known
+/// at compile time, and otherwise zero.
 pub(super) struct Paths<V, const LIST: usize> {
     pub paths: usize,
     pub metrics: Vec<V>,
-    /// What normalisation has taken off, kept only for sorters outside the elements.
+    /// What normalisation has taken off each frame's metrics. It is kept only for frames that have
+    /// one of the golden model's sorters.
     offsets: [f64; ELEMENTS],
-    /// The running sum of each parity check, one bit each.
+    /// For each path, the running sum of each parity check, one bit each.
     checks: Vec<V>,
-    /// The choices in this node, above the place in which the path entered it.
+    /// For each path, its choices in this node, in the bits above its entry place.
     routes: Vec<V>,
-    /// In a parity node, what flipping the weakest bit adds to the metric. It may be a refund.
+    /// For each path in a parity node, what flipping the weakest bit adds to the metric. This is
+    /// negative if the bit is flipped back.
     partners: Vec<V>,
-    /// By word, then by entry place.
+    /// The node's codeword before any split, by word and then by entry place.
     first_words: Vec<V>,
     /// The cost of choice 1, by split and then by entry place.
     penalties: Vec<V>,
-    /// What choice 1 flips, by split, word and entry place.
+    /// The bits that choice 1 flips, by split, word and entry place.
     flips: Vec<V>,
-    /// Magnitudes above indices in a search, and metrics above candidate numbers in a sort.
+    /// The keys that are ordered. In a search for weak bits, a key is a magnitude above the bit's
+    /// index. In a sort, it is a metric above the candidate's number.
     keys: Vec<V>,
-    /// Where values wait while their registers are still being read.
+    /// Room for the paths' new values, while their old ones are still being read.
     scratch: [Vec<V>; 2],
 }
 
@@ -130,7 +137,8 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
         std::mem::swap(&mut self.checks, &mut self.scratch[0]);
     }
 
-    /// A rate-0, repetition or parity-check node. The path's pairs lie as many apart as there are paths.
+    /// Enters a rate-0, repetition or parity-check node with the path at `place`. The path's pairs
+    /// of LLRs lie `self.paths` apart in `llrs`.
     #[inline(always)]
     fn enter_summed(&mut self, plan: &Plan, node: &Node, place: usize, llrs: &[V]) {
         let (zero, limit, list) = (V::of(0), V::of(plan.fixed.metric_max() as usize), self.size());
@@ -153,7 +161,8 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
         }
     }
 
-    /// A rate-1 or parity node.
+    /// Enters a rate-1 or parity node with the path at `place`: takes the hard decisions, and finds
+    /// the least reliable bits.
     #[inline(always)]
     fn enter_hard(&mut self, plan: &Plan, node: &Node, place: usize, llrs: &[V]) {
         let (zero, list, words) = (V::of(0), self.size(), words_for(node.span.size()));
@@ -260,7 +269,7 @@ impl<V: Vector, const LIST: usize> Paths<V, LIST> {
     }
 }
 
-/// This word of the vector whose only set bit is at the index in the low `level` bits of `key`.
+/// One `word` of a one-hot vector. The index of its set bit is in the low `level` bits of `key`.
 #[inline(always)]
 fn one_hot<V: Vector>(key: V, level: usize, word: usize) -> V {
     let index = key & V::of((1 << level) - 1);

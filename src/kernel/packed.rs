@@ -9,7 +9,7 @@ pub(crate) fn words_for(bits: usize) -> usize {
     bits.div_ceil(WORD_BITS)
 }
 
-/// The elements that hold this many LLRs.
+/// The number of vectors that hold this many LLRs of each frame, since two LLRs share an element.
 pub(super) fn pairs_for(llrs: usize) -> usize {
     llrs.div_ceil(2)
 }
@@ -22,7 +22,7 @@ pub(crate) fn mask(bits: usize, is_set: impl Fn(usize) -> bool) -> Vec<u16> {
     words
 }
 
-/// The positions that add to this bit of the syndrome.
+/// A mask of the positions that add to this `bit` of the syndrome.
 pub(crate) fn syndrome_mask(columns: &[u32], bit: usize) -> Vec<u16> {
     mask(columns.len(), |position| columns[position] >> bit & 1 == 1)
 }
@@ -51,12 +51,12 @@ pub(crate) fn transform(words: &mut [Packed]) {
     crate::code::polar_transform(words);
 }
 
-/// One frame's words.
+/// The words of the frame in this `element`.
 pub(crate) fn element(words: &[Packed], element: usize) -> impl Iterator<Item = i16> {
     words.iter().map(move |word| word.0[element])
 }
 
-/// One frame's bits at these `positions`.
+/// Reads the bits at these `positions` of the frame in this `element` into `bits`.
 pub(crate) fn read_bits(words: &[Packed], element: usize, positions: &[usize], bits: &mut [bool]) {
     for (bit, &position) in bits.iter_mut().zip(positions) {
         *bit = words[position / WORD_BITS].0[element] >> (position % WORD_BITS) & 1 == 1;

@@ -1,4 +1,5 @@
-//! Chooses the vector type for a config and a processor.
+//! The kernel's entry point, which chooses the vector type that suits a config and a processor, and
+//! runs passes with it.
 
 use super::elements::Packed;
 use super::instructions::Instructions;
@@ -17,10 +18,11 @@ use crate::{Config, Golden, config};
 
 type Pass = dyn FnMut(&[Packed], &mut [Option<Sorter>], u16) -> Winners + Send;
 
-/// One thread's working memory.
+/// The SIMD decoder for one config, with one thread's working memory.
 pub(crate) struct Kernel {
     pass: Box<Pass>,
-    /// The retries with larger lists that have been asked for. Several decoders may share a kernel.
+    /// The pass for each larger-list retry that has been asked for. There may be several, since
+    /// several decoders may share a kernel.
     larger: Vec<(config::Pass, Box<Pass>)>,
     pub instructions: Instructions,
     /// The bits in which the frames' RNTI differs from that of the config.
@@ -34,14 +36,15 @@ impl Kernel {
         Self { pass, larger: Vec::new(), instructions, rnti_change: 0 }
     }
 
-    /// Without `sorters` every element keeps its best candidates. With them, only the elements that have
-    /// one count. They must all be guided, or none.
+    /// Runs one pass over the frames in `channel`. Without `sorters`, every frame keeps its best
+    /// candidates. With `sorters`, only the results of the elements that have a sorter are valid,
+    /// and either all of the sorters must be guided or none.
     pub fn pass(&mut self, channel: &[Packed], sorters: &mut [Option<Sorter>]) -> Winners {
         interrupt::check();
         (self.pass)(channel, sorters, self.rnti_change)
     }
 
-    /// A pass through the `schedule` of a retry with a larger list.
+    /// Runs one pass through the `schedule` of a larger-list retry.
     pub fn larger_pass(
         &mut self,
         config: &Config,
@@ -59,8 +62,8 @@ impl Kernel {
     }
 }
 
-/// Takes the narrowest elements that hold the `plan` exactly. The processor must have the
-/// `instructions`.
+/// Builds a pass with the narrowest elements that hold all numbers of the `plan` exactly. The
+/// processor must have the `instructions`.
 fn compile(plan: Plan, instructions: Instructions) -> Box<Pass> {
     // SAFETY, for each arm: the processor has those instructions.
     match (instructions, plan.word_bits(), plan.list) {
@@ -86,7 +89,7 @@ fn compile(plan: Plan, instructions: Instructions) -> Box<Pass> {
     }
 }
 
-/// The closure inherits this function's instruction set.
+/// Builds a pass in AVX-512. The returned closure inherits this function's instruction set.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx512bw")]
 fn avx512<const LIST: usize>(plan: Plan) -> Box<Pass> {

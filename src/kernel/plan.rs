@@ -1,4 +1,4 @@
-//! What the kernel works out once for a config.
+//! The tables and sizes that the kernel works out once for a config, and uses in every pass.
 
 use super::packed::syndrome_mask;
 use super::sort::network;
@@ -20,7 +20,8 @@ pub(super) struct Plan {
     pub first_check: usize,
     /// For each syndrome bit, the bits of the codeword that add to it, and its valid value.
     pub syndrome: Vec<(Vec<u16>, bool)>,
-    /// The low syndrome bits that an RNTI masks, if the decoder accepts any RNTI, and otherwise 0.
+    /// The number of low syndrome bits that an RNTI masks, if the decoder accepts any RNTI, and
+    /// otherwise 0.
     pub free_bits: usize,
     /// A sorting network for each power of two.
     pub networks: Vec<Vec<(u8, u8)>>,

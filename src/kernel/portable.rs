@@ -8,7 +8,7 @@ use wide::{i8x32, i8x64, i16x16, i16x32, i32x8, i64x4};
 use super::elements::{ELEMENTS, Packed};
 use super::vector::Vector;
 
-/// A method that takes its operands as vectors of another type.
+/// Declares a method that casts its operands to the vector type `$as`, and calls `$inner` on them.
 macro_rules! method {
     ($method:ident, $as:ty, $inner:ident) => {
         #[inline(always)]

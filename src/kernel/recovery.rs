@@ -9,7 +9,8 @@ use crate::schedule::agc::{Gain, wanted_total};
 /// Turns the bytes that were `received` for each frame into its N LLRs.
 pub(crate) fn recover(config: &Config, received: &[Packed], llrs: &mut Vec<Packed>) {
     let (matching, is_auto) = (&config.code.rate_matching, config.fixed.level == Level::Auto);
-    // Automatic gain control adds repeats up in a wide word, which 32 bytes cannot overflow.
+    // Automatic gain control adds repeats up in 16 bits without saturation. The sum of 32 bytes
+    // cannot overflow that.
     let limit = if is_auto { i16::MAX.into() } else { config.fixed.channel_max() };
     let limit = Packed::of(limit as usize);
     llrs.clear();
@@ -26,7 +27,8 @@ pub(crate) fn recover(config: &Config, received: &[Packed], llrs: &mut Vec<Packe
     }
 }
 
-/// Gives each element's frame its own gain.
+/// Automatic gain control: finds the gain of the frame in each element, and applies it to the
+/// `sums`.
 fn set_levels(config: &Config, sums: &mut [Packed]) {
     let (code, fixed) = (&config.code, &config.fixed);
     let (matching, wanted) = (&code.rate_matching, wanted_total(code, fixed));
@@ -35,7 +37,8 @@ fn set_levels(config: &Config, sums: &mut [Packed]) {
         totals = array_of(|element| totals[element] + u32::from(sum.0[element].unsigned_abs()));
     }
     let factors: [f32; ELEMENTS] = array_of(|element| Gain::new(totals[element], wanted).factor());
-    // These products are exact in single precision, and unlike shifts they vectorise on any processor.
+    // These products are exact in single precision, and unlike shifts they vectorise on any
+    // processor.
     let limit = fixed.channel_max() as f32;
     let apply = |sum: i16, factor: f32| {
         let scaled = (f32::from(sum) * factor).clamp(-limit, limit);

@@ -1,4 +1,5 @@
-//! Retries frames whose first pass has failed. They are collected until they fill the elements.
+//! Retries frames whose first pass has failed. Such frames are collected until they fill all
+//! elements of a vector.
 
 use super::elements::{ELEMENTS, Packed};
 use super::packed::copy_element;
@@ -10,7 +11,8 @@ use crate::code::Verdict;
 use crate::model::flip::Retries;
 use crate::model::sorter::{Pruning, Sorter};
 
-/// The recovered LLRs of up to one frame in each element.
+/// The failed frames that wait for a retry, as their LLRs after rate recovery. Each element holds
+/// at most one frame.
 pub(crate) struct Failures {
     pub channel: Vec<Packed>,
     pub count: usize,
@@ -25,16 +27,17 @@ impl Failures {
         self.count == ELEMENTS
     }
 
-    /// Takes the frame in this `element` of a first pass.
+    /// Adds the frame that is in this `element` of a first pass's `channel`.
     pub fn push(&mut self, channel: &[Packed], element: usize) {
         copy_element(channel, element, &mut self.channel, self.count);
         self.count += 1;
     }
 
-    /// Makes the `model`'s attempts. Those that are planned from the first pass repeat it, to record it.
+    /// Makes the `model`'s retries for all collected frames. A retry that is planned from the first
+    /// pass runs that pass again, this time with a record of its splits.
     ///
-    /// `sent` gives an element's vector u, which only the genie asks for. `attempted` gets the winners
-    /// of an attempt once for each element that took part in it.
+    /// `sent` gives an element's vector u, which only the genie asks for. `attempted` gets the
+    /// winners of an attempt once for each element that took part in it.
     pub fn retry(
         &self,
         kernel: &mut Kernel,

@@ -1,5 +1,5 @@
-//! Orders the candidates of a split. A key is a metric above the choice and the place of its parent,
-//! so that ties fall as they do in the golden model.
+//! Orders the candidates of a split. A candidate's key is its metric, above its choice, above the
+//! place of its parent, so that ties fall as they do in the golden model.
 
 use super::vector::Vector;
 use crate::config::MAX_GUIDES;
@@ -38,8 +38,8 @@ fn order<V: Vector>(keys: &mut [V], low: usize, high: usize) {
     (keys[low], keys[high]) = (keys[low].min(keys[high]), keys[low].max(keys[high]));
 }
 
-/// Puts the lower half of `keys` first and in order, and leaves the rest undefined. `LIST` is half
-/// their number, and 4 or 8; at a constant size the keys stay in registers.
+/// Puts the lowest `LIST` of the `keys` first and in order, and leaves the rest undefined. `LIST`
+/// is half the number of keys, and must be 4 or 8. At a constant size the keys stay in registers.
 #[inline(always)]
 pub(super) fn select<V: Vector, const LIST: usize>(keys: &mut [V]) {
     let (mut best, mut others) = ([keys[0]; LIST], [keys[0]; LIST]);
@@ -50,7 +50,8 @@ pub(super) fn select<V: Vector, const LIST: usize>(keys: &mut [V]) {
     for place in 0..LIST {
         best[place] = best[place].min(others[LIST - 1 - place]);
     }
-    // These rise and then fall, which halving distances put in order.
+    // The best keys now rise and then fall (a bitonic sequence), so comparisons at halving
+    // distances put them in order.
     for level in (0..LIST.ilog2()).rev() {
         for low in 0..LIST {
             if low >> level & 1 == 0 {
@@ -71,7 +72,8 @@ fn sort_few<V: Vector, const COUNT: usize>(keys: &mut [V; COUNT]) {
     }
 }
 
-/// Tells each element's sorter of the sorted `keys`, and swaps their halves where it flips this split.
+/// Records the sorted `keys` in each element's sorter. Where a sorter flips this split, the worse
+/// half of that element's keys takes the place of the better half.
 #[inline(never)]
 pub(super) fn record<V: Vector>(
     keys: &mut [V],
@@ -99,8 +101,9 @@ pub(super) fn record<V: Vector>(
     }
 }
 
-/// Puts each guided sorter's survivors first in its element. Where it leaves places empty they copy
-/// place 0, which changes neither the least metric nor the winner.
+/// Lets each element's guided sorter choose the survivors, and puts their keys first in that
+/// element. A place that stays empty gets a copy of place 0, which changes neither the least metric
+/// nor the winner.
 #[inline(never)]
 pub(super) fn steer<V: Vector>(
     keys: &mut [V],

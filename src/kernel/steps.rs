@@ -1,25 +1,29 @@
-//! A staircase of up to 63 steps, which AVX-512 can search in registers.
+//! A staircase function of up to 63 steps, which AVX-512 evaluates by a binary search in its
+//! registers.
 
 use super::elements::{ELEMENTS, Packed};
 use super::instructions::Instructions;
 
 #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
 pub(crate) struct Steps {
-    /// In rising order, as unsigned numbers, and filled up with the largest.
+    /// The values at which the steps lie, in rising order as unsigned numbers. Unused entries hold
+    /// the largest number.
     steps: [Packed; 2],
     least: i16,
     on_a_step: i16,
 }
 
 impl Steps {
-    /// A value gives `least` plus the number of `steps` below it, unless it is `on_a_step`.
+    /// The function that gives `least` plus the number of `steps` below a value, or `on_a_step` for
+    /// a value that equals a step. `None` if there are more than 63 steps.
     pub fn new(steps: &[u16], least: i16, on_a_step: i16) -> Option<Self> {
         let step = |index: usize| steps.get(index).map_or(-1, |&step| step as i16);
         let halves = [0, ELEMENTS].map(|first| Packed::from_fn(|element| step(first + element)));
         (steps.len() < 2 * ELEMENTS).then_some(Self { steps: halves, least, on_a_step })
     }
 
-    /// Adds what the `values` give to `results`, or returns false if it takes other instructions.
+    /// Appends the function's result for each of the `values` to `results`. Returns false, and does
+    /// nothing, unless the `instructions` and the processor allow AVX-512.
     #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables, clippy::ptr_arg))]
     pub fn search(
         &self,

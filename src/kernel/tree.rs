@@ -1,7 +1,9 @@
-//! The steps above the nodes. A split moves no vector: each subtree returns the place in which each
-//! path entered it, and its parent reads through that.
+//! The f and g steps above the nodes, and the choice of each frame's winner. A split copies no
+//! LLRs: each subtree returns the place in which each path entered it, and the parent reads its own
+//! data through those places.
 //!
-//! An LLR needs only half an element, so two neighbours share one, and f and g do both at once.
+//! An LLR needs only half an element, so two neighbouring LLRs share one as a pair, and f and g
+//! work on both at once.
 
 use super::elements::{ELEMENTS, Packed};
 use super::node::{Paths, Subtree};
@@ -21,7 +23,8 @@ pub(crate) struct Winners {
 }
 
 struct Level<V> {
-    /// Pair after pair, each with all its paths. A lone LLR is paired with a zero.
+    /// The LLRs, one pair after another, each pair with all its paths. A lone LLR is paired with a
+    /// zero.
     llrs: Vec<V>,
     /// The number of paths that `llrs` has.
     paths: usize,
@@ -37,7 +40,7 @@ impl<V: Vector> Level<V> {
         if size > 1 {
             return self.llrs[..2 * count].split_at(count);
         }
-        // The one pair is parted, into the room behind it.
+        // The only pair is split into its two LLRs, which go into the spare room behind it.
         let (pairs, parted) = self.llrs[..3 * count].split_at_mut(count);
         for (path, pair) in pairs.iter().enumerate() {
             parted[path] = *pair & V::low_half();
@@ -47,7 +50,8 @@ impl<V: Vector> Level<V> {
     }
 }
 
-/// `LIST` is the list size where it is known at compile time, and else zero.
+/// The working memory of a pass. `LIST` is the list size if that is known at compile time, and
+/// otherwise zero.
 pub(super) struct Tree<V, const LIST: usize> {
     levels: Vec<Level<V>>,
     list: Paths<V, LIST>,
@@ -76,7 +80,7 @@ impl<V: Vector, const LIST: usize> Tree<V, LIST> {
         rnti_change: u16,
     ) -> Winners {
         let (mut codeword, mut fails) = (vec![Packed::of(0); words_for(plan.n)], Packed::of(0));
-        // A vector may hold only some of the frames.
+        // A vector of type `V` may hold only some of the frames, so they are decoded in groups.
         for first in (0..ELEMENTS).step_by(V::ELEMENTS) {
             let (has_sorters, count) = (!sorters.is_empty(), sorters.len());
             let own = &mut sorters[first.min(count)..count.min(first + V::ELEMENTS)];
@@ -146,7 +150,8 @@ impl<V: Vector, const LIST: usize> Tree<V, LIST> {
         let parents = parent.paths;
         let step =
             G { left, size, limit, operands: parent.operands(size), results: &mut child.llrs };
-        // Most steps have a full list, or read the channel. These counts are then constants.
+        // Most steps have a full list, or read the channel. Separate arms make the counts of paths
+        // constants in those cases.
         match self.list.size() {
             list if parents == list => step.run(list, list),
             _ if parents == 1 => step.run(1, paths),
@@ -181,8 +186,9 @@ impl<V: Vector, const LIST: usize> Tree<V, LIST> {
         }
     }
 
-    /// Stores each winner's `codeword` in the elements from `first` on. Returns 0 where it meets its
-    /// CRC, and otherwise 1. If some bits are free, it returns 2 where any of the others fails.
+    /// Stores each winner's `codeword` in the elements from `first` on. Returns 0 for a winner that
+    /// meets its CRC, and otherwise 1. If the decoder accepts any RNTI, 1 means that only bits
+    /// which the RNTI masks are wrong, and 2 that others are.
     #[inline(always)]
     fn judge(&self, plan: &Plan, rnti_change: u16, codeword: &mut [Packed], first: usize) -> V {
         let (codewords, words) =
@@ -208,6 +214,7 @@ impl<V: Vector, const LIST: usize> Tree<V, LIST> {
     }
 }
 
+/// The operands and the results of one g step.
 struct G<'a, V> {
     left: &'a Subtree<V>,
     size: usize,
@@ -217,7 +224,8 @@ struct G<'a, V> {
 }
 
 impl<V: Vector> G<'_, V> {
-    /// Goes by blocks of eight LLRs, whose operands stay in the cache while every path reads them.
+    /// Computes g in blocks of eight LLRs, whose operands stay in the cache while every path reads
+    /// them.
     #[inline(always)]
     fn run(self, parents: usize, paths: usize) {
         const PAIRS: usize = 4;
@@ -232,7 +240,8 @@ impl<V: Vector> G<'_, V> {
                 let origin = self.left.origins[path];
                 let word = self.left.codewords[path * words + block / 2];
                 let byte = word >> (8 * (block % 2)) & V::of(0xFF);
-                // Both halves get the block's partial sums, and each tests its own bit of them.
+                // Both halves of an element get the block's partial sums, and each half tests its
+                // own bit of them.
                 let (sums, mut bits) = (byte.paired(byte), V::pair_of(1, 2));
                 let operands = first.chunks_exact(parents).zip(second.chunks_exact(parents));
                 for (pair, (a, b)) in operands.enumerate() {

@@ -1,4 +1,5 @@
-//! Two vectors as one, which halves what the loops and the schedule cost each frame.
+//! Two vectors that act as one. This halves each frame's share of the cost of the loops and of
+//! walking the schedule.
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Shl, Shr, Sub};
 

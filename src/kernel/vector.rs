@@ -1,10 +1,12 @@
-//! What the kernel asks of a vector: one signed integer for each of several frames.
+//! The operations that the kernel needs from a SIMD vector, which has one signed integer for each
+//! of several frames.
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Shl, Shr, Sub};
 
 use super::elements::Packed;
 
-/// A mask has all bits of an element set, or none. `>>` keeps the sign.
+/// A SIMD vector of signed elements. A mask is a vector in which each element has all of its bits
+/// set, or none. `>>` keeps the sign.
 pub(crate) trait Vector:
     Copy
     + Add<Output = Self>
@@ -19,7 +21,7 @@ pub(crate) trait Vector:
 {
     /// The width of an element.
     const BITS: usize;
-    /// A divisor of those of `Packed`.
+    /// The number of elements, which must divide the number of elements in a `Packed`.
     const ELEMENTS: usize;
 
     /// The low bits of `value`, in every element.
@@ -32,14 +34,15 @@ pub(crate) trait Vector:
     fn max(self, other: Self) -> Self;
     fn equals(self, other: Self) -> Self;
 
-    // These take each element as a pair of numbers, one in each half. Sums saturate.
+    // The `pair_` methods take each element as a pair of numbers, one in each half. Their sums
+    // saturate.
     fn pair_min(self, other: Self) -> Self;
     fn pair_max(self, other: Self) -> Self;
     fn pair_add(self, other: Self) -> Self;
     fn pair_sub(self, other: Self) -> Self;
     fn pair_equals(self, other: Self) -> Self;
 
-    /// The reverse of `load`, for the low 16 bits.
+    /// Writes the low 16 bits of each element into `packed`, from `first` on.
     #[inline(always)]
     fn store(self, packed: &mut Packed, first: usize) {
         for (element, value) in packed.0[first..][..Self::ELEMENTS].iter_mut().enumerate() {
@@ -65,7 +68,7 @@ pub(crate) trait Vector:
         [self << half >> half, self >> half]
     }
 
-    /// The pair of this number and the one that is `high`.
+    /// The pair with this number in its low half, and `high` in its high half.
     #[inline(always)]
     fn paired(self, high: Self) -> Self {
         self & Self::low_half() | high << (Self::BITS / 2)
@@ -109,14 +112,14 @@ pub(crate) trait Vector:
         (self ^ mask) - mask
     }
 
-    /// In each element, the one of `options` that this index names. Their number is a power of two,
-    /// and higher bits of the index are ignored.
+    /// In each element, the one of `options` that this index names. The number of options is a
+    /// power of two, and higher bits of the index are ignored.
     #[inline(always)]
     fn gather(self, options: &[Self]) -> Self {
         self.gather_strided(options, options.len(), 1)
     }
 
-    /// As `gather`, of `count` options that lie `stride` apart.
+    /// As [`gather`](Self::gather), for `count` options that lie `stride` apart.
     #[inline(always)]
     fn gather_strided(self, options: &[Self], count: usize, stride: usize) -> Self {
         match count {

@@ -13,7 +13,7 @@ use super::vector::Vector;
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(__m256i);
 
-/// With elements of 32 bits.
+/// An AVX2 register with elements of 32 bits.
 #[derive(Clone, Copy)]
 pub(super) struct WideAvx2(__m256i);
 

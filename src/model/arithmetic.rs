@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Arithmetic {
-    /// The golden model's, which is the hardware's.
+    /// Fixed point, as in the golden model and the hardware.
     #[default]
     Fixed,
     /// Floating point, with min-sum.

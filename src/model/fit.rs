@@ -3,17 +3,19 @@
 use crate::Code;
 use crate::code::polar_transform;
 
-/// Sums of the magnitudes of LLRs, over the coded bits that were sent. Fixed-point ones are whole
-/// numbers, which this holds exactly.
+/// Sums of the magnitudes of LLRs, over the coded bits that were sent. Fixed-point sums are whole
+/// numbers, which an `f64` holds exactly.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Fit {
+    /// The sum over all sent bits.
     pub total: f64,
-    /// Of those that speak against the word.
+    /// The sum over the bits whose LLR disagrees with the decoded word.
     pub against: f64,
 }
 
 impl Fit {
-    /// `channel` has the N LLRs after rate recovery, and `input` is the decoded vector u.
+    /// The fit of one frame. `channel` has the N LLRs after rate recovery, and `input` is the
+    /// decoded vector u.
     pub fn new(code: &Code, channel: &[impl Copy + Into<f64>], input: &[bool]) -> Self {
         let mut codeword = input.to_vec();
         polar_transform(&mut codeword);

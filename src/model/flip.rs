@@ -1,20 +1,22 @@
-//! Plans the retries from what the first pass discarded. Every software decoder uses this.
+//! Plans the retries from what the first pass discarded. Every software decoder uses this planner.
+//! "The paper" is Zhang and Wu's on LL-SCL-Flip.
 
 use super::sorter::{Candidate, History, Pruning, Sorter};
 use super::ties::{Tie, Ties};
 use crate::config::{ALPHA_STEPS, CriticalOrder, Decoder, Retry};
 use crate::schedule::Split;
 
-/// The form of the confidence E(α).
+/// The formula for the confidence E(α), which says how sure a pruning was. PM is a path metric.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Confidence {
-    /// The paper's: ln Σ e^−PM over the survivors, less α times that over the discards.
+    /// The paper's formula: ln Σ e^−PM over the survivors, minus α times the same logarithm over
+    /// the discards.
     LogSum,
-    /// The hardware's: α·PM\[L\] − PM\[0\], with α rounded to its fixed-point steps.
+    /// The hardware's formula: α·PM\[L\] − PM\[0\], with α rounded to its fixed-point steps.
     MaxLog,
 }
 
-/// What is the same for every frame.
+/// The settings for planning retries, which are the same for every frame.
 #[derive(Clone, Debug)]
 pub(crate) struct Planner {
     pub decoder: Decoder,
@@ -39,7 +41,8 @@ impl Planner {
         }
     }
 
-    /// The splits from `first` on that may be flipped, each with a score: the lower, the sooner.
+    /// The splits from `first` on that may be flipped, each with a score. The lower its score, the
+    /// sooner a split is tried.
     pub fn scored(&self, history: &History, first: usize, alpha: f64) -> Vec<(f64, usize)> {
         let score = |split: usize| match (self.decoder.retry, self.decoder.critical_order) {
             (Retry::Critical, CriticalOrder::Code) => self.splits[split].critical,
@@ -64,8 +67,8 @@ impl Planner {
         scored
     }
 
-    /// Each ranking that the first retry is chosen from, as the score of every split in it. The lower
-    /// a split's score, the sooner a retry begins there.
+    /// Each ranking that the first retry is chosen from, as the score of every split in it. The
+    /// lower a split's score, the sooner a retry begins there.
     pub fn doubts(&self, history: &History) -> Vec<Vec<(f64, usize)>> {
         let of_best_discard = |(split, own): (usize, &Split)| {
             Some((history.discards(split).first()?.metric + own.guide_bias, split))
@@ -81,14 +84,16 @@ impl Planner {
         }
     }
 
-    /// The least confident splits. Of equals, the earlier is first.
+    /// The ranked list for this `alpha`: the least confident splits, in order. Of equal
+    /// confidences, the earlier split is first.
     pub fn ranked(&self, history: &History, alpha: f64) -> Vec<usize> {
         let mut scored = self.scored(history, 0, alpha);
         scored.sort_by(|a, b| a.0.total_cmp(&b.0));
         scored.iter().take(self.decoder.ranked_depth()).map(|&(_, split)| split).collect()
     }
 
-    /// The best discards by rising score. Of equals, the one discarded first is first.
+    /// The guides of all attempts: the best discards, by rising score. Of equal scores, the one
+    /// discarded first is first.
     pub fn guides(&self, history: &History) -> Vec<Guide> {
         let mut guides = Vec::new();
         for (split, Split { guide_bias, .. }) in self.splits.iter().enumerate() {
@@ -109,16 +114,16 @@ impl Planner {
 /// A discard of the first pass, toward which the guided retry steers.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Guide {
-    /// The split that discarded it.
+    /// The number of the split that discarded the guide.
     pub split: usize,
-    /// Its rank among the discards of that split.
+    /// The guide's rank among the discards of its split.
     pub rank: usize,
-    /// Its metric, plus the split's bias.
+    /// The guide's metric, plus the `guide_bias` of its split.
     pub score: f64,
 }
 
 impl Guide {
-    /// The choice at each split that leads to it.
+    /// The choice at each split that leads to this guide.
     pub fn choices(self, history: &History) -> Vec<bool> {
         history.choices(self.split, history.discards(self.split)[self.rank])
     }
@@ -127,21 +132,22 @@ impl Guide {
 /// The attempts that remain for one frame.
 pub(crate) struct Retries<'a> {
     planner: &'a Planner,
-    /// Sorted by score.
+    /// The attempts that are planned, each with its score, the lowest score first.
     queue: Vec<(f64, Pruning)>,
     current: Option<(f64, Pruning)>,
     left: usize,
 }
 
 impl<'a> Retries<'a> {
-    /// `sent` holds the choices of the sent path, and only the genie looks at it.
+    /// Plans a frame's retries from the history of its `first_pass`. `sent` holds the choices of
+    /// the path that was sent, and only the genie looks at it.
     pub fn new(planner: &'a Planner, first_pass: &History, sent: Option<&[bool]>) -> Self {
         let decoder = &planner.decoder;
         let shift = |split: usize| Pruning::Shifted(vec![split]);
         let mut retries =
             Self { planner, queue: Vec::new(), current: None, left: decoder.attempts };
         let in_order: Vec<Pruning> = match decoder.retry {
-            // A larger list needs no plan, and its caller runs that pass.
+            // The larger-list retry needs no plan, since the caller runs that pass itself.
             Retry::None | Retry::List => Vec::new(),
             Retry::Single | Retry::Critical => {
                 retries.extend(first_pass, 0.0, &[]);
@@ -173,7 +179,8 @@ impl<'a> Retries<'a> {
         self.current.as_ref().map(|(_, pruning)| pruning.clone())
     }
 
-    /// After a failed attempt, queues those that flip one later position as well.
+    /// After a failed attempt, queues the attempts that flip the same splits and one later split as
+    /// well.
     pub fn learn(&mut self, history: &History) {
         if let Some((score, Pruning::Shifted(flipped))) = self.current.take()
             && flipped.len() < self.planner.decoder.flips
@@ -192,14 +199,15 @@ impl<'a> Retries<'a> {
     }
 }
 
-/// ln Σ e^−PM, of candidates with the best first.
+/// ln Σ e^−PM over the `candidates`, of which the best must be first.
 fn log_likelihood(candidates: &[Candidate]) -> f64 {
     let best = candidates[0].metric;
     candidates.iter().map(|candidate| (best - candidate.metric).exp()).sum::<f64>().ln() - best
 }
 
-/// Algorithm 1, carried on past its first answer: the first list, in the order in which its
-/// members come to be in the heads of both lists. Those that never do come last.
+/// The vote of the paper's Algorithm 1, carried on past its first answer. Returns the members of
+/// the `first` list, in the order in which they come to be in the heads of both lists. Members that
+/// the `second` list lacks come last.
 fn vote(first: &[usize], second: &[usize], ties: Ties) -> Vec<usize> {
     let common_at = |(rank, split): &(usize, usize)| {
         second.iter().position(|other| other == split).map_or(usize::MAX, |other| other.max(*rank))

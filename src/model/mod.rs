@@ -1,6 +1,7 @@
 //! Decoders in software, written to be read.
 //!
-//! The retry is that of Zhang and Wu, "Low-Latency SCL Bit-Flipping Decoding of Polar Codes".
+//! The voting retry is that of Zhang and Wu, "Low-Latency SCL Bit-Flipping Decoding of Polar
+//! Codes", which these files call "the paper".
 
 mod arithmetic;
 pub(crate) mod fit;
@@ -26,19 +27,20 @@ use crate::{Code, Config, Result, interrupt};
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Decoded {
-    /// The best path that passes the CRC, or else the best path of the first pass.
+    /// The payload of the best path that passes the CRC, or else of the best path of the first
+    /// pass.
     pub payload: Vec<bool>,
-    /// The payload passed its CRC, with `decoder.any_rnti` for some RNTI. Always true for a code
-    /// without a CRC.
+    /// Whether the payload passed its CRC. With `decoder.any_rnti`, passing with any RNTI counts.
+    /// Always true for a code without a CRC.
     pub crc_ok: bool,
     /// The number of passes after the first.
     pub retries: usize,
-    /// The first split at which the last retry left the first pass.
+    /// The first split at which the last retry departed from the first pass.
     pub flip_position: Option<usize>,
     /// The metrics at the end of the last pass, in list order. The list may not be full.
     pub metrics: Vec<f64>,
-    /// How well the decoded word fits the LLRs, from 0 for not at all to 255 for in every bit.
-    /// Noise that passes the CRC by chance has less of it than a block that was sent.
+    /// How well the decoded word fits the LLRs, from 0 (not at all) to 255 (in every bit). Noise
+    /// that passes the CRC by chance has a lower quality than a block that was sent.
     pub quality: u8,
     /// The RNTI with which a downlink block has passed. Only with `decoder.any_rnti` can it differ
     /// from the given one.
@@ -61,7 +63,8 @@ impl Decoded {
         }
     }
 
-    /// The outcome once a `retry` has followed these failed passes. Only a rescue changes the payload.
+    /// The outcome once a `retry` has followed these failed passes. The retry changes the payload
+    /// only if it passes the CRC.
     fn after(self, retry: Self) -> Self {
         let (retries, flip_position, metrics) =
             (self.retries + 1, retry.flip_position, retry.metrics.clone());
@@ -76,7 +79,7 @@ pub(crate) fn flags_of(crc_ok: bool, retries: usize) -> u8 {
 
 /// A path at the end of a pass.
 pub(crate) struct Finalist {
-    /// Its estimate of the vector u.
+    /// The path's estimate of the vector u.
     pub input: Vec<bool>,
     pub metric: f64,
 }
@@ -104,7 +107,8 @@ impl PassRecord {
         by_metric(&self.finalists, Ties::default())
     }
 
-    /// The split at which this pass lost the path that a `retry` with the same schedule has at `place`.
+    /// The split at which this pass lost the path that a `retry` with the same schedule has at
+    /// `place`.
     pub fn lost(&self, retry: &Self, place: usize) -> Option<usize> {
         let (history, last) =
             (retry.sorter.history(), retry.sorter.history().splits().checked_sub(1)?);
@@ -137,8 +141,8 @@ enum ListSize {
     Larger,
 }
 
-/// The paper's Algorithm 2. `pass` decodes the frame once, with the sorter that it is given.
-/// `records` receives the end of each pass.
+/// Decodes a frame with a first pass and its retries, as in the paper's Algorithm 2. `pass` decodes
+/// the frame once, with the sorter that it is given. `records` receives the end of each pass.
 fn decode_with_retries(
     code: &Code,
     channel: &[impl Copy + Into<f64>],

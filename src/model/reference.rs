@@ -1,4 +1,4 @@
-//! The floating-point reference: list decoding bit by bit, as the paper describes it.
+//! The floating-point reference: list decoding bit by bit, as Zhang and Wu's paper describes it.
 //!
 //! Metrics follow Balatsoukas-Stimming, Bastani Parizi and Burg, "LLR-Based Successive
 //! Cancellation List Decoding of Polar Codes" (2015).
@@ -11,7 +11,7 @@ use crate::code::{Role, polar_transform};
 use crate::schedule::{Span, bit_splits};
 use crate::{Code, Config, Error, Result};
 
-/// Stands in for an infinite LLR, so that two of them can cancel.
+/// A large LLR that stands in for an infinite one, so that two of opposite sign can cancel.
 const CERTAIN: f64 = 1e9;
 
 /// The floating-point decoder. It ignores the config's nodes and number formats.
@@ -23,7 +23,7 @@ pub struct Reference {
 }
 
 impl Reference {
-    /// With the min-sum approximation of f and of the metric, as hardware has it.
+    /// A reference with the min-sum approximation of f and of the metric, as the hardware has it.
     pub fn min_sum(config: &Config) -> Self {
         let planner = Planner {
             ties: Ties::default(),
@@ -34,12 +34,12 @@ impl Reference {
         Self { config: config.clone(), planner, exact: false }
     }
 
-    /// With the exact f and metric.
+    /// A reference with the exact f and the exact metric.
     pub fn exact(config: &Config) -> Self {
         Self { exact: true, ..Self::min_sum(config) }
     }
 
-    /// The reference for this `arithmetic`, unless it is fixed point.
+    /// The reference for this `arithmetic`, or `None` for fixed point.
     pub(crate) fn of(config: &Config, arithmetic: Arithmetic) -> Option<Self> {
         match arithmetic {
             Arithmetic::Fixed => None,
@@ -48,7 +48,7 @@ impl Reference {
         }
     }
 
-    /// The same arithmetic for another `config`.
+    /// A reference with the same arithmetic, for another `config`.
     pub(crate) fn for_config(&self, config: &Config) -> Self {
         Self { exact: self.exact, ..Self::min_sum(config) }
     }
@@ -81,7 +81,7 @@ impl Reference {
         finalists.into_iter().min_by(|a, b| a.metric.total_cmp(&b.metric)).expect("a path").input
     }
 
-    /// `sent` is the vector u, for the genie.
+    /// Decodes one frame. `sent` is the vector u that was sent, which only the genie needs.
     pub(crate) fn decode_frame(&self, received: &[f64], sent: Option<&[bool]>) -> Decoded {
         let (code, channel) = (&self.config.code, self.recover(received));
         let choices: Option<Vec<bool>> = sent.map(|input| {
@@ -104,15 +104,16 @@ struct Path {
     syndrome: u32,
 }
 
-/// One subtree's vectors, path after path.
+/// The vectors of the current subtree at one level, one path after another.
 #[derive(Default)]
 struct Level {
     llrs: Vec<f64>,
     codewords: Vec<bool>,
     /// The place that each path was in when the subtree was entered.
     origins: Vec<usize>,
-    /// The same two for the left child.
+    /// The codewords of the left child, kept while the right child is decoded.
     left_codewords: Vec<bool>,
+    /// The origins of the left child, kept while the right child is decoded.
     left_origins: Vec<usize>,
 }
 
@@ -234,7 +235,8 @@ fn f(a: f64, b: f64, exact: bool) -> f64 {
     let smaller = if a.abs() < b.abs() { a.abs() } else { b.abs() };
     let min_sum = smaller.copysign(a * b);
     match exact {
-        // The product keeps its sign where the two corrections would cancel it.
+        // For small LLRs the product of tanh is used, since the two corrections of the other form
+        // could cancel the result and lose its sign.
         true if smaller < 1.0 => 2.0 * ((a / 2.0).tanh() * (b / 2.0).tanh()).atanh(),
         true => min_sum + (-(a + b).abs()).exp().ln_1p() - (-(a - b).abs()).exp().ln_1p(),
         false => min_sum,

@@ -5,11 +5,13 @@ use super::ties::{Tie, Ties};
 /// How a pass chooses its survivors.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Pruning {
-    /// The best L everywhere.
+    /// The best L candidates survive at every split.
     Best,
-    /// The worst L at these splits, which are in rising order, and the best elsewhere.
+    /// The worst L candidates survive at these splits, which are in rising order, and the best L
+    /// elsewhere.
     Shifted(Vec<usize>),
-    /// Towards these discards of the first pass, each given by its choices.
+    /// The pass is steered toward these guides: discards of the first pass, each given by its
+    /// choices.
     Guided(Vec<Vec<bool>>),
 }
 
@@ -27,16 +29,17 @@ impl Pruning {
 /// One of the two ways in which a path can go on at a split.
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize)]
 pub struct Candidate {
-    /// Never normalised. Fixed-point metrics are whole numbers, which this holds exactly.
+    /// The candidate's path metric, without any normalisation. Fixed-point metrics are whole
+    /// numbers, which an `f64` holds exactly.
     pub metric: f64,
-    /// The place of the path that it continues.
+    /// The place of the path that the candidate continues.
     pub parent: usize,
-    /// Whether it flips a bit, or in a repetition node takes the ones.
+    /// Whether the candidate flips a bit, or in a repetition node takes the word of all ones.
     pub choice: bool,
-    /// One bit per guide of which it is a proper prefix.
+    /// One bit per guide, set if the candidate's choices are a proper prefix of that guide's.
     #[serde(skip)]
     leads: u32,
-    /// It is a guide, or descends from one.
+    /// Whether the candidate is a guide, or descends from one.
     #[serde(skip)]
     follows: bool,
 }
@@ -74,7 +77,8 @@ impl History {
         choices
     }
 
-    /// The split that discarded the path with these `choices`, unless the path survived them all.
+    /// The split that discarded the path with these `choices`, or `None` if the path survived every
+    /// split.
     pub fn lost_at(&self, choices: &[bool]) -> Option<usize> {
         let mut place = 0;
         for (split, &choice) in choices.iter().enumerate() {
@@ -99,7 +103,7 @@ pub(crate) struct Sorter {
 }
 
 impl Sorter {
-    /// `splits` only sizes the history.
+    /// A sorter for a `list` of this size. `splits` only reserves room for the history.
     pub fn new(list: usize, splits: usize, pruning: Pruning, ties: Ties) -> Self {
         let history = History {
             candidates: Vec::with_capacity(2 * list * splits),
@@ -108,7 +112,7 @@ impl Sorter {
         Self { list, ties, flip_position: pruning.flip_position(), pruning, history }
     }
 
-    /// The sorter of another pass, in the memory of this one.
+    /// A sorter for another pass, which reuses the memory of this one.
     pub fn again(mut self, pruning: Pruning) -> Self {
         self.history.candidates.clear();
         self.history.bounds.clear();
@@ -132,7 +136,8 @@ impl Sorter {
     }
 
     /// Takes the next split of a pass that is not guided, from candidates that are already in rank
-    /// order. Each is its metric, parent and choice. Returns whether the worst ones survive.
+    /// order. Each candidate is given as its metric, parent and choice. Returns whether the split
+    /// is flipped, so that the worst candidates survive.
     pub fn split_ranked(&mut self, ranked: impl Iterator<Item = (f64, usize, bool)>) -> bool {
         let start = self.history.candidates.len();
         let candidate =
@@ -189,7 +194,8 @@ impl Sorter {
         self.history.survivors(split)
     }
 
-    /// Ends the split whose ranked candidates begin at `start`. Returns whether it is flipped.
+    /// Ends the split whose ranked candidates begin at `start`. Returns whether the split is
+    /// flipped, so that the worst candidates survive.
     fn prune(&mut self, start: usize) -> bool {
         let History { candidates, bounds } = &mut self.history;
         let kept = self.list.min(candidates.len() - start);

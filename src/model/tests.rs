@@ -1,4 +1,5 @@
-//! The reference against maximum likelihood, and the golden model against the reference.
+//! Tests of the reference against maximum likelihood, and of the golden model against the
+//! reference.
 
 use proptest::collection::vec;
 use proptest::prelude::any;
@@ -135,7 +136,8 @@ fn another_rnti_fails_the_crc() {
 fn quality_is_the_share_of_the_llrs_that_agrees_less_the_rest() {
     let golden = Golden::new(&config("code.n=8 code.k=1 code.crc=none decoder.list=1"));
     let quality = |llrs: [i8; 8]| golden.decode(&llrs).unwrap().quality;
-    // 35 speak for the word and 5 against it, and 256 * 30 / 40 is 192.
+    // The magnitudes that agree with the word add up to 35, and the other is 5. 256 * 30 / 40 is
+    // 192.
     assert_eq!(quality([5, 5, 5, -5, 5, 5, 5, 5]), 192);
     assert_eq!(quality([-9; 8]), 255);
     assert_eq!(quality([0; 8]), 0);

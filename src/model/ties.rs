@@ -1,6 +1,7 @@
 //! The rules that decide between equal values. docs/numbers.md states them.
 
-/// One kind of tie. A model can reverse the rule for one kind, to find the frames that depend on it.
+/// One kind of tie. A model can reverse the rule for one kind, to find the frames that depend on
+/// it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tie {
     /// An LLR of zero decides for bit 0.
@@ -9,7 +10,8 @@ pub(crate) enum Tie {
     WeakBits,
     /// Of two candidates of equal metric, the one with choice 0 ranks first.
     Choice,
-    /// Of two candidates of equal metric and choice, the one whose parent has the lower place ranks first.
+    /// Of two candidates of equal metric and choice, the one whose parent has the lower place ranks
+    /// first.
     Place,
     /// Of two splits of equal confidence, or two guides of equal score, the earlier comes first.
     Score,
@@ -30,7 +32,8 @@ impl Ties {
         self.reversed == Some(tie)
     }
 
-    /// Prepares `items` for a stable sort, which leaves equal ones in the order that they have here.
+    /// Prepares `items` for a stable sort, by reversing them if the rule for this `tie` is
+    /// reversed. The sort then leaves equal items in that order.
     pub fn arrange<T>(self, tie: Tie, items: &mut [T]) {
         if self.reverses(tie) {
             items.reverse();

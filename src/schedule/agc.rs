@@ -3,14 +3,15 @@
 use crate::Code;
 use crate::config::Fixed;
 
-/// A gain is one of these, over a power of two.
+/// A gain is one of these multipliers, divided by a power of two.
 pub(crate) const MULTIPLIERS: std::ops::RangeInclusive<u32> = 4..=7;
 
 /// With 6 channel bits, the mean magnitude to aim at is `LEAST_MEAN + MEAN_PER_RATE * rate`.
 ///
 /// A code of low rate works where LLRs are small, and its g steps add many of them up, which needs
-/// the room. At a high rate the LLRs are large, and the few weak ones need fine steps. Either way
-/// this comes to about three steps for each natural-log unit, which the guided retry relies on.
+/// headroom. At a high rate the LLRs are large, and the few weak ones need fine steps. Either way
+/// this mean gives about three quantisation steps for each natural-log unit, which the guided retry
+/// relies on.
 pub(crate) const LEAST_MEAN: usize = 2;
 pub(crate) const MEAN_PER_RATE: usize = 16;
 
@@ -27,7 +28,7 @@ pub(crate) struct Gain {
 }
 
 impl Gain {
-    /// The largest that keeps the `total` of the magnitudes within the `wanted` one.
+    /// The largest gain that keeps the `total` of the magnitudes within the `wanted` total.
     pub fn new(total: u32, wanted: u32) -> Self {
         let fits = |multiplier: u32, shift: u32| {
             u64::from(total * multiplier) <= u64::from(wanted) << shift
@@ -42,7 +43,7 @@ impl Gain {
         self.multiplier as f32 / (1u32 << self.shift) as f32
     }
 
-    /// Rounds half away from zero, and saturates.
+    /// The `llr` times the gain, rounded half away from zero, and saturated to the channel's width.
     pub fn apply(self, llr: i16, fixed: &Fixed) -> i8 {
         let halves = (2 * u32::from(llr.unsigned_abs()) * self.multiplier) >> self.shift;
         (halves.div_ceil(2).min(fixed.channel_max() as u32) as i8) * llr.signum() as i8

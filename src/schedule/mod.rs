@@ -1,7 +1,7 @@
 //! The list of steps that decodes a code, shared by every fixed-point decoder.
 //!
-//! Whole nodes follow Hashemi, Condo and Gross, "Fast and Flexible Successive-Cancellation List
-//! Decoders for Polar Codes" (2017).
+//! Nodes are decoded whole, as in Hashemi, Condo and Gross, "Fast and Flexible
+//! Successive-Cancellation List Decoders for Polar Codes" (2017).
 
 pub(crate) mod agc;
 mod splits;
@@ -25,7 +25,7 @@ pub(crate) fn guide_bias(config: &Config, frozen: usize) -> f64 {
 /// compete with, and its partial sums are zero.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Schedule {
-    /// In the order in which they are taken.
+    /// The steps, in the order in which they are taken.
     pub steps: Vec<Step>,
     pub(crate) splits: Vec<Split>,
     pub(crate) pass: Pass,
@@ -38,7 +38,7 @@ impl Schedule {
         Self::of_pass(config, config.decoder.first_pass())
     }
 
-    /// The schedule of the retry, if that has a larger list.
+    /// The schedule of the larger-list retry, or `None` if the config has another retry.
     pub fn of_larger_list(config: &Config) -> Option<Self> {
         config.decoder.larger_pass().map(|pass| Self::of_pass(config, pass))
     }

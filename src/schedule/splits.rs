@@ -12,7 +12,7 @@ const CRITICAL_EBN0: f64 = 1.6;
 /// One doubling of the list. A flip position is the index of a split.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Split {
-    /// The list is full, so half the candidates are discarded.
+    /// Whether the list is full at this split, so that half the candidates are discarded.
     pub prunes: bool,
     /// What the guided retry adds to the metric of a candidate that is discarded here.
     pub guide_bias: f64,
@@ -20,8 +20,8 @@ pub(crate) struct Split {
     pub critical: Option<f64>,
 }
 
-/// The splits of `nodes`, in a pass with a `list` of this size. `bias` gives the guided retry's bias
-/// for the number of frozen bits after a node.
+/// The splits of `nodes`, in a pass with a `list` of this size. `bias` gives the guided retry's
+/// bias for the number of frozen bits after a node.
 pub(super) fn describe<'a>(
     config: &Config,
     list: usize,
@@ -67,9 +67,10 @@ pub(crate) fn bit_splits(config: &Config) -> Vec<Split> {
     })
 }
 
-/// The bit is the first of a rate-1 subtree that is in no larger one.
+/// Whether the `bit` is in the critical set: it is the first bit of a rate-1 subtree that lies in
+/// no larger rate-1 subtree.
 fn is_critical(roles: &[Role], bit: usize) -> bool {
-    // The smallest subtree that holds the bit and does not begin with it.
+    // The size of the smallest subtree that holds the bit and does not begin with it.
     let size = 2 << bit.trailing_zeros().min(roles.len().ilog2() - 1);
     let is_rate1 = roles[bit / size * size..][..size].iter().all(|&role| role == Role::Information);
     roles[bit] == Role::Information && (bit == 0 || !is_rate1)

@@ -1,17 +1,17 @@
 //! The steps of a schedule, and the subtrees that they work on.
 
-/// The `2^level` inputs of the transform that begin at `start`.
+/// A subtree: the `2^level` inputs of the transform that begin at `start`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Span {
-    /// Its height in the tree.
+    /// The subtree's level, which is log2 of its size.
     pub level: usize,
-    /// Its first position.
+    /// The subtree's first position in u.
     pub start: usize,
 }
 
 impl Span {
-    /// The number of its positions.
+    /// The number of positions in the subtree.
     pub fn size(self) -> usize {
         1 << self.level
     }
@@ -20,7 +20,7 @@ impl Span {
         self.start + self.size()
     }
 
-    /// Its positions.
+    /// The subtree's positions in u.
     pub fn range(self) -> std::ops::Range<usize> {
         self.start..self.end()
     }
@@ -43,20 +43,24 @@ impl Span {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum NodeKind {
-    /// All frozen: no split.
+    /// All bits are frozen. The node has no split.
     Rate0,
-    /// All zeros (choice 0) or all ones (choice 1): one split. A lone information bit is one.
+    /// The codeword is all zeros (choice 0) or all ones (choice 1), so the node has one split. A
+    /// lone information bit is a repetition node too.
     Repetition,
-    /// Hard decisions; each split keeps (choice 0) or flips the next least reliable bit.
+    /// No bit is frozen. The codeword starts as the hard decisions, and each split keeps (choice 0)
+    /// or flips (choice 1) the next least reliable bit.
     Rate1,
-    /// As rate-1, with the least reliable bit set so that the parity is even.
+    /// Only the first bit is frozen. The node is decoded as a rate-1 node, but its least reliable
+    /// bit is set so that the parity is even.
     Parity,
-    /// One bit that must equal this bit of the path's syndrome: no split.
+    /// One of NR's parity-check bits, which must equal this bit of the path's syndrome. The node
+    /// has no split.
     Check(usize),
 }
 
 impl NodeKind {
-    /// As `polarflip describe` shows it.
+    /// The kind's name, as `polarflip describe` shows it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Rate0 => "rate-0",
@@ -67,8 +71,8 @@ impl NodeKind {
         }
     }
 
-    /// The node starts from its hard decisions and flips its least reliable bits. The others add
-    /// up what a word of equal bits costs.
+    /// Whether the node starts from its hard decisions and flips its least reliable bits. The other
+    /// kinds add up what a word of equal bits costs.
     pub(crate) fn flips_weak_bits(self) -> bool {
         match self {
             Self::Rate1 | Self::Parity => true,
@@ -76,7 +80,7 @@ impl NodeKind {
         }
     }
 
-    /// All bits of the node's codeword are one information bit.
+    /// Whether all bits of the node's codeword repeat one information bit.
     pub(crate) fn repeats_a_bit(self) -> bool {
         match self {
             Self::Repetition => true,
@@ -84,7 +88,7 @@ impl NodeKind {
         }
     }
 
-    /// Every flip also flips the weakest bit, so that the codeword's parity stays even.
+    /// Whether every flip also flips the weakest bit, so that the codeword's parity stays even.
     pub(crate) fn keeps_parity(self) -> bool {
         match self {
             Self::Parity => true,
@@ -97,11 +101,12 @@ impl NodeKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Node {
-    /// How it is decoded.
+    /// How the node is decoded.
     pub kind: NodeKind,
-    /// Where it lies.
+    /// Where the node lies in the tree.
     pub span: Span,
-    /// Its splits, counted through the whole pass. Each doubles the list, or prunes it.
+    /// The numbers of the node's splits, counted through the whole pass. Each split doubles the
+    /// list, which is then pruned if it has more than L paths.
     pub splits: std::ops::Range<usize>,
 }
 

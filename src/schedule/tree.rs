@@ -42,9 +42,10 @@ impl Walk<'_> {
             self.steps.push(Step::F(left));
             self.visit(left, allowed_splits);
         }
-        // f keeps the less reliable bit of each pair, so the left half of a wide node finds nearly
-        // all its candidates. The right half adds only those that flip both bits of a pair. Too
-        // narrow a left half would have no room for its share.
+        // A wide rate-1 or parity node is cut in two here. f keeps the less reliable bit of each
+        // pair, so the left half finds nearly all of the node's candidates. The right half adds
+        // only those that flip both bits of a pair, so it gets half the splits. That does not hold
+        // if the left half is too narrow for its share of the splits.
         let folds = self.kind(span).is_some_and(NodeKind::flips_weak_bits)
             && left.size().min(self.pass.search) > allowed_splits;
         self.steps.push(Step::G(right));

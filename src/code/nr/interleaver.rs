@@ -1,12 +1,13 @@
-//! The three permutations of the NR polar chain. Each gives the source of every output bit.
+//! The three permutations of the NR polar chain. Each gives the source of every output bit. Tables
+//! and clauses are those of 3GPP TS 38.212.
 
-/// Table 5.4.1.1-1.
+/// The pattern of the sub-block interleaver, from table 5.4.1.1-1.
 pub(crate) const SUB_BLOCK_ORDER: [usize; 32] = [
     0, 1, 2, 4, 3, 5, 6, 7, 8, 16, 9, 17, 10, 18, 11, 19, 12, 20, 13, 21, 14, 22, 15, 23, 24, 25,
     26, 28, 27, 29, 30, 31,
 ];
 
-/// Table 5.3.1.1-1.
+/// The pattern of the input interleaver, from table 5.3.1.1-1.
 pub(crate) const INPUT_ORDER: [usize; 164] = [
     0, 2, 4, 7, 9, 14, 19, 20, 24, 25, 26, 28, 31, 34, 42, 45, 49, 50, 51, 53, 54, 56, 58, 59, 61,
     62, 65, 66, 67, 69, 70, 71, 72, 76, 77, 81, 82, 83, 87, 88, 89, 91, 93, 95, 98, 101, 104, 106,
@@ -18,12 +19,13 @@ pub(crate) const INPUT_ORDER: [usize; 164] = [
     154, 155, 156, 157, 158, 159, 160, 161, 162, 163,
 ];
 
-/// Clause 5.3.1.1, which spreads the downlink's CRC among its `count` bits.
+/// The input interleaver of clause 5.3.1.1, for `count` bits of payload and CRC. It spreads the
+/// downlink's CRC among the payload.
 pub(super) fn input(count: usize) -> impl Iterator<Item = usize> {
     INPUT_ORDER.into_iter().filter_map(move |bit| bit.checked_sub(INPUT_ORDER.len() - count))
 }
 
-/// J(`index`) of clause 5.4.1.1.
+/// The sub-block interleaver: J(`index`) of clause 5.4.1.1, for a code of length `n`.
 pub(super) fn sub_block(n: usize, index: usize) -> usize {
     let size = n / SUB_BLOCK_ORDER.len();
     SUB_BLOCK_ORDER[index / size] * size + index % size
@@ -34,7 +36,8 @@ pub(crate) fn triangle_side(length: usize) -> usize {
     (0..).find(|side| side * (side + 1) / 2 >= length).unwrap_or(0)
 }
 
-/// Clause 5.4.1.3: the triangle is written by rows and read by columns.
+/// The channel interleaver of clause 5.4.1.3, which writes a triangle by rows and reads it by
+/// columns.
 pub(super) fn channel(length: usize) -> impl Iterator<Item = usize> {
     let side = triangle_side(length);
     let row_start = move |row: usize| row * (2 * side + 1 - row) / 2;

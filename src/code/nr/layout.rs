@@ -1,10 +1,11 @@
-//! Chooses the code length, and the places of information and parity-check bits.
+//! Chooses the length of an NR code, and the positions of its information and parity-check bits.
 
 use super::interleaver;
 use crate::code::construction::nr_order;
 use crate::code::{LinkRules, SHORT_CRC};
 
-/// Only the uplink's CRC6 comes with parity checks, so their syndrome bits always lie here.
+/// The syndrome bits of the parity checks. Only the uplink's CRC6 comes with parity checks, so they
+/// always lie right above its six bits.
 pub(crate) const CHECK_BITS: std::ops::Range<usize> = 6..9;
 
 /// A parity-check bit sums the earlier bits whose positions equal its own modulo this.
@@ -16,12 +17,13 @@ pub(crate) struct Layout {
     pub positions: Vec<usize>,
     /// The positions of the parity-check bits.
     pub checks: Vec<usize>,
-    /// The bits that are not sent are known zeros.
+    /// Whether the code is shortened, so that the bits that are not sent are known zeros.
     pub shortened: bool,
 }
 
 impl Layout {
-    /// Clauses 5.3.1 and 5.4.1.1, for `carried` bits (the standard's K) in `e` rate-matched ones.
+    /// The layout by clauses 5.3.1 and 5.4.1.1 of TS 38.212, for `carried` bits of payload and CRC
+    /// (the standard's K) in `e` rate-matched bits.
     pub fn new(rules: &LinkRules, carried: usize, e: usize) -> Result<Self, String> {
         let has_checks = rules.is_short(carried.saturating_sub(SHORT_CRC.width()));
         let check_count = if has_checks { CHECK_BITS.len() } else { 0 };

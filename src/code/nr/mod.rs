@@ -10,7 +10,7 @@ pub(crate) use layout::{CHECK_BITS, CHECK_PERIOD, Layout};
 pub(crate) use super::link::MAX_FRAME_BITS;
 use super::{Code, Link, LinkRules, RateMatching, Role, SHORT_CRC};
 
-/// The size that breaks a rule of the standard.
+/// The size that breaks a rule of the standard, A or E, with the message that names the rule.
 pub(crate) enum Forbidden {
     Payload(String),
     Length(String),
@@ -60,7 +60,8 @@ fn check_payload(rules: &LinkRules, k: usize) -> Result<(), Forbidden> {
 }
 
 impl RateMatching {
-    /// Clause 5.4.1: sub-block interleaving, bit selection and, if it is `interleaved`, the channel interleaver.
+    /// The rate matching of clause 5.4.1: sub-block interleaving, bit selection and, if
+    /// `interleaved` is set, the channel interleaver.
     pub(crate) fn nr(n: usize, length: usize, shortened: bool, interleaved: bool) -> Self {
         let skipped = if shortened { 0 } else { n.saturating_sub(length) };
         let selected = |index: usize| interleaver::sub_block(n, (skipped + index) % n);

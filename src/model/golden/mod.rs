@@ -26,7 +26,7 @@ use crate::{Config, Result};
 pub struct Golden {
     pub(crate) config: Config,
     pub(crate) schedule: Schedule,
-    /// The schedule of a retry with a larger list.
+    /// The schedule of the larger-list retry, if the config has that retry.
     pub(crate) larger: Option<Schedule>,
     pub(crate) planner: Planner,
 }
@@ -49,20 +49,20 @@ impl Golden {
         decode_block(&self.config, llrs, |frame| self.decode_frame(frame))
     }
 
-    /// The config that it was made from.
+    /// The config that this model was made from.
     pub fn config(&self) -> &Config {
         &self.config
     }
 
-    /// Every step of each pass that [`decode`](Self::decode) makes. Of two frames, the first one's
-    /// passes come first.
+    /// Every step of each pass that [`decode`](Self::decode) makes. In a block of two frames, the
+    /// first frame's passes come first.
     pub fn trace(&self, llrs: &[i8]) -> Result<Vec<Vec<TracedStep>>> {
         let passes = self.traced_frames(llrs)?.into_iter().flat_map(|frame| frame.steps);
         Ok(passes.map(|steps| steps.into_iter().map(|own| own.step).collect()).collect())
     }
 
-    /// The whole trace of one block, as `polarflip vectors --trace` writes it. Its `passes` are those of
-    /// [`trace`](Self::trace) with more fields, and its `results` say how each pass ended.
+    /// The whole trace of one block, as `polarflip vectors --trace` writes it. Its `passes` are
+    /// those of [`trace`](Self::trace) with more fields, and its `results` say how each pass ended.
     pub fn trace_as_json(&self, llrs: &[i8]) -> Result<Value> {
         Ok(self.describe(self.traced_frames(llrs)?))
     }
@@ -89,7 +89,7 @@ impl Golden {
         self.run(&self.recover(received), None, None)
     }
 
-    /// Decodes a frame, and keeps the end of each pass, and if asked all its steps too.
+    /// Decodes a frame, and records how each pass ended. `with_steps` also records every step.
     pub(crate) fn record_frame(&self, received: &[i8], with_steps: bool) -> FrameRecord {
         let (channel, mut passes, mut steps) = (self.recover(received), Vec::new(), Vec::new());
         let decoded = self.run(&channel, Some(&mut passes), with_steps.then_some(&mut steps));
@@ -105,7 +105,8 @@ impl Golden {
         PassRecord::new(&self.config.code, finalists, sorter, &self.planner)
     }
 
-    /// `records` receives the end of each pass, and `trace` its steps.
+    /// Decodes the N LLRs in `channel`, with retries. `records` receives the end of each pass, and
+    /// `trace` the steps of each pass.
     fn run(
         &self,
         channel: &[i8],
@@ -141,7 +142,8 @@ impl Golden {
         Pass::new(&self.config, channel, self.planner.ties).follow(&self.schedule, sent)
     }
 
-    /// The N LLRs of a frame, in the channel's width.
+    /// The N LLRs of a frame, `channel_bits` wide, after rate recovery and any automatic gain
+    /// control.
     fn recover(&self, received: &[i8]) -> Vec<i8> {
         let (code, fixed) = (&self.config.code, &self.config.fixed);
         let (matching, limit) = (&code.rate_matching, fixed.channel_max() as i8);

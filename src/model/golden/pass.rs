@@ -1,4 +1,4 @@
-//! One pass of list decoding over the schedule.
+//! One pass of the golden model's list decoding over the schedule.
 
 use super::path::Path;
 use super::steps::{DetailedStep, describe};
@@ -78,7 +78,7 @@ impl<'a> Pass<'a> {
         self.paths = survivors.iter().map(fork).collect();
     }
 
-    /// Only a node that has split normalises the metrics.
+    /// Ends a node for every path. The metrics are normalised only if the node had a split.
     fn leave(&mut self, node: &Node) {
         let least = self
             .paths

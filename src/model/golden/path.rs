@@ -14,10 +14,10 @@ pub(super) struct Path {
     pub metric: u32,
     /// The estimate of u.
     pub decisions: Vec<bool>,
-    /// The LLRs of the current subtree of size s are at `s..2s`.
-    /// Paths share them until the next f or g.
+    /// The LLRs of every level. Those of the current subtree of size s are at `s..2s`. Paths share
+    /// this vector until the next f or g.
     llrs: Rc<Vec<i32>>,
-    /// Each finished subtree holds its codeword in its own positions.
+    /// The codeword of each finished subtree, at that subtree's own positions.
     partial_sums: Vec<bool>,
     /// The indices of the current rate-1 or parity node's bits, the least reliable first.
     by_reliability: Rc<[usize]>,
@@ -39,7 +39,7 @@ impl Path {
         }
     }
 
-    /// Does all of a step that comes before its splits.
+    /// Does an f or g step, or the part of a node that comes before its splits.
     pub fn begin(&mut self, step: &Step, config: &Config) {
         match step {
             Step::F(span) => self.step_f(*span),
@@ -76,7 +76,8 @@ impl Path {
         }
     }
 
-    /// Takes the node's codeword before any split.
+    /// Enters a node: sets its codeword as it is before any split, and adds that word's cost to the
+    /// metric.
     fn enter(&mut self, node: &Node, config: &Config) {
         let span = node.span;
         if node.kind.flips_weak_bits() {
@@ -142,7 +143,7 @@ impl Path {
         child
     }
 
-    /// The choice at `nth` that agrees with the node's `codeword`.
+    /// The choice at the node's split number `nth` that agrees with the node's `codeword`.
     pub fn choice_towards(&self, node: &Node, nth: usize, codeword: &[bool]) -> bool {
         let rank = match node.kind {
             NodeKind::Repetition => return codeword[0],
@@ -166,7 +167,8 @@ impl Path {
         }
     }
 
-    /// The indices of the node's bits by rising magnitude. Of equals, the lower index is first.
+    /// The indices of the node's bits by rising magnitude. Of equal magnitudes, the lower index is
+    /// first.
     fn rank_bits(&self, span: Span) -> Vec<usize> {
         let llrs = self.llrs(span);
         let mut order: Vec<usize> = (0..llrs.len()).collect();

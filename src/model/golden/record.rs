@@ -17,12 +17,13 @@ pub(crate) struct FrameRecord {
     pub channel: Vec<i8>,
     /// How each pass ended.
     pub passes: Vec<PassRecord>,
-    /// The steps of each pass, if they were asked for.
+    /// The steps of each pass, or nothing if no steps were asked for.
     pub steps: Vec<Vec<DetailedStep>>,
 }
 
 impl FrameRecord {
-    /// The number of the pass whose winner is the frame's payload. Only a rescue replaces the first.
+    /// The number of the pass whose winner is the frame's payload. A retry replaces the first pass
+    /// only if its winner passes the CRC.
     pub fn payload_pass(&self) -> usize {
         self.passes.iter().rposition(|pass| pass.verdict.is_accepted()).unwrap_or(0)
     }
@@ -61,7 +62,8 @@ impl FrameRecord {
     }
 }
 
-/// Adds what the retry logic has gathered from the `history` of a first pass to that pass's `result`.
+/// Adds what the retry logic has gathered from the `history` of a first pass to that pass's
+/// `result`.
 fn add_plan(result: &mut Value, planner: &Planner, history: &History) {
     match planner.decoder.retry {
         Retry::Single | Retry::Votes | Retry::Critical => {

@@ -31,27 +31,27 @@ pub enum TracedStep {
     },
     /// A split of the node that follows.
     Split {
-        /// Counted through the whole pass.
+        /// The number of the split, counted through the whole pass.
         index: usize,
-        /// In the order of their new places.
+        /// The candidates that survive, in the order of their new places.
         survivors: Vec<Candidate>,
-        /// The best first.
+        /// The candidates that are discarded, the best first.
         discards: Vec<Candidate>,
     },
     /// The end of a node.
     Node {
-        /// Its first position.
+        /// The node's first position.
         start: usize,
-        /// Its kind, in lower case.
+        /// The node's kind, in lower case.
         kind: String,
         /// The metric of each path, after normalisation.
         metrics: Vec<u32>,
-        /// Each path's bits of u in this node, the first one first.
+        /// Each path's bits of u in this node, the earliest bit first.
         decisions: Vec<String>,
     },
 }
 
-/// A step, both as Rust programs get it and with the further fields that its JSON has.
+/// A step of a trace in two forms: as Rust programs get it, and as JSON, which has more fields.
 pub(crate) struct DetailedStep {
     pub step: TracedStep,
     pub json: Value,
@@ -110,7 +110,8 @@ pub(super) fn describe(
     }
 }
 
-/// The split with this `index`, which came when normalisation had taken `offset` off the metrics.
+/// The trace's entry for the split with this `index`. `offset` is what normalisation had taken off
+/// the metrics by then.
 fn split(history: &History, index: usize, offset: u64) -> DetailedStep {
     let (survivors, discards) = (history.survivors(index), history.discards(index));
     let with_held = |candidates: &[Candidate]| -> Vec<Value> {
