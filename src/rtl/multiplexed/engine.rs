@@ -1,4 +1,5 @@
-//! A whole multiplexed decoder from stream to stream.
+//! Connects the units of one whole multiplexed decoder, from its input stream to its output stream.
+//! The diagram shows the ways that a frame's token takes.
 //!
 //! ```text
 //!                 ┌─► trunk ──┐
@@ -27,7 +28,8 @@ use crate::Config;
 use crate::rtl::hdl::{Expr, Module, Ports, Write};
 use crate::rtl::units::stream::{Engine, EngineInputs};
 
-/// Without a `program` it is the NR core, which has other units for its input and output.
+/// Builds one engine. Without a `program` it is the NR core, which has other units for its input
+/// and output.
 pub(super) fn build(
     m: &mut Module,
     config: &Config,
@@ -67,7 +69,7 @@ pub(super) fn build(
         }
     };
 
-    m.comment("A retry goes before a new frame.");
+    m.comment("The owner of the pass to launch. A retry goes before a new frame.");
     let owner =
         m.wires("launched", &Owner::mux(&retries, &retried, &shape.first_pass_of(&intake.filled)));
     let retry_address =
@@ -133,7 +135,7 @@ pub(super) fn build(
         plans,
         metrics: list.metrics,
         answer: list.answer,
-        // A retry with a larger list goes to a queue of its own, which always takes it.
+        // A retry with a larger list goes to the retry queue, which always takes it at once.
         launched: &takes_launched | Expr::flag(shape.stores > 0),
     };
     let finish = m

@@ -1,4 +1,5 @@
-//! Sizes a core for its traffic, and bounds the latency of a frame in that traffic.
+//! Chooses the contexts, stores and tickets of a multiplexed core for one code. Also estimates its
+//! throughput, and bounds a frame's latency, both alone and under load.
 
 use std::iter::repeat_n;
 
@@ -17,15 +18,15 @@ use crate::config::MAX_CONTEXTS;
 use crate::rtl::bounds::{Latency, Pace, Sharing};
 use crate::{Config, Result};
 
-/// The cycles of a trunk step for one path and two words, with the idle one.
+/// The cycles of the shortest trunk step: two words for one path, and the idle cycle.
 const SHORTEST_STEP: usize = 3;
-/// The list's tokens come at most every second cycle, and the trunk's with each step. So a new pass
-/// waits for the dispatcher no longer than this.
+/// The most cycles that a new pass waits for the dispatcher. Tokens from the list pipeline, which
+/// go first, come at most every second cycle, and those from the trunk once for each step.
 const LAUNCH_WAIT: usize = 2 * SHORTEST_STEP;
 /// By default, no more payloads than this wait for a retry with a larger list.
 const MAX_DEFAULT_TICKETS: usize = 64;
 
-/// The passes that the frames in a core can be in.
+/// The cycle counts of each kind of pass that a core runs.
 struct Passes {
     first: Pass,
     /// The retry, if it has a larger list.
@@ -38,18 +39,19 @@ impl Passes {
         Self { first: Pass::new(shape, &program.passes[0], shape.list), larger }
     }
 
-    /// What each retry adds to a frame that meets no other.
+    /// The cycles that each retry adds to a frame that is alone in the core.
     fn retry(&self) -> usize {
         self.first.planning + self.own(true).alone
     }
 
-    /// The cycles that a frame without a retry takes from the busiest unit.
+    /// The cycles for which a frame without a retry occupies the busiest unit.
     fn period(&self, config: &Config, shape: &Shape) -> usize {
         let outside = [input_cycles(shape), gain_cycles(shape), sending(config, shape)];
         self.first.demands().into_iter().chain(outside).fold(1, usize::max)
     }
 
-    /// An estimate of the throughput. The busiest unit limits it, and so do the frames in flight.
+    /// An estimate of the throughput, which both the busiest unit and the number of frames in
+    /// flight limit.
     fn pace(&self, config: &Config, shape: &Shape) -> Pace {
         // Frames queue for a unit before it is fully busy, so the two limits meet in a curve.
         let limit = |busiest: usize, stay: usize, at_once: usize| match at_once {
@@ -66,7 +68,8 @@ impl Passes {
         Pace { overlap, ..Pace::new(config, first_pass, limit(busiest, self.retry(), retries)) }
     }
 
-    /// The most that a pass waits for other frames. With `is_larger`, it is a retry with a larger list.
+    /// The most cycles that a pass waits for other frames. With `is_larger`, the pass is a retry
+    /// with a larger list.
     fn waits(&self, shape: &Shape, is_larger: bool) -> usize {
         let alone = self.own(is_larger).alone;
         let mut waits = self.waits_within(shape, is_larger, usize::MAX);
@@ -84,7 +87,8 @@ impl Passes {
         self.larger.as_ref().filter(|_| is_larger).unwrap_or(&self.first)
     }
 
-    /// As `waits`, for a pass that is known to `stay` no longer than so many cycles.
+    /// The most cycles that a pass waits for other frames, if it is known to `stay` in the core for
+    /// no longer than so many cycles.
     ///
     /// Every queue is first in, first out. So each time a frame joins one, each other frame in
     /// flight goes before it at most once. Nor can another context bring the same job more often
@@ -109,8 +113,9 @@ impl Passes {
         let nodes = own.turns.len();
         let at_issue =
             at_queue(nodes, &|pass| pass.issues.clone()) - nodes * self.done_meanwhile(shape);
-        // With the ring alone, turns begin as far apart as the write-back takes them. So a node
-        // waits there only as long as others stay longer in the ring.
+        // If the ring is the only sorter, turns begin as far apart as the write-back can take them.
+        // So a node waits at the write-back only for as long as other nodes stay longer in the
+        // ring.
         let later_laps = shape.ring.map_or(0, |(node_splits, _)| node_splits - 1);
         let at_write_back = nodes * LAP * later_laps
             + at_queue(if shape.serial_passes() > 0 { nodes } else { 0 }, &|pass| {
@@ -126,11 +131,13 @@ impl Passes {
         2 * LAUNCH_WAIT + at_trunk + at_issue + at_write_back + at_sorter + at_finish
     }
 
-    /// The work on other frames that the list pipeline has always done, or been spared, by the time a
-    /// node joins its queue. Jobs reach that queue only so fast, and it serves them as they come.
+    /// The cycles by which a node's wait for the list pipeline is sure to be shorter than one turn
+    /// of every other frame. Jobs reach that pipeline's queue only so fast, and it serves them as
+    /// they come. So when a node joins the queue, some of the others' work is done, or has not
+    /// arrived.
     fn done_meanwhile(&self, shape: &Shape) -> usize {
         let Some(ring) = shape.of_ring().filter(|_| shape.serial_passes() == 0) else { return 0 };
-        // A frame whose turn began within these cycles is not back yet.
+        // A frame whose turn began within the last `away` cycles is not back in the queue yet.
         let away = Dispatcher::DELAY + List::delay(shape, Ring::delay(&ring, 0));
         let longest = self.first.issues.iter().copied().fold(0, usize::max);
         let done_in = |cycles: usize| {
@@ -168,15 +175,16 @@ fn gain_cycles(shape: &Shape) -> usize {
     if shape.has_gain_control() { GainControl::delay(shape.beat_layout) } else { 0 }
 }
 
-/// Between the first beats of two frames that wait at the output.
+/// The cycles between the first output beats of two frames that both wait at the output.
 fn sending(config: &Config, shape: &Shape) -> usize {
     let beats = config.code.k().div_ceil(config.hardware.bits_per_beat)
         + config.decoder_framing().word_beats[1];
     Reorder::delay(config, shape).max(beats + 1)
 }
 
-/// Gives the `shape` the contexts, stores and tickets that the config asks for. By default they keep
-/// the busiest unit at work. Without a `program`, the shape has its default contexts already.
+/// Gives the `shape` the contexts, stores and tickets that the config asks for. The defaults are
+/// enough to keep the busiest unit at work. Without a `program` (in the NR core), the shape has its
+/// default contexts already.
 pub(super) fn make_room(
     config: &Config,
     shape: &mut Shape,
@@ -193,7 +201,8 @@ pub(super) fn make_room(
         let passes = Passes::new(shape, program);
         let period = passes.period(config, shape);
         let stay = input_cycles(shape) + passes.first.alone;
-        // Frames do not come to a unit evenly. An eighth more, and one, wait in the queues.
+        // Frames do not come to a unit evenly, so add an eighth, and one more, for those that wait
+        // in the queues.
         shape.contexts = ((9 * stay).div_ceil(8 * period) + 1 + shape.stores).min(MAX_CONTEXTS);
         during_retry =
             passes.larger.map_or(0, |larger| (larger.alone / period).min(MAX_DEFAULT_TICKETS));
@@ -214,12 +223,13 @@ pub(super) fn make_room(
     Ok(())
 }
 
+/// The latency and throughput of a core with this `shape` and `program`.
 pub(super) fn latency(config: &Config, shape: &Shape, program: &Program) -> Latency {
     let passes = Passes::new(shape, program);
     let outside = Intake::DELAY + Reorder::delay(config, shape);
     let first_pass = gain_cycles(shape) + outside + passes.first.alone;
-    // Older frames keep the same bound, but may all be still to send. Those that have had the same
-    // context as a later frame have come a whole pass before it.
+    // Older frames keep the same bound, but all of them may still have to be sent. An older frame
+    // whose context a later frame has reused is at least a whole pass ahead of that frame.
     let (engines, sending) = (config.hardware.engines, sending(config, shape));
     let behind = |older: usize| {
         let head_start = older / (engines * shape.contexts) * passes.first.alone;

@@ -1,10 +1,15 @@
-//! The multiplexed architecture: one deep pipeline that takes the paths one a cycle, and several
-//! frames in turn.
+//! The multiplexed architecture: one deep pipeline that takes one path per cycle, and that several
+//! frames share.
 //!
 //! A frame in flight has a *context*: its share of every RAM. It also has one *token*, which says
-//! where in the program it is, and which is always in some queue or under way in some unit. So a
-//! queue with a row for each context never fills, and nothing stalls. `engine` shows the way that a
-//! token takes.
+//! where in the program the frame is. The token is always in some queue or under way in some unit,
+//! so a queue with a row for each context never overflows, and nothing stalls. `engine` shows the
+//! way that a token takes.
+//!
+//! The *trunk* computes the upper levels of the tree, down to a subtree that is called a *branch*.
+//! The *list pipeline* decodes the nodes of that branch. One node of one frame is a *job*, and the
+//! cycles that a unit gives to a job, one for each path, are its *turn*. A *place* is a position in
+//! the list of paths.
 //!
 //! A frame goes through the folders in this order: `input`, `dispatch`, `trunk`, `list` with its
 //! `sorter` and `retry` logic, and `output`. `nr` has the input and output of the NR core.
@@ -36,9 +41,10 @@ use crate::config::{Nodes, Sorter};
 use crate::schedule::Schedule;
 use crate::{Code, Config, Result};
 
-/// A node may be a whole branch, which is two words of the trunk.
+/// The words of the trunk in one branch, which is the largest size that a node may have.
 const BRANCH_WORDS: usize = 2;
 
+/// Refuses a config that the multiplexed architecture cannot build.
 fn check(config: &Config) -> Result<()> {
     let decoder = &config.decoder;
     let (key, limit) = match () {
@@ -64,14 +70,15 @@ fn check(config: &Config) -> Result<()> {
     Err(config.refuse(key, format!("the multiplexed architecture {limit}")))
 }
 
-/// The cycles that the config's NR core takes for any traffic of these `codes`, in which every block asks
-/// for a retry with `retry_list` paths.
+/// Bounds on the cycles that the config's NR core takes for any traffic of these `codes`, if every
+/// block asks for a retry with `retry_list` paths.
 pub(crate) fn nr_budget(config: &Config, codes: &[Code], retry_list: usize) -> Result<Budget> {
     let mut shape = Shape::for_nr(config);
     latency::make_room(config, &mut shape, None)?;
     Ok(nr::latency::budget(config, &shape, codes, retry_list))
 }
 
+/// Builds the top module of a multiplexed decoder, and works out its latency.
 pub(super) fn build(config: &Config) -> Result<(Top, Latency)> {
     check(config)?;
     let schedules: Vec<Schedule> =

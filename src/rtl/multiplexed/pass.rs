@@ -1,4 +1,5 @@
-//! The cycles of one pass: how long it takes alone, and how long it keeps each unit from others.
+//! Counts the cycles of one pass: how long it takes alone, and how long it occupies each unit. The
+//! bounds on the latency are built from these counts.
 
 use super::common::shape::Shape;
 use super::dispatch::dispatcher::Dispatcher;
@@ -17,21 +18,24 @@ use super::sorter::sorting::Sorting;
 use super::trunk::steps::TrunkSteps;
 use crate::rtl::retry_logic::RetryLogic;
 
+/// The cycle counts of one pass through a program.
 pub(super) struct Pass {
-    /// From its launch until it is traced, if no other frame is in its way.
+    /// The cycles from the pass's launch until its winner is traced, if no other frame is in its
+    /// way.
     pub alone: usize,
-    /// The cycles that each step takes from the trunk.
+    /// The cycles for which each step occupies the trunk.
     pub steps: Vec<usize>,
-    /// The cycles that each node takes from the list pipeline.
+    /// The cycles for which each node occupies the list pipeline.
     pub turns: Vec<usize>,
-    /// The cycles for which each node keeps others from starting their turns. A node that goes round
-    /// the ring again also bars the cycles that it reserves.
+    /// The cycles for which each node keeps others from starting their turns. For a node that goes
+    /// round the ring sorter again, that includes the cycles that it reserves.
     pub issues: Vec<usize>,
-    /// The cycles that each lap of each node takes from the serial sorter, if the pass goes there.
+    /// The cycles for which each lap of each node occupies the serial sorter. Empty for a pass that
+    /// the ring sorts.
     pub laps: Vec<Vec<usize>>,
-    /// From the end of its trace until the next pass is launched.
+    /// The cycles from the end of the pass's trace until the next pass is launched.
     pub planning: usize,
-    /// The cycles that it takes from the unit that finishes it, without planning.
+    /// The cycles for which the pass occupies the `Finish` unit, without the planning of a retry.
     pub finishing: usize,
 }
 
@@ -86,14 +90,14 @@ impl Pass {
         }
     }
 
-    /// The most that it can hold up another frame, in all units together.
+    /// The most cycles for which this pass can hold up another frame, in all units together.
     pub fn work(&self) -> usize {
-        // Its turns count twice: at the head of the list pipeline, and in the write-back.
+        // The turns count twice: at the head of the list pipeline, and in the write-back.
         self.demands().iter().sum::<usize>() + self.turns.iter().sum::<usize>()
     }
 
-    /// The cycles that it takes from the trunk, the list pipeline, the serial sorter and the unit
-    /// that finishes it.
+    /// The cycles for which this pass occupies the trunk, the list pipeline, the serial sorter and
+    /// the `Finish` unit.
     pub fn demands(&self) -> [usize; 4] {
         let laps = self.laps.iter().flatten().sum();
         [self.steps.iter().sum(), self.turns.iter().sum(), laps, self.finishing]

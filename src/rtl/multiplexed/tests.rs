@@ -1,4 +1,5 @@
-//! The stages of the pipelines catch a register that an edit has removed.
+//! Tests that the generator's check of pipeline stages refuses a core from which an edit has
+//! removed a register.
 
 use std::panic::catch_unwind;
 
@@ -13,7 +14,7 @@ const GAIN_CONTROL: &str = "code = { k = 64, e = 203, matching = \"auto\" }\ndec
 const GUIDED_NR: &str = "code = { nr = \"uci\", k = 12, e = 32 }\nhardware.max_n = 128\n\
                          decoder = { list = 2, retry = \"guided\" }";
 
-/// What the generator says of a core without this `register`, if it refuses that core.
+/// The generator's message for a core without this `register`, if it refuses that core.
 fn refusal(config: &str, register: &str) -> Option<String> {
     let config = Config::parse(config, &["hardware.architecture=multiplexed"]).unwrap();
     REMOVED.set(register.into());
@@ -55,7 +56,7 @@ fn every_other_removal_is_refused_too_unless_it_does_no_harm() {
         "Spans.spans",
         "Readout.against_term",
         "Readout.total_term",
-        // Nothing reads it.
+        // Nothing reads these registers.
         "Combiner.earlier3_sum",
         "FrameFit.after_level4_number",
     ];

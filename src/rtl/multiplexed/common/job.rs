@@ -1,4 +1,7 @@
-//! What travels from unit to unit: tokens, the jobs that they stand for, and the paths.
+//! The bundles of signals that travel between the units of the multiplexed core.
+//!
+//! A token says where a frame is in its program. The dispatcher turns it into a job, which is one
+//! node of one frame. A unit works on a job for one cycle per path, which is that job's turn.
 
 use super::memory::Owner;
 use super::shape::Shape;
@@ -6,166 +9,187 @@ use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Stage, concat, ports};
 
 ports! {
-    /// Where a frame is in its pass.
+    /// Where a frame is in its pass. Each frame in flight has one token.
     pub(crate) struct Token {
+        /// The token is present in this cycle.
         valid: Expr,
+        /// The frame's context, and where its paths are kept.
         owner: Owner,
-        /// Of its next node, in the program.
+        /// The program address of the frame's next node.
         address: Expr,
-        /// A bit for each level of the trunk, cleared for those that this node has had.
+        /// A bit for each level of the trunk, cleared once the trunk is past it for this node.
         levels: Expr,
     }
 
-    /// One node of one frame.
+    /// One node of one frame, to be decoded for every path.
     pub(crate) struct Job {
+        /// The frame's context, and where its paths are kept.
         owner: Owner,
-        /// In the program.
+        /// The node's address in the program.
         address: Expr,
-        /// Where in u the node begins.
+        /// The position in u of the node's first bit.
         position: Expr,
-        /// Its size, less one.
+        /// The node's size minus one.
         size_mask: Expr,
-        /// It is rate-0 or repetition.
+        /// The node is rate-0 or repetition, so its cost is a sum over its LLRs.
         summed: Expr,
-        /// Its parity is fixed.
+        /// The node's codeword has a fixed parity.
         parity: Expr,
-        /// It begins the pass.
+        /// The node is the first of its pass.
         first: Expr,
-        /// It ends the pass.
+        /// The node is the last of its pass.
         last: Expr,
+        /// The number of splits in the node.
         splits: Expr,
-        /// The number of splits before it.
+        /// The number of splits in the pass before this node.
         split_index: Expr,
-        /// What the guided retry adds to the score of its discards.
+        /// What the guided retry adds to the score of the node's discards.
         guide_bias: Expr,
+        /// In the NR core: the node's part in the CRC and the parity checks.
         checks: Option<NodeChecks>,
+        /// The size of the job's list, and which sorter takes it.
         list: ListSize,
     }
 
-    /// The size of a job's list. In a core that has only the ring, these are constants.
+    /// The size of a job's list. In a core that has only the ring sorter, these are constants.
     pub(crate) struct ListSize {
-        /// The serial sorter takes the job, and not the ring.
+        /// The job goes to the serial sorter, and not to the ring sorter.
         is_serial: Expr,
-        /// The last place that holds a path. The ring always takes a full list, with a flag in each
-        /// path that says whether it exists.
+        /// The last place that holds a path. The ring sorter always takes a full list, in which
+        /// each path has a flag that says whether it exists.
         last_place: Expr,
-        /// The bits of the full list's last place that a first pass's list lacks, so zeros in a first
-        /// pass. Where a larger list has only one size, one bit stands for them all.
+        /// The high bits of the full list's last place, beyond those of a first pass's list. Zeros
+        /// in a first pass. If the larger list has only one size, one bit stands for all.
         larger: Expr,
     }
 
-    /// What a node of the NR core has to do with the CRC and the parity checks.
+    /// A node's part in the CRC and the parity checks, in the NR core.
     pub(crate) struct NodeChecks {
-        /// One-hot for a parity-check bit: its position modulo 5.
+        /// For a parity-check bit, its position modulo 5, one-hot. Zero for other nodes.
         checked: Expr,
         /// The node has information bits.
         informs: Expr,
-        /// The frame has a list of their columns.
+        /// The frame's CRC columns are found through a list, and not by position alone.
         is_listed: Expr,
-        /// The information bits after the node.
+        /// The number of information bits after the node.
         bits_after: Expr,
-        /// The pass has skipped an odd number of its program's rows. Only a long list needs this bit.
+        /// The pass has skipped an odd number of program rows. Only a long list needs this bit.
         has_skipped: Expr,
     }
 
-    /// How far the program of a frame of the NR core reaches.
+    /// How far one frame's program reaches, in the NR core.
     pub(crate) struct Extent {
+        /// The number of the first branch that has a node.
         first_branch: Expr,
+        /// The number of the frame's last branch.
         last_branch: Expr,
+        /// The number of the frame's last split.
         last_split: Expr,
-        /// The [`ListSize::larger`] of the frame's retry.
+        /// The size of the frame's retry list: the high bits of its last place.
         retry_list: Expr,
     }
 
-    /// A job's turn in a unit: a cycle for each place in the list, and at least two.
+    /// A job's time slot in a unit: a cycle for each place in the list, and at least two.
     pub(crate) struct Turn {
+        /// High in every cycle of a turn.
         valid: Expr,
-        /// This is its first cycle.
+        /// High in the first cycle of a turn.
         begins: Expr,
-        /// This is its last cycle.
+        /// High in the last cycle of a turn.
         ends: Expr,
+        /// The place of this cycle's path in the list.
         place: Expr,
+        /// The job whose turn it is.
         job: Job,
     }
 
-    /// What a path hands down to its children unchanged, while a node's splits go on.
+    /// What a path hands down to its children unchanged during a node's splits.
     pub(crate) struct PathState {
-        /// For each level below the trunk, the codeword of the last left child.
+        /// For each level below the trunk, the codeword of the latest left child.
         left_sums: Vec<Expr>,
-        /// For each level of the trunk, the place that its LLRs and left sums are stored in.
+        /// For each level of the trunk, the place that holds the path's LLRs and left sums.
         pointer: Vec<Expr>,
+        /// The CRC syndrome of the path's bits so far.
         syndrome: Expr,
     }
 
     /// A path between two nodes.
     pub(crate) struct Path {
-        /// It exists.
+        /// The path exists. Places are empty until the list has filled.
         live: Expr,
+        /// The path's metric. Lower is better.
         metric: Expr,
+        /// The path's left sums, pointers and syndrome.
         state: PathState,
     }
 
-    /// What a rate-1 or parity node needs to form each codeword of one path.
+    /// What is needed to form the codewords of one path's descendants in a rate-1 or parity node.
     pub(crate) struct HardDecisions {
-        /// The hard decisions.
+        /// The hard decision on each LLR of the node.
         hard: Expr,
-        /// Which bits are the least reliable, the weakest first.
+        /// The indices of the node's least reliable bits, the weakest first.
         weak: Vec<Expr>,
     }
 
     /// A path whose branch is complete, as the trunk needs it.
     pub(crate) struct FinishedBranch {
+        /// The path's codeword for the branch.
         codeword: Expr,
+        /// For each level of the trunk, the place that holds the path's LLRs and left sums.
         pointer: Vec<Expr>,
     }
 
     /// How a pass has ended.
     pub(crate) struct PassResult {
+        /// The frame's context, and where the pass has kept its paths.
         owner: Owner,
-        /// The place of the best path that meets the CRC, or else of the best.
+        /// The place of the best path that meets the CRC, or else of the best path.
         winner: Expr,
         /// The winner meets the whole CRC.
         passed: Expr,
-        /// In a core that accepts any RNTI: how the winner meets the CRC.
+        /// In a core that accepts any RNTI: whether the winner is accepted, and with which RNTI.
         verdict: Option<RntiVerdict>,
     }
 
-    /// What a core that accepts any RNTI says of a path.
+    /// The verdict on a path, in a core that accepts any RNTI.
     pub(crate) struct RntiVerdict {
         /// The path meets the CRC, with an RNTI that its block accepts.
         is_accepted: Expr,
-        /// That RNTI, or zero if the link has none.
+        /// The RNTI with which the path meets the CRC, or zero if the link has none.
         rnti: Expr,
     }
 }
 
 impl Token {
-    /// For a node that has had no step of the trunk yet.
+    /// The token for the node at `address`, before the trunk has made any step for that node.
     pub fn fresh(shape: &Shape, valid: &Expr, owner: &Owner, address: Expr) -> Self {
         let levels = Expr::ones(shape.trunk_levels());
         Self { valid: valid.clone(), owner: owner.clone(), address, levels }
     }
 }
 
-/// A frame's next node stores its first path this many cycles after the write-back has begun to read
-/// those of the last: the dispatcher's three, the queue's two, and the two of the paths' RAM.
+/// The least number of cycles from the write-back's first read of a node's paths until the frame's
+/// next node stores its first path: three in the dispatcher, two in the queue, and two in the
+/// paths' RAM.
 pub(crate) const NEXT_NODE_DELAY: usize = 7;
 
 impl Job {
-    /// Of the path that has entered this node in `place`, in a RAM that the write-back reads. A long
-    /// list is still being read when the next node begins to write, so nodes take two banks in turn.
+    /// The row of the path that entered this node in `place`, in a RAM that the write-back reads. A
+    /// long list is still being read when the next node begins to write, so the nodes alternate
+    /// between two banks.
     pub fn entry_row(&self, shape: &Shape, place: &Expr) -> Expr {
         concat([self.bank(shape), shape.path_row(&self.owner, place)])
     }
 
-    /// The bank that the node takes in such a RAM. It has no bits if the list is short.
+    /// The node's bank in a RAM that the write-back reads. The result has no bits if the list is so
+    /// short that one bank is enough.
     pub fn bank(&self, shape: &Shape) -> Expr {
         let bank = self.address.resize((shape.max_list > NEXT_NODE_DELAY).into());
         let skipped = self.checks.as_ref().map(|checks| checks.has_skipped.resize(bank.width()));
         skipped.map_or(bank.clone(), |skipped| bank ^ skipped)
     }
 
-    /// A bit for each of the first `lanes`: it lies in the node.
+    /// A mask over the first `lanes` LLRs, with a one for each LLR that belongs to the node.
     pub fn lanes(&self, lanes: usize) -> Expr {
         let levels = concat([Expr::flag(true), self.size_mask.clone()]);
         concat((0..lanes).map(|lane| levels.bit(bits_for(lane + 1))))
@@ -173,7 +197,7 @@ impl Job {
 }
 
 impl ListSize {
-    /// The last place of the pass's list, once that is full.
+    /// The last place of the pass's list, once that list is full.
     pub fn full(&self, shape: &Shape) -> Expr {
         let larger = match self.larger.width() {
             1 => self.larger.repeat(shape.larger_place_bits()),
@@ -184,7 +208,7 @@ impl ListSize {
 }
 
 impl Turn {
-    /// The same turn in a later `stage`. A reset ends it.
+    /// This turn, delayed to a later `stage`. A reset ends it.
     pub fn aligned_to(&self, m: &mut Module, name: &str, stage: Stage, rst: &Expr) -> Self {
         let Self { valid, begins, ends, place, job } = self;
         let mut flag =
@@ -195,7 +219,7 @@ impl Turn {
         Self { valid, begins, ends, place, job: m.align(format!("{name}_job"), stage, job) }
     }
 
-    /// Of the path whose cycle it is, in a RAM with a row for each.
+    /// The row of this cycle's path, in a RAM with a row for each path.
     pub fn row(&self, shape: &Shape) -> Expr {
         shape.path_row(&self.job.owner, &self.place)
     }

@@ -1,8 +1,8 @@
 //! The RAMs of the multiplexed core, and how frames and paths share them.
 //!
-//! In one kind of RAM each context has the same number of rows, and in the other each path has.
-//! The paths of the retries with a larger list come first, a store for each such retry. Those of
-//! the first passes follow, by their contexts.
+//! Some RAMs have the same number of rows for each context, and others for each path. In the
+//! latter, the paths of the retries with a larger list come first, in one *store* for each such
+//! retry. The paths of the first passes follow, in the order of their contexts.
 
 use super::shape::Shape;
 use crate::bits::bits_for;
@@ -10,19 +10,19 @@ use crate::rtl::hdl::{Expr, Module, Write, concat, ports};
 use crate::rtl::units::memory::Share;
 
 ports! {
-    /// Where a pass keeps its frame and its paths.
+    /// Which rows of the RAMs a pass uses for its frame and its paths.
     pub(crate) struct Owner {
-        /// The frame's context.
+        /// The frame's context, which is its share of each RAM.
         context: Expr,
-        /// The number of the pass's first path among all paths, over the size of a first pass's list.
-        /// A core without a larger list has no such number, since it is the context.
+        /// The row of the pass's first path, divided by the size of a first pass's list. A core
+        /// without a larger list has no such field, since it would equal the context.
         store: Expr,
     }
 }
 
 impl Shape {
-    /// The cycle by which a read of a [`ram_by_branch`](Self::ram_by_branch) takes longer if that RAM
-    /// needs banks, or else 0.
+    /// The extra cycles that a read of a [`ram_by_branch`](Self::ram_by_branch) takes: 1 if that
+    /// RAM needs banks, and otherwise 0.
     pub fn bank_delay(&self) -> usize {
         usize::from(self.by_path().needs_banks(self.trunk_levels()))
     }
@@ -33,19 +33,22 @@ impl Shape {
         ram(self.by_path(), m, name, write, address)
     }
 
+    /// The layout of a RAM with rows for each context.
     pub fn by_context(&self) -> Share {
         Share(self.contexts)
     }
 
+    /// The layout of a RAM with rows for each ticket.
     pub fn by_ticket(&self) -> Share {
         Share(self.tickets)
     }
 
+    /// The layout of a RAM with rows for each path of each pass that can be in flight.
     pub fn by_path(&self) -> Share {
         Share(self.stores * self.max_list + self.contexts * self.list)
     }
 
-    /// For a RAM that only the paths in the serial sorter have rows in.
+    /// The layout of a RAM with rows only for the paths that go through the serial sorter.
     pub fn by_serial_path(&self) -> Share {
         if self.ring.is_some() { Share(self.stores * self.max_list) } else { self.by_path() }
     }
@@ -73,10 +76,10 @@ impl Shape {
         !owner.store.at_least(self.first_passes_store())
     }
 
-    /// The number among all paths of the one in this `place` of a pass.
+    /// The number, among all paths in the core, of the path in this `place` of a pass.
     pub fn path_row(&self, owner: &Owner, place: &Expr) -> Expr {
         let own_bits = bits_for(self.list);
-        // A store begins at a multiple of its list, so no carry is needed.
+        // A store begins at a multiple of its list's size, so an OR adds the place without a carry.
         let above = match self.stores {
             0 => owner.context.clone(),
             _ => &owner.store | place.above(own_bits).resize(owner.store.width()),
@@ -84,7 +87,8 @@ impl Shape {
         concat([place.resize(own_bits), above])
     }
 
-    /// As `path_row`, in a RAM that is shared [`by_serial_path`](Self::by_serial_path).
+    /// The number of the path in this `place` of a pass, in a RAM that is shared
+    /// [`by_serial_path`](Self::by_serial_path).
     pub fn serial_row(&self, owner: &Owner, place: &Expr) -> Expr {
         self.path_row(owner, place).resize(self.by_serial_path().bits())
     }

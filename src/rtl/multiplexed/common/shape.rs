@@ -1,4 +1,5 @@
-//! The sizes that the pipeline is built for.
+//! The sizes that a multiplexed core is built for, from which the width of each signal and the
+//! depth of each RAM follow.
 
 use std::ops::Range;
 
@@ -12,54 +13,60 @@ use crate::rtl::units::matching::BeatLayout;
 use crate::schedule::{Node, Schedule, guide_bias};
 use crate::{Config, Crc, Link};
 
-/// The NR core gives out the room for its retries' paths in groups of at least this many.
+/// The NR core gives out the room for its retries' paths in groups of at least this many paths.
 const LEAST_GROUP: usize = 8;
-/// Long codes fill the NR core's pipeline with these, and each takes four more block RAMs.
+/// The NR core's default number of contexts. With long codes this many fill its pipeline, and each
+/// further one takes four more block RAMs.
 const NR_CONTEXTS: usize = 8;
 
+/// The sizes of one multiplexed core.
 #[derive(Clone)]
 pub(crate) struct Shape {
+    /// The code's length N, or in the NR core the largest N.
     pub n: usize,
-    /// Where the input's beats lie in a frame. The NR core has rate recovery of its own in place of this.
+    /// Where the input's beats lie in a frame. The NR core does its own rate recovery instead.
     pub beat_layout: BeatLayout,
-    /// The payload and CRC bits of the config's code.
+    /// The number of payload and CRC bits of the config's code.
     pub carried: usize,
-    /// The list of a first pass.
+    /// The list size of a first pass.
     pub list: usize,
-    /// The largest list of any pass.
+    /// The largest list size of any pass.
     pub max_list: usize,
-    /// The frames in flight.
+    /// The most frames in flight.
     pub contexts: usize,
-    /// The retries with a larger list that can run at once. Each has room for that list's paths.
+    /// The number of stores. Each has room for the paths of one retry with the largest list.
     pub stores: usize,
-    /// The groups of paths in a store. A retry with less than the largest list takes only some of them.
+    /// The groups of paths in a store. A retry with less than the largest list takes only some.
     pub store_groups: usize,
-    /// In the NR core, the links that it takes. A core for one code has none.
+    /// The links that the NR core takes. A core for one code has none.
     pub links: Vec<Link>,
     /// A downlink block may ask to pass with any RNTI.
     pub any_rnti: bool,
-    /// The frames that may be between the input and the output.
+    /// The most frames between the input and the output.
     pub tickets: usize,
-    /// The most splits in a node, and the most bits that a node may invert, in a pass that the
-    /// ring sorts. Without a ring, every pass is sorted serially.
+    /// The most splits in a node, and the most bits that a node may invert, in a pass that the ring
+    /// (the parallel sorter) takes. Without a ring, the serial sorter takes every pass.
     pub ring: Option<(usize, usize)>,
-    /// Of the trunk. A branch has twice as many bits.
+    /// The trunk's f/g lanes. A branch has twice as many bits.
     pub lanes: usize,
     pub fixed: Fixed,
     pub retry: RetryLogic,
-    /// Zero if there is no retry, or nothing for one to change.
+    /// The most retries of a frame. Zero if there is no retry, or nothing for one to change.
     pub attempts: usize,
-    /// The members of each ranked list.
+    /// The number of items in each ranked list.
     pub ranked_depth: usize,
-    /// The nodes of all passes' programs together.
+    /// The number of nodes in the programs of all passes together.
     pub nodes: usize,
+    /// The number of splits in a first pass. In the NR core, the most that the retry logic has room
+    /// for.
     pub splits: usize,
-    /// The branches that have a node.
+    /// The numbers of the branches that have a node. Earlier branches are all frozen.
     pub branches: Range<usize>,
-    /// The levels that nodes have.
+    /// The levels of the tree at which there are nodes.
     pub node_levels: Range<usize>,
     /// The size of the widest rate-0 or repetition node.
     pub sum_lanes: usize,
+    /// The size of the widest repetition node.
     pub repetition_lanes: usize,
     /// The size of the widest rate-1 or parity node.
     pub hard_lanes: usize,
@@ -69,6 +76,7 @@ pub(crate) struct Shape {
     pub node_splits: usize,
     /// The most bits that a node may invert.
     pub weak_bits: usize,
+    /// The width of a path's syndrome.
     pub syndrome_bits: usize,
     /// The width of a metric with the normalisation offset added back.
     pub total_bits: usize,
@@ -77,8 +85,9 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    /// For the `schedules` of a first pass, and of a larger list if there is one. It has room for one
-    /// frame. How many fill the pipeline follows from the other sizes.
+    /// The sizes for the `schedules` of a first pass and, if there is one, of a retry with a larger
+    /// list. The result has room for one frame, since the number of frames that fill the pipeline
+    /// follows from the other sizes. `latency::make_room` sets that number.
     pub fn new(config: &Config, schedules: &[Schedule]) -> Self {
         let (n, decoder, schedule) = (config.code.n(), &config.decoder, &schedules[0]);
         // The trunk has at least one level.
@@ -133,7 +142,8 @@ impl Shape {
         }
     }
 
-    /// For every NR code up to `hardware.max_n`. Tests hold all codes to the bounds in it.
+    /// The sizes for every NR code up to `hardware.max_n`. Tests check that all codes stay within
+    /// these bounds.
     pub fn for_nr(config: &Config) -> Self {
         let (n, decoder) = (config.hardware.max_n, &config.decoder);
         let attempts = config.attempts();
@@ -179,15 +189,17 @@ impl Shape {
         }
     }
 
-    /// Of a node in a program.
+    /// The width of a node's address in a program.
     pub fn address_bits(&self) -> usize {
         bits_for(self.nodes)
     }
 
+    /// log2 of N.
     pub fn levels(&self) -> usize {
         bits_for(self.n)
     }
 
+    /// The number of bits in a branch.
     pub fn branch_size(&self) -> usize {
         2 * self.lanes
     }
@@ -196,23 +208,25 @@ impl Shape {
         bits_for(self.branch_size())
     }
 
-    /// The levels that the trunk computes, from that of a branch up. It is also the width of a
-    /// branch's number.
+    /// The number of levels that the trunk computes, from that of a branch up. This is also the
+    /// width of a branch's number.
     pub fn trunk_levels(&self) -> usize {
         self.levels() - self.branch_level()
     }
 
+    /// The size of the widest node.
     pub fn node_lanes(&self) -> usize {
         1 << (self.node_levels.end - 1)
     }
 
-    /// The sizes as the ring sees them, which takes only first passes.
+    /// The sizes for the ring sorter, which takes only first passes. `None` if the core has no
+    /// ring.
     pub fn of_ring(&self) -> Option<Self> {
         let (node_splits, weak_bits) = self.ring?;
         Some(Self { max_list: self.list, node_splits, weak_bits, ..self.clone() })
     }
 
-    /// The passes that can be in the serial sorter at once. It is zero if there is no such sorter.
+    /// The most passes in the serial sorter at once. Zero if the core has no such sorter.
     pub fn serial_passes(&self) -> usize {
         if self.ring.is_some() { self.retries_at_once() } else { self.contexts }
     }
@@ -222,12 +236,12 @@ impl Shape {
         (self.stores * self.store_groups).min(self.contexts)
     }
 
-    /// The bits of a place in a larger list that a place in a first pass's list lacks.
+    /// How many more bits a place has in the largest list than in a first pass's list.
     pub fn larger_place_bits(&self) -> usize {
         self.place_bits() - bits_for(self.list)
     }
 
-    /// The core sets each frame's gain itself, and reports the frame's quality.
+    /// Whether the core sets each frame's gain itself, and reports the frame's quality.
     pub fn has_gain_control(&self) -> bool {
         self.fixed.level == Level::Auto
     }

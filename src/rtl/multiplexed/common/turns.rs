@@ -1,4 +1,5 @@
-//! Gives each job of a queue its turn. The counter is a rust-hdl block.
+//! Gives each job in a queue its turn: a time slot with one cycle for each path. The counter is a
+//! rust-hdl block.
 
 use rust_hdl::prelude::*;
 
@@ -7,32 +8,39 @@ use crate::rtl::hdl::{Expr, Module, Ports, WIDTH, logic_block};
 use crate::rtl::units::fifo::{Fifo, FifoInputs};
 
 logic_block! {
-    /// Counts through the places of the list for one job after another, without a gap.
+    /// Gives one job after another a turn, without a gap. A turn has a cycle for each place in the
+    /// job's list.
     Turns as TurnsLogic<W> {
-        delay: 1, "from `takes` to the first place";
+        delay: 1, "from `takes` to the turn's first cycle";
         inputs TurnsInputs {
             rst: Bit,
-            /// A job may begin.
+            /// A job is ready to begin its turn.
             waiting: Bit,
-            /// The last place of the turn that is under way: a power of two, less one. A turn takes
-            /// at least two cycles.
+            /// The last place of the turn that is under way: a power of two, minus one. A turn
+            /// takes at least two cycles.
             last_place: Bits<W>,
         }
         outputs {
-            /// No turn goes on into the next cycle.
+            /// High while idle and in a turn's last cycle, when the next job may be taken.
             free: Bit,
-            /// The waiting job is taken.
+            /// High for one cycle, when the waiting job is taken.
             takes: Bit,
+            /// High in every cycle of a turn.
             valid: Bit,
-            /// This is a turn's first cycle.
+            /// High in the first cycle of a turn.
             begins: Bit,
+            /// The place of this cycle's path, counted from 0. Valid while `valid` is high.
             place: Bits<W>,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// The register behind `free`.
             is_free: DFF<Bit>,
+            /// The register behind `valid`.
             is_valid: DFF<Bit>,
+            /// A job was taken in the previous cycle.
             took: DFF<Bit>,
+            /// The register behind `place`.
             count: DFF<Bits<W>>,
         }
     }
@@ -69,7 +77,7 @@ impl Turns {
     /// Cycles from a push into the empty queue to the turn's first place.
     pub const QUEUED_DELAY: usize = Fifo::DELAY + Self::DELAY;
 
-    /// Places one. `last_place` is that of the job which is `waiting`.
+    /// Instantiates the counter. `last_place` is that of the job which is `waiting`.
     pub(crate) fn place(m: &mut Module, rst: &Expr, waiting: Expr, last_place: &Expr) -> Self {
         let free = m.declare("is_free", 1);
         let last_place = m.hold("turn_last_place", &free, last_place);
@@ -81,9 +89,9 @@ impl Turns {
         turns
     }
 
-    /// Places one behind a queue with room for this `capacity` of `item`s. No turn is taken while
-    /// `barred`. Also returns whether the queue is filled, and its head, for registers to take
-    /// while `free` is high.
+    /// Instantiates the counter behind a queue with room for `capacity` items. No turn is taken
+    /// while `barred` is high. Also returns whether the queue holds an item, and its head, which
+    /// the caller's registers should take while `free` is high.
     pub(crate) fn with_queue<T: Ports>(
         m: &mut Module,
         capacity: usize,
@@ -99,7 +107,7 @@ impl Turns {
         (turns, filled, head)
     }
 
-    /// The turn that is under way, which is this `job`'s.
+    /// The turn that is under way, as a bundle with its `job`.
     pub(crate) fn of(&self, job: Job) -> Turn {
         let Self { valid, begins, place, free, .. } = self.clone();
         Turn { ends: &valid & free, valid, begins, place, job }

@@ -1,4 +1,5 @@
-//! Looks up each token's next node, and sends it to the trunk or to the list.
+//! The dispatcher, which looks up each frame's next node, and sends the frame to the trunk or to
+//! the list pipeline.
 
 use super::program::Program;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, mux, unit};
@@ -8,27 +9,34 @@ use crate::rtl::multiplexed::nr::tables::{OwnInstruction, Tables};
 use crate::rtl::multiplexed::trunk::steps::TrunkStep;
 
 unit! {
-    /// Takes one token a cycle and fetches its node. If the trunk still has a level to compute for
-    /// that node, the token becomes a step of the trunk, and otherwise a job for the list.
+    /// Takes one token per cycle, and fetches the instruction of that frame's next node. If the
+    /// trunk still has a level to compute for the node, the token becomes a step for the trunk.
+    /// Otherwise it becomes a job for the list pipeline.
     Dispatcher {
         delay: 3, "from a token that is taken to its step or job";
         inputs DispatcherInputs {
             rst: Expr,
-            /// From the list. It is always taken, and never comes twice in a row.
+            /// The token from the list pipeline. Always taken, and never valid two cycles in a row.
             decided: Token,
-            /// From the trunk. It waits for the list's.
+            /// The token from the trunk. It waits while the list pipeline's token is valid.
             stepped: Token,
-            /// A new pass. It waits for both others.
+            /// The token of a new pass. It waits while either other token is valid.
             launched: Token,
-            /// In the NR core: the program of each frame, and the size of its retry.
+            /// In the NR core: the writes of each frame's program, and of its retry list's size.
             tables: Option<Tables>,
         }
         outputs {
+            /// High when the trunk's token, if there is one, is taken in this cycle.
             takes_stepped: Expr,
+            /// High when the token of a new pass, if there is one, is taken in this cycle.
             takes_launched: Expr,
+            /// High for one cycle for each step that goes to the trunk.
             has_step: Expr,
+            /// The step for the trunk. Valid while `has_step` is high.
             step: TrunkStep,
+            /// High for one cycle for each job that goes to the list pipeline.
             has_job: Expr,
+            /// The job for the list pipeline. Valid while `has_job` is high.
             job: Job,
         }
     }

@@ -1,5 +1,6 @@
-//! Compiles the schedule. A program is only the list of its nodes: the trunk's steps follow from
-//! each node's position, and the levels below the trunk are computed anew for every node.
+//! Compiles a schedule into the multiplexed core's program, which is only the list of its nodes.
+//! The trunk's steps follow from each node's position, and the levels below the trunk are computed
+//! anew for every node.
 
 use crate::Config;
 use crate::bits::bits_for;
@@ -12,37 +13,40 @@ use crate::rtl::units::memory::read_table;
 use crate::schedule::{Node, NodeKind, Schedule};
 
 record! {
-    /// One node.
+    /// The instruction for one node.
     Instruction as Control {
-        /// Where in u the node begins.
+        /// The position in u of the node's first bit.
         position: usize,
-        /// Its size, less one.
+        /// The node's size minus one.
         size_mask: usize,
-        /// It is rate-0 or repetition.
+        /// The node is rate-0 or repetition, so its cost is a sum over its LLRs.
         summed: bool,
-        /// Its parity is fixed.
+        /// The node's codeword has a fixed parity.
         parity: bool,
+        /// The number of splits in the node.
         splits: usize,
-        /// The number of splits before it.
+        /// The number of splits in the pass before this node.
         split_index: usize,
-        /// What the guided retry adds to the score of its discards.
+        /// What the guided retry adds to the score of the node's discards.
         guide_bias: usize,
-        /// It begins the pass.
+        /// The node is the first of its pass.
         first: bool,
-        /// It ends the pass.
+        /// The node is the last of its pass.
         last: bool,
-        /// A bit for each level that the trunk computes before it, from that of a branch up.
+        /// A bit for each level that the trunk computes before the node, from a branch's level up.
         levels: usize,
-        /// The last place of the list that holds a path before it.
+        /// The last place of the list that holds a path before the node.
         last_place: usize,
     }
 }
 
+/// The program of a core for one code, which the core holds in ROMs.
 pub(crate) struct Program {
     /// The instructions of the first pass, and then those of a retry with a larger list.
     pub passes: Vec<Vec<Instruction>>,
-    /// For each node, the bits of its codeword that enter each check.
+    /// For each node and each check, the bits of the node's codeword that enter that check.
     masks: Vec<Expr>,
+    /// For each node, the comment on its ROM rows in the Verilog.
     meanings: Vec<String>,
 }
 
@@ -78,7 +82,7 @@ impl Program {
         m.wires("", &decode(shape, &layout, &word))
     }
 
-    /// The masks of the node at `address`, two cycles later.
+    /// The syndrome masks of the node at `address`, two cycles later.
     pub fn masks(&self, m: &mut Module, address: &Expr) -> Expr {
         m.comment("For each node, the bits of its codeword that enter each check.");
         self.read(m, "masks", address, self.masks.iter().cloned())
@@ -95,12 +99,14 @@ impl Program {
     }
 }
 
+/// The instructions of one pass through this `schedule`.
 pub(crate) fn compile(config: &Config, shape: &Shape, schedule: &Schedule) -> Vec<Instruction> {
-    // A code of one branch is decoded as the first half of one of two.
+    // A code of only one branch is decoded as the first half of a code of two branches.
     let root_level = bits_for(config.code.n()).max(shape.branch_level() + 1);
     let compile = |(index, node): (usize, &Node)| {
         let start = node.span.start;
-        // The trunk comes down from the level at which this node and the last one part.
+        // The trunk starts at the level at which this node's way down the tree parts from that of
+        // the previous node.
         let top_level = if index == 0 { root_level - 1 } else { start.trailing_zeros() as usize };
         let first_split =
             schedule.splits[node.splits.clone()].first().filter(|_| shape.is_guided());
@@ -131,8 +137,9 @@ fn decode(shape: &Shape, layout: &Control, word: &Expr) -> Control {
     }
 }
 
-/// Only as wide as a rate-1 or parity node. A repetition node's bits are all the same, so its first
-/// stands for them.
+/// For each check, the bits of the `node`'s codeword that enter it. A mask is only as wide as the
+/// widest rate-1 or parity node. A repetition node's bits are all the same, so its first bit stands
+/// for all.
 fn masks(config: &Config, shape: &Shape, node: &Node) -> Expr {
     let input_columns = &config.code.syndrome_columns[node.span.range()];
     let mut columns = match node.kind {

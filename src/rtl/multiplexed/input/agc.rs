@@ -1,40 +1,46 @@
-//! Automatic gain control: finds a frame's gain, and applies it.
+//! Automatic gain control (AGC): one unit that finds a frame's gain, and one that applies it to an
+//! LLR.
 
 use crate::bits::bits_for;
 use crate::config::{Fixed, Level};
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, mux, ports, select, sum, unit};
 use crate::schedule::agc::{LEAST_MEAN, MEAN_PER_RATE, MULTIPLIERS};
 
-// They are shifts here.
+// The hardware multiplies by these two constants with shifts.
 const _: () = assert!(LEAST_MEAN.is_power_of_two() && MEAN_PER_RATE.is_power_of_two());
 
-/// Enough for the strongest sums and the narrowest channel.
+/// The largest shift of a gain. It is enough for the largest sums and the narrowest channel LLRs.
 const MAX_SHIFT: usize = 16;
 
 ports! {
-    /// gain = (4 + fraction) / 2^shift
+    /// The factor on a frame's LLRs: gain = (4 + fraction) / 2^shift.
     pub(crate) struct Gain {
+        /// From 0 to 3, in gain = (4 + fraction) / 2^shift.
         fraction: Expr,
+        /// The exponent in gain = (4 + fraction) / 2^shift.
         shift: Expr,
     }
 }
 
 unit! {
-    /// Finds the largest gain that keeps the total of a frame's magnitudes within the one that suits
-    /// its rate. It first halves the gain until it fits, and then raises it by quarters.
+    /// Finds the largest gain that keeps the sum of a frame's LLR magnitudes within a target, which
+    /// follows from the code's length and rate. The search halves the gain until the sum fits, and
+    /// then raises it in quarters.
     GainSearch {
-        delay: MAX_SHIFT + 8, "at most, from `starts`";
+        delay: MAX_SHIFT + 8, "at most, from `starts` to a valid `gain`";
         inputs GainSearchInputs {
-            /// The other inputs are there from the next cycle on.
+            /// High for one cycle, to begin. The other inputs must be steady from the next cycle
+            /// on.
             starts: Expr,
             /// The number of coded bits that were sent.
             sent: Expr,
             /// The number of payload and CRC bits.
             carried: Expr,
-            /// The sum of the magnitudes of the frame's bytes.
+            /// The sum of the magnitudes of the frame's LLRs, before the gain.
             total: Expr,
         }
         outputs {
+            /// The gain that was found. Valid from the end of the delay until the next start.
             gain: Gain,
         }
     }
@@ -62,7 +68,7 @@ impl GainSearch {
         let rises = m.wire("rises", fits & !fraction.all_set());
         let least = total.resize(width).shift_up(MULTIPLIERS.start().ilog2() as usize);
         m.clock_in(&limit, &mux(&loads, wanted, mux(&halves, limit.shift_up(1), &limit)));
-        m.comment("The total times the next multiplier to try.");
+        m.comment("The total of the magnitudes, times the next multiplier to try.");
         m.clock_in(
             &product,
             &mux(&loads, least, mux(&rises, &product + total.resize(width), &product)),
@@ -80,16 +86,18 @@ impl GainSearch {
 }
 
 unit! {
-    /// Turns a sum of repeats into a channel LLR in sign and magnitude: times the gain, rounded half
-    /// away from zero, and saturated.
+    /// Turns an input LLR, or a sum of its repeats, into a channel LLR in sign and magnitude. The
+    /// value is multiplied by the gain, rounded half away from zero, and saturated.
     GainStage {
-        delay: 4, "from the sum";
+        delay: 4, "from `sum` to `llr`";
         inputs GainStageInputs {
-            /// In two's complement.
+            /// An input LLR or a sum of its repeats, in two's complement. One per cycle.
             sum: Expr,
+            /// The frame's gain. It must be steady while the frame's LLRs pass through.
             gain: Gain,
         }
         outputs {
+            /// The channel LLR, with its sign above its magnitude, four cycles after `sum`.
             llr: Expr,
         }
     }

@@ -1,5 +1,5 @@
-//! Automatic gain control for a core with one code. It stores a packet, finds the gain that suits it,
-//! and plays the packet again through that gain.
+//! Automatic gain control for a core with one code. It stores a packet, finds the gain that suits
+//! it, and plays the packet again through that gain.
 
 use rust_hdl::prelude::*;
 
@@ -27,7 +27,8 @@ pub(crate) enum ReplayState {
 }
 
 logic_block! {
-    /// Takes one stored packet after another through the search for its gain, and then to the decoder.
+    /// Steps each stored packet through the search for its gain, and then through its replay to the
+    /// decoder.
     ReplayControl as ReplayControlLogic {
         delay: 2, "from `has_gain` to `reads`, if the decoder is ready";
         inputs ReplayControlInputs {
@@ -52,6 +53,7 @@ logic_block! {
         }
         parts {
             clock: Signal<In, Clock>,
+            /// What is being done with the stored packet.
             state: DFF<ReplayState>,
         }
     }
@@ -78,11 +80,12 @@ impl Logic for ReplayControlLogic {
 }
 
 unit! {
-    /// Stores each packet in one of two buffers, and adds up the magnitudes of its bytes. From that total it
-    /// finds the frame's gain. Then it gives the decoder the packet as channel LLRs, while the other
-    /// buffer fills.
+    /// Stores each packet in one of two buffers, and adds up the magnitudes of its bytes. From that
+    /// total it finds the frame's gain. Then it gives the decoder the packet as channel LLRs, while
+    /// the other buffer fills.
     GainControl {
-        delay: "that of the total and of the gain's search, a cycle for each beat, and seven more";
+        delay: "from a packet's last input beat to its last scaled beat, the cycles to add up the \
+            magnitudes and to search for the gain, one for each beat, and seven more";
         inputs GainControlInputs {
             /// Synchronous reset, active high.
             rst: Expr,
@@ -94,9 +97,11 @@ unit! {
         outputs {
             /// The input stream's tready.
             ready: Expr,
-            /// The packet after the gain, with LLRs in sign and magnitude. It always has the right length.
+            /// The packet after the gain, with LLRs in sign and magnitude. It always has the right
+            /// length.
             scaled: Beat,
-            /// The index of the `scaled` beat, and whether the packet had arrived with the wrong length.
+            /// The index of the `scaled` beat, and whether its packet arrived with the wrong
+            /// length.
             framing: Framing,
         }
     }
@@ -106,8 +111,8 @@ impl GainControl {
     /// Cycles from `decoder_ready` to the first `scaled` beat of a packet that has been waiting.
     pub const LEAD: usize = 1 + BLOCK_DELAY + GainStage::DELAY;
 
-    /// Cycles from a packet's last input beat to its last `scaled` beat, if the decoder is ready. A
-    /// stream of packets takes as long for each.
+    /// Cycles from a packet's last input beat to its last `scaled` beat, if the decoder is ready.
+    /// In a stream of packets, each packet takes this many cycles.
     pub fn delay(layout: BeatLayout) -> usize {
         let searching = FrameBuffers::DELAY + Self::summing(layout) + GainSearch::DELAY;
         searching + ReplayControl::DELAY + layout.beats() - 1 + BLOCK_DELAY + GainStage::DELAY
@@ -137,7 +142,7 @@ impl GainControl {
             let fills = &ends & buffers.filling.is(buffer);
             m.hold(format!("tag{buffer}"), &fills, &concat([&framing.malformed, &s_axis.tid]))
         });
-        m.comment("The tid of the packet that is played, above a flag for a wrong length.");
+        m.comment("The tid of the packet being replayed, above a flag for a wrong length.");
         let tag = m.delay("tag", &mux(&buffers.decoding, &tags[1], &tags[0]));
 
         let events = ReplayControlInputs {
@@ -187,8 +192,8 @@ impl GainControl {
     }
 }
 
-/// The sum of the magnitudes of the bytes in the buffer that is read. `index` is that of the beat on
-/// `s_axis`.
+/// The sum of the magnitudes of the bytes in the buffer that is read. `index` is that of the beat
+/// on `s_axis`.
 fn total_magnitude(
     m: &mut Module,
     layout: BeatLayout,

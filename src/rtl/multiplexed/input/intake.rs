@@ -1,4 +1,5 @@
-//! Gives each packet a context and a ticket. Its handshake is a rust-hdl block.
+//! The intake, which gives each packet a context (its share of the RAMs) and a ticket (its place in
+//! the order of the output). Its handshake is a rust-hdl block.
 
 use rust_hdl::prelude::*;
 
@@ -15,30 +16,36 @@ use crate::rtl::units::sorter::first_set;
 use crate::rtl::units::stream::Beat;
 
 logic_block! {
-    /// The handshake of the input. It claims a context, takes a packet, and waits until that frame's
-    /// first pass is launched.
+    /// The handshake of the input. It claims a context, takes a packet, and then waits until that
+    /// frame's first pass is launched.
     IntakeHandshake as IntakeHandshakeLogic {
         delay: 1, "from a packet's last beat to `launches`";
         inputs IntakeHandshakeInputs {
             rst: Bit,
             /// A context and a ticket are free.
             has_room: Bit,
+            /// A beat is offered, as with tvalid.
             valid: Bit,
+            /// The offered beat is its packet's last, as with tlast.
             last: Bit,
-            /// The dispatcher takes a new frame, if there is one.
+            /// High when the dispatcher takes a new frame, if one waits.
             launched: Bit,
         }
         outputs {
-            /// The free context is taken.
+            /// High for one cycle, when a free context is taken for the next packet.
             claims: Bit,
+            /// High from the cycle after `claims` until the packet's last beat is taken.
             ready: Bit,
             /// A beat is taken in this cycle.
             accepted: Bit,
+            /// High while a whole frame waits for the dispatcher.
             launches: Bit,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// The register behind `ready`.
             filling: DFF<Bit>,
+            /// The register behind `launches`.
             holds_frame: DFF<Bit>,
         }
     }
@@ -66,12 +73,13 @@ impl Logic for IntakeHandshakeLogic {
 }
 
 ports! {
-    /// What the end of a pass must know of its frame.
+    /// What the `Finish` unit must know of a frame when one of its passes ends.
     pub(crate) struct Admitted {
-        /// Its place in the order of the output.
+        /// The frame's place in the order of the output.
         ticket: Expr,
         /// The packet had the wrong length, or for another reason gets no retry.
         malformed: Expr,
+        /// In the NR core: how far the frame's program reaches.
         extent: Option<Extent>,
     }
 }
@@ -95,40 +103,44 @@ impl Admitted {
 
 unit! {
     /// Takes packets while a context and a ticket are free. Any free context will do, so a frame
-    /// that is retried holds up only its own. Tickets are given out and come back in order.
+    /// that is retried holds up no context but its own. Tickets are given out and come back in
+    /// order.
     Intake {
         delay: IntakeHandshake::DELAY, "from a packet's last beat to `launches`";
         inputs IntakeInputs {
             rst: Expr,
+            /// The core's input stream.
             beat: Beat,
-            /// The dispatcher takes a new frame, if there is one.
+            /// High when the dispatcher takes a new frame, if one waits.
             launched: Expr,
-            /// A context becomes free.
+            /// High for one cycle, when a finished frame gives up its context.
             releases: Expr,
+            /// The context that becomes free. Valid while `releases` is high.
             released: Expr,
-            /// The tickets that have come back, modulo twice their number.
+            /// The count of tickets that have come back, modulo twice the number of tickets.
             returned: Expr,
         }
         outputs {
-            /// The stream's tready.
+            /// The input stream's tready.
             ready: Expr,
+            /// The new frame's channel LLRs, for the trunk's RAM.
             arriving: ChannelBeat,
-            /// A frame waits to begin its first pass.
+            /// High while a new frame waits to begin its first pass.
             launches: Expr,
-            /// That frame's context.
+            /// The context of the new frame. Valid while `launches` is high.
             filled: Expr,
-            /// By context.
+            /// Writes what the end of a pass must know of the new frame, by context.
             admitted: Write,
-            /// By ticket.
+            /// Writes what the output must know of the new frame, by ticket.
             labels: Write,
-            /// With automatic gain control: the channel LLRs of each beat, by ticket, for the quality.
+            /// With automatic gain control: writes each beat's LLRs by ticket, for the quality.
             kept_llrs: Option<Write>,
         }
     }
 }
 
 impl Intake {
-    /// The cycles between two packets.
+    /// The cycles between two packets in which the intake takes no beat.
     pub const GAP: usize = 2;
 
     pub(crate) fn build(m: &mut Module, shape: &Shape, inputs: IntakeInputs) -> Self {
@@ -191,8 +203,9 @@ impl Intake {
     }
 }
 
-/// Gathers the `llrs` of each `accepted` beat into the trunk's words, which fill the rows of a block RAM
-/// better. Returns the word a cycle later, and at once whether the beat of this `group` completes it.
+/// Gathers the `llrs` of each `accepted` beat into the trunk's words, which fill the rows of a
+/// block RAM better. Returns the word, a cycle later, and a flag without delay that says whether
+/// the beat of this `group` completes the word.
 fn gather_word(
     m: &mut Module,
     shape: &Shape,
@@ -216,16 +229,17 @@ fn gather_word(
     (word, place.all_set() | group.is(groups - 1))
 }
 
-/// What the frame that is being loaded has been given.
+/// The context and the ticket of the frame that is being loaded.
 pub(crate) struct Allocation {
     pub context: Expr,
     pub ticket: Expr,
-    /// The frame is whole.
+    /// High for one cycle, when the frame is whole.
     pub ends: Expr,
 }
 
 impl Allocation {
-    /// Keeps track of the contexts and tickets, and drives `has_room`.
+    /// Keeps track of the free contexts and tickets, and drives `has_room` while there is one of
+    /// each.
     pub fn allot(
         m: &mut Module,
         shape: &Shape,
@@ -236,7 +250,8 @@ impl Allocation {
         let IntakeInputs { rst, releases, released, returned, .. } = inputs;
         let taken = m.declare("taken", shape.contexts);
         m.comment(
-            "Claims are three cycles apart or more, so this and `has_room` may be a cycle old.",
+            "One-hot: the next free context. Claims are three cycles apart or more, so this \
+             register and `has_room` may be a cycle old.",
         );
         let next = m.delay("next_context", &first_set(&!&taken));
         let freed = m.wire(

@@ -1,4 +1,5 @@
-//! The way in: each packet gets a context and a ticket, and its LLRs go to the trunk's RAM.
+//! The input of the multiplexed core: each packet gets a context and a ticket, and its LLRs go to
+//! the trunk's RAM.
 
 pub(super) mod agc;
 pub(crate) mod gain_control;

@@ -1,4 +1,5 @@
-//! The list pipeline, which decodes one node for one path in each cycle. `pipeline` joins its units.
+//! The list pipeline, which decodes one node for one path in each cycle. `pipeline` joins its
+//! units.
 
 pub(crate) mod issue;
 pub(crate) mod node;

@@ -1,4 +1,5 @@
-//! The one node unit, which serves every path of every frame.
+//! The node unit, which works out what a node's first split costs a path. One such unit serves
+//! every path of every frame.
 
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, mux, ports, sum, unit};
 use crate::rtl::multiplexed::common::job::{HardDecisions, Job, Turn};
@@ -9,44 +10,54 @@ use crate::rtl::units::node::Cost;
 use crate::rtl::units::search::{PipelinedSearch, SearchInputs};
 
 ports! {
-    /// The magnitudes that a path's later splits in a node need.
+    /// The LLR magnitudes that a path's later splits in a node need.
     pub(crate) struct LeastReliable {
-        /// In a parity node, of the weakest bit, which every split inverts too. Otherwise zero.
+        /// The smallest LLR magnitude of a parity node, and 0 in other nodes. Every split also
+        /// flips that bit, to keep the parity.
         partner: Expr,
-        /// Of the bit that each further split inverts.
+        /// For each split after the first, the LLR magnitude of the bit that it flips.
         queue: Vec<Expr>,
     }
 
     /// What a path brings to the sorter.
     pub(crate) struct Arrival {
+        /// The path exists.
         live: Expr,
-        /// The metric of choice 0 at the node's first split, or at its end if it has none.
+        /// The metric of choice 0 at the node's first split, or after a node without splits.
         kept: Expr,
-        /// That of choice 1.
+        /// The metric of choice 1 at the node's first split.
         flipped: Expr,
-        /// Parity has made the path invert its weakest bit.
+        /// The hard decisions break the node's parity, so the path starts with its weakest bit
+        /// flipped.
         odd: Expr,
+        /// The LLR magnitudes that the node's later splits need.
         least_reliable: LeastReliable,
     }
 }
 
 unit! {
-    /// Adds up what a rate-0 or repetition node costs a path, or finds the weakest bits of a rate-1
-    /// or parity node. Either way it gives the metrics of both choices at the first split.
+    /// Adds up what a rate-0 or repetition node costs a path, or finds the least reliable bits of a
+    /// rate-1 or parity node. Either way it gives the metrics of both choices at the node's first
+    /// split. It takes one path per cycle.
     Node {
-        delay: PipelinedSearch::DELAY + 2, "from the LLRs to the arrival";
+        delay: PipelinedSearch::DELAY + 2, "from `llrs` to `arrival`";
         inputs NodeInputs {
+            /// The job and the path that enter in this cycle.
             turn: Turn,
+            /// The node's LLRs, from the lowest bits up. Valid with `turn`.
             llrs: Expr,
+            /// The path exists. Valid with `turn`.
             live: Expr,
-            /// Before the node.
+            /// The path's metric before the node. Valid with `turn`.
             metric: Expr,
-            /// The parity that a parity node must have.
+            /// The parity that a parity node must have. Valid with `turn`.
             check_bit: Expr,
         }
         outputs {
+            /// What the path brings to the sorter, five cycles after `turn`.
             arrival: Arrival,
-            /// For the write-back.
+            /// Writes the hard decisions and the weakest bits for the write-back, three cycles
+            /// after `turn`.
             decisions: Write,
         }
     }
@@ -87,7 +98,8 @@ impl Node {
             weak.magnitude.get(rank).cloned().unwrap_or_else(|| weak.magnitude[0].blank())
         };
         let Job { summed, parity, .. } = &found.job;
-        // In a parity node, inverting a second bit puts an inverted weakest bit back.
+        // The two terms of each choice's cost in a rate-1 or parity node. In a parity node,
+        // flipping a second bit undoes a flip of the weakest bit.
         let of_hard = [
             [magnitude(0).when(&odd), Expr::absent()],
             [magnitude(0).when(&!&odd), magnitude(1).when(parity)],
@@ -130,7 +142,8 @@ impl Node {
     }
 }
 
-/// The cost of taking the whole node as `bit`, as two terms, when the search ends.
+/// The cost of deciding every bit of the node as `bit`, as two terms that are still to be added.
+/// They come three cycles after the `llrs`, with the result of the search for the weakest bits.
 fn cost(m: &mut Module, name: &str, job: &Job, llrs: &Expr, lanes: usize, bit: bool) -> [Expr; 2] {
     let active = m.wire(format!("{name}_lanes"), job.lanes(lanes));
     let pairs = Cost::of_groups(m, &format!("{name}_pairs"), llrs, &active, 2, bit);
@@ -142,7 +155,7 @@ fn cost(m: &mut Module, name: &str, job: &Job, llrs: &Expr, lanes: usize, bit: b
     [0, 1].map(|half| terms.get(half).cloned().unwrap_or_else(Expr::absent))
 }
 
-/// Says in this `stage` whether a parity node's `decisions` are odd.
+/// High in this `stage` if the job is a parity node and its `decisions` have odd parity.
 fn odd_parity(m: &mut Module, stage: Stage, job: &Job, decisions: Expr) -> Expr {
     let decisions = m.delay("parity_bits", &decisions.when(&job.parity));
     m.align("odd", stage, &decisions.parity())

@@ -1,4 +1,4 @@
-//! Wires the units that decode a node together.
+//! The list pipeline: connects the units that decode a node.
 //!
 //! ```text
 //! job ─► issue ─► rows ─► node ─► sorter ─► write-back ─┬─► token
@@ -22,40 +22,50 @@ use crate::rtl::multiplexed::retry::plan::{PlanAnswer, PlanRequest};
 use crate::rtl::multiplexed::sorter::sorting::{Sorting, SortingInputs};
 
 unit! {
-    /// Decodes one node of one frame at a time, for one path a cycle. The pipeline is many turns
-    /// deep, and the jobs in it are all of different frames.
+    /// The list pipeline. It decodes a job, which is one node of one frame, for one path per cycle.
+    /// The pipeline holds many jobs at once, each of another frame.
     List {
-        delay: "those of its units, from a job to its token";
+        delay: "from `has_job` to the job's token, the cycles in the queue, the f/g rows, the node \
+            unit, the sorter and the write-back. It grows with the node's splits";
         inputs ListInputs {
             rst: Expr,
+            /// High for one cycle, to add `job` to the queue.
             has_job: Expr,
+            /// The node to decode. Valid while `has_job` is high.
             job: Job,
-            /// Each half of a branch's LLRs, from the trunk.
+            /// The trunk's writes of each half of a branch's LLRs, by path.
             branch: Vec<Write>,
-            /// Each pass's plan, as it is launched.
+            /// Writes the plan of each pass as it is launched, by context.
             plans: Write,
+            /// Asks for the plan of a failed frame's next pass.
             request: PlanRequest,
+            /// In the NR core: the writes of each frame's own tables, by context.
             tables: Option<Tables>,
         }
         outputs {
-            /// For the next node.
+            /// The token for a frame's next node. Valid for one cycle, after each node but the
+            /// last.
             token: Token,
-            /// Each path that completes a branch, for the trunk.
+            /// Writes each path that completes a branch, for the trunk.
             closed: Write,
-            /// The same for the trace: its codeword, and its place as the branch began.
+            /// Writes each path's codeword for a branch, and its place as the branch began, for the
+            /// trace.
             records: Write,
-            /// A pass has ended.
+            /// High for one cycle, when a pass has ended.
             ends: Expr,
+            /// How the pass has ended. Valid while `ends` is high.
             result: PassResult,
-            /// For testbenches: the metrics at that end.
+            /// For testbenches: writes the final metrics of each pass, by context.
             metrics: Write,
+            /// The plan that `request` has asked for.
             answer: PlanAnswer,
         }
     }
 }
 
 impl List {
-    /// Cycles from a job to its token, if the sorter takes `sorting` and no other frame is in its way.
+    /// Cycles from a job to its token, if the sorter takes `sorting` cycles and no other frame is
+    /// in the way.
     pub fn delay(shape: &Shape, sorting: usize) -> usize {
         Issue::DELAY + Rows::delay(shape) + Node::DELAY + sorting + WriteBack::delay(shape)
     }

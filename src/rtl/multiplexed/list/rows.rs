@@ -1,4 +1,4 @@
-//! From a path's branch down to its node.
+//! The f and g steps below the trunk, which take a path's LLRs from its branch down to its node.
 
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, unit};
 use crate::rtl::multiplexed::common::job::{Path, PathState, Turn};
@@ -8,49 +8,57 @@ use crate::rtl::units::deep_lane::Lane;
 use crate::rtl::units::llr::Operands;
 use crate::rtl::units::memory::BLOCK_DELAY;
 
-/// A row of this many lanes or fewer is done in one cycle. That takes larger lanes, but few of them.
+/// A row of at most this many lanes takes only one cycle. That needs larger lanes, but few of them.
 const QUICK_LANES: usize = 8;
 
 unit! {
-    /// Reads a path and the LLRs of its branch, and lets them fall through one row of lanes for each
-    /// level. A row does f or g, by one bit of the node's position, or nothing if the node is wider.
-    /// Computing these levels anew for each node takes no time from other work, and needs neither
-    /// memories nor pointers.
+    /// Reads a path and the LLRs of its branch, and passes the LLRs through one row of f/g lanes
+    /// for each level. A bit of the node's position selects f or g, and a row does nothing if the
+    /// node is wider than it. Computing these levels anew for each node takes no time from other
+    /// work, and needs neither memories nor pointers.
     Rows {
-        delay: "that of two block RAMs, two cycles for each wide row, and one for each other";
+        delay: "from `start` to `turn` and `llrs`, four cycles to read two RAMs, two for each row \
+            of more than 8 lanes, and one for each other row";
         inputs RowsInputs {
             rst: Expr,
+            /// The job and the path that enter in this cycle.
             start: Turn,
-            /// Each path, as its last node has left it.
+            /// Writes each path as its latest node has left it.
             path: Write,
-            /// Each half of a branch's LLRs.
+            /// The trunk's writes of each half of a branch's LLRs, by path.
             branch: Vec<Write>,
         }
         outputs {
+            /// The job and the path whose LLRs leave in this cycle.
             turn: Turn,
-            /// The node's are the first.
+            /// The node's LLRs, from the lowest bits up. Any beyond its size mean nothing. Valid
+            /// with `turn`.
             llrs: Expr,
+            /// The path exists. Valid with `turn`.
             live: Expr,
+            /// The path's metric before the node. Valid with `turn`.
             metric: Expr,
-            /// The parity that the node must have: even, but for a parity-check bit of NR.
+            /// The parity that the node must have: 0, except at an NR parity-check bit. Valid with
+            /// `turn`.
             check_bit: Expr,
-            /// For the write-back. It comes earlier than the rest.
+            /// Writes the path's state for the write-back, two cycles after `start`.
             state: Write,
         }
     }
 }
 
 impl Rows {
+    /// Cycles from a path's cycle in `start` to its node's LLRs.
     pub fn delay(shape: &Shape) -> usize {
         2 * BLOCK_DELAY + row_levels(shape).map(row_delay).sum::<usize>()
     }
 
     pub fn build(m: &mut Module, shape: &Shape, inputs: RowsInputs) -> Self {
         let RowsInputs { rst, start, path, branch } = inputs;
-        m.note(format!("That is {} cycles here.", Self::delay(shape)));
+        m.note(format!("In this core the delay is {} cycles.", Self::delay(shape)));
         let stored = shape.by_path().ram(m, "stored_path", path, &start.row(shape));
         let selecting = m.delay("selecting", &start);
-        m.comment("A pass begins with zeros, and with one path in place 0.");
+        m.comment("The path. At a pass's first node it is all zeros, and only place 0 holds one.");
         let path =
             m.delay_cleared("path", &selecting.job.first, &Path::blank(shape).unpack(&stored));
         let reading = m.delay("reading", &selecting);
@@ -90,6 +98,7 @@ impl Rows {
     }
 }
 
+/// The levels that have a row of lanes, from the widest down.
 fn row_levels(shape: &Shape) -> impl Iterator<Item = usize> {
     (shape.node_levels.start..shape.branch_level()).rev()
 }
@@ -98,7 +107,7 @@ fn row_delay(level: usize) -> usize {
     if 1 << level > QUICK_LANES { Lane::DELAY } else { 1 }
 }
 
-/// Takes a branch's `llrs` down to the node of this `turn`.
+/// Takes a branch's `llrs` through the rows of lanes, down to the node of this `turn`.
 fn fall(m: &mut Module, shape: &Shape, mut llrs: Expr, turn: &Turn, state: &PathState) -> Expr {
     let bits = shape.fixed.llr_bits;
     for level in row_levels(shape) {

@@ -1,4 +1,4 @@
-//! Picks the path to send.
+//! Picks the winner of a pass: the path whose payload is to be sent.
 
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, unit};
 use crate::rtl::multiplexed::common::job::{PassResult, Path, RntiVerdict, Turn};
@@ -7,25 +7,31 @@ use crate::rtl::multiplexed::nr::tables::GivenRnti;
 use crate::rtl::units::stream::RNTI_BITS;
 
 unit! {
-    /// Sees the paths of a pass's last node go by, and keeps the best that meets the CRC, or else
-    /// the best. Of equals, the first stays. If the block accepts any RNTI, a path that meets the CRC
-    /// with another one ranks between those two.
+    /// Watches the paths that leave a pass's last node, and keeps the best one that meets the CRC,
+    /// or else the best of all. Of equal paths, the first wins. If the block accepts any RNTI, a
+    /// path that meets the CRC with another RNTI ranks between those that meet it and those that
+    /// fail.
     Winner {
-        delay: 2, "from the last path to `ends`";
+        delay: 2, "from the pass's last path to `ends`";
         inputs WinnerInputs {
             rst: Expr,
+            /// The job and the place of this cycle's path.
             turn: Turn,
+            /// A path after its node. Valid with `turn`.
             path: Path,
-            /// The syndrome of a frame that meets the CRC.
+            /// The syndrome of a path that meets the CRC. Valid with `turn`.
             valid_syndrome: Expr,
-            /// In a core that accepts any RNTI: the one that the block has come with.
+            /// In a core that accepts any RNTI: the RNTI that came with the block. Valid with
+            /// `turn`.
             given: Option<GivenRnti>,
         }
         outputs {
-            /// A pass has ended.
+            /// High for one cycle, when a pass has ended.
             ends: Expr,
+            /// The winner of the pass. Valid while `ends` is high.
             result: PassResult,
-            /// For testbenches: each path's metric, below a bit that says the path exists.
+            /// For testbenches: writes each path's metric, below a bit that says it exists, with
+            /// `ends`.
             metrics: Write,
         }
     }

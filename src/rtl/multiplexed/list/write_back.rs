@@ -1,4 +1,4 @@
-//! Turns the survivors of a node into the paths of the next.
+//! The write-back, which turns the survivors of a node into the paths that enter the next node.
 
 use crate::bits::bits_for;
 use crate::rtl::hdl::{
@@ -15,34 +15,44 @@ use crate::rtl::multiplexed::sorter::survivor::{Decided, Survivor};
 use crate::rtl::units::check::{Syndrome, SyndromeInputs, Transform, TransformInputs};
 use crate::rtl::units::memory::BLOCK_DELAY;
 
-/// The stage in which a survivor's origin is read.
+/// The stage in which the state of a survivor's origin is read. The origin is the path that entered
+/// the node, and from which the survivor descends.
 const READING: Stage = Stage::first("write-back");
 
 unit! {
-    /// Takes the survivors of a node one a cycle. Each reads what its origin had, forms the node's
-    /// codeword, adds that to its left sums and its syndrome, and is stored in its new place.
+    /// Takes the survivors of a node, one per cycle. For each it reads the state of the path that
+    /// the survivor descends from, forms the node's codeword, and adds that to the left sums and
+    /// the syndrome. The result is the path to store in the survivor's place.
     WriteBack {
-        delay: "two cycles from a decided node to its token, and two more with a serial sorter. The first path follows four later";
+        delay: "two cycles from `decides` to the token, and two more in a core with a serial \
+            sorter. The first path follows the token by four cycles";
         inputs WriteBackInputs {
             rst: Expr,
             /// High for one cycle, when a node's splits are over.
             decides: Expr,
+            /// The node, with the ring sorter's survivors. Valid while `decides` is high.
             decided: Decided,
-            /// Each survivor of the serial sorter, by its path's row.
+            /// Writes each survivor of the serial sorter, by its path's row.
             serial_survivors: Option<Write>,
-            /// Of each path as it enters a node.
+            /// Writes the state of each path as it enters a node.
             state: Write,
+            /// Writes each entering path's hard decisions, and the indices of its weakest bits.
             decisions: Write,
-            /// In the NR core: for each information bit of a frame, the row of its column.
+            /// In the NR core: writes the table row of each information bit's CRC column, by
+            /// context.
             columns: Option<Write>,
         }
         outputs {
+            /// The token for the frame's next node. Valid for one cycle, after each node but the
+            /// last.
             token: Token,
-            /// The turn of `path`.
+            /// The job and the place of the path that leaves in this cycle.
             turn: Turn,
+            /// The path after the node. Valid with `turn`.
             path: Path,
-            /// The path completes a branch.
+            /// High with `turn`, if the path completes a branch.
             closes: Expr,
+            /// The path's codeword for the branch, and its pointers. Valid while `closes` is high.
             closed: FinishedBranch,
         }
     }
@@ -52,7 +62,7 @@ impl WriteBack {
     /// Cycles from the token to the first path.
     pub const PATH_DELAY: usize = BLOCK_DELAY + 2;
 
-    /// Cycles from a decided node to its token, if no other is in its way.
+    /// Cycles from a decided node to its token, if no other node is in the way.
     pub fn delay(shape: &Shape) -> usize {
         Turns::QUEUED_DELAY + fetch_delay(shape)
     }
@@ -97,8 +107,8 @@ impl WriteBack {
         let left_sums = |(level, old): (usize, &Expr)| {
             mux(&adding.job.position.bit(level), old, sums.above(sums.width() - old.width()))
         };
-        // Before the next node the trunk computes each level whose subtree ends here, for every
-        // path in its own place.
+        // Before the next node, the trunk recomputes each level whose subtree ends here. It does so
+        // for every path in its own place, so the pointers of those levels become that place.
         let pointer = |(level, old): (usize, &Expr)| {
             mux(&last_bit.resize(shape.branch_level() + level).all_set(), &adding.place, old)
         };
@@ -113,7 +123,9 @@ impl WriteBack {
             state: m.delay(if own_masks.is_some() { "grown" } else { "path_state" }, &state),
         };
         if let Some(masks) = own_masks {
-            // These masks are for u, and the transform takes the cycle that the others are applied in.
+            // The NR core's masks apply to the bits of u, and not to the codeword. The transform to
+            // u takes the cycle in which other cores apply their masks, so these come a cycle
+            // later.
             let bits = information_bits(m, shape, &adding.job, &codeword);
             path.state.syndrome = &path.state.syndrome ^ self::added(m, bits, masks);
         }
@@ -134,11 +146,13 @@ impl WriteBack {
     }
 }
 
+/// What a `codeword` adds to the syndrome, given the bits that enter each check as `masks`.
 fn added(m: &mut Module, codeword: Expr, masks: Expr) -> Expr {
     m.instance("added", SyndromeInputs { codeword, masks }, Syndrome::build).syndrome
 }
 
-/// A node's bits of u, a cycle later. That of a repetition node is in the first lane.
+/// A node's bits of u, a cycle after its `codeword`. A repetition node's one information bit is in
+/// bit 0.
 fn information_bits(m: &mut Module, shape: &Shape, job: &Job, codeword: &Expr) -> Expr {
     let informs = &job.checks.as_ref().expect("a job of an NR core").informs;
     let lanes = mux(&job.summed, Expr::constant(shape.hard_lanes, 1), job.lanes(shape.hard_lanes));
@@ -152,9 +166,9 @@ fn fetch_delay(shape: &Shape) -> usize {
     if shape.serial_passes() > 0 { BLOCK_DELAY } else { 0 }
 }
 
-/// Decided nodes wait in a queue. Returns the turn that is under way, and survivors of which the
-/// first is the one whose cycle it is. In the NR core a node also waits for its masks, which are
-/// returned too.
+/// Queues the decided nodes, and gives each a turn. Returns the turn that is under way, and a list
+/// of survivors whose first is that of the current cycle. In the NR core a node also waits for its
+/// syndrome masks, which are the third result.
 fn take_turns(
     m: &mut Module,
     shape: &Shape,
@@ -175,7 +189,7 @@ fn take_turns(
         m.drive(&barred, &columns.barred);
         columns.masks
     });
-    // The ring's survivors come with their node, and move up by one place a cycle.
+    // The ring's survivors come all at once with their node, and move up by one place per cycle.
     let survivors = m.declare_like("waiting", &head.survivor);
     let moved_up = survivors.iter().skip(1).chain(head.survivor.last()).cloned().collect();
     m.clock_in(&survivors, &Vec::mux(&turns.free, &head.survivor, &moved_up));
@@ -197,7 +211,9 @@ fn take_turns(
     (turn, vec![m.wires("survivor", &survivor)], masks)
 }
 
-/// Only as wide as a rate-1 or parity node: the bits of any other are all the same.
+/// A survivor's codeword for the node: the hard decisions with the `inverted` weak bits flipped. It
+/// is only as wide as the widest rate-1 or parity node, since the bits of any other node are all
+/// the same.
 fn codeword(
     m: &mut Module,
     shape: &Shape,
@@ -215,7 +231,7 @@ fn codeword(
     )
 }
 
-/// The node's `codeword`, again and again until it fills a branch.
+/// The node's `codeword`, repeated until it fills a branch.
 fn repeated(shape: &Shape, job: &Job, codeword: &Expr) -> Expr {
     let double = |word: Expr, level: usize| match word.width() < codeword.width() {
         true => concat([
@@ -229,8 +245,9 @@ fn repeated(shape: &Shape, job: &Job, codeword: &Expr) -> Expr {
     levels.fold(narrowest, double)
 }
 
-/// What the left siblings on the way up add to the codeword of the subtree that this node
-/// completes. That codeword is in the highest bits. A subtree's is {right, left ^ right}.
+/// What the left siblings on the way up the tree add to the codeword of the subtree that this node
+/// completes. That codeword lies in the highest bits. The codeword of any subtree is {right, left ^
+/// right}.
 fn left_part(m: &mut Module, shape: &Shape, job: &Job, state: &PathState) -> Expr {
     let start = Expr::zeros(1 << shape.node_levels.start);
     (shape.node_levels.start..shape.branch_level()).fold(start, |right, level| {
@@ -239,8 +256,8 @@ fn left_part(m: &mut Module, shape: &Shape, job: &Job, state: &PathState) -> Exp
     })
 }
 
-/// The first survivor's metric less the least of its turn, in the stage `ready`.
-/// Only a node that has split is normalised.
+/// The metric of `survivors[0]` minus the lowest metric of its turn, in the stage `ready`. Nothing
+/// is subtracted after a node without splits.
 fn normalized(m: &mut Module, ready: Stage, turn: &Turn, survivors: &[Survivor]) -> Expr {
     let best = m.hold("best_metric", &turn.begins, &survivors[0].metric.when(&turn.job.splits));
     let guarded = concat(survivors.iter().map(|survivor| &survivor.guarded));
@@ -248,7 +265,8 @@ fn normalized(m: &mut Module, ready: Stage, turn: &Turn, survivors: &[Survivor])
         best
     } else {
         m.comment(
-            "Paths on the way to a guide stand first, so the best of the others may be better.",
+            "One-hot: the first survivor that is not on the way to a guide. It ranks behind those \
+             that are, but may have a lower metric.",
         );
         let leads_others = m.wire(
             "leads_others",

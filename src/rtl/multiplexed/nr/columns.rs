@@ -1,4 +1,5 @@
-//! Fetches what each information bit of a node adds to the syndrome.
+//! Fetches the CRC column of each information bit of a node, in the NR core. A bit's column is what
+//! that bit adds to the syndrome if it is one.
 
 use super::tables::{COLUMN_BITS, RESIDUE_BITS};
 use crate::bits::bits_for;
@@ -15,36 +16,43 @@ use crate::rtl::units::memory::{BLOCK_DELAY, read_table};
 const SHORT_BITS: usize = 5;
 
 unit! {
-    /// A bit's column of the CRC depends only on its distance from the end of the block, so one table
-    /// for each CRC serves every size. This reads the columns of the node that is next in the
-    /// write-back's queue, one a cycle, while the node before it has its turn.
+    /// Fetches the CRC columns of a node: what each of its information bits adds to the syndrome. A
+    /// column depends only on the bit's distance from the end of the block, so one table for each
+    /// CRC serves every size. This unit reads the columns of the node that is next in the
+    /// write-back's queue, one per cycle, while the node before it has its turn.
     Columns {
-        delay: 2 * BLOCK_DELAY + 1, "from a node until it may have its turn, and one more for each column";
+        delay: 2 * BLOCK_DELAY + 1, "from `waiting` until `barred` falls, plus one for each column";
         inputs ColumnsInputs {
             rst: Expr,
-            /// For each information bit of a frame from the last, the row of its column.
+            /// Writes the table row of each information bit's column, by context and from the last
+            /// bit.
             rows: Write,
+            /// High while a job is at the head of the write-back's queue.
             waiting: Expr,
+            /// The job at the head of the queue. Valid while `waiting` is high.
             job: Job,
-            /// The job's turn begins in the next cycle.
+            /// High for one cycle, when the job is taken. Its turn begins in the next cycle.
             takes: Expr,
         }
         outputs {
-            /// The job must wait.
+            /// High while the waiting job's columns are not loaded yet, so that it must wait.
             barred: Expr,
-            /// For each check, the bits of u that enter it.
+            /// For each check, the node's bits of u that enter it. Valid as the job's paths leave
+            /// the write-back.
             masks: Expr,
         }
     }
 }
 
-/// The row of a bit in a code with parity checks.
+/// The table row of a bit's column in a code with parity checks, from the bit's `distance` from the
+/// end and its position modulo 5, the `residue`.
 pub(super) fn checked_row(distance: &Expr, residue: &Expr) -> Expr {
     concat([&distance.resize(SHORT_BITS), residue, &Expr::flag(true)])
 }
 
 impl Columns {
-    /// The masks of a job come in the stage in which its first path needs them, `needed`.
+    /// `needed` is the stage in which a job's first path needs the masks. They are valid from then
+    /// on.
     pub fn build(m: &mut Module, shape: &Shape, needed: Stage, inputs: ColumnsInputs) -> Self {
         let ColumnsInputs { rst, rows, waiting, job, takes } = inputs;
         let checks = job.checks.as_ref().expect("a job of an NR core");
@@ -59,7 +67,10 @@ impl Columns {
         let restarts = m.wire("restarts", &rst | takes.untimed());
         m.reset_to(&has_begun, &restarts, 0, &has_begun | &begins);
         m.reset_to(&reading, &rst, 0, begins | (&reading & !&reads_last));
-        m.comment("A parity node reads one for its frozen bit too, which is always zero.");
+        m.comment(
+            "The columns left to read, minus one. A parity node reads one for its frozen bit too, \
+             which does no harm as that bit is zero.",
+        );
         m.clock_in(
             &left,
             &mux(
@@ -80,7 +91,10 @@ impl Columns {
             rows,
             &concat([distance.resize(ORDER_BITS), context]),
         );
-        m.comment("CRC24C by distance. From row 256, CRC6 by distance and position, with its parity checks.");
+        m.comment(
+            "The columns of CRC24C by distance. From row 256, those of CRC6 with its parity \
+             checks, by distance and position modulo 5.",
+        );
         let table = listed_rows(shape);
         let listed = read_table(m, "listed", &row.resize(bits_for(table.len())), table);
         let distance = m.align("plain_distance", row.stage(), &distance.resize(shape.levels()));
@@ -100,7 +114,10 @@ impl Columns {
             ),
         );
 
-        m.comment("The node's last bit comes first, and moves up to its lane.");
+        m.comment(
+            "A column arrives. That of the node's last bit comes first, and shifts up to its place \
+             in `loaded`.",
+        );
         let (arrives, loaded) = (
             m.align("arrives", column.stage(), &reading),
             m.declare("loaded", shape.hard_lanes * shape.syndrome_bits),
@@ -119,10 +136,12 @@ impl Columns {
     }
 }
 
+/// The syndrome columns of the last `count` bits of a block, from the last bit back.
 fn columns(crc: Crc, count: usize) -> impl Iterator<Item = usize> {
     crc.syndrome_columns(count).into_iter().rev().take(count).map(|column| column as usize)
 }
 
+/// The table rows of a `crc`'s columns, by the bit's distance from the end of the block.
 fn by_distance(crc: Crc, count: usize, width: usize) -> impl Iterator<Item = (Expr, String)> {
     let row = move |(distance, column)| {
         (Expr::constant(width, column), format!("x^{distance} modulo {crc}"))
@@ -130,6 +149,8 @@ fn by_distance(crc: Crc, count: usize, width: usize) -> impl Iterator<Item = (Ex
     columns(crc, count).enumerate().map(row)
 }
 
+/// The table of the columns that are found through a frame's list of rows: those of CRC24C, and
+/// with the uplink those of CRC6 and its parity checks.
 fn listed_rows(shape: &Shape) -> Vec<(Expr, String)> {
     let width = shape.syndrome_bits;
     let mut rows: Vec<_> = by_distance(Crc::NR24C, INPUT_ORDER.len(), width).collect();

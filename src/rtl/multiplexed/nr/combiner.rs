@@ -1,4 +1,4 @@
-//! Adds up the repeats of each coded bit.
+//! Rate recovery in the NR core: adds up the LLRs of the repeats of each coded bit.
 
 use crate::code::nr::MAX_FRAME_BITS;
 use crate::config::{Fixed, Level};
@@ -7,44 +7,50 @@ use crate::rtl::multiplexed::input::agc::magnitude;
 use crate::rtl::units::llr::clamp;
 use crate::rtl::units::memory::Share;
 
-/// A byte comes at most 32 times: N is at least 256 unless E is about as small.
+/// The width of a sum, with automatic gain control. A coded bit comes at most 32 times, since N is
+/// at least 256 unless E is about as small as N.
 const WIDE_BITS: usize = 8 + 5;
-/// Of the sum of a frame's magnitudes.
+/// The width of the total of a frame's magnitudes.
 const TOTAL_BITS: usize = 8 + MAX_FRAME_BITS.ilog2() as usize;
-/// Cycles from a read until a sum that was built on it is written.
+/// Cycles from the read of a sum until its updated value is written.
 const ROUND_TRIP: usize = 3;
 
 ports! {
-    /// A place in a bank, at one stage of the pipeline.
+    /// An access to a bank of sums, at one stage of a pipeline.
     pub(crate) struct Access {
+        /// There is an access in this cycle.
         valid: Expr,
-        /// Aligned.
+        /// The coded bit's aligned position after the sub-block interleaver.
         address: Expr,
     }
 }
 
 unit! {
-    /// Two banks of sums. Each LLR is added to its place in one, while the loader reads the other and
-    /// leaves zeros behind. After a reset both are cleared, a row a cycle.
+    /// Adds up the repeats of each coded bit, in two banks of RAM. Each LLR is added to its sum in
+    /// one bank, while the loader reads the other bank and leaves zeros behind. After a reset both
+    /// banks are cleared, one row per cycle.
     Combiner {
-        delay: ROUND_TRIP + 4, "from an LLR to the total, and two from `drained` to its sum";
+        delay: ROUND_TRIP + 4, "from `llr` to `total`, and two from `drained` to `sum`";
         inputs CombinerInputs {
             rst: Expr,
-            /// A frame begins.
+            /// High for one cycle as a frame begins, to clear `total`.
             opens: Expr,
-            /// The bank that it fills.
+            /// The bank that the arriving frame fills. The loader reads the other one.
             bank: Expr,
-            /// A two's-complement byte.
+            /// One input LLR, as a two's-complement byte. Valid with `added`.
             llr: Expr,
+            /// The sum that `llr` is added to.
             added: Access,
+            /// The sum that the loader reads, which is then cleared.
             drained: Access,
         }
         outputs {
-            /// No frame may begin yet.
+            /// High while the banks are cleared after a reset. No frame may begin meanwhile.
             clearing: Expr,
-            /// Of the magnitudes of the frame's sums.
+            /// The total of the magnitudes of the frame's sums. Valid seven cycles after its last
+            /// LLR.
             total: Expr,
-            /// In two's complement.
+            /// The sum that the loader reads, in two's complement, two cycles after `drained`.
             sum: Expr,
         }
     }
@@ -117,8 +123,9 @@ impl Combiner {
     }
 }
 
-/// The interleaver can bring a repeat before the sum that it belongs to is in the RAM. This takes
-/// the latest such `sum` in place of the one that was `stored`.
+/// The sum that the LLR in `reading` is to be added to. The interleaver can bring a repeat before
+/// the updated sum of its coded bit is in the RAM. In that case this forwards the latest such
+/// `sum`, in place of the one that was `stored`.
 fn forwarded(m: &mut Module, reading: &Access, stored: Expr, sum: &Expr) -> Expr {
     let (mut earlier, mut sums) = (vec![reading.clone()], vec![sum.for_item_behind(1)]);
     for age in 1..=ROUND_TRIP {

@@ -1,4 +1,5 @@
-//! Writes a frame's program: the same nodes as the schedule has.
+//! The compiler, which writes an NR frame's program in hardware. The program has the same nodes as
+//! the software's schedule for that code.
 
 use super::spans::Span;
 use crate::Config;
@@ -14,39 +15,46 @@ use crate::rtl::units::memory::{Share, read_table};
 use crate::schedule::guide_bias;
 
 unit! {
-    /// Steps through the frame from its first position, a node at a time. It cuts a rate-1 or parity
-    /// span that is too wide into nodes, and passes over the frozen bits before the first node.
+    /// Writes a frame's program, one node at a time from the first position. It reads the span at
+    /// each position, which is the widest subtree of one kind that begins there. It cuts a rate-1
+    /// or parity span that is too wide into nodes, and skips the frozen bits before the first node.
     Compiler {
-        delay: 4, "for each node, and for each span that is passed over. `done` comes three later";
+        delay: 4, "for each node or skipped span, plus four, from `starts` to `done`";
         inputs CompilerInputs {
             rst: Expr,
-            /// All spans have been written.
+            /// High for one cycle, when all the frame's spans have been written.
             starts: Expr,
+            /// The sizes of the frame's code. Steady from `starts` until `done`.
             sizes: Sizes,
-            /// The size of the frame's retry, as the field `larger` of a job's list has it.
+            /// The size of the frame's retry list: the high bits of its last place. Steady until
+            /// `done`.
             retry_list: Expr,
+            /// Writes the span at each position, before `starts`.
             spans: Write,
         }
         outputs {
-            /// By their addresses.
+            /// Writes each node's instruction, by its address in the program.
             instructions: Write,
-            /// This cycle's is the last.
+            /// High for one cycle, when the last instruction is written.
             done: Expr,
-            /// From then on.
+            /// The program's first and last branch, and its last split. Valid from `done` until the
+            /// next start.
             extent: Extent,
         }
     }
 }
 
-/// A node, in the last cycle of its round.
+/// A node that has been cut from a span, as it is in the last of the compiler's four cycles for it.
 struct Cut {
+    /// The node's size minus one.
     size_mask: Expr,
+    /// The node's kind.
     span: Span,
-    /// Its splits in the frame's pass with the largest list.
+    /// The node's splits in the frame's pass with the largest list.
     splits: Expr,
-    /// Its splits in the first pass.
+    /// The node's splits in the first pass.
     first_splits: Expr,
-    /// In the first pass it makes one node with the next.
+    /// In the first pass, this node and the next are one node.
     merges: Expr,
 }
 
@@ -54,7 +62,10 @@ impl Compiler {
     pub fn build(m: &mut Module, config: &Config, shape: &Shape, inputs: CompilerInputs) -> Self {
         let CompilerInputs { rst, starts, sizes, retry_list, spans } = inputs;
         let last_bit = m.wire("last_bit", sizes.last_bit.resize(shape.levels()));
-        m.comment("One-hot: read the span, wait for it, cut the node, and move on.");
+        m.comment(
+            "Each node takes the four cycles of the one-hot `phase`: read its span from this RAM, \
+             wait for it, cut the node, and move on.",
+        );
         let phase = m.declare("phase", Self::DELAY);
         let [cuts, moves] = [2, 3].map(|bit| phase.bit(bit));
         let moves = moves.at(Stage::first("compiler"));
@@ -173,8 +184,8 @@ impl Compiler {
     }
 }
 
-/// The node at `position`, from the cycle after `cuts`. It is the `span` that begins there, or else
-/// a part of a wider one that began earlier.
+/// The node at `position`, valid from the cycle after `cuts`. It is the `span` that begins there,
+/// or else a part of a wider span that began earlier.
 fn cut(
     m: &mut Module,
     config: &Config,
@@ -193,7 +204,9 @@ fn cut(
         mux(&(cuts & !&is_inside), span.size_mask.when(&!&span.summed), &wide_mask),
     );
 
-    m.comment("On the way down from a wide span, each right half gets half the splits.");
+    m.comment(
+        "The number of right halves on the way down from a wide span. Each halves the splits.",
+    );
     let right_halves = m.wire("right_halves", sum(&offset.above(search_level).bits()));
     let searched = Expr::ones(search_level).resize(node_bits);
     let own = Span {
@@ -201,7 +214,7 @@ fn cut(
         ..span.clone()
     };
     let first_pass = config.decoder.first_pass().splits;
-    // A choice between the values for each list that the frame's largest pass may have.
+    // `by_list` selects the `value` for the most splits that the frame's largest list allows.
     let by_list = |value: &dyn Fn(usize) -> Expr| {
         let splits = |bit: usize| config.decoder.splits.min(shape.list << (bit + 1));
         let least = value(if shape.stores > 0 { splits(0) } else { first_pass });
@@ -211,7 +224,10 @@ fn cut(
     let allowed = m.delay("allowed", &by_list(&|most| splits_inside(shape, most, &right_halves)));
     let first_allowed = m.delay("first_allowed", &splits_inside(shape, first_pass, &right_halves));
 
-    m.comment("A node without splits searches nothing, and so may have the full size.");
+    m.comment(
+        "The node at this position. One without splits needs no search for weak bits, and so may \
+         have the full size.",
+    );
     let is_aligned = position.resize(node_bits).is(0);
     let is_silent = allowed.is(0) & &is_aligned;
     let merges = &is_inside
@@ -237,8 +253,8 @@ fn cut(
     }
 }
 
-/// The splits of a node inside a wide span, in a pass whose nodes may have the `most` splits. The
-/// way down to it has gone through so many `right_halves`.
+/// The splits of a node inside a wide span, in a pass that allows a node at `most` so many splits.
+/// The way down from the span to the node goes through so many `right_halves`.
 fn splits_inside(shape: &Shape, most: usize, right_halves: &Expr) -> Expr {
     let width = bits_for(shape.node_splits + 1);
     let after = |halvings: usize| match most < shape.search_lanes {
@@ -248,7 +264,8 @@ fn splits_inside(shape: &Shape, most: usize, right_halves: &Expr) -> Expr {
     select(right_halves, &Vec::from_iter((0..1 << right_halves.width()).map(after)))
 }
 
-/// The splits of the node with which a `span` begins, in a pass whose nodes may have the `most` splits.
+/// The splits of the node with which a `span` begins, in a pass that allows a node at `most` so
+/// many splits.
 fn splits_of_span(shape: &Shape, most: usize, span: &Span) -> Expr {
     let (width, most) = (bits_for(shape.node_splits + 1), most.min(shape.search_lanes));
     let of_level =
@@ -261,7 +278,8 @@ fn splits_of_span(shape: &Shape, most: usize, span: &Span) -> Expr {
     mux(&span.summed, span.informs.resize(width), mux(&span.parity, by_size(1), by_size(0)))
 }
 
-/// What the guided retry adds to a score, for the frozen bits that follow a node.
+/// What the guided retry adds to a score for the frozen bits that follow a node. The node is
+/// followed by so many `positions`, of which so many carry `information`.
 fn bias(
     m: &mut Module,
     config: &Config,

@@ -1,4 +1,5 @@
-//! Joins the receiver and the loader, and gives each frame a context and a ticket.
+//! The front, which is the NR core's input. It joins the receiver and the loader, and gives each
+//! frame a context and a ticket.
 
 use super::combiner::Access;
 use super::loader::{Loader, LoaderInputs};
@@ -16,13 +17,17 @@ use crate::rtl::multiplexed::input::intake::{
 use crate::rtl::nr::sizes::ALIGNED;
 
 unit! {
-    /// The input of the NR core. It makes of each packet one or two frames, each with its LLRs in the
-    /// trunk's RAM and a program of its own.
+    /// The input of the NR core. It turns each packet into one or two frames, each with its LLRs in
+    /// the trunk's RAM and a program of its own.
     Front {
-        delay: "those of the receiver and the loader";
+        delay: "from a packet's first beat to `intake_launches`, the cycles to receive the frame's \
+            LLRs, and then those to find its gain, scan its positions and compile its nodes";
         outputs {
+            /// The input's tready, and each new frame's LLRs, context and labels.
             intake: Intake,
+            /// The writes of each frame's program and CRC tables, by context.
             tables: Tables,
+            /// The writes of what the output needs to read each frame out, by ticket.
             records: Records,
         }
     }

@@ -1,4 +1,5 @@
-//! Adds up the delays of the NR core: for the config's code, and for any.
+//! Adds up the delays of the NR core: the latency for the config's code, and bounds for any code
+//! and any load.
 
 use serde::Serialize;
 
@@ -24,32 +25,34 @@ use crate::rtl::nr::triangle::Triangle;
 use crate::schedule::{Node, NodeKind, Schedule};
 use crate::{Code, Config, Link};
 
-/// From a packet's first beat to its first LLR, without the triangle's rows: the beat is held, the
-/// request is, the code is sized, the triangle is measured, and its walk starts.
+/// Cycles from a packet's first beat to its first LLR, without the cycle for each row of the
+/// channel interleaver's triangle. The beat is registered, the request is registered, the code's
+/// sizes are derived, the triangle is measured, and the walk through it starts.
 const OPENING: usize = 2 + Sizer::DELAY + 2 + Triangle::DELAY;
-/// When a packet's last beat is taken, at most so many frames are without a context: its own two, and
-/// the last of the packet before it.
+/// The most frames that have no context yet when a packet's last beat is taken: the packet's own
+/// two, and the last frame of the packet before it.
 const IN_FRONT: usize = 3;
 
-/// From a frame's first LLR until the loader takes it.
+/// Cycles from a frame's first LLR until the loader takes the frame.
 fn receiving(llrs: usize, n: usize) -> usize {
     (llrs + Combiner::DELAY - 1).max(n + Chooser::DELAY + 1 - Triangle::DELAY)
 }
 
-/// From then until the frame is launched, for this many `rounds` of the compiler.
+/// Cycles from the loader's start until the frame is launched. The compiler has this many `rounds`,
+/// one for each node or skipped span.
 fn loading(shape: &Shape, n: usize, rounds: usize, is_interleaved: bool) -> usize {
     let scanned = GainSearch::DELAY + n.max(2 * shape.branch_size()) + Scan::DELAY + 1;
     let compiled = scanned + Compiler::DELAY * (rounds + 1) + 1;
     compiled.max(if is_interleaved { 1 + InputOrder::DELAY } else { 0 }) + Intake::DELAY
 }
 
-/// From a frame's outcome until it is read out.
+/// Cycles from a frame's outcome until the frame is read out.
 fn reading_out(n: usize) -> usize {
-    // One cycle sets its bit of `finished`, and one `is_due`.
+    // One cycle sets the frame's bit of `finished`, and one sets `is_due`.
     2 + n + (1 << NR_WORD_LEVEL) + Readout::DELAY
 }
 
-/// From one output beat to the next.
+/// Cycles from one output beat to the next.
 fn beat(config: &Config) -> usize {
     PacketSender::DELAY + config.hardware.bits_per_beat
 }
@@ -57,19 +60,21 @@ fn beat(config: &Config) -> usize {
 /// The cycles of a pass.
 #[derive(Clone, Copy, Default)]
 struct PassCycles {
-    /// From the end of the pass before it, or from its launch, until it is traced in an idle core.
+    /// The cycles until the pass is traced in an idle core, from its launch or from the end of the
+    /// pass before it.
     alone: usize,
-    /// The most for which it can hold up other frames, in all units together.
+    /// The most cycles for which the pass can hold up other frames, in all units together.
     work: usize,
 }
 
 impl PassCycles {
-    /// That of a `program` for a `list` of this size, whose nodes wait so many cycles in all for their
-    /// `columns`. Also returns the cycles from its end to the launch of a retry.
+    /// The cycles of a pass through a `program` with a `list` of this size, whose nodes wait so
+    /// many cycles in all for their CRC `columns`. Also returns the cycles from the end of the pass
+    /// to the launch of a retry.
     fn new(shape: &Shape, program: &[Instruction], list: usize, columns: usize) -> (Self, usize) {
         let pass = Pass::new(shape, program, list);
         let reserved = pass.issues.iter().sum::<usize>() - pass.turns.iter().sum::<usize>();
-        // One more cycle looks the valid syndrome up.
+        // One more cycle looks up the syndrome that the frame must have.
         let cycles = Self {
             alone: pass.alone + columns + 1,
             work: pass.work() + reserved + columns + pass.planning,
@@ -77,7 +82,7 @@ impl PassCycles {
         (cycles, pass.planning)
     }
 
-    /// That of so many `attempts` of this pass, each after its `planning`.
+    /// The cycles of so many `attempts` of this pass, each of which follows `planning` cycles.
     fn as_retries(self, attempts: usize, planning: usize) -> Self {
         Self { alone: attempts * (planning + self.alone), work: attempts * self.work }
     }
@@ -90,19 +95,20 @@ impl PassCycles {
 /// The cycles of one frame in each part of the core.
 #[derive(Clone, Copy, Default)]
 struct FrameCycles {
-    /// From its packet's first beat until the loader takes it.
+    /// The cycles from the packet's first beat until the loader takes the frame.
     receiving: usize,
-    /// From then until its launch.
+    /// The cycles from the loader's start until the frame's launch.
     loading: usize,
+    /// The frame's first pass.
     first: PassCycles,
-    /// All its retries together.
+    /// All the frame's retries together.
     retries: PassCycles,
-    /// From its outcome until its packet has left.
+    /// The cycles from the frame's outcome until its packet has left.
     output: usize,
 }
 
 impl FrameCycles {
-    /// For the code and the decoder of `config`, in a core of this `shape`.
+    /// The cycles of a frame with the code and the decoder of `config`, in a core of this `shape`.
     fn of(config: &Config, shape: &Shape) -> Self {
         let (code, rules) = (&config.code, config.code.link.expect("an NR code").rules());
         let columns = |node: &Node| match node.kind {
@@ -139,7 +145,7 @@ impl FrameCycles {
         }
     }
 
-    /// For a frame that is as long as one can be in every way.
+    /// The cycles of a frame that is as long as any can be, in every part of the core.
     fn longest(config: &Config, shape: &Shape) -> Self {
         let pass = |list: usize| {
             let node = |index: usize| {
@@ -178,12 +184,12 @@ impl FrameCycles {
         }
     }
 
-    /// The most that one such frame in the engine adds to the latency of another, if so many retries
-    /// run `at_once`.
+    /// The most cycles that one such frame in the engine adds to the latency of another, if so many
+    /// retries run `at_once`.
     ///
-    /// In each cycle of its stay, a frame makes progress, or waits for a unit that works for another
-    /// frame, or waits for a context or a store. In the last case all of them are taken, so each
-    /// holder is charged its share of that cycle.
+    /// In each cycle of its stay, a frame makes progress, or waits for a unit that works for
+    /// another frame, or waits for a context or a store. In the last case all contexts or stores
+    /// are taken, so each frame that holds one is charged its share of that cycle.
     fn in_engine(&self, shape: &Shape, at_once: usize) -> usize {
         let retries = match at_once {
             1 => self.retries.alone,
@@ -192,15 +198,15 @@ impl FrameCycles {
         self.first.alone.div_ceil(shape.contexts) + self.first.work + retries
     }
 
-    /// From the loader's start to the end of the output, in an idle core.
+    /// Cycles from the loader's start to the end of the output, in an idle core.
     fn alone(&self) -> usize {
         self.loading + self.first.alone + self.retries.alone + self.output
     }
 
-    /// From a packet's last beat to its first output beat, in any traffic of such frames. That includes
-    /// the clearing of the banks after a reset, a row a cycle.
+    /// The most cycles from a packet's last beat to its first output beat, in any traffic of such
+    /// frames. That includes the clearing of the banks after a reset, one row per cycle.
     fn loaded(&self, config: &Config, shape: &Shape, at_once: usize) -> usize {
-        // Younger frames can get in its way until the tickets run out.
+        // Younger frames can get in this frame's way until the tickets run out.
         let met = shape.contexts + IN_FRONT + shape.tickets - 2;
         let older = config.hardware.engines * (shape.tickets + IN_FRONT);
         // The frame may first wait for a ticket, which comes back when the oldest frame has left.
@@ -212,11 +218,12 @@ impl FrameCycles {
     }
 }
 
+/// Cycles from the first beat of a packet of this `code` to its first LLR.
 fn opening(code: &Code) -> usize {
     OPENING + if code.has_channel_interleaver() { triangle_side(code.frame_length()) } else { 0 }
 }
 
-/// From the outcome of a frame of length `n` until its block's `a` payload bits have left.
+/// Cycles from the outcome of a frame of length `n` until its block's `a` payload bits have left.
 fn sending(config: &Config, n: usize, a: usize) -> usize {
     let beats = a.div_ceil(config.hardware.bits_per_beat);
     reading_out(n)
@@ -226,7 +233,7 @@ fn sending(config: &Config, n: usize, a: usize) -> usize {
         + 2
 }
 
-/// The retries that are sure to run side by side, if each asks for a `list` of this size.
+/// The number of retries that are sure to run side by side, if each asks for a `list` of this size.
 fn retries_at_once(shape: &Shape, list: usize) -> usize {
     match shape.stores {
         0 => shape.contexts,
@@ -237,11 +244,12 @@ fn retries_at_once(shape: &Shape, list: usize) -> usize {
 /// Bounds on the cycles that the NR core takes for some codes, if its sink is always ready.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub(crate) struct Budget {
-    /// From a block's first beat in to its last beat out, in an idle core and with every retry.
+    /// The cycles from a block's first beat in to its last beat out, in an idle core and with every
+    /// retry.
     pub alone: usize,
-    /// What each further block of a burst adds to that.
+    /// The cycles that each further block of a burst adds to `alone`.
     pub each_further: usize,
-    /// From a block's last beat in to its first beat out, under any load.
+    /// The cycles from a block's last beat in to its first beat out, under any load.
     pub loaded: usize,
 }
 
@@ -265,10 +273,12 @@ pub(crate) fn budget(config: &Config, shape: &Shape, codes: &[Code], retry_list:
     }
 }
 
+/// The NR core's latency for the config's code, and its bound for any code under any load.
 pub(crate) fn latency(config: &Config, shape: &Shape) -> Latency {
     let (code, hardware, frame) = (&config.code, &config.hardware, FrameCycles::of(config, shape));
     let (n, llrs) = (code.n(), code.frame_length());
-    // The last beat is taken as the serializer ends the one before it, or at once if it is the only one.
+    // The last beat is taken as the serializer finishes the beat before it, or at once if it is the
+    // only beat.
     let before_last_beat = (code.e() - 1) / hardware.llrs_per_beat * hardware.llrs_per_beat;
     let receiving = match before_last_beat.checked_sub(1) {
         Some(taken_at) if code.segments == 1 => receiving(llrs, n) - taken_at,

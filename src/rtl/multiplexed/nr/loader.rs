@@ -1,4 +1,5 @@
-//! The second half of the front: from a received frame to its LLRs and its program.
+//! The loader, which is the second half of the NR core's input. From a received frame it makes the
+//! channel LLRs and the program.
 
 use super::columns::checked_row;
 use super::combiner::Access;
@@ -19,30 +20,40 @@ use crate::rtl::nr::sizes::ALIGNED;
 use crate::rtl::units::channel::ChannelBeat;
 
 unit! {
-    /// Finds a frame's gain, reads its banks out, and compiles its program.
+    /// Finds a frame's gain, reads the frame out of the receiver's banks, and compiles its program.
     Loader {
-        delay: "that of the gain's search, a cycle for each position, and four for each node";
+        delay: "from `starts` to `done`, the cycles of the search for the gain, one for each \
+            position, four for each node, and a few more. The input interleaver's table may take \
+            longer";
         inputs LoaderInputs {
             rst: Expr,
-            /// The other inputs are there from the next cycle on.
+            /// High for one cycle, to begin loading a frame.
             starts: Expr,
+            /// The frame to load. Steady from the cycle after `starts` until `done`.
             frame: Received,
-            /// The frame's context.
+            /// The frame's context. Steady from the cycle after `starts` until `done`.
             filled: Expr,
+            /// The frame's ticket. Steady from the cycle after `starts` until `done`.
             ticket: Expr,
-            /// Two cycles after `drained`.
+            /// The sum of one coded bit's LLRs, two cycles after `drained`.
             sum: Expr,
+            /// What one position of u carries, two cycles after `position`.
             role: Role,
         }
         outputs {
+            /// Reads and clears one sum in the receiver's bank.
             drained: Access,
-            /// Aligned, for its role.
+            /// The aligned position whose role is read from the receiver's bank.
             position: Expr,
+            /// The frame's channel LLRs for the trunk's RAM, a word at a time.
             arriving: ChannelBeat,
+            /// The writes of the frame's program and CRC tables, by context.
             tables: Tables,
-            /// For the output.
+            /// The writes of what the output needs to read the frame out, by ticket.
             records: Records,
+            /// High for one cycle, when the frame is loaded.
             done: Expr,
+            /// How far the frame's program reaches. Valid while `done` is high.
             extent: Extent,
         }
     }

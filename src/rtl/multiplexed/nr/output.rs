@@ -1,4 +1,5 @@
-//! The output of the NR core: joins the frames of a block, and sends them in their order.
+//! The output of the NR core, which joins the frames of each block, and sends the blocks in the
+//! order in which they came.
 
 use super::packet::{PacketSender, PacketSenderInputs, PayloadLayout};
 use super::readout::{Readout, ReadoutInputs, Records};
@@ -17,11 +18,15 @@ use crate::rtl::units::stream::{Beat, Flags, ID_BITS, Probes, RNTI_BITS};
 ports! {
     /// What the output must know of a frame.
     pub(crate) struct FrameLabel {
+        /// The tid and the errors of the frame's packet.
         packet: PacketFacts,
+        /// Where the payload lies among the frame's bits.
         layout: PayloadLayout,
+        /// The frame's link has the input interleaver.
         is_interleaved: Expr,
         /// The first word of u that is not all frozen.
         first_word: Expr,
+        /// The frame's last word of u.
         last_word: Expr,
     }
 }
@@ -64,17 +69,22 @@ impl FrameLabel {
 }
 
 unit! {
-    /// Takes the finished frames in the order of their tickets, and reads each out. With a block's last
-    /// frame it finds the quality, and sends the packet.
+    /// Takes the finished frames in the order of their tickets, and reads each out. After a block's
+    /// last frame it finds the quality, and sends the packet.
     BlockOutput {
-        delay: "those of the readout, the quality and the sender";
+        delay: "from the outcome of a block's last frame to the block's first beat, the cycles to \
+            read that frame out, to divide for the quality, and to gather one beat";
         inputs BlockOutputInputs {
+            /// The labels, codewords and outcomes of the frames, and the output's tready.
             finished: ReorderInputs,
+            /// The writes of each frame's LLRs, information positions and bit order, by ticket.
             records: Records,
-            /// In a core that accepts any RNTI: the verdict on each frame's winner, by ticket.
+            /// In a core that accepts any RNTI: writes the verdict on each frame's winner, by
+            /// ticket.
             verdicts: Option<Write>,
         }
         outputs {
+            /// The output stream, and the count of tickets that have come back.
             sent: Reorder,
         }
     }
@@ -143,7 +153,9 @@ impl BlockOutput {
             m.instance("sender", sender, |m, inputs| PacketSender::build(m, bits_per_beat, inputs));
         m.reset_to(&leaves, &rst, 0, (&done & !&is_last) | (&valid & m_axis_tready & &last));
 
-        m.comment("Of the first frame of a segmented block.");
+        m.comment(
+            "The first frame of a segmented block has been read out, so its outcome is kept.",
+        );
         let ends_first = m.wire("ends_first", &done & !&is_last);
         let first = Outcome::mux(&is_second, &m.hold("first", &ends_first, &outcome), &outcome);
         let whole = Outcome {

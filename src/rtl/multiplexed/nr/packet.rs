@@ -1,4 +1,4 @@
-//! Sends a block's payload.
+//! Sends a decoded NR block's payload as one packet.
 
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, ports, unit};
@@ -8,34 +8,45 @@ use crate::rtl::units::memory::{BLOCK_DELAY, Share};
 ports! {
     /// Where a block's payload lies among the bits of its frames.
     pub(crate) struct PayloadLayout {
-        /// The bits of each frame's payload and CRC.
+        /// K: the number of payload and CRC bits in each frame.
         carried: Expr,
+        /// The number of CRC bits at the end of each frame.
         crc_bits: Expr,
+        /// The block has two frames.
         is_segmented: Expr,
-        /// The first frame's first bit is not part of it.
+        /// The first frame begins with a filler bit, which is not part of the payload.
         has_filler: Expr,
     }
 }
 
 unit! {
-    /// Keeps the bits of a block's frames, and sends its payload. It gathers each beat a bit a cycle.
+    /// Stores the decoded bits of a block's frames, and sends the block's payload. It gathers each
+    /// beat at one bit per cycle.
     PacketSender {
-        delay: BLOCK_DELAY + 1, "from `starts` or a beat to the next, and one more for each bit of a beat";
+        delay: BLOCK_DELAY + 1, "from `starts` or a taken beat to the next beat, plus one for each \
+            bit of a beat";
         inputs PacketSenderInputs {
             rst: Expr,
-            /// By the frame's number in the block, above the distance from its end.
+            /// Writes one decoded bit, by the frame's number in its block and the distance from its
+            /// end.
             bits: Write,
+            /// High for one cycle, to begin a packet.
             starts: Expr,
+            /// Where the payload lies. Steady from a cycle before `starts` until the packet ends.
             layout: PayloadLayout,
-            /// The payload is zeros.
+            /// Zeros are sent in place of the payload. Steady during the packet.
             is_blank: Expr,
-            /// It has no bits, so the packet is one beat of padding.
+            /// The payload has no bits, so the packet is one beat of padding. Valid with `starts`.
             is_empty: Expr,
+            /// The output stream's tready.
             ready: Expr,
         }
         outputs {
+            /// The output stream's tdata. Valid while `valid` is high.
             data: Expr,
+            /// The output stream's tvalid.
             valid: Expr,
+            /// The output stream's tlast. Valid while `valid` is high.
             last: Expr,
         }
     }

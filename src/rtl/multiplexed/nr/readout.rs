@@ -1,4 +1,5 @@
-//! Goes through a decoded frame once more: for its payload, and for how well it fits its LLRs.
+//! The NR core's readout, which goes through a decoded frame once more. It picks out the payload,
+//! and measures how well the codeword fits the LLRs.
 
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, ports, unit};
 use crate::rtl::multiplexed::common::shape::Shape;
@@ -15,54 +16,66 @@ const BITS_DELAY: usize = BLOCK_DELAY + 2;
 ports! {
     /// What is kept of each position until its frame leaves.
     pub(crate) struct StoredPosition {
-        /// Zero if it was not sent.
+        /// The position's channel LLR, or zero if its bit was not sent.
         llr: Expr,
+        /// This position of u carries an information bit.
         is_information: Expr,
     }
 
-    /// Both by ticket.
+    /// The writes of what the readout needs of each frame, by ticket.
     pub(crate) struct Records {
+        /// Writes each position's LLR, and whether it carries an information bit.
         positions: Write,
-        /// For each information bit from the last, where the downlink's interleaver took it from.
+        /// Writes each information bit's distance from the end before the input interleaver.
         distances: Write,
     }
 
-    /// One cycle of the count.
+    /// The readout's counter, in one cycle.
     pub(crate) struct ScanCount {
-        /// The word whose codeword is being built.
+        /// The number of the word whose part of the codeword is being built.
         building: Expr,
-        /// Which word is read for that, and which bit of the word after it is scanned.
+        /// The number of the word that is read for that part, and of the bit that is scanned in the
+        /// part built before it.
         index: Expr,
     }
 }
 
 unit! {
-    /// Scans a frame from its last position to its first, a bit a cycle. While it is in one word of 32
-    /// positions, it builds the next one's part of the whole codeword: the sum of the codewords of all words
-    /// whose numbers have every bit that its own has.
+    /// Scans a decoded frame from its last position to its first, one bit per cycle, for its
+    /// information bits and for the sums that give its quality. While it scans one word of 32
+    /// positions, it builds the next word's part of the frame's codeword. That part is the XOR of
+    /// the codewords of all words whose numbers have a one wherever its own number has.
     Readout {
-        delay: BITS_DELAY + BLOCK_DELAY + 1, "from `starts` to `done`, and a cycle for each position and for 32 more";
+        delay: BITS_DELAY + BLOCK_DELAY + 1, "from `starts` to `done`, plus one for each position \
+            and 32 more";
         inputs ReadoutInputs {
             rst: Expr,
+            /// High for one cycle, to begin a frame.
             starts: Expr,
-            /// With `starts`: the sums go on from the last frame's.
+            /// With `starts`: the sums are not cleared, as the frame is its block's second.
             continues: Expr,
+            /// The frame's ticket. Steady from `starts` until `done`.
             ticket: Expr,
-            /// The words before this one are zeros.
+            /// The first word of u that is not all frozen. Steady from `starts` until `done`.
             first_word: Expr,
+            /// The frame's last word of u. Steady from `starts` until `done`.
             last_word: Expr,
+            /// The frame's link has the input interleaver. Steady from `starts` until `done`.
             is_interleaved: Expr,
-            /// The codeword of each word of u, by ticket.
+            /// Writes the codeword of each word of u, by ticket.
             words: Write,
+            /// The writes of each frame's LLRs, information positions and bit order, by ticket.
             records: Records,
         }
         outputs {
-            /// Each bit of the payload and its CRC, by its distance from their end.
+            /// Writes each bit of the payload and its CRC, by its distance from their end.
             bits: Write,
+            /// High for one cycle, when the frame has been read out.
             done: Expr,
-            /// Of the magnitudes of all LLRs.
+            /// The sum of the magnitudes of all LLRs. Valid from `done` until the next start.
             total: Expr,
-            /// Of those that speak against the codeword.
+            /// The sum of the magnitudes of the LLRs that disagree with the codeword. Valid from
+            /// `done`.
             against: Expr,
         }
     }
@@ -81,7 +94,9 @@ impl Readout {
         m.reset_to(&running, &rst, 0, &starts | (&running & !&ends));
         let top = concat([&Expr::ones(NR_WORD_LEVEL), &inputs.last_word, &Expr::flag(false)]);
         m.clock_in(&count, &mux(&running, count.decrement(), top));
-        m.comment("The first round only builds.");
+        m.comment(
+            "Low in the first 32 cycles, which only build a part of the codeword and scan nothing.",
+        );
         let scans = m.declare("scans", 1);
         m.reset_to(&scans, &!&running, 0, &scans | &round_ends);
         let scanned = concat([&index, &m.hold("scanned_word", &round_ends, &building)]);

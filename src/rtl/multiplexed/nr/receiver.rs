@@ -1,4 +1,5 @@
-//! The first half of the front: from a packet to the sums and roles of a frame.
+//! The receiver, which is the first half of the NR core's input. From a packet it makes each
+//! frame's sums of repeated LLRs, and the role of each position of u.
 
 use super::combiner::{Access, Combiner, CombinerInputs};
 use crate::Link;
@@ -12,64 +13,76 @@ use crate::rtl::units::memory::Share;
 use crate::rtl::units::serializer::{BlockSerializer, BlockSerializerInputs};
 use crate::rtl::units::stream::{Beat, BlockSignals};
 
-/// A forbidden code is replaced by the code of this link, A and E, which every core has room for.
-/// So its packet takes the way of any other, and comes out in its turn.
+/// The link, A and E that replace those of a forbidden code. Every core has room for this code, so
+/// the packet goes through the core like any other, and comes out in its order.
 const STAND_IN: [usize; 3] = [Link::Dci as usize, 12, 36];
 
 ports! {
     /// What the output must know of a frame's packet.
     pub(crate) struct PacketFacts {
+        /// The packet's tid.
         id: Expr,
         /// The frame is the second of its block.
         is_second: Expr,
-        /// The packet has ended with it.
+        /// The packet has ended with this frame.
         is_last: Expr,
-        /// If so, it had the wrong length.
+        /// The packet has ended with this frame, and had the wrong length.
         malformed: Expr,
-        /// Its code is forbidden.
+        /// The packet asked for a code that is forbidden, or too long for this core.
         code_error: Expr,
     }
 
-    /// A frame that is whole in a bank.
+    /// A frame whose sums and roles are complete in the receiver's banks.
     pub(crate) struct Received {
+        /// The sizes of the frame's code.
         sizes: Sizes,
+        /// What the output must know of the frame's packet.
         packet: PacketFacts,
+        /// The RNTI that came with the block.
         rnti: Expr,
         /// The block may pass with another RNTI.
         any_rnti: Expr,
+        /// The block gets no retry.
         no_retry: Expr,
-        /// The size of its retry, as the field `larger` of a job's list has it.
+        /// The size of the block's retry list: the high bits of its last place.
         retry_list: Expr,
-        /// The aligned position that may take a parity check.
+        /// The aligned position of least row weight, which may take a parity-check bit.
         lightest: Expr,
-        /// Of the magnitudes of its sums.
+        /// The sum of the magnitudes of the frame's LLRs, after repeats are added up.
         total: Expr,
     }
 }
 
 unit! {
-    /// Finds a packet's code. Then it adds each frame's LLRs up in one bank and chooses its roles in
-    /// another, both at once, and offers the frame to the loader.
+    /// Derives a packet's code from its link, A and E. Then it adds up each frame's repeated LLRs
+    /// in one RAM, and meanwhile marks the information and parity-check bits in another. It offers
+    /// the whole frame to the loader, which reads it while the next frame fills the RAMs' other
+    /// banks.
     BlockReceiver {
-        delay: "the longer of a frame's LLRs and its N, and some cycles for its sizes";
+        delay: "from a packet's first beat to `offers`, a cycle for each of the frame's LLRs or of \
+            its N positions, whichever are more, and some cycles to derive its sizes";
         inputs BlockReceiverInputs {
             rst: Expr,
+            /// The core's input stream.
             s_axis: Beat,
-            /// The loader takes the frame.
+            /// High for one cycle, when the loader takes the offered frame. The banks then swap.
             taken: Expr,
-            /// The sum that it reads of the last frame.
+            /// The loader's read of one sum of the frame that it has taken. The read clears that
+            /// sum.
             drained: Access,
-            /// The aligned position whose role it reads.
+            /// The aligned position whose role the loader reads.
             position: Expr,
         }
         outputs {
-            /// The stream's tready.
+            /// The input stream's tready.
             ready: Expr,
+            /// High while a whole frame waits for the loader.
             offers: Expr,
+            /// The waiting frame. Valid while `offers` is high.
             frame: Received,
-            /// Two cycles after `drained`.
+            /// The sum of one coded bit's LLRs, in two's complement, two cycles after `drained`.
             sum: Expr,
-            /// Two cycles after `position`.
+            /// What one position of u carries, two cycles after `position`.
             role: Role,
         }
     }
@@ -184,8 +197,9 @@ impl BlockReceiver {
     }
 }
 
-/// The size of the retry for a block that asks for a list of 2 to the power `level`, and whether that
-/// is too small for a retry.
+/// The size of the retry list, as the `larger` field of a `ListSize`, for a block that asks for 2
+/// to the power `level` paths. A `level` of 0 asks for the largest list. Also returns whether the
+/// block asks for too few paths to get a retry.
 fn retry_list(shape: &Shape, level: &Expr) -> (Expr, Expr) {
     let (first_bits, is_default) = (bits_for(shape.list), level.is(0));
     let has_bit =
@@ -197,6 +211,8 @@ fn retry_list(shape: &Shape, level: &Expr) -> (Expr, Expr) {
     )
 }
 
+/// The sizer's inputs, which are loaded while `asks` is high: the packet's link, A and E, or with
+/// `replaces` those of the [`STAND_IN`].
 fn request(m: &mut Module, sideband: &BlockSignals, asks: &Expr, replaces: &Expr) -> SizerInputs {
     let asked =
         SizerInputs { link: sideband.link.clone(), a: sideband.a.clone(), e: sideband.e.clone() };

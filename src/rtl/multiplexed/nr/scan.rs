@@ -1,4 +1,5 @@
-//! Reads a received frame out of its banks.
+//! The loader's scan, which reads a received frame out of the receiver's banks, and applies its
+//! gain.
 
 use super::combiner::Access;
 use super::receiver::Received;
@@ -16,39 +17,49 @@ const COUNTING: Stage = Stage::first("scan");
 ports! {
     /// One position of the frame.
     pub(crate) struct Scanned {
+        /// A position is scanned in this cycle.
         valid: Expr,
+        /// The position's number, which counts down to 0.
         position: Expr,
+        /// What this position of u carries.
         role: Role,
     }
 }
 
 unit! {
-    /// Goes through a frame's positions from the last to the first, one a cycle, and gives the role
-    /// and the LLR of each. A code of only one branch is taken as the first half of one of two whose
-    /// second half is shortened, since f of a and a certain bit is a.
+    /// Goes through a frame's positions from the last to the first, one per cycle, and gives the
+    /// role and the LLR of each. A code of only one branch is treated as the first half of a code
+    /// of two branches, whose second half is shortened. That works because f of an LLR and a
+    /// certain bit is that LLR.
     Scan {
-        delay: BLOCK_DELAY + 2, "from `starts` to the role of the first position, less one";
+        delay: BLOCK_DELAY + 2, "from the cycle after `starts` to the first position on `scanned`";
         inputs ScanInputs {
             rst: Expr,
+            /// High for one cycle, to begin the scan.
             starts: Expr,
+            /// The frame to scan. Steady during the scan.
             frame: Received,
+            /// The factor on the frame's LLRs. Steady during the scan.
             gain: Gain,
-            /// The frame's context.
+            /// The frame's context. Steady during the scan.
             filled: Expr,
-            /// Two cycles after `drained`.
+            /// The sum of one coded bit's LLRs, two cycles after `drained`.
             sum: Expr,
+            /// What one position of u carries, two cycles after `position`.
             role: Role,
         }
         outputs {
+            /// Reads and clears one sum in the receiver's bank.
             drained: Access,
-            /// Aligned, for its role.
+            /// The aligned position whose role is read from the receiver's bank.
             position: Expr,
+            /// Each position with its role, three cycles after `drained`.
             scanned: Scanned,
-            /// The same, three cycles later.
+            /// Each position with its role, three cycles after `scanned`.
             scaled: Scanned,
-            /// Its LLR, or zero if it was not sent.
+            /// The position's channel LLR, or zero if its bit was not sent. Valid with `scaled`.
             llr: Expr,
-            /// For the trunk, a word at a time.
+            /// The frame's channel LLRs for the trunk's RAM, a word at a time.
             arriving: ChannelBeat,
         }
     }
@@ -106,7 +117,10 @@ impl Scan {
         let word = m.declare("word", shape.lanes * llr.width());
         m.clock_in(&word, &concat([&mux(&is_known, certain, &llr), &word]).resize(word.width()));
 
-        m.comment("The trunk finds the second half of any code where that of the longest is.");
+        m.comment(
+            "A word for the trunk is whole. The second half of any code is stored where that of \
+             the longest code lies, since the trunk reads it there.",
+        );
         let first_half = top.shift_down(1);
         let in_half = (&scaled.position & &first_half).resize(shape.levels() - 1);
         let received = concat([in_half, (&scaled.position & !first_half).any_set()]);

@@ -1,4 +1,5 @@
-//! Finds, for each position, the widest node that could begin there.
+//! Finds the span at each position of an NR frame: the widest subtree that begins there and is of
+//! one kind (rate-0, repetition, rate-1 or parity). The compiler cuts spans into nodes.
 
 use super::scan::Scanned;
 use crate::bits::bits_for;
@@ -9,15 +10,15 @@ use crate::rtl::multiplexed::common::shape::Shape;
 ports! {
     /// The widest subtree of one kind that begins at a position.
     pub(crate) struct Span {
-        /// Its size, less one. That of a rate-1 or parity subtree may exceed a node's.
+        /// The subtree's size minus one. A rate-1 or parity subtree may be wider than a node.
         size_mask: Expr,
-        /// It is rate-0 or repetition.
+        /// The subtree is rate-0 or repetition.
         summed: Expr,
-        /// It is a parity subtree, or a parity-check bit.
+        /// The subtree is a parity subtree, or a parity-check bit.
         parity: Expr,
-        /// It has an information bit.
+        /// The subtree has an information bit.
         informs: Expr,
-        /// The position modulo 5.
+        /// The subtree's first position modulo 5.
         residue: Expr,
     }
 }
@@ -31,19 +32,22 @@ impl Span {
 }
 
 unit! {
-    /// Sees the roles go by from the last position to the first. For each level it keeps what the
-    /// rest of the current subtree is like, so at a subtree's first bit its kind is known.
+    /// Finds the span at each position: the widest rate-0, repetition, rate-1 or parity subtree
+    /// that begins there. The positions go by from the last to the first. For each level this unit
+    /// keeps what the rest of the current subtree is like, so at a subtree's first bit its kind is
+    /// known.
     Spans {
-        delay: 1, "from a position to its span";
+        delay: 1, "from `scanned` to the write of that position's span";
         inputs SpansInputs {
+            /// One position and its role in each cycle, from the last position to the first.
             scanned: Scanned,
-            /// N - 1.
+            /// N - 1. Steady from before the scan until its end.
             last_bit: Expr,
         }
         outputs {
-            /// By position.
+            /// Writes each position's span, by position, a cycle after `scanned`.
             spans: Write,
-            /// Of the scanned position, for a code with parity checks.
+            /// The scanned position modulo 5, for a code with parity checks. Valid with `scanned`.
             residue: Expr,
         }
     }
@@ -53,7 +57,10 @@ impl Spans {
     pub fn build(m: &mut Module, shape: &Shape, inputs: SpansInputs) -> Self {
         let SpansInputs { scanned: Scanned { valid, position, role }, last_bit } = inputs;
         let (levels, node_levels) = (shape.levels(), shape.node_levels.end - 1);
-        m.comment("In these, bit l is about the subtree of level l + 1 that the position lies in.");
+        m.comment(
+            "Bit l: the position is the first of its subtree of level l + 1. In `ends` and the \
+             `rest_` registers, bit l is about that subtree too.",
+        );
         let begins =
             m.wire("begins", concat((1..=levels).map(|level| position.resize(level).is(0))));
         let ends =
@@ -68,7 +75,7 @@ impl Spans {
         let node_ends = ends.resize(node_levels);
         m.clock_in(&rest_informs, &(&ends | &rest_informs).when(&role.is_information));
         m.clock_in(&rest_is_frozen, &(&node_ends | &rest_is_frozen).when(&is_frozen));
-        m.comment("The rest is frozen but for its last bit.");
+        m.comment("Bit l: the rest of the subtree of level l + 1 is frozen, but for its last bit.");
         m.clock_in(
             &rest_repeats,
             &(node_ends.when(&role.is_information)
@@ -83,7 +90,8 @@ impl Spans {
             m.wire("repeats", (begins.resize(node_levels) & rest_repeats).when(&is_frozen));
         let zeros = m.wire("zeros", (begins.resize(node_levels) & rest_is_frozen).when(&is_frozen));
         m.comment(
-            "A frozen bit and one information bit are a repetition node, and so is a lone one.",
+            "A rate-1 or parity span begins here. An information bit alone, or after one frozen \
+             bit, is a repetition node instead.",
         );
         let is_hard = m.wire("is_hard", mux(&is_frozen, hard.bit(1), hard.bit(0)));
 

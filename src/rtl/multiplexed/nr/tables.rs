@@ -1,4 +1,5 @@
-//! What the front writes for each frame, in place of a one-code core's constants.
+//! The tables that the NR core's input writes for each frame: its program, and what its CRC check
+//! needs. A core for one code has constants in their place.
 
 use crate::bits::bits_for;
 use crate::code::nr::CHECK_BITS;
@@ -15,26 +16,30 @@ use crate::rtl::units::stream::RNTI_BITS;
 /// positions modulo 5.
 pub(crate) const RESIDUE_BITS: std::ops::Range<usize> =
     CHECK_BITS.start..CHECK_BITS.start + CHECK_PERIOD;
-/// Of a row number in the table of listed columns.
+/// The width of a row number in the table of CRC columns.
 pub(super) const COLUMN_BITS: usize = ORDER_BITS + 1;
 
 ports! {
     /// One node of a frame's own program.
     pub(crate) struct OwnInstruction {
+        /// The instruction, with the fields that it has in a core for one code.
         node: Control,
-        /// The first of its trunk steps reads the channel.
+        /// The node's first trunk step reads the channel LLRs.
         from_channel: Expr,
+        /// The node's part in the CRC and the parity checks.
         checks: NodeChecks,
-        /// In a core with a larger list, `node` is that of the retry, and this says how the first pass differs.
+        /// In a core with a larger list: how the first pass differs from `node`, which is the
+        /// retry's.
         first_pass: Option<FirstPassNode>,
     }
 
-    /// A node as a first pass has it, which makes fewer splits than a retry with a larger list.
+    /// A node as it is in a first pass, which makes fewer splits than a retry with a larger list.
     pub(crate) struct FirstPassNode {
+        /// The number of splits in the node.
         splits: Expr,
         /// The last place of the list that holds a path before the node.
         last_place: Expr,
-        /// This node and the next make no split in a first pass, and are one node of twice the size there.
+        /// This node and the next have no splits in a first pass, and are one node there.
         merges: Expr,
         /// The merged node ends the pass.
         merges_last: Expr,
@@ -44,35 +49,37 @@ ports! {
 
     /// How a frame's syndrome is judged.
     pub(crate) struct Expectation {
-        /// That of a valid frame.
+        /// The syndrome of a path that meets the CRC.
         syndrome: Expr,
-        /// Some bits serve the parity checks, and do not count.
+        /// The code has parity checks. The syndrome bits that serve them are not judged.
         has_checks: Expr,
-        /// In a core that accepts any RNTI: what the block has asked for.
+        /// In a core that accepts any RNTI: the block's RNTI, and whether another may pass.
         given: Option<GivenRnti>,
     }
 
     /// The RNTI that has come with a block.
     pub(crate) struct GivenRnti {
-        /// The block may pass with another.
+        /// The block may pass with another RNTI than its own.
         accepts_any: Expr,
-        /// Zero if the block's link has none.
+        /// The block's RNTI, or zero if its link has none.
         rnti: Expr,
     }
 
-    /// All by context.
+    /// The writes of each frame's own tables, all by context.
     pub(crate) struct Tables {
+        /// Writes one instruction of the frame's program.
         instructions: Write,
-        /// For each information bit from the last, the row of its column.
+        /// Writes the table row of each information bit's CRC column, from the last bit.
         columns: Write,
+        /// Writes the syndrome that the frame must have.
         expectations: Write,
-        /// The size of each frame's retry, as the field `larger` of a job's list has it.
+        /// Writes the size of the frame's retry list: the high bits of its last place.
         retry_lists: Write,
     }
 }
 
 impl OwnInstruction {
-    /// The one at `address` in a `context`'s program, two cycles later.
+    /// The instruction at `address` in a `context`'s program, two cycles later.
     pub fn read(
         m: &mut Module,
         shape: &Shape,
@@ -89,8 +96,9 @@ impl OwnInstruction {
         )
     }
 
-    /// Makes it the instruction of a first pass, unless the pass `is_larger`. Also returns whether it
-    /// then stands for the next row of the program too.
+    /// This instruction as the current pass runs it: unchanged if the pass `is_larger`, and
+    /// otherwise as a first pass has it. Also returns whether the node is merged with that of the
+    /// next row of the program.
     pub fn for_pass(self, shape: &Shape, is_larger: &Expr) -> (Self, Expr) {
         let Self { mut node, mut checks, .. } = self.clone();
         let Some(first) = &self.first_pass else { return (self, Expr::flag(false)) };
@@ -109,7 +117,7 @@ impl OwnInstruction {
         (Self { node, checks, ..self }, merges)
     }
 
-    /// The same instruction, with each field as wide as the program's RAM has it.
+    /// This instruction, with each field as wide as in the program's RAM.
     pub fn stored(&self, shape: &Shape) -> Self {
         self.zip_signals(&Self::blank(shape), |own, like| own.resize(like.width()))
     }
@@ -155,8 +163,8 @@ impl OwnInstruction {
 }
 
 impl Expectation {
-    /// A `context`'s `syndrome` without the bits that do not count, and what it is judged by. Both come a
-    /// cycle later.
+    /// Returns a path's `syndrome` without the bits that serve the parity checks, and the
+    /// expectation for the frame in this `context`. Both come a cycle later.
     pub fn apply(
         m: &mut Module,
         shape: &Shape,

@@ -1,4 +1,5 @@
-//! The front's N, roles and program against the software's, in Verilator.
+//! Checks in Verilator that the NR core's input derives the same N, information positions and
+//! program as the software.
 
 use std::process::Command;
 
@@ -20,21 +21,30 @@ use crate::schedule::{Node, NodeKind, Schedule};
 const BENCH: &str = include_str!("../../../../testbenches/verilog/front_tb.v");
 
 unit! {
-    /// The front, with an engine that finishes each frame at once.
+    /// The NR core's input, with an engine that finishes each frame at once.
     Observed {
-        delay: "that of the front";
+        delay: "from a request to `ends`, the cycles to receive and load its frame";
         inputs Requests {
             rst: Expr,
+            /// A block's link, A and E, as in `s_axis_tuser`. Valid while `valid` is high.
             code: Expr,
+            /// A packet of one beat is offered.
             valid: Expr,
         }
         outputs {
+            /// The offered packet is taken.
             ready: Expr,
+            /// High for one cycle for each position of the frame, from the last to the first.
             has_position: Expr,
+            /// The position carries an information bit. Valid while `has_position` is high.
             is_information: Expr,
+            /// High for one cycle for each instruction of the frame's program.
             has_node: Expr,
+            /// The packed instruction. Valid while `has_node` is high.
             node: Expr,
+            /// High for one cycle, when the frame is loaded.
             ends: Expr,
+            /// The block's code was refused. Valid while `ends` is high.
             code_error: Expr,
         }
     }
@@ -100,8 +110,8 @@ fn fields(code: &Code, node: &Node, compiled: &Instruction) -> [usize; 16] {
     ]
 }
 
-/// The fields of a `FirstPassNode` for a `node` of the retry, in their order. `first` has the nodes of
-/// the first pass.
+/// The fields of a `FirstPassNode` for a `node` of the retry, in their order. `first` has the nodes
+/// of the first pass.
 fn first_pass_fields(
     shape: &Shape,
     n: usize,
@@ -231,8 +241,9 @@ fn a_front_that_forgets_a_rule_is_caught() {
     );
 }
 
-/// Beyond N, a longer E only repeats bits. The splits are those of the default, and then the most
-/// that leave no node of the full size without any.
+/// Checks the bounds on nodes and splits in `Shape::for_nr`. E stops soon after the largest N,
+/// since a longer E only repeats bits. The limits on splits are the default, and then the most that
+/// leave no node of the full size without any.
 #[test]
 #[ignore = "for make bench-proof"]
 fn every_program_fits_its_memories() {

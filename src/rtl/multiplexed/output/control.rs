@@ -7,55 +7,62 @@ use crate::rtl::hdl::logic_block;
 #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
 pub(crate) enum State {
     Idle,
-    /// What is known of the frame is being read.
+    /// The frame's ticket and plan are being read.
     LookUp,
     /// The winner is being traced back.
     Trace,
-    /// The frame leaves its context.
+    /// The frame gives up its context.
     Release,
     /// The pass has failed, and the next is being planned.
     Plan,
-    /// That pass waits for the dispatcher.
+    /// The retry waits for the dispatcher.
     Launch,
 }
 
 logic_block! {
-    /// The outer loop of the paper's Algorithm 2, for one ended pass at a time: store its winner,
-    /// and either finish the frame or launch another pass.
+    /// The outer loop of Zhang and Wu's Algorithm 2, for one ended pass at a time. It has the
+    /// winner traced and stored, and then either finishes the frame or launches another pass.
     RetryControl as RetryControlLogic {
-        delay: 2, "from a waiting pass to its trace";
+        delay: 2, "from `waiting` to `tracing`";
         inputs RetryControlInputs {
             rst: Bit,
-            /// A pass has ended.
+            /// High while a pass that has ended waits in the queue.
             waiting: Bit,
-            /// A path of that pass meets the CRC.
+            /// A path of the pass meets the CRC. Valid while `tracing` is high.
             passed: Bit,
-            /// The winner is stored even if it fails: it is the first pass's, or has another RNTI.
+            /// The winner is stored even if it fails, as it is the first pass's or passes with
+            /// another RNTI. Valid while `tracing` is high.
             is_fallback: Bit,
-            /// The frame is well formed, and has attempts left.
+            /// The frame is well formed, and has attempts left. Valid while `tracing` is high.
             may_retry: Bit,
-            /// The trace is in its last cycle.
+            /// High in the last cycle of the trace.
             traced: Bit,
+            /// High when the plan of the retry is ready.
             planned: Bit,
-            /// The dispatcher takes a new pass, if there is one.
+            /// High when the dispatcher takes a new pass, if one waits.
             launched: Bit,
         }
         outputs {
-            /// The next pass to be judged may be taken.
+            /// High while the next ended pass may be taken.
             idle: Bit,
+            /// High while the winner is being traced back.
             tracing: Bit,
-            /// What is traced is the payload to send, unless a retry rescues the frame.
+            /// With `tracing`: the winner is the payload to send, unless a retry rescues the frame.
             stores: Bit,
-            /// The frame is finished.
+            /// High for one cycle, when the frame is finished.
             releases: Bit,
-            /// The plan is asked for.
+            /// High for one cycle, to ask for the plan of a retry.
             plans: Bit,
+            /// High while the retry waits for the dispatcher.
             launches: Bit,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// What is being done with the pass that has ended.
             state: DFF<State>,
+            /// The register behind `plans`.
             asks: DFF<Bit>,
+            /// The frame gets no further pass.
             is_final: Signal<Local, Bit>,
         }
     }

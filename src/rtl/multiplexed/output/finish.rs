@@ -1,4 +1,5 @@
-//! What happens when a pass has ended.
+//! Finishes each pass: stores its winner for the output, and then releases the frame or launches a
+//! retry.
 
 use super::control::{RetryControl, RetryControlInputs, RetryControlLogic};
 use super::reorder::Outcome;
@@ -14,47 +15,56 @@ use crate::rtl::units::stream::Probes;
 
 unit! {
     /// Takes the passes in the order in which they end. The winner's bits go to the output, under
-    /// the frame's ticket. Then the frame gives up its context, or runs its program again.
+    /// the frame's ticket. Then the frame gives up its context, or runs its program again. The
+    /// frame whose pass is being handled is the judged frame.
     Finish {
-        delay: Fifo::DELAY + RetryControl::DELAY, "from the end of a pass to its trace";
+        delay: Fifo::DELAY + RetryControl::DELAY, "from `ends` to the start of the trace, if no \
+            other pass is ahead";
         inputs FinishInputs {
             rst: Expr,
+            /// High for one cycle, when a pass has ended.
             ends: Expr,
+            /// How the pass has ended. Valid while `ends` is high.
             result: PassResult,
-            /// Each path's record of each branch.
+            /// Writes each path's codeword for a branch, and its place as the branch began.
             records: Write,
-            /// Each new frame's ticket.
+            /// Writes each new frame's ticket, and whether it may be retried, by context.
             admitted: Write,
-            /// Each pass's plan, as it is launched.
+            /// Writes the plan of each pass as it is launched, by context.
             plans: Write,
-            /// For testbenches: the metrics at the end of each pass.
+            /// For testbenches: writes the final metrics of each pass, by context.
             metrics: Write,
+            /// The plan that `request` has asked for.
             answer: PlanAnswer,
-            /// The dispatcher takes a new pass, if there is one.
+            /// High when the retry, if one waits, is taken in this cycle.
             launched: Expr,
         }
         outputs {
+            /// Asks for the plan of the judged frame's next pass.
             request: PlanRequest,
-            /// Where the request's last pass has kept its paths.
+            /// Where the judged pass has kept its paths. Valid with `launches` or `outcomes`.
             owner: Owner,
-            /// In the NR core: the size of the retry that the request's frame has asked for.
+            /// In the NR core: the size of the judged frame's retry list. Valid with `launches` or
+            /// `outcomes`.
             retry_list: Expr,
-            /// In a core that accepts any RNTI: the verdict on each stored winner, by its frame's ticket.
+            /// In a core that accepts any RNTI: writes the verdict on each stored winner, by
+            /// ticket.
             verdicts: Option<Write>,
-            /// The request's frame waits to begin another pass.
+            /// High while the judged frame waits to begin another pass.
             launches: Expr,
-            /// The request's frame is finished, and its context is free.
+            /// Writes a finished frame's outcome, by ticket. That also frees the frame's context.
             outcomes: Write,
-            /// Its words of u.
+            /// Writes the winner's words of u by ticket, or in the NR core their codewords.
             words: Write,
-            /// For testbenches, with the outcome.
+            /// For testbenches: the frame's last pass. Valid with the write of `outcomes`.
             probe: Probes,
         }
     }
 }
 
 impl Finish {
-    /// With `own_programs`, each frame has its own extent.
+    /// With `own_programs`, as in the NR core, each frame has a program of its own, and comes with
+    /// that program's extent.
     pub fn build(m: &mut Module, shape: &Shape, own_programs: bool, inputs: FinishInputs) -> Self {
         let FinishInputs { rst, ends, result, records, admitted, plans, metrics, answer, launched } =
             inputs;
@@ -80,8 +90,8 @@ impl Finish {
         let last = look_up_plan(m, shape, plans, &context);
         let retried = m.wire("retried", last.retries.any_set());
 
-        // Each retry needs a pruning of its own. Every NR code has at least the splits of one node, so
-        // if those overfill the list, one attempt needs no check.
+        // Each retry needs a pruning of its own. Every NR code has at least the splits of one node,
+        // so if those overfill the list, one attempt needs no check.
         let may_run_out = shape.retry.has_flip_position()
             && (shape.attempts > 1 || shape.node_splits <= shape.place_bits());
         let last_split = frame.extent.as_ref().map(|extent| extent.last_split.clone());
@@ -137,7 +147,8 @@ impl Finish {
     }
 }
 
-/// A cycle later. Only testbenches read the position, so it has a RAM of its own.
+/// The plan of the pass in this `context`, a cycle later. Only testbenches read its position, so
+/// that field has a RAM of its own.
 fn look_up_plan(m: &mut Module, shape: &Shape, plans: Write, context: &Expr) -> Plan {
     let plan = Plan::blank(shape).unpack(&plans.data);
     let of_position = Write { data: plan.position.clone(), ..plans.clone() };

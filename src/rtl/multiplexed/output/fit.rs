@@ -1,4 +1,5 @@
-//! Measures how well a decoded frame fits its LLRs, in a core for one code with automatic gain control.
+//! Measures a frame's quality, which is how well its decoded codeword fits its LLRs, in a core for
+//! one code with automatic gain control.
 
 use super::quality::{Quality, QualityInputs};
 use crate::bits::bits_for;
@@ -13,25 +14,26 @@ use crate::rtl::units::memory::{BLOCK_DELAY, Share};
 const MOST_REGISTER_BITS: usize = 64;
 
 unit! {
-    /// Encodes a frame's decoded vector u again, a word a cycle from the last word to the first. It adds up
-    /// the magnitudes of the frame's LLRs, and of those that speak against that codeword, and from both
-    /// finds the quality.
+    /// Encodes a frame's decoded vector u again, one word per cycle from the last word to the
+    /// first. It adds up the magnitudes of all the frame's LLRs, and of those that disagree with
+    /// that codeword. The quality follows from the two sums.
     FrameFit {
-        delay: "a cycle for each word, one for each level of the transform, and that of the division";
+        delay: "from `starts` to `done`, a cycle for each word, one for each level of the \
+            transform, nine for the division, and six more";
         inputs FrameFitInputs {
             /// Synchronous reset, active high.
             rst: Expr,
             /// High for one cycle, when a frame is to be measured.
             starts: Expr,
-            /// That frame's ticket. It must not change until `done`.
+            /// The ticket of the frame to measure. It must not change from `starts` until `done`.
             ticket: Expr,
-            /// The bits of u of each branch of a finished frame, by its ticket.
+            /// Writes the bits of u of each branch of a finished frame, by ticket.
             words: Write,
-            /// The channel LLRs of each beat of a new frame, by its ticket.
+            /// Writes the channel LLRs of each beat of a new frame, by ticket.
             llrs: Write,
         }
         outputs {
-            /// High for one cycle, when `quality` is there.
+            /// High for one cycle, when `quality` becomes valid.
             done: Expr,
             /// From 0 to 255. Valid from `done` until the next start.
             quality: Expr,
@@ -40,14 +42,16 @@ unit! {
 }
 
 impl FrameFit {
-    /// The positions in a word. They are those of a beat, so that frames can leave as fast as they come.
+    /// The number of positions in a word. It is that of an input beat, up to a branch, so that
+    /// frames can leave as fast as they come.
     fn lanes(shape: &Shape) -> usize {
         shape.beat_layout.beat_llrs.min(shape.branch_size())
     }
 
     /// Cycles from `starts` to `done`.
     pub fn delay(shape: &Shape) -> usize {
-        // Besides the levels, there are registers for u, its own transform, the terms and the sums.
+        // The four further cycles are the registers for u, for the transform within a word, for the
+        // terms and for the sums.
         shape.n / Self::lanes(shape) + BLOCK_DELAY + shape.levels() + 4 + Quality::DELAY
     }
 
@@ -77,7 +81,7 @@ impl FrameFit {
             let own = m.delay_cleared(format!("{name}_terms"), &is_idle, &own);
             let term = m.pipelined_sum(&format!("{name}_of_word"), own.parts(lanes));
             let sum = m.declare(name, shape.fixed.channel_bits - 1 + shape.levels());
-            m.comment("The sum is cleared as the frame's first word sets out.");
+            m.comment("A sum of LLR magnitudes over the frame, cleared by `starts`.");
             m.reset_to(&sum, &starts, 0, &sum + term.resize(sum.width()));
             sum.held_from(term.stage() + 1)
         });
@@ -91,7 +95,8 @@ impl FrameFit {
     }
 }
 
-/// The word of the frame's codeword that has this `number`. The numbers must fall by one in each cycle.
+/// The word of the frame's codeword that has this `number`. The numbers must fall by one in each
+/// cycle.
 fn codeword(m: &mut Module, shape: &Shape, words: Write, ticket: &Expr, number: &Expr) -> Expr {
     let part_bits = number.width() - shape.trunk_levels();
     let (branch, like) = (number.above(part_bits), words.data.blank());
@@ -131,7 +136,8 @@ fn codeword(m: &mut Module, shape: &Shape, words: Write, ticket: &Expr, number: 
     word
 }
 
-/// The frame's LLRs for the word with this `number`, three cycles later. A bit that was not sent has zero.
+/// The frame's LLRs for the word with this `number`, three cycles later. A bit that was not sent
+/// has an LLR of zero.
 fn stored_llrs(m: &mut Module, shape: &Shape, llrs: Write, ticket: &Expr, number: &Expr) -> Expr {
     let part_bits = number.width() - shape.beat_layout.group_bits();
     let (row, like) = (concat([&number.above(part_bits), ticket]), llrs.data.blank());

@@ -1,4 +1,5 @@
-//! The way out: a pass that has ended is retried, or its payload is sent in the order of the input.
+//! The output of the multiplexed core: after each pass the frame is retried, or its payload is
+//! sent, in the order of the input.
 
 pub(crate) mod control;
 pub(crate) mod finish;

@@ -1,19 +1,25 @@
-//! The division that turns two sums of magnitudes into a frame's quality.
+//! The division that turns two sums of LLR magnitudes into a frame's quality, which says how well
+//! the decoded codeword fits the LLRs.
 
 use crate::rtl::hdl::{Expr, Module, concat, mux, unit};
 use crate::rtl::units::stream::QUALITY_BITS;
 
 unit! {
-    /// quality = 256 (total - 2 against) / total, rounded down, from 0 to 255. It is 0 for a total of
-    /// 0. A long division finds a bit a cycle.
+    /// Computes quality = 256 (total - 2 against) / total, rounded down and limited to 0 to 255.
+    /// The quality is 0 for a total of 0. A long division finds one bit per cycle.
     Quality {
-        delay: QUALITY_BITS + 1, "from `starts`";
+        delay: QUALITY_BITS + 1, "from `starts` to a valid `quality`";
         inputs QualityInputs {
+            /// High for one cycle, to begin the division.
             starts: Expr,
+            /// The sum of the magnitudes of all LLRs. Steady from `starts` until the result.
             total: Expr,
+            /// The sum of the magnitudes of the LLRs that disagree with the codeword. Valid with
+            /// `starts`.
             against: Expr,
         }
         outputs {
+            /// From 0 to 255. Valid from nine cycles after `starts` until the next start.
             quality: Expr,
         }
     }
@@ -30,7 +36,7 @@ impl Quality {
         let doubled = m.wire("doubled", remainder.shift_up(1));
         let rest = m.wire("rest", &doubled - total);
         m.clock_in(&remainder, &mux(&starts, correlation, mux(&rest.top_bit(), doubled, &rest)));
-        m.comment("The quotient's bits move in behind a one, until that has reached the top.");
+        m.comment("The quotient's bits shift in behind a one, until that one reaches the top.");
         let quotient = m.declare("quotient", QUALITY_BITS + 1);
         let longer = concat([!rest.top_bit() & is_positive, quotient.resize(QUALITY_BITS)]);
         m.reset_to(&quotient, &starts, 1, mux(&quotient.top_bit(), &quotient, longer));

@@ -1,4 +1,4 @@
-//! Sends the frames in the order in which they came.
+//! The reorder buffer, which sends the frames in the order in which they came.
 
 use super::fit::{FrameFit, FrameFitInputs};
 use crate::Config;
@@ -10,16 +10,19 @@ use crate::rtl::units::sender::{Sender, SenderInputs};
 use crate::rtl::units::stream::{Beat, Flags, FrameStatus, ID_BITS, Probes};
 
 ports! {
-    /// What is known of a frame with its last beat.
+    /// What is known of a frame once its last beat has arrived.
     pub(crate) struct Label {
+        /// The tid of the frame's packet.
         id: Expr,
         /// The packet had the wrong length.
         malformed: Expr,
     }
 
-    /// What is known of it after its last pass.
+    /// What is known of a frame after its last pass.
     pub(crate) struct Outcome {
+        /// The frame's winner meets the CRC.
         crc_ok: Expr,
+        /// The frame has had a retry.
         retried: Expr,
     }
 }
@@ -31,34 +34,42 @@ impl Outcome {
 }
 
 unit! {
-    /// Holds the results of finished frames by their tickets. When the oldest ticket's is there, it
-    /// collects that frame's words of u, picks the payload out of them, and sends it.
+    /// Holds the results of finished frames by their tickets, which number the frames in the order
+    /// of the input. When the oldest frame is finished, this unit collects its words of u, picks
+    /// the payload out of them, and sends it.
     Reorder {
-        delay: "five cycles from the oldest frame's outcome to its first beat, and one for each word";
+        delay: "five cycles from the oldest frame's outcome to its first beat, and one for each \
+            word. A systematic code or a measurement of the quality adds more";
         inputs ReorderInputs {
             rst: Expr,
+            /// The output stream's tready.
             m_axis_tready: Expr,
+            /// Writes what is known of each new frame's packet, by ticket.
             labels: Write,
+            /// Writes each winner's words of u by ticket, or in the NR core their codewords.
             words: Write,
+            /// Writes a frame's outcome by ticket, which marks the frame as finished.
             outcomes: Write,
-            /// For testbenches, with the outcome.
+            /// For testbenches: the frame's last pass. Valid with the write of `outcomes`.
             last_pass: Probes,
-            /// With automatic gain control: the channel LLRs of each beat, by ticket, for the quality.
+            /// With automatic gain control: writes each beat's LLRs by ticket, for the quality.
             kept_llrs: Option<Write>,
         }
         outputs {
-            /// The tickets that have come back, modulo twice their number.
+            /// The count of tickets that have come back, modulo twice the number of tickets.
             returned: Expr,
+            /// The core's output stream.
             m_axis: Beat,
+            /// For testbenches: the last pass of the frame that is being sent.
             probe: Probes,
         }
     }
 }
 
 impl Reorder {
-    /// Cycles from a frame's outcome to its first beat, if it is the oldest.
+    /// Cycles from a frame's outcome to its first beat, if that frame is the oldest.
     pub fn delay(config: &Config, shape: &Shape) -> usize {
-        // One cycle sets its bit of `finished`, and one `is_due`.
+        // One cycle sets the frame's bit of `finished`, and one sets `is_due`.
         let noticed = 2;
         let collecting = BLOCK_DELAY + shape.branches.len() + usize::from(config.code.systematic);
         let measuring = if shape.has_gain_control() { FrameFit::delay(shape) + 1 } else { 0 };
@@ -119,18 +130,21 @@ impl Reorder {
     }
 }
 
-/// The frame whose turn it is to leave.
+/// The oldest frame in the core, which is the next to leave.
 pub(crate) struct Oldest {
-    /// The tickets that have come back, modulo twice their number.
+    /// The count of tickets that have come back, modulo twice the number of tickets.
     pub returned: Expr,
+    /// The oldest frame's ticket.
     pub ticket: Expr,
-    /// It is finished.
+    /// High while the oldest frame is finished, and may be sent.
     pub is_due: Expr,
-    /// Another takes its place.
+    /// High when the oldest frame leaves, and during a reset.
     pub restarts: Expr,
 }
 
 impl Oldest {
+    /// Marks frames as finished when their `outcomes` are written, and moves on to the next ticket
+    /// when a frame `leaves`.
     pub fn track(
         m: &mut Module,
         shape: &Shape,
@@ -154,7 +168,8 @@ impl Oldest {
     }
 }
 
-/// A small RAM by ticket, of values as wide as `like`. The value comes a cycle later.
+/// Builds a small RAM with a row for each ticket, of values as wide as `like`. Returns the value
+/// for `ticket`, a cycle later.
 pub(crate) fn read_by_ticket<T: Ports>(
     m: &mut Module,
     name: &str,
@@ -166,8 +181,8 @@ pub(crate) fn read_by_ticket<T: Ports>(
     m.delay(name, &like.unpack(&row))
 }
 
-/// Reads the words of the `oldest` frame while it `is_due`. Returns its payload, and whether that
-/// is whole.
+/// Reads the words of the `oldest` frame while it `is_due`. Returns the frame's payload, and a flag
+/// that is high once the payload is whole.
 fn collect(
     m: &mut Module,
     config: &Config,
@@ -186,7 +201,8 @@ fn collect(
     let word = m.delay("word", &stored);
 
     m.comment(
-        "Ones move in while the frame is due. Each word's register takes until its bit is set.",
+        "Ones shift in while the frame is due. Each word's register loads until its bit here is \
+         set.",
     );
     let waited = m.declare("waited", BLOCK_DELAY + branches.len() + usize::from(code.systematic));
     m.reset_to(&waited, restarts, 0, concat([is_due, &waited]).resize(waited.width()));

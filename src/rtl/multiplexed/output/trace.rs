@@ -5,35 +5,39 @@ use crate::rtl::multiplexed::common::memory::Owner;
 use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::check::{Transform, TransformInputs};
 
-/// The NR core's output takes codewords in words of 2 to this power bits, which is the least N.
+/// log2 of the size of the words in which the NR core's output takes codewords. That size is the
+/// least N.
 pub(crate) const NR_WORD_LEVEL: usize = 5;
 
 unit! {
-    /// Every path leaves a record as it completes a branch: that branch's codeword, and the place
-    /// in which it began the branch. This follows the winner's records from the last branch to the
-    /// first, and turns each codeword into a word of u.
+    /// Every path leaves a record as it completes a branch: its codeword for the branch, and the
+    /// place in which it began the branch. This unit follows the winner's records from the last
+    /// branch to the first, and turns each codeword into a word of u.
     Trace {
-        delay: 2, "for each branch, and one more if its RAM has banks";
+        delay: 2, "of `tracing` for each branch, up to `traced`, or three if the RAM has banks";
         inputs TraceInputs {
+            /// Writes each path's record of a branch, by path and branch.
             records: Write,
-            /// It stays high until `traced`.
+            /// Runs the trace. It must stay high until `traced`.
             tracing: Expr,
-            /// The words are written.
+            /// The traced words are written to the output. Valid while `tracing` is high.
             stores: Expr,
-            /// Where the pass has kept its paths.
+            /// Where the pass has kept its paths. Valid while `tracing` is high.
             traced_pass: Owner,
-            /// Its place, from the cycle before `tracing`.
+            /// The winner's place at the end of the pass. Valid in the cycle before `tracing`
+            /// rises.
             winner: Expr,
+            /// The frame's ticket. Valid while `tracing` is high.
             ticket: Expr,
-            /// In the NR core.
+            /// In the NR core: the first branch that has a node. Valid while `tracing` is high.
             first_branch: Option<Expr>,
-            /// The same, from the cycle before `tracing`.
+            /// In the NR core: the frame's last branch. Valid in the cycle before `tracing` rises.
             last_branch: Option<Expr>,
         }
         outputs {
-            /// This is the last cycle. The last word is written two later.
+            /// High in the trace's last cycle. The last word is written two cycles later.
             traced: Expr,
-            /// For the output.
+            /// Writes the winner's words of u by ticket, or in the NR core their codewords.
             words: Write,
         }
     }
@@ -53,11 +57,11 @@ impl Trace {
         } = inputs;
         let (branch, place) =
             (m.declare("branch", shape.trunk_levels()), m.declare("place", shape.place_bits()));
-        m.comment("A record is read in one cycle, and is there in the next.");
+        m.comment("High when a branch's record comes from the RAM, a cycle after its address.");
         let has_record = m.declare("has_record", 1);
         let mut is_read = &tracing & !&has_record;
         if shape.bank_delay() > 0 {
-            m.comment("From a RAM with banks, the record comes one cycle later.");
+            m.comment("High in the extra cycle that a record takes to come from a RAM with banks.");
             let is_in_bank = m.declare("is_in_bank", 1);
             m.clock_in(&is_in_bank, &(&is_read & !&is_in_bank));
             is_read = &tracing & is_in_bank;
@@ -71,7 +75,9 @@ impl Trace {
             &branch,
             &mux(&!&tracing, last_branch, mux(&has_record, branch.decrement(), &branch)),
         );
-        m.comment("The place is read only in the cycle after it is taken.");
+        m.comment(
+            "The winner's place at the end of the branch. Valid only in a read's first cycle.",
+        );
         m.clock_in(&place, &mux(&tracing, record.above(shape.branch_size()), winner));
 
         let found = Write::of(
@@ -97,8 +103,9 @@ impl Trace {
     }
 }
 
-/// Joins the codewords of the branches that are `found`, the last first, into those of subtrees of
-/// [`NR_WORD_LEVEL`]. Each is written again with every branch, since its first ones may be frozen.
+/// Joins the codewords of the branches that are `found`, the last branch first, into the codewords
+/// of subtrees of level [`NR_WORD_LEVEL`]. A subtree's codeword is written again with each of its
+/// branches, since its first branches may be frozen and never come.
 fn gathered(m: &mut Module, shape: &Shape, found: Write) -> Write {
     let part_bits = NR_WORD_LEVEL - shape.branch_level();
     let (part, address) = (found.address.resize(part_bits), found.address.above(part_bits));
@@ -106,7 +113,8 @@ fn gathered(m: &mut Module, shape: &Shape, found: Write) -> Write {
         return m.delay("words", &found);
     }
     m.comment(
-        "A branch's codeword enters each part whose number has no bit that the branch's lacks.",
+        "The subtree's codeword so far. A branch's codeword is added to each part whose number has \
+         ones only where the branch's number has.",
     );
     let enters = |own: usize| (&part | !Expr::constant(part_bits, own)).all_set();
     let added = concat((0..1 << part_bits).map(|own| found.data.when(&enters(own))));

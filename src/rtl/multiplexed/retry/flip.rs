@@ -1,4 +1,4 @@
-//! The `single` and `votes` retries.
+//! Finds the flip position for the single-metric retry and for the voting retry.
 
 use super::plan::{Plan, PlanAnswer, PlanRequest, PlannedLap, Pruning, RetryInputs};
 use super::ranking::{Offset, OffsetInputs, Ranking, RankingInputs};
@@ -11,13 +11,16 @@ use crate::rtl::units::ranked::RankedItem;
 
 unit! {
     /// Finds the flip positions of all frames, beside the sorter. For each alpha it keeps the least
-    /// confident prunings of a first pass in order: equations (5) and (6) of the paper. With one
-    /// alpha the position is the first of them, equation (4). With two they vote, equation (7).
+    /// confident prunings of a first pass in order: equations (5) and (6) of Zhang and Wu's paper.
+    /// With one alpha, the position is the first of them: equation (4). With two, the lists vote:
+    /// equation (7).
     FlipFinder {
-        delay: VOTE_DELAY, "from a request to its answer";
+        delay: VOTE_DELAY, "from `request_starts` to `answer_ready`";
         outputs {
-            /// The split keeps its discards. It comes a cycle after the keys.
+            /// The ring's split keeps its discards. Valid a cycle after its candidates are
+            /// compared.
             shifted: Expr,
+            /// The plan that `request` has asked for.
             answer: PlanAnswer,
         }
     }
@@ -28,7 +31,7 @@ impl FlipFinder {
         let planned = PlannedLap::look_up(m, shape, &inputs);
         let RetryInputs { rst, pruning, request, .. } = inputs;
         let Pruning { best_discard, best_survivor } = pruning;
-        // The serial sorter must know sooner, and reads the plan itself.
+        // The serial sorter must know of a shifted pruning sooner, and so reads the plan itself.
         let shifted = match shape.ring {
             Some(_) => {
                 m.align("shifted", best_discard.stage() - 1, &planned.plan.flips(&planned.lap.job))
@@ -67,7 +70,8 @@ impl FlipFinder {
     }
 }
 
-/// The request's context is there before it starts, so the lists are too.
+/// The plan of the next retry, from the frame's ranked `lists`. The request's context is valid a
+/// cycle before its `starts`, so the lists have been read by then.
 fn next_plan(m: &mut Module, request: &PlanRequest, lists: &[Vec<RankedItem>]) -> Plan {
     let Plan { retries, tried, .. } = &request.last;
     let (tried, position) = match lists {

@@ -14,14 +14,18 @@ use crate::rtl::units::traceback::{GuideRoute, GuideTag, Traceback};
 
 unit! {
     /// The guided retry, for all frames. A first pass keeps its most promising discards as guides,
-    /// and a record of its survivors. If it fails, that record gives the way to each guide.
+    /// and a record of its survivors. If the pass fails, that record gives the choices that lead to
+    /// each guide.
     Guides {
-        delay: "that of the walk, from a request to its answer";
+        delay: "from `request_starts` to `answer_ready`, three cycles and one for each split of \
+            the pass";
         outputs {
-            /// The candidates that are dropped, a cycle before the keys.
+            /// A bit for each candidate to drop. Valid a cycle before the ring compares them.
             dropped: Expr,
-            /// Those that always survive.
+            /// A bit for each candidate that must survive. Valid a cycle before the ring compares
+            /// them.
             guarded: Expr,
+            /// The plan that `request` has asked for.
             answer: PlanAnswer,
         }
     }
@@ -40,7 +44,10 @@ impl Guides {
         let recording = m.delay("recording", &split);
         let scoring = m.delay("scoring", &recording);
 
-        m.comment("A discard's score is its metric, never normalised, plus a bias for the frozen bits to come.");
+        m.comment(
+            "A discard's score is its metric plus this base: all that normalisation has \
+             subtracted, and a bias for the frozen bits to come.",
+        );
         let base = m.delay("base", &offset.plus(&recording.lap.job.guide_bias));
         let ranked = RankingInputs {
             key: scores(m, &sorted, &base),
@@ -79,6 +86,7 @@ fn scores(m: &mut Module, sorted: &Sorted, base: &Expr) -> Vec<Expr> {
     m.delay("score", &metrics.iter().map(|metric| base + metric.resize(base.width())).collect())
 }
 
+/// The packed [`GuideTag`] of each discard, in the same stage as its score.
 fn tags(m: &mut Module, sorted: &Sorted, scoring: &PlannedLap) -> Vec<Expr> {
     let numbers: Vec<Expr> = sorted.discard.iter().map(one_hot_index).collect();
     let numbers = m.align("discard_number", scoring.stage() + 1, &numbers);
@@ -90,21 +98,24 @@ fn tags(m: &mut Module, sorted: &Sorted, scoring: &PlannedLap) -> Vec<Expr> {
 }
 
 unit! {
-    /// Walks the record of a frame's first pass backwards, one split a cycle, and stores each
-    /// guide's choices for the retry to read.
+    /// Walks the record of a frame's first pass backwards, one split per cycle, and stores the
+    /// choices that lead to each guide, for the retry to read.
     GuideTraceback {
-        delay: BLOCK_DELAY + 2, "from a request to its answer, and one more for each split after the first";
+        delay: BLOCK_DELAY + 2, "from `request_starts` to `answer_ready`, and one more for each \
+            split after the first";
         inputs GuideTracebackInputs {
             rst: Expr,
+            /// Asks for the plan of a failed frame's next pass, which starts the walk.
             request: PlanRequest,
-            /// The split above the candidate's number.
+            /// For each guide, its split above its candidate's number. Steady during the walk.
             guide: Vec<Expr>,
-            /// For each split, the number of the candidate that took each place.
+            /// Writes the number of the candidate that took each place, by context and split.
             record: Write,
         }
         outputs {
-            /// What the guides do at each split.
+            /// Writes each guide's choice, and whether that is its last, by context and split.
             routes: Write,
+            /// The plan of the retry, at the end of the walk.
             answer: PlanAnswer,
         }
     }

@@ -1,5 +1,5 @@
-//! The retry with a larger list: a failed frame waits for a store with room for that list's paths.
-//! Its state machine is a rust-hdl block.
+//! The larger-list retry: a failed frame waits in a queue for a store, which is room in the RAMs
+//! for that list's paths. The state machine that gives out the stores is a rust-hdl block.
 
 use rust_hdl::prelude::*;
 
@@ -12,40 +12,45 @@ use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::fifo::{Fifo, FifoInputs};
 
 logic_block! {
-    /// Gives the frame that has waited longest a free store, and holds it until its retry is launched.
-    /// In the NR core a store is a group of paths, and a retry may take several in a row.
+    /// Gives a free store, which is room for a retry's paths, to the frame that has waited longest.
+    /// It then offers that retry until the dispatcher launches it. In the NR core a store here is a
+    /// group of paths, and a retry may take several adjacent ones.
     StoreAllocator as StoreAllocatorLogic<W> {
         delay: 1, "from `grants` to `launches`";
         inputs StoreAllocatorInputs {
             rst: Bit,
             /// A frame waits for a store.
             waiting: Bit,
-            /// The dispatcher takes a new pass, if there is one.
+            /// High when the dispatcher takes a new pass, if one waits.
             launched: Bit,
-            /// A bit for each store whose retry is over.
+            /// A bit for each store whose retry is over, high for one cycle.
             freed: Bits<W>,
-            /// A bit for each store at which the waiting frame's retry cannot begin, though it may be free.
+            /// A bit for each store at which the waiting retry cannot begin, even if it is free.
             unfit: Bits<W>,
-            /// With `launches`: the stores that the retry takes.
+            /// A bit for each store that the retry takes. Valid while `launches` is high.
             claimed: Bits<W>,
         }
         outputs {
-            /// The waiting frame gets a store.
+            /// High for one cycle, when the waiting frame gets a store.
             grants: Bit,
-            /// That frame waits for the dispatcher.
+            /// High while the frame that got a store waits for the dispatcher.
             launches: Bit,
-            /// One-hot, with `launches`: its store.
+            /// One-hot: the store that was granted. Valid while `launches` is high.
             store: Bits<W>,
             /// A bit for each store that is taken.
             in_use: Bits<W>,
         }
         parts {
             clock: Signal<In, Clock>,
+            /// The register behind `in_use`.
             taken: DFF<Bits<W>>,
+            /// The register behind `store`.
             granted: DFF<Bits<W>>,
+            /// The register behind `launches`.
             is_launching: DFF<Bit>,
             /// One-hot: the first free store. Adding one to `barred` carries up to it.
             first_free: Signal<Local, Bits<W>>,
+            /// A bit for each store that is taken or unfit.
             barred: Signal<Local, Bits<W>>,
         }
     }
@@ -78,34 +83,38 @@ impl<const W: usize> Logic for StoreAllocatorLogic<W> {
 ports! {
     /// A frame that waits for a store.
     struct Request {
+        /// The frame's context.
         context: Expr,
-        /// The groups of paths that its retry takes, less one.
+        /// The number of groups of paths that the frame's retry takes, minus one.
         size: Expr,
     }
 }
 
 unit! {
-    /// Queues the frames whose first pass has failed, and launches each again when a store is free.
-    /// They keep their contexts, and with those their LLRs. The queue is first in, first out, so no
-    /// frame starves, and the frames that need no retry go on meanwhile.
+    /// Queues the frames whose first pass has failed, and launches each again when a store for its
+    /// larger list is free. The frames keep their contexts, and with those their LLRs. The queue is
+    /// first in, first out, so no frame starves. Frames that need no retry go on meanwhile.
     RetryQueue {
-        delay: Fifo::DELAY + StoreAllocator::DELAY, "from a failed frame to `launches`, if a store is free";
+        delay: Fifo::DELAY + StoreAllocator::DELAY, "from `fails` to `launches`, if a store is \
+            free";
         inputs RetryQueueInputs {
             rst: Expr,
-            /// High for one cycle: the first pass of the `judged` frame has failed.
+            /// High for one cycle, when the first pass of the `judged` frame has failed.
             fails: Expr,
-            /// High for one cycle: the `judged` frame is finished.
+            /// High for one cycle, when the `judged` frame is finished.
             releases: Expr,
+            /// The context and store of the pass that has ended. Valid with `fails` or `releases`.
             judged: Owner,
-            /// In the NR core: the size of the `judged` frame's retry, as a job's list has it.
+            /// In the NR core: the size of the `judged` frame's retry list, as the high bits of its
+            /// last place.
             list: Expr,
-            /// The dispatcher takes a new pass, if there is one.
+            /// High when the dispatcher takes a new pass, if one waits.
             launched: Expr,
         }
         outputs {
-            /// A retry waits for the dispatcher.
+            /// High while a retry waits for the dispatcher.
             launches: Expr,
-            /// That retry's context and store.
+            /// The retry's context and store. Valid while `launches` is high.
             owner: Owner,
         }
     }
@@ -115,7 +124,7 @@ impl RetryQueue {
     pub fn build(m: &mut Module, shape: &Shape, inputs: RetryQueueInputs) -> Self {
         let RetryQueueInputs { rst, fails, releases, judged, list, launched } = inputs;
         let (groups, size_bits) = (shape.stores * shape.store_groups, bits_for(shape.store_groups));
-        // The number of groups that a retry takes, less one.
+        // The number of groups that a retry takes, minus one.
         let size = list.above(list.width() - size_bits);
         let pop = m.declare("pop", 1);
         let queue = FifoInputs { rst: rst.clone(), push: fails, pop: pop.clone() };
@@ -123,7 +132,7 @@ impl RetryQueue {
         let (waiting, head) = Fifo::place(m, shape.contexts, queue, &request);
 
         let group_level = shape.larger_place_bits() - size_bits;
-        // The stores of the first passes have higher numbers, and so free none.
+        // A first pass has a higher store number than any retry, so its end frees no store.
         let first_freed = one_hot(&judged.store.above(group_level), groups).when(&releases);
         let freed = m.delay("freed", &run_from(first_freed, &size));
         let declare = |m: &mut Module, name: &str| match size_bits {
@@ -147,7 +156,8 @@ impl RetryQueue {
         let granted = m.hold("launched", &!&launches, &head);
         if size_bits > 0 {
             m.comment(
-                "A retry's groups begin at a multiple of their number, and must all be free.",
+                "The groups at which the waiting retry cannot begin. Its groups must all be free, \
+                 and begin at a multiple of their count.",
             );
             let is_unfit = |group: usize, level: usize| match group % (2 << level) {
                 0 => in_use.slice(group, 2 << level).any_set(),
@@ -165,7 +175,8 @@ impl RetryQueue {
     }
 }
 
-/// A bit for each group of a retry that begins at the one-hot `first`, and takes `size` more.
+/// A bit for each group of a retry that begins at the one-hot `first`, and takes `size` more
+/// groups.
 fn run_from(first: Expr, size: &Expr) -> Expr {
     (0..size.width())
         .fold(first, |run, level| &run | run.shift_up(1 << level).when(&size.bit(level)))

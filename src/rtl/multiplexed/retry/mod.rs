@@ -1,4 +1,5 @@
-//! The logic beside the sorter that learns from a first pass how to retry, and steers that retry.
+//! The retry logic beside the sorter, which learns from a first pass how to retry, and steers that
+//! retry.
 
 pub(crate) mod flip;
 pub(crate) mod guides;

@@ -1,4 +1,5 @@
-//! What the end of a pass and the retry logic tell each other.
+//! The plan of a retry, and the bundles that pass between the retry logic, the sorter and the unit
+//! that finishes a pass.
 
 use crate::bits::bits_for;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, ports};
@@ -8,63 +9,76 @@ use crate::rtl::multiplexed::sorter::lap::Lap;
 use crate::rtl::multiplexed::sorter::ring::Sorted;
 
 ports! {
-    /// How a pass differs from the frame's first. For that one it is all zeros.
+    /// How a pass differs from the frame's first pass. A first pass's plan is all zeros.
     pub(crate) struct Plan {
-        /// The number of this retry.
+        /// The number of this retry, counted from 1. Zero in a first pass.
         retries: Expr,
-        /// The members of the first ranked list that have been elected.
+        /// For the voting retry: a bit for each item of the first ranked list that has been
+        /// elected.
         tried: Expr,
-        /// The first split at which it leaves the first pass.
+        /// The first split at which the retry departs from the first pass.
         position: Expr,
     }
 
-    /// Asks for the plan of a frame's next pass. All but `starts` stays until the answer.
+    /// Asks for the plan of a frame's next pass. All fields but `starts` are steady until the
+    /// answer.
     pub(crate) struct PlanRequest {
+        /// High for one cycle, to ask for a plan.
         starts: Expr,
+        /// The context of the frame that has failed.
         context: Expr,
-        /// Of the pass that has failed.
+        /// The plan of the pass that has failed.
         last: Plan,
-        /// The number of the frame's last split, in the NR core.
+        /// In the NR core: the number of the frame's last split.
         last_split: Option<Expr>,
     }
 
-    /// The answer. The plan stays until the next request.
+    /// The retry logic's answer to a request for a plan.
     pub(crate) struct PlanAnswer {
+        /// High when the plan that was asked for is ready.
         ready: Expr,
+        /// The plan of the next pass. Valid from `ready` until that pass is launched.
         plan: Plan,
     }
 
     /// The two metrics from which the confidence of a pruning follows.
     pub(crate) struct Pruning {
+        /// The metric of the best candidate that the pruning discards.
         best_discard: Expr,
-        /// It comes a cycle after the discard.
+        /// The metric of the best survivor. Valid a cycle after that of the best discard.
         best_survivor: Expr,
     }
 
-    /// What the logic of every retry with a flip position takes.
+    /// The inputs of the single-metric, the voting and the guided retry's logic.
     pub(crate) struct RetryInputs {
         rst: Expr,
-        /// Each lap of the sorter, at least a cycle before its pruning.
+        /// Each lap of the sorter, at least a cycle before its `pruning`.
         upcoming: Lap,
+        /// The metrics of each lap's best discard and best survivor.
         pruning: Pruning,
-        /// The whole result of a lap of the ring, for the guided retry.
+        /// For the guided retry: the whole result of a lap, valid with its best discard.
         sorted: Option<Sorted>,
-        /// Each pass's plan, as it is launched.
+        /// Writes the plan of each pass as it is launched, by context.
         plans: Write,
+        /// Asks for the plan of a failed frame's next pass.
         request: PlanRequest,
     }
 
     /// What the sorter must know of a plan.
     pub(crate) struct PlanSummary {
+        /// The pass is a retry.
         is_retry: Expr,
+        /// The flip position: the split at which the retry keeps its discards.
         position: Expr,
     }
 
-    /// A lap with its frame's plan.
+    /// A lap of the sorter, with the plan of its pass.
     pub(crate) struct PlannedLap {
-        /// It is valid, and forks.
+        /// The lap is valid, and has a split.
         splits: Expr,
+        /// The plan of the lap's pass.
         plan: PlanSummary,
+        /// The job, and which of its splits this is.
         lap: Lap,
     }
 }
@@ -94,7 +108,7 @@ impl PlanRequest {
 }
 
 impl PlanSummary {
-    /// That of the pass over the frame in this `context`, in the same cycle.
+    /// The plan of the current pass over the frame in this `context`, read without delay.
     pub fn look_up(m: &mut Module, shape: &Shape, plans: &Write, context: &Expr) -> Self {
         if !shape.retry.has_flip_position() {
             return Self { is_retry: Expr::flag(false), position: Expr::absent() };
@@ -114,14 +128,14 @@ impl PlanSummary {
 }
 
 impl PlannedLap {
-    /// A cycle after the upcoming lap.
+    /// The upcoming lap with its plan, a cycle later.
     pub fn look_up(m: &mut Module, shape: &Shape, inputs: &RetryInputs) -> Self {
         let lap = inputs.upcoming.clone();
         let plan = PlanSummary::look_up(m, shape, &inputs.plans, &lap.job.owner.context);
         m.delay("planned", &Self { splits: &lap.valid & &lap.forks, plan, lap })
     }
 
-    /// It is a split of a first pass.
+    /// High if the lap is a split of a first pass, which the retry logic records.
     pub fn is_recorded(&self) -> Expr {
         &self.splits & !&self.plan.is_retry
     }
@@ -130,7 +144,7 @@ impl PlannedLap {
         &self.lap.job.owner.context
     }
 
-    /// It is the first split of its pass.
+    /// High if the lap's split is the first of its pass.
     pub fn is_first(&self) -> Expr {
         self.lap.job.split_index.is(0)
     }

@@ -1,4 +1,5 @@
-//! The ranked lists of all frames in flight, and the offsets that their keys need.
+//! The ranked lists of all frames in flight, and each frame's normalisation offset, which makes the
+//! metrics of different nodes comparable.
 
 use super::plan::PlannedLap;
 use crate::rtl::hdl::{Expr, Module, Ports, Write, mux, unit};
@@ -6,21 +7,23 @@ use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::ranked::{MergeInputs, RankedItem};
 
 unit! {
-    /// Keeps the items of lowest key for each frame, in order. At each split it reads that frame's
-    /// list, merges the sorted fresh items in, and writes it back before the frame's next split.
-    /// Of equal keys the earlier item is first.
+    /// Keeps a ranked list for each frame: the items with the lowest keys, in order. At each split
+    /// of a first pass it reads the frame's list, merges the new items in, and writes the list back
+    /// before the frame's next split. Of equal keys the earlier item is first.
     Ranking {
-        delay: 3, "from the fresh items until the list has them";
+        delay: 3, "from `key` and `tag` until the stored list has those items";
         inputs RankingInputs {
-            /// A cycle before its fresh items.
+            /// The split that the new items come from, a cycle before them.
             split: PlannedLap,
+            /// The keys of the new items, lowest first. Valid a cycle after `split`.
             key: Vec<Expr>,
+            /// The data that is kept with each key. Valid a cycle after `split`.
             tag: Vec<Expr>,
-            /// The context whose list is wanted.
+            /// The context whose list is to be read.
             asked: Expr,
         }
         outputs {
-            /// That list without its keys, a cycle later.
+            /// The list of the `asked` context without its keys, a cycle later.
             item: Vec<RankedItem>,
         }
     }
@@ -30,7 +33,9 @@ impl Ranking {
     pub fn build(m: &mut Module, shape: &Shape, inputs: RankingInputs) -> Self {
         let RankingInputs { split, key, tag, asked } = inputs;
         m.name_suffix(format!("of_{}_bit_keys", key[0].width()));
-        m.comment("Until the list of paths is full, a split discards nothing.");
+        m.comment(
+            "The split discards candidates, which it does only once the list of paths is full.",
+        );
         let prunes = m.delay("prunes", &split.lap.job.split_index.at_least(shape.place_bits()));
         let item = |(key, tag)| RankedItem { key, tag, valid: prunes.clone() };
         let fresh: Vec<RankedItem> = key.into_iter().zip(tag).map(item).collect();
@@ -64,19 +69,20 @@ impl Ranking {
 }
 
 unit! {
-    /// Keeps for each frame all that normalisation has taken off its metrics. In a first pass that
-    /// is the best survivor's metric, after each node's last split.
+    /// Keeps for each frame the sum of all that normalisation has subtracted from its metrics. In a
+    /// first pass, what is subtracted is the best survivor's metric after each node's last split.
     Offset {
-        delay: 1, "from a split to its offset, and one more to the total";
+        delay: 1, "from `split` to `offset`, and one more to `best_total`";
         inputs OffsetInputs {
+            /// The lap of the sorter whose offset is wanted.
             split: PlannedLap,
-            /// A cycle later.
+            /// The metric of the split's best survivor, a cycle after `split`.
             best_survivor: Expr,
         }
         outputs {
-            /// Before this split's node.
+            /// All that was subtracted before the split's node. Valid a cycle after `split`.
             offset: Expr,
-            /// The best survivor's metric with the offset.
+            /// The best survivor's metric plus the offset. Valid two cycles after `split`.
             best_total: Expr,
         }
     }

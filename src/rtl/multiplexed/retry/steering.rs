@@ -1,4 +1,5 @@
-//! Steers a guided retry toward its guides.
+//! Steers a guided retry toward its guides, which are the most promising discards of the first
+//! pass.
 
 use super::plan::PlannedLap;
 use crate::rtl::hdl::{Expr, Module, Ports, Write, any, concat, one_hot, ports, unit};
@@ -12,28 +13,31 @@ ports! {
     pub(crate) struct Progress {
         /// A bit for each guide whose last split is over.
         reached: Expr,
-        /// For each other guide, the place of the path that is on the way to it.
+        /// For each guide not yet reached, the place of the path that is on the way to it.
         place: Vec<Expr>,
     }
 }
 
 unit! {
-    /// Follows the one path that is on the way to each guide. From the earliest guide's split on,
-    /// such a path always survives, a guide and its descendants compete for the other places, and
-    /// all else is dropped.
+    /// Follows the one path that is on the way to each guide, in a guided retry. From the earliest
+    /// guide's split on, such a path always survives. The guides that have been reached and their
+    /// descendants compete for the other places, and all other candidates are dropped.
     Steer {
-        delay: 2, "from the upcoming lap to what is dropped and guarded";
+        delay: 2, "from `upcoming` to `dropped` and `guarded`";
         inputs SteerInputs {
+            /// The ring's next lap, three cycles before its candidates are compared.
             upcoming: Lap,
-            /// The same, a cycle later.
+            /// The upcoming lap with the plan of its pass, a cycle after `upcoming`.
             planned: PlannedLap,
-            /// What the guides do at each split.
+            /// Writes each guide's choice, and whether that is its last, by context and split.
             routes: Write,
-            /// For each candidate, its place if it survives, two cycles after the keys.
+            /// For each candidate, its place if it survives. Valid five cycles after `upcoming`.
             place: Vec<Expr>,
         }
         outputs {
+            /// A bit for each candidate to drop. Valid two cycles after `upcoming`.
             dropped: Expr,
+            /// A bit for each candidate that must survive. Valid two cycles after `upcoming`.
             guarded: Expr,
         }
     }

@@ -1,4 +1,5 @@
-//! Puts the paths that enter a node in the order of their better candidates.
+//! The serial sorter's entry sorter, which puts the paths that enter a node in the order of their
+//! better candidates.
 
 use super::merge::Candidate;
 use super::priority_queue::{Keyed, PriorityQueue, PriorityQueueInputs};
@@ -9,27 +10,29 @@ use crate::rtl::multiplexed::common::turns::Turns;
 use crate::rtl::units::memory::BLOCK_DELAY;
 
 unit! {
-    /// Sorts one job's paths as it reads them, one a cycle, and holds them until the split unit takes
-    /// them. The next job's paths can come in while those leave. The paths of a node without splits
-    /// keep their order.
+    /// Sorts one job's paths by their better candidates as it reads them, one per cycle, and holds
+    /// them until the split unit takes them. The next job's paths can come in while those leave.
+    /// The paths of a node without splits keep their order.
     EntrySorter {
-        delay: Turns::QUEUED_DELAY, "from a job to `offers`, and one more for each cycle of its turn";
+        delay: Turns::QUEUED_DELAY, "from `push` to `offers`, plus one for each cycle of the job's \
+            turn";
         inputs EntrySorterInputs {
             rst: Expr,
-            /// High for one cycle: the job's first path is written in the next.
+            /// High for one cycle, to queue `job`. The job's first path is written a cycle later.
             push: Expr,
+            /// The job to queue. Valid while `push` is high.
             job: Job,
-            /// The choice and above it the metric of each path's better candidate, by the path's row.
+            /// Writes the metric and below it the choice of each path's better candidate, by row.
             better: Write,
-            /// The split unit takes the job that is offered.
+            /// High for one cycle, when the split unit takes the offered job.
             taken: Expr,
-            /// Removes the first path. The first pop comes two cycles after `taken`.
+            /// Removes the first sorted path. A job's first pop comes two cycles after `taken`.
             pop: Expr,
         }
         outputs {
-            /// A job waits for the split unit.
+            /// High while a sorted job waits for the split unit.
             offers: Expr,
-            /// That job. It is there two cycles before `offers`.
+            /// The waiting job. Valid from two cycles before `offers` rises until it is taken.
             offered: Job,
             /// The better candidate of the first path that has not been popped.
             first: Candidate,

@@ -1,26 +1,30 @@
-//! A job's laps through a sorter, one for each split, and where they are in the ring.
+//! A lap is a job's way through a sorter for one split. This file has the bundle that describes a
+//! lap, and the registers that follow each lap round the ring sorter.
 
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, concat, ports};
 use crate::rtl::multiplexed::common::job::{Job, Turn};
 use crate::rtl::multiplexed::common::shape::Shape;
 
-/// The cycles of one lap. Five has no factor in common with a list's size, so jobs that start a
-/// turn apart never meet.
+/// The cycles of one lap round the ring. Five has no factor in common with a list's size, so jobs
+/// that start a turn apart never collide.
 pub(crate) const LAP: usize = 5;
-/// Cycles from the keys to the survivors' flags.
+/// Cycles from the comparison of the candidates' keys to the flags that name the survivors.
 pub(crate) const RANK_DELAY: usize = 2;
-/// Cycles by which a lap is announced before its keys.
+/// Cycles by which a lap is announced before its keys are compared.
 const NOTICE: usize = LAP - RANK_DELAY;
 
 ports! {
-    /// One lap of a job. A node without splits takes one too, in which nothing moves.
+    /// A job's way through a sorter for one split. A node without splits takes one lap too, in
+    /// which no path changes its place.
     pub(crate) struct Lap {
+        /// The lap is present in this cycle.
         valid: Expr,
-        /// The paths fork.
+        /// The lap has a split, so each path forks into two candidates.
         forks: Expr,
-        /// One-hot: which of the weak bits choice 1 inverts.
+        /// One-hot: which of the node's least reliable bits choice 1 flips.
         weak_bit: Expr,
-        /// Its `splits` are those still to come, this one included, and its index is this split's.
+        /// The job. Its `splits` counts this split and those to come, and its `split_index` is this
+        /// split's.
         job: Job,
     }
 }
@@ -47,7 +51,7 @@ impl Lap {
         }
     }
 
-    /// The weak bits that choice 1 inverts. In a parity node the weakest is one of them.
+    /// A mask of the weak bits that choice 1 flips. In a parity node the weakest is one of them.
     pub fn toggled(&self) -> Expr {
         &self.weak_bit | self.job.parity.resize(self.weak_bit.width())
     }
@@ -62,12 +66,15 @@ pub(crate) fn for_next_lap<T: Ports>(signals: &T) -> T {
     signals.for_item_behind(LAP as isize)
 }
 
-/// The jobs in the ring, at each stage that needs them.
+/// The laps in the ring, at each stage that needs them.
 pub(crate) struct Laps {
+    /// The lap whose keys are compared three cycles from now.
     pub upcoming: Lap,
-    /// The next keys are those of a new job.
+    /// High if the keys of the next cycle are those of a new job.
     pub enters: Expr,
+    /// The lap whose keys were compared in the previous cycle.
     pub ranking: Lap,
+    /// The lap whose survivors are selected, two cycles after its keys were compared.
     pub selecting: Lap,
 }
 

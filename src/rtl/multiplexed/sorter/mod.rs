@@ -1,7 +1,8 @@
 //! The two sorters, which take the paths of a node through that node's splits.
 //!
-//! The ring compares all pairs of candidates at once. It is quick, but grows with the square of the
-//! list. The serial sorter takes a path a cycle, and grows only with the list.
+//! The ring, which is the parallel sorter, compares all pairs of candidates at once. It is quick,
+//! but grows with the square of the list size. The serial sorter takes one path per cycle, and
+//! grows only in proportion to the list size.
 
 mod entry;
 pub(crate) mod lap;

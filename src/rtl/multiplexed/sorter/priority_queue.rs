@@ -1,4 +1,4 @@
-//! A row of cells that keeps its items in order as they come.
+//! The serial sorter's priority queue: a row of cells that keeps its items in order as they come.
 
 use crate::rtl::hdl::{Expr, Module, Ports, concat, mux, ports, unit};
 use crate::rtl::units::arithmetic::Borrow;
@@ -6,37 +6,39 @@ use crate::rtl::units::arithmetic::Borrow;
 ports! {
     /// One item of a priority queue.
     pub(crate) struct Keyed {
-        /// What the items are ordered by.
+        /// The number that orders the items, lowest first.
         key: Expr,
-        /// What travels with the key, and is not compared.
+        /// Data that travels with the key, and is not compared.
         tag: Expr,
     }
 }
 
 unit! {
-    /// A priority queue in a shift register. Every cell compares the new item with its own, and then
-    /// keeps its own, takes the new one, or takes a neighbour's. In one cycle it can take an item and
-    /// give up its head. Of equal keys the earlier item is first. If there is no room, the item with
-    /// the highest key is lost.
+    /// A priority queue in a shift register. Every cell compares the new item with its own, and
+    /// then keeps its own, takes the new one, or takes a neighbour's. In one cycle it can take an
+    /// item and give up its head. Of equal keys the earlier item is first. If there is no room, the
+    /// item with the highest key is lost.
     PriorityQueue {
-        delay: 1, "from a push to the item's place";
+        delay: 1, "from `push` until the item is in its cell";
         inputs PriorityQueueInputs {
-            /// Empties the queue, whatever else is asked of it.
+            /// Empties the queue, whatever the other inputs ask.
             clear: Expr,
-            /// Keeps all present items ahead of all later ones, so that a new list can come in while
-            /// the last one leaves. It must not come with a push.
+            /// Keeps all present items ahead of all later ones, so that a new list can come in
+            /// while the previous one leaves. It must not be high together with `push`.
             seal: Expr,
-            /// Takes the item.
+            /// Adds `item` to the queue.
             push: Expr,
-            /// High with a push: the item takes its place by its key. Otherwise it goes last.
+            /// High with `push` to place the item by its key. Otherwise the item goes last.
             sorts: Expr,
+            /// The item to add. Valid while `push` is high.
             item: Keyed,
-            /// Removes the head. It may be high only with `filled`.
+            /// Removes the head. It may be high only while `filled` is.
             pop: Expr,
         }
         outputs {
-            /// The first item, which is valid with `filled`.
+            /// The first item. Valid while `filled` is high.
             head: Keyed,
+            /// High while the queue holds an item.
             filled: Expr,
         }
     }
@@ -67,7 +69,8 @@ impl PriorityQueue {
         let overtaken = m.wire("overtaken", !&full | (is_open & is_lower));
         for (index, cell) in cells.iter().enumerate() {
             let goes_before = overtaken.bit(index);
-            // After a pop the items before the new one move up. Otherwise those behind it move down.
+            // After a pop the items before the new one move up. Otherwise those behind it move
+            // down.
             let mut next = item.clone();
             if let Some(previous) = index.checked_sub(1) {
                 let moves_down =

@@ -17,30 +17,33 @@ use crate::rtl::multiplexed::list::node::Arrival;
 use crate::rtl::units::sorter::Order;
 
 ports! {
-    /// What a retry asks of a split. Choice 0 of every place comes first, then choice 1.
+    /// What a retry asks of a split. In each mask, choice 0 of every place comes first, then choice
+    /// 1.
     pub(crate) struct Steering {
-        /// The discards survive instead. It comes a cycle after the keys.
+        /// The discards survive instead. Valid a cycle after the candidates are compared.
         shifted: Expr,
-        /// The candidates that are dropped, a cycle before the keys.
+        /// A bit for each candidate to drop. Valid a cycle before they are compared.
         dropped: Expr,
-        /// Those that come before all others, at the same time.
+        /// A bit for each candidate that ranks first. Valid a cycle before they are compared.
         guarded: Expr,
     }
 
-    /// The result of a split, for the retry to learn from.
+    /// The result of a split, for the retry logic. The candidates are numbered with choice 0 of
+    /// every place first, then choice 1.
     pub(crate) struct Sorted {
-        /// For each place, one-hot over the candidates.
+        /// For each place, the candidate that takes it, one-hot.
         survivor: Vec<Expr>,
-        /// The same for each discard, from the best on.
+        /// For each discard from the best on, which candidate it is, one-hot.
         discard: Vec<Expr>,
         /// For each candidate, its place if it survives.
         place: Vec<Expr>,
+        /// The metric of each candidate.
         metric: Vec<Expr>,
     }
 }
 
 impl Steering {
-    /// For a pass that keeps the best.
+    /// The steering for a pass that simply keeps the best candidates.
     pub fn none(shape: &Shape) -> Self {
         let nobody = Expr::zeros(2 * shape.list);
         Self { shifted: Expr::flag(false), dropped: nobody.clone(), guarded: nobody }
@@ -48,41 +51,46 @@ impl Steering {
 }
 
 unit! {
-    /// Collects the paths of a turn, and takes them through the node's splits. Each lap compares all
-    /// pairs of candidates, ranks them, selects the survivors, looks up what the next split costs
-    /// each, and adds that. Up to five jobs are in the ring, each in another stage.
+    /// The parallel sorter. It collects the paths of a job, and takes them round a ring of five
+    /// stages, one lap for each split. A lap compares all pairs of candidates, ranks them, selects
+    /// the survivors, looks up what the next split costs each, and adds that cost. Up to five jobs
+    /// are in the ring, each in another stage. Below, t is the cycle in which a lap's candidates
+    /// are compared.
     Ring {
-        delay: "a cycle for each path to arrive, two more, and five for each split after the first";
+        delay: "from a job's first `arrival` to its last lap's survivors, a cycle for each path, \
+            two more, and five for each split after the first";
         inputs RingInputs {
             rst: Expr,
-            /// As it enters the node unit.
+            /// The job and the path that enter the node unit, five cycles before their `arrival`.
             turn: Turn,
+            /// What one path brings from the node unit. A job's paths come in consecutive cycles.
             arrival: Arrival,
+            /// What a retry asks of the split.
             steering: Steering,
         }
         outputs {
-            /// Three cycles before its keys.
+            /// The next lap, at t-3.
             upcoming: Lap,
-            /// Two cycles after the keys.
+            /// The result of the split, at t+2.
             sorted: Sorted,
-            /// At the same time.
+            /// The survivor in each place, at t+2.
             selected: Vec<Survivor>,
-            /// The metric of the survivor in place 0, a cycle after that.
+            /// The metric of the survivor in place 0, at t+3.
             best_survivor: Expr,
-            /// The lap of the selected survivors. It is valid only if it is the node's last.
+            /// The lap of the selected survivors, at t+2. Valid only if it is the node's last.
             leaving: Lap,
         }
     }
 }
 
 impl Ring {
-    /// From the first path's arrival to the survivors of a node with this many `splits`.
+    /// Cycles from the first path's arrival to the survivors of a node with this many `splits`.
     pub fn delay(shape: &Shape, splits: usize) -> usize {
         shape.list + RANK_DELAY + LAP * splits.saturating_sub(1)
     }
 
-    /// The stage in which the candidates of a job's first split are compared, once its last path
-    /// has followed this `arrival` of its first.
+    /// The stage in which the candidates of a job's first split are compared. `arrival` is the
+    /// job's first path, and the comparison waits for its last.
     pub fn keys(shape: &Shape, arrival: &Arrival) -> Stage {
         arrival.stage() + shape.list
     }
@@ -96,8 +104,10 @@ impl Ring {
         let penalties = vec![Expr::zeros(shape.fixed.llr_bits); 2 * shape.list];
         let penalties = m.declare_at("penalties", pricing, &penalties);
 
-        m.comment("The paths arrive one a cycle, and enter together with the last.");
-        // From here on, the stages of all paths are counted from the job's first.
+        m.comment(
+            "A job's paths arrive one per cycle, and wait here to enter the ring with the last.",
+        );
+        // From here on, the stages of all paths are counted from the job's first path.
         let mut arrivals = vec![arrival.for_item_behind(1 - shape.list as isize)];
         for place in (0..shape.list - 1).rev() {
             arrivals.insert(0, m.delay(format!("arrived{place}"), &arrivals[0]).for_item_behind(1));
@@ -151,7 +161,8 @@ impl Ring {
     }
 }
 
-/// Also returns the `candidates` as they are when the result comes.
+/// Compares and ranks the `candidates`. Returns the result two cycles later, and the `candidates`
+/// delayed to that stage.
 fn sort(
     m: &mut Module,
     shape: &Shape,
@@ -162,7 +173,9 @@ fn sort(
     let count = 2 * shape.list;
     let classes = candidates.guarded.parts(count).into_iter().zip(candidates.live.bits());
     let key = |(metric, (guarded, live)): (Expr, (Expr, Expr))| concat([metric, !guarded, !live]);
-    m.comment("A candidate that does not exist comes last.");
+    m.comment(
+        "The sort keys. A guarded candidate comes first, and one that does not exist comes last.",
+    );
     let keys = m.wires(
         "key",
         &candidates.metrics.parts(count).into_iter().zip(classes).map(key).collect::<Vec<_>>(),
@@ -183,8 +196,9 @@ fn sort(
     (sorted.aligned(), candidates)
 }
 
+/// The survivor of each place, picked from the `candidates` by the flags in `sorted`.
 fn select(m: &mut Module, sorted: &Sorted, candidates: &Candidates, lap: &Lap) -> Vec<Survivor> {
-    m.comment("In a parity node, choice 1 inverts the weakest bit too.");
+    m.comment("The weak bits that choice 1 flips. In a parity node the weakest is one of them.");
     let toggled = m.wire("toggled", lap.toggled());
     let inputs = sorted.survivor.iter().map(|flags| SelectionInputs {
         flags: flags.clone(),

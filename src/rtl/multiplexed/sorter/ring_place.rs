@@ -1,4 +1,5 @@
-//! What the sorter's ring has for each place in the list.
+//! The units that the ring sorter has once for each place in the list: one forms the place's two
+//! candidates, and one selects its survivor.
 
 use super::lap::for_next_lap;
 use super::survivor::{FlipPattern, Survivor};
@@ -11,39 +12,48 @@ use crate::rtl::units::pick::pick;
 ports! {
     /// The 2L results of a split: choice 0 of every place, then choice 1.
     pub(crate) struct Candidates {
+        /// A bit for each candidate that exists.
         live: Expr,
+        /// A bit for each candidate that is on the way to a guide.
         guarded: Expr,
+        /// The metrics of all candidates, side by side.
         metrics: Expr,
-        /// Of each place.
+        /// The ancestor and the flipped bits of each place's path, side by side.
         patterns: FlipPattern,
     }
 }
 
 unit! {
-    /// One place in the ring. It forms its two candidates, from a path that arrives or from the last
-    /// lap's survivor. The magnitudes of a path that has arrived here stay here, and its
-    /// descendants look them up.
+    /// One place of the list in the ring sorter. It forms two candidates, from a path that arrives
+    /// or from the previous lap's survivor. The LLR magnitudes of a path stay in the place where it
+    /// arrived, and its descendants look their costs up there.
     RingPlace {
-        delay: 2, "from the survivor to the candidates, and one from an arrival";
+        delay: 2, "from `survivor` to the candidates, and one from `arrival`";
         inputs RingPlaceInputs {
-            /// Its number.
+            /// The number of this place. It is a constant.
             place: Expr,
-            /// The next candidates are the arrival's.
+            /// High for one cycle, when the next candidates come from `arrival`.
             enters: Expr,
+            /// The path that enters the node in this place. Valid while `enters` is high.
             arrival: Arrival,
+            /// This place's survivor of the previous lap, two cycles before the candidates.
             survivor: Survivor,
-            /// Each place's first `penalty`, then each one's second.
+            /// Every place's `penalty0`, then every place's `penalty1`. Valid with `survivor`.
             penalties: Expr,
-            /// A bit for each choice: that candidate is dropped.
+            /// A bit for each choice whose candidate is dropped. Valid a cycle before the
+            /// candidates.
             dropped: Expr,
         }
         outputs {
-            /// A bit for each choice.
+            /// A bit for each choice whose candidate exists. Valid in the cycle of the comparison.
             live: Expr,
+            /// The metric of each choice's candidate. Valid in the cycle of the comparison.
             metric: Vec<Expr>,
+            /// The ancestor and the flipped bits of the candidates' parent. Valid with the metrics.
             pattern: FlipPattern,
-            /// What the next split costs a descendant whose weakest bit is as received, and one
-            /// that has inverted it.
+            /// The next split's cost for a descendant of the path that arrived here: `penalty0` if
+            /// its weakest bit is as received, `penalty1` if that is flipped. Valid with
+            /// `survivor`.
             penalty: Vec<Expr>,
         }
     }
@@ -66,7 +76,8 @@ impl RingPlace {
             m.declare_at("least_reliable", arrival.stage() + 1, &arrival.least_reliable);
         let ranked = m.align("ranked", survivor.stage() - 1, &least_reliable);
         let mut returning = m.align("returning", arrival.stage(), &for_next_lap(&ranked));
-        // The queue moves up by one. Its end is never used again, so that needs no multiplexer.
+        // The queue of magnitudes moves up by one. Its last entry is never used again, so that
+        // entry needs no multiplexer.
         returning.queue = returning
             .queue
             .iter()
@@ -97,17 +108,19 @@ impl RingPlace {
 }
 
 unit! {
-    /// Gives one place the candidate that its flags name.
+    /// Selects the survivor of one place from the candidates of a split.
     Selection {
-        delay: 0, "from the flags";
+        delay: 0, "from `flags` to `survivor`";
         inputs SelectionInputs {
-            /// One-hot over the candidates.
+            /// One-hot: the candidate that takes this place.
             flags: Expr,
+            /// All candidates: choice 0 of every place, then choice 1. Valid with `flags`.
             candidate: Candidates,
-            /// The weak bits that choice 1 inverts.
+            /// A mask of the weak bits that choice 1 flips. Valid with `flags`.
             toggled: Expr,
         }
         outputs {
+            /// The selected candidate, in the same cycle as `flags`.
             survivor: Survivor,
         }
     }

@@ -1,4 +1,4 @@
-//! The serial sorter, whose area grows only with the list.
+//! The serial sorter, whose area grows only in proportion to the list size.
 //!
 //! ```text
 //! arrivals ─► RAM ─► entry sorter ─► split unit ─► survivors' RAM ─► write-back
@@ -20,41 +20,49 @@ use crate::rtl::units::arithmetic::Borrow;
 use crate::rtl::units::fifo::{Fifo, FifoInputs};
 
 ports! {
-    /// A lap that waits for the split unit.
+    /// A lap that waits for the split unit. A lap is a job's way through that unit for one split.
     pub(crate) struct SerialLap {
+        /// The job, and which of its splits this is.
         lap: Lap,
-        /// The plan of its pass.
+        /// The plan of the job's pass.
         plan: PlanSummary,
-        /// The lap keeps its discards.
+        /// The lap keeps its discards instead of its survivors.
         shifted: Expr,
-        /// The lap gives both candidates of every path: the list is not full, or it is shifted.
+        /// The lap gives both candidates of every path, because the list is not full or the pruning
+        /// is shifted.
         doubles: Expr,
     }
 }
 
 unit! {
-    /// Takes the paths of a node through its splits, one path a cycle. The entry sorter orders them
-    /// once. After that each split is a merge, which leaves its survivors in order for the next. A
-    /// job goes through the one split unit once for each split, and once if it has none.
+    /// Takes the paths of a node through its splits, one path per cycle. The entry sorter orders
+    /// the paths once. After that each split is a merge, which leaves its survivors in order for
+    /// the next. A job makes one lap through the split unit for each split, and one if it has none.
     SerialSorter {
-        delay: "a cycle for each path and four more to the first lap, and then those of the laps";
+        delay: "from a job's first `arrival` to its first lap, a cycle for each path and four \
+            more. From the start of its last lap to `decides`, eight cycles, or more if that lap \
+            keeps its discards";
         inputs SerialSorterInputs {
             rst: Expr,
-            /// The turn in the node unit. Only its jobs for the serial sorter are taken.
+            /// The job and the path that enter the node unit, five cycles before their `arrival`.
+            /// Jobs for the ring sorter are ignored.
             turn: Turn,
+            /// What one path brings from the node unit.
             arrival: Arrival,
-            /// Each pass's plan, as it is launched.
+            /// Writes the plan of each pass as it is launched, by context.
             plans: Write,
         }
         outputs {
-            /// High for one cycle, before the first survivor of a node's last lap is written.
+            /// High for one cycle, just before the first survivor of a node's last lap is written.
             decides: Expr,
-            /// That node.
+            /// The node whose splits are over. Valid while `decides` is high.
             decided: Job,
-            /// The survivors of each lap, by their paths' rows.
+            /// Writes the survivors of each lap, by their paths' rows.
             survivors: Write,
-            /// Each lap once it has ended, for a retry that flips.
+            /// For a retry with a flip position: each lap, valid for one cycle as it ends.
             ended: Lap,
+            /// The metric of the best discard a cycle after `ended`, and of the best survivor after
+            /// two.
             pruning: Pruning,
         }
     }
@@ -69,7 +77,7 @@ impl SerialSorter {
         1 + EntrySorter::DELAY + paths.max(2) + Turns::DELAY
     }
 
-    /// The cycles that each lap of a node takes from the split unit. The node is entered by this
+    /// The cycles for which each lap of a node occupies the split unit. The node is entered by this
     /// many `paths`, and the pass has a `list` of this size.
     pub fn laps(shape: &Shape, paths: usize, list: usize, splits: usize) -> Vec<usize> {
         let gap = usize::from(shape.retry.has_flip_position());
@@ -80,7 +88,8 @@ impl SerialSorter {
         }
     }
 
-    /// Cycles from the first arrival to `decides`, for a node with these `laps` that meets no other.
+    /// Cycles from the first arrival to `decides`, for a node with these `laps` that meets no
+    /// other.
     pub fn delay(paths: usize, laps: &[usize]) -> usize {
         let again = |&cycles: &usize| cycles.max(Self::LAP_DELAY + Turns::QUEUED_DELAY);
         let earlier_laps: usize = laps[..laps.len() - 1].iter().map(again).sum();
@@ -92,7 +101,8 @@ impl SerialSorter {
         laps.iter().sum::<usize>() + Self::entry_delay(0)
     }
 
-    /// The `laps` that are so short that another job can begin before the next of them is back.
+    /// The number of `laps` that are so short that another job can begin before the node's next lap
+    /// is back in the queue.
     pub fn gaps(laps: &[usize]) -> usize {
         let is_short = |&&cycles: &&usize| cycles < Self::LAP_DELAY + Turns::QUEUED_DELAY;
         laps[..laps.len() - 1].iter().filter(is_short).count()
@@ -125,10 +135,13 @@ impl SerialSorter {
         let returning = m.declare_like("returning", &entered.varying());
         let queue = FifoInputs { rst: rst.clone(), push: returns.clone(), pop: pop.clone() };
         let (has_lap, head) = Fifo::place(m, shape.serial_passes(), queue, &returning);
-        m.comment("A job's further laps go before a new job. They are few, so neither starves.");
+        m.comment(
+            "The next lap. Later laps go before a new job. They are few, so neither starves.",
+        );
         let next =
             m.wires("next", &SerialLap::mux(&has_lap, &entered.with_varying(&head), &entered));
-        // A retry that flips needs the best discard, which leaves in a cycle behind the lap.
+        // A retry with a flip position needs the best discard, which leaves in an extra cycle after
+        // the lap.
         let barred = &is_running & Expr::flag(shape.retry.has_flip_position());
         let turns = Turns::place(m, &rst, (&has_lap | entry.offers) & !barred, &next.last_count());
         m.drive(&is_running, &turns.valid);
@@ -208,7 +221,7 @@ impl SerialLap {
         Self { doubles: (&lap.forks & has_room) | &shifted, lap, plan, shifted }
     }
 
-    /// The count of the lap's last cycle.
+    /// The value of the count in the lap's last cycle.
     fn last_count(&self) -> Expr {
         let last_place = &self.lap.job.list.last_place;
         mux(
@@ -218,12 +231,13 @@ impl SerialLap {
         )
     }
 
-    /// Only the fields that a later lap needs room for in the queue.
+    /// This lap with only the fields that need room in the queue of later laps. The constant fields
+    /// are left out.
     fn varying(&self) -> Self {
         let mut own = self
             .map_signals(|field| if field.is_constant() { Expr::absent() } else { field.clone() });
         own.lap.forks = Expr::absent();
-        // These change from lap to lap, even if every node of the program begins with the same.
+        // These fields change from lap to lap, even if they are constant in every node's first lap.
         (own.doubles, own.lap.weak_bit) = (self.doubles.clone(), self.lap.weak_bit.clone());
         let (job, Job { splits, split_index, list, .. }) = (&mut own.lap.job, self.lap.job.clone());
         (job.splits, job.list.last_place) = (splits, list.last_place);
@@ -233,7 +247,8 @@ impl SerialLap {
         own
     }
 
-    /// A later lap, of which the `stored` one has the fields that are [`varying`](Self::varying).
+    /// A later lap: the [`varying`](Self::varying) fields come from the `stored` lap, and the
+    /// constant ones from this lap.
     fn with_varying(&self, stored: &Self) -> Self {
         let mut own = self.zip_signals(stored, |own, stored| {
             if stored.width() > 0 { stored } else { own }.clone()
@@ -243,15 +258,16 @@ impl SerialLap {
     }
 }
 
-/// What the sorter and the write-back need of a `job`. All else takes no room in their queues.
+/// The fields of a `job` that the sorter and the write-back need. All others take no room in their
+/// queues.
 fn for_sorting(job: &Job) -> Job {
     let list = ListSize { is_serial: Expr::flag(true), ..job.list.clone() };
     let Job { parity, splits, split_index, .. } = job.clone();
     Job { parity, splits, split_index, list, ..Decided::job(job, &Expr::absent()) }
 }
 
-/// Finds each path's better candidate. Returns the `turn` a cycle before the writes, the write of
-/// that candidate's key, and the write of what else the splits need.
+/// Finds each path's better candidate. Returns the `turn` as it is a cycle before the writes, the
+/// write of that candidate's key, and the write of the [`Costs`] that the splits need.
 fn store_arrivals(
     m: &mut Module,
     shape: &Shape,
@@ -260,7 +276,7 @@ fn store_arrivals(
     arrival: Arrival,
 ) -> (Turn, Write, Write) {
     let turn = turn.aligned_to(m, "arriving", arrival.stage() + 1, rst);
-    m.comment("Choice 1 can be the better one only in a repetition node.");
+    m.comment("Choice 1 has the lower metric, which can happen only in a repetition node.");
     let is_lower = Borrow::row(m, "flipped_is_lower", [(&arrival.flipped, &arrival.kept)]);
     let choice = m.delay("is_lower", &is_lower) & turn.job.splits.any_set();
     let Arrival { kept, flipped, odd, least_reliable, .. } = m.delay("compared", &arrival);

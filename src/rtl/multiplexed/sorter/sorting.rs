@@ -1,4 +1,4 @@
-//! Joins the sorters that a core has, and the retry logic that watches them.
+//! Connects the sorters that a core has, and the retry logic that watches them.
 
 use super::ring::{Ring, RingInputs, Steering};
 use super::serial::{SerialSorter, SerialSorterInputs};
@@ -15,32 +15,39 @@ use crate::rtl::retry_logic::RetryLogic;
 use crate::rtl::units::fifo::{Fifo, FifoInputs};
 
 unit! {
-    /// Takes each job through the splits of its node. A first pass goes through the ring if the core
-    /// has one, and every other pass through the serial sorter.
+    /// Takes each job through the splits of its node. A first pass goes through the ring (the
+    /// parallel sorter) if the core has one, and a pass with a larger list through the serial
+    /// sorter. Without a ring, the serial sorter takes every pass.
     Sorting {
-        delay: "that of the job's sorter";
+        delay: "from a job's first `arrival` to `decides`, the cycles in the sorter that takes the \
+            job. It grows with the job's paths and splits";
         inputs SortingInputs {
             rst: Expr,
-            /// The turn as it enters the node unit.
+            /// The job and the path that enter the node unit, five cycles before their `arrival`.
             turn: Turn,
+            /// What one path brings from the node unit.
             arrival: Arrival,
-            /// Each pass's plan, as it is launched.
+            /// Writes the plan of each pass as it is launched, by context.
             plans: Write,
+            /// Asks for the plan of a failed frame's next pass.
             request: PlanRequest,
         }
         outputs {
             /// High for one cycle, when a node's splits are over.
             decides: Expr,
+            /// The node, with the ring's survivors. Valid while `decides` is high.
             decided: Decided,
-            /// Each survivor of the serial sorter, by its path's row.
+            /// Writes each survivor of the serial sorter, by its path's row.
             serial_survivors: Option<Write>,
+            /// The plan that `request` has asked for.
             answer: PlanAnswer,
         }
     }
 }
 
 impl Sorting {
-    /// Cycles that a node of the serial sorter takes to join those of the ring, if none is in its way.
+    /// Cycles that a node from the serial sorter takes to join the ring's stream of nodes, if none
+    /// of those is in its way.
     pub fn joining_delay(shape: &Shape) -> usize {
         if shape.ring.is_some() { Fifo::DELAY } else { 0 }
     }
@@ -95,7 +102,10 @@ impl Sorting {
         job.list.is_serial = Expr::flag(false);
         job.list.last_place = Expr::constant(shape.place_bits(), shape.list - 1);
         if let Some(serial) = serial {
-            m.comment("The ring cannot wait, so a node of the serial sorter takes a cycle that it leaves free.");
+            m.comment(
+                "The ring cannot wait, so the serial sorter's nodes queue for a cycle that the \
+                 ring leaves free.",
+            );
             let pop = m.declare("serial_joins", 1);
             let queue = FifoInputs { rst, push: serial.decides, pop: pop.clone() };
             let (is_waiting, waiting) =
@@ -108,7 +118,8 @@ impl Sorting {
     }
 }
 
-/// What this kind of retry does not use stays constant, and takes no logic in the ring.
+/// Declares the signals by which a retry steers the ring, whose candidates are compared in the
+/// stage `keys`. Those that this kind of retry does not use stay constant, and take no logic.
 fn declare_steering(m: &mut Module, shape: &Shape, keys: Stage) -> Steering {
     let none = Steering::none(shape);
     match shape.retry {
@@ -124,7 +135,7 @@ fn declare_steering(m: &mut Module, shape: &Shape, keys: Stage) -> Steering {
     }
 }
 
-/// Places the logic that plans a retry, and lets it drive the `steering` of a ring.
+/// Instantiates the logic that plans a retry, and lets it drive the ring's `steering`.
 fn place_retry(
     m: &mut Module,
     config: &Config,

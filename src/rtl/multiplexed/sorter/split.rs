@@ -14,18 +14,20 @@ ports! {
     pub(crate) struct Costs {
         /// The metric of the path's worse candidate at the node's first split.
         worse: Expr,
-        /// Parity has made the path invert its weakest bit.
+        /// The hard decisions break the node's parity, so the path starts with its weakest bit
+        /// flipped.
         odd: Expr,
+        /// The LLR magnitudes that the node's later splits need.
         least_reliable: LeastReliable,
     }
 
-    /// One cycle of a lap through the split unit.
+    /// One cycle of a lap, which is a job's way through the split unit for one split.
     pub(crate) struct SplitCycle {
-        /// The lap. It is valid in each of its cycles.
+        /// The lap, which is valid in each of its cycles.
         lap: Lap,
-        /// This is the lap's first cycle.
+        /// High in the lap's first cycle.
         begins: Expr,
-        /// The number of the path that goes in, and of the candidate that comes out.
+        /// The number of the path that goes in, and the rank of the candidate that comes out.
         count: Expr,
         /// The lap is the node's first, so its paths come from the entry sorter.
         is_first: Expr,
@@ -33,25 +35,26 @@ ports! {
 }
 
 unit! {
-    /// Takes a list through one split. It reads the paths in order, looks up what flipping costs each,
-    /// and merges the candidates. Only a candidate's key is sorted. What it has inverted so far is
-    /// looked up by its parent as it leaves.
+    /// Takes a list through one split. It reads the paths in order, looks up what choice 1 costs
+    /// each, and merges the candidates. Only a candidate's key is sorted. The bits that it has
+    /// flipped so far are looked up by its parent's place as it leaves.
     Split {
-        delay: 2 * BLOCK_DELAY + 5, "from a cycle to its survivor";
+        delay: 2 * BLOCK_DELAY + 5, "from a cycle on `now` to its `survivor`";
         inputs SplitInputs {
             rst: Expr,
+            /// The lap and the path that enter in this cycle.
             now: SplitCycle,
-            /// The entry sorter's first path, a cycle later.
+            /// The better candidate of the entry sorter's first path. Valid a cycle after `now`.
             entered: Candidate,
-            /// The costs of each path that has entered a node.
+            /// Writes what the node's splits cost each path that has entered it.
             costs: Write,
-            /// The survivors of each lap, for the next.
+            /// Writes the survivors of each lap, which the next lap reads.
             survivors: Write,
         }
         outputs {
-            /// Takes the entry sorter's first path, a cycle after `now`.
+            /// Removes the entry sorter's first path. High a cycle after each path of a first lap.
             pops: Expr,
-            /// The candidate whose rank is `count`.
+            /// The candidate whose rank is `now_count`, nine cycles after `now`.
             survivor: Survivor,
         }
     }
@@ -119,7 +122,8 @@ impl Split {
             inverted: m.align("own_inverted", worse.stage(), &inverted),
         };
         m.comment(
-            "Laps take two banks in turn, since one begins while the last one's candidates leave.",
+            "Laps alternate between two banks, since one begins while the previous one's \
+             candidates leave.",
         );
         let bank = m.counter("bank", 1, &rst, &adding.begins).at(worse.stage());
         let write = Write::of(&is_path, concat([&worse.candidate.parent, &bank]), &pattern);
@@ -148,8 +152,8 @@ impl Costs {
     }
 }
 
-/// What choice 1 costs in a `lap` after the first, two cycles later. In a parity node it also inverts
-/// the weakest bit, which is a refund if that bit `is_inverted` already.
+/// What choice 1 costs in a `lap` after the first, two cycles after the inputs. In a parity node
+/// choice 1 also flips the weakest bit, which lowers the cost if that bit `is_inverted` already.
 fn penalty(
     m: &mut Module,
     shape: &Shape,

@@ -1,32 +1,35 @@
-//! What both sorters give to the write-back.
+//! The bundles in which both sorters give a node's survivors to the write-back.
 
 use crate::rtl::hdl::{Expr, Ports, ports};
 use crate::rtl::multiplexed::common::job::{Job, ListSize, NodeChecks};
 use crate::rtl::multiplexed::common::shape::Shape;
 
 ports! {
-    /// How a path descends from those that have entered the node.
+    /// How a path descends from one of the paths that entered the node.
     pub(crate) struct FlipPattern {
-        /// The place that it entered in.
+        /// The place of the path's ancestor as the node began.
         origin: Expr,
-        /// A bit for each weak bit that it inverts. In a repetition node, bit 0 is the choice.
+        /// A bit for each weak bit that the path flips. In a repetition node, bit 0 is the choice.
         inverted: Expr,
     }
 
     /// A path after a split.
     pub(crate) struct Survivor {
+        /// The path exists.
         live: Expr,
-        /// It is on the way to a guide.
+        /// The path is on the way to a guide, so it always survives.
         guarded: Expr,
+        /// The path's metric. Lower is better.
         metric: Expr,
+        /// The path's ancestor as the node began, and the bits that it has flipped since.
         pattern: FlipPattern,
     }
 
     /// A node whose splits are over.
     pub(crate) struct Decided {
-        /// Its `splits` only say whether it had any, and its list is the one that they have left.
+        /// The node. Its `splits` only says whether it had any, and its list is that after them.
         job: Job,
-        /// The survivors of the ring, by their places. Those of the serial sorter are in a RAM.
+        /// The ring's survivors, by place. Those of the serial sorter are in a RAM.
         survivor: Vec<Survivor>,
     }
 }
@@ -50,14 +53,15 @@ impl Survivor {
         Self { live: Expr::absent(), ..Self::blank(shape) }
     }
 
-    /// The same survivor, with the widths that the largest list needs.
+    /// This survivor, with the widths that the largest list needs.
     pub fn widened(&self, shape: &Shape) -> Self {
         self.zip_signals(&Self::blank(shape), |own, wide| own.resize(wide.width()))
     }
 }
 
 impl Decided {
-    /// What the write-back needs of a `job`. All else is constant, and so takes no room in a queue.
+    /// The fields of a `job` that the write-back needs. All others are constant, and so take no
+    /// room in a queue. `forks` says whether the node had any splits.
     pub fn job(job: &Job, forks: &Expr) -> Job {
         let Job { owner, address, position, size_mask, summed, last, checks, list, .. } =
             job.clone();

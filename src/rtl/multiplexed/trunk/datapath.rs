@@ -1,4 +1,4 @@
-//! The trunk: the f and g steps from the channel down to the level of a branch.
+//! The trunk's datapath: the f and g steps from the channel LLRs down to the level of a branch.
 
 use super::steps::TrunkWord;
 use crate::rtl::hdl::{Expr, Module, Ports, Write, concat, mux, one_hot_select, unit, xor_all};
@@ -11,20 +11,22 @@ use crate::rtl::units::matching::fill_halves;
 use crate::rtl::units::memory::BLOCK_DELAY;
 
 unit! {
-    /// One row of lanes that works from RAM to RAM, a word a cycle. Each level keeps its latest
-    /// LLRs for every place. A path writes only to its own place, and reads its parent where its
-    /// pointer says, so nothing is ever copied.
+    /// One row of f/g lanes that works from RAM to RAM, one word per cycle. Each level keeps its
+    /// latest LLRs for every place in the list. A path writes only to its own place, and reads the
+    /// level above from the place that its pointer names, so no LLRs are ever copied.
     Trunk {
-        delay: 2 * BLOCK_DELAY + 1 + Lane::DELAY, "from a word to its write, and one more if its RAMs have banks";
+        delay: 2 * BLOCK_DELAY + 1 + Lane::DELAY, "from a word on `now` to the write of its \
+            results, and one more if the RAMs have banks";
         inputs TrunkInputs {
+            /// The step, path and word whose computation begins in this cycle.
             now: TrunkWord,
-            /// The LLRs of new frames.
+            /// The channel LLRs of a new frame, to be stored.
             arriving: ChannelBeat,
-            /// Each path, as the list completes a branch.
+            /// Writes a path's codeword and pointers, when that path completes a branch.
             closed: Write,
         }
         outputs {
-            /// Each half of a branch's LLRs, for the list.
+            /// Writes each half of a branch's LLRs into the list pipeline's RAMs, by path.
             branch: Vec<Write>,
         }
     }
@@ -88,8 +90,9 @@ impl Trunk {
     }
 }
 
-/// The RAMs of the levels between the channel and a branch, one for each half of a vector. A level
-/// with r words in a half has the rows from r to 2r - 1.
+/// Builds the RAMs of the levels between the channel and a branch, one for each half of a vector,
+/// and returns the operands that are read from them. A level with r words in each half has the rows
+/// from r to 2r - 1.
 fn inner_levels(
     m: &mut Module,
     shape: &Shape,
@@ -109,7 +112,10 @@ fn inner_levels(
     let level = m.wire("written_level", writing.step.level());
     let write_row =
         m.wire("write_row", concat([&writing.word | &level, writing.row(shape, &writing.place)]));
-    m.comment("The branch's own level lands in row 1 too, which nothing reads.");
+    m.comment(
+        "The word lies in the second half of its vector. A branch's own level is written to these \
+         RAMs too, in row 1, which nothing reads.",
+    );
     let in_second_half = m.wire("in_second_half", (&writing.word & level).any_set());
     let write_row = m.align("banks_row", results.stage(), &write_row);
     let [a, b] = [0, 1].map(|half| {
@@ -122,16 +128,20 @@ fn inner_levels(
 }
 
 unit! {
-    /// The partial sums of the trunk's g steps: the codeword of the left child, a word at a time.
-    /// A word of it is the last branch's codeword, plus the left sums of each level at which the
-    /// word lies in a left half. It is stored as this level's left sums, for wider steps.
+    /// Gives the partial sums for the trunk's g steps: the codeword of the left child, a word at a
+    /// time. Each word is the XOR of the latest branch's codeword and the left sums of each level
+    /// at which the word lies in a left half. The result is stored as this level's left sums, for
+    /// wider steps.
     TrunkSums {
-        delay: BLOCK_DELAY + 1, "from the path to the sums";
+        delay: BLOCK_DELAY + 1, "from `now` and `path` to `sums`";
         inputs TrunkSumsInputs {
+            /// The step, path and word whose partial sums are wanted.
             now: TrunkWord,
+            /// The path's pointers, and the codeword of its latest branch. Valid with `now`.
             path: FinishedBranch,
         }
         outputs {
+            /// A partial sum for each lane, three cycles after `now`.
             sums: Expr,
         }
     }
@@ -146,7 +156,7 @@ impl TrunkSums {
         let [low, high] = path.codeword.halves();
         let own = m.align("of_branch", adding.stage(), &mux(&now.word.bit(0), high, low));
 
-        // No step is wider than the top level, so that one's sums are not kept.
+        // No step is wider than the top level, so the top level's sums are not kept.
         let left_sums = |level: usize| {
             let row = |at: &TrunkWord, place: &Expr| {
                 concat([at.word.resize(level + 1), at.row(shape, place)])
@@ -163,7 +173,9 @@ impl TrunkSums {
             left.when(&(adding.step.levels.bit(level + 1) & !adding.word.bit(level + 1)))
         };
         let terms: Vec<Expr> = (0..shape.trunk_levels() - 1).map(left_sums).chain([own]).collect();
-        m.comment("All bits before the first node are frozen.");
+        m.comment(
+            "The sums are zero for a pass's first node, since all bits before it are frozen.",
+        );
         m.reset_to(&sums, &adding.step.first, 0, xor_all(terms));
         Self { sums }
     }

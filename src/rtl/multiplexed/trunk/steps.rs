@@ -1,4 +1,4 @@
-//! Counts through the steps of the trunk.
+//! The trunk's control, which queues the f and g steps, and counts through their paths and words.
 
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, mux, ports, unit};
 use crate::rtl::multiplexed::common::job::Token;
@@ -7,30 +7,36 @@ use crate::rtl::multiplexed::common::shape::Shape;
 use crate::rtl::units::fifo::{Fifo, FifoInputs};
 
 ports! {
-    /// One f or g of the trunk, for all paths of one frame.
+    /// One f or g step of the trunk, for all paths of one frame.
     pub(crate) struct TrunkStep {
+        /// The frame's context, and where its paths are kept.
         owner: Owner,
-        /// In the program, of the node that it leads to.
+        /// The program address of the node that the step leads to.
         address: Expr,
-        /// A bit for each level from that of a branch up to its own. As a number, its last word.
+        /// A one for each level from a branch's up to the step's. As a number, its last word.
         levels: Expr,
+        /// The step is g, and not f.
         is_g: Expr,
-        /// Its parent is the channel. In a core for one code, that is so at the top level.
+        /// In the NR core: the step reads the channel LLRs. In other cores the top level does.
         from_channel: Option<Expr>,
-        /// It is the first step for its node, so paths may have moved since its parent was stored.
+        /// The step is the first for its node, so paths may have changed places since its operands
+        /// were stored.
         is_top: Expr,
-        /// Its node begins the pass.
+        /// The step's node is the first of its pass.
         first: Expr,
         /// The last place that holds a path.
         last_place: Expr,
     }
 
-    /// One cycle of a step.
+    /// One cycle of a trunk step: one word of one path.
     pub(crate) struct TrunkWord {
+        /// The trunk works on a word in this cycle.
         valid: Expr,
+        /// The place of the word's path in the list.
         place: Expr,
-        /// Which word of the step's results.
+        /// The number of the word among the step's results.
         word: Expr,
+        /// The step that the word belongs to.
         step: TrunkStep,
     }
 }
@@ -43,26 +49,31 @@ impl TrunkWord {
 }
 
 impl TrunkStep {
-    /// One-hot over the levels of the trunk: the one that it computes.
+    /// The level that the step computes, one-hot over the levels of the trunk.
     pub fn level(&self) -> Expr {
         &self.levels & !self.levels.shift_down(1)
     }
 }
 
 unit! {
-    /// Takes the steps in the order in which they come, each with a cycle for every word of every
-    /// path that exists, and one idle cycle behind it.
+    /// Queues the trunk's steps, and runs them in the order in which they come. A step takes a
+    /// cycle for every word of every path that exists, and then one idle cycle.
     TrunkSteps {
-        delay: Fifo::DELAY + 1, "from a step to its first word. The token follows its last by one, or by two if the trunk's RAMs have banks";
+        delay: Fifo::DELAY + 1, "from `push` to the step's first word. The token follows the last \
+            word by one cycle, or by two if the trunk's RAMs have banks";
         inputs TrunkStepsInputs {
             rst: Expr,
+            /// High for one cycle, to add `step` to the queue.
             push: Expr,
+            /// The step to queue. Valid while `push` is high.
             step: TrunkStep,
-            /// The token is taken, if there is one.
+            /// High when the dispatcher takes `token`, if that is valid.
             token_taken: Expr,
         }
         outputs {
+            /// The step, path and word that the trunk begins in this cycle.
             now: TrunkWord,
+            /// The token of the frame whose step has ended. Valid until the dispatcher takes it.
             token: Token,
         }
     }
@@ -89,7 +100,7 @@ impl TrunkSteps {
         m.reset_to(&busy, &rst, 0, mux(&busy, !&ends, filled));
 
         let waits = m.declare("token_waits", 1);
-        // The token must not reach the list before the step's last word has been written.
+        // The token must not reach the list pipeline before the step's last word is written.
         let ends = match shape.bank_delay() {
             0 => ends,
             _ => m.delay_cleared("has_ended", &rst, &ends),
