@@ -1,4 +1,4 @@
-//! Chooses the information and parity-check bits.
+//! Chooses which positions of u carry an NR code's information bits and parity-check bits.
 
 use super::sizes::{ALIGNED, Sizes, interleaved};
 use crate::bits::bits_for;
@@ -8,29 +8,36 @@ use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, concat, mux, ports, sum
 use crate::rtl::units::memory::{BLOCK_DELAY, read_table};
 
 ports! {
-    /// What one input of the transform carries. With neither, it is frozen.
+    /// What one position of u carries. With neither flag, it is frozen.
     pub(crate) struct Role {
+        /// The position carries a payload or CRC bit.
         is_information: Expr,
+        /// The position carries a parity-check bit.
         is_check: Expr,
     }
 }
 
 unit! {
-    /// Goes through the N positions from the most reliable down, one a cycle. It passes over those
-    /// that rate matching freezes, and takes as many as the code needs: clauses 5.3.1.2 and 5.4.1.1.
+    /// Chooses the information and parity-check bits: clauses 5.3.1.2 and 5.4.1.1 of TS 38.212. It
+    /// goes through the N positions from the most reliable down, one per cycle. It skips those that
+    /// rate matching freezes, and takes as many as the code needs. An aligned position is one that
+    /// is shifted up to ten bits.
     Chooser {
-        delay: BLOCK_DELAY + 3, "from `starts` to `done`, and one more for each position";
+        delay: BLOCK_DELAY + 3, "from `starts` to `done`, plus one for each position";
         inputs ChooserInputs {
             rst: Expr,
+            /// High for one cycle, to begin.
             starts: Expr,
+            /// The sizes of the frame's code. Steady from `starts` until `done`.
             sizes: Sizes,
         }
         outputs {
-            /// The role of every position, by its aligned number.
+            /// Writes what each position carries, by its aligned number.
             roles: Write,
-            /// With this cycle's write, all are written.
+            /// High for one cycle, when the last role is written.
             done: Expr,
-            /// Of the K most reliable positions, the first whose row has the least weight. Aligned.
+            /// The aligned position with the least row weight among the K most reliable, and of
+            /// equals the most reliable. Valid from `done`, for a code with parity checks.
             lightest: Expr,
         }
     }
@@ -53,7 +60,10 @@ impl Chooser {
         );
         let [reading, reads_last, row] =
             [reading, reads_last, row].map(|signal| signal.at(Stage::first("chooser")));
-        m.comment("Table 5.3.1.2-1 for each N, in the rows from N to 2N - 1, aligned.");
+        m.comment(
+            "The reliability order of table 5.3.1.2-1, as aligned positions. Each N has the rows \
+             from N to 2N - 1.",
+        );
         let position = read_table(m, "position", &row, reliability_rows(max_n));
 
         let is_usable = is_usable(m, &sizes, &position);
@@ -64,7 +74,8 @@ impl Chooser {
         let valid = m.align_cleared("judged", judging, &rst, &reading);
 
         m.comment(
-            "The positions that are still to be taken. The last of them are the parity checks.",
+            "A usable position is taken while more are `needed`. The last ones to be taken are the \
+             parity checks.",
         );
         let needed = m.declare("needed", ALIGNED);
         let checks = Expr::constant(ALIGNED, CHECK_BITS.len()).when(&sizes.has_checks);
@@ -73,7 +84,8 @@ impl Chooser {
             &needed,
             &mux(&starts, &sizes.carried + checks, mux(&takes, needed.decrement(), &needed)),
         );
-        // A code with checks needs at most 28 positions.
+        // A code with parity checks needs at most 28 positions, so five bits of the count are
+        // enough.
         let few = m.wire("few", needed.resize(5));
         let is_among_best = m.wire("is_among_best", few.at_least(CHECK_BITS.len() + 1));
         let gives_way = &sizes.checks_lightest & few.is(CHECK_BITS.len());
@@ -113,12 +125,12 @@ fn reliability_rows(max_n: usize) -> Vec<(Expr, String)> {
         .collect()
 }
 
-/// Rate matching leaves the aligned `position` free, two cycles later.
+/// High if rate matching does not freeze the aligned `position`, two cycles later.
 fn is_usable(m: &mut Module, sizes: &Sizes, position: &Expr) -> Expr {
     let skipped = m.delay("skipped", &sizes.skipped());
     m.comment(
         "Puncturing also freezes the first N/4 + skipped/2 bits, or 5N/16 + skipped/4 if that is \
-         less. This is four times that, so nothing is rounded.",
+         less. This register has four times that count, so nothing is rounded.",
     );
     let (wide, quarter) = (skipped.resize(ALIGNED + 2), 1 << (ALIGNED - 2));
     let plus = |value: Expr, constant: usize| value + Expr::constant(ALIGNED + 2, constant);

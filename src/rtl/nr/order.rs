@@ -1,4 +1,4 @@
-//! The downlink's input interleaver, and its CRC's first value.
+//! NR's input interleaver, and what the 24 leading ones of a downlink block add to its CRC.
 
 use super::sizes::Sizes;
 use crate::bits::bits_for;
@@ -7,23 +7,29 @@ use crate::code::nr::INPUT_ORDER;
 use crate::rtl::hdl::{Expr, Module, Ports, Stage, Write, mux, unit};
 use crate::rtl::units::memory::{BLOCK_DELAY, read_table};
 
-/// The bits of a distance from the end of an interleaved block.
+/// The width of a bit's distance from the end of an interleaved block.
 pub(crate) const ORDER_BITS: usize = INPUT_ORDER.len().next_power_of_two().ilog2() as usize;
 
 unit! {
-    /// Lists, for each information bit from the last, how far its bit is from the end of the payload
-    /// and its CRC: clause 5.3.1.1. A shorter block only leaves entries of the one table out.
+    /// The input interleaver: clause 5.3.1.1 of TS 38.212. For each information bit from the last,
+    /// it lists how far that bit stood from the end of the payload and its CRC before interleaving.
+    /// One table serves every size, since a shorter block only leaves entries out.
     InputOrder {
         delay: INPUT_ORDER.len() + BLOCK_DELAY + 2, "from `starts` until `busy` falls";
         inputs InputOrderInputs {
             rst: Expr,
+            /// High for one cycle, to begin the list.
             starts: Expr,
+            /// The sizes of the frame's code. Steady while `busy` is high.
             sizes: Sizes,
         }
         outputs {
+            /// Writes each information bit's distance, by the number of information bits after it.
             distances: Write,
+            /// High from the cycle after `starts` until the list is complete.
             busy: Expr,
-            /// The remainder of 24 ones and a payload of zeros: clause 7.3.2.
+            /// The CRC of 24 ones and a payload of zeros: clause 7.3.2. Valid once `busy` has
+            /// fallen.
             leading_ones: Expr,
         }
     }
@@ -40,7 +46,9 @@ impl InputOrder {
         let entry = |bit: &usize| {
             (Expr::constant(ORDER_BITS, last - bit), format!("bit {bit} of {}", last + 1))
         };
-        m.comment("Table 5.3.1.1-1, from its end.");
+        m.comment(
+            "The interleaving pattern of table 5.3.1.1-1, from its end, as distances from the end.",
+        );
         let distance = read_table(
             m,
             "distance",
@@ -54,7 +62,9 @@ impl InputOrder {
         );
         let count = m.counter("count", ORDER_BITS, &starts, &is_listed);
 
-        m.comment("A register of ones, shifted once for each of the K bits.");
+        m.comment(
+            "A CRC register that starts as all ones, and shifts once for each of the K bits.",
+        );
         let crc = Crc::NR24C;
         let remainder = m.declare("leading_ones", crc.width());
         let shifted = remainder.shift_up(1)

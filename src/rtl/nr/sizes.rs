@@ -1,4 +1,5 @@
-//! From a block's link, A and E to the sizes of its code.
+//! Derives the sizes of an NR block's code from its link, A and E. Also has the sub-block
+//! interleaver.
 
 use crate::bits::bits_for;
 use crate::code::construction::NR_MAX_LENGTH;
@@ -6,11 +7,12 @@ use crate::code::nr::{CHECK_BITS, MAX_FRAME_BITS, SUB_BLOCK_ORDER};
 use crate::code::{Crc, Link, LinkRules, SHORT_CRC, Segmentation};
 use crate::rtl::hdl::{Expr, Module, any, concat, mux, one_hot_select, ports, select, unit};
 
-/// The bits of an aligned position.
+/// The width of an aligned position: one that is shifted up to the width that the largest N needs.
 pub(crate) const ALIGNED: usize = NR_MAX_LENGTH.ilog2() as usize;
-/// Those of them that name a sub-block, which are also log2 of the least N.
+/// The number of top bits of an aligned position that name its sub-block. This is also log2 of the
+/// least N.
 const BLOCK_BITS: usize = SUB_BLOCK_ORDER.len().ilog2() as usize;
-/// The bits of a frame's length.
+/// The width of a frame's length after rate matching.
 pub(crate) const LENGTH_BITS: usize = MAX_FRAME_BITS.ilog2() as usize + 1;
 
 ports! {
@@ -20,40 +22,43 @@ ports! {
         is: Vec<Expr>,
     }
 
-    /// The code of one frame.
+    /// The sizes of one frame's code.
     pub(crate) struct Sizes {
+        /// The block's link, one-hot.
         link: LinkFlags,
-        /// It has CRC6 and parity-check bits.
+        /// The code has CRC6 and parity-check bits.
         has_checks: Expr,
-        /// One of those goes to a row of least weight.
+        /// If the code has parity-check bits, one of them goes to a row of least weight.
         checks_lightest: Expr,
         /// The block has two frames.
         is_segmented: Expr,
-        /// The first of them begins with a filler bit.
+        /// The block has two frames, and the first begins with a filler bit.
         has_filler: Expr,
-        /// An LLR that belongs to neither follows the second.
+        /// The block has two frames and an odd E, so its last bit belongs to neither.
         has_spare: Expr,
-        /// K: the bits of the payload and the CRC.
+        /// K: the number of payload and CRC bits in the frame.
         carried: Expr,
-        /// The LLRs.
+        /// The frame's length after rate matching: E, or half of it with two frames.
         length: Expr,
         /// N - 1.
         last_bit: Expr,
+        /// Rate matching shortens the code, so its last bits are not sent.
         is_shortened: Expr,
+        /// Rate matching punctures the code, so its first bits are not sent.
         is_punctured: Expr,
-        /// The length as an aligned position, if it is below N.
+        /// The frame's length as an aligned position (shifted up to ten bits), if it is below N.
         edge_at: Expr,
     }
 }
 
 impl Sizes {
-    /// One-hot: the distance between two aligned positions.
+    /// The distance between two adjacent aligned positions, which is a power of two.
     pub fn step(&self) -> Expr {
         let top = &self.last_bit & !self.last_bit.shift_down(1);
         concat(top.bits().iter().rev().take(ALIGNED - BLOCK_BITS + 1)).resize(ALIGNED)
     }
 
-    /// The bits that puncturing skips, aligned.
+    /// The number of bits that puncturing skips, as an aligned position.
     pub fn skipped(&self) -> Expr {
         (Expr::zeros(ALIGNED) - &self.edge_at).when(&self.is_punctured)
     }
@@ -64,7 +69,8 @@ impl Sizes {
 }
 
 impl LinkFlags {
-    /// The flag of a link that is not among the core's `links` is constant, and takes no logic.
+    /// Decodes a link's `number`. The flag of a link that is not among the core's `links` is
+    /// constant, and takes no logic.
     fn decode(number: &Expr, links: &[Link]) -> Self {
         let flag = |link: Link| match links.contains(&link) {
             true => number.is(link as usize),
@@ -107,8 +113,8 @@ fn crc_bits(link: &LinkFlags, has_checks: &Expr) -> Expr {
     })
 }
 
-/// High if a block of `a` and `e` bits has two frames. The link need not be asked, since no legal
-/// payload of another link is that long.
+/// High if a block with the sizes `a` and `e` has two frames. The block's link does not matter,
+/// since only one link has legal payloads that are long enough.
 fn is_segmented(links: &[Link], a: &Expr, e: &Expr) -> Expr {
     let cuts = |rule: Segmentation| {
         let is_shorter = |link: &Link| *link.rules().payloads.end() < rule.payload_from;
@@ -129,17 +135,19 @@ pub(crate) fn carried_bits(links: &[Link]) -> usize {
 pub(crate) fn interleaved(m: &mut Module, position: &Expr) -> Expr {
     let address =
         |block| SUB_BLOCK_ORDER.iter().position(|&other| other == block).expect("a permutation");
-    m.comment("The inverse of table 5.4.1.1-1.");
+    m.comment("The inverse of the sub-block interleaver's pattern, table 5.4.1.1-1.");
     permuted(m, "block_address", position, address)
 }
 
-/// The aligned position of the coded bit that the sub-block interleaver sends to an aligned `address`.
+/// The aligned position of the coded bit that the sub-block interleaver sends to an aligned
+/// `address`.
 pub(crate) fn deinterleaved(m: &mut Module, address: &Expr) -> Expr {
-    m.comment("Table 5.4.1.1-1.");
+    m.comment("The sub-block interleaver's pattern, table 5.4.1.1-1.");
     permuted(m, "sub_block", address, |block| SUB_BLOCK_ORDER[block])
 }
 
-/// An `aligned` position, in the sub-block that the `permutation` gives for its own.
+/// An `aligned` position, moved to the sub-block that the `permutation` gives for its own
+/// sub-block.
 fn permuted(
     m: &mut Module,
     name: &str,
@@ -163,19 +171,24 @@ fn smear(value: &Expr) -> Expr {
 }
 
 unit! {
-    /// Segmentation, the CRC, N and the kind of rate matching: clauses 6.3.1.2, 5.3.1 and 5.4.1.1 of
-    /// TS 38.212. It is a pipeline whose inputs stay as they are.
+    /// Derives a block's segmentation, CRC, N and kind of rate matching: clauses 6.3.1.2, 5.3.1 and
+    /// 5.4.1.1 of TS 38.212. The inputs must be steady for as long as the outputs are used.
     Sizer {
-        delay: 7, "from the request";
+        delay: 7, "from a change of `link`, `a` or `e` to valid outputs";
         inputs SizerInputs {
-            /// 0 uplink control, 1 downlink control, 2 broadcast, 3 sidelink control.
+            /// The block's link: 0 uplink control, 1 downlink control, 2 broadcast, 3 sidelink
+            /// control.
             link: Expr,
+            /// A: the number of payload bits in the block.
             a: Expr,
+            /// E: the number of bits that are sent for the block.
             e: Expr,
         }
         outputs {
+            /// The sizes of the code of each of the block's frames. Valid seven cycles after the
+            /// inputs.
             sizes: Sizes,
-            /// The standard forbids the code, or it is too long for this core.
+            /// The standard forbids the code, or this core cannot take it. Valid with `sizes`.
             forbidden: Expr,
         }
     }
@@ -244,7 +257,8 @@ impl Sizer {
     }
 }
 
-/// N - 1, two cycles after K, and whether K/E is above 7/16.
+/// N - 1, two cycles after K (`carried`), and whether K/E is above 7/16. At such a rate a code is
+/// shortened, and not punctured.
 fn mother_length(m: &mut Module, carried: &Expr, length: &Expr, link: &LinkFlags) -> (Expr, Expr) {
     let wide = |value: &Expr, shift: usize| value.resize(LENGTH_BITS + 4).shift_up(shift);
     let sixteen_k = m.wire("sixteen_k", wide(carried, 4));
@@ -265,7 +279,7 @@ fn mother_length(m: &mut Module, carried: &Expr, length: &Expr, link: &LinkFlags
         "by_length",
         mux(&(is_just_above & rate_is_low), above.shift_down(1), &above).resize(ALIGNED),
     );
-    m.comment("The least rate is 1/8.");
+    m.comment("K - 1, for the limit on N that follows from the least code rate of 1/8.");
     let less_one = m.wire("carried_less_one", carried.decrement());
     let by_rate = m.delay("by_rate", &concat([Expr::ones(3), smear(&less_one)]).resize(ALIGNED));
     let by_link = concat((0..ALIGNED).map(|bit| link.has(|rules| rules.max_n > 1 << bit)));

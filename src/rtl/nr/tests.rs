@@ -6,7 +6,8 @@ use rand::prelude::*;
 
 use crate::code::{BlockSizes, Link};
 
-/// Each E at which a rule of the standard changes for this payload, and those on either side.
+/// Each E at which a rule of the standard changes for a payload of `a` bits, and the E on either
+/// side.
 fn edges(link: Link, a: usize) -> BTreeSet<usize> {
     let mut edges = vec![1088];
     for segments in if link == Link::Uci && a >= 360 { 1..=2 } else { 1..=1 } {
@@ -29,7 +30,8 @@ fn edges(link: Link, a: usize) -> BTreeSet<usize> {
     edges.into_iter().flat_map(|e| e - 1..=e + 1).collect()
 }
 
-/// Every `stride`th A of each link, and those at which a rule changes.
+/// The blocks to test: for each link every `stride`th A, and each A at which a rule changes. Each
+/// comes with the [`edges`] of its E, and with three random ones.
 pub(crate) fn requests(stride: usize) -> Vec<BlockSizes> {
     let (mut rng, mut requests) = (StdRng::seed_from_u64(1), Vec::new());
     let limits = [11, 12, 19, 20, 32, 140, 141, 359, 360, 1012, 1013, 1706, 1707];

@@ -1,4 +1,5 @@
-//! The channel interleaver and the bit selection, with counters in place of tables.
+//! NR's triangular channel interleaver and the bit selection of rate matching, with counters in
+//! place of tables.
 
 use super::sizes::{ALIGNED, LENGTH_BITS, Sizes};
 use crate::bits::bits_for;
@@ -6,27 +7,31 @@ use crate::code::nr::{MAX_FRAME_BITS, triangle_side};
 use crate::rtl::hdl::{Expr, Module, mux, unit};
 
 unit! {
-    /// Says where each LLR stood after the sub-block interleaver: clauses 5.4.1.2 and 5.4.1.3.
+    /// Gives, for each bit in the order in which the bits are sent, its position after the
+    /// sub-block interleaver: clauses 5.4.1.2 and 5.4.1.3 of TS 38.212.
     ///
     /// The channel interleaver writes the bits into a triangle by rows, each one shorter than the
-    /// last, and reads them by columns. With a side of 4 the order is 0, 4, 7, 9, then 1, 5, 8, and
-    /// so on: a step down adds a stride that shrinks by one. The downlink only ever steps across.
+    /// one before, and reads them by columns. With a side of 4 the order is 0, 4, 7, 9, then 1, 5,
+    /// 8, and so on: a step down adds a stride that shrinks by one. A link without that interleaver
+    /// only ever steps across.
     Triangle {
-        delay: 2, "from `starts` to the first address. Measuring takes two cycles, and one for each row";
+        delay: 2, "from `starts` to the first `address`. From `measures` to `measured` it is one \
+            cycle, plus one for each row of the triangle";
         inputs TriangleInputs {
             rst: Expr,
+            /// The sizes of the frame's code. Steady from before `measures` until the frame ends.
             sizes: Sizes,
-            /// Finds the side for these sizes.
+            /// High for one cycle, to find the triangle's side for these sizes.
             measures: Expr,
-            /// A frame starts.
+            /// High for one cycle, to begin a frame. The side must have been found.
             starts: Expr,
-            /// An LLR is taken.
+            /// High for each bit that is taken. `address` moves on in the next cycle.
             counts: Expr,
         }
         outputs {
-            /// The side has been found.
+            /// High for one cycle, when the side has been found.
             measured: Expr,
-            /// Of the LLR that is next, aligned.
+            /// The position of the next bit, aligned (shifted up to ten bits).
             address: Expr,
         }
     }
@@ -51,7 +56,10 @@ impl Triangle {
         let grows = m.wire("grows", &is_interleaved & !uncovered.top_bit());
         m.reset_to(&side, &measures, 0, mux(&grows, side.increment(), &side));
         m.reset_to(&aligned_side, &measures, 0, mux(&grows, &aligned_side + &step, &aligned_side));
-        m.comment("Adding ~side takes off the next row, which has side + 1 bits.");
+        m.comment(
+            "The bits that the rows so far leave uncovered, minus one. Adding ~side takes off the \
+             next row, which has side + 1 bits.",
+        );
         m.clock_in_when(
             &uncovered,
             &(&measures | &grows),
@@ -59,7 +67,8 @@ impl Triangle {
         );
         m.reset_to(&measuring, &rst, 0, measures | (&measuring & &grows));
 
-        // Each of these is kept for the current row, and for the top of the next column.
+        // `walk` keeps each of its values twice: for the current bit, and for the top of the next
+        // column.
         let moves = m.delay("begins_column", &starts) | counts;
         let moves = m.wire("moves", moves);
         let goes_down = m.declare("goes_down", 1);
@@ -84,12 +93,13 @@ impl Triangle {
         let address =
             walk(m, "address", sizes.skipped(), &|top| top + &step, &|address| address + &stride);
         m.comment(
-            "The bits after the one below. If that is negative, the triangle is not filled there.",
+            "Room is the number of bits after the one below the current bit. If it is negative, \
+             the triangle is not filled there.",
         );
         let room = walk(m, "room", last_llr - side.resize(signed), &Expr::decrement, &|room| {
             room - next_stride.resize(signed)
         });
-        m.comment("The rows after the one below.");
+        m.comment("Rows is the number of rows after the one below the current bit, in its column.");
         let rows = walk(
             m,
             "rows",
