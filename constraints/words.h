@@ -1,9 +1,11 @@
 /* The in-band words of the core @NAME@, for software that feeds it through a DMA engine.
  * Written by polarflip @VERSION@. Use it for any purpose, without conditions.
  *
- * A packet in is @PREFIX@_REQUEST_BYTES of request, and then a signed byte for each LLR.
- * A packet out is @PREFIX@_STATUS_BYTES of status, and then the payload, with its first bit in bit 0 of
- * the first byte. Both are padded with zeros to whole beats. The encoder's packets have bits both ways. */
+ * An input packet has @PREFIX@_REQUEST_BYTES of request,
+ * and then a signed byte for each LLR.
+ * An output packet has @PREFIX@_STATUS_BYTES of status,
+ * and then the payload, with its first bit in bit 0 of the first byte.
+ * Both packets are padded with zeros to whole beats. For the encoder, the data of both is bits. */
 #ifndef @PREFIX@_WORDS_H
 #define @PREFIX@_WORDS_H
 
@@ -22,24 +24,25 @@ typedef struct {
     uint8_t link;       /* An NR core: one of POLARFLIP_LINK_*. */
     uint8_t slot;       /* A core with slots: the slot. */
     uint16_t rnti;
-    uint16_t a;         /* An NR core: the payload bits. */
-    uint16_t e;         /* An NR core: the rate-matched bits. */
+    uint16_t a;         /* An NR core: the number of payload bits. */
+    uint16_t e;         /* An NR core: the number of rate-matched bits. */
     uint8_t no_retry;   /* 1 turns the retry off. */
     uint8_t any_rnti;   /* 1 accepts any RNTI. */
-    uint8_t retry_list; /* The paths of the retry: a power of two, or 0 for the core's own. */
+    uint8_t retry_list; /* The retry's list size: a power of two, or 0 for the core's own. */
 } polarflip_request;
 
-/* What has become of a packet. A field that the core does not have is 0. */
+/* The result of a packet. A field that the core does not have is 0. */
 typedef struct {
     uint8_t crc_ok;
     uint8_t retried;
     uint8_t framing_error; /* The packet had the wrong length. */
-    uint8_t code_error;    /* Its code is forbidden, or its slot is empty. */
+    uint8_t code_error;    /* The packet's code is forbidden, or its slot is empty. */
     uint8_t quality;
-    uint16_t rnti;         /* The RNTI with which it has passed. */
+    uint16_t rnti;         /* The RNTI with which the block passed its CRC. */
 } polarflip_status;
 
-/* The bytes of a packet with this many bits of data after its word, which is whole beats already. */
+/* The length in bytes of a packet with `data_bits` of data after its word. `word_bytes` must be
+ * whole beats already. */
 static inline size_t polarflip_packet_bytes(size_t word_bytes, size_t data_bits, size_t beat_bytes) {
     return word_bytes + (data_bits + 8 * beat_bytes - 1) / (8 * beat_bytes) * beat_bytes;
 }
@@ -65,7 +68,7 @@ static inline void polarflip_pack_request(uint8_t *packet, size_t count, const p
                            level << 26 | (uint64_t)request->a << 32 | (uint64_t)request->e << 48);
 }
 
-/* Reads the head of an input packet. One without an A is for a core with slots. */
+/* Reads the head of an input packet. A request with A=0 is taken to be for a core with slots. */
 static inline polarflip_request polarflip_unpack_request(const uint8_t *packet) {
     const uint64_t word = polarflip_get_word(packet, 8);
     polarflip_request request;
@@ -80,7 +83,8 @@ static inline polarflip_request polarflip_unpack_request(const uint8_t *packet) 
     return request;
 }
 
-/* Writes the head of an output packet, as a model of the core would. `count` is its STATUS_BYTES. */
+/* Writes the head of an output packet, as a model of the core would.
+ * `count` is the core's STATUS_BYTES. */
 static inline void polarflip_pack_status(uint8_t *packet, size_t count, const polarflip_status *status) {
     polarflip_put_word(packet, count,
                        (uint64_t)(status->crc_ok != 0) | (uint64_t)(status->retried != 0) << 1 |

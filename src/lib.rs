@@ -30,7 +30,8 @@
 //! | `design` | [`design::design`] |
 //! | `init` | [`Config::TEMPLATE`] |
 //! | `describe` | [`Code`], [`Schedule`] and [`code_description`] |
-//! | `encode`, `decode` | [`Code::encode_batch`] and [`BatchDecoder`]; [`capture`] reads the files |
+//! | `encode` | [`Code::encode_batch`] |
+//! | `decode` | [`BatchDecoder`]; [`capture`] reads the files of this command and of `encode` |
 //! | `simulate` | [`sim::simulate`] |
 //! | `generate` | [`package::write`] |
 //! | `vectors` | [`vectors::write`] |

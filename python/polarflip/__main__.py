@@ -7,7 +7,7 @@ from ._native import run_command
 
 
 def main() -> int:
-    # Python's own handler would put Ctrl-C off until the command had ended.
+    # Python's own handler would delay Ctrl-C until the command had ended.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     return run_command(["polarflip", *sys.argv[1:]])
 

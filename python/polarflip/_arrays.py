@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 
 def blocks(name: str, values: ArrayLike, size: int, kinds: str = "iuf") -> NDArray[Any]:
-    """`values` as an array whose last axis is one block, and whose dtype is of these `kinds`."""
+    """Returns `values` as an array. Raises unless its last axis is one block of `size` values, and
+    its dtype is of one of NumPy's `kinds`."""
     if isinstance(values, np.ma.MaskedArray) and values.mask.any():
         raise ValueError(f"{name} has masked entries; fill them first")
     array = np.asarray(values)
@@ -22,7 +23,7 @@ def blocks(name: str, values: ArrayLike, size: int, kinds: str = "iuf") -> NDArr
 
 
 def flat(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
-    """One block after another. It is a copy only if the dtype or the layout must change."""
+    """Flattens `array` to one block after another. Copies only if the dtype or layout changes."""
     return np.require(array, dtype, ["C_CONTIGUOUS", "ALIGNED"]).reshape(-1)
 
 

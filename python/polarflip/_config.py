@@ -1,4 +1,4 @@
-"""A config, and all that can be done with it."""
+"""The class `Config`, which encodes, decodes, simulates and generates for one decoder."""
 
 import json
 import os
@@ -37,7 +37,7 @@ class Config:
     code: Code
     decoder: Decoder
     notes: list[str]
-    """How its files were read, and where its hardware has changed a default of the decoder."""
+    """How the config's files were read, and which defaults its hardware keys have changed."""
 
     def __init__(
         self, path: AnyPath | None = None, overrides: Mapping[str, Any] | None = None
@@ -45,7 +45,7 @@ class Config:
         _warn(self._wrap(_native.Config(path, assignments(overrides or {}))))
 
     def _wrap(self, native: _native.Config) -> list[str]:
-        """Returns the config's warnings."""
+        """Takes the attributes from a `native` config, and returns that config's warnings."""
         self._native = native
         properties = json.loads(self._native.properties())
         self.name, self._summary = properties["name"], properties["summary"]
@@ -69,15 +69,15 @@ class Config:
             self._wrap(native if code is None else native.with_code(code))
 
     def with_code(self, **code: Any) -> "Config":
-        """The same decoder and number formats for another code, as a programmable core has them:
-        `config.with_code(nr="dci", k=40, e=108)`. Without other keys, `e` and `rnti` edit the
-        present NR code."""
+        """A config for another code with this decoder and its number formats, as in a core whose
+        code can change: `config.with_code(nr="dci", k=40, e=108)`. Without other keys, `e` and
+        `rnti` edit the present NR code."""
         other = Config.__new__(Config)
         _warn(other._wrap(self._native.with_code(code_keys(code))))
         return other
 
     def encode(self, payloads: ArrayLike) -> NDArray[np.uint8]:
-        """Turns each `k` bits into `e` bits."""
+        """Encodes each payload of `k` bits into the `e` bits that are sent."""
         given = _arrays.blocks("payloads", payloads, self.code.k, kinds="biuf")
         bits = given != 0
         _arrays.refuse("payloads", given, bits & (given != 1), "0 or 1")
@@ -93,14 +93,15 @@ class Config:
             flat = _arrays.flat(given, np.float32 if fits_single else np.float64)
             decoded = self._decoded(given, *self._native.decode(flat, arithmetic))
         except ValueError:
-            # The library finds a NaN at no cost, but only here is the shape known.
+            # The library finds a NaN at no cost, but only Python knows the array's shape, to name
+            # the entry.
             _arrays.refuse_nan("llrs", given)
             raise
         _warn(self._doubts(given, arithmetic))
         return decoded
 
     def quantize(self, llrs: ArrayLike) -> NDArray[np.int8]:
-        """The bytes that the core takes for natural-log LLRs."""
+        """Scales, rounds and saturates natural-log LLRs into the core's input bytes."""
         return self._core_bytes(llrs, as_bytes=False).reshape(np.shape(llrs))
 
     def decode_bytes(self, values: ArrayLike) -> Decoded:
@@ -111,8 +112,8 @@ class Config:
     def decode_nr(
         self, llrs: ArrayLike, link: Link, a: int, e: int, rnti: int = 0, *, as_bytes: bool = False
     ) -> Decoded:
-        """Decodes blocks of another NR code than the config's, as the NR core does. The last 64
-        codes are kept. With `as_bytes`, the `llrs` are the core's bytes already."""
+        """Decodes blocks of any NR code, as the NR core does. A block has `a` payload bits and `e`
+        LLRs. The last 64 codes are cached. With `as_bytes`, the `llrs` are the core's bytes."""
         block = (link, _whole("a", a), _whole("e", e), _whole("rnti", rnti, bits=16))
         if as_bytes:
             given = self._checked_bytes("llrs", llrs, e)
@@ -128,7 +129,7 @@ class Config:
         return list(self._traced(llrs, as_bytes)["passes"])
 
     def trace_results(self, llrs: ArrayLike, *, as_bytes: bool = False) -> list[dict[str, Any]]:
-        """How each pass of `trace` ended: its paths with their CRCs, and the plan of the retry."""
+        """How each pass of `trace` ended: its paths, which of them passed, and the retry's plan."""
         return list(self._traced(llrs, as_bytes)["results"])
 
     def _traced(self, llrs: ArrayLike, as_bytes: bool) -> dict[str, Any]:
@@ -152,8 +153,9 @@ class Config:
         noise_only: bool = False,
         checkpoint: AnyPath | None = None,
     ) -> list[Curve]:
-        """Error rates over BPSK and AWGN, as `polarflip simulate` measures them: a curve for each
-        of the `decoders`, such as "ca-scl" or "guided,list=8", or else for the config's own."""
+        """Measures error rates over BPSK and AWGN, as `polarflip simulate` does. Returns a curve
+        for each of the `decoders`, such as "ca-scl" or "guided,list=8". Without any, returns one
+        curve for the config's own decoder."""
         asked = {
             "ebn0_db": np.asarray(ebn0_db, float).ravel().tolist(),
             "decoders": [decoders] if isinstance(decoders, str) else list(decoders),
@@ -197,7 +199,8 @@ class Config:
     ) -> VectorCounts:
         """Writes golden vectors of your `llrs`, or else of noisy frames, by default 100. With
         `as_bytes`, the `llrs` are the core's bytes already, and reach it unchanged. `corners`
-        writes the directed set instead, and `encoder` the vectors of the encoder core."""
+        writes the directed set instead, whose frames test corner cases. `encoder` writes vectors
+        for the encoder core."""
         asked = _stimulus(frames, ebn0_db, seed, block_codes)
         asked.update(codes=_whole("codes", codes), faults=faults, retry_list=retry_list)
         asked.update(trace=trace, corners=corners, encoder=encoder)
@@ -224,7 +227,7 @@ class Config:
         retry_list: int | None = None,
     ) -> CosimReport:
         """Checks the core against the model in Verilator, on your `llrs` or else on noisy frames,
-        by default 1,000. A mismatch raises nothing, but is in the report. With `as_bytes`, the
+        by default 1,000. A mismatch does not raise, but is in the report. With `as_bytes`, the
         `llrs` are the core's bytes already, and reach it unchanged."""
         asked = _stimulus(frames, ebn0_db, seed, block_codes)
         asked.update(codes=_whole("codes", codes), stall=stall, faults=faults)
@@ -253,7 +256,8 @@ class Config:
 
     def _doubts(self, llrs: NDArray[Any], arithmetic: Arithmetic) -> list[str]:
         """The warnings that a file of these LLRs would get."""
-        # The first blocks show the size. Only an array without a sign there is gone through whole.
+        # The first blocks are enough to judge the magnitudes. The whole array is scanned only if
+        # they have no negative value.
         sample = llrs.flat[: _JUDGED_BLOCKS * self.code.e]
         judged = sample if (sample < 0).any() else llrs
         doubt = self._native.warning_for(_arrays.flat(judged, np.float64), arithmetic)
@@ -282,7 +286,7 @@ def _stimulus(
 
 
 def _whole(name: str, count: float, bits: int = 64) -> int:
-    """Takes 1e6 too."""
+    """Returns `count` as an unsigned integer of `bits` bits. A float such as 1e6 is accepted."""
     if not 0 <= count < 2**bits or count != int(count):
         limit = "and not negative" if bits == 64 else f"from 0 to {2**bits - 1}"
         raise ValueError(f"{name} is {count}, but must be a whole number, {limit}")

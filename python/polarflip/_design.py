@@ -14,7 +14,7 @@ Target = Literal["ecp5-85f", "ecp5-45f", "ecp5-25f", "ice40-hx8k", "xc7"]
 
 @dataclass(frozen=True)
 class Rate:
-    """How often something has happened among some frames, with the rate's 95% interval."""
+    """A measured rate: `count` events in `frames` frames, with a 95% interval `low` to `high`."""
 
     count: int
     frames: int
@@ -42,7 +42,7 @@ class Candidate:
     worst_cycles: int
     worst_case_bound: int
     fmax_mhz: float | None
-    """The routed clock. This and the next two are `None` for a core that has not been routed."""
+    """The routed Fmax. `fmax_mhz`, `mbps` and `latency_us` are `None` for an unrouted core."""
     mbps: float | None
     latency_us: float | None
     broken_limits: list[str] = field(hash=False)
@@ -70,7 +70,7 @@ class Design:
     bound_db: float
     """The Eb/N0 that the best possible code would need, by the normal approximation."""
     is_complete: bool
-    """False if `max_seconds` has cut the search short. The same call then goes on from there."""
+    """False if `max_seconds` has cut the search short. Repeating the call resumes the search."""
 
 
 def design(

@@ -9,7 +9,7 @@ import numpy as np
 
 
 def assignments(overrides: Mapping[str, Any]) -> list[str]:
-    """Takes both `{"code.n": 64}` and `{"code": {"n": 64}}`."""
+    """One `KEY=VALUE` for each key. Takes both `{"code.n": 64}` and `{"code": {"n": 64}}`."""
     found = []
     for key, value in overrides.items():
         if isinstance(value, Mapping):

@@ -1,4 +1,4 @@
-"""What can be read back from a config."""
+"""The read-only descriptions of a config's code and decoder."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -24,9 +24,9 @@ class Code:
     n: int
     """The length of the polar transform."""
     k: int
-    """The payload bits of a block, without the CRC."""
+    """The number of payload bits in a block, without the CRC."""
     e: int
-    """The bits that are sent for a block."""
+    """The number of bits that are sent for a block."""
     nr: str | None
     frames_per_block: int
     rate_matching: str
@@ -42,11 +42,11 @@ class Code:
     crc_positions: NDArray[np.intp] = field(repr=False)
     parity_check_positions: NDArray[np.intp] = field(repr=False)
     sent_bits: NDArray[np.intp] | None = field(repr=False)
-    """With rate matching, the bit of the codeword that each sent bit is."""
+    """With rate matching, the index in the codeword of each bit that is sent."""
     nodes: tuple[Node, ...] = field(repr=False)
-    """The schedule of the fixed-point decoder."""
+    """The nodes of the fixed-point decoder's schedule, in decoding order."""
     retry_nodes: tuple[Node, ...] = field(default=(), repr=False)
-    """The schedule of a retry with a larger list, if the decoder has one."""
+    """The nodes of the larger-list retry's schedule, if the decoder has one."""
 
     @property
     def rate(self) -> float:
@@ -66,7 +66,7 @@ class Code:
 
 @dataclass(frozen=True)
 class Decoder:
-    """The main settings, with every default filled in. Widths include the sign."""
+    """The decoder's main settings, with every default filled in. LLR widths include the sign."""
 
     list_size: int
     retry: str

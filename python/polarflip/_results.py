@@ -13,12 +13,13 @@ from . import _native
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    """`payload` has the bits on its last axis. The others have one entry for each block."""
+    """Decoded blocks. `payload` has the bits on its last axis, and the other fields have one
+    entry for each block."""
 
     payload: NDArray[np.uint8]
     crc_ok: NDArray[np.bool_]
     retries: NDArray[np.intp]
-    """The passes after the first."""
+    """The number of passes after the first."""
     quality: NDArray[np.uint8]
     """How well the decoded word fits the LLRs, from 0 to 255."""
     rnti: NDArray[np.uint16] = field(default_factory=lambda: np.zeros((), np.uint16))
@@ -43,7 +44,7 @@ class Curve:
     retries: NDArray[np.int64]
     bler: NDArray[np.float64]
     bler_low: NDArray[np.float64]
-    """With `bler_high`, the 95% interval."""
+    """The lower end of the BLER's 95% interval. `bler_high` is the upper end."""
     bler_high: NDArray[np.float64]
     ber: NDArray[np.float64]
     average_list: NDArray[np.float64]
@@ -71,7 +72,7 @@ class Generated:
 
 @dataclass(frozen=True)
 class VectorCounts:
-    """What `vectors` wrote."""
+    """The counts of the frames and beats that `vectors` wrote."""
 
     frames: int
     retried: int
@@ -96,7 +97,7 @@ class Mismatch:
 
 @dataclass(frozen=True)
 class CosimReport:
-    """The fields of `polarflip cosim --json`. It is true if there was no mismatch."""
+    """The fields of `polarflip cosim --json`. A report is true if there was no mismatch."""
 
     frames: int
     mismatches: int

@@ -36,7 +36,7 @@ class Request:
     no_retry: bool = False
     any_rnti: bool = False
     retry_list: int = 0
-    """The paths of the retry: a power of two, or 0 for the core's own."""
+    """The retry's list size: a power of two, or 0 for the core's own."""
     slot: int = 0
 
     @property
@@ -59,7 +59,7 @@ class Request:
 
     @classmethod
     def unpack(cls, packet: bytes) -> "Request":
-        """Reads the head of a `packet`. One without an A is for a core with slots."""
+        """Reads the head of a `packet`. A request with A=0 is taken to be for a core with slots."""
         word = _word(packet, 8)
         a, e, rnti = (word >> place & 0xFFFF for place in (32, 48, 8))
         link, slot = (LINKS[word & 3], 0) if a else (None, word & 0xFF)
@@ -78,7 +78,7 @@ class Status:
     """The code is forbidden, or the slot is empty."""
     quality: int = 0
     rnti: int = 0
-    """The RNTI with which the block has passed."""
+    """The RNTI with which the block has passed its CRC."""
 
     @property
     def word(self) -> int:

@@ -1,4 +1,4 @@
-//! A config, and all that can be done with it.
+//! The native class behind `polarflip.Config`: encoding, decoding, simulation and generation.
 
 use std::path::PathBuf;
 
@@ -18,7 +18,8 @@ use crate::settings::{Cosimulation, Simulation, Vectors, named};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
-/// The payload bits, and of each block `crc_ok`, the retries, the quality and the RNTI or 0.
+/// The arrays of a decoded batch: the payload bits, and for each block `crc_ok`, the number of
+/// retries, the quality, and the RNTI or 0.
 type Decoded<'py> =
     (Array<'py, bool>, Array<'py, bool>, Array<'py, usize>, Array<'py, u8>, Array<'py, u16>);
 
@@ -35,7 +36,8 @@ fn nr_block((link, a, e, rnti): Block) -> PyResult<NrBlock> {
     Ok(NrBlock::new(link.parse().map_err(exception)?, a, e, rnti))
 }
 
-/// Both widths are taken as they are, since a copy would cost a good part of the decoding time.
+/// LLRs as 64-bit or 32-bit floats. Neither is converted, since a copy would cost a good part of
+/// the decoding time.
 #[derive(FromPyObject)]
 enum Reals<'py> {
     Double(PyReadonlyArray1<'py, f64>),
@@ -44,7 +46,8 @@ enum Reals<'py> {
 
 #[pyclass(frozen, module = "polarflip._native")]
 pub struct Config {
-    /// It keeps its working memory from call to call.
+    /// The fixed-point decoder, which holds the config and keeps its working memory from call to
+    /// call.
     fixed: BatchDecoder,
 }
 
@@ -204,7 +207,8 @@ impl Config {
         unlocked(py, || Ok(self.fixed.golden().trace_as_json(bytes)?.to_string()))
     }
 
-    /// Returns the curves, and the warnings that the config alone has not had.
+    /// Returns the curves as JSON, and the warnings other than those that the config has given
+    /// already.
     fn simulate(&self, py: Python, asked: Simulation) -> PyResult<(String, Vec<String>)> {
         unlocked(py, || {
             let (decoders, mut warnings) = asked.decoders(self.config())?;

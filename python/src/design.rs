@@ -1,4 +1,4 @@
-//! The search for a core.
+//! The native function behind `polarflip.design`, which searches for the best core.
 
 use std::cell::RefCell;
 use std::path::PathBuf;

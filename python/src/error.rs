@@ -1,4 +1,4 @@
-//! The library's errors as Python exceptions.
+//! Turns the library's errors into Python exceptions, and lets Ctrl-C stop the library's work.
 
 use std::cell::Cell;
 use std::rc::Rc;
@@ -15,7 +15,7 @@ pyo3::create_exception!(
     "An outside program, such as Verilator, is missing or has failed."
 );
 
-/// How often work takes the interpreter's lock, to let Python's signal handlers run.
+/// How often long work takes the interpreter's lock, to let Python's signal handlers run.
 const SIGNAL_PAUSE: Duration = Duration::from_millis(100);
 
 /// Runs `work` with the interpreter's lock released. Ctrl-C ends it.
@@ -44,7 +44,8 @@ pub fn unlocked<T: Send>(
 
 pub fn exception(error: Error) -> PyErr {
     match &error {
-        // The place of an override or a decoder is worded for the command line.
+        // The library names an override or a decoder by its command-line option, so reword that for
+        // Python.
         Error::Input { place, cause } => match place.split_once(' ') {
             Some(("--set", assignment)) => {
                 let key = assignment.split('=').next().unwrap_or(assignment);

@@ -1,5 +1,5 @@
-//! `polarflip._native`. It takes flat arrays, and returns flat arrays or JSON. The package beside
-//! it checks shapes, holds the defaults and gives the results their types.
+//! The module `polarflip._native`, which takes flat arrays, and returns flat arrays or JSON. The
+//! Python package around it checks shapes, holds the defaults and gives the results their types.
 
 mod config;
 mod design;
@@ -8,13 +8,13 @@ mod settings;
 
 use pyo3::prelude::*;
 
-/// Runs the command, and returns its exit status.
+/// Runs the `polarflip` command, and returns its exit status.
 #[pyfunction]
 fn run_command(arguments: Vec<std::ffi::OsString>) -> u8 {
     polarflip::run_command(arguments)
 }
 
-/// The Eb/N0 at which a `curve`, in JSON, reaches `bler`, and its margin.
+/// The Eb/N0 at which a `curve`, given as JSON, reaches `bler`, and the margin of that Eb/N0.
 #[pyfunction]
 fn crossing(curve: &str, bler: f64) -> Option<(f64, f64)> {
     let level = serde_json::from_str::<polarflip::sim::Curve>(curve).ok()?.crossing(bler)?;

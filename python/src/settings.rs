@@ -1,4 +1,4 @@
-//! The settings of the long jobs, from the dictionaries that the package passes.
+//! The settings of `simulate`, `vectors` and `cosim`, from the dictionaries that Python passes.
 
 use std::path::PathBuf;
 use std::time::Duration;

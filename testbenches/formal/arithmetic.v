@@ -1,5 +1,6 @@
-// `bad` rises if f, either form of g, the input's saturation or a metric differs from arithmetic on
-// unbounded integers followed by saturation. So none of them wraps.
+// The property of the arithmetic units. `bad` rises if f, either form of g, the input's saturation
+// or a metric differs from exact integer arithmetic followed by saturation. So a proof shows that
+// none of them wraps round.
 module property_top #(parameter BITS = 6, METRIC_BITS = 6) (
     input wire clk,
     input wire [BITS-1:0] a, b,

@@ -1,6 +1,7 @@
-// `bad` rises unless the priority queue of the entry sorter gives each item back once and unchanged,
-// one list after another, and each sorted list by rising key with ties to the earlier item. The solver
-// tags any two items, as 1 and then as 2, and the property follows those.
+// The property of the entry sorter's priority queue. `bad` rises unless the queue gives each item
+// back once and unchanged, one list after another. A list that is to be sorted must come by rising
+// key, with ties going to the earlier item. The solver tags any two items, as 1 and then as 2, and
+// the property follows those two.
 module property_top #(parameter CELLS = `LIST, BITS = `BITS) (
     input wire clk,
     input wire any_clear, any_seal, any_push, any_pop, any_sorts, picks,
@@ -9,7 +10,7 @@ module property_top #(parameter CELLS = `LIST, BITS = `BITS) (
 );
   reg started = 0, sorts = 0, same_list = 0, overtakes = 0;
   reg [3:0] count = 0;
-  // A bit for each of the two items: it has been pushed, and it is still in the queue.
+  // A bit for each tagged item: whether it has been pushed, and whether it is still in the queue.
   reg [1:0] pushed = 0, present = 0;
   reg [BITS-1:0] first_key = 0, second_key = 0;
 

@@ -1,7 +1,7 @@
-// `bad` rises unless one split of the serial sorter gives its candidates in the model's order: by
-// metric, then by choice, and then by the parent's place. The list has any number of paths up to LIST.
-// All registers begin with any contents, and any other list may follow at once. So what holds for
-// this one list holds for each list of a run.
+// The property of the serial sorter's split unit. `bad` rises unless one split gives its candidates
+// in the model's order: by metric, then by choice, and then by the parent's place. The list has any
+// number of paths up to LIST. All registers begin with arbitrary contents, and any other list may
+// follow at once. So what holds for this one list holds for each list of a run.
 module property_top #(parameter LIST = `LIST, BITS = `BITS, PLACE = $clog2(LIST), KEY = BITS + 1 + PLACE) (
     input wire clk,
     input wire [LIST*KEY-1:0] any_better, any_worse,
@@ -36,8 +36,8 @@ module property_top #(parameter LIST = `LIST, BITS = `BITS, PLACE = $clog2(LIST)
       .next_metric(next[PLACE+1+:BITS]), .next_choice(next[PLACE]), .next_parent(next[0+:PLACE])
   );
 
-  // The paths come in the order of their better candidates. The candidate of each rank has no more
-  // than that many below it, and more than that many below or equal to it.
+  // The paths must come in the order of their better candidates. The output of rank r is right if
+  // at most r candidates are below it, and more than r are below or equal to it.
   integer path;
   reg is_a_list;
   reg [5:0] below, up_to;

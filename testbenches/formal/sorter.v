@@ -1,5 +1,6 @@
-// `bad` rises unless the sorter's places are a permutation of the keys in rising order, with ties
-// going to the lower index, and the survivors are the better half, or when shifted the worse.
+// The property of the parallel sorter. `bad` rises unless the sorter's places are a permutation of
+// the keys in rising order, with ties going to the lower index. The survivors must be the better
+// half, or the worse half if `shifted` is high.
 module property_top #(parameter KEYS = 8, BITS = 7) (
     input wire clk,
     input wire [KEYS*BITS-1:0] keys,

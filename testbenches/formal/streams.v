@@ -1,5 +1,7 @@
-// A core among free inputs, from any register contents, after one cycle of reset. Further resets
-// may come at any time. The proof defines the macros, and AXI, PACKETS or IDS to choose the property.
+// The properties of a whole core's streams. The core has unconstrained inputs, starts with
+// arbitrary register contents, and gets one cycle of reset. Further resets may come at any time.
+// `bad` rises if the property fails. The proof defines the macros, and chooses the property by
+// defining AXI, PACKETS or IDS.
 module property_top (
     input wire clk,
     input wire any_reset,
@@ -41,8 +43,8 @@ module property_top (
   wire in_ends = in_valid && in_ready && in_last, out_ends = out_valid && out_ready && out_last;
 
 `ifdef MULTIPLEXED
-  // A multiplexed core is too deep for one proof. Here this stands in for the loop that runs its
-  // passes: it ends each pass that was launched once, after any time and in any order.
+  // A multiplexed core is too deep for one proof, so the logic below stands in for the loop that
+  // runs its passes. It ends each launched pass once, after any time and in any order.
   reg [1:0] running = 0;
   reg follows_reset = 0, was_refused = 0;
   // A plan is stored in the cycle after its pass is launched.
@@ -59,7 +61,8 @@ module property_top (
 `endif
   assign ends = may_end && running[ending_context];
   assign takes_launched = may_launch || was_refused;
-  // Each packet earns its passes. The count stops at all that the contexts can still need.
+  // `earned` counts the passes that the packets so far may still launch. It saturates at the most
+  // that the contexts can need.
   reg [2:0] earned = 0;
   wire [3:0] earning = earned + (in_ends ? 1 + `ATTEMPTS : 0) - launches;
   always @(posedge clk) earned <= rst ? 0 : earning > 4 ? 4 : earning;
@@ -100,9 +103,13 @@ module property_top (
   always @(posedge clk) owed <= rst ? 0 : owed + in_ends - out_ends;
 
 `ifdef PACKETS
-  // Nothing comes out unless a packet is owed. While one is, the output is never silent for longer
-  // than the bound, not counting the stand-in's time. Each has its number of beats, and at most the allowed retries. While none is
-  // owed, the input is ready within two cycles. So with a sink that takes beats, the input goes on.
+  // `owed` counts the packets that have gone in and not yet come out. The property:
+  // - Nothing comes out unless a packet is owed.
+  // - While a packet is owed, the output is never silent for longer than BOUND cycles, not counting
+  //   the time of the stand-in for a multiplexed core's passes.
+  // - Each output packet has the right number of beats, and at most the allowed retries.
+  // - While no packet is owed, the input is ready within two cycles.
+  // So the input keeps moving as long as the sink takes beats.
   reg [7:0] silent = 0;
   reg [3:0] beat = 0;
   reg [1:0] blocked = 0;
@@ -116,8 +123,8 @@ module property_top (
 `endif
 
 `ifdef IDS
-  // The solver picks any packet and a bit of its id. The packet that comes out in its turn has
-  // the same bit on every beat.
+  // The solver picks any input packet and one bit of its id. The corresponding output packet must
+  // have the same bit on every beat.
   reg watching = 0, expected = 0;
   reg [2:0] ahead = 0, position = 0;
   always @(posedge clk) begin

@@ -1,4 +1,4 @@
-// Gives every core the same ports for harness.cpp, and brings its probes out.
+// A wrapper that gives every core the same ports for harness.cpp, and brings out the core's probes.
 // `polarflip cosim` defines the macros.
 `timescale 1ns / 1ps
 module cosim_top (
@@ -25,7 +25,7 @@ module cosim_top (
     output wire [1023:0] metrics
 );
 `ifdef OUT_WORD_BEATS
-  // The sidebands are in the packets. In place of a tid, the harness learns whether a byte is not kept.
+  // An in-band core has no tid, so that port tells the harness whether any tkeep bit is low.
   wire [`OUT_BITS/8-1:0] m_axis_tkeep;
   assign m_axis_tid = {7'b0, ~&m_axis_tkeep};
   assign m_axis_tuser = 0;

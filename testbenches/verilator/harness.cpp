@@ -2,6 +2,8 @@
 // `polarflip cosim` compares the packets with the golden model.
 //
 // Usage: harness SEED STALL PATIENCE
+// STALL is the probability that a stream pauses in a cycle. After PATIENCE cycles without a beat,
+// the core counts as hung.
 //
 // Script, numbers in hexadecimal:     Output, cycles in decimal:
 //   beat DATA LAST ID USER              sent CYCLE                 a packet's last beat went in
@@ -33,7 +35,7 @@ namespace {
 constexpr uint64_t MAX_PACKET_BEATS = 1 << 16;
 constexpr uint64_t LONGEST_QUIET = 1 << 16;
 
-// A port is an integer up to 64 bits and an array of words above, in little-endian order.
+// A Verilated port is an integer up to 64 bits, and above that an array of little-endian words.
 template <class Port>
 void set_hex(Port& port, const std::string& digits) {
     auto* bytes = reinterpret_cast<uint8_t*>(&port);
@@ -90,8 +92,9 @@ class Harness {
             }
         }
         while (packets_out < packets_in) wait("an output packet");
-        // Anything that comes now is an extra beat. The patience for a large core is far longer than
-        // one of its frames takes, so this waits no longer than the run has taken.
+        // Listen a little longer, since any beat that comes now is an extra one. The patience for a
+        // large core is far longer than one of its frames takes, so wait no longer than the run
+        // took.
         stalls = std::bernoulli_distribution(0);
         for (uint64_t quiet = std::min({patience, cycle + 100, LONGEST_QUIET}); quiet > 0; quiet--) tick();
     }
@@ -127,7 +130,7 @@ class Harness {
         top.s_axis_tid = id;
         top.s_axis_tuser = user;
         for (top.s_axis_tvalid = 1; top.s_axis_tvalid;) wait("tready");
-        // A core must not look at a beat that is not valid.
+        // A core must ignore a beat that is not valid, so the idle sidebands get random values.
         top.s_axis_tlast = random() & 1;
         top.s_axis_tid = random();
         top.s_axis_tuser = random();

@@ -1,5 +1,6 @@
-// Gives the NR core's front one code after another, each in a packet of one beat. For each it prints
-// whether it was refused, N, and digests of the information positions and of the program.
+// Tests the input side of the NR core, which derives a block's code and its program. It gets one
+// code after another, each in a packet of one beat. For each code the bench prints whether it was
+// refused, N, and digests of the information positions and of the program.
 `timescale 1ns / 1ps
 module front_tb;
   reg [63:0] codes[0:`CODES-1];
@@ -20,7 +21,7 @@ module front_tb;
     forever #1 clk = !clk;
   end
 
-  // The front needs a few cycles to forget what it began with.
+  // The reset is long, since the unit needs a few cycles to flush its initial contents.
   always @(posedge clk) begin
     rst <= $time < 40;
     if (!rst) begin

@@ -1,5 +1,5 @@
-// The encoder core into the decoder core, as one core that gives back its payload. One coded bit of
-// the first beat is inverted on the way, so the decoder has something to correct.
+// Connects the encoder core to the decoder core, so that together they give back each payload. One
+// coded bit of the first beat is inverted on the way, so the decoder has something to correct.
 // `polarflip cosim --core loopback` defines the macros.
 `timescale 1ns / 1ps
 module loopback (
