@@ -1,5 +1,5 @@
-//! Simulates what a receiver must know of a decoder besides its error rate: how far the input's gain may
-//! be off, and how often noise passes for a frame.
+//! Simulates what a receiver must know of a decoder besides its error rate: how far the input's
+//! gain may be off, and how often noise passes for a frame.
 
 use super::simulation::{Settings, simulate};
 use super::statistics::{Point, Rate};
@@ -12,34 +12,37 @@ use crate::{Config, Golden, Result};
 pub(crate) const ALLOWED_LOSS_DB: f64 = 0.1;
 /// The gain is tried up to this far from its nominal value, in dB.
 const WIDEST_OFFSET_DB: i32 = 48;
-/// The work for one point, in the units of [`pass_cost`]. It keeps a data sheet to a few seconds.
+/// The computing time for one point, in the units of [`pass_cost`]. This limit keeps a data sheet
+/// to a few seconds.
 const POINT_WORK: f64 = 1.5e9;
 /// The frame errors of a point at the nominal gain.
-const ERRORS: f64 = 200.0;
-/// The frames of a point, for a decoder that is fast enough and for the slowest.
-const FRAMES: (f64, f64) = (20_000.0, 1_000.0);
+const ERRORS: f64 = 100.0;
+/// The frames of a point, for the slowest decoders and for the fastest.
+const FRAMES: (f64, f64) = (1_000.0, 100_000.0);
+/// The frames of noise for a data sheet, for the slowest decoders and for the fastest.
+const NOISE_FRAMES: (f64, f64) = (256.0, 20_000.0);
 
 /// The input gains at which a decoder loses at most [`ALLOWED_LOSS_DB`].
 pub(crate) struct GainRange {
-    /// The weakest and the strongest of those gains, in whole dB from the nominal one.
+    /// The weakest and the strongest such gain, in whole dB from the nominal gain.
     pub offsets_db: [i32; 2],
-    /// The point at the nominal gain, on whose frames the others were tried.
+    /// The simulated point at the nominal gain. The other gains were tried on the same frames.
     pub nominal: Point,
 }
 
-/// A point of exactly `max_frames`, unless it has these `errors` before.
+/// Simulates `max_frames` frames, or fewer if there are this many `errors` before.
 fn point(decoder: &Variant, ebn0_db: f64, max_frames: u64, errors: u64) -> Result<Point> {
     let settings = Settings::of_point(ebn0_db, errors, max_frames);
     Ok(simulate(std::slice::from_ref(decoder), &settings)?.into_point())
 }
 
-/// Measures the range of gains near a block error rate of 1e-2, or at a higher one for a slow decoder.
-/// Returns `None` for a decoder that never reaches that error rate.
+/// Measures the range of gains near a block error rate of 1e-3, or at a higher rate for a slow
+/// decoder. Returns `None` for a decoder that never reaches that error rate.
 pub(crate) fn gain_range(config: &Config) -> Result<Option<GainRange>> {
     let (decoder, code) = (Variant::new(config), &config.code);
     // Near the threshold, up to half the frames need the retry.
     let cost = pass_cost(config, config.list()) + pass_cost(config, config.retry_list()) / 2.0;
-    let frames = (POINT_WORK / cost).clamp(FRAMES.1, FRAMES.0);
+    let frames = (POINT_WORK / cost).clamp(FRAMES.0, FRAMES.1);
     let (bler, frames) = (ERRORS / frames, frames as u64);
     let guess_db = normal_approximation_db(code.k(), code.e(), bler) + 1.0;
     let mut roughly = |ebn0_db: f64| point(&decoder, ebn0_db, frames / 4, u64::MAX);
@@ -82,19 +85,20 @@ pub(crate) fn expected_false_alarms(config: &Config) -> f64 {
     of_frame.powi(config.code.segments as i32)
 }
 
-/// Measures the share of noise frames that pass the CRC. The noise is that of this Eb/N0. `effort`
-/// multiplies the number of frames, of which a data sheet has 1.
+/// Measures the share of noise frames that pass the CRC, with noise as strong as at this Eb/N0.
+/// `effort` multiplies the number of frames, and is 1 for a data sheet.
 pub(crate) fn false_alarms(config: &Config, ebn0_db: f64, effort: f64, seed: u64) -> Result<Rate> {
     let retries = config.attempts() as f64 * pass_cost(config, config.retry_list());
-    let frames = (POINT_WORK / (pass_cost(config, config.list()) + retries)).clamp(256.0, FRAMES.0);
+    let cost = pass_cost(config, config.list()) + retries;
+    let frames = (POINT_WORK / cost).clamp(NOISE_FRAMES.0, NOISE_FRAMES.1);
     let settings = Settings::of_point(ebn0_db, u64::MAX, (effort * frames) as u64);
     let settings = Settings { seed, noise_only: true, ..settings };
     let counts = simulate(&[Variant::new(config)], &settings)?.into_point().counts;
     Ok(Rate::new(counts.undetected, counts.frames))
 }
 
-/// Whether a frame whose bytes all have this `value` passes the CRC. Zeros are what a receiver gets in
-/// silence, and another value is what it gets from an unmodulated carrier.
+/// Whether a frame whose bytes all have this `value` passes the CRC. Zeros are what a receiver gets
+/// in silence, and another value is what it gets from an unmodulated carrier.
 pub(crate) fn passes_constant(model: &Golden, value: i8) -> bool {
     model.decode(&vec![value; model.config.code.e()]).is_ok_and(|decoded| decoded.crc_ok)
 }

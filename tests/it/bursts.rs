@@ -1,4 +1,5 @@
-//! What a receiver of bursts needs: automatic gain control, the quality, and the data sheet's figures.
+//! What a receiver of bursts needs: automatic gain control, the quality, and the data sheet's
+//! figures.
 
 use crate::support::{Folder, MULTIPLEXED, SMALL, first_groups, number};
 
@@ -25,7 +26,7 @@ fn the_quality_is_checked_in_the_status_of_a_core_with_gain_control() {
 }
 
 #[test]
-fn the_data_sheets_range_of_levels_and_false_alarms_hold_on_other_frames() {
+fn the_data_sheets_range_of_gains_and_false_alarms_hold_on_other_frames() {
     let (folder, mut widths) = (Folder::new(), Vec::new());
     for keys in ["", &format!("{MULTIPLEXED} fixed.level=auto")] {
         folder.polarflip(&format!("generate name=a {keys} --out .")).ok();
@@ -56,4 +57,10 @@ fn the_data_sheets_range_of_levels_and_false_alarms_hold_on_other_frames() {
     assert!(widths[1] >= widths[0] + 10.0, "{widths:?}");
     folder.polarflip("generate name=a code.crc_init=0xFE --out .").ok();
     assert!(folder.read("a.md").contains("zero bytes, fails the CRC"));
+    folder.polarflip("generate name=a code.crc=nr24c --out .").ok();
+    assert!(
+        folder
+            .read("a.md")
+            .contains("0 passed the CRC. So the rate of false alarms is below 1.9e-4")
+    );
 }

@@ -2,6 +2,7 @@
 
 use crate::code::bound::normal_approximation_db;
 use crate::config::{INPUT_MEAN, Level};
+use crate::sim::Rate;
 use crate::sim::tolerance::{
     ALLOWED_LOSS_DB, GainRange, expected_false_alarms, false_alarms, gain_range, passes_constant,
     tested_paths,
@@ -17,12 +18,15 @@ pub(super) fn section(config: &Config) -> Result<String> {
     let gain = match &range {
         Some(GainRange { offsets_db: [weakest, strongest], nominal: point }) => format!(
             "The core loses at most {ALLOWED_LOSS_DB} dB if its input is from {weakest} dB to +{strongest} dB of the \
-             nominal level,\nwhich is {nominal}. That was simulated on {} frames at an Eb/N0 of {} dB, where the \
-             block\nerror rate is {:.1e}. The range can be narrower at lower error rates, and `polarflip simulate \
-             --level-offset DB`\nmeasures any point.",
+             nominal gain.\nAt the nominal gain, the input is {nominal}.\n\nThat range was simulated on {} frames \
+             at an Eb/N0 of {} dB, where the block error rate is {:.1e}.\nIt can be narrower at lower error \
+             rates. `polarflip simulate --level-offset DB` measures any other point.",
             point.counts.frames, point.ebn0_db, point.bler
         ),
-        None => "There is no range of levels to give, since this decoder loses many frames at any Eb/N0.".into(),
+        None => {
+            "There is no range of gains to give, since this decoder loses many frames at any Eb/N0."
+                .into()
+        }
     };
     let ebn0_db = range.map_or_else(
         || normal_approximation_db(code.k(), code.e(), 1e-2),
@@ -31,16 +35,18 @@ pub(super) fn section(config: &Config) -> Result<String> {
     let noise = match code.crc().width() {
         0 => "The code has no CRC, so every frame of noise comes out with `crc_ok` high.".into(),
         _ => {
-            let rate = false_alarms(config, ebn0_db, 1.0, 1)?;
+            let Rate { count, frames, rate, low, high } = false_alarms(config, ebn0_db, 1.0, 1)?;
+            let measured = match count {
+                0 => format!(
+                    "So the rate of false alarms is below {high:.1e},\nwith 95% confidence."
+                ),
+                _ => format!(
+                    "That is a rate of false alarms of {rate:.1e},\nwith a 95% interval from {low:.1e} to {high:.1e}."
+                ),
+            };
             format!(
-                "Of {} simulated frames of noise alone, {} passed the CRC. That is a rate of false alarms of \
-                 {:.1e},\nwith a 95% interval from {:.1e} to {:.1e}. The {} paths that such a frame offers to the \
-                 CRC would give {:.1e}\nif each were a random word.",
-                rate.frames,
-                rate.count,
-                rate.rate,
-                rate.low,
-                rate.high,
+                "Of {frames} simulated frames of noise alone, {count} passed the CRC. {measured} The {} paths that \
+                 such a frame offers to the CRC would give {:.1e}\nif each were a random word.",
                 tested_paths(config),
                 expected_false_alarms(config)
             )
@@ -53,7 +59,7 @@ pub(super) fn section(config: &Config) -> Result<String> {
     };
     Ok(format!(
         "
-## Input level and false alarms
+## Input gain and false alarms
 
 These figures are from the bit-exact simulator, for the code {code} over BPSK and AWGN.
 
