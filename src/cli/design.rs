@@ -14,7 +14,8 @@ use crate::sim::{Rate, check_plot_name};
 use crate::synth::Target;
 use crate::{Config, Result, files};
 
-/// A chosen core gets a warning if it lets a larger share of noise frames pass, and no limit allows that.
+/// A chosen core gets a warning if it lets a larger share of noise frames pass, and no limit allows
+/// that.
 const NOTABLE_FALSE_ALARMS: f64 = 0.01;
 
 /// Finds the best core for a link's requirement, and writes its config
@@ -33,14 +34,15 @@ pub(super) struct Design {
     /// The highest block error rate that the link can bear
     #[arg(long)]
     bler: f64,
-    /// The link's Eb/N0. With it, the smallest core that meets --bler there is chosen. Without it, the
-    /// core that needs the lowest Eb/N0 is chosen
+    /// The link's Eb/N0. With it, the smallest core that meets --bler there is chosen. Without it,
+    /// the core that needs the lowest Eb/N0 is chosen
     #[arg(long, value_name = "DB", allow_negative_numbers = true)]
     ebn0: Option<f64>,
     /// The least payload rate under full load, in Mb/s
     #[arg(long, value_name = "RATE")]
     min_mbps: Option<f64>,
-    /// The longest time from a frame's last LLR to its first payload bit, with every retry, in microseconds
+    /// The longest time from a frame's last LLR to its first payload bit, with every retry, in
+    /// microseconds
     #[arg(long, value_name = "TIME")]
     max_latency_us: Option<f64>,
     /// The most LUTs that the decoder may take [default: those of the device]
@@ -61,7 +63,8 @@ pub(super) struct Design {
     /// Fixes one key of the config, so that the search leaves it alone, as in fixed.level=auto
     #[arg(long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
-    /// Ends the search after this time, with what has been measured. The same command goes on from there
+    /// Ends the search after this time, with what has been measured. The same command goes on from
+    /// there
     #[arg(long, value_name = "SECONDS", value_parser = ranges::seconds)]
     max_seconds: Option<f64>,
     /// Seeds the simulated frames
@@ -144,7 +147,8 @@ fn remark_on(report: &Report) -> Result<()> {
     Ok(())
 }
 
-/// A row of figures for each candidate with its summary below, and then what is known of the chosen one.
+/// A row of figures for each candidate with its summary below, and then what is known of the chosen
+/// one.
 fn table(report: &Report) -> Vec<String> {
     let mut lines = vec![format!(
         "{:>3} {:>6} {:>8} {:>16} {:>10} {:>12} {:>6} {:>4} {:>12} {:>12}",

@@ -1,5 +1,5 @@
-//! Interprets the numbers in a frozen-set file as an order, a mask or a list of indices. If the result
-//! is no plausible polar code, it finds the keys under which the file would give one.
+//! Interprets the numbers in a frozen-set file as an order, a mask or a list of indices. If the
+//! result is no plausible polar code, it finds the keys under which the file would give one.
 
 use serde::Deserialize;
 
@@ -21,7 +21,7 @@ pub(super) struct Reading {
     pub sent: SentSpan,
     /// The number of information positions.
     pub carried: usize,
-    /// `None` where the file must show it.
+    /// What the file marks, or `None` if that must be inferred from its contents.
     pub marks: Option<Marks>,
     pub index_base: Option<usize>,
     pub reversed_indices: bool,
@@ -29,16 +29,17 @@ pub(super) struct Reading {
     pub ranks: bool,
 }
 
-/// What a reading gives.
+/// The set that one reading of a file gives.
 pub(super) struct Set {
     pub is_information: Vec<bool>,
     /// The information positions from the least reliable to the most, if the file ranks them.
     pub order: Option<Vec<usize>>,
-    /// What the file was taken for.
+    /// The form that the file was taken for, in words for a note to the user.
     pub form: String,
 }
 
-/// Zeros and ones are a mask, unless they are so few that they can be different indices.
+/// Whether the `values` are a mask. Zeros and ones are, unless they are so few that they can be
+/// different indices.
 pub(super) fn is_mask(values: &[usize]) -> bool {
     values.len() > 2 && values.iter().all(|&value| value <= 1)
 }
@@ -68,36 +69,38 @@ impl Reading {
 
     pub fn set(&self, entries: &Entries) -> Result<Set, String> {
         match entries {
-            Entries::Words(words) => self.of_words(words),
-            Entries::Figures(figures) => Ok(self.of_figures(figures)),
+            Entries::Words(words) => self.read_words(words),
+            Entries::Figures(figures) => Ok(self.read_figures(figures)),
             Entries::Pc(order) if order.len() < self.sent.n => Err(format!(
                 "is the order of a code of length {}, but code.n is {}",
                 order.len(),
                 self.sent.n
             )),
-            Entries::Pc(order) => self.of_indices(order, true),
+            Entries::Pc(order) => self.read_indices(order, true),
             Entries::Numbers(mask) if is_mask(mask) => {
-                self.of_mask(mask.iter().map(|&value| value == 1).collect())
+                self.read_mask(mask.iter().map(|&value| value == 1).collect())
             }
-            Entries::Numbers(indices) => self.of_indices(indices, false),
+            Entries::Numbers(indices) => self.read_indices(indices, false),
         }
     }
 
-    /// The first position is the least reliable and the last usable one is good, which shows whether a figure
-    /// rises or falls with reliability. Of two positions with the same figure, the later is better.
-    fn of_figures(&self, figures: &[f64]) -> Set {
+    /// Reads a file that has a figure of merit for each position. In any code the first position is
+    /// the least reliable, and the last usable one is good, which shows whether the figure rises or
+    /// falls with reliability. Of two positions with the same figure, the later is taken as better.
+    fn read_figures(&self, figures: &[f64]) -> Set {
         let [first, last] = [0, self.sent.end - 1].map(|position| figures[self.place(position)]);
         let (sign, trend) = if first <= last { (1.0, "rises") } else { (-1.0, "falls") };
         let mut order: Vec<usize> = (0..self.sent.n).map(|position| self.place(position)).collect();
         order.sort_by(|&a, &b| (sign * figures[a] + 0.0).total_cmp(&(sign * figures[b] + 0.0)));
-        self.of_order(
+        self.read_order(
             &order,
             &format!("a figure for each position that {trend} with its reliability"),
         )
     }
 
-    /// `order` has every index of the file, from the least reliable to the most.
-    fn of_order(&self, order: &[usize], form: &str) -> Set {
+    /// Takes the most reliable positions of an `order`, which has every index of the file from the
+    /// least reliable to the most.
+    fn read_order(&self, order: &[usize], form: &str) -> Set {
         let is_usable = |index: &usize| self.sent.positions().contains(&self.place(*index));
         let usable: Vec<usize> = order.iter().copied().filter(is_usable).collect();
         let best = &usable[usable.len() - self.carried..];
@@ -105,8 +108,9 @@ impl Reading {
         Set { is_information: self.flags(best), order, form: form.into() }
     }
 
-    /// Nothing in a hexadecimal mask says where it begins, so the partial order must.
-    fn of_words(&self, words: &[Vec<bool>]) -> Result<Set, String> {
+    /// Reads a hexadecimal mask. The file does not say which bit is position 0, so this takes the
+    /// one bit order that gives a plausible code.
+    fn read_words(&self, words: &[Vec<bool>]) -> Result<Set, String> {
         let lowest_first = |word: &Vec<bool>| word.iter().rev().copied().collect::<Vec<_>>();
         let masks = [
             words.iter().flat_map(lowest_first).collect(),
@@ -114,7 +118,7 @@ impl Reading {
             words.concat(),
         ];
         let mut sets: Vec<Set> =
-            masks.into_iter().map(|mask| self.of_mask(mask)).collect::<Result<_, _>>()?;
+            masks.into_iter().map(|mask| self.read_mask(mask)).collect::<Result<_, _>>()?;
         sets.retain(|set| self.is_plausible(set));
         match sets.pop() {
             Some(set) if sets.iter().all(|other| other.is_information == set.is_information) => {
@@ -126,7 +130,7 @@ impl Reading {
         }
     }
 
-    fn of_mask(&self, mask: Vec<bool>) -> Result<Set, String> {
+    fn read_mask(&self, mask: Vec<bool>) -> Result<Set, String> {
         if mask.len() != self.sent.n {
             return Err(format!(
                 "the mask has {} entries, but code.n is {}",
@@ -134,15 +138,16 @@ impl Reading {
                 self.sent.n
             ));
         }
-        self.of_marked((0..self.sent.n).filter(|&position| mask[position]).collect(), "a mask")
+        self.read_marked((0..self.sent.n).filter(|&position| mask[position]).collect(), "a mask")
     }
 
-    fn of_indices(&self, values: &[usize], is_pc: bool) -> Result<Set, String> {
+    fn read_indices(&self, values: &[usize], is_pc: bool) -> Result<Set, String> {
         let span = self.sent.n.max(values.len());
         match self.index_base {
             Some(base) => self.counted_from(base, values, is_pc),
             None if values.contains(&span) => self.counted_from(1, values, is_pc),
-            // A list of frozen positions lacks N. Counted from 1 it lacks 0 too, which is always frozen.
+            // A list of frozen positions never holds N, whichever base it has. So it counts from 1
+            // only if that gives a plausible set and counting from 0 does not.
             None => {
                 let from_zero = self.counted_from(0, values, is_pc)?;
                 let is_better =
@@ -160,15 +165,16 @@ impl Reading {
                 indices.sort_by_key(|&position| ranks[position]);
             }
             indices.retain(|&index| index < n);
-            // Index 0 is the least reliable in every construction, which shows the direction.
-            // An order for a shortened code may begin with the shortened indices, which are under half.
+            // Index 0 is the least reliable in every construction, so the half in which it stands
+            // shows the order's direction. It need not be first: an order for a shortened code may
+            // begin with the shortened indices, but they are fewer than N/2.
             if is_pc || indices[n / 2..].contains(&0) {
                 indices.reverse();
             }
             let form = if self.ranks { "the rank of each position" } else { "a reliability order" };
-            self.of_order(&indices, form)
+            self.read_order(&indices, form)
         } else {
-            self.of_marked(indices, "a list")?
+            self.read_marked(indices, "a list")?
         };
         Ok(Set { form: format!("{} that counts from {base}", set.form), ..set })
     }
@@ -186,8 +192,10 @@ impl Reading {
         flags
     }
 
-    /// Without `marks`, the size of the set tells what it is. At half rate, its mean index does.
-    fn of_marked(&self, marked: Vec<usize>, form: &str) -> Result<Set, String> {
+    /// Reads a set of `marked` positions. Without `marks`, the set's size tells whether they are
+    /// frozen or carry information. At half rate both sizes are equal, and the set's mean index
+    /// tells.
+    fn read_marked(&self, marked: Vec<usize>, form: &str) -> Result<Set, String> {
         let (n, carried, count) = (self.sent.n, self.carried, marked.len());
         let lies_high = (2 * marked.iter().sum::<usize>() > count * (n - 1)) != self.reversed_mask;
         let marks_information = match self.marks {
@@ -240,7 +248,8 @@ impl Reading {
         ]
     }
 
-    /// A warning, if the `set` is implausible or another reading has no fault at all.
+    /// A warning if the `set` is implausible, or if it has faults and another reading of the file
+    /// has none.
     pub fn doubt(self, entries: &Entries, set: &Set) -> Option<String> {
         let wrong = Some(self.out_of_order(set)).filter(|&wrong| wrong > 0)?;
         let pairs = self.others().into_iter().flat_map(|(first, reading)| {

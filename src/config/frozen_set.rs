@@ -11,7 +11,7 @@ use crate::code::partial_order::is_plausible;
 use crate::files::read::{Entries, FrozenFile};
 use crate::{Code, Error, Result};
 
-/// Those that say how to read the file.
+/// The keys that say how to read the file.
 pub(super) const KEYS: [&str; 7] = [
     "code.column",
     "code.row",
@@ -33,16 +33,17 @@ const ROW_NUMBERS: &str = "these look like row numbers, and not like a reliabili
 #[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Placement {
-    /// By rising index.
+    /// The bits fill the positions by rising index.
     Rising,
-    /// From the least reliable position to the most.
+    /// The bits fill the positions from the least reliable to the most.
     Reliability,
 }
 
 /// The positions that are not frozen.
 pub(super) struct Information {
     pub positions: Vec<usize>,
-    /// The positions are listed from the least reliable to the most. A mask does not give that order.
+    /// Whether the positions are listed from the least reliable to the most. A mask does not give
+    /// that order.
     pub is_ranked: bool,
 }
 
@@ -104,7 +105,7 @@ pub(super) fn read(
     ))
 }
 
-/// The file only counts up or down through the positions, which no construction does.
+/// Whether the file only counts up or down through the positions, which no construction does.
 fn counts_rows(entries: &Entries, n: usize) -> bool {
     let (Entries::Numbers(values) | Entries::Pc(values)) = entries else { return false };
     let steps =
@@ -149,7 +150,8 @@ pub(super) fn listed(
     )))
 }
 
-/// The same keys, with the positions of their `code` in place of a file that they name.
+/// A copy of the `source` that lists the positions of its `code` itself, in place of a frozen-set
+/// file that it names.
 pub(super) fn without_file(source: &Source, code: &Code) -> Source {
     let construction: Option<String> = source.get("code.construction").unwrap_or_default();
     if code.is_nr() || !construction.is_some_and(|text| text.to_lowercase().starts_with("file:")) {
@@ -163,7 +165,8 @@ pub(super) fn without_file(source: &Source, code: &Code) -> Source {
     let positions: Vec<i64> = positions.into_iter().map(|position| position as i64).collect();
     let source =
         source.without(&KEYS).without(&["code.construction"]).with_value(key, positions.into());
-    // An order gives each scheme a set of its own, so "auto" might choose otherwise for a fixed set.
+    // An order gives each scheme a set of its own, so "auto" might choose otherwise for a fixed
+    // set.
     match code.sent_span().scheme() {
         Some(scheme) => source.with_value(matching::KEY, scheme.into()),
         None => source,

@@ -1,8 +1,8 @@
 //! Parses and validates a config, once.
 //!
-//! A config has three parts. Its `Origin` is what the user has said. The decoder is resolved from
-//! that, and is sized for the code that was given with it. The code that is being decoded is that
-//! same code, unless `with_code` has put another in its place.
+//! A config has three parts. Its `Origin` is the keys that the user has given. The decoder's
+//! settings are resolved from those keys, and are sized for the code that was given with them. The
+//! code that is being decoded is that same code, unless `with_code` has replaced it.
 
 mod code;
 mod conventions;
@@ -59,8 +59,8 @@ const PRELOAD: &str = "hardware.preload";
 
 /// A validated description of one decoder, with every default filled in.
 ///
-/// It is a value: the files that it came from are read once, and later edits to them change neither
-/// this config nor any that is made from it.
+/// A config is a value. The files that it came from are read once, and later edits to them change
+/// neither this config nor any that is made from it.
 #[derive(Clone, Debug)]
 pub struct Config {
     origin: Arc<Origin>,
@@ -92,13 +92,14 @@ impl Config {
         Self::resolve(Origin::new(Source::parse(text, "config", Path::new(""))?).with(overrides)?)
     }
 
-    /// This config with further overrides. Defaults adapt to them. After
-    /// [`with_code`](Self::with_code) that code stays, and a key of `[code]` edits it.
+    /// This config with further overrides, to which the defaults adapt. A code from
+    /// [`with_code`](Self::with_code) stays in place, and an override of a `[code]` key edits that
+    /// code.
     pub fn with(&self, overrides: &[&str]) -> Result<Self> {
         Self::resolve(Origin::clone(&self.origin).with(overrides)?)
     }
 
-    /// The same decoder and number formats for another code, as a slot of a programmable core
+    /// This decoder and its number formats for another code, as the NR core or a core with slots
     /// decodes it. `code` holds keys of the `[code]` section: `nr = "dci", k = 40, e = 108`.
     ///
     /// If the present code is one of NR, `e` and `rnti` without other keys edit it. Any other keys
@@ -117,8 +118,8 @@ impl Config {
         Ok(Self { origin: Arc::new(origin), code: other, remarks, ..self.clone() })
     }
 
-    /// The same for the N LLRs of each NR frame after rate recovery, which is what MATLAB's
-    /// `nrPolarDecode` takes. Only the decoders in software can use it.
+    /// This config for an input that has the N LLRs of each NR frame after rate recovery, which is
+    /// what MATLAB's `nrPolarDecode` takes. Only the decoders in software can use the result.
     pub fn recovered(&self) -> Self {
         let origin = Arc::new(Origin { is_recovered: true, ..Origin::clone(&self.origin) });
         Self { origin, code: self.code.clone().recovered(), ..self.clone() }
@@ -135,7 +136,8 @@ impl Config {
         Self::resolve(Origin::restore(snapshot)?)
     }
 
-    /// Coded bits in the order that the `[files]` section gives, as `polarflip encode` prints them.
+    /// Puts coded bits into the order that the `[files]` section gives, as `polarflip encode`
+    /// prints them.
     pub fn in_file_order(&self, coded: &[bool]) -> Result<Vec<bool>> {
         self.code.frames(coded).map(|_| self.files.in_file_order(&self.code, coded))
     }
@@ -146,7 +148,7 @@ impl Config {
         codes.map(|code| self.for_code(code.clone())).collect()
     }
 
-    /// The same decoder and number formats for another `code`. That code has no keys, so the result
+    /// This decoder and its number formats for another `code`. That code has no keys, so the result
     /// is only for decoding, and is neither edited further nor given to a user.
     pub(crate) fn for_code(&self, code: Code) -> Self {
         Self { code, ..self.clone() }
@@ -192,32 +194,34 @@ impl Config {
         &self.code
     }
 
-    /// Settings that are accepted but probably not what was meant.
+    /// A warning for each setting that is accepted, but is probably not what was meant.
     pub fn warnings(&self) -> &[String] {
         &self.remarks.warnings
     }
 
-    /// The settings that have no effect on a decoder in floating point, besides the [`warnings`](Self::warnings).
+    /// A warning for each setting that has no effect on a decoder in floating point. These come in
+    /// addition to the [`warnings`](Self::warnings).
     pub fn floating_point_warnings(&self) -> &[String] {
         &self.remarks.in_floating_point
     }
 
-    /// How the files that it names were read, and where its hardware has changed a default that the
-    /// decoded bits depend on.
+    /// Notes on how the config's files were read, and on each default that the hardware keys have
+    /// changed and that the decoded bits depend on.
     pub fn notes(&self) -> &[String] {
         &self.remarks.notes
     }
 
     /// Turns real LLRs into the bytes that the core and the golden model take. With `fixed.level =
-    /// "auto"`, give one block at a time: if its mean magnitude would be outside 8 to 48, it is
-    /// brought to 20.
+    /// "auto"`, give one block at a time, since a block whose mean magnitude would be outside 8 to
+    /// 48 is scaled to 20.
     pub fn quantize(&self, llrs: &[f64]) -> Vec<i8> {
         let mut bytes = vec![0; llrs.len()];
         self.fixed.quantize_block(llrs, &mut bytes);
         bytes
     }
 
-    /// The same for the `e` LLRs of one block after another. A NaN is an error.
+    /// Like [`quantize`](Self::quantize), for several blocks of `e` LLRs one after another. A NaN
+    /// is an error.
     pub fn quantize_batch(&self, llrs: &[f64]) -> Result<Vec<i8>> {
         let (e, mut bytes) = (self.code.e(), vec![0; llrs.len()]);
         whole_blocks("LLRs", llrs.len(), e)?;
@@ -240,7 +244,7 @@ impl Config {
         self.pinned_values().iter().map(|(key, value)| assignment(key, value)).collect()
     }
 
-    /// Those [`settings`](Self::settings) as the text of a config file.
+    /// The [`settings`](Self::settings) as the text of a config file.
     pub(crate) fn pinned_toml(&self) -> String {
         let line = |(key, value): &(String, Value)| format!("{key} = {}\n", inline(value));
         self.pinned_values().iter().map(line).collect()
@@ -288,7 +292,7 @@ impl Config {
         values
     }
 
-    /// What the core decodes, to end a sentence.
+    /// What the core decodes, in words that can end a sentence.
     pub(crate) fn subject(&self) -> String {
         match self.hardware.takes_any_nr {
             true => format!(
@@ -313,7 +317,7 @@ impl Config {
     }
 }
 
-/// The code that is being decoded.
+/// Reads the code that is being decoded.
 fn read_code(origin: &Origin, remarks: &mut Remarks) -> Result<Code> {
     let code = code::read(origin.code(), remarks)?;
     Ok(if origin.is_recovered { code.recovered() } else { code })

@@ -15,29 +15,30 @@ pub(crate) struct Awgn {
 }
 
 impl Awgn {
-    /// `rate` is payload bits over sent bits.
+    /// The channel at this Eb/N0, for a `rate` of payload bits over sent bits.
     pub fn new(ebn0_db: f64, rate: f64) -> Self {
         Self::with_mean(mean_llr_at(ebn0_db, rate))
     }
 
-    /// By the mean of its LLRs.
+    /// The channel whose LLRs have this `mean`.
     pub fn with_mean(mean: f64) -> Self {
         Self { mean, deviation: (2.0 * mean).sqrt() }
     }
 
-    /// The same receiver and noise, with nothing sent.
+    /// The channel with the same noise and the same LLR scaling, but with nothing sent.
     pub fn without_signal(self) -> Self {
         Self { mean: 0.0, ..self }
     }
 
-    /// That of a folded normal distribution.
+    /// The mean magnitude of an LLR, which is the mean of a folded normal distribution.
     pub fn mean_magnitude(self) -> f64 {
         let ratio = self.mean / self.deviation / std::f64::consts::SQRT_2;
         let spread = self.deviation * std::f64::consts::FRAC_2_PI.sqrt();
         spread * (-ratio * ratio).exp() + self.mean * erf(ratio)
     }
 
-    /// The LLR in favour of the sent bit. It never falls as `uniform` rises.
+    /// The LLR for one `uniform` random number, with a positive sign if it favours the sent bit.
+    /// The LLR never falls as `uniform` rises.
     pub fn llr(self, uniform: u64) -> f64 {
         let probability = ((uniform >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
         self.mean - self.deviation * std::f64::consts::SQRT_2 * erfc_inv(2.0 * probability)
@@ -65,8 +66,8 @@ impl Transmitter {
         self.send(code, code.frame_payload(), |payload| code.encode_frame(payload))
     }
 
-    /// What the config's core takes in one packet, for `slot` if it has slots: the bytes of a
-    /// frame, or of a whole block.
+    /// Makes one random input packet for the config's core, for this `slot` if the core has slots.
+    /// The packet holds the bytes of one frame, or of a whole block.
     pub fn packet(&mut self, config: &Config, slot: usize) -> Packet {
         let other = self.with_random_rnti(config);
         let code = other.as_ref().unwrap_or(&config.code);
@@ -77,7 +78,8 @@ impl Transmitter {
         Packet { sent: Some(payload), ..config.packet(slot, config.quantize(&llrs)) }
     }
 
-    /// If the decoder accepts any RNTI, about half its blocks are sent with a random one.
+    /// For a decoder that accepts any RNTI, returns the code with a random RNTI about half the
+    /// time. Otherwise returns `None`.
     pub fn with_random_rnti(&mut self, config: &Config) -> Option<Code> {
         let mut code =
             (config.accepts_any_rnti() && self.rng.random()).then(|| config.code.clone())?;

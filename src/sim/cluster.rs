@@ -2,7 +2,7 @@
 
 use crate::{Error, Result};
 
-/// What Open MPI, MPICH and Slurm's `srun` set to the number of ranks.
+/// The environment variables in which Open MPI, MPICH and Slurm's `srun` give the number of ranks.
 const SIZE_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
 
 /// The MPI ranks that share a simulation.
@@ -14,7 +14,7 @@ pub struct Cluster {
 }
 
 impl Cluster {
-    /// This process by itself.
+    /// A cluster that consists of this process alone.
     pub fn alone() -> Self {
         Self {
             rank: 0,
@@ -34,7 +34,8 @@ impl Cluster {
         self.size
     }
 
-    /// The ranks that a launcher has started, if it has. That takes the feature `mpi`.
+    /// Joins the ranks that a launcher has started, or else runs alone. Several ranks need a build
+    /// with the feature `mpi`.
     pub fn join() -> Result<Self> {
         let size =
             |name: &'static str| Some((name, std::env::var(name).ok()?.parse::<u64>().ok()?));

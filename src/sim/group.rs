@@ -29,7 +29,7 @@ pub(super) struct Outcome {
 }
 
 impl Outcome {
-    /// That of a `frame` which was `sent` as this vector u, and which a model has `decoded`.
+    /// The outcome of a `frame` that was `sent` as this vector u, and that a model has `decoded`.
     pub fn of(code: &Code, frame: u64, sent: &[bool], decoded: &Decoded) -> Self {
         let wrong_bits = decoded.payload.iter().zip(code.payload(sent)).filter(|(a, b)| **a != *b);
         Self {
@@ -52,7 +52,7 @@ impl Outcome {
 
 enum Decoders {
     Fixed(Box<Quantizer>, Vec<Golden>),
-    /// The first pass alone, then each decoder.
+    /// A floating-point decoder for the shared first pass, and one for each variant.
     Float(Box<Reference>, Vec<Reference>),
 }
 
@@ -65,9 +65,9 @@ pub(super) struct Group<'a> {
 /// Frames that wait for their retries, one in each element.
 struct Waiting {
     failures: Failures,
-    /// How the first pass of each ended.
+    /// How the first pass of each frame ended.
     outcomes: Vec<Outcome>,
-    /// Their vectors u.
+    /// The vector u with which each frame was sent.
     sent: Vec<Packed>,
 }
 
@@ -94,7 +94,7 @@ impl<'a> Group<'a> {
         Self { code: &first.code, source: Source::new(first, channel, seed, ebn0_db), decoders }
     }
 
-    /// One thread's working memory.
+    /// A kernel for one thread. A floating-point group needs none.
     pub fn kernel(&self, instructions: Instructions) -> Option<Kernel> {
         match &self.decoders {
             Decoders::Fixed(_, models) => Some(Kernel::new(&models[0], instructions)),

@@ -31,9 +31,9 @@ pub(crate) type Drawn = std::result::Result<(), Box<dyn StdError>>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Axis {
-    /// That of a payload bit.
+    /// Eb/N0, the energy of a payload bit over the noise density.
     EbN0,
-    /// That of a QPSK symbol.
+    /// Es/N0, the energy of a QPSK symbol over the noise density.
     EsN0,
 }
 
@@ -136,7 +136,8 @@ impl Picture for Plot<'_> {
 }
 
 impl Plot<'_> {
-    /// The low end, the value and the high end. A point without errors has no place on a log axis.
+    /// The low end of a point's interval, its value and the high end. A point without errors gives
+    /// `None`, since it has no place on a logarithmic axis.
     fn values(&self, point: &Point) -> Option<[f64; 3]> {
         match self.quantity {
             Quantity::Bler => {

@@ -10,20 +10,22 @@ use crate::kernel::{Instructions, Steps};
 
 pub(super) const COARSE_BITS: u32 = 16;
 pub(super) const UNDECIDED: i16 = i8::MIN as i16;
-/// The table is indexed by this many of the bits, and so fits the first-level cache.
+/// The table is indexed by this many of the coarse bits, and so fits the first-level cache.
 const TABLE_BITS: u32 = 14;
 
 pub(super) struct Quantizer {
-    /// With the scale of the input bytes.
+    /// The number format, with the scale at which LLRs become input bytes.
     pub fixed: Fixed,
     table: Box<[i8; 1 << TABLE_BITS]>,
-    /// The same for a vector search, if the steps are few enough.
+    /// The table as a list of its steps, for a search with vector instructions. It is `None` if
+    /// there are too many steps.
     steps: Option<Steps>,
 }
 
 impl Quantizer {
-    /// The bytes are `offset_db` above their nominal size. For automatic gain control that is a mean
-    /// magnitude, as a receiver's gain control would hold it.
+    /// A quantiser whose bytes are `offset_db` above their nominal size. With automatic gain
+    /// control, the nominal size is a mean magnitude, as a receiver's own gain control would hold
+    /// it.
     pub fn new(channel: Awgn, fixed: Fixed, offset_db: f64) -> Self {
         let nominal = match fixed.level {
             Level::Fixed => fixed.scale,
@@ -31,11 +33,11 @@ impl Quantizer {
         };
         let fixed = Fixed { scale: nominal * 10f64.powf(offset_db / 20.0), ..fixed };
         let byte = |uniform: u64| fixed.quantize(channel.llr(uniform));
-        // For each byte above the least, the coarse value within which the LLR steps up to it.
-        let step = |level: i8| {
+        // This binary search finds the coarse value within which the byte steps up to `target`.
+        let step = |target: i8| {
             let try_bit = |found: u64, bit: u32| {
                 let tried = found | 1 << bit;
-                if byte(tried << (u64::BITS - COARSE_BITS)) < level { tried } else { found }
+                if byte(tried << (u64::BITS - COARSE_BITS)) < target { tried } else { found }
             };
             (0..COARSE_BITS).rev().fold(0, try_bit) as u16
         };

@@ -16,20 +16,21 @@ const FORMAT_VERSION: u64 = 1;
 /// One decoder's results.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Curve {
-    /// The decoder's.
+    /// The decoder's label.
     pub label: String,
     settings: serde_json::Value,
-    /// By rising Eb/N0.
+    /// The curve's points, by rising Eb/N0.
     pub points: Vec<Point>,
 }
 
 impl Curve {
-    /// Its label with a space for each control character, to show on a terminal or in a plot.
+    /// The label with a space for each control character, to show on a terminal or in a plot.
     pub fn printable_label(&self) -> String {
         printable(&self.label)
     }
 
-    /// The Eb/N0 at which it reaches `bler`, if two of its points lie on either side of that.
+    /// The Eb/N0 at which the curve reaches `bler`, if two of its points lie on either side of that
+    /// rate.
     pub fn crossing(&self, bler: f64) -> Option<Decibels> {
         crossing(&self.points, bler)
     }
@@ -40,9 +41,9 @@ pub(crate) struct Results {
     format: String,
     format_version: u64,
     pub seed: u64,
-    /// Nothing was sent, so an undetected error is a false alarm.
+    /// If set, the decoders got noise alone, so an undetected error is a false alarm.
     pub noise_only: bool,
-    /// Those of earlier runs too, whether or not this run adds to them.
+    /// All curves, including those of earlier runs that this run does not add to.
     curves: Vec<Curve>,
 }
 
@@ -57,8 +58,8 @@ impl Results {
         }
     }
 
-    /// Takes over the curves in `path`, if it exists. Of two counts for one point, that with more
-    /// frames holds the other.
+    /// Takes over the curves in `path`, if it exists. If a point has two counts, the one with more
+    /// frames is kept, since it includes the other's frames.
     pub fn resume(&mut self, path: &Path) -> Result<()> {
         let Some(mut stored) = self.load(path)? else { return Ok(()) };
         std::mem::take(&mut self.curves).into_iter().for_each(|curve| stored.merge(curve));
@@ -106,7 +107,7 @@ impl Results {
         }
     }
 
-    /// Keeps what other runs have saved to `path` in the meantime.
+    /// Writes the results to `path`, and keeps what other runs have saved there in the meantime.
     pub fn save(&mut self, path: &Path) -> Result<()> {
         let _lock = ledger::lock(path)?;
         self.resume(path)?;
@@ -159,8 +160,8 @@ pub(super) fn printable(text: &str) -> String {
     )
 }
 
-/// A spreadsheet takes a cell that begins with one of these signs for a formula, unless it has an
-/// apostrophe before it.
+/// Makes a text safe for a CSV cell. A spreadsheet takes a cell that begins with one of these signs
+/// for a formula, unless an apostrophe stands before it.
 fn as_cell(label: &str) -> String {
     let text = printable(label);
     if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }

@@ -1,8 +1,9 @@
 //! Spreads frames over threads and ranks, in rounds.
 //!
-//! Frames are numbered, and their counts are added in order. A decoder stops at the end of the first
-//! unit of them that gives it enough errors, so the result does not depend on who decoded what. A
-//! worker takes a piece of a unit at a time, as small as keeps a slow decoder's rounds short.
+//! Frames are numbered, and their counts are added in that order. A *unit* is a fixed number of
+//! consecutive frames. A decoder stops at the end of the first unit that gives it enough errors, so
+//! the result does not depend on which thread decoded what. A thread takes one *piece* of a unit at
+//! a time. Pieces are small for a slow decoder, so that its rounds stay short.
 
 use std::ops::Range;
 use std::sync::Mutex;
@@ -18,14 +19,15 @@ use super::variant::Variant;
 use crate::kernel::Instructions;
 use crate::{Result, interrupt};
 
-/// The LLRs in a unit: enough for its failures to fill batches.
+/// The number of LLRs in a unit. A unit is large enough that its failed frames fill the batches of
+/// the retry.
 const UNIT_LLRS: usize = 1 << 19;
-/// How often counts are gathered.
+/// The intended length of a round. The counts are gathered after each round.
 pub(crate) const ROUND: Duration = Duration::from_millis(500);
-/// The most by which a round grows.
+/// A round has at most this many times the frames of the round before.
 const GROWTH: f64 = 8.0;
 
-/// When a point is finished.
+/// The limits at which a point is finished.
 pub(crate) struct Limits {
     pub errors: u64,
     pub frames: u64,
@@ -36,7 +38,7 @@ pub(crate) struct Limits {
 
 pub(crate) struct Run<'a> {
     pub variants: &'a [Variant],
-    /// In rising order.
+    /// The Eb/N0 of each point, in rising order.
     pub ebn0_db: &'a [f64],
     pub limits: Limits,
     pub threads: usize,
@@ -48,18 +50,19 @@ pub(crate) struct Run<'a> {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The point.
+    /// The Eb/N0 of the point, in dB.
     pub ebn0_db: f64,
-    /// Those of the decoder that is furthest from its end.
+    /// The counts of the decoder that is furthest from its limits.
     pub counts: Counts,
-    /// How much of the point is done, which may be above 1.
+    /// The share of the point that is done. It may be above 1.
     pub fraction: f64,
 }
 
 type Observer<'a> = dyn FnMut(&mut Results, Progress) -> Result<()> + 'a;
 
 impl Run<'_> {
-    /// Adds to `results`. Returns the number of frames that went through a first pass.
+    /// Simulates every point, and adds the counts to `results`. Returns the number of frames that
+    /// went through a first pass.
     pub fn execute(&self, results: &mut Results, observe: &mut Observer) -> Result<u64> {
         let mut groups: Vec<Vec<&Variant>> = Vec::new();
         for variant in self.variants {
@@ -92,7 +95,7 @@ impl Run<'_> {
         !has_its_errors && counts.frames < self.limits.frames
     }
 
-    /// Rank 0's `values`.
+    /// Gives every rank the `values` of rank 0, so that all ranks take the same decision.
     fn agree(&self, values: Vec<u64>) -> Vec<u64> {
         self.cluster.sum(
             values.into_iter().map(|value| value * u64::from(self.cluster.rank == 0)).collect(),
@@ -144,7 +147,7 @@ impl Run<'_> {
                     counts.frames..if self.is_open(counts, unit) { self.limits.frames } else { 0 }
                 })
                 .collect();
-            // A power of two, as a unit is, so that no piece lies in two units.
+            // A piece is a power of two, as a unit is, so that no piece lies in two units.
             let piece = unit.min(1 << (round_frames / workers).max(1).ilog2());
             let count = (round_frames / piece).max(1).next_multiple_of(workers);
             let pieces =
@@ -153,7 +156,8 @@ impl Run<'_> {
             let round_started = Instant::now();
             let deadline = started.checked_add(self.limits.time.saturating_add(ROUND));
             let table = self.round(&group, pieces, piece, &wanted, deadline);
-            // A piece that the deadline has cut has no frames, and those after it would leave a gap.
+            // A piece that the deadline has cut has no frames, and those after it would leave a
+            // gap.
             let rows = table.chunks(Counts::FIELDS * variants.len());
             for row in rows.take_while(|row| row.iter().any(|&count| count > 0)) {
                 let mut most = 0;
@@ -185,8 +189,8 @@ impl Run<'_> {
             .unwrap_or_default()
     }
 
-    /// The counts of each decoder in each of `pieces` of this `size`, as one array. Those of a piece
-    /// that is not done by the `deadline` are zero.
+    /// Decodes these `pieces` of `size` frames, and returns the counts of each decoder in each
+    /// piece as one array. A piece that is not done by the `deadline` has counts of zero.
     fn round(
         &self,
         group: &Group,

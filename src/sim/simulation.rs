@@ -18,25 +18,26 @@ use crate::kernel::Instructions;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
-    /// The points, in any order. Each is rounded to a millionth.
+    /// The Eb/N0 of each point in dB, in any order. Each is rounded to a millionth.
     pub ebn0_db: Vec<f64>,
     /// A point ends at this many frame errors.
     pub errors: u64,
-    /// Or at this many frames.
+    /// A point also ends at this many frames.
     pub max_frames: u64,
-    /// Or after this time. Frames that are still being decoded half a second later are left out.
+    /// A point also ends after this time. Frames that are still being decoded half a second later
+    /// are left out.
     pub max_time: Option<Duration>,
     /// A curve ends at its first point below this block error rate.
     pub min_bler: f64,
-    /// On each machine. Without a number, one for each processor.
+    /// The number of threads on each machine. `None` gives one for each processor.
     pub threads: Option<usize>,
-    /// The widest that fixed point may use.
+    /// The widest vector instructions that the fixed-point kernel may use.
     pub instructions: Instructions,
-    /// The same seed gives the same counts.
+    /// The seed of the payloads and the noise. The same seed gives the same counts.
     pub seed: u64,
-    /// Nothing is sent, so that an undetected error is a false alarm.
+    /// If set, the decoder gets noise alone, so that an undetected error is a false alarm.
     pub noise_only: bool,
-    /// The counts are saved here as they come, and a run resumes from them.
+    /// The file in which the counts are saved as they come, and from which a run resumes.
     pub checkpoint: Option<PathBuf>,
 }
 
@@ -65,11 +66,11 @@ impl Settings {
 
     /// The Eb/N0 of each point: rising, and rounded so that every way to write one is the same.
     pub fn points(&self) -> Vec<f64> {
-        let rounded = |level: &f64| (level * 1e6).round() / 1e6 + 0.0;
-        let mut levels: Vec<f64> = self.ebn0_db.iter().map(rounded).collect();
-        levels.sort_by(f64::total_cmp);
-        levels.dedup();
-        levels
+        let rounded = |ebn0_db: &f64| (ebn0_db * 1e6).round() / 1e6 + 0.0;
+        let mut points: Vec<f64> = self.ebn0_db.iter().map(rounded).collect();
+        points.sort_by(f64::total_cmp);
+        points.dedup();
+        points
     }
 
     fn check(&self, decoders: &[Variant]) -> Result<()> {
@@ -89,13 +90,13 @@ impl Settings {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// One for each decoder.
+    /// One curve for each decoder, in the order in which they were given.
     pub curves: Vec<Curve>,
     /// The frames that went through a first pass in this run.
     pub frames: u64,
-    /// How long that took.
+    /// How long this run took.
     pub time: Duration,
-    /// What its plots have on their horizontal axis. It is Eb/N0 until the caller changes it.
+    /// The horizontal axis of the report's plots. It is Eb/N0 until the caller changes it.
     pub axis: Axis,
 }
 
@@ -112,7 +113,7 @@ impl Report {
             .expect("equal rows, written to memory")
     }
 
-    /// Writes that table.
+    /// Writes the table of [`Self::csv`] to a file.
     pub fn save_csv(&self, path: &Path) -> Result<()> {
         store::write(path, self.csv())
     }
@@ -143,8 +144,9 @@ pub fn simulate(decoders: &[Variant], settings: &Settings) -> Result<Report> {
     simulate_on(&Cluster::alone(), decoders, settings, &mut |_| Ok(()))
 }
 
-/// The same on every rank of a `cluster`, of which only the first writes the checkpoint and has the
-/// whole report. `progress` is called about twice a second, and an error from it ends the run.
+/// Runs [`simulate`] on every rank of a `cluster`. Only the first rank writes the checkpoint and
+/// has the whole report. `progress` is called about twice a second, and an error from it ends the
+/// run.
 pub fn simulate_on(
     cluster: &Cluster,
     decoders: &[Variant],

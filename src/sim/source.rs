@@ -12,8 +12,8 @@ use crate::kernel::packed::{self, WORD_BITS};
 use crate::kernel::vector::Vector;
 use crate::{Code, Config};
 
-/// The frames that share a stream of random numbers. A batch has two such streams, and a seed's
-/// counts depend on this and not on the width of the kernel.
+/// The number of frames that share a stream of random numbers. A batch has two such streams. A
+/// seed's counts depend on this number, and not on the width of the kernel's vectors.
 const STREAM_FRAMES: usize = 16;
 const STREAMS: usize = ELEMENTS / STREAM_FRAMES;
 
@@ -28,7 +28,7 @@ pub(super) struct Source<'a> {
 }
 
 pub(super) struct Batch {
-    /// The vector u.
+    /// The vector u of each frame, which is the input of the polar transform.
     pub input: Vec<Packed>,
     codeword: Vec<Packed>,
     noise_keys: [u64; STREAMS],
@@ -71,7 +71,7 @@ impl<'a> Source<'a> {
         Batch { input, codeword, noise_keys }
     }
 
-    /// The frame in this `element` was `sent` with another RNTI than it has been `decoded` with.
+    /// Whether the frame in this `element` was `sent` with another RNTI than it was `decoded` with.
     pub fn has_other_rnti(&self, sent: &[Packed], decoded: &[Packed], element: usize) -> bool {
         self.rnti_positions.iter().any(|position| {
             let word = position / WORD_BITS;
@@ -86,8 +86,9 @@ impl<'a> Source<'a> {
         batch.codeword[source / WORD_BITS].bit_mask(source % WORD_BITS)
     }
 
-    /// The LLR in favour of the sent bit. A sample draws only its `coarse` bits from the stream, and
-    /// the others where they matter.
+    /// The LLR of one sample, with a positive sign if it favours the sent bit. Only the sample's
+    /// `coarse` random bits come from the stream. Its fine bits are a hash of its place, so they
+    /// need be computed only where they matter.
     fn llr(&self, batch: &Batch, index: usize, element: usize, coarse: i16) -> f64 {
         let sample = (index * STREAM_FRAMES + element % STREAM_FRAMES) as u64;
         let fine = mix(!batch.noise_keys[element / STREAM_FRAMES] ^ sample) >> COARSE_BITS;
@@ -108,7 +109,8 @@ impl<'a> Source<'a> {
         frames
     }
 
-    /// The same as the bytes that a core would get. `noise` is working memory.
+    /// Writes each frame's LLRs to `bytes`, quantised as a core would get them. `noise` is working
+    /// memory.
     pub fn bytes(
         &self,
         batch: &Batch,

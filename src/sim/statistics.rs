@@ -11,15 +11,15 @@ const Z: f64 = 1.959_963_984_540_054;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Counts {
-    /// Those that were decoded.
+    /// The frames that were decoded.
     pub frames: u64,
-    /// Those with a wrong payload or a failed CRC.
+    /// The frames with a wrong payload or a failed CRC.
     pub frame_errors: u64,
-    /// Those with a wrong payload that passed its CRC.
+    /// The frames with a wrong payload that passed its CRC.
     pub undetected: u64,
-    /// Wrong payload bits.
+    /// The wrong payload bits in all frames.
     pub bit_errors: u64,
-    /// Passes after the first.
+    /// The retries of all frames. A retry is any pass after a frame's first.
     pub retries: u64,
 }
 
@@ -30,7 +30,7 @@ impl Counts {
         [self.frames, self.frame_errors, self.undetected, self.bit_errors, self.retries]
     }
 
-    /// These counts and those of `to_array`.
+    /// The sum of these counts and others, which are in the form that `to_array` gives.
     pub(crate) fn plus(self, other: &[u64]) -> Self {
         let own = self.to_array();
         let [frames, frame_errors, undetected, bit_errors, retries] =
@@ -43,7 +43,7 @@ impl Counts {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Rate {
-    /// The frames in which it has happened.
+    /// The frames in which the event has happened.
     pub count: u64,
     /// All frames.
     pub frames: u64,
@@ -51,12 +51,12 @@ pub struct Rate {
     pub rate: f64,
     /// The lower end of the rate's 95% interval, which is Wilson's.
     pub low: f64,
-    /// The upper end of that interval.
+    /// The upper end of the rate's 95% interval.
     pub high: f64,
 }
 
 impl Rate {
-    /// There must be at least one frame.
+    /// The rate of `count` events in `frames` frames. There must be at least one frame.
     pub(crate) fn new(count: u64, frames: u64) -> Self {
         let (events, all) = (count as f64, frames as f64);
         let (rate, spread) =
@@ -66,31 +66,32 @@ impl Rate {
     }
 }
 
-/// One decoder at one Eb/N0.
+/// The results of one decoder at one Eb/N0.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Point {
-    /// Per payload bit.
+    /// Eb/N0 in dB, where Eb is the energy of a payload bit.
     pub ebn0_db: f64,
-    /// For QPSK, which carries two sent bits in a symbol.
+    /// Es/N0 in dB for QPSK, which carries two sent bits in a symbol.
     pub esn0_db: f64,
-    /// What the rates follow from.
+    /// The counts that the rates are computed from.
     #[serde(flatten)]
     pub counts: Counts,
     /// The block error rate.
     pub bler: f64,
-    /// The lower end of its 95% interval, which is Wilson's.
+    /// The lower end of the block error rate's 95% interval, which is Wilson's.
     pub bler_low: f64,
-    /// The upper end.
+    /// The upper end of the block error rate's 95% interval.
     pub bler_high: f64,
     /// The bit error rate.
     pub ber: f64,
-    /// The paper's complexity: the list sizes of all passes, for each frame.
+    /// The average list size, which is the paper's measure of complexity: the list sizes of a
+    /// frame's passes added up, and averaged over the frames.
     pub average_list: f64,
 }
 
 impl Point {
-    /// `counts` must have a frame.
+    /// The point with these `counts`, which must have at least one frame.
     pub(crate) fn new(config: &Config, ebn0_db: f64, counts: Counts) -> Self {
         let (frames, errors) =
             (counts.frames as f64, Rate::new(counts.frame_errors, counts.frames));
@@ -119,19 +120,19 @@ pub fn symbol_gain_db(config: &Config) -> f64 {
     10.0 * (2.0 * config.code.rate()).log10()
 }
 
-/// A level in dB, with the half-width of its 95% interval.
+/// A figure in dB, with the half-width of its 95% interval.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Decibels {
-    /// The level.
+    /// The figure, in dB.
     pub db: f64,
-    /// The half-width.
+    /// The half-width of the figure's 95% interval, in dB.
     pub margin_db: f64,
 }
 
 impl Decibels {
-    /// How much lower it is than the `baseline`. The margins add as if independent, which is cautious
-    /// for curves on the same noise.
+    /// How much lower this figure is than the `baseline`. The margins add as if independent, which
+    /// is cautious for curves on the same noise.
     pub fn gain_over(self, baseline: Self) -> Self {
         Self { db: baseline.db - self.db, margin_db: self.margin_db.hypot(baseline.margin_db) }
     }

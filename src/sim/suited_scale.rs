@@ -1,4 +1,4 @@
-//! The scale that suits one code, for a core whose level is fixed.
+//! Computes the input scale that suits one code, for a core without automatic gain control.
 
 use super::channel::Awgn;
 use crate::Config;
@@ -8,8 +8,8 @@ use crate::schedule::agc::wanted_total;
 /// Repeats are rounded before they are added, so their bytes need at least this mean magnitude.
 const LEAST_BYTE: f64 = 1.1;
 
-/// The `fixed.scale` that gives the code's LLRs the size that automatic gain control would, at about
-/// the noise at which one block in a thousand fails.
+/// The `fixed.scale` that gives the code's LLRs the size that automatic gain control would, at
+/// about the noise at which one block in a thousand fails.
 pub fn suited_scale(config: &Config) -> f64 {
     let code = &config.code;
     let sent = code.sent_bits() as f64;

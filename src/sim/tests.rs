@@ -1,4 +1,4 @@
-//! The kernel against the golden model, and the channel against the normal distribution.
+//! Tests the kernel against the golden model, and the channel against the normal distribution.
 
 use proptest::prelude::*;
 use statrs::distribution::{ContinuousCDF, Normal};
@@ -59,9 +59,9 @@ fn the_kernel_equals_the_golden_model() {
 
 #[test]
 fn a_sample_is_the_normal_quantile_far_into_both_tails() {
-    // At this level the LLR has mean 2 and deviation 2.
+    // At this Eb/N0 and rate, the LLR has a mean of 2 and a standard deviation of 2.
     let channel = Awgn::new(0.0, 0.5);
-    // Q(3), Q(5) and Q(7).
+    // The expected tails are Q(3), Q(5) and Q(7) of the normal distribution.
     for (sigmas, tail) in
         [(3.0, 1.349_898_031_6e-3), (5.0, 2.866_515_719e-7), (7.0, 1.279_812_544e-12)]
     {

@@ -16,7 +16,8 @@ pub(crate) fn on_grid(ebn0_db: f64) -> f64 {
     (20.0 * ebn0_db).round() / 20.0
 }
 
-/// About how much the natural logarithm of a `code`'s error rate falls with each dB, around this `bler`.
+/// About how much the natural logarithm of a `code`'s error rate falls with each dB, around this
+/// `bler`.
 pub(crate) fn typical_slope(code: &Code, bler: f64) -> f64 {
     let [here, later] =
         [bler, bler / 10.0].map(|own| normal_approximation_db(code.k(), code.e(), own));
@@ -24,8 +25,8 @@ pub(crate) fn typical_slope(code: &Code, bler: f64) -> f64 {
     (0.85 * std::f64::consts::LN_10 / (later - here)).clamp(0.5, 30.0)
 }
 
-/// A measure of the time that the kernel takes for one pass with this `list`. One thread of a current
-/// processor does about 15 billion such units a second.
+/// A measure of the time that the kernel takes for one pass with this `list`. One thread of a
+/// current processor does about 15 billion such units a second.
 pub(crate) fn pass_cost(config: &Config, list: usize) -> f64 {
     // Copying paths takes time that grows with the square of the list.
     let (n, segments) = (config.code.n(), config.code.segments);
@@ -34,8 +35,8 @@ pub(crate) fn pass_cost(config: &Config, list: usize) -> f64 {
         as f64
 }
 
-/// Searches from `guess_db` for the level at which the `code` has this `bler`. `measure` simulates one
-/// point. Returns `None` if the error rate does not cross that value.
+/// Searches from `guess_db` for the Eb/N0 at which the `code` has this `bler`. `measure` simulates
+/// one point. Returns `None` if the error rate does not cross that value.
 pub(crate) fn find_threshold(
     code: &Code,
     bler: f64,
@@ -46,20 +47,21 @@ pub(crate) fn find_threshold(
     let step = |point: &Point| {
         ((point.nonzero_bler() / bler).ln().abs() / slope + 0.05).clamp(STEPS_DB.0, STEPS_DB.1)
     };
-    let (mut level, mut before, mut after) = (guess_db, None, None);
+    let (mut tried_db, mut before, mut after) = (guess_db, None, None);
     for _ in 0..MOST_POINTS {
-        let point = measure(on_grid(level))?;
+        let point = measure(on_grid(tried_db))?;
         if point.bler >= bler {
             before = Some(point)
         } else {
             after = Some(point)
         }
-        level = match (&before, &after) {
+        tried_db = match (&before, &after) {
             (Some(point), None) => point.ebn0_db + step(point),
             (None, Some(point)) => point.ebn0_db - step(point),
             (Some(point), Some(next)) => {
                 let gap = next.ebn0_db - point.ebn0_db;
-                let found = crossing(&[point.clone(), next.clone()], bler).map(|level| level.db);
+                let found =
+                    crossing(&[point.clone(), next.clone()], bler).map(|crossing| crossing.db);
                 match found.or((gap < 0.11).then_some(next.ebn0_db)) {
                     Some(ebn0_db) if gap <= WIDEST_GAP_DB => return Ok(Some(ebn0_db)),
                     _ => point.ebn0_db + gap / 2.0,

@@ -10,7 +10,7 @@ use crate::{Arithmetic, Config, Error, Result};
 /// The range of [`Variant::level_offset_db`].
 pub const LEVEL_OFFSETS_DB: std::ops::RangeInclusive<f64> = -60.0..=60.0;
 
-/// Each decoder is a setting of the one mechanism.
+/// The named decoders of `--decoder`. Each is a set of config keys for the same list decoder.
 const PRESETS: [(&str, &str); 12] = [
     ("sc", "list=1,retry=none"),
     ("scl", "crc=none,retry=none"),
@@ -32,11 +32,11 @@ const PRESETS: [(&str, &str); 12] = [
 pub struct Variant {
     /// The name of its curve.
     pub label: String,
-    /// Its code and settings.
+    /// The decoder's code and settings.
     pub config: Config,
-    /// Its numbers.
+    /// Whether the decoder computes in fixed point or in floating point.
     pub arithmetic: Arithmetic,
-    /// How far the input bytes are above their nominal size.
+    /// The gain of the input bytes over their nominal size, in dB.
     pub level_offset_db: f64,
 }
 
@@ -47,8 +47,8 @@ impl Variant {
         Self { label, config, arithmetic: Arithmetic::Fixed, level_offset_db: 0.0 }
     }
 
-    /// `spec` is a comma-separated list of preset names and `KEY=VALUE` settings.
-    /// They change the `base`.
+    /// The `base` decoder with the changes in `spec`, which is a comma-separated list of preset
+    /// names and `KEY=VALUE` settings.
     pub fn parse(spec: &str, base: &Self) -> Result<Self> {
         let refuse = |cause: String| Error::input(format!("--decoder {spec}"), cause);
         let (mut label, mut overrides) = (spec.to_owned(), Vec::new());
@@ -66,7 +66,7 @@ impl Variant {
                     let offset =
                         text.trim().parse().ok().filter(|offset| LEVEL_OFFSETS_DB.contains(offset));
                     level_offset_db = offset.ok_or_else(|| {
-                        refuse(format!("`{text}` is not a level from -60 to 60 dB"))
+                        refuse(format!("`{text}` is not a gain from -60 to 60 dB"))
                     })?;
                 }
                 Some(_) => overrides.push(in_full(item)),
@@ -106,8 +106,9 @@ impl Variant {
         warnings
     }
 
-    /// What to say of some `decoders`, which these `specs` gave. A setting that one of them uses
-    /// gets no warning for the others, unless their own spec has it.
+    /// The warnings for the `decoders` that these `specs` gave. A shared setting that any of the
+    /// decoders uses gets no warning. A setting in a decoder's own spec gets one if that decoder
+    /// ignores it.
     pub fn warnings_of(decoders: &[Self], specs: &[String]) -> Vec<String> {
         let each: Vec<Vec<String>> = decoders.iter().map(Self::warnings).collect();
         let names_key = |spec: &str, warning: &str| {
@@ -132,7 +133,7 @@ impl Variant {
         warnings
     }
 
-    /// The two decode every frame alike until a first pass fails.
+    /// Whether the two decoders treat every frame alike until a first pass fails.
     pub(super) fn shares_first_pass(&self, other: &Self) -> bool {
         let (ours, theirs) = (&self.config, &other.config);
         let same_decoder = match self.arithmetic {
@@ -165,7 +166,8 @@ impl Variant {
             "arithmetic": self.arithmetic,
             "fixed": (self.arithmetic == Arithmetic::Fixed).then_some(self.config.fixed),
         });
-        // Left out at their defaults, so that the files of releases without these keys resume.
+        // These keys are left out at their defaults, so that result files from releases without
+        // them still resume.
         if code.systematic || code.crc_init != 0 || code.crc_xor != 0 {
             settings["code"]["variant"] = json!({
                 "systematic": code.systematic,
@@ -183,7 +185,7 @@ impl Variant {
     }
 }
 
-/// A setting with its section, which a spec may leave out.
+/// Completes the key of a `setting` with its section, which a spec may leave out.
 fn in_full(setting: &str) -> String {
     let (key, value) = setting.split_once('=').unwrap_or((setting, ""));
     format!("{}={value}", known_key(key.trim(), true).unwrap_or(key))

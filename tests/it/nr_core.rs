@@ -1,4 +1,4 @@
-//! The core for every NR code, and the level and quality that came with it.
+//! The core for every NR code, with its automatic gain control and its quality.
 
 use serde_json::{Value, json};
 
@@ -29,8 +29,8 @@ fn hundreds_of_random_codes_go_from_the_encoder_through_noise_into_the_decoder()
 #[test]
 #[ignore = "long"]
 fn a_first_pass_merges_the_nodes_that_only_its_retry_splits() {
-    // These codes have runs of 64 and more information bits. The second core's first list is long enough
-    // to need two banks, and the third core's retry has more splits with a larger list.
+    // These codes have runs of 64 and more information bits. The second core's first list is long
+    // enough to need two banks, and the third core's retry has more splits with a larger list.
     let codes = code_options(&["nr=uci,k=230,e=256", "nr=uci,k=200,e=240", "nr=dci,k=95,e=128"]);
     for keys in [
         "decoder.list=2",
@@ -90,7 +90,8 @@ fn the_sidelink_is_the_downlink_without_a_mask_through_the_uplinks_interleaver()
             .polarflip(&format!("encode code.nr={link} code.k=35 code.e=300 --input payload.txt"))
             .ok()
     };
-    // The triangle of clause 5.4.1.3 has a side of 24 here. It is written by rows, and read by columns.
+    // The triangle of clause 5.4.1.3 has a side of 24 here. It is written by rows, and read by
+    // columns.
     let (downlink, mut rows) = (encode("dci"), Vec::new());
     let mut bits = downlink.trim().chars();
     rows.extend((0..24).map(|row| Vec::from_iter(bits.by_ref().take(24 - row))));
@@ -100,7 +101,8 @@ fn the_sidelink_is_the_downlink_without_a_mask_through_the_uplinks_interleaver()
 
 #[test]
 fn a_code_that_never_fills_the_list_gets_no_retry() {
-    // With one split in a node, the first code has too few to prune anything. The second has enough.
+    // With one split in a node, the first code has too few to prune anything. The second has
+    // enough.
     let config = format!("{ANY_NR} hardware.max_n=64 decoder.list=8 decoder.splits=1");
     let codes = "--code nr=uci,k=37,e=48 --code nr=uci,k=20,e=64";
     let command = format!("cosim {config} {codes} --frames 40 --ebn0=-20 --json");
@@ -219,7 +221,7 @@ fn what_it_cannot_take_is_refused() {
         (format!("vectors {SMALL_NR} --code nr=uci,k=14,e=50"), "needs the multiplexed NR core"),
         (format!("slot {ANY_NR}"), "only the folded core has slots"),
         ("simulate --level-offset 61".into(), "from -60.0 to 60.0"),
-        ("simulate --decoder level_offset=loud".into(), "`loud` is not a level"),
+        ("simulate --decoder level_offset=loud".into(), "`loud` is not a gain"),
     ] {
         folder.polarflip(&command).refused(message);
     }

@@ -1,5 +1,5 @@
-//! Estimates the area and the speed of cores, and picks the smallest layout that is fast enough. What has
-//! been measured corrects the estimates of similar cores.
+//! Estimates the area and the speed of cores, and picks the smallest layout that is fast enough.
+//! What has been measured corrects the estimates of similar cores.
 
 use std::collections::HashMap;
 
@@ -12,15 +12,15 @@ use crate::{Config, Core, Error, interrupt};
 
 /// A core is measured although its estimate has up to this many times the LUTs that it may have.
 const LUT_ALLOWANCE: f64 = 1.05;
-/// A ladder is left at the first layout with this many times the LUTs that a core may have.
+/// The search leaves a ladder at the first layout that has this many times the allowed LUTs.
 const HOPELESS_EXCESS: f64 = 1.6;
 /// A core that fills more of its device than this hardly routes.
 const ROUTABLE_SHARE: f64 = 0.85;
-/// No folded or multiplexed core takes fewer cycles for a frame than about this, so only a requirement for
-/// fewer is worth an unrolled core.
+/// No folded or multiplexed core takes fewer cycles for a frame than about this, so only a
+/// requirement for fewer is worth an unrolled core.
 const UNROLLED_BELOW_CYCLES: f64 = 40.0;
 
-/// A contender in one layout.
+/// A contender's figures in one layout, and how far they exceed the limits.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Fit {
     pub layout: Layout,
@@ -49,8 +49,8 @@ impl<'a> Estimator<'a> {
         Self { space, known: HashMap::new(), corrections: Vec::new(), first_refusal: None }
     }
 
-    /// The smallest layout in which a `contender` meets every limit, or else the one in which it comes
-    /// nearest. `measured` gives the figures of a layout that has been measured.
+    /// The smallest layout in which a `contender` meets every limit, or else the one in which it
+    /// comes nearest. `measured` gives the figures of a layout that has been measured.
     pub fn fit(
         &mut self,
         contender: &Contender,
@@ -68,7 +68,8 @@ impl<'a> Estimator<'a> {
         fits.into_iter().min_by(|a, b| cost(a).partial_cmp(&cost(b)).expect("finite figures"))
     }
 
-    /// Adds the layouts of one `ladder` to the `fits`, up to the first that meets the limits or is too large.
+    /// Adds the layouts of one `ladder` to the `fits`, up to the first that meets the limits or is
+    /// too large.
     fn climb(
         &mut self,
         contender: &Contender,
@@ -108,12 +109,14 @@ impl<'a> Estimator<'a> {
         }
     }
 
-    /// Drops what [`Self::learn`] has noted, so that a core which is measured again counts only once.
+    /// Drops what [`Self::learn`] has noted, so that a core which is measured again counts only
+    /// once.
     pub fn forget_corrections(&mut self) {
         self.corrections.clear();
     }
 
-    /// Takes note of the `measured` figures of a core, so that they correct the estimates of its kind.
+    /// Takes note of the `measured` figures of a core, so that they correct the estimates of its
+    /// kind.
     pub fn learn(&mut self, contender: &Contender, layout: Layout, measured: &Figures) {
         let Some(estimate) = self.uncorrected(contender, layout) else { return };
         let ratios = Figures {
@@ -126,7 +129,8 @@ impl<'a> Estimator<'a> {
         self.corrections.push((layout, ratios));
     }
 
-    /// The estimate for a core, times the mean correction of the measured cores of its architecture.
+    /// The estimate for a core, times the mean correction of the measured cores of its
+    /// architecture.
     pub fn corrected(&mut self, contender: &Contender, layout: Layout) -> Option<Figures> {
         let estimate = self.uncorrected(contender, layout)?;
         let similar =
@@ -140,7 +144,8 @@ impl<'a> Estimator<'a> {
             luts: estimate.luts * mean(|ratios| ratios.luts),
             rams: ((estimate.rams + 1.0) * mean(|ratios| ratios.rams) - 1.0).round(),
             cycles_per_frame: estimate.cycles_per_frame * mean(|ratios| ratios.cycles_per_frame),
-            // Only a route measures a clock, so the slowest route counts alone.
+            // Only a route measures a clock, and an unrouted core has a ratio of 1. So the worst
+            // ratio is taken, and not the mean.
             clock_mhz: estimate.clock_mhz
                 * similar.iter().map(|ratios| ratios.clock_mhz).fold(1.0, f64::min),
             ..estimate
@@ -171,8 +176,8 @@ impl<'a> Estimator<'a> {
             (self.space.requirement.target, core.estimated_area(), core.ram_blocks() as f64);
         let logic = area.logic * mapping_factor(config.architecture());
         let (luts, rams) = match target {
-            // Without distributed RAM, a small RAM takes either a block or a cell for each bit. A block
-            // has 4 kbit, and a cell holds one flip-flop.
+            // Without distributed RAM, a small RAM takes either a block or a cell for each bit. A
+            // block has 4 kbit, and a cell holds one flip-flop.
             Target::Ice40 => (
                 1.3 * logic + 2.0 * area.distributed_ram,
                 3.0 * blocks + area.distributed_ram / 80.0,
@@ -195,8 +200,8 @@ impl<'a> Estimator<'a> {
     }
 }
 
-/// The LUTs that synthesis makes of each that the equations seem to need. These factors are a fit to the
-/// cores of docs/performance.md.
+/// The ratio of the LUTs after synthesis to the LUTs that [`Core::estimated_area`] counts. The
+/// factors are a fit to the cores of docs/performance.md.
 fn mapping_factor(architecture: Architecture) -> f64 {
     match architecture {
         Architecture::Folded | Architecture::Unrolled => 0.93,
@@ -204,7 +209,8 @@ fn mapping_factor(architecture: Architecture) -> f64 {
     }
 }
 
-/// A clock that such a core reaches, a little below those of the routed cores of docs/performance.md.
+/// A clock that such a core reaches, a little below those of the routed cores of
+/// docs/performance.md.
 pub(super) fn typical_clock_mhz(config: &Config, target: Target) -> f64 {
     let has_ring = config.hardware.sorter == Sorter::Parallel;
     let on_ecp5 = match (config.architecture(), config.list()) {
@@ -225,7 +231,8 @@ mod tests {
     use super::*;
     use crate::design::Requirement;
 
-    /// The LUTs and the cycles of a frame are those of docs/performance.md. The retries are its error rates.
+    /// The expected LUTs and cycles per frame are those of docs/performance.md. Each share of
+    /// retries is from its tables of error rates.
     #[test]
     fn the_estimates_are_near_the_measured_cores() {
         let requirement = Requirement::new(64, 128, 1e-3);

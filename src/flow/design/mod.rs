@@ -2,6 +2,10 @@
 //!
 //! Estimates decide what is worth measuring, and only measured figures are reported.
 //!
+//! A *contender* is a decoder with the code that was tuned for it. A *layout* is a set of
+//! `[hardware]` keys, and a *ladder* lists the layouts of one kind of core from the smallest to the
+//! fastest. A *trial* is a contender in a layout that has been measured.
+//!
 //! | File | Job |
 //! |---|---|
 //! | `requirement` | What the link needs, and which limits a core breaks |
@@ -33,12 +37,12 @@ use space::Space;
 use super::tools::VERILATOR;
 use crate::{Result, interrupt};
 
-/// Searches the CRC, construction, matching, list, retry, number formats and architecture for the best
-/// core that meets a `requirement`. `progress` gets each stage.
+/// Searches the CRC, construction, matching, list, retry, number formats and architecture for the
+/// best core that meets a `requirement`. `progress` gets each stage.
 ///
-/// It takes minutes, and needs Verilator, Yosys and nextpnr. All that it measures is cached, so a call
-/// that was interrupted goes on where it stopped. If no core meets the requirement, the report has no
-/// chosen one. A requirement that no code can meet is an error.
+/// It takes minutes, and needs Verilator, Yosys and nextpnr. All that it measures is cached, so a
+/// call that was interrupted goes on where it stopped. If no core meets the requirement, the report
+/// has no chosen one. A requirement that no code can meet is an error.
 ///
 /// ```no_run
 /// use polarflip::Config;

@@ -10,8 +10,8 @@ use crate::Result;
 use crate::sim::plot::{COLOURS, Drawn, FONT, Picture, extent, save};
 
 impl Report {
-    /// Plots each candidate's Eb/N0 against its LUTs with the limits marked, as SVG or PNG by the file's
-    /// extension. A point has the candidate's number, counted from 1.
+    /// Plots each candidate's Eb/N0 against its LUTs with the limits marked, as SVG or PNG by the
+    /// file's extension. A point has the candidate's number, counted from 1.
     pub fn save_plot(&self, path: &Path) -> Result<()> {
         save(self, path)
     }
@@ -23,8 +23,9 @@ impl Picture for Report {
         let place = |candidate: &Candidate| (candidate.lut as f64, candidate.ebn0_db);
         let most_luts = candidates.iter().map(|own| own.lut).chain(requirement.max_luts).max();
         let right = 1.15 * most_luts.unwrap_or(1000) as f64;
-        let levels = candidates.iter().map(|own| own.ebn0_db).chain(requirement.ebn0_db);
-        let (low, high) = extent(levels.chain([self.bound_db])).expect("the bound is a level");
+        let heights = candidates.iter().map(|own| own.ebn0_db).chain(requirement.ebn0_db);
+        let (low, high) =
+            extent(heights.chain([self.bound_db])).expect("the bound is always there");
         let (bottom, top) = (low - 0.1, high + 0.2);
         let title = format!(
             "{} payload bits in {} bits, at a block error rate of {:e}",
@@ -41,17 +42,17 @@ impl Picture for Report {
             .x_desc(format!("LUTs on the {}", requirement.target))
             .y_desc("Eb/N0 that the core needs (dB)")
             .x_label_formatter(&|luts| format!("{luts:.0}"))
-            .y_label_formatter(&|level| format!("{level:.1}"))
+            .y_label_formatter(&|ebn0_db| format!("{ebn0_db:.1}"))
             .max_light_lines(0)
             .label_style((FONT, 17))
             .draw()?;
 
         let [black, blue, red, green, ..] = COLOURS;
-        let across = |level: f64| [(0.0, level), (right, level)];
+        let across = |ebn0_db: f64| [(0.0, ebn0_db), (right, ebn0_db)];
         let [room, _] = requirement.room().map(|room| room.map(|room| room as f64));
         let limits = [
             Some(("Normal approximation", across(self.bound_db), black)),
-            requirement.ebn0_db.map(|level| ("The link's Eb/N0", across(level), COLOURS[4])),
+            requirement.ebn0_db.map(|ebn0_db| ("The link's Eb/N0", across(ebn0_db), COLOURS[4])),
             room.filter(|&luts| luts < right)
                 .map(|luts| ("Limit on LUTs", [(luts, bottom), (luts, top)], COLOURS[5])),
         ];

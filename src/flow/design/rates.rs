@@ -1,5 +1,5 @@
-//! Simulates the error rates of a search. The counts are kept in the cache as they come, so that a later
-//! run repeats no frame.
+//! Simulates the error rates of a search. The counts are kept in the cache as they come, so that a
+//! later run repeats no frame.
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};
@@ -12,8 +12,8 @@ use crate::{Config, Result};
 
 /// A long simulation reports its counts this often.
 const REPORT_PAUSE: Duration = Duration::from_secs(20);
-/// A wrong path passes the CRC up to this many times as often as a random word would, since it is close to
-/// a codeword. That is a margin above the factor of about 2 that the default code shows.
+/// A wrong path passes the CRC up to this many times as often as a random word would, since it is
+/// close to a codeword. That is a margin above the factor of about 2 that the default code shows.
 const UNDETECTED_MARGIN: f64 = 3.0;
 
 /// The simulator, for one seed.
@@ -55,15 +55,17 @@ impl Simulator<'_> {
     }
 }
 
-/// The frame errors that the `config` gives at this `bler`, for this much `work` in the units of [`pass_cost`].
+/// The number of frame errors that a simulation of the `config` at this `bler` finds in a computing
+/// time of `work`, which is in the units of [`pass_cost`].
 pub(super) fn errors_for(config: &Config, bler: f64, work: f64) -> f64 {
-    // At low error rates, about one frame in thirty needs the retry, but its batches are only partly full.
+    // At low error rates, about one frame in thirty needs the retry, but its batches are only
+    // partly full.
     let cost = pass_cost(config, config.list()) + pass_cost(config, config.retry_list()) / 12.0;
     bler * work / cost
 }
 
-/// Whether the undetected errors at a `point` of the `config` are within a `limit`. If the frames are too
-/// few to show that, the length of the CRC must.
+/// Whether the undetected errors at a `point` of the `config` are within a `limit`. If the frames
+/// are too few to show that, an estimate from the CRC's length must be within the limit too.
 pub(super) fn has_few_undetected(config: &Config, point: &Point, limit: Option<f64>) -> bool {
     let seen = Rate::new(point.counts.undetected, point.counts.frames);
     let first_failures = (point.counts.retries as f64 / point.counts.frames as f64).max(point.bler);

@@ -34,15 +34,15 @@ pub struct Report {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Candidate {
-    /// Its config as TOML text, with comments that give these figures.
+    /// The core's config as TOML text, with comments that give these figures.
     pub config: String,
-    /// Its code, its decoder and its hardware in a few words.
+    /// The core's code, decoder and hardware in a few words.
     pub summary: String,
-    /// The Eb/N0 at which the whole 95% interval of its block error rate meets the requirement.
+    /// The Eb/N0 at which the whole 95% interval of the block error rate meets the requirement.
     pub ebn0_db: f64,
-    /// The frame errors at that Eb/N0.
+    /// The frame errors at `ebn0_db`.
     pub errors: Rate,
-    /// The wrong payloads that passed their CRC at that Eb/N0.
+    /// The wrong payloads that passed their CRC at `ebn0_db`.
     pub undetected: Rate,
     /// The frames of noise alone that passed their CRC.
     pub false_alarms: Rate,
@@ -52,12 +52,13 @@ pub struct Candidate {
     pub ff: usize,
     /// RAM blocks.
     pub bram: usize,
-    /// The mean number of cycles between frames under full load, with their retries. It is measured at
-    /// the link's Eb/N0 if that is given and higher, and otherwise at `ebn0_db`.
+    /// The mean number of cycles between frames under full load, with their retries. It is measured
+    /// at the link's Eb/N0 if that is given and higher, and otherwise at `ebn0_db`.
     pub cycles_per_frame: f64,
     /// The longest latency of an idle core that was seen, in cycles.
     pub worst_cycles: usize,
-    /// The data sheet's bound on that latency, which is what the limit is held against.
+    /// The data sheet's bound on an idle core's latency, in cycles. The requirement's limit applies
+    /// to this bound.
     pub worst_case_bound: usize,
     /// The routed clock, if this core has been routed.
     pub fmax_mhz: Option<f64>,
@@ -65,12 +66,12 @@ pub struct Candidate {
     pub mbps: Option<f64>,
     /// The bound on the latency at the routed clock, in microseconds.
     pub latency_us: Option<f64>,
-    /// A sentence for each limit that it breaks. Each begins with the name of that limit.
+    /// A sentence for each limit that the core breaks. Each begins with the name of that limit.
     pub broken_limits: Vec<String>,
 }
 
 impl Candidate {
-    /// `seed` is that of the search.
+    /// The figures and the config of a `trial`, from a search with this `seed`.
     pub(super) fn new(space: &Space, seed: u64, trial: &Trial) -> Self {
         let (Trial { core, cycles, synthesis, .. }, requirement) = (trial, space.requirement);
         let (counts, fmax_mhz) = (core.rates.point.counts, synthesis.fmax_mhz);

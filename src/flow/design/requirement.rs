@@ -12,7 +12,8 @@ use crate::{Error, Result};
 
 /// Every designed code has a CRC of at least this many bits, so that silence can fail it.
 pub(super) const LEAST_CRC_BITS: usize = 4;
-/// The throughput must exceed its limit by this factor, since the share of retries varies from run to run.
+/// The throughput must exceed its limit by this factor, since the share of retries varies from run
+/// to run.
 const THROUGHPUT_MARGIN: f64 = 1.05;
 
 /// What a link needs of its decoder. The channel is BPSK or QPSK with white Gaussian noise.
@@ -25,13 +26,13 @@ pub struct Requirement {
     pub e: usize,
     /// The highest block error rate that the link can bear.
     pub bler: f64,
-    /// The link's Eb/N0. With it, the best core is the smallest that reaches `bler` there. Without it, the
-    /// best core is the one that reaches `bler` at the lowest Eb/N0.
+    /// The link's Eb/N0. With it, the best core is the smallest that reaches `bler` there. Without
+    /// it, the best core is the one that reaches `bler` at the lowest Eb/N0.
     pub ebn0_db: Option<f64>,
     /// The least payload rate under full load, in Mb/s.
     pub min_mbps: Option<f64>,
-    /// The longest time from a frame's last input beat to its first output beat, for an idle core and with
-    /// every retry, in microseconds.
+    /// The longest time from a frame's last input beat to its first output beat, for an idle core
+    /// and with every retry, in microseconds.
     pub max_latency_us: Option<f64>,
     /// The most LUTs, counted as `synth` counts them.
     pub max_luts: Option<usize>,
@@ -53,7 +54,8 @@ pub struct Settings {
     pub overrides: Vec<String>,
     /// After this time the search ends, with what it has measured so far.
     pub max_time: Option<Duration>,
-    /// The same seed gives the same result, unless time ends the search.
+    /// The seed of the simulated frames. The same seed gives the same result, unless the time limit
+    /// ends the search.
     pub seed: u64,
 }
 
@@ -76,7 +78,8 @@ pub(super) struct Figures {
     pub clock_mhz: f64,
 }
 
-/// By what factor a core's figures exceed the requirement's limits. A factor up to 1 meets its limit.
+/// By what factor a core's figures exceed the requirement's limits. A factor up to 1 meets its
+/// limit.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Excess {
     pub luts: f64,
@@ -100,8 +103,8 @@ impl Excess {
 }
 
 impl Requirement {
-    /// A link that sends `k` payload bits in `e` coded bits, with no limit but the block error rate and the
-    /// size of an ECP5-85F.
+    /// A link that sends `k` payload bits in `e` coded bits, with no limit but the block error rate
+    /// and the size of an ECP5-85F.
     pub fn new(k: usize, e: usize, bler: f64) -> Self {
         Self {
             k,
@@ -165,8 +168,8 @@ impl Requirement {
             .map(|(asked, of_device)| asked.into_iter().chain(of_device).min())
     }
 
-    /// The least clocks in MHz at which a core with these cycles meets the throughput and the latency. Each
-    /// is 0 without such a limit.
+    /// The slowest clock in MHz at which a core with these cycles meets the throughput, and the
+    /// slowest at which it meets the latency. Each is 0 if the requirement has no such limit.
     pub(super) fn needed_clocks(&self, cycles_per_frame: f64, worst_cycles: f64) -> [f64; 2] {
         [
             THROUGHPUT_MARGIN * self.min_mbps.unwrap_or(0.0) * cycles_per_frame / self.k as f64,
@@ -179,7 +182,7 @@ impl Requirement {
         let [throughput, latency] = self
             .needed_clocks(figures.cycles_per_frame, figures.worst_cycles)
             .map(|needed| needed / figures.clock_mhz);
-        // A limit may allow no RAM block at all.
+        // One is added to both RAM counts, since a limit may allow no RAM block at all.
         Excess {
             luts: figures.luts / luts,
             rams: (figures.rams + 1.0) / (rams + 1.0),

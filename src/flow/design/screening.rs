@@ -6,13 +6,14 @@ use crate::sim::Point;
 use crate::sim::threshold::{find_threshold, on_grid, typical_slope};
 use crate::{Code, Config, Result};
 
-/// The work for one point, in the units of `pass_cost`.
+/// The computing time for one point, in the units of `pass_cost`.
 const POINT_WORK: f64 = 3e10;
 /// The frame errors of a point, for the slowest decoders and for the fastest.
 const ERRORS: (f64, f64) = (80.0, 600.0);
 /// The frames on which the share of retries is counted.
 const RETRY_FRAMES: u64 = 8192;
-/// The best constructions of the first decoder, which the other decoders choose among.
+/// The number of best constructions that are kept from the first decoder. The other decoders choose
+/// among them.
 const KEPT_CONSTRUCTIONS: usize = 3;
 /// A shorter CRC must have fewer errors than this share of a longer one's, to be preferred.
 const SHORTER_CRC_MARGIN: f64 = 0.92;
@@ -33,7 +34,7 @@ pub(super) struct Screening<'a> {
     simulator: Simulator<'a>,
     /// The codes that have suited the first decoder best, the best first. Empty until there is one.
     shortlist: Vec<CodeChoice>,
-    /// What each of [`CHANNEL_BITS`] loses against the first, in dB.
+    /// What each width in [`CHANNEL_BITS`] loses against the widest, in dB.
     format_losses_db: Vec<f64>,
     /// The last threshold that was found, from which the search for the next one starts.
     last_db: Option<f64>,
@@ -59,8 +60,8 @@ impl Comparison<'_> {
         self.simulator.point(config, self.ebn0_db, self.errors, self.max_frames)
     }
 
-    /// The admissible ones of the `codes` with their points, from the fewest errors to the most. Of two
-    /// choices that give the same code, only the first is kept.
+    /// The admissible ones of the `codes` with their points, from the fewest errors to the most. Of
+    /// two choices that give the same code, only the first is kept.
     fn ranked(&self, codes: Vec<CodeChoice>) -> Result<Vec<Tried>> {
         let (mut ranked, mut seen) = (Vec::new(), Vec::<Code>::new());
         for code in codes {
@@ -74,8 +75,8 @@ impl Comparison<'_> {
         Ok(ranked)
     }
 
-    /// The loss in dB of each of [`CHANNEL_BITS`] against the first, for a `code` whose point with the
-    /// first is `widest`. `slope` is that of [`typical_slope`].
+    /// The loss in dB of each width in [`CHANNEL_BITS`] against the widest. `widest` is the
+    /// `code`'s point at that width, and `slope` is the result of [`typical_slope`].
     fn format_losses_db(&self, code: &CodeChoice, widest: &Point, slope: f64) -> Result<Vec<f64>> {
         let mut losses_db = vec![0.0];
         let is_free = !self.space.is_pinned("fixed.channel_bits");
@@ -89,9 +90,9 @@ impl Comparison<'_> {
         Ok(losses_db)
     }
 
-    /// Lengthens or shortens the CRC of the `best` code for as long as that helps. A CRC with too many
-    /// undetected errors is worse than any that has not. With `tries_polynomials`, each length gets its best
-    /// polynomial, and otherwise the one that the code has for it.
+    /// Lengthens or shortens the CRC of the `best` code for as long as that helps. A CRC with too
+    /// many undetected errors is worse than any that has not. With `tries_polynomials`, each length
+    /// gets its best polynomial, and otherwise the one that the code has for it.
     fn with_best_crc(&self, mut best: Tried, tries_polynomials: bool) -> Result<Tried> {
         let is_safe = |(code, point): &Tried| {
             let config = self.space.admissible(code, self.decoder);
@@ -145,8 +146,8 @@ impl<'a> Screening<'a> {
         }
     }
 
-    /// Tunes a code for the `decoder`, and gives a contender for each number format. The first call tries
-    /// every construction and format, and later calls build on what it has found.
+    /// Tunes a code for the `decoder`, and gives a contender for each number format. The first call
+    /// tries every construction and format, and later calls build on what it has found.
     pub fn screen(&mut self, decoder: DecoderChoice) -> Result<Vec<Contender>> {
         let (space, requirement) = (self.space, self.space.requirement);
         let first = self.shortlist.first().cloned().unwrap_or_else(|| space.first_code());
@@ -172,8 +173,8 @@ impl<'a> Screening<'a> {
         Ok(CHANNEL_BITS.into_iter().zip(&self.format_losses_db).map(with_format).collect())
     }
 
-    /// Finds the Eb/N0 at which codes are compared for the `decoder`, whose untuned config is `config`.
-    /// Returns `None` if the decoder never reaches the block error rate.
+    /// Finds the Eb/N0 at which codes are compared for the `decoder`, whose untuned config is
+    /// `config`. Returns `None` if the decoder never reaches the block error rate.
     fn comparison(
         &mut self,
         config: &Config,

@@ -12,22 +12,28 @@ use super::space::{CHANNEL_BITS, DecoderChoice, Space, decoders};
 use super::trial::{Rates, Simulated, Trial, final_config};
 use crate::{Error, Result, interrupt};
 
-/// A decoder is screened if its narrowest format is estimated to exceed the limits by at most this factor.
+/// A decoder is screened if its narrowest format is estimated to exceed the limits by at most this
+/// factor.
 const SCREENED_EXCESS: f64 = 1.25;
-/// The decoders that are screened in any case, and the nearest cores that are shown if none meets the limits.
-const NEAREST: usize = 3;
+/// This many decoders nearest to the limits are screened in any case. As many cores are shown if
+/// none meets the limits.
+const NEAREST_COUNT: usize = 3;
 /// Until a decoder has been screened, it is taken to retry this share of its frames.
 const USUAL_RETRIES: f64 = 0.02;
-/// A contender is tried although screening has it need up to this much more than the link's Eb/N0.
-const LEVEL_ALLOWANCE_DB: f64 = 0.02;
-/// Twice the LUTs must gain at least this much to come first, since screening cannot resolve less.
+/// The error that screening may make. A contender is still tried if its estimated Eb/N0 is up to
+/// this far above the link's.
+const SCREENING_ERROR_DB: f64 = 0.02;
+/// A core with twice the LUTs is ranked first only if it gains at least this much, since screening
+/// cannot resolve a smaller gain.
 const DB_FOR_TWICE_THE_LUTS: f64 = 0.03;
-/// The most cores that are measured in search of the best one, and the most that are routed.
+/// The most cores that are measured in search of the best one.
 const MOST_TRIALS: usize = 10;
+/// The most cores that are placed and routed.
 const MOST_ROUTES: usize = 4;
-/// The cores that are measured at once, if there are as many processors.
+/// The number of cores that are measured at once, if there are as many processors.
 const AT_ONCE: usize = 2;
-/// The final error rates have a seed this far from that of the screening, so no frame is used for both.
+/// The final error rates have a seed this far from that of the screening, so no frame is used for
+/// both.
 const FRESH_SEED_OFFSET: u64 = 1000;
 
 /// A contender in the layout that suits it best.
@@ -37,12 +43,12 @@ struct Plan {
     contender: usize,
     ebn0_db: f64,
     fit: Fit,
-    /// How far it is from the requirement, as a factor that is 1 if it meets it.
+    /// How far the plan is from the requirement, as a factor that is 1 if it meets every limit.
     distance: f64,
     is_measured: bool,
 }
 
-/// Work for the outside tools.
+/// One piece of work for Verilator, Yosys or nextpnr.
 enum Job {
     Measure(Box<Simulated>),
     Route(Box<Trial>),
@@ -56,9 +62,10 @@ pub(super) struct Search<'a> {
     contenders: Vec<Contender>,
     /// The contenders whose final error rates have broken a limit.
     rejected: Vec<usize>,
-    /// Helper threads add to this, so that a search which runs out of time keeps what they have finished.
+    /// The cores that have been measured. Worker threads add to the list themselves, so that a
+    /// search which runs out of time keeps what they have finished.
     trials: Mutex<Vec<Trial>>,
-    /// Time has run out for some decoders before they were screened.
+    /// Whether time has run out before all decoders were screened.
     is_cut_short: bool,
 }
 
@@ -112,7 +119,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Screens the decoders that may fit. With a time limit, that takes at most about a third of the time.
+    /// Screens the decoders that may fit. With a time limit, that takes at most about a third of
+    /// the time.
     fn screen(&mut self) -> Result<()> {
         let (started, space) = (Instant::now(), self.space);
         (self.progress)("estimating the area and the speed of each decoder");
@@ -135,12 +143,13 @@ impl<'a> Search<'a> {
         }
         let mut sorted: Vec<f64> = distances.iter().map(|(.., distance)| *distance).collect();
         sorted.sort_by(f64::total_cmp);
-        let Some(&farthest) = sorted.get(NEAREST - 1).or(sorted.last()) else {
+        let Some(&farthest) = sorted.get(NEAREST_COUNT - 1).or(sorted.last()) else {
             let unknown = || Error::input("--set", "no core can be built with these keys");
             return Err(self.estimator.first_refusal.take().unwrap_or_else(unknown));
         };
         distances.retain(|(.., distance)| *distance <= farthest.max(SCREENED_EXCESS));
-        // The decoders that fit come first, and the strongest of them tunes the code for all others.
+        // The decoders that fit come first, and the strongest of them tunes the code for all
+        // others.
         distances.sort_by_key(|(.., distance)| *distance > 1.0);
 
         let mut screening =
@@ -165,8 +174,8 @@ impl<'a> Search<'a> {
         self.trials.lock().expect("no helper has panicked").clone()
     }
 
-    /// A plan for each contender. Those that meet the requirement come first, from the best on, and the
-    /// others follow from the nearest on.
+    /// A plan for each contender. Those that meet the requirement come first, from the best on, and
+    /// the others follow from the nearest on.
     fn plans(&mut self) -> Vec<Plan> {
         let (link_db, trials, mut plans) =
             (self.space.requirement.ebn0_db, self.trials(), Vec::new());
@@ -179,9 +188,9 @@ impl<'a> Search<'a> {
             };
             let is_broken = |trial: &Trial| !trial.broken_limits(self.space.requirement).is_empty();
             let is_out = self.rejected.contains(&index) || own(fit.layout).is_some_and(is_broken);
-            // A dB too much counts like twice the area.
+            // Needing 1 dB more than the link has counts as much as having twice the allowed area.
             let missing_db =
-                link_db.map_or(0.0, |link_db| contender.ebn0_db - link_db - LEVEL_ALLOWANCE_DB);
+                link_db.map_or(0.0, |link_db| contender.ebn0_db - link_db - SCREENING_ERROR_DB);
             let distance =
                 fit.excess.total() * missing_db.max(0.0).exp2() * if is_out { 1.001 } else { 1.0 };
             let is_measured = own(fit.layout).is_some();
@@ -201,15 +210,15 @@ impl<'a> Search<'a> {
         plans
     }
 
-    /// The plans that are worth a look beside the `best` core: the smallest, one in between, and the next
-    /// stronger one. Without a best core, they are the nearest ones.
+    /// The plans that are worth a look beside the `best` core: the smallest, one in between, and
+    /// the next stronger one. Without a best core, they are the nearest ones.
     fn alternatives(&self, plans: &[Plan], best: Option<&Trial>) -> Vec<Plan> {
         let Some(best) = best else {
             let is_widest = |plan: &&Plan| {
                 self.contenders[plan.contender].decoder.channel_bits == CHANNEL_BITS[0]
             };
             let nearest = plans.iter().take(1).chain(plans.iter().skip(1).filter(is_widest));
-            return nearest.take(NEAREST).filter(|plan| !plan.is_measured).copied().collect();
+            return nearest.take(NEAREST_COUNT).filter(|plan| !plan.is_measured).copied().collect();
         };
         let (best_luts, best_db) =
             (best.synthesis.lut as f64, self.contenders[best.core.contender].ebn0_db);
@@ -305,10 +314,11 @@ impl<'a> Search<'a> {
         meeting.min_by(|a, b| cost(a).partial_cmp(&cost(b)).expect("finite figures"))
     }
 
-    /// What has been measured. `has_ended` is false if time has run out.
+    /// Reports what has been measured. `has_ended` is false if time has run out.
     pub fn report(&self, has_ended: bool) -> Result<Report> {
         let requirement = self.space.requirement;
-        // A core that has not been routed is known to meet the requirement only if no limit needs its clock.
+        // A core that has not been routed is known to meet the requirement only if no limit needs
+        // its clock.
         let needs_clock = requirement.min_mbps.or(requirement.max_latency_us).is_some()
             || self.space.is_pinned("hardware.clock_mhz");
         let chosen = self.best(|trial| !self.awaits_route(trial) || !(needs_clock || has_ended));

@@ -6,8 +6,8 @@ use crate::config::{Architecture, known_key, spelling};
 use crate::sim::tolerance::expected_false_alarms;
 use crate::{Config, Error, Result, Retry};
 
-/// The CRCs that are tried, by rising length. Among short CRCs the polynomial matters as much as the length,
-/// since it decides which of the code's lightest words are left.
+/// The CRCs that are tried, by rising length. Among short CRCs the polynomial matters as much as
+/// the length, since it decides which of the code's lightest words are left.
 pub(super) const CRCS: [&[&str]; 12] = [
     &["0x3/4", "0x9/4"],
     &["0x5/5", "0x9/5", "0x1D/5"],
@@ -44,7 +44,7 @@ pub(super) struct CodeChoice {
     pub crc: usize,
     /// For each length in [`CRCS`], the index of the polynomial that is taken.
     pub polynomials: [usize; CRCS.len()],
-    /// `None` if the frame's length is a power of two.
+    /// The value of `code.matching`, or `None` if the frame's length is a power of two.
     pub matching: Option<&'static str>,
     pub construction: String,
 }
@@ -90,7 +90,7 @@ pub(super) fn decoders() -> Vec<DecoderChoice> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Layout {
     pub architecture: Architecture,
-    /// A multiplexed core has the serial sorter.
+    /// Whether the core is a multiplexed one with the serial sorter.
     pub is_serial: bool,
     /// The f and g units of a folded or multiplexed core. An unrolled core takes a frame in
     /// [`Self::LONGEST_INTERVAL`] cycles divided by this number.
@@ -103,7 +103,8 @@ pub(super) struct Layout {
 impl Layout {
     const LONGEST_INTERVAL: usize = 16;
 
-    /// A number that the throughput grows no faster than, from one layout of a ladder to another.
+    /// A measure of the layout's parallelism. From one layout of a ladder to another, the
+    /// throughput grows by at most the ratio of these numbers.
     pub fn parallelism(self) -> f64 {
         (self.lanes * self.engines * self.contexts.unwrap_or(64)) as f64
     }
@@ -133,7 +134,8 @@ impl Layout {
     }
 }
 
-/// The layouts of each kind of core for a transform of length `n`, roughly from the smallest to the fastest.
+/// The layouts of each kind of core for a transform of length `n`, roughly from the smallest to the
+/// fastest.
 pub(super) fn ladders(n: usize) -> Vec<Vec<Layout>> {
     let ladder = |architecture, is_serial, most_lanes: usize, contexts: &[Option<usize>]| {
         let plain = Layout { architecture, is_serial, lanes: 1, contexts: None, engines: 1 };
@@ -204,7 +206,7 @@ impl<'a> Space<'a> {
         Ok(space)
     }
 
-    /// The user has given a value for this `key`.
+    /// Whether the user has given a value for this `key`.
     pub fn is_pinned(&self, key: &str) -> bool {
         self.pinned.contains(&key)
     }
@@ -218,7 +220,7 @@ impl<'a> Space<'a> {
     pub fn first_code(&self) -> CodeChoice {
         let Requirement { k, e, .. } = *self.requirement;
         CodeChoice {
-            // Eight bits, or eleven for a payload that can bear them.
+            // The first CRC has 8 bits, or 11 for a payload of 128 bits or more.
             crc: if k < 128 { 4 } else { 7 },
             polynomials: Default::default(),
             matching: (e < self.n()).then_some("auto"),
@@ -226,8 +228,8 @@ impl<'a> Space<'a> {
         }
     }
 
-    /// The constructions that are tried besides the first code's. A list decoder often does best with a
-    /// code that is designed for a better channel than it has.
+    /// The constructions that are tried besides the first code's. A list decoder often does best
+    /// with a code that is designed for a better channel than it has.
     pub fn other_constructions(&self) -> Vec<String> {
         let design_db = default_design_db(self.requirement.k, self.requirement.e);
         let gaussian =
@@ -237,7 +239,8 @@ impl<'a> Space<'a> {
         gaussian.into_iter().chain(others.map(String::from)).collect()
     }
 
-    /// The config with these choices and these `more` keys. A key that the user has fixed stays as given.
+    /// The config with these choices and these `more` keys. A key that the user has fixed stays as
+    /// given.
     pub fn config(
         &self,
         code: &CodeChoice,
@@ -264,8 +267,8 @@ impl<'a> Space<'a> {
             (decoder.retry_list > 0).then(|| format!("decoder.retry_list={}", decoder.retry_list)),
         );
         keys.push(format!("fixed.channel_bits={}", decoder.channel_bits));
-        // The size of the nodes would follow the lanes, but a config that states it keeps its bits if
-        // its user adds lanes.
+        // The size of the nodes would follow the lanes, but a config that states it keeps its bits
+        // if its user adds lanes.
         let with_lanes = layout.filter(|layout| layout.architecture != Architecture::Unrolled);
         let with_lanes = with_lanes
             .filter(|_| !self.is_pinned("hardware.lanes") && !self.is_pinned("decoder.nodes"));
@@ -276,15 +279,15 @@ impl<'a> Space<'a> {
         Config::parse("", &keys.map(String::as_str).collect::<Vec<_>>())
     }
 
-    /// Whether the `config` has the decoder and the layout that were asked for. It has not, if a key that
-    /// the user has fixed has put others in their place.
+    /// Whether the `config` has the decoder and the layout that were asked for. A key that the user
+    /// has fixed may have replaced them.
     pub fn is_as_chosen(config: &Config, decoder: DecoderChoice, layout: Layout) -> bool {
         config.architecture() == layout.architecture
             && (decoder.retry_list == 0 || config.decoder.retry_list.is_some())
     }
 
-    /// The config of this `code` and `decoder`, if the frame has room for the CRC and that CRC keeps the
-    /// false alarms within their limit.
+    /// The config of this `code` and `decoder`, if the frame has room for the CRC and that CRC
+    /// keeps the false alarms within their limit.
     pub fn admissible(&self, code: &CodeChoice, decoder: DecoderChoice) -> Option<Config> {
         let limit = match self.requirement.max_false_alarms {
             Some(limit) => limit,

@@ -1,5 +1,5 @@
-//! Measures one core: its error rates in the simulator, its cycles in Verilator, its area in Yosys, and
-//! its clock in nextpnr.
+//! Measures one core: its error rates in the simulator, its cycles in Verilator, its area in Yosys,
+//! and its clock in nextpnr.
 
 use serde::{Deserialize, Serialize};
 
@@ -14,26 +14,29 @@ use crate::sim::tolerance::{expected_false_alarms, false_alarms, passes_constant
 use crate::sim::{Point, Rate};
 use crate::{Config, Core, Error, Golden, Result, cosim, synth};
 
-/// The work for one point of error rates, in the units of `pass_cost`.
+/// The computing time for one point of error rates, in the units of `pass_cost`.
 const POINT_WORK: f64 = 2e11;
-/// The frame errors of such a point, for the slowest decoders and for the fastest.
+/// The frame errors of one point, for the slowest decoders and for the fastest.
 const ERRORS: (f64, f64) = (60.0, 1000.0);
-/// The Eb/N0 that a core needs is given in these steps.
+/// The Eb/N0 that a core needs is rounded up to a grid with this many steps in a dB.
 const STEPS_PER_DB: f64 = 50.0;
-/// The most points that are simulated to find it.
+/// The most points that are simulated to find the Eb/N0 that a core needs.
 const MOST_POINTS: usize = 12;
 /// The false alarms are counted on this many times the frames of a data sheet.
 const NOISE_EFFORT: f64 = 24.0;
-/// The throughput is measured over about this many cycles, and within these numbers of frames.
+/// The throughput is measured over about this many cycles.
 const COSIM_CYCLES: f64 = 1.5e6;
+/// The fewest and the most frames on which the throughput is measured.
 const COSIM_FRAMES: (f64, f64) = (100.0, 4000.0);
-/// Without a need for more, a config asks for this share of the clock that its kind of core reaches.
+/// A config asks for this share of the clock that its kind of core reaches, unless the requirement
+/// needs a faster clock.
 const MODEST_CLOCK_SHARE: f64 = 0.7;
 
 /// A core's error rates.
 #[derive(Clone)]
 pub(super) struct Rates {
-    /// The lowest simulated point whose whole 95% interval meets the block error rate, or else the highest.
+    /// The lowest simulated point whose whole 95% interval meets the block error rate, or else the
+    /// highest.
     pub point: Point,
     pub false_alarms: Rate,
     /// The seed of the `point`.
@@ -52,28 +55,30 @@ impl Rates {
         let errors = errors_for(config, bler, POINT_WORK).clamp(ERRORS.0, ERRORS.1);
         let (slope, spread) = (typical_slope(&config.code, bler), 2.0 / errors.sqrt());
         let on_grid = |ebn0_db: f64| (STEPS_PER_DB * ebn0_db - 1e-6).ceil() / STEPS_PER_DB;
-        let (mut level, mut meeting, mut failing) =
+        let (mut tried_db, mut meeting, mut failing) =
             (on_grid(estimate_db + 1.3 * spread / slope), None::<Point>, None::<Point>);
         for _ in 0..MOST_POINTS {
-            // The link's own Eb/N0 is never stepped over, since it decides whether the core will do.
+            // The link's own Eb/N0 is never stepped over, since it decides whether the core will
+            // do.
             let is_untried =
                 |link_db: &f64| failing.as_ref().is_none_or(|point| point.ebn0_db < *link_db);
             let near_link =
-                requirement.ebn0_db.filter(|link_db| (0.0..0.2).contains(&(level - link_db)));
-            level = near_link.filter(is_untried).unwrap_or(level);
-            // A fixed number of frames keeps the interval honest. A point with far too many errors ends early.
+                requirement.ebn0_db.filter(|link_db| (0.0..0.2).contains(&(tried_db - link_db)));
+            tried_db = near_link.filter(is_untried).unwrap_or(tried_db);
+            // A fixed number of frames keeps the interval honest. A point with far too many errors
+            // ends early.
             let point =
-                simulator.point(config, level, 2 * errors as u64, (errors / bler) as u64)?;
+                simulator.point(config, tried_db, 2 * errors as u64, (errors / bler) as u64)?;
             let room_db = (bler / point.bler_high).ln() / slope;
             if room_db >= 0.0 {
                 meeting = Some(point);
-                level = on_grid(level - room_db.min(1.0) + 0.3 * spread / slope);
+                tried_db = on_grid(tried_db - room_db.min(1.0) + 0.3 * spread / slope);
             } else {
                 failing = Some(point);
-                level = on_grid(level - room_db + 0.3 * spread / slope);
+                tried_db = on_grid(tried_db - room_db + 0.3 * spread / slope);
             }
             let is_new = |point: &Option<Point>, sign: f64| {
-                point.as_ref().is_none_or(|point| sign * (point.ebn0_db - level) > 1e-9)
+                point.as_ref().is_none_or(|point| sign * (point.ebn0_db - tried_db) > 1e-9)
             };
             if !is_new(&meeting, 1.0) || !is_new(&failing, -1.0) {
                 break;
@@ -99,7 +104,8 @@ impl Rates {
                 config.code.crc().width()
             ));
         }
-        // The search admits only a CRC that is long enough, so a rate counts if it is surely too high.
+        // The search admits only a CRC that is long enough, so a rate counts if it is surely too
+        // high.
         let is_frequent = |limit: f64| false_alarms.low.max(expected_false_alarms(config)) > limit;
         if requirement.max_false_alarms.is_some_and(is_frequent) {
             broken.push(format!("--max-false-alarms: it has {:.1e}", false_alarms.rate));
@@ -111,11 +117,11 @@ impl Rates {
 /// A core's cycles in Verilator.
 #[derive(Clone, Copy, Deserialize, Serialize)]
 pub(super) struct Cycles {
-    /// The mean distance of frames under full load.
+    /// The mean number of cycles between frames under full load.
     pub per_frame: f64,
     /// The longest latency that an idle core has shown.
     pub worst: usize,
-    /// The data sheet's bound on that latency.
+    /// The data sheet's bound on an idle core's latency.
     pub bound: usize,
 }
 
@@ -162,12 +168,12 @@ impl Cycles {
 /// A core whose error rates are known, and whose hardware is still to be measured.
 #[derive(Clone)]
 pub(super) struct Simulated {
-    /// The index of its contender.
+    /// The index of the core's contender.
     pub contender: usize,
     pub layout: Layout,
     pub config: Config,
     pub rates: Rates,
-    /// The estimates of its hardware.
+    /// The estimated area and speed.
     pub estimate: Figures,
 }
 
@@ -178,8 +184,8 @@ impl Simulated {
     }
 }
 
-/// The config of a `contender` in this `layout`. Its CRC starts from a value with which silence fails, and
-/// if possible an unmodulated carrier too.
+/// The config of a `contender` in this `layout`. Its CRC starts from a value with which silence
+/// fails, and if possible an unmodulated carrier too.
 pub(super) fn final_config(space: &Space, contender: &Contender, layout: Layout) -> Result<Config> {
     const TRIED_VALUES: usize = 64;
     let config =
@@ -201,14 +207,14 @@ pub(super) fn final_config(space: &Space, contender: &Contender, layout: Layout)
 /// A core that has been measured.
 #[derive(Clone)]
 pub(super) struct Trial {
-    /// Its config has the clock that the core is built for.
+    /// The core, whose config now has the clock that it is built for.
     pub core: Simulated,
     pub cycles: Cycles,
     /// The Eb/N0 at which the `cycles` were measured.
     pub link_db: f64,
     /// The area, and once the core has been routed its Fmax.
     pub synthesis: synth::Report,
-    /// The user has fixed the clock.
+    /// Whether the user has fixed `hardware.clock_mhz`.
     is_clock_given: bool,
 }
 
