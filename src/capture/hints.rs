@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::decoder::block_decoder;
 use super::evidence::Evidence;
-use super::levels::better_gain;
+use super::magnitudes::better_gain;
 use super::mistakes::{Change, Mistake, classes, read_as};
 use crate::bits::bits_for;
 use crate::code::Role;

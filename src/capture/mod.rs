@@ -4,14 +4,14 @@ mod batches;
 mod decoder;
 mod evidence;
 mod hints;
-mod levels;
+mod magnitudes;
 mod mistakes;
 mod payloads;
 
 use std::path::Path;
 
-pub use levels::warning_for;
-use levels::{Origin, SAMPLE_BLOCKS};
+pub use magnitudes::warning_for;
+use magnitudes::{Origin, SAMPLE_BLOCKS};
 pub use payloads::Payloads;
 
 use crate::config::Conventions;
@@ -66,7 +66,7 @@ pub struct Capture {
     kept: Vec<Vec<f64>>,
     /// Whether `kept` has every block that has been read.
     is_whole: bool,
-    signs: levels::Signs,
+    signs: magnitudes::Signs,
 }
 
 /// What to tell the user once a file has been read.
@@ -134,7 +134,7 @@ impl Capture {
             core_frames: 0,
             kept: Vec::new(),
             is_whole: true,
-            signs: levels::Signs::default(),
+            signs: magnitudes::Signs::default(),
         })
     }
 
@@ -262,7 +262,7 @@ impl Capture {
         }
         let sample = &self.kept[..self.kept.len().min(SAMPLE_BLOCKS)];
         let signs = Some(&self.signs).filter(|_| !self.are_hard_bits);
-        advice.warnings.extend(levels::warning(
+        advice.warnings.extend(magnitudes::warning(
             &self.config,
             arithmetic,
             signs,

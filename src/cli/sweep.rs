@@ -11,7 +11,7 @@ pub(super) struct Sweep(Vec<f64>);
 
 impl Sweep {
     pub fn shifted(&self, offset_db: f64) -> Vec<f64> {
-        self.0.iter().map(|level| level + offset_db).collect()
+        self.0.iter().map(|db| db + offset_db).collect()
     }
 }
 
@@ -19,23 +19,23 @@ impl FromStr for Sweep {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let mut levels = Vec::new();
+        let mut points = Vec::new();
         for part in text.split(',') {
             match part.split(':').map(decibels).collect::<Result<Vec<_>, _>>()?[..] {
-                [level] => levels.push(level),
+                [db] => points.push(db),
                 [first, step, last] if (0.0..MAX_POINTS).contains(&((last - first) / step)) => {
                     let steps = ((last - first) / step + 1e-9) as usize;
-                    levels.extend((0..=steps).map(|index| first + index as f64 * step));
+                    points.extend((0..=steps).map(|index| first + index as f64 * step));
                 }
                 _ => {
                     return Err(format!(
-                        "`{part}` is not a level, or FIRST:STEP:LAST with at most {MAX_POINTS} \
+                        "`{part}` is not a value in dB, or FIRST:STEP:LAST with at most {MAX_POINTS} \
                          points"
                     ));
                 }
             }
         }
-        Ok(Self(levels))
+        Ok(Self(points))
     }
 }
 
@@ -45,8 +45,8 @@ mod tests {
 
     #[test]
     fn a_range_includes_its_end_despite_rounding() {
-        let levels = "0.1:0.1:0.3,-1".parse::<Sweep>().unwrap().shifted(0.0);
-        approx::assert_abs_diff_eq!(levels[..], [0.1, 0.2, 0.3, -1.0]);
+        let points = "0.1:0.1:0.3,-1".parse::<Sweep>().unwrap().shifted(0.0);
+        approx::assert_abs_diff_eq!(points[..], [0.1, 0.2, 0.3, -1.0]);
         for text in ["1:0:3", "3:1:1", "1:3", "nan", "", "0:1e-9:1"] {
             assert!(text.parse::<Sweep>().is_err(), "{text}");
         }

@@ -23,13 +23,13 @@ pub(crate) fn recover(config: &Config, received: &[Packed], llrs: &mut Vec<Packe
         *total = if matching.shortened { llr } else { (*total + llr).clamp(limit) };
     }
     if is_auto {
-        set_levels(config, llrs);
+        apply_gains(config, llrs);
     }
 }
 
 /// Automatic gain control: finds the gain of the frame in each element, and applies it to the
 /// `sums`.
-fn set_levels(config: &Config, sums: &mut [Packed]) {
+fn apply_gains(config: &Config, sums: &mut [Packed]) {
     let (code, fixed) = (&config.code, &config.fixed);
     let (matching, wanted) = (&code.rate_matching, wanted_total(code, fixed));
     let mut totals = [0u32; ELEMENTS];

@@ -98,7 +98,7 @@ pub(super) fn decoder_top(
         _ if config.reports_quality() => (0, String::new(), " Bits 15:8: the quality.".into()),
         _ => (0, String::new(), String::new()),
     };
-    let level = match fixed.level {
+    let scaling = match fixed.level {
         Level::Fixed => format!(
             "round({} * LLR), positive for bit 0, saturated inside to {} bits.",
             fixed.scale, fixed.channel_bits
@@ -109,7 +109,7 @@ pub(super) fn decoder_top(
         input: [
             format!(
                 "{} LLRs, valid while s_axis_tvalid is high. Each is a two's-complement byte, the \
-                 earliest in the low byte: {level}",
+                 earliest in the low byte: {scaling}",
                 hardware.llrs_per_beat
             ),
             about_sideband,

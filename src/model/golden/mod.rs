@@ -158,9 +158,9 @@ impl Golden {
             matching.recover(code.n(), received.iter().map(|&llr| i16::from(llr)), 0, |a, b| a + b);
         let total = sums.iter().map(|sum| u32::from(sum.unsigned_abs())).sum();
         let gain = Gain::new(total, wanted_total(code, fixed));
-        let level = |(sum, is_sent): (i16, bool)| {
+        let with_gain = |(sum, is_sent): (i16, bool)| {
             if matching.shortened && !is_sent { limit } else { gain.apply(sum, fixed) }
         };
-        sums.into_iter().zip(matching.sent(code.n())).map(level).collect()
+        sums.into_iter().zip(matching.sent(code.n())).map(with_gain).collect()
     }
 }

@@ -52,17 +52,21 @@ impl Packer {
         assert!(lead + 3 <= QUEUED_BEATS / 2, "the queue would overflow");
         let PackerInputs { rst, sent, m_axis_tready } = inputs;
         let SentBit { valid, bit, is_last, label } = sent.untimed();
-        let lane =
-            m.counter("lane", bits_for(bits_per_beat), &(&rst | (&valid & &is_last)), &valid);
+        let index_in_beat = m.counter(
+            "index_in_beat",
+            bits_for(bits_per_beat),
+            &(&rst | (&valid & &is_last)),
+            &valid,
+        );
         let data = m.declare("data", bits_per_beat);
         m.comment(
             "A beat's first bit clears its other bits, so that a packet's last beat is padded with \
              zeros.",
         );
-        let next =
-            (0..bits_per_beat).map(|own| mux(&lane.is(own), &bit, data.bit(own) & !lane.is(0)));
+        let next = (0..bits_per_beat)
+            .map(|own| mux(&index_in_beat.is(own), &bit, data.bit(own) & !index_in_beat.is(0)));
         m.clock_in_when(&data, &valid, &concat(next));
-        let push = m.delay_cleared("push", &rst, &(valid & (lane.all_set() | &is_last)));
+        let push = m.delay_cleared("push", &rst, &(valid & (index_in_beat.all_set() | &is_last)));
         let beat = Beat {
             tdata: Expr::absent(),
             tvalid: Expr::absent(),

@@ -90,8 +90,9 @@ impl SerialTransform {
             m.comment("A copy of the codewords' RAM, which provides one read port.");
             let (name, row) = (format!("codeword{port}"), address.above(word_level));
             let word = Share::WHOLE.read(m, &name, &term.blank(), write.clone(), &row);
-            let lane = m.align(format!("lane{port}"), word.stage(), &address.resize(word_level));
-            m.delay(format!("coded{port}"), &word.bit_at(&lane))
+            let index_in_word =
+                m.align(format!("index_in_word{port}"), word.stage(), &address.resize(word_level));
+            m.delay(format!("coded{port}"), &word.bit_at(&index_in_word))
         };
         let coded = addresses.iter().enumerate().map(read).collect();
         Self { completes: m.align_cleared("completes", writing, &rst, &finishes).untimed(), coded }

@@ -61,7 +61,7 @@ impl BlockSerializer {
             ["held", "is_open", "complete", "ready"].map(|name| m.declare(name, 1));
         let beat = m.hold("beat", &ready, &Beat { tvalid: Expr::absent(), ..s_axis.clone() });
         let items = beat.tdata.chunks(item_bits);
-        let lane = m.declare("lane", bits_for(items.len()));
+        let index_in_beat = m.declare("index_in_beat", bits_for(items.len()));
         m.comment("The items still to come, minus one: negative at the frame's last item.");
         let left = m.declare("items_left", length.width() + 1);
 
@@ -70,21 +70,26 @@ impl BlockSerializer {
         m.comment("Once all items have come, the rest of the packet is dropped a beat a cycle.");
         let beat_done = m.wire(
             "beat_done",
-            &steps & (lane.is(items.len() - 1) | &complete | (&is_final & &is_last_frame)),
+            &steps & (index_in_beat.is(items.len() - 1) | &complete | (&is_final & &is_last_frame)),
         );
         let ends = m.wire("ends", &beat_done & &beat.tlast);
         let closes = m.wire("closes", &ends | (&steps & &is_final & !&is_last_frame));
         m.drive(&ready, &(!&held | beat_done));
         m.reset_to(&held, &rst, 0, mux(&ready, &s_axis.tvalid, &held));
         m.reset_to(&is_open, &rst, 0, &opens | (&is_open & !&closes));
-        m.reset_to(&lane, &ready, 0, mux(&steps, lane.increment(), &lane));
+        m.reset_to(
+            &index_in_beat,
+            &ready,
+            0,
+            mux(&steps, index_in_beat.increment(), &index_in_beat),
+        );
         let [one, two] = [1, 2].map(|value| Expr::constant(left.width(), value));
         let first = length.resize(left.width()) - mux(&has_spare, one, two);
         m.clock_in(&left, &mux(&opens, first, mux(&steps, left.decrement(), &left)));
         m.clock_in(&complete, &mux(&opens, is_refused, &complete | (&steps & &is_final)));
         Self {
             ready,
-            item: pick(m, "item", &lane, &items),
+            item: pick(m, "item", &index_in_beat, &items),
             beat: Beat { tvalid: held, ..beat },
             counts: steps & !complete & !(&is_final & has_spare),
             closes,

@@ -2,7 +2,7 @@
 
 use super::deinterleaver::low_bits;
 use super::memory::SlotRow;
-use super::serializer::Ticket;
+use super::serializer::FrameParameters;
 use crate::bits::bits_for;
 use crate::rtl::folded::commit::Commit;
 use crate::rtl::folded::decoder::Ending;
@@ -32,7 +32,7 @@ unit! {
             /// Each path's codeword for the current word of u.
             word: Vec<Expr>,
             /// The parameters of the frame, taken with `ending_send`.
-            ticket: Ticket,
+            parameters: FrameParameters,
             /// The frame's tid and flags, taken with `ending_send`.
             status: FrameStatus,
             /// The position in u of the bit that `position_read` named in the last cycle.
@@ -58,18 +58,26 @@ impl Extractor {
         bits_per_beat: usize,
         inputs: ExtractorInputs,
     ) -> Self {
-        let ExtractorInputs { rst, m_axis_tready, ending, commit, word, ticket, status, position } =
-            inputs;
+        let ExtractorInputs {
+            rst,
+            m_axis_tready,
+            ending,
+            commit,
+            word,
+            parameters,
+            status,
+            position,
+        } = inputs;
         let send = ending.send.clone();
         let trace =
-            WinnerTraceInputs { rst: rst.clone(), ending, commit, word, level: ticket.level };
+            WinnerTraceInputs { rst: rst.clone(), ending, commit, word, level: parameters.level };
         let best =
             m.instance("best", trace, |m, inputs| WinnerTrace::build(m, shape, inputs)).traced;
         let picker = BitPickerInputs {
             rst: rst.clone(),
             ready: m_axis_tready.clone(),
             best,
-            last_bit: m.hold("last_bit", &send, &ticket.last_bit),
+            last_bit: m.hold("last_bit", &send, &parameters.last_bit),
             refused: m.hold("refused", &send, &status.is_refused()),
             position,
         };
@@ -85,7 +93,7 @@ impl Extractor {
             &send | (&busy & !(&picker.valid & m_axis_tready & &picker.last)),
         );
         let position_read =
-            SlotRow { slot: m.hold("slot", &send, &ticket.slot), row: picker.next_index };
+            SlotRow { slot: m.hold("slot", &send, &parameters.slot), row: picker.next_index };
         let (m_axis, probe) = status.attach(m, &send, picker.data, picker.valid, picker.last);
         Self { position_read, busy, m_axis, probe }
     }
@@ -238,13 +246,18 @@ impl BitPicker {
         let bit =
             m.wire("picked_bit", word.bit_at(&position.resize(shape.word_level())) & !refused);
 
-        let (lane, data) =
-            (m.declare("lane", bits_for(bits_per_beat)), m.declare("data", bits_per_beat));
+        let (index_in_beat, data) =
+            (m.declare("index_in_beat", bits_for(bits_per_beat)), m.declare("data", bits_per_beat));
         let takes = m.wire("takes", &advances & &picked);
-        let fills = m.wire("fills", lane.is(bits_per_beat - 1) | &is_last);
-        let at_lane = one_hot(&lane, bits_per_beat).when(&bit);
-        m.clock_in_when(&data, &takes, &(data.when(&lane.any_set()) | at_lane));
-        m.reset_to(&lane, &(&rst | (&takes & &fills)), 0, mux(&takes, lane.increment(), &lane));
+        let fills = m.wire("fills", index_in_beat.is(bits_per_beat - 1) | &is_last);
+        let at_index = one_hot(&index_in_beat, bits_per_beat).when(&bit);
+        m.clock_in_when(&data, &takes, &(data.when(&index_in_beat.any_set()) | at_index));
+        m.reset_to(
+            &index_in_beat,
+            &(&rst | (&takes & &fills)),
+            0,
+            mux(&takes, index_in_beat.increment(), &index_in_beat),
+        );
         m.reset_to(&valid, &rst, 0, !&advances | (picked & fills));
         Self { next_index, data, valid, last: m.hold("last", &advances, &is_last) }
     }

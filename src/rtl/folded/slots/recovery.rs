@@ -3,7 +3,7 @@
 
 use super::banks::{Banks, BanksInputs, Drain, DrainInputs};
 use super::deinterleaver::{Deinterleaver, DeinterleaverInputs};
-use super::serializer::{Serializer, Ticket};
+use super::serializer::{FrameParameters, Serializer};
 use crate::rtl::folded::shape::Shape;
 use crate::rtl::hdl::{Expr, Module, Ports, concat, ports, unit};
 use crate::rtl::units::handshake::Framing;
@@ -18,7 +18,7 @@ ports! {
         /// High if the packet had the wrong length.
         malformed: Expr,
         /// The frame's parameters.
-        ticket: Ticket,
+        parameters: FrameParameters,
     }
 
     /// The control signals that travel to the banks with one LLR.
@@ -48,7 +48,7 @@ unit! {
         outputs {
             /// High while a bank can take a new frame.
             bank_free: Expr,
-            /// The stream to the receiver. Its tid carries the frame's whole ticket.
+            /// The stream to the receiver. Its tid carries the frame's parameters.
             beat: Beat,
             /// Where the beat lies in its frame, valid with `beat_tvalid`.
             framing: Framing,
@@ -69,7 +69,7 @@ impl RateRecovery {
         let tag = BankTag {
             shortened: serial.header.shortened.clone(),
             malformed: serial.malformed.clone(),
-            ticket: serial.ticket.clone(),
+            parameters: serial.parameters.clone(),
         };
         let tags = [0, 1]
             .map(|bank| m.hold(format!("bank{bank}"), &(&serial.ends & filling.is(bank)), &tag));
@@ -77,7 +77,7 @@ impl RateRecovery {
         let drain = DrainInputs {
             rst: rst.clone(),
             may_start: ripe.bit_at(&draining) & receiver_ready,
-            level: tag.ticket.level.clone(),
+            level: tag.parameters.level.clone(),
         };
         let drain = m.instance("drain", drain, |m, inputs| Drain::build(m, shape.levels(), inputs));
 
@@ -109,7 +109,7 @@ impl RateRecovery {
             tdata: bytes,
             tvalid: Expr::absent(),
             tlast: drain.releases,
-            tid: tag.ticket.pack(),
+            tid: tag.parameters.pack(),
             tuser: Expr::absent(),
         };
         Self {

@@ -9,7 +9,7 @@ use crate::rtl::units::stream::{Beat, SidebandSignals};
 
 ports! {
     /// The parameters that travel with a frame from the input to the output.
-    pub(crate) struct Ticket {
+    pub(crate) struct FrameParameters {
         /// The packet's tid.
         id: Expr,
         /// The slot that has the frame's code.
@@ -55,7 +55,7 @@ unit! {
             /// The parameters of the frame's code, from the cycle after `starts`.
             header: HeaderSignals,
             /// The frame's parameters, valid from the cycle after `starts` until `ends`.
-            ticket: Ticket,
+            parameters: FrameParameters,
             /// An LLR, as a two's-complement byte. Valid with `counts`.
             llr: Expr,
             /// High when `llr` is one of the frame's E LLRs.
@@ -80,24 +80,30 @@ impl Serializer {
         let found = m.wires("found", &map.header.decode(&word));
         let header = m.hold("header", &starts, &found);
 
-        let lane = m.declare("lane", bits_for(beat.tdata.width() / 8));
+        let index_in_beat = m.declare("index_in_beat", bits_for(beat.tdata.width() / 8));
         let left = m.declare("llrs_left", header.last_llr.width());
         let steps = m.wire("steps", &held & &active);
         let is_final = m.wire("is_final", left.is(0) & !&complete);
         m.comment("Once all E LLRs have come, the rest of the packet is dropped a beat a cycle.");
-        let beat_done = m.wire("beat_done", &steps & (lane.all_set() | &is_final | &complete));
+        let beat_done =
+            m.wire("beat_done", &steps & (index_in_beat.all_set() | &is_final | &complete));
         let ends = m.wire("ends", &beat_done & &beat.tlast);
         m.drive(&ready, &(!&held | &beat_done));
         m.reset_to(&held, &rst, 0, mux(&ready, &s_axis.tvalid, &held));
         m.reset_to(&active, &rst, 0, &starts | (&active & !&ends));
-        m.reset_to(&lane, &ready, 0, mux(&steps, lane.increment(), &lane));
+        m.reset_to(
+            &index_in_beat,
+            &ready,
+            0,
+            mux(&steps, index_in_beat.increment(), &index_in_beat),
+        );
         m.clock_in(&left, &mux(&starts, &found.last_llr, mux(&steps, left.decrement(), &left)));
         m.clock_in(&complete, &mux(&starts, !&is_sealed, &complete | (&steps & &is_final)));
 
         let slot_error = m.hold("slot_error", &starts, &!is_sealed);
         let frame = m.hold("frame", &starts, &sideband);
         let rnti = frame.rnti.when(&header.takes_rnti).resize(header.valid_syndrome.width());
-        let ticket = Ticket {
+        let parameters = FrameParameters {
             id: beat.tid,
             slot: frame.slot.resize(bits_for(map.slots)),
             slot_error: slot_error.clone(),
@@ -110,12 +116,12 @@ impl Serializer {
             s_axis_tready: ready,
             header_slot: sideband.slot,
             first_stride: found.triangle,
-            llr: pick(m, "llr", &lane, &beat.tdata.chunks(8)),
+            llr: pick(m, "llr", &index_in_beat, &beat.tdata.chunks(8)),
             counts: steps & !complete,
             malformed: !is_final & !slot_error,
             starts,
             header,
-            ticket,
+            parameters,
             ends,
         }
     }

@@ -4,7 +4,7 @@ use super::contents::{Contents, Map};
 use super::extract::{Extractor, ExtractorInputs};
 use super::memory::{SlotMemory, SlotMemoryInputs, SlotReads, SlotRow};
 use super::recovery::{RateRecovery, RateRecoveryInputs};
-use super::serializer::{Serializer, SerializerInputs, Ticket};
+use super::serializer::{FrameParameters, Serializer, SerializerInputs};
 use crate::rtl::bounds::Latency;
 use crate::rtl::folded::decoder::{ListDecoder, ListDecoderInputs, SlotWords};
 use crate::rtl::folded::program::Program;
@@ -29,7 +29,7 @@ pub(crate) fn build(
         let (decoder, extractor) = decode(m, config, program, &streams, &front, &read);
         m.drive(&request, &decoder.request);
 
-        let in_frames_slot = |row: Expr| SlotRow { slot: front.ticket.slot.clone(), row };
+        let in_frames_slot = |row: Expr| SlotRow { slot: front.parameters.slot.clone(), row };
         let memory = SlotMemoryInputs {
             rst: streams.rst,
             s_axil: bus.expect("the bus that was asked for"),
@@ -55,7 +55,7 @@ struct Front {
     serial: Serializer,
     receiver: Receiver,
     /// The parameters of the frame that is being decoded.
-    ticket: Ticket,
+    parameters: FrameParameters,
 }
 
 impl Front {
@@ -98,7 +98,7 @@ impl Front {
             m.instance("receiver", receiver, |m, inputs| Receiver::build(m, shape, inputs));
         m.drive(&receiver_ready, &receiver.ready);
         Self {
-            ticket: m.wires("ticket", &serial.ticket.unpack(&receiver.frame.id)),
+            parameters: m.wires("parameters", &serial.parameters.unpack(&receiver.frame.id)),
             serial,
             receiver,
         }
@@ -114,14 +114,14 @@ fn decode(
     front: &Front,
     read: &SlotReads,
 ) -> (ListDecoder, Extractor) {
-    let Front { receiver, ticket, .. } = front;
+    let Front { receiver, parameters, .. } = front;
     let output_busy = m.declare("output_busy", 1);
     let decoder = ListDecoderInputs {
         rst: streams.rst.clone(),
         channel: receiver.channel.clone(),
-        refused: &receiver.frame.malformed | &ticket.slot_error,
-        attempts: ticket.attempts.clone(),
-        valid_syndrome: ticket.valid_syndrome.clone(),
+        refused: &receiver.frame.malformed | &parameters.slot_error,
+        attempts: parameters.attempts.clone(),
+        valid_syndrome: parameters.valid_syndrome.clone(),
         output_busy: output_busy.clone(),
         slot: Some(SlotWords { instruction: read.instruction.clone(), masks: read.masks.clone() }),
     };
@@ -132,7 +132,7 @@ fn decode(
         crc_ok: decoder.ending.crc_ok.clone(),
         retried: decoder.ending.retried.clone(),
         framing_error: receiver.frame.malformed.clone(),
-        slot_error: ticket.slot_error.clone(),
+        slot_error: parameters.slot_error.clone(),
     };
     let extractor = ExtractorInputs {
         rst: streams.rst.clone(),
@@ -140,8 +140,8 @@ fn decode(
         ending: decoder.ending.clone(),
         commit: decoder.commit.clone(),
         word: decoder.word.clone(),
-        ticket: ticket.clone(),
-        status: FrameStatus { id: ticket.id.clone(), flag, probe: decoder.probe.clone() },
+        parameters: parameters.clone(),
+        status: FrameStatus { id: parameters.id.clone(), flag, probe: decoder.probe.clone() },
         position: read.position.clone(),
     };
     let bits_per_beat = config.hardware.bits_per_beat;

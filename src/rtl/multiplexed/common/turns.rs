@@ -34,13 +34,13 @@ logic_block! {
         }
         parts {
             clock: Signal<In, Clock>,
-            /// The register behind `free`.
+            /// High while the next job may be taken.
             is_free: DFF<Bit>,
-            /// The register behind `valid`.
+            /// High while a turn is under way.
             is_valid: DFF<Bit>,
             /// A job was taken in the previous cycle.
             took: DFF<Bit>,
-            /// The register behind `place`.
+            /// Counts the cycles of a turn, and so the places of its paths.
             count: DFF<Bits<W>>,
         }
     }

@@ -43,9 +43,9 @@ logic_block! {
         }
         parts {
             clock: Signal<In, Clock>,
-            /// The register behind `ready`.
+            /// High while a claimed context is being filled with a packet.
             filling: DFF<Bit>,
-            /// The register behind `launches`.
+            /// High from a packet's last beat until the dispatcher has taken the frame.
             holds_frame: DFF<Bit>,
         }
     }

@@ -60,7 +60,7 @@ logic_block! {
             clock: Signal<In, Clock>,
             /// What is being done with the pass that has ended.
             state: DFF<State>,
-            /// The register behind `plans`.
+            /// High in the cycle after the trace of a pass that will be retried.
             asks: DFF<Bit>,
             /// The frame gets no further pass.
             is_final: Signal<Local, Bit>,

@@ -42,11 +42,11 @@ logic_block! {
         }
         parts {
             clock: Signal<In, Clock>,
-            /// The register behind `in_use`.
+            /// A bit for each store, set when the store is claimed and cleared when it is freed.
             taken: DFF<Bits<W>>,
-            /// The register behind `store`.
+            /// One-hot: the store of the latest grant.
             granted: DFF<Bits<W>>,
-            /// The register behind `launches`.
+            /// High from a grant until the dispatcher has taken the retry.
             is_launching: DFF<Bit>,
             /// One-hot: the first free store. Adding one to `barred` carries up to it.
             first_free: Signal<Local, Bits<W>>,

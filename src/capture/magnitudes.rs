@@ -126,11 +126,11 @@ pub(super) fn better_gain(config: &Config, sample: &[Vec<f64>]) -> Option<(f64, 
         .collect();
     magnitudes.sort_by(f64::total_cmp);
     let (median, limit) = (*magnitudes.get(magnitudes.len() / 2)?, config.fixed.channel_max());
-    let share = |level: i32| {
-        let at_level = magnitudes
+    let share = |byte: i32| {
+        let equal = magnitudes
             .iter()
-            .filter(|&&value| i32::from(config.fixed.quantize(value * config.files.gain)) == level);
-        at_level.count() as f64 / magnitudes.len() as f64
+            .filter(|&&value| i32::from(config.fixed.quantize(value * config.files.gain)) == byte);
+        equal.count() as f64 / magnitudes.len() as f64
     };
     // Hard decisions have nothing to lose by saturating.
     let are_soft = magnitudes[0] < magnitudes[magnitudes.len() - 1];
