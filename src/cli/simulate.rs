@@ -267,13 +267,15 @@ impl Simulate {
     }
 
     fn report(&self, curves: &[Curve]) -> Result<()> {
-        let levels: Vec<Option<Decibels>> =
+        let crossings: Vec<Option<Decibels>> =
             curves.iter().map(|curve| curve.crossing(self.gain_at)).collect();
-        let gain = |index: usize| Some(levels[index]?.gain_over(levels[0].filter(|_| index > 0)?));
+        let gain =
+            |index: usize| Some(crossings[index]?.gain_over(crossings[0].filter(|_| index > 0)?));
         if self.config.json {
             let describe = |(index, curve): (usize, &Curve)| {
                 let mut fields = json!(curve);
-                (fields["crossing"], fields["gain"]) = (json!(levels[index]), json!(gain(index)));
+                (fields["crossing"], fields["gain"]) =
+                    (json!(crossings[index]), json!(gain(index)));
                 fields
             };
             let described: Vec<_> = curves.iter().enumerate().map(describe).collect();
@@ -304,14 +306,14 @@ impl Simulate {
                     point.average_list
                 ))?;
             }
-            if let Some(level) = levels[index] {
+            if let Some(crossing) = crossings[index] {
                 let gain = gain(index)
                     .map(|gain| format!(", a gain of {:.3} ± {:.3} dB", gain.db, gain.margin_db));
                 print(format!(
                     "BLER {:e} at Eb/N0 {:.3} ± {:.3} dB{}",
                     self.gain_at,
-                    level.db,
-                    level.margin_db,
+                    crossing.db,
+                    crossing.margin_db,
                     gain.unwrap_or_default()
                 ))?;
             }
@@ -330,7 +332,7 @@ fn title_of(variants: &[Variant]) -> String {
     match codes.len() {
         1 => format!("Polar code {}", names[0]),
         count if names.len() == count && count <= NAMED_CODES => {
-            format!("Polar codes {}", names.join(", "))
+            format!("Polar codes {}", names.join("; "))
         }
         count => format!("{count} polar codes"),
     }

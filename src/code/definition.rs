@@ -206,15 +206,18 @@ impl Code {
     }
 }
 
+/// Writes the sizes as `(128,64+8)`, which is the sent bits and the payload plus its CRC. An NR code
+/// has the letters of the standard, as in `UCI A=64, E=216`.
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(link) = self.link {
-            write!(f, "{} ", format!("{link:?}").to_uppercase())?;
+            let link = format!("{link:?}").to_uppercase();
+            return write!(f, "{link} A={}, E={}", self.k, self.e);
         }
         let sent = self.sent_span();
         if !sent.is_whole() {
             f.write_str(if sent.is_shortened() { "shortened " } else { "punctured " })?;
         }
-        write!(f, "({},{}+{})", self.e, self.k, self.segments * self.crc.width())
+        write!(f, "({},{}+{})", self.e, self.k, self.crc.width())
     }
 }

@@ -48,7 +48,7 @@ fn e_and_rnti_edit_the_present_nr_code() {
     assert_eq!(edited.code, parse(&DOWNLINK.replace('9', "5")).code);
     assert_eq!(edited.warnings(), [] as [&str; 0]);
     let uplink = parse("").with_code("nr=uci,k=20,e=60").unwrap().with_code("e=100").unwrap();
-    assert_eq!(uplink.code.to_string(), "UCI (100,20+11)");
+    assert_eq!(uplink.code.to_string(), "UCI A=20, E=100");
     // Giving a link starts a new code, which inherits no keys.
     assert_eq!(edited.with_code("nr=dci").unwrap().code, parse("code.nr = \"dci\"").code);
 }
@@ -57,7 +57,7 @@ fn e_and_rnti_edit_the_present_nr_code() {
 fn k_alone_gives_a_plain_code_and_says_so() {
     let plain = parse(DOWNLINK).with_code("k=50").unwrap();
     assert_eq!(plain.code, parse("code.k = 50").code);
-    assert!(plain.warnings()[0].contains("drops the NR code DCI (108,40+24)"));
+    assert!(plain.warnings()[0].contains("drops the NR code DCI A=40, E=108"));
     assert_eq!(parse("").with_code("k=50").unwrap().warnings(), [] as [&str; 0]);
 }
 

@@ -192,7 +192,7 @@ def test_the_larger_list_rescues_frames_that_two_paths_lose():
 
 def test_the_pickle_of_a_release_still_loads(root):
     config = pickle.loads((root / "tests/data/b0b8702/config.pickle").read_bytes())
-    assert repr(config) == "<polarflip.Config DCI (108,40+24), L=8, retry guided>"
+    assert repr(config) == "<polarflip.Config DCI A=40, E=108, L=8, retry guided>"
 
 
 def test_with_code_edits_an_nr_code_and_reaches_the_simulation():

@@ -183,7 +183,7 @@ fn a_label_stays_text_and_a_plot_says_what_it_shows() {
     assert!(
         simulate("--ebn0 1 --decoder k=32 --decoder k=16")
             .1
-            .contains("Polar codes (128,32+8), (128,16+8)")
+            .contains("Polar codes (128,32+8); (128,16+8)")
     );
     folder.polarflip("simulate --csv - --json").refused("--json");
 }

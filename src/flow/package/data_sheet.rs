@@ -31,7 +31,7 @@ pub(super) fn data_sheet(config: &Config, core: &Core, encoder: Option<&Core>) -
             format!(
                 "\nThe core has {slots} slots for codes up to N={}, and is preloaded with {}. The figures below are for slot 0.\n",
                 hardware.max_n,
-                codes.join(", ")
+                codes.join("; ")
             )
         }
     };
