@@ -14,7 +14,7 @@ fn count(pattern: &str, text: &str) -> usize {
     Regex::new(pattern).unwrap().find_iter(text).count()
 }
 
-/// Those of every kind, and of every example.
+/// The Verilog of every kind of core, and of every example.
 fn all_files() -> Vec<String> {
     let examples =
         std::fs::read_dir(format!("{ROOT}/examples")).unwrap().map(|entry| entry.unwrap().path());
@@ -31,7 +31,10 @@ fn all_files() -> Vec<String> {
 
 #[test]
 fn the_main_cores_are_short_enough_to_review() {
-    assert!(verilog(&[]).lines().count() <= 4000);
+    let lines_of_code = |overrides: &[&str]| {
+        verilog(overrides).lines().filter(|line| !line.trim_start().starts_with("//")).count()
+    };
+    assert!(lines_of_code(&[]) <= 3700);
     assert!(verilog(&["code.n=256", "code.k=128", "decoder.list=8"]).lines().count() <= 7000);
 }
 
@@ -46,12 +49,41 @@ fn every_file_is_in_the_house_style() {
         assert_eq!(count(r"always @", &text), count(r"always @\(posedge clk\)", &text));
         // The generator's last resort for a wire without a name, or with one that is taken.
         assert_eq!(count(r"__\d", &text), 0);
+        assert_eq!(ports_without_comment(&text), [] as [String; 0]);
         let modules = count(r"(?m)^module ", &text);
         assert_eq!(
             count(r"(?m)^// .+\n// Delay: .+\n(// .+\n)*module \w+( #.*)?\(\n", &text),
             modules
         );
     }
+}
+
+/// The ports of a Verilog `text` that have no comment on their line or above it. Ports whose names
+/// differ only in their numbers share the comment of the first.
+fn ports_without_comment(text: &str) -> Vec<String> {
+    let port = Regex::new(r"^ +(?:input|output) +\w+ +(?:\[.*?\] +)?(\w+)").unwrap();
+    let (mut bare, mut seen, mut is_explained) = (Vec::new(), Vec::new(), false);
+    for line in text.lines().filter(|line| !line.trim_start().starts_with("(*")) {
+        if line.starts_with("module ") {
+            seen = vec!["clk".to_owned(), "rst".to_owned()];
+        }
+        if let Some(found) = port.captures(line) {
+            let name = found[1].replace(|letter: char| letter.is_ascii_digit(), "");
+            if !is_explained && !line.contains("//") && !seen.contains(&name) {
+                bare.push(found[1].to_owned());
+            }
+            seen.push(name);
+        }
+        is_explained = line.trim_start().starts_with("//");
+    }
+    bare
+}
+
+#[test]
+fn a_port_without_a_comment_is_found() {
+    let text = "module a(\n  // First.\n  input wire [1:0] x0,\n  input wire [1:0] x1,\n  \
+                input wire y,\n  output reg z // Last.\n);";
+    assert_eq!(ports_without_comment(text), ["y"]);
 }
 
 #[test]
