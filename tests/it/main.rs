@@ -34,6 +34,7 @@ mod simulators;
 mod soak;
 mod support;
 mod synth;
+mod timing_diagram;
 mod trace;
 mod vectors;
 mod vendors;
