@@ -44,7 +44,7 @@ def figures_and_gains() -> None:
         [code, size, other, theirs, gain(curves[f"LL-SCL-Flip, L={size}"], curves[other])]
         for curves, code, size, other, theirs in claims
     ]
-    write_table(PAGE, "gains", "Code|LL-SCL-Flip's L|Against|The paper, dB|Ours, dB", rows)
+    write_table(PAGE, "gains", "Code|L of the voting retry|Against|The paper, dB|Ours, dB", rows)
 
 
 def fixed_point_loss() -> None:
@@ -59,7 +59,7 @@ def fixed_point_loss() -> None:
         options = f"--arithmetic=float --ebn0={levels} --errors=1000"
         curves = simulate("loss", config, decoders, options)
         rows.append([name, *(gain(curves["float"], curves[kind]) for kind in ("bit", "core"))])
-    write_table(PAGE, "loss", "LL-SCL-Flip|Fixed point, bit by bit|Fixed point, by nodes", rows)
+    write_table(PAGE, "loss", "Decoder|Fixed point, bit by bit|Fixed point, by nodes", rows)
 
 
 def other_readings() -> None:
@@ -79,7 +79,7 @@ def other_readings() -> None:
     for name in readings:
         plain, flipped = (curves[label]["points"][0]["bler"] for label in (f"{name}, plain", name))
         rows.append([name, rate(plain), rate(flipped), f"{flipped / plain:.2f}"])
-    write_table(PAGE, "readings", "Reading|CA-SCL|LL-SCL-Flip|Errors left", rows)
+    write_table(PAGE, "readings", "Reading|CA-SCL|Voting retry|Errors left", rows)
 
 
 def reference_values() -> None:
@@ -87,7 +87,7 @@ def reference_values() -> None:
         "CA-SCL": "ca-scl",
         "α=1": "retry=single,alpha=1",
         "α=2": "post-processing",
-        "Votes": "ll-scl-flip",
+        "Voting": "ll-scl-flip",
         "Genie": "genie",
     }
     cases = [

@@ -6,7 +6,7 @@ fn read(path: &str) -> String {
     std::fs::read_to_string(format!("{ROOT}/{path}")).unwrap_or_else(|_| panic!("no {path}"))
 }
 
-fn section(page: &str, heading: &str) -> String {
+pub fn section(page: &str, heading: &str) -> String {
     read(page).split(heading).nth(1).unwrap().split("\n#").next().unwrap().into()
 }
 
@@ -42,8 +42,37 @@ fn each_name_on_the_papers_page_is_in_its_file() {
     }
 }
 
-/// Does what a page shows, in a folder that has only the examples. A block that begins with a comment that names a file
-/// is that file. In a `console` block, each line below a command must be one that it prints.
+#[test]
+fn each_name_in_the_contributors_guide_is_in_its_file() {
+    let text = read("docs/contributing.md").replace('\n', " ");
+    for path in first_groups(r"`((?:src|tests)/\S+)`", &text) {
+        assert!(std::path::Path::new(ROOT).join(path).exists(), "{path}");
+    }
+    let named = first_groups(r"`(\w+` +in +`src/\S+)`", &text);
+    assert!(named.len() > 30);
+    for words in named.iter().map(|text| text.split('`').collect::<Vec<_>>()) {
+        let definition = format!(r"(?m)((fn|struct|enum) {0}\b|^    {0} (as .* )?\{{$)", words[0]);
+        assert!(!first_groups(&definition, &read(words[2])).is_empty(), "{words:?}");
+    }
+}
+
+#[test]
+fn each_of_the_papers_figures_has_a_command_that_runs() {
+    let (text, folder) = (section("docs/paper.md", "## Its figures, redone"), Folder::new());
+    folder.tool("ln", "--symbolic $ROOT/examples examples").ok();
+    let commands = first_groups(r"(?s)```sh\npolarflip (.*?)```", &text);
+    let figures = first_groups(r"\(figures/(\S+)\)", &text);
+    assert_eq!((commands.len(), figures.len()), (4, 4));
+    for (command, figure) in commands.iter().zip(figures) {
+        let words = command.replace('\\', " ") + " --max-frames 8";
+        finish(folder.command(BINARY, "").args(words.split_whitespace())).ok();
+        folder.tool("test", &format!("-s {figure}")).ok();
+    }
+}
+
+/// Does what a page shows, in a folder that has only the examples. A block that begins with a
+/// comment that names a file is that file. In a `console` block, each line below a command must be
+/// one that it prints.
 fn follow(page: &str) -> usize {
     let commands = std::path::Path::new(BINARY).parent().unwrap().display();
     let (folder, text, mut checked) = (Folder::new(), read(page), 0);
@@ -76,4 +105,10 @@ fn the_readme_shows_what_its_commands_print() {
 #[ignore = "long"]
 fn the_tutorial_leads_to_a_design_that_works() {
     assert!(follow("docs/tutorial.md") >= 15);
+}
+
+#[test]
+#[ignore = "long"]
+fn the_telemetry_link_works_back_to_back() {
+    assert!(follow("docs/telemetry.md") >= 6);
 }
