@@ -36,29 +36,31 @@ class Row:
 
 
 THROUGHPUT, NR = "examples/throughput.toml", "examples/nr.toml"
-DEFAULT, GUIDED = Row("(128,64+8), L=4", ""), Row("the same, guided", "decoder.retry=guided")
+DEFAULT = Row("(128,64+8), L=4", "")
 ROWS = {
     "default": DEFAULT,
-    "default-90": replace(DEFAULT, core="the same, rerouted for 90 MHz", goal_mhz=90),
-    "plain": Row("the same, no retry", "decoder.retry=none"),
-    "guided": GUIDED,
+    "default-90": replace(DEFAULT, core="(128,64+8), L=4, rerouted for 90 MHz", goal_mhz=90),
+    "plain": Row("(128,64+8), L=4, no retry", "decoder.retry=none"),
+    "guided": Row("(128,64+8), L=4, guided", "decoder.retry=guided"),
     "list2": Row("(128,64+8), L=2", "decoder.list=2"),
     "list8": Row("(128,64+8), L=8", "examples/paper-128-list8.toml"),
     "plain8": Row("(128,64+8), L=8, no retry", "examples/paper-128-list8.toml decoder.retry=none"),
     "n256": Row("(256,128+8), L=4", "examples/paper-256.toml", 2.5, 2000),
     "throughput": Row("throughput.toml: multiplexed, L=4, 25F", THROUGHPUT, 3.0, 20000, "ecp5-25f"),
     "throughput-guided": Row(
-        "the same, guided", f"{THROUGHPUT} decoder.retry=guided", 3.0, 20000, "ecp5-25f"
+        "throughput.toml, guided, 25F", f"{THROUGHPUT} decoder.retry=guided", 3.0, 20000, "ecp5-25f"
     ),
-    "throughput8": Row("the same, L=8, votes", f"{THROUGHPUT} decoder.list=8", target="ecp5-25f"),
+    "throughput8": Row(
+        "throughput.toml, L=8, 25F", f"{THROUGHPUT} decoder.list=8", target="ecp5-25f"
+    ),
     "throughput16": Row(
-        "the same, L=16, 45F",
+        "throughput.toml, L=16, 45F",
         f"{THROUGHPUT} decoder.list=16",
         frames=1000,
         target="ecp5-45f",
     ),
     "serial16": Row(
-        "the same, L=16, serial sorter, 8 lanes, 25F",
+        "throughput.toml, L=16, serial sorter, 8 lanes, 25F",
         f"{THROUGHPUT} decoder.list=16 hardware.sorter=serial hardware.lanes=8 "
         "decoder.node_size=16",
         target="ecp5-25f",
@@ -70,13 +72,17 @@ ROWS = {
         target="ecp5-25f",
     ),
     "adaptive-auto": Row(
-        "the same, with automatic gain control, 25F",
+        "adaptive.toml with automatic gain control, 25F",
         "examples/adaptive.toml fixed.level=auto",
         frames=50_000,
         target="ecp5-25f",
     ),
     "long": Row(
-        "long.toml: the same for (1024,200+11), 45F", "examples/long.toml", 1.5, 40_000, "ecp5-45f"
+        "long.toml: (1024,200+11), L=2 and then 32, 45F",
+        "examples/long.toml",
+        1.5,
+        40_000,
+        "ecp5-45f",
     ),
     "longer": Row(
         "longer.toml: (2048,1000+16), L=2 and then 16, 45F",

@@ -8,11 +8,11 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from common import BINARY, RESULTS, ROOT, arguments, once, write_table
+from common import BINARY, RESULTS, arguments, once, write_table
 
 import polarflip
 
-PAGE, RELEASE = "performance.md", "03612b1"
+PAGE = "performance.md"
 LONG = "code.n=1024 code.k=512 code.crc=nr11 decoder.list=8"
 
 
@@ -30,23 +30,9 @@ CASES = [
 ]
 
 
-def released_binary() -> str:
-    folder = RESULTS / RELEASE
-    binary = folder / "target/release/polarflip"
-    if not binary.exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-        # Or else Cargo takes it for a stray member of the workspace around it.
-        with (folder / "Cargo.toml").open("a") as manifest:
-            manifest.write("\n[workspace]\n")
-        subprocess.run(["cargo", "build", "--release", "--locked"], cwd=folder, check=True)
-    return str(binary)
-
-
-def run(binary: str, command: str, config: str, options: str) -> float:
+def run(command: str, config: str, options: str) -> float:
     """Returns the command's peak memory in MB, which GNU time measures."""
-    line = ["time", "--format=%M", binary, command, *arguments(config), *options.split()]
+    line = ["time", "--format=%M", BINARY, command, *arguments(config), *options.split()]
     done = subprocess.run(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
     return int(done.stderr.split()[-1]) / 1024
 
@@ -63,22 +49,20 @@ def best_seconds(*jobs: Callable[[], object]) -> list[float]:
     return [min(own) for own in zip(*rounds, strict=True)]
 
 
-def simulation(case: Case, options: str, binary: str = BINARY) -> Callable[[], object]:
+def simulation(case: Case, options: str) -> Callable[[], object]:
     limits = f"--ebn0={case.ebn0_db} --max-frames={case.frames} --errors=1e18"
-    return partial(run, binary, "simulate", case.config, f"{limits} {options}")
+    return partial(run, "simulate", case.config, f"{limits} {options}")
 
 
 def simulator_row(case: Case) -> list[object]:
-    one, two, avx2, portable, released = best_seconds(
+    one, two, avx2, portable = best_seconds(
         simulation(case, "--threads=1"),
         simulation(case, "--threads=2"),
         simulation(case, "--threads=1 --no-avx512"),
         simulation(case, "--threads=1 --portable"),
-        simulation(case, "--threads=1", released_binary()),
     )
     rates = [f"{case.frames / seconds:,.0f}" for seconds in (one, avx2, portable)]
-    ratios = [f"{ratio:.2f}" for ratio in (one / two, released / one, released / avx2)]
-    return [case.name, case.ebn0_db, *rates, *ratios]
+    return [case.name, case.ebn0_db, *rates, f"{one / two:.2f}"]
 
 
 def batch_row(case: Case) -> list[object]:
@@ -91,7 +75,7 @@ def batch_row(case: Case) -> list[object]:
     singles, path = doubles.astype(np.float32), RESULTS / "llrs.npy"
     np.save(path, singles)
 
-    decode_file = partial(run, BINARY, "decode", case.config, f"--input={path}")
+    decode_file = partial(run, "decode", case.config, f"--input={path}")
     simulator, *decoding = best_seconds(
         simulation(case, "--threads=1"),
         partial(config.decode, doubles),
@@ -106,7 +90,7 @@ def batch_row(case: Case) -> list[object]:
 
 
 def generator_row(case: Case) -> list[object]:
-    generate = partial(run, BINARY, "generate", case.config, f"--out={RESULTS}/generated")
+    generate = partial(run, "generate", case.config, f"--out={RESULTS}/generated")
     return [case.name, f"{best_seconds(generate)[0]:.1f}", f"{generate():.0f}"]
 
 
@@ -118,7 +102,6 @@ def main() -> None:
     write_table(PAGE, "generator", "Core|Seconds|Peak memory, MB", rows(generator_row, CASES[2:]))
 
     header = "Decoder|Eb/N0|Frames/s, one thread|With AVX2|Portable|Two threads over one"
-    header += "|Over the release|With AVX2, over the release"
     write_table(PAGE, "simulator", header, rows(simulator_row, CASES))
 
     header = "Decoder|Python, `float64`, frames/s|Over the simulator|`float32`"
