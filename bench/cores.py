@@ -99,8 +99,8 @@ def plot_throughput() -> None:
 def costs_of_the_larger_list() -> None:
     rows = []
     for name, label in [
-        ("throughput", "L=4, votes"),
-        ("serial16", "L=16, votes, serial sorter"),
+        ("throughput", "L=4, voting retry"),
+        ("serial16", "L=16, voting retry, serial sorter"),
         ("adaptive", "L=2, then 32"),
     ]:
         counted = f"{SEED} --ebn0=3 --errors=1e9"

@@ -1,4 +1,4 @@
-"""Remakes the fixed-point error rates of docs/choosing.md, docs/numbers.md and docs/nr.md."""
+"""Remakes the docs' tables of fixed-point error rates."""
 
 import re
 import tempfile
@@ -17,13 +17,13 @@ from common import (
 
 # The settings were chosen with seed 1, so the figures come from another.
 SEED = "--seed=2"
-RETRIES = {"CA-SCL": "ca-scl", "Votes": "ll-scl-flip", "Guided": "guided"}
+RETRIES = {"CA-SCL": "ca-scl", "Voting": "ll-scl-flip", "Guided": "guided"}
 
 
 def choice() -> None:
     decoders = {
         "CA-SCL, L=4": ("ca-scl", "plain"),
-        "Votes, L=4": ("ll-scl-flip", "default"),
+        "Voting, L=4": ("ll-scl-flip", "default"),
         "Guided, L=4": ("guided", "guided"),
         "CA-SCL, L=8": ("ca-scl,list=8", "plain8"),
     }
@@ -134,9 +134,9 @@ def gain_control() -> None:
 def nr_channels() -> None:
     rows = []
     for name, code, published in [
-        ("Uplink (32,108)", "code.nr=uci code.k=32 code.e=108", 1.60),
-        ("Uplink (64,216)", "code.nr=uci code.k=64 code.e=216", 0.72),
-        ("Downlink (40,108)", "code.nr=dci code.k=40 code.e=108", 3.85),
+        ("Uplink, A=32, E=108", "code.nr=uci code.k=32 code.e=108", 1.60),
+        ("Uplink, A=64, E=216", "code.nr=uci code.k=64 code.e=216", 0.72),
+        ("Downlink, A=40, E=108", "code.nr=dci code.k=40 code.e=108", 3.85),
         ("Broadcast", "code.nr=pbch", -7.2),
     ]:
         levels = f"--esn0={published - 0.5:.2f}:0.25:{published + 0.5:.2f}"
@@ -145,16 +145,16 @@ def nr_channels() -> None:
         plain = curves["CA-SCL"]
         point, level = plain["points"][0], plain["crossing"]
         esn0_db = level["db"] + point["esn0_db"] - point["ebn0_db"]
-        gains = [gain(curves[retry], plain) for retry in ("Votes", "Guided")]
+        gains = [gain(curves[retry], plain) for retry in ("Voting", "Guided")]
         rows.append([name, f"{published:.2f}", f"{esn0_db:.2f} ± {level['margin_db']:.2f}", *gains])
-    write_table("nr.md", "channels", "Code (k, e)|Published|CA-SCL|Gain, votes|Gain, guided", rows)
+    write_table("nr.md", "channels", "Code|Published|CA-SCL|Gain, voting|Gain, guided", rows)
 
 
 def false_alarms() -> None:
     rows = []
     for name, k, frames in [
-        ("CRC6, uplink (16,108)", 16, 30_000),
-        ("CRC11, uplink (32,108)", 32, 200_000),
+        ("CRC6, uplink A=16, E=108", 16, 30_000),
+        ("CRC11, uplink A=32, E=108", 32, 200_000),
     ]:
         config = f"code.nr=uci code.k={k} code.e=108 decoder.list=8"
         options = f"{SEED} --noise-only --ebn0=3 --errors=1e9 --max-frames={frames}"
@@ -164,7 +164,7 @@ def false_alarms() -> None:
         rows.append(
             [name, f"{frames:,}", *(rate(point["undetected"] / frames) for point in points)]
         )
-    write_table("nr.md", "alarms", "Code|Frames|No retry|Votes|Guided", rows)
+    write_table("nr.md", "alarms", "Code|Frames|No retry|Voting|Guided", rows)
 
 
 if __name__ == "__main__":

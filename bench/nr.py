@@ -1,4 +1,4 @@
-"""Remakes the figures of the NR cores in docs/nr.md for the input level and the speed."""
+"""Remakes the figures of the NR cores in docs/nr.md for the input's gain and the speed."""
 
 import argparse
 import random
@@ -8,7 +8,7 @@ import numpy as np
 from common import Json, gain, once, polarflip, read_table, simulate, write_table
 
 PAGE, CORE, SLOTS = "nr.md", "examples/nr.toml", "examples/slots.toml"
-# The level was chosen with seed 1, so the figures come from another.
+# The gain control's constants were chosen with seed 1, so the figures come from another.
 SEED = "--seed=2"
 # Each code's link, A and E, and Eb/N0 values from a BLER above 1e-2. A curve ends below 1e-3.
 GRID = [
@@ -49,14 +49,12 @@ def levels() -> None:
             "one": "level=fixed,scale=3,metric_bits=8",
             "suited": f"level=fixed,scale={scale},metric_bits=8",
         }
-        # Both cores have the decoder of slots.toml here, so that only their levels differ.
+        # Both cores have the decoder of slots.toml here, so that only their gains differ.
         config = f"{CORE} decoder.list=8 decoder.retry=guided code.nr={link} code.k={a} code.e={e}"
         lost = losses("levels", config, decoders, sweep)
         cells = [", ".join(lost[label]) for label in decoders]
-        rows.append([f"{NAMES[link]} ({a}, {e})", *cells, scale])
-    header = (
-        "Code (A, E)|Auto, mean 8|Auto, mean 20|Auto, mean 48|Slots, scale 3|Slots, suited scale"
-    )
+        rows.append([f"{NAMES[link]}, A={a}, E={e}", *cells, scale])
+    header = "Code|Auto, mean 8|Auto, mean 20|Auto, mean 48|Slots, scale 3|Slots, suited scale"
     write_table(PAGE, "levels", f"{header}|That scale", rows)
 
 

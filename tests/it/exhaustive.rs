@@ -14,7 +14,7 @@ const KINDS: [&str; 3] = ["Retry", "RetryLogic", "NodeKind"];
 #[derive(Default)]
 struct SilentDefaults {
     count: usize,
-    /// `Self` is one of the `KINDS`.
+    /// Whether `Self` is one of the `KINDS` in the code that is being visited.
     is_in_kind: bool,
 }
 

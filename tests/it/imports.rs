@@ -15,7 +15,7 @@ type Name = Vec<String>;
 struct File {
     module: Name,
     paths: Vec<Name>,
-    /// Where each name that it has imported comes from.
+    /// Where each name that the file has imported comes from.
     imports: BTreeMap<String, Name>,
 }
 

@@ -7,9 +7,9 @@ use crate::support::{
 /// A core in the folder `core`.
 pub struct Generated {
     pub folder: Folder,
-    /// Its top module.
+    /// The name of the core's top module.
     pub name: &'static str,
-    /// The folder of its testbench.
+    /// The folder of the core's testbench.
     pub bench: &'static str,
 }
 

@@ -5,7 +5,7 @@
 
 pub const N: usize = 64;
 pub const K: usize = 30;
-/// x^6 + x^5 + 1, the highest power first.
+/// The CRC polynomial x^6 + x^5 + 1, with the highest power first.
 const CRC: [bool; 7] = [true, true, false, false, false, false, true];
 pub const SCALE: f64 = 2.0;
 pub const CHANNEL_MAX: i32 = 15;
@@ -50,7 +50,7 @@ struct Node {
 struct Path {
     u: Vec<bool>,
     choices: Vec<bool>,
-    /// When its node began, and now.
+    /// The path's metric when its node began, and its metric now.
     entry_metric: i32,
     metric: i32,
 }
@@ -59,7 +59,7 @@ struct Path {
 struct Pruned {
     split: usize,
     best_survivor: i32,
-    /// Each with its choices, the best first.
+    /// Each discard's metric and choices, the best first.
     discards: Vec<(i32, Vec<bool>)>,
     frozen_to_come: usize,
     /// The bit of the critical set that the split stands for.
@@ -77,7 +77,7 @@ pub struct Decoder {
     settings: Settings,
     is_information: Vec<bool>,
     nodes: Vec<Node>,
-    /// Of each bit, at 2 dB.
+    /// The mean LLR of each bit at 2 dB.
     mean_llrs: Vec<f64>,
 }
 
@@ -181,7 +181,7 @@ impl Decoder {
         }
     }
 
-    /// The bit begins a subtree of information bits that lies in no larger one.
+    /// Whether the bit begins a subtree of information bits that lies in no larger one.
     fn is_critical(&self, bit: usize) -> bool {
         let is_full = |size: &usize| {
             self.is_information[bit / size * size..][..*size].iter().all(|&carries| carries)
@@ -357,7 +357,7 @@ impl Decoder {
         }
     }
 
-    /// The payload, whether it passed, the retries, and the last pass's metrics.
+    /// Returns the payload, whether it passed, the number of retries, and the last pass's metrics.
     pub fn decode(&self, channel: &[i32]) -> (Vec<bool>, bool, usize, Vec<f64>) {
         if let Retry::List { paths } = self.settings.retry {
             let plain = |list: usize| {

@@ -273,7 +273,8 @@ fn tasks_that_mpi_does_not_join_must_ask_to_run_alone() {
 }
 
 /// A shift before the sent path is lost drops that path, and one after comes too late. So with a
-/// CRC that lets no wrong word pass, the genie rescues just the frames that trying every split does.
+/// CRC that lets no wrong word pass, the genie rescues just the frames that trying every split
+/// does.
 #[test]
 fn the_genie_equals_a_search_of_every_split() {
     let decoders = "--decoder ca-scl --decoder genie --decoder retry=single,attempts=64";
@@ -287,7 +288,8 @@ fn the_genie_equals_a_search_of_every_split() {
     }
 }
 
-/// The values are those of CA-SCL with two paths, and again with the larger list where the CRC failed.
+/// The values are those of CA-SCL with two paths, and again with the larger list where the CRC
+/// failed.
 #[test]
 fn the_retry_with_a_larger_list_has_its_error_rates_and_its_mean_list() {
     let decoders =

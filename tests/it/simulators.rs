@@ -3,7 +3,8 @@
 use crate::kinds::every_kind;
 use crate::support::{Folder, SMALL, number};
 
-/// As it is, and with `tready` only an initialiser.
+/// The options of the testbench's two variants: the plain one, and one whose `tready` is set only
+/// by its initialiser.
 const BENCHES: [&str; 2] = ["", "-DPOLARFLIP_STEADY"];
 /// Builds quickly: without optimisation, and as one C++ file, which reads the headers once.
 const VERILATOR: &str = "--binary --timing -o bench -MAKEFLAGS OPT_FAST=-O0 -MAKEFLAGS \
@@ -88,7 +89,7 @@ fn no_ready_is_high_during_a_reset() {
         let present = readies.iter().filter(|port| core.verilog().contains(*port));
         let present: Vec<String> =
             present.map(|port| format!("{}_tb.core.{port}", core.name)).collect();
-        // It resets the bench once more, after the core has become ready.
+        // This monitor resets the bench once more, after the core has become ready.
         let monitor = format!(
             "`timescale 1ns / 1ps\nmodule monitor;\nwire [{}:0] ready = {{{}}};\ninitial begin #1 \
              $display(\"at power-up %b\", |ready); wait (&ready); #1 force {}_tb.rst = 1; #1 \

@@ -17,7 +17,7 @@ fn configs() -> impl Strategy<Value = String> {
     let nr = (select(&["uci", "dci", "sci2"][..]), 12..40, 20..300, any::<u16>()).prop_map(
         |(link, k, e, rnti)| format!("code.nr={link} code.k={k} code.e={e} code.rnti={rnti}"),
     );
-    // The lesser of two levels, since short codes compile sooner.
+    // N is the lesser of two draws, since short codes compile sooner.
     let plain = (3..11u32, 3..11u32, 0.0..1.0).prop_map(|(one, other, rate): (u32, u32, f64)| {
         let n = 1 << one.min(other);
         format!("code.n={n} code.k={}", (rate * f64::from(n)).ceil())

@@ -23,7 +23,7 @@ pub const SMALL_NR: &str =
 pub const ANY_NR: &str = "code.nr=uci code.k=14 code.e=50 decoder.list=2 decoder.retry=guided \
                           hardware.architecture=multiplexed hardware.max_n=128";
 
-/// The same with a larger list for its retry, and with all that a block can ask for.
+/// An NR core with a larger list for its retry, and with every feature that a block can ask for.
 pub const FULL_NR: &str = "code.nr=dci code.k=14 code.e=60 decoder.list=2 decoder.retry=list decoder.retry_list=16 \
                            decoder.any_rnti=true hardware.architecture=multiplexed hardware.max_n=64 \
                            hardware.sidelink=true hardware.lanes=8 hardware.contexts=3 hardware.encoder=serial";
@@ -53,7 +53,7 @@ impl Ran {
         serde_json::from_str(&self.ok()).unwrap()
     }
 
-    /// Standard error has these `words`.
+    /// Asserts that standard error has these `words`.
     #[track_caller]
     pub fn says(self, words: &str) -> Self {
         assert!(self.stderr.contains(words), "wanted `{words}`: {self:?}");
@@ -76,8 +76,8 @@ impl Folder {
         Self { folder: tempfile::tempdir().unwrap(), environment }
     }
 
-    /// Debian's own tools start at once, where the pinned ones first compile themselves. Debian has no
-    /// nextpnr for the ECP5.
+    /// Debian's own tools start at once, where the pinned ones first compile themselves. Debian has
+    /// no nextpnr for the ECP5.
     pub fn with_debian_tools() -> Self {
         Self::new()
             .with("POLARFLIP_YOSYS", "/usr/bin/yosys")
@@ -129,7 +129,8 @@ impl Folder {
         finish(&mut self.command(program, arguments))
     }
 
-    /// A word that starts with a config's key becomes a `--set`.
+    /// Runs the command. A word of the `arguments` that starts with a config's key becomes a
+    /// `--set`.
     pub fn polarflip(&self, arguments: &str) -> Ran {
         self.tool(BINARY, &with_sets(arguments))
     }

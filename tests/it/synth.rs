@@ -85,7 +85,8 @@ fn each_ecp5_is_packed_as_its_own_device() {
     }
 }
 
-/// Otherwise two tests could compile one of them at once, and crash.
+/// `make setup` must start each YoWASP tool once. Otherwise two tests could compile one at the same
+/// time, and crash.
 #[test]
 #[ignore = "long"]
 fn the_set_up_has_compiled_the_pinned_tools() {
