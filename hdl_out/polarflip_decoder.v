@@ -1,4 +1,4 @@
-// Written by polarflip 0.1.0. Use it for any purpose, without conditions.
+// Written by polarflip 0.2.0. Use it for any purpose, without conditions.
 // This command writes the same file again:
 //
 //   polarflip generate \
@@ -30,7 +30,7 @@
 //     --set hardware.slots=0 \
 //     --set hardware.stage_depth=1
 
-// A wire called unused takes the bits that a module has no need of. Lint passes over that name.
+// Each wire called unused takes the bits that its module does not read. Lint ignores that name.
 `timescale 1ns / 1ps
 `default_nettype none
 
@@ -38,46 +38,53 @@
 // CRC 0xFD/8. Each input packet gives one output packet, in order.
 // Delay: 88 cycles from the last input beat to the first output beat, or at most 178 with retries.
 module polarflip_decoder(
-    // The one clock.
+    // The only clock. All other ports are synchronous to its rising edge.
     (* X_INTERFACE_INFO = "xilinx.com:signal:clock:1.0 clk CLK" *)
     (* X_INTERFACE_PARAMETER = "ASSOCIATED_BUSIF s_axis:m_axis, ASSOCIATED_RESET rst" *)
     input  wire        clk,
-    // Synchronous, active high. One cycle is enough.
+    // Synchronous reset, active high. One cycle is enough, and drops the frames inside.
     (* X_INTERFACE_INFO = "xilinx.com:signal:reset:1.0 rst RST" *)
     (* X_INTERFACE_PARAMETER = "POLARITY ACTIVE_HIGH" *)
     input  wire        rst,
 
     // The input, AXI4-Stream.
-    // 8 LLRs, a two's-complement byte each, the earliest lowest: round(2.25 * LLR), positive for
-    // bit 0, saturated inside to 6 bits.
+    // 8 LLRs, valid while s_axis_tvalid is high. Each is a two's-complement byte, the earliest in
+    // the low byte: round(2.25 * LLR), positive for bit 0, saturated inside to 6 bits.
     (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TDATA" *)
     input  wire [63:0] s_axis_tdata,
+    // High while a beat is offered on the other signals.
     (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TVALID" *)
     input  wire        s_axis_tvalid,
+    // High when the core can take a beat, and low in reset. A beat moves when s_axis_tvalid is high
+    // too.
     (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TREADY" *)
     output wire        s_axis_tready,
-    // High on the last beat of a frame.
+    // High on the last beat of a packet. Valid with tvalid.
     (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TLAST" *)
     input  wire        s_axis_tlast,
-    // Sampled on the last beat, and returned with the frame.
+    // The frame's id. Sampled on the last beat, and returned on m_axis_tid.
     (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 s_axis TID" *)
     input  wire [7:0]  s_axis_tid,
 
     // The output, AXI4-Stream.
-    // 8 payload bits, the earliest in bit 0, the last beat padded with zeros.
+    // 8 payload bits, valid while m_axis_tvalid is high. The earliest is in bit 0, and the last
+    // beat is padded with zeros.
     (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis TDATA" *)
     output wire [7:0]  m_axis_tdata,
+    // High while a beat is offered on the other signals.
     (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis TVALID" *)
     output wire        m_axis_tvalid,
+    // High when the sink can take a beat. A beat moves when m_axis_tvalid is high too.
     (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis TREADY" *)
     input  wire        m_axis_tready,
-    // High on the last beat of a frame.
+    // High on the last beat of a packet. Valid with tvalid.
     (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis TLAST" *)
     output wire        m_axis_tlast,
-    // The frame's s_axis_tid.
+    // The frame's s_axis_tid, on every beat.
     (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis TID" *)
     output wire [7:0]  m_axis_tid,
-    // Bit 0: the CRC passed. Bit 1: retried. Bit 2: the packet had the wrong length.
+    // On every beat. Bit 0: the CRC passed. Bit 1: the frame was retried. Bit 2: the input packet
+    // had the wrong length.
     (* X_INTERFACE_INFO = "xilinx.com:interface:axis:1.0 m_axis TUSER" *)
     output wire [2:0]  m_axis_tuser
 );
@@ -137,41 +144,46 @@ module polarflip_decoder(
         .probe_metrics(sender_probe_metrics)
     );
 
-    // Kept for testbenches. Nothing reads them, so they take no logic.
+    // Probes for testbenches. Nothing in the core reads them, so they take no logic.
     wire [15:0] probe_flip = {11'd0, sender_probe_flip};
     wire [3:0] probe_retries = {3'd0, sender_probe_retries};
     wire [27:0] probe_metrics = sender_probe_metrics;
-    // A beat that was taken during a reset would be lost.
+    // The input is not ready in reset, since a beat taken then would be lost.
     assign s_axis_tready = receiver_ready & ~rst;
     assign m_axis_tvalid = sender_m_axis_tvalid;
 
     wire unused = &{1'b0, probe_flip, probe_retries, probe_metrics};
 endmodule
 
-// Two frame buffers, so that one fills while the other is decoded. Each half of a frame has its
-// own RAM, since f and g read the same word of both.
-// Delay: 1 cycle from a beat until its LLRs are ready.
+// Two frame buffers, so that one fills while the other is decoded. Each half of a frame has
+// its own RAM, since f and g read the same word of both.
+// Delay: 1 cycle from a beat until its LLRs can be requested.
 module polarflip_decoder__receiver(
     input  wire        clk,
     input  wire        rst,
-    input  wire [63:0] beat_tdata,
-    input  wire        beat_tvalid,
-    input  wire        beat_tlast,
-    input  wire [7:0]  beat_tid,
-    input  wire        request_done,       // The frame is finished, and its buffer is free.
+
+    // The input stream, with a byte for each LLR.
+    input  wire [63:0] beat_tdata,         // The beat's data.
+    input  wire        beat_tvalid,        // High while a beat is offered on the other signals.
+    input  wire        beat_tlast,         // High on the last beat of a packet.
+    input  wire [7:0]  beat_tid,           // The frame's id.
+
+    // What the decoder asks for in this cycle.
+    input  wire        request_done,       // Pulse: the frame is finished, and its buffer is free.
     input  wire [3:0]  request_wanted_row, // The row that the next instruction would read.
-    input  wire [3:0]  request_row,        // The row to read now.
+    input  wire [3:0]  request_row,        // The row to give out in the next cycle.
 
-    output wire        ready,              // The stream's tready.
-    output wire        channel_row_ready,  // The wanted row has arrived.
+    output wire        ready,              // The input stream's tready.
 
-    // The row that was asked for in the last cycle.
+    // The LLRs of the frame that is being decoded.
+    output wire        channel_row_ready,  // High if the row for the next instruction has arrived.
     output wire [95:0] channel_llrs_a,     // A word from the first half of the parent's LLRs.
-    output wire [95:0] channel_llrs_b,     // The same word of the second half.
+    // The matching word from the second half of the parent's LLRs.
+    output wire [95:0] channel_llrs_b,
 
-    // Of the frame that is being decoded, from the cycle after it has arrived.
-    output reg         frame_malformed,    // The packet had the wrong length.
-    output reg  [7:0]  frame_id            // Its tid.
+    // The tag of the frame that is being decoded, valid from the cycle after it has arrived.
+    output reg         frame_malformed,    // High if the packet had the wrong length.
+    output reg  [7:0]  frame_id            // The packet's tid.
 );
     reg  buffer0_malformed;
     reg  [7:0] buffer0_id;
@@ -211,7 +223,7 @@ module polarflip_decoder__receiver(
     end
 
     wire completes_row = buffer_accepted & framing_index[0] & (beat_tlast | ~(&framing_index[2:1]));
-    // With one code, decoding starts as soon as the second half begins to arrive.
+    // In a core for one code, decoding starts as soon as the frame's second half begins to arrive.
     assign channel_row_ready =
         channel_arrived
         | (framing_index[3]
@@ -287,41 +299,43 @@ module polarflip_decoder__receiver(
 endmodule
 
 // Says which of two frame buffers fills, and which is decoded. ready is a register, and once
-// high it stays so until the packet ends.
+// high it stays high until the packet ends.
 // Delay: 1 cycle from a packet's last beat to arrived.
 module polarflip_decoder__frame_buffers(
     input  wire clk,
     input  wire rst,
-    input  wire valid,
-    input  wire last,
-    input  wire done,     // The frame that is being decoded is finished.
+    input  wire valid,    // The input stream's tvalid.
+    input  wire last,     // The input stream's tlast. Valid with valid.
+    input  wire done,     // High for one cycle, to free the buffer that is being decoded.
 
-    output reg  ready,
-    output wire accepted, // A beat is taken in this cycle.
-    output reg  filling,  // The buffer that it goes to.
-    output reg  decoding, // The buffer that is read.
-    output reg  arrived   // That buffer holds a whole frame.
+    output reg  ready,    // The input stream's tready: high while a buffer has room.
+    output wire accepted, // High in a cycle in which a beat is taken.
+    output reg  filling,  // The number of the buffer that beats go to.
+    output reg  decoding, // The number of the buffer that is read.
+    output reg  arrived   // High while the buffer that is read holds a whole frame.
 );
     reg  holds_two;
 
     assign accepted = valid & ready;
+    // High when a packet's last beat is taken.
     wire ends = accepted & last;
+    // High if both buffers will be full in the next cycle.
     wire will_hold_two = ~done & (holds_two | (arrived & ends));
 
     always @(posedge clk) begin
-        if (rst) begin
-            ready <= 1'b0;
-            filling <= 1'b0;
-            decoding <= 1'b0;
-        end else begin
-            ready <= ~will_hold_two;
-            filling <= filling ^ ends;
-            decoding <= decoding ^ done;
-        end
-        // A frame is whole, and not yet finished.
+        // High while a buffer has room for beats.
+        if (rst) ready <= 1'b0;
+        else ready <= ~will_hold_two;
+        // The buffer that is filled. It changes after a packet's last beat.
+        if (rst) filling <= 1'b0;
+        else filling <= filling ^ ends;
+        // The buffer that is read. It changes after done.
+        if (rst) decoding <= 1'b0;
+        else decoding <= decoding ^ done;
+        // High while at least one buffer holds a whole frame that is not yet done.
         if (rst) arrived <= 1'b0;
         else arrived <= ends | holds_two | (arrived & ~done);
-        // Both buffers hold such a frame.
+        // High while both buffers hold a whole frame that is not yet done.
         if (rst) holds_two <= 1'b0;
         else holds_two <= will_hold_two;
     end
@@ -333,50 +347,55 @@ endmodule
 module polarflip_decoder__framing_4(
     input  wire       clk,
     input  wire       rst,
-    input  wire       accepted,   // A beat is taken in this cycle.
-    input  wire       last,
-    input  wire [3:0] last_index, // The index of a frame's last beat.
+    input  wire       accepted,   // High in a cycle in which a beat is taken.
+    input  wire       last,       // The stream's tlast. Valid with accepted.
+    input  wire [3:0] last_index, // The index of a frame's last beat, a constant.
 
-    output reg  [3:0] index,      // Of the beat on the stream.
-    output wire       malformed   // If that beat is the last, the packet has the wrong length.
+    output reg  [3:0] index,      // The index in its packet of the beat on the stream.
+    output wire       malformed   // On a packet's last beat: high if its length is wrong.
 );
     reg  overrun;
 
+    // The count has reached a frame's last beat.
     wire at_end = index == last_index;
     assign malformed = overrun | ~at_end;
 
     always @(posedge clk) begin
+        // The beats taken from this packet, up to last_index.
         if (rst | (accepted & last)) index <= 4'd0;
         else if (accepted & ~at_end) index <= index + 4'd1;
-        // More beats have come than a frame has.
+        // High once a packet has gone on past a frame's last beat.
         if (rst | (accepted & last)) overrun <= 1'b0;
         else if (accepted & at_end) overrun <= 1'b1;
     end
 endmodule
 
 // Turns a two's-complement byte into sign and magnitude, and saturates the magnitude.
-// Delay: 0 cycles from the byte.
+// Delay: 0 cycles from received to llr.
 module polarflip_decoder__from_byte_6(
-    input  wire [7:0] received,
-    output wire [5:0] llr
+    input  wire [7:0] received, // A channel LLR in two's complement.
+    output wire [5:0] llr       // The LLR as a sign above a saturated magnitude.
 );
+    // The byte's magnitude.
     wire [7:0] absolute;
     polarflip_decoder__negate_8 u_absolute (
         .value(received), .negates(received[7]), .result(absolute)
     );
 
+    // The magnitude, saturated.
     wire [4:0] magnitude = (|(absolute >> 5)) ? 5'd31 : absolute[4:0];
     assign llr = {received[7], magnitude};
 endmodule
 
 // result = negates ? -value : value, in gates. Negation flips every bit above the lowest that
 // is set.
-// Delay: 0 cycles from the operands.
+// Delay: 0 cycles from the operands to the result.
 module polarflip_decoder__negate_8(
-    input  wire [7:0] value,
-    input  wire       negates,
-    output wire [7:0] result
+    input  wire [7:0] value,   // A two's-complement number.
+    input  wire       negates, // High to negate the number.
+    output wire [7:0] result   // The number, negated if negates is high.
 );
+    // Set for each bit above the lowest set bit of value.
     wire [7:0] above_a_one =
         (value << 1)
         | (value << 2)
@@ -388,35 +407,42 @@ module polarflip_decoder__negate_8(
     assign result = negates ? (value ^ above_a_one) : value;
 endmodule
 
-// The list decoder: it runs the program on a frame, one instruction a cycle for all paths at
+// The list decoder. It runs the program on a frame, one instruction a cycle for all paths at
 // once, and runs it again if the CRC fails.
 // Delay: 2 cycles from the issue of the last instruction until the pass is judged.
 module polarflip_decoder__list_decoder(
     input  wire        clk,
     input  wire        rst,
-    input  wire        channel_row_ready,  // The wanted row has arrived.
 
-    // The row that was asked for in the last cycle.
+    // The frame's LLRs, from the receiver.
+    input  wire        channel_row_ready,  // High if the row for the next instruction has arrived.
     input  wire [95:0] channel_llrs_a,     // A word from the first half of the parent's LLRs.
-    input  wire [95:0] channel_llrs_b,     // The same word of the second half.
+    // The matching word from the second half of the parent's LLRs.
+    input  wire [95:0] channel_llrs_b,
 
-    // The frame is malformed or has no code, and gets no retry.
+    // High if the frame is malformed or has no code. It then gets no retry.
     input  wire        refused,
-    input  wire        output_busy,        // The last frame is still being sent.
+    input  wire        output_busy,        // High while the previous frame is being sent.
 
-    output wire        request_done,       // The frame is finished, and its buffer is free.
+    // What the decoder asks of the receiver in this cycle.
+    output wire        request_done,       // Pulse: the frame is finished, and its buffer is free.
     output wire [3:0]  request_wanted_row, // The row that the next instruction would read.
-    output wire [3:0]  request_row,        // The row to read now.
-    // The winner is the one to send, unless a retry rescues the frame.
+    output wire [3:0]  request_row,        // The row to give out in the next cycle.
+
+    // The result of a pass, valid while ending_store or ending_send is high.
+    // Pulse: store the winner. It is sent unless a retry rescues the frame.
     output wire        ending_store,
-    output wire        ending_send,        // The frame is finished.
+    output wire        ending_send,        // Pulse: the frame is finished.
     output wire        ending_crc_ok,      // The winner meets the CRC.
     output wire        ending_retried,     // The pass is a retry.
-    output wire [63:0] payload,            // The winner's payload, in a core for one code.
-    // For testbenches: the split at which the last retry left the first pass.
-    output wire [4:0]  probe_flip,
-    output wire        probe_retries,      // For testbenches: the passes after the first.
-    // For testbenches: each path's final metric, below a bit that says the path exists.
+
+    // The winner's payload, valid with ending_store. Only without slots.
+    output wire [63:0] payload,
+
+    // For testbenches, valid with ending_send.
+    output wire [4:0]  probe_flip,         // For testbenches: the last retry's flip position.
+    output wire        probe_retries,      // For testbenches: the number of retries.
+    // For testbenches: each path's final metric, below a bit that is set if the path exists.
     output wire [27:0] probe_metrics
 );
     reg  [2:0] commit_word;
@@ -753,27 +779,28 @@ module polarflip_decoder__list_decoder(
          metric_live[0], metric_kept0};
 endmodule
 
-// The outer loop of the paper's Algorithm 2: decode, check the CRC, and if it fails decode
-// again with the pruning shifted.
+// The retry state machine, which is the outer loop of the paper's Algorithm 2: decode, check
+// the CRC, and if it fails decode again with the pruning shifted.
 // Delay: 1 cycle from launch to restore.
 module polarflip_decoder__retry_machine_1(
     input  wire clk,
     input  wire rst,
-    input  wire pass_ends,   // The last instruction is carried out.
-    input  wire passed,      // A path of the last pass meets the CRC.
-    input  wire refused,     // The frame is malformed, and gets no retry.
-    input  wire attempts,    // The retries that this frame may have.
-    input  wire flip_ready,  // The next flip position is known.
-    input  wire output_busy, // The last frame is still being sent.
+    input  wire pass_ends,   // Pulse: the last instruction is carried out.
+    input  wire passed,      // High after a pass if one of its paths meets the CRC.
+    // High if the frame is malformed or has no code. It then gets no retry.
+    input  wire refused,
+    input  wire attempts,    // The most retries that this frame may have.
+    input  wire flip_ready,  // High when the next flip position is known.
+    input  wire output_busy, // High while the previous frame is being sent.
 
-    output wire store,       // The best path goes into the output register.
-    output wire send,        // The frame is finished.
-    output reg  clear,       // The cycle after send or a reset, which empties the list.
-    output wire launch,      // A retry is decided.
-    output reg  restore,     // The cycle after launch, which restores the list.
-    output reg  resume,      // The cycle after restore, which issues the first instruction.
-    output reg  count,       // The retries of this frame so far.
-    output wire active       // This pass is a retry.
+    output wire store,       // Pulse: the winner goes into the output register.
+    output wire send,        // Pulse: the frame is finished.
+    output reg  clear,       // High after send or a reset, to empty the list.
+    output wire launch,      // Pulse: a retry is decided.
+    output reg  restore,     // Pulse after launch: the list is restored.
+    output reg  resume,      // Pulse after restore: the retry's first issue.
+    output reg  count,       // The number of retries of this frame so far.
+    output wire active       // High while the pass is a retry.
 );
     localparam [2:0] FIRST_PASS = 3'd0;
     localparam [2:0] JUDGE = 3'd1;
@@ -782,24 +809,31 @@ module polarflip_decoder__retry_machine_1(
     localparam [2:0] REJUDGE = 3'd4;
     reg  [2:0] state;
 
+    // High in the cycle in which a pass is judged.
     wire judging = ((state == JUDGE) & ~output_busy) | (state == REJUDGE);
+    // High if the frame may have another retry.
     wire may_retry = ~refused & (count != attempts);
     assign send = judging & (passed | ~may_retry);
-    // A retry is due, and waits for its position.
+    // High while a retry is due and waits for its flip position.
     wire locating = (judging & ~send) | (state == LOCATE);
     assign launch = locating & flip_ready;
     assign store = judging & (passed | (state == JUDGE));
 
     always @(posedge clk) begin
+        // Where the frame is in its passes.
         if (rst | send) state <= FIRST_PASS;
         else if (launch) state <= RETRY;
         else if (locating) state <= LOCATE;
         else if (pass_ends & (state == FIRST_PASS)) state <= JUDGE;
         else if (pass_ends) state <= REJUDGE;
+        // The number of retries of this frame so far.
         if (clear) count <= 1'b0;
         else if (launch) count <= count + 1'b1;
+        // High in the cycle after send or a reset.
         clear <= rst | send;
+        // High in the cycle after launch.
         restore <= ~rst & launch;
+        // High in the cycle after restore.
         resume <= restore;
     end
 
@@ -807,85 +841,86 @@ module polarflip_decoder__retry_machine_1(
 endmodule
 
 // Steps through the program. An instruction first waits in next, where other units decode it
-// into registers of their own. It is issued when its channel LLRs have arrived, and is then
-// carried out as now. After a pass it stops, until a retry or the next frame.
-// Delay: 1 cycle from next to now.
+// into registers of their own. It is issued when its channel LLRs have arrived, and is carried
+// out a cycle later as now. After a pass the sequencer stops until a retry or the next
+// frame.
+// Delay: 1 cycle from the issue of next to now.
 module polarflip_decoder__sequencer(
     input  wire       clk,
     input  wire       rst,
-    input  wire       retry_send,              // The frame is finished.
-    input  wire       retry_restore,           // The cycle after launch, which restores the list.
-    // The cycle after restore, which issues the first instruction.
-    input  wire       retry_resume,
-    // The channel LLRs that next would read have arrived.
+
+    // From the retry state machine.
+    input  wire       retry_send,              // Pulse: the frame is finished.
+    input  wire       retry_restore,           // Pulse after launch: the list is restored.
+    input  wire       retry_resume,            // Pulse after restore: the retry's first issue.
+
+    // High when the channel row that next reads has arrived.
     input  wire       channel_ready,
 
-    // Where a retry begins.
-    input  wire       saved_read_from_channel,
-    input  wire [3:0] saved_read_row,
-    input  wire [6:0] saved_address,           // Of the instruction that is carried out.
+    // The state at which a retry begins, taken with retry_restore.
+    input  wire       saved_read_from_channel, // High for the channel, low for the LLR memory.
+    input  wire [3:0] saved_read_row,          // The row's address.
+    // The address of the instruction that is carried out.
+    input  wire [6:0] saved_address,
 
     // The instruction that waits to be issued.
     output wire       next_operation,          // 0 for f, 1 for g.
-    output wire [2:0] next_level,              // log2 of the size of the vector that is computed.
-    // Where in u the computed word begins, or else the node.
-    output wire [6:0] next_position,
-    // One-hot: the level whose pointer says where this g's operands are. With neither this nor
-    // own_parent, all paths take those of place 0.
+    output wire [2:0] next_level,              // log2 of the size of the computed vector.
+    output wire [6:0] next_position,           // The position in u of the computed word or node.
+    // One-hot: the level whose pointer finds this g's operands. If it and own_parent are 0, all
+    // paths use place 0.
     output wire [5:0] next_pointer_level,
-    // No split has come since the parent, so each path takes its own operands.
+    // No split has come since the parent, so each path uses its own operands.
     output wire       next_own_parent,
-    output wire [3:0] next_read_row,           // Of the LLR memory, or the channel's.
-    // A bit for each wide level whose left sums are part of this word's partial sums.
+    output wire [3:0] next_read_row,           // The row to read, of the LLR memory or the channel.
+    // A bit for each level whose left sums enter this g's partial sums.
     output wire [1:0] next_sums_used,
     output wire       next_summed,             // The node is rate-0 or repetition.
     output wire       next_hard,               // The node is rate-1, parity or a parity-check bit.
     output wire [1:0] next_node_level,         // log2 of the node's size.
     output wire [4:0] next_split_index,        // The number of splits before this instruction.
-    // The node's LLRs are f of the last word, and it takes them itself. level is its own.
+    // The node computes its own f from the last word. level is the node's.
     output wire       next_takes_f,
 
-    // The instruction that is carried out.
-    output reg        now_compute,             // The lanes compute one word.
+    // The instruction that is carried out in this cycle.
+    output reg        now_compute,             // The lanes compute one word of f or g.
     output reg        now_operation,           // 0 for f, 1 for g.
-    output reg  [2:0] now_level,               // log2 of the size of the vector that is computed.
-    // Where in u the computed word begins, or else the node.
-    output reg  [6:0] now_position,
-    // The lanes read a row: for this f, or for the next instruction's g.
-    output reg        now_reads,
-    // The last word of a wide g, after which the partial sums start anew.
+    output reg  [2:0] now_level,               // log2 of the size of the computed vector.
+    output reg  [6:0] now_position,            // The position in u of the computed word or node.
+    output reg        now_reads,               // LLRs are read, for this f or for the next g.
+    // The last word of a g of at least one word. It clears the partial sums.
     output reg        now_closes_sums,
-    output reg  [3:0] now_write_row,           // Of the LLR memory.
+    output reg  [3:0] now_write_row,           // The row of the LLR memory to write.
     output reg        now_write_low,           // The result goes into the bank of first halves.
     // The result, or its second half, goes into the bank of second halves.
     output reg        now_write_high,
     output reg        now_commit,              // The word of u before position is complete.
     output reg        now_snapshot,            // A retry can begin at this instruction.
-    output reg        now_normalize,           // The least metric is taken off all.
-    output reg        now_enter,               // The node's first codeword and metrics are taken.
+    output reg        now_normalize,           // The least metric is subtracted from all metrics.
+    // Each path takes a node's first codeword and metrics.
+    output reg        now_enter,
     output reg        now_repetition,          // The node is a repetition node.
     output reg        now_hard,                // The node is rate-1, parity or a parity-check bit.
-    output reg        now_parity,              // The node's parity is fixed.
+    output reg        now_parity,              // The node's codeword must have a given parity.
     output reg  [1:0] now_node_level,          // log2 of the node's size.
     output reg        now_split,               // Each path forks, and the sorter keeps the best.
     output reg  [4:0] now_split_index,         // The number of splits before this instruction.
-    // The list is full, so the split discards half its candidates.
-    output reg        now_prunes,
-    output reg        now_last,                // The pass ends.
-    // The node's LLRs are f of the last word, and it takes them itself. level is its own.
+    output reg        now_prunes,              // The split discards half of its candidates.
+    output reg        now_last,                // The last instruction of the pass.
+    // The node computes its own f from the last word. level is the node's.
     output reg        now_takes_f,
-    // The computed word is a rate-1 node without splits, and so is decided at once.
+    // The computed word is a rate-1 node without splits, and is decided at once.
     output reg        now_decides,
 
-    // What the lanes read in the next cycle.
-    output wire       fetch_from_channel,
-    output wire [3:0] fetch_row,
+    // The row that the lanes read in the next cycle.
+    output wire       fetch_from_channel,      // High for the channel, low for the LLR memory.
+    output wire [3:0] fetch_row,               // The row's address.
 
-    // The row that was read last, which a g may still need.
-    output reg        state_read_from_channel,
-    output reg  [3:0] state_read_row,
-
-    output reg  [6:0] state_address            // Of the instruction that is carried out.
+    // The sequencer's state in this cycle, for a checkpoint.
+    output reg        state_read_from_channel, // High for the channel, low for the LLR memory.
+    output reg  [3:0] state_read_row,          // The row's address.
+    // The address of the instruction that is carried out.
+    output reg  [6:0] state_address
 );
     reg  [6:0] next_address;
     reg  [53:0] next_instruction;
@@ -1034,7 +1069,7 @@ module polarflip_decoder__sequencer(
     always @(posedge clk) begin
         if (rst) running <= 1'b1;
         else running <= retry_send | retry_restore | (running & ~next_last);
-        // The fields that make something happen are low unless the instruction is issued.
+        // The strobes of now are low unless an instruction was issued in the last cycle.
         now_compute <= next_compute & issue & ~rst;
         now_operation <= next_operation;
         now_level <= next_level;
@@ -1075,18 +1110,26 @@ module polarflip_decoder__sequencer(
     end
 endmodule
 
-// Holds the flip position during a retry, and tells the sorter when it has come.
+// Holds the flip position during a retry, and tells the sorter when that split has come.
 // Delay: 1 cycle from next to shifted.
 module polarflip_decoder__flip_position(
     input  wire       clk,
-    input  wire       retry_launch,     // A retry is decided.
-    input  wire       retry_active,     // This pass is a retry.
-    input  wire [4:0] next_split_index, // The number of splits before this instruction.
-    input  wire [4:0] planned,          // For the next retry.
 
-    output reg  [4:0] position,         // Of the last retry that was launched.
-    output reg        shifted,          // This split keeps the worse half of its candidates.
-    output wire [4:0] restart           // The split whose checkpoint the next retry begins at.
+    // From the retry state machine.
+    input  wire       retry_launch,     // Pulse: a retry is decided.
+    input  wire       retry_active,     // High while the pass is a retry.
+
+    // The instruction that waits to be issued.
+    input  wire [4:0] next_split_index, // The number of splits before this instruction.
+
+    // The flip position of the next retry, taken with retry_launch.
+    input  wire [4:0] planned,
+
+    output reg  [4:0] position,         // The flip position of the last retry that was launched.
+    // High if this cycle's split keeps the worse half of its candidates.
+    output reg        shifted,
+    // The split at whose checkpoint the next retry begins. Valid with retry_launch.
+    output wire [4:0] restart
 );
     always @(posedge clk) begin
         if (retry_launch) position <= planned;
@@ -1098,24 +1141,28 @@ endmodule
 
 // Ranks the candidates of a split by comparing all pairs, and gives each place its survivor.
 // Of equal metrics, choice 0 comes before choice 1, and then the lower place.
-// Delay: 0 cycles from the metrics.
+// Delay: 0 cycles from metric to moves and discard.
 module polarflip_decoder__sorter(
-    input  wire       split,
-    // The worse half survives: this split is the flip position of a retry.
+    input  wire       split,       // High in the cycle of a split.
+    // High at the flip position of a retry, where the worse half survives.
     input  wire       shifted,
-    // Each path's metric. Within a node, it is that of choice 0 at the next split.
+
+    // The metrics of the candidates of this cycle's split.
+    // Each path's metric. Within a node, that of choice 0 at the next split.
     input  wire [5:0] metric_kept0, metric_kept1, metric_kept2, metric_kept3,
-    // The metric of choice 1 at the next split.
+    // Each path's metric for choice 1 at the next split.
     input  wire [5:0] metric_flipped0, metric_flipped1, metric_flipped2, metric_flipped3,
     input  wire [3:0] metric_live, // A bit for each place that holds a path.
 
-    // A split moves the paths in this cycle. If not, all flags are low.
+    // Where each place's path comes from.
+    // High when a split moves the paths. All flags are low otherwise.
     output wire       moves_split,
-    // One-hot over the candidates: choice 0 of each path, then choice 1.
+    // For each place, one-hot over the candidates: all choices 0, then all choices 1.
     output wire [7:0] moves_survivor0, moves_survivor1, moves_survivor2, moves_survivor3,
-    // One-hot over the places before the split.
+    // For each place, its parent's place, one-hot.
     output wire [3:0] moves_parent0, moves_parent1, moves_parent2, moves_parent3,
-    // One-hot over the candidates, for each of the worse half from the best on.
+
+    // The worse half of the candidates, best first, each one-hot. Valid with split.
     output wire [7:0] discard0
 );
     genvar i;
@@ -1166,7 +1213,7 @@ module polarflip_decoder__sorter(
         );
     end endgenerate
 
-    // The top bit of a rank says in which half a candidate is, and the others its place.
+    // A rank's top bit says in which half a candidate is. Its other bits give the place.
     wire [7:0] survives =
         {~(rank[23] ^ shifted) & split, ~(rank[20] ^ shifted) & split,
          ~(rank[17] ^ shifted) & split, ~(rank[14] ^ shifted) & split,
@@ -1198,13 +1245,13 @@ module polarflip_decoder__sorter(
          rank[11:9] == 3'd4, rank[8:6] == 3'd4, rank[5:3] == 3'd4, rank[2:0] == 3'd4};
 endmodule
 
-// less = a < b, as the borrow of a - b. For < Yosys may swap the operands, and then needs a test
-// for equality behind the carry chain: two more LUTs on every path through a sorter.
-// Delay: 0 cycles from the operands.
+// less = a < b, as the borrow of a - b. Given <, Yosys may swap the operands and then needs
+// a test for equality behind the carry chain: two more LUTs on every path through a sorter.
+// Delay: 0 cycles from the operands to the result.
 module polarflip_decoder__borrow_7(
-    input  wire [6:0] a,
-    input  wire [6:0] b,
-    output wire       less
+    input  wire [6:0] a,    // The first operand, unsigned.
+    input  wire [6:0] b,    // The second operand, unsigned.
+    output wire       less  // High while a < b.
 );
     wire [7:0] difference = {1'b0, a} - {1'b0, b};
     assign less = difference[7];
@@ -1214,10 +1261,10 @@ endmodule
 
 // Counts the flags that are set, saturating. Full adders in gates take three bits of one
 // weight, and give one of that weight and one of the next.
-// Delay: 0 cycles from the flags.
+// Delay: 0 cycles from flags to count.
 module polarflip_decoder__count_7_in_3_bits(
-    input  wire [6:0] flags,
-    output wire [2:0] count
+    input  wire [6:0] flags, // The bits to count.
+    output wire [2:0] count  // The number of set flags, saturated.
 );
     wire [1:0] layer0_sums_of_1s = flags[1:0] ^ flags[3:2] ^ flags[5:4];
     wire [1:0] layer0_carries_of_1s =
@@ -1234,38 +1281,46 @@ module polarflip_decoder__count_7_in_3_bits(
     assign count = {layer0_carries_of_2s, layer0_sums_of_2s, layer1_sums_of_1s};
 endmodule
 
-// The pointers of each level of the tree. While the left child at a level is decoded, its
-// pointer names the place that has the parent's LLRs. During the right child, it names the one
-// that has the left child's partial sums.
-// Delay: 1 cycle from a split.
+// The pointers of each level of the tree. While the left child at a level is decoded, a path's
+// pointer names the place that has the parent's LLRs. While the right child is decoded, it
+// names the place that has the left child's partial sums.
+// Delay: 1 cycle from a split to level.
 module polarflip_decoder__tree_pointers(
     input  wire       clk,
-    input  wire       retry_clear,     // The cycle after send or a reset, which empties the list.
-    input  wire       retry_restore,   // The cycle after launch, which restores the list.
-    input  wire       now_compute,     // The lanes compute one word.
+
+    // From the retry state machine.
+    input  wire       retry_clear,     // High after send or a reset, to empty the list.
+    input  wire       retry_restore,   // Pulse after launch: the list is restored.
+
+    // The instruction that is carried out in this cycle.
+    input  wire       now_compute,     // The lanes compute one word of f or g.
     input  wire       now_operation,   // 0 for f, 1 for g.
-    input  wire [2:0] now_level,       // log2 of the size of the vector that is computed.
-    // The last word of a wide g, after which the partial sums start anew.
+    input  wire [2:0] now_level,       // log2 of the size of the computed vector.
+    // The last word of a g of at least one word. It clears the partial sums.
     input  wire       now_closes_sums,
     input  wire [4:0] now_split_index, // The number of splits before this instruction.
-    // The node's LLRs are f of the last word, and it takes them itself. level is its own.
+    // The node computes its own f from the last word. level is the node's.
     input  wire       now_takes_f,
-    // A split moves the paths in this cycle. If not, all flags are low.
+
+    // How a split in this cycle moves the paths.
+    // High when a split moves the paths. All flags are low otherwise.
     input  wire       moves_split,
-    // One-hot over the places before the split.
+    // For each place, its parent's place, one-hot.
     input  wire [3:0] moves_parent0, moves_parent1, moves_parent2, moves_parent3,
-    // What a retry begins with, by level and place.
+
+    // The pointers that a retry begins with, by level and place.
     input  wire [1:0] saved2_0, saved2_1, saved2_2, saved2_3,
     input  wire [1:0] saved3_0, saved3_1, saved3_2, saved3_3,
     input  wire [1:0] saved4_0, saved4_1, saved4_2, saved4_3,
     input  wire [1:0] saved5_0, saved5_1, saved5_2, saved5_3,
 
-    output wire [1:0] level2_0, level2_1, level2_2, level2_3, // By level and place.
+    // The pointers, by level and place, from registers.
+    output wire [1:0] level2_0, level2_1, level2_2, level2_3,
     output wire [1:0] level3_0, level3_1, level3_2, level3_3,
     output wire [1:0] level4_0, level4_1, level4_2, level4_3,
     output wire [1:0] level5_0, level5_1, level5_2, level5_3
 );
-    // Until the first split only place 0 has LLRs, and every pointer stays at it.
+    // Until the first split only place 0 has LLRs, so every pointer stays at 0.
     wire renews =
         ((now_compute & ~now_operation) | now_takes_f | now_closes_sums) & (|now_split_index);
 
@@ -1307,18 +1362,24 @@ module polarflip_decoder__tree_pointers(
 endmodule
 
 // One pointer for each path: the place that it was in when renew was last high.
-// Delay: 1 cycle from a split or renew.
+// Delay: 1 cycle from a split or renew to pointer.
 module polarflip_decoder__pointers(
     input  wire       clk,
-    input  wire       renew,
-    input  wire       retry_clear,   // The cycle after send or a reset, which empties the list.
-    input  wire       retry_restore, // The cycle after launch, which restores the list.
-    // A split moves the paths in this cycle. If not, all flags are low.
-    input  wire       moves_split,
-    // One-hot over the places before the split.
-    input  wire [3:0] moves_parent0, moves_parent1, moves_parent2, moves_parent3,
-    input  wire [1:0] saved0, saved1, saved2, saved3, // What a retry begins with.
+    input  wire       renew,         // High to point each path at its present place.
 
+    // From the retry state machine.
+    input  wire       retry_clear,   // High after send or a reset, to empty the list.
+    input  wire       retry_restore, // Pulse after launch: the list is restored.
+
+    // How a split in this cycle moves the paths.
+    // High when a split moves the paths. All flags are low otherwise.
+    input  wire       moves_split,
+    // For each place, its parent's place, one-hot.
+    input  wire [3:0] moves_parent0, moves_parent1, moves_parent2, moves_parent3,
+
+    input  wire [1:0] saved0, saved1, saved2, saved3, // The pointers that a retry begins with.
+
+    // Each path's pointer, from a register.
     output reg  [1:0] pointer0, pointer1, pointer2, pointer3
 );
     always @(posedge clk) begin
@@ -1357,45 +1418,59 @@ module polarflip_decoder__pointers(
 endmodule
 
 // The partial sums of all paths. Within a word of u they are a register of each path, which
-// holds the transform of the word's decisions so far. The codewords of wider left children
-// stay in RAM, behind the pointers of their levels.
-// Delay: 1 cycle from a node's bits to the sums.
+// holds the transform of the word's decisions so far. The codewords of left children of a word
+// or more stay in RAM, where each path finds its own through the pointer of that level.
+// Delay: 1 cycle from node to word and for_g.
 module polarflip_decoder__partial_sums(
     input  wire        clk,
-    input  wire        retry_clear,     // The cycle after send or a reset, which empties the list.
-    input  wire        retry_restore,   // The cycle after launch, which restores the list.
-    input  wire [2:0]  next_level,      // log2 of the size of the vector that is computed.
-    input  wire [6:0]  next_position,   // Where in u the computed word begins, or else the node.
-    // A bit for each wide level whose left sums are part of this word's partial sums.
+
+    // From the retry state machine.
+    input  wire        retry_clear,     // High after send or a reset, to empty the list.
+    input  wire        retry_restore,   // Pulse after launch: the list is restored.
+
+    // The instruction that waits to be issued.
+    input  wire [2:0]  next_level,      // log2 of the size of the computed vector.
+    input  wire [6:0]  next_position,   // The position in u of the computed word or node.
+    // A bit for each level whose left sums enter this g's partial sums.
     input  wire [1:0]  next_sums_used,
     input  wire        next_hard,       // The node is rate-1, parity or a parity-check bit.
     input  wire [1:0]  next_node_level, // log2 of the node's size.
-    input  wire        now_compute,     // The lanes compute one word.
+
+    // The instruction that is carried out in this cycle.
+    input  wire        now_compute,     // The lanes compute one word of f or g.
     input  wire        now_operation,   // 0 for f, 1 for g.
-    input  wire [2:0]  now_level,       // log2 of the size of the vector that is computed.
-    input  wire [6:0]  now_position,    // Where in u the computed word begins, or else the node.
-    // The last word of a wide g, after which the partial sums start anew.
+    input  wire [2:0]  now_level,       // log2 of the size of the computed vector.
+    input  wire [6:0]  now_position,    // The position in u of the computed word or node.
+    // The last word of a g of at least one word. It clears the partial sums.
     input  wire        now_closes_sums,
-    input  wire        now_enter,       // The node's first codeword and metrics are taken.
+    input  wire        now_enter,       // Each path takes a node's first codeword and metrics.
     input  wire        now_repetition,  // The node is a repetition node.
     input  wire [1:0]  now_node_level,  // log2 of the node's size.
-    // The computed word is a rate-1 node without splits, and so is decided at once.
+    // The computed word is a rate-1 node without splits, and is decided at once.
     input  wire        now_decides,
-    // A split moves the paths in this cycle. If not, all flags are low.
+
+    // How a split in this cycle moves the paths.
+    // High when a split moves the paths. All flags are low otherwise.
     input  wire        moves_split,
-    // One-hot over the candidates: choice 0 of each path, then choice 1.
+    // For each place, one-hot over the candidates: all choices 0, then all choices 1.
     input  wire [7:0]  moves_survivor0, moves_survivor1, moves_survivor2, moves_survivor3,
-    // One-hot over the places before the split.
+    // For each place, its parent's place, one-hot.
     input  wire [3:0]  moves_parent0, moves_parent1, moves_parent2, moves_parent3,
-    input  wire [1:0]  pointer4_0, pointer4_1, pointer4_2, pointer4_3, // By level and place.
+
+    // The paths' pointers, by level and place.
+    input  wire [1:0]  pointer4_0, pointer4_1, pointer4_2, pointer4_3,
     input  wire [1:0]  pointer5_0, pointer5_1, pointer5_2, pointer5_3,
-    // The codeword with which it enters a rate-1 or parity node.
+
+    // The bits that each place decides in this cycle.
+    // The codeword of a rate-1 or parity node before any split. Valid with enter.
     input  wire [15:0] node_first0, node_first1, node_first2, node_first3,
-    // The hard decisions of the word that is computed, for a node that is decided at once.
+    // The hard decisions of the computed word. Valid with decides.
     input  wire [7:0]  node_decided0, node_decided1, node_decided2, node_decided3,
-    // What choice 1 inverts at this split of such a node.
+    // The bits that choice 1 inverts, at a split of a rate-1 or parity node.
     input  wire [7:0]  node_flips0, node_flips1, node_flips2, node_flips3,
-    input  wire [15:0] saved0, saved1, saved2, saved3, // The words that a retry begins with.
+
+    // The value of word that a retry begins with.
+    input  wire [15:0] saved0, saved1, saved2, saved3,
 
     // Each path's codeword for the current word of u.
     output wire [15:0] word0, word1, word2, word3,
@@ -1407,7 +1482,8 @@ module polarflip_decoder__partial_sums(
     reg  [1:0] sibling_is_at;
     genvar i;
 
-    // A change reaches a lane if every bit that is set in the lane's number is set here.
+    // A node's change reaches a lane if every bit that is set in the lane's number is set in
+    // allowed.
     wire [3:0] allowed =
         {now_position[3], now_position[2] | (now_node_level >= 2'd3),
          now_position[1] | now_node_level[1], now_position[0] | (|now_node_level)};
@@ -1431,7 +1507,7 @@ module polarflip_decoder__partial_sums(
 
     always @(posedge clk) sibling_is_at <= {next_sibling == 4'd8, next_sibling == 4'd0};
 
-    // A node's bits are repeated all along the word.
+    // The bits that choice 1 inverts in a node, repeated at the period of the node's size.
     wire [7:0] flips0 =
         (spread_size[0] ? {4{node_flips0[1:0]}} : 8'd0)
         | (spread_size[1] ? {2{node_flips0[3:0]}} : 8'd0)
@@ -1521,19 +1597,21 @@ module polarflip_decoder__partial_sums(
     wire unused = &{1'b0, now_position[6:4]};
 endmodule
 
-// The codewords of the left children at one wide level. A g of that level stores its partial
-// sums here, and wider ones need them again.
+// The codewords of the left children at one level, of a word or more. A g of that level stores
+// its partial sums here, and wider g steps read them again.
 // Delay: 1 cycle from next_row to stored.
 module polarflip_decoder__left_sums_of_depth_4(
     input  wire        clk,
-    input  wire [1:0]  next_row,
-    input  wire        writes,
-    input  wire        next_uses, // The next g needs them. If not, stored is zero.
-    input  wire [15:0] sums0, sums1, sums2, sums3, // Of each place.
-    // For each path, the place that it was in when they were written.
+    input  wire [1:0]  next_row,  // The row that the next cycle's g reads or writes.
+    input  wire        writes,    // High to store sums in this cycle.
+    input  wire        next_uses, // High if the next g needs these sums. If not, stored is zero.
+    // The partial sums of this cycle's g, for each place.
+    input  wire [15:0] sums0, sums1, sums2, sums3,
+    // For each path, its place when the sums were written.
     input  wire [1:0]  pointer0, pointer1, pointer2, pointer3,
 
-    output wire [15:0] stored0, stored1, stored2, stored3 // Of each path.
+    // Each path's left sums for this cycle's g.
+    output wire [15:0] stored0, stored1, stored2, stored3
 );
     reg  [1:0] address;
     genvar i;
@@ -1583,16 +1661,19 @@ module polarflip_decoder__left_sums_of_depth_4(
 endmodule
 
 // The left sums that one place has written at one level.
-// Delay: 1 cycle from next_row.
+// Delay: 1 cycle from next_row to read.
 module polarflip_decoder__left_sums_of_place_of_depth_4(
     input  wire        clk,
-    input  wire        write_enable,
-    input  wire [1:0]  write_address,
-    input  wire [15:0] write_data,
-    input  wire [1:0]  next_row,
-    input  wire        is_idle,       // The read gives zeros.
 
-    output reg  [15:0] read
+    // The RAM's write port.
+    input  wire        write_enable,  // High in a cycle in which data is written.
+    input  wire [1:0]  write_address, // The row to write.
+    input  wire [15:0] write_data,    // The value to write.
+
+    input  wire [1:0]  next_row,      // The row to give out in the next cycle.
+    input  wire        is_idle,       // High to give zeros in the next cycle.
+
+    output reg  [15:0] read           // The left sums, from a register.
 );
     reg [15:0] stored_ram [0:3] /* synthesis ramstyle = "MLAB, no_rw_check" */;
     initial begin : fill_stored_ram
@@ -1608,52 +1689,65 @@ module polarflip_decoder__left_sums_of_place_of_depth_4(
     end
 endmodule
 
-// picked = option[{high, low}], in two 4-input LUTs a bit where a tree of multiplexers takes
-// three. For the upper pair, the first LUT only passes low on to the second.
-// Delay: 0 cycles from the index.
+// picked = option[{high, low}], in two 4-input LUTs for each bit, where a tree of multiplexers
+// takes three. For options 2 and 3, the first LUT only passes low on to the second.
+// Delay: 0 cycles from the index and the options to picked.
 module polarflip_decoder__pick_of_four #(parameter WIDTH = 8) (
-    input  wire             high,
-    input  wire             low,
-    input  wire [WIDTH-1:0] option0, option1, option2, option3,
-    output wire [WIDTH-1:0] picked
+    input  wire             high,   // Bit 1 of the index.
+    input  wire             low,    // Bit 0 of the index.
+    input  wire [WIDTH-1:0] option0, option1, option2, option3, // The four values to pick from.
+    output wire [WIDTH-1:0] picked  // The option that the index names.
 );
     wire [WIDTH-1:0] first_lut = high ? {WIDTH{low}} : low ? option1 : option0;
     assign picked = high ? ((first_lut & option3) | (~first_lut & option2)) : first_lut;
 endmodule
 
-// One path's partial sums within the current word of u. A node's change enters the word
-// a cycle late, which keeps that logic off the paths through the sorter and the search.
-// Delay: 1 cycle from a node's bits to the sums.
+// One path's partial sums within the current word of u. A change of a node's codeword is XORed
+// into the word a cycle late, which keeps that logic off the critical paths through the sorter
+// and the search for weak bits.
+// Delay: 1 cycle from a node's bits to word and for_g.
 module polarflip_decoder__path_sums(
     input  wire        clk,
-    // The cycle after send or a reset, which empties the list.
-    input  wire        retry_clear,
-    input  wire        retry_restore,     // The cycle after launch, which restores the list.
-    // The last word of a wide g, after which the partial sums start anew.
+
+    // From the retry state machine.
+    input  wire        retry_clear,       // High after send or a reset, to empty the list.
+    input  wire        retry_restore,     // Pulse after launch: the list is restored.
+
+    // The instruction that is carried out in this cycle.
+    // The last word of a g of at least one word. It clears the partial sums.
     input  wire        now_closes_sums,
-    input  wire        now_enter,         // The node's first codeword and metrics are taken.
-    // The computed word is a rate-1 node without splits, and so is decided at once.
+    input  wire        now_enter,         // Each path takes a node's first codeword and metrics.
+    // The computed word is a rate-1 node without splits, and is decided at once.
     input  wire        now_decides,
-    // A split moves the paths in this cycle. If not, all flags are low.
+
+    // Which path a split in this cycle brings to this place.
+    // High when a split moves the paths. All flags are low otherwise.
     input  wire        movement_split,
-    // One-hot over the candidates: choice 0 of each path, then choice 1.
+    // The candidate that takes this place, one-hot: all choices 0, then all choices 1.
     input  wire [7:0]  movement_survivor,
-    input  wire [3:0]  movement_parent,   // One-hot over the places before the split.
-    // One-hot over the sizes of rate-1 and parity nodes: that of this cycle's change.
+    input  wire [3:0]  movement_parent,   // The place of the survivor's parent, one-hot.
+
+    // Where in the word a change of the node's codeword lands.
+    // One-hot over the sizes of rate-1 and parity nodes: the size of this cycle's node.
     input  wire [2:0]  spread_size,
     input  wire [15:0] spread_reach,      // The lanes that the last cycle's change reaches.
-    // One-hot over the lanes at which the left sibling of a g can begin.
+
+    // One-hot: the lane at which the left sibling of this cycle's g begins.
     input  wire [1:0]  sibling,
+    // The output word of each place.
     input  wire [15:0] word_of_place0, word_of_place1, word_of_place2, word_of_place3,
-    // What choice 1 inverts in the node, repeated.
+    // For each place, the bits that choice 1 inverts at this split, repeated.
     input  wire [7:0]  flips_of_place0, flips_of_place1, flips_of_place2, flips_of_place3,
-    input  wire [15:0] first,             // The codeword with which this path enters the node.
-    input  wire [7:0]  decided,           // The hard decisions of the word that is computed.
-    input  wire [15:0] left0, left1,      // The left sums of each wide level, or zeros.
+    // The codeword with which this path enters a node, valid with now_enter.
+    input  wire [15:0] first,
+    // The hard decisions of the computed word, valid with now_decides.
+    input  wire [7:0]  decided,
+    // The path's left sums of each level, or zeros if this g does not use them.
+    input  wire [15:0] left0, left1,
     input  wire [15:0] saved,             // The word that a retry begins with.
 
     output wire [15:0] word,              // The transform of the word's decisions so far.
-    output wire [15:0] for_g              // A bit for each lane of this cycle's g.
+    output wire [15:0] for_g              // The partial sum for each lane of this cycle's g.
 );
     reg  [15:0] settled;
     reg  [7:0] change;
@@ -1663,11 +1757,12 @@ module polarflip_decoder__path_sums(
         {settled[15:4], |(sibling & {settled[11], settled[3]}),
          |(sibling & {settled[10], settled[2]}), |(sibling & {settled[9], settled[1]}),
          |(sibling & {settled[8], settled[0]})};
-    // The node that has just changed is the last of the sibling, so it repeats over all of it.
+    // The node that has just changed is the last one of the left sibling, so its change repeats
+    // over the whole sibling.
     assign for_g = aligned ^ {2{change}} ^ left0 ^ left1;
 
     always @(posedge clk) begin
-        // The word without the last cycle's change.
+        // The word of partial sums, without the last cycle's change.
         if (retry_clear | now_closes_sums) settled <= 16'd0;
         else settled <=
             (movement_parent[0] ? word_of_place0 : 16'd0)
@@ -1680,7 +1775,7 @@ module polarflip_decoder__path_sums(
     wire [7:0] first_bits = (now_enter ? first[7:0] : 8'd0) | (now_decides ? decided : 8'd0);
 
     always @(posedge clk) begin
-        // What this cycle changes in the node's codeword, repeated.
+        // The bits of the node's codeword that this cycle changes, repeated.
         change <=
             (movement_survivor[4] ? flips_of_place0 : 8'd0)
             | (movement_survivor[5] ? flips_of_place1 : 8'd0)
@@ -1694,32 +1789,42 @@ module polarflip_decoder__path_sums(
     wire unused = &{1'b0, movement_survivor[3:0], first[15:8]};
 endmodule
 
-// Takes each word of every path into its syndrome, and at the end of a pass picks the best
-// path that meets the CRC, or else the best.
-// Delay: 1 cycle from the last instruction to the status.
+// Adds each completed word of u to its path's syndrome. At the end of a pass it picks the
+// winner: the best path that meets the CRC, or the best path if none does.
+// Delay: 1 cycle from the last instruction to passed and winner.
 module polarflip_decoder__crc(
     input  wire        clk,
-    input  wire        retry_clear,   // The cycle after send or a reset, which empties the list.
-    input  wire        retry_restore, // The cycle after launch, which restores the list.
+
+    // From the retry state machine.
+    input  wire        retry_clear,   // High after send or a reset, to empty the list.
+    input  wire        retry_restore, // Pulse after launch: the list is restored.
+
+    // The instruction that is carried out in this cycle.
     input  wire        now_commit,    // The word of u before position is complete.
-    input  wire        commit_now,    // The word is complete.
-    input  wire [2:0]  commit_word,   // Its number.
-    // For each path, the place that it was in at the last commit.
+
+    // Tells when a word of u is complete.
+    input  wire        commit_now,    // Pulse: a word of u is complete.
+    input  wire [2:0]  commit_word,   // The number of the word of u that is complete.
+    // For each path, its place at the previous commit.
     input  wire [1:0]  commit_origin0, commit_origin1, commit_origin2, commit_origin3,
+
     // Each path's codeword for the current word of u.
     input  wire [15:0] word0, word1, word2, word3,
+
+    // The metrics of the list in this cycle.
     input  wire [3:0]  metric_live,   // A bit for each place that holds a path.
+
     input  wire [7:0]  saved0, saved1, saved2, saved3, // The syndromes that a retry begins with.
 
-    // Of each place, up to the last commit.
+    // Each place's syndrome, up to the last commit.
     output wire [7:0]  syndrome0, syndrome1, syndrome2, syndrome3,
-    output wire        passed,        // A path meets the CRC.
-    output wire [3:0]  winner         // One-hot over the places.
+    output wire        passed,        // High after a pass if one of its paths meets the CRC.
+    output wire [3:0]  winner         // The winner's place, one-hot. Valid after a pass.
 );
     reg  [3:0] passes;
     genvar i;
 
-    // For each word of u, the bits of its codeword that enter each check.
+    // For each word of u, the bits of its codeword that enter each bit of the syndrome.
     reg [127:0] masks_rom [0:7];
     initial begin : fill_masks_rom
         masks_rom[0] = 128'h0000_0000_0000_0000_0000_0000_0000_0000;  // bits 0 to 15
@@ -1764,22 +1869,28 @@ module polarflip_decoder__crc(
          eligible[1] & ~eligible[0], eligible[0]};
 endmodule
 
-// One path's syndrome.
-// Delay: 1 cycle from a commit to syndrome, and none to is_valid.
+// The syndrome of the path in one place of the list.
+// Delay: 1 cycle from now_commit to syndrome, and none to is_valid.
 module polarflip_decoder__path_crc(
     input  wire         clk,
-    input  wire         retry_clear,   // The cycle after send or a reset, which empties the list.
-    input  wire         retry_restore, // The cycle after launch, which restores the list.
+
+    // From the retry state machine.
+    input  wire         retry_clear,   // High after send or a reset, to empty the list.
+    input  wire         retry_restore, // Pulse after launch: the list is restored.
+
+    // The instruction that is carried out in this cycle.
     input  wire         now_commit,    // The word of u before position is complete.
-    input  wire [1:0]   origin,        // The place that this path was in at the last commit.
+
+    input  wire [1:0]   origin,        // This path's place at the last commit.
+    // Each place's syndrome, up to the last commit.
     input  wire [7:0]   syndrome_of_place0, syndrome_of_place1, syndrome_of_place2,
                         syndrome_of_place3,
     input  wire [15:0]  word,          // The path's codeword for the current word of u.
-    input  wire [127:0] masks,
-    input  wire [7:0]   saved,         // What a retry begins with.
+    input  wire [127:0] masks,         // For each syndrome bit, the bits of word that enter it.
+    input  wire [7:0]   saved,         // The syndrome that a retry begins with.
 
-    output reg  [7:0]   syndrome,      // Up to the last commit.
-    output wire         is_valid       // With the current word, it is that of a valid frame.
+    output reg  [7:0]   syndrome,      // This place's syndrome, up to the last commit.
+    output wire         is_valid       // High if the syndrome with word added meets the CRC.
 );
     wire [7:0] inherited;
     polarflip_decoder__pick_of_four #(.WIDTH(8)) u_inherited (
@@ -1805,11 +1916,11 @@ endmodule
 
 // What a codeword adds to the syndrome. The checks are linear, so each is the parity of some
 // bits of the codeword itself, and needs no transform.
-// Delay: 0 cycles from the codeword.
+// Delay: 0 cycles from codeword to syndrome.
 module polarflip_decoder__syndrome(
-    input  wire [15:0]  codeword,
-    input  wire [127:0] masks,    // Those bits, for each check in turn.
-    output wire [7:0]   syndrome
+    input  wire [15:0]  codeword, // The codeword of some bits of u.
+    input  wire [127:0] masks,    // For each check, a mask of the codeword bits that it covers.
+    output wire [7:0]   syndrome  // For each check, the parity of the bits that it covers.
 );
     assign syndrome =
         {^(codeword & masks[127:112]), ^(codeword & masks[111:96]), ^(codeword & masks[95:80]),
@@ -1818,48 +1929,56 @@ module polarflip_decoder__syndrome(
 endmodule
 
 // Computes one word of f or g for every path. The lanes of each place read only that place's
-// memory. They give f at once. For g they work a cycle ahead, on both outcomes, so that after
-// a split g is only a selection by pointer and partial sum.
+// memory. They give f in the cycle of the read. For g they work a cycle ahead and keep both
+// outcomes, so that after a split g is only a selection by pointer and partial sum.
 // Delay: 0 cycles from now to llrs.
 module polarflip_decoder__llr_tree(
     input  wire        clk,
-    // The cycle after restore, which issues the first instruction.
-    input  wire        retry_resume,
+
+    // From the retry state machine.
+    input  wire        retry_resume,       // Pulse after restore: the retry's first issue.
+
+    // The instruction that waits to be issued.
     input  wire        next_operation,     // 0 for f, 1 for g.
-    input  wire [2:0]  next_level,         // log2 of the size of the vector that is computed.
-    // One-hot: the level whose pointer says where this g's operands are. With neither this nor
-    // own_parent, all paths take those of place 0.
+    input  wire [2:0]  next_level,         // log2 of the size of the computed vector.
+    // One-hot: the level whose pointer finds this g's operands. If it and own_parent are 0, all
+    // paths use place 0.
     input  wire [5:0]  next_pointer_level,
-    // No split has come since the parent, so each path takes its own operands.
+    // No split has come since the parent, so each path uses its own operands.
     input  wire        next_own_parent,
+
+    // The instruction that is carried out in this cycle.
     input  wire        now_operation,      // 0 for f, 1 for g.
-    // The lanes read a row: for this f, or for the next instruction's g.
-    input  wire        now_reads,
-    input  wire [3:0]  now_write_row,      // Of the LLR memory.
+    input  wire        now_reads,          // LLRs are read, for this f or for the next g.
+    input  wire [3:0]  now_write_row,      // The row of the LLR memory to write.
     input  wire        now_write_low,      // The result goes into the bank of first halves.
     // The result, or its second half, goes into the bank of second halves.
     input  wire        now_write_high,
 
-    // What the lanes read in the next cycle.
-    input  wire        fetch_from_channel,
-    input  wire [3:0]  fetch_row,
+    // The row that the lanes read in the next cycle.
+    input  wire        fetch_from_channel, // High for the channel, low for the LLR memory.
+    input  wire [3:0]  fetch_row,          // The row's address.
 
-    // The channel's row that was fetched.
+    // The row of channel LLRs that fetch named in the last cycle.
     input  wire [95:0] channel_a,          // A word from the first half of the parent's LLRs.
-    input  wire [95:0] channel_b,          // The same word of the second half.
+    // The matching word from the second half of the parent's LLRs.
+    input  wire [95:0] channel_b,
 
-    // A split moves the paths in this cycle. If not, all flags are low.
+    // How a split in this cycle moves the paths.
+    // High when a split moves the paths. All flags are low otherwise.
     input  wire        moves_split,
-    // One-hot over the places before the split.
+    // For each place, its parent's place, one-hot.
     input  wire [3:0]  moves_parent0, moves_parent1, moves_parent2, moves_parent3,
-    input  wire [1:0]  pointer2_0, pointer2_1, pointer2_2, pointer2_3, // By level and place.
+
+    // The paths' pointers, by level and place.
+    input  wire [1:0]  pointer2_0, pointer2_1, pointer2_2, pointer2_3,
     input  wire [1:0]  pointer3_0, pointer3_1, pointer3_2, pointer3_3,
     input  wire [1:0]  pointer4_0, pointer4_1, pointer4_2, pointer4_3,
     input  wire [1:0]  pointer5_0, pointer5_1, pointer5_2, pointer5_3,
-    // For each path, a bit for each lane of g.
+    // For each path, a bit for each lane of this cycle's g.
     input  wire [15:0] partial_sums0, partial_sums1, partial_sums2, partial_sums3,
 
-    // Each path's word, which is a node's LLRs if one follows.
+    // Each path's word of LLRs, valid with now_compute.
     output wire [95:0] llrs0, llrs1, llrs2, llrs3
 );
     reg  [4:0] access_is_level;
@@ -1887,7 +2006,8 @@ module polarflip_decoder__llr_tree(
         );
     end endgenerate
 
-    // Only place 0 needs the channel: the root's f comes before any split, and its g is shared.
+    // Only place 0 reads the channel: the root's f comes before any split, and all paths share the
+    // operands of the root's g.
     wire [95:0] source_a, source_b;
     generate for (i = 0; i < 16; i = i + 1) begin : u_source
         polarflip_decoder__source u_lane (
@@ -2012,21 +2132,28 @@ endmodule
 // The LLR vectors that one place of the list has computed. A row has a word of a vector's
 // first half in one bank, and the same word of its second half in the other. The address is a
 // register and the read is combinational, so a word can be read right after it is written.
-// Delay: 1 cycle from a result to its read.
+// Delay: 1 cycle from result to its earliest read, and from next_row to stored.
 module polarflip_decoder__llr_memory(
     input  wire        clk,
-    input  wire [3:0]  now_write_row,   // Of the LLR memory.
+
+    // The instruction that is carried out in this cycle.
+    input  wire [3:0]  now_write_row,   // The row of the LLR memory to write.
     input  wire        now_write_low,   // The result goes into the bank of first halves.
     // The result, or its second half, goes into the bank of second halves.
     input  wire        now_write_high,
-    // A bit for each level up to a word: the result is a whole vector of that level.
-    input  wire [4:0]  access_is_level,
-    input  wire        access_is_wide,  // The result is one word of a wider vector.
-    input  wire [3:0]  next_row,        // The row to read in the next cycle.
-    input  wire [95:0] result,          // The word that the lanes have computed.
 
+    // The size of the vector that is computed in this cycle.
+    // One-hot over the levels up to a word: the result is a whole vector of that level.
+    input  wire [4:0]  access_is_level,
+    input  wire        access_is_wide,  // High if the result is one word of a wider vector.
+
+    input  wire [3:0]  next_row,        // The row to read in the next cycle.
+    input  wire [95:0] result,          // The word that the lanes compute in this cycle.
+
+    // The row that next_row named in the last cycle.
     output wire [95:0] stored_a,        // A word from the first half of the parent's LLRs.
-    output wire [95:0] stored_b         // The same word of the second half.
+    // The matching word from the second half of the parent's LLRs.
+    output wire [95:0] stored_b
 );
     genvar i;
 
@@ -2049,19 +2176,22 @@ module polarflip_decoder__llr_memory(
     wire unused = &{1'b0, access_is_level[1:0]};
 endmodule
 
-// Both banks of the LLR memory, for some lanes.
-// Delay: 1 cycle from next_row.
+// Both banks of the LLR memory, for a group of lanes.
+// Delay: 1 cycle from next_row to stored.
 module polarflip_decoder__banks_16_by_12(
     input  wire        clk,
-    input  wire        write_low,
-    input  wire        write_high,
-    input  wire [3:0]  write_row,
-    input  wire [3:0]  next_row,
-    input  wire [11:0] data_a,     // A word from the first half of the parent's LLRs.
-    input  wire [11:0] data_b,     // The same word of the second half.
+    input  wire        write_low,  // High to write the bank of first halves.
+    input  wire        write_high, // High to write the bank of second halves.
+    input  wire [3:0]  write_row,  // The row to write in this cycle.
+    input  wire [3:0]  next_row,   // The row to read in the next cycle.
 
+    // The words to write in this cycle.
+    input  wire [11:0] data_a,     // A word from the first half of the parent's LLRs.
+    input  wire [11:0] data_b,     // The matching word from the second half of the parent's LLRs.
+
+    // The row that next_row named in the last cycle.
     output wire [11:0] stored_a,   // A word from the first half of the parent's LLRs.
-    output wire [11:0] stored_b    // The same word of the second half.
+    output wire [11:0] stored_b    // The matching word from the second half of the parent's LLRs.
 );
     reg  [3:0] read_row;
 
@@ -2086,18 +2216,23 @@ module polarflip_decoder__banks_16_by_12(
     assign stored_b = stored_b_ram[read_row];
 endmodule
 
-// Gives one lane its operands from the channel, or from the memory.
-// Delay: 1 cycle from from_channel, and none from the operands.
+// Gives one lane its operands, from the channel or from the LLR memory.
+// Delay: 1 cycle from from_channel to operands, and none from the LLRs.
 module polarflip_decoder__source(
     input  wire       clk,
-    input  wire       from_channel,
-    input  wire [5:0] channel_a,    // A word from the first half of the parent's LLRs.
-    input  wire [5:0] channel_b,    // The same word of the second half.
-    input  wire [5:0] stored_a,     // A word from the first half of the parent's LLRs.
-    input  wire [5:0] stored_b,     // The same word of the second half.
+    input  wire       from_channel, // High to select the channel in the next cycle.
 
+    // The lane's two LLRs from the channel.
+    input  wire [5:0] channel_a,    // A word from the first half of the parent's LLRs.
+    input  wire [5:0] channel_b,    // The matching word from the second half of the parent's LLRs.
+
+    // The lane's two LLRs from the memory.
+    input  wire [5:0] stored_a,     // A word from the first half of the parent's LLRs.
+    input  wire [5:0] stored_b,     // The matching word from the second half of the parent's LLRs.
+
+    // The selected LLRs.
     output wire [5:0] operands_a,   // A word from the first half of the parent's LLRs.
-    output wire [5:0] operands_b    // The same word of the second half.
+    output wire [5:0] operands_b    // The matching word from the second half of the parent's LLRs.
 );
     reg  reads_channel;
 
@@ -2109,23 +2244,26 @@ module polarflip_decoder__source(
     assign operands_b = reads_channel ? channel_b : stored_b;
 endmodule
 
-// The lanes of one place.
-// Delay: 1 cycle to the outcomes of g, and none to f.
+// The f and g lanes of one place in the list.
+// Delay: 1 cycle from operands to outcomes, and none to f.
 module polarflip_decoder__lane_row(
     input  wire        clk,
-    input  wire        prepares,              // The next g may need these operands.
-    input  wire        f_follows,             // The next instruction is no g.
+    input  wire        prepares,              // High to take the operands for a coming g.
+    input  wire        f_follows,             // High if the next instruction is not a g.
+
+    // The row of LLRs that is read in this cycle.
     input  wire [95:0] operands_a,            // A word from the first half of the parent's LLRs.
-    input  wire [95:0] operands_b,            // The same word of the second half.
+    // The matching word from the second half of the parent's LLRs.
+    input  wire [95:0] operands_b,
 
-    output wire [95:0] f,
+    output wire [95:0] f,                     // f of the operands, in the same cycle.
 
-    // Both outcomes of g, for each lane. Outside a g they are zeros.
+    // Both outcomes of g for each lane, from registers. They are zeros outside a g.
     output reg  [79:0] outcomes_total,        // |a| + |b|, saturated.
-    output reg  [79:0] outcomes_distance,     // The larger magnitude less the smaller.
-    output reg  [15:0] outcomes_unlike_signs,
-    output reg  [15:0] outcomes_a_is_larger,
-    output reg  [15:0] outcomes_b_negative
+    output reg  [79:0] outcomes_distance,     // The larger magnitude minus the smaller.
+    output reg  [15:0] outcomes_unlike_signs, // High if a and b have different signs.
+    output reg  [15:0] outcomes_a_is_larger,  // High if |a| > |b|.
+    output reg  [15:0] outcomes_b_negative    // The sign of b.
 );
     genvar i;
 
@@ -2164,67 +2302,77 @@ endmodule
 
 // One lane of f, on LLRs in sign and magnitude.
 //   y = sign(a) sign(b) min(|a|, |b|)
-// Delay: 0 cycles from the operands.
+// Delay: 0 cycles from the operands to the result.
 module polarflip_decoder__f_lane_6(
-    input  wire [5:0] a,
-    input  wire [5:0] b,
-    output wire [5:0] y
+    input  wire [5:0] a, // The LLR from the parent's first half.
+    input  wire [5:0] b, // The LLR from the parent's second half.
+    output wire [5:0] y  // The left child's LLR, f(a, b).
 );
+    // Compares the magnitudes: |b| < |a|.
     wire b_is_smaller;
     polarflip_decoder__less_5 u_b_is_smaller (.a(b[4:0]), .b(a[4:0]), .less(b_is_smaller));
 
+    // The smaller magnitude.
     wire [4:0] magnitude = b_is_smaller ? b[4:0] : a[4:0];
+    // The result's sign.
     wire negative = a[5] ^ b[5];
     assign y = {negative, magnitude};
 endmodule
 
 // less = a < b, in gates. The two halves are compared side by side, which for five bits takes
 // three LUTs in a row.
-// Delay: 0 cycles from the operands.
+// Delay: 0 cycles from the operands to the result.
 module polarflip_decoder__less_5(
-    input  wire [4:0] a,
-    input  wire [4:0] b,
-    output wire       less
+    input  wire [4:0] a,    // The first operand, unsigned.
+    input  wire [4:0] b,    // The second operand, unsigned.
+    output wire       less  // High while a < b.
 );
-    // Each bit of a against that of b.
+    // For each bit: the bit of a is less than the bit of b.
     wire [4:0] below = ~a & b;
+    // For each bit: the bit of a is at most the bit of b.
     wire [4:0] at_most = ~a | b;
     wire high_is_at_most_of_round4 = at_most[3];
+    // The high half of a is less than the high half of b.
     wire high_is_less = below[4] | (at_most[4] & below[3]);
+    // The high half of a is at most the high half of b.
     wire high_is_at_most = at_most[4] & (below[4] | high_is_at_most_of_round4);
+    // The low half of a is less than the low half of b.
     wire low_is_less = below[2] | (at_most[2] & (below[1] | (at_most[1] & below[0])));
     assign less = high_is_less | (high_is_at_most & low_is_less);
 
     wire unused = &{1'b0, at_most[0]};
 endmodule
 
-// All of one lane's g that does not depend on the partial sum: the magnitudes of b + a and of
-// b - a are total and distance, in one order or the other.
-// Delay: 0 cycles from the operands.
+// The part of one lane's g that does not depend on the partial sum. The magnitudes of b + a
+// and of b - a are total and distance, in one order or the other.
+// Delay: 0 cycles from the operands to the result.
 module polarflip_decoder__g_outcomes_6(
-    input  wire [5:0] a,
-    input  wire [5:0] b,
+    input  wire [5:0] a,            // The LLR from the parent's first half.
+    input  wire [5:0] b,            // The LLR from the parent's second half.
 
     output wire [4:0] total,        // |a| + |b|, saturated.
-    output wire [4:0] distance,     // The larger magnitude less the smaller.
-    output wire       unlike_signs,
-    output wire       a_is_larger,
-    output wire       b_negative
+    output wire [4:0] distance,     // The larger magnitude minus the smaller.
+    output wire       unlike_signs, // High if a and b have different signs.
+    output wire       a_is_larger,  // High if |a| > |b|.
+    output wire       b_negative    // The sign of b.
 );
+    // |b| + |a|, below its carry.
     wire [5:0] added;
     polarflip_decoder__add_or_subtract_5 u_added (
         .a(b[4:0]), .b(a[4:0]), .subtracts(1'b0), .result(added)
     );
 
+    // |b| - |a|, below its borrow.
     wire [5:0] difference;
     polarflip_decoder__add_or_subtract_5 u_difference (
         .a(b[4:0]), .b(a[4:0]), .subtracts(1'b1), .result(difference)
     );
 
-    // The borrow would say the same, but later.
+    // |b| < |a|. The borrow of the difference would say the same, but later.
     wire b_is_smaller;
     polarflip_decoder__less_5 u_b_is_smaller (.a(b[4:0]), .b(a[4:0]), .less(b_is_smaller));
 
+    // Turns a negative difference into its magnitude.
     polarflip_decoder__negate_5 u_absolute (
         .value(difference[4:0]), .negates(b_is_smaller), .result(distance)
     );
@@ -2237,59 +2385,68 @@ module polarflip_decoder__g_outcomes_6(
     wire unused = &{1'b0, difference[5]};
 endmodule
 
-// result = a + b, or a - b, with the carry or the borrow on top. Up to five bits it is in
-// gates, and above that a carry chain.
-// Delay: 0 cycles from the operands.
+// result = a + b, or a - b, with the carry or the borrow on top. Operands of up to five bits
+// are added in gates, and wider ones in a carry chain.
+// Delay: 0 cycles from the operands to the result.
 module polarflip_decoder__add_or_subtract_5(
-    input  wire [4:0] a,
-    input  wire [4:0] b,
-    input  wire       subtracts,
-    output wire [5:0] result
+    input  wire [4:0] a,         // The first operand, unsigned.
+    input  wire [4:0] b,         // The second operand, unsigned.
+    input  wire       subtracts, // High for a - b, and low for a + b.
+    output wire [5:0] result     // The sum or difference, below its carry or borrow.
 );
-    // The borrows of a - b are the carries of ~a + b.
+    // a, inverted to subtract: the borrows of a - b are the carries of ~a + b.
     wire [4:0] addend = subtracts ? ~a : a;
+    // The bits that generate a carry.
     wire [5:0] generates = {1'b0, addend & b};
+    // The bits that pass a carry on.
     wire [5:0] propagates = {1'b0, addend | b};
     wire [5:0] carries_of_round1 = generates << 1;
     wire [5:0] carries_of_round2 = (generates | (propagates & carries_of_round1)) << 1;
     wire [5:0] carries_of_round3 = (generates | (propagates & carries_of_round2)) << 1;
     wire [5:0] carries_of_round4 = (generates | (propagates & carries_of_round3)) << 1;
-    // Each round lets the carries ripple one bit further.
+    // The carry into each bit. Each round lets the carries ripple one bit further.
     wire [5:0] carries = (generates | (propagates & carries_of_round4)) << 1;
     assign result = {1'b0, a ^ b} ^ carries;
 endmodule
 
 // result = negates ? -value : value, in gates. Negation flips every bit above the lowest that
 // is set.
-// Delay: 0 cycles from the operands.
+// Delay: 0 cycles from the operands to the result.
 module polarflip_decoder__negate_5(
-    input  wire [4:0] value,
-    input  wire       negates,
-    output wire [4:0] result
+    input  wire [4:0] value,   // A two's-complement number.
+    input  wire       negates, // High to negate the number.
+    output wire [4:0] result   // The number, negated if negates is high.
 );
+    // Set for each bit above the lowest set bit of value.
     wire [4:0] above_a_one = (value << 1) | (value << 2) | (value << 3) | (value << 4);
     assign result = negates ? (value ^ above_a_one) : value;
 endmodule
 
-// One path's word of LLRs: its own lanes' f, or g from the lanes of the place that holds its
-// parent vector.
-// Delay: 0 cycles from now.
+// One path's word of LLRs: f from the path's own lanes, or g from the lanes of the place that
+// holds its parent vector.
+// Delay: 0 cycles from now to result.
 module polarflip_decoder__path_llrs(
     input  wire        clk,
-    input  wire        now_operation,          // 0 for f, 1 for g.
-    // A split moves the paths in this cycle. If not, all flags are low.
-    input  wire        movement_split,
-    input  wire [3:0]  movement_parent,        // One-hot over the places before the split.
-    // For each place, where the next g's operands are.
-    input  wire [1:0]  followed0, followed1, followed2, followed3,
-    input  wire [1:0]  unmoved_source,         // Where this path's are, unless a split moves it.
 
-    // Of each place.
+    // The instruction that is carried out in this cycle.
+    input  wire        now_operation,          // 0 for f, 1 for g.
+
+    // Which path a split in this cycle brings to this place.
+    // High when a split moves the paths. All flags are low otherwise.
+    input  wire        movement_split,
+    input  wire [3:0]  movement_parent,        // The place of the survivor's parent, one-hot.
+
+    // For each path, the place that has the next g's operands.
+    input  wire [1:0]  followed0, followed1, followed2, followed3,
+    // The place that has this path's operands for the next g, unless a split moves it.
+    input  wire [1:0]  unmoved_source,
+
+    // Both outcomes of this cycle's g, from the lanes of each place.
     input  wire [79:0] outcomes0_total,        // |a| + |b|, saturated.
-    input  wire [79:0] outcomes0_distance,     // The larger magnitude less the smaller.
-    input  wire [15:0] outcomes0_unlike_signs,
-    input  wire [15:0] outcomes0_a_is_larger,
-    input  wire [15:0] outcomes0_b_negative,
+    input  wire [79:0] outcomes0_distance,     // The larger magnitude minus the smaller.
+    input  wire [15:0] outcomes0_unlike_signs, // High if a and b have different signs.
+    input  wire [15:0] outcomes0_a_is_larger,  // High if |a| > |b|.
+    input  wire [15:0] outcomes0_b_negative,   // The sign of b.
     input  wire [79:0] outcomes1_total,
     input  wire [79:0] outcomes1_distance,
     input  wire [15:0] outcomes1_unlike_signs,
@@ -2306,16 +2463,18 @@ module polarflip_decoder__path_llrs(
     input  wire [15:0] outcomes3_a_is_larger,
     input  wire [15:0] outcomes3_b_negative,
 
-    input  wire [15:0] partial_sums,
-    input  wire [95:0] f,
+    input  wire [15:0] partial_sums,           // The path's partial sums for this cycle's g.
+    input  wire [95:0] f,                      // This cycle's f, from the path's own lanes.
 
+    // The word of LLRs, valid while an f or g is carried out.
     output wire [95:0] result
 );
     reg  [1:0] source;
     genvar i;
 
     always @(posedge clk) begin
-        // The place is chosen a cycle ahead, through the split if there is one.
+        // The place with the operands of g is chosen a cycle ahead, and follows any split in that
+        // cycle.
         source <=
             (movement_parent[0] ? followed0 : 2'd0)
             | (movement_parent[1] ? followed1 : 2'd0)
@@ -2373,68 +2532,88 @@ module polarflip_decoder__path_llrs(
         );
     end endgenerate
 
-    // Outside a g its outcomes are zeros, which saves a multiplexer.
+    // The outcomes of g are zeros outside a g, so an OR can replace a multiplexer.
     assign result = g | (now_operation ? 96'd0 : f);
 endmodule
 
-// The rest of one lane's g: picks one of its two outcomes by the partial sum.
-// Delay: 0 cycles from the operands.
+// Finishes one lane's g: the partial sum picks one of the two outcomes that were prepared from
+// the LLRs a and b.
+// Delay: 0 cycles from the operands to the result.
 module polarflip_decoder__g_choice_6(
-    input  wire [4:0] total,
-    input  wire [4:0] distance,
-    input  wire       unlike_signs,
-    input  wire       a_is_larger,
-    input  wire       b_negative,
-    input  wire       partial_sum,
+    input  wire [4:0] total,        // |a| + |b|, saturated.
+    input  wire [4:0] distance,     // The larger magnitude minus the smaller.
+    input  wire       unlike_signs, // High if a and b have different signs.
+    input  wire       a_is_larger,  // High if |a| > |b|.
+    input  wire       b_negative,   // The sign of b.
+    input  wire       partial_sum,  // The left child's codeword bit.
 
-    output wire [5:0] y
+    output wire [5:0] y             // The right child's LLR, g(a, b).
 );
+    // High if the magnitudes are subtracted, and low if they are added.
     wire subtracts = unlike_signs ^ partial_sum;
+    // The result's magnitude.
     wire [4:0] magnitude = subtracts ? distance : total;
+    // The result's sign.
     wire negative = b_negative ^ (subtracts & a_is_larger);
     assign y = {negative, magnitude};
 endmodule
 
 // The node logic and the metrics of all paths: equation (2) of the paper, a node at a time.
-// Delay: 1 cycle from enter or a split to the metrics.
+// Delay: 1 cycle from now_enter or now_split to the new metrics.
 module polarflip_decoder__nodes(
     input  wire        clk,
-    input  wire        retry_clear,     // The cycle after send or a reset, which empties the list.
-    input  wire        retry_restore,   // The cycle after launch, which restores the list.
-    input  wire [2:0]  next_level,      // log2 of the size of the vector that is computed.
+
+    // From the retry state machine.
+    input  wire        retry_clear,     // High after send or a reset, to empty the list.
+    input  wire        retry_restore,   // Pulse after launch: the list is restored.
+
+    // The instruction that waits to be issued.
+    input  wire [2:0]  next_level,      // log2 of the size of the computed vector.
     input  wire        next_summed,     // The node is rate-0 or repetition.
     input  wire [1:0]  next_node_level, // log2 of the node's size.
-    // The node's LLRs are f of the last word, and it takes them itself. level is its own.
+    // The node computes its own f from the last word. level is the node's.
     input  wire        next_takes_f,
-    input  wire        now_compute,     // The lanes compute one word.
-    input  wire        now_normalize,   // The least metric is taken off all.
-    input  wire        now_enter,       // The node's first codeword and metrics are taken.
+
+    // The instruction that is carried out in this cycle.
+    input  wire        now_compute,     // The lanes compute one word of f or g.
+    input  wire        now_normalize,   // The least metric is subtracted from all metrics.
+    input  wire        now_enter,       // Each path takes a node's first codeword and metrics.
     input  wire        now_hard,        // The node is rate-1, parity or a parity-check bit.
-    input  wire        now_parity,      // The node's parity is fixed.
-    // A split moves the paths in this cycle. If not, all flags are low.
+    input  wire        now_parity,      // The node's codeword must have a given parity.
+
+    // How a split in this cycle moves the paths.
+    // High when a split moves the paths. All flags are low otherwise.
     input  wire        moves_split,
-    // One-hot over the candidates: choice 0 of each path, then choice 1.
+    // For each place, one-hot over the candidates: all choices 0, then all choices 1.
     input  wire [7:0]  moves_survivor0, moves_survivor1, moves_survivor2, moves_survivor3,
-    // One-hot over the places before the split.
+    // For each place, its parent's place, one-hot.
     input  wire [3:0]  moves_parent0, moves_parent1, moves_parent2, moves_parent3,
-    input  wire [95:0] llrs0, llrs1, llrs2, llrs3, // The word that each path computes.
 
-    // What a retry begins with.
+    // The word of LLRs that each path computes in this cycle.
+    input  wire [95:0] llrs0, llrs1, llrs2, llrs3,
+
+    // The metrics that a retry begins with, taken with retry_restore.
+    // The metric of each place.
     input  wire [5:0]  saved_metric0, saved_metric1, saved_metric2, saved_metric3,
-    input  wire [3:0]  saved_live,
+    input  wire [3:0]  saved_live,      // A bit for each place that holds a path.
 
-    // Each path's metric. Within a node, it is that of choice 0 at the next split.
+    // The metrics of all places, from registers.
+    // Each path's metric. Within a node, that of choice 0 at the next split.
     output wire [5:0]  metric_kept0, metric_kept1, metric_kept2, metric_kept3,
-    // The metric of choice 1 at the next split.
+    // Each path's metric for choice 1 at the next split.
     output wire [5:0]  metric_flipped0, metric_flipped1, metric_flipped2, metric_flipped3,
     output wire [3:0]  metric_live,     // A bit for each place that holds a path.
-    // The codeword with which it enters a rate-1 or parity node.
+
+    // The bits of the current node, for each place.
+    // The codeword of a rate-1 or parity node before any split. Valid with enter.
     output wire [15:0] bits_first0, bits_first1, bits_first2, bits_first3,
-    // The hard decisions of the word that is computed, for a node that is decided at once.
+    // The hard decisions of the computed word. Valid with decides.
     output wire [7:0]  bits_decided0, bits_decided1, bits_decided2, bits_decided3,
-    // What choice 1 inverts at this split of such a node.
+    // The bits that choice 1 inverts, at a split of a rate-1 or parity node.
     output wire [7:0]  bits_flips0, bits_flips1, bits_flips2, bits_flips3,
-    output wire [5:0]  least            // What normalisation takes off every metric in this cycle.
+
+    // What normalisation subtracts from every metric in this cycle.
+    output wire [5:0]  least
 );
     reg  reaches_level1, reaches_level2, reaches_level3, reaches_level4;
     wire path0_empty, path1_empty, path2_empty, path3_empty;
@@ -2630,35 +2809,43 @@ module polarflip_decoder__nodes(
     assign bits_flips3 = ahead_flips[31:24];
 endmodule
 
-// One path's node logic: the sums of a rate-0 or repetition node, or the weakest bits of a
-// rate-1 or parity node. The results for the node's splits wait here in queues, and paths
-// that move to other places come back to read them.
-// Delay: 1 cycle from the LLRs to enter.
+// One path's node logic. It adds up the costs of a rate-0 or repetition node, or finds the
+// weakest bits of a rate-1 or parity node. The bits and costs of the node's splits wait here
+// in queues, which a path still reads after it has moved to another place.
+// Delay: 1 cycle from llrs to word and arrival, which now_enter takes.
 module polarflip_decoder__node(
     input  wire        clk,
-    input  wire        now_compute,     // The lanes compute one word.
-    input  wire        now_enter,       // The node's first codeword and metrics are taken.
+
+    // The instruction that is carried out in this cycle.
+    input  wire        now_compute,     // The lanes compute one word of f or g.
+    input  wire        now_enter,       // Each path takes a node's first codeword and metrics.
     input  wire        now_hard,        // The node is rate-1, parity or a parity-check bit.
-    input  wire        now_parity,      // The node's parity is fixed.
-    input  wire [15:0] lanes_filled,    // The lanes that hold LLRs.
-    // The same, if they are those of a rate-0 or repetition node.
+    input  wire        now_parity,      // The node's codeword must have a given parity.
+
+    // The lanes of llrs that belong to the coming node.
+    input  wire [15:0] lanes_filled,    // A bit for each lane that holds an LLR.
+    // A bit for each lane that holds an LLR of a rate-0 or repetition node.
     input  wire [7:0]  lanes_summed,
-    // One-hot over the sizes of nodes that take their own f: the word is such a node's parent.
+    // One-hot over the sizes of nodes that compute their own f: the word is the parent of such a
+    // node.
     input  wire        lanes_parent_of,
-    input  wire [95:0] llrs,            // The word that is computed.
-    input  wire [5:0]  metric,          // Before the node.
 
-    // The codeword before any split. A summed node has zeros, whatever this is.
+    input  wire [95:0] llrs,            // The word that is computed, valid with now_compute.
+    input  wire [5:0]  metric,          // The path's metric before the node.
+
+    // The codeword before any split. Ignored in a rate-0 or repetition node.
     output wire [15:0] word,
-    output wire [7:0]  decided,         // The hard decisions of llrs, at once.
-    output wire [5:0]  arrival_kept,    // The metric of choice 0 at the node's first split.
-    output wire [5:0]  arrival_flipped, // That of choice 1.
-    output wire        arrival_odd,     // Parity has made the path invert its weakest bit.
+    output wire [7:0]  decided,         // The hard decisions of llrs, in the same cycle.
 
-    // The bits that this split inverts, and what the split after it costs.
-    output reg  [7:0]  queue_bits,      // The bits of the codeword that it inverts.
-    output reg  [5:0]  queue_charge,    // What it costs while the weakest bit is as received.
-    // What it costs while that bit is inverted, so that a parity node inverts it back.
+    // The path's state on entering the node, valid with now_enter.
+    output wire [5:0]  arrival_kept,    // The metric of choice 0 at the node's first split.
+    output wire [5:0]  arrival_flipped, // The metric of choice 1 at the node's first split.
+    output wire        arrival_odd,     // High if the weakest bit was inverted to meet the parity.
+
+    // The bits that choice 1 inverts at this cycle's split, and its cost at the following split.
+    output reg  [7:0]  queue_bits,      // The codeword bits that the flip inverts.
+    output reg  [5:0]  queue_charge,    // The flip's cost while the weakest bit is as received.
+    // The flip's cost if it inverts a parity node's weakest bit back.
     output reg  [5:0]  queue_refund
 );
     reg  [15:0] hard;
@@ -2732,22 +2919,30 @@ module polarflip_decoder__node(
     assign arrival_odd = hard_node_odd;
 endmodule
 
-// The costs of taking a whole node as zeros, and as ones. Pairs of LLRs are added in the cycle
-// in which they are computed. For any other kind of node both costs are zero.
-// Delay: 1 cycle from the LLRs.
+// The costs of deciding a whole rate-0 or repetition node as zeros, and as ones. Pairs of LLRs
+// are added in the cycle in which they are computed. For any other kind of node both costs are
+// zero.
+// Delay: 1 cycle from llrs to the costs.
 module polarflip_decoder__node_sums(
     input  wire        clk,
-    input  wire        compute,
-    // The same, if they are those of a rate-0 or repetition node.
-    input  wire [7:0]  lanes_summed,
-    // One-hot over the sizes of nodes that take their own f: the word is such a node's parent.
-    input  wire        lanes_parent_of,
-    input  wire [95:0] llrs,
+    input  wire        compute,         // High when llrs is valid.
 
-    output wire [6:0]  zeros_first,
-    output wire [6:0]  zeros_second,
-    output wire [6:0]  ones_first,
-    output wire [6:0]  ones_second
+    // The lanes of llrs that belong to the coming node.
+    // A bit for each lane that holds an LLR of a rate-0 or repetition node.
+    input  wire [7:0]  lanes_summed,
+    // One-hot over the sizes of nodes that compute their own f: the word is the parent of such a
+    // node.
+    input  wire        lanes_parent_of,
+
+    input  wire [95:0] llrs,            // The word of LLRs that the path computes.
+
+    // The cost of all zeros, held from the cycle after compute.
+    output wire [6:0]  zeros_first,     // The first of the cost's two addends.
+    output wire [6:0]  zeros_second,    // The second of the cost's two addends.
+
+    // The cost of all ones, held from the cycle after compute.
+    output wire [6:0]  ones_first,      // The first of the cost's two addends.
+    output wire [6:0]  ones_second      // The second of the cost's two addends.
 );
     reg  [23:0] held_zeros, held_ones;
     genvar i;
@@ -2793,19 +2988,24 @@ module polarflip_decoder__node_sums(
     wire unused = &{1'b0, llrs[95:48]};
 endmodule
 
-// The costs of a repetition node, from the LLRs of its parent. Each pair of those is compared
-// in the cycle in which it is computed, so that f is only a selection and needs no cycle.
-// Delay: 1 cycle from the parent's LLRs.
+// The costs of a repetition node that is a left child, from the LLRs of its parent. Each pair
+// of LLRs that f combines is compared in the cycle in which it is computed, so that f is only
+// a selection and needs no cycle.
+// Delay: 1 cycle from parent to the costs.
 module polarflip_decoder__left_child_of_4(
     input  wire        clk,
-    input  wire        compute,
-    input  wire        wanted,       // Such a node follows. If not, its costs are zero.
-    input  wire [47:0] parent,
+    input  wire        compute,      // High when parent is valid.
+    // High if the parent's left child is this node. If not, both costs are zero.
+    input  wire        wanted,
+    input  wire [47:0] parent,       // The LLRs of the node's parent.
 
-    output wire [5:0]  zeros_first,
-    output wire [5:0]  zeros_second,
-    output wire [5:0]  ones_first,
-    output wire [5:0]  ones_second
+    // The cost of all zeros, held from the cycle after compute.
+    output wire [5:0]  zeros_first,  // The first of the cost's two addends.
+    output wire [5:0]  zeros_second, // The second of the cost's two addends.
+
+    // The cost of all ones, held from the cycle after compute.
+    output wire [5:0]  ones_first,   // The first of the cost's two addends.
+    output wire [5:0]  ones_second   // The second of the cost's two addends.
 );
     reg  [3:0] b_is_smaller;
     reg  [39:0] magnitudes;
@@ -2855,42 +3055,44 @@ module polarflip_decoder__left_child_of_4(
     assign ones_second = {1'b0, ones_penalty2} + {1'b0, ones_penalty3};
 endmodule
 
-// What it costs a path to take some bits of a node as all zeros, or all ones: the sum of the
-// magnitudes of the LLRs that speak for the other value.
-// Delay: 0 cycles from the LLRs.
+// What it costs a path to take some bits of a node as all zeros, or as all ones: the sum of
+// the magnitudes of the LLRs that favour the other value.
+// Delay: 0 cycles from llrs to cost.
 module polarflip_decoder__cost_of_2(
-    input  wire [11:0] llrs,
+    input  wire [11:0] llrs,     // Some of one path's LLRs, in sign and magnitude.
     input  wire [1:0]  active,   // Set for the LLRs that belong to the node.
-    input  wire        taken_as,
-    output wire [5:0]  cost
+    input  wire        taken_as, // The value that all the bits are taken to have.
+    output wire [5:0]  cost      // The penalty for the path's metric.
 );
     wire [4:0] penalty0 = (active[0] & (llrs[5] ^ taken_as)) ? llrs[4:0] : 5'd0;
     wire [4:0] penalty1 = (active[1] & (llrs[11] ^ taken_as)) ? llrs[10:6] : 5'd0;
     assign cost = {1'b0, penalty0} + {1'b0, penalty1};
 endmodule
 
-// The bit that one LLR speaks for. A zero of either sign gives 0.
-// Delay: 0 cycles from the LLR.
+// The hard decision of one LLR. A zero of either sign gives 0.
+// Delay: 0 cycles from the LLR to the result.
 module polarflip_decoder__hard_decision_6(
-    input  wire [5:0] llr,
-    output wire       is_one
+    input  wire [5:0] llr,    // An LLR in sign and magnitude.
+    output wire       is_one  // High if the LLR is below zero.
 );
     assign is_one = llr[5] & (|llr[4:0]);
 endmodule
 
-// Finds the least reliable bits of one path's node. It compares all pairs of magnitudes as they
-// are loaded, and ranks them a cycle later. Of equal magnitudes, the lower index is first.
-// Delay: 1 cycle from load.
+// Finds the least reliable bits of one path's node. All pairs of magnitudes are compared as
+// they are loaded, and ranked a cycle later. Of equal magnitudes, the lower index is first.
+// Delay: 1 cycle from load to weakest.
 module polarflip_decoder__held_search_3_of_8(
     input  wire        clk,
-    input  wire        load,
-    input  wire [47:0] word_llrs,
+    input  wire        load,               // High to take the LLRs in word.
+
+    // The node's LLRs. Valid while load is high.
+    input  wire [47:0] word_llrs,          // One path's LLRs, in sign and magnitude.
     // Set for the LLRs that belong to the node, which are the first ones.
     input  wire [7:0]  word_active,
 
-    // Weakest first.
-    output wire [4:0]  weakest0_magnitude,
-    output wire [7:0]  weakest0_position,  // One-hot over the node's bits.
+    // The least reliable bits, the weakest first. Held from the cycle after load.
+    output wire [4:0]  weakest0_magnitude, // The magnitude of the bit's LLR.
+    output wire [7:0]  weakest0_position,  // The bit's position in the node, one-hot.
     output wire [4:0]  weakest1_magnitude,
     output wire [7:0]  weakest1_position,
     output wire [4:0]  weakest2_magnitude,
@@ -2992,12 +3194,13 @@ module polarflip_decoder__held_search_3_of_8(
           word_llrs[35], word_llrs[41], word_llrs[47], word_active[0]};
 endmodule
 
-// Says which of the first few ranks a key has. Each half of the other keys is counted apart, and
-// the two counts are never added. For three ranks of eight keys that takes two LUTs in a row.
-// Delay: 0 cycles from the flags.
+// Says which of the first few ranks a key has. Each half of the other keys is counted
+// separately, and the two counts are never added. For three ranks of eight keys, that takes
+// two LUTs in a row.
+// Delay: 0 cycles from ahead to has_rank.
 module polarflip_decoder__first_ranks_3_of_8(
-    input  wire [6:0] ahead,    // A bit for each other key that comes before it.
-    output wire [2:0] has_rank
+    input  wire [6:0] ahead,    // A bit for each other key, set if it comes before this key.
+    output wire [2:0] has_rank  // Bit r is set if this key has rank r.
 );
     wire [1:0] low;
     polarflip_decoder__count_4_in_2_bits u_low (.flags(ahead[3:0]), .count(low));
@@ -3015,10 +3218,10 @@ endmodule
 
 // Counts the flags that are set, saturating. Full adders in gates take three bits of one
 // weight, and give one of that weight and one of the next.
-// Delay: 0 cycles from the flags.
+// Delay: 0 cycles from flags to count.
 module polarflip_decoder__count_4_in_2_bits(
-    input  wire [3:0] flags,
-    output wire [1:0] count
+    input  wire [3:0] flags, // The bits to count.
+    output wire [1:0] count  // The number of set flags, saturated.
 );
     wire layer0_sums_of_1s = flags[0] ^ flags[1] ^ flags[2];
     wire layer0_carries_of_1s = (flags[0] & flags[1]) | ((flags[0] | flags[1]) & flags[2]);
@@ -3029,34 +3232,37 @@ module polarflip_decoder__count_4_in_2_bits(
     assign count = layer0_carries_of_2s ? 2'd3 : {layer0_sums_of_2s, layer1_sums_of_1s};
 endmodule
 
-// One path's rate-1 or parity node. It starts from the hard decisions, and each split may
-// invert the next weakest bit. A parity node inverts its weakest bit too, to stay even.
-// Delay: 0 cycles from the search.
+// One path's rate-1 or parity node. The codeword starts as the hard decisions, and each split
+// may invert the next weakest bit. A parity node inverts its weakest bit too, to keep the
+// parity.
+// Delay: 0 cycles from the hard decisions and the weakest bits to all outputs.
 module polarflip_decoder__hard_node_16(
-    input  wire [15:0] hard,               // The hard decisions.
-    input  wire        is_parity,
-    // The hard decisions do not have the parity that the node needs.
-    input  wire        violated,
-    input  wire [4:0]  weakest0_magnitude,
-    input  wire [7:0]  weakest0_position,  // One-hot over the node's bits.
+    input  wire [15:0] hard,               // The hard decisions of the node's LLRs.
+    input  wire        is_parity,          // High for a parity node, and low for a rate-1 node.
+    input  wire        violated,           // High if the hard decisions have the wrong parity.
+
+    // The node's least reliable bits, the weakest first.
+    input  wire [4:0]  weakest0_magnitude, // The magnitude of the bit's LLR.
+    input  wire [7:0]  weakest0_position,  // The bit's position in the node, one-hot.
     input  wire [4:0]  weakest1_magnitude,
     input  wire [7:0]  weakest1_position,
     input  wire [4:0]  weakest2_magnitude,
     input  wire [7:0]  weakest2_position,
 
     output wire [15:0] word,               // The codeword before any split.
-    output wire        odd,                // That has the weakest bit inverted.
-    output wire [4:0]  penalty,            // What that has cost.
+    output wire        odd,                // High if word has the weakest bit inverted, for parity.
+    // The cost of word: the weakest magnitude if odd, else 0.
+    output wire [4:0]  penalty,
 
-    // For each split.
-    output wire [7:0]  flip0_bits,         // The bits of the codeword that it inverts.
+    // What choice 1 does at each of the node's splits.
+    output wire [7:0]  flip0_bits,         // The codeword bits that the flip inverts.
     output wire [7:0]  flip1_bits,
-    output wire [5:0]  flip1_charge,       // What it costs while the weakest bit is as received.
-    // What it costs while that bit is inverted, so that a parity node inverts it back.
+    output wire [5:0]  flip1_charge,       // The flip's cost while the weakest bit is as received.
+    // The flip's cost if it inverts a parity node's weakest bit back.
     output wire [5:0]  flip1_refund
 );
     assign odd = violated & is_parity;
-    // In a parity node the weakest bit is the partner of every other.
+    // The weakest bit of a parity node, which every flip inverts too, or else 0.
     wire [4:0] partner_magnitude = is_parity ? weakest0_magnitude : 5'd0;
     wire [7:0] partner_position = is_parity ? weakest0_position : 8'd0;
     wire [7:0] split0_position = is_parity ? weakest1_position : weakest0_position;
@@ -3070,14 +3276,14 @@ module polarflip_decoder__hard_node_16(
     assign flip1_refund = {1'b0, split1_magnitude - partner_magnitude};
 endmodule
 
-// total = metric + first + second, saturated. A row of full adders in gates makes two numbers
-// of the three, so that one carry chain is enough.
-// Delay: 0 cycles from the operands.
+// total = metric + first + second, saturated. A carry-save stage in plain gates reduces the
+// three numbers to two, so that one carry chain is enough.
+// Delay: 0 cycles from the operands to total.
 module polarflip_decoder__add_two(
-    input  wire [5:0] metric,
-    input  wire [6:0] first,
-    input  wire [6:0] second,
-    output wire [5:0] total
+    input  wire [5:0] metric, // The path's metric, unsigned.
+    input  wire [6:0] first,  // One part of the penalty, unsigned.
+    input  wire [6:0] second, // The other part of the penalty, unsigned.
+    output wire [5:0] total   // The sum, saturated to the width of a metric.
 );
     wire [6:0] wide_metric = {1'b0, metric};
     wire [6:0] sums = wide_metric ^ first ^ second;
@@ -3086,32 +3292,34 @@ module polarflip_decoder__add_two(
     assign total = (|exact[8:6]) ? 6'd63 : exact[5:0];
 endmodule
 
-// Reads one path's queues, and adds the cost of the following split to both of its candidates
-// while the sorter still ranks them. So one split can follow another in the next cycle.
-// Delay: 0 cycles from the path's state.
+// Reads one path's queues of split costs. It adds the cost of the following split to both of
+// the path's candidates while the sorter still ranks them, so that splits can follow each
+// other in consecutive cycles.
+// Delay: 0 cycles from state to all outputs.
 module polarflip_decoder__look_ahead(
-    // The metric, which within a node is that of choice 0 at the next split.
+    // The path's registers in this cycle.
+    // The metric. Within a node, that of choice 0 at the next split.
     input  wire [5:0] state_kept,
     input  wire [5:0] state_flipped, // The metric of choice 1 at the next split.
-    // The place in which the path entered the node, where its queues are.
+    // The place in which the path entered the node, and which has its queues.
     input  wire [1:0] state_origin,
-    input  wire       state_odd,     // Its weakest bit is inverted.
+    input  wire       state_odd,     // High if the path has inverted the node's weakest bit.
 
-    // The queues of this place.
-    input  wire [5:0] own_charge,    // What it costs while the weakest bit is as received.
-    // What it costs while that bit is inverted, so that a parity node inverts it back.
+    // The heads of the queues in this place.
+    input  wire [5:0] own_charge,    // The flip's cost while the weakest bit is as received.
+    // The flip's cost if it inverts a parity node's weakest bit back.
     input  wire [5:0] own_refund,
 
-    // The queues of each place.
-    input  wire [7:0] queue0_bits,   // The bits of the codeword that it inverts.
+    // The heads of the queues in each place.
+    input  wire [7:0] queue0_bits,   // The codeword bits that the flip inverts.
     input  wire [7:0] queue1_bits,
     input  wire [7:0] queue2_bits,
     input  wire [7:0] queue3_bits,
 
-    // The metric of choice 0 now and choice 1 at the following split.
+    // The metric after choice 0 now and choice 1 at the following split.
     output wire [5:0] after_keep,
-    output wire [5:0] after_flip,    // The metric of choice 1 at both.
-    output wire [7:0] flips          // The bits that choice 1 inverts now.
+    output wire [5:0] after_flip,    // The metric after choice 1 now and at the following split.
+    output wire [7:0] flips          // The bits that choice 1 inverts at this split.
 );
     polarflip_decoder__pick_of_four #(.WIDTH(8)) u_queued_bits (
         .high(state_origin[1]), .low(state_origin[0]),
@@ -3132,58 +3340,74 @@ module polarflip_decoder__look_ahead(
     );
 endmodule
 
-// penalized = metric + penalty, or the largest metric if that is too large.
-// Delay: 0 cycles from the operands.
+// penalized = metric + penalty, saturated at the largest metric.
+// Delay: 0 cycles from the operands to the result.
 module polarflip_decoder__penalize_6(
-    input  wire [5:0] metric,
-    input  wire [5:0] penalty,
-    output wire [5:0] penalized
+    input  wire [5:0] metric,    // A path's metric, unsigned.
+    input  wire [5:0] penalty,   // The cost to add, unsigned.
+    output wire [5:0] penalized  // The saturated sum.
 );
+    // The sum, with its carry on top.
     wire [6:0] total = {1'b0, metric} + {1'b0, penalty};
     assign penalized = total[6] ? 6'd63 : total[5:0];
 endmodule
 
-// The metrics of the path in one place of the list. A split replaces them with its survivor's.
-// Delay: 1 cycle from enter or a split.
+// The metrics of the path in one place of the list. A split replaces them with those of the
+// candidate that takes this place.
+// Delay: 1 cycle from now_enter or a split to state.
 module polarflip_decoder__path_metric(
     input  wire       clk,
-    input  wire [1:0] place,             // This place's number.
-    input  wire       retry_clear,       // The cycle after send or a reset, which empties the list.
-    input  wire       retry_restore,     // The cycle after launch, which restores the list.
-    input  wire       now_enter,         // The node's first codeword and metrics are taken.
-    // A split moves the paths in this cycle. If not, all flags are low.
+    input  wire [1:0] place,             // This place's number, a constant.
+
+    // From the retry state machine.
+    input  wire       retry_clear,       // High after send or a reset, to empty the list.
+    input  wire       retry_restore,     // Pulse after launch: the list is restored.
+
+    // The instruction that is carried out in this cycle.
+    input  wire       now_enter,         // Each path takes a node's first codeword and metrics.
+
+    // Which path a split in this cycle brings to this place.
+    // High when a split moves the paths. All flags are low otherwise.
     input  wire       movement_split,
-    // One-hot over the candidates: choice 0 of each path, then choice 1.
+    // The candidate that takes this place, one-hot: all choices 0, then all choices 1.
     input  wire [7:0] movement_survivor,
-    input  wire [3:0] movement_parent,   // One-hot over the places before the split.
+    input  wire [3:0] movement_parent,   // The place of the survivor's parent, one-hot.
+
+    // The candidates of this cycle's split: choice 0 of each path, then choice 1.
+    // Each candidate's metric.
     input  wire [5:0] candidate_kept0, candidate_kept1, candidate_kept2, candidate_kept3,
                       candidate_kept4, candidate_kept5, candidate_kept6, candidate_kept7,
+    // Each candidate's metric after choice 1 at the following split.
     input  wire [5:0] candidate_flipped0, candidate_flipped1, candidate_flipped2,
                       candidate_flipped3, candidate_flipped4, candidate_flipped5,
                       candidate_flipped6, candidate_flipped7,
-    input  wire [7:0] candidate_live,
-    input  wire [7:0] candidate_odd,
-    // For each path, since both of its choices have the same.
+    input  wire [7:0] candidate_live,    // A bit for each candidate that exists and is not dropped.
+    input  wire [7:0] candidate_odd,     // A bit for each candidate whose weakest bit is inverted.
+    // The place in which each parent entered the node.
     input  wire [1:0] candidate_origin0, candidate_origin1, candidate_origin2, candidate_origin3,
-    input  wire [5:0] arrival_kept,      // The metric of choice 0 at the node's first split.
-    input  wire [5:0] arrival_flipped,   // That of choice 1.
-    input  wire       arrival_odd,       // Parity has made the path invert its weakest bit.
-    input  wire [5:0] least,             // What normalisation takes off in this cycle.
-    input  wire [5:0] saved_metric,      // What a retry begins with.
-    input  wire       saved_live,
 
-    // The metric, which within a node is that of choice 0 at the next split.
+    // The path's state on entering a node, valid with now_enter.
+    input  wire [5:0] arrival_kept,      // The metric of choice 0 at the node's first split.
+    input  wire [5:0] arrival_flipped,   // The metric of choice 1 at the node's first split.
+    input  wire       arrival_odd,       // High if the weakest bit was inverted to meet the parity.
+
+    input  wire [5:0] least,             // What normalisation subtracts in this cycle.
+    input  wire [5:0] saved_metric,      // The metric that a retry begins with.
+    input  wire       saved_live,        // High if this place holds a path when a retry begins.
+
+    // The registers of the path in this place.
+    // The metric. Within a node, that of choice 0 at the next split.
     output reg  [5:0] state_kept,
     output reg  [5:0] state_flipped,     // The metric of choice 1 at the next split.
-    // The place holds no path. The sorter takes it this way round, without an inverter.
+    // High if the place holds no path. This polarity saves the sorter an inverter.
     output reg        state_empty,
-    // The place in which the path entered the node, where its queues are.
+    // The place in which the path entered the node, and which has its queues.
     output reg  [1:0] state_origin,
-    output reg        state_odd          // Its weakest bit is inverted.
+    output reg        state_odd          // High if the path has inverted the node's weakest bit.
 );
     wire [5:0] unmoved_metric =
         now_enter ? 6'd0 : retry_restore ? saved_metric : (state_kept - least);
-    // The first place is never empty, whether a pass starts from a checkpoint or from zeros.
+    // Place 0 always holds a path, whether a pass starts from a checkpoint or from zeros.
     wire is_first = place == 2'd0;
     wire [5:0] chosen_metric =
         (movement_survivor[0] ? candidate_kept0 : 6'd0)
@@ -3227,25 +3451,31 @@ module polarflip_decoder__path_metric(
     end
 endmodule
 
-// Each word's payload bits stay in the place that decided them, and each path remembers which
-// place owns each of its words. The winner's words are gathered at the end.
+// Keeps the payload of all paths. Each word's payload bits stay in the place that decided
+// them, which is the word's owner, and each path remembers the owners of its words. The
+// winner's words are gathered at the end of the pass.
 // Delay: 1 cycle from the last commit to best.
 module polarflip_decoder__payload(
     input  wire        clk,
-    input  wire        retry_clear,   // The cycle after send or a reset, which empties the list.
-    input  wire        retry_restore, // The cycle after launch, which restores the list.
-    input  wire        commit_now,    // The word is complete.
-    input  wire [2:0]  commit_word,   // Its number.
-    // For each path, the place that it was in at the last commit.
+
+    // From the retry state machine.
+    input  wire        retry_clear,   // High after send or a reset, to empty the list.
+    input  wire        retry_restore, // Pulse after launch: the list is restored.
+
+    // Tells when a word of u is complete.
+    input  wire        commit_now,    // Pulse: a word of u is complete.
+    input  wire [2:0]  commit_word,   // The number of the word of u that is complete.
+    // For each path, its place at the previous commit.
     input  wire [1:0]  commit_origin0, commit_origin1, commit_origin2, commit_origin3,
+
     // Each path's codeword for the current word of u.
     input  wire [15:0] word0, word1, word2, word3,
-    input  wire [3:0]  winner,        // One-hot over the places.
+    input  wire [3:0]  winner,        // The winner's place, one-hot. Valid after a pass.
     input  wire [11:0] saved0, saved1, saved2, saved3, // The owners that a retry begins with.
 
-    // For each path, the place that has each of its words.
+    // For each path, the place that holds each of its words.
     output wire [11:0] owners0, owners1, owners2, owners3,
-    output wire [63:0] best           // The winner's payload.
+    output wire [63:0] best           // The winner's payload, valid after a pass.
 );
     genvar i;
 
@@ -3340,22 +3570,28 @@ module polarflip_decoder__payload(
         {best_word7, best_word6, best_word5, best_word4, best_word3, best_word2, best_word1};
 endmodule
 
-// The payload bits that one place has decided, and the owners of the words of the path in it.
-// Delay: 1 cycle from a commit.
+// The payload bits that one place has decided, and the owners of its path's words: the places
+// that hold them.
+// Delay: 1 cycle from commit to owners and stored.
 module polarflip_decoder__path_payload(
     input  wire        clk,
-    input  wire [1:0]  place,         // This place's number.
-    input  wire        retry_clear,   // The cycle after send or a reset, which empties the list.
-    input  wire        retry_restore, // The cycle after launch, which restores the list.
-    input  wire        commit,        // The current word of u is complete.
-    input  wire [2:0]  word_number,
-    input  wire [1:0]  origin,        // The place that this path was in at the last commit.
+    input  wire [1:0]  place,         // This place's number, a constant.
+
+    // From the retry state machine.
+    input  wire        retry_clear,   // High after send or a reset, to empty the list.
+    input  wire        retry_restore, // Pulse after launch: the list is restored.
+
+    input  wire        commit,        // Pulse: the current word of u is complete.
+    input  wire [2:0]  word_number,   // The number of the word, valid with commit.
+    input  wire [1:0]  origin,        // This path's place at the last commit.
+    // The output owners of each place.
     input  wire [11:0] owners_of_place0, owners_of_place1, owners_of_place2, owners_of_place3,
-    input  wire [15:0] word,          // The path's codeword for the current word.
+    input  wire [15:0] word,          // The path's codeword for the current word of u.
     input  wire [11:0] saved,         // The owners that a retry begins with.
 
-    output reg  [11:0] owners,        // A place for each word with payload, the first lowest.
-    output wire [63:0] stored         // The payload bits of each word, the first lowest.
+    output reg  [11:0] owners,        // The owner of each word with payload, the first word lowest.
+    // The payload bits that this place holds, the first word lowest.
+    output wire [63:0] stored
 );
     reg  [3:0] bits_of_word1;
     reg  [4:0] bits_of_word2;
@@ -3405,10 +3641,10 @@ endmodule
 
 // The polar transform, which is its own inverse. Each stage adds the second half of every
 // block to its first half, for blocks of 2, 4, 8 and so on.
-// Delay: 0 cycles from the word.
+// Delay: 0 cycles from word to transformed.
 module polarflip_decoder__transform_16(
-    input  wire [15:0] word,
-    output wire [15:0] transformed
+    input  wire [15:0] word,        // Bits of u, or their codeword.
+    output wire [15:0] transformed  // The polar transform of word.
 );
     wire [15:0] in_blocks_of_2 = word ^ ((word >> 1) & 16'h5555);
     wire [15:0] in_blocks_of_4 = in_blocks_of_2 ^ ((in_blocks_of_2 >> 2) & 16'h3333);
@@ -3417,27 +3653,37 @@ module polarflip_decoder__transform_16(
 endmodule
 
 // Finds the flip position, in a pipeline beside the sorter. For each alpha it keeps the least
-// confident prunings in order: equations (5) and (6) of the paper. With one alpha the position
-// is the first of them, equation (4). With two they vote.
-// That takes 7 cycles here.
-// Delay: that of the scorer, a ranked list and the vote, from a pruning to the position.
+// confident prunings in order: equations (5) and (6) of the paper. With one alpha the flip
+// position is the least confident pruning, equation (4). With two, a vote between both lists
+// elects it.
+// A pruning reaches the plan after 7 cycles here.
+// Delay: the cycles of the scorer, a ranked list and any vote, from a pruning to the plan.
 module polarflip_decoder__flip_finder(
     input  wire       clk,
-    input  wire       retry_clear,     // The cycle after send or a reset, which empties the list.
-    input  wire       retry_active,    // This pass is a retry.
-    input  wire [4:0] now_split_index, // The number of splits before this instruction.
-    // The list is full, so the split discards half its candidates.
-    input  wire       now_prunes,
-    // Each path's metric. Within a node, it is that of choice 0 at the next split.
-    input  wire [5:0] metric_kept0, metric_kept1, metric_kept2, metric_kept3,
-    // The metric of choice 1 at the next split.
-    input  wire [5:0] metric_flipped0, metric_flipped1, metric_flipped2, metric_flipped3,
-    // One-hot over the candidates: the best one that is discarded.
-    input  wire [7:0] discard,
-    input  wire [5:0] least,           // What normalisation takes off every metric in this cycle.
 
-    output wire [4:0] plan_position,   // The first split at which it leaves the first pass.
-    output wire       plan_ready       // No pruning is still on its way to that position.
+    // From the retry state machine.
+    input  wire       retry_clear,     // High after send or a reset, to empty the list.
+    input  wire       retry_active,    // High while the pass is a retry.
+
+    // The instruction that is carried out in this cycle.
+    input  wire [4:0] now_split_index, // The number of splits before this instruction.
+    input  wire       now_prunes,      // The split discards half of its candidates.
+
+    // The metrics of the list in this cycle.
+    // Each path's metric. Within a node, that of choice 0 at the next split.
+    input  wire [5:0] metric_kept0, metric_kept1, metric_kept2, metric_kept3,
+    // Each path's metric for choice 1 at the next split.
+    input  wire [5:0] metric_flipped0, metric_flipped1, metric_flipped2, metric_flipped3,
+
+    // The best discard of this cycle's split, one-hot over the candidates.
+    input  wire [7:0] discard,
+    // What normalisation subtracts from every metric in this cycle.
+    input  wire [5:0] least,
+
+    // The flip position of the next retry.
+    // The first split at which the retry differs from the first pass.
+    output wire [4:0] plan_position,
+    output wire       plan_ready       // High when position is valid after a pass.
 );
     reg  [5:0] in_flight;
 
@@ -3506,23 +3752,32 @@ module polarflip_decoder__flip_finder(
     assign plan_ready = ~(|in_flight);
 endmodule
 
-// Gives each split its confidence, for each alpha.
-// Delay: 3 cycles from a split.
+// Computes the confidence of each split, for each alpha.
+// Delay: 3 cycles from a split to confidence and split.
 module polarflip_decoder__scorer(
     input  wire        clk,
-    input  wire        retry_clear,     // The cycle after send or a reset, which empties the list.
-    input  wire [4:0]  now_split_index, // The number of splits before this instruction.
-    // Each path's metric. Within a node, it is that of choice 0 at the next split.
-    input  wire [5:0]  metric_kept0, metric_kept1, metric_kept2, metric_kept3,
-    // The metric of choice 1 at the next split.
-    input  wire [5:0]  metric_flipped0, metric_flipped1, metric_flipped2, metric_flipped3,
-    // One-hot over the candidates: the best one that is discarded.
-    input  wire [7:0]  discard,
-    input  wire [5:0]  least,           // What normalisation takes off every metric in this cycle.
 
+    // From the retry state machine.
+    input  wire        retry_clear,     // High after send or a reset, to empty the list.
+
+    // The instruction that is carried out in this cycle.
+    input  wire [4:0]  now_split_index, // The number of splits before this instruction.
+
+    // The metrics of the list in this cycle.
+    // Each path's metric. Within a node, that of choice 0 at the next split.
+    input  wire [5:0]  metric_kept0, metric_kept1, metric_kept2, metric_kept3,
+    // Each path's metric for choice 1 at the next split.
+    input  wire [5:0]  metric_flipped0, metric_flipped1, metric_flipped2, metric_flipped3,
+
+    // The best discard of this cycle's split, one-hot over the candidates.
+    input  wire [7:0]  discard,
+    // What normalisation subtracts from every metric in this cycle.
+    input  wire [5:0]  least,
+
+    // The confidence of the split three cycles ago, for each alpha.
     output reg  [13:0] confidence0,
     output reg  [11:0] confidence1,
-    output reg  [4:0]  split            // The split's number.
+    output reg  [4:0]  split            // The number of the split three cycles ago.
 );
     reg  [10:0] offset;
     reg  [5:0] discard_metric;
@@ -3530,7 +3785,7 @@ module polarflip_decoder__scorer(
     reg  [4:0] split_d1, split_d2;
 
     always @(posedge clk) begin
-        // All that normalisation has taken off the metrics of this frame.
+        // The sum of all that normalisation has subtracted from this frame's metrics.
         if (retry_clear) offset <= 11'd0;
         else offset <= offset + {5'd0, least};
         discard_metric <=
@@ -3566,51 +3821,53 @@ module polarflip_decoder__scorer(
     end
 endmodule
 
-// How sure a pruning was: equation (3) of the paper, in its max-log form.
+// How sure a pruning was: equation (3) of the LL-SCL-Flip paper, in its max-log form.
 //   confidence = alpha * best_discard - best_survivor
 // Both metrics include all that normalisation has taken off. Only the order of the results
 // matters, so they are scaled to whole numbers.
 // Here alpha is 5/4.
-// Delay: 0 cycles from the metrics.
+// Delay: 0 cycles from the metrics to confidence.
 module polarflip_decoder__confidence_5_over_4(
-    input  wire [10:0] best_discard,
-    input  wire [10:0] best_survivor,
-    output wire [13:0] confidence
+    input  wire [10:0] best_discard,  // The lowest metric among a split's discards.
+    input  wire [10:0] best_survivor, // The lowest metric among the split's survivors.
+    output wire [13:0] confidence     // The scaled confidence. Lower is less sure.
 );
     wire [13:0] discard = {3'd0, best_discard};
     wire [13:0] survivor = {3'd0, best_survivor};
     assign confidence = (discard + (discard << 2)) - (survivor << 2);
 endmodule
 
-// How sure a pruning was: equation (3) of the paper, in its max-log form.
+// How sure a pruning was: equation (3) of the LL-SCL-Flip paper, in its max-log form.
 //   confidence = alpha * best_discard - best_survivor
 // Both metrics include all that normalisation has taken off. Only the order of the results
 // matters, so they are scaled to whole numbers.
 // Here alpha is 2/1.
-// Delay: 0 cycles from the metrics.
+// Delay: 0 cycles from the metrics to confidence.
 module polarflip_decoder__confidence_2_over_1(
-    input  wire [10:0] best_discard,
-    input  wire [10:0] best_survivor,
-    output wire [11:0] confidence
+    input  wire [10:0] best_discard,  // The lowest metric among a split's discards.
+    input  wire [10:0] best_survivor, // The lowest metric among the split's survivors.
+    output wire [11:0] confidence     // The scaled confidence. Lower is less sure.
 );
     wire [11:0] discard = {1'b0, best_discard};
     wire [11:0] survivor = {1'b0, best_survivor};
     assign confidence = (discard << 1) - survivor;
 endmodule
 
-// Keeps the items of lowest key, in order, and merges sorted fresh ones in on every cycle. Of
-// equal keys the earlier item is first.
-// Delay: 1 cycle from a fresh item to its rank.
+// Keeps the items with the lowest keys, in order, and merges sorted fresh items in on every
+// cycle. Of equal keys, the earlier item comes first.
+// Delay: 1 cycle from fresh to item.
 module polarflip_decoder__ranked_list_of_14_bit_keys(
     input  wire        clk,
-    input  wire        clear,        // Empties the list.
-    input  wire [13:0] fresh0_key,
-    input  wire [4:0]  fresh0_tag,   // What the key is about.
-    input  wire        fresh0_valid,
+    input  wire        clear,        // High to empty the list.
 
-    // Lowest key first.
-    output reg  [4:0]  item0_tag,    // What the key is about.
-    output reg         item0_valid,
+    // The items to merge in during this cycle, lowest key first.
+    input  wire [13:0] fresh0_key,   // The item's score. The lowest key ranks first.
+    input  wire [4:0]  fresh0_tag,   // The split or the guide that has this score.
+    input  wire        fresh0_valid, // High if the item exists.
+
+    // The list, lowest key first. Each item has its own valid.
+    output reg  [4:0]  item0_tag,    // The split or the guide that has this score.
+    output reg         item0_valid,  // High if the item exists.
     output reg  [4:0]  item1_tag,
     output reg         item1_valid,
     output reg  [4:0]  item2_tag,
@@ -3664,19 +3921,21 @@ module polarflip_decoder__ranked_list_of_14_bit_keys(
     end
 endmodule
 
-// Keeps the items of lowest key, in order, and merges sorted fresh ones in on every cycle. Of
-// equal keys the earlier item is first.
-// Delay: 1 cycle from a fresh item to its rank.
+// Keeps the items with the lowest keys, in order, and merges sorted fresh items in on every
+// cycle. Of equal keys, the earlier item comes first.
+// Delay: 1 cycle from fresh to item.
 module polarflip_decoder__ranked_list_of_12_bit_keys(
     input  wire        clk,
-    input  wire        clear,        // Empties the list.
-    input  wire [11:0] fresh0_key,
-    input  wire [4:0]  fresh0_tag,   // What the key is about.
-    input  wire        fresh0_valid,
+    input  wire        clear,        // High to empty the list.
 
-    // Lowest key first.
-    output reg  [4:0]  item0_tag,    // What the key is about.
-    output reg         item0_valid,
+    // The items to merge in during this cycle, lowest key first.
+    input  wire [11:0] fresh0_key,   // The item's score. The lowest key ranks first.
+    input  wire [4:0]  fresh0_tag,   // The split or the guide that has this score.
+    input  wire        fresh0_valid, // High if the item exists.
+
+    // The list, lowest key first. Each item has its own valid.
+    output reg  [4:0]  item0_tag,    // The split or the guide that has this score.
+    output reg         item0_valid,  // High if the item exists.
     output reg  [4:0]  item1_tag,
     output reg         item1_valid,
     output reg  [4:0]  item2_tag,
@@ -3732,19 +3991,23 @@ endmodule
 
 // Elects the flip position from two ranked lists: equation (7) of the paper. Each further
 // attempt gets the best position that has not been tried.
-// Delay: 3 cycles from the lists to the position.
+// Delay: 3 cycles from the lists to position.
 module polarflip_decoder__vote(
     input  wire       clk,
-    input  wire [4:0] first0_tag,    // What the key is about.
-    input  wire       first0_valid,
+
+    // The ranked list of the first alpha, least confident first.
+    input  wire [4:0] first0_tag,    // The split or the guide that has this score.
+    input  wire       first0_valid,  // High if the item exists.
     input  wire [4:0] first1_tag,
     input  wire       first1_valid,
     input  wire [4:0] first2_tag,
     input  wire       first2_valid,
     input  wire [4:0] first3_tag,
     input  wire       first3_valid,
-    input  wire [4:0] second0_tag,   // What the key is about.
-    input  wire       second0_valid,
+
+    // The ranked list of the second alpha, least confident first.
+    input  wire [4:0] second0_tag,   // The split or the guide that has this score.
+    input  wire       second0_valid, // High if the item exists.
     input  wire [4:0] second1_tag,
     input  wire       second1_valid,
     input  wire [4:0] second2_tag,
@@ -3752,13 +4015,13 @@ module polarflip_decoder__vote(
     input  wire [4:0] second3_tag,
     input  wire       second3_valid,
 
-    output reg  [4:0] position
+    output reg  [4:0] position       // The number of the elected split.
 );
     reg  [3:0] same0, same1, same2, same3;
     reg  [3:0] elected;
 
     always @(posedge clk) begin
-        // For each member of the first list, a bit for each of the second: they are the same.
+        // One row for each member of the first list. Bit j: it equals member j of the second.
         same0 <=
             {second3_valid & (first0_tag == second3_tag),
              second2_valid & (first0_tag == second2_tag),
@@ -3797,16 +4060,17 @@ module polarflip_decoder__vote(
     end
 endmodule
 
-// Algorithm 1 of the paper. It looks at the first m members of both lists, for m = 1, 2 and so
-// on, and elects the first member that is in both. If none ever is, it elects the first.
-// Delay: 0 cycles from the matches.
+// The vote between two ranked lists: Algorithm 1 of the LL-SCL-Flip paper. It looks at the
+// first m members of both lists, for m = 1, 2 and so on, and elects the first member that is
+// in both. If no member is in both, it elects the first eligible member of the first list.
+// Delay: 0 cycles from same to elected.
 module polarflip_decoder__election(
-    // For each member of the first list, a bit for each of the second: they are the same.
+    // One row for each member of the first list. Bit j: it equals member j of the second.
     input  wire [3:0] same0, same1, same2, same3,
-    input  wire [3:0] eligible, // The members of the first list that may be elected.
-    output wire [3:0] elected   // One-hot over the first list.
+    input  wire [3:0] eligible, // Set for each member of the first list that may be elected.
+    output wire [3:0] elected   // The elected member of the first list, one-hot.
 );
-    // A ballot for each way to be elected, the one that counts most in the lowest bit.
+    // One bit for each way in which a member can be elected. The lowest set bit wins.
     wire [13:0] ballots =
         {eligible, (|same3) & eligible[3], same2[3] & eligible[2], same1[3] & eligible[1],
          same0[3] & eligible[0], (|same2[2:0]) & eligible[2], same1[2] & eligible[1],
@@ -3827,18 +4091,25 @@ module polarflip_decoder__election(
          |{first_ballot[10], first_ballot[6], first_ballot[3], first_ballot[1:0]}};
 endmodule
 
-// Saves, for each split of the first pass, the state of the list where its word of u began.
-// A retry that begins there decodes that word again, and so comes to the split.
+// Saves a checkpoint for each split of the first pass: the state of the list at the start of
+// the word of u that has the split. A retry that begins there decodes that word again, and so
+// comes to the split.
 // Delay: 1 cycle from restart to saved.
 module polarflip_decoder__checkpoints(
     input  wire         clk,
-    input  wire         retry_active,    // This pass is a retry.
+
+    // From the retry state machine.
+    input  wire         retry_active,    // High while the pass is a retry.
+
+    // The instruction that is carried out in this cycle.
     input  wire         now_snapshot,    // A retry can begin at this instruction.
     input  wire         now_split,       // Each path forks, and the sorter keeps the best.
     input  wire [4:0]   now_split_index, // The number of splits before this instruction.
-    input  wire [223:0] state,
+
+    input  wire [223:0] state,           // The list's registers, packed. Taken with now_snapshot.
     input  wire [4:0]   restart,         // The split that the next retry must reach.
 
+    // The checkpoint of the split that restart named in the last cycle.
     output reg  [223:0] saved
 );
     reg  [223:0] snapshot;
@@ -3857,38 +4128,43 @@ module polarflip_decoder__checkpoints(
     end
 endmodule
 
-// Sends a register's bits as a packet, the lowest first, with the frame's status on every beat.
+// Sends a register's bits as a packet, the lowest first, with the frame's status on every
+// beat.
 // Delay: 1 cycle from send to the first beat.
 module polarflip_decoder__sender(
     input  wire        clk,
     input  wire        rst,
-    input  wire        m_axis_tready,
-    input  wire [63:0] payload,
-    // Takes the payload, or zeros if the status has an error. Only while it is free.
+    input  wire        m_axis_tready,             // High when the sink can take a beat.
+    input  wire [63:0] payload,                   // The bits to send. Valid while store is high.
+    // High to take payload, or zeros if status has an error. Only with free.
     input  wire        store,
-    // Starts a packet with the last payload stored. Only while it is free.
+    // High to start a packet with the last payload stored. Only with free.
     input  wire        send,
 
-    // Taken with send.
-    input  wire [7:0]  status_id,
-    input  wire        status_flag_crc_ok,
-    input  wire        status_flag_retried,
-    input  wire        status_flag_framing_error, // The packet had the wrong length.
-    // For testbenches: the split at which the last retry left the first pass.
+    // The frame's id, flags and probes. Valid with send, and its errors with store.
+    input  wire [7:0]  status_id,                 // The frame's id, for m_axis_tid.
+    input  wire        status_flag_crc_ok,        // High if the payload meets the CRC.
+    input  wire        status_flag_retried,       // High if the frame had a retry.
+    input  wire        status_flag_framing_error, // High if the packet had the wrong length.
+    // For testbenches: the last retry's flip position.
     input  wire [4:0]  status_probe_flip,
-    input  wire        status_probe_retries,      // For testbenches: the passes after the first.
-    // For testbenches: each path's final metric, below a bit that says the path exists.
+    input  wire        status_probe_retries,      // For testbenches: the number of retries.
+    // For testbenches: each path's final metric, below a bit that is set if the path exists.
     input  wire [27:0] status_probe_metrics,
 
-    output wire [7:0]  m_axis_tdata,
+    // The output stream.
+    output wire [7:0]  m_axis_tdata,              // The beat's data.
+    // High while a beat is offered on the other signals.
     output wire        m_axis_tvalid,
-    output wire        m_axis_tlast,
-    output reg  [7:0]  m_axis_tid,
-    output reg  [2:0]  m_axis_tuser,
-    // For testbenches: the split at which the last retry left the first pass.
+    output wire        m_axis_tlast,              // High on the last beat of a packet.
+    output reg  [7:0]  m_axis_tid,                // The frame's id.
+    output reg  [2:0]  m_axis_tuser,              // The frame's sideband or status.
+
+    // The probes of the frame being sent. Valid with m_axis_tvalid.
+    // For testbenches: the last retry's flip position.
     output reg  [4:0]  probe_flip,
-    output reg         probe_retries,             // For testbenches: the passes after the first.
-    // For testbenches: each path's final metric, below a bit that says the path exists.
+    output reg         probe_retries,             // For testbenches: the number of retries.
+    // For testbenches: each path's final metric, below a bit that is set if the path exists.
     output reg  [27:0] probe_metrics
 );
     reg  [63:0] unsent;
@@ -3923,15 +4199,14 @@ endmodule
 module polarflip_decoder__send_handshake_3(
     input  wire       clk,
     input  wire       rst,
-    input  wire       send,       // Starts a packet. It may be high only with free.
-    input  wire       ready,
-    input  wire [2:0] last_index, // The index of a packet's last beat.
+    input  wire       send,       // High to start a packet. It may be high only with free.
+    input  wire       ready,      // The output stream's tready.
+    input  wire [2:0] last_index, // The index of a packet's last beat, a constant.
 
-    output reg        valid,
-    output wire       last,
-    output wire       taken,      // A beat is taken in this cycle.
-    // No beat will be waiting in the next cycle, unless one is sent now.
-    output wire       free
+    output reg        valid,      // The output stream's tvalid.
+    output wire       last,       // The output stream's tlast. Valid with valid.
+    output wire       taken,      // High in a cycle in which a beat is taken.
+    output wire       free        // High when no packet is being sent, or its last beat is taken.
 );
     reg  [2:0] following;
     reg  reached_last;
@@ -3941,16 +4216,15 @@ module polarflip_decoder__send_handshake_3(
     assign taken = valid & ready;
 
     always @(posedge clk) begin
+        // High while a packet is being sent.
         if (rst) valid <= 1'b0;
         else valid <= send | ~free;
         // The index of the beat after the one on the stream.
-        if (free) begin
-            following <= 3'd1;
-            reached_last <= 1'b0;
-        end else if (taken) begin
-            following <= following + 3'd1;
-            reached_last <= following == last_index;
-        end
+        if (free) following <= 3'd1;
+        else if (taken) following <= following + 3'd1;
+        // High while the last of several beats is on the stream.
+        if (free) reached_last <= 1'b0;
+        else if (taken) reached_last <= following == last_index;
     end
 endmodule
 

@@ -1,4 +1,4 @@
--- Written by polarflip 0.1.0. Use it for any purpose, without conditions.
+-- Written by polarflip 0.2.0. Use it for any purpose, without conditions.
 -- The cores themselves are Verilog: add their files to the same library.
 library ieee;
 use ieee.std_logic_1164.all;

@@ -1,5 +1,6 @@
-# Runs decoder_bench.py. CORE is the absolute path of a folder that `polarflip generate` has written,
-# and NAME that of the core in it. It needs Icarus, and the Python packages cocotb 1.9 and cocotbext-axi.
+# Runs decoder_bench.py. CORE is the absolute path of a folder that `polarflip generate` has
+# written, and NAME is the name of the core in it. This needs Icarus, and the Python packages cocotb
+# 1.9 and cocotbext-axi.
 HERE := $(dir $(abspath $(lastword $(MAKEFILE_LIST))))
 CORE ?= $(HERE)..
 NAME ?= polarflip_decoder
@@ -11,7 +12,8 @@ TOPLEVEL_LANG := verilog
 TOPLEVEL := $(NAME)
 MODULE := decoder_bench
 VERILOG_SOURCES := $(CORE)/$(NAME).v
-# Each design has a build of its own. By the files' times, an older core would pass for built.
+# Each design gets its own build folder, named by a checksum. Going by the files' times, make would
+# take an older core as already built.
 SIM_BUILD := sim_build/$(SIM)-$(NAME)-$(firstword $(shell cksum <$(VERILOG_SOURCES)))
 
 # cocotb's own target succeeds even if a test fails.

@@ -26,7 +26,7 @@ CORE = json.loads((VECTORS / "manifest.json").read_text())["core"]
 FRAMES = [json.loads(line) for line in (VECTORS / "frames.jsonl").read_text().splitlines()]
 FRAMING_ERROR, SLOT_ERROR, CODE_ERROR = 4, 8, 8
 PERIOD_NS = 10
-# The beats of the word at the head of an input packet and of an output packet, in an in-band core.
+# In an in-band core, the beats of the word at the head of an input and of an output packet.
 WORD_BEATS = CORE.get("word_beats", [0, 0])
 IN_BAND = WORD_BEATS[1] > 0
 
@@ -67,7 +67,7 @@ class Bench:
         await self.source.send(AxiStreamFrame(data, tid=frame["id"], tuser=user))
 
     async def receive(self):
-        """The next packet's status, its id if the core has ids, and its data bits."""
+        """Returns the next packet's status, its id if the core has ids, and its data bits."""
         patience_ns = PERIOD_NS * (CORE.get("loaded_cycles", 20 * CORE["worst_cycles"]) + 1000)
         packet = await with_timeout(self.sink.recv(), patience_ns, "ns")
         width = 8 if IN_BAND else CORE["bits_per_beat"]
@@ -143,7 +143,7 @@ if CORE["hardware"]["slots"]:
                 assert (await bench.receive())[0] == SLOT_ERROR
         assert (await bench.bus.write(seal_address, b"\0")).resp == AxiResp.SLVERR
 
-        # A sealed slot full of nonsense still gives one packet for each.
+        # A sealed slot with random contents still gives one output packet for each input packet.
         generator = random.Random(3)
         for address, _ in body:
             await bench.bus.write_dword(address, generator.getrandbits(32))

@@ -6,14 +6,16 @@
 `define K 64
 `define USER 64'h0
 `define CONFIG "name = \"polarflip_decoder\"\ndecoder.alpha = [1.25,2.0]\ndecoder.attempts = 1\ndecoder.critical_order = \"code\"\ndecoder.flips = 1\ndecoder.guide_weight = 0.4\ndecoder.list = 4\ndecoder.node_size = 16\ndecoder.nodes = \"fast\"\ndecoder.retry = \"votes\"\ndecoder.search = 8\ndecoder.splits = 2\ndecoder.vote_depth = 4\nfixed.channel_bits = 6\nfixed.llr_bits = 6\nfixed.metric_bits = 6\nfixed.scale = 2.25\nhardware.architecture = \"folded\"\nhardware.bits_per_beat = 8\nhardware.clock_mhz = 80.0\nhardware.engines = 1\nhardware.interval = 1\nhardware.lanes = 16\nhardware.llrs_per_beat = 8\nhardware.restart = \"flip\"\nhardware.slots = 0\nhardware.stage_depth = 1\n"
-// A scoreboard that calls the golden model through DPI. `polarflip generate` writes it beside a core, with
-// the macros that fit it to that core, and the core's config. It needs the installed C library:
+// A scoreboard that checks a core against the golden model, which it calls through DPI. `polarflip
+// generate` writes this file beside a core, and puts macros in front of it that give the core's
+// name, widths and config. It needs the installed C library:
 //
 //   $ verilator --binary --timing -Wno-fatal dpi/scoreboard.sv NAME.v -LDFLAGS "$(pkg-config --libs polarflip)"
 //   $ obj_dir/Vscoreboard
 //
-// +config=FILE gives the model another config. Without those macros, define N and K, which are the LLRs
-// and the payload bits of a frame, for a core named polarflip_decoder with 8 LLRs and 8 bits a beat.
+// +config=FILE gives the model another config. Without the generated macros, the scoreboard expects
+// a core named polarflip_decoder with 8 LLRs and 8 bits a beat. You must then define N and K, which
+// are the numbers of LLRs and of payload bits in a frame.
 `timescale 1ns / 1ps
 `ifndef CORE
 `define CORE polarflip_decoder
@@ -44,7 +46,7 @@ module scoreboard;
 `endif
   localparam int IN_BEATS = IN_WORD + (8 * `N + `IN_BITS - 1) / `IN_BITS;
   localparam int OUT_BEATS = OUT_WORD + (`K + `OUT_BITS - 1) / `OUT_BITS;
-  // The flags and the quality. The RNTI above them is not compared.
+  // The compared bits of the status: the flags and the quality, but not the RNTI above them.
   localparam int STATUS_BITS = `FLAG_BITS < 16 ? `FLAG_BITS : 16;
   localparam logic [63:0] USER = `USER;
 
@@ -89,7 +91,8 @@ module scoreboard;
     for (int frame = 0; frame < FRAMES; frame++) begin
       foreach (payload[i]) payload[i] = byte'($urandom_range(1));
       if (polarflip_encode(model, payload, `K, coded, `N) < 0) $fatal(1, "%s", polarflip_error());
-      // The signal's strength varies from frame to frame, so that a code of any rate gets some retries.
+      // The signal's strength varies from frame to frame, so that a code of any rate gets some
+      // retries.
       foreach (llrs[i]) llrs[i] = byte'((coded[i] != 0 ? -1 : 1) * (2 + frame % 6) + $urandom_range(16) - 8);
       flags = polarflip_decode_with_quality(model, llrs, `N, decoded, `K, quality);
       if (flags < 0) $fatal(1, "%s", polarflip_error());

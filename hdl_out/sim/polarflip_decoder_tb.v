@@ -12,20 +12,22 @@
 `define IDLE_LATENCY 186
 `define PATIENCE 968
 // Checks a core against golden vectors. It prints PASS, or ends with $fatal. `polarflip vectors`
-// puts the macros in front of it, and writes the two files that it reads from the working folder, or
-// from +vectors=FOLDER.
+// puts the macros in front of this file, and writes input.hex and expected.hex. The bench reads
+// those from the working folder, or from +vectors=FOLDER.
 //
 // Both streams stall, in a pattern that changes every few packets. After the files' packets come
 // the faults: packets that the core must refuse, between sound ones, and resets while it is busy.
 //
-// With POLARFLIP_NO_FAULTS defined, the bench plays the files alone. It then also keeps tuser and tid
-// the same through each input packet, although the core must sample each on one beat only.
+// With POLARFLIP_NO_FAULTS defined, the bench plays only the files. It then also holds tuser and
+// tid steady through each input packet, although the core must sample each on one beat only.
 //
-// With POLARFLIP_STEADY defined, tready is high from its initialiser alone, as rst is until the first
-// reset ends. In SystemVerilog an initialiser is no event, so this finds logic that waits for one.
+// With POLARFLIP_STEADY defined, only its initialiser sets m_axis_tready high, and nothing assigns
+// it later. The same holds for rst until the first reset ends. In SystemVerilog an initialiser is
+// not an event, so this finds logic that waits for one.
 `timescale 1ns / 1ps
 module `BENCH;
-  // A row is {tuser, tid, 3'b0, tlast, tdata}, with tuser and tdata padded to whole hexadecimal digits.
+  // A row of either file is {tuser, tid, 3'b0, tlast, tdata}, with tuser and tdata padded to whole
+  // hexadecimal digits.
   localparam IN_DATA = (`IN_BITS + 3) / 4 * 4;
   localparam OUT_DATA = (`OUT_BITS + 3) / 4 * 4;
 `ifdef USER_BITS
@@ -36,7 +38,8 @@ module `BENCH;
   localparam OUT_USER = (`FLAG_BITS + 3) / 4 * 4;
   localparam IN_ROW = IN_USER + 12 + IN_DATA;
   localparam OUT_ROW = OUT_USER + 12 + OUT_DATA;
-  // An in-band core has its sidebands in a word at the head of each packet. The rows show them too.
+  // An in-band core has its sidebands in a word at the head of each packet. The rows' tuser and tid
+  // fields have them too.
 `ifdef OUT_WORD_BEATS
   localparam IN_WORD = `IN_WORD_BEATS, OUT_WORD = `OUT_WORD_BEATS;
 `else
@@ -58,18 +61,20 @@ module `BENCH;
   reg clk = 0, rst = 1, in_valid = 0, out_ready = 1;
   reg [15:0] noise = 16'hACE1;
   reg [8*1000-1:0] folder, path;
-  // The beats and the whole packets that have gone in and come out, and the cycles since the last beat.
+  // The numbers of beats and of whole packets that have gone in and come out. `quiet` counts the
+  // cycles since the last beat.
   integer sent = 0, received = 0, packets_in = 0, packets_out = 0, quiet = 0, cycles = 0;
   // The first row of each input packet so far, and that of the output packet that is due.
   integer first_row[0:`IN_BEATS+`FAULT_IN_BEATS], first_due = 0;
   // The resets so far, and the cycles until the next, if one is planned.
   integer resets = 0, until_reset = 0;
-  // The sink takes nothing until the core is full.
+  // While this is high the sink takes nothing, so that the core fills up.
   reg is_blocked = 0;
-  // An output beat was offered in the last cycle, and not taken.
+  // High if an output beat was offered in the last cycle, and not taken.
   reg is_waiting = 0;
 
-  // The core must ignore a beat that is not valid, tuser after the first beat, and tid before the last.
+  // The core must ignore a beat that is not valid, tuser after the first beat, and tid before the
+  // last. The bench inverts all of those.
   wire [IN_ROW-1:0] beat = inputs[sent < in_rows ? sent : 0] ^ {IN_ROW{HAS_FAULTS && !in_valid}};
   wire in_last = beat[IN_DATA];
   wire [IN_USER-1:0] in_user = beat[IN_DATA+12+:IN_USER] ^ {IN_USER{HAS_FAULTS && sent != first_row[packets_in]}};
@@ -116,8 +121,9 @@ module `BENCH;
       .m_axis_tvalid(out_valid), .m_axis_tready(out_ready)
   );
 
-  // Adds a packet with the data of input.hex from row `from_in` on, and this `user`. What must come
-  // back has these `flags`, and the data of expected.hex from row `from_out` on, or for -1 zeros.
+  // Adds a packet with the data of input.hex from row `from_in` on, and with `user` as its tuser.
+  // The answer must have these `flags`, and the data of expected.hex from row `from_out` on. If
+  // `from_out` is -1, its data must be zeros.
   task add_packet(input integer from_in, input integer in_beats, input [IN_USER-1:0] user,
                   input integer from_out, input integer out_beats, input [OUT_USER-1:0] flags);
     integer index;
