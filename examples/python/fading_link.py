@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 import polarflip
 
 CODE = {"nr": "uci", "k": 64, "e": 192}
-RETRIES = {"none": "CA-SCL", "votes": "LL-SCL-Flip", "guided": "guided retry"}
+RETRIES = {"none": "CA-SCL", "votes": "voting retry", "guided": "guided retry"}
 ESN0_DB = [5.0, 6.0, 7.0, 8.0, 9.0, 10.0]
 
 # 16-QAM as in TS 38.211, 5.1.4: bits 0 and 2 give the real part, and bits 1 and 3 the other.

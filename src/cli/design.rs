@@ -57,7 +57,7 @@ pub(super) struct Design {
     /// The largest share of frames of noise alone that may pass the CRC [default: 0.5]
     #[arg(long, value_name = "RATE")]
     max_false_alarms: Option<f64>,
-    /// The device
+    /// The FPGA that the core must fit
     #[arg(long, value_parser = one_of::<Target>(TARGETS), default_value = "ecp5-85f")]
     target: Target,
     /// Fixes one key of the config, so that the search leaves it alone, as in fixed.level=auto
@@ -67,7 +67,7 @@ pub(super) struct Design {
     /// there
     #[arg(long, value_name = "SECONDS", value_parser = ranges::seconds)]
     max_seconds: Option<f64>,
-    /// Seeds the simulated frames
+    /// The random seed of the simulated frames
     #[arg(long, default_value_t = Settings::default().seed)]
     seed: u64,
     /// Writes the chosen config to this file [default: prints it]

@@ -90,7 +90,7 @@ impl Code {
         Self { crc_init, crc_xor, valid_syndrome, ..self }
     }
 
-    /// The same code, of whose coded bits only this span is `sent`.
+    /// This code, punctured or shortened so that only the `sent` span of its coded bits is sent.
     pub(crate) fn sending(self, sent: SentSpan) -> Self {
         Self { rate_matching: RateMatching::of_span(sent), e: sent.e(), ..self }
     }

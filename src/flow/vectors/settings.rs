@@ -11,7 +11,7 @@ pub struct Settings {
     pub frames: Option<u64>,
     /// The Eb/N0 of noisy frames, in dB.
     pub ebn0_db: f64,
-    /// The same seed gives the same vectors.
+    /// The random seed. The same seed gives the same vectors.
     pub seed: u64,
     /// For the NR core, the codes through which noisy blocks cycle. If this is empty, every block
     /// has the config's code.

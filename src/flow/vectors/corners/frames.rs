@@ -22,13 +22,14 @@ const NUDGED_LLRS: usize = 4;
 /// The magnitude and the distribution of a frame's input bytes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Style {
-    /// Noisy, at the gain that the config's scale gives.
+    /// Noisy LLRs, at the gain that the config's scale gives.
     Nominal,
-    /// At the nominal gain, with so little noise that a first pass finds the word that was sent.
+    /// LLRs at the nominal gain, with so little noise that a first pass finds the word that was
+    /// sent.
     Clear,
-    /// So small that equal values are common.
+    /// LLRs so small that equal values are common.
     Weak,
-    /// So large that many values saturate, at the input or later.
+    /// LLRs so large that many values saturate, at the input or later.
     Strong,
     /// Random values at and around the limits of a byte and of a channel LLR.
     Extreme,
