@@ -44,7 +44,7 @@ pub fn every_kind() -> impl Iterator<Item = Generated> {
         format!("{SMALL} {MULTIPLEXED} hardware.contexts=3"),
         format!("{SMALL} {MULTIPLEXED} decoder.retry=guided hardware.contexts=5"),
         format!("{SMALL} {LARGER_LIST} decoder.retry_list=8 hardware.contexts=3"),
-        format!("{SMALL} {MULTIPLEXED} {SERIAL} hardware.contexts=1"),
+        format!("{SMALL} {MULTIPLEXED} {SERIAL} hardware.contexts=1 fixed.level=auto"),
         format!("{ANY_NR} hardware.max_n=64"),
         format!("{FULL_NR} {IN_BAND} hardware.llrs_per_beat=2 hardware.bits_per_beat=16"),
         format!("{SMALL} hardware.architecture=unrolled hardware.interval=2"),

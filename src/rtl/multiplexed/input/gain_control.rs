@@ -102,7 +102,7 @@ unit! {
             scaled: Beat,
             /// The index of the `scaled` beat, and whether its packet arrived with the wrong
             /// length.
-            framing: Framing,
+            scaled_framing: Framing,
         }
     }
 }
@@ -188,7 +188,11 @@ impl GainControl {
         .untimed();
         m.drive(&delivered, &(&scaled.tvalid & &scaled.tlast));
         let index = m.align("scaled_index", giving, &index).untimed();
-        Self { ready: buffers.ready, scaled, framing: Framing { index, malformed: tag.bit(0) } }
+        Self {
+            ready: buffers.ready,
+            scaled,
+            scaled_framing: Framing { index, malformed: tag.bit(0) },
+        }
     }
 }
 

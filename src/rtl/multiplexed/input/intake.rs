@@ -168,7 +168,7 @@ impl Intake {
             Allocation::allot(m, shape, &inputs, [&has_room, &claims], &accepted & &beat.tlast);
 
         let (ready, Framing { index, malformed }, llrs) = match gain_control {
-            Some(control) => (control.ready, control.framing, beat.tdata),
+            Some(control) => (control.ready, control.scaled_framing, beat.tdata),
             None => (
                 ready,
                 Framing::count(m, &rst, &accepted, &beat.tlast, layout.beats()),
