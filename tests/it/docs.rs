@@ -70,6 +70,25 @@ fn each_of_the_papers_figures_has_a_command_that_runs() {
     }
 }
 
+/// Whether two lines have the same words, apart from numbers that are within 6% of each other. Even
+/// the names of signals move a core's area and clock that far.
+fn is_near(one: &str, other: &str) -> bool {
+    let [one, other] = [one, other].map(|line| line.split_whitespace().collect::<Vec<_>>());
+    let agree = |(one, other): (&&str, &&str)| match (one.parse::<f64>(), other.parse::<f64>()) {
+        (Ok(one), Ok(other)) => (one - other).abs() <= 0.06 * other.abs(),
+        _ => one == other,
+    };
+    one.len() == other.len() && one.iter().zip(&other).all(agree)
+}
+
+#[test]
+fn only_a_small_change_of_a_number_is_near() {
+    assert!(is_near("2036 LUTs", " 2034 LUTs"));
+    for line in ["2300 LUTs", "2034 RAMs", "2034 LUTs more"] {
+        assert!(!is_near(line, "2034 LUTs"), "{line}");
+    }
+}
+
 /// Does what a page shows, in a folder that has only the examples. A block that begins with a
 /// comment that names a file is that file. In a `console` block, each line below a command must be
 /// one that it prints.
@@ -87,8 +106,10 @@ fn follow(page: &str) -> usize {
             let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
             let script = format!("PATH=\"{commands}:$PATH\"; {command} 2>&1");
             let printed = finish(folder.command("sh", "-c").arg(script)).ok();
+            let synthesises = command.contains(" design ") || command.contains(" synth ");
             for line in shown.lines().filter(|line| *line != "...") {
-                assert!(printed.lines().any(|own| own == line), "{line}\nis not in\n{printed}");
+                let is_shown = |own: &str| own == line || (synthesises && is_near(own, line));
+                assert!(printed.lines().any(is_shown), "{line}\nis not in\n{printed}");
                 checked += 1;
             }
         }
