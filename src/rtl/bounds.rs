@@ -134,7 +134,9 @@ pub(super) fn check_hardware(config: &Config) -> Result<()> {
             "of the cores, only the multiplexed one has automatic gain control",
         ));
     }
-    if config.slot_configs().iter().any(Config::accepts_any_rnti) && !config.hardware.takes_any_nr {
+    // A slot can be given a downlink code at any time, whichever codes the core starts with.
+    let may_meet_rnti = config.code.rnti.is_some() || config.hardware.slots > 0;
+    if config.decoder.any_rnti && may_meet_rnti && !config.hardware.takes_any_nr {
         return Err(config
             .refuse("decoder.any_rnti", "of the cores, only the multiplexed one has this mode"));
     }

@@ -92,3 +92,12 @@ fn the_core_equals_the_model_and_one_that_reports_the_given_rnti_does_not() {
     );
     assert_eq!(folder.polarflip(&format!("{cosim} --verilog broken.v")).says("tuser is").status, 1);
 }
+
+#[test]
+fn a_core_with_slots_refuses_the_mode_even_if_it_starts_without_a_downlink_code() {
+    for link in ["uci", "dci"] {
+        Folder::new()
+            .polarflip(&format!("generate code.nr={link} hardware.slots=2 decoder.any_rnti=true"))
+            .refused("only the multiplexed one has this mode");
+    }
+}
