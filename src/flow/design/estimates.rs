@@ -109,24 +109,21 @@ impl<'a> Estimator<'a> {
         }
     }
 
-    /// Drops what [`Self::learn`] has noted, so that a core which is measured again counts only
-    /// once.
-    pub fn forget_corrections(&mut self) {
-        self.corrections.clear();
-    }
-
-    /// Takes note of the `measured` figures of a core, so that they correct the estimates of its
-    /// kind.
-    pub fn learn(&mut self, contender: &Contender, layout: Layout, measured: &Figures) {
-        let Some(estimate) = self.uncorrected(contender, layout) else { return };
-        let ratios = Figures {
-            luts: measured.luts / estimate.luts,
-            rams: (measured.rams + 1.0) / (estimate.rams + 1.0),
-            cycles_per_frame: measured.cycles_per_frame / estimate.cycles_per_frame,
-            worst_cycles: 1.0,
-            clock_mhz: measured.clock_mhz / estimate.clock_mhz,
+    /// Corrects the estimates by the `measured` figures of these cores, in place of any earlier
+    /// ones. A core corrects the estimates of its own architecture.
+    pub fn learn<'c>(&mut self, measured: impl Iterator<Item = (&'c Contender, Layout, Figures)>) {
+        let correction = |(contender, layout, measured): (&Contender, Layout, Figures)| {
+            let estimate = self.uncorrected(contender, layout)?;
+            let ratios = Figures {
+                luts: measured.luts / estimate.luts,
+                rams: (measured.rams + 1.0) / (estimate.rams + 1.0),
+                cycles_per_frame: measured.cycles_per_frame / estimate.cycles_per_frame,
+                worst_cycles: 1.0,
+                clock_mhz: measured.clock_mhz / estimate.clock_mhz,
+            };
+            Some((layout, ratios))
         };
-        self.corrections.push((layout, ratios));
+        self.corrections = measured.filter_map(correction).collect();
     }
 
     /// The estimate for a core, times the mean correction of the measured cores of its

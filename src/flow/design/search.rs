@@ -287,10 +287,9 @@ impl<'a> Search<'a> {
         // Sorting makes the corrections independent of which thread has finished first.
         let trials = self.trials.get_mut().expect("no helper has panicked");
         trials.sort_by_key(|trial| trial.core.contender);
-        self.estimator.forget_corrections();
-        for trial @ Trial { core, .. } in trials.iter() {
-            self.estimator.learn(&self.contenders[core.contender], core.layout, &trial.figures());
-        }
+        self.estimator.learn(trials.iter().map(|trial| {
+            (&self.contenders[trial.core.contender], trial.core.layout, trial.figures())
+        }));
         Ok(())
     }
 
