@@ -10,6 +10,13 @@ pub fn section(page: &str, heading: &str) -> String {
     read(page).split(heading).nth(1).unwrap().split("\n#").next().unwrap().into()
 }
 
+/// A folder that has only the examples, as the pages' commands name them.
+fn with_examples() -> Folder {
+    let folder = Folder::new();
+    folder.tool("ln", "--symbolic $ROOT/examples examples").ok();
+    folder
+}
+
 #[test]
 fn the_tiny_program_is_the_generated_one() {
     let (text, folder) = (section("docs/architecture.md", "### A tiny code"), Folder::new());
@@ -58,27 +65,32 @@ fn each_name_in_the_contributors_guide_is_in_its_file() {
 
 #[test]
 fn each_of_the_papers_figures_has_a_command_that_runs() {
-    let (text, folder) = (section("docs/paper.md", "## Its figures, redone"), Folder::new());
-    folder.tool("ln", "--symbolic $ROOT/examples examples").ok();
+    let (text, folder) = (section("docs/paper.md", "## Its figures, redone"), with_examples());
     let commands = first_groups(r"(?s)```sh\npolarflip (.*?)```", &text);
     let figures = first_groups(r"\(figures/(\S+)\)", &text);
     assert_eq!((commands.len(), figures.len()), (4, 4));
     for (command, figure) in commands.iter().zip(figures) {
         let words = command.replace('\\', " ") + " --max-frames 8";
-        finish(folder.command(BINARY, "").args(words.split_whitespace())).ok();
+        folder.tool(BINARY, &words).ok();
         folder.tool("test", &format!("-s {figure}")).ok();
     }
 }
 
-/// Whether two lines have the same words, apart from numbers that are within 6% of each other. Even
-/// the names of signals move a core's area and clock that far.
-fn is_near(one: &str, other: &str) -> bool {
-    let [one, other] = [one, other].map(|line| line.split_whitespace().collect::<Vec<_>>());
-    let agree = |(one, other): (&&str, &&str)| match (one.parse::<f64>(), other.parse::<f64>()) {
-        (Ok(one), Ok(other)) => (one - other).abs() <= 0.06 * other.abs(),
-        _ => one == other,
+/// Whether a printed `line` equals the `shown` one, apart from figures of area and clock that are
+/// within 6%. Even the names of signals move those figures.
+fn is_near(line: &str, shown: &str) -> bool {
+    const UNITS: [&str; 5] = ["LUTs", "flip-flops", "MHz", "Mb/s", "µs"];
+    let [line, shown] = [line, shown].map(|text| text.split_whitespace().collect::<Vec<_>>());
+    // A row of `design`'s table has ten cells without units, of which the seventh is the LUTs.
+    let may_vary = |index: usize| {
+        let unit = shown.get(index + 1).map_or("", |word| word.trim_end_matches([',', '.']));
+        UNITS.contains(&unit) || (shown.len(), index) == (10, 6)
     };
-    one.len() == other.len() && one.iter().zip(&other).all(agree)
+    let agrees = |index: usize| match (line[index].parse::<f64>(), shown[index].parse::<f64>()) {
+        (Ok(own), Ok(other)) if may_vary(index) => (own - other).abs() <= 0.06 * other,
+        _ => line[index] == shown[index],
+    };
+    line.len() == shown.len() && (0..line.len()).all(agrees)
 }
 
 #[test]
@@ -87,6 +99,11 @@ fn only_a_small_change_of_a_number_is_near() {
     for line in ["2300 LUTs", "2034 RAMs", "2034 LUTs more"] {
         assert!(!is_near(line, "2034 LUTs"), "{line}");
     }
+    let row = "*1 5.40 8.2e-4 7.6e-4..8.7e-4 <3.8e-6 5.3e-4 2034 4 1577.0 1660";
+    assert!(is_near(&row.replace("2034", "2036"), row));
+    for (exact, other) in [("5.40", "5.42"), ("1660", "1661")] {
+        assert!(!is_near(&row.replace(exact, other), row), "{other}");
+    }
 }
 
 /// Does what a page shows, in a folder that has only the examples. A block that begins with a
@@ -94,8 +111,7 @@ fn only_a_small_change_of_a_number_is_near() {
 /// one that it prints.
 fn follow(page: &str) -> usize {
     let commands = std::path::Path::new(BINARY).parent().unwrap().display();
-    let (folder, text, mut checked) = (Folder::new(), read(page), 0);
-    folder.tool("ln", "--symbolic $ROOT/examples examples").ok();
+    let (folder, text, mut checked) = (with_examples(), read(page), 0);
     for block in first_groups(r"(?s)```(?:toml|verilog)\n(.*?)```", &text) {
         for name in first_groups(r"\A(?:#|//) (\w+\.\w+)\n", block) {
             folder.write(name, block);
