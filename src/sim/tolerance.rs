@@ -31,7 +31,7 @@ pub(crate) struct GainRange {
 }
 
 /// Simulates `max_frames` frames, or fewer if there are this many `errors` before.
-fn point(decoder: &Variant, ebn0_db: f64, max_frames: u64, errors: u64) -> Result<Point> {
+fn point(decoder: &Variant, ebn0_db: f64, errors: u64, max_frames: u64) -> Result<Point> {
     let settings = Settings::of_point(ebn0_db, errors, max_frames);
     Ok(simulate(std::slice::from_ref(decoder), &settings)?.into_point())
 }
@@ -45,16 +45,16 @@ pub(crate) fn gain_range(config: &Config) -> Result<Option<GainRange>> {
     let frames = (POINT_WORK / cost).clamp(FRAMES.0, FRAMES.1);
     let (bler, frames) = (ERRORS / frames, frames as u64);
     let guess_db = normal_approximation_db(code.k(), code.e(), bler) + 1.0;
-    let mut roughly = |ebn0_db: f64| point(&decoder, ebn0_db, frames / 4, u64::MAX);
+    let mut roughly = |ebn0_db: f64| point(&decoder, ebn0_db, u64::MAX, frames / 4);
     let Some(threshold) = find_threshold(code, bler, guess_db, &mut roughly)? else {
         return Ok(None);
     };
     let ebn0_db = on_grid(threshold);
-    let nominal = point(&decoder, ebn0_db, frames, u64::MAX)?;
+    let nominal = point(&decoder, ebn0_db, u64::MAX, frames)?;
 
     // The curve's slope says how many more errors the allowed loss would bring.
     const SLOPE_STEP_DB: f64 = 0.4;
-    let weaker = point(&decoder, ebn0_db - SLOPE_STEP_DB, frames, 2 * ERRORS as u64)?;
+    let weaker = point(&decoder, ebn0_db - SLOPE_STEP_DB, 2 * ERRORS as u64, frames)?;
     let growth = (weaker.bler / nominal.bler).max(1.0).powf(ALLOWED_LOSS_DB / SLOPE_STEP_DB);
     let allowed = (nominal.counts.frame_errors as f64 * growth) as u64;
     let edge = |sign: i32| -> Result<i32> {
@@ -62,7 +62,7 @@ pub(crate) fn gain_range(config: &Config) -> Result<Option<GainRange>> {
         while outside - inside > 1 {
             let tried = (inside + outside) / 2;
             let offset = Variant { level_offset_db: f64::from(sign * tried), ..decoder.clone() };
-            match point(&offset, ebn0_db, frames, allowed + 1)?.counts.frame_errors <= allowed {
+            match point(&offset, ebn0_db, allowed + 1, frames)?.counts.frame_errors <= allowed {
                 true => inside = tried,
                 false => outside = tried,
             }
