@@ -206,8 +206,8 @@ impl Code {
     }
 }
 
-/// Writes the sizes as `(128,64+8)`, which is the sent bits and the payload plus its CRC. An NR code
-/// has the letters of the standard, as in `UCI A=64, E=216`.
+/// Writes the sizes as `(128,64+8)`, which is the sent bits and the payload plus its CRC. An NR
+/// code has the letters of the standard, as in `UCI A=64, E=216`.
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(link) = self.link {

@@ -173,7 +173,8 @@ struct Tables<'a> {
 }
 
 impl Tables<'_> {
-    /// Places a RAM with the seal of each slot, and reads that of `slot` in the same cycle.
+    /// Whether this `slot` is sealed. Places a RAM with each slot's seal, which is read in the same
+    /// cycle.
     fn is_sealed(&self, m: &mut Module, name: &str, slot: &Expr) -> Expr {
         let seals =
             self.address.region.is(Region::Seal as usize) & self.data.is(self.map.signature);
