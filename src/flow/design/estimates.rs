@@ -38,8 +38,9 @@ pub(super) struct Estimator<'a> {
     space: &'a Space<'a>,
     /// The uncorrected estimate of each core so far, or `None` if there can be no such core.
     known: HashMap<String, Option<Figures>>,
-    /// For each kind of core, the measured figures over their uncorrected estimates.
-    corrections: Vec<(Layout, Figures)>,
+    /// Each measured core's architecture, and the ratios of its figures to their uncorrected
+    /// estimates.
+    corrections: Vec<(Architecture, Figures)>,
     /// Why the first layout that could not be built was refused.
     pub first_refusal: Option<Error>,
 }
@@ -121,7 +122,7 @@ impl<'a> Estimator<'a> {
                 worst_cycles: 1.0,
                 clock_mhz: measured.clock_mhz / estimate.clock_mhz,
             };
-            Some((layout, ratios))
+            Some((layout.architecture, ratios))
         };
         self.corrections = measured.filter_map(correction).collect();
     }
@@ -130,8 +131,7 @@ impl<'a> Estimator<'a> {
     /// architecture.
     pub fn corrected(&mut self, contender: &Contender, layout: Layout) -> Option<Figures> {
         let estimate = self.uncorrected(contender, layout)?;
-        let similar =
-            self.corrections.iter().filter(|(own, _)| own.architecture == layout.architecture);
+        let similar = self.corrections.iter().filter(|(own, _)| *own == layout.architecture);
         let similar: Vec<&Figures> = similar.map(|(_, ratios)| ratios).collect();
         let mean = |ratio: fn(&Figures) -> f64| match similar.len() {
             0 => 1.0,
